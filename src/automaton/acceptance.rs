@@ -1,0 +1,270 @@
+//! Emerson-Lei conditions: positive Boolean formulas over `Inf` and `Fin`.
+//!
+//! A formula is stored in postfix order, so nothing recurses on its depth.
+
+use std::fmt;
+
+use smallvec::SmallVec;
+
+use super::Colour;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    /// The colour is seen infinitely often.
+    Inf(Colour),
+    /// The colour is seen finitely often.
+    Fin(Colour),
+}
+
+impl Atom {
+    pub fn colour(self) -> Colour {
+        let (Atom::Inf(colour) | Atom::Fin(colour)) = self;
+        colour
+    }
+
+    /// The same kind of atom on another colour.
+    pub fn with_colour(self, colour: Colour) -> Atom {
+        match self {
+            Atom::Inf(_) => Atom::Inf(colour),
+            Atom::Fin(_) => Atom::Fin(colour),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    And,
+    Or,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Node {
+    /// Only ever the whole formula.
+    Constant(bool),
+    Atom(Atom),
+    /// An operator, and the number of nodes in its right operand.
+    Join(Op, u32),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Acceptance(Vec<Node>);
+
+/// Builds a formula from postfix input, and folds constants away.
+#[derive(Debug, Default)]
+pub(crate) struct AcceptanceStack {
+    nodes: Vec<Node>,
+    operands: Vec<Operand>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Operand {
+    Constant(bool),
+    StartsAt(usize),
+}
+
+impl AcceptanceStack {
+    pub fn push_constant(&mut self, value: bool) {
+        self.operands.push(Operand::Constant(value));
+    }
+
+    pub fn push_atom(&mut self, atom: Atom) {
+        self.operands.push(Operand::StartsAt(self.nodes.len()));
+        self.nodes.push(Node::Atom(atom));
+    }
+
+    pub fn push_formula(&mut self, formula: &Acceptance) {
+        if let Some(value) = formula.as_constant() {
+            return self.push_constant(value);
+        }
+        self.operands.push(Operand::StartsAt(self.nodes.len()));
+        self.nodes.extend_from_slice(&formula.0);
+    }
+
+    /// Replaces the last two operands by their conjunction or disjunction.
+    pub fn join(&mut self, op: Op) {
+        let right = self.operands.pop().expect("an operator has a right operand");
+        let left = self.operands.pop().expect("an operator has a left operand");
+        let joined = match (left, right) {
+            (Operand::StartsAt(_), Operand::StartsAt(start)) => {
+                self.nodes.push(Node::Join(op, (self.nodes.len() - start) as u32));
+                left
+            }
+            (Operand::Constant(value), other) | (other, Operand::Constant(value)) => {
+                if value == (op == Op::And) {
+                    other
+                } else {
+                    if let Operand::StartsAt(start) = other {
+                        self.nodes.truncate(start);
+                    }
+                    Operand::Constant(value)
+                }
+            }
+        };
+        self.operands.push(joined);
+    }
+
+    /// The one operand that is left.
+    pub fn finish(self) -> Acceptance {
+        match self.operands[..] {
+            [Operand::Constant(value)] => Acceptance::constant(value),
+            [Operand::StartsAt(_)] => Acceptance(self.nodes),
+            _ => unreachable!("a formula has one root"),
+        }
+    }
+}
+
+impl Acceptance {
+    pub fn constant(value: bool) -> Self {
+        Acceptance(vec![Node::Constant(value)])
+    }
+
+    pub fn inf(colour: Colour) -> Self {
+        Acceptance(vec![Node::Atom(Atom::Inf(colour))])
+    }
+
+    pub fn fin(colour: Colour) -> Self {
+        Acceptance(vec![Node::Atom(Atom::Fin(colour))])
+    }
+
+    /// The conjunction or disjunction of any number of formulas.
+    pub fn join(op: Op, operands: impl IntoIterator<Item = Acceptance>) -> Self {
+        let mut stack = AcceptanceStack::default();
+        stack.push_constant(op == Op::And);
+        for operand in operands {
+            stack.push_formula(&operand);
+            stack.join(op);
+        }
+        stack.finish()
+    }
+
+    pub fn as_constant(&self) -> Option<bool> {
+        if let [Node::Constant(value)] = self.0[..] { Some(value) } else { None }
+    }
+
+    pub fn as_atom(&self) -> Option<Atom> {
+        if let [Node::Atom(atom)] = self.0[..] { Some(atom) } else { None }
+    }
+
+    /// The number of atoms and operators.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
+        self.0.iter().filter_map(|node| if let Node::Atom(atom) = node { Some(*atom) } else { None })
+    }
+
+    pub fn has_fin(&self) -> bool {
+        self.atoms().any(|atom| matches!(atom, Atom::Fin(_)))
+    }
+
+    /// Whether a run that sees exactly the sorted `colours` infinitely often is accepted.
+    pub fn accepts(&self, colours: &[Colour]) -> bool {
+        self.evaluate(|atom| colours.binary_search(&atom.colour()).is_ok() == matches!(atom, Atom::Inf(_)))
+    }
+
+    /// The value of the formula when its atoms have the given values.
+    pub fn evaluate(&self, value: impl Fn(Atom) -> bool) -> bool {
+        let mut stack = SmallVec::<[bool; 16]>::new();
+        for &node in &self.0 {
+            let result = match node {
+                Node::Constant(value) => value,
+                Node::Atom(atom) => value(atom),
+                Node::Join(op, _) => {
+                    let (right, left) = (stack.pop() == Some(true), stack.pop() == Some(true));
+                    if op == Op::And { left && right } else { left || right }
+                }
+            };
+            stack.push(result);
+        }
+        stack[0]
+    }
+
+    /// The formula with each atom replaced by the one operand that `push` adds for it.
+    pub fn rewrite(&self, mut push: impl FnMut(Atom, &mut AcceptanceStack)) -> Self {
+        let mut stack = AcceptanceStack::default();
+        for &node in &self.0 {
+            match node {
+                Node::Constant(value) => stack.push_constant(value),
+                Node::Atom(atom) => push(atom, &mut stack),
+                Node::Join(op, _) => stack.join(op),
+            }
+        }
+        stack.finish()
+    }
+
+    /// The formula with those atoms replaced that `value` knows.
+    pub fn assume(&self, value: impl Fn(Atom) -> Option<bool>) -> Self {
+        self.rewrite(|atom, stack| match value(atom) {
+            Some(value) => stack.push_constant(value),
+            None => stack.push_atom(atom),
+        })
+    }
+
+    /// The formula for runs that see no colour outside the sorted `colours`.
+    pub fn within(&self, colours: &[Colour]) -> Self {
+        self.assume(|atom| colours.binary_search(&atom.colour()).is_err().then_some(matches!(atom, Atom::Fin(_))))
+    }
+
+    pub fn recoloured(&self, colour: impl Fn(Colour) -> Colour) -> Self {
+        self.rewrite(|atom, stack| stack.push_atom(atom.with_colour(colour(atom.colour()))))
+    }
+
+    pub fn negated(&self) -> Self {
+        let dual = |&node: &Node| match node {
+            Node::Constant(value) => Node::Constant(!value),
+            Node::Atom(Atom::Inf(colour)) => Node::Atom(Atom::Fin(colour)),
+            Node::Atom(Atom::Fin(colour)) => Node::Atom(Atom::Inf(colour)),
+            Node::Join(Op::And, right) => Node::Join(Op::Or, right),
+            Node::Join(Op::Or, right) => Node::Join(Op::And, right),
+        };
+        Acceptance(self.0.iter().map(dual).collect())
+    }
+
+    /// The conjuncts or disjuncts at the top, from left to right. A formula of another shape is its only one.
+    pub fn operands(&self, op: Op) -> Vec<Acceptance> {
+        let (mut found, mut pending) = (Vec::new(), vec![&self.0[..]]);
+        while let Some(nodes) = pending.pop() {
+            match split(nodes) {
+                Some((left, top, right)) if top == op => pending.extend([right, left]),
+                _ => found.push(Acceptance(nodes.to_vec())),
+            }
+        }
+        found
+    }
+}
+
+fn split(nodes: &[Node]) -> Option<(&[Node], Op, &[Node])> {
+    let (&Node::Join(op, right), operands) = nodes.split_last()? else { return None };
+    let (left, right) = operands.split_at(operands.len() - right as usize);
+    Some((left, op, right))
+}
+
+/// The syntax of HOA.
+impl fmt::Display for Acceptance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        enum Piece<'a> {
+            Text(&'static str),
+            Formula(&'a [Node], Option<Op>),
+        }
+        let mut pending = vec![Piece::Formula(&self.0, None)];
+        while let Some(piece) = pending.pop() {
+            match piece {
+                Piece::Text(text) => f.write_str(text)?,
+                Piece::Formula([Node::Constant(value)], _) => f.write_str(if *value { "t" } else { "f" })?,
+                Piece::Formula([Node::Atom(Atom::Inf(colour))], _) => write!(f, "Inf({colour})")?,
+                Piece::Formula([Node::Atom(Atom::Fin(colour))], _) => write!(f, "Fin({colour})")?,
+                Piece::Formula(nodes, parent) => {
+                    let (left, op, right) = split(nodes).expect("a longer formula ends in an operator");
+                    if parent.is_some_and(|parent| parent != op) {
+                        f.write_str("(")?;
+                        pending.push(Piece::Text(")"));
+                    }
+                    let sign = Piece::Text(if op == Op::And { " & " } else { " | " });
+                    pending.extend([Piece::Formula(right, Some(op)), sign, Piece::Formula(left, Some(op))]);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,199 @@
+//! Accepting cycles in an explicit graph, for any Emerson-Lei condition.
+//!
+//! This is the generic check of Baier, Blahoudek, Duret-Lutz, Klein, Müller and Strejček (ATVA 2019), with a
+//! work list in place of recursion.
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+
+use super::{Acceptance, Atom, Colour, MarkSets, MarksId, Op, Sccs};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// An edge of any graph. Its ends need not be numbered densely, and `tag` is the caller's.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Link {
+    pub source: u32,
+    pub target: u32,
+    pub marks: MarksId,
+    pub tag: u32,
+}
+
+/// Links grouped by source, with their ends numbered densely.
+struct Adjacency {
+    /// The dense source and target of each link.
+    ends: Vec<(u32, u32)>,
+    offsets: Vec<u32>,
+    /// Indices of links, ordered by source.
+    order: Vec<u32>,
+}
+
+impl Adjacency {
+    fn new(links: &[Link], meter: &mut Meter) -> Result<Self, Halt> {
+        meter.reserve(links.len() * 32)?;
+        let nodes = || links.iter().flat_map(|link| [link.source, link.target]);
+        let (least, most) = (nodes().min().unwrap_or(0), nodes().max().unwrap_or(0));
+        let mut count = (most - least) as usize + 1;
+        let mut ends = Vec::with_capacity(links.len());
+        if count <= 4 * links.len() {
+            meter.tick(2 * links.len())?;
+            ends.extend(links.iter().map(|link| (link.source - least, link.target - least)));
+        } else {
+            let mut dense = HashMap::default();
+            for link in links {
+                meter.tick(8)?;
+                let mut number = |node| {
+                    let fresh = dense.len() as u32;
+                    *dense.entry(node).or_insert(fresh)
+                };
+                ends.push((number(link.source), number(link.target)));
+            }
+            count = dense.len();
+        }
+        let mut offsets = vec![0u32; count + 2];
+        ends.iter().for_each(|&(source, _)| offsets[source as usize + 2] += 1);
+        (2..offsets.len()).for_each(|i| offsets[i] += offsets[i - 1]);
+        let mut order = vec![0; links.len()];
+        for (index, &(source, _)) in ends.iter().enumerate() {
+            meter.tick(1)?;
+            order[offsets[source as usize + 1] as usize] = index as u32;
+            offsets[source as usize + 1] += 1;
+        }
+        offsets.pop();
+        Ok(Adjacency { ends, offsets, order })
+    }
+
+    /// The indices of a shortest non-empty path from `start` whose last link is `wanted`.
+    fn path(&self, start: u32, wanted: impl Fn(usize) -> bool, meter: &mut Meter) -> Result<Vec<usize>, Halt> {
+        let mut reached_by = vec![u32::MAX; self.offsets.len()];
+        meter.tick(reached_by.len() / 8)?;
+        let mut queue = VecDeque::from([start]);
+        while let Some(node) = queue.pop_front() {
+            for &link in &self.order[self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize] {
+                meter.tick(2)?;
+                if wanted(link as usize) {
+                    let before = |&link: &usize| {
+                        let source = self.ends[link].0;
+                        (source != start).then(|| reached_by[source as usize] as usize)
+                    };
+                    let mut path: Vec<usize> = std::iter::successors(Some(link as usize), before).collect();
+                    path.reverse();
+                    return Ok(path);
+                }
+                let target = self.ends[link as usize].1;
+                if target != start && reached_by[target as usize] == u32::MAX {
+                    reached_by[target as usize] = link;
+                    queue.push_back(target);
+                }
+            }
+        }
+        Err(Halt::internal("a component is not strongly connected"))
+    }
+}
+
+/// The links inside each SCC that has any.
+pub(crate) fn components(links: &[Link], meter: &mut Meter) -> Result<Vec<Vec<Link>>, Halt> {
+    let graph = Adjacency::new(links, meter)?;
+    let sccs = Sccs::new(&graph.offsets, |slot| graph.ends[graph.order[slot] as usize].1, meter)?;
+    let mut place = vec![u32::MAX; sccs.count()];
+    let mut found: Vec<Vec<Link>> = Vec::new();
+    for (link, &(source, target)) in links.iter().zip(&graph.ends) {
+        meter.tick(1)?;
+        if sccs.of(source) == sccs.of(target) {
+            let place = &mut place[sccs.of(source) as usize];
+            if *place == u32::MAX {
+                *place = found.len() as u32;
+                found.push(Vec::new());
+            }
+            found[*place as usize].push(*link);
+        }
+    }
+    Ok(found)
+}
+
+/// A strongly connected subset of `links` whose colours, taken together, satisfy `acceptance`. There is one
+/// exactly if some cycle is accepting.
+pub(crate) fn accepting_component(
+    links: &[Link],
+    marks: &MarkSets,
+    acceptance: &Acceptance,
+    meter: &mut Meter,
+) -> Result<Option<Vec<Link>>, Halt> {
+    let mut pending: Vec<_> = components(links, meter)?.into_iter().rev().map(|c| (c, acceptance.clone())).collect();
+    while let Some((component, acceptance)) = pending.pop() {
+        meter.tick(component.len() + 4 * acceptance.size())?;
+        let colours = marks.union(component.iter().map(|link| link.marks));
+        if acceptance.accepts(&colours) {
+            return Ok(Some(component));
+        }
+        for case in acceptance.within(&colours).operands(Op::Or) {
+            let Some((avoided, forced)) = colours_to_avoid(&case, &colours) else { continue };
+            let clean =
+                |link: &&Link| !marks.get(link.marks).iter().any(|colour| avoided.binary_search(colour).is_ok());
+            let rest: Vec<Link> = component.iter().filter(clean).copied().collect();
+            if !forced {
+                // The cycles that do see the colour.
+                let seen = case.assume(|atom| (atom == Atom::Fin(avoided[0])).then_some(false));
+                pending.push((component.clone(), seen));
+            }
+            pending.extend(components(&rest, meter)?.into_iter().map(|part| (part, case.clone())));
+        }
+    }
+    Ok(None)
+}
+
+/// For a `case` that all `colours` together violate: the sorted colours to try without, and whether every
+/// accepting cycle must do without them. `None` if leaving colours out cannot help.
+fn colours_to_avoid(case: &Acceptance, colours: &[Colour]) -> Option<(Vec<Colour>, bool)> {
+    let fin = |atom| if let Atom::Fin(colour) = atom { Some(colour) } else { None };
+    let conjuncts = case.operands(Op::And);
+    let mut forced: Vec<Colour> = conjuncts.iter().filter_map(|conjunct| fin(conjunct.as_atom()?)).collect();
+    if !forced.is_empty() {
+        forced.sort_unstable();
+        return Some((forced, true));
+    }
+    let violated = conjuncts.iter().find(|conjunct| !conjunct.accepts(colours))?;
+    Some((vec![violated.atoms().find_map(fin)?], false))
+}
+
+/// A short accepting cycle from `start` through a `component` that `accepting_component` returned.
+pub(crate) fn accepting_cycle(
+    component: &[Link],
+    start: u32,
+    marks: &MarkSets,
+    acceptance: &Acceptance,
+    meter: &mut Meter,
+) -> Result<Vec<Link>, Halt> {
+    let graph = Adjacency::new(component, meter)?;
+    let first = component.iter().position(|link| link.source == start);
+    let start = graph.ends[first.ok_or_else(|| Halt::internal("a cycle starts outside its component"))?].0;
+    let mut missing = needed_colours(&marks.union(component.iter().map(|link| link.marks)), acceptance, meter)?;
+    let (mut cycle, mut at) = (Vec::new(), start);
+    while !missing.is_empty() || at != start || cycle.is_empty() {
+        let wanted = |link: usize| match missing[..] {
+            [] => graph.ends[link].1 == start,
+            _ => marks.get(component[link].marks).iter().any(|colour| missing.binary_search(colour).is_ok()),
+        };
+        for link in graph.path(at, wanted, meter)? {
+            missing.retain(|&colour| !marks.contains(component[link].marks, colour));
+            cycle.push(component[link]);
+            at = graph.ends[link].1;
+        }
+    }
+    Ok(cycle)
+}
+
+/// A minimal subset of the accepted `colours` such that every set between the two is accepted.
+fn needed_colours(colours: &[Colour], acceptance: &Acceptance, meter: &mut Meter) -> Result<Vec<Colour>, Halt> {
+    let monotone = acceptance.within(colours).assume(|atom| matches!(atom, Atom::Fin(_)).then_some(false));
+    let mut needed = colours.to_vec();
+    for index in (0..needed.len()).rev() {
+        meter.tick(monotone.size())?;
+        let colour = needed.remove(index);
+        if !monotone.accepts(&needed) {
+            needed.insert(index, colour);
+        }
+    }
+    Ok(needed)
+}

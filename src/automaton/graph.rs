@@ -1,0 +1,165 @@
+//! Frozen transition graphs.
+
+use super::{Acceptance, LetterId, MarkSets, MarksId, Sccs, StateId};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// An edge, without its source. Edges order by letter first.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Edge {
+    pub letter: LetterId,
+    pub target: StateId,
+    pub marks: MarksId,
+}
+
+/// States and their edges, in one array. A graph is *sorted* if the edges of each state are in order and
+/// distinct, as they are everywhere after the alphabet stage.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Graph {
+    pub initial: Vec<StateId>,
+    offsets: Vec<u32>,
+    edges: Vec<Edge>,
+}
+
+/// A transition-based Emerson-Lei automaton over numbered letters.
+#[derive(Debug, Clone)]
+pub(crate) struct Tela {
+    pub graph: Graph,
+    pub marks: MarkSets,
+    pub acceptance: Acceptance,
+}
+
+impl Tela {
+    /// The Büchi automaton whose edges are `UNMARKED` or `ACCEPTING`.
+    pub fn buchi(graph: Graph) -> Self {
+        Tela { graph, marks: MarkSets::new(), acceptance: Acceptance::inf(0) }
+    }
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        Graph::new(Vec::new())
+    }
+}
+
+impl Graph {
+    /// A graph without states. Add them in order, each by `push_edge` and then `end_state`.
+    pub fn new(initial: Vec<StateId>) -> Self {
+        Graph { initial, offsets: vec![0], edges: Vec::new() }
+    }
+
+    /// A graph from edges with their sources. The edges of one source keep their order.
+    pub fn from_edges(states: usize, initial: Vec<StateId>, list: &[(StateId, Edge)]) -> Self {
+        Self::grouped(states, initial, || list.iter().copied())
+    }
+
+    fn grouped<I: Iterator<Item = (StateId, Edge)>>(
+        states: usize,
+        initial: Vec<StateId>,
+        list: impl Fn() -> I,
+    ) -> Self {
+        let mut offsets = vec![0u32; states + 2];
+        list().for_each(|(source, _)| offsets[source as usize + 2] += 1);
+        for i in 2..offsets.len() {
+            offsets[i] += offsets[i - 1];
+        }
+        let mut edges = vec![Edge::default(); offsets[states + 1] as usize];
+        list().for_each(|(source, edge)| {
+            let next = &mut offsets[source as usize + 1];
+            edges[*next as usize] = edge;
+            *next += 1;
+        });
+        offsets.pop();
+        Graph { initial, offsets, edges }
+    }
+
+    #[inline]
+    pub fn push_edge(&mut self, edge: Edge) {
+        self.edges.push(edge);
+    }
+
+    /// Adds a state with the edges pushed since the last one.
+    #[inline]
+    pub fn end_state(&mut self) {
+        self.offsets.push(u32::try_from(self.edges.len()).expect("a graph has fewer than 2^32 edges"));
+    }
+
+    /// Like `end_state`, but sorts the edges and drops repeated ones.
+    pub fn end_state_sorted(&mut self) {
+        let start = self.offsets[self.state_count()] as usize;
+        if !self.edges[start..].is_sorted_by(|x, y| x < y) {
+            self.edges[start..].sort_unstable();
+            let mut kept = start + 1;
+            for i in start + 1..self.edges.len() {
+                if self.edges[i] != self.edges[kept - 1] {
+                    self.edges[kept] = self.edges[i];
+                    kept += 1;
+                }
+            }
+            self.edges.truncate(kept);
+        }
+        self.end_state();
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    pub fn states(&self) -> std::ops::Range<StateId> {
+        0..self.state_count() as StateId
+    }
+
+    #[inline]
+    pub fn edges(&self, state: StateId) -> &[Edge] {
+        &self.edges[self.edge_range(state)]
+    }
+
+    /// Where the edges of `state` lie in `all_edges`.
+    #[inline]
+    pub fn edge_range(&self, state: StateId) -> std::ops::Range<usize> {
+        self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize
+    }
+
+    pub fn all_edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// Every edge with its source.
+    pub fn transitions(&self) -> impl Iterator<Item = (StateId, Edge)> + '_ {
+        self.states().flat_map(|state| self.edges(state).iter().map(move |&edge| (state, edge)))
+    }
+
+    /// The edges of `state` that read `letter`. The graph must be sorted.
+    #[inline]
+    pub fn edges_on(&self, state: StateId, letter: LetterId) -> &[Edge] {
+        let edges = self.edges(state);
+        let start = if edges.len() <= 8 {
+            edges.iter().filter(|edge| edge.letter < letter).count()
+        } else {
+            edges.partition_point(|edge| edge.letter < letter)
+        };
+        let rest = &edges[start..];
+        &rest[..rest.iter().take_while(|edge| edge.letter == letter).count()]
+    }
+
+    /// The edges of `state` in groups of one letter. The graph must be sorted.
+    pub fn edges_by_letter(&self, state: StateId) -> impl Iterator<Item = &[Edge]> {
+        self.edges(state).chunk_by(|x, y| x.letter == y.letter)
+    }
+
+    /// The graph with every edge turned round. It has no initial state and is not sorted.
+    pub fn reversed(&self) -> Graph {
+        Self::grouped(self.state_count(), Vec::new(), || {
+            self.transitions().map(|(source, edge)| (edge.target, Edge { target: source, ..edge }))
+        })
+    }
+
+    /// The SCCs of all states, reachable or not.
+    pub fn sccs(&self, meter: &mut Meter) -> Result<Sccs, Halt> {
+        Sccs::new(&self.offsets, |edge| self.edges[edge].target, meter)
+    }
+}

@@ -1,0 +1,62 @@
+//! Edge labels as they were written: Boolean formulas that share their aliases.
+
+/// A proposition or its negation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Literal(u32);
+
+impl Literal {
+    pub fn new(proposition: u32, positive: bool) -> Self {
+        Literal(proposition << 1 | u32::from(positive))
+    }
+
+    pub fn proposition(self) -> u32 {
+        self.0 >> 1
+    }
+
+    pub fn is_positive(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+/// One operator of a formula. Operands are earlier nodes, so no evaluation needs to recurse.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum LabelNode {
+    False,
+    /// The conjunction of `Labels::literals(start, end)`; true if there are none. The literals come in any
+    /// order, and may repeat or contradict each other.
+    Cube {
+        start: u32,
+        end: u32,
+    },
+    Not(u32),
+    And(u32, u32),
+    Or(u32, u32),
+}
+
+/// The formulas of one automaton.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Labels {
+    nodes: Vec<LabelNode>,
+    literals: Vec<Literal>,
+}
+
+impl Labels {
+    pub fn push(&mut self, node: LabelNode) -> u32 {
+        self.nodes.push(node);
+        self.nodes.len() as u32 - 1
+    }
+
+    pub fn push_cube(&mut self, literals: impl IntoIterator<Item = Literal>) -> u32 {
+        let start = self.literals.len() as u32;
+        self.literals.extend(literals);
+        self.push(LabelNode::Cube { start, end: self.literals.len() as u32 })
+    }
+
+    pub fn nodes(&self) -> &[LabelNode] {
+        &self.nodes
+    }
+
+    pub fn literals(&self, start: u32, end: u32) -> &[Literal] {
+        &self.literals[start as usize..end as usize]
+    }
+}

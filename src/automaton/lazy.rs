@@ -1,0 +1,115 @@
+//! The interface between a graph that is built on demand and the search through it.
+
+use std::ops::Range;
+
+use super::{Acceptance, AcceptanceStack, Atom, Colour, Edge, LetterId, Op};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::store::Interner;
+
+/// A node of a lazy graph. The numbers are nearly dense, so arrays can be indexed by them.
+pub(crate) type NodeId = u32;
+
+/// The letter of an edge that reads nothing. It has no marks, and no cycle consists of such edges alone.
+///
+/// A node with too many successors to list lists some, and a silent edge to a node that stands for the rest.
+/// That node is the resumable cursor: any worker can take it up.
+pub(crate) const SILENT: LetterId = LetterId::MAX;
+
+/// A marked graph that several workers unfold together.
+pub(crate) trait LazyGraph: Sync {
+    /// What one worker keeps to itself: buffers, caches, and what it has observed.
+    type Worker: Send;
+
+    fn worker(&self) -> Self::Worker;
+
+    /// The node at which the search starts.
+    fn root(&self) -> NodeId;
+
+    fn condition(&self) -> &Condition;
+
+    /// The sorted sets of colours that the `marks` of edges refer to. `UNMARKED` is the empty one.
+    fn mark_sets(&self) -> &Interner;
+
+    /// Appends the edges of `node`, the most promising first. After an error it may be asked again.
+    fn successors(
+        &self,
+        worker: &mut Self::Worker,
+        node: NodeId,
+        edges: &mut Vec<Edge>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt>;
+
+    /// Tells that `worker` has followed `edge` to a node new to it, so that its path from the root now has
+    /// `depth` edges. Returning `true` ends the search: the observer has found what it wanted.
+    fn descended(
+        &self,
+        _worker: &mut Self::Worker,
+        _depth: usize,
+        _edge: Edge,
+        _meter: &mut Meter,
+    ) -> Result<bool, Halt> {
+        Ok(false)
+    }
+
+    /// Tells that `nodes` are a finished SCC without an accepting cycle, and that all they reach is finished.
+    ///
+    /// Another worker may still be running the `Fin` check of an SCC that they reach. So what follows from
+    /// this call holds on the condition that the search ends without a lasso.
+    fn finished(&self, _worker: &mut Self::Worker, _nodes: &[NodeId]) {}
+}
+
+/// The conjunction of an Emerson-Lei formula and parity conditions.
+///
+/// A parity condition over a block of 18,000 states would be a formula of 72,000 nodes, so it is kept as its
+/// range of colours: the least colour of the range that is seen infinitely often, if any, must lie an even
+/// distance from its start.
+#[derive(Debug, Clone)]
+pub(crate) struct Condition {
+    pub formula: Acceptance,
+    /// In order, disjoint, and not mentioned in `formula`.
+    pub parities: Vec<Range<Colour>>,
+}
+
+impl Condition {
+    pub fn has_fin(&self) -> bool {
+        !self.parities.is_empty() || self.formula.has_fin()
+    }
+
+    /// The parity condition that `colour` belongs to.
+    pub fn parity_of(&self, colour: Colour) -> Option<&Range<Colour>> {
+        self.parities
+            .get(self.parities.partition_point(|range| range.end <= colour))
+            .filter(|range| range.start <= colour)
+    }
+
+    /// The sorted `colours` of each parity condition that has any, with the start of its range.
+    fn by_parity<'a>(&'a self, colours: &'a [Colour]) -> impl Iterator<Item = (Colour, &'a [Colour])> {
+        let groups = colours.chunk_by(|&x, &y| self.parity_of(x).is_some_and(|range| range.contains(&y)));
+        groups.filter_map(|group| Some((self.parity_of(group[0])?.start, group)))
+    }
+
+    /// Whether a run that sees exactly the sorted `colours` infinitely often is accepted.
+    pub fn accepts(&self, colours: &[Colour]) -> bool {
+        self.formula.accepts(colours)
+            && self.by_parity(colours).all(|(start, seen)| (seen[0] - start).is_multiple_of(2))
+    }
+
+    /// The condition as one formula, for runs that see no colour outside the sorted `colours`.
+    pub fn within(&self, colours: &[Colour]) -> Acceptance {
+        let mut stack = AcceptanceStack::default();
+        stack.push_formula(&self.formula.within(colours));
+        for (start, seen) in self.by_parity(colours) {
+            let is_good = |colour: Colour| (colour - start).is_multiple_of(2);
+            for &colour in seen {
+                stack.push_atom(if is_good(colour) { Atom::Inf(colour) } else { Atom::Fin(colour) });
+            }
+            stack.push_constant(true);
+            for &colour in seen.iter().rev() {
+                stack.join(if is_good(colour) { Op::Or } else { Op::And });
+            }
+            stack.join(Op::And);
+        }
+        stack.finish()
+    }
+}

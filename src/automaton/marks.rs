@@ -1,0 +1,51 @@
+//! Sets of colours, interned so that an edge carries one number however many colours there are.
+
+use super::{Colour, MarksId};
+use crate::store::ListSet;
+
+/// The empty set, in every table.
+pub(crate) const UNMARKED: MarksId = 0;
+/// The set {0}, in every table: the mark of a Büchi automaton.
+pub(crate) const ACCEPTING: MarksId = 1;
+
+/// A table of sorted sets of colours.
+#[derive(Debug, Clone)]
+pub(crate) struct MarkSets(ListSet);
+
+impl MarkSets {
+    pub fn new() -> Self {
+        let mut sets = ListSet::default();
+        sets.intern(&[]);
+        sets.intern(&[0]);
+        MarkSets(sets)
+    }
+
+    /// The number of `colours`, which must be sorted and distinct.
+    pub fn intern(&mut self, colours: &[Colour]) -> MarksId {
+        debug_assert!(colours.is_sorted_by(|x, y| x < y));
+        self.0.intern(colours).0
+    }
+
+    pub fn get(&self, id: MarksId) -> &[Colour] {
+        self.0.get(id)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn contains(&self, id: MarksId, colour: Colour) -> bool {
+        self.get(id).binary_search(&colour).is_ok()
+    }
+
+    /// The sorted union of some sets.
+    pub fn union(&self, ids: impl Iterator<Item = MarksId>) -> Vec<Colour> {
+        let mut distinct = foldhash::HashSet::default();
+        let mut last = UNMARKED;
+        let fresh = ids.filter(|&id| id != UNMARKED && std::mem::replace(&mut last, id) != id && distinct.insert(id));
+        let mut colours: Vec<Colour> = fresh.flat_map(|id| self.get(id)).copied().collect();
+        colours.sort_unstable();
+        colours.dedup();
+        colours
+    }
+}

@@ -1,0 +1,92 @@
+//! What all stages share: frozen graphs, acceptance conditions, SCCs, state sets and words.
+
+mod acceptance;
+pub(crate) mod cycles;
+mod graph;
+mod label;
+pub(crate) mod lazy;
+mod marks;
+mod scc;
+mod word;
+
+pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};
+pub(crate) use graph::{Edge, Graph, Tela};
+pub(crate) use label::{LabelNode, Labels, Literal};
+pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED};
+pub(crate) use scc::Sccs;
+pub use word::{Counterexample, Letter, Step, Word};
+pub(crate) use word::{Lasso, Value};
+
+/// A state, numbered densely from 0.
+pub(crate) type StateId = u32;
+/// What an edge reads: a label or a symbol as parsed, and a letter class after the alphabet stage.
+pub(crate) type LetterId = u32;
+/// An acceptance set.
+pub(crate) type Colour = u32;
+/// An interned set of colours.
+pub(crate) type MarksId = u32;
+
+/// A nondeterministic ω-automaton with an Emerson-Lei acceptance condition, as it was read or built.
+#[derive(Debug, Clone)]
+pub struct Automaton {
+    /// What messages call it: usually the path of its file.
+    pub(crate) origin: String,
+    pub(crate) vocabulary: Vocabulary,
+    /// The edges of a state are in the order of the input, and carry that state's marks too.
+    pub(crate) tela: Tela,
+    /// Colours from this one up are not the input's. Each stands for "not in set x", to express `Inf(!x)`
+    /// and `Fin(!x)`.
+    pub(crate) declared_colours: Colour,
+    pub(crate) names: StateNames,
+}
+
+/// What the letters of an automaton are.
+#[derive(Debug, Clone)]
+pub(crate) enum Vocabulary {
+    /// Valuations of these propositions. An edge reads a node of `labels`.
+    Propositions { names: Vec<String>, labels: Labels },
+    /// These symbols. An edge reads an index into them.
+    Symbols(Vec<String>),
+}
+
+/// What the input calls the states.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct StateNames {
+    /// The input's number for each state, or empty where that is the state's own.
+    pub numbers: Vec<u32>,
+    /// All names, end to end.
+    text: String,
+    /// Where the name of each state lies in `text`. States past the end have none.
+    spans: Vec<Option<(usize, usize)>>,
+}
+
+impl StateNames {
+    pub fn number(&self, state: StateId) -> u32 {
+        self.numbers.get(state as usize).copied().unwrap_or(state)
+    }
+
+    pub fn name(&self, state: StateId) -> Option<&str> {
+        let (start, end) = (*self.spans.get(state as usize)?)?;
+        Some(&self.text[start..end])
+    }
+
+    pub fn set_name(&mut self, state: StateId, name: &str) {
+        if self.spans.len() <= state as usize {
+            self.spans.resize(state as usize + 1, None);
+        }
+        self.spans[state as usize] = Some((self.text.len(), self.text.len() + name.len()));
+        self.text.push_str(name);
+    }
+}
+
+impl Automaton {
+    /// The number of states. Those that a file declares but never mentions do not count.
+    pub fn state_count(&self) -> usize {
+        self.tela.graph.state_count()
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.tela.graph.edge_count()
+    }
+}

@@ -1,0 +1,108 @@
+//! Ultimately periodic words, and the runs that accept them.
+
+use std::sync::Arc;
+
+/// Anything of the shape `prefix · cycle^ω`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Lasso<T> {
+    pub prefix: Vec<T>,
+    /// Never empty.
+    pub cycle: Vec<T>,
+}
+
+impl<T> Lasso<T> {
+    pub fn len(&self) -> usize {
+        self.prefix.len() + self.cycle.len()
+    }
+
+    /// The item at `position`, which counts through the prefix and then once through the cycle.
+    pub fn at(&self, position: usize) -> &T {
+        self.prefix.get(position).unwrap_or_else(|| &self.cycle[position - self.prefix.len()])
+    }
+
+    /// The position after `position`.
+    pub fn after(&self, position: usize) -> usize {
+        if position + 1 < self.len() { position + 1 } else { self.prefix.len() }
+    }
+
+    pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Lasso<U> {
+        Lasso { prefix: self.prefix.iter().map(&mut f).collect(), cycle: self.cycle.iter().map(f).collect() }
+    }
+}
+
+/// One letter: a value for every proposition, or a symbol.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Letter(pub(crate) Value);
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Value {
+    /// The propositions of all automata of a check, and the sorted indices of the true ones.
+    Valuation {
+        names: Arc<[String]>,
+        holding: Arc<[u32]>,
+    },
+    Symbol(Arc<str>),
+}
+
+impl Letter {
+    /// The symbol, if the automata read symbols.
+    pub fn symbol(&self) -> Option<&str> {
+        match &self.0 {
+            Value::Symbol(symbol) => Some(symbol),
+            Value::Valuation { .. } => None,
+        }
+    }
+
+    /// Each proposition with its value. A symbol has none.
+    pub fn propositions(&self) -> impl Iterator<Item = (&str, bool)> {
+        let (names, holding): (&[String], &[u32]) = match &self.0 {
+            Value::Valuation { names, holding } => (names, holding),
+            Value::Symbol(_) => (&[], &[]),
+        };
+        names.iter().zip(0..).map(|(name, index)| (name.as_str(), holding.binary_search(&index).is_ok()))
+    }
+}
+
+/// An infinite word: a prefix, and then a cycle repeated for ever.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Word(pub(crate) Lasso<Letter>);
+
+impl Word {
+    /// The letters that are read once.
+    pub fn prefix(&self) -> &[Letter] {
+        &self.0.prefix
+    }
+
+    /// The letters that are repeated. There is at least one.
+    pub fn cycle(&self) -> &[Letter] {
+        &self.0.cycle
+    }
+}
+
+/// One step of a run: a state, and the edge by which the run leaves it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The number that the file or the builder gave the state.
+    pub state: u32,
+    /// The name of the state, if it has one.
+    pub name: Option<String>,
+    /// The place of the edge among those that leave the state, from 0, in the order of the input.
+    pub edge: usize,
+    /// The letter that is read.
+    pub letter: Letter,
+    /// The acceptance sets of the edge, with those of the state.
+    pub marks: Vec<u32>,
+}
+
+/// A word that A accepts and B rejects, with an accepting run of A on it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The word.
+    pub word: Word,
+    /// The steps of the run that are taken once.
+    pub prefix: Vec<Step>,
+    /// The steps that are repeated. They may span several rounds of the word's cycle.
+    pub cycle: Vec<Step>,
+}

@@ -1,0 +1,131 @@
+//! What can go wrong. None of it is a verdict.
+
+use std::fmt;
+
+use crate::budget::Reason;
+
+/// Why a call has no result.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is malformed, unsupported or unreadable, or the inputs do not fit together.
+    Input(InputError),
+    /// The [`Budget`](crate::Budget) ran out. Checks report this as an unknown verdict instead.
+    Stopped(Reason),
+    /// A fault in `incl` itself, such as a lasso that failed its own verification.
+    Internal(String),
+}
+
+/// Bad input: where it is and what is wrong with it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct InputError {
+    /// The file, or whatever else the input was called. `None` where no single input is at fault.
+    pub origin: Option<String>,
+    /// The place in that input.
+    pub position: Option<Position>,
+    /// The cause, as one sentence without control characters.
+    pub cause: String,
+}
+
+/// A place in a text.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Position {
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+    /// The text around the place, without control characters.
+    pub excerpt: String,
+    /// How many characters of `excerpt` precede the place.
+    pub offset: usize,
+}
+
+impl Error {
+    /// Bad input that has no place in a text.
+    pub(crate) fn input(origin: Option<&str>, cause: impl Into<String>) -> Self {
+        Error::Input(InputError { origin: origin.map(str::to_owned), position: None, cause: cause.into() })
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Input(error) => error.fmt(f),
+            Error::Stopped(reason) => reason.fmt(f),
+            Error::Internal(what) => write!(f, "internal error: {what}"),
+        }
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(origin) = &self.origin {
+            write!(f, "{}:", printable(origin))?;
+            if let Some(at) = &self.position {
+                write!(f, "{}:{}:", at.line, at.column)?;
+            }
+            f.write_str(" ")?;
+        }
+        f.write_str(&self.cause)?;
+        match &self.position {
+            Some(at) if !at.excerpt.trim().is_empty() => {
+                write!(f, "\n  | {}\n  | {}^", at.excerpt, " ".repeat(at.offset))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+impl std::error::Error for InputError {}
+
+/// `text` with its control characters escaped, so that it cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() {
+            out.extend(c.escape_default());
+        } else {
+            out.push(c);
+        }
+    }
+    out
+}
+
+/// Why a stage returned early.
+#[derive(Debug, Clone)]
+pub(crate) enum Halt {
+    /// The stage used up the work it was granted. Whoever granted it catches this.
+    OutOfFuel,
+    /// The whole call ends.
+    Failed(Box<Error>),
+}
+
+impl Halt {
+    pub(crate) fn internal(what: impl Into<String>) -> Self {
+        Error::Internal(what.into()).into()
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Halt::Failed(Box::new(error))
+    }
+}
+
+impl From<Reason> for Halt {
+    fn from(reason: Reason) -> Self {
+        Error::Stopped(reason).into()
+    }
+}
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::OutOfFuel => Error::Internal("a stage ran out of fuel that nobody had limited".into()),
+            Halt::Failed(error) => *error,
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Language inclusion of ω-automata.
+#![allow(dead_code, unused_imports)] // Until the stages are joined.
+
+mod alphabet;
+mod automaton;
+mod budget;
+mod complement;
+mod emptiness;
+mod error;
+mod format;
+mod options;
+mod product;
+mod reduce;
+mod stats;
+mod store;
+mod witness;
+
+mod inclusion;
+
+pub use automaton::{Automaton, Counterexample, Letter, Step, Word};
+pub use budget::{Budget, Progress, Reason};
+pub use complement::*;
+pub use error::{Error, InputError, Position};
+pub use format::*;
+pub use inclusion::{Report, Verdict, check, check_with};
+pub use options::{Nac, Options, Shortcut, Strategy};
+pub use stats::{StageStats, Stats};
+pub use witness::*;

@@ -1,0 +1,112 @@
+//! The choices that a caller can make. None of them changes a verdict.
+
+use std::num::NonZeroUsize;
+
+/// The partial algorithm for nondeterministic accepting components.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Nac {
+    /// Determinization by a Safra-Piterman forest.
+    Det,
+    /// Level rankings.
+    Rank,
+    /// Tuples of sets, after Allred and Ultes-Nitsche.
+    Tuple,
+}
+
+/// How the partial algorithms of the blocks are put together.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// All blocks check their runs at the same time.
+    Synchronous,
+    /// The blocks take turns.
+    RoundRobin,
+    /// Each block is complemented and reduced alone, and the results are multiplied. It is not lazy, so only
+    /// a whole complement can be built this way.
+    Postponed,
+}
+
+/// A way to decide a check sooner than by the complement, the product and the search alone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shortcut {
+    /// Explore ⊆-minimal sets of states of B before any partial algorithm starts.
+    Subsets,
+    /// Test lassos of A directly on B.
+    Probe,
+}
+
+impl Shortcut {
+    /// Every shortcut.
+    pub const ALL: &'static [Shortcut] = &[Shortcut::Subsets, Shortcut::Probe];
+
+    /// Its name on the command line and in [`Stats`](crate::Stats).
+    pub fn name(self) -> &'static str {
+        match self {
+            Shortcut::Subsets => "subsets",
+            Shortcut::Probe => "probe",
+        }
+    }
+}
+
+/// How to check or complement. What is left at `None` is chosen from the input.
+///
+/// ```
+/// let mut options = incl::Options::default();
+/// options.nac = Some(incl::Nac::Tuple);
+/// options.disabled.push(incl::Shortcut::Probe);
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most threads that work at once; by default, one per core.
+    pub threads: Option<NonZeroUsize>,
+    /// The partial algorithm for nondeterministic accepting components.
+    pub nac: Option<Nac>,
+    /// The top level of the complement.
+    pub strategy: Option<Strategy>,
+    /// Whether the blocks that check at the same time also restart together.
+    pub shared_breakpoint: bool,
+    /// Whether components of one kind share a block. Otherwise each has its own.
+    pub merge: bool,
+    /// Whether direct simulation prunes the macrostates.
+    pub simulation: bool,
+    /// Whether to cut the alphabet anew at each macrostate even where its classes are few enough to list.
+    pub local_letters: bool,
+    /// The shortcuts that a check must not take.
+    pub disabled: Vec<Shortcut>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            threads: None,
+            nac: None,
+            strategy: None,
+            shared_breakpoint: false,
+            merge: true,
+            simulation: true,
+            local_letters: false,
+            disabled: Vec::new(),
+        }
+    }
+}
+
+impl Options {
+    /// These options with every shortcut disabled: the complement, the product and the search alone.
+    #[must_use]
+    pub fn without_shortcuts(mut self) -> Self {
+        self.disabled = Shortcut::ALL.to_vec();
+        self
+    }
+
+    pub(crate) fn takes(&self, shortcut: Shortcut) -> bool {
+        !self.disabled.contains(&shortcut)
+    }
+
+    /// Asking the system reads several files, so call this only once threads are worth starting.
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+}

@@ -1,0 +1,1 @@
+//! The product of A with the complement of B.

@@ -1,0 +1,14 @@
+//! Tables that give values small numbers, for one thread and for many.
+//!
+//! They keep their contents in a few large allocations, so a revisit allocates nothing and dropping a table
+//! of millions of entries takes milliseconds.
+
+mod arena;
+mod interner;
+mod list_set;
+mod slab;
+
+pub(crate) use arena::{Arena, Lease};
+pub(crate) use interner::{Interner, shared_map};
+pub(crate) use list_set::ListSet;
+pub(crate) use slab::Slab;

@@ -1,0 +1,37 @@
+//! An array that grows without moving, so that threads can share it without a lock.
+
+use std::sync::OnceLock;
+
+/// The first segments hold 2^10 items each.
+const FIRST_BITS: u32 = 10;
+/// Each doubling of the size takes 2^3 segments, so at most an eighth of the memory lies unused.
+const STEP_BITS: u32 = 3;
+const SEGMENTS: usize = ((32 - FIRST_BITS - STEP_BITS + 1) << STEP_BITS) as usize;
+
+/// An item for every 32-bit index. Items start as their default, and are allocated in segments on first use.
+#[derive(Debug)]
+pub(crate) struct Slab<T> {
+    segments: Box<[OnceLock<Box<[T]>>; SEGMENTS]>,
+}
+
+impl<T> Default for Slab<T> {
+    fn default() -> Self {
+        Slab { segments: Box::new([const { OnceLock::new() }; SEGMENTS]) }
+    }
+}
+
+impl<T: Default> Slab<T> {
+    #[inline]
+    pub fn get(&self, index: u32) -> &T {
+        &self.run_from(index)[0]
+    }
+
+    /// The items from `index` to the end of its segment.
+    #[inline]
+    pub fn run_from(&self, index: u32) -> &[T] {
+        let bits = (index | 1 << (FIRST_BITS + STEP_BITS)).ilog2() - STEP_BITS;
+        let segment = ((bits - FIRST_BITS) << STEP_BITS) + (index >> bits);
+        let items = self.segments[segment as usize].get_or_init(|| (0..1 << bits).map(|_| T::default()).collect());
+        &items[(index & ((1 << bits) - 1)) as usize..]
+    }
+}

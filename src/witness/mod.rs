@@ -1,0 +1,1 @@
+//! Lassos: shortened, verified and explained.
