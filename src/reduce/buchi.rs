@@ -1,0 +1,205 @@
+//! From any Emerson-Lei condition to Büchi acceptance, SCC by SCC.
+//!
+//! Each SCC is split into *pieces*: strongly connected sets of edges with a generalized Büchi condition. A
+//! cycle is accepting exactly if some piece contains it and accepts it. Every piece becomes a degeneralized
+//! copy that a run may enter at any time. A piece that spans its whole SCC replaces it instead, so Büchi and
+//! generalized Büchi automata gain no nondeterminism.
+
+use foldhash::HashMap;
+
+use super::inner_links;
+use crate::automaton::cycles::{Link, accepting_component, components};
+use crate::automaton::{
+    ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela, UNMARKED,
+};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// A generalized Büchi condition: each clause is a set of colours, one of which must recur.
+#[derive(Debug, Default)]
+struct Clauses(Vec<Vec<Colour>>);
+
+impl Clauses {
+    fn levels(&self) -> u32 {
+        self.0.len().max(1) as u32
+    }
+
+    /// The level after an edge with `colours`, and its Büchi mark. Level `i` waits for clause `i`.
+    fn advance(&self, level: u32, colours: &[Colour]) -> (u32, MarksId) {
+        let is_met = |clause: &&Vec<Colour>| colours.iter().any(|colour| clause.binary_search(colour).is_ok());
+        let level = level as usize + self.0[level as usize..].iter().take_while(is_met).count();
+        if level == self.0.len() { (0, ACCEPTING) } else { (level as u32, UNMARKED) }
+    }
+}
+
+struct Piece {
+    links: Vec<Link>,
+    clauses: Clauses,
+}
+
+/// A sorted Büchi graph with the language of `tela`. A Büchi automaton keeps its states and their numbers;
+/// other results may have useless states.
+pub(crate) fn to_buchi(tela: &Tela, meter: &mut Meter) -> Result<Graph, Halt> {
+    let graph = &tela.graph;
+    if let Some(Atom::Inf(colour)) = tela.acceptance.as_atom() {
+        let mut buchi = Graph::new(graph.initial.clone());
+        for state in graph.states() {
+            meter.tick(1 + graph.edges(state).len())?;
+            for &edge in graph.edges(state) {
+                let marks = if tela.marks.contains(edge.marks, colour) { ACCEPTING } else { UNMARKED };
+                buchi.push_edge(Edge { marks, ..edge });
+            }
+            buchi.end_state_sorted();
+        }
+        return Ok(buchi);
+    }
+
+    let sccs = graph.sccs(meter)?;
+    let (mut hosts, mut copies) = (Vec::new(), Vec::new());
+    for scc in sccs.ids() {
+        let links: Vec<Link> = inner_links(graph, &sccs, scc).collect();
+        let size = links.len();
+        let mut pieces = pieces(links, &tela.marks, &tela.acceptance, meter)?;
+        let whole = pieces.iter().position(|piece| piece.links.len() == size);
+        hosts.push(whole.map(|index| pieces.swap_remove(index).clauses));
+        copies.append(&mut pieces);
+    }
+    let host = |state: StateId| hosts[sccs.of(state) as usize].as_ref();
+    let levels = |state: StateId| host(state).map_or(1, Clauses::levels);
+
+    let mut result = Builder { tela, states: 0, edges: Vec::new() };
+    let first = graph.states().map(|state| result.add_states(levels(state))).collect::<Result<Vec<_>, _>>()?;
+    for (source, edge) in graph.transitions() {
+        let (from, to) = (first[source as usize], first[edge.target as usize]);
+        match host(source).filter(|_| sccs.of(source) == sccs.of(edge.target)) {
+            Some(clauses) => result.add_counting(from, edge, to, clauses, meter)?,
+            None => result.add_plain(from..from + levels(source), edge, to, meter)?,
+        }
+    }
+    for Piece { links, clauses } in &copies {
+        let mut copy = HashMap::default();
+        for link in links {
+            if !copy.contains_key(&link.source) {
+                copy.insert(link.source, result.add_states(clauses.levels())?);
+            }
+        }
+        for link in links {
+            let (edge, from) = (graph.all_edges()[link.tag as usize], first[link.source as usize]);
+            result.add_counting(copy[&link.source], edge, copy[&link.target], clauses, meter)?;
+            // A run that the piece accepts meets the first clause again and again, so it can wait for that.
+            if clauses.advance(0, tela.marks.get(edge.marks)) != (0, UNMARKED) {
+                result.add_plain(from..from + levels(link.source), edge, copy[&link.target], meter)?;
+            }
+        }
+    }
+    result.finish(graph.initial.iter().map(|&state| first[state as usize]).collect(), meter)
+}
+
+struct Builder<'a> {
+    tela: &'a Tela,
+    states: u32,
+    edges: Vec<(StateId, Edge)>,
+}
+
+impl Builder<'_> {
+    fn add_states(&mut self, count: u32) -> Result<StateId, Halt> {
+        let first = self.states;
+        self.states = first.checked_add(count).ok_or(crate::budget::Reason::Memory)?;
+        Ok(first)
+    }
+
+    /// Adds `edge` at every level of the degeneralization of `clauses`.
+    fn add_counting(
+        &mut self,
+        from: StateId,
+        edge: Edge,
+        to: StateId,
+        clauses: &Clauses,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        for level in 0..clauses.levels() {
+            meter.tick(4)?;
+            let (next, marks) = clauses.advance(level, self.tela.marks.get(edge.marks));
+            self.edges.push((from + level, Edge { letter: edge.letter, target: to + next, marks }));
+        }
+        Ok(())
+    }
+
+    fn add_plain(
+        &mut self,
+        from: std::ops::Range<StateId>,
+        edge: Edge,
+        target: StateId,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        meter.tick(from.len())?;
+        self.edges.extend(from.map(|source| (source, Edge { letter: edge.letter, target, marks: UNMARKED })));
+        Ok(())
+    }
+
+    fn finish(self, initial: Vec<StateId>, meter: &mut Meter) -> Result<Graph, Halt> {
+        meter.reserve(self.edges.len() * 2 * size_of::<Edge>() + self.states as usize * 8)?;
+        let unsorted = Graph::from_edges(self.states as usize, Vec::new(), &self.edges);
+        let mut graph = Graph::new(initial);
+        for state in unsorted.states() {
+            meter.tick(1 + 2 * unsorted.edges(state).len())?;
+            unsorted.edges(state).iter().for_each(|&edge| graph.push_edge(edge));
+            graph.end_state_sorted();
+        }
+        Ok(graph)
+    }
+}
+
+/// Splits one SCC by cases, until each case is a conjunction of clauses of `Inf` atoms.
+fn pieces(scc: Vec<Link>, marks: &MarkSets, acceptance: &Acceptance, meter: &mut Meter) -> Result<Vec<Piece>, Halt> {
+    let mut pieces = Vec::new();
+    let mut pending = if scc.is_empty() { Vec::new() } else { vec![(scc, acceptance.clone())] };
+    while let Some((links, acceptance)) = pending.pop() {
+        meter.tick(links.len() + 4 * acceptance.size())?;
+        let acceptance = acceptance.within(&marks.union(links.iter().map(|link| link.marks)));
+        if accepting_component(&links, marks, &acceptance, meter)?.is_none() {
+            continue;
+        }
+        if accepting_component(&links, marks, &acceptance.negated(), meter)?.is_none() {
+            pieces.push(Piece { links, clauses: Clauses::default() });
+            continue;
+        }
+        let mut conjuncts = acceptance.operands(Op::And);
+        let avoided = sorted(conjuncts.iter().filter_map(|conjunct| match conjunct.as_atom() {
+            Some(Atom::Fin(colour)) => Some(colour),
+            _ => None,
+        }));
+        if !avoided.is_empty() {
+            let is_clean =
+                |link: &Link| marks.get(link.marks).iter().all(|colour| avoided.binary_search(colour).is_err());
+            let rest: Vec<Link> = links.into_iter().filter(is_clean).collect();
+            pending.extend(components(&rest, meter)?.into_iter().map(|part| (part, acceptance.clone())));
+        } else if let Some(index) = conjuncts.iter().position(|conjunct| !conjunct.operands(Op::Or).iter().all(is_inf))
+        {
+            let (clause, mut cases): (Vec<_>, Vec<_>) =
+                conjuncts.remove(index).operands(Op::Or).into_iter().partition(is_inf);
+            cases.push(Acceptance::join(Op::Or, clause));
+            for case in cases {
+                meter.tick(links.len() + acceptance.size())?;
+                pending.push((links.clone(), Acceptance::join(Op::And, conjuncts.iter().cloned().chain([case]))));
+            }
+        } else {
+            let mut clauses: Vec<_> = conjuncts.iter().map(|clause| sorted(clause.atoms().map(Atom::colour))).collect();
+            clauses.sort_unstable();
+            clauses.dedup();
+            pieces.push(Piece { links, clauses: Clauses(clauses) });
+        }
+    }
+    Ok(pieces)
+}
+
+fn is_inf(formula: &Acceptance) -> bool {
+    matches!(formula.as_atom(), Some(Atom::Inf(_)))
+}
+
+fn sorted(colours: impl Iterator<Item = Colour>) -> Vec<Colour> {
+    let mut colours: Vec<Colour> = colours.collect();
+    colours.sort_unstable();
+    colours.dedup();
+    colours
+}

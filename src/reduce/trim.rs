@@ -1,0 +1,76 @@
+//! Removing the states that no accepting run visits.
+
+use crate::automaton::cycles::{Link, accepting_component};
+use crate::automaton::{Edge, Graph, Sccs, StateId, Tela, UNMARKED};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+const DROPPED: StateId = StateId::MAX;
+
+/// The edges inside `scc`, each tagged with its index in `Graph::all_edges`.
+pub(crate) fn inner_links<'a>(graph: &'a Graph, sccs: &'a Sccs, scc: u32) -> impl Iterator<Item = Link> + 'a {
+    sccs.members(scc).iter().flat_map(move |&source| {
+        let edges = graph.edges(source).iter().zip(graph.edge_range(source));
+        edges.filter(move |(edge, _)| sccs.of(edge.target) == scc).map(move |(edge, index)| Link {
+            source,
+            target: edge.target,
+            marks: edge.marks,
+            tag: index as u32,
+        })
+    })
+}
+
+/// For each SCC, whether it has an accepting cycle.
+pub(crate) fn accepting_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
+    let Tela { graph, marks, acceptance } = tela;
+    let has_fin = acceptance.has_fin();
+    let mut accepting = Vec::with_capacity(sccs.count());
+    for scc in sccs.ids() {
+        meter.tick(sccs.members(scc).iter().map(|&state| 1 + graph.edges(state).len()).sum())?;
+        let mut links = inner_links(graph, sccs, scc).peekable();
+        accepting.push(if links.peek().is_none() {
+            false
+        } else if has_fin {
+            accepting_component(&links.collect::<Vec<_>>(), marks, acceptance, meter)?.is_some()
+        } else {
+            acceptance.accepts(&marks.union(links.map(|link| link.marks)))
+        });
+    }
+    Ok(accepting)
+}
+
+/// The states that are reachable and reach an accepting cycle, in breadth-first order. Edges between SCCs
+/// lose their marks, since no run takes one twice.
+pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+    let graph = &tela.graph;
+    let sccs = graph.sccs(meter)?;
+    let mut useful = accepting_sccs(tela, &sccs, meter)?;
+    for scc in sccs.ids() {
+        let mut edges = sccs.members(scc).iter().flat_map(|&state| graph.edges(state));
+        useful[scc as usize] = useful[scc as usize] || edges.any(|edge| useful[sccs.of(edge.target) as usize]);
+    }
+
+    let mut numbers = vec![DROPPED; graph.state_count()];
+    let mut number = |state: StateId, kept: &mut Vec<StateId>| {
+        let number = &mut numbers[state as usize];
+        if *number == DROPPED && useful[sccs.of(state) as usize] {
+            *number = kept.len() as StateId;
+            kept.push(state);
+        }
+        (*number != DROPPED).then_some(*number)
+    };
+    let mut kept = Vec::new();
+    graph.initial.iter().for_each(|&state| _ = number(state, &mut kept));
+    let mut trimmed = Graph::new((0..kept.len() as StateId).collect());
+    while let Some(&state) = kept.get(trimmed.state_count()) {
+        meter.tick(2 + 2 * graph.edges(state).len())?;
+        for edge in graph.edges(state) {
+            if let Some(target) = number(edge.target, &mut kept) {
+                let marks = if sccs.of(state) == sccs.of(edge.target) { edge.marks } else { UNMARKED };
+                trimmed.push_edge(Edge { letter: edge.letter, target, marks });
+            }
+        }
+        trimmed.end_state_sorted();
+    }
+    Ok(Tela { graph: trimmed, marks: tela.marks.clone(), acceptance: tela.acceptance.clone() })
+}
