@@ -1,1 +1,86 @@
 //! Lassos: shortened, verified and explained.
+//!
+//! This stage works on the automata as they were parsed and shares no code with the alphabet, the complement or
+//! the probes, so a fault in those cannot confirm its own counterexample.
+
+mod letters;
+mod runs;
+mod shorten;
+mod truth;
+
+use crate::automaton::{Automaton, Counterexample, Lasso, Letter, Step, Word};
+use crate::budget::Meter;
+use crate::error::Halt;
+use letters::{Spelling, Total};
+use runs::{Move, Runs};
+
+/// The work that shortening may always take, about a fifth of a millisecond.
+const SHORTENING_FUEL: u64 = 40_000;
+
+/// Shortens `word`, confirms that `a` accepts it and no automaton of `union` does, and finds the run of `a`.
+pub(crate) fn certify(
+    a: &Automaton,
+    union: &[&Automaton],
+    word: Lasso<Letter>,
+    meter: &mut Meter,
+) -> Result<Counterexample, Halt> {
+    let start = meter.spent();
+    let Spelling { letters, word } = Spelling::of(&word)?;
+    let runs = |automaton| Ok(Runs::new(automaton, Total::new(automaton, &letters)?));
+    let mut judge = Judge { a: runs(a)?, union: union.iter().copied().map(runs).collect::<Result<_, Halt>>()? };
+    let mut best = match judge.examine(shorten::normalised(word), meter)? {
+        Ruling::Counterexample(witness) => witness,
+        Ruling::RejectedByA => return Err(Halt::internal("the left automaton rejects the counterexample")),
+        Ruling::AcceptedByB => return Err(Halt::internal("a right automaton accepts the counterexample")),
+    };
+    // Running out of fuel leaves the shortest witness so far in `best`.
+    let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
+    meter.with_fuel(fuel, |meter| shorten::cut_loops(&mut best, &mut judge, meter))?;
+
+    let run = best.run.map(|step| describe(a, step, &letters));
+    let word = Word(best.word.map(|&letter| letters[letter as usize].clone()));
+    Ok(Counterexample { word, prefix: run.prefix, cycle: run.cycle })
+}
+
+/// A confirmed counterexample over numbered letters, with an accepting run of A.
+struct Witness {
+    word: Lasso<u32>,
+    run: Lasso<Move>,
+}
+
+enum Ruling {
+    Counterexample(Witness),
+    RejectedByA,
+    AcceptedByB,
+}
+
+/// Both sides of a check, ready to read words over one list of letters.
+struct Judge<'a> {
+    a: Runs<'a, Total<'a>>,
+    union: Vec<Runs<'a, Total<'a>>>,
+}
+
+impl Judge<'_> {
+    fn examine(&mut self, word: Lasso<u32>, meter: &mut Meter) -> Result<Ruling, Halt> {
+        let Some(run) = self.a.accepting_run(&word, meter)? else { return Ok(Ruling::RejectedByA) };
+        for b in &mut self.union {
+            if b.accepts(&word, meter)? {
+                return Ok(Ruling::AcceptedByB);
+            }
+        }
+        Ok(Ruling::Counterexample(Witness { word, run: shorten::normalised(run) }))
+    }
+}
+
+/// A move in the terms of the input.
+fn describe(automaton: &Automaton, step: &Move, letters: &[Letter]) -> Step {
+    let edge = automaton.tela.graph.edges(step.state)[step.edge as usize];
+    let colours = automaton.tela.marks.get(edge.marks).iter().copied();
+    Step {
+        state: automaton.names.number(step.state),
+        name: automaton.names.name(step.state).map(str::to_owned),
+        edge: step.edge as usize,
+        letter: letters[step.letter as usize].clone(),
+        marks: colours.filter(|&colour| colour < automaton.declared_colours).collect(),
+    }
+}

@@ -1,0 +1,202 @@
+//! The runs of an automaton on a lasso: sets of states along the stem, and the reachable product with the cycle.
+
+use std::ops::Range;
+
+use bitvec::prelude::{BitVec, bitvec};
+use foldhash::HashMap;
+
+use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
+use crate::automaton::{Automaton, Lasso, LetterId, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// Which edges of a state read a letter is remembered only for states with more edges than this.
+const FEW_EDGES: usize = 8;
+
+/// The fixed cost of looking for an accepting cycle, which is mostly allocation.
+const SEARCH_WORK: usize = 300;
+
+/// Tells whether the label or symbol of an edge admits a numbered letter.
+pub(super) trait Matcher {
+    fn reads(&mut self, label: LetterId, letter: u32, meter: &mut Meter) -> Result<bool, Halt>;
+}
+
+/// One step of a run. `edge` counts among the edges of `state`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Move {
+    pub state: StateId,
+    pub edge: u32,
+    pub letter: u32,
+}
+
+/// A state that some run is in. Unless it is a start, it was first reached from the visit `parent` by `edge`.
+#[derive(Debug, Clone, Copy)]
+struct Visit {
+    state: StateId,
+    parent: Option<u32>,
+    edge: u32,
+}
+
+/// The reachable pairs of a state and a position in the cycle, in breadth-first order.
+#[derive(Default)]
+struct Product {
+    visits: Vec<Visit>,
+    positions: Vec<u32>,
+    /// Between indices of `visits`, and tagged with the place of the edge.
+    links: Vec<Link>,
+}
+
+/// An automaton that reads words over one list of letters.
+pub(super) struct Runs<'a, M> {
+    tela: &'a Tela,
+    enabled: Enabled<M>,
+    /// All clear between two steps.
+    seen: BitVec,
+}
+
+/// Finds the edges of a state that read a letter.
+struct Enabled<M> {
+    matcher: M,
+    remembered: HashMap<(StateId, u32), Range<usize>>,
+    /// The remembered lists end to end, up to `kept`, and then the last list that was not worth keeping.
+    places: Vec<u32>,
+    kept: usize,
+}
+
+impl<M: Matcher> Enabled<M> {
+    fn at(&mut self, tela: &Tela, state: StateId, letter: u32, meter: &mut Meter) -> Result<&[u32], Halt> {
+        let edges = tela.graph.edges(state);
+        let many = edges.len() > FEW_EDGES;
+        if many && let Some(range) = self.remembered.get(&(state, letter)) {
+            meter.tick(4 + range.len())?;
+            return Ok(&self.places[range.clone()]);
+        }
+        meter.tick(4 + edges.len())?;
+        let start = self.kept;
+        self.places.truncate(start);
+        for (edge, place) in edges.iter().zip(0..) {
+            if self.matcher.reads(edge.letter, letter, meter)? {
+                self.places.push(place);
+            }
+        }
+        if many {
+            self.kept = self.places.len();
+            self.remembered.insert((state, letter), start..self.kept);
+        }
+        Ok(&self.places[start..])
+    }
+}
+
+impl<'a, M: Matcher> Runs<'a, M> {
+    pub fn new(automaton: &'a Automaton, matcher: M) -> Self {
+        let enabled = Enabled { matcher, remembered: HashMap::default(), places: Vec::new(), kept: 0 };
+        Runs { tela: &automaton.tela, enabled, seen: bitvec![0; automaton.state_count()] }
+    }
+
+    pub fn accepts(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<bool, Halt> {
+        let mut states = self.initial();
+        for &letter in &word.prefix {
+            states = self.after(&states, letter, meter)?;
+        }
+        let product = self.product(&states, &word.cycle, meter)?;
+        Ok(self.accepting_component(&product, meter)?.is_some())
+    }
+
+    pub fn accepting_run(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<Option<Lasso<Move>>, Halt> {
+        let mut states = self.initial();
+        let mut layers = Vec::with_capacity(word.prefix.len());
+        for &letter in &word.prefix {
+            let visits = self.step(&states, letter, meter)?;
+            let next = visits.iter().map(|visit| visit.state).collect();
+            layers.push((std::mem::replace(&mut states, next), visits, letter));
+        }
+        let product = self.product(&states, &word.cycle, meter)?;
+        let Some(component) = self.accepting_component(&product, meter)? else { return Ok(None) };
+        let Some(entry) = component.iter().map(|link| link.source).min() else { return Ok(None) };
+        let leave = |visit: u32, edge| Move {
+            state: product.visits[visit as usize].state,
+            edge,
+            letter: word.cycle[product.positions[visit as usize] as usize],
+        };
+        let cycle = accepting_cycle(&component, entry, &self.tela.marks, &self.tela.acceptance, meter)?;
+
+        // Back from the entry to a start of the product, whose index is the same in the last layer.
+        let (mut prefix, mut at) = (Vec::new(), entry);
+        while let Visit { parent: Some(parent), edge, .. } = product.visits[at as usize] {
+            prefix.push(leave(parent, edge));
+            at = parent;
+        }
+        for (sources, visits, letter) in layers.iter().rev() {
+            let Visit { parent, edge, .. } = visits[at as usize];
+            at = parent.expect("a step starts somewhere");
+            prefix.push(Move { state: sources[at as usize], edge, letter: *letter });
+        }
+        prefix.reverse();
+        Ok(Some(Lasso { prefix, cycle: cycle.iter().map(|link| leave(link.source, link.tag)).collect() }))
+    }
+
+    /// The initial states, each once.
+    pub fn initial(&self) -> Vec<StateId> {
+        let mut states = self.tela.graph.initial.clone();
+        states.sort_unstable();
+        states.dedup();
+        states
+    }
+
+    /// The states that `letter` leads to from `states`, each once.
+    pub fn after(&mut self, states: &[StateId], letter: u32, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
+        Ok(self.step(states, letter, meter)?.iter().map(|visit| visit.state).collect())
+    }
+
+    fn step(&mut self, states: &[StateId], letter: u32, meter: &mut Meter) -> Result<Vec<Visit>, Halt> {
+        meter.tick(10)?;
+        let mut visits = Vec::new();
+        let outcome = states.iter().zip(0..).try_for_each(|(&source, parent)| {
+            for &edge in self.enabled.at(self.tela, source, letter, meter)? {
+                let state = self.tela.graph.edges(source)[edge as usize].target;
+                if !self.seen.replace(state as usize, true) {
+                    visits.push(Visit { state, parent: Some(parent), edge });
+                }
+            }
+            Ok(())
+        });
+        visits.iter().for_each(|visit| self.seen.set(visit.state as usize, false));
+        outcome.map(|()| visits)
+    }
+
+    fn product(&mut self, starts: &[StateId], cycle: &[u32], meter: &mut Meter) -> Result<Product, Halt> {
+        let mut product = Product::default();
+        product.visits.extend(starts.iter().map(|&state| Visit { state, parent: None, edge: 0 }));
+        product.positions.resize(starts.len(), 0);
+        let mut numbers: HashMap<(StateId, u32), u32> = starts.iter().map(|&state| (state, 0)).zip(0..).collect();
+        let mut source = 0;
+        while let Some(&Visit { state, .. }) = product.visits.get(source as usize) {
+            let position = product.positions[source as usize];
+            let next = (position + 1) % cycle.len() as u32;
+            let places = self.enabled.at(self.tela, state, cycle[position as usize], meter)?;
+            meter.tick(10 * places.len())?;
+            if numbers.len() + places.len() > numbers.capacity() {
+                meter.reserve(32 * numbers.len())?;
+            }
+            for &place in places {
+                let edge = self.tela.graph.edges(state)[place as usize];
+                let target = *numbers.entry((edge.target, next)).or_insert_with(|| {
+                    product.visits.push(Visit { state: edge.target, parent: Some(source), edge: place });
+                    product.positions.push(next);
+                    product.visits.len() as u32 - 1
+                });
+                product.links.push(Link { source, target, marks: edge.marks, tag: place });
+            }
+            source += 1;
+        }
+        Ok(product)
+    }
+
+    fn accepting_component(&self, product: &Product, meter: &mut Meter) -> Result<Option<Vec<Link>>, Halt> {
+        if product.links.is_empty() {
+            return Ok(None);
+        }
+        meter.tick(SEARCH_WORK)?;
+        accepting_component(&product.links, &self.tela.marks, &self.tela.acceptance, meter)
+    }
+}

@@ -1,0 +1,92 @@
+//! Making a counterexample shorter.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::runs::Move;
+use super::{Judge, Ruling, Witness};
+use crate::automaton::Lasso;
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// The shortest way to write the same infinite sequence: a primitive cycle, with the stem rolled into it.
+pub(super) fn normalised<T: PartialEq>(Lasso { mut prefix, mut cycle }: Lasso<T>) -> Lasso<T> {
+    let repeats =
+        |&period: &usize| cycle.len().is_multiple_of(period) && cycle[period..] == cycle[..cycle.len() - period];
+    let period = (1..cycle.len()).find(repeats).unwrap_or(cycle.len());
+    cycle.truncate(period);
+    let rolled = prefix.iter().rev().zip(cycle.iter().rev().cycle()).take_while(|(x, y)| x == y).count();
+    prefix.truncate(prefix.len() - rolled);
+    cycle.rotate_right(rolled % period);
+    Lasso { prefix, cycle }
+}
+
+/// Replaces `best` by ever shorter counterexamples, until no cut gives one or the meter says stop.
+pub(super) fn cut_loops(best: &mut Witness, judge: &mut Judge, meter: &mut Meter) -> Result<(), Halt> {
+    while let Some(shorter) = improve(best, judge, meter)? {
+        *best = shorter;
+    }
+    Ok(())
+}
+
+fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Option<Witness>, Halt> {
+    meter.tick(10 * best.run.len())?;
+    let read = best.run.map(|step| step.letter);
+    // A can still read the word without a loop of its run, or with that loop as the cycle.
+    let along_run = loops(&best.run).into_iter().flat_map(|span| [without(&read, span.clone()), closed(&read, span)]);
+    // Another run may do with fewer letters still.
+    let blind = pieces(&best.word).map(|span| without(&best.word, span));
+    for candidate in along_run.chain(blind) {
+        meter.tick(10 + read.len())?;
+        if let Some(word) = candidate.map(normalised).filter(|word| word.len() < best.word.len())
+            && let Ruling::Counterexample(witness) = judge.examine(word, meter)?
+        {
+            return Ok(Some(witness));
+        }
+    }
+    Ok(None)
+}
+
+/// The spans from the first and from the latest visit of a state to each later one, the longest first.
+fn loops(run: &Lasso<Move>) -> Vec<Range<usize>> {
+    let (mut visits, mut spans) = (HashMap::default(), Vec::new());
+    for (end, step) in run.prefix.iter().chain(&run.cycle).chain(&run.cycle[..1]).enumerate() {
+        let (first, latest) = visits.entry(step.state).or_insert((end, end));
+        spans.extend((*first < *latest).then_some(*first..end));
+        spans.extend((*latest < end).then_some(*latest..end));
+        *latest = end;
+    }
+    spans.sort_by_key(|span| std::cmp::Reverse(span.len()));
+    spans
+}
+
+/// The stem and the cycle, each whole, in halves, in quarters and so on down to single letters.
+fn pieces(word: &Lasso<u32>) -> impl Iterator<Item = Range<usize>> + use<> {
+    let parts = [0..word.prefix.len(), word.prefix.len()..word.len()];
+    parts.into_iter().filter(|part| !part.is_empty()).flat_map(|Range { start, end }| {
+        let sizes = std::iter::successors(Some(end - start), |&size| (size > 1).then(|| size.div_ceil(2)));
+        sizes.flat_map(move |size| (start..end).step_by(size).map(move |from| from..end.min(from + size)))
+    })
+}
+
+/// `word` without the positions in `span`. If that leads from the stem into the cycle, the cycle starts there.
+fn without(word: &Lasso<u32>, span: Range<usize>) -> Option<Lasso<u32>> {
+    let (mut shorter, stem) = (word.clone(), word.prefix.len());
+    if span.end <= stem {
+        shorter.prefix.drain(span);
+    } else if span.start >= stem {
+        shorter.cycle.drain(span.start - stem..span.end - stem);
+    } else {
+        shorter.prefix.truncate(span.start);
+        shorter.cycle.rotate_left(span.end - stem);
+    }
+    (!shorter.cycle.is_empty()).then_some(shorter)
+}
+
+/// The word that follows `word` up to `span` and then repeats that for ever.
+fn closed(word: &Lasso<u32>, span: Range<usize>) -> Option<Lasso<u32>> {
+    let letters = |span: Range<usize>| span.map(|position| *word.at(position)).collect();
+    (span.end < word.len() || span.start > word.prefix.len())
+        .then(|| Lasso { prefix: letters(0..span.start), cycle: letters(span) })
+}
