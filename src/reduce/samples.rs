@@ -1,0 +1,78 @@
+//! Random automata, and a comparison of languages on short lassos, for the tests of the reductions.
+
+use fastrand::Rng;
+
+use crate::automaton::cycles::{Link, accepting_component};
+use crate::automaton::{Acceptance, Edge, Graph, LetterId, MarkSets, Op, StateId, Tela};
+use crate::budget::{Budget, Meter};
+
+fn random_condition(rng: &mut Rng, colours: u32, depth: u32) -> Acceptance {
+    match rng.u8(..if depth == 0 { 3 } else { 8 }) {
+        0 => Acceptance::fin(rng.u32(..colours)),
+        1 | 2 => Acceptance::inf(rng.u32(..colours)),
+        kind => {
+            let operands = [(); 2].map(|()| random_condition(rng, colours, depth - 1));
+            Acceptance::join(if kind % 2 == 0 { Op::Or } else { Op::And }, operands)
+        }
+    }
+}
+
+/// An automaton over two letters with up to `states` states. Most have several SCCs, and some are deterministic.
+pub(super) fn random_automaton(seed: u64, states: StateId) -> Tela {
+    let mut rng = Rng::with_seed(seed);
+    let (states, colours) = (rng.u32(1..=states), if states > 100 { 8 } else { rng.u32(1..=4) });
+    let (branching, backwards) = (rng.usize(1..=3), rng.u8(1..=4));
+    let mut graph = Graph::new((0..states.min(rng.u32(1..=branching as u32))).collect());
+    let mut marks = MarkSets::new();
+    for state in 0..states {
+        for letter in 0..2 {
+            for _ in 0..rng.usize(..=4 * branching).div_ceil(4) {
+                let lowest = if rng.u8(..4) < backwards { 0 } else { state };
+                let set: Vec<_> = (0..colours).filter(|_| rng.u8(..3) == 0).collect();
+                graph.push_edge(Edge { letter, target: rng.u32(lowest..states), marks: marks.intern(&set) });
+            }
+        }
+        graph.end_state_sorted();
+    }
+    Tela { graph, marks, acceptance: random_condition(&mut rng, colours, 3) }
+}
+
+/// Whether the word is accepted that goes back to the letter at `cycle` after its last one.
+fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool {
+    let node = |state: StateId, at: usize| state * word.len() as u32 + at as u32;
+    let mut pending: Vec<_> = automaton.graph.initial.iter().map(|&state| (state, 0)).collect();
+    let (mut seen, mut links) = (foldhash::HashSet::default(), Vec::new());
+    while let Some((state, at)) = pending.pop() {
+        if seen.insert((state, at)) {
+            let next = if at + 1 == word.len() { cycle } else { at + 1 };
+            for edge in automaton.graph.edges_on(state, word[at]) {
+                links.push(Link {
+                    source: node(state, at),
+                    target: node(edge.target, next),
+                    marks: edge.marks,
+                    tag: 0,
+                });
+                pending.push((edge.target, next));
+            }
+        }
+    }
+    let budget = Budget::new();
+    accepting_component(&links, &automaton.marks, &automaton.acceptance, &mut Meter::new(&budget)).unwrap().is_some()
+}
+
+/// Asserts that `reduce` keeps the language of random automata, and that it lowers `measure` for many.
+pub(super) fn assert_reduces(reduce: impl Fn(&Tela, &mut Meter) -> Tela, measure: impl Fn(&Tela) -> usize) {
+    let (budget, mut lowered) = (Budget::new(), 0);
+    for seed in 0..1000 {
+        let automaton = random_automaton(seed, 7);
+        let reduced = reduce(&automaton, &mut Meter::new(&budget));
+        lowered += usize::from(measure(&reduced) < measure(&automaton));
+        let mut rng = Rng::with_seed(seed);
+        for _ in 0..40 {
+            let word: Vec<_> = (0..rng.usize(1..9)).map(|_| rng.u32(..2)).collect();
+            let cycle = rng.usize(..word.len());
+            assert_eq!(accepts(&automaton, &word, cycle), accepts(&reduced, &word, cycle), "seed {seed}, {word:?}");
+        }
+    }
+    assert!(lowered >= 50, "only {lowered} automata were reduced");
+}
