@@ -41,7 +41,7 @@ fn a_union_covers_what_neither_part_does() {
 fn inclusion_agrees_with_membership() {
     for (seed, mut rng) in cases(0, 200) {
         let problem = Problem::near_miss(&mut rng, any_model);
-        let separates = |word: &Lasso| accepts(&problem.a, word) && !accepts(&problem.union[0], word);
+        let separates = |word: &Lasso| problem.is_refuted_by(word);
         match inclusion(&problem.a, &problem.union) {
             Answer::NotIncluded(word) => assert!(separates(&word), "seed {seed}: {word:?}\n{problem}"),
             Answer::Included => {

@@ -8,7 +8,8 @@ use incl::{Nac, Options, Shortcut, Strategy};
 
 use super::condition::EdgeSet;
 use super::model::Letters;
-use super::{Condition, Edge, Model, Rng, Vocabulary, chance, pick, rewrite};
+use super::reference::{self, Answer};
+use super::{Condition, Edge, Lasso, Model, Rng, Vocabulary, chance, pick, rewrite};
 
 /// A family of acceptance conditions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -98,8 +99,17 @@ enum Component {
 }
 
 /// An automaton of up to `most_states` states: a chain of components of mixed kinds, often incomplete, and at
-/// times with several initial states or none. One in seven is deterministic as a whole.
+/// times with several initial states or none. One in seven is deterministic as a whole. Few are empty.
 pub fn model(rng: &mut Rng, vocabulary: Vocabulary, kind: Kind, most_states: usize) -> Model {
+    loop {
+        let model = any_model(rng, vocabulary.clone(), kind, most_states);
+        if chance(rng, 15) || reference::inclusion(&model, &[]) != Answer::Included {
+            return model;
+        }
+    }
+}
+
+fn any_model(rng: &mut Rng, vocabulary: Vocabulary, kind: Kind, most_states: usize) -> Model {
     let states = rng.usize(1..=most_states).max(rng.usize(1..=most_states));
     let deterministic = chance(rng, 15);
     let mut model = Model { vocabulary, states, initial: vec![0], edges: Vec::new(), condition: kind.condition(rng) };
@@ -182,21 +192,41 @@ impl Problem {
     /// decided by a short word; these are not.
     pub fn near_miss(rng: &mut Rng, mut draw: impl FnMut(&mut Rng) -> Model) -> Problem {
         let original = draw(rng);
-        let mut sides = [rewrite::equivalent(rng, &original), rewrite::equivalent(rng, &original)];
-        if chance(rng, 85) {
-            sides[0] = rewrite::mutate(rng, &sides[0]);
-        }
-        rng.shuffle(&mut sides);
-        let [a, b] = sides;
-        Problem { a, union: vec![b] }
+        let sides = [rewrite::equivalent(rng, &original), rewrite::equivalent(rng, &original)];
+        Problem::often_refuted(rng, |rng| {
+            let mut sides = sides.clone();
+            if chance(rng, 85) {
+                sides[0] = rewrite::mutate(rng, &sides[0]);
+            }
+            rng.shuffle(&mut sides);
+            let [a, b] = sides;
+            Problem { a, union: vec![b] }
+        })
     }
 
     /// An automaton against two or three others, which are often variants of it that cover it only together.
     pub fn union(rng: &mut Rng, mut draw: impl FnMut(&mut Rng) -> Model) -> Problem {
         let a = draw(rng);
-        let count = rng.usize(2..=3);
-        let union = (0..count).map(|_| if chance(rng, 40) { rewrite::mutate(rng, &a) } else { draw(rng) }).collect();
-        Problem { a, union }
+        Problem::often_refuted(rng, |rng| {
+            let parts = 0..rng.usize(2..=3);
+            let union = parts.map(|_| if chance(rng, 40) { rewrite::mutate(rng, &a) } else { draw(rng) }).collect();
+            Problem { a: a.clone(), union }
+        })
+    }
+
+    /// Most small changes keep the inclusion, so every other call tries several and prefers one that does not.
+    fn often_refuted(rng: &mut Rng, mut draw: impl FnMut(&mut Rng) -> Problem) -> Problem {
+        for _ in 0..pick(rng, &[0, 12]) {
+            let problem = draw(rng);
+            if (0..10).any(|_| problem.is_refuted_by(&Lasso::random(rng, &problem.a.vocabulary, 4))) {
+                return problem;
+            }
+        }
+        draw(rng)
+    }
+
+    pub fn is_refuted_by(&self, word: &Lasso) -> bool {
+        reference::accepts(&self.a, word) && !self.union.iter().any(|b| reference::accepts(b, word))
     }
 }
 

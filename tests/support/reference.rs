@@ -13,7 +13,7 @@ use super::model::LETTERS;
 use super::{Lasso, Model};
 
 /// The most profiles that [`inclusion`] visits in one search before it gives up.
-const MOST_PROFILES: usize = 20_000;
+const MOST_PROFILES: usize = 4_000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Answer {
