@@ -1,0 +1,85 @@
+//! Faults in a text. Readers note only a byte offset; lines and columns are counted once there is an error.
+
+use crate::error::{Error, Halt, InputError, Position, printable};
+
+/// Characters of context on either side of a fault, and the most that a message quotes of a name.
+const WINDOW: usize = 60;
+
+/// Why a reader gave up. It is boxed so that results fit in registers.
+#[derive(Debug)]
+pub(super) struct Fault(Box<Kind>);
+
+#[derive(Debug)]
+enum Kind {
+    Input { offset: Option<usize>, cause: String },
+    Halt(Halt),
+}
+
+impl Fault {
+    /// Bad input at a byte offset of the text.
+    #[cold]
+    pub fn at(offset: usize, cause: impl Into<String>) -> Self {
+        Fault(Box::new(Kind::Input { offset: Some(offset), cause: cause.into() }))
+    }
+
+    /// Input that is bad as a whole.
+    #[cold]
+    pub fn whole(cause: impl Into<String>) -> Self {
+        Fault(Box::new(Kind::Input { offset: None, cause: cause.into() }))
+    }
+
+    /// Whether the input is to blame, and not the budget.
+    pub fn is_input(&self) -> bool {
+        matches!(*self.0, Kind::Input { .. })
+    }
+
+    pub fn into_error(self, origin: &str, text: &str) -> Error {
+        match *self.0 {
+            Kind::Halt(halt) => halt.into(),
+            Kind::Input { offset, cause } => Error::Input(InputError {
+                origin: Some(origin.to_owned()),
+                position: offset.map(|offset| position(text, offset)),
+                cause: printable(&cause),
+            }),
+        }
+    }
+}
+
+impl From<Halt> for Fault {
+    #[cold]
+    fn from(halt: Halt) -> Self {
+        Fault(Box::new(Kind::Halt(halt)))
+    }
+}
+
+/// As much of `text` as a message should repeat.
+pub(super) fn shortened(text: &str) -> String {
+    match text.char_indices().nth(WINDOW) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+/// A count with its noun, such as "1 name" or "2 names".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn position(text: &str, offset: usize) -> Position {
+    // The end of the text is shown after its last word, and not on an empty line below that.
+    let offset = if offset >= text.len() { text.trim_end().len() } else { offset };
+    let (before, after) = text.split_at(offset);
+    let line_so_far = &before[before.rfind('\n').map_or(0, |newline| newline + 1)..];
+    let lead = match line_so_far.char_indices().nth_back(WINDOW) {
+        Some((cut, _)) => format!("…{}", &line_so_far[cut..]),
+        None => line_so_far.to_owned(),
+    };
+    let shown = |part: &str| printable(&part.replace('\t', " "));
+    let lead = shown(&lead);
+    Position {
+        line: memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1,
+        column: line_so_far.chars().count() + 1,
+        offset: lead.chars().count(),
+        excerpt: lead + &shown(&shortened(after.split('\n').next().unwrap_or_default())),
+    }
+}

@@ -1,0 +1,201 @@
+//! Reading states and edges, up to `--END--`.
+
+use foldhash::HashMap;
+
+use super::condition;
+use super::header::{Header, check_state, universal};
+use super::numbering::Numbering;
+use super::scanner::Scanner;
+use crate::automaton::{
+    ACCEPTING, Automaton, Colour, Edge, Graph, LetterId, Literal, MarkSets, MarksId, StateNames, UNMARKED, Vocabulary,
+};
+use crate::format::fault::{Fault, counted};
+
+pub fn read(scanner: &mut Scanner, mut header: Header, origin: &str) -> Result<Automaton, Fault> {
+    let mut body = Body {
+        graph: Graph::new(std::mem::take(&mut header.initial)),
+        header,
+        marks: MarkSets::new(),
+        names: StateNames::default(),
+        numbering: Numbering::default(),
+        known_labels: HashMap::default(),
+        implicit_labels: Vec::new(),
+        colours: Vec::new(),
+    };
+    while scanner.eat_keyword("State:")? {
+        body.state(scanner)?;
+    }
+    if !scanner.eat_keyword("--END--")? {
+        return Err(unfinished(scanner));
+    }
+    let Body { header, graph, marks, mut names, numbering, .. } = body;
+    let (graph, numbers) = numbering.finish(graph, scanner.meter)?;
+    names.numbers = numbers;
+    Ok(Automaton {
+        origin: origin.to_owned(),
+        vocabulary: Vocabulary::Propositions { names: header.propositions, labels: header.labels.labels },
+        declared_colours: header.condition.declared,
+        tela: header.condition.apply(graph, marks, scanner.meter)?,
+        names,
+    })
+}
+
+fn unfinished(scanner: &Scanner) -> Fault {
+    match scanner.rest() {
+        "" => Fault::at(scanner.offset(), "--END-- is missing: the file is truncated"),
+        _ => scanner.expected("\"State:\", an edge of a state, or --END--"),
+    }
+}
+
+struct Body<'a> {
+    header: Header,
+    /// States in the order of their listing. Until the end, edges lead to the file's own numbers.
+    graph: Graph,
+    marks: MarkSets,
+    names: StateNames,
+    numbering: Numbering,
+    /// Labels by their text. Files repeat a few labels many times.
+    known_labels: HashMap<&'a [u8], LetterId>,
+    /// The label of each position in a list of unlabelled edges, as far as one has come.
+    implicit_labels: Vec<LetterId>,
+    colours: Vec<Colour>,
+}
+
+/// Where the edges of one state get their labels.
+#[derive(Clone, Copy)]
+enum Labelling {
+    State(LetterId),
+    Explicit,
+    Implicit,
+}
+
+impl<'a> Body<'a> {
+    fn state(&mut self, scanner: &mut Scanner<'a, '_>) -> Result<(), Fault> {
+        scanner.meter.tick(10)?;
+        let label = if scanner.peek()? == b'[' { Some(self.label(scanner)?) } else { None };
+        let offset = scanner.next_offset()?;
+        let number = scanner.number("the number of a state")?;
+        check_state("state", number, self.header.states, offset)?;
+        let Some(state) = self.numbering.list(number) else {
+            return Err(Fault::at(offset, format!("state {number} is listed twice")));
+        };
+        if let Some(name) = scanner.string()? {
+            self.names.set_name(state, &name);
+        }
+        let marks = self.marks(scanner, UNMARKED)?;
+        let labelling = match (label, scanner.peek()?) {
+            (Some(label), _) => Labelling::State(label),
+            (None, b'0'..=b'9') => Labelling::Implicit,
+            (None, _) => Labelling::Explicit,
+        };
+        let count = self.edges(scanner, labelling, marks)?;
+        let propositions = self.header.propositions.len();
+        let letters = 1usize.checked_shl(propositions as u32);
+        if matches!(labelling, Labelling::Implicit) && letters != Some(count) && !scanner.rest().is_empty() {
+            let (found, needed) =
+                (counted(count, "unlabelled edge"), letters.map_or(format!("2^{propositions}"), |n| n.to_string()));
+            return Err(Fault::at(
+                offset,
+                format!("state {number} has {found}, but needs {needed}: one for each letter"),
+            ));
+        }
+        self.graph.end_state();
+        Ok(())
+    }
+
+    /// Reads the edges of a state, and gives their number.
+    fn edges(
+        &mut self,
+        scanner: &mut Scanner<'a, '_>,
+        labelling: Labelling,
+        state_marks: MarksId,
+    ) -> Result<usize, Fault> {
+        let mut count = 0;
+        loop {
+            scanner.meter.tick(8)?;
+            let letter = match (scanner.peek()?, labelling) {
+                (b'[', Labelling::Explicit) => self.label(scanner)?,
+                (b'0'..=b'9', Labelling::State(label)) => label,
+                (b'0'..=b'9', Labelling::Implicit) => self.implicit_label(count, scanner)?,
+                (b'[', Labelling::State(_)) => {
+                    return Err(Fault::at(scanner.offset(), "an edge cannot have a label when its state has one"));
+                }
+                (b'[' | b'0'..=b'9', _) => {
+                    return Err(Fault::at(scanner.offset(), "a state cannot have both labelled and unlabelled edges"));
+                }
+                _ => return Ok(count),
+            };
+            let offset = scanner.next_offset()?;
+            let target = scanner.number("the number of the target state")?;
+            check_state("target state", target, self.header.states, offset)?;
+            let marks = match scanner.peek()? {
+                b'{' => self.marks(scanner, state_marks)?,
+                b'&' => return Err(universal(scanner, offset, "")),
+                _ => state_marks,
+            };
+            self.graph.push_edge(Edge { letter, target, marks });
+            count += 1;
+        }
+    }
+
+    /// Reads a label with its brackets. The scanner is at the opening one.
+    #[inline(always)]
+    fn label(&mut self, scanner: &mut Scanner<'a, '_>) -> Result<LetterId, Fault> {
+        let rest = scanner.rest_bytes();
+        let text = memchr::memchr(b']', rest).map_or(rest, |end| &rest[..=end]);
+        scanner.meter.tick(text.len() / 16)?;
+        match self.known_labels.get(text) {
+            Some(&label) => {
+                scanner.advance(text.len());
+                Ok(label)
+            }
+            None => self.new_label(scanner, text),
+        }
+    }
+
+    #[inline(never)]
+    fn new_label(&mut self, scanner: &mut Scanner, text: &'a [u8]) -> Result<LetterId, Fault> {
+        let start = scanner.offset();
+        scanner.advance(1);
+        let label = self.header.labels.read(scanner, self.header.propositions.len())?;
+        scanner.expect(b']', "`&`, `|` or `]` inside a label")?;
+        // Otherwise the first `]` was in a comment, and `text` is not the whole label.
+        if scanner.offset() == start + text.len() {
+            self.known_labels.insert(text, label);
+        }
+        Ok(label)
+    }
+
+    /// The letter in which the propositions spell `position` in binary, lowest bit first.
+    fn implicit_label(&mut self, position: usize, scanner: &mut Scanner) -> Result<LetterId, Fault> {
+        if position == self.implicit_labels.len() {
+            // No file holds 2^32 edges, so with more propositions the count is wrong and the label never used.
+            let propositions = self.header.propositions.len().min(32) as u32;
+            scanner.meter.tick(propositions as usize)?;
+            let literals = (0..propositions).map(|bit| Literal::new(bit, position >> bit & 1 == 1));
+            self.implicit_labels.push(self.header.labels.labels.push_cube(literals));
+        }
+        Ok(self.implicit_labels[position])
+    }
+
+    /// Reads a set of marks if there is one, and unites it with `inherited`.
+    fn marks(&mut self, scanner: &mut Scanner, inherited: MarksId) -> Result<MarksId, Fault> {
+        if !scanner.eat(b'{')? {
+            return Ok(inherited);
+        }
+        self.colours.clear();
+        self.colours.extend_from_slice(self.marks.get(inherited));
+        scanner.meter.tick(self.colours.len())?;
+        while !scanner.eat(b'}')? {
+            scanner.meter.tick(2)?;
+            let declared = self.header.condition.declared;
+            self.colours.push(condition::colour(scanner, declared, "the number of an acceptance set, or `}`")?);
+        }
+        if self.colours == [0] {
+            return Ok(ACCEPTING);
+        }
+        self.colours.sort_unstable();
+        self.colours.dedup();
+        Ok(self.marks.intern(&self.colours))
+    }
+}

@@ -1,0 +1,139 @@
+//! Reading acceptance conditions, and marking edges to suit them.
+
+use foldhash::HashMap;
+
+use super::formula::{self, Operands};
+use super::scanner::Scanner;
+use crate::automaton::{Acceptance, AcceptanceStack, Atom, Colour, Edge, Graph, MarkSets, Op, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::format::fault::Fault;
+use crate::format::limits;
+
+/// The value of an `Acceptance:` header.
+#[derive(Debug, Clone)]
+pub struct Condition {
+    /// The number of acceptance sets.
+    pub declared: Colour,
+    formula: Acceptance,
+    /// The sets that occur as `Inf(!x)` or `Fin(!x)`. The formula has the colour `declared + i` for the `i`th.
+    negated: Vec<Colour>,
+}
+
+impl Condition {
+    /// Reads the number of sets and the formula.
+    pub fn read(scanner: &mut Scanner) -> Result<Self, Fault> {
+        let offset = scanner.next_offset()?;
+        let declared = scanner.number("the number of acceptance sets")?;
+        if declared > limits::COLOURS {
+            return Err(Fault::at(
+                offset,
+                format!("{declared} acceptance sets are above the limit of {}", limits::COLOURS),
+            ));
+        }
+        let mut reader = Reader { declared, ..Reader::default() };
+        formula::parse(scanner, &mut reader)?;
+        Ok(Condition { declared, formula: reader.stack.finish(), negated: reader.negated })
+    }
+
+    /// The automaton under this condition, given edges that carry declared colours only.
+    pub fn apply(self, graph: Graph, marks: MarkSets, meter: &mut Meter) -> Result<Tela, Halt> {
+        if self.negated.is_empty() {
+            return Ok(Tela { graph, marks, acceptance: self.formula });
+        }
+        let (mut widened, mut renamed, mut colours) = (MarkSets::new(), Vec::new(), Vec::new());
+        for id in 0..marks.len() as u32 {
+            meter.tick(marks.get(id).len() + self.negated.len())?;
+            colours.clear();
+            colours.extend_from_slice(marks.get(id));
+            let hidden = (self.declared..).zip(&self.negated);
+            colours.extend(hidden.filter(|&(_, &set)| !marks.contains(id, set)).map(|(colour, _)| colour));
+            renamed.push(widened.intern(&colours));
+        }
+        let graph = graph.map_edges(meter, |edge| Edge { marks: renamed[edge.marks as usize], ..edge })?;
+        Ok(Tela { graph, marks: widened, acceptance: self.formula })
+    }
+}
+
+/// Reads the number of one of the `declared` acceptance sets.
+#[inline]
+pub fn colour(scanner: &mut Scanner, declared: Colour, what: &str) -> Result<Colour, Fault> {
+    let offset = scanner.next_offset()?;
+    match scanner.number(what)? {
+        colour if colour < declared => Ok(colour),
+        colour => Err(Fault::at(offset, undeclared_colour(colour, declared))),
+    }
+}
+
+pub fn undeclared_colour(colour: Colour, declared: Colour) -> String {
+    format!("acceptance set {colour} is not declared: \"Acceptance: {declared}\" allows only numbers below {declared}")
+}
+
+#[derive(Default)]
+struct Reader {
+    declared: Colour,
+    stack: AcceptanceStack,
+    negated: Vec<Colour>,
+    hidden: HashMap<Colour, Colour>,
+}
+
+impl Reader {
+    /// Reads `(x)` or `(!x)`.
+    fn argument(&mut self, scanner: &mut Scanner) -> Result<Colour, Fault> {
+        scanner.expect(b'(', "`(` after Inf or Fin")?;
+        let negated = scanner.eat(b'!')?;
+        let set = colour(scanner, self.declared, "the number of an acceptance set")?;
+        scanner.expect(b')', "`)` after the acceptance set")?;
+        if !negated {
+            return Ok(set);
+        }
+        Ok(*self.hidden.entry(set).or_insert_with(|| {
+            self.negated.push(set);
+            self.declared + self.negated.len() as Colour - 1
+        }))
+    }
+}
+
+impl Operands for Reader {
+    const NEGATION: bool = false;
+    const CLOSING: &str = "`&`, `|` or `)` in the acceptance condition";
+
+    fn atom(&mut self, scanner: &mut Scanner) -> Result<(), Fault> {
+        let word = scanner.word();
+        if !matches!(word, "t" | "f" | "Inf" | "Fin") {
+            return Err(scanner.expected("`Inf`, `Fin`, `t` or `f` in the acceptance condition"));
+        }
+        scanner.advance(word.len());
+        if let "t" | "f" = word {
+            self.stack.push_constant(word == "t");
+        } else {
+            let colour = self.argument(scanner)?;
+            self.stack.push_atom(if word == "Inf" { Atom::Inf(colour) } else { Atom::Fin(colour) });
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, op: Op) {
+        self.stack.join(op);
+    }
+}
+
+impl Graph {
+    /// The same states, with every edge replaced.
+    pub(in crate::format) fn map_edges(
+        &self,
+        meter: &mut Meter,
+        mut new: impl FnMut(Edge) -> Edge,
+    ) -> Result<Graph, Halt> {
+        meter.reserve(size_of_val(self.all_edges()))?;
+        let mut graph = Graph::new(self.initial.clone());
+        for state in self.states() {
+            for &edge in self.edges(state) {
+                meter.tick(4)?;
+                graph.push_edge(new(edge));
+            }
+            graph.end_state();
+        }
+        Ok(graph)
+    }
+}

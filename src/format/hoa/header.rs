@@ -1,0 +1,179 @@
+//! Reading everything up to `--BODY--`.
+
+use foldhash::HashSet;
+
+use super::condition::Condition;
+use super::label::LabelReader;
+use super::scanner::Scanner;
+use crate::format::fault::{Fault, counted, shortened};
+use crate::format::limits;
+
+pub struct Header {
+    pub states: Option<u32>,
+    pub initial: Vec<u32>,
+    pub propositions: Vec<String>,
+    pub labels: LabelReader,
+    pub condition: Condition,
+}
+
+/// The items so far. They come in any order, so they are checked against each other at the end.
+#[derive(Default)]
+struct Items {
+    states: Option<u32>,
+    /// Each initial state with its offset.
+    initial: Vec<(u32, usize)>,
+    propositions: Option<Vec<String>>,
+    labels: LabelReader,
+    condition: Option<Condition>,
+}
+
+impl Header {
+    pub fn read(scanner: &mut Scanner) -> Result<Header, Fault> {
+        version(scanner)?;
+        let mut items = Items::default();
+        loop {
+            scanner.meter.tick(10)?;
+            let offset = scanner.next_offset()?;
+            if scanner.eat_keyword("--BODY--")? {
+                return items.finish(offset);
+            }
+            let name =
+                header_name(scanner).ok_or_else(|| scanner.expected("a header, such as `States:`, or --BODY--"))?;
+            scanner.advance(name.len() + 1);
+            items.read(scanner, name, offset)?;
+        }
+    }
+}
+
+impl Items {
+    fn read(&mut self, scanner: &mut Scanner, name: &str, offset: usize) -> Result<(), Fault> {
+        let fault = |cause: String| Err(Fault::at(offset, cause));
+        match name {
+            "States" if self.states.is_none() => self.states = Some(scanner.number("the number of states")?),
+            "AP" if self.propositions.is_none() => self.propositions = Some(propositions(scanner, offset)?),
+            "Acceptance" if self.condition.is_none() => self.condition = Some(Condition::read(scanner)?),
+            "States" | "AP" | "Acceptance" | "HOA" => return fault(format!("the header \"{name}:\" is given twice")),
+            "Alias" => self.labels.define_alias(scanner)?,
+            "Start" => {
+                let offset = scanner.next_offset()?;
+                self.initial.push((scanner.number("the number of an initial state")?, offset));
+                if scanner.peek()? == b'&' {
+                    return Err(universal(scanner, offset, "Start: "));
+                }
+            }
+            "State" => return fault("--BODY-- is missing before the first state".to_owned()),
+            _ if name.starts_with(|first: char| first.is_ascii_uppercase()) => {
+                let name = shortened(name);
+                return fault(format!(
+                    "unknown header \"{name}\", whose capital letter says that it changes the meaning"
+                ));
+            }
+            // `properties` and `acc-name` among them, which are never trusted.
+            _ => skip_values(scanner)?,
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, body: usize) -> Result<Header, Fault> {
+        let condition = self.condition.ok_or_else(|| Fault::at(body, "the \"Acceptance:\" header is missing"))?;
+        let propositions = self.propositions.unwrap_or_default();
+        self.labels.check(propositions.len())?;
+        for &(state, offset) in &self.initial {
+            check_state("initial state", state, self.states, offset)?;
+        }
+        let mut initial: Vec<u32> = self.initial.into_iter().map(|(state, _)| state).collect();
+        initial.sort_unstable();
+        initial.dedup();
+        Ok(Header { states: self.states, initial, propositions, labels: self.labels, condition })
+    }
+}
+
+/// Fails unless `state` is among the declared `states`.
+#[inline]
+pub fn check_state(role: &str, state: u32, states: Option<u32>, offset: usize) -> Result<(), Fault> {
+    match states {
+        Some(states) if state >= states => Err(Fault::at(
+            offset,
+            format!("{role} {state} is out of range: \"States: {states}\" allows only numbers below {states}"),
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// The fault of a conjunction of states. The first of them is at `offset`, and the scanner at the `&` after it.
+#[cold]
+pub fn universal(scanner: &Scanner, offset: usize, prefix: &str) -> Fault {
+    let rest = scanner.since(offset);
+    let end = rest.find(|c: char| !c.is_ascii_digit() && c != '&' && c != ' ').unwrap_or(rest.len());
+    let states = shortened(rest[..end].trim_end());
+    let remedy = "remove it first, as with Spot's `autfilt --generalized-buchi`";
+    Fault::at(offset, format!("universal branching (\"{prefix}{states}\") is not supported; {remedy}"))
+}
+
+fn version(scanner: &mut Scanner) -> Result<(), Fault> {
+    if !scanner.eat_keyword("HOA:")? {
+        return Err(scanner.expected("\"HOA:\""));
+    }
+    let offset = scanner.next_offset()?;
+    match scanner.word() {
+        "" | "--ABORT--" => Err(scanner.expected("the format version v1")),
+        // What version 1.1 adds either changes no language or has an upper-case header.
+        version @ ("v1" | "v1.0" | "v1.1") => {
+            scanner.advance(version.len());
+            Ok(())
+        }
+        other => Err(Fault::at(offset, format!("unsupported format version {}; only v1 is read", shortened(other)))),
+    }
+}
+
+/// The name before the colon, if the scanner is at a header.
+fn header_name<'a>(scanner: &Scanner<'a, '_>) -> Option<&'a str> {
+    let name = scanner.word();
+    let starts_well = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
+    (starts_well && scanner.rest()[name.len()..].starts_with(':')).then_some(name)
+}
+
+fn skip_values(scanner: &mut Scanner) -> Result<(), Fault> {
+    loop {
+        scanner.meter.tick(10)?;
+        match scanner.peek()? {
+            b'"' => drop(scanner.string()?),
+            // Version 1.1 has negated properties.
+            b'!' => scanner.advance(1),
+            b'0'..=b'9' => {
+                scanner.advance(scanner.rest().bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count())
+            }
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' if header_name(scanner).is_none() => scanner.advance(scanner.word().len()),
+            _ => return Ok(()),
+        }
+    }
+}
+
+fn propositions(scanner: &mut Scanner, header: usize) -> Result<Vec<String>, Fault> {
+    let count = scanner.number("the number of propositions")?;
+    if count > limits::PROPOSITIONS {
+        return Err(Fault::at(header, format!("{count} propositions are above the limit of {}", limits::PROPOSITIONS)));
+    }
+    let (mut names, mut seen) = (Vec::new(), HashSet::default());
+    loop {
+        scanner.meter.tick(20)?;
+        let offset = scanner.next_offset()?;
+        let Some(name) = scanner.string()? else { break };
+        names.push(name.to_string());
+        if let Some(name) = seen.replace(name) {
+            return Err(Fault::at(offset, declared_twice(&name)));
+        }
+    }
+    if names.len() != count as usize {
+        let announced = counted(count as usize, "name");
+        return Err(Fault::at(
+            header,
+            format!("the AP header announces {announced} in double quotes but gives {}", names.len()),
+        ));
+    }
+    Ok(names)
+}
+
+pub fn declared_twice(proposition: &str) -> String {
+    format!("the proposition \"{}\" is declared twice", shortened(proposition))
+}

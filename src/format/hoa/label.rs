@@ -1,0 +1,157 @@
+//! Reading labels and aliases into label nodes.
+
+use foldhash::HashMap;
+
+use super::formula::{self, Operands};
+use super::scanner::Scanner;
+use crate::automaton::{LabelNode, Labels, LetterId, Literal, Op};
+use crate::format::fault::{Fault, shortened};
+
+/// A subformula that need not have a node yet, so that a conjunction of literals ends as one cube.
+#[derive(Debug, Clone, Copy)]
+enum Operand {
+    /// The pending literals from this index up to those of the next operand.
+    Cube(usize),
+    Node {
+        id: u32,
+        negated: bool,
+    },
+}
+
+/// The labels of one automaton, while they are read.
+#[derive(Debug, Clone, Default)]
+pub struct LabelReader {
+    pub labels: Labels,
+    aliases: HashMap<String, u32>,
+    /// The highest proposition so far, and its offset. An alias may come before the propositions are declared.
+    highest: Option<(u32, usize)>,
+    operands: Vec<Operand>,
+    pending: Vec<Literal>,
+}
+
+impl LabelReader {
+    /// Reads a formula over the first `propositions` propositions.
+    pub fn read(&mut self, scanner: &mut Scanner, propositions: usize) -> Result<LetterId, Fault> {
+        let label = self.read_unchecked(scanner)?;
+        self.check(propositions)?;
+        Ok(label)
+    }
+
+    fn read_unchecked(&mut self, scanner: &mut Scanner) -> Result<LetterId, Fault> {
+        self.operands.clear();
+        self.pending.clear();
+        formula::parse(scanner, self)?;
+        Ok(self.pop_node())
+    }
+
+    /// Fails if a formula that was read since the last check goes beyond the first `propositions`.
+    pub fn check(&mut self, propositions: usize) -> Result<(), Fault> {
+        match self.highest.take() {
+            Some((highest, offset)) if highest as usize >= propositions => {
+                let declared = match propositions {
+                    0 => "there are no propositions".to_owned(),
+                    _ => format!("the last one is number {}", propositions - 1),
+                };
+                Err(Fault::at(offset, format!("proposition {highest} is not declared: {declared}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Reads the name and the formula after `Alias:`.
+    pub fn define_alias(&mut self, scanner: &mut Scanner) -> Result<(), Fault> {
+        let offset = scanner.next_offset()?;
+        let name = alias_name(scanner)?;
+        let label = self.read_unchecked(scanner)?;
+        match self.aliases.insert(name.to_owned(), label) {
+            Some(_) => Err(Fault::at(offset, format!("the alias @{} is defined twice", shortened(name)))),
+            None => Ok(()),
+        }
+    }
+
+    fn push_cube(&mut self, literal: Option<Literal>) {
+        self.operands.push(Operand::Cube(self.pending.len()));
+        self.pending.extend(literal);
+    }
+
+    /// An alias for a literal joins cubes. Longer ones stay shared, since aliases can double at each step.
+    fn push_alias(&mut self, id: u32) {
+        match self.labels.nodes()[id as usize] {
+            LabelNode::Cube { start, end } if end - start == 1 => {
+                self.push_cube(Some(self.labels.literals(start, end)[0]))
+            }
+            _ => self.operands.push(Operand::Node { id, negated: false }),
+        }
+    }
+
+    fn pop_node(&mut self) -> u32 {
+        match self.operands.pop().expect("every operator has its operands") {
+            Operand::Cube(start) => self.labels.push_cube(self.pending.drain(start..)),
+            Operand::Node { id, negated: false } => id,
+            Operand::Node { id, negated: true } => self.labels.push(LabelNode::Not(id)),
+        }
+    }
+}
+
+fn alias_name<'a>(scanner: &mut Scanner<'a, '_>) -> Result<&'a str, Fault> {
+    scanner.expect(b'@', "an alias, such as @a")?;
+    let name = scanner.word();
+    scanner.advance(name.len());
+    if name.is_empty() { Err(scanner.expected("the name of an alias inside a label")) } else { Ok(name) }
+}
+
+impl Operands for LabelReader {
+    const NEGATION: bool = true;
+    const CLOSING: &str = "`&`, `|` or `)` inside a label";
+
+    #[inline]
+    fn atom(&mut self, scanner: &mut Scanner) -> Result<(), Fault> {
+        const ATOM: &str = "a proposition's number, an alias, `t` or `f` inside a label";
+        let offset = scanner.offset();
+        match scanner.peek()? {
+            b'@' => {
+                let name = alias_name(scanner)?;
+                let undefined = || Fault::at(offset, format!("the alias @{} is undefined", shortened(name)));
+                self.push_alias(*self.aliases.get(name).ok_or_else(undefined)?);
+            }
+            sign @ (b't' | b'f') if scanner.word().len() == 1 => {
+                scanner.advance(1);
+                if sign == b't' {
+                    self.push_cube(None);
+                } else {
+                    self.operands.push(Operand::Node { id: self.labels.push(LabelNode::False), negated: false });
+                }
+            }
+            _ => {
+                let proposition = scanner.number(ATOM)?;
+                self.highest = self.highest.max(Some((proposition, offset)));
+                self.push_cube(Some(Literal::new(proposition, true)));
+            }
+        }
+        Ok(())
+    }
+
+    fn negate(&mut self) {
+        match self.operands.last_mut() {
+            Some(Operand::Node { negated, .. }) => *negated ^= true,
+            Some(&mut Operand::Cube(start)) if start + 1 == self.pending.len() => {
+                let literal = self.pending[start];
+                self.pending[start] = Literal::new(literal.proposition(), !literal.is_positive());
+            }
+            _ => {
+                let id = self.pop_node();
+                self.operands.push(Operand::Node { id, negated: true });
+            }
+        }
+    }
+
+    fn join(&mut self, op: Op) {
+        if let (Op::And, [.., Operand::Cube(_), Operand::Cube(_)]) = (op, &self.operands[..]) {
+            self.operands.pop();
+            return;
+        }
+        let (right, left) = (self.pop_node(), self.pop_node());
+        let node = if op == Op::And { LabelNode::And(left, right) } else { LabelNode::Or(left, right) };
+        self.operands.push(Operand::Node { id: self.labels.push(node), negated: false });
+    }
+}

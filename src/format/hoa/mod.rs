@@ -1,0 +1,49 @@
+//! The Hanoi Omega-Automata format, version 1 (Babiak et al., CAV 2015), without universal branching.
+
+mod body;
+mod condition;
+mod formula;
+mod header;
+mod label;
+mod numbering;
+mod scanner;
+
+use super::fault::Fault;
+use crate::automaton::Automaton;
+use crate::budget::Meter;
+use header::Header;
+use scanner::Scanner;
+
+/// The offset of the first thing in `text` that is neither blank nor a whole comment.
+pub(super) fn first_token(text: &str, meter: &mut Meter) -> Result<usize, Fault> {
+    let mut scanner = Scanner::new(text, meter);
+    match scanner.peek() {
+        Err(fault) if !fault.is_input() => Err(fault),
+        _ => Ok(scanner.offset()),
+    }
+}
+
+/// Reads the one automaton of `text` that is not aborted.
+pub(super) fn read(text: &str, origin: &str, meter: &mut Meter) -> Result<Automaton, Fault> {
+    let scanner = &mut Scanner::new(text, meter);
+    let (mut found, mut aborted_at) = (None, 0);
+    while scanner.peek()? != scanner::END {
+        let start = scanner.offset();
+        let announced = scanner.rest().starts_with("HOA:");
+        let result = Header::read(scanner).and_then(|header| body::read(scanner, header, origin));
+        // `--ABORT--` may stand for any token, so it shows as a fault at the place where it is.
+        match result {
+            Err(fault) if !fault.is_input() => return Err(fault),
+            Err(_) if scanner.rest().starts_with("--ABORT--") => {
+                aborted_at = scanner.offset();
+                scanner.advance("--ABORT--".len());
+            }
+            _ if found.is_some() && announced => {
+                return Err(Fault::at(start, "a second automaton starts here; give each a file of its own"));
+            }
+            _ if found.is_some() => return Err(Fault::at(start, "there is more text after --END--")),
+            _ => found = Some(result?),
+        }
+    }
+    found.ok_or_else(|| Fault::at(aborted_at, "the only automaton was aborted by --ABORT--, so the file holds none"))
+}

@@ -1,0 +1,171 @@
+//! The tokens of HOA. The parsers ask for the one they expect, so none is ever stored.
+
+use std::borrow::Cow;
+
+use crate::budget::Meter;
+use crate::format::fault::{Fault, shortened};
+
+/// What `peek` gives at the end of the text.
+pub const END: u8 = 0;
+
+pub struct Scanner<'a, 'b> {
+    text: &'a str,
+    offset: usize,
+    pub meter: &'a mut Meter<'b>,
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.')
+}
+
+impl<'a, 'b> Scanner<'a, 'b> {
+    pub fn new(text: &'a str, meter: &'a mut Meter<'b>) -> Self {
+        Scanner { text, offset: 0, meter }
+    }
+
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.offset..]
+    }
+
+    /// The text from an earlier offset to the end.
+    pub fn since(&self, offset: usize) -> &'a str {
+        &self.text[offset..]
+    }
+
+    #[inline]
+    pub fn rest_bytes(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.offset..]
+    }
+
+    #[inline]
+    pub fn advance(&mut self, bytes: usize) {
+        self.offset += bytes;
+    }
+
+    /// Moves to the next token, and gives its first byte.
+    #[inline(always)]
+    pub fn peek(&mut self) -> Result<u8, Fault> {
+        for _ in 0..4 {
+            match self.text.as_bytes().get(self.offset) {
+                Some(b' ' | b'\n') => self.offset += 1,
+                Some(&byte) if byte.is_ascii_graphic() && byte != b'/' => return Ok(byte),
+                _ => break,
+            }
+        }
+        self.peek_past_comments()
+    }
+
+    #[inline(never)]
+    fn peek_past_comments(&mut self) -> Result<u8, Fault> {
+        loop {
+            self.meter.tick(1)?;
+            match self.rest().chars().next() {
+                None => return Ok(END),
+                Some(blank) if blank.is_whitespace() => self.offset += blank.len_utf8(),
+                Some('/') if self.rest().starts_with("/*") => self.skip_comment()?,
+                Some('\0') => return Err(Fault::at(self.offset, "unexpected NUL character")),
+                Some(_) => return Ok(self.rest_bytes()[0]),
+            }
+        }
+    }
+
+    fn skip_comment(&mut self) -> Result<(), Fault> {
+        let (mut rest, mut depth) = (&self.rest_bytes()[2..], 1usize);
+        while depth > 0 {
+            self.meter.tick(1)?;
+            (rest, depth) = match rest {
+                [b'/', b'*', rest @ ..] => (rest, depth + 1),
+                [b'*', b'/', rest @ ..] => (rest, depth - 1),
+                [_, rest @ ..] => (rest, depth),
+                [] => return Err(Fault::at(self.offset, "the file ends inside the comment that starts here")),
+            };
+        }
+        self.offset = self.text.len() - rest.len();
+        Ok(())
+    }
+
+    /// The offset of the next token.
+    #[inline(always)]
+    pub fn next_offset(&mut self) -> Result<usize, Fault> {
+        self.peek()?;
+        Ok(self.offset)
+    }
+
+    /// Takes the next token if it is `sign`.
+    #[inline(always)]
+    pub fn eat(&mut self, sign: u8) -> Result<bool, Fault> {
+        let found = self.peek()? == sign;
+        self.offset += usize::from(found);
+        Ok(found)
+    }
+
+    /// Takes the next token if it is `keyword`, which ends in a sign.
+    #[inline(always)]
+    pub fn eat_keyword(&mut self, keyword: &str) -> Result<bool, Fault> {
+        self.peek()?;
+        let found = self.rest_bytes().starts_with(keyword.as_bytes());
+        self.offset += if found { keyword.len() } else { 0 };
+        Ok(found)
+    }
+
+    pub fn expect(&mut self, sign: u8, what: &str) -> Result<(), Fault> {
+        if self.eat(sign)? { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    #[inline(always)]
+    pub fn number(&mut self, what: &str) -> Result<u32, Fault> {
+        if !self.peek()?.is_ascii_digit() {
+            return Err(self.expected(what));
+        }
+        let (start, mut value) = (self.offset, 0u64);
+        while let Some(digit @ b'0'..=b'9') = self.text.as_bytes().get(self.offset) {
+            value = value * 10 + u64::from(digit - b'0');
+            if value > u64::from(u32::MAX) {
+                return Err(Fault::at(start, format!("the number is above the limit of {}", u32::MAX)));
+            }
+            self.offset += 1;
+        }
+        Ok(value as u32)
+    }
+
+    /// The letters, digits and joining signs right at the current offset. They are not taken.
+    pub fn word(&self) -> &'a str {
+        let rest = self.rest();
+        &rest[..rest.bytes().position(|byte| !is_word_byte(byte)).unwrap_or(rest.len())]
+    }
+
+    /// Takes the next token if it is a string. A backslash protects the character after it.
+    #[inline]
+    pub fn string(&mut self) -> Result<Option<Cow<'a, str>>, Fault> {
+        if self.peek()? != b'"' {
+            return Ok(None);
+        }
+        let (mut rest, mut unescaped) = (&self.rest()[1..], String::new());
+        while let Some(stop) = memchr::memchr2(b'"', b'\\', rest.as_bytes()) {
+            self.meter.tick(2 + stop / 16)?;
+            let (plain, mut after) = (&rest[..stop], rest[stop + 1..].chars());
+            if rest.as_bytes()[stop] == b'"' {
+                self.offset = self.text.len() - after.as_str().len();
+                return Ok(Some(if unescaped.is_empty() { plain.into() } else { (unescaped + plain).into() }));
+            }
+            unescaped.push_str(plain);
+            unescaped.extend(after.next());
+            rest = after.as_str();
+        }
+        Err(Fault::at(self.offset, "the file ends inside the string that starts here"))
+    }
+
+    /// The fault of finding the current token in place of `what`.
+    #[cold]
+    pub fn expected(&self, what: &str) -> Fault {
+        let Some(first) = self.rest().chars().next() else {
+            return Fault::at(self.offset, format!("expected {what}, but found the end of the file"));
+        };
+        let found = if self.word().is_empty() { first.to_string() } else { shortened(self.word()) };
+        Fault::at(self.offset, format!("expected {what}, but found `{found}`"))
+    }
+}

@@ -1,0 +1,12 @@
+//! The largest input that is read. `docs/formats.md` lists the same figures.
+
+/// Bytes of one input, after decompression. Below this, 32 bits can count edges, literals and label nodes.
+pub(super) const SIZE: usize = 1 << 30;
+/// Up to this size, gzipped input may expand by any factor.
+pub(super) const FREE_EXPANSION: usize = 128 << 20;
+/// The factor by which it may expand beyond that. Deflate reaches 1,032 on a run of one byte.
+pub(super) const EXPANSION_FACTOR: usize = 250;
+/// Parentheses that are open at once in a label or an acceptance condition.
+pub(super) const NESTING: usize = 10_000_000;
+pub(super) const PROPOSITIONS: u32 = 1_000_000;
+pub(super) const COLOURS: u32 = 1_000_000;
