@@ -1,0 +1,183 @@
+//! From formulas to guards, and from parallel edges to one.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::guards::{Guard, Guards, Level};
+use crate::automaton::{Edge, Graph, LabelNode, Labels, LetterId, Literal};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::store::ListSet;
+
+/// What a node of a formula is needed for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Unused,
+    /// Its only use is as an operand of the same operator, which takes over its operands.
+    Absorbed,
+    Operand,
+    /// An edge reads it.
+    Root,
+}
+
+/// The labels of one automaton, over the joint propositions.
+pub(super) struct Formulas<'a> {
+    pub labels: &'a Labels,
+    /// The joint number of each of the automaton's propositions.
+    joint: &'a [u32],
+    roles: Vec<Role>,
+}
+
+impl<'a> Formulas<'a> {
+    pub fn new(labels: &'a Labels, joint: &'a [u32], graph: &Graph, meter: &mut Meter) -> Result<Self, Halt> {
+        let nodes = labels.nodes();
+        meter.tick(graph.edge_count() + nodes.len())?;
+        let mut roles = vec![Role::Unused; nodes.len()];
+        graph.all_edges().iter().for_each(|edge| roles[edge.letter as usize] = Role::Root);
+        for (index, node) in nodes.iter().enumerate().rev() {
+            let (operands, binary) = match *node {
+                _ if roles[index] == Role::Unused => continue,
+                LabelNode::False | LabelNode::Cube { .. } => continue,
+                LabelNode::Not(x) => ([x, x], false),
+                LabelNode::And(x, y) | LabelNode::Or(x, y) => ([x, y], true),
+            };
+            for operand in operands.map(|operand| operand as usize) {
+                let alike = binary && std::mem::discriminant(node) == std::mem::discriminant(&nodes[operand]);
+                roles[operand] = match roles[operand] {
+                    Role::Root => Role::Root,
+                    Role::Unused if alike => Role::Absorbed,
+                    _ => Role::Operand,
+                };
+            }
+        }
+        Ok(Formulas { labels, joint, roles })
+    }
+
+    /// The nodes that edges read.
+    pub fn roots(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.roles).filter_map(|(node, &role)| (role == Role::Root).then_some(node))
+    }
+
+    /// The joint propositions of a cube, with their values.
+    pub fn literals(&self, start: u32, end: u32) -> impl Iterator<Item = (u32, bool)> {
+        let literals = self.labels.literals(start, end).iter();
+        literals.map(|literal| (self.joint[literal.proposition() as usize], literal.is_positive()))
+    }
+
+    /// The guard of each root, and false for the other nodes. `levels` has the level of each joint proposition.
+    pub fn compile(&self, levels: &[Level], guards: &mut Guards, meter: &mut Meter) -> Result<Vec<Guard>, Halt> {
+        let mut compiled = vec![Guard::FALSE; self.roles.len()];
+        let mut cubes: HashMap<&[Literal], Guard> = HashMap::default();
+        let (mut tests, mut operands) = (Vec::new(), Vec::new());
+        for (index, &node) in self.labels.nodes().iter().enumerate() {
+            meter.tick(2)?;
+            compiled[index] = match node {
+                _ if matches!(self.roles[index], Role::Unused | Role::Absorbed) => continue,
+                LabelNode::False => continue,
+                LabelNode::Cube { start, end } => match cubes.entry(self.labels.literals(start, end)) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(place) => {
+                        tests.clear();
+                        tests.extend(self.literals(start, end).map(|(joint, value)| (levels[joint as usize], value)));
+                        *place.insert(cube(&mut tests, guards, meter)?)
+                    }
+                },
+                LabelNode::Not(x) => !compiled[x as usize],
+                LabelNode::And(x, y) => guards.all(self.operands([x, y], &compiled, &mut operands), meter)?,
+                LabelNode::Or(x, y) => guards.any(self.operands([x, y], &compiled, &mut operands), meter)?,
+            };
+        }
+        let others = compiled.iter_mut().zip(&self.roles).filter(|(_, role)| **role != Role::Root);
+        others.for_each(|(guard, _)| *guard = Guard::FALSE);
+        Ok(compiled)
+    }
+
+    /// The guards of two operands, with absorbed ones replaced by their own operands.
+    fn operands<'b>(&self, [x, y]: [u32; 2], compiled: &[Guard], found: &'b mut Vec<Guard>) -> &'b mut [Guard] {
+        found.clear();
+        let mut pending = SmallVec::<[u32; 16]>::from_slice(&[x, y]);
+        while let Some(node) = pending.pop() {
+            match (self.roles[node as usize], self.labels.nodes()[node as usize]) {
+                (Role::Absorbed, LabelNode::And(x, y) | LabelNode::Or(x, y)) => pending.extend([x, y]),
+                _ => found.push(compiled[node as usize]),
+            }
+        }
+        found
+    }
+}
+
+fn cube(tests: &mut Vec<(Level, bool)>, guards: &mut Guards, meter: &mut Meter) -> Result<Guard, Halt> {
+    tests.sort_unstable();
+    tests.dedup();
+    let mut guard = Guard::TRUE;
+    for &(level, value) in tests.iter().rev() {
+        if guards.level(guard) == level {
+            return Ok(Guard::FALSE);
+        }
+        guard = guards.test(level, if value { [Guard::FALSE, guard] } else { [guard, Guard::FALSE] }, meter)?;
+    }
+    Ok(guard)
+}
+
+/// Numbers for distinct guards, from 0 in the order of their arrival.
+#[derive(Debug, Default)]
+pub(super) struct Numbering {
+    pub guards: Vec<Guard>,
+    /// For each guard, one more than its number, or 0.
+    numbers: Vec<u32>,
+}
+
+impl Numbering {
+    #[inline]
+    pub fn number(&mut self, guard: Guard) -> LetterId {
+        let index = guard.0 as usize;
+        if self.numbers.len() <= index {
+            self.numbers.resize(index + 1, 0);
+        }
+        if self.numbers[index] == 0 {
+            self.guards.push(guard);
+            self.numbers[index] = self.guards.len() as u32;
+        }
+        self.numbers[index] - 1
+    }
+
+    /// The number of an edge's raw guard, unless it is false.
+    #[inline]
+    pub fn of_edge(&mut self, raw: LetterId) -> Option<LetterId> {
+        (Guard(raw) != Guard::FALSE).then(|| self.number(Guard(raw)))
+    }
+}
+
+/// `graph` with one edge for each source, target and marks, whose letter is the raw union of their guards.
+/// `meaning` has the guard of each letter.
+pub(super) fn unite(graph: &Graph, meaning: &[Guard], guards: &mut Guards, meter: &mut Meter) -> Result<Graph, Halt> {
+    meter.reserve(size_of_val(graph.all_edges()))?;
+    let mut united = Graph::new(graph.initial.clone());
+    let (mut groups, mut unions) = (ListSet::default(), Vec::new());
+    let (mut edges, mut members) = (Vec::new(), Vec::new());
+    let ends = |edge: &Edge| u64::from(edge.target) << 32 | u64::from(edge.marks);
+    for state in graph.states() {
+        edges.clear();
+        edges.extend(graph.edges(state).iter().map(|&edge| Edge { letter: meaning[edge.letter as usize].0, ..edge }));
+        meter.tick(1 + 4 * edges.len())?;
+        edges.sort_unstable_by_key(ends);
+        for group in edges.chunk_by(|x, y| ends(x) == ends(y)) {
+            let mut letter = group[0].letter;
+            if group.len() > 1 {
+                members.clear();
+                members.extend(group.iter().map(|edge| edge.letter));
+                members.sort_unstable();
+                let (id, new) = groups.intern(&members);
+                if new {
+                    unions.push(guards.any(&mut members.iter().map(|&raw| Guard(raw)).collect::<Vec<_>>(), meter)?);
+                }
+                letter = unions[id as usize].0;
+            }
+            united.push_edge(Edge { letter, ..group[0] });
+        }
+        united.end_state();
+    }
+    Ok(united)
+}

@@ -1,0 +1,228 @@
+//! Putting several automata over one alphabet.
+
+use std::sync::{Arc, RwLock};
+
+use foldhash::HashMap;
+
+use super::compile::{Formulas, Numbering, unite};
+use super::guards::{Guard, Guards, Level};
+use super::partition::Partition;
+use super::{Alphabet, LeftLabels, Lettered, Members, Mode, order, symbols};
+use crate::automaton::{Automaton, Edge, Graph, LetterId, Tela, Vocabulary};
+use crate::budget::Meter;
+use crate::error::{Error, Halt, printable};
+
+/// Listing may make so many edges of any input, and `EDGE_GROWTH` times the edges of a large one.
+const FREE_EDGES: usize = 4_000_000;
+const EDGE_GROWTH: usize = 16;
+
+/// Work that finding the classes of any input may take: a few milliseconds, or some 4,000 classes.
+const FREE_WORK: u64 = 1 << 19;
+/// Further work for each edge, and for each node of the labels' diagrams.
+const WORK_PER_ITEM: u64 = 64;
+/// Uniting parallel edges may take this many times as much, since it can spare the local mode.
+const UNITING_FACTOR: u64 = 8;
+
+/// Gives all automata one alphabet, and drops edges whose labels are unsatisfiable. Without `left`, the left
+/// side of the result has no states. `force_local` does not apply to symbols.
+pub(crate) fn cut(
+    left: Option<&Automaton>,
+    right: &[&Automaton],
+    force_local: bool,
+    meter: &mut Meter,
+) -> Result<Lettered, Halt> {
+    let automata: Vec<&Automaton> = left.iter().chain(right).copied().collect();
+    let reads_symbols = |automaton: &&&Automaton| matches!(automaton.vocabulary, Vocabulary::Symbols(_));
+    let (names, joint) = join_names(&automata, meter)?;
+    let (alphabet, graphs) = match (automata.iter().find(reads_symbols), automata.iter().find(|a| !reads_symbols(a))) {
+        (Some(ba), Some(hoa)) => return Err(mixed_formats(ba, hoa).into()),
+        (Some(_), None) => symbols::cut(names, &automata, &joint, left.is_some(), meter)?,
+        (None, _) => {
+            let (cutter, inputs) = Cutter::new(names, &automata, &joint, meter)?;
+            let (left, right) = inputs.split_at(usize::from(left.is_some()));
+            cutter.cut(left.first(), right, force_local, meter)?
+        }
+    };
+    let mut telas = automata.iter().zip(graphs).map(|(Automaton { tela, .. }, graph)| Tela {
+        graph,
+        marks: tela.marks.clone(),
+        acceptance: tela.acceptance.clone(),
+    });
+    let left = left.and_then(|_| telas.next()).unwrap_or_else(|| Tela::buchi(Graph::default()));
+    Ok(Lettered { alphabet, left, right: telas.collect() })
+}
+
+fn mixed_formats(ba: &Automaton, hoa: &Automaton) -> Error {
+    let cause = format!(
+        "{} is a .ba file and {} is HOA: the letters of a .ba file have no defined meaning over HOA propositions; \
+         use `incl convert` to put both in one format",
+        printable(&ba.origin),
+        printable(&hoa.origin)
+    );
+    Error::input(None, cause)
+}
+
+/// The distinct names of propositions or symbols, and for each automaton the places of its own among them.
+fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Arc<[String]>, Vec<Vec<u32>>), Halt> {
+    let mut places: HashMap<&str, u32> = HashMap::default();
+    let (mut distinct, mut joint) = (Vec::new(), Vec::new());
+    for automaton in automata {
+        let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = &automaton.vocabulary;
+        places.reserve(names.len().saturating_sub(places.len()));
+        let mut own = Vec::with_capacity(names.len());
+        for name in names {
+            meter.tick(20)?;
+            own.push(*places.entry(name).or_insert_with(|| {
+                distinct.push(name.clone());
+                distinct.len() as u32 - 1
+            }));
+        }
+        joint.push(own);
+    }
+    Ok((distinct.into(), joint))
+}
+
+/// The sorted graph in which each edge of `graph` appears once for each of the `letters` of its own.
+pub(super) fn expand<L: IntoIterator<Item = LetterId>>(
+    graph: &Graph,
+    mut letters: impl FnMut(LetterId) -> L,
+    meter: &mut Meter,
+) -> Result<Graph, Halt> {
+    let mut expanded = Graph::new(graph.initial.clone());
+    for state in graph.states() {
+        let before = expanded.edge_count();
+        for &edge in graph.edges(state) {
+            letters(edge.letter).into_iter().for_each(|letter| expanded.push_edge(Edge { letter, ..edge }));
+        }
+        meter.tick(1 + graph.edges(state).len() + 4 * (expanded.edge_count() - before))?;
+        expanded.end_state_sorted();
+    }
+    Ok(expanded)
+}
+
+/// A graph as it was read, and the guard of each of its letters.
+struct Input<'a> {
+    graph: &'a Graph,
+    meaning: Vec<Guard>,
+}
+
+/// An alphabet of valuations in the making.
+struct Cutter {
+    names: Arc<[String]>,
+    propositions: Vec<u32>,
+    guards: Guards,
+    edge_count: usize,
+}
+
+impl Cutter {
+    fn new<'a>(
+        names: Arc<[String]>,
+        automata: &[&'a Automaton],
+        joint: &[Vec<u32>],
+        meter: &mut Meter,
+    ) -> Result<(Self, Vec<Input<'a>>), Halt> {
+        let mut formulas = Vec::new();
+        for (automaton, joint) in automata.iter().zip(joint) {
+            if let Vocabulary::Propositions { labels, .. } = &automaton.vocabulary {
+                formulas.push(Formulas::new(labels, joint, &automaton.tela.graph, meter)?);
+            }
+        }
+        let propositions = order::choose(names.len(), &formulas, meter)?;
+        let mut levels: Vec<Level> = vec![0; names.len()];
+        (0..).zip(&propositions).for_each(|(level, &proposition)| levels[proposition as usize] = level);
+        let (mut guards, mut inputs) = (Guards::default(), Vec::new());
+        for (automaton, formulas) in automata.iter().zip(formulas) {
+            inputs
+                .push(Input { graph: &automaton.tela.graph, meaning: formulas.compile(&levels, &mut guards, meter)? });
+        }
+        let edge_count = automata.iter().map(|automaton| automaton.edge_count()).sum();
+        Ok((Cutter { names, propositions, guards, edge_count }, inputs))
+    }
+
+    /// The alphabet, and the graphs of `left` and `right` over it.
+    fn cut(
+        mut self,
+        left: Option<&Input>,
+        right: &[Input],
+        force_local: bool,
+        meter: &mut Meter,
+    ) -> Result<(Alphabet, Vec<Graph>), Halt> {
+        let work = FREE_WORK + WORK_PER_ITEM * (self.edge_count + self.guards.bound() / 2) as u64;
+        let mut labels = Numbering::default();
+        let mut united = Vec::new();
+        for input in right {
+            united.push(self.united(input, work, meter)?);
+        }
+        for edge in united.iter().flat_map(Graph::all_edges) {
+            labels.of_edge(edge.letter);
+        }
+        let listed = if force_local { None } else { self.list(left, &united, &mut labels, work, meter)? };
+        let (mode, graphs) = match listed {
+            Some(listed) => listed,
+            None => {
+                let left = left.map(|input| self.united(input, work, meter)).transpose()?;
+                let graphs = left.iter().chain(&united).map(|graph| expand(graph, |raw| labels.of_edge(raw), meter));
+                let graphs = graphs.collect::<Result<_, _>>()?;
+                (Mode::Local(labels.guards), graphs)
+            }
+        };
+        let Cutter { names, propositions, guards, .. } = self;
+        Ok((Alphabet { names, propositions, guards: RwLock::new(guards), mode }, graphs))
+    }
+
+    /// The graph with raw guards for letters. Parallel edges are united unless the unions explode.
+    fn united(&mut self, input: &Input, work: u64, meter: &mut Meter) -> Result<Graph, Halt> {
+        let Input { graph, meaning } = input;
+        match meter.with_fuel(UNITING_FACTOR * work, |meter| unite(graph, meaning, &mut self.guards, meter))? {
+            Some(united) => Ok(united),
+            None => expand(graph, |letter| [meaning[letter as usize].0], meter),
+        }
+    }
+
+    /// The listed mode and its graphs, unless the classes or the edges would be too many.
+    fn list(
+        &self,
+        left: Option<&Input>,
+        right: &[Graph],
+        labels: &mut Numbering,
+        work: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<(Mode, Vec<Graph>)>, Halt> {
+        let Some(partition) = meter.with_fuel(work, |meter| Partition::new(&self.guards, &labels.guards, meter))?
+        else {
+            return Ok(None);
+        };
+        let most_edges = FREE_EDGES.max(EDGE_GROWTH * self.edge_count);
+        let meaning = left.map_or(&[][..], |input| &input.meaning);
+        let walk = |meter: &mut Meter| self.left_labels(meaning, &partition, meter);
+        let Some(left_labels) = meter.with_fuel(work + 2 * most_edges as u64, walk)? else { return Ok(None) };
+
+        let mut classes = vec![Members::new(); labels.guards.len()];
+        for class in 0..partition.class_count() as LetterId {
+            partition.labels(class).iter().for_each(|&label| classes[label as usize].push(class));
+        }
+        let mut right_classes = |raw| labels.of_edge(raw).map_or(&[][..], |label| &classes[label as usize]);
+        let left_edges = left.iter().flat_map(|input| input.graph.all_edges());
+        let edge_count = left_edges.map(|edge| left_labels.classes(edge.letter).len()).sum::<usize>()
+            + right.iter().flat_map(Graph::all_edges).map(|edge| right_classes(edge.letter).len()).sum::<usize>();
+        if edge_count > most_edges {
+            return Ok(None);
+        }
+        meter.reserve(edge_count * size_of::<Edge>())?;
+        let mut graphs = Vec::new();
+        if let Some(left) = left {
+            graphs.push(expand(left.graph, |node| left_labels.classes(node).iter().copied(), meter)?);
+        }
+        for graph in right {
+            graphs.push(expand(graph, |raw| right_classes(raw).iter().copied(), meter)?);
+        }
+        Ok(Some((Mode::Listed { partition, left: left_labels }, graphs)))
+    }
+
+    fn left_labels(&self, meaning: &[Guard], partition: &Partition, meter: &mut Meter) -> Result<LeftLabels, Halt> {
+        let mut labels = Numbering::default();
+        let of_node = meaning.iter().map(|&guard| labels.number(guard)).collect();
+        let classes = partition.classes_met(&self.guards, &labels.guards, meter)?;
+        Ok(LeftLabels { of_node, guards: labels.guards, classes })
+    }
+}

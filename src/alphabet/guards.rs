@@ -1,0 +1,267 @@
+//! Sets of valuations, as binary decision diagrams with complement edges (Brace, Rudell, Bryant, DAC 1990).
+//!
+//! All diagrams share one table, so equal sets are equal numbers. No operation recurses, and each one counts
+//! its work, so that a label whose diagram explodes still meets the budget.
+
+use std::hash::BuildHasher;
+use std::ops::Not;
+
+use foldhash::fast::FixedState;
+use foldhash::{HashMap, HashSet};
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use crate::budget::{Meter, Reason};
+use crate::error::Halt;
+
+/// The place of a proposition in the order of tests. Level 0 is tested first.
+pub(super) type Level = u32;
+
+/// The level of the constants, below every proposition.
+pub(super) const BOTTOM: Level = Level::MAX;
+
+/// Between operations, results are remembered up to this number, which stays in the processor's cache.
+const REMEMBERED: usize = 1 << 13;
+
+/// A set of valuations: twice the index of a node, plus one for the node's complement.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Guard(pub(super) u32);
+
+impl Guard {
+    pub(super) const FALSE: Guard = Guard(0);
+    pub(super) const TRUE: Guard = Guard(1);
+
+    fn negated_if(self, bit: u32) -> Guard {
+        Guard(self.0 ^ (bit & 1))
+    }
+
+    /// Whether `self` implies `other` for a reason that needs no look at their nodes.
+    pub(super) fn plainly_implies(self, other: Guard) -> bool {
+        self == Guard::FALSE || other == Guard::TRUE || self == other
+    }
+}
+
+impl Not for Guard {
+    type Output = Guard;
+
+    fn not(self) -> Guard {
+        self.negated_if(1)
+    }
+}
+
+/// A test of one proposition. `low` is never a complement, which makes diagrams canonical.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Node {
+    level: Level,
+    low: Guard,
+    high: Guard,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Task {
+    /// Push the conjunction of the two.
+    Conjoin(Guard, Guard),
+    /// Pop the conjunctions of their branches at this level, and push the whole.
+    Assemble(Guard, Guard, Level),
+}
+
+/// The table of nodes.
+#[derive(Debug)]
+pub(super) struct Guards {
+    nodes: Vec<Node>,
+    unique: HashTable<u32>,
+    conjunctions: HashMap<(Guard, Guard), Guard>,
+    tasks: Vec<Task>,
+    results: Vec<Guard>,
+}
+
+impl Default for Guards {
+    fn default() -> Self {
+        Guards {
+            nodes: vec![Node { level: BOTTOM, low: Guard::FALSE, high: Guard::FALSE }],
+            unique: HashTable::new(),
+            conjunctions: HashMap::default(),
+            tasks: Vec::new(),
+            results: Vec::new(),
+        }
+    }
+}
+
+impl Guards {
+    /// Every guard's number is below this.
+    pub fn bound(&self) -> usize {
+        2 * self.nodes.len()
+    }
+
+    /// The first level that `guard` tests.
+    #[inline]
+    pub fn level(&self, guard: Guard) -> Level {
+        self.nodes[guard.0 as usize / 2].level
+    }
+
+    /// What is left of `guard` if the proposition at `level` is false, and if it is true. The guard must test
+    /// no earlier level.
+    #[inline]
+    pub fn branches(&self, guard: Guard, level: Level) -> [Guard; 2] {
+        let node = self.nodes[guard.0 as usize / 2];
+        if node.level == level { [node.low.negated_if(guard.0), node.high.negated_if(guard.0)] } else { [guard; 2] }
+    }
+
+    /// The guard with these `branches`, which must test only later levels.
+    #[inline]
+    pub fn test(&mut self, level: Level, [low, high]: [Guard; 2], meter: &mut Meter) -> Result<Guard, Halt> {
+        if low == high {
+            return Ok(low);
+        }
+        meter.tick(4)?;
+        if self.unique.len() == self.unique.capacity() {
+            self.grow(meter)?;
+        }
+        let node = Node { level, low: low.negated_if(low.0), high: high.negated_if(low.0) };
+        let Guards { nodes, unique, .. } = self;
+        let index = match unique.entry(hash(node), |&i| nodes[i as usize] == node, |&i| hash(nodes[i as usize])) {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(entry) => {
+                let index = nodes.len() as u32;
+                entry.insert(index);
+                nodes.push(node);
+                index
+            }
+        };
+        Ok(Guard(2 * index).negated_if(low.0))
+    }
+
+    /// Rebuilds the index in steps that the meter can interrupt, which its own growth would not be.
+    #[cold]
+    fn grow(&mut self, meter: &mut Meter) -> Result<(), Halt> {
+        let capacity = (2 * self.unique.capacity()).max(200);
+        if capacity > i32::MAX as usize {
+            return Err(Reason::Memory.into());
+        }
+        meter.reserve(capacity * size_of::<Node>())?;
+        let mut unique = HashTable::with_capacity(capacity);
+        for (index, &node) in (0..).zip(&self.nodes).skip(1) {
+            meter.tick(2)?;
+            unique.insert_unique(hash(node), index, |&i| hash(self.nodes[i as usize]));
+        }
+        self.unique = unique;
+        Ok(())
+    }
+
+    pub fn and(&mut self, x: Guard, y: Guard, meter: &mut Meter) -> Result<Guard, Halt> {
+        if self.conjunctions.len() > REMEMBERED {
+            self.conjunctions.clear();
+            self.conjunctions.shrink_to(2 * REMEMBERED);
+        }
+        self.tasks.clear();
+        self.results.clear();
+        self.tasks.push(Task::Conjoin(x, y));
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Conjoin(x, y) => self.conjoin(x.min(y), x.max(y)),
+                Task::Assemble(x, y, level) => {
+                    meter.tick(10)?;
+                    let rest = self.results.len() - 2;
+                    let result = self.test(level, [self.results[rest], self.results[rest + 1]], meter)?;
+                    self.results.truncate(rest);
+                    self.results.push(result);
+                    if self.conjunctions.len() == self.conjunctions.capacity() {
+                        meter.reserve(self.conjunctions.len() * 32)?;
+                    }
+                    self.conjunctions.insert((x, y), result);
+                }
+            }
+        }
+        Ok(self.results[0])
+    }
+
+    #[inline]
+    fn conjoin(&mut self, x: Guard, y: Guard) {
+        if x == Guard::FALSE || x == !y {
+            self.results.push(Guard::FALSE);
+        } else if x == Guard::TRUE || x == y {
+            self.results.push(y);
+        } else if let Some(&known) = self.conjunctions.get(&(x, y)) {
+            self.results.push(known);
+        } else {
+            let level = self.level(x).min(self.level(y));
+            let (xs, ys) = (self.branches(x, level), self.branches(y, level));
+            self.tasks.extend([Task::Assemble(x, y, level), Task::Conjoin(xs[1], ys[1]), Task::Conjoin(xs[0], ys[0])]);
+        }
+    }
+
+    pub fn or(&mut self, x: Guard, y: Guard, meter: &mut Meter) -> Result<Guard, Halt> {
+        Ok(!self.and(!x, !y, meter)?)
+    }
+
+    /// The conjunction of `operands`, which it overwrites. They are joined as a balanced tree: one by one, each
+    /// could rebuild all that came before it.
+    pub fn all(&mut self, operands: &mut [Guard], meter: &mut Meter) -> Result<Guard, Halt> {
+        let mut stride = 1;
+        while stride < operands.len() {
+            for i in (0..operands.len() - stride).step_by(2 * stride) {
+                meter.tick(1)?;
+                operands[i] = self.and(operands[i], operands[i + stride], meter)?;
+            }
+            stride *= 2;
+        }
+        Ok(operands.first().copied().unwrap_or(Guard::TRUE))
+    }
+
+    /// The disjunction of `operands`, which it overwrites.
+    pub fn any(&mut self, operands: &mut [Guard], meter: &mut Meter) -> Result<Guard, Halt> {
+        operands.iter_mut().for_each(|operand| *operand = !*operand);
+        Ok(!self.all(operands, meter)?)
+    }
+
+    /// The true levels of a valuation in both `x` and `y`. No proper subset of them would do.
+    pub fn common(&self, x: Guard, y: Guard, meter: &mut Meter) -> Result<Option<Vec<Level>>, Halt> {
+        let possible = |x: Guard, y: Guard| x != Guard::FALSE && y != Guard::FALSE && x != !y;
+        let mut holding = Vec::new();
+        let mut forks = HashSet::default();
+        // High branches still to try, each with its level and the length of `holding` above it.
+        let mut untried: Vec<(Guard, Guard, Level, usize)> = Vec::new();
+        let mut at = possible(x, y).then_some((x, y));
+        loop {
+            meter.tick(4)?;
+            let Some((x, y)) = at else {
+                let Some((x, y, level, above)) = untried.pop() else { return Ok(None) };
+                holding.truncate(above);
+                holding.push(level);
+                at = Some((x, y));
+                continue;
+            };
+            let level = self.level(x).min(self.level(y));
+            if level == BOTTOM {
+                return Ok(Some(holding));
+            }
+            let (xs, ys) = (self.branches(x, level), self.branches(y, level));
+            let (low, high) = (possible(xs[0], ys[0]), possible(xs[1], ys[1]));
+            let failed_before = low && high && !forks.insert((x, y));
+            if high && !failed_before {
+                untried.push((xs[1], ys[1], level, holding.len()));
+            }
+            at = (low && !failed_before).then_some((xs[0], ys[0]));
+        }
+    }
+
+    /// The guards that `guard` leads to, itself included and the constants not, each after its branches.
+    pub fn descendants(&self, guard: Guard, meter: &mut Meter) -> Result<Vec<Guard>, Halt> {
+        let mut seen: HashSet<Guard> = [Guard::FALSE, Guard::TRUE].into_iter().collect();
+        let (mut pending, mut found) = (vec![guard], Vec::new());
+        while let Some(guard) = pending.pop() {
+            meter.tick(10)?;
+            if seen.insert(guard) {
+                found.push(guard);
+                pending.extend(self.branches(guard, self.level(guard)));
+            }
+        }
+        found.sort_unstable();
+        Ok(found)
+    }
+}
+
+#[inline]
+fn hash(node: Node) -> u64 {
+    FixedState::default().hash_one(node)
+}

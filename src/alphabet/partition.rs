@@ -1,0 +1,208 @@
+//! The classes that some labels cut the alphabet into, as a decision diagram whose leaves are the classes.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use foldhash::HashSet;
+
+use super::Members;
+use super::cofactors::Cofactors;
+use super::guards::{BOTTOM, Guard, Guards, Level};
+use crate::automaton::LetterId;
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::store::ListSet;
+
+/// A test. A leaf has the level `BOTTOM`, and its class in place of both branches.
+#[derive(Debug, Clone, Copy)]
+struct Node {
+    level: Level,
+    branches: [u32; 2],
+}
+
+/// Two valuations are in one class exactly if they satisfy the same labels.
+#[derive(Debug)]
+pub(super) struct Partition {
+    /// The root is first.
+    nodes: Vec<Node>,
+    /// For each class, the indices of the labels that hold in it.
+    labels: ListSet,
+}
+
+impl Partition {
+    /// The partition by the satisfiable `labels`.
+    pub fn new(guards: &Guards, labels: &[Guard], meter: &mut Meter) -> Result<Self, Halt> {
+        let mut cofactors = Cofactors::new(guards, (0..).zip(labels.iter().copied()));
+        let mut partition = Partition { nodes: Vec::new(), labels: ListSet::default() };
+        let mut holding = Vec::new();
+        while partition.nodes.len() < cofactors.len() {
+            let remainder = partition.nodes.len() as u32;
+            let level = cofactors.level(remainder);
+            let branches = if level == BOTTOM {
+                holding.clear();
+                holding.extend(cofactors.alive(remainder));
+                holding.sort_unstable();
+                meter.tick(20 + 4 * holding.len())?;
+                [partition.labels.intern(&holding).0; 2]
+            } else {
+                cofactors.fork(remainder, level, |_, _| true, meter)?.branches
+            };
+            partition.nodes.push(Node { level, branches });
+        }
+        Ok(partition)
+    }
+
+    pub fn class_count(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// The sorted indices of the labels that hold in `class`.
+    pub fn labels(&self, class: LetterId) -> &[u32] {
+        self.labels.get(class)
+    }
+
+    /// The nodes with their indices, each after its branches.
+    fn bottom_up(&self) -> impl Iterator<Item = (usize, Node)> {
+        let mut order: Vec<usize> = (0..self.nodes.len()).collect();
+        order.sort_by_key(|&index| Reverse(self.nodes[index].level));
+        order.into_iter().map(|index| (index, self.nodes[index]))
+    }
+
+    /// The valuations of each class that is `wanted`, and false for the others.
+    pub fn guards(
+        &self,
+        guards: &mut Guards,
+        wanted: impl Fn(LetterId) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<Guard>, Halt> {
+        // For each node a range of `entries`: the classes below it in order, each with the ways to reach it.
+        let mut ranges = vec![0..0; self.nodes.len()];
+        let mut entries: Vec<(LetterId, Guard)> = Vec::new();
+        for (index, node) in self.bottom_up() {
+            meter.tick(4)?;
+            let start = entries.len();
+            if node.level == BOTTOM {
+                entries.extend(wanted(node.branches[0]).then_some((node.branches[0], Guard::TRUE)));
+            } else {
+                let mut sides = node.branches.map(|branch| ranges[branch as usize].clone());
+                while let Some(class) = sides.iter().filter_map(|side| Some(entries[side.clone()].first()?.0)).min() {
+                    let branches = sides.each_mut().map(|side| match entries[side.clone()].first() {
+                        Some(&(first, guard)) if first == class => {
+                            side.start += 1;
+                            guard
+                        }
+                        _ => Guard::FALSE,
+                    });
+                    meter.tick(2)?;
+                    entries.push((class, guards.test(node.level, branches, meter)?));
+                }
+            }
+            ranges[index] = start..entries.len();
+        }
+        let mut of_class = vec![Guard::FALSE; self.class_count()];
+        entries[ranges[0].clone()].iter().for_each(|&(class, guard)| of_class[class as usize] = guard);
+        Ok(of_class)
+    }
+
+    /// For each of `labels`, the classes that it meets.
+    ///
+    /// A label is walked from the nodes at which paths cross its first level, and not from the root. So
+    /// 10,000 labels of one proposition each do not each descend a diagram of 10,000 levels.
+    pub fn classes_met(&self, guards: &Guards, labels: &[Guard], meter: &mut Meter) -> Result<Vec<Members>, Halt> {
+        let below = self.classes_below(meter)?;
+        let mut order: Vec<usize> = (0..labels.len()).collect();
+        order.sort_by_key(|&index| guards.level(labels[index]));
+        let mut crossing = BinaryHeap::from([Reverse((self.nodes[0].level, 0))]);
+        let mut reached = vec![false; self.nodes.len()];
+        let mut met = vec![Members::new(); labels.len()];
+        let mut walk = Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() };
+        for index in order {
+            while let Some(&Reverse((level, node))) = crossing.peek()
+                && level < guards.level(labels[index])
+            {
+                meter.tick(10)?;
+                crossing.pop();
+                for branch in self.nodes[node as usize].branches {
+                    if !std::mem::replace(&mut reached[branch as usize], true) {
+                        crossing.push(Reverse((self.nodes[branch as usize].level, branch)));
+                    }
+                }
+            }
+            met[index] = walk.classes_met(labels[index], crossing.iter().map(|&Reverse((_, node))| node), meter)?;
+        }
+        Ok(met)
+    }
+
+    fn classes_below(&self, meter: &mut Meter) -> Result<Below, Halt> {
+        let mut below = Below { of_node: vec![0; self.nodes.len()], sets: ListSet::default() };
+        let mut classes = Vec::new();
+        for (index, node) in self.bottom_up() {
+            classes.clear();
+            if node.level == BOTTOM {
+                classes.push(node.branches[0]);
+            } else {
+                node.branches.iter().for_each(|&branch| classes.extend_from_slice(below.get(branch)));
+                classes.sort();
+                classes.dedup();
+            }
+            meter.tick(10 + 2 * classes.len())?;
+            below.of_node[index] = below.sets.intern(&classes).0;
+        }
+        Ok(below)
+    }
+}
+
+/// The classes that each node leads to.
+struct Below {
+    of_node: Vec<u32>,
+    sets: ListSet,
+}
+
+impl Below {
+    fn get(&self, node: u32) -> &[LetterId] {
+        self.sets.get(self.of_node[node as usize])
+    }
+}
+
+/// Walks of labels down the diagram.
+struct Walk<'a> {
+    partition: &'a Partition,
+    guards: &'a Guards,
+    below: Below,
+    pending: Vec<(Guard, u32)>,
+    classes: Vec<LetterId>,
+}
+
+impl Walk<'_> {
+    fn classes_met(
+        &mut self,
+        label: Guard,
+        from: impl Iterator<Item = u32>,
+        meter: &mut Meter,
+    ) -> Result<Members, Halt> {
+        self.classes.clear();
+        if label != Guard::FALSE {
+            self.pending.extend(from.map(|node| (label, node)));
+        }
+        // Paths multiply only at forks, so a minterm is walked without a look at this.
+        let mut forks = HashSet::default();
+        while let Some((guard, index)) = self.pending.pop() {
+            meter.tick(2)?;
+            let node = self.partition.nodes[index as usize];
+            if guard == Guard::TRUE || node.level == BOTTOM {
+                meter.tick(self.below.get(index).len())?;
+                self.classes.extend_from_slice(self.below.get(index));
+                continue;
+            }
+            let level = node.level.min(self.guards.level(guard));
+            let guards = self.guards.branches(guard, level);
+            if guards.contains(&Guard::FALSE) || forks.insert((guard, index)) {
+                let nodes = if node.level == level { node.branches } else { [index; 2] };
+                self.pending.extend(guards.into_iter().zip(nodes).filter(|&(guard, _)| guard != Guard::FALSE));
+            }
+        }
+        self.classes.sort_unstable();
+        self.classes.dedup();
+        Ok(Members::from_slice(&self.classes))
+    }
+}

@@ -1,0 +1,76 @@
+//! Classes of symbols: those on which the right side has exactly the same edges.
+
+use std::sync::Arc;
+
+use super::cut::expand;
+use super::{Alphabet, Members, Mode};
+use crate::automaton::{Automaton, Edge, Graph, LetterId};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::store::ListSet;
+
+/// The alphabet of the symbols `names`, and the graphs of `automata` over it. `joint` has the places of each
+/// automaton's symbols among `names`.
+pub(super) fn cut(
+    names: Arc<[String]>,
+    automata: &[&Automaton],
+    joint: &[Vec<u32>],
+    has_left: bool,
+    meter: &mut Meter,
+) -> Result<(Alphabet, Vec<Graph>), Halt> {
+    let inputs: Vec<(&Graph, &[u32])> = automata.iter().zip(joint).map(|(a, own)| (&a.tela.graph, &own[..])).collect();
+    let (left, right) = inputs.split_at(usize::from(has_left));
+    let (class_of, members) = classify(names.len(), right, meter)?;
+    let (mut graphs, mut left_classes) = (Vec::new(), Vec::new());
+    if let Some(&(graph, joint)) = left.first() {
+        left_classes.extend(joint.iter().map(|&symbol| class_of[symbol as usize]));
+        graphs.push(expand(graph, |own| [left_classes[own as usize]], meter)?);
+    }
+    for &(graph, joint) in right {
+        // The first symbol of a class has all its edges.
+        let class = |own: LetterId| {
+            let symbol = joint[own as usize];
+            Some(class_of[symbol as usize]).filter(|&class| members[class as usize][0] == symbol)
+        };
+        graphs.push(expand(graph, class, meter)?);
+    }
+    let mode = Mode::Symbols { members, left: left_classes };
+    Ok((Alphabet { names, propositions: Vec::new(), guards: Default::default(), mode }, graphs))
+}
+
+/// The class of each symbol, and the symbols of each class.
+fn classify(
+    count: usize,
+    right: &[(&Graph, &[u32])],
+    meter: &mut Meter,
+) -> Result<(Vec<LetterId>, Vec<Members>), Halt> {
+    let edge_count: usize = right.iter().map(|(graph, _)| graph.edge_count()).sum();
+    meter.reserve(edge_count * 40)?;
+    // A graph whose states are the symbols, and whose letters are the sources of their edges.
+    let (mut edges, mut first_state) = (Vec::with_capacity(edge_count), 0);
+    for &(graph, joint) in right {
+        for state in graph.states() {
+            meter.tick(1 + 2 * graph.edges(state).len())?;
+            let turned = |&edge: &Edge| (joint[edge.letter as usize], Edge { letter: first_state + state, ..edge });
+            edges.extend(graph.edges(state).iter().map(turned));
+        }
+        first_state += graph.state_count() as u32;
+    }
+    let by_symbol = Graph::from_edges(count, Vec::new(), &edges);
+    let (mut behaviours, mut behaviour) = (ListSet::default(), Vec::new());
+    let (mut class_of, mut members) = (Vec::with_capacity(count), Vec::new());
+    for symbol in by_symbol.states() {
+        behaviour.clear();
+        behaviour.extend(by_symbol.edges(symbol).iter().map(|edge| [edge.letter, edge.target, edge.marks]));
+        meter.tick(10 + 4 * behaviour.len())?;
+        behaviour.sort();
+        behaviour.dedup();
+        let (class, new) = behaviours.intern(behaviour.as_flattened());
+        if new {
+            members.push(Members::new());
+        }
+        members[class as usize].push(symbol);
+        class_of.push(class);
+    }
+    Ok((class_of, members))
+}
