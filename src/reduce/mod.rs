@@ -2,18 +2,29 @@
 //!
 //! Letters are opaque here, so everything holds for overlapping labels as well as for disjoint classes.
 
+mod backward;
 mod bisimulation;
 mod buchi;
+mod colours;
+mod edit;
+mod equivalence;
+mod generalized;
 mod mark_order;
+mod parity;
 mod quotient;
+mod residuals;
 #[cfg(test)]
 mod samples;
+mod shrink;
 mod simulation;
+mod transient;
 mod trim;
 
 pub(crate) use bisimulation::bisimulation_quotient;
 pub(crate) use buchi::to_buchi;
+pub(crate) use generalized::to_generalized_buchi;
 use mark_order::MarkOrder;
 pub(crate) use quotient::quotient;
+pub(crate) use shrink::{Shape, fuel_for, shrink};
 pub(crate) use simulation::{Relation, direct_simulation};
 pub(crate) use trim::{accepting_sccs, inner_links, trim};

@@ -1,5 +1,7 @@
 //! Merging states and dropping edges by direct simulation.
 
+use smallvec::SmallVec;
+
 use super::{MarkOrder, Relation};
 use crate::automaton::{Edge, Graph, StateId, Tela};
 use crate::budget::Meter;
@@ -11,35 +13,33 @@ use crate::error::Halt;
 /// A state of the result and the states that it stands for simulate each other, since each dropped edge is
 /// answered by a greatest one, which is kept. So the language stays.
 pub(crate) fn quotient(automaton: &Tela, relation: &Relation, meter: &mut Meter) -> Result<Tela, Halt> {
-    let graph = pruned_quotient(&automaton.graph, relation, &MarkOrder::new(automaton, meter)?, meter)?;
-    Ok(Tela { graph, marks: automaton.marks.clone(), acceptance: automaton.acceptance.clone() })
+    let order = MarkOrder::new(automaton, meter)?;
+    let dominates = |x: &Edge, y: &Edge| relation.holds(y.target, x.target) && order.covers(x.marks, y.marks);
+    let leaders = leaders(&automaton.graph, relation, meter)?;
+    let prune = |_, choices: &mut _, meter: &mut Meter| keep_greatest(choices, dominates, meter);
+    Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, prune)?))
 }
 
-pub(super) fn pruned_quotient(
-    graph: &Graph,
-    relation: &Relation,
-    order: &MarkOrder,
+/// Drops `choices` one by one, each for another that dominates it and is still there.
+pub(super) fn keep_greatest(
+    choices: &mut Vec<Edge>,
+    dominates: impl Fn(&Edge, &Edge) -> bool,
     meter: &mut Meter,
-) -> Result<Graph, Halt> {
-    let leaders = leaders(graph, relation, meter)?;
-    let dominates = |x: &Edge, y: &Edge| relation.holds(y.target, x.target) && order.covers(x.marks, y.marks);
-    let mut greatest: Vec<Edge> = Vec::new();
-    merge(graph, &leaders, meter, |choices, meter| {
-        greatest.clear();
-        for edge in choices.iter() {
-            meter.tick(greatest.len())?;
-            if !greatest.iter().any(|kept| dominates(kept, edge)) {
-                greatest.retain(|kept| !dominates(edge, kept));
-                greatest.push(*edge);
-            }
+) -> Result<(), Halt> {
+    let mut greatest = SmallVec::<[Edge; 8]>::new();
+    for edge in choices.drain(..) {
+        meter.tick(greatest.len())?;
+        if !greatest.iter().any(|kept| dominates(kept, &edge)) {
+            greatest.retain(|kept| !dominates(&edge, kept));
+            greatest.push(edge);
         }
-        choices.clone_from(&greatest);
-        Ok(())
-    })
+    }
+    choices.extend(greatest);
+    Ok(())
 }
 
 /// For each state, the least one that is equivalent to it.
-pub(super) fn leaders(graph: &Graph, relation: &Relation, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
+fn leaders(graph: &Graph, relation: &Relation, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     // In a preorder, states are equivalent exactly if the same states lie above them.
     let mut first = foldhash::HashMap::default();
     let leader = |state| {
@@ -50,12 +50,12 @@ pub(super) fn leaders(graph: &Graph, relation: &Relation, meter: &mut Meter) -> 
 }
 
 /// The sorted graph of the reachable `leaders`, each with its own edges. `prune` may drop some of several
-/// edges on one letter, or of several initial states, which it gets as unmarked edges.
+/// edges of a state on one letter, or of the initial states, which it gets as unmarked edges of no state.
 pub(super) fn merge(
     graph: &Graph,
     leaders: &[StateId],
     meter: &mut Meter,
-    mut prune: impl FnMut(&mut Vec<Edge>, &mut Meter) -> Result<(), Halt>,
+    mut prune: impl FnMut(Option<StateId>, &mut Vec<Edge>, &mut Meter) -> Result<(), Halt>,
 ) -> Result<Graph, Halt> {
     meter.reserve(12 * graph.edge_count())?;
     let mut numbers = vec![StateId::MAX; graph.state_count()];
@@ -69,7 +69,7 @@ pub(super) fn merge(
         numbers[leader as usize]
     };
     let mut choices: Vec<Edge> = graph.initial.iter().map(|&target| Edge { target, ..Edge::default() }).collect();
-    prune(&mut choices, meter)?;
+    prune(None, &mut choices, meter)?;
     choices.iter().for_each(|edge| _ = number(edge.target, &mut found));
     let mut merged = Graph::new((0..found.len() as StateId).collect());
     while let Some(&state) = found.get(merged.state_count()) {
@@ -77,7 +77,7 @@ pub(super) fn merge(
         for mut edges in graph.edges_by_letter(state) {
             if edges.len() > 1 {
                 edges.clone_into(&mut choices);
-                prune(&mut choices, meter)?;
+                prune(Some(state), &mut choices, meter)?;
                 edges = &choices;
             }
             edges.iter().for_each(|&edge| merged.push_edge(Edge { target: number(edge.target, &mut found), ..edge }));
@@ -85,18 +85,4 @@ pub(super) fn merge(
         merged.end_state_sorted();
     }
     Ok(merged)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::reduce::samples::assert_reduces;
-    use crate::reduce::{bisimulation_quotient, direct_simulation};
-
-    #[test]
-    fn quotients_keep_the_language() {
-        let by_simulation = |a: &Tela, meter: &mut Meter| quotient(a, &direct_simulation(a, meter)?, meter);
-        assert_reduces(|a, meter| by_simulation(a, meter).unwrap(), |a| a.graph.edge_count());
-        assert_reduces(|a, meter| bisimulation_quotient(a, meter).unwrap(), |a| a.graph.state_count());
-    }
 }

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Acceptance, Edge, Graph, LetterId, MarkSets, Op, StateId, Tela};
 use crate::budget::{Budget, Meter};
+use crate::error::Halt;
 
 fn random_condition(rng: &mut Rng, colours: u32, depth: u32) -> Acceptance {
     match rng.u8(..if depth == 0 { 3 } else { 8 }) {
@@ -61,11 +62,14 @@ fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool {
 }
 
 /// Asserts that `reduce` keeps the language of random automata, and that it lowers `measure` for many.
-pub(super) fn assert_reduces(reduce: impl Fn(&Tela, &mut Meter) -> Tela, measure: impl Fn(&Tela) -> usize) {
+pub(super) fn assert_reduces(
+    reduce: impl Fn(&Tela, &mut Meter) -> Result<Tela, Halt>,
+    measure: impl Fn(&Tela) -> usize,
+) {
     let (budget, mut lowered) = (Budget::new(), 0);
     for seed in 0..1000 {
         let automaton = random_automaton(seed, 7);
-        let reduced = reduce(&automaton, &mut Meter::new(&budget));
+        let reduced = reduce(&automaton, &mut Meter::new(&budget)).unwrap();
         lowered += usize::from(measure(&reduced) < measure(&automaton));
         let mut rng = Rng::with_seed(seed);
         for _ in 0..40 {

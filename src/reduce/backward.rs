@@ -1,0 +1,35 @@
+//! Merging states and dropping edges by backward simulation.
+
+use super::{direct_simulation, quotient};
+use crate::automaton::{Edge, Graph, LetterId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// The forward quotient of the reversed automaton, turned round again. It may have useless states.
+///
+/// For every path from an initial state in either automaton, the other has one on the same word with marks
+/// that are at least as good. By König's lemma the same holds of runs, so the language stays.
+pub(super) fn backward_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+    let graph = &automaton.graph;
+    meter.tick(8 * graph.edge_count())?;
+    meter.reserve(4 * size_of_val(graph.all_edges()))?;
+    // Initial states get a loop on a letter of their own, so that only initial states simulate them.
+    let start: LetterId = graph.all_edges().iter().map(|edge| edge.letter + 1).max().unwrap_or(0);
+    let mut turned: Vec<_> = graph.transitions().map(|(target, edge)| (edge.target, Edge { target, ..edge })).collect();
+    turned.extend(graph.initial.iter().map(|&target| (target, Edge { letter: start, target, ..Edge::default() })));
+    let reversed = Graph::from_edges(graph.state_count(), graph.states().collect(), &turned);
+    let reversed = automaton.with_graph(reversed.sorted(meter)?);
+    let reduced = quotient(&reversed, &direct_simulation(&reversed, meter)?, meter)?.graph;
+
+    let mut initial = Vec::new();
+    turned.clear();
+    for (target, edge) in reduced.transitions() {
+        if edge.letter == start {
+            initial.push(target);
+        } else {
+            turned.push((edge.target, Edge { target, ..edge }));
+        }
+    }
+    let forward = Graph::from_edges(reduced.state_count(), initial, &turned);
+    Ok(automaton.with_graph(forward.sorted(meter)?))
+}

@@ -1,0 +1,200 @@
+//! Simpler acceptance conditions on the same graph. Every run keeps its verdict.
+
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+
+use super::inner_links;
+use super::parity::{Priority, as_parities};
+use crate::automaton::cycles::Link;
+use crate::automaton::{Acceptance, AcceptanceStack, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, Sccs, Tela};
+use crate::automaton::{StateId, UNMARKED};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// The work that the search for parity conditions may take, for each edge and at least.
+const FUEL_PER_EDGE: u64 = 2000;
+const LEAST_FUEL: u64 = 1 << 20;
+
+/// How a priority is written as colours.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Spelling {
+    /// By its own colour.
+    Single,
+    /// Also by those of the higher priorities of its parity. That changes no least priority, and lets
+    /// simulation tell the better of two priorities by comparing sets.
+    Cumulative,
+}
+
+/// `automaton` with a conjunction of parity conditions that all SCCs share, or failing that without needless
+/// colours. Büchi and generalized Büchi conditions stay so, unless they become constant.
+pub(super) fn simplify_acceptance(automaton: &Tela, spelling: Spelling, meter: &mut Meter) -> Result<Tela, Halt> {
+    let sccs = automaton.graph.sccs(meter)?;
+    let fuel = LEAST_FUEL + FUEL_PER_EDGE * automaton.graph.edge_count() as u64;
+    match meter.with_fuel(fuel, |meter| with_parities(automaton, &sccs, spelling, meter))?.flatten() {
+        Some(simplified) => Ok(simplified),
+        None => without_needless_colours(automaton, &sccs, meter),
+    }
+}
+
+/// The links of an SCC without the parallel ones that letters make, in order, and their priorities.
+struct Ranked {
+    links: Vec<Link>,
+    parities: Vec<Vec<Priority>>,
+}
+
+/// One parity condition of the result.
+struct Slot {
+    /// 0, or 1 if the SCCs that start at priority 0 can start at 2 instead.
+    least: Priority,
+    /// It needs no colour: it is what remains when no other priority recurs.
+    greatest: Priority,
+    first_colour: Colour,
+}
+
+impl Slot {
+    fn all(ranked: &[Ranked]) -> Vec<Slot> {
+        // For each slot, the greatest priority in the SCCs that start at 0 and in those that start at 1.
+        let mut reach: Vec<[Option<Priority>; 2]> = Vec::new();
+        for (index, priorities) in ranked.iter().flat_map(|scc| scc.parities.iter().enumerate()) {
+            reach.resize(reach.len().max(index + 1), [None; 2]);
+            let reach = &mut reach[index][usize::from(!priorities.contains(&0))];
+            *reach = priorities.iter().copied().max().max(*reach);
+        }
+        let mut next_colour = 0;
+        let slot = |[from_even, from_odd]: [Option<Priority>; 2]| {
+            let greatest = from_even.max(from_odd).unwrap_or(0);
+            let least = Priority::from(from_even.is_none_or(|priority| priority + 2 <= greatest));
+            let first_colour = next_colour;
+            next_colour += greatest - least;
+            Slot { least, greatest, first_colour }
+        };
+        reach.into_iter().map(slot).collect()
+    }
+
+    fn colour(&self, priority: Priority) -> Colour {
+        self.first_colour + priority - self.least
+    }
+
+    fn spell(&self, priority: Priority, spelling: Spelling, colours: &mut Vec<Colour>) {
+        let count = if spelling == Spelling::Single { 1 } else { usize::MAX };
+        colours.extend((priority..self.greatest).step_by(2).take(count).map(|priority| self.colour(priority)));
+    }
+
+    fn condition(&self) -> Acceptance {
+        let mut stack = AcceptanceStack::default();
+        for priority in self.least..self.greatest {
+            stack.push_atom(if priority % 2 == 0 { Atom::Inf } else { Atom::Fin }(self.colour(priority)));
+        }
+        stack.push_constant(self.greatest % 2 == 0);
+        for priority in (self.least..self.greatest).rev() {
+            stack.join(if priority % 2 == 0 { Op::Or } else { Op::And });
+        }
+        stack.finish()
+    }
+}
+
+fn with_parities(automaton: &Tela, sccs: &Sccs, spelling: Spelling, meter: &mut Meter) -> Result<Option<Tela>, Halt> {
+    let Tela { graph, marks, acceptance } = automaton;
+    let key = |link: &Link| (link.source, link.target, link.marks);
+    let mut ranked = Vec::new();
+    for scc in sccs.ids() {
+        let mut links: Vec<Link> = inner_links(graph, sccs, scc).collect();
+        meter.tick(4 + 4 * links.len())?;
+        if !links.is_empty() {
+            for from_one_state in links.chunk_by_mut(|x, y| x.source == y.source) {
+                from_one_state.sort_unstable_by_key(key);
+            }
+            links.dedup_by_key(|link| key(link));
+            links.iter_mut().zip(0..).for_each(|(link, index)| link.tag = index);
+            let Some(mut parities) = as_parities(&links, marks, acceptance, meter)? else { return Ok(None) };
+            parities.sort_by_cached_key(|priorities| Reverse(priorities.iter().copied().max()));
+            ranked.push(Ranked { links, parities });
+        }
+    }
+
+    let slots = Slot::all(&ranked);
+    let (mut new_marks, mut colours) = (MarkSets::new(), Vec::new());
+    slots.iter().for_each(|slot| slot.spell(1, spelling, &mut colours));
+    let worst = new_marks.intern(&colours);
+    let mut links = Vec::new();
+    for scc in &ranked {
+        let rejects = scc.parities[0].iter().all(|&priority| priority == 1);
+        let starts_even: Vec<bool> = scc.parities.iter().map(|priorities| priorities.contains(&0)).collect();
+        for link in scc.links.iter().filter(|_| !rejects) {
+            meter.tick(8 + slots.len())?;
+            colours.clear();
+            for (index, slot) in slots.iter().enumerate() {
+                let priority = scc.parities.get(index).map_or(0, |priorities| priorities[link.tag as usize]);
+                let shift = if starts_even.get(index) == Some(&false) { 0 } else { 2 * slot.least };
+                slot.spell(priority + shift, spelling, &mut colours);
+            }
+            let edge = Edge { letter: new_marks.intern(&colours), target: link.target, marks: link.marks };
+            links.push((link.source, edge));
+        }
+    }
+    // Its edges carry their new marks in the place of a letter.
+    let table = Graph::from_edges(graph.state_count(), Vec::new(), &links);
+    let graph = graph.remarked(meter, |source, edge| {
+        let row = table.edges(source);
+        let found = row.binary_search_by_key(&(edge.target, edge.marks), |entry| (entry.target, entry.marks));
+        found.map_or(
+            if spelling == Spelling::Single && sccs.of(source) != sccs.of(edge.target) { UNMARKED } else { worst },
+            |index| row[index].letter,
+        )
+    })?;
+    Ok(Some(Tela { graph, marks: new_marks, acceptance: Acceptance::join(Op::And, slots.iter().map(Slot::condition)) }))
+}
+
+/// Drops the colours that every cycle sees or none does, keeps one of those that always come together, and
+/// numbers the rest from 0.
+fn without_needless_colours(automaton: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result<Tela, Halt> {
+    let Tela { graph, marks, acceptance } = automaton;
+    let is_inner = |source, edge: Edge| sccs.of(source) == sccs.of(edge.target);
+    let mut is_used = vec![false; marks.len()];
+    graph.transitions().for_each(|(source, edge)| is_used[edge.marks as usize] |= is_inner(source, edge));
+    let used: Vec<MarksId> = (0..marks.len() as MarksId).filter(|&id| is_used[id as usize]).collect();
+    let mut occurrences: HashMap<Colour, Vec<MarksId>> = HashMap::default();
+    for &id in &used {
+        meter.tick(8 * marks.get(id).len())?;
+        marks.get(id).iter().for_each(|&colour| occurrences.entry(colour).or_default().push(id));
+    }
+    let acceptance = acceptance.assume(|atom| match occurrences.get(&atom.colour()) {
+        None => Some(matches!(atom, Atom::Fin(_))),
+        Some(sets) => (*sets == used).then_some(matches!(atom, Atom::Inf(_))),
+    });
+    let (mut by_occurrence, mut numbers) = (HashMap::default(), HashMap::default());
+    for colour in acceptance.atoms().map(Atom::colour) {
+        let fresh = by_occurrence.len() as Colour;
+        numbers.entry(colour).or_insert_with(|| *by_occurrence.entry(&occurrences[&colour]).or_insert(fresh));
+    }
+    let (mut new_marks, mut renamed) = (MarkSets::new(), vec![UNMARKED; marks.len()]);
+    for &id in &used {
+        let mut colours: Vec<Colour> = marks.get(id).iter().filter_map(|colour| numbers.get(colour)).copied().collect();
+        meter.tick(8 * marks.get(id).len())?;
+        colours.sort_unstable();
+        colours.dedup();
+        renamed[id as usize] = new_marks.intern(&colours);
+    }
+    let rename = |source, edge: Edge| if is_inner(source, edge) { renamed[edge.marks as usize] } else { UNMARKED };
+    let acceptance = acceptance.recoloured(|colour| numbers[&colour]);
+    Ok(Tela { graph: graph.remarked(meter, rename)?, marks: new_marks, acceptance })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reduce::samples::assert_reduces;
+
+    fn colours(automaton: &Tela) -> usize {
+        automaton.acceptance.atoms().map(Atom::colour).collect::<foldhash::HashSet<_>>().len()
+    }
+
+    #[test]
+    fn simpler_conditions_keep_the_language() {
+        for spelling in [Spelling::Single, Spelling::Cumulative] {
+            assert_reduces(|a, meter| simplify_acceptance(a, spelling, meter), colours);
+        }
+        assert_reduces(|a, meter| without_needless_colours(a, &a.graph.sccs(meter)?, meter), colours);
+    }
+}

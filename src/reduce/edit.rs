@@ -1,0 +1,46 @@
+//! Small operations on graphs that the reductions share.
+
+use crate::automaton::{Edge, Graph, MarksId, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+impl Graph {
+    /// The sorted graph in which `change` has replaced each edge.
+    pub fn mapped(&self, meter: &mut Meter, mut change: impl FnMut(StateId, Edge) -> Edge) -> Result<Graph, Halt> {
+        meter.reserve(size_of_val(self.all_edges()))?;
+        let mut result = Graph::new(self.initial.clone());
+        for state in self.states() {
+            meter.tick(1 + 2 * self.edges(state).len())?;
+            self.edges(state).iter().for_each(|&edge| result.push_edge(change(state, edge)));
+            result.end_state_sorted();
+        }
+        Ok(result)
+    }
+
+    /// The sorted graph in which `marks` has replaced those of each edge.
+    pub fn remarked(&self, meter: &mut Meter, mut marks: impl FnMut(StateId, Edge) -> MarksId) -> Result<Graph, Halt> {
+        self.mapped(meter, |source, edge| Edge { marks: marks(source, edge), ..edge })
+    }
+
+    pub fn sorted(&self, meter: &mut Meter) -> Result<Graph, Halt> {
+        self.mapped(meter, |_, edge| edge)
+    }
+}
+
+impl Tela {
+    /// Another graph with the same marks and condition.
+    pub fn with_graph(&self, graph: Graph) -> Tela {
+        Tela { graph, marks: self.marks.clone(), acceptance: self.acceptance.clone() }
+    }
+
+    /// What makes one automaton smaller than another: states, then the condition, then edges.
+    pub fn size(&self) -> (usize, usize, usize) {
+        (self.graph.state_count(), self.acceptance.size(), self.graph.edge_count())
+    }
+
+    /// Whether a sequence of letters has at most one run. The graph must be sorted.
+    pub fn has_unique_runs(&self) -> bool {
+        let has_no_choice = |state| self.graph.edges(state).is_sorted_by(|x, y| x.letter < y.letter);
+        self.graph.initial.len() <= 1 && self.graph.states().all(has_no_choice)
+    }
+}

@@ -1,0 +1,55 @@
+//! From any Emerson-Lei condition to generalized Büchi acceptance.
+
+use super::to_buchi;
+use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, Op, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::store::ListSet;
+
+/// An automaton for the same language whose condition is `Inf(0) & … & Inf(k - 1)`, for some k ≥ 0. The
+/// conjuncts that are an `Inf` already cost no states; the others become one Büchi condition.
+pub(crate) fn to_generalized_buchi(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+    let (mut kept, mut others) = (Vec::new(), Vec::new());
+    for conjunct in automaton.acceptance.operands(Op::And) {
+        match conjunct.as_atom() {
+            Some(Atom::Inf(colour)) => kept.push(colour),
+            _ => others.push(conjunct),
+        }
+    }
+    kept.sort_unstable();
+    kept.dedup();
+    let acceptance = Acceptance::join(Op::And, others);
+    let is_converted = acceptance.as_constant() != Some(true);
+
+    // The colours that are kept travel through the conversion as a part of the letter.
+    let (mut letters, mut letter) = (ListSet::default(), Vec::new());
+    let mut graph = automaton.graph.mapped(meter, |_, edge| {
+        letter.clear();
+        letter.push(edge.letter);
+        let colours = automaton.marks.get(edge.marks).iter();
+        letter.extend(colours.filter_map(|colour| kept.binary_search(colour).ok()).map(|index| index as Colour));
+        Edge { letter: letters.intern(&letter).0, ..edge }
+    })?;
+    if is_converted {
+        graph = to_buchi(&Tela { graph, marks: automaton.marks.clone(), acceptance }, meter)?;
+    }
+    let (mut marks, last) = (MarkSets::new(), kept.len() as Colour);
+    let graph: Graph = graph.mapped(meter, |_, edge| {
+        letters.get(edge.letter).clone_into(&mut letter);
+        letter.extend((is_converted && edge.marks == ACCEPTING).then_some(last));
+        Edge { letter: letter[0], target: edge.target, marks: marks.intern(&letter[1..]) }
+    })?;
+    let conjuncts = (0..last + Colour::from(is_converted)).map(Acceptance::inf);
+    Ok(Tela { graph, marks, acceptance: Acceptance::join(Op::And, conjuncts) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reduce::samples::assert_reduces;
+
+    #[test]
+    fn the_language_stays_and_fin_goes() {
+        assert_reduces(to_generalized_buchi, |automaton| usize::from(automaton.acceptance.has_fin()));
+    }
+}

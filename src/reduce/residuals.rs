@@ -1,0 +1,118 @@
+//! Rebuilding a deterministic automaton around its *residuals*: the classes of states with one language.
+//!
+//! An accepting run ends in a *core*, a part of the graph where its cycles lie. Until then only its residual
+//! matters. So one state for each residual is enough to wait in, if a run may guess when to enter a core.
+//! Abu Radi and Kupferman minimise co-Büchi automata in this way (LMCS 2022).
+
+use super::inner_links;
+use super::parity::forbidden;
+use super::shrink::affordable_quotient;
+use crate::automaton::cycles::{Link, accepting_component, components};
+use crate::automaton::{Acceptance, Atom, Edge, Graph, LetterId, MarksId, Op, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+const NONE: StateId = StateId::MAX;
+
+/// The cores of an automaton, reduced within each residual.
+pub(super) struct Cores<'a> {
+    whole: &'a Tela,
+    /// For each state of `whole`, the one that stands for its residual.
+    leaders: &'a [StateId],
+    /// Its initial states are where runs enter. A letter is the index of an edge of a leader in `whole`, so it
+    /// tells the residual as well.
+    graph: Graph,
+}
+
+/// Where a run waits before it enters a core.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Waiting {
+    /// In states of their own. That lets later reductions share one core between residuals.
+    Apart,
+    /// In a state of a core, for the residuals that have one.
+    Inside,
+}
+
+impl<'a> Cores<'a> {
+    /// `whole` must be trimmed and deterministic, so that the states of a residual read the same letters.
+    pub fn new(whole: &'a Tela, leaders: &'a [StateId], meter: &mut Meter) -> Result<Self, Halt> {
+        let graph = &whole.graph;
+        let mut in_core = vec![false; graph.edge_count()];
+        core_links(whole, meter)?.iter().for_each(|link| in_core[link.tag as usize] = true);
+        let mut cores = Graph::default();
+        for state in graph.states() {
+            meter.tick(1 + graph.edges(state).len())?;
+            let letters = graph.edge_range(leaders[state as usize]);
+            for (index, letter) in graph.edge_range(state).zip(letters).filter(|&(index, _)| in_core[index]) {
+                cores.push_edge(Edge { letter: letter as LetterId, ..graph.all_edges()[index] });
+            }
+            cores.end_state();
+            cores.initial.extend((!cores.edges(state).is_empty()).then_some(state));
+        }
+        let cores = whole.with_graph(cores);
+        Ok(Cores { whole, leaders, graph: affordable_quotient(&cores, meter)?.graph })
+    }
+
+    /// An automaton for the language of `whole`. Edges outside the cores get a new colour that must not recur.
+    ///
+    /// Every edge follows the residuals, so a word that some run accepts in a core is in the language. And the
+    /// run of `whole` on such a word is matched by waiting until it is in its last core, and entering there.
+    pub fn assemble(&self, waiting: Waiting, meter: &mut Meter) -> Result<Tela, Halt> {
+        let (whole, cores) = (&self.whole.graph, &self.graph);
+        meter.tick(4 * (whole.edge_count() + cores.edge_count()))?;
+        let sources: Vec<StateId> = whole.transitions().map(|(source, _)| source).collect();
+        let residual = |state: StateId| sources[cores.edges(state)[0].letter as usize] as usize;
+        let decoded = |edge: &Edge| Edge { letter: whole.all_edges()[edge.letter as usize].letter, ..*edge };
+        let mut marks = self.whole.marks.clone();
+        let used = (0..marks.len() as MarksId).filter_map(|id| marks.get(id).last().copied());
+        let colour = used.chain(self.whole.acceptance.atoms().map(Atom::colour)).max().map_or(0, |last| last + 1);
+        let outside = marks.intern(&[colour]);
+
+        let mut waits = vec![NONE; whole.state_count()];
+        if waiting == Waiting::Inside {
+            cores.states().for_each(|state| waits[residual(state)] = state);
+        }
+        let residuals = || whole.states().filter(|&state| self.leaders[state as usize] == state);
+        let mut states = cores.state_count();
+        for leader in residuals() {
+            if waits[leader as usize] == NONE {
+                waits[leader as usize] = states as StateId;
+                states += 1;
+            }
+        }
+        let wait = |state: StateId| waits[self.leaders[state as usize] as usize];
+
+        let mut edges: Vec<_> = cores.transitions().map(|(source, edge)| (source, decoded(&edge))).collect();
+        for leader in residuals() {
+            let stay = |edge: &Edge| Edge { letter: edge.letter, target: wait(edge.target), marks: outside };
+            edges.extend(whole.edges(leader).iter().map(|edge| (wait(leader), stay(edge))));
+        }
+        for &entry in cores.initial.iter().filter(|&&entry| waits[residual(entry)] != entry) {
+            let enter = |edge| (waits[residual(entry)], Edge { marks: outside, ..decoded(edge) });
+            edges.extend(cores.edges(entry).iter().map(enter));
+        }
+        let graph = Graph::from_edges(states, whole.initial.iter().map(|&state| wait(state)).collect(), &edges);
+        let acceptance = Acceptance::join(Op::And, [Acceptance::fin(colour), self.whole.acceptance.clone()]);
+        Ok(Tela { graph, marks, acceptance })
+    }
+}
+
+/// Strongly connected sets of edges that together hold every accepting cycle.
+fn core_links(automaton: &Tela, meter: &mut Meter) -> Result<Vec<Link>, Halt> {
+    let Tela { graph, marks, acceptance } = automaton;
+    let sccs = graph.sccs(meter)?;
+    let mut pending: Vec<Vec<Link>> = sccs.ids().map(|scc| inner_links(graph, &sccs, scc).collect()).collect();
+    let mut found = Vec::new();
+    while let Some(mut links) = pending.pop() {
+        meter.tick(8 + 2 * links.len() + 4 * acceptance.size())?;
+        let colours = marks.union(links.iter().map(|link| link.marks));
+        let avoided = forbidden(&acceptance.within(&colours));
+        if !avoided.is_empty() {
+            links.retain(|link| marks.get(link.marks).iter().all(|colour| avoided.binary_search(colour).is_err()));
+            pending.extend(components(&links, meter)?);
+        } else if acceptance.accepts(&colours) || accepting_component(&links, marks, acceptance, meter)?.is_some() {
+            found.append(&mut links);
+        }
+    }
+    Ok(found)
+}
