@@ -10,3 +10,8 @@ pub(super) const EXPANSION_FACTOR: usize = 250;
 pub(super) const NESTING: usize = 10_000_000;
 pub(super) const PROPOSITIONS: u32 = 1_000_000;
 pub(super) const COLOURS: u32 = 1_000_000;
+
+/// The cause to give for `count` things where `limit` is the most.
+pub(super) fn exceeded(count: usize, things: &str, limit: u32) -> String {
+    format!("{count} {things} are above the limit of {limit}")
+}

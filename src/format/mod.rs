@@ -1,23 +1,30 @@
 //! The first stage: automata from files and from memory, and back to files.
 
-mod ba;
+pub(crate) mod ba;
+mod builder;
 mod detect;
+mod edges;
+pub(crate) mod encoding;
 mod fault;
+#[cfg(feature = "hoars")]
+mod from_hoars;
 mod hoa;
 mod limits;
 mod source;
 mod word;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::str::FromStr;
 
+pub use builder::Builder;
 pub use word::*;
 
 use crate::automaton::{Automaton, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
+use encoding::Encoding;
 use source::Source;
 
 /// A file format for automata.
@@ -57,6 +64,31 @@ impl Automaton {
     /// The budget is looked at between reads, so it cannot end one that blocks.
     pub fn read(reader: impl Read, origin: &str, budget: &Budget) -> Result<Automaton, Error> {
         read_sized(reader, 0, origin, budget)
+    }
+
+    /// Writes the automaton as HOA, with its states numbered densely. `out` needs no buffer.
+    ///
+    /// Symbols become valuations, as when [`convert`](crate::convert) is given this automaton alone.
+    ///
+    /// ```
+    /// let automaton = incl::Automaton::from_path("fixtures/response.hoa")?;
+    /// let mut text = Vec::new();
+    /// automaton.write_hoa(&mut text)?;
+    /// assert!(String::from_utf8(text)?.contains("acc-name: Buchi"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write_hoa(&self, mut out: impl Write) -> io::Result<()> {
+        self.write_hoa_to(&mut out)
+    }
+
+    fn write_hoa_to(&self, out: &mut dyn Write) -> io::Result<()> {
+        match &self.vocabulary {
+            Vocabulary::Propositions { labels, .. } => hoa::write(self, labels, out),
+            Vocabulary::Symbols(_) => {
+                let encoded = Encoding::new(&[self]).encode(self, &mut Meter::new(&Budget::new()));
+                encoded.map_err(|halt| io::Error::other(Error::from(halt)))?.write_hoa_to(out)
+            }
+        }
     }
 
     /// What messages call the automaton: usually the path of its file.

@@ -21,15 +21,16 @@ pub struct Condition {
 }
 
 impl Condition {
+    pub fn buchi() -> Self {
+        Condition { declared: 1, formula: Acceptance::inf(0), negated: Vec::new() }
+    }
+
     /// Reads the number of sets and the formula.
     pub fn read(scanner: &mut Scanner) -> Result<Self, Fault> {
         let offset = scanner.next_offset()?;
         let declared = scanner.number("the number of acceptance sets")?;
         if declared > limits::COLOURS {
-            return Err(Fault::at(
-                offset,
-                format!("{declared} acceptance sets are above the limit of {}", limits::COLOURS),
-            ));
+            return Err(Fault::at(offset, limits::exceeded(declared as usize, "acceptance sets", limits::COLOURS)));
         }
         let mut reader = Reader { declared, ..Reader::default() };
         formula::parse(scanner, &mut reader)?;
@@ -115,25 +116,5 @@ impl Operands for Reader {
 
     fn join(&mut self, op: Op) {
         self.stack.join(op);
-    }
-}
-
-impl Graph {
-    /// The same states, with every edge replaced.
-    pub(in crate::format) fn map_edges(
-        &self,
-        meter: &mut Meter,
-        mut new: impl FnMut(Edge) -> Edge,
-    ) -> Result<Graph, Halt> {
-        meter.reserve(size_of_val(self.all_edges()))?;
-        let mut graph = Graph::new(self.initial.clone());
-        for state in self.states() {
-            for &edge in self.edges(state) {
-                meter.tick(4)?;
-                graph.push_edge(new(edge));
-            }
-            graph.end_state();
-        }
-        Ok(graph)
     }
 }

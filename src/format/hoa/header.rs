@@ -152,7 +152,7 @@ fn skip_values(scanner: &mut Scanner) -> Result<(), Fault> {
 fn propositions(scanner: &mut Scanner, header: usize) -> Result<Vec<String>, Fault> {
     let count = scanner.number("the number of propositions")?;
     if count > limits::PROPOSITIONS {
-        return Err(Fault::at(header, format!("{count} propositions are above the limit of {}", limits::PROPOSITIONS)));
+        return Err(Fault::at(header, limits::exceeded(count as usize, "propositions", limits::PROPOSITIONS)));
     }
     let (mut names, mut seen) = (Vec::new(), HashSet::default());
     loop {

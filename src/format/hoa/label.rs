@@ -48,11 +48,7 @@ impl LabelReader {
     pub fn check(&mut self, propositions: usize) -> Result<(), Fault> {
         match self.highest.take() {
             Some((highest, offset)) if highest as usize >= propositions => {
-                let declared = match propositions {
-                    0 => "there are no propositions".to_owned(),
-                    _ => format!("the last one is number {}", propositions - 1),
-                };
-                Err(Fault::at(offset, format!("proposition {highest} is not declared: {declared}")))
+                Err(Fault::at(offset, undeclared_proposition(highest as usize, propositions)))
             }
             _ => Ok(()),
         }
@@ -90,6 +86,13 @@ impl LabelReader {
             Operand::Node { id, negated: false } => id,
             Operand::Node { id, negated: true } => self.labels.push(LabelNode::Not(id)),
         }
+    }
+}
+
+pub fn undeclared_proposition(proposition: usize, declared: usize) -> String {
+    match declared {
+        0 => format!("proposition {proposition} is not declared: there are no propositions"),
+        _ => format!("proposition {proposition} is not declared: the last one is number {}", declared - 1),
     }
 }
 

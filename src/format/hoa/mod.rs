@@ -1,16 +1,27 @@
 //! The Hanoi Omega-Automata format, version 1 (Babiak et al., CAV 2015), without universal branching.
 
+mod acc_name;
 mod body;
 mod condition;
 mod formula;
 mod header;
 mod label;
+mod label_text;
 mod numbering;
 mod scanner;
+mod write;
+
+pub(super) use condition::{Condition, undeclared_colour};
+pub(super) use header::declared_twice;
+pub(super) use label::{LabelReader, undeclared_proposition};
+#[cfg(feature = "hoars")]
+pub(super) use write::push_string;
+pub(super) use write::write;
 
 use super::fault::Fault;
 use crate::automaton::Automaton;
-use crate::budget::Meter;
+use crate::budget::{Budget, Meter};
+use crate::error::Error;
 use header::Header;
 use scanner::Scanner;
 
@@ -21,6 +32,22 @@ pub(super) fn first_token(text: &str, meter: &mut Meter) -> Result<usize, Fault>
         Err(fault) if !fault.is_input() => Err(fault),
         _ => Ok(scanner.offset()),
     }
+}
+
+/// Reads all of `text`, which is a piece of HOA such as a label, with `parser`.
+pub(super) fn read_fragment<T>(
+    text: &str,
+    origin: &str,
+    budget: &Budget,
+    parser: impl FnOnce(&mut Scanner) -> Result<T, Fault>,
+) -> Result<T, Error> {
+    let meter = &mut Meter::new(budget);
+    let scanner = &mut Scanner::new(text, meter);
+    let whole = parser(scanner).and_then(|value| match scanner.peek()? {
+        scanner::END => Ok(value),
+        _ => Err(scanner.expected("`&`, `|` or the end of the formula")),
+    });
+    whole.map_err(|fault| fault.into_error(origin, text))
 }
 
 /// Reads the one automaton of `text` that is not aborted.

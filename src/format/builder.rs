@@ -1,0 +1,265 @@
+//! Automata made in memory.
+
+use foldhash::{HashMap, HashSet};
+
+use super::hoa::{self, Condition, LabelReader};
+use super::limits;
+use crate::automaton::{
+    Automaton, Colour, Edge, Graph, LetterId, Literal, MarkSets, MarksId, StateId, StateNames, UNMARKED, Vocabulary,
+};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, printable};
+
+/// Builds an [`Automaton`] state by state and edge by edge.
+///
+/// States are numbered from 0 as they are added, and so are the edges that leave each state. A
+/// [`Step`](crate::Step) of a counterexample holds these same numbers. A call that fails changes nothing.
+///
+/// The acceptance is Büchi until it is [set](Self::set_acceptance): a run must meet mark 0 infinitely often.
+///
+/// ```
+/// // while (x > 0) { x--; }
+/// let mut program = incl::Builder::over_symbols();
+/// let head = program.add_named_state("head");
+/// let body = program.add_named_state("body");
+/// program.add_initial(head)?;
+/// program.mark_state(head, &[0])?;
+/// program.add_edge(head, "x > 0", body, &[])?;
+/// program.add_edge(body, "x--", head, &[])?;
+/// assert_eq!(program.build()?.symbols(), ["x > 0", "x--"]);
+/// # Ok::<(), incl::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Builder {
+    origin: String,
+    letters: Letters,
+    /// The symbols, or the labels that were given as text.
+    known: HashMap<String, LetterId>,
+    /// For the parser of labels, which asks for one.
+    budget: Budget,
+    condition: Condition,
+    marks: MarkSets,
+    names: StateNames,
+    states: Vec<State>,
+    initial: Vec<StateId>,
+    edges: Vec<(StateId, Edge)>,
+}
+
+#[derive(Debug, Clone)]
+enum Letters {
+    Propositions { names: Vec<String>, reader: LabelReader, cubes: HashMap<Vec<(usize, bool)>, LetterId> },
+    Symbols(Vec<String>),
+}
+
+#[derive(Debug, Clone)]
+struct State {
+    marks: MarksId,
+    edges: usize,
+}
+
+impl Builder {
+    /// Starts an automaton whose letters are plain symbols, as in a `.ba` file. Any text can be one.
+    pub fn over_symbols() -> Self {
+        Self::new(Letters::Symbols(Vec::new()))
+    }
+
+    /// Starts an automaton whose letters are the valuations of these propositions, as in an HOA file.
+    ///
+    /// ```
+    /// // From some point on, `ready` holds and `busy` does not.
+    /// let mut builder = incl::Builder::over_propositions(["ready", "busy"])?;
+    /// builder.set_acceptance("1 Fin(0)")?;
+    /// let state = builder.add_state();
+    /// builder.add_initial(state)?;
+    /// builder.add_cube_edge(state, &[(0, true), (1, false)], state, &[])?;
+    /// builder.add_edge(state, "!0 | 1", state, &[0])?;
+    /// assert_eq!(builder.build()?.edge_count(), 2);
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    pub fn over_propositions(names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self, Error> {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        if names.len() > limits::PROPOSITIONS as usize {
+            return Err(Error::input(None, limits::exceeded(names.len(), "propositions", limits::PROPOSITIONS)));
+        }
+        let mut seen = HashSet::default();
+        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
+            return Err(Error::input(None, printable(&hoa::declared_twice(name))));
+        }
+        Ok(Self::new(Letters::Propositions { names, reader: LabelReader::default(), cubes: HashMap::default() }))
+    }
+
+    fn new(letters: Letters) -> Self {
+        Builder {
+            origin: "<built>".to_owned(),
+            letters,
+            known: HashMap::default(),
+            budget: Budget::new(),
+            condition: Condition::buchi(),
+            marks: MarkSets::new(),
+            names: StateNames::default(),
+            states: Vec::new(),
+            initial: Vec::new(),
+            edges: Vec::new(),
+        }
+    }
+
+    /// Sets what messages call the automaton.
+    pub fn set_origin(&mut self, origin: impl Into<String>) {
+        self.origin = origin.into();
+    }
+
+    /// Sets the acceptance to what would follow `Acceptance:` in HOA, which is the number of marks and a
+    /// condition on them: `2 Fin(0) & Inf(1)`, say, or `0 t` to accept every infinite run.
+    pub fn set_acceptance(&mut self, acceptance: &str) -> Result<(), Error> {
+        self.condition = hoa::read_fragment(acceptance, &self.origin, &self.budget, Condition::read)?;
+        Ok(())
+    }
+
+    /// Adds a state, and returns its number.
+    pub fn add_state(&mut self) -> u32 {
+        self.states.push(State { marks: UNMARKED, edges: 0 });
+        self.states.len() as StateId - 1
+    }
+
+    /// Adds a state with a name, which need not be unique, and returns its number.
+    pub fn add_named_state(&mut self, name: &str) -> u32 {
+        let state = self.add_state();
+        self.names.set_name(state, name);
+        state
+    }
+
+    /// Makes a state initial. Several can be, and without any the language is empty.
+    pub fn add_initial(&mut self, state: u32) -> Result<(), Error> {
+        self.check_states([state])?;
+        self.initial.push(state);
+        Ok(())
+    }
+
+    /// Adds marks to a state. That is the same as adding them to every edge that leaves it, now or later.
+    pub fn mark_state(&mut self, state: u32, marks: &[u32]) -> Result<(), Error> {
+        self.check_states([state])?;
+        let state = &mut self.states[state as usize];
+        let united = [self.marks.get(state.marks), marks].concat();
+        state.marks = intern(&mut self.marks, united);
+        Ok(())
+    }
+
+    /// Adds an edge, and returns its place among those that leave `source`.
+    ///
+    /// Over symbols, `label` is the symbol. Over propositions it is a formula over their numbers as in HOA,
+    /// without the brackets: `0 & !(1 | 2)`, or `t` for every letter.
+    pub fn add_edge(&mut self, source: u32, label: &str, target: u32, marks: &[u32]) -> Result<usize, Error> {
+        self.check_states([source, target])?;
+        let letter = match self.known.get(label) {
+            Some(&letter) => letter,
+            None => self.new_letter(label)?,
+        };
+        Ok(self.push_edge(source, letter, target, marks))
+    }
+
+    /// Like [`add_edge`](Self::add_edge), for the letters in which the propositions with the given numbers have
+    /// the given values.
+    pub fn add_cube_edge(
+        &mut self,
+        source: u32,
+        cube: &[(usize, bool)],
+        target: u32,
+        marks: &[u32],
+    ) -> Result<usize, Error> {
+        self.check_states([source, target])?;
+        let Letters::Propositions { names, reader, cubes } = &mut self.letters else {
+            return Err(self.error("an automaton over symbols has no propositions to make a cube of".to_owned()));
+        };
+        if let Some(&(proposition, _)) = cube.iter().find(|&&(proposition, _)| proposition >= names.len()) {
+            let cause = hoa::undeclared_proposition(proposition, names.len());
+            return Err(self.error(cause));
+        }
+        let letter = cubes.get(cube).copied().unwrap_or_else(|| {
+            let letter =
+                reader.labels.push_cube(cube.iter().map(|&(number, value)| Literal::new(number as u32, value)));
+            cubes.insert(cube.to_vec(), letter);
+            letter
+        });
+        Ok(self.push_edge(source, letter, target, marks))
+    }
+
+    /// The automaton. This fails if a mark is beyond those that the acceptance declares.
+    pub fn build(mut self) -> Result<Automaton, Error> {
+        let declared = self.condition.declared;
+        let highest = (0..self.marks.len() as MarksId).filter_map(|id| self.marks.get(id).last().copied()).max();
+        if let Some(colour) = highest.filter(|&colour| colour >= declared).filter(|&colour| self.uses(colour)) {
+            return Err(self.error(hoa::undeclared_colour(colour, declared)));
+        }
+        for (source, edge) in &mut self.edges {
+            edge.marks = match (self.states[*source as usize].marks, edge.marks) {
+                (marks, UNMARKED) | (UNMARKED, marks) => marks,
+                (of_state, of_edge) => self.marks.intern(&self.marks.union([of_state, of_edge].into_iter())),
+            };
+        }
+        self.initial.sort_unstable();
+        self.initial.dedup();
+        let graph = Graph::from_edges(self.states.len(), self.initial, &self.edges);
+        Ok(Automaton {
+            tela: self.condition.apply(graph, self.marks, &mut Meter::new(&self.budget))?,
+            origin: self.origin,
+            vocabulary: match self.letters {
+                Letters::Propositions { names, reader, .. } => {
+                    Vocabulary::Propositions { names, labels: reader.labels }
+                }
+                Letters::Symbols(symbols) => Vocabulary::Symbols(symbols),
+            },
+            declared_colours: declared,
+            names: self.names,
+        })
+    }
+
+    /// Every table of marks holds {0}, whether or not anything carries it.
+    fn uses(&self, colour: Colour) -> bool {
+        let on_states = self.states.iter().map(|state| state.marks);
+        on_states.chain(self.edges.iter().map(|(_, edge)| edge.marks)).any(|marks| self.marks.contains(marks, colour))
+    }
+
+    fn new_letter(&mut self, label: &str) -> Result<LetterId, Error> {
+        let letter = match &mut self.letters {
+            Letters::Propositions { names, reader, .. } => {
+                // A faulty label is tried on a reader of its own first, so that it leaves no node behind.
+                let read = |reader: &mut LabelReader| {
+                    hoa::read_fragment(label, &self.origin, &self.budget, |scanner| reader.read(scanner, names.len()))
+                };
+                read(&mut LabelReader::default())?;
+                read(reader)?
+            }
+            Letters::Symbols(symbols) => {
+                symbols.push(label.to_owned());
+                symbols.len() as LetterId - 1
+            }
+        };
+        self.known.insert(label.to_owned(), letter);
+        Ok(letter)
+    }
+
+    fn push_edge(&mut self, source: StateId, letter: LetterId, target: StateId, marks: &[Colour]) -> usize {
+        let marks = if marks.is_empty() { UNMARKED } else { intern(&mut self.marks, marks.to_vec()) };
+        self.edges.push((source, Edge { letter, target, marks }));
+        let count = &mut self.states[source as usize].edges;
+        *count += 1;
+        *count - 1
+    }
+
+    fn check_states<const N: usize>(&self, states: [StateId; N]) -> Result<(), Error> {
+        match states.into_iter().find(|&state| state as usize >= self.states.len()) {
+            Some(state) => Err(self.error(format!("state {state} has not been added"))),
+            None => Ok(()),
+        }
+    }
+
+    fn error(&self, cause: String) -> Error {
+        Error::input(Some(&self.origin), cause)
+    }
+}
+
+fn intern(sets: &mut MarkSets, mut colours: Vec<Colour>) -> MarksId {
+    colours.sort_unstable();
+    colours.dedup();
+    sets.intern(&colours)
+}

@@ -1,0 +1,90 @@
+//! Symbols as valuations of propositions, so that HOA can hold them.
+//!
+//! A few symbols get a proposition each, named after them. That does not scale: labels grow with the alphabet,
+//! and other tools loop over all valuations. So more symbols are numbered in binary, and their names go into the
+//! name of one extra state without edges, which changes no language and which every HOA reader takes.
+
+use super::ba::legal_symbols;
+use crate::automaton::{Automaton, Edge, Labels, Literal, StateId, Tela, Vocabulary};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// The most symbols that get a proposition each.
+const MOST_NAMED: usize = 6;
+/// How the name of the extra state starts. The symbols follow in the order of their numbers, between commas.
+const LEGEND: &str = "symbols: ";
+
+/// One valuation for each symbol of some automata.
+pub(crate) struct Encoding<'a> {
+    /// Sorted, so that the codes depend on the set of symbols alone.
+    symbols: Vec<&'a str>,
+    propositions: Vec<String>,
+    /// The node with a symbol's index is its valuation.
+    labels: Labels,
+    legend: Option<String>,
+}
+
+/// The symbols of all `automata`, sorted and distinct.
+pub(crate) fn joint_symbols<'a>(automata: &[&'a Automaton]) -> Vec<&'a str> {
+    let mut symbols: Vec<&str> =
+        automata.iter().flat_map(|automaton| automaton.symbols()).map(String::as_str).collect();
+    symbols.sort_unstable();
+    symbols.dedup();
+    symbols
+}
+
+impl<'a> Encoding<'a> {
+    pub fn new(automata: &[&'a Automaton]) -> Self {
+        let symbols = joint_symbols(automata);
+        let named = symbols.len() <= MOST_NAMED;
+        let (propositions, legend) = if named {
+            (symbols.iter().map(|&symbol| symbol.to_owned()).collect(), None)
+        } else {
+            let bits = (0..=(symbols.len() - 1).ilog2()).map(bit_name);
+            (bits.collect::<Vec<_>>(), Some(format!("{LEGEND}{}", legal_symbols(&symbols).join(","))))
+        };
+        let mut labels = Labels::default();
+        for index in 0..symbols.len() {
+            let code = if named { 1 << index } else { index };
+            labels.push_cube((0..propositions.len() as u32).map(|bit| Literal::new(bit, code >> bit & 1 == 1)));
+        }
+        Encoding { symbols, propositions, labels, legend }
+    }
+
+    /// One of the automata, over propositions.
+    pub fn encode(&self, automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
+        let index = |symbol: &String| self.symbols.partition_point(|&other| other < symbol.as_str()) as u32;
+        let indices: Vec<u32> = automaton.symbols().iter().map(index).collect();
+        let Tela { graph, marks, acceptance } = &automaton.tela;
+        let mut graph = graph.map_edges(meter, |edge| Edge { letter: indices[edge.letter as usize], ..edge })?;
+        let mut names = automaton.names.clone();
+        if let Some(legend) = &self.legend {
+            names.set_name(graph.state_count() as StateId, legend);
+            graph.end_state();
+        }
+        Ok(Automaton {
+            origin: automaton.origin.clone(),
+            vocabulary: Vocabulary::Propositions { names: self.propositions.clone(), labels: self.labels.clone() },
+            tela: Tela { graph, marks: marks.clone(), acceptance: acceptance.clone() },
+            declared_colours: automaton.declared_colours,
+            names,
+        })
+    }
+}
+
+fn bit_name(bit: u32) -> String {
+    format!("bit{bit}")
+}
+
+/// The symbols that `valuations` stand for, if they look as an encoding of `automaton` makes them. Each valuation
+/// is the list of its true propositions.
+pub(crate) fn decode<'a>(automaton: &'a Automaton, valuations: &[Vec<&'a str>]) -> Option<Vec<&'a str>> {
+    let last = automaton.tela.graph.states().last();
+    let Some(legend) = last.and_then(|state| automaton.names.name(state)?.strip_prefix(LEGEND)) else {
+        return valuations.iter().map(|holding| if let [name] = holding[..] { Some(name) } else { None }).collect();
+    };
+    let symbols: Vec<&str> = legend.split(',').collect();
+    let bits: Vec<String> = (0..u32::BITS).map(bit_name).collect();
+    let weight = |name: &&str| bits.iter().position(|bit| bit == name).map(|bit| 1usize << bit);
+    valuations.iter().map(|holding| symbols.get(holding.iter().map(weight).sum::<Option<usize>>()?).copied()).collect()
+}
