@@ -1,1 +1,201 @@
-//! The parallel emptiness check.
+//! The parallel emptiness check: does a lazy graph have an accepting cycle?
+//!
+//! Every worker runs a depth-first search of its own, and all share one union-find of partial SCCs with their marks
+//! (Bloemen, Laarman and van de Pol, PPoPP 2016). A worker that meets another's set joins it and takes on its open
+//! nodes, so they divide even a single SCC, and none ever waits for another to finish a node. Each node is
+//! expanded once and its edges are stored. The checks for `Fin` and the lasso work on those.
+//!
+//! # What an observer sees
+//!
+//! [`LazyGraph::descended`] always describes a real path from the root. A worker that takes on another node of its
+//! set has no such path, so it **skips** the call until it has backed out of that node. A lone worker never does.
+//! [`LazyGraph::finished`] is called once for each SCC, with all its nodes. The calls of two workers may overtake
+//! each other.
+
+mod check;
+mod inspect;
+mod nodes;
+mod sets;
+mod summary;
+mod sync;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::time::{Duration, Instant};
+
+use crossbeam::utils::CachePadded;
+
+use self::nodes::Nodes;
+use self::sets::{MAX_WORKERS, Status};
+use self::sync::{AtomicBool, AtomicU64, guarded, together};
+use self::worker::{End, Worker};
+use crate::automaton::lazy::{LazyGraph, NodeId};
+use crate::automaton::{Edge, Lasso};
+use crate::budget::Meter;
+use crate::error::{Error, Halt};
+use crate::store::Interner;
+
+/// Most searches end sooner than threads would pay off, so the calling thread starts alone for this long.
+const HEAD_START: Duration = Duration::from_millis(1);
+
+/// The work between two looks at the clock during the head start.
+const SLICE: u64 = 1 << 13;
+
+/// How a call of [`Search::run`] ended.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// No accepting cycle can be reached.
+    Empty,
+    /// The edges of an accepting run from the root, silent ones included.
+    Lasso(Lasso<Edge>),
+    /// [`LazyGraph::descended`] returned `true`.
+    Observed,
+    /// The fuel is spent, and another call goes on from here.
+    Paused,
+}
+
+/// What a search has done so far.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Counts {
+    /// The distinct nodes that were expanded, and their edges.
+    pub nodes: u64,
+    pub edges: u64,
+    /// Expansions that were thrown away, because two workers made them at once.
+    pub repeats: u64,
+    /// Finished SCCs, single nodes included.
+    pub sccs: u64,
+    /// The workers that took part.
+    pub workers: usize,
+}
+
+/// What the workers have in common.
+struct Shared<'g, G> {
+    graph: &'g G,
+    nodes: Nodes,
+    summaries: Interner,
+    /// Tells all workers to return.
+    stop: AtomicBool,
+    /// Whether any set has had marks that allow an accepting cycle.
+    suspicious: AtomicBool,
+    /// The value of `expanded` at which the open sets are checked next.
+    next_sweep: AtomicU64,
+    expanded: CachePadded<AtomicU64>,
+    /// The finished sets whose check has not passed: it is running, has failed, or was cut short.
+    unchecked: CachePadded<AtomicU64>,
+}
+
+/// A search for an accepting cycle, which can be paused.
+pub(crate) struct Search<'g, G: LazyGraph> {
+    shared: Shared<'g, G>,
+    workers: Vec<Worker<'g, G>>,
+    /// What is left of `HEAD_START`.
+    head_start: Duration,
+    ended: bool,
+}
+
+impl<'g, G: LazyGraph> Search<'g, G> {
+    pub fn new(graph: &'g G) -> Self {
+        let shared = Shared {
+            graph,
+            nodes: Nodes::default(),
+            summaries: Interner::default(),
+            stop: AtomicBool::new(false),
+            suspicious: AtomicBool::new(false),
+            next_sweep: AtomicU64::new(0),
+            expanded: CachePadded::default(),
+            unchecked: CachePadded::default(),
+        };
+        Search { shared, workers: vec![Worker::new(graph, 0)], head_start: HEAD_START, ended: false }
+    }
+
+    /// Goes on until a worker has spent about `fuel` units. The calling thread is the first worker, and ticks
+    /// `meter`. Any result but `Paused` ends the search for good.
+    ///
+    /// `threads` is asked once the head start is over. While there is one worker, the search is deterministic.
+    pub fn run(&mut self, fuel: u64, threads: &dyn Fn() -> usize, meter: &mut Meter) -> Result<Outcome, Halt> {
+        if std::mem::replace(&mut self.ended, true) {
+            return Err(Halt::internal("a search was resumed after its end"));
+        }
+        let limit = meter.spent().saturating_add(fuel);
+        let mut end = None;
+        while end.is_none() && meter.spent() < limit && !self.head_start.is_zero() {
+            let start = Instant::now();
+            end = self.run_workers(1, SLICE.min(limit - meter.spent()), meter);
+            self.head_start = self.head_start.saturating_sub(start.elapsed());
+        }
+        if end.is_none() && meter.spent() < limit {
+            end = self.run_workers(threads().clamp(1, MAX_WORKERS), limit - meter.spent(), meter);
+        }
+        self.ended = end.is_some();
+        let Shared { graph, nodes, .. } = &self.shared;
+        match end {
+            None => Ok(Outcome::Paused),
+            Some(End::Exhausted) => Ok(Outcome::Empty),
+            Some(End::Found(accepted)) => {
+                Ok(Outcome::Lasso(accepted.lasso(nodes, graph.root(), graph.condition(), meter)?))
+            }
+            Some(End::Observed) => Ok(Outcome::Observed),
+            Some(End::Halted(halt)) => Err(halt),
+        }
+    }
+
+    /// Runs `count` workers until the first of them returns, and gives the end that counts, if any came to one.
+    fn run_workers(&mut self, count: usize, fuel: u64, meter: &mut Meter) -> Option<End> {
+        let (shared, budget) = (&self.shared, meter.budget());
+        self.workers.extend((self.workers.len()..count).map(|index| Worker::new(shared.graph, index)));
+        shared.stop.store(false, Relaxed);
+        let work = |worker: &mut Worker<'g, G>, meter: &mut Meter| {
+            let end = guarded(|| Ok(worker.run(shared, meter.spent().saturating_add(fuel), meter).err()));
+            shared.stop.store(true, Relaxed);
+            end.unwrap_or_else(|panic| Some(End::Halted(panic)))
+        };
+        let (first, others) = self.workers[..count].split_first_mut()?;
+        if others.is_empty() {
+            return work(first, meter);
+        }
+        let others = others.iter_mut().map(|worker| move || work(worker, &mut Meter::new(budget)));
+        together(|| work(first, meter), others).into_iter().flatten().min_by_key(precedence)
+    }
+
+    /// What each worker that was set up keeps for the graph.
+    pub fn workers(&mut self) -> impl Iterator<Item = &mut G::Worker> {
+        self.workers.iter_mut().map(|worker| &mut worker.local)
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.workers.iter().fold(Counts::default(), |sum, Worker { counts, .. }| Counts {
+            nodes: sum.nodes + counts.nodes,
+            edges: sum.edges + counts.edges,
+            repeats: sum.repeats + counts.repeats,
+            sccs: sum.sccs + counts.sccs,
+            workers: sum.workers + counts.workers,
+        })
+    }
+
+    /// The nodes that are proved to reach no accepting cycle, whatever the outcome was.
+    ///
+    /// A finished set relies only on sets that finished before it, be it by an edge or through what the graph made
+    /// of [`LazyGraph::finished`]. So it is proved if there was a later moment at which all checks had passed.
+    pub fn proved_empty(&self) -> impl Iterator<Item = NodeId> {
+        let Shared { nodes, unchecked, .. } = &self.shared;
+        let all_passed = unchecked.load(Acquire) == 0;
+        nodes.all().filter(move |&node| {
+            let set = nodes.set_of(node);
+            set.is(Status::Proved) || all_passed && set.is(Status::Finished)
+        })
+    }
+}
+
+/// Which of several workers' ends counts: the least. A fault overrides any verdict. Emptiness comes last, since
+/// one worker can finish the root while the check of another fails or is cut short.
+fn precedence(end: &End) -> u8 {
+    match end {
+        End::Halted(Halt::Failed(error)) if matches!(**error, Error::Internal(_)) => 0,
+        End::Found(_) => 1,
+        End::Observed => 2,
+        End::Halted(_) => 3,
+        End::Exhausted => 4,
+    }
+}

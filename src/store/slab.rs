@@ -1,5 +1,6 @@
 //! An array that grows without moving, so that threads can share it without a lock.
 
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 /// The first segments hold 2^10 items each.
@@ -33,5 +34,14 @@ impl<T: Default> Slab<T> {
         let segment = ((bits - FIRST_BITS) << STEP_BITS) + (index >> bits);
         let items = self.segments[segment as usize].get_or_init(|| (0..1 << bits).map(|_| T::default()).collect());
         &items[(index & ((1 << bits) - 1)) as usize..]
+    }
+
+    /// The indices of the segments in use, in order. Every other item is still the default.
+    pub fn ranges(&self) -> impl Iterator<Item = RangeInclusive<u32>> {
+        (0u32..).zip(self.segments.iter()).filter_map(|(segment, items)| {
+            let size = items.get()?.len() as u32;
+            let first = (segment - ((size.ilog2() - FIRST_BITS) << STEP_BITS)) * size;
+            Some(first..=first + (size - 1))
+        })
     }
 }

@@ -1,0 +1,173 @@
+//! When a set is checked for an accepting cycle.
+//!
+//! Emptiness rests on one rule: a finished set is checked on its stored edges, unless its summary rules out an
+//! accepting cycle. The checks of open sets only serve to stop early, so they may miss a cycle or be left out.
+
+use std::borrow::Cow;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+
+use foldhash::HashSet;
+
+use super::Shared;
+use super::check::accepted_among;
+use super::nodes::{EdgeList, Nodes};
+use super::sets::{Set, Status};
+use super::summary::{Prospect, Summaries, Summary};
+use super::worker::End;
+use crate::automaton::Colour;
+use crate::automaton::lazy::{LazyGraph, NodeId};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// After a hint has failed, a worker spends this many times its cost on searching before it follows another.
+const HINT_PATIENCE: u64 = 8;
+
+/// Sweeps come whenever the graph has doubled up to this size, and quadrupled beyond, where their cost is felt.
+const DOUBLING_LIMIT: u64 = 1 << 16;
+
+/// Reading through all nodes costs about as much as walking the edges of one in this many.
+const SCAN_RATIO: usize = 64;
+
+/// One worker's part in the checks. Where a method takes `own`, that lists the members of a set that no other
+/// worker has entered.
+pub(super) struct Inspector<'g> {
+    pub summaries: Summaries<'g>,
+    /// The summary that was looked at last.
+    seen: Summary,
+    /// The work after which hints count again.
+    hints_from: u64,
+}
+
+impl<'g> Inspector<'g> {
+    pub fn new(summaries: Summaries<'g>) -> Self {
+        Inspector { summaries, seen: Summary::ACYCLIC, hints_from: 0 }
+    }
+
+    /// Forgets what was measured on an earlier meter.
+    pub fn resume(&mut self) {
+        self.hints_from = 0;
+    }
+
+    /// Marks that pass are only a hint: another worker may be halfway through uniting a cycle, so that the set
+    /// lacks edges that connect it, or their marks.
+    #[inline]
+    pub fn marks_changed<G: LazyGraph>(
+        &mut self,
+        shared: &Shared<G>,
+        set: Set,
+        own: Option<&[NodeId]>,
+        meter: &mut Meter,
+    ) -> Result<(), End> {
+        if std::mem::replace(&mut self.seen, set.summary()) == set.summary() {
+            return Ok(());
+        }
+        let prospect = self.summaries.prospect(&shared.summaries, set.summary());
+        if prospect != Prospect::Rejecting && !shared.suspicious.load(Relaxed) {
+            shared.suspicious.store(true, Relaxed);
+        }
+        let start = meter.spent();
+        if prospect == Prospect::Accepting && start >= self.hints_from {
+            check(shared, &members(&shared.nodes, set, own, meter)?, &[], meter)?;
+            self.hints_from = meter.spent() + HINT_PATIENCE * (meter.spent() - start);
+        }
+        Ok(())
+    }
+
+    /// Checks all open sets that may have an accepting cycle, if the graph has grown enough since the last time.
+    /// The other workers go on searching.
+    pub fn sweep_if_due<G: LazyGraph>(
+        &mut self,
+        shared: &Shared<G>,
+        expanded: u64,
+        meter: &mut Meter,
+    ) -> Result<(), End> {
+        let due = shared.next_sweep.load(Relaxed);
+        let next = expanded * if expanded < DOUBLING_LIMIT { 2 } else { 4 };
+        if expanded < due
+            || !shared.suspicious.load(Relaxed)
+            || shared.next_sweep.compare_exchange(due, next, Relaxed, Relaxed).is_err()
+        {
+            return Ok(());
+        }
+        let is_suspect = |set: Set| {
+            set.is(Status::Open) && self.summaries.prospect(&shared.summaries, set.summary()) != Prospect::Rejecting
+        };
+        check(shared, &scan(&shared.nodes, is_suspect, meter)?, &[], meter)
+    }
+
+    /// Finishes the open `set`, whose nodes are all retired, checks it, and gives its members. `None` if the set has
+    /// changed, perhaps because another worker is doing this.
+    #[inline]
+    pub fn settle<'a, G: LazyGraph>(
+        &mut self,
+        shared: &Shared<G>,
+        set: Set,
+        own: Option<&'a [NodeId]>,
+        meter: &mut Meter,
+    ) -> Result<Option<Cow<'a, [NodeId]>>, End> {
+        let Shared { nodes, unchecked, .. } = shared;
+        if self.summaries.prospect(&shared.summaries, set.summary()) == Prospect::Rejecting {
+            let status = if unchecked.load(Acquire) == 0 { Status::Proved } else { Status::Finished };
+            return Ok(nodes.try_settle(set, status).then(|| members(nodes, set, own, meter)).transpose()?);
+        }
+        // The count goes up first, so whoever relies on this set being finished knows that it is not yet checked.
+        unchecked.fetch_add(1, AcqRel);
+        if !nodes.try_settle(set, Status::Finished) {
+            unchecked.fetch_sub(1, AcqRel);
+            return Ok(None);
+        }
+        let members = members(nodes, set, own, meter)?;
+        check(shared, &members, self.summaries.colours(&shared.summaries, set.summary()).unwrap_or(&[]), meter)?;
+        if unchecked.fetch_sub(1, AcqRel) == 1 {
+            nodes.try_settle(nodes.set_of(set.leader), Status::Proved);
+        }
+        Ok(Some(members))
+    }
+}
+
+fn check<G: LazyGraph>(shared: &Shared<G>, members: &[NodeId], known: &[Colour], meter: &mut Meter) -> Result<(), End> {
+    let found =
+        accepted_among(&shared.nodes, members, known, shared.graph.condition(), shared.graph.mark_sets(), meter)?;
+    found.map_or(Ok(()), |accepted| Err(End::Found(Box::new(accepted))))
+}
+
+/// The members of `set`: exactly if it is finished, and otherwise roughly.
+#[inline]
+fn members<'a>(
+    nodes: &Nodes,
+    set: Set,
+    own: Option<&'a [NodeId]>,
+    meter: &mut Meter,
+) -> Result<Cow<'a, [NodeId]>, Halt> {
+    own.map_or_else(|| shared_members(nodes, set.leader, meter).map(Cow::Owned), |own| Ok(Cow::Borrowed(own)))
+}
+
+fn shared_members(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
+    let (mut members, mut listed) = (vec![leader], HashSet::from_iter([leader]));
+    let (mut list, mut walked) = (EdgeList::default(), 0);
+    let most = nodes.bound() / SCAN_RATIO;
+    while let Some(&node) = members.get(walked) {
+        if walked > most {
+            let leader = nodes.set_of(leader).leader;
+            return scan(nodes, |set| set.leader == leader, meter);
+        }
+        walked += 1;
+        nodes.read(node, &mut list);
+        meter.tick(10 + 10 * list.iter().len())?;
+        let targets = list.iter().map(|edge| edge.target);
+        members.extend(targets.filter(|&target| nodes.common_set(leader, target).is_some() && listed.insert(target)));
+    }
+    Ok(members)
+}
+
+/// The nodes whose sets are `wanted`, in order.
+fn scan(nodes: &Nodes, mut wanted: impl FnMut(Set) -> bool, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
+    let mut found = Vec::new();
+    for node in nodes.all() {
+        meter.tick(1)?;
+        if wanted(nodes.set_of(node)) {
+            found.push(node);
+        }
+    }
+    Ok(found)
+}

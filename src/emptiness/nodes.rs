@@ -1,0 +1,204 @@
+//! What the workers know about each node: its edges, and whether all of them have been dealt with.
+//!
+//! A node is *retired* once each of its edges leads to a finished set, or stays in its own set and has added its
+//! marks. The nodes of a set form a ring, on which a worker finds one that is not retired. A node's `next` may
+//! pass over retired nodes but over no other, and rings are only cut behind nodes that are not retired. So anyone
+//! may shorten the `next` of a retired node, and one that points to itself proves its whole ring retired.
+
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
+
+use super::sync::{AtomicU64, Patience};
+use crate::automaton::Edge;
+use crate::automaton::lazy::NodeId;
+use crate::budget::Reason;
+use crate::error::Halt;
+use crate::store::{Arena, Lease, Slab};
+
+/// Nodes are numbered below this. The arena has no room for the edges of more.
+const NODE_LIMIT: NodeId = 1 << 30;
+
+#[derive(Debug, Default)]
+#[repr(align(16))]
+struct Node {
+    /// Belongs to the union-find.
+    set: AtomicU64,
+    entry: AtomicU64,
+}
+
+/// From the top: the address of a node's edges or 0, two flags, and its `next` XOR itself. So all zeroes is a
+/// node that is not expanded, on a ring of its own.
+#[derive(Clone, Copy)]
+struct Entry(u64);
+
+impl Entry {
+    const NEXT: u64 = NODE_LIMIT as u64 - 1;
+    const RETIRED: u64 = 1 << 30;
+    const LOCKED: u64 = 1 << 31;
+
+    fn has(self, flag: u64) -> bool {
+        self.0 & flag != 0
+    }
+
+    fn with(self, flag: u64) -> Self {
+        Entry(self.0 | flag)
+    }
+
+    fn address(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    fn next(self, node: NodeId) -> NodeId {
+        (self.0 & Self::NEXT) as NodeId ^ node
+    }
+
+    fn with_next(self, node: NodeId, next: NodeId) -> Self {
+        Entry(self.0 & !Self::NEXT | u64::from(node ^ next))
+    }
+}
+
+/// The edges of one node, as the arena keeps them.
+#[derive(Debug, Default)]
+pub(super) struct EdgeList(Vec<u32>);
+
+impl EdgeList {
+    pub fn assign(&mut self, edges: &[Edge]) {
+        self.0.clear();
+        edges.iter().for_each(|edge| self.0.extend([edge.letter, edge.target, edge.marks]));
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Edge> + ExactSizeIterator {
+        self.0.as_chunks().0.iter().map(|&[letter, target, marks]| Edge { letter, target, marks })
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Nodes {
+    nodes: Slab<Node>,
+    edges: Arena,
+}
+
+impl Nodes {
+    /// The word of `node` in the union-find.
+    #[inline]
+    pub fn set_word(&self, node: NodeId) -> &AtomicU64 {
+        &self.nodes.get(node).set
+    }
+
+    /// In order, all nodes that have been looked at, and some more.
+    pub fn all(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes.ranges().flat_map(|range| *range.start()..range.end() + 1)
+    }
+
+    /// A number above all nodes that have been looked at.
+    pub fn bound(&self) -> usize {
+        self.nodes.ranges().last().map_or(0, |range| *range.end() as usize + 1)
+    }
+
+    /// Puts the edges of `node` in `list`, and tells whether it has been expanded. If not, it has none.
+    #[inline]
+    pub fn read(&self, node: NodeId, list: &mut EdgeList) -> bool {
+        let address = self.entry(node).address();
+        list.0.clear();
+        if address != 0 {
+            self.edges.read(address, &mut list.0);
+        }
+        address != 0
+    }
+
+    /// Makes `list` the edges of `node` for good, and tells whether it did. If another worker was quicker, its
+    /// edges replace those in `list`: the graph may give two workers different ones.
+    #[inline]
+    pub fn publish(&self, node: NodeId, list: &mut EdgeList, lease: &mut Lease) -> Result<bool, Halt> {
+        if node >= NODE_LIMIT {
+            return Err(Reason::Memory.into());
+        }
+        let first = self.replace(node, Entry(0), Entry(u64::from(self.edges.push(lease, &list.0)?) << 32));
+        if !first {
+            self.read(node, list);
+        }
+        Ok(first)
+    }
+
+    #[inline]
+    pub fn is_retired(&self, node: NodeId) -> bool {
+        self.entry(node).has(Entry::RETIRED)
+    }
+
+    /// Retires `node`. It drops the retired nodes behind it from the ring, while they are still in the cache.
+    #[inline]
+    pub fn retire(&self, node: NodeId) {
+        let patience = Patience::default();
+        loop {
+            let entry = self.entry(node);
+            if entry.has(Entry::RETIRED) {
+                return;
+            } else if entry.has(Entry::LOCKED) {
+                patience.wait();
+            } else if let Some(next) = self.unretired_from(entry.next(node))
+                && self.replace(node, entry, entry.with_next(node, next).with(Entry::RETIRED))
+            {
+                return;
+            }
+        }
+    }
+
+    /// The first node on the ring from `node` that is not retired. `None` stays true for ever.
+    #[inline]
+    pub fn unretired_from(&self, mut node: NodeId) -> Option<NodeId> {
+        loop {
+            let entry = self.entry(node);
+            let next = entry.next(node);
+            if !entry.has(Entry::RETIRED) {
+                return Some(node);
+            } else if next == node {
+                return None;
+            }
+            let ahead = self.entry(next);
+            if !ahead.has(Entry::RETIRED) {
+                return Some(next);
+            }
+            self.store(node, entry.with_next(node, ahead.next(next)));
+            node = ahead.next(next);
+        }
+    }
+
+    /// Makes one ring of the two through `first` and `second`, which lie in one SCC.
+    #[inline]
+    pub fn splice(&self, first: NodeId, second: NodeId) {
+        let (first, first_entry) = self.lock_from(first);
+        let (second, second_entry) = self.lock_from(second);
+        self.store(first, first_entry.with_next(first, second_entry.next(second)));
+        self.store(second, second_entry.with_next(second, first_entry.next(first)));
+    }
+
+    #[inline]
+    fn lock_from(&self, mut node: NodeId) -> (NodeId, Entry) {
+        let patience = Patience::default();
+        loop {
+            let entry = self.entry(node);
+            if entry.has(Entry::RETIRED) {
+                node = self.unretired_from(node).expect("an edge to the rest of the SCC keeps its source unretired");
+            } else if entry.has(Entry::LOCKED) {
+                patience.wait();
+            } else if self.replace(node, entry, entry.with(Entry::LOCKED)) {
+                return (node, entry);
+            }
+        }
+    }
+
+    #[inline]
+    fn entry(&self, node: NodeId) -> Entry {
+        Entry(self.nodes.get(node).entry.load(Acquire))
+    }
+
+    #[inline]
+    fn store(&self, node: NodeId, entry: Entry) {
+        self.nodes.get(node).entry.store(entry.0, Release);
+    }
+
+    #[inline]
+    fn replace(&self, node: NodeId, old: Entry, new: Entry) -> bool {
+        self.nodes.get(node).entry.compare_exchange(old.0, new.0, AcqRel, Acquire).is_ok()
+    }
+}

@@ -1,0 +1,145 @@
+//! The marks inside a set, as one number that all workers understand.
+
+use foldhash::HashMap;
+
+use crate::automaton::lazy::Condition;
+use crate::automaton::{Atom, Colour, MarksId, UNMARKED};
+use crate::error::Halt;
+use crate::store::{Interner, Lease};
+
+/// A set with more colours than this is not tracked, since interning every step of its growth would be quadratic.
+/// It is left to the checks on the stored edges.
+const TRACKED_COLOURS: usize = 100;
+
+/// A cache starts afresh at this size.
+const CACHE_ENTRIES: usize = 1 << 16;
+
+/// The colours on the edges inside a set. Of a parity condition it keeps only the least.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Summary(pub u32);
+
+impl Summary {
+    /// No edge at all. Most other values are one more than the number of an interned list.
+    pub const ACYCLIC: Summary = Summary(0);
+    const COLOURLESS: Summary = Summary(1);
+    const UNTRACKED: Summary = Summary(u32::MAX);
+}
+
+/// What its summary says about a set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Prospect {
+    /// No cycle over these colours is accepting.
+    Rejecting,
+    /// A cycle through a part of the set may be accepting.
+    Unclear,
+    /// A cycle with all these colours is accepting.
+    Accepting,
+}
+
+impl Condition {
+    /// False only if no subset of the sorted `colours` is accepted.
+    pub(super) fn may_accept_within(&self, colours: &[Colour]) -> bool {
+        self.formula.evaluate(|atom| matches!(atom, Atom::Fin(_)) || colours.binary_search(&atom.colour()).is_ok())
+    }
+}
+
+/// One worker's access to the summaries.
+pub(super) struct Summaries<'g> {
+    condition: &'g Condition,
+    mark_sets: &'g Interner,
+    lease: Lease,
+    colours: Vec<Colour>,
+    of_marks: HashMap<MarksId, Summary>,
+    joins: HashMap<(Summary, Summary), Summary>,
+    prospects: HashMap<Summary, Prospect>,
+}
+
+impl<'g> Summaries<'g> {
+    pub fn new(condition: &'g Condition, mark_sets: &'g Interner) -> Self {
+        Summaries {
+            condition,
+            mark_sets,
+            lease: Lease::default(),
+            colours: Vec::new(),
+            of_marks: HashMap::default(),
+            joins: HashMap::default(),
+            prospects: HashMap::default(),
+        }
+    }
+
+    /// The summary of one edge.
+    #[inline]
+    pub fn of_edge(&mut self, table: &Interner, marks: MarksId) -> Result<Summary, Halt> {
+        if marks == UNMARKED {
+            return Ok(Summary::COLOURLESS);
+        } else if let Some(&known) = self.of_marks.get(&marks) {
+            return Ok(known);
+        }
+        self.colours.clear();
+        self.mark_sets.read(marks, &mut self.colours);
+        let summary = self.intern(table)?;
+        Ok(remember(&mut self.of_marks, marks, summary))
+    }
+
+    #[inline]
+    pub fn join(&mut self, table: &Interner, first: Summary, second: Summary) -> Result<Summary, Halt> {
+        let (low, high) = (Summary(first.0.min(second.0)), Summary(first.0.max(second.0)));
+        if low.0 <= Summary::COLOURLESS.0 || low == high || high == Summary::UNTRACKED {
+            return Ok(high);
+        }
+        self.joins.get(&(low, high)).copied().map_or_else(|| self.join_lists(table, low, high), Ok)
+    }
+
+    #[cold]
+    fn join_lists(&mut self, table: &Interner, low: Summary, high: Summary) -> Result<Summary, Halt> {
+        self.colours.clear();
+        table.read(low.0 - 1, &mut self.colours);
+        table.read(high.0 - 1, &mut self.colours);
+        self.colours.sort();
+        let summary = self.intern(table)?;
+        Ok(remember(&mut self.joins, (low, high), summary))
+    }
+
+    fn intern(&mut self, table: &Interner) -> Result<Summary, Halt> {
+        let condition = self.condition;
+        self.colours
+            .dedup_by(|later, kept| later == kept || condition.parity_of(*kept).is_some_and(|p| p.contains(later)));
+        if self.colours.len() > TRACKED_COLOURS {
+            return Ok(Summary::UNTRACKED);
+        }
+        Ok(Summary(table.intern(&mut self.lease, &self.colours)? + 1))
+    }
+
+    /// The colours of a summary that has edges, if they are tracked.
+    pub fn colours(&mut self, table: &Interner, summary: Summary) -> Option<&[Colour]> {
+        (summary != Summary::UNTRACKED).then(|| {
+            self.colours.clear();
+            table.read(summary.0 - 1, &mut self.colours);
+            &self.colours[..]
+        })
+    }
+
+    #[inline]
+    pub fn prospect(&mut self, table: &Interner, summary: Summary) -> Prospect {
+        if summary == Summary::ACYCLIC {
+            return Prospect::Rejecting;
+        } else if let Some(&known) = self.prospects.get(&summary) {
+            return known;
+        }
+        let condition = self.condition;
+        let prospect = match self.colours(table, summary) {
+            Some(colours) if condition.accepts(colours) => Prospect::Accepting,
+            Some(colours) if !condition.may_accept_within(colours) => Prospect::Rejecting,
+            _ => Prospect::Unclear,
+        };
+        remember(&mut self.prospects, summary, prospect)
+    }
+}
+
+fn remember<K: Eq + std::hash::Hash, V: Copy>(cache: &mut HashMap<K, V>, key: K, value: V) -> V {
+    if cache.len() == CACHE_ENTRIES {
+        cache.clear();
+    }
+    cache.insert(key, value);
+    value
+}

@@ -1,0 +1,266 @@
+//! Graphs to search, and what a search must say about them.
+
+use std::collections::BTreeSet;
+use std::sync::Barrier;
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
+use crate::automaton::{Acceptance, Colour, Edge, Lasso, MarksId, Op};
+use crate::budget::{Budget, Meter};
+use crate::emptiness::{Outcome, Search};
+use crate::error::Halt;
+use crate::store::{Interner, Lease};
+
+/// Appends a node's targets, each with an index into the graph's sets of colours.
+type Rule = Box<dyn Fn(NodeId, &mut dyn FnMut(NodeId, usize)) + Sync>;
+
+/// A graph whose root is 0. An edge's letter is its place among those of its source.
+pub struct TestGraph {
+    pub condition: Condition,
+    /// Holds the workers at the root until all have come.
+    pub gate: Option<Barrier>,
+    /// The node at which the observer ends the search.
+    pub sought: Option<NodeId>,
+    rule: Rule,
+    mark_sets: Interner,
+    ids: Vec<MarksId>,
+}
+
+/// What one worker has observed.
+#[derive(Default)]
+pub struct Log {
+    pub expansions: u64,
+    pub path: Vec<Edge>,
+    pub finished: Vec<Vec<NodeId>>,
+}
+
+impl LazyGraph for TestGraph {
+    type Worker = Log;
+
+    fn worker(&self) -> Log {
+        Log::default()
+    }
+
+    fn root(&self) -> NodeId {
+        0
+    }
+
+    fn condition(&self) -> &Condition {
+        &self.condition
+    }
+
+    fn mark_sets(&self) -> &Interner {
+        &self.mark_sets
+    }
+
+    fn successors(&self, log: &mut Log, node: NodeId, edges: &mut Vec<Edge>, _: &mut Meter) -> Result<(), Halt> {
+        if let Some(gate) = self.gate.as_ref().filter(|_| node == 0) {
+            gate.wait();
+        }
+        log.expansions += 1;
+        edges.extend(self.edges(node));
+        Ok(())
+    }
+
+    fn descended(&self, log: &mut Log, depth: usize, edge: Edge, _: &mut Meter) -> Result<bool, Halt> {
+        log.path.truncate(depth - 1);
+        assert_eq!(log.path.len(), depth - 1, "the path has a gap");
+        let source = log.path.last().map_or(0, |edge| edge.target);
+        assert!(source == 0 || self.edges(source).contains(&edge), "the path is not real");
+        log.path.push(edge);
+        Ok(self.sought == Some(edge.target))
+    }
+
+    fn finished(&self, log: &mut Log, nodes: &[NodeId]) {
+        log.finished.push(nodes.to_vec());
+    }
+}
+
+pub fn plain(formula: Acceptance) -> Condition {
+    Condition { formula, parities: Vec::new() }
+}
+
+impl TestGraph {
+    pub fn new(
+        condition: Condition,
+        sets: &[Vec<Colour>],
+        rule: impl Fn(NodeId, &mut dyn FnMut(NodeId, usize)) + Sync + 'static,
+    ) -> Self {
+        let (mark_sets, mut lease) = (Interner::default(), Lease::default());
+        let ids = sets.iter().map(|set| mark_sets.intern(&mut lease, set).unwrap()).collect();
+        TestGraph { condition, gate: None, sought: None, rule: Box::new(rule), mark_sets, ids }
+    }
+
+    /// A graph of sources, targets and sorted colours.
+    pub fn listed(condition: Condition, edges: &[(NodeId, NodeId, &[Colour])]) -> Self {
+        let sets: Vec<_> = edges.iter().map(|edge| edge.2.to_vec()).collect();
+        let ends: Vec<_> = edges.iter().map(|edge| (edge.0, edge.1)).collect();
+        TestGraph::new(condition, &sets, move |node, emit| {
+            ends.iter().enumerate().filter(|(_, ends)| ends.0 == node).for_each(|(index, ends)| emit(ends.1, index));
+        })
+    }
+
+    /// A graph of at most `size` ≤ 64 nodes under any kind of condition. Its colours come in five bundles, which
+    /// lie wholly on an edge or not at all.
+    pub fn random(seed: u64, size: u32) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (nodes, width) = (rng.u32(1..=size), if rng.u8(..8) == 0 { 41 } else { 1 });
+        let (in_formula, with_fin) = ([5, 5, 3, 1, 0][rng.usize(..5)], rng.u8(..3) > 0);
+        let cut = rng.u32(in_formula..=5) * width;
+        let mut parities = vec![in_formula * width..cut, cut..5 * width];
+        parities.retain(|range| !range.is_empty());
+        let formula = random_formula(rng, 3, in_formula * width, with_fin);
+        let (density, forward) = (rng.f64(), rng.f64());
+        let mut edges = Vec::new();
+        for source in 0..nodes {
+            for _ in 0..rng.u8(1..4) {
+                let target = if rng.f64() < forward { rng.u32(source + 1..=nodes) } else { rng.u32(..nodes) };
+                let bundles = (0..5).filter(|_| rng.f64() < density);
+                edges.push((source, target, bundles.flat_map(|b| b * width..(b + 1) * width).collect::<Vec<_>>()));
+            }
+        }
+        let kept = edges.iter().filter(|edge| edge.1 < nodes);
+        TestGraph::listed(Condition { formula, parities }, &kept.map(|e| (e.0, e.1, &e.2[..])).collect::<Vec<_>>())
+    }
+
+    pub fn edges(&self, node: NodeId) -> Vec<Edge> {
+        let mut edges = Vec::new();
+        (self.rule)(node, &mut |target, set| {
+            edges.push(Edge { letter: edges.len() as u32, target, marks: self.ids[set] })
+        });
+        edges
+    }
+
+    fn colours(&self, edge: Edge) -> Vec<Colour> {
+        let mut colours = Vec::new();
+        self.mark_sets.read(edge.marks, &mut colours);
+        colours
+    }
+
+    fn accepts(&self, edges: impl Iterator<Item = Edge>) -> bool {
+        let seen: BTreeSet<Colour> = edges.flat_map(|edge| self.colours(edge)).collect();
+        let is_even =
+            |range: &std::ops::Range<u32>| seen.range(range.clone()).next().is_none_or(|c| (c - range.start) % 2 == 0);
+        self.condition.parities.iter().all(is_even)
+            && self.condition.formula.accepts(&Vec::from_iter(seen.iter().copied()))
+    }
+
+    /// A search without the head start.
+    pub fn search(&self) -> Search<'_, Self> {
+        Search { head_start: Duration::ZERO, ..Search::new(self) }
+    }
+
+    pub fn assert_accepting(&self, lasso: &Lasso<Edge>) {
+        let mut node = 0;
+        for edge in lasso.prefix.iter().chain(&lasso.cycle) {
+            assert!(self.edges(node).contains(edge), "{edge:?} does not leave {node}");
+            node = edge.target;
+        }
+        assert_eq!(node, lasso.prefix.last().map_or(0, |edge| edge.target), "the cycle is not closed");
+        assert!(!lasso.cycle.is_empty() && self.accepts(lasso.cycle.iter().copied()), "the cycle is rejected");
+    }
+
+    /// Searches a small graph in turns of `fuel`, holds all that the search says against brute force, and tells
+    /// whether it is empty.
+    pub fn assert_decided(&self, threads: usize, fuel: u64) -> bool {
+        let truth = Truth::of(self);
+        let (budget, mut search) = (Budget::new(), self.search());
+        let outcome = loop {
+            let outcome = search.run(fuel, &|| threads, &mut Meter::new(&budget)).unwrap();
+            assert!(search.proved_empty().all(|node| truth.is_empty_from(node)), "a node is wrongly proved empty");
+            if outcome != Outcome::Paused {
+                break outcome;
+            }
+        };
+        let mut finished = 0;
+        for log in search.workers() {
+            for scc in &log.finished {
+                let nodes = bits(scc.iter().copied());
+                assert_eq!((nodes, scc.len() as u32), (truth.scc_of(scc[0]), nodes.count_ones()), "not an SCC");
+                assert_eq!(nodes & (finished | truth.accepting), 0, "an SCC is finished twice, or accepts");
+                finished |= nodes;
+                assert!(threads > 1 || truth.reach[scc[0] as usize] & !finished == 0, "an SCC is finished early");
+            }
+        }
+        if let Outcome::Lasso(lasso) = &outcome {
+            self.assert_accepting(lasso);
+            return false;
+        }
+        assert!(outcome == Outcome::Empty && truth.is_empty_from(0), "an accepting cycle was missed");
+        assert_eq!((finished, bits(search.proved_empty())), (truth.reach[0], truth.reach[0]));
+        assert_eq!(search.counts().nodes, u64::from(finished.count_ones()));
+        true
+    }
+}
+
+fn random_formula(rng: &mut Rng, depth: u32, colours: Colour, with_fin: bool) -> Acceptance {
+    if colours == 0 || rng.u8(..40) == 0 {
+        Acceptance::constant(rng.u8(..8) > 0)
+    } else if depth == 0 || rng.u8(..5) == 0 {
+        (if with_fin && rng.bool() { Acceptance::fin } else { Acceptance::inf })(rng.u32(..colours))
+    } else {
+        let op = if rng.u8(..4) == 0 { Op::Or } else { Op::And };
+        Acceptance::join(op, [(); 2].map(|()| random_formula(rng, depth - 1, colours, with_fin)))
+    }
+}
+
+fn bits(nodes: impl Iterator<Item = NodeId>) -> u64 {
+    nodes.fold(0, |set, node| set | 1 << node)
+}
+
+/// The facts about a graph of at most 64 nodes, as bit sets.
+struct Truth {
+    /// What each node reaches, itself included.
+    reach: Vec<u64>,
+    /// The nodes on accepting cycles.
+    accepting: u64,
+}
+
+impl Truth {
+    /// A cycle lies in an SCC of the edges that have no other colours than it has, and that SCC has just its
+    /// colours. So it is enough to try each union of edges' colours.
+    fn of(graph: &TestGraph) -> Self {
+        let edges: Vec<_> =
+            (0..64).flat_map(|node| graph.edges(node).into_iter().map(move |edge| (node, edge))).collect();
+        let colours: Vec<BTreeSet<_>> = edges.iter().map(|edge| graph.colours(edge.1).into_iter().collect()).collect();
+        let mut unions = BTreeSet::from([BTreeSet::new()]);
+        for set in BTreeSet::from_iter(&colours) {
+            unions.extend(unions.iter().map(|union| union | set).collect::<Vec<_>>());
+        }
+        let mut accepting = 0;
+        for allowed in unions {
+            let kept: Vec<_> =
+                edges.iter().zip(&colours).filter(|(_, set)| set.is_subset(&allowed)).map(|e| *e.0).collect();
+            let part = Truth::closure(&kept);
+            for scc in kept.iter().map(|edge| part.scc_of(edge.0)).collect::<BTreeSet<_>>() {
+                let inside = kept.iter().filter(|(source, edge)| bits([*source, edge.target].into_iter()) & !scc == 0);
+                if inside.clone().count() > 0 && graph.accepts(inside.map(|edge| edge.1)) {
+                    accepting |= scc;
+                }
+            }
+        }
+        Truth { accepting, ..Truth::closure(&edges) }
+    }
+
+    fn closure(edges: &[(NodeId, Edge)]) -> Self {
+        let count = edges.iter().map(|(source, edge)| edge.target.max(*source)).max().unwrap_or(0) as usize + 1;
+        let mut reach: Vec<u64> = (0..count).map(|node| 1 << node).collect();
+        edges.iter().for_each(|(source, edge)| reach[*source as usize] |= 1 << edge.target);
+        for via in 0..count {
+            let onward = reach[via];
+            reach.iter_mut().filter(|set| **set >> via & 1 == 1).for_each(|set| *set |= onward);
+        }
+        Truth { reach, accepting: 0 }
+    }
+
+    fn scc_of(&self, node: NodeId) -> u64 {
+        self.reach[node as usize]
+            & bits((0..self.reach.len() as u32).filter(|&from| self.reach[from as usize] >> node & 1 == 1))
+    }
+
+    fn is_empty_from(&self, node: NodeId) -> bool {
+        self.reach[node as usize] & self.accepting == 0
+    }
+}

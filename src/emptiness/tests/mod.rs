@@ -1,0 +1,5 @@
+mod graphs;
+#[cfg(shuttle)]
+mod interleavings;
+#[cfg(not(shuttle))]
+mod searches;

@@ -1,0 +1,280 @@
+//! One worker's depth-first search.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::check::Accepted;
+use super::inspect::Inspector;
+use super::nodes::EdgeList;
+use super::sets::{Set, Status, Workers};
+use super::summary::{Summaries, Summary};
+use super::{Counts, Shared};
+use crate::automaton::lazy::{LazyGraph, NodeId};
+use crate::automaton::{Edge, MarksId, UNMARKED};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::store::Lease;
+
+/// A worker adds its expansions to the shared count in batches of this size.
+const BATCH: u64 = 64;
+
+/// Why a worker cannot go on.
+pub(super) enum End {
+    /// The root of the graph is finished.
+    Exhausted,
+    Found(Box<Accepted>),
+    Observed,
+    Halted(Halt),
+}
+
+impl From<Halt> for End {
+    fn from(halt: Halt) -> Self {
+        End::Halted(halt)
+    }
+}
+
+/// A node whose edges are being followed.
+struct Frame {
+    node: NodeId,
+    /// Where its edges start in `pending`.
+    pending: u32,
+}
+
+/// A stretch of the stack that is known to lie in one set.
+struct Stretch {
+    /// Where it starts in `frames` and in `entered`.
+    frame: u32,
+    entered: u32,
+    /// A recent leader of the set, which spares most look-ups.
+    leader: NodeId,
+    /// The marks of the edge into it.
+    marks: MarksId,
+}
+
+/// Aligned so that two workers share no cache line.
+#[repr(align(128))]
+pub(super) struct Worker<'g, G: LazyGraph> {
+    pub local: G::Worker,
+    pub counts: Counts,
+    bit: Workers,
+    /// Permutes the edges, for all workers but the first.
+    shuffler: Option<fastrand::Rng>,
+    frames: Vec<Frame>,
+    stretches: Vec<Stretch>,
+    /// The edges that the frames have yet to follow, the next one last.
+    pending: Vec<Edge>,
+    /// The nodes by which this worker entered the sets on its stack: all members, of a set that it has to itself.
+    entered: Vec<NodeId>,
+    /// The lowest frame whose node is not the target of an edge from the frame below.
+    jump: Option<usize>,
+    successors: Vec<Edge>,
+    list: EdgeList,
+    lease: Lease,
+    inspector: Inspector<'g>,
+}
+
+impl<'g, G: LazyGraph> Worker<'g, G> {
+    pub fn new(graph: &'g G, index: usize) -> Self {
+        Worker {
+            local: graph.worker(),
+            counts: Counts::default(),
+            bit: 1 << index,
+            shuffler: (index > 0).then(|| fastrand::Rng::with_seed(index as u64)),
+            frames: Vec::new(),
+            stretches: Vec::new(),
+            pending: Vec::new(),
+            entered: Vec::new(),
+            jump: None,
+            successors: Vec::new(),
+            list: EdgeList::default(),
+            lease: Lease::default(),
+            inspector: Inspector::new(Summaries::new(graph.condition(), graph.mark_sets())),
+        }
+    }
+
+    /// Searches until `meter` has reached `limit` or the workers are told to stop.
+    pub fn run(&mut self, shared: &Shared<'g, G>, limit: u64, meter: &mut Meter) -> Result<(), End> {
+        self.inspector.resume();
+        while meter.spent() < limit && !shared.stop.load(Relaxed) {
+            meter.tick(4)?;
+            match self.frames.last() {
+                None => self.start(shared, meter)?,
+                Some(frame) if self.pending.len() == frame.pending as usize => self.leave(shared, meter)?,
+                Some(_) => self.follow_next(shared, meter)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
+        let root = shared.graph.root();
+        let set = shared.nodes.set_of(root);
+        if !set.is(Status::Open) {
+            return Err(End::Exhausted);
+        } else if shared.nodes.try_enter(set, self.bit) {
+            self.counts.workers = 1;
+            self.push(root, set, UNMARKED);
+            self.open(shared, root, meter)?;
+        }
+        Ok(())
+    }
+
+    fn follow_next(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
+        let edge = self.pending.pop().expect("the top frame has an edge left");
+        loop {
+            let set = shared.nodes.set_of(edge.target);
+            if !set.is(Status::Open) {
+                return Ok(());
+            } else if set.workers() & self.bit != 0 {
+                let marks = self.close_cycle(shared, edge, set, Summary::ACYCLIC)?;
+                return self.add_marks(shared, marks, meter);
+            } else if shared.nodes.try_enter(set, self.bit) {
+                self.push(edge.target, set, edge.marks);
+                if self.jump.is_none() && shared.graph.descended(&mut self.local, self.frames.len() - 1, edge, meter)? {
+                    return Err(End::Observed);
+                }
+                return self.open(shared, edge.target, meter);
+            }
+        }
+    }
+
+    fn push(&mut self, node: NodeId, set: Set, marks: MarksId) {
+        let (frame, entered) = (self.frames.len() as u32, self.entered.len() as u32);
+        self.stretches.push(Stretch { frame, entered, leader: set.leader, marks });
+        self.frames.push(Frame { node, pending: self.pending.len() as u32 });
+        self.entered.push(node);
+    }
+
+    /// Lists the edges of the top frame. Those that close a cycle are dealt with at once, before the search can
+    /// lose itself below another one.
+    fn open(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
+        if shared.nodes.is_retired(node) {
+            return Ok(());
+        } else if !shared.nodes.read(node, &mut self.list) {
+            self.expand(shared, node, meter)?;
+        }
+        let list = std::mem::take(&mut self.list);
+        meter.tick(8 + 4 * list.iter().len())?;
+        let (first, mut marks) = (self.pending.len(), Summary::ACYCLIC);
+        for edge in list.iter().rev() {
+            let set = shared.nodes.set_of(edge.target);
+            if set.is(Status::Open) && set.workers() & self.bit == 0 {
+                self.pending.push(edge);
+            } else if set.is(Status::Open) {
+                marks = self.close_cycle(shared, edge, set, marks)?;
+            }
+        }
+        self.list = list;
+        if let Some(shuffler) = &mut self.shuffler {
+            shuffler.shuffle(&mut self.pending[first..]);
+        }
+        if marks == Summary::ACYCLIC { Ok(()) } else { self.add_marks(shared, marks, meter) }
+    }
+
+    fn expand(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
+        self.successors.clear();
+        shared.graph.successors(&mut self.local, node, &mut self.successors, meter)?;
+        self.list.assign(&self.successors);
+        if !shared.nodes.publish(node, &mut self.list, &mut self.lease)? {
+            self.counts.repeats += 1;
+            return Ok(());
+        }
+        self.counts.nodes += 1;
+        self.counts.edges += self.successors.len() as u64;
+        if self.counts.nodes.is_multiple_of(BATCH) {
+            let expanded = shared.expanded.fetch_add(BATCH, Relaxed) + BATCH;
+            meter.budget().report_states(expanded as usize);
+            self.inspector.sweep_if_due(shared, expanded, meter)?;
+        }
+        Ok(())
+    }
+
+    /// Unites the stretches down to the one in `set`, to which `edge` leads from the top frame. Gives `marks`
+    /// joined with those of `edge`, which the caller must add.
+    #[inline]
+    fn close_cycle(&mut self, shared: &Shared<'g, G>, edge: Edge, set: Set, marks: Summary) -> Result<Summary, Halt> {
+        while self.top().leader != set.leader {
+            match shared.nodes.common_set(self.top().leader, set.leader) {
+                Some(common) => {
+                    self.top().leader = common.leader;
+                    break;
+                }
+                None => self.merge_top(shared)?,
+            }
+        }
+        let summaries = &mut self.inspector.summaries;
+        let own = summaries.of_edge(&shared.summaries, edge.marks)?;
+        summaries.join(&shared.summaries, marks, own)
+    }
+
+    /// Unites the top two stretches, with the marks of the tree edge between them.
+    fn merge_top(&mut self, shared: &Shared<'g, G>) -> Result<(), Halt> {
+        let upper = self.stretches.pop().expect("a set that this worker has entered is on its stack");
+        // Cutting the rings behind these two nodes keeps them in the order of the stack, so that nodes retire
+        // from the end.
+        let (below, last) = (self.frames[upper.frame as usize - 1].node, self.frames[self.frames.len() - 1].node);
+        let summaries = &mut self.inspector.summaries;
+        let marks = summaries.of_edge(&shared.summaries, upper.marks)?;
+        self.top().leader =
+            shared.nodes.unite(below, last, marks, |x, y| summaries.join(&shared.summaries, x, y))?.leader;
+        Ok(())
+    }
+
+    #[inline]
+    fn add_marks(&mut self, shared: &Shared<'g, G>, marks: Summary, meter: &mut Meter) -> Result<(), End> {
+        let Stretch { leader, entered, .. } = *self.top();
+        let summaries = &mut self.inspector.summaries;
+        let set = shared.nodes.add_marks(leader, marks, |x, y| summaries.join(&shared.summaries, x, y))?;
+        let own = (set.workers() == self.bit).then(|| &self.entered[entered as usize..]);
+        self.inspector.marks_changed(shared, set, own, meter)
+    }
+
+    /// Retires the node of the top frame. The first frame of a stretch stays until its set is finished, and takes
+    /// on the nodes that other workers have not yet retired.
+    fn leave(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
+        let depth = self.frames.len() - 1;
+        let node = self.frames[depth].node;
+        shared.nodes.retire(node);
+        if self.top().frame as usize == depth {
+            let Some(other) = shared.nodes.unretired_from(node) else { return self.finish(shared, node, meter) };
+            if depth > 0 && shared.nodes.common_set(node, self.frames[depth - 1].node).is_some() {
+                self.merge_top(shared)?;
+            } else {
+                // Rings are spliced just before their sets are united, and this waits for that.
+                self.top().leader = shared.nodes.common_set(node, other).expect("a ring lies in one set").leader;
+                self.frames[depth].node = other;
+                self.jump.get_or_insert(depth);
+                return self.open(shared, other, meter);
+            }
+        }
+        self.pop_frame(shared);
+        Ok(())
+    }
+
+    fn finish(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
+        let entered = self.top().entered as usize;
+        let set = shared.nodes.set_of(node);
+        let own = (set.workers() == self.bit).then(|| &self.entered[entered..]);
+        if set.is(Status::Open) {
+            // If the set has changed meanwhile, the next step comes here again.
+            let Some(members) = self.inspector.settle(shared, set, own, meter)? else { return Ok(()) };
+            self.counts.sccs += 1;
+            shared.graph.finished(&mut self.local, &members);
+        }
+        self.stretches.pop();
+        self.entered.truncate(entered);
+        self.pop_frame(shared);
+        Ok(())
+    }
+
+    fn pop_frame(&mut self, shared: &Shared<'g, G>) {
+        self.frames.pop();
+        self.jump.take_if(|jump| *jump == self.frames.len());
+        if let Some(frame) = self.frames.last().filter(|frame| shared.nodes.is_retired(frame.node)) {
+            self.pending.truncate(frame.pending as usize);
+        }
+    }
+
+    fn top(&mut self) -> &mut Stretch {
+        self.stretches.last_mut().expect("every frame lies in a stretch")
+    }
+}
