@@ -158,6 +158,16 @@ impl Graph {
         })
     }
 
+    /// The graph with the same states and only the edges that `keep` accepts, given their source.
+    pub fn filtered(&self, keep: impl Fn(StateId, &Edge) -> bool) -> Graph {
+        let mut graph = Graph::new(self.initial.clone());
+        for state in self.states() {
+            graph.edges.extend(self.edges(state).iter().filter(|edge| keep(state, edge)));
+            graph.end_state();
+        }
+        graph
+    }
+
     /// The SCCs of all states, reachable or not.
     pub fn sccs(&self, meter: &mut Meter) -> Result<Sccs, Halt> {
         Sccs::new(&self.offsets, |edge| self.edges[edge].target, meter)

@@ -7,6 +7,7 @@ mod label;
 pub(crate) mod lazy;
 mod marks;
 mod scc;
+pub(crate) mod state_set;
 mod word;
 
 pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};

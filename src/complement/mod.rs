@@ -1,1 +1,19 @@
-//! The modular complement.
+//! The modular complement of Havlena, Lengál, Li, Šmahlíková and Turrini (TACAS 2023).
+//!
+//! The accepting SCCs of a Büchi automaton are classified and grouped into blocks. Each block gets the partial
+//! algorithm that suits it, which checks that no run stays in the block and accepts. A top level runs them
+//! side by side over the set of reached states.
+
+mod blocks;
+mod choices;
+mod macrostate;
+mod modular;
+mod partial;
+mod subset;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use blocks::{Block, Classes, SccClass};
+pub(crate) use choices::Choices;
+pub(crate) use modular::{MacroId, Modular, Scratch, TopLevel};
+pub(crate) use partial::Algorithm;

@@ -1,0 +1,163 @@
+//! The partial algorithms. Each checks that no run stays in one block and accepts.
+//!
+//! Only edges that stay in their SCC count. A run that changes SCC ends there, and comes back as a new run
+//! through the set of reached states. The state of an algorithm is a list of small numbers, mostly one for each
+//! reached state of its block, in the order of those states.
+
+mod cob;
+mod csb;
+mod det;
+mod mh;
+mod negation;
+mod rank;
+mod tuple;
+
+use std::ops::Range;
+
+use super::{Choices, SccClass};
+use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, MarksId, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::options::Nac;
+
+/// A partial algorithm, before it is set up for a block.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Algorithm {
+    pub name: &'static str,
+    pub(super) duty: Duty,
+    pub(super) build: fn(&Site, &mut Meter) -> Result<Box<dyn Partial>, Halt>,
+}
+
+impl Algorithm {
+    pub(super) const NEGATION: Algorithm = negation::ALGORITHM;
+
+    /// The algorithm for the SCCs of `class`, if they need one.
+    pub fn for_class(class: SccClass, nac: Nac) -> Option<Algorithm> {
+        Some(match (class, nac) {
+            (SccClass::NonAccepting, _) => return None,
+            (SccClass::Weak, _) => mh::ALGORITHM,
+            (SccClass::InitialDeterministic, _) => cob::ALGORITHM,
+            (SccClass::Deterministic, _) => csb::ALGORITHM,
+            (SccClass::Nondeterministic, Nac::Det) => det::ALGORITHM,
+            (SccClass::Nondeterministic, Nac::Rank) => rank::ALGORITHM,
+            (SccClass::Nondeterministic, Nac::Tuple) => tuple::ALGORITHM,
+        })
+    }
+}
+
+/// When an algorithm runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Duty {
+    /// It makes one check after another and waits in between. The top level says when, and owns the colours.
+    Phased,
+    /// At every step, with one successor and colours of its own.
+    Always,
+    /// Like `Always`, but it has nothing to remember or emit while no run is in its block. Such steps are
+    /// skipped, so that thousands of blocks cost only where they are reached.
+    WhileReached,
+}
+
+/// Whether a phased algorithm is in the middle of a check.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Phase {
+    Active,
+    #[default]
+    Passive,
+}
+
+/// The block that an algorithm is set up for.
+pub(super) struct Site<'a> {
+    pub input: &'a Tela,
+    /// The input's graph in the numbering of `states` and of every `View`.
+    pub graph: &'a Graph,
+    pub states: Range<StateId>,
+}
+
+/// The reached states, of which `count` from the position `first` are in the block.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct View<'a> {
+    pub all: &'a [StateId],
+    pub first: usize,
+    pub count: usize,
+}
+
+/// An edge inside an SCC, between positions in the sets of reached states before and after a step.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Arc {
+    pub source: u32,
+    pub target: u32,
+    pub marks: MarksId,
+}
+
+/// What one letter does to a block.
+pub(super) struct Move<'a> {
+    pub from: View<'a>,
+    pub to: View<'a>,
+    pub arcs: &'a [Arc],
+}
+
+impl Move<'_> {
+    /// Source, target and acceptance of each arc. The ends count the reached states of the block alone.
+    fn arcs(&self) -> impl Iterator<Item = (usize, usize, bool)> {
+        let (from, to) = (self.from.first, self.to.first);
+        self.arcs.iter().map(move |arc| (arc.source as usize - from, arc.target as usize - to, arc.marks == ACCEPTING))
+    }
+}
+
+/// What a step may use besides its input.
+pub(super) struct Context<'a> {
+    pub choices: &'a mut Choices,
+    pub colours: &'a mut Vec<Colour>,
+    pub first_colour: Colour,
+    /// A buffer with any content.
+    pub spare: &'a mut Vec<u32>,
+}
+
+impl Context<'_> {
+    fn emit(&mut self, colour: Colour) {
+        self.colours.push(self.first_colour + colour);
+    }
+}
+
+/// A partial algorithm at work on one block. Every `next` is empty when it is passed in.
+pub(super) trait Partial: Send + Sync {
+    /// The first state, which is passive.
+    fn start(&self, at: View, next: &mut Vec<u32>);
+
+    /// Reads a letter in an active state. `None` if there is no successor, which must not depend on a choice;
+    /// `Passive` if a check has finished.
+    fn step(&self, state: &[u32], step: &Move, context: &mut Context, next: &mut Vec<u32>) -> Option<Phase>;
+
+    /// The state as text, given the names of the reached states of the block.
+    fn describe(&self, state: &[u32], names: &[String]) -> String;
+
+    /// Phased algorithms: starts a check in a passive state. `Passive` if there is nothing to check, and then
+    /// the state is valid in both phases.
+    fn lift(&self, _state: &mut Vec<u32>, _at: View, _choices: &mut Choices) -> Phase {
+        Phase::Active
+    }
+
+    /// Phased algorithms: reads a letter in a passive state, and tells whether there is a successor.
+    fn track(&self, _state: &[u32], _step: &Move, _spare: &mut Vec<u32>, _next: &mut Vec<u32>) -> bool {
+        unreachable!("only phased algorithms are ever passive")
+    }
+
+    /// Phased algorithms: whether `state` has bet on the future, and so may reject a word that the reached
+    /// states reject too.
+    fn has_guessed(&self, _state: &[u32]) -> bool {
+        false
+    }
+
+    /// The other algorithms: the number of their colours, and the condition on them. `None` stands for the
+    /// parity condition that the least recurring colour, if any, is even.
+    fn acceptance(&self) -> (Colour, Option<Acceptance>) {
+        (0, Some(Acceptance::constant(true)))
+    }
+}
+
+/// `{a,b}`, with the names whose values are `wanted`.
+fn set_of(names: &[String], values: &[u32], wanted: impl Fn(u32) -> bool) -> String {
+    let members: Vec<&str> =
+        names.iter().zip(values).filter(|(_, value)| wanted(**value)).map(|(name, _)| &name[..]).collect();
+    format!("{{{}}}", members.join(","))
+}
