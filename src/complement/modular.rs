@@ -241,6 +241,15 @@ impl Modular {
         states.iter_mut().for_each(|state| *state = self.subsets.original[*state as usize]);
     }
 
+    /// Replaces `letters` by the sorted letters of the edges that leave the states of `macrostate`.
+    pub fn letters_leaving(&self, scratch: &mut Scratch, macrostate: MacroId, letters: &mut Vec<LetterId>) {
+        self.load(scratch, macrostate);
+        letters.clear();
+        letters.extend(scratch.step.from.iter().flat_map(|&state| self.subsets.graph.edges(state)).map(|edge| edge.letter));
+        letters.sort_unstable();
+        letters.dedup();
+    }
+
     /// Whether no block has guessed anything, so that `macrostate` accepts every word that its states reject.
     pub fn is_guess_free(&self, scratch: &mut Scratch, macrostate: MacroId) -> bool {
         self.load(scratch, macrostate);

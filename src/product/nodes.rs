@@ -1,0 +1,95 @@
+//! The nodes of the product, numbered densely by all workers together.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use dashmap::{DashMap, Entry};
+use foldhash::fast::FixedState;
+
+use crate::automaton::StateId;
+use crate::automaton::lazy::NodeId;
+use crate::budget::Reason;
+use crate::complement::MacroId;
+use crate::error::Halt;
+use crate::store::{Interner, Lease, Slab, shared_map};
+
+/// The numbers that a worker takes at a time, so that workers write to different cache lines.
+const LEASE: u64 = 128;
+
+// In place of a state of A.
+const ENTRY: u32 = u32::MAX;
+const REST: u32 = u32::MAX - 1;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Node {
+    /// Leads to every entry.
+    Root,
+    /// A state of A beside a macrostate.
+    Pair(StateId, MacroId),
+    /// A cursor over the initial macrostates of an entry.
+    Entry(u32),
+    /// A cursor over the successors of a pair that its own node had no room for.
+    Rest(u32),
+}
+
+pub(super) struct Nodes {
+    numbers: DashMap<[u32; 2], NodeId, FixedState>,
+    /// A number reaches another worker through the lock of `numbers` or an edge list, which orders these too.
+    keys: Slab<AtomicU64>,
+    leased: AtomicU64,
+    cursors: Interner,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct NodeLease {
+    numbers: Range<NodeId>,
+    cursors: Lease,
+}
+
+impl Nodes {
+    pub const ROOT: NodeId = 0;
+
+    pub fn new() -> Self {
+        Nodes { numbers: shared_map(), keys: Slab::default(), leased: AtomicU64::new(0), cursors: Interner::default() }
+    }
+
+    pub fn intern(&self, lease: &mut NodeLease, node: Node) -> Result<NodeId, Halt> {
+        let key = match node {
+            Node::Root => return Ok(Self::ROOT),
+            Node::Pair(state, macrostate) => [state, macrostate],
+            Node::Entry(cursor) => [ENTRY, cursor],
+            Node::Rest(cursor) => [REST, cursor],
+        };
+        let vacant = match self.numbers.entry(key) {
+            Entry::Occupied(entry) => return Ok(*entry.get()),
+            Entry::Vacant(entry) => entry,
+        };
+        if lease.numbers.is_empty() {
+            let start = self.leased.fetch_add(LEASE, Relaxed);
+            let end = i32::try_from(start + LEASE).map_err(|_| Reason::Memory)?;
+            lease.numbers = (start as NodeId).max(Self::ROOT + 1)..end as NodeId;
+        }
+        let id = lease.numbers.start;
+        lease.numbers.start += 1;
+        self.keys.get(id).store(u64::from(key[0]) << 32 | u64::from(key[1]), Relaxed);
+        Ok(*vacant.insert(id))
+    }
+
+    pub fn get(&self, id: NodeId) -> Node {
+        let key = self.keys.get(id).load(Relaxed);
+        match (key >> 32) as u32 {
+            _ if id == Self::ROOT => Node::Root,
+            ENTRY => Node::Entry(key as u32),
+            REST => Node::Rest(key as u32),
+            state => Node::Pair(state, key as u32),
+        }
+    }
+
+    pub fn intern_cursor(&self, lease: &mut NodeLease, words: &[u32]) -> Result<u32, Halt> {
+        self.cursors.intern(&mut lease.cursors, words)
+    }
+
+    pub fn read_cursor(&self, cursor: u32, words: &mut Vec<u32>) {
+        self.cursors.read(cursor, words);
+    }
+}
