@@ -72,6 +72,24 @@ impl Collector {
         self.bits.as_raw_slice()[state as usize / 64] >> (state % 64) & 1 == 1
     }
 
+    /// Whether all of the set that is encoded at the start of `words` is collected, and the words after it.
+    #[inline]
+    pub fn includes<'a>(&self, words: &'a [u32]) -> (bool, &'a [u32]) {
+        let length = words[0] as usize >> 1;
+        if words[0] & 1 == 0 {
+            return (words[1..=length].iter().all(|&state| self.contains(state)), &words[1 + length..]);
+        }
+        let bits = self.bits.as_raw_slice();
+        let half = |index: usize| (bits[index / 2] >> (index % 2 * 32)) as u32;
+        let mut window = words[2..2 + length].iter().zip(words[1] as usize..);
+        (window.all(|(word, index)| word & !half(index) == 0), &words[2 + length..])
+    }
+
+    pub fn clear(&mut self) {
+        let words = self.bits.as_raw_mut_slice();
+        self.touched[..std::mem::take(&mut self.touched_count)].iter().for_each(|&index| words[index as usize] = 0);
+    }
+
     /// Replaces `set` by the collected states, and starts afresh.
     pub fn drain_into(&mut self, set: &mut Vec<StateId>) {
         set.clear();

@@ -245,7 +245,9 @@ impl Modular {
     pub fn letters_leaving(&self, scratch: &mut Scratch, macrostate: MacroId, letters: &mut Vec<LetterId>) {
         self.load(scratch, macrostate);
         letters.clear();
-        letters.extend(scratch.step.from.iter().flat_map(|&state| self.subsets.graph.edges(state)).map(|edge| edge.letter));
+        letters.extend(
+            scratch.step.from.iter().flat_map(|&state| self.subsets.graph.edges(state)).map(|edge| edge.letter),
+        );
         letters.sort_unstable();
         letters.dedup();
     }

@@ -1,6 +1,16 @@
 //! Strings the stages together into a check.
 
-use crate::{Automaton, Budget, Counterexample, Error, Options, Reason, Stats};
+mod engine;
+mod problem;
+mod schedule;
+mod shortcuts;
+
+use crate::alphabet::{self, Lettered};
+use crate::automaton::{Lasso, LetterId};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::{Automaton, Budget, Counterexample, Error, Letter, Options, Reason, Stats, Strategy, witness};
+use problem::Problem;
 
 /// The answer to "is L(A) ⊆ L(B)?".
 #[derive(Debug, Clone)]
@@ -31,6 +41,57 @@ pub fn check(a: &Automaton, b: &Automaton) -> Result<Verdict, Error> {
 
 /// Decides whether L(`a`) is included in the union of the languages of `union`.
 pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget: &Budget) -> Result<Report, Error> {
-    let _ = (a, union, options, budget);
-    Err(Error::Internal("the stages are not joined yet".into()))
+    if options.strategy == Some(Strategy::Postponed) {
+        return Err(Error::input(None, "the postponed strategy builds the whole complement, so a check cannot use it"));
+    }
+    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default() };
+    let verdict = match counterexample(a, union, &mut run).map_err(Error::from) {
+        Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
+        Err(Error::Stopped(reason)) => {
+            run.stats.decided_by = None;
+            Verdict::Unknown(reason)
+        }
+        Err(error) => return Err(error),
+    };
+    Ok(Report { verdict, stats: run.stats })
+}
+
+/// What a stage can conclude.
+#[derive(Debug)]
+enum Answer {
+    Included,
+    /// A counterexample in the letters of the problem.
+    Refuted(Lasso<LetterId>),
+    /// A counterexample in concrete letters, as a local alphabet gives them.
+    Spelled(Lasso<Letter>),
+}
+
+/// What all stages of one check share.
+struct Run<'a> {
+    options: &'a Options,
+    meter: Meter<'a>,
+    stats: Stats,
+}
+
+impl<'a> Run<'a> {
+    /// Runs `task` as a turn of the stage `name`.
+    fn stage<T>(&mut self, name: &'static str, task: impl FnOnce(&mut Meter<'a>) -> T) -> T {
+        self.stats.timed(name, self.meter.budget(), || task(&mut self.meter))
+    }
+}
+
+fn counterexample(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<Option<Counterexample>, Halt> {
+    let force_local = run.options.local_letters;
+    let Lettered { alphabet, left, right } =
+        run.stage("alphabet", |meter| alphabet::cut(Some(a), union, force_local, meter))?;
+    alphabet.classes().into_iter().for_each(|classes| run.stats.set("alphabet", "classes", classes));
+    let labels = alphabet.classes().is_none().then_some(&alphabet);
+    let problem = run.stage("trim", |meter| Problem::prepare(left, right, labels, meter))?;
+    problem.record("trim", &mut run.stats);
+    let word = match schedule::decide(problem, run)? {
+        Answer::Included => return Ok(None),
+        Answer::Refuted(classes) => run.stage("witness", |meter| alphabet.spell(a, &classes, meter))?,
+        Answer::Spelled(word) => word,
+    };
+    run.stage("witness", |meter| witness::certify(a, union, word, meter)).map(Some)
 }

@@ -30,9 +30,20 @@ impl<'a> LocalLetters<'a> {
     /// Only those that enable a minimal set of labels are listed. In a counterexample, any other can give way
     /// to one of them: A keeps its run, and B only loses runs. One step after the other this replaces every
     /// letter, so the product still has an accepting path, and being finite, a lasso.
-    pub(super) fn cut(&self, lease: &mut Lease, label: LetterId, leaving: &[LetterId], meter: &mut Meter) -> Result<Vec<LetterId>, Halt> {
+    pub(super) fn cut(
+        &self,
+        lease: &mut Lease,
+        label: LetterId,
+        leaving: &[LetterId],
+        meter: &mut Meter,
+    ) -> Result<Vec<LetterId>, Halt> {
         let letters = self.alphabet.least_letters(label, leaving, meter)?.into_iter();
-        letters.map(|letter| self.letters.intern(lease, &[&[letter.holding.len() as u32], &letter.holding[..], &letter.enabled].concat())).collect()
+        letters
+            .map(|letter| {
+                self.letters
+                    .intern(lease, &[&[letter.holding.len() as u32], &letter.holding[..], &letter.enabled].concat())
+            })
+            .collect()
     }
 
     pub(super) fn enabled<'w>(&self, letter: LetterId, words: &'w mut Vec<u32>) -> &'w [LetterId] {
@@ -62,7 +73,8 @@ pub(super) struct SuccessorCache {
 impl SuccessorCache {
     pub fn new(left: &Graph, is_local: bool) -> Self {
         let readers = (!is_local).then(|| {
-            let mut readers = vec![0u8; left.all_edges().iter().map(|edge| edge.letter as usize + 1).max().unwrap_or(0)];
+            let mut readers =
+                vec![0u8; left.all_edges().iter().map(|edge| edge.letter as usize + 1).max().unwrap_or(0)];
             for group in left.states().flat_map(|state| left.edges_by_letter(state)) {
                 let count = &mut readers[group[0].letter as usize];
                 *count = 2.min(*count + 1);
@@ -77,7 +89,13 @@ impl SuccessorCache {
     }
 
     /// Appends the successors to `out` if they are known. `words` is a buffer.
-    pub fn get(&self, macrostate: MacroId, letter: LetterId, words: &mut Vec<u32>, out: &mut Vec<(MacroId, MarksId)>) -> bool {
+    pub fn get(
+        &self,
+        macrostate: MacroId,
+        letter: LetterId,
+        words: &mut Vec<u32>,
+        out: &mut Vec<(MacroId, MarksId)>,
+    ) -> bool {
         match self.known.get(&[macrostate, letter]).map(|entry| *entry) {
             None => return false,
             Some((list, SEVERAL)) => {
@@ -90,11 +108,18 @@ impl SuccessorCache {
         true
     }
 
-    pub fn insert(&self, lease: &mut Lease, macrostate: MacroId, letter: LetterId, successors: &[(MacroId, MarksId)]) -> Result<(), Halt> {
+    pub fn insert(
+        &self,
+        lease: &mut Lease,
+        macrostate: MacroId,
+        letter: LetterId,
+        successors: &[(MacroId, MarksId)],
+    ) -> Result<(), Halt> {
         let value = match *successors {
             [single] => single,
             _ => {
-                let words: smallvec::SmallVec<[u32; 8]> = successors.iter().flat_map(|&(target, marks)| [target, marks]).collect();
+                let words: smallvec::SmallVec<[u32; 8]> =
+                    successors.iter().flat_map(|&(target, marks)| [target, marks]).collect();
                 (self.lists.push(lease, &words)?, SEVERAL)
             }
         };

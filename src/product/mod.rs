@@ -65,6 +65,11 @@ struct Reading {
     edges: [u32; 2],
 }
 
+/// The word that a path of the product reads.
+pub(crate) fn letters_of(path: &[Edge]) -> Vec<LetterId> {
+    path.iter().map(|edge| edge.letter).filter(|&letter| letter != SILENT).collect()
+}
+
 impl<'a> Product<'a> {
     /// `left` is sorted. `labels` is the alphabet if it is local.
     pub fn new(left: Tela, complement: Modular, entries: Vec<Entry>, labels: Option<&'a Alphabet>) -> Self {
@@ -113,14 +118,23 @@ impl<'a> Product<'a> {
         };
         let mut words = Vec::new();
         self.nodes.read_cursor(cursor, &mut words);
-        let letters = |edges: &[Edge]| edges.iter().map(|edge| edge.letter).filter(|&letter| letter != SILENT).collect();
-        Ok((words[0] as usize, Lasso { prefix: letters(&lasso.prefix), cycle: letters(&lasso.cycle) }))
+        Ok((words[0] as usize, Lasso { prefix: letters_of(&lasso.prefix), cycle: letters_of(&lasso.cycle) }))
     }
 
     /// Adds a silent edge to a cursor node, which holds `head` and the worker's position among the choices.
-    fn push_cursor(&self, worker: &mut Worker, kind: fn(u32) -> Node, head: &[u32], edges: &mut Vec<Edge>) -> Result<(), Halt> {
+    fn push_cursor(
+        &self,
+        worker: &mut Worker,
+        kind: fn(u32) -> Node,
+        head: &[u32],
+        edges: &mut Vec<Edge>,
+    ) -> Result<(), Halt> {
         let cursor = self.nodes.intern_cursor(&mut worker.node_lease, &[head, worker.choices.words()].concat())?;
-        edges.push(Edge { letter: SILENT, target: self.nodes.intern(&mut worker.node_lease, kind(cursor))?, marks: UNMARKED });
+        edges.push(Edge {
+            letter: SILENT,
+            target: self.nodes.intern(&mut worker.node_lease, kind(cursor))?,
+            marks: UNMARKED,
+        });
         worker.choices.restore(&[]);
         Ok(())
     }
@@ -128,7 +142,13 @@ impl<'a> Product<'a> {
     fn enter(&self, worker: &mut Worker, index: u32, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Halt> {
         let Entry { state, reached } = &self.entries[index as usize];
         worker.found.clear();
-        self.complement.initial(&mut worker.scratch, reached, (&mut worker.choices, BATCH), &mut worker.found, meter)?;
+        self.complement.initial(
+            &mut worker.scratch,
+            reached,
+            (&mut worker.choices, BATCH),
+            &mut worker.found,
+            meter,
+        )?;
         for &(macrostate, _) in &worker.found {
             let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(*state, macrostate))?;
             edges.push(Edge { letter: SILENT, target, marks: UNMARKED });
@@ -136,7 +156,14 @@ impl<'a> Product<'a> {
         if worker.choices.is_at_start() { Ok(()) } else { self.push_cursor(worker, Node::Entry, &[index], edges) }
     }
 
-    fn expand(&self, worker: &mut Worker, state: StateId, macrostate: MacroId, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Halt> {
+    fn expand(
+        &self,
+        worker: &mut Worker,
+        state: StateId,
+        macrostate: MacroId,
+        edges: &mut Vec<Edge>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
         let mut leaving = Vec::new();
         if self.local.is_some() {
             self.complement.letters_leaving(&mut worker.scratch, macrostate, &mut leaving);
@@ -157,7 +184,13 @@ impl<'a> Product<'a> {
     }
 
     /// Adds the next batch of edges for `reading`, from the worker's position among the choices.
-    fn read(&self, worker: &mut Worker, reading: Reading, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Halt> {
+    fn read(
+        &self,
+        worker: &mut Worker,
+        reading: Reading,
+        edges: &mut Vec<Edge>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
         let Reading { macrostate, letter, edges: [start, end] } = reading;
         let Worker { scratch, choices, found, words, cache_lease, .. } = worker;
         found.clear();
@@ -180,7 +213,11 @@ impl<'a> Product<'a> {
                 edges.push(Edge { letter, target, marks: self.joint_marks(worker, edge.marks, marks)? });
             }
         }
-        if worker.choices.is_at_start() { Ok(()) } else { self.push_cursor(worker, Node::Rest, &[macrostate, letter, start, end], edges) }
+        if worker.choices.is_at_start() {
+            Ok(())
+        } else {
+            self.push_cursor(worker, Node::Rest, &[macrostate, letter, start, end], edges)
+        }
     }
 
     fn joint_marks(&self, worker: &mut Worker, left: MarksId, right: MarksId) -> Result<MarksId, Halt> {
@@ -225,7 +262,13 @@ impl LazyGraph for Product<'_> {
         &self.mark_sets
     }
 
-    fn successors(&self, worker: &mut Worker, node: NodeId, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Halt> {
+    fn successors(
+        &self,
+        worker: &mut Worker,
+        node: NodeId,
+        edges: &mut Vec<Edge>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
         worker.choices.restore(&[]);
         worker.words.clear();
         match self.node(node) {

@@ -1,0 +1,134 @@
+//! An inclusion problem in the form that the shortcuts and the engine work on.
+
+use crate::Stats;
+use crate::alphabet::Alphabet;
+use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::reduce;
+
+/// Is the language of `left` included in that of `right`? Both are trimmed and sorted.
+#[derive(Debug, Clone)]
+pub(super) struct Problem<'a> {
+    pub left: Tela,
+    pub left_sccs: Sccs,
+    /// For each SCC of `left`, whether it has an accepting cycle.
+    pub left_accepting: Vec<bool>,
+    /// A `Tela::buchi` with `saturated` marks, unless `is_negated`.
+    pub right: Tela,
+    /// Whether `right` is deterministic and keeps its own condition, which the complement negates.
+    pub is_negated: bool,
+    /// The alphabet, if it is local: edges then read labels, which may overlap.
+    pub labels: Option<&'a Alphabet>,
+}
+
+impl<'a> Problem<'a> {
+    /// The problem whether `left` is included in the union of `rights`.
+    pub fn prepare(
+        left: Tela,
+        rights: Vec<Tela>,
+        labels: Option<&'a Alphabet>,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        let left = reduce::trim(&left, meter)?;
+        let mut rights = rights.into_iter().map(|right| reduce::trim(&right, meter)).collect::<Result<Vec<_>, _>>()?;
+        // Büchi form can be exponentially larger, and nondeterministic, where the condition has a `Fin`.
+        if let [right] = &rights[..]
+            && right.acceptance.has_fin()
+            && is_deterministic(&right.graph, labels, meter)?
+        {
+            return Self::with(left, rights.remove(0), true, labels, meter);
+        }
+        // Each is brought to Büchi form alone: under a joint condition, the runs of one would satisfy the `Fin`
+        // or `t` of another for free.
+        let mut union = Graph::default();
+        for right in rights {
+            let mut buchi = Tela::buchi(reduce::to_buchi(&right, meter)?);
+            if right.acceptance != buchi.acceptance {
+                buchi = reduce::trim(&buchi, meter)?;
+            }
+            append(&mut union, &buchi.graph);
+        }
+        Self::new(left, &union, labels, meter)
+    }
+
+    /// `left` and the Büchi graph `right` are trimmed.
+    pub fn new(left: Tela, right: &Graph, labels: Option<&'a Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
+        Self::with(left, Tela::buchi(saturated(right, meter)?), false, labels, meter)
+    }
+
+    fn with(
+        left: Tela,
+        right: Tela,
+        is_negated: bool,
+        labels: Option<&'a Alphabet>,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        let left_sccs = left.graph.sccs(meter)?;
+        let left_accepting = reduce::accepting_sccs(&left, &left_sccs, meter)?;
+        Ok(Problem { left, left_sccs, left_accepting, right, is_negated, labels })
+    }
+
+    /// Whether letters are disjoint and the right side is a Büchi automaton, as the shortcuts require.
+    pub fn is_plain(&self) -> bool {
+        self.labels.is_none() && !self.is_negated
+    }
+
+    pub fn is_in_accepting_scc(&self, state: StateId) -> bool {
+        self.left_accepting[self.left_sccs.of(state) as usize]
+    }
+
+    /// Whether an accepting run of A can take `edge` from `source` again and again.
+    pub fn can_recur(&self, source: StateId, edge: &Edge) -> bool {
+        self.left_sccs.of(source) == self.left_sccs.of(edge.target) && self.is_in_accepting_scc(source)
+    }
+
+    pub fn record(&self, stage: &'static str, stats: &mut Stats) {
+        stats.set(stage, "states of A", self.left.graph.state_count());
+        stats.set(stage, "edges of A", self.left.graph.edge_count());
+        stats.set(stage, "states of B", self.right.graph.state_count());
+        stats.set(stage, "edges of B", self.right.graph.edge_count());
+    }
+}
+
+fn is_deterministic(graph: &Graph, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<bool, Halt> {
+    for state in graph.states() {
+        meter.tick(1 + graph.edges(state).len())?;
+        let letters: Vec<_> = graph.edges(state).iter().map(|edge| edge.letter).collect();
+        if !letters.is_sorted_by(|x, y| x < y)
+            || labels.map_or(Ok(false), |labels| labels.any_overlap(&letters, meter))?
+        {
+            return Ok(false);
+        }
+    }
+    Ok(graph.initial.len() <= 1)
+}
+
+fn append(union: &mut Graph, graph: &Graph) {
+    let offset = union.state_count() as StateId;
+    union.initial.extend(graph.initial.iter().map(|state| state + offset));
+    for state in graph.states() {
+        graph.edges(state).iter().for_each(|&edge| union.push_edge(Edge { target: edge.target + offset, ..edge }));
+        union.end_state();
+    }
+}
+
+/// `graph` with a mark on every edge that lies on no cycle of unmarked edges. A run that takes such an edge
+/// infinitely often is accepting anyway, so the language stays, and B shows sooner that it accepts.
+fn saturated(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt> {
+    let parts = graph.filtered(|_, edge| edge.marks != ACCEPTING).sccs(meter)?;
+    let mut result = Graph::new(graph.initial.clone());
+    for state in graph.states() {
+        meter.tick(1 + graph.edges(state).len())?;
+        for twins in graph.edges(state).chunk_by(|x, y| (x.letter, x.target) == (y.letter, y.target)) {
+            let edge = twins[twins.len() - 1];
+            result.push_edge(if parts.of(state) == parts.of(edge.target) {
+                edge
+            } else {
+                Edge { marks: ACCEPTING, ..edge }
+            });
+        }
+        result.end_state();
+    }
+    Ok(result)
+}
