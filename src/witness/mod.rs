@@ -3,12 +3,20 @@
 //! This stage works on the automata as they were parsed and shares no code with the alphabet, the complement or
 //! the probes, so a fault in those cannot confirm its own counterexample.
 
+mod accepts;
+mod dot;
+mod explain;
+mod lasso_automaton;
 mod letters;
 mod runs;
 mod shorten;
 mod truth;
 
-use crate::automaton::{Automaton, Counterexample, Lasso, Letter, Step, Word};
+pub use accepts::accepts;
+pub use dot::draw;
+pub use explain::{Explanation, Rejection, State, States, explain};
+
+use crate::automaton::{Automaton, Colour, Counterexample, Lasso, Letter, Step, Word};
 use crate::budget::Meter;
 use crate::error::Halt;
 use letters::{Spelling, Total};
@@ -75,12 +83,16 @@ impl Judge<'_> {
 /// A move in the terms of the input.
 fn describe(automaton: &Automaton, step: &Move, letters: &[Letter]) -> Step {
     let edge = automaton.tela.graph.edges(step.state)[step.edge as usize];
-    let colours = automaton.tela.marks.get(edge.marks).iter().copied();
     Step {
         state: automaton.names.number(step.state),
         name: automaton.names.name(step.state).map(str::to_owned),
         edge: step.edge as usize,
         letter: letters[step.letter as usize].clone(),
-        marks: colours.filter(|&colour| colour < automaton.declared_colours).collect(),
+        marks: declared(automaton, automaton.tela.marks.get(edge.marks)),
     }
+}
+
+/// Those of `colours` that the input knows.
+fn declared(automaton: &Automaton, colours: &[Colour]) -> Vec<Colour> {
+    colours.iter().copied().filter(|&colour| colour < automaton.declared_colours).collect()
 }

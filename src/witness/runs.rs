@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use bitvec::prelude::{BitVec, bitvec};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
+use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
 use crate::automaton::{Automaton, Lasso, LetterId, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -44,6 +44,18 @@ struct Product {
     positions: Vec<u32>,
     /// Between indices of `visits`, and tagged with the place of the edge.
     links: Vec<Link>,
+}
+
+/// An edge, as its source and its place among the edges of that.
+pub(super) type EdgeAt = (StateId, u32);
+
+/// What all runs on a word do together.
+pub(super) struct Survey {
+    /// The edges that some run takes, in the order of their first use.
+    pub taken: Vec<EdgeAt>,
+    /// Those that some run takes infinitely often. There are none exactly if every run dies.
+    pub recurring: Vec<EdgeAt>,
+    pub accepted: bool,
 }
 
 /// An automaton that reads words over one list of letters.
@@ -133,6 +145,24 @@ impl<'a, M: Matcher> Runs<'a, M> {
         }
         prefix.reverse();
         Ok(Some(Lasso { prefix, cycle: cycle.iter().map(|link| leave(link.source, link.tag)).collect() }))
+    }
+
+    pub fn survey(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<Survey, Halt> {
+        let (mut states, mut taken, mut known) = (self.initial(), Vec::new(), HashSet::default());
+        for &letter in &word.prefix {
+            for &state in &states {
+                let edges = self.enabled.at(self.tela, state, letter, meter)?.iter().map(|&place| (state, place));
+                taken.extend(edges.filter(|&edge| known.insert(edge)));
+            }
+            states = self.after(&states, letter, meter)?;
+        }
+        let product = self.product(&states, &word.cycle, meter)?;
+        let edge_of = |link: &Link| (product.visits[link.source as usize].state, link.tag);
+        taken.extend(product.links.iter().map(edge_of).filter(|&edge| known.insert(edge)));
+        known.clear();
+        let components = components(&product.links, meter)?;
+        let recurring = components.iter().flatten().map(edge_of).filter(|&edge| known.insert(edge)).collect();
+        Ok(Survey { taken, recurring, accepted: self.accepting_component(&product, meter)?.is_some() })
     }
 
     /// The initial states, each once.

@@ -1,8 +1,11 @@
 //! Lassos in the word syntax of Spot: `a & !b; cycle{!a & b; a & b}`.
 
+mod parse;
+
 use std::fmt::{self, Write};
 
 use crate::automaton::{Letter, Word};
+pub(crate) use parse::parse_word;
 
 /// Words that Spot's formula parser does not take for propositions.
 const KEYWORDS: [&str; 5] = ["true", "false", "xor", "first_match", "cycle"];

@@ -1,0 +1,64 @@
+//! `incl check`: is L(A) included in the union of the languages of all B?
+
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+
+use incl::{Automaton, Budget, Options};
+
+use super::answer::{self, Answer};
+use super::explain::{Debugging, Side};
+use super::flags::{Reporting, Resources, Search};
+use super::input;
+use super::outcome::{Failure, Status};
+use super::timeline::Timeline;
+
+const EXAMPLES: &str = "\
+Examples:
+  incl system.hoa property.hoa
+  incl --timeout 10 --memory 4G --json program.ba m1.ba m2.ba
+  incl --explain --dot why.dot A.hoa B.hoa";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The automaton on the left; `-` is standard input
+    #[arg(value_name = "A")]
+    a: PathBuf,
+    /// The automata on the right
+    #[arg(value_name = "B", required = true)]
+    union: Vec<PathBuf>,
+    #[command(flatten)]
+    reporting: Reporting,
+    #[command(flatten)]
+    debugging: Debugging,
+    #[command(flatten)]
+    resources: Resources,
+    #[command(flatten)]
+    search: Search,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let options = args.search.options(&args.resources)?;
+    let paths = [std::slice::from_ref(&args.a), &args.union].concat();
+    args.debugging.spare_inputs(&paths)?;
+    let budget = args.resources.start(args.reporting.quiet);
+    answer::give(&args.reporting, |timeline| {
+        // The process is about to end, which frees them faster.
+        let automata = ManuallyDrop::new(input::load_all(&paths, &args.resources, &budget, timeline)?);
+        let mut answer = decide(&automata[0], &automata[1..], &options, &budget, timeline)?;
+        args.debugging.add_to(&mut answer, &Side::all(&automata), &budget)?;
+        Ok(answer)
+    })
+}
+
+pub fn decide(
+    a: &Automaton,
+    union: &[Automaton],
+    options: &Options,
+    budget: &Budget,
+    timeline: &mut Timeline,
+) -> Result<Answer, Failure> {
+    let report = incl::check_with(a, &union.iter().collect::<Vec<_>>(), options, budget)?;
+    timeline.record_call(&report.stats);
+    Answer::of_inclusion(report.verdict)
+}

@@ -1,0 +1,73 @@
+//! `incl equiv`: is L(A) equal to L(B)?
+
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+
+use incl::{Budget, Options};
+
+use super::answer::{self, Answer};
+use super::explain::{Debugging, Side};
+use super::flags::{Reporting, Resources, Search};
+use super::outcome::{Failure, Status};
+use super::timeline::Timeline;
+use super::{check, input, system};
+
+const EXAMPLES: &str = "\
+Examples:
+  incl equiv original.hoa reduced.hoa
+  autfilt --small A.hoa | incl equiv --explain A.hoa -";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// One automaton; `-` is standard input
+    #[arg(value_name = "A")]
+    a: PathBuf,
+    /// The other
+    #[arg(value_name = "B")]
+    b: PathBuf,
+    #[command(flatten)]
+    reporting: Reporting,
+    #[command(flatten)]
+    debugging: Debugging,
+    #[command(flatten)]
+    resources: Resources,
+    #[command(flatten)]
+    search: Search,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let options = args.search.options(&args.resources)?;
+    let paths = [args.a.clone(), args.b.clone()];
+    args.debugging.spare_inputs(&paths)?;
+    let budget = args.resources.start(args.reporting.quiet);
+    answer::give(&args.reporting, |timeline| {
+        let automata = ManuallyDrop::new(input::load_all(&paths, &args.resources, &budget, timeline)?);
+        let mut sides = Side::all(&automata);
+        let mut answer = decide(&mut sides, &options, &budget, timeline)?;
+        args.debugging.add_to(&mut answer, &sides, &budget)?;
+        Ok(answer)
+    })
+}
+
+/// Checks both inclusions. If one fails, the side that accepts its counterexample comes first in `sides`.
+fn decide(sides: &mut [Side], options: &Options, budget: &Budget, timeline: &mut Timeline) -> Result<Answer, Failure> {
+    let mut undecided = None;
+    for _ in 0..2 {
+        let right = std::slice::from_ref(sides[1].automaton);
+        let inclusion = check::decide(sides[0].automaton, right, options, budget, timeline)?;
+        if inclusion.counterexample.is_some() {
+            let mut answer = Answer::no("not equivalent", inclusion.counterexample);
+            answer.more_text = format!("accepted by: {}\n", sides[0].title());
+            answer.more_fields.insert("accepted_by".into(), sides[0].role.as_str().into());
+            return Ok(answer);
+        }
+        // Where one direction is out of memory, the other may still have a counterexample.
+        if inclusion.reason.is_some() {
+            undecided = inclusion.reason;
+            system::release_memory();
+        }
+        sides.reverse();
+    }
+    Ok(undecided.map_or_else(|| Answer::yes("equivalent"), Answer::unknown))
+}

@@ -1,0 +1,102 @@
+//! `--explain`, `--dot` and `--lasso-hoa`: what `check` and `equiv` add to an answer on request.
+
+mod json;
+mod text;
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use incl::{Automaton, Budget, Explanation, Format};
+
+use super::answer::Answer;
+use super::outcome::Failure;
+use super::output;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Debugging")]
+pub struct Debugging {
+    /// Show the counterexample step by step, and why B rejects it
+    #[arg(long)]
+    explain: bool,
+    /// Draw the automata for Graphviz, with the counterexample highlighted
+    #[arg(long, value_name = "FILE")]
+    dot: Option<PathBuf>,
+    /// Write the counterexample as an automaton
+    #[arg(long, value_name = "FILE")]
+    lasso_hoa: Option<PathBuf>,
+}
+
+/// An automaton, with what the usage calls it: A, B, or B1, B2 and so on.
+pub struct Side<'a> {
+    pub role: String,
+    pub automaton: &'a Automaton,
+}
+
+impl<'a> Side<'a> {
+    /// The automata of a command line, in its order.
+    pub fn all(automata: &'a [Automaton]) -> Vec<Self> {
+        let role = |place: usize| match (place, automata.len()) {
+            (0, _) => "A".to_owned(),
+            (_, 2) => "B".to_owned(),
+            _ => format!("B{place}"),
+        };
+        automata.iter().enumerate().map(|(place, automaton)| Side { role: role(place), automaton }).collect()
+    }
+
+    /// The role and the file, as in `A (system.hoa)`.
+    pub fn title(&self) -> String {
+        format!("{} ({})", self.role, output::printable(self.automaton.origin()))
+    }
+
+    /// The propositions or symbols that this side has and `other` lacks.
+    fn names_beyond(&self, other: &Side<'a>) -> Vec<&'a str> {
+        let names = |side: &Side<'a>| side.automaton.propositions().iter().chain(side.automaton.symbols());
+        let known: HashSet<&String> = names(other).collect();
+        names(self).filter(|name| !known.contains(name)).map(String::as_str).collect()
+    }
+
+    fn is_symbolic(&self) -> bool {
+        self.automaton.format() == Format::Ba
+    }
+}
+
+/// What `--explain` knows about one automaton on the right.
+struct Account<'a> {
+    side: &'a Side<'a>,
+    only_left: Vec<&'a str>,
+    only_right: Vec<&'a str>,
+    /// There is one if there is a counterexample.
+    explanation: Option<Explanation>,
+}
+
+impl Debugging {
+    pub fn spare_inputs(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
+        self.dot.iter().chain(&self.lasso_hoa).try_for_each(|path| output::spare_inputs(path, inputs))
+    }
+
+    /// Writes the files, and adds the explanation to `answer`. The first of `sides` is the one that accepts the
+    /// counterexample, if there is one.
+    pub fn add_to(&self, answer: &mut Answer, sides: &[Side], budget: &Budget) -> Result<(), Failure> {
+        let (left, right) = (&sides[0], &sides[1..]);
+        let found = answer.counterexample.as_ref();
+        if let Some((path, found)) = self.dot.as_ref().zip(found) {
+            let union: Vec<&Automaton> = right.iter().map(|side| side.automaton).collect();
+            let picture = incl::draw(left.automaton, &union, found, budget)?;
+            output::write_file(path, |out| out.write_all(picture.as_bytes()))?;
+        }
+        if let Some((path, found)) = self.lasso_hoa.as_ref().zip(found) {
+            output::write_file(path, |out| found.word.to_automaton().write_hoa(out))?;
+        }
+        if self.explain {
+            let account = |side| {
+                let (only_left, only_right) = (left.names_beyond(side), Side::names_beyond(side, left));
+                let explanation = found.map(|found| incl::explain(side.automaton, found, budget)).transpose()?;
+                Ok(Account { side, only_left, only_right, explanation })
+            };
+            let accounts = right.iter().map(account).collect::<Result<Vec<_>, Failure>>()?;
+            answer.more_text += &text::explanation(left, &accounts, found);
+            answer.more_fields.insert("explanation".into(), accounts.iter().map(json::account).collect());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Reading automata and other input, within the budget even where a pipe blocks.
+
+use std::fs;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use incl::{Automaton, Budget};
+
+use super::flags::Resources;
+use super::outcome::{self, Failure};
+use super::timeline::Timeline;
+use super::{output, progress};
+
+/// A file of this size takes a few milliseconds to read, which is worth a thread.
+const LARGE_FILE: u64 = 256 << 10;
+
+/// How often a wait looks at the budget.
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
+
+const STANDARD_INPUT: &str = "standard input";
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// What messages call the input at `path`.
+pub fn name(path: &Path) -> String {
+    if is_standard_input(path) { STANDARD_INPUT.into() } else { output::shown(path) }
+}
+
+/// Reads the automaton at `path`, where `-` is standard input.
+pub fn load(path: &Path, budget: &Budget) -> Result<Automaton, Failure> {
+    let own = budget.clone();
+    if is_standard_input(path) {
+        from_standard_input(budget, move || Ok(Automaton::read(io::stdin().lock(), STANDARD_INPUT, &own)?))
+    } else if may_block(path) {
+        let path = path.to_owned();
+        wait_for(budget, move || Ok(Automaton::open(path, &own)?))
+    } else {
+        Ok(Automaton::open(path, budget)?)
+    }
+}
+
+/// Reads the automata at `paths`, and records that as a stage. Of several faults, the first file's is reported.
+pub fn load_all(
+    paths: &[PathBuf],
+    resources: &Resources,
+    budget: &Budget,
+    timeline: &mut Timeline,
+) -> Result<Vec<Automaton>, Failure> {
+    if paths.iter().filter(|path| is_standard_input(path)).count() > 1 {
+        return Err(Failure::usage("`-` stands for standard input, which can be read only once"));
+    }
+    let large = paths.iter().filter(|path| fs::metadata(path).is_ok_and(|file| file.len() >= LARGE_FILE)).count();
+    let threads = if large > 1 { large.min(resources.thread_count()) } else { 1 };
+    load_on(threads, paths, budget, timeline)
+}
+
+/// Like `load_all`, on the given number of threads.
+pub fn load_on(
+    threads: usize,
+    paths: &[PathBuf],
+    budget: &Budget,
+    timeline: &mut Timeline,
+) -> Result<Vec<Automaton>, Failure> {
+    let start = Instant::now();
+    let slots: Vec<OnceLock<Result<Automaton, Failure>>> = paths.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let work = || {
+        loop {
+            let place = next.fetch_add(1, Relaxed);
+            let Some(path) = paths.get(place) else { return };
+            if slots[place].get_or_init(|| outcome::guarded(|| load(path, budget))).is_err() {
+                next.store(paths.len(), Relaxed);
+            }
+        }
+    };
+    on_threads(threads, work);
+    // Slots are empty only after one that failed.
+    let automata = slots.into_iter().map_while(OnceLock::into_inner).collect::<Result<Vec<_>, _>>();
+    timeline.record_reading(start.elapsed(), automata.as_deref().unwrap_or_default());
+    automata
+}
+
+/// Runs `work` on the calling thread and on up to `threads - 1` others, as far as the system grants them.
+pub fn on_threads(threads: usize, work: impl Fn() + Sync) {
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            if thread::Builder::new().spawn_scoped(scope, &work).is_err() {
+                break;
+            }
+        }
+        work();
+    });
+}
+
+/// The whole of a file that is no automaton, where `-` is standard input.
+pub fn bytes(path: &Path, budget: &Budget) -> Result<Vec<u8>, Failure> {
+    let own = path.to_owned();
+    let read = move || {
+        let mut bytes = Vec::new();
+        let outcome = match is_standard_input(&own) {
+            true => io::stdin().read_to_end(&mut bytes),
+            false => fs::File::open(&own).and_then(|mut file| file.read_to_end(&mut bytes)),
+        };
+        outcome.map(|_| bytes).map_err(|error| Failure::of_file(Path::new(&name(&own)), "read", &error))
+    };
+    if is_standard_input(path) { from_standard_input(budget, read) } else { wait_for(budget, read) }
+}
+
+fn may_block(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir())
+}
+
+/// Like `wait_for`, and no progress line is drawn over what the user types.
+fn from_standard_input<T: Send + 'static>(
+    budget: &Budget,
+    read: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    if io::stdin().is_terminal() { progress::aside(|| wait_for(budget, read)) } else { wait_for(budget, read) }
+}
+
+/// Runs a `task` that may block on a thread of its own, and leaves it behind if the budget runs out first.
+pub fn wait_for<T: Send + 'static>(
+    budget: &Budget,
+    task: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    let (sender, receiver) = mpsc::channel();
+    let spawned = thread::Builder::new().spawn(move || sender.send(outcome::guarded(task)).is_ok());
+    spawned.map_err(|_| incl::Reason::Memory)?;
+    receive(&receiver, budget)?.unwrap_or_else(|| Err(Failure::internal("a reader ended without a result")))
+}
+
+/// The next message, or `None` once all senders are gone. Fails if the budget runs out first.
+pub fn receive<T>(receiver: &mpsc::Receiver<T>, budget: &Budget) -> Result<Option<T>, Failure> {
+    loop {
+        match receiver.recv_timeout(POLL_INTERVAL) {
+            Ok(message) => return Ok(Some(message)),
+            Err(RecvTimeoutError::Disconnected) => return Ok(None),
+            Err(RecvTimeoutError::Timeout) => budget.exhausted().map_or(Ok(()), Err)?,
+        }
+    }
+}

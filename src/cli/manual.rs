@@ -1,0 +1,81 @@
+//! `incl completions` and `incl man`: what is generated from the definition of the arguments.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap_complete::{Generator, Shell};
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, roman};
+
+use super::outcome::{Failure, Status};
+use super::{arguments, output};
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  incl completions bash > ~/.local/share/bash-completion/completions/incl
+  incl completions fish > ~/.config/fish/completions/incl.fish";
+
+const MAN_EXAMPLES: &str = "\
+Examples:
+  incl man | man -l -
+  incl man --out-dir ~/.local/share/man/man1";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = COMPLETIONS_EXAMPLES)]
+pub struct CompletionsArgs {
+    /// The shell
+    shell: Shell,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = MAN_EXAMPLES)]
+pub struct ManArgs {
+    /// Write incl.1 and a page for each command into this directory
+    #[arg(long, value_name = "DIR")]
+    out_dir: Option<PathBuf>,
+}
+
+fn built() -> clap::Command {
+    let mut command = arguments::definition().bin_name("incl").disable_help_subcommand(true);
+    command.build();
+    command
+}
+
+pub fn completions(args: &CompletionsArgs) -> Result<Status, Failure> {
+    // Some generators panic if a write fails, so they write to memory.
+    let mut script = Vec::new();
+    args.shell.generate(&built(), &mut script);
+    output::print_with(|out| out.write_all(&script))?;
+    Ok(Status::Yes)
+}
+
+pub fn man(args: &ManArgs) -> Result<Status, Failure> {
+    let command = built();
+    let Some(folder) = &args.out_dir else {
+        return output::write_file(Path::new("-"), |out| page(&command, out)).map(|()| Status::Yes);
+    };
+    fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))?;
+    for command in std::iter::once(&command).chain(command.get_subcommands()) {
+        let name = Man::new(command.clone()).get_filename();
+        output::write_file(&folder.join(name), |out| page(command, out))?;
+    }
+    Ok(Status::Yes)
+}
+
+/// The generated page, and then the text after the help with its lines kept and its titles as sections.
+fn page(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
+    Man::new(command.clone().after_help(None::<&str>))
+        .source(concat!("incl ", env!("CARGO_PKG_VERSION")))
+        .render(out)?;
+    let mut roff = Roff::new();
+    for paragraph in command.get_after_help().map(ToString::to_string).unwrap_or_default().split("\n\n") {
+        let (title, body) = paragraph.split_once(":\n").unwrap_or(("Notes", paragraph));
+        roff.control("SH", [title.to_uppercase().as_str()]).control("nf", []);
+        for line in body.lines() {
+            roff.text([roman(line.strip_prefix("  ").unwrap_or(line))]);
+        }
+        roff.control("fi", []);
+    }
+    roff.to_writer(out)
+}

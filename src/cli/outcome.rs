@@ -1,0 +1,139 @@
+//! How a command ends.
+
+use std::backtrace::{Backtrace, BacktraceStatus};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+use std::{fmt, io};
+
+use incl::{Error, Reason};
+
+use super::output;
+
+/// The exit status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// The answer is yes, or a command that asks no question is done.
+    Yes = 0,
+    No = 1,
+    BadInput = 2,
+    Unknown = 3,
+    Internal = 4,
+}
+
+/// Why a command, or one request to it, has no result.
+#[derive(Debug)]
+pub enum Failure {
+    Library(Error),
+    /// Bad usage, or a file that cannot be read or written. The text has no control characters.
+    Command(String),
+    /// Nobody reads standard output any more.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn usage(message: impl fmt::Display) -> Self {
+        Failure::Command(output::printable(&message.to_string()))
+    }
+
+    pub fn internal(what: impl Into<String>) -> Self {
+        Error::Internal(what.into()).into()
+    }
+
+    /// `action` is what could not be done to the file, such as "read".
+    pub fn of_file(path: &Path, action: &str, error: &io::Error) -> Self {
+        Failure::usage(format_args!("{}: cannot {action}: {error}", path.display()))
+    }
+
+    pub fn of_standard_output(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::of_file(Path::new("standard output"), "write", &error),
+        }
+    }
+
+    /// The limit that was reached, if that is what happened.
+    pub fn reason(&self) -> Option<Reason> {
+        if let Failure::Library(Error::Stopped(reason)) = self { Some(*reason) } else { None }
+    }
+
+    pub fn status(&self) -> Status {
+        match self {
+            Failure::ClosedPipe => Status::Yes,
+            Failure::Command(_) | Failure::Library(Error::Input(_)) => Status::BadInput,
+            Failure::Library(Error::Stopped(_)) => Status::Unknown,
+            Failure::Library(_) => Status::Internal,
+        }
+    }
+
+    /// Tells the user, as the last thing that the command does.
+    pub fn report(self) -> Status {
+        let status = self.status();
+        if status == Status::Unknown {
+            // The status and the message say the same, so a failed write loses nothing.
+            let _ = output::print("unknown\n");
+        }
+        if !matches!(self, Failure::ClosedPipe) {
+            output::complain(&self);
+        }
+        if status == Status::Internal {
+            output::complain("this is a fault in incl, not in the input, and there is no verdict");
+        }
+        status
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Failure::Library(error) => error.fmt(f),
+            Failure::Command(message) => f.write_str(message),
+            Failure::ClosedPipe => f.write_str("standard output is closed"),
+        }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Failure::Library(error)
+    }
+}
+
+impl From<Reason> for Failure {
+    fn from(reason: Reason) -> Self {
+        Error::Stopped(reason).into()
+    }
+}
+
+/// Runs `task`, and turns a panic in it into an internal error.
+pub fn guarded<T>(task: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    panic::catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<&str>().copied().or_else(|| Some(payload.downcast_ref::<String>()?));
+        Err(Failure::internal(output::printable(text.unwrap_or("a panic without a message"))))
+    })
+}
+
+/// Makes a panic tell only where it happened. Whoever catches it reports its message.
+pub fn report_panics_briefly() {
+    panic::set_hook(Box::new(|panic| {
+        // Not through `output`, whose lock this thread may hold.
+        let mut stderr = io::stderr();
+        let mut tell = |text: &dyn fmt::Display| io::Write::write_fmt(&mut stderr, format_args!("{text}\n")).ok();
+        panic.location().and_then(|place| tell(&format_args!("incl: panic at {place}")));
+        let trace = Backtrace::capture();
+        if trace.status() == BacktraceStatus::Captured {
+            tell(&trace);
+        }
+    }));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_internal_error_with_its_message() {
+        let failure = guarded::<()>(|| panic!("block {} is missing", std::hint::black_box(7))).unwrap_err();
+        assert_eq!(failure.to_string(), "internal error: block 7 is missing");
+        assert_eq!(failure.status() as u8, 4);
+    }
+}

@@ -1,0 +1,109 @@
+//! Writing to standard output, standard error and files.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use super::outcome::Failure;
+use super::progress;
+
+const BUFFER_SIZE: usize = 1 << 16;
+
+/// `text` with its control characters escaped, so that it can neither steer a terminal nor start a line.
+pub fn printable(text: &str) -> String {
+    let pieces = text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() });
+    pieces.collect()
+}
+
+/// A path as it may be shown.
+pub fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
+/// Whether `stream` is a terminal that understands escape sequences.
+pub fn is_screen(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub fn takes_colour(stream: &impl IsTerminal) -> bool {
+    is_screen(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// The terminal's code for each colour.
+#[derive(Debug, Clone, Copy)]
+pub enum Colour {
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+}
+
+/// `text` in bold and in `colour`, if `stream` takes colours.
+pub fn painted(text: &str, colour: Colour, stream: &impl IsTerminal) -> String {
+    if takes_colour(stream) { format!("\x1b[1;{}m{text}\x1b[0m", colour as u8) } else { text.to_owned() }
+}
+
+/// Writes `text` to standard output and flushes it.
+pub fn print(text: &str) -> Result<(), Failure> {
+    print_with(|out| out.write_all(text.as_bytes()))
+}
+
+/// Lets `write` write to standard output, which is buffered and then flushed.
+pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    progress::aside(|| buffered(io::stdout().lock(), write)).map_err(Failure::of_standard_output)
+}
+
+/// Writes `text` to standard error. If that fails, there is nobody left to tell.
+pub fn remark(text: &str) {
+    let _ = progress::aside(|| io::stderr().write_all(text.as_bytes()));
+}
+
+/// Says on standard error what went wrong.
+pub fn complain(message: impl Display) {
+    remark(&format!("{} {message}\n", painted("incl:", Colour::Red, &io::stderr())));
+}
+
+/// Lets `write` fill the file at `path`, or standard output for `-`. A file appears whole or not at all.
+pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    if path == Path::new("-") {
+        return print_with(write);
+    }
+    let written = match fs::metadata(path) {
+        // A device or a pipe cannot be replaced, and neither can the file behind a descriptor.
+        Ok(found) if !found.is_file() || path.starts_with("/dev/fd") || path.parent() == Some(Path::new("/dev")) => {
+            File::options().append(true).open(path).and_then(|file| buffered(file, write))
+        }
+        Ok(found) => fs::canonicalize(path).and_then(|real| replace(&real, Some(found.permissions()), write)),
+        Err(_) => replace(path, None, write),
+    };
+    written.map_err(|error| Failure::of_file(path, "write", &error))
+}
+
+fn replace(
+    path: &Path,
+    permissions: Option<fs::Permissions>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    let draft = tempfile::Builder::new().prefix(".incl-").make_in(folder, |draft| File::create_new(draft))?;
+    buffered(draft.as_file(), write)?;
+    permissions.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    Ok(())
+}
+
+fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut sink = BufWriter::with_capacity(BUFFER_SIZE, sink);
+    write(&mut sink)?;
+    sink.flush()
+}
+
+/// Fails if writing to `output` would destroy one of `inputs`.
+pub fn spare_inputs(output: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
+    let real = fs::canonicalize(output).ok().filter(|real| real.is_file());
+    if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
+        return Err(Failure::usage(format_args!("{}: is an input, so it is not overwritten", output.display())));
+    }
+    Ok(())
+}

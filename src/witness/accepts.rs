@@ -1,0 +1,155 @@
+//! Membership of a word that the user wrote, whose letters may leave propositions open.
+
+use super::runs::{Matcher, Runs};
+use super::truth::{Evaluator, Truth};
+use crate::automaton::{Automaton, LabelNode, Labels, LetterId, Literal, Vocabulary};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, Halt};
+use crate::format::parse_word;
+
+/// Whether `automaton` accepts the lasso `word`, which is written as a [`Word`](crate::Word) displays itself.
+///
+/// Over propositions a letter may be any Boolean formula. As in Spot, it stands for all letters that satisfy it,
+/// and the answer is yes if some word that matches is accepted. A symbol that the automaton does not know has
+/// no edge.
+///
+/// ```
+/// let response = incl::Automaton::from_path("fixtures/response.hoa")?;
+/// let budget = incl::Budget::new();
+/// assert!(incl::accepts(&response, "request & !grant; cycle{grant}", &budget)?);
+/// assert!(!incl::accepts(&response, "request & !grant; cycle{!grant}", &budget)?);
+/// # Ok::<(), incl::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Input`], with the column, if `word` is malformed, and [`Error::Stopped`] if `budget` runs out.
+pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<bool, Error> {
+    budget.report_stage("membership");
+    let meter = &mut Meter::new(budget);
+    let (vocabulary, word) = parse_word(word, &automaton.vocabulary, meter)?;
+    Ok(match (&automaton.vocabulary, &vocabulary) {
+        (Vocabulary::Propositions { labels, .. }, Vocabulary::Propositions { names, labels: letters }) => {
+            Runs::new(automaton, Overlap::new(labels, letters, names.len())).accepts(&word, meter)?
+        }
+        _ => Runs::new(automaton, SameSymbol).accepts(&word, meter)?,
+    })
+}
+
+struct SameSymbol;
+
+impl Matcher for SameSymbol {
+    fn reads(&mut self, label: LetterId, letter: u32, _: &mut Meter) -> Result<bool, Halt> {
+        Ok(label == letter)
+    }
+}
+
+/// Tells by backtracking whether a label and a letter have a valuation in common. For the usual letter, a
+/// conjunction of literals over all propositions, that is one evaluation of the label.
+struct Overlap<'a> {
+    letters: &'a Labels,
+    of_labels: Evaluator<'a>,
+    of_letters: Evaluator<'a>,
+    values: Vec<Option<bool>>,
+    /// The letter whose literals are in `values`, and those literals.
+    current: Option<u32>,
+    fixed: Vec<Literal>,
+    /// The conjuncts of that letter that `fixed` does not settle.
+    conditions: Vec<u32>,
+}
+
+impl<'a> Overlap<'a> {
+    fn new(labels: &'a Labels, letters: &'a Labels, propositions: usize) -> Self {
+        Overlap {
+            letters,
+            of_labels: Evaluator::new(labels),
+            of_letters: Evaluator::new(letters),
+            values: vec![None; propositions],
+            current: None,
+            fixed: Vec::new(),
+            conditions: Vec::new(),
+        }
+    }
+
+    fn set(&mut self, proposition: u32, value: Option<bool>) {
+        self.values[proposition as usize] = value;
+        self.of_labels.forget();
+        self.of_letters.forget();
+    }
+
+    fn turn_to(&mut self, letter: u32, meter: &mut Meter) -> Result<(), Halt> {
+        while let Some(literal) = self.fixed.pop() {
+            self.set(literal.proposition(), None);
+        }
+        self.conditions.clear();
+        let mut conjuncts = vec![letter];
+        while let Some(node) = conjuncts.pop() {
+            meter.tick(4)?;
+            if let LabelNode::And(left, right) = self.letters.nodes()[node as usize] {
+                conjuncts.extend([right, left]);
+            } else if let Some(literal) = self.as_literal(node)
+                && self.values[literal.proposition() as usize].is_none()
+            {
+                self.set(literal.proposition(), Some(literal.is_positive()));
+                self.fixed.push(literal);
+            } else {
+                self.conditions.push(node);
+            }
+        }
+        self.current = Some(letter);
+        Ok(())
+    }
+
+    fn as_literal(&self, node: u32) -> Option<Literal> {
+        let (node, negated) = match self.letters.nodes()[node as usize] {
+            LabelNode::Not(operand) => (operand, true),
+            _ => (node, false),
+        };
+        let LabelNode::Cube { start, end } = self.letters.nodes()[node as usize] else { return None };
+        let &[literal] = self.letters.literals(start, end) else { return None };
+        Some(Literal::new(literal.proposition(), literal.is_positive() != negated))
+    }
+
+    /// The value of the conjunction of `label` and the current letter.
+    fn evaluate(&mut self, label: LetterId, meter: &mut Meter) -> Result<Truth, Halt> {
+        let (value, mut work) = (|proposition: u32| self.values[proposition as usize], 1);
+        let mut truth = self.of_labels.evaluate(label, value, &mut work);
+        for &condition in &self.conditions {
+            truth = match (truth, self.of_letters.evaluate(condition, value, &mut work)) {
+                (Truth::Known(true), other) | (_, other @ Truth::Known(false)) => other,
+                _ => truth,
+            };
+        }
+        meter.tick(work).map(|()| truth)
+    }
+}
+
+impl Matcher for Overlap<'_> {
+    fn reads(&mut self, label: LetterId, letter: u32, meter: &mut Meter) -> Result<bool, Halt> {
+        if self.current != Some(letter) {
+            self.turn_to(letter, meter)?;
+        }
+        // Each guess, and whether its other value is still to be tried.
+        let mut guesses: Vec<(Literal, bool)> = Vec::new();
+        loop {
+            match self.evaluate(label, meter)? {
+                Truth::Open(literal) => {
+                    self.set(literal.proposition(), Some(literal.is_positive()));
+                    guesses.push((literal, true));
+                }
+                Truth::Known(true) => {
+                    guesses.iter().for_each(|(literal, _)| self.set(literal.proposition(), None));
+                    return Ok(true);
+                }
+                Truth::Known(false) => {
+                    while let Some((literal, _)) = guesses.pop_if(|(_, untried)| !*untried) {
+                        self.set(literal.proposition(), None);
+                    }
+                    let Some((literal, untried)) = guesses.last_mut() else { return Ok(false) };
+                    *untried = false;
+                    self.set(literal.proposition(), Some(!literal.is_positive()));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! A counterexample as a picture, in the language of Graphviz.
+
+mod text;
+mod view;
+
+use foldhash::HashMap;
+
+use super::declared;
+use super::explain::{foreign, runs_on};
+use super::letters::Spelling;
+use super::runs::EdgeAt;
+use crate::automaton::{Automaton, Counterexample, MarksId, StateId, Step};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, Halt};
+use text::{NAME_WIDTH, quoted, shortened};
+use view::{Role, View};
+
+/// Colours that stay apart for the colour-blind.
+const ONCE: &str = "#0072b2";
+const FOR_EVER: &str = "#d55e00";
+const FAINT: &str = "#777777";
+
+const TITLE_WIDTH: usize = 100;
+
+/// Draws `a` and the automata of `union` for Graphviz's `dot`, with `counterexample` highlighted: the accepting
+/// run in `a`, and all runs on the word in the others. Large automata are cut down to the neighbourhood of those.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the counterexample is not one for these automata, and [`Error::Stopped`] if `budget` runs
+/// out.
+pub fn draw(
+    a: &Automaton,
+    union: &[&Automaton],
+    counterexample: &Counterexample,
+    budget: &Budget,
+) -> Result<String, Error> {
+    budget.report_stage("draw");
+    let meter = &mut Meter::new(budget);
+    let Spelling { letters, word } = Spelling::of(&counterexample.word.0)?;
+    let word_text = shortened(&counterexample.word.to_string(), TITLE_WIDTH);
+    let title = quoted(&[&word_text, "blue: taken finitely often; orange: taken for ever"]);
+    let mut dot = format!(
+        "digraph counterexample {{\n  rankdir=LR; labelloc=t; fontname=Helvetica; label={title};\n  \
+         node [shape=box, style=rounded, fontname=Helvetica, color=\"{FAINT}\"];\n  \
+         edge [fontname=Helvetica, fontsize=12, color=\"{FAINT}\", fontcolor=\"{FAINT}\"];\n"
+    );
+    // Graphviz stacks the clusters from the bottom up.
+    for (index, b) in union.iter().enumerate().rev() {
+        let survey = runs_on(b, &letters)?.survey(&word, meter)?;
+        if survey.accepted {
+            return Err(foreign(b));
+        }
+        let view = View::around(&b.tela.graph, &survey.taken, &survey.recurring, view::STATES, meter)?;
+        dot += &cluster(b, index + 1, "rejects", &view, meter)?;
+    }
+    let run = edges_of(a, counterexample.prefix.iter().chain(&counterexample.cycle)).ok_or_else(|| foreign(a))?;
+    let view = View::around(&a.tela.graph, &run, &run[counterexample.prefix.len()..], usize::MAX, meter)?;
+    Ok(dot + &cluster(a, 0, "accepts", &view, meter)? + "}\n")
+}
+
+fn edges_of<'a>(a: &Automaton, steps: impl Iterator<Item = &'a Step>) -> Option<Vec<EdgeAt>> {
+    let graph = &a.tela.graph;
+    let states: HashMap<u32, StateId> = graph.states().map(|state| (a.names.number(state), state)).collect();
+    let edge = |step: &Step| {
+        let state = *states.get(&step.state)?;
+        (step.edge < graph.edges(state).len()).then_some((state, step.edge as u32))
+    };
+    steps.map(edge).collect()
+}
+
+fn cluster(automaton: &Automaton, index: usize, verb: &str, view: &View, meter: &mut Meter) -> Result<String, Halt> {
+    let graph = &automaton.tela.graph;
+    let node = |state: StateId| format!("s{index}_{state}");
+    let mut dot =
+        format!("  subgraph cluster_{index} {{\n    color=\"{FAINT}\"; label={};\n", title(automaton, verb, view));
+    for &state in graph.initial.iter().filter(|&&state| view.shows(state)) {
+        dot += &format!("    start_{0} [shape=point, style=invis]; start_{0} -> {0};\n", node(state));
+    }
+    for shown in &view.states {
+        let edges = graph.edges(shown.state);
+        meter.tick(edges.len())?;
+        // Marks that all edges share are the state's.
+        let common = edges.first().map(|edge| edge.marks).filter(|&marks| edges.iter().all(|edge| edge.marks == marks));
+        let own_marks = common.map(|marks| marks_text(automaton, marks)).unwrap_or_default();
+        let name = automaton.names.name(shown.state).map(|name| shortened(name, NAME_WIDTH));
+        let name = name.unwrap_or_else(|| automaton.names.number(shown.state).to_string());
+        let border = if own_marks.is_empty() { "" } else { ", peripheries=2" };
+        let source = node(shown.state);
+        dot += &format!("    {source} [label={}{border}{}];\n", quoted(&[&(name + &own_marks)]), style(shown.role));
+        for &(place, role) in &shown.edges {
+            let edge = edges[place as usize];
+            let marks = if common.is_some() { String::new() } else { marks_text(automaton, edge.marks) };
+            let label = quoted(&[&(text::label(&automaton.vocabulary, edge.letter, meter)? + &marks)]);
+            dot += &format!("    {source} -> {} [label={label}{}];\n", node(edge.target), style(role));
+        }
+        if let hidden @ 1.. = edges.len() - shown.edges.len() {
+            dot += &format!("    more_{source} [shape=plain, fontsize=12, label=\"{hidden} more\"];");
+            dot += &format!(" {source} -> more_{source} [style=dashed];\n");
+        }
+    }
+    Ok(dot + "  }\n")
+}
+
+fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
+    let mut details = format!("acceptance {}", shortened(&automaton.tela.acceptance.to_string(), TITLE_WIDTH));
+    if automaton.tela.acceptance.atoms().any(|atom| atom.colour() >= automaton.declared_colours) {
+        details = "acceptance with negated sets".into();
+    }
+    if view.states.len() < automaton.state_count() {
+        details += &format!(", {} of {} states", view.states.len(), automaton.state_count());
+    }
+    quoted(&[&format!("{} {verb}", shortened(&automaton.origin, TITLE_WIDTH)), &details])
+}
+
+fn marks_text(automaton: &Automaton, marks: MarksId) -> String {
+    let marks: Vec<String> = declared(automaton, automaton.tela.marks.get(marks)).iter().map(u32::to_string).collect();
+    if marks.is_empty() { String::new() } else { format!(" {{{}}}", shortened(&marks.join(" "), NAME_WIDTH)) }
+}
+
+fn style(role: Role) -> String {
+    let colour = match role {
+        Role::Context => return String::new(),
+        Role::Once => ONCE,
+        Role::ForEver => FOR_EVER,
+    };
+    format!(", color=\"{colour}\", fontcolor=\"{colour}\", penwidth=2")
+}

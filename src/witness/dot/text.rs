@@ -1,0 +1,80 @@
+//! Names and labels as a picture shows them: short, and never taken for markup.
+
+use crate::automaton::{LabelNode, LetterId, Literal, Vocabulary};
+use crate::budget::Meter;
+use crate::error::{Halt, printable};
+
+/// Characters of a name or a label.
+pub(super) const NAME_WIDTH: usize = 48;
+
+pub(super) fn shortened(text: &str, width: usize) -> String {
+    let mut characters = text.chars();
+    let kept: String = characters.by_ref().take(width).collect();
+    kept + characters.next().map_or("", |_| "…")
+}
+
+/// A string of DOT that shows `lines` as they are. Graphviz would expand `\N` and `&lt;`.
+pub(super) fn quoted(lines: &[&str]) -> String {
+    let escaped = |line: &&str| printable(line).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("\"{}\"", lines.iter().map(escaped).collect::<Vec<_>>().join("\\n"))
+}
+
+/// How strongly the surroundings of a formula bind.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Within {
+    Or,
+    And,
+    Not,
+}
+
+enum Piece {
+    Text(&'static str),
+    Formula(u32, Within),
+}
+
+/// The start of a label, with propositions by name. Aliases can make the whole of it exponentially long.
+pub(super) fn label(vocabulary: &Vocabulary, label: LetterId, meter: &mut Meter) -> Result<String, Halt> {
+    let (names, labels) = match vocabulary {
+        Vocabulary::Symbols(symbols) => return Ok(shortened(&symbols[label as usize], NAME_WIDTH)),
+        Vocabulary::Propositions { names, labels } => (names, labels),
+    };
+    let literal = |literal: &Literal| {
+        let name = shortened(&names[literal.proposition() as usize], NAME_WIDTH);
+        if literal.is_positive() { name } else { format!("!{name}") }
+    };
+    let (mut text, mut pending) = (String::new(), vec![Piece::Formula(label, Within::Or)]);
+    while let Some(piece) = pending.pop().filter(|_| text.len() <= NAME_WIDTH * size_of::<char>()) {
+        meter.tick(4)?;
+        let (node, within) = match piece {
+            Piece::Formula(node, within) => (labels.nodes()[node as usize], within),
+            Piece::Text(sign) => {
+                text += sign;
+                continue;
+            }
+        };
+        let own = match node {
+            LabelNode::Or(..) => Within::Or,
+            LabelNode::And(..) => Within::And,
+            LabelNode::Cube { start, end } if end - start > 1 => Within::And,
+            _ => Within::Not,
+        };
+        if own < within {
+            text += "(";
+            pending.push(Piece::Text(")"));
+        }
+        match node {
+            LabelNode::False => text += "false",
+            LabelNode::Cube { start, end } if start == end => text += "true",
+            LabelNode::Cube { start, end } => {
+                let literals = labels.literals(start, end).iter().take(NAME_WIDTH);
+                text += &literals.map(literal).collect::<Vec<_>>().join(" & ");
+            }
+            LabelNode::Not(operand) => pending.extend([Piece::Formula(operand, own), Piece::Text("!")]),
+            LabelNode::And(left, right) | LabelNode::Or(left, right) => {
+                let sign = Piece::Text(if own == Within::And { " & " } else { " | " });
+                pending.extend([Piece::Formula(right, own), sign, Piece::Formula(left, own)]);
+            }
+        }
+    }
+    Ok(shortened(&text, NAME_WIDTH))
+}

@@ -1,0 +1,143 @@
+//! Why an automaton rejects a counterexample.
+
+use super::declared;
+use super::letters::{Spelling, Total};
+use super::runs::{EdgeAt, Runs};
+use crate::automaton::{Automaton, Counterexample, Letter, StateId};
+use crate::budget::{Budget, Meter};
+use crate::error::Error;
+
+/// The most members of a set of states that an explanation lists.
+const LISTED: usize = 64;
+
+/// What a right-hand automaton does on a counterexample.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The states that it can be in before each step of the counterexample's run: along the prefix, and then
+    /// along the first round of the cycle.
+    pub states: Vec<States>,
+    /// Why none of its runs accepts.
+    pub rejection: Rejection,
+}
+
+/// The way in which all runs on a word fail.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// There is no initial state, and so no run.
+    NoInitialState,
+    /// Every run comes to a letter that it cannot read.
+    #[non_exhaustive]
+    Dies {
+        /// The step at which the last runs die, from 1. It may lie in a later round of the cycle.
+        step: usize,
+        /// The letter of that step.
+        letter: Letter,
+        /// The states that those runs are in.
+        states: States,
+    },
+    /// Some runs go on for ever, but none of them meets the acceptance condition.
+    #[non_exhaustive]
+    StopsAccepting {
+        /// The states that some run visits infinitely often.
+        states: States,
+        /// The acceptance sets that some run visits infinitely often.
+        marks: Vec<u32>,
+    },
+}
+
+/// A set of states, of which a large one lists only some.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct States {
+    /// The size of the set.
+    pub count: usize,
+    /// Its members by their numbers, up to a few dozen.
+    pub listed: Vec<State>,
+}
+
+/// A state in the terms of the input.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct State {
+    /// The number that the file or the builder gave it.
+    pub number: u32,
+    /// Its name, if it has one.
+    pub name: Option<String>,
+}
+
+impl States {
+    fn of(automaton: &Automaton, mut states: Vec<StateId>) -> Self {
+        let names = &automaton.names;
+        states.sort_unstable_by_key(|&state| names.number(state));
+        states.dedup();
+        let state = |&state: &StateId| State { number: names.number(state), name: names.name(state).map(Into::into) };
+        States { count: states.len(), listed: states.iter().take(LISTED).map(state).collect() }
+    }
+}
+
+/// Follows all runs of `b` on `counterexample`, and tells why none accepts.
+///
+/// ```
+/// use incl::{Automaton, Budget, Rejection, Verdict};
+///
+/// let a = Automaton::from_path("fixtures/unfair-arbiter.hoa")?;
+/// let b = Automaton::from_path("fixtures/response.hoa")?;
+/// let Verdict::NotIncluded(found) = incl::check(&a, &b)? else { panic!("the arbiter is unfair") };
+/// let why = incl::explain(&b, &found, &Budget::new())?.rejection;
+/// let Rejection::StopsAccepting { states, .. } = why else { panic!("`b` can read every word") };
+/// assert_eq!(states.listed[0].name.as_deref(), Some("pending"));
+/// # Ok::<(), incl::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Input`] if the counterexample is not one for `b`, and [`Error::Stopped`] if `budget` runs out.
+pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) -> Result<Explanation, Error> {
+    budget.report_stage("explain");
+    let meter = &mut Meter::new(budget);
+    let Spelling { letters, word } = Spelling::of(&counterexample.word.0)?;
+    let mut runs = runs_on(b, &letters)?;
+    let survey = runs.survey(&word, meter)?;
+    if survey.accepted {
+        return Err(foreign(b));
+    }
+    let shown = counterexample.prefix.len() + counterexample.cycle.len();
+    let (mut states, mut now, mut position) = (Vec::new(), runs.initial(), 0);
+    let mut rejection = match &survey.recurring[..] {
+        [] => now.is_empty().then_some(Rejection::NoInitialState),
+        recurring => Some(stops_accepting(b, recurring)),
+    };
+    for step in 1.. {
+        if step <= shown {
+            meter.tick(10 * now.len())?;
+            states.push(States::of(b, now.clone()));
+        } else if rejection.is_some() {
+            break;
+        }
+        let letter = *word.at(position);
+        let next = runs.after(&now, letter, meter)?;
+        if next.is_empty() && rejection.is_none() {
+            let letter = letters[letter as usize].clone();
+            rejection = Some(Rejection::Dies { step, letter, states: States::of(b, now) });
+        }
+        (now, position) = (next, word.after(position));
+    }
+    Ok(Explanation { states, rejection: rejection.expect("the walk ends only once it knows why") })
+}
+
+fn stops_accepting(b: &Automaton, recurring: &[EdgeAt]) -> Rejection {
+    let marks = recurring.iter().map(|&(state, place)| b.tela.graph.edges(state)[place as usize].marks);
+    let states = States::of(b, recurring.iter().map(|&(state, _)| state).collect());
+    Rejection::StopsAccepting { states, marks: declared(b, &b.tela.marks.union(marks)) }
+}
+
+/// `automaton`, ready to read `letters` that the caller says come from a check of it.
+pub(super) fn runs_on<'a>(automaton: &'a Automaton, letters: &[Letter]) -> Result<Runs<'a, Total<'a>>, Error> {
+    Ok(Runs::new(automaton, Total::new(automaton, letters).map_err(|_| foreign(automaton))?))
+}
+
+pub(super) fn foreign(automaton: &Automaton) -> Error {
+    Error::input(Some(&automaton.origin), "the counterexample does not come from a check of this automaton")
+}

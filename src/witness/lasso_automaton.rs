@@ -1,0 +1,47 @@
+//! A word as an automaton.
+
+use foldhash::HashMap;
+
+use crate::automaton::{
+    ACCEPTING, Automaton, Edge, Graph, Labels, Letter, LetterId, Literal, StateId, StateNames, Tela, UNMARKED,
+    Vocabulary, Word,
+};
+
+impl Word {
+    /// The Büchi automaton that accepts this word and no other. It has one state for each letter.
+    pub fn to_automaton(&self) -> Automaton {
+        let letters = self.prefix().iter().chain(self.cycle());
+        let (vocabulary, read) =
+            if self.cycle()[0].symbol().is_some() { over_symbols(letters) } else { over_propositions(letters) };
+        let mut graph = Graph::new(vec![0]);
+        for (position, letter) in read.into_iter().enumerate() {
+            let marks = if position < self.prefix().len() { UNMARKED } else { ACCEPTING };
+            graph.push_edge(Edge { letter, target: self.0.after(position) as StateId, marks });
+            graph.end_state();
+        }
+        let names = StateNames::default();
+        Automaton { origin: "lasso".into(), vocabulary, tela: Tela::buchi(graph), declared_colours: 1, names }
+    }
+}
+
+fn over_symbols<'a>(letters: impl Iterator<Item = &'a Letter>) -> (Vocabulary, Vec<LetterId>) {
+    let (mut symbols, mut numbers) = (Vec::new(), HashMap::default());
+    let number = |symbol: &'a str| {
+        *numbers.entry(symbol).or_insert_with(|| {
+            symbols.push(symbol.to_owned());
+            symbols.len() as LetterId - 1
+        })
+    };
+    let read = letters.filter_map(Letter::symbol).map(number).collect();
+    (Vocabulary::Symbols(symbols), read)
+}
+
+fn over_propositions<'a>(letters: impl Iterator<Item = &'a Letter> + Clone) -> (Vocabulary, Vec<LetterId>) {
+    let names = letters.clone().take(1).flat_map(Letter::propositions).map(|(name, _)| name.to_owned()).collect();
+    let mut labels = Labels::default();
+    let cube = |letter: &Letter| {
+        labels.push_cube(letter.propositions().zip(0..).map(|((_, value), index)| Literal::new(index, value)))
+    };
+    let read = letters.map(cube).collect();
+    (Vocabulary::Propositions { names, labels }, read)
+}
