@@ -104,7 +104,7 @@ fn spell_label(out: &mut Vec<u8>, label: &LabelExpression) -> io::Result<()> {
     }
 }
 
-/// How a node is spelled: some text, and then each operand in parentheses after a sign.
+/// How a node is spelled: some text, and then the operands, each in parentheses, with a sign between them.
 type Shape<'a, T> = (String, &'static str, Vec<&'a T>);
 
 fn constant(value: bool) -> String {
@@ -115,9 +115,11 @@ fn formula_shape(formula: &Formula) -> Shape<'_, Formula> {
     match formula {
         Formula::Boolean(value) => (constant(*value), "", vec![]),
         Formula::Integer(proposition) => (proposition.to_string(), "", vec![]),
-        Formula::Negated(operand) => (String::new(), "!", vec![operand]),
-        Formula::Conjunction(operands) => (constant(true), "&", operands.iter().collect()),
-        Formula::Disjunction(operands) => (constant(false), "|", operands.iter().collect()),
+        Formula::Negated(operand) => ("!".to_owned(), "", vec![operand]),
+        Formula::Conjunction(operands) if operands.is_empty() => (constant(true), "", vec![]),
+        Formula::Disjunction(operands) if operands.is_empty() => (constant(false), "", vec![]),
+        Formula::Conjunction(operands) => (String::new(), "&", operands.iter().collect()),
+        Formula::Disjunction(operands) => (String::new(), "|", operands.iter().collect()),
     }
 }
 
@@ -130,8 +132,8 @@ fn condition_shape(condition: &Condition) -> Shape<'_, Condition> {
         Condition::Boolean(HoaBool(value)) => (constant(*value), "", vec![]),
         Condition::Inf(set) => (atom("Inf", set), "", vec![]),
         Condition::Fin(set) => (atom("Fin", set), "", vec![]),
-        Condition::And(left, right) => (constant(true), "&", vec![left, right]),
-        Condition::Or(left, right) => (constant(false), "|", vec![left, right]),
+        Condition::And(left, right) => (String::new(), "&", vec![left, right]),
+        Condition::Or(left, right) => (String::new(), "|", vec![left, right]),
     }
 }
 
@@ -146,7 +148,9 @@ fn spell_tree<T>(out: &mut Vec<u8>, root: &T, shape: fn(&T) -> Shape<'_, T>) -> 
         let (text, inner_sign, operands) = shape(node);
         write!(out, "{sign}({text}")?;
         pending.push(None);
-        pending.extend(operands.into_iter().rev().map(|operand| Some((inner_sign, operand))));
+        for (index, operand) in operands.into_iter().enumerate().rev() {
+            pending.push(Some((if index == 0 { "" } else { inner_sign }, operand)));
+        }
     }
     Ok(())
 }

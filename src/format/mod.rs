@@ -112,7 +112,7 @@ impl Automaton {
         }
     }
 
-    /// The symbols, in the order of their first use. An automaton over propositions has none.
+    /// The symbols, each once. An automaton over propositions has none.
     pub fn symbols(&self) -> &[String] {
         match &self.vocabulary {
             Vocabulary::Propositions { .. } => &[],

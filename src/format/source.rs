@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use flate2::bufread::MultiGzDecoder;
 
 use super::fault::{Fault, shortened};
-use super::limits;
+use super::{Format, limits};
 use crate::automaton::Automaton;
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -54,8 +54,12 @@ impl Source {
     }
 
     /// Passes the automaton unless a guessed encoding could change a verdict. Comments and the names of states
-    /// cannot, but letters are matched by name with those of other files.
+    /// cannot, but letters are matched by name with those of other files, and a few stray bytes
+    /// could pass for the name of a lone state.
     pub fn vouch_for(&self, automaton: Automaton) -> Result<Automaton, Fault> {
+        if self.guessed && automaton.format() == Format::Ba && automaton.edge_count() == 0 {
+            return Err(binary());
+        }
         let mut names = automaton.propositions().iter().chain(automaton.symbols());
         match names.find(|name| self.guessed && !name.is_ascii()) {
             None => Ok(automaton),

@@ -1,0 +1,129 @@
+//! From valuations to symbols: one for each class of valuations that no label tells apart.
+//!
+//! Every label is a union of classes, so whether an automaton accepts a word depends on its classes alone, and
+//! inclusion is kept whatever the classes are called.
+
+use super::state_based::in_ba_shape;
+use crate::alphabet::{self, Alphabet, Guard};
+use crate::automaton::{
+    Automaton, Edge, Graph, LabelNode, Labels, LetterId, Literal, StateNames, Tela, UNMARKED, Vocabulary,
+};
+use crate::budget::Meter;
+use crate::error::{Error, Halt};
+use crate::format::{ba, encoding};
+
+/// The work that listing the classes may take, which is a second or so, and further work for each edge.
+const FREE_WORK: u64 = 1 << 27;
+const WORK_PER_EDGE: u64 = 1 << 10;
+
+pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
+    let separators: Vec<Automaton> = automata.iter().map(|automaton| separator(automaton)).collect();
+    let all: Vec<&Automaton> = automata.iter().copied().chain(&separators).collect();
+    let lettered = alphabet::cut(None, &all, true, meter)?;
+
+    let edges = lettered.right.iter().flat_map(|tela| tela.graph.all_edges());
+    let labels: Vec<LetterId> = (0..edges.clone().map(|edge| edge.letter + 1).max().unwrap_or(0)).collect();
+    let fuel = FREE_WORK + WORK_PER_EDGE * edges.count() as u64;
+    let Some(mut classes) = meter.with_fuel(fuel, |meter| lettered.alphabet.all_letters(&labels, meter))? else {
+        let cause = "the labels overlap in too many ways for .ba, which needs a symbol for each; stay with HOA";
+        return Err(Error::input(None, cause).into());
+    };
+    classes.retain(|(enabled, _)| !enabled.is_empty());
+
+    let mut symbols_of_label = vec![Vec::new(); labels.len()];
+    for (symbol, (enabled, _)) in (0..).zip(&classes) {
+        meter.tick(enabled.len())?;
+        enabled.iter().for_each(|&label| symbols_of_label[label as usize].push(symbol));
+    }
+    let guards: Vec<Guard> = classes.into_iter().map(|(_, guard)| guard).collect();
+    let symbols = names(automata[0], &lettered.alphabet, &guards, meter)?;
+    let convert = |(original, tela): (&&Automaton, Tela)| {
+        let graph = spelled_out(&tela.graph, &symbols_of_label, meter)?;
+        in_ba_shape(original, &Tela { graph, ..tela }, Vocabulary::Symbols(symbols.clone()), meter)
+    };
+    automata.iter().zip(lettered.right).map(convert).collect()
+}
+
+/// A graph with a state of its own for each letter, on which that letter loops.
+fn loops(letters: impl Iterator<Item = LetterId>) -> Tela {
+    let mut graph = Graph::default();
+    for (target, letter) in (0..).zip(letters) {
+        graph.push_edge(Edge { letter, target, marks: UNMARKED });
+        graph.end_state();
+    }
+    Tela::buchi(graph)
+}
+
+/// An automaton that tells apart the single valuations among the labels of `automaton`. They may have been
+/// symbols once, and would otherwise share a class where their edges always run side by side.
+fn separator(automaton: &Automaton) -> Automaton {
+    let is_single = |&letter: &LetterId| match &automaton.vocabulary {
+        Vocabulary::Propositions { names, labels } => {
+            matches!(labels.nodes()[letter as usize], LabelNode::Cube { start, end } if (end - start) as usize == names.len())
+        }
+        Vocabulary::Symbols(_) => false,
+    };
+    let mut singles: Vec<LetterId> =
+        automaton.tela.graph.all_edges().iter().map(|edge| edge.letter).filter(is_single).collect();
+    singles.sort_unstable();
+    singles.dedup();
+    Automaton {
+        origin: automaton.origin.clone(),
+        vocabulary: automaton.vocabulary.clone(),
+        tela: loops(singles.into_iter()),
+        declared_colours: 1,
+        names: StateNames::default(),
+    }
+}
+
+fn spelled_out(graph: &Graph, symbols_of_label: &[Vec<LetterId>], meter: &mut Meter) -> Result<Graph, Halt> {
+    let symbols = |edge: &Edge| &symbols_of_label[edge.letter as usize];
+    let count: usize = graph.all_edges().iter().map(|edge| symbols(edge).len()).sum();
+    meter.reserve(count * size_of::<Edge>())?;
+    let mut spelled = Graph::new(graph.initial.clone());
+    for state in graph.states() {
+        for edge in graph.edges(state) {
+            meter.tick(1 + 4 * symbols(edge).len())?;
+            symbols(edge).iter().for_each(|&letter| spelled.push_edge(Edge { letter, ..*edge }));
+        }
+        spelled.end_state_sorted();
+    }
+    Ok(spelled)
+}
+
+/// A symbol for each class: the one that it encodes, if `first` came from `.ba`, or else a conjunction within it.
+fn names(first: &Automaton, alphabet: &Alphabet, classes: &[Guard], meter: &mut Meter) -> Result<Vec<String>, Halt> {
+    let labelled = alphabet.automaton("", loops(0..classes.len() as LetterId), Some(classes), meter)?;
+    let Vocabulary::Propositions { names, labels } = &labelled.vocabulary else {
+        return Err(Halt::internal("classes of valuations have no propositions"));
+    };
+    let name = |literal: &Literal| names[literal.proposition() as usize].as_str();
+    let cubes: Vec<Vec<Literal>> =
+        labelled.tela.graph.all_edges().iter().map(|edge| first_cube(labels, edge.letter)).collect();
+    let holding: Vec<Vec<&str>> =
+        cubes.iter().map(|cube| cube.iter().filter(|literal| literal.is_positive()).map(name).collect()).collect();
+    if let Some(symbols) = encoding::decode(first, &holding) {
+        return Ok(ba::legal_symbols(&symbols));
+    }
+    let conjunction = |cube: &Vec<Literal>| {
+        let literals =
+            cube.iter().map(|literal| format!("{}{}", if literal.is_positive() { "" } else { "!" }, name(literal)));
+        if cube.is_empty() { "true".to_owned() } else { literals.collect::<Vec<_>>().join("&") }
+    };
+    let conjunctions: Vec<String> = cubes.iter().map(conjunction).collect();
+    Ok(ba::legal_symbols(&conjunctions.iter().map(String::as_str).collect::<Vec<_>>()))
+}
+
+/// The literals along the first branch of each disjunction. The formulas of classes negate only propositions.
+fn first_cube(labels: &Labels, root: u32) -> Vec<Literal> {
+    let (mut literals, mut pending) = (Vec::new(), vec![root]);
+    while let Some(node) = pending.pop() {
+        match labels.nodes()[node as usize] {
+            LabelNode::Cube { start, end } => literals.extend_from_slice(labels.literals(start, end)),
+            LabelNode::And(left, right) => pending.extend([right, left]),
+            LabelNode::Or(left, _) => pending.push(left),
+            LabelNode::False | LabelNode::Not(_) => {}
+        }
+    }
+    literals
+}

@@ -1,0 +1,80 @@
+//! Between HOA and `.ba`, so that every inclusion among the converted automata holds just when it held before.
+
+mod classes;
+mod state_based;
+
+use std::io::{self, Write};
+
+use crate::automaton::{Automaton, Vocabulary};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, Halt, printable};
+use crate::format::encoding::{Encoding, joint_symbols};
+use crate::format::{Format, ba};
+use state_based::in_ba_shape;
+
+/// Converts automata of one format to the format `to`, over one alphabet.
+///
+/// Inclusions among the results are those among the inputs. That does not hold between the results of separate
+/// calls, since each call chooses its own alphabet.
+///
+/// - To HOA, each symbol becomes a valuation. Converting the results back gives the symbols again.
+/// - To `.ba`, each class of valuations that no label tells apart becomes a symbol. The results are state-based
+///   Büchi automata with one initial state.
+///
+/// ```
+/// use incl::{Automaton, Budget, Format};
+///
+/// let a = Automaton::from_path("fixtures/worker.ba")?;
+/// let b = Automaton::from_path("fixtures/locking.ba")?;
+/// let converted = incl::convert(&[&a, &b], Format::Hoa, &Budget::new())?;
+/// assert_eq!(converted[0].propositions(), ["lock", "unlock", "work"]);
+/// converted[0].write(std::io::stdout())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<Vec<Automaton>, Error> {
+    let Some(first) = automata.first() else { return Ok(Vec::new()) };
+    if let Some(other) = automata.iter().find(|other| other.format() != first.format()) {
+        let (first, other) = (printable(first.origin()), printable(other.origin()));
+        let cause = format!("{first} and {other} are in different formats, so they have no alphabet in common");
+        return Err(Error::input(None, cause));
+    }
+    let meter = &mut Meter::new(budget);
+    let converted = match (first.format(), to) {
+        (Format::Hoa, Format::Hoa) => Ok(automata.iter().map(|&automaton| automaton.clone()).collect()),
+        (Format::Hoa, Format::Ba) => classes::to_symbols(automata, meter),
+        (Format::Ba, Format::Hoa) => {
+            let encoding = Encoding::new(automata);
+            automata.iter().map(|automaton| encoding.encode(automaton, meter)).collect()
+        }
+        (Format::Ba, Format::Ba) => with_legal_symbols(automata, meter),
+    };
+    Ok(converted?)
+}
+
+/// Renames the symbols that `.ba` cannot spell, in all automata alike.
+fn with_legal_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
+    let symbols = joint_symbols(automata);
+    let legal = ba::legal_symbols(&symbols);
+    let renamed = |symbol: &String| legal[symbols.partition_point(|&other| other < symbol.as_str())].clone();
+    let convert = |automaton: &&Automaton| {
+        let vocabulary = Vocabulary::Symbols(automaton.symbols().iter().map(renamed).collect());
+        in_ba_shape(automaton, &automaton.tela, vocabulary, meter)
+    };
+    automata.iter().map(convert).collect()
+}
+
+impl Automaton {
+    /// Writes the automaton in its own [format](Self::format). `out` needs no buffer.
+    ///
+    /// `.ba` gets a state-based Büchi automaton with one initial state and the same language. A symbol that it
+    /// cannot spell, such as one with a comma, is an error; [`convert`] renames those.
+    pub fn write(&self, mut out: impl Write) -> io::Result<()> {
+        match self.format() {
+            Format::Hoa => self.write_hoa(out),
+            Format::Ba => {
+                let shaped = in_ba_shape(self, &self.tela, self.vocabulary.clone(), &mut Meter::new(&Budget::new()));
+                ba::write(&shaped.map_err(|halt| io::Error::other(Error::from(halt)))?, &mut out)
+            }
+        }
+    }
+}
