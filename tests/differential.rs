@@ -7,10 +7,10 @@ mod support;
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 
-use incl::{Automaton, Budget, Counterexample, Options, Report, Shortcut, Verdict};
+use incl::{Automaton, Budget, Counterexample, Nac, Options, Report, Shortcut, Verdict};
 use support::generate::{self, Kind, Problem};
 use support::reference::{self, Answer};
-use support::{Lasso, Model, Rng, cases, letter_number, pick};
+use support::{Lasso, Model, Rng, Vocabulary, cases, letter_number, pick};
 
 fn buchi(rng: &mut Rng) -> Model {
     let vocabulary = generate::propositions(rng);
@@ -66,7 +66,7 @@ fn one_thread_finds_the_same_lasso_on_every_run() {
     let mut lassos = 0;
     for (seed, mut rng) in cases(7 << 32, 100) {
         let problem = Problem::unrelated(&mut rng, buchi);
-        let mut options = generate::options(&mut rng);
+        let mut options = options_for(&mut rng, &problem);
         options.threads = NonZeroUsize::new(1);
         let [first, second] = [(); 2].map(|()| match check(&problem, &options).expect("a verdict").verdict {
             Verdict::NotIncluded(counterexample) => Some(counterexample),
@@ -91,7 +91,7 @@ fn compare(first_seed: u64, count: u64, draw: impl Fn(&mut Rng) -> Problem) {
             Answer::NotIncluded(_) => not_included += 1,
             Answer::TooLarge => continue,
         }
-        for options in option_sets(&mut rng) {
+        for options in option_sets(&mut rng, &problem) {
             let report = check(&problem, &options).and_then(|report| judge(&problem, &expected, report));
             let report = report.unwrap_or_else(|fault| panic!("{fault}\nseed {seed}, {options:?}\n{problem}"));
             deciders.extend(report.stats.decided_by);
@@ -104,10 +104,23 @@ fn compare(first_seed: u64, count: u64, draw: impl Fn(&mut Rng) -> Problem) {
 }
 
 /// The defaults, any options, any options without shortcuts, and any with a single shortcut.
-fn option_sets(rng: &mut Rng) -> [Options; 4] {
-    let mut single = generate::options(rng).without_shortcuts();
+fn option_sets(rng: &mut Rng, problem: &Problem) -> [Options; 4] {
+    let mut single = options_for(rng, problem).without_shortcuts();
     single.disabled.remove(rng.usize(..Shortcut::ALL.len()));
-    [Options::default(), generate::options(rng), generate::options(rng).without_shortcuts(), single]
+    [Options::default(), options_for(rng, problem), options_for(rng, problem).without_shortcuts(), single]
+}
+
+/// Any options, but no ranks beyond six Büchi states: their number grows like a factorial, and eight take a minute.
+fn options_for(rng: &mut Rng, problem: &Problem) -> Options {
+    let copies = |b: &Model| match b.vocabulary {
+        Vocabulary::Symbols(_) if !b.has_marks_on_states() => 2,
+        _ => b.condition.sets().len().max(1),
+    };
+    let mut options = generate::options(rng);
+    if options.nac == Some(Nac::Rank) && problem.union.iter().map(|b| b.states * copies(b)).sum::<usize>() > 6 {
+        options.nac = Some(Nac::Tuple);
+    }
+    options
 }
 
 fn check(problem: &Problem, options: &Options) -> Result<Report, String> {

@@ -101,6 +101,10 @@ impl Model {
         self.edges.iter().filter(move |edge| edge.source == state)
     }
 
+    pub fn has_marks_on_states(&self) -> bool {
+        (0..self.states).all(|state| self.marks_of_state(state).is_some())
+    }
+
     /// The marks that all edges from `state` share, if they agree.
     pub fn marks_of_state(&self, state: usize) -> Option<u32> {
         let first = self.edges_from(state).next().map_or(0, |edge| edge.marks);

@@ -8,7 +8,7 @@ impl Model {
     pub fn text(&self) -> String {
         let lines = match &self.vocabulary {
             Vocabulary::Propositions(declared) => hoa(self, declared),
-            Vocabulary::Symbols(_) if (0..self.states).all(|state| self.marks_of_state(state).is_some()) => ba(self),
+            Vocabulary::Symbols(_) if self.has_marks_on_states() => ba(self),
             Vocabulary::Symbols(_) => ba(&rewrite::delay_colour(self, 0)),
         };
         lines.join("\n") + "\n"

@@ -1,0 +1,146 @@
+"""Measures incl, beside Spot. Tables go to standard output as Markdown.
+
+The exit status is 1 after a wrong answer or an error. A missed target is only reported.
+"""
+
+import shlex
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from harness import paths
+from harness.bench import cactus, complement, growth, inclusion, levers, pairs, reading, report, threads
+from harness.bench.setup import Setup, load, save, with_progress
+from harness.incl import Incl
+from harness.process import Limits
+
+RESULTS = paths.TARGET / "bench"
+
+
+def _setup(args: Namespace) -> Setup:
+    incl = Incl(paths.incl_binary(args.incl), tuple(shlex.split(args.flags)))
+    return Setup(incl, Limits(args.timeout, args.memory), args.corpus, args.repeat)
+
+
+def _pairs(args: Namespace) -> list[pairs.Pair]:
+    return pairs.select(args.corpus, args.suite, args.every, args.match)
+
+
+def _inclusion(args: Namespace) -> bool:
+    """Checks pairs of the corpus, beside the better of Spot and its FORQ."""
+    if args.redraw:
+        results = load(args.results, inclusion.Result)
+    else:
+        setup, selected = _setup(args), with_progress(_pairs(args))
+        measured = (inclusion.confirm(setup, p, inclusion.measure(setup, p, not args.no_peer)) for p in selected)
+        results = save(args.results, measured)
+    report.print_report(results)
+    if args.plot:
+        args.plot.write_text(cactus.draw(results))
+    if 100 * report.solved(results, report.INCL) < args.least_solved * len(results):
+        print(f"\nFewer than {args.least_solved:g}% of the pairs were solved.")
+        return False
+    return not any(result.fault for result in results)
+
+
+def _levers(args: Namespace) -> bool:
+    """Checks pairs of the corpus with each shortcut switched off in turn."""
+    return levers.run(_setup(args), _pairs(args))
+
+
+def _complement(args: Namespace) -> bool:
+    """Complements automata of the corpus with each strategy, beside `autfilt --complement --small --low`."""
+    if args.redraw:
+        return complement.print_report(load(args.results, complement.Result))
+    files = complement.select(args.corpus, args.family, args.every)
+    return complement.print_report(save(args.results, complement.measure(_setup(args), files, args.tool)))
+
+
+def _threads(args: Namespace) -> bool:
+    """Compares several threads with one, on generated searches and on small pairs of the corpus."""
+    threads.run(_setup(args), _pairs(args), args.threads, args.seconds)
+    return True
+
+
+def _reading(args: Namespace) -> bool:
+    """Measures how fast the largest files of each suite are read."""
+    reading.run(_setup(args), _pairs(args))
+    return True
+
+
+def _growth(args: Namespace) -> bool:
+    """Measures time and memory at size n and 10 n, on rings, wide alphabets and many small SCCs."""
+    growth.run(_setup(args), args.size)
+    return True
+
+
+def _positive(text: str) -> int:
+    if int(text) < 1:
+        raise ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+def _add_common(parser: ArgumentParser, timeout: float, repeat: int) -> None:
+    add = parser.add_argument
+    add("--incl", type=Path, metavar="PATH", help="the binary (default: a fresh release build)")
+    add("--flags", default="", help="more flags for incl, as in --flags='--nac rank'")
+    add("--corpus", type=Path, default=paths.CORPUS, metavar="DIR", help="packed or unpacked (default: %(default)s)")
+    add("--timeout", type=float, default=timeout, metavar="SECONDS", help="for each run (default: %(default)s)")
+    add("--memory", type=float, default=8, metavar="GIB", help="address space of each run (default: %(default)s)")
+    add("--repeat", type=_positive, default=repeat, metavar="N", help="keep the fastest of N (default: %(default)s)")
+
+
+def _add_selection(parser: ArgumentParser, suite: str = "all", every: int = 1) -> None:
+    add = parser.add_argument
+    add("--suite", nargs="+", default=[suite], choices=[*pairs.SUITE_GROUPS, *pairs.SUITES], help=f"default: {suite}")
+    add("--every", type=_positive, default=every, metavar="N", help="take every Nth pair (default: %(default)s)")
+    add("--match", default="", metavar="TEXT", help="take the pairs with TEXT in a file's name")
+
+
+def _add_results(parser: ArgumentParser, name: str) -> None:
+    add = parser.add_argument
+    add("--results", type=Path, default=RESULTS / name, metavar="TSV", help="the raw results (default: %(default)s)")
+    add("--redraw", action="store_true", help="run nothing, and report on the raw results of an earlier run")
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="scripts/bench", description=__doc__)
+    subparsers = parser.add_subparsers(required=True, metavar="BENCHMARK")
+
+    def command(action: Callable[[Namespace], bool], timeout: float = 10, repeat: int = 1) -> ArgumentParser:
+        subparser = subparsers.add_parser(action.__name__.lstrip("_"), help=action.__doc__, description=action.__doc__)
+        subparser.set_defaults(action=action)
+        _add_common(subparser, timeout, repeat)
+        return subparser
+
+    sub = command(_inclusion)
+    _add_selection(sub)
+    _add_results(sub, "inclusion.tsv")
+    sub.add_argument("--no-peer", action="store_true", help="take the peers' times from pairs.tsv")
+    sub.add_argument("--plot", type=Path, metavar="SVG", help="draw a cactus plot")
+    sub.add_argument("--least-solved", type=float, default=0, metavar="PERCENT", help="fail if fewer are solved")
+
+    _add_selection(command(_levers))
+
+    sub = command(_complement)
+    _add_results(sub, "complement.tsv")
+    sub.add_argument("--every", type=_positive, default=1, metavar="N", help="take every Nth input of each family")
+    sub.add_argument("--family", nargs="+", default=complement.FAMILIES, choices=complement.FAMILIES)
+    sub.add_argument("--tool", nargs="+", default=complement.TOOLS, choices=complement.TOOLS)
+
+    sub = command(_threads, timeout=30, repeat=3)
+    _add_selection(sub, suite="real", every=5)
+    sub.add_argument("--threads", type=_positive, default=2, metavar="N", help="to compare with one (default: 2)")
+    sub.add_argument("--seconds", type=float, default=1, help="the least time of a search on one thread (default: 1)")
+
+    _add_selection(command(_reading, repeat=5))
+
+    sub = command(_growth, timeout=60, repeat=3)
+    sub.add_argument("--size", type=_positive, default=100_000, metavar="N", help="default: %(default)s")
+    return parser
+
+
+if __name__ == "__main__":
+    arguments = _parser().parse_args()
+    sys.exit(0 if arguments.action(arguments) else 1)

@@ -1,0 +1,1 @@
+"""Compares `incl` with Spot on inputs and options drawn from a seed."""

@@ -1,0 +1,95 @@
+"""Compares incl with Spot on inputs and options drawn from a seed. A failure is shrunk, and kept as files.
+
+`inclusion` asks for checks through `incl batch`, single calls and `incl serve`. `complement` goes through every
+combination of the options of `incl complement`. The exit status is 1 after a fault.
+"""
+
+import itertools
+import os
+import shlex
+import sys
+from argparse import ArgumentParser, Namespace
+from collections import Counter, deque
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from harness import paths
+from harness.fuzz import complement, inclusion
+from harness.fuzz.campaign import Campaign, Tally
+from harness.incl import UNKNOWN, Incl
+from harness.table import print_table
+
+# Larger files of the corpus would take most of the time, for few cases.
+MOST_BYTES = {"inclusion": 3000, "complement": 1000}
+MOST_UNKNOWN_SHARE = 0.05
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="scripts/fuzz", description=__doc__)
+    add = parser.add_argument
+    add("mode", nargs="?", default="inclusion", choices=["inclusion", "complement"])
+    add("--incl", type=Path, metavar="PATH", help="the binary (default: a fresh release build)")
+    add("--count", type=int, default=10_000, metavar="N", help="play rounds until N cases are done (default: 10000)")
+    add("--seed", type=int, default=0, help="of the first round; each further round takes the next (default: 0)")
+    add("--jobs", type=int, default=1, metavar="N", help="rounds played at once (default: 1)")
+    add("--timeout", type=float, default=0.25, metavar="SECONDS", help="for each case (default: 0.25)")
+    add("--skip", nargs="+", default=[], choices=["batch", "single", "serve"], help="ways of asking to leave out")
+    add("--most-failures", type=int, default=3, metavar="N", help="stop after N failed rounds (default: 3)")
+    add("--corpus", type=Path, default=paths.CORPUS, metavar="DIR", help="packed or unpacked (default: %(default)s)")
+    add("--no-corpus", action="store_true", help="take no input from the corpus")
+    return parser
+
+
+def _campaign(args: Namespace) -> Campaign:
+    incl = Incl(paths.incl_binary(args.incl))
+    files = [] if args.no_corpus else sorted(paths.corpus_part(args.corpus, "inclusion").glob("*/*.hoa"))
+    corpus = [file for file in files if file.stat().st_size <= MOST_BYTES[args.mode]]
+    if args.mode == "inclusion":
+        jobs = partial(inclusion.jobs, shortcuts=incl.shortcuts(), corpus=corpus)
+    else:
+        jobs = partial(complement.jobs, corpus=corpus)
+    replay = ["scripts/fuzz", args.mode, f"--incl={incl.binary}", f"--timeout={args.timeout}"]
+    replay.append("--no-corpus" if args.no_corpus else f"--corpus={args.corpus}")
+    return Campaign(incl, jobs, args.timeout, tuple(args.skip), paths.TARGET / "fuzz" / args.mode, shlex.join(replay))
+
+
+def _play(campaign: Campaign, args: Namespace) -> tuple[Tally, int]:
+    """The sum of the rounds, and how many they were."""
+    tally, rounds, failures = Tally(), 0, 0
+    seeds = itertools.count(args.seed)
+    with ProcessPoolExecutor(args.jobs) as pool:
+        running = deque(pool.submit(campaign.play, next(seeds)) for _ in range(args.jobs))
+        while running:
+            played = running.popleft().result()
+            if not played.outcomes:
+                raise SystemExit("--skip leaves nothing to do")
+            tally.add(played)
+            rounds, failures = rounds + 1, failures + bool(played.faults)
+            if sys.stderr.isatty():
+                print(f"{tally.outcomes.total()}/{args.count}", end="\r", file=sys.stderr)
+            if tally.outcomes.total() < args.count and failures < args.most_failures:
+                running.append(pool.submit(campaign.play, next(seeds)))
+    return tally, rounds
+
+
+def _print_counts(title: str, heading: str, counts: Counter[tuple[str, str]]) -> None:
+    rows, kinds = (sorted({key[axis] for key in counts}) for axis in (0, 1))
+    print_table(title, [heading, *kinds], [[row, *(counts[row, kind] for kind in kinds)] for row in rows])
+
+
+def main() -> int:
+    args = _parser().parse_args()
+    tally, rounds = _play(_campaign(args), args)
+    _print_counts("Outcomes", "asked through", tally.outcomes)
+    _print_counts("Deciding stages", "stage", tally.stages)
+    cases, cpu = tally.outcomes.total(), sum(os.times()[:4])
+    print(f"\n{cases} cases in rounds {args.seed} to {args.seed + rounds - 1}, {cpu:.0f} CPU s, {tally.faults} faults")
+    if sum(count for (_, kind), count in tally.outcomes.items() if kind == UNKNOWN) > MOST_UNKNOWN_SHARE * cases:
+        print(f"Over {MOST_UNKNOWN_SHARE:.0%} of the cases ran out of time, so this run shows too little.")
+        return 1
+    return 1 if tally.faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

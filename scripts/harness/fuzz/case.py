@@ -1,0 +1,58 @@
+"""One question for `incl`, and what came of it."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.fuzz.model import Automaton
+from harness.incl import Incl
+from harness.process import Limits, Run
+
+
+@dataclass(frozen=True)
+class Case:
+    """A and then the automata of the union, or the one automaton to complement."""
+
+    automata: tuple[Automaton, ...]
+    # Each is one argument, such as `--nac=rank`.
+    flags: tuple[str, ...]
+    # Decides what else is left to chance: the requests of a session, or the words that sample a complement.
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What was answered, or why it could not be judged; and what is wrong with it, if anything."""
+
+    kind: str
+    decided_by: str = ""
+    fault: str = ""
+
+
+class Workspace:
+    """Gives automata to `incl` as files."""
+
+    def __init__(self, incl: Incl, directory: Path, timeout: float) -> None:
+        self.incl, self.directory, self.timeout = incl, directory, timeout
+        self._files: dict[Automaton, Path] = {}
+        self._numbers = itertools.count()
+        self.last_call: tuple[list[str], str] = [], ""
+
+    def file(self, automaton: Automaton) -> str:
+        if automaton not in self._files:
+            path = self.directory / f"{next(self._numbers)}.{'ba' if automaton.symbolic else 'hoa'}"
+            path.write_text(automaton.text)
+            self._files[automaton] = path
+        return str(self._files[automaton])
+
+    def run(self, subcommand: str, arguments: Sequence[str], stdin: str = "") -> Run:
+        """`incl` keeps to its own time limit, so reaching the cap around it is a fault."""
+        arguments = [f"--timeout={self.timeout}", *arguments]
+        self.last_call = [str(self.incl.binary), subcommand, *arguments], stdin
+        return self.incl.run(subcommand, arguments, Limits(30 + self.timeout * (1 + stdin.count("\n"))), stdin)
+
+
+# Asks `incl` in one of its ways, and judges the replies: one outcome for each case.
+Driver = Callable[[Workspace, Sequence[Case]], list[Outcome]]
+Job = tuple[Driver, Sequence[Case]]

@@ -1,0 +1,70 @@
+"""Draws the checks of one round."""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+from pathlib import Path
+from random import Random
+
+from harness.fuzz import drivers, generate, rewrite
+from harness.fuzz.case import Case, Job
+from harness.fuzz.model import Automaton
+from harness.oracle import Language
+
+FAMILIES = 12
+THREADS = (1, 2, 2, 3, 4, 8, 16)
+
+
+def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path]) -> Iterator[Job]:
+    rng = Random(seed)
+    families = [_family(rng, generate.automaton(rng, generate.vocabulary(rng), 6)) for _ in range(FAMILIES)]
+    # All ordered pairs of a family share the work of writing, reading and complementing its members.
+    pairs = [pair for family in families for pair in permutations(family, 2)]
+    if corpus:
+        pairs += permutations(_variants(rng, Automaton.from_spot(Language.read(rng.choice(corpus)).automaton)), 2)
+    shared_flags = (*_flags(rng, shortcuts), "--threads=1")
+    yield drivers.batch, [Case(pair, shared_flags) for pair in pairs]
+
+    def case(automata: Sequence[Automaton], least_off: float = 0) -> Case:
+        flags = (*_flags(rng, shortcuts, least_off), f"--threads={rng.choice(THREADS)}")
+        return Case(tuple(automata), flags, rng.getrandbits(32))
+
+    unions = [rng.sample(family, rng.randint(3, 6)) for family in families]
+    large = [_large(rng, rng.randint(1, 2)) for _ in range(2)]
+    yield drivers.single, [*map(case, unions[:3]), case(large[0], least_off=0.9), case(large[1], least_off=0.5)]
+    yield drivers.serve, [*map(case, unions[3:6]), case(_large(rng, 3))]
+
+
+def _variants(rng: Random, original: Automaton) -> list[Automaton]:
+    """Uniform random pairs are nearly all decided by a short word. Near misses are not."""
+    rewritten = rewrite.equivalent(rng, original)
+    return [original, rewritten, rewrite.mutate(rng, rewritten), rewrite.mutate(rng, rewrite.equivalent(rng, original))]
+
+
+def _family(rng: Random, original: Automaton) -> list[Automaton]:
+    far_miss = rewrite.mutate(rng, rewrite.mutate(rng, original))
+    return [*_variants(rng, original), far_miss, generate.automaton(rng, original, 5)]
+
+
+def _large(rng: Random, parts: int) -> list[Automaton]:
+    """A search that outlives the moment when other threads join it. A is large, which costs Spot little."""
+    original = generate.automaton(rng, generate.vocabulary(rng), 9)
+    a = rewrite.inflate(rng, original, max(2, rng.choice([1500, 4000]) // (1 + len(original.edges))))
+    union = [rewrite.mutate(rng, rewrite.equivalent(rng, original)) for _ in range(parts)]
+    # One changed edge of so many gives a counterexample, if any, that lies deep in the search.
+    return [rewrite.mutate(rng, a), *union]
+
+
+def _flags(rng: Random, shortcuts: Sequence[str], least_off: float = 0) -> list[str]:
+    if rng.random() < 0.1 and not least_off:
+        return []
+    # An early shortcut hides the later ones, so most draws leave few.
+    off = max(least_off, rng.choice([0.2, 0.5, 0.8, 1]))
+    disabled = [name for name in shortcuts if rng.random() < off]
+    choices = [
+        rng.choice(["", "", "--nac=det", "--nac=tuple", "--nac=rank"]),
+        rng.choice(["", "--strategy=synchronous", "--strategy=round-robin"]),
+        *(rng.choice(["", "", flag]) for flag in ("--shared-breakpoint", "--no-merge", "--no-simulation")),
+        rng.choice(["", "", "", "--local-letters"]),
+        *(["--no-shortcuts"] if len(disabled) == len(shortcuts) else (f"--disable={name}" for name in disabled)),
+    ]
+    return [flag for flag in choices if flag]

@@ -1,0 +1,47 @@
+"""Where the repository, its build products and the corpus are."""
+
+import os
+import subprocess
+import tarfile
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+CORPUS = Path(os.environ.get("INCL_CORPUS", ROOT.parent / "shared" / "corpus"))
+
+
+def incl_binary(given: Path | None) -> Path:
+    """The binary that the user named, or else a fresh release build."""
+    if given is None:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+        return TARGET / "release" / "incl"
+    if not given.is_file() or not os.access(given, os.X_OK):
+        raise SystemExit(f"--incl {given}: no such program")
+    return given.resolve()
+
+
+def autfilt() -> Path:
+    return Path(os.environ["SPOT_BIN"]) / "autfilt"
+
+
+def corpus_part(corpus: Path, name: str) -> Path:
+    """The directory `name` of the corpus, unpacked under the target directory if the corpus has only its archive."""
+    if (corpus / name).is_dir():
+        return (corpus / name).resolve()
+    archive = corpus / f"{name}.tar.xz"
+    if not archive.is_file():
+        raise SystemExit(f"{corpus} holds neither {name}/ nor {archive.name}: name the corpus with --corpus")
+    unpacked = TARGET / "corpus" / f"{name}-{archive.stat().st_size}"
+    if not unpacked.is_dir():
+        unpacked.parent.mkdir(parents=True, exist_ok=True)
+        # Renamed when whole, so that an interrupted run leaves no half corpus behind.
+        with tempfile.TemporaryDirectory(dir=unpacked.parent) as scratch, tarfile.open(archive) as tar:
+            tar.extractall(scratch, filter="data")
+            (Path(scratch) / name).rename(unpacked)
+    return unpacked
+
+
+def scratch_directory() -> tempfile.TemporaryDirectory[str]:
+    """A temporary directory, in memory where the system offers that."""
+    return tempfile.TemporaryDirectory(prefix="incl-", dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None)

@@ -1,0 +1,66 @@
+"""Runs a child under a cap on time and memory, and measures the child alone."""
+
+import functools
+import hashlib
+import os
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.paths import TARGET
+
+Command = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float
+    gigabytes: float = 8
+
+
+@dataclass(frozen=True)
+class Run:
+    status: int
+    timed_out: bool
+    seconds: float
+    peak_bytes: int
+    stdout: str
+    stderr: str
+
+    def describe(self) -> str:
+        """How it ended, on one line."""
+        ending = f"no end after {self.seconds:.0f} s" if self.timed_out else f"exit status {self.status}"
+        return f"{ending}: {' '.join(self.stderr.split())[:300]}"
+
+
+def run(command: Command, limits: Limits, environment: Mapping[str, str] | None = None, stdin: str = "") -> Run:
+    """Output goes to files, so that the child never waits for this process to read it."""
+    with tempfile.NamedTemporaryFile() as report, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        caps = [str(limits.seconds), str(int(limits.gigabytes * 2**30))]
+        subprocess.run(
+            [_launcher(), report.name, *caps, *command],
+            input=stdin.encode(),
+            stdout=out,
+            stderr=err,
+            env={**os.environ, **environment} if environment else None,
+            check=True,
+        )
+        status, timed_out, seconds, peak = report.read().split()
+        out.seek(0)
+        err.seek(0)
+        stdout, stderr = (file.read().decode(errors="replace") for file in (out, err))
+    return Run(int(status), timed_out == b"1", float(seconds), int(peak), stdout, stderr)
+
+
+@functools.cache
+def _launcher() -> Path:
+    source = Path(__file__).with_name("measure.c")
+    binary = TARGET / "harness" / f"measure-{hashlib.sha256(source.read_bytes()).hexdigest()[:12]}"
+    if not binary.exists():
+        binary.parent.mkdir(parents=True, exist_ok=True)
+        own = binary.with_suffix(f".{os.getpid()}")
+        subprocess.run(["cc", "-O1", "-Wall", "-Werror", "-o", own, source], check=True)
+        own.replace(binary)
+    return binary
