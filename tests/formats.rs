@@ -123,6 +123,8 @@ fn malformed_hoa_is_refused() {
         ("[0]", "[(0]", "`)` inside a label"),
         ("[0]", "[0)]", "`]` inside a label"),
         ("[0]", "[]", "inside a label"),
+        ("[0]", "[0&]", "inside a label"),
+        ("[0]", "[0&!10]", "proposition 10 is not declared"),
         ("[0]", "[true]", "found `true`"),
         ("--END--", "--END-- 0", "more text after --END--"),
     ];

@@ -32,9 +32,40 @@ pub struct LabelReader {
 impl LabelReader {
     /// Reads a formula over the first `propositions` propositions.
     pub fn read(&mut self, scanner: &mut Scanner, propositions: usize) -> Result<LetterId, Fault> {
+        if let Some(cube) = self.read_plain_cube(scanner, propositions)? {
+            return Ok(cube);
+        }
         let label = self.read_unchecked(scanner)?;
         self.check(propositions)?;
         Ok(label)
+    }
+
+    /// Takes the commonest kind of label, `0&!1&2` right up to a `]`, without the parser. That doubles the speed
+    /// where a large alphabet makes most labels new. Anything else, faults included, is left untouched.
+    fn read_plain_cube(&mut self, scanner: &mut Scanner, propositions: usize) -> Result<Option<LetterId>, Fault> {
+        self.pending.clear();
+        let (bytes, mut at) = (scanner.rest_bytes(), 0);
+        loop {
+            scanner.meter.tick(1)?;
+            let positive = bytes.get(at) != Some(&b'!');
+            at += usize::from(!positive);
+            let (start, mut proposition) = (at, 0);
+            while let Some(digit @ b'0'..=b'9') = bytes.get(at).filter(|_| proposition < propositions) {
+                proposition = proposition * 10 + usize::from(digit - b'0');
+                at += 1;
+            }
+            if at == start || proposition >= propositions {
+                return Ok(None);
+            }
+            self.pending.push(Literal::new(proposition as u32, positive));
+            match bytes.get(at) {
+                Some(b'&') => at += 1,
+                Some(b']') => break,
+                _ => return Ok(None),
+            }
+        }
+        scanner.advance(at);
+        Ok(Some(self.labels.push_cube(self.pending.drain(..))))
     }
 
     fn read_unchecked(&mut self, scanner: &mut Scanner) -> Result<LetterId, Fault> {

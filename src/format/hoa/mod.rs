@@ -55,6 +55,7 @@ pub(super) fn read(text: &str, origin: &str, meter: &mut Meter) -> Result<Automa
     let scanner = &mut Scanner::new(text, meter);
     let (mut found, mut aborted_at) = (None, 0);
     while scanner.peek()? != scanner::END {
+        scanner.meter.tick(100)?;
         let start = scanner.offset();
         let announced = scanner.rest().starts_with("HOA:");
         let result = Header::read(scanner).and_then(|header| body::read(scanner, header, origin));

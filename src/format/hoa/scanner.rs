@@ -14,8 +14,10 @@ pub struct Scanner<'a, 'b> {
     pub meter: &'a mut Meter<'b>,
 }
 
-fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.')
+/// The letters, digits and joining signs that `text` starts with.
+fn word(text: &str) -> &str {
+    let belongs = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+    &text[..text.bytes().take_while(belongs).count()]
 }
 
 impl<'a, 'b> Scanner<'a, 'b> {
@@ -132,10 +134,9 @@ impl<'a, 'b> Scanner<'a, 'b> {
         Ok(value as u32)
     }
 
-    /// The letters, digits and joining signs right at the current offset. They are not taken.
+    /// The word right at the current offset. It is not taken.
     pub fn word(&self) -> &'a str {
-        let rest = self.rest();
-        &rest[..rest.bytes().position(|byte| !is_word_byte(byte)).unwrap_or(rest.len())]
+        word(self.rest())
     }
 
     /// Takes the next token if it is a string. A backslash protects the character after it.
@@ -165,7 +166,12 @@ impl<'a, 'b> Scanner<'a, 'b> {
         let Some(first) = self.rest().chars().next() else {
             return Fault::at(self.offset, format!("expected {what}, but found the end of the file"));
         };
-        let found = if self.word().is_empty() { first.to_string() } else { shortened(self.word()) };
+        // Cut first: the word may be all the rest of a file that goes on after this fault.
+        let start = shortened(self.rest());
+        let found = match word(&start) {
+            "" => &start[..first.len_utf8()],
+            word => word,
+        };
         Fault::at(self.offset, format!("expected {what}, but found `{found}`"))
     }
 }
