@@ -4,6 +4,7 @@
 //! work list in place of recursion.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use foldhash::HashMap;
 
@@ -120,6 +121,7 @@ pub(crate) fn accepting_component(
     acceptance: &Acceptance,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Link>>, Halt> {
+    let acceptance = Rc::new(acceptance.clone());
     let mut pending: Vec<_> = components(links, meter)?.into_iter().rev().map(|c| (c, acceptance.clone())).collect();
     while let Some((component, acceptance)) = pending.pop() {
         meter.tick(component.len() + 4 * acceptance.size())?;
@@ -127,15 +129,16 @@ pub(crate) fn accepting_component(
         if acceptance.accepts(&colours) {
             return Ok(Some(component));
         }
-        for case in acceptance.within(&colours).operands(Op::Or) {
+        for case in acceptance.within(&colours).operands(Op::Or).into_iter().map(Rc::new) {
             let Some((avoided, forced)) = colours_to_avoid(&case, &colours) else { continue };
+            meter.tick(component.len())?;
             let clean =
                 |link: &&Link| !marks.get(link.marks).iter().any(|colour| avoided.binary_search(colour).is_ok());
             let rest: Vec<Link> = component.iter().filter(clean).copied().collect();
             if !forced {
                 // The cycles that do see the colour.
                 let seen = case.assume(|atom| (atom == Atom::Fin(avoided[0])).then_some(false));
-                pending.push((component.clone(), seen));
+                pending.push((component.clone(), Rc::new(seen)));
             }
             pending.extend(components(&rest, meter)?.into_iter().map(|part| (part, case.clone())));
         }
@@ -196,4 +199,68 @@ fn needed_colours(colours: &[Colour], acceptance: &Acceptance, meter: &mut Meter
         }
     }
     Ok(needed)
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::budget::Budget;
+
+    fn formula(rng: &mut Rng, depth: u32) -> Acceptance {
+        if depth == 0 {
+            return (if rng.bool() { Acceptance::fin } else { Acceptance::inf })(rng.u32(..4));
+        }
+        Acceptance::join(if rng.u8(..3) == 0 { Op::Or } else { Op::And }, [(); 2].map(|()| formula(rng, depth - 1)))
+    }
+
+    /// Whether one closed walk can take just these links.
+    fn is_walk(links: &[Link]) -> bool {
+        let reaches_all = |start: &Link| {
+            let mut reached = vec![start.target];
+            for _ in links {
+                let onward: Vec<_> = links.iter().filter(|link| reached.contains(&link.source)).collect();
+                reached.extend(onward.iter().map(|link| link.target));
+            }
+            links.iter().all(|link| reached.contains(&link.source))
+        };
+        !links.is_empty() && links.iter().all(reaches_all)
+    }
+
+    #[test]
+    fn accepting_cycles_agree_with_all_subsets_of_links() {
+        let budget = Budget::new();
+        let (meter, mut accepting) = (&mut Meter::new(&budget), 0);
+        for seed in 0..600 {
+            let (rng, mut marks) = (&mut Rng::with_seed(seed), MarkSets::new());
+            let (acceptance, stride) = (formula(rng, 3), if seed % 2 == 0 { 1 } else { 1_000_000 });
+            let link = |tag| {
+                let marks = marks.intern(&Vec::from_iter((0..4).filter(|_| rng.u8(..3) == 0)));
+                Link { source: rng.u32(1..5) * stride, target: rng.u32(1..5) * stride, marks, tag }
+            };
+            let links: Vec<Link> = (0..seed as u32 % 9).map(link).collect();
+            let accepts = |links: &[Link]| acceptance.accepts(&marks.union(links.iter().map(|link| link.marks)));
+            let subset = |bits: u32| Vec::from_iter(links.iter().filter(|link| bits >> link.tag & 1 == 1).copied());
+            let expected = (0..1 << links.len()).map(subset).any(|links| accepts(&links) && is_walk(&links));
+            let found = accepting_component(&links, &marks, &acceptance, meter).unwrap();
+            assert_eq!(found.is_some(), expected, "seed {seed}");
+            let Some(component) = found else { continue };
+            let cycle = accepting_cycle(&component, component[0].target, &marks, &acceptance, meter).unwrap();
+            let end = cycle.iter().try_fold(component[0].target, |at, link| (link.source == at).then_some(link.target));
+            assert!(end == Some(component[0].target) && !cycle.is_empty() && accepts(&cycle), "seed {seed}");
+            assert!(is_walk(&component) && cycle.iter().all(|link| links.contains(link)));
+            accepting += 1;
+        }
+        assert!((100..500).contains(&accepting), "{accepting}");
+    }
+
+    #[test]
+    fn components_leave_out_the_links_between_them() {
+        let ends = [(0, 1), (1, 0), (1, 2), (2, 3), (3, 3)];
+        let links =
+            Vec::from_iter((0..).zip(ends).map(|(tag, (source, target))| Link { source, target, marks: 0, tag }));
+        let found = components(&links, &mut Meter::new(&Budget::new())).unwrap();
+        assert_eq!(found, [&links[..2], &links[4..]]);
+    }
 }

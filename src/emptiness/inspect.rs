@@ -4,17 +4,16 @@
 //! accepting cycle. The checks of open sets only serve to stop early, so they may miss a cycle or be left out.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
 use foldhash::HashSet;
 
-use super::Shared;
-use super::check::accepted_among;
 use super::nodes::{EdgeList, Nodes};
+use super::refine::Refiner;
 use super::sets::{Set, Status};
-use super::summary::{Prospect, Summaries, Summary};
-use super::worker::End;
-use crate::automaton::Colour;
+use super::summary::{Prospect, Summary};
+use super::{End, Shared};
 use crate::automaton::lazy::{LazyGraph, NodeId};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -31,7 +30,7 @@ const SCAN_RATIO: usize = 64;
 /// One worker's part in the checks. Where a method takes `own`, that lists the members of a set that no other
 /// worker has entered.
 pub(super) struct Inspector<'g> {
-    pub summaries: Summaries<'g>,
+    pub refiner: Refiner<'g>,
     /// The summary that was looked at last.
     seen: Summary,
     /// The work after which hints count again.
@@ -39,8 +38,8 @@ pub(super) struct Inspector<'g> {
 }
 
 impl<'g> Inspector<'g> {
-    pub fn new(summaries: Summaries<'g>) -> Self {
-        Inspector { summaries, seen: Summary::ACYCLIC, hints_from: 0 }
+    pub fn new(graph: &'g impl LazyGraph) -> Self {
+        Inspector { refiner: Refiner::new(graph), seen: Summary::ACYCLIC, hints_from: 0 }
     }
 
     /// Forgets what was measured on an earlier meter.
@@ -53,7 +52,7 @@ impl<'g> Inspector<'g> {
     #[inline]
     pub fn marks_changed<G: LazyGraph>(
         &mut self,
-        shared: &Shared<G>,
+        shared: &Shared<'g, G>,
         set: Set,
         own: Option<&[NodeId]>,
         meter: &mut Meter,
@@ -61,13 +60,14 @@ impl<'g> Inspector<'g> {
         if std::mem::replace(&mut self.seen, set.summary()) == set.summary() {
             return Ok(());
         }
-        let prospect = self.summaries.prospect(&shared.summaries, set.summary());
+        let prospect = self.refiner.summaries.prospect(&shared.summaries, set.summary());
         if prospect != Prospect::Rejecting && !shared.suspicious.load(Relaxed) {
             shared.suspicious.store(true, Relaxed);
         }
         let start = meter.spent();
         if prospect == Prospect::Accepting && start >= self.hints_from {
-            check(shared, &members(&shared.nodes, set, own, meter)?, &[], meter)?;
+            let members = members(&shared.nodes, set, own, meter)?;
+            self.refiner.check(shared, members.into_owned(), set.summary(), 1, meter)?;
             self.hints_from = meter.spent() + HINT_PATIENCE * (meter.spent() - start);
         }
         Ok(())
@@ -77,7 +77,7 @@ impl<'g> Inspector<'g> {
     /// The other workers go on searching.
     pub fn sweep_if_due<G: LazyGraph>(
         &mut self,
-        shared: &Shared<G>,
+        shared: &Shared<'g, G>,
         expanded: u64,
         meter: &mut Meter,
     ) -> Result<(), End> {
@@ -89,10 +89,17 @@ impl<'g> Inspector<'g> {
         {
             return Ok(());
         }
-        let is_suspect = |set: Set| {
-            set.is(Status::Open) && self.summaries.prospect(&shared.summaries, set.summary()) != Prospect::Rejecting
-        };
-        check(shared, &scan(&shared.nodes, is_suspect, meter)?, &[], meter)
+        let mut suspects = BTreeMap::<Summary, Vec<NodeId>>::new();
+        for node in shared.nodes.all() {
+            meter.tick(2)?;
+            let set = shared.nodes.set_of(node);
+            if set.is(Status::Open)
+                && self.refiner.summaries.prospect(&shared.summaries, set.summary()) != Prospect::Rejecting
+            {
+                suspects.entry(set.summary()).or_default().push(node);
+            }
+        }
+        suspects.into_iter().try_for_each(|(summary, members)| self.refiner.check(shared, members, summary, 1, meter))
     }
 
     /// Finishes the open `set`, whose nodes are all retired, checks it, and gives its members. `None` if the set has
@@ -100,13 +107,13 @@ impl<'g> Inspector<'g> {
     #[inline]
     pub fn settle<'a, G: LazyGraph>(
         &mut self,
-        shared: &Shared<G>,
+        shared: &Shared<'g, G>,
         set: Set,
         own: Option<&'a [NodeId]>,
         meter: &mut Meter,
     ) -> Result<Option<Cow<'a, [NodeId]>>, End> {
         let Shared { nodes, unchecked, .. } = shared;
-        if self.summaries.prospect(&shared.summaries, set.summary()) == Prospect::Rejecting {
+        if self.refiner.summaries.prospect(&shared.summaries, set.summary()) == Prospect::Rejecting {
             let status = if unchecked.load(Acquire) == 0 { Status::Proved } else { Status::Finished };
             return Ok(nodes.try_settle(set, status).then(|| members(nodes, set, own, meter)).transpose()?);
         }
@@ -117,18 +124,12 @@ impl<'g> Inspector<'g> {
             return Ok(None);
         }
         let members = members(nodes, set, own, meter)?;
-        check(shared, &members, self.summaries.colours(&shared.summaries, set.summary()).unwrap_or(&[]), meter)?;
+        self.refiner.check(shared, members.to_vec(), set.summary(), shared.threads, meter)?;
         if unchecked.fetch_sub(1, AcqRel) == 1 {
             nodes.try_settle(nodes.set_of(set.leader), Status::Proved);
         }
         Ok(Some(members))
     }
-}
-
-fn check<G: LazyGraph>(shared: &Shared<G>, members: &[NodeId], known: &[Colour], meter: &mut Meter) -> Result<(), End> {
-    let found =
-        accepted_among(&shared.nodes, members, known, shared.graph.condition(), shared.graph.mark_sets(), meter)?;
-    found.map_or(Ok(()), |accepted| Err(End::Found(Box::new(accepted))))
 }
 
 /// The members of `set`: exactly if it is finished, and otherwise roughly.
@@ -148,8 +149,7 @@ fn shared_members(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Ve
     let most = nodes.bound() / SCAN_RATIO;
     while let Some(&node) = members.get(walked) {
         if walked > most {
-            let leader = nodes.set_of(leader).leader;
-            return scan(nodes, |set| set.leader == leader, meter);
+            return scan(nodes, nodes.set_of(leader).leader, meter);
         }
         walked += 1;
         nodes.read(node, &mut list);
@@ -160,12 +160,12 @@ fn shared_members(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Ve
     Ok(members)
 }
 
-/// The nodes whose sets are `wanted`, in order.
-fn scan(nodes: &Nodes, mut wanted: impl FnMut(Set) -> bool, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
+/// The nodes that have this `leader`, in order.
+fn scan(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
     let mut found = Vec::new();
     for node in nodes.all() {
         meter.tick(1)?;
-        if wanted(nodes.set_of(node)) {
+        if nodes.set_of(node).leader == leader {
             found.push(node);
         }
     }

@@ -12,9 +12,10 @@
 //! [`LazyGraph::finished`] is called once for each SCC, with all its nodes. The calls of two workers may overtake
 //! each other.
 
-mod check;
+mod accepted;
 mod inspect;
 mod nodes;
+mod refine;
 mod sets;
 mod summary;
 mod sync;
@@ -27,10 +28,11 @@ use std::time::{Duration, Instant};
 
 use crossbeam::utils::CachePadded;
 
+use self::accepted::Accepted;
 use self::nodes::Nodes;
 use self::sets::{MAX_WORKERS, Status};
 use self::sync::{AtomicBool, AtomicU64, guarded, together};
-use self::worker::{End, Worker};
+use self::worker::Worker;
 use crate::automaton::lazy::{LazyGraph, NodeId};
 use crate::automaton::{Edge, Lasso};
 use crate::budget::Meter;
@@ -42,6 +44,9 @@ const HEAD_START: Duration = Duration::from_millis(1);
 
 /// The work between two looks at the clock during the head start.
 const SLICE: u64 = 1 << 13;
+
+/// A `Fin` check of this many nodes takes a millisecond, which pays for starting threads.
+const LARGE_PART: usize = 1 << 14;
 
 /// How a call of [`Search::run`] ended.
 #[derive(Debug, PartialEq, Eq)]
@@ -70,13 +75,51 @@ pub(crate) struct Counts {
     pub workers: usize,
 }
 
+/// Why a worker cannot go on.
+enum End {
+    Found(Box<Accepted>),
+    Observed,
+    Halted(Halt),
+    /// It gave up a check, because another worker had come to one of the ends above.
+    Overtaken,
+    /// The root of the graph is finished.
+    Exhausted,
+}
+
+impl From<Halt> for End {
+    fn from(halt: Halt) -> Self {
+        End::Halted(halt)
+    }
+}
+
+impl End {
+    /// Which of several workers' ends counts: the least. A fault overrides any verdict. Emptiness comes last,
+    /// since one worker can finish the root while the check of another fails or is cut short.
+    fn precedence(&self) -> u8 {
+        match self {
+            End::Halted(Halt::Failed(error)) if matches!(**error, Error::Internal(_)) => 0,
+            End::Found(_) => 1,
+            End::Observed => 2,
+            End::Halted(_) => 3,
+            End::Overtaken => 4,
+            End::Exhausted => 5,
+        }
+    }
+}
+
 /// What the workers have in common.
 struct Shared<'g, G> {
     graph: &'g G,
     nodes: Nodes,
     summaries: Interner,
-    /// Tells all workers to return.
+    /// The workers that are running.
+    threads: usize,
+    /// The least size of a part that threads split together.
+    large_part: usize,
+    /// Tells all workers to return before their next node.
     stop: AtomicBool,
+    /// Tells them to give up their checks as well.
+    decided: AtomicBool,
     /// Whether any set has had marks that allow an accepting cycle.
     suspicious: AtomicBool,
     /// The value of `expanded` at which the open sets are checked next.
@@ -84,6 +127,15 @@ struct Shared<'g, G> {
     expanded: CachePadded<AtomicU64>,
     /// The finished sets whose check has not passed: it is running, has failed, or was cut short.
     unchecked: CachePadded<AtomicU64>,
+}
+
+impl<G> Shared<'_, G> {
+    fn announce(&self, end: &End) {
+        self.stop.store(true, Relaxed);
+        if !matches!(end, End::Exhausted) {
+            self.decided.store(true, Relaxed);
+        }
+    }
 }
 
 /// A search for an accepting cycle, which can be paused.
@@ -101,7 +153,10 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             graph,
             nodes: Nodes::default(),
             summaries: Interner::default(),
+            threads: 1,
+            large_part: LARGE_PART,
             stop: AtomicBool::new(false),
+            decided: AtomicBool::new(false),
             suspicious: AtomicBool::new(false),
             next_sweep: AtomicU64::new(0),
             expanded: CachePadded::default(),
@@ -138,25 +193,27 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             }
             Some(End::Observed) => Ok(Outcome::Observed),
             Some(End::Halted(halt)) => Err(halt),
+            Some(End::Overtaken) => Err(Halt::internal("a worker gave up a check for no reason")),
         }
     }
 
     /// Runs `count` workers until the first of them returns, and gives the end that counts, if any came to one.
     fn run_workers(&mut self, count: usize, fuel: u64, meter: &mut Meter) -> Option<End> {
+        self.shared.threads = count;
         let (shared, budget) = (&self.shared, meter.budget());
         self.workers.extend((self.workers.len()..count).map(|index| Worker::new(shared.graph, index)));
         shared.stop.store(false, Relaxed);
         let work = |worker: &mut Worker<'g, G>, meter: &mut Meter| {
-            let end = guarded(|| Ok(worker.run(shared, meter.spent().saturating_add(fuel), meter).err()));
+            let end = guarded(|| worker.run(shared, meter.spent().saturating_add(fuel), meter)).err();
             shared.stop.store(true, Relaxed);
-            end.unwrap_or_else(|panic| Some(End::Halted(panic)))
+            end.inspect(|end| shared.announce(end))
         };
         let (first, others) = self.workers[..count].split_first_mut()?;
         if others.is_empty() {
             return work(first, meter);
         }
         let others = others.iter_mut().map(|worker| move || work(worker, &mut Meter::new(budget)));
-        together(|| work(first, meter), others).into_iter().flatten().min_by_key(precedence)
+        together(|| work(first, meter), others).into_iter().flatten().min_by_key(End::precedence)
     }
 
     /// What each worker that was set up keeps for the graph.
@@ -185,17 +242,5 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             let set = nodes.set_of(node);
             set.is(Status::Proved) || all_passed && set.is(Status::Finished)
         })
-    }
-}
-
-/// Which of several workers' ends counts: the least. A fault overrides any verdict. Emptiness comes last, since
-/// one worker can finish the root while the check of another fails or is cut short.
-fn precedence(end: &End) -> u8 {
-    match end {
-        End::Halted(Halt::Failed(error)) if matches!(**error, Error::Internal(_)) => 0,
-        End::Found(_) => 1,
-        End::Observed => 2,
-        End::Halted(_) => 3,
-        End::Exhausted => 4,
     }
 }

@@ -5,7 +5,7 @@
 //! pass over retired nodes but over no other, and rings are only cut behind nodes that are not retired. So anyone
 //! may shorten the `next` of a retired node, and one that points to itself proves its whole ring retired.
 
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 
 use super::sync::{AtomicU64, Patience};
 use crate::automaton::Edge;
@@ -83,6 +83,11 @@ impl Nodes {
     #[inline]
     pub fn set_word(&self, node: NodeId) -> &AtomicU64 {
         &self.nodes.get(node).set
+    }
+
+    #[inline]
+    pub fn prefetch(&self, node: NodeId) {
+        std::hint::black_box(self.set_word(node).load(Relaxed));
     }
 
     /// In order, all nodes that have been looked at, and some more.

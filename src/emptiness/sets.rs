@@ -72,13 +72,18 @@ fn follower_of(parent: NodeId) -> u64 {
 
 impl Nodes {
     /// The set of `node`. It waits while that is being united, so nobody sees half a union.
-    #[inline]
+    #[inline(always)]
     pub fn set_of(&self, node: NodeId) -> Set {
-        let word = self.set_word(node).load(Acquire);
-        if word & TAG < FOLLOWER { Set { leader: node, word } } else { self.climb(node, word) }
+        let mut set = Set { leader: node, word: self.set_word(node).load(Acquire) };
+        if set.word & TAG == FOLLOWER {
+            set.leader = (set.word >> 32) as NodeId;
+            set.word = self.set_word(set.leader).load(Acquire);
+        }
+        if set.word & TAG < FOLLOWER { set } else { self.climb(node) }
     }
 
-    fn climb(&self, mut node: NodeId, mut word: u64) -> Set {
+    fn climb(&self, mut node: NodeId) -> Set {
+        let mut word = self.set_word(node).load(Acquire);
         let patience = Patience::default();
         while word & TAG >= FOLLOWER {
             if word == LOCKED {

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::automaton::lazy::Condition;
-use crate::automaton::{Atom, Colour, MarksId, UNMARKED};
+use crate::automaton::{Atom, Colour, MarksId, Op, UNMARKED};
 use crate::error::Halt;
 use crate::store::{Interner, Lease};
 
@@ -15,7 +15,7 @@ const TRACKED_COLOURS: usize = 100;
 const CACHE_ENTRIES: usize = 1 << 16;
 
 /// The colours on the edges inside a set. Of a parity condition it keeps only the least.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Summary(pub u32);
 
 impl Summary {
@@ -38,9 +38,24 @@ pub(super) enum Prospect {
 
 impl Condition {
     /// False only if no subset of the sorted `colours` is accepted.
-    pub(super) fn may_accept_within(&self, colours: &[Colour]) -> bool {
+    fn may_accept_within(&self, colours: &[Colour]) -> bool {
         self.formula.evaluate(|atom| matches!(atom, Atom::Fin(_)) || colours.binary_search(&atom.colour()).is_ok())
     }
+
+    /// Colours that no accepting cycle has, in a set whose summary is `colours`. One is a `Fin` that the formula
+    /// cannot do without, or the least of a parity condition, if that is odd.
+    fn fatal_among(&self, colours: &[Colour]) -> Vec<Colour> {
+        let conjuncts = self.formula.within(colours).operands(Op::And);
+        let fin = |atom| if let Atom::Fin(colour) = atom { Some(colour) } else { None };
+        let is_odd = |colour: &Colour| self.parity_of(*colour).is_some_and(|range| (colour - range.start) % 2 == 1);
+        let forced = conjuncts.iter().filter_map(|conjunct| fin(conjunct.as_atom()?));
+        forced.chain(colours.iter().copied().filter(is_odd)).collect()
+    }
+}
+
+/// Whether none of `colours` is among the sorted `avoided`.
+pub(super) fn are_disjoint(colours: &[Colour], avoided: &[Colour]) -> bool {
+    colours.iter().all(|colour| avoided.binary_search(colour).is_err())
 }
 
 /// One worker's access to the summaries.
@@ -52,6 +67,8 @@ pub(super) struct Summaries<'g> {
     of_marks: HashMap<MarksId, Summary>,
     joins: HashMap<(Summary, Summary), Summary>,
     prospects: HashMap<Summary, Prospect>,
+    /// The last summary that `fatal` was asked about, and the answer.
+    fatal: (Summary, Vec<Colour>),
 }
 
 impl<'g> Summaries<'g> {
@@ -64,6 +81,7 @@ impl<'g> Summaries<'g> {
             of_marks: HashMap::default(),
             joins: HashMap::default(),
             prospects: HashMap::default(),
+            fatal: (Summary::UNTRACKED, Vec::new()),
         }
     }
 
@@ -83,8 +101,8 @@ impl<'g> Summaries<'g> {
 
     #[inline]
     pub fn join(&mut self, table: &Interner, first: Summary, second: Summary) -> Result<Summary, Halt> {
-        let (low, high) = (Summary(first.0.min(second.0)), Summary(first.0.max(second.0)));
-        if low.0 <= Summary::COLOURLESS.0 || low == high || high == Summary::UNTRACKED {
+        let (low, high) = (first.min(second), first.max(second));
+        if low <= Summary::COLOURLESS || low == high || high == Summary::UNTRACKED {
             return Ok(high);
         }
         self.joins.get(&(low, high)).copied().map_or_else(|| self.join_lists(table, low, high), Ok)
@@ -110,8 +128,25 @@ impl<'g> Summaries<'g> {
         Ok(Summary(table.intern(&mut self.lease, &self.colours)? + 1))
     }
 
+    /// Whether an edge with these `marks` has none of the sorted `avoided` colours.
+    pub fn avoids(&mut self, marks: MarksId, avoided: &[Colour]) -> bool {
+        self.colours.clear();
+        self.mark_sets.read(marks, &mut self.colours);
+        are_disjoint(&self.colours, avoided)
+    }
+
+    /// Some colours of a set with edges that none of its accepting cycles has.
+    pub fn fatal(&mut self, table: &Interner, summary: Summary) -> &[Colour] {
+        if self.fatal.0 != summary {
+            let condition = self.condition;
+            self.fatal =
+                (summary, self.colours(table, summary).map_or(Vec::new(), |colours| condition.fatal_among(colours)));
+        }
+        &self.fatal.1
+    }
+
     /// The colours of a summary that has edges, if they are tracked.
-    pub fn colours(&mut self, table: &Interner, summary: Summary) -> Option<&[Colour]> {
+    fn colours(&mut self, table: &Interner, summary: Summary) -> Option<&[Colour]> {
         (summary != Summary::UNTRACKED).then(|| {
             self.colours.clear();
             table.read(summary.0 - 1, &mut self.colours);

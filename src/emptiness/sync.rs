@@ -24,10 +24,10 @@ impl Patience {
 }
 
 /// Runs `task`, and turns its panic into an internal error.
-pub(super) fn guarded<T>(task: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
+pub(super) fn guarded<T, E: From<Halt>>(task: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Halt::internal(format!("a worker panicked: {}", message.unwrap_or("no message"))))
+        Err(Halt::internal(format!("a worker panicked: {}", message.unwrap_or("no message"))).into())
     })
 }
 

@@ -2,12 +2,11 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::check::Accepted;
 use super::inspect::Inspector;
 use super::nodes::EdgeList;
 use super::sets::{Set, Status, Workers};
-use super::summary::{Summaries, Summary};
-use super::{Counts, Shared};
+use super::summary::Summary;
+use super::{Counts, End, Shared};
 use crate::automaton::lazy::{LazyGraph, NodeId};
 use crate::automaton::{Edge, MarksId, UNMARKED};
 use crate::budget::Meter;
@@ -16,21 +15,6 @@ use crate::store::Lease;
 
 /// A worker adds its expansions to the shared count in batches of this size.
 const BATCH: u64 = 64;
-
-/// Why a worker cannot go on.
-pub(super) enum End {
-    /// The root of the graph is finished.
-    Exhausted,
-    Found(Box<Accepted>),
-    Observed,
-    Halted(Halt),
-}
-
-impl From<Halt> for End {
-    fn from(halt: Halt) -> Self {
-        End::Halted(halt)
-    }
-}
 
 /// A node whose edges are being followed.
 struct Frame {
@@ -87,7 +71,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
             successors: Vec::new(),
             list: EdgeList::default(),
             lease: Lease::default(),
-            inspector: Inspector::new(Summaries::new(graph.condition(), graph.mark_sets())),
+            inspector: Inspector::new(graph),
         }
     }
 
@@ -154,6 +138,8 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         }
         let list = std::mem::take(&mut self.list);
         meter.tick(8 + 4 * list.iter().len())?;
+        // Loads that depend on nothing miss the cache side by side.
+        list.iter().for_each(|edge| shared.nodes.prefetch(edge.target));
         let (first, mut marks) = (self.pending.len(), Summary::ACYCLIC);
         for edge in list.iter().rev() {
             let set = shared.nodes.set_of(edge.target);
@@ -201,7 +187,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
                 None => self.merge_top(shared)?,
             }
         }
-        let summaries = &mut self.inspector.summaries;
+        let summaries = &mut self.inspector.refiner.summaries;
         let own = summaries.of_edge(&shared.summaries, edge.marks)?;
         summaries.join(&shared.summaries, marks, own)
     }
@@ -212,7 +198,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         // Cutting the rings behind these two nodes keeps them in the order of the stack, so that nodes retire
         // from the end.
         let (below, last) = (self.frames[upper.frame as usize - 1].node, self.frames[self.frames.len() - 1].node);
-        let summaries = &mut self.inspector.summaries;
+        let summaries = &mut self.inspector.refiner.summaries;
         let marks = summaries.of_edge(&shared.summaries, upper.marks)?;
         self.top().leader =
             shared.nodes.unite(below, last, marks, |x, y| summaries.join(&shared.summaries, x, y))?.leader;
@@ -222,7 +208,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
     #[inline]
     fn add_marks(&mut self, shared: &Shared<'g, G>, marks: Summary, meter: &mut Meter) -> Result<(), End> {
         let Stretch { leader, entered, .. } = *self.top();
-        let summaries = &mut self.inspector.summaries;
+        let summaries = &mut self.inspector.refiner.summaries;
         let set = shared.nodes.add_marks(leader, marks, |x, y| summaries.join(&shared.summaries, x, y))?;
         let own = (set.workers() == self.bit).then(|| &self.entered[entered as usize..]);
         self.inspector.marks_changed(shared, set, own, meter)

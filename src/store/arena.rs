@@ -38,6 +38,11 @@ impl Arena {
         }
         let address = lease.next as u32;
         lease.next += size;
+        if let Some([length, slots @ ..]) = self.words.run_from(address).get(..=list.len()) {
+            length.store(list.len() as u32, Relaxed);
+            slots.iter().zip(list).for_each(|(slot, &word)| slot.store(word, Relaxed));
+            return Ok(address);
+        }
         self.words.get(address).store(list.len() as u32, Relaxed);
         let mut rest = list;
         for run in self.runs(address) {
@@ -71,9 +76,10 @@ impl Arena {
     /// The list at `address`, in one piece per segment that it touches.
     #[inline]
     fn runs(&self, address: u32) -> impl Iterator<Item = &[AtomicU32]> {
-        let (mut at, mut left) = (address + 1, self.len_of(address));
+        let head = self.words.run_from(address);
+        let (mut at, mut left, mut rest) = (address + 1, head[0].load(Relaxed) as usize, Some(&head[1..]));
         std::iter::from_fn(move || {
-            let run = (left > 0).then(|| self.words.run_from(at))?;
+            let run = (left > 0).then(|| rest.take().unwrap_or_else(|| self.words.run_from(at)))?;
             let run = &run[..run.len().min(left)];
             at += run.len() as u32;
             left -= run.len();

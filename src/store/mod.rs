@@ -7,6 +7,8 @@ mod arena;
 mod interner;
 mod list_set;
 mod slab;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use arena::{Arena, Lease};
 pub(crate) use interner::{Interner, shared_map};

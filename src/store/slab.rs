@@ -22,18 +22,30 @@ impl<T> Default for Slab<T> {
 }
 
 impl<T: Default> Slab<T> {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u32) -> &T {
-        &self.run_from(index)[0]
+        let (items, offset) = self.locate(index);
+        &items[offset]
     }
 
     /// The items from `index` to the end of its segment.
     #[inline]
     pub fn run_from(&self, index: u32) -> &[T] {
+        let (items, offset) = self.locate(index);
+        &items[offset..]
+    }
+
+    #[inline(always)]
+    fn locate(&self, index: u32) -> (&[T], usize) {
         let bits = (index | 1 << (FIRST_BITS + STEP_BITS)).ilog2() - STEP_BITS;
-        let segment = ((bits - FIRST_BITS) << STEP_BITS) + (index >> bits);
-        let items = self.segments[segment as usize].get_or_init(|| (0..1 << bits).map(|_| T::default()).collect());
-        &items[(index & ((1 << bits) - 1)) as usize..]
+        let segment = &self.segments[(((bits - FIRST_BITS) << STEP_BITS) + (index >> bits)) as usize];
+        let items = segment.get().map_or_else(|| Self::allocate(segment, 1 << bits), |items| items);
+        (items, (index & ((1 << bits) - 1)) as usize)
+    }
+
+    #[cold]
+    fn allocate(segment: &OnceLock<Box<[T]>>, size: usize) -> &[T] {
+        segment.get_or_init(|| (0..size).map(|_| T::default()).collect())
     }
 
     /// The indices of the segments in use, in order. Every other item is still the default.

@@ -147,9 +147,11 @@ impl TestGraph {
             && self.condition.formula.accepts(&Vec::from_iter(seen.iter().copied()))
     }
 
-    /// A search without the head start.
+    /// A search that uses its threads at once, and on the smallest parts.
     pub fn search(&self) -> Search<'_, Self> {
-        Search { head_start: Duration::ZERO, ..Search::new(self) }
+        let mut search = Search { head_start: Duration::ZERO, ..Search::new(self) };
+        search.shared.large_part = 3;
+        search
     }
 
     pub fn assert_accepting(&self, lasso: &Lasso<Edge>) {

@@ -1,0 +1,66 @@
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::{Arena, Interner, Lease, ListSet, Slab};
+
+/// Distinct lists, some of them longer than a lease or a segment.
+fn list(number: u32) -> Vec<u32> {
+    (number..=number + if number.is_multiple_of(97) { 3000 } else { number % 7 }).collect()
+}
+
+#[test]
+fn a_slab_has_one_item_for_each_index() {
+    let slab = Slab::<AtomicU32>::default();
+    (0..100_000).for_each(|index| assert_eq!(slab.get(index).swap(index + 1, Relaxed), 0));
+    assert!((0..100_000).all(|index| slab.run_from(index)[0].load(Relaxed) == index + 1));
+    assert!(slab.ranges().flatten().take(100_000).eq(0..100_000));
+}
+
+#[test]
+fn a_slab_allocates_only_the_segments_in_use() {
+    let slab = Slab::<()>::default();
+    assert_eq!(slab.ranges().count(), 0);
+    for index in [1500, 20_000] {
+        slab.get(index);
+    }
+    assert_eq!(Vec::from_iter(slab.ranges()), [1024..=2047, 18_432..=20_479]);
+}
+
+#[test]
+fn an_arena_keeps_lists_across_segments() {
+    let (arena, mut lease) = (Arena::default(), Lease::default());
+    let addresses: Vec<u32> = (0..2000).map(|number| arena.push(&mut lease, &list(number)).unwrap()).collect();
+    for (number, address) in (0..).zip(addresses) {
+        let (mut read, mut other) = (Vec::new(), list(number));
+        arena.read(address, &mut read);
+        assert!(address != 0 && read == other && arena.holds(address, &other));
+        *other.last_mut().unwrap() += 1;
+        assert!(!arena.holds(address, &other) && !arena.holds(address, &read[1..]));
+    }
+}
+
+#[test]
+fn threads_agree_on_the_numbers_of_lists() {
+    let table = Interner::default();
+    let intern_all = || {
+        let mut lease = Lease::default();
+        (0..3000).map(|number| table.intern(&mut lease, &list(number)).unwrap()).collect::<Vec<_>>()
+    };
+    let ids =
+        std::thread::scope(|scope| [(); 4].map(|()| scope.spawn(intern_all)).map(|thread| thread.join().unwrap()));
+    assert!(ids.iter().all(|other| *other == ids[0]));
+    assert_eq!((table.len(), table.intern(&mut Lease::default(), &[]).unwrap()), (3000, 0));
+    for (number, id) in (0..).zip([&ids[0][..], &[0]].concat()) {
+        let mut read = Vec::new();
+        table.read(id, &mut read);
+        assert_eq!(read, if id == 0 { Vec::new() } else { list(number) });
+    }
+}
+
+#[test]
+fn a_list_set_numbers_lists_as_they_arrive() {
+    let mut set = ListSet::default();
+    for is_new in [true, false] {
+        assert!((0..1000).all(|number| set.intern(&list(number)) == (number, is_new)));
+    }
+    assert!(set.len() == 1000 && (0..1000).all(|number| set.get(number) == list(number)));
+}
