@@ -31,8 +31,7 @@ class Language:
         """None if it is too large, or Spot fails on it."""
         if not self._complement:
             try:
-                tidy = spot.cleanup_acceptance(spot.scc_filter(self.automaton))
-                self._complement.append(spot.complement(tidy, spot.output_aborter(3000)))
+                self._complement.append(spot.complement(self.automaton, spot.output_aborter(3000)))
             except RuntimeError:
                 self._complement.append(None)
         return self._complement[0]
@@ -46,10 +45,16 @@ def included(a: Language, union: Sequence[Language]) -> bool | None:
     rest = a.automaton
     try:
         for complement in complements[:-1]:
-            rest = spot.scc_filter(spot.product(rest, complement))
-        return not rest.intersects(complements[-1]) if complements else bool(rest.is_empty())
+            rest = spot.product(rest, complement)
+        if not complements:
+            return bool(rest.is_empty())
+        if not rest.intersects(complements[-1]):
+            return True
+        word = rest.intersecting_word(complements[-1]).as_automaton()
     except RuntimeError:
         return None
+    # Spot's complement has faults too, so its counterexample is held to the same test as those of `incl`.
+    return None if any(b.accepts(word) for b in union) else False
 
 
 def read_word(text: str) -> SpotAutomaton:

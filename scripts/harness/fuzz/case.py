@@ -9,6 +9,9 @@ from harness.fuzz.model import Automaton
 from harness.incl import Incl
 from harness.process import Limits, Run
 
+# The number of ranks grows like a factorial of the states, so this flag goes with small automata only.
+RANKS = "--nac=rank"
+
 
 @dataclass(frozen=True)
 class Case:

@@ -6,11 +6,9 @@ from itertools import product
 from pathlib import Path
 from random import Random
 
-import spot
-
 from harness import oracle
 from harness.fuzz import generate
-from harness.fuzz.case import Case, Job, Outcome, Workspace
+from harness.fuzz.case import RANKS, Case, Job, Outcome, Workspace
 from harness.fuzz.model import Automaton
 from harness.incl import ERROR, UNKNOWN
 from harness.oracle import Language
@@ -19,7 +17,7 @@ COMBINATIONS = [
     tuple(flag for flag in flags if flag)
     for flags in product(
         ["", "--strategy=synchronous", "--strategy=round-robin", "--strategy=postponed"],
-        ["", "--nac=det", "--nac=rank", "--nac=tuple"],
+        ["", "--nac=det", RANKS, "--nac=tuple"],
         ["--acceptance=generic", "--acceptance=generalized-buchi", "--acceptance=buchi"],
         *(["", flag] for flag in ("--shared-breakpoint", "--no-simulation", "--no-merge", "--no-reduce")),
     )
@@ -35,11 +33,14 @@ def jobs(seed: int, corpus: Sequence[Path]) -> Iterator[Job]:
     rng = Random(seed)
     cases = []
     for number in range(seed * CASES_PER_ROUND, (seed + 1) * CASES_PER_ROUND):
-        if corpus and rng.random() < 0.05:
+        flags = COMBINATIONS[number % len(COMBINATIONS)]
+        if corpus and RANKS not in flags and rng.random() < 0.05:
             automaton = Automaton.from_spot(Language.read(rng.choice(corpus)).automaton)
         else:
-            automaton = generate.automaton(rng, replace(generate.vocabulary(rng), symbolic=False), 5)
-        cases.append(Case((automaton,), COMBINATIONS[number % len(COMBINATIONS)], rng.getrandbits(32)))
+            automaton = generate.automaton(
+                rng, replace(generate.vocabulary(rng), symbolic=False), 4 if RANKS in flags else 6
+            )
+        cases.append(Case((automaton,), flags, rng.getrandbits(32)))
     yield complement, cases
 
 
@@ -70,14 +71,15 @@ def judge(case: Case, hoa: str) -> Outcome:
     if given.automaton.intersects(result.automaton):
         return Outcome("gains a word", fault=f"both accept {given.automaton.intersecting_word(result.automaton)}")
 
-    trimmed, expected = Language(spot.scc_filter(result.automaton)), given.complement()
-    if expected is not None and trimmed.automaton.num_states() <= MOST_STATES_TO_COMPLEMENT:
-        covered = oracle.included(Language(expected), [trimmed])
+    result.automaton.purge_dead_states()
+    expected = given.complement()
+    if expected is not None and result.automaton.num_states() <= MOST_STATES_TO_COMPLEMENT:
+        covered = oracle.included(Language(expected), [result])
         if covered is not None:
             return Outcome("exact") if covered else Outcome("loses a word", fault="Spot's complement accepts more")
     for word in _words(Random(case.seed), case.automata[0].propositions):
         lasso = oracle.read_word(word)
-        if not given.accepts(lasso) and not trimmed.accepts(lasso):
+        if not given.accepts(lasso) and not result.accepts(lasso):
             return Outcome("loses a word", fault=f"both reject {word}")
     return Outcome("gains no word, and loses none of a sample")
 

@@ -6,11 +6,12 @@ from pathlib import Path
 from random import Random
 
 from harness.fuzz import drivers, generate, rewrite
-from harness.fuzz.case import Case, Job
+from harness.fuzz.case import RANKS, Case, Job
 from harness.fuzz.model import Automaton
 from harness.oracle import Language
 
-FAMILIES = 12
+FAMILIES = 30
+MOST_STATES_FOR_RANKS = 6
 THREADS = (1, 2, 2, 3, 4, 8, 16)
 
 
@@ -22,16 +23,20 @@ def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path]) -> Iterato
     if corpus:
         pairs += permutations(_variants(rng, Automaton.from_spot(Language.read(rng.choice(corpus)).automaton)), 2)
     shared_flags = (*_flags(rng, shortcuts), "--threads=1")
-    yield drivers.batch, [Case(pair, shared_flags) for pair in pairs]
+    yield drivers.batch, [Case(pair, shared_flags) for pair in pairs if RANKS not in shared_flags or _suits_ranks(pair)]
 
     def case(automata: Sequence[Automaton], least_off: float = 0) -> Case:
-        flags = (*_flags(rng, shortcuts, least_off), f"--threads={rng.choice(THREADS)}")
-        return Case(tuple(automata), flags, rng.getrandbits(32))
+        flags = [flag for flag in _flags(rng, shortcuts, least_off) if flag != RANKS or _suits_ranks(automata)]
+        return Case(tuple(automata), (*flags, f"--threads={rng.choice(THREADS)}"), rng.getrandbits(32))
 
-    unions = [rng.sample(family, rng.randint(3, 6)) for family in families]
+    unions = [rng.sample(family, rng.randint(3, 6)) for family in families[:6]]
     large = [_large(rng, rng.randint(1, 2)) for _ in range(2)]
     yield drivers.single, [*map(case, unions[:3]), case(large[0], least_off=0.9), case(large[1], least_off=0.5)]
-    yield drivers.serve, [*map(case, unions[3:6]), case(_large(rng, 3))]
+    yield drivers.serve, [*map(case, unions[3:]), case(_large(rng, 3))]
+
+
+def _suits_ranks(automata: Sequence[Automaton]) -> bool:
+    return all(b.states * (2 if b.symbolic else max(1, b.colours)) <= MOST_STATES_FOR_RANKS for b in automata[1:])
 
 
 def _variants(rng: Random, original: Automaton) -> list[Automaton]:
@@ -47,8 +52,8 @@ def _family(rng: Random, original: Automaton) -> list[Automaton]:
 
 def _large(rng: Random, parts: int) -> list[Automaton]:
     """A search that outlives the moment when other threads join it. A is large, which costs Spot little."""
-    original = generate.automaton(rng, generate.vocabulary(rng), 9)
-    a = rewrite.inflate(rng, original, max(2, rng.choice([1500, 4000]) // (1 + len(original.edges))))
+    original = generate.automaton(rng, generate.vocabulary(rng), 6)
+    a = rewrite.inflate(rng, original, max(2, rng.choice([600, 2000]) // (1 + len(original.edges))))
     union = [rewrite.mutate(rng, rewrite.equivalent(rng, original)) for _ in range(parts)]
     # One changed edge of so many gives a counterexample, if any, that lies deep in the search.
     return [rewrite.mutate(rng, a), *union]
@@ -61,7 +66,7 @@ def _flags(rng: Random, shortcuts: Sequence[str], least_off: float = 0) -> list[
     off = max(least_off, rng.choice([0.2, 0.5, 0.8, 1]))
     disabled = [name for name in shortcuts if rng.random() < off]
     choices = [
-        rng.choice(["", "", "--nac=det", "--nac=tuple", "--nac=rank"]),
+        rng.choice(["", "", "--nac=det", "--nac=tuple", RANKS]),
         rng.choice(["", "--strategy=synchronous", "--strategy=round-robin"]),
         *(rng.choice(["", "", flag]) for flag in ("--shared-breakpoint", "--no-merge", "--no-simulation")),
         rng.choice(["", "", "", "--local-letters"]),
