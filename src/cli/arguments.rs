@@ -5,13 +5,13 @@ use std::ffi::OsString;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::outcome::{Failure, Status};
-use super::{accepts, batch, check, complement, equiv, inspect, manual, serve};
+use super::{accepts, batch, check, complement, convert, equiv, inspect, manual, serve};
 
 const AFTER_HELP: &str = "\
 Examples:
   incl system.hoa property.hoa             Check an inclusion
   incl program.ba m1.ba m2.ba              Check against a union
-  incl --explain --dot why.dot A.hoa B.hoa See why it fails
+  incl --explain A.hoa B.hoa               See why it fails
   ltl2tgba 'GF a' | incl - B.hoa           Read A from standard input
   incl accepts A.hoa '!a; cycle{a}'        Test one word
   incl batch --timeout 10 pairs.tsv        Check many pairs on all cores
@@ -45,6 +45,8 @@ pub enum Command {
     Complement(complement::Args),
     /// Show the size, acceptance, SCC classes and blocks of an automaton
     Inspect(inspect::Args),
+    /// Convert between .ba and HOA, several files over one alphabet
+    Convert(convert::Args),
     /// Check a list of pairs, and print one JSON line for each
     Batch(batch::Args),
     /// Answer incremental checks over JSON lines on standard input and output

@@ -6,6 +6,7 @@ mod accepts;
 mod batch;
 mod check;
 mod complement;
+mod convert;
 mod equiv;
 mod inspect;
 mod manual;
@@ -46,6 +47,7 @@ fn run() -> Result<Status, Failure> {
         Command::Accepts(args) => accepts::run(&args),
         Command::Complement(args) => complement::run(&args),
         Command::Inspect(args) => inspect::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Batch(args) => batch::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Completions(args) => manual::completions(&args),

@@ -10,6 +10,8 @@ mod lasso_automaton;
 mod letters;
 mod runs;
 mod shorten;
+#[cfg(test)]
+mod tests;
 mod truth;
 
 pub use accepts::accepts;

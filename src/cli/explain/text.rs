@@ -5,8 +5,9 @@ use incl::{Counterexample, Rejection, States, Step};
 use super::{Account, Side};
 use crate::cli::output::printable;
 
-/// The most members that a set or a list shows.
-const LISTED: usize = 8;
+/// A set of states stops listing its members at this many characters, and a note on names at that many.
+const SET_WIDTH: usize = 50;
+const NOTE_WIDTH: usize = 400;
 
 /// A longer cell pushes the rest of its own row aside, and does not widen the column.
 const WIDEST_COLUMN: usize = 100;
@@ -19,10 +20,9 @@ pub(super) fn explanation(left: &Side, accounts: &[Account], found: Option<&Coun
             let why = reason(&account.explanation.as_ref()?.rejection, found);
             Some(format!("{} rejects: {why}.\n", account.side.title()))
         });
-        let seen = found.cycle.iter().flat_map(|step| step.marks.iter().copied()).collect();
-        paragraphs.push(
-            format!("{} accepts: its cycle sees {}.\n", left.title(), marks(seen)) + &rejections.collect::<String>(),
-        );
+        let seen = marks(found.cycle.iter().flat_map(|step| step.marks.iter().copied()).collect());
+        let accepts = format!("{} accepts: its cycle sees {seen}, which meets its condition.\n", left.title());
+        paragraphs.push(std::iter::once(accepts).chain(rejections).collect());
     }
     let notes = accounts.iter().flat_map(|account| {
         [note(left, account.side, &account.only_left), note(account.side, left, &account.only_right)]
@@ -69,10 +69,10 @@ fn reason(rejection: &Rejection, found: &Counterexample) -> String {
                 format!(" (step {} in round {} of the cycle)", prefix + into % cycle + 1, into / cycle + 1)
             });
             let (later, letter) = (later.unwrap_or_default(), printable(&letter.to_string()));
-            format!("all runs die by step {step}{later}, where no edge from {} reads {letter}", set(states))
+            format!("all runs die, the last at step {step}{later}, where no edge from {} reads {letter}", set(states))
         }
         Rejection::StopsAccepting { states, marks: seen, .. } => {
-            let verdict = if seen.is_empty() { "" } else { ", but no cycle there meets the acceptance condition" };
+            let verdict = if seen.is_empty() { "" } else { ", but no cycle there meets its condition" };
             let (states, seen) = (set(states), marks(seen.clone()));
             format!("the runs that survive stop accepting. They end up in {states}, where they see {seen}{verdict}")
         }
@@ -81,7 +81,7 @@ fn reason(rejection: &Rejection, found: &Counterexample) -> String {
 }
 
 fn note(owner: &Side, other: &Side, names: &[&str]) -> Option<String> {
-    let listed = list(names.iter().map(|name| format!("{name:?}")), names.len());
+    let listed = list(names.iter().map(|name| format!("{name:?}")), names.len(), NOTE_WIDTH);
     let (role, other, pronoun) = (&owner.role, &other.role, if names.len() == 1 { "it" } else { "them" });
     (!names.is_empty()).then(|| match owner.is_symbolic() {
         true => format!("note: {role} reads {listed}, but {other} has no edge for {pronoun}.\n"),
@@ -107,11 +107,18 @@ fn state(number: u32, name: Option<&str>) -> String {
 
 fn set(states: &States) -> String {
     let members = states.listed.iter().map(|member| state(member.number, member.name.as_deref()));
-    format!("{{{}}}", list(members, states.count))
+    format!("{{{}}}", list(members, states.count, SET_WIDTH))
 }
 
-/// The first of `count` items, and how many are left out.
-fn list(items: impl Iterator<Item = String>, count: usize) -> String {
-    let rest = (count > LISTED).then(|| format!("and {} more", count - LISTED));
-    items.take(LISTED).chain(rest).collect::<Vec<_>>().join(", ")
+/// As many of `count` items as it takes to fill `width`, and how many are left out.
+fn list(items: impl Iterator<Item = String>, count: usize, width: usize) -> String {
+    let mut used = 0;
+    let fits = |item: &String| {
+        let before = used;
+        used += item.chars().count() + 2;
+        before < width
+    };
+    let mut shown: Vec<String> = items.take_while(fits).collect();
+    shown.extend((count > shown.len()).then(|| format!("and {} more", count - shown.len())));
+    shown.join(", ")
 }

@@ -51,11 +51,11 @@ pub fn draw(
         if survey.accepted {
             return Err(foreign(b));
         }
-        let view = View::around(&b.tela.graph, &survey.taken, &survey.recurring, view::STATES, meter)?;
+        let view = View::around(&b.tela.graph, &survey.taken, &survey.recurring, view::ALL_RUNS, meter)?;
         dot += &cluster(b, index + 1, "rejects", &view, meter)?;
     }
     let run = edges_of(a, counterexample.prefix.iter().chain(&counterexample.cycle)).ok_or_else(|| foreign(a))?;
-    let view = View::around(&a.tela.graph, &run, &run[counterexample.prefix.len()..], usize::MAX, meter)?;
+    let view = View::around(&a.tela.graph, &run, &run[counterexample.prefix.len()..], view::ONE_RUN, meter)?;
     Ok(dot + &cluster(a, 0, "accepts", &view, meter)? + "}\n")
 }
 

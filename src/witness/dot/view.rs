@@ -8,12 +8,22 @@ use crate::error::Halt;
 use crate::witness::runs::EdgeAt;
 
 /// The states that a reader can take in.
-pub(super) const STATES: usize = 20;
+const STATES: usize = 20;
 /// An automaton with at most that many states and this many edges is shown whole.
 const EDGES: usize = 80;
-/// In a larger one, a state shows this many edges that no run takes, and this many that some run does.
+/// In a larger one, a state shows this many of the edges that no run takes.
 const CONTEXT_EDGES: usize = 3;
-const TAKEN_EDGES: usize = 8;
+
+/// How much of the highlighted part is shown.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Room {
+    states: usize,
+    edges_per_state: usize,
+}
+
+/// One run is a line, which stays readable when it is long.
+pub(super) const ONE_RUN: Room = Room { states: 200, edges_per_state: EDGES };
+pub(super) const ALL_RUNS: Room = Room { states: STATES, edges_per_state: 8 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
@@ -36,55 +46,61 @@ pub(super) struct View {
 }
 
 impl View {
-    /// The edges that are `taken`, as far as `most_states` allow, and then their surroundings.
+    /// The edges that are `taken`, as far as there is `room`, and then their surroundings.
     pub fn around(
         graph: &Graph,
         taken: &[EdgeAt],
         recurring: &[EdgeAt],
-        most_states: usize,
+        room: Room,
         meter: &mut Meter,
     ) -> Result<View, Halt> {
-        let whole = graph.state_count() <= STATES && graph.edge_count() <= EDGES;
-        let target = |(state, place): EdgeAt| graph.edges(state)[place as usize].target;
-        meter.tick(10 * (taken.len() + recurring.len()))?;
-        let mut roles: HashMap<EdgeAt, Role> = taken.iter().map(|&edge| (edge, Role::Once)).collect();
-        roles.extend(recurring.iter().map(|&edge| (edge, Role::ForEver)));
-
-        // Where the runs start gets half of the room, so that where they end up is shown as well.
-        let mut view = View::default();
-        for (edges, room) in [(taken, most_states / 2), (recurring, most_states), (taken, most_states)] {
-            for &edge in edges {
-                meter.tick(20)?;
-                view.add(edge.0, Role::Once, room);
-                view.add(target(edge), Role::Once, room);
+        let (mut view, mut roles) = (View::default(), HashMap::default());
+        // Where the runs start gets half of the room at first, so that where they end up is shown as well.
+        let passes = [(taken, Role::Once, 2), (recurring, Role::ForEver, 1), (taken, Role::Once, 1)];
+        for (edges, role, share) in passes {
+            for &(state, place) in edges {
+                meter.tick(30)?;
+                roles.entry((state, place)).and_modify(|known| *known = role.max(*known)).or_insert(role);
+                view.add(state, role, room.states / share);
+                view.add(graph.edges(state)[place as usize].target, role, room.states / share);
             }
         }
-        recurring.iter().for_each(|&(state, _)| view.add(state, Role::ForEver, 0));
         graph.initial.iter().for_each(|&state| view.add(state, Role::Context, STATES));
-        let highlighted = view.states.len();
-        if whole {
+        if graph.state_count() <= STATES && graph.edge_count() <= EDGES {
             graph.states().for_each(|state| view.add(state, Role::Context, STATES));
+            view.choose_edges(graph, &roles, [EDGES, EDGES], meter)?;
+        } else {
+            view.choose_edges(graph, &roles, [CONTEXT_EDGES, room.edges_per_state], meter)?;
         }
+        Ok(view)
+    }
 
-        let mut at = 0;
-        while let Some(&Shown { state, .. }) = view.states.get(at) {
-            let mut left =
-                if whole { [EDGES; 2] } else { [CONTEXT_EDGES, most_states.saturating_sub(STATES).max(TAKEN_EDGES)] };
+    /// Gives each state up to `most` plain and highlighted edges. Those of the present states may add their targets.
+    fn choose_edges(
+        &mut self,
+        graph: &Graph,
+        roles: &HashMap<EdgeAt, Role>,
+        most: [usize; 2],
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        let (present, mut at) = (self.states.len(), 0);
+        while let Some(&Shown { state, .. }) = self.states.get(at) {
+            let mut left = most;
             for (edge, place) in graph.edges(state).iter().zip(0..) {
                 meter.tick(10)?;
                 let role = roles.get(&(state, place)).copied().unwrap_or(Role::Context);
                 let left = &mut left[usize::from(role != Role::Context)];
-                if *left > 0 && at < highlighted {
-                    view.add(edge.target, Role::Context, STATES);
+                if *left > 0 && at < present {
+                    self.add(edge.target, Role::Context, STATES);
                 }
-                if *left > 0 && view.shows(edge.target) {
+                if *left > 0 && self.shows(edge.target) {
                     *left -= 1;
-                    view.states[at].edges.push((place, role));
+                    self.states[at].edges.push((place, role));
                 }
             }
             at += 1;
         }
-        Ok(view)
+        Ok(())
     }
 
     pub fn shows(&self, state: StateId) -> bool {

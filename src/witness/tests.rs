@@ -1,0 +1,85 @@
+use super::*;
+use crate::automaton::Value;
+use crate::{Budget, Error};
+
+/// An automaton from the lines of a `.ba` file, with spaces between them.
+fn ba(lines: &str) -> Automaton {
+    lines.replace(' ', "\n").parse().unwrap()
+}
+
+fn symbols(prefix: &str, cycle: &str) -> Lasso<Letter> {
+    let letters = |text: &str| text.chars().map(|c| Letter(Value::Symbol(c.to_string().into()))).collect();
+    Lasso { prefix: letters(prefix), cycle: letters(cycle) }
+}
+
+fn certified(a: &Automaton, union: &[&Automaton], word: Lasso<Letter>) -> Result<Counterexample, Error> {
+    Ok(certify(a, union, word, &mut Meter::new(&Budget::new()))?)
+}
+
+#[test]
+fn the_cycle_becomes_primitive_and_takes_in_the_stem() {
+    let normal = |prefix: &str, cycle: &str| {
+        let word = shorten::normalised(Lasso { prefix: prefix.into(), cycle: cycle.into() });
+        (String::from_utf8(word.prefix).unwrap(), String::from_utf8(word.cycle).unwrap())
+    };
+    assert_eq!(normal("xcabcab", "cabcab"), ("x".into(), "cab".into()));
+    assert_eq!(normal("xbcabc", "abcabc"), ("x".into(), "bca".into()));
+    assert_eq!(normal("aaa", "aaaa"), (String::new(), "a".into()));
+    assert_eq!(normal("b", "aba"), ("b".into(), "aba".into()));
+}
+
+#[test]
+fn a_word_that_is_no_counterexample_is_an_internal_error() {
+    let (all, only_a, only_b) = (ba("a,0->0 b,0->0"), ba("a,0->0"), ba("b,0->0"));
+    for (a, union) in [(&only_b, vec![&only_b]), (&all, vec![&only_a]), (&all, vec![&only_b, &only_a])] {
+        assert!(matches!(certified(a, &union, symbols("a", "a")), Err(Error::Internal(_))));
+    }
+    assert!(certified(&all, &[&only_a, &only_b], symbols("b", "a")).is_ok());
+}
+
+#[test]
+fn a_letter_must_give_every_proposition_a_value() {
+    let a: Automaton =
+        r#"HOA: v1 Start: 0 AP: 2 "p" "q" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--"#.parse().unwrap();
+    let letter = Letter(Value::Valuation { names: ["p".to_owned()].into(), holding: [0].into() });
+    assert!(matches!(certified(&a, &[], Lasso { prefix: vec![], cycle: vec![letter] }), Err(Error::Internal(_))));
+}
+
+#[test]
+fn loops_are_cut_while_the_word_stays_a_counterexample() {
+    let a = ba("0 a,0->0 b,0->0 c,0->1 a,1->1 b,1->1 1");
+    let finitely_many_b = ba("0 a,0->0 b,0->0 c,0->0 a,0->1 a,1->1 1");
+    let found = certified(&a, &[&finitely_many_b], symbols("abbabaaacaabab", "aaabaabbab")).unwrap();
+    assert_eq!(found.word.to_string(), "c; cycle{b}");
+}
+
+#[test]
+fn a_loop_that_the_right_side_needs_stays() {
+    let starts_with_at_most_two_a = ba("0 a,0->1 a,1->2 b,0->3 b,1->3 b,2->3 b,3->3 3");
+    let found = certified(&ba("0 a,0->0 b,0->1 b,1->1 1"), &[&starts_with_at_most_two_a], symbols("aaaaaaaaa", "b"));
+    assert_eq!(found.unwrap().word.to_string(), "a; a; a; cycle{b}");
+}
+
+#[test]
+fn the_run_may_span_several_rounds_of_the_cycle() {
+    let found = certified(&ba("x b,x->x a,x->y a,y->z a,z->w a,w->y z"), &[], symbols("", "a")).unwrap();
+    let steps = |steps: &[Step]| steps.iter().map(|step| (step.name.clone().unwrap(), step.edge)).collect::<Vec<_>>();
+    assert_eq!(found.word.to_string(), "cycle{a}");
+    assert_eq!(steps(&found.prefix), [("x".into(), 1)]);
+    assert_eq!(steps(&found.cycle), [("y".into(), 0), ("z".into(), 0), ("w".into(), 0)]);
+    assert_eq!(found.cycle.iter().map(|step| step.marks.len()).collect::<Vec<_>>(), [0, 1, 0]);
+}
+
+#[test]
+fn the_work_is_linear_in_a_long_word() {
+    let work = |length: usize| {
+        let edge = |state: usize| format!("{},{state}->{}", if state == 0 { 'b' } else { 'a' }, (state + 1) % length);
+        let ring = ba(&(0..length).map(edge).collect::<Vec<_>>().join(" "));
+        let budget = Budget::new();
+        let mut meter = Meter::new(&budget);
+        let found = certify(&ring, &[], symbols("", &format!("b{}", "a".repeat(length - 1))), &mut meter).unwrap();
+        assert_eq!(found.cycle.len(), length);
+        meter.spent()
+    };
+    assert!(work(50_000) <= 11 * work(5_000));
+}

@@ -1,0 +1,157 @@
+//! `--explain`, `--dot` and `--lasso-hoa`, and names that try to break out of each output.
+
+use serde_json::json;
+
+use crate::{Folder, feed, is_installed, piped};
+
+#[test]
+fn explain_shows_runs_that_stop_accepting() {
+    let expected = "\
+not included
+counterexample: cycle{request & !grant; !request & !grant}
+
+        step  A is in  reads              marks  B can be in
+prefix  1     idle     request & !grant          {served}
+cycle   2     waiting  !request & !grant         {pending}
+        3     overdue  request & !grant          {pending}
+
+A (unfair-arbiter.hoa) accepts: its cycle sees no marks, which meets its condition.
+B (response.hoa) rejects: the runs that survive stop accepting. They end up in {pending}, where they see no marks.
+";
+    Folder::new().run("--explain --threads 1 unfair-arbiter.hoa response.hoa").is(1, expected, "");
+}
+
+#[test]
+fn explain_shows_runs_that_die_for_each_automaton_of_a_union() {
+    let folder = Folder::new();
+    folder.write("a", "s\ngo,s->t\nwork,t->t\nt\n");
+    folder.write("late", "0\ngo,0->1\ngo,0->2\nwork,1->3\nwork,2->3\nwork,3->4\n");
+    folder.write("early", "0\nwork,0->0\n");
+    let expected = "\
+not included
+counterexample: go; cycle{work}
+
+        step  A is in  reads  marks  B1 can be in  B2 can be in
+prefix  1     s        go            {0}           {0}
+cycle   2     t        work   {0}    {1, 2}        {}
+
+A (a) accepts: its cycle sees the marks {0}, which meets its condition.
+B1 (late) rejects: all runs die, the last at step 4 (step 2 in round 3 of the cycle), where no edge from {4} reads work.
+B2 (early) rejects: all runs die, the last at step 1, where no edge from {0} reads go.
+
+note: A reads \"go\", but B2 has no edge for it.
+";
+    folder.run("--explain a late early").is(1, expected, "");
+    let set = |states: &[&str]| json!({ "count": states.len(), "listed": states });
+    let late = json!({
+        "automaton": "B",
+        "missing_names": [],
+        "extra_names": [],
+        "states": [set(&["0"]), set(&["1", "2"])],
+        "rejection": { "kind": "dies", "step": 4, "states": set(&["4"]) },
+    });
+    assert_eq!(folder.run("--explain --json a late").json()["explanation"], json!([late]));
+}
+
+#[test]
+fn explain_points_out_propositions_of_one_side_whatever_the_verdict() {
+    let folder = Folder::new();
+    folder.write("typo", folder.read("response.hoa").replace("\"grant\"", "\"Grant\""));
+    let notes = "\nnote: A declares \"grant\", but B does not, and so allows any value for it.\n\
+                 note: B declares \"Grant\", but A does not, and so allows any value for it.\n";
+    assert!(folder.run("--explain arbiter.hoa typo").stdout.ends_with(notes));
+    folder.write("all", r#"HOA: v1 Start: 0 AP: 2 "request" "Grant" Acceptance: 0 t --BODY-- State: 0 [t] 0 --END--"#);
+    folder.run("--explain arbiter.hoa all").is(0, &format!("included\n{notes}"), "");
+}
+
+#[test]
+fn the_lasso_automaton_is_in_a_and_not_in_b() {
+    let folder = Folder::new();
+    folder.run("-q --lasso-hoa lasso unfair-arbiter.hoa response.hoa").is(1, "", "");
+    folder.run("lasso unfair-arbiter.hoa").is(0, "included\n", "");
+    folder.run("-q lasso response.hoa").is(1, "", "");
+    folder.run("-q --lasso-hoa symbols locking.ba worker.ba").is(1, "", "");
+    assert!(folder.read("symbols").starts_with("HOA: v1"));
+}
+
+#[test]
+fn the_picture_highlights_the_lasso() {
+    let picture = Folder::new().run("-q --dot - unfair-arbiter.hoa response.hoa").stdout;
+    let edge = |ends: &str| picture.lines().find(|line| line.trim_start().starts_with(ends)).unwrap();
+    assert!(edge("s0_0 -> s0_1").contains("label=\"request &amp; !grant\", color=\"#0072b2\""));
+    for ends in ["s0_1 -> s0_2", "s0_2 -> s0_1", "s1_1 -> s1_1"] {
+        assert!(edge(ends).contains("#d55e00"), "{ends}");
+    }
+    assert_eq!(edge("s1_0 -> s1_0"), "    s1_0 -> s1_0 [label=\"!request | grant\"];");
+}
+
+#[test]
+fn a_large_picture_is_cut_down() {
+    let folder = Folder::new();
+    let star: String = (1..3000).map(|state| format!("a,0->{state}\na,{state}->{}\n", state + 1)).collect();
+    folder.write("a", format!("b,0->0\n{star}"));
+    folder.write("b", format!("{}3000\n", star.replace("a,", "b,")));
+    let picture = folder.run("-q --dot - a b").stdout;
+    assert!(picture.contains("4 of 3001 states") && picture.contains("20 of 3001 states"), "{picture}");
+    assert!(picture.lines().count() < 150);
+}
+
+#[test]
+fn files_are_whole_or_absent() {
+    let folder = Folder::new();
+    let before = folder.names();
+    folder.run("--dot picture --lasso-hoa lasso arbiter.hoa response.hoa").is(0, "included\n", "");
+    folder.run("--dot nowhere/picture locking.ba worker.ba").is_refused_with("nowhere/picture: cannot write");
+    folder.run("--dot ./worker.ba locking.ba worker.ba").is_refused_with("not overwritten");
+    let too_large = "trap '' XFSZ; ulimit -f 1; $INCL --dot hard.ba unfair-arbiter.hoa response.hoa";
+    let old = folder.read("hard.ba");
+    folder.shell(too_large).is_refused_with("hard.ba: cannot write");
+    assert_eq!((folder.names(), folder.read("hard.ba")), (before, old));
+}
+
+/// Quotes, escapes of DOT and of terminals, markup, and ends of lines.
+const HOSTILE: &str = "a\"];\\N<b>&lt;\x1b[31m\u{9b}\x7f\n\u{2028}}\\";
+
+#[test]
+fn hostile_names_stay_text() {
+    let folder = Folder::new();
+    let name = HOSTILE.replace('\\', "\\\\").replace('"', "\\\"");
+    let body = format!(r#"Acceptance: 0 t --BODY-- State: 0 "{name}" [0] 0 --END--"#);
+    folder.write(HOSTILE, format!(r#"HOA: v1 Start: 0 AP: 1 "{name}" {body}"#));
+    folder.write("none", "HOA: v1 Acceptance: 0 t --BODY-- --END--");
+    let is_tame = |text: &str| text.chars().all(|c| c == '\n' || !c.is_control());
+
+    let ran = folder.run_with(&["--json", "--explain", "--dot", "picture", "--lasso-hoa", "lasso", HOSTILE, "none"]);
+    let found = &ran.json()["counterexample"];
+    let word = format!("cycle{{\"{name}\"}}");
+    assert!(is_tame(&ran.stdout) && !ran.stdout.contains('\u{2028}'));
+    assert_eq!((&found["word"], &found["cycle"][0]["name"]), (&json!(word), &json!(HOSTILE)));
+    folder.run_with(&["accepts", HOSTILE, &word]).is(0, "accepted\n", "");
+    folder.run_with(&["equiv", HOSTILE, "lasso"]).is(0, "equivalent\n", "");
+
+    // In a pipe the word alone is exact, since its syntax has no escapes.
+    let text = folder.run_with(&["equiv", "--explain", HOSTILE, "none"]).stdout;
+    let rest = text.strip_prefix(&format!("not equivalent\ncounterexample: {word}\n")).unwrap();
+    assert!(is_tame(rest) && rest.lines().count() == 9, "{rest}");
+
+    for args in [[HOSTILE, "worker.ba"], [&format!("{HOSTILE}?"), "none"], ["batch", &format!("{HOSTILE}?")]] {
+        let message = folder.run_with(&args).stderr;
+        assert!(is_tame(&message) && message.lines().count() == 1, "{message}");
+    }
+
+    let picture = folder.read("picture");
+    assert!(is_tame(&picture) && picture.contains(r#"s0_0 [label="a\"];\\N<b>&amp;lt;\\u{1b}[31m"#), "{picture}");
+    if is_installed("dot", "graphviz") {
+        let drawn = feed(&mut piped("dot", ".", &["-Tsvg"]), picture.as_bytes());
+        assert!(drawn.status == 0 && drawn.stdout.contains(r"];\N&lt;b&gt;&amp;lt;"), "{drawn:?}");
+    }
+}
+
+#[test]
+fn symbols_are_quoted_unless_plain() {
+    let folder = Folder::new();
+    folder.write("a", "0,0->1\ncycle,1->2\nx; \"y\" \\,2->3\nUp_9,3->3\n");
+    let word = r#"0; cycle; "x; \"y\" \\"; cycle{Up_9}"#;
+    folder.run("a worker.ba").is(1, &format!("not included\ncounterexample: {word}\n"), "");
+    folder.run_with(&["accepts", "a", word]).is(0, "accepted\n", "");
+}
