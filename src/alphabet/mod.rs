@@ -15,6 +15,8 @@ mod output;
 mod partition;
 mod spell;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 

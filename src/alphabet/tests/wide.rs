@@ -1,0 +1,167 @@
+//! Many propositions and deep formulas. Cost is the meter's count of work, so nothing here is timed.
+
+use super::*;
+
+fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect::<Vec<_>>().join(separator)
+}
+
+fn one_loop(propositions: usize, aliases: &str, label: &str) -> Automaton {
+    hoa(&numbered(propositions), aliases, &format!("State: 0\n[{label}] 0 {{0}}\n"))
+}
+
+fn loops(n: usize) -> Automaton {
+    hoa(&numbered(n), "", &format!("State: 0 {{0}}\n{}", joined(n, "", |i| format!("[{i}] 0\n"))))
+}
+
+fn ring(n: usize) -> Automaton {
+    hoa(&numbered(n), "", &joined(n, "", |i| format!("State: {i} {{0}}\n[{i}] {}\n", (i + 1) % n)))
+}
+
+/// State 0 has an edge with its own target for each label.
+fn fan(propositions: usize, labels: usize, label: impl Fn(usize) -> String) -> Automaton {
+    let edges = joined(labels, "", |i| format!("[{}] {}\n", label(i), i + 1));
+    let rest = joined(labels, "", |i| format!("State: {}\n", i + 1));
+    hoa(&numbered(propositions), "", &format!("State: 0\n{edges}{rest}"))
+}
+
+fn star(n: usize) -> Automaton {
+    fan(n, n, |i| i.to_string())
+}
+
+/// `(a1 & b1) | … | (an & bn)`, with all `a` declared before all `b`.
+fn pairs(n: usize) -> Automaton {
+    one_loop(2 * n, "", &joined(n, " | ", |i| format!("({i} & {})", n + i)))
+}
+
+/// `((p0 | p1) & p2) | p3 …`
+fn alternating(n: usize) -> Automaton {
+    let operands = joined(n - 1, "", |i| format!(" {} {})", ["|", "&"][i % 2], i + 1));
+    one_loop(n, "", &format!("{}0{operands}", "(".repeat(n - 1)))
+}
+
+fn letters_of(tela: &Tela, state: StateId) -> Vec<LetterId> {
+    tela.graph.edges_by_letter(state).map(|edges| edges[0].letter).collect()
+}
+
+/// The work of cutting, of the local questions about the first states, and of writing B.
+fn work(a: &Automaton, b: &Automaton, force_local: bool) -> u64 {
+    metered(|meter| {
+        let Lettered { alphabet, left, right } = cut(Some(a), &[b], force_local, meter)?;
+        if alphabet.classes().is_none() {
+            let labels = letters_of(&right[0], 0);
+            alphabet.any_overlap(&labels, meter)?;
+            alphabet.least_letters(left.graph.edges(0)[0].letter, &labels, meter)?;
+        }
+        alphabet.automaton("written", right[0].clone(), None, meter)?;
+        Ok(meter.spent())
+    })
+}
+
+#[test]
+fn ten_times_the_width_costs_about_ten_times_the_work() {
+    let families = [loops, ring, star, pairs, alternating];
+    let sized = families.map(|family| [family(300), family(3000)]);
+    for (i, a) in sized.iter().enumerate() {
+        // Left out: two different formulas, which have no good common order, and the least letters of `star`
+        // within `alternating`, which are quadratic in size.
+        for (j, b) in sized.iter().enumerate().filter(|&(j, _)| ![(3, 4), (4, 3), (4, 2)].contains(&(i, j))) {
+            for force_local in [false, true] {
+                let [small, large] = [0, 1].map(|size| work(&a[size], &b[size], force_local));
+                assert!(large < 15 * small, "families {i} and {j}, local {force_local}: {small} and then {large}");
+            }
+        }
+    }
+}
+
+#[test]
+fn parallel_loops_are_one_label_and_a_ring_goes_local() {
+    let (loops, ring) = (loops(200), ring(200));
+    assert_eq!(metered(|meter| cut(Some(&ring), &[&loops], false, meter)).alphabet.classes(), Some(2));
+    assert_eq!(metered(|meter| cut(Some(&loops), &[&ring], false, meter)).alphabet.classes(), None);
+}
+
+#[test]
+fn independent_propositions_give_few_least_letters() {
+    let b = star(200);
+    for (a, count, size) in
+        [(one_loop(0, "", "t"), 1, 0), (ring(200), 1, 1), (loops(200), 200, 1), (pairs(100), 100, 2)]
+    {
+        let Lettered { alphabet, left, right } = metered(|meter| cut(Some(&a), &[&b], false, meter));
+        let letters = metered(|m| alphabet.least_letters(left.graph.edges(0)[0].letter, &letters_of(&right[0], 0), m));
+        assert_eq!(letters.len(), count);
+        assert!(letters.iter().all(|letter| letter.enabled.len() == size && letter.holding.len() == size));
+    }
+}
+
+#[test]
+fn one_hot_labels_are_listed() {
+    for n in [35, 70] {
+        let b = fan(n, n, |hot| joined(n, " & ", |i| format!("{}{i}", if i == hot { "" } else { "!" })));
+        assert_eq!(metered(|meter| cut(Some(&b), &[&b], false, meter)).alphabet.classes(), Some(n + 1));
+    }
+}
+
+#[test]
+fn thousands_of_minterms_are_listed_and_not_compared_in_pairs() {
+    let n = 1 << 13;
+    let b = fan(13, n, |bits| joined(13, " & ", |i| format!("{}{i}", ["!", ""][bits >> i & 1])));
+    assert_eq!(metered(|meter| cut(None, &[&b], false, meter)).alphabet.classes(), Some(n));
+    let Lettered { alphabet, right, .. } = metered(|meter| cut(None, &[&b], true, meter));
+    let search = |meter: &mut Meter| alphabet.any_overlap(&letters_of(&right[0], 0), meter);
+    assert_eq!(metered(|meter| meter.with_fuel(100 * n as u64, search)), Some(false));
+}
+
+#[test]
+fn a_left_side_that_would_swell_goes_local() {
+    let b = star(10);
+    assert_eq!(metered(|meter| cut(Some(&ring(10)), &[&b], false, meter)).alphabet.classes(), Some(1024));
+    assert_eq!(metered(|meter| cut(Some(&fan(0, 3000, |_| "t".into())), &[&b], false, meter)).alphabet.classes(), None);
+}
+
+#[test]
+fn doubling_aliases_and_deep_negations_keep_their_meaning() {
+    let doubling = joined(80, "", |i| format!("Alias: @{} (@{i} & 1) | (@{i} & !1)\n", i + 1));
+    let doubled = one_loop(20, &format!("Alias: @0 0\n{doubling}"), "@80");
+    let negated = one_loop(20, "", &format!("{}(0 | 0){}", "!(".repeat(1_000_000), ")".repeat(1_000_000)));
+    let Lettered { left, right, .. } = metered(|m| cut(Some(&one_loop(1, "", "0")), &[&doubled, &negated], true, m));
+    assert!(right.iter().all(|tela| tela.graph == left.graph));
+}
+
+#[test]
+fn parity_is_written_as_a_shared_formula() {
+    let steps = joined(39, "", |i| format!("Alias: @{0} (@{i} & !{0}) | (!@{i} & {0})\n", i + 1));
+    let b = one_loop(40, &format!("Alias: @0 0\n{steps}"), "@39");
+    let Lettered { alphabet, right, .. } = metered(|meter| cut(None, &[&b], false, meter));
+    let written = metered(|meter| alphabet.automaton("written", right[0].clone(), None, meter));
+    let Vocabulary::Propositions { labels, .. } = &written.vocabulary else { panic!("not HOA") };
+    assert!(labels.nodes().len() < 500);
+    for bits in (0..100).map(|seed| Rng::with_seed(seed).u64(..1 << 40)) {
+        let edges = edges_under(&written, |name| bits >> name[1..].parse::<u32>().unwrap() & 1 == 1);
+        assert_eq!(edges.len() as u32, bits.count_ones() % 2);
+    }
+}
+
+/// Random cubes of three among 200 propositions, whose union has no small diagram.
+fn scattered_cubes() -> Vec<String> {
+    let mut rng = Rng::with_seed(0);
+    let mut literal = || format!("{}{}", if rng.bool() { "!" } else { "" }, rng.u32(..200));
+    (0..150).map(|_| [literal(), literal(), literal()].join(" & ")).collect()
+}
+
+#[test]
+fn parallel_edges_stay_apart_if_their_union_explodes() {
+    let edges: String = scattered_cubes().iter().map(|cube| format!("[{cube}] 0\n")).collect();
+    let b = hoa(&numbered(200), "", &format!("State: 0\n{edges}"));
+    let Lettered { alphabet, left, right } = metered(|meter| cut(Some(&one_loop(0, "", "t")), &[&b], false, meter));
+    assert!(right[0].graph.edge_count() > 100);
+    let letters = metered(|m| alphabet.least_letters(left.graph.edges(0)[0].letter, &letters_of(&right[0], 0), m));
+    let [letter] = &letters[..] else { panic!("{letters:?}") };
+    assert_eq!(edges_under(&b, |name| letter.holding.contains(&name[1..].parse().unwrap())), Edges::new());
+}
+
+#[test]
+fn an_exploding_label_is_interrupted() {
+    let b = one_loop(200, "", &scattered_cubes().join(" | "));
+    assert!(metered(|meter| meter.with_fuel(1_000_000, |meter| cut(None, &[&b], false, meter))).is_none());
+}
