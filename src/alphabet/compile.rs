@@ -1,12 +1,9 @@
 //! From formulas to guards, and from parallel edges to one.
 
-use std::collections::hash_map::Entry;
-
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::guards::{Guard, Guards, Level};
-use crate::automaton::{Edge, Graph, LabelNode, Labels, LetterId, Literal};
+use crate::automaton::{Edge, Graph, LabelNode, Labels, LetterId};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::store::ListSet;
@@ -69,21 +66,17 @@ impl<'a> Formulas<'a> {
     /// The guard of each root, and false for the other nodes. `levels` has the level of each joint proposition.
     pub fn compile(&self, levels: &[Level], guards: &mut Guards, meter: &mut Meter) -> Result<Vec<Guard>, Halt> {
         let mut compiled = vec![Guard::FALSE; self.roles.len()];
-        let mut cubes: HashMap<&[Literal], Guard> = HashMap::default();
         let (mut tests, mut operands) = (Vec::new(), Vec::new());
         for (index, &node) in self.labels.nodes().iter().enumerate() {
             meter.tick(2)?;
             compiled[index] = match node {
                 _ if matches!(self.roles[index], Role::Unused | Role::Absorbed) => continue,
                 LabelNode::False => continue,
-                LabelNode::Cube { start, end } => match cubes.entry(self.labels.literals(start, end)) {
-                    Entry::Occupied(known) => *known.get(),
-                    Entry::Vacant(place) => {
-                        tests.clear();
-                        tests.extend(self.literals(start, end).map(|(joint, value)| (levels[joint as usize], value)));
-                        *place.insert(cube(&mut tests, guards, meter)?)
-                    }
-                },
+                LabelNode::Cube { start, end } => {
+                    tests.clear();
+                    tests.extend(self.literals(start, end).map(|(joint, value)| (levels[joint as usize], value)));
+                    cube(&mut tests, guards, meter)?
+                }
                 LabelNode::Not(x) => !compiled[x as usize],
                 LabelNode::And(x, y) => guards.all(self.operands([x, y], &compiled, &mut operands), meter)?,
                 LabelNode::Or(x, y) => guards.any(self.operands([x, y], &compiled, &mut operands), meter)?,

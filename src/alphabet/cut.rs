@@ -1,13 +1,13 @@
 //! Putting several automata over one alphabet.
 
-use std::sync::{Arc, RwLock};
+use std::sync::RwLock;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::compile::{Formulas, Numbering, unite};
 use super::guards::{Guard, Guards, Level};
 use super::partition::Partition;
-use super::{Alphabet, LeftLabels, Lettered, Members, Mode, order, symbols};
+use super::{Alphabet, LeftLabels, Lettered, Members, Mode, Names, order, symbols};
 use crate::automaton::{Automaton, Edge, Graph, LetterId, Tela, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Error, Halt, printable};
@@ -16,7 +16,12 @@ use crate::error::{Error, Halt, printable};
 const FREE_EDGES: usize = 4_000_000;
 const EDGE_GROWTH: usize = 16;
 
-/// Work that finding the classes of any input may take: a few milliseconds, or some 4,000 classes.
+/// A right side that listing gives more than so many edges, and `SWELLING_GROWTH` for each edge of the input,
+/// keeps only those on classes that the left side reads.
+const SWELLING_EDGES: usize = 4096;
+const SWELLING_GROWTH: usize = 4;
+
+/// Work that finding the classes of any input may take: a few milliseconds.
 const FREE_WORK: u64 = 1 << 19;
 /// Further work for each edge, and for each node of the labels' diagrams.
 const WORK_PER_ITEM: u64 = 64;
@@ -25,6 +30,9 @@ const UNITING_FACTOR: u64 = 8;
 
 /// Gives all automata one alphabet, and drops edges whose labels are unsatisfiable. Without `left`, the left
 /// side of the result has no states. `force_local` does not apply to symbols.
+///
+/// With `left`, the right side is only sure to keep its runs on the words of `left`: where listing would swell
+/// it, it loses the edges on classes that `left` never reads. Local mode keeps every edge.
 pub(crate) fn cut(
     left: Option<&Automaton>,
     right: &[&Automaton],
@@ -63,7 +71,7 @@ fn mixed_formats(ba: &Automaton, hoa: &Automaton) -> Error {
 }
 
 /// The distinct names of propositions or symbols, and for each automaton the places of its own among them.
-fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Arc<[String]>, Vec<Vec<u32>>), Halt> {
+fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<Vec<u32>>), Halt> {
     let mut places: HashMap<&str, u32> = HashMap::default();
     let (mut distinct, mut joint) = (Vec::new(), Vec::new());
     for automaton in automata {
@@ -100,6 +108,24 @@ pub(super) fn expand<L: IntoIterator<Item = LetterId>>(
     Ok(expanded)
 }
 
+/// For each of the `count` labels that made `partition`, the `wanted` classes in which it holds.
+fn classes_of_labels(partition: &Partition, count: usize, wanted: impl Fn(LetterId) -> bool) -> Vec<Members> {
+    let mut classes = vec![Members::new(); count];
+    for class in (0..partition.class_count() as LetterId).filter(|&class| wanted(class)) {
+        partition.labels(class).iter().for_each(|&label| classes[label as usize].push(class));
+    }
+    classes
+}
+
+/// The number of some `labels` of which no two test the same proposition. Each of them doubles the classes.
+fn independent_count(guards: &Guards, labels: &[Guard]) -> u32 {
+    let spans = labels.iter().filter(|&&label| label != Guard::TRUE);
+    let mut spans: Vec<_> = spans.map(|&label| (guards.last_level(label), guards.level(label))).collect();
+    spans.sort_unstable();
+    spans.dedup_by(|(_, first), (last_kept, _)| first <= last_kept);
+    spans.len() as u32
+}
+
 /// A graph as it was read, and the guard of each of its letters.
 struct Input<'a> {
     graph: &'a Graph,
@@ -108,7 +134,7 @@ struct Input<'a> {
 
 /// An alphabet of valuations in the making.
 struct Cutter {
-    names: Arc<[String]>,
+    names: Names,
     propositions: Vec<u32>,
     guards: Guards,
     edge_count: usize,
@@ -116,7 +142,7 @@ struct Cutter {
 
 impl Cutter {
     fn new<'a>(
-        names: Arc<[String]>,
+        names: Names,
         automata: &[&'a Automaton],
         joint: &[Vec<u32>],
         meter: &mut Meter,
@@ -147,7 +173,7 @@ impl Cutter {
         force_local: bool,
         meter: &mut Meter,
     ) -> Result<(Alphabet, Vec<Graph>), Halt> {
-        let work = FREE_WORK + WORK_PER_ITEM * (self.edge_count + self.guards.bound() / 2) as u64;
+        let work = FREE_WORK + WORK_PER_ITEM * (self.edge_count + self.guards.node_count()) as u64;
         let mut labels = Numbering::default();
         let mut united = Vec::new();
         for input in right {
@@ -188,6 +214,9 @@ impl Cutter {
         work: u64,
         meter: &mut Meter,
     ) -> Result<Option<(Mode, Vec<Graph>)>, Halt> {
+        if independent_count(&self.guards, &labels.guards) > work.ilog2() {
+            return Ok(None);
+        }
         let Some(partition) = meter.with_fuel(work, |meter| Partition::new(&self.guards, &labels.guards, meter))?
         else {
             return Ok(None);
@@ -197,14 +226,20 @@ impl Cutter {
         let walk = |meter: &mut Meter| self.left_labels(meaning, &partition, meter);
         let Some(left_labels) = meter.with_fuel(work + 2 * most_edges as u64, walk)? else { return Ok(None) };
 
-        let mut classes = vec![Members::new(); labels.guards.len()];
-        for class in 0..partition.class_count() as LetterId {
-            partition.labels(class).iter().for_each(|&label| classes[label as usize].push(class));
+        let mut classes = classes_of_labels(&partition, labels.guards.len(), |_| true);
+        let mut right_count = |classes: &[Members]| -> usize {
+            let edges = right.iter().flat_map(Graph::all_edges);
+            edges.filter_map(|edge| labels.of_edge(edge.letter)).map(|label| classes[label as usize].len()).sum()
+        };
+        let mut edge_count = right_count(&classes);
+        if left.is_some() && edge_count > SWELLING_EDGES + SWELLING_GROWTH * self.edge_count {
+            // No word of the left side has a letter in the other classes, so no run on such a word is lost.
+            let read: HashSet<LetterId> = left_labels.classes.iter().flatten().copied().collect();
+            classes = classes_of_labels(&partition, classes.len(), |class| read.contains(&class));
+            edge_count = right_count(&classes);
         }
-        let mut right_classes = |raw| labels.of_edge(raw).map_or(&[][..], |label| &classes[label as usize]);
         let left_edges = left.iter().flat_map(|input| input.graph.all_edges());
-        let edge_count = left_edges.map(|edge| left_labels.classes(edge.letter).len()).sum::<usize>()
-            + right.iter().flat_map(Graph::all_edges).map(|edge| right_classes(edge.letter).len()).sum::<usize>();
+        edge_count += left_edges.map(|edge| left_labels.classes(edge.letter).len()).sum::<usize>();
         if edge_count > most_edges {
             return Ok(None);
         }
@@ -214,7 +249,8 @@ impl Cutter {
             graphs.push(expand(left.graph, |node| left_labels.classes(node).iter().copied(), meter)?);
         }
         for graph in right {
-            graphs.push(expand(graph, |raw| right_classes(raw).iter().copied(), meter)?);
+            let own = |raw| labels.of_edge(raw).map_or(&[][..], |label| &classes[label as usize]).iter().copied();
+            graphs.push(expand(graph, own, meter)?);
         }
         Ok(Some((Mode::Listed { partition, left: left_labels }, graphs)))
     }

@@ -22,6 +22,8 @@ pub(super) const BOTTOM: Level = Level::MAX;
 
 /// Between operations, results are remembered up to this number, which stays in the processor's cache.
 const REMEMBERED: usize = 1 << 13;
+/// Within one operation, up to this number. Growing a larger table would keep a deadline waiting.
+const MOST_REMEMBERED: usize = 3_500_000;
 
 /// A set of valuations: twice the index of a node, plus one for the node's complement.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,8 +33,16 @@ impl Guard {
     pub(super) const FALSE: Guard = Guard(0);
     pub(super) const TRUE: Guard = Guard(1);
 
+    fn node(self) -> usize {
+        self.0 as usize / 2
+    }
+
     fn negated_if(self, bit: u32) -> Guard {
         Guard(self.0 ^ (bit & 1))
+    }
+
+    pub(super) fn both_possible([low, high]: [Guard; 2]) -> bool {
+        low != Guard::FALSE && high != Guard::FALSE
     }
 
     /// Whether `self` implies `other` for a reason that needs no look at their nodes.
@@ -69,6 +79,8 @@ enum Task {
 #[derive(Debug)]
 pub(super) struct Guards {
     nodes: Vec<Node>,
+    /// The last level that each node's diagram tests.
+    last_levels: Vec<Level>,
     unique: HashTable<u32>,
     conjunctions: HashMap<(Guard, Guard), Guard>,
     tasks: Vec<Task>,
@@ -79,6 +91,7 @@ impl Default for Guards {
     fn default() -> Self {
         Guards {
             nodes: vec![Node { level: BOTTOM, low: Guard::FALSE, high: Guard::FALSE }],
+            last_levels: vec![0],
             unique: HashTable::new(),
             conjunctions: HashMap::default(),
             tasks: Vec::new(),
@@ -88,22 +101,26 @@ impl Default for Guards {
 }
 
 impl Guards {
-    /// Every guard's number is below this.
-    pub fn bound(&self) -> usize {
-        2 * self.nodes.len()
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
     }
 
     /// The first level that `guard` tests.
     #[inline]
     pub fn level(&self, guard: Guard) -> Level {
-        self.nodes[guard.0 as usize / 2].level
+        self.nodes[guard.node()].level
+    }
+
+    /// The last level that `guard` tests, or 0 for a constant.
+    pub fn last_level(&self, guard: Guard) -> Level {
+        self.last_levels[guard.node()]
     }
 
     /// What is left of `guard` if the proposition at `level` is false, and if it is true. The guard must test
     /// no earlier level.
     #[inline]
     pub fn branches(&self, guard: Guard, level: Level) -> [Guard; 2] {
-        let node = self.nodes[guard.0 as usize / 2];
+        let node = self.nodes[guard.node()];
         if node.level == level { [node.low.negated_if(guard.0), node.high.negated_if(guard.0)] } else { [guard; 2] }
     }
 
@@ -118,13 +135,14 @@ impl Guards {
             self.grow(meter)?;
         }
         let node = Node { level, low: low.negated_if(low.0), high: high.negated_if(low.0) };
-        let Guards { nodes, unique, .. } = self;
+        let Guards { nodes, last_levels, unique, .. } = self;
         let index = match unique.entry(hash(node), |&i| nodes[i as usize] == node, |&i| hash(nodes[i as usize])) {
             Entry::Occupied(entry) => *entry.get(),
             Entry::Vacant(entry) => {
                 let index = nodes.len() as u32;
                 entry.insert(index);
                 nodes.push(node);
+                last_levels.push(level.max(last_levels[low.node()]).max(last_levels[high.node()]));
                 index
             }
         };
@@ -138,7 +156,7 @@ impl Guards {
         if capacity > i32::MAX as usize {
             return Err(Reason::Memory.into());
         }
-        meter.reserve(capacity * size_of::<Node>())?;
+        meter.reserve(capacity * (size_of::<Node>() + size_of::<Level>()))?;
         let mut unique = HashTable::with_capacity(capacity);
         for (index, &node) in (0..).zip(&self.nodes).skip(1) {
             meter.tick(2)?;
@@ -165,7 +183,9 @@ impl Guards {
                     let result = self.test(level, [self.results[rest], self.results[rest + 1]], meter)?;
                     self.results.truncate(rest);
                     self.results.push(result);
-                    if self.conjunctions.len() == self.conjunctions.capacity() {
+                    if self.conjunctions.len() == MOST_REMEMBERED {
+                        self.conjunctions.clear();
+                    } else if self.conjunctions.len() == self.conjunctions.capacity() {
                         meter.reserve(self.conjunctions.len() * 32)?;
                     }
                     self.conjunctions.insert((x, y), result);
@@ -192,26 +212,6 @@ impl Guards {
 
     pub fn or(&mut self, x: Guard, y: Guard, meter: &mut Meter) -> Result<Guard, Halt> {
         Ok(!self.and(!x, !y, meter)?)
-    }
-
-    /// The conjunction of `operands`, which it overwrites. They are joined as a balanced tree: one by one, each
-    /// could rebuild all that came before it.
-    pub fn all(&mut self, operands: &mut [Guard], meter: &mut Meter) -> Result<Guard, Halt> {
-        let mut stride = 1;
-        while stride < operands.len() {
-            for i in (0..operands.len() - stride).step_by(2 * stride) {
-                meter.tick(1)?;
-                operands[i] = self.and(operands[i], operands[i + stride], meter)?;
-            }
-            stride *= 2;
-        }
-        Ok(operands.first().copied().unwrap_or(Guard::TRUE))
-    }
-
-    /// The disjunction of `operands`, which it overwrites.
-    pub fn any(&mut self, operands: &mut [Guard], meter: &mut Meter) -> Result<Guard, Halt> {
-        operands.iter_mut().for_each(|operand| *operand = !*operand);
-        Ok(!self.all(operands, meter)?)
     }
 
     /// The true levels of a valuation in both `x` and `y`. No proper subset of them would do.

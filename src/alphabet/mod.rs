@@ -17,6 +17,7 @@ mod spell;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod union;
 
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
@@ -41,8 +42,7 @@ pub(crate) struct Lettered {
 /// What the letters of [`Lettered`] automata stand for.
 #[derive(Debug)]
 pub(crate) struct Alphabet {
-    /// The propositions or symbols of all automata.
-    names: Arc<[String]>,
+    names: Names,
     /// The proposition that each level of a guard tests.
     propositions: Vec<u32>,
     /// A search only reads this. Spelling a word and writing an automaton add to it.
@@ -59,6 +59,9 @@ enum Mode {
     /// Letters are indices into these.
     Local(Vec<Guard>),
 }
+
+/// The propositions or symbols of all automata.
+type Names = Arc<[String]>;
 
 /// A sorted list that is mostly short.
 type Members = SmallVec<[u32; 4]>;

@@ -196,7 +196,7 @@ impl Walk<'_> {
             }
             let level = node.level.min(self.guards.level(guard));
             let guards = self.guards.branches(guard, level);
-            if guards.contains(&Guard::FALSE) || forks.insert((guard, index)) {
+            if !Guard::both_possible(guards) || forks.insert((guard, index)) {
                 let nodes = if node.level == level { node.branches } else { [index; 2] };
                 self.pending.extend(guards.into_iter().zip(nodes).filter(|&(guard, _)| guard != Guard::FALSE));
             }

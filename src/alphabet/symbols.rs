@@ -1,9 +1,7 @@
 //! Classes of symbols: those on which the right side has exactly the same edges.
 
-use std::sync::Arc;
-
 use super::cut::expand;
-use super::{Alphabet, Members, Mode};
+use super::{Alphabet, Members, Mode, Names};
 use crate::automaton::{Automaton, Edge, Graph, LetterId};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -12,7 +10,7 @@ use crate::store::ListSet;
 /// The alphabet of the symbols `names`, and the graphs of `automata` over it. `joint` has the places of each
 /// automaton's symbols among `names`.
 pub(super) fn cut(
-    names: Arc<[String]>,
+    names: Names,
     automata: &[&Automaton],
     joint: &[Vec<u32>],
     has_left: bool,

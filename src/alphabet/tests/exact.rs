@@ -1,7 +1,7 @@
 //! Every operation against brute force.
 
 use super::*;
-use crate::automaton::{Edge, Lasso};
+use crate::automaton::{Edge, Lasso, Literal};
 use crate::error::Error;
 
 #[test]
@@ -184,8 +184,8 @@ fn assert_irredundant(automaton: &Automaton, label: u32) {
             other => panic!("{other:?} in a sum of cubes"),
         }
     }
-    let meaning = |cubes: &[Vec<crate::automaton::Literal>]| -> Vec<bool> {
-        let holds = |v, cube: &Vec<crate::automaton::Literal>| {
+    let meaning = |cubes: &[Vec<Literal>]| -> Vec<bool> {
+        let holds = |v, cube: &Vec<Literal>| {
             cube.iter().all(|literal| value(&names[literal.proposition() as usize], v) == literal.is_positive())
         };
         valuations().map(|v| cubes.iter().any(|cube| holds(v, cube))).collect()

@@ -57,7 +57,8 @@ fn random_formula(rng: &mut Rng, atoms: &[String], depth: u32) -> String {
 fn random_automaton(rng: &mut Rng) -> Automaton {
     let mut names: Vec<String> = NAMES.iter().filter(|_| rng.u32(..4) > 0).map(|&name| name.to_owned()).collect();
     rng.shuffle(&mut names);
-    let mut atoms: Vec<String> = (0..4 * names.len()).map(|index| (index / 4).to_string()).collect();
+    let used = names.len();
+    let mut atoms: Vec<String> = (0..4 * used).map(|index| (index / 4).to_string()).collect();
     atoms.extend(["t", "f"].map(String::from));
     names.extend(numbered(if rng.bool() { 20 } else { 0 }));
     let (mut aliases, mut body) = (String::new(), String::new());
@@ -65,13 +66,18 @@ fn random_automaton(rng: &mut Rng) -> Automaton {
         aliases += &format!("Alias: @{alias} {}\n", random_formula(rng, &atoms, 2));
         atoms.push(format!("@{alias}"));
     }
+    let minterm = |rng: &mut Rng| {
+        (0..used).fold("t".to_owned(), |cube, index| format!("{cube}&{}{index}", if rng.bool() { "!" } else { "" }))
+    };
+    let mostly_minterms = rng.bool();
     let states = rng.u32(1..=4);
     for state in 0..states {
         body += &format!("State: {state}\n");
         for _ in 0..rng.u32(..7) {
             let depth = rng.u32(..4);
             let marks = if rng.bool() { " {0}" } else { "" };
-            body += &format!("[{}] {}{marks}\n", random_formula(rng, &atoms, depth), rng.u32(..states));
+            let label = if mostly_minterms && depth > 0 { minterm(rng) } else { random_formula(rng, &atoms, depth) };
+            body += &format!("[{label}] {}{marks}\n", rng.u32(..states));
         }
     }
     hoa(&names, &aliases, &body)

@@ -1,6 +1,7 @@
 //! Many propositions and deep formulas. Cost is the meter's count of work, so nothing here is timed.
 
 use super::*;
+use crate::automaton::Lasso;
 
 fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect::<Vec<_>>().join(separator)
@@ -116,7 +117,22 @@ fn thousands_of_minterms_are_listed_and_not_compared_in_pairs() {
 fn a_left_side_that_would_swell_goes_local() {
     let b = star(10);
     assert_eq!(metered(|meter| cut(Some(&ring(10)), &[&b], false, meter)).alphabet.classes(), Some(1024));
-    assert_eq!(metered(|meter| cut(Some(&fan(0, 3000, |_| "t".into())), &[&b], false, meter)).alphabet.classes(), None);
+    assert_eq!(metered(|meter| cut(Some(&fan(0, 5000, |_| "t".into())), &[&b], false, meter)).alphabet.classes(), None);
+}
+
+#[test]
+fn a_right_side_that_would_swell_keeps_the_classes_that_the_left_side_reads() {
+    let (a, b) = (one_loop(11, "", &joined(9, " & ", |i| i.to_string())), star(11));
+    assert_eq!(metered(|meter| cut(None, &[&b], false, meter)).right[0].graph.edge_count(), 11 << 10);
+    let Lettered { alphabet, left, right } = metered(|meter| cut(Some(&a), &[&b], false, meter));
+    assert_eq!(alphabet.classes(), Some(1 << 11));
+    assert_eq!(letters_of(&left, 0).len(), 4);
+    assert_eq!(letters_of(&right[0], 0), letters_of(&left, 0));
+    for class in letters_of(&left, 0) {
+        let word = metered(|meter| alphabet.spell(&a, &Lasso { prefix: Vec::new(), cycle: vec![class] }, meter));
+        let edges = edges_under(&b, |name| word.at(0).propositions().any(|entry| entry == (name, true)));
+        assert_eq!(edges_where(&right[0].graph, |letter| letter == class), edges);
+    }
 }
 
 #[test]
