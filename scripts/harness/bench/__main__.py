@@ -4,6 +4,7 @@ The exit status is 1 after a wrong answer or an error. A missed target is only r
 """
 
 import shlex
+import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
@@ -142,5 +143,6 @@ def _parser() -> ArgumentParser:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # End quietly under `head`.
     arguments = _parser().parse_args()
     sys.exit(0 if arguments.action(arguments) else 1)
