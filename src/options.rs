@@ -35,17 +35,44 @@ pub enum Shortcut {
     Subsets,
     /// Test lassos of A directly on B.
     Probe,
+    /// Merge states and drop edges of both automata by direct simulation.
+    Quotient,
+    /// Find the states of B that simulate a state of A, by fair simulation.
+    Simulation,
+    /// Cut B down to the states and edges that matter beside each state of A.
+    Cut,
+    /// Prove inclusion in an under-approximation of B, by a breakpoint construction.
+    Breakpoint,
+    /// Prove that B accepts every word over the letters of A.
+    Universality,
+    /// Skip product states whose set of states of B includes one that is known to suffice.
+    Subsumption,
 }
 
 impl Shortcut {
     /// Every shortcut.
-    pub const ALL: &'static [Shortcut] = &[Shortcut::Subsets, Shortcut::Probe];
+    pub const ALL: &'static [Shortcut] = &[
+        Shortcut::Subsets,
+        Shortcut::Probe,
+        Shortcut::Quotient,
+        Shortcut::Simulation,
+        Shortcut::Cut,
+        Shortcut::Breakpoint,
+        Shortcut::Universality,
+        Shortcut::Subsumption,
+    ];
 
     /// Its name on the command line and in [`Stats`](crate::Stats).
     pub fn name(self) -> &'static str {
         match self {
             Shortcut::Subsets => "subsets",
             Shortcut::Probe => "probe",
+            Shortcut::Quotient => "quotient",
+            Shortcut::Simulation => "simulation",
+            Shortcut::Cut => "cut",
+            Shortcut::Breakpoint => "breakpoint",
+            Shortcut::Universality => "universality",
+            Shortcut::Subsumption => "subsumption",
         }
     }
 }

@@ -53,6 +53,10 @@ impl Stats {
         }
     }
 
+    pub(crate) fn add(&mut self, stage: &'static str, name: &'static str, value: usize) {
+        self.set(stage, name, self.count(stage, name).unwrap_or(0) as usize + value);
+    }
+
     pub(crate) fn stage(&mut self, name: &'static str) -> &mut StageStats {
         let index = self.stages.iter().position(|stage| stage.name == name).unwrap_or_else(|| {
             self.stages.push(StageStats { name, time: Duration::ZERO, counts: Vec::new() });

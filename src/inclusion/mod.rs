@@ -1,15 +1,19 @@
 //! Strings the stages together into a check.
 
+mod contest;
 mod engine;
 mod problem;
 mod schedule;
 mod shortcuts;
+mod watch;
+
+use std::sync::Arc;
 
 use crate::alphabet::{self, Lettered};
 use crate::automaton::{Lasso, LetterId};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::{Automaton, Budget, Counterexample, Error, Letter, Options, Reason, Stats, Strategy, witness};
+use crate::{Automaton, Budget, Counterexample, Error, Letter, Options, Reason, Shortcut, Stats, Strategy, witness};
 use problem::Problem;
 
 /// The answer to "is L(A) ⊆ L(B)?".
@@ -44,7 +48,7 @@ pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget
     if options.strategy == Some(Strategy::Postponed) {
         return Err(Error::input(None, "the postponed strategy builds the whole complement, so a check cannot use it"));
     }
-    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default() };
+    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None };
     let verdict = match counterexample(a, union, &mut run).map_err(Error::from) {
         Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
         Err(Error::Stopped(reason)) => {
@@ -71,12 +75,28 @@ struct Run<'a> {
     options: &'a Options,
     meter: Meter<'a>,
     stats: Stats,
+    /// While the stages work on a derived problem, the shortcut that derived it. All they do counts as that.
+    within: Option<Shortcut>,
 }
 
 impl<'a> Run<'a> {
     /// Runs `task` as a turn of the stage `name`.
     fn stage<T>(&mut self, name: &'static str, task: impl FnOnce(&mut Meter<'a>) -> T) -> T {
-        self.stats.timed(name, self.meter.budget(), || task(&mut self.meter))
+        self.stats.timed(self.charged(name), self.meter.budget(), || task(&mut self.meter))
+    }
+
+    fn count(&mut self, stage: &'static str, name: &'static str, value: usize) {
+        self.stats.set(self.charged(stage), name, value);
+    }
+
+    /// Passes on what `stage` has found, and notes who decided.
+    fn credit(&mut self, stage: &'static str, answer: Option<Answer>) -> Option<Answer> {
+        self.stats.decided_by = answer.is_some().then(|| self.charged(stage));
+        answer
+    }
+
+    fn charged(&self, stage: &'static str) -> &'static str {
+        self.within.map_or(stage, Shortcut::name)
     }
 }
 
@@ -85,7 +105,8 @@ fn counterexample(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<
     let Lettered { alphabet, left, right } =
         run.stage("alphabet", |meter| alphabet::cut(Some(a), union, force_local, meter))?;
     alphabet.classes().into_iter().for_each(|classes| run.stats.set("alphabet", "classes", classes));
-    let labels = alphabet.classes().is_none().then_some(&alphabet);
+    let alphabet = Arc::new(alphabet);
+    let labels = alphabet.classes().is_none().then(|| Arc::clone(&alphabet));
     let problem = run.stage("trim", |meter| Problem::prepare(left, right, labels, meter))?;
     problem.record("trim", &mut run.stats);
     let word = match schedule::decide(problem, run)? {

@@ -1,5 +1,9 @@
 //! An inclusion problem in the form that the shortcuts and the engine work on.
 
+use std::sync::Arc;
+
+use bitvec::vec::BitVec;
+
 use crate::Stats;
 use crate::alphabet::Alphabet;
 use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
@@ -9,7 +13,7 @@ use crate::reduce;
 
 /// Is the language of `left` included in that of `right`? Both are trimmed and sorted.
 #[derive(Debug, Clone)]
-pub(super) struct Problem<'a> {
+pub(super) struct Problem {
     pub left: Tela,
     pub left_sccs: Sccs,
     /// For each SCC of `left`, whether it has an accepting cycle.
@@ -18,16 +22,19 @@ pub(super) struct Problem<'a> {
     pub right: Tela,
     /// Whether `right` is deterministic and keeps its own condition, which the complement negates.
     pub is_negated: bool,
+    /// The states of `right` that accept all that is asked of them, wherever they are reached. Most problems
+    /// know of none, and leave this empty.
+    pub sufficient: BitVec,
     /// The alphabet, if it is local: edges then read labels, which may overlap.
-    pub labels: Option<&'a Alphabet>,
+    pub labels: Option<Arc<Alphabet>>,
 }
 
-impl<'a> Problem<'a> {
+impl Problem {
     /// The problem whether `left` is included in the union of `rights`.
     pub fn prepare(
         left: Tela,
         rights: Vec<Tela>,
-        labels: Option<&'a Alphabet>,
+        labels: Option<Arc<Alphabet>>,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let left = reduce::trim(&left, meter)?;
@@ -35,7 +42,7 @@ impl<'a> Problem<'a> {
         // Büchi form can be exponentially larger, and nondeterministic, where the condition has a `Fin`.
         if let [right] = &rights[..]
             && right.acceptance.has_fin()
-            && is_deterministic(&right.graph, labels, meter)?
+            && is_deterministic(&right.graph, labels.as_deref(), meter)?
         {
             return Self::with(left, rights.remove(0), true, labels, meter);
         }
@@ -53,7 +60,7 @@ impl<'a> Problem<'a> {
     }
 
     /// `left` and the Büchi graph `right` are trimmed.
-    pub fn new(left: Tela, right: &Graph, labels: Option<&'a Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn new(left: Tela, right: &Graph, labels: Option<Arc<Alphabet>>, meter: &mut Meter) -> Result<Self, Halt> {
         Self::with(left, Tela::buchi(saturated(right, meter)?), false, labels, meter)
     }
 
@@ -61,17 +68,26 @@ impl<'a> Problem<'a> {
         left: Tela,
         right: Tela,
         is_negated: bool,
-        labels: Option<&'a Alphabet>,
+        labels: Option<Arc<Alphabet>>,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let left_sccs = left.graph.sccs(meter)?;
         let left_accepting = reduce::accepting_sccs(&left, &left_sccs, meter)?;
-        Ok(Problem { left, left_sccs, left_accepting, right, is_negated, labels })
+        Ok(Problem { left, left_sccs, left_accepting, right, is_negated, sufficient: BitVec::new(), labels })
     }
 
     /// Whether letters are disjoint and the right side is a Büchi automaton, as the shortcuts require.
     pub fn is_plain(&self) -> bool {
         self.labels.is_none() && !self.is_negated
+    }
+
+    /// Whether no counterexample can go on from where B has reached `states`.
+    pub fn is_settled(&self, states: &[StateId]) -> bool {
+        !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state as usize])
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.left.graph.edge_count() + self.right.graph.edge_count()
     }
 
     pub fn is_in_accepting_scc(&self, state: StateId) -> bool {

@@ -1,64 +1,165 @@
 //! Lets the shortcuts and the engine take turns.
+//!
+//! Most pairs are easy for some stage, and a few are hopeless for all but one. So the cheap stages go first, and
+//! each round doubles the fuel of all: none costs much more than the one that wins. Fuel counts work and not time,
+//! so with one thread every run takes the same course.
 
-use std::cell::OnceCell;
-
-use super::engine::Engine;
+use super::contest::Contest;
 use super::problem::Problem;
-use super::shortcuts::{Probe, Subsets};
+use super::shortcuts::{Pairs, cut, fair_simulation, quotient, universality};
 use super::{Answer, Run};
 use crate::Shortcut;
-use crate::emptiness::Search;
+use crate::automaton::LetterId;
 use crate::error::Halt;
 
+/// The fuel of the first round is this, about 50 µs, and a few passes over the automata.
 const FIRST_FUEL: u64 = 1 << 14;
+const FIRST_PASSES: u64 = 8;
+
+/// One stage's turn in a round, given the round's fuel.
+type Turn = fn(&mut Schedule, u64, &mut Run) -> Result<Option<Answer>, Halt>;
+
+const ROUND: &[Turn] = &[
+    |schedule, fuel, run| schedule.main.probe(probe_fuel(fuel), run),
+    |schedule, fuel, run| schedule.main.subsets(2 * fuel, run),
+    |schedule, fuel, run| schedule.main.search(2 * fuel, run),
+    Schedule::quotient,
+    |schedule, fuel, run| schedule.main.breakpoint(fuel, run),
+    Schedule::simulation,
+    Schedule::cut,
+    Schedule::universality,
+];
+
+/// A probe that succeeds mostly does so early, so its share of a round shrinks.
+fn probe_fuel(fuel: u64) -> u64 {
+    (fuel / 4).min(100 * fuel.isqrt())
+}
+
+/// How far a shortcut has come that needs several turns.
+#[derive(Default)]
+enum Progress<T> {
+    #[default]
+    Waiting,
+    Running(T),
+    Over,
+}
+
+struct Schedule {
+    main: Contest,
+    is_quotient_over: bool,
+    pairs: Progress<Pairs>,
+    /// The problem over the edges of A, with the letter of each.
+    cut: Option<(Contest, Vec<LetterId>)>,
+    universality: Progress<Contest>,
+}
 
 pub(super) fn decide(problem: Problem, run: &mut Run) -> Result<Answer, Halt> {
-    let problem = &problem;
     if problem.left.graph.state_count() == 0 {
         run.stats.decided_by = Some("trim");
         return Ok(Answer::Included);
     }
-    let takes = |shortcut| problem.is_plain() && run.options.takes(shortcut);
-    let mut probe =
-        if takes(Shortcut::Probe) { Some(run.stage("probe", |meter| Probe::new(problem, meter))?) } else { None };
-    let mut subsets = (problem.is_plain() && run.options.takes(Shortcut::Subsets)).then(|| Subsets::new(problem));
-    let mut fuel = FIRST_FUEL + (problem.left.graph.edge_count() + problem.right.graph.edge_count()) as u64;
-    let mut finished = None;
+    let mut fuel = FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64;
+    let mut schedule = Schedule::new(problem);
     loop {
-        let late_start = finished.take();
-        let (engine, mut search) = (OnceCell::new(), None);
-        while finished.is_none() {
-            if let Some(probe) = &mut probe {
-                let found = run.stage("probe", |meter| probe.run(problem, fuel / 4, meter))?;
-                run.stats.set("probe", "lassos", probe.lassos);
-                if let Some(lasso) = found {
-                    run.stats.decided_by = Some("probe");
-                    return Ok(Answer::Refuted(lasso));
-                }
-            }
-            if let Some(s) = &mut subsets {
-                let found = run.stage("subsets", |meter| s.run(problem, 2 * fuel, meter))?;
-                run.stats.set("subsets", "states", s.explored());
-                if let Some(answer) = found {
-                    run.stats.decided_by = Some("subsets");
-                    return Ok(answer);
-                }
-                if s.is_finished() {
-                    finished = subsets.take();
-                    break;
-                }
-            }
-            if engine.get().is_none() {
-                let options = run.options;
-                let _ =
-                    engine.set(run.stage("search", |meter| Engine::new(problem, late_start.as_ref(), options, meter))?);
-            }
-            let engine = engine.get().unwrap();
-            if let Some(answer) = engine.run(search.get_or_insert_with(|| Search::new(engine)), fuel, run)? {
-                run.stats.decided_by = Some("search");
+        for turn in ROUND {
+            if let Some(answer) = turn(&mut schedule, fuel, run)? {
                 return Ok(answer);
             }
-            fuel *= 2;
         }
+        fuel *= 2;
     }
+}
+
+impl Schedule {
+    fn new(problem: Problem) -> Self {
+        let (pairs, universality) = Default::default();
+        Schedule { main: Contest::new(problem), is_quotient_over: false, pairs, cut: None, universality }
+    }
+
+    /// Starts everything again on smaller automata, if there are any.
+    fn quotient(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        let name = Shortcut::Quotient.name();
+        if self.main.takes(Shortcut::Quotient, run)
+            && !self.is_quotient_over
+            && let Some(smaller) =
+                run.stage(name, |meter| meter.with_fuel(fuel, |meter| quotient(&self.main.problem, meter)))?
+        {
+            if let Some(smaller) = smaller {
+                smaller.record(name, &mut run.stats);
+                *self = Schedule::new(smaller);
+            }
+            self.is_quotient_over = true;
+        }
+        Ok(None)
+    }
+
+    /// Builds the pairs of states, plays the simulation game on them, and derives the cut problem.
+    fn simulation(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        let (simulates, cuts) = (self.main.takes(Shortcut::Simulation, run), self.main.takes(Shortcut::Cut, run));
+        let (problem, name) = (&self.main.problem, if simulates { Shortcut::Simulation } else { Shortcut::Cut }.name());
+        if (simulates || cuts) && matches!(self.pairs, Progress::Waiting) {
+            let pairs = run.stage(name, |meter| meter.with_fuel(fuel, |meter| Pairs::new(problem, meter)))?;
+            self.pairs = pairs.map_or(Progress::Waiting, Progress::Running);
+        }
+        let Progress::Running(pairs) = &mut self.pairs else { return Ok(None) };
+        let simulating = run.stage(name, |meter| match pairs.run(problem, fuel, meter)? {
+            false => Ok(None),
+            true if simulates => meter.with_fuel(2 * fuel, |meter| fair_simulation(pairs, meter)),
+            true => Ok(Some(bitvec::bitvec![0; pairs.len()])),
+        })?;
+        run.count(name, "pairs", pairs.len());
+        let Some(simulating) = simulating else { return Ok(None) };
+        run.count(name, "simulating pairs", simulating.count_ones());
+        if pairs.covers_initial(&simulating) {
+            return Ok(run.credit(name, Some(Answer::Included)));
+        }
+        if cuts {
+            let (problem, letters) = run.stage(Shortcut::Cut.name(), |meter| cut(pairs, &simulating, meter))?;
+            problem.record(Shortcut::Cut.name(), &mut run.stats);
+            self.cut = Some((Contest::new(problem), letters));
+        }
+        self.pairs = Progress::Over;
+        Ok(None)
+    }
+
+    fn cut(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        let Some((contest, letters)) = &mut self.cut else { return Ok(None) };
+        let answer = within(Shortcut::Cut, run, |run| match contest.subsets(fuel, run)? {
+            None => contest.search(fuel, run),
+            answer => Ok(answer),
+        })?;
+        Ok(answer.map(|answer| match answer {
+            Answer::Refuted(edges) => Answer::Refuted(edges.map(|&edge| letters[edge as usize])),
+            other => other,
+        }))
+    }
+
+    fn universality(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        let problem = &self.main.problem;
+        if self.main.takes(Shortcut::Universality, run)
+            && problem.left.graph.state_count() > 1
+            && matches!(self.universality, Progress::Waiting)
+        {
+            let stronger = run.stage(Shortcut::Universality.name(), |meter| universality(problem, meter))?;
+            self.universality = Progress::Running(Contest::new(stronger));
+        }
+        let Progress::Running(contest) = &mut self.universality else { return Ok(None) };
+        let answer = within(Shortcut::Universality, run, |run| {
+            let turns: [(fn(&mut Contest, u64, &mut Run) -> _, u64); 3] =
+                [(Contest::subsets, fuel), (Contest::breakpoint, fuel), (Contest::search, fuel / 2)];
+            turns.into_iter().find_map(|(turn, fuel)| turn(contest, fuel, run).transpose()).transpose()
+        })?;
+        if let Some(Answer::Refuted(_) | Answer::Spelled(_)) = answer {
+            self.universality = Progress::Over;
+            return Ok(None);
+        }
+        Ok(answer)
+    }
+}
+
+fn within<T>(shortcut: Shortcut, run: &mut Run, task: impl FnOnce(&mut Run) -> T) -> T {
+    run.within = Some(shortcut);
+    let result = task(run);
+    run.within = None;
+    result
 }

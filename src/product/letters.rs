@@ -1,5 +1,7 @@
 //! The letters that the product reads, and what the complement does on them.
 
+use std::sync::Arc;
+
 use dashmap::DashMap;
 use foldhash::fast::FixedState;
 
@@ -14,14 +16,14 @@ use crate::store::{Arena, Interner, Lease, shared_map};
 ///
 /// A letter is a valuation together with the labels of B that it enables at one macrostate. So unlike a number
 /// that counts the classes at that macrostate, it means the same to every edge of A, and can key a cache.
-pub(crate) struct LocalLetters<'a> {
-    alphabet: &'a Alphabet,
+pub(crate) struct LocalLetters {
+    alphabet: Arc<Alphabet>,
     /// The number of true propositions, those propositions, and the enabled labels.
     letters: Interner,
 }
 
-impl<'a> LocalLetters<'a> {
-    pub(super) fn new(alphabet: &'a Alphabet) -> Self {
+impl LocalLetters {
+    pub(super) fn new(alphabet: Arc<Alphabet>) -> Self {
         LocalLetters { alphabet, letters: Interner::default() }
     }
 

@@ -6,6 +6,8 @@
 mod letters;
 mod nodes;
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 use crate::alphabet::Alphabet;
@@ -30,12 +32,12 @@ pub(crate) struct Entry {
     pub reached: Vec<StateId>,
 }
 
-pub(crate) struct Product<'a> {
+pub(crate) struct Product {
     left: Tela,
     complement: Modular,
     entries: Vec<Entry>,
     /// Present if edges read labels, which must be cut into letters at each macrostate.
-    local: Option<LocalLetters<'a>>,
+    local: Option<LocalLetters>,
     condition: Condition,
     nodes: Nodes,
     cache: SuccessorCache,
@@ -70,9 +72,9 @@ pub(crate) fn letters_of(path: &[Edge]) -> Vec<LetterId> {
     path.iter().map(|edge| edge.letter).filter(|&letter| letter != SILENT).collect()
 }
 
-impl<'a> Product<'a> {
+impl Product {
     /// `left` is sorted. `labels` is the alphabet if it is local.
-    pub fn new(left: Tela, complement: Modular, entries: Vec<Entry>, labels: Option<&'a Alphabet>) -> Self {
+    pub fn new(left: Tela, complement: Modular, entries: Vec<Entry>, labels: Option<Arc<Alphabet>>) -> Self {
         let own = left.acceptance.recoloured(|colour| colour + complement.colour_count());
         let Condition { formula, parities } = complement.condition().clone();
         Product {
@@ -95,7 +97,7 @@ impl<'a> Product<'a> {
         &self.complement
     }
 
-    pub fn local_letters(&self) -> Option<&LocalLetters<'a>> {
+    pub fn local_letters(&self) -> Option<&LocalLetters> {
         self.local.as_ref()
     }
 
@@ -233,7 +235,7 @@ impl<'a> Product<'a> {
     }
 }
 
-impl LazyGraph for Product<'_> {
+impl LazyGraph for Product {
     type Worker = Worker;
 
     fn worker(&self) -> Worker {

@@ -15,7 +15,7 @@ const SHELF_WORDS: usize = 256;
 
 /// Pairs (a, H). Callers add a pair only if none `covers` it, and mostly small sets first, so nothing is removed.
 #[derive(Debug)]
-pub(super) struct Antichain {
+pub(in crate::inclusion) struct Antichain {
     shelves: Vec<Shelf>,
     overflow: HashMap<(StateId, StateId), Shelf>,
     asked: Collector,
@@ -39,6 +39,15 @@ impl Antichain {
         self.len
     }
 
+    pub fn has_any(&self, state: StateId) -> bool {
+        !self.shelves[state as usize].is_empty()
+    }
+
+    /// Whether `state` has so few sets that a search through them takes no longer than building a macrostate.
+    pub fn has_room(&self, state: StateId) -> bool {
+        self.shelves[state as usize].len() < SHELF_WORDS
+    }
+
     pub fn insert(&mut self, state: StateId, set: &[StateId]) {
         self.words.clear();
         encode(set, &mut self.words);
@@ -52,29 +61,36 @@ impl Antichain {
         self.len += 1;
     }
 
-    /// Whether some subset of the sorted `set` is filed under `state`. Adds the work that it did to `work`.
-    pub fn covers(&mut self, state: StateId, set: &[StateId], work: &mut usize) -> bool {
+    /// The encoding of some subset of `set` that is filed under `state`. Adds its work to `work`.
+    pub fn subset_of(&mut self, state: StateId, set: &[StateId], work: &mut usize) -> Option<&[u32]> {
         let shelf = &self.shelves[state as usize];
         if shelf.is_empty() {
-            return false;
+            return None;
         }
         *work += 4 + set.len();
         set.iter().for_each(|&member| self.asked.insert(member));
-        let mut has_subset = |mut words: &[u32]| {
-            *work += 2;
-            while !words.is_empty() {
-                *work += 2;
-                match self.asked.includes(words) {
-                    (true, _) => return true,
-                    (false, rest) => words = rest,
-                }
-            }
-            false
-        };
-        let found = has_subset(shelf)
-            || shelf.len() >= SHELF_WORDS
-                && set.iter().any(|&member| has_subset(self.overflow.get(&(state, member)).map_or(&[], |shelf| shelf)));
+        let mut found = scan(shelf, &self.asked, work);
+        if found.is_none() && shelf.len() >= SHELF_WORDS {
+            *work += 2 * set.len();
+            found = set.iter().find_map(|&member| scan(self.overflow.get(&(state, member))?, &self.asked, work));
+        }
         self.asked.clear();
         found
     }
+
+    pub fn covers(&mut self, state: StateId, set: &[StateId], work: &mut usize) -> bool {
+        self.subset_of(state, set, work).is_some()
+    }
+}
+
+/// The words from the first set of `shelf` that `asked` includes.
+fn scan<'a>(mut shelf: &'a [u32], asked: &Collector, work: &mut usize) -> Option<&'a [u32]> {
+    while !shelf.is_empty() {
+        *work += 3;
+        match asked.includes(shelf) {
+            (true, _) => return Some(shelf),
+            (false, rest) => shelf = rest,
+        }
+    }
+    None
 }

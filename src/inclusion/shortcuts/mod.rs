@@ -2,11 +2,25 @@
 //! [`Shortcut`](crate::Shortcut). All take a plain `Problem`.
 
 mod antichain;
+mod breakpoint;
+mod cut;
+mod fair;
 mod lassos;
 mod membership;
+mod pairs;
+mod powerset;
 mod probe;
+mod quotient;
 mod subsets;
+mod universality;
 
+pub(super) use antichain::Antichain;
+pub(super) use breakpoint::{Attempt, Breakpoint};
+pub(super) use cut::cut;
+pub(super) use fair::fair_simulation;
 pub(super) use membership::Membership;
+pub(super) use pairs::Pairs;
 pub(super) use probe::Probe;
+pub(super) use quotient::{pruning_simulation, quotient};
 pub(super) use subsets::{Start, Subsets};
+pub(super) use universality::universality;

@@ -13,18 +13,17 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::super::Answer;
 use super::super::problem::Problem;
 use super::antichain::Antichain;
 use super::lassos::lasso_from;
-use crate::automaton::state_set::{Collector, decode, encode};
-use crate::automaton::{ACCEPTING, Graph, LetterId, StateId};
+use super::powerset::{Powerset, SetId};
+use crate::automaton::{ACCEPTING, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::product::Entry;
-use crate::store::ListSet;
 
 const NO_PARENT: u32 = u32::MAX;
 
@@ -41,68 +40,28 @@ struct Pair {
 #[derive(Debug, Clone, Copy)]
 pub(in crate::inclusion) struct Start(u32);
 
-/// A set's number, and its size, which comes first so that small sets order first.
-type SetId = (u32, u32);
-
 pub(in crate::inclusion) struct Subsets {
-    sets: SetTable,
+    sets: Powerset,
     pairs: Vec<Pair>,
-    seen: HashSet<(StateId, u32)>,
+    seen: HashSet<(StateId, SetId)>,
     /// The sizes and indices of the pairs that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
     starts: Vec<Start>,
 }
 
-/// The subset construction of B, as far as it is needed.
-struct SetTable {
-    encoded: ListSet,
-    successors: HashMap<(u32, LetterId), SetId>,
-    collector: Collector,
-    states: Vec<StateId>,
-    words: Vec<u32>,
-}
-
-impl SetTable {
-    fn intern_collected(&mut self) -> SetId {
-        self.collector.drain_into(&mut self.states);
-        self.words.clear();
-        encode(&self.states, &mut self.words);
-        (self.states.len() as u32, self.encoded.intern(&self.words).0)
-    }
-
-    /// The successor of the set with the number `set` and the members `states`.
-    fn successor(&mut self, graph: &Graph, set: u32, states: &[StateId], letter: LetterId, work: &mut usize) -> SetId {
-        *work += 6;
-        if let Some(&known) = self.successors.get(&(set, letter)) {
-            return known;
-        }
-        for edge in states.iter().flat_map(|&state| graph.edges_on(state, letter)) {
-            self.collector.insert(edge.target);
-            *work += 1;
-        }
-        let next = self.intern_collected();
-        self.successors.insert((set, letter), next);
-        *work += 20 + 2 * states.len() + next.0 as usize;
-        next
-    }
-}
-
 impl Subsets {
     pub fn new(problem: &Problem) -> Self {
         let (left, right) = (&problem.left.graph, &problem.right.graph);
-        let collector = Collector::new(right.state_count());
-        let (encoded, successors, states, words) = Default::default();
         let mut subsets = Subsets {
-            sets: SetTable { encoded, successors, collector, states, words },
+            sets: Powerset::new(right.state_count()),
             pairs: Vec::new(),
             seen: HashSet::default(),
             queue: BinaryHeap::new(),
             explored: Antichain::new(left.state_count(), right.state_count()),
             starts: Vec::new(),
         };
-        right.initial.iter().for_each(|&state| subsets.sets.collector.insert(state));
-        let set = subsets.sets.intern_collected();
+        let set = subsets.sets.intern(&right.initial);
         left.initial.iter().for_each(|&state| subsets.push(Pair { state, set, parent: NO_PARENT, letter: 0 }));
         subsets
     }
@@ -112,8 +71,8 @@ impl Subsets {
     }
 
     fn push(&mut self, pair: Pair) {
-        if self.seen.insert((pair.state, pair.set.1)) {
-            self.queue.push(Reverse((pair.set.0, self.pairs.len() as u32)));
+        if self.seen.insert((pair.state, pair.set)) {
+            self.queue.push(Reverse((self.sets.size(pair.set), self.pairs.len() as u32)));
             self.pairs.push(pair);
         }
     }
@@ -124,15 +83,15 @@ impl Subsets {
         let (end, mut states) = (meter.spent() + fuel, Vec::new());
         while meter.spent() < end {
             let Some(Reverse((size, index))) = self.queue.pop() else { break };
-            let Pair { state, set: (_, set), parent, .. } = self.pairs[index as usize];
+            let Pair { state, set, parent, .. } = self.pairs[index as usize];
             if size == 0 {
                 let mut lasso = lasso_from(problem, state, meter)?;
                 lasso.prefix.splice(..0, self.stem(Start(index)));
                 return Ok(Some(Answer::Refuted(lasso)));
             }
-            decode(self.sets.encoded.get(set), &mut states);
+            self.sets.members(set, &mut states);
             let mut work = 15 + states.len() / 2;
-            if !self.explored.covers(state, &states, &mut work) {
+            if !problem.is_settled(&states) && !self.explored.covers(state, &states, &mut work) {
                 self.explored.insert(state, &states);
                 let came_from = self.pairs.get(parent as usize).map(|parent| problem.left_sccs.of(parent.state));
                 if problem.is_in_accepting_scc(state) && came_from != Some(problem.left_sccs.of(state)) {
@@ -156,6 +115,12 @@ impl Subsets {
         self.queue.is_empty()
     }
 
+    /// The pairs that were explored. Each is reachable, so if the inclusion holds, its set accepts all that its
+    /// state does.
+    pub fn minimal_pairs(&mut self) -> &mut Antichain {
+        &mut self.explored
+    }
+
     pub fn starts(&self) -> &[Start] {
         &self.starts
     }
@@ -163,7 +128,7 @@ impl Subsets {
     pub fn entry(&self, start: Start) -> Entry {
         let pair = self.pairs[start.0 as usize];
         let mut reached = Vec::new();
-        decode(self.sets.encoded.get(pair.set.1), &mut reached);
+        self.sets.members(pair.set, &mut reached);
         Entry { state: pair.state, reached }
     }
 

@@ -1,0 +1,91 @@
+//! Cuts B down by A: the same question about *runs* of A in place of words.
+//!
+//! With its own edges as letters A is deterministic, and its product with B accepts the runs whose word B accepts.
+//! So the accepting runs are included in that product exactly if L(A) ⊆ L(B). In the product, B's SCCs are split
+//! by the states of A, and nondeterministic ones often turn deterministic, weak or useless.
+//!
+//! **Soundness.** The product's language matters only on accepting runs of A, and two changes keep it there.
+//! A pair is dropped if it reaches no SCC in which both A and B accept, since the product's accepting run on an
+//! accepting run of A ends in one. An unmarked edge gets a mark unless it lies in an SCC of unmarked edges in which
+//! A accepts: a run that takes it infinitely often while A accepts keeps leaving that SCC and coming back, which
+//! takes a marked edge each time.
+
+use bitvec::slice::BitSlice;
+
+use super::super::problem::Problem;
+use super::Pairs;
+use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, Sccs, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// The problem over the edges of A, and the letter that each edge reads. The pairs that are `simulating` become
+/// its `sufficient` states.
+pub(in crate::inclusion) fn cut(
+    pairs: &Pairs,
+    simulating: &BitSlice,
+    meter: &mut Meter,
+) -> Result<(Problem, Vec<LetterId>), Halt> {
+    let graph = &pairs.graph;
+    meter.reserve(4 * size_of::<Edge>() * graph.edge_count())?;
+    let is_useful = useful_pairs(pairs, meter)?;
+    // The pairs of one state of A become neighbours, since only they share a set.
+    let mut kept: Vec<StateId> = graph.states().filter(|&pair| is_useful[pair as usize]).collect();
+    meter.tick(10 * kept.len())?;
+    kept.sort_unstable_by_key(|&pair| pairs.pairs[pair as usize]);
+    let mut numbers = vec![None; graph.state_count()];
+    kept.iter().zip(0..).for_each(|(&pair, number)| numbers[pair as usize] = Some(number));
+
+    let unmarked = graph.filtered(|_, edge| edge.marks != ACCEPTING);
+    let parts = unmarked.sccs(meter)?;
+    let left_accepts = has_inner_edge(&unmarked, &parts, |edge| pairs.left_accepts(edge.letter));
+    let mut right = Graph::new(graph.initial.iter().filter_map(|&pair| numbers[pair as usize]).collect());
+    for &pair in &kept {
+        meter.tick(2 + 4 * graph.edges(pair).len())?;
+        for &edge in graph.edges(pair) {
+            if let Some(target) = numbers[edge.target as usize] {
+                let may_starve = parts.of(pair) == parts.of(edge.target) && left_accepts[parts.of(pair) as usize];
+                right.push_edge(Edge {
+                    letter: edge.letter,
+                    target,
+                    marks: if may_starve { edge.marks } else { ACCEPTING },
+                });
+            }
+        }
+        right.end_state_sorted();
+    }
+
+    let mut left = Graph::new(pairs.left.initial.clone());
+    for state in pairs.left.states() {
+        let edges = pairs.left.edges(state).iter().zip(pairs.left.edge_range(state));
+        edges.for_each(|(&edge, index)| left.push_edge(Edge { letter: index as LetterId, ..edge }));
+        left.end_state();
+    }
+    let mut problem = Problem::new(Tela::buchi(left), &right, None, meter)?;
+    if simulating.any() {
+        problem.sufficient = kept.iter().map(|&pair| simulating[pair as usize]).collect();
+    }
+    Ok((problem, pairs.left.all_edges().iter().map(|edge| edge.letter).collect()))
+}
+
+/// For each pair, whether its two states accept a common word.
+fn useful_pairs(pairs: &Pairs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
+    let (graph, sccs) = (&pairs.graph, pairs.graph.sccs(meter)?);
+    meter.tick(4 * graph.edge_count())?;
+    let left_accepts = has_inner_edge(graph, &sccs, |edge| pairs.left_accepts(edge.letter));
+    let mut is_useful = has_inner_edge(graph, &sccs, |edge| edge.marks == ACCEPTING);
+    for scc in sccs.ids() {
+        let mut edges = sccs.members(scc).iter().flat_map(|&pair| graph.edges(pair));
+        is_useful[scc as usize] &= left_accepts[scc as usize];
+        is_useful[scc as usize] = is_useful[scc as usize] || edges.any(|edge| is_useful[sccs.of(edge.target) as usize]);
+    }
+    Ok(graph.states().map(|pair| is_useful[sccs.of(pair) as usize]).collect())
+}
+
+/// For each SCC, whether a `wanted` edge lies inside it.
+fn has_inner_edge(graph: &Graph, sccs: &Sccs, wanted: impl Fn(&Edge) -> bool) -> Vec<bool> {
+    let mut found = vec![false; sccs.count()];
+    for (source, edge) in graph.transitions() {
+        found[sccs.of(source) as usize] |= sccs.of(source) == sccs.of(edge.target) && wanted(&edge);
+    }
+    found
+}
