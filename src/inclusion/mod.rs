@@ -13,6 +13,7 @@ use crate::alphabet::{self, Lettered};
 use crate::automaton::{Lasso, LetterId};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::product::Entry;
 use crate::{Automaton, Budget, Counterexample, Error, Letter, Options, Reason, Shortcut, Stats, Strategy, witness};
 use problem::Problem;
 
@@ -48,7 +49,7 @@ pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget
     if options.strategy == Some(Strategy::Postponed) {
         return Err(Error::input(None, "the postponed strategy builds the whole complement, so a check cannot use it"));
     }
-    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None };
+    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None, learned: None };
     let verdict = match counterexample(a, union, &mut run).map_err(Error::from) {
         Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
         Err(Error::Stopped(reason)) => {
@@ -77,6 +78,8 @@ struct Run<'a> {
     stats: Stats,
     /// While the stages work on a derived problem, the shortcut that derived it. All they do counts as that.
     within: Option<Shortcut>,
+    /// Where to add the pairs that this check proves, in the sense of `Problem::proved`, if anyone wants them.
+    learned: Option<Vec<Entry>>,
 }
 
 impl<'a> Run<'a> {

@@ -9,6 +9,7 @@ use crate::alphabet::Alphabet;
 use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::product::Entry;
 use crate::reduce;
 
 /// Is the language of `left` included in that of `right`? Both are trimmed and sorted.
@@ -25,6 +26,8 @@ pub(super) struct Problem {
     /// The states of `right` that accept all that is asked of them, wherever they are reached. Most problems
     /// know of none, and leave this empty.
     pub sufficient: BitVec,
+    /// What earlier checks have proved: pairs from which no counterexample stays in that SCC of A.
+    pub proved: Vec<Entry>,
     /// The alphabet, if it is local: edges then read labels, which may overlap.
     pub labels: Option<Arc<Alphabet>>,
 }
@@ -73,7 +76,16 @@ impl Problem {
     ) -> Result<Self, Halt> {
         let left_sccs = left.graph.sccs(meter)?;
         let left_accepting = reduce::accepting_sccs(&left, &left_sccs, meter)?;
-        Ok(Problem { left, left_sccs, left_accepting, right, is_negated, sufficient: BitVec::new(), labels })
+        Ok(Problem {
+            left,
+            left_sccs,
+            left_accepting,
+            right,
+            is_negated,
+            sufficient: BitVec::new(),
+            proved: Vec::new(),
+            labels,
+        })
     }
 
     /// Whether letters are disjoint and the right side is a Büchi automaton, as the shortcuts require.

@@ -60,9 +60,12 @@ pub(super) fn decide(problem: Problem, run: &mut Run) -> Result<Answer, Halt> {
     }
     let mut fuel = FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64;
     let mut schedule = Schedule::new(problem);
+    // What is learned must be about the caller's states.
+    schedule.is_quotient_over = run.learned.is_some();
     loop {
         for turn in ROUND {
             if let Some(answer) = turn(&mut schedule, fuel, run)? {
+                schedule.main.teach(run)?;
                 return Ok(answer);
             }
         }

@@ -136,9 +136,9 @@ impl Breakpoint {
                     None => return Ok(Attempt::Proved),
                 },
             };
-            match self.places.get(&node) {
-                Some(&CLOSED) => {}
-                Some(&place) if self.closes_accepting_cycle(problem, place, marks) => return Ok(Attempt::Failed),
+            match self.places.get(&node).copied() {
+                Some(CLOSED) => {}
+                Some(place) if self.closes_accepting_cycle(problem, place, marks) => return Ok(Attempt::Failed),
                 Some(_) => {}
                 None if self.sets.size(node.1) == 0 => return Ok(Attempt::Failed),
                 None if self.is_closed(problem, node, candidates.as_deref_mut()) => {
