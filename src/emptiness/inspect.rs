@@ -67,7 +67,7 @@ impl<'g> Inspector<'g> {
         let start = meter.spent();
         if prospect == Prospect::Accepting && start >= self.hints_from {
             let members = members(&shared.nodes, set, own, meter)?;
-            self.refiner.check(shared, members.into_owned(), set.summary(), 1, meter)?;
+            self.refiner.check_ahead(shared, members.into_owned(), set.summary(), meter)?;
             self.hints_from = meter.spent() + HINT_PATIENCE * (meter.spent() - start);
         }
         Ok(())
@@ -89,6 +89,13 @@ impl<'g> Inspector<'g> {
         {
             return Ok(());
         }
+        shared.sweeping.store(true, Relaxed);
+        let result = self.sweep(shared, meter);
+        shared.sweeping.store(false, Relaxed);
+        result
+    }
+
+    fn sweep<G: LazyGraph>(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
         let mut suspects = BTreeMap::<Summary, Vec<NodeId>>::new();
         for node in shared.nodes.all() {
             meter.tick(2)?;
@@ -99,7 +106,9 @@ impl<'g> Inspector<'g> {
                 suspects.entry(set.summary()).or_default().push(node);
             }
         }
-        suspects.into_iter().try_for_each(|(summary, members)| self.refiner.check(shared, members, summary, 1, meter))
+        suspects
+            .into_iter()
+            .try_for_each(|(summary, members)| self.refiner.check_ahead(shared, members, summary, meter))
     }
 
     /// Finishes the open `set`, whose nodes are all retired, checks it, and gives its members. `None` if the set has

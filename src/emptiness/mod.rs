@@ -122,6 +122,8 @@ struct Shared<'g, G> {
     decided: AtomicBool,
     /// Whether any set has had marks that allow an accepting cycle.
     suspicious: AtomicBool,
+    /// Whether a worker is checking the open sets. A pause would have to wait for it, so the others go on.
+    sweeping: AtomicBool,
     /// The value of `expanded` at which the open sets are checked next.
     next_sweep: AtomicU64,
     expanded: CachePadded<AtomicU64>,
@@ -158,6 +160,7 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             stop: AtomicBool::new(false),
             decided: AtomicBool::new(false),
             suspicious: AtomicBool::new(false),
+            sweeping: AtomicBool::new(false),
             next_sweep: AtomicU64::new(0),
             expanded: CachePadded::default(),
             unchecked: CachePadded::default(),

@@ -11,6 +11,7 @@ use foldhash::HashMap;
 
 use super::accepted::Accepted;
 use super::nodes::EdgeList;
+use super::sets::Status;
 use super::summary::{Prospect, Summaries, Summary};
 use super::sync::{AtomicBool, guarded, together};
 use super::{End, Shared};
@@ -75,6 +76,8 @@ pub(super) struct Refiner<'g> {
     /// The summary of each set of marks, unless the current split avoids it.
     allowed: HashMap<MarksId, Option<Summary>>,
     list: EdgeList,
+    /// A node of the open set that is being checked ahead of time.
+    watched: Option<NodeId>,
 }
 
 impl<'g> Refiner<'g> {
@@ -88,6 +91,7 @@ impl<'g> Refiner<'g> {
             pending: Vec::new(),
             allowed: HashMap::default(),
             list: EdgeList::default(),
+            watched: None,
         }
     }
 
@@ -102,6 +106,28 @@ impl<'g> Refiner<'g> {
         meter: &mut Meter,
     ) -> Result<(), End> {
         self.refine(shared, vec![Part { members, summary, avoided: Arc::default() }], threads, meter)
+    }
+
+    /// Like `check`, on `members` of open sets. It gives up if another worker finishes them, and so checks them too.
+    pub fn check_ahead<G: LazyGraph>(
+        &mut self,
+        shared: &Shared<'g, G>,
+        members: Vec<NodeId>,
+        summary: Summary,
+        meter: &mut Meter,
+    ) -> Result<(), End> {
+        self.watched = members.get(members.len() / 2).copied();
+        match self.check(shared, members, summary, 1, meter) {
+            Err(End::Overtaken) => *self = Refiner::new(shared.graph),
+            result => result?,
+        }
+        self.watched = None;
+        Ok(())
+    }
+
+    #[inline]
+    fn is_overtaken<G>(&self, shared: &Shared<G>) -> bool {
+        shared.decided.load(Relaxed) || self.watched.is_some_and(|node| !shared.nodes.set_of(node).is(Status::Open))
     }
 
     fn refine<G: LazyGraph>(
@@ -193,7 +219,7 @@ impl<'g> Refiner<'g> {
                     UNVISITED if share.is_some_and(|share| share.taken[node as usize].load(Acquire)) => {
                         self.places[node as usize] = OUTSIDE;
                     }
-                    UNVISITED if shared.decided.load(Relaxed) => return Err(End::Overtaken),
+                    UNVISITED if self.is_overtaken(shared) => return Err(End::Overtaken),
                     UNVISITED => self.enter(shared, node, marks, &part.avoided)?,
                     place => self.close_cycle(shared, place, marks)?,
                 }

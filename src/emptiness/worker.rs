@@ -78,7 +78,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
     /// Searches until `meter` has reached `limit` or the workers are told to stop.
     pub fn run(&mut self, shared: &Shared<'g, G>, limit: u64, meter: &mut Meter) -> Result<(), End> {
         self.inspector.resume();
-        while meter.spent() < limit && !shared.stop.load(Relaxed) {
+        while (meter.spent() < limit || shared.sweeping.load(Relaxed)) && !shared.stop.load(Relaxed) {
             meter.tick(4)?;
             match self.frames.last() {
                 None => self.start(shared, meter)?,

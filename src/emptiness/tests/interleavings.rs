@@ -52,9 +52,8 @@ fn half_a_union_gives_no_false_lasso() {
 #[test]
 fn the_root_is_not_empty_while_a_check_below_it_runs() {
     // Only the check of the finished SCC finds the loop on 2.
-    let edges: [(_, _, &[_]); 4] = [(0, 1, &[]), (1, 1, &[0]), (1, 2, &[0]), (2, 1, &[0])];
+    let edges: [(_, _, &[_]); 5] = [(0, 1, &[]), (1, 1, &[0]), (1, 2, &[0]), (2, 1, &[0]), (2, 2, &[])];
     explore(3, 1500, move || {
-        let edges = [&edges[..], &[(2, 2, &[])]].concat();
         assert!(!TestGraph::listed(plain(Acceptance::fin(0)), &edges).assert_decided(2, u64::MAX));
     });
 }

@@ -1,6 +1,7 @@
 //! The search on real threads.
 
 use std::sync::Barrier;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::graphs::{TestGraph, plain};
@@ -192,6 +193,28 @@ fn one_accepting_loop_is_found_in_a_giant_scc() {
         let graph = gated(giant(rabin(), 100_000, Some(needle)), threads);
         assert_eq!(lasso_of(&graph, threads).0.cycle.len(), 1);
     }
+}
+
+#[test]
+fn only_the_first_list_of_a_nodes_edges_counts() {
+    // Each expansion of the root gives another successor.
+    let calls = AtomicU32::new(0);
+    let graph = TestGraph::new(all_of(1), &[vec![]], move |node, emit| {
+        if node == 0 {
+            emit(1 + calls.fetch_add(1, Relaxed), 0);
+        }
+    });
+    let (outcome, counts) = run(&gated(graph, 4), 4);
+    assert_eq!((outcome, counts.nodes, counts.edges, counts.sccs), (Outcome::Empty, 2, 1, 2));
+}
+
+#[test]
+fn what_finished_before_a_failed_check_stays_proved() {
+    let edges: [(_, _, &[_]); 6] = [(0, 1, &[]), (0, 2, &[]), (1, 1, &[0, 1]), (2, 3, &[1]), (3, 2, &[]), (3, 3, &[0])];
+    let graph = TestGraph::listed(rabin(), &edges);
+    let mut search = graph.search();
+    assert!(matches!(search.run(u64::MAX, &|| 1, &mut Meter::new(&Budget::new())), Ok(Outcome::Lasso(_))));
+    assert_eq!(Vec::from_iter(search.proved_empty()), [1]);
 }
 
 #[test]
