@@ -39,7 +39,7 @@ impl<T: Default> Slab<T> {
     fn locate(&self, index: u32) -> (&[T], usize) {
         let bits = (index | 1 << (FIRST_BITS + STEP_BITS)).ilog2() - STEP_BITS;
         let segment = &self.segments[(((bits - FIRST_BITS) << STEP_BITS) + (index >> bits)) as usize];
-        let items = segment.get().map_or_else(|| Self::allocate(segment, 1 << bits), |items| items);
+        let items = segment.get().map_or_else(|| Self::allocate(segment, 1 << bits), Box::as_ref);
         (items, (index & ((1 << bits) - 1)) as usize)
     }
 

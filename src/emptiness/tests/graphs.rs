@@ -141,8 +141,9 @@ impl TestGraph {
 
     fn accepts(&self, edges: impl Iterator<Item = Edge>) -> bool {
         let seen: BTreeSet<Colour> = edges.flat_map(|edge| self.colours(edge)).collect();
-        let is_even =
-            |range: &std::ops::Range<u32>| seen.range(range.clone()).next().is_none_or(|c| (c - range.start) % 2 == 0);
+        let is_even = |range: &std::ops::Range<u32>| {
+            seen.range(range.clone()).next().is_none_or(|c| (c - range.start).is_multiple_of(2))
+        };
         self.condition.parities.iter().all(is_even)
             && self.condition.formula.accepts(&Vec::from_iter(seen.iter().copied()))
     }
