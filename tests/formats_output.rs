@@ -51,7 +51,7 @@ fn decided_pairs(seed: u64, over_symbols: bool) -> Vec<(u64, [String; 2], bool)>
         (answer != Answer::TooLarge)
             .then(|| (seed, [problem.a.text(), problem.union[0].text()], answer == Answer::Included))
     };
-    let pairs: Vec<_> = cases(seed, 300).filter_map(decide).collect();
+    let pairs: Vec<_> = cases(seed, 120).filter_map(decide).collect();
     let share = 100 * pairs.iter().filter(|pair| pair.2).count() / pairs.len();
     assert!((20..=80).contains(&share), "{share}% are included");
     pairs

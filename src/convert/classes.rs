@@ -12,8 +12,8 @@ use crate::budget::Meter;
 use crate::error::{Error, Halt};
 use crate::format::{ba, encoding};
 
-/// The work that listing the classes may take, which is a second or so, and further work for each edge.
-const FREE_WORK: u64 = 1 << 27;
+/// The work that listing the classes may take, which is a fraction of a second, and further work for each edge.
+const FREE_WORK: u64 = 1 << 24;
 const WORK_PER_EDGE: u64 = 1 << 10;
 
 pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
