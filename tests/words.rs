@@ -94,11 +94,11 @@ fn only(label: &str) -> Automaton {
 #[test]
 fn operators_bind_as_in_spot() {
     let all_false = only("!0&!1&!2");
-    let holding = ["!p | q & p", "p & q | !p", "p -> q -> p", "p & q xor 1", "p -> q <-> 1", "p -> 1 xor 1", "!cycle"];
+    let holding = ["!p | q & p", "p & q | !p", "p -> q -> p", "p & q xor 1", "p -> q <-> 1", "1 | p xor 1", "!cycle"];
     for letter in holding {
         assert!(accepts(&all_false, &format!("{letter}; cycle{{{letter}}}")), "{letter}");
     }
-    for letter in ["!p & q", "1 | p xor 1", "FALSE", "cycle", "other & !other", "\"1\" & p"] {
+    for letter in ["!p & q", "1 xor 1 | p", "FALSE", "cycle", "other & !other", "\"1\" & p"] {
         assert!(!accepts(&all_false, &format!("cycle{{{letter}}}")), "{letter}");
     }
 }

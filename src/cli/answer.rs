@@ -75,9 +75,11 @@ impl Answer {
         };
         let mut text = output::painted(self.verdict, colour, &io::stdout()) + "\n";
         if let Some(found) = &self.counterexample {
-            // The syntax of words has no escape for control characters, and a program needs the exact names.
-            let word = found.word.to_string();
-            let word = if io::stdout().is_terminal() { output::printable(&word) } else { word };
+            // Spot needs control characters as they are. `incl accepts` also reads the escapes that a terminal gets.
+            let mut word = found.word.to_string();
+            if io::stdout().is_terminal() {
+                word = output::escaped(&word, char::escape_unicode);
+            }
             text += &format!("counterexample: {word}\n");
         }
         text + &self.more_text

@@ -12,8 +12,12 @@ const BUFFER_SIZE: usize = 1 << 16;
 
 /// `text` with its control characters escaped, so that it can neither steer a terminal nor start a line.
 pub fn printable(text: &str) -> String {
-    let pieces = text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() });
-    pieces.collect()
+    escaped(text, char::escape_default)
+}
+
+/// `text` with `escape` applied to its control characters.
+pub fn escaped<E: Display>(text: &str, escape: impl Fn(char) -> E) -> String {
+    text.chars().map(|c| if c.is_control() { escape(c).to_string() } else { c.to_string() }).collect()
 }
 
 /// A path as it may be shown.
@@ -65,7 +69,7 @@ pub fn complain(message: impl Display) {
 
 /// Lets `write` fill the file at `path`, or standard output for `-`. A file appears whole or not at all.
 pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    if path == Path::new("-") {
+    if path == Path::new("-") || path == Path::new("/dev/stdout") {
         return print_with(write);
     }
     let written = match fs::metadata(path) {

@@ -1,7 +1,7 @@
 //! Membership of a word that the user wrote, whose letters may leave propositions open.
 
 use super::runs::{Matcher, Runs};
-use super::truth::{Evaluator, Truth};
+use super::truth::{Evaluator, Logic, Truth};
 use crate::automaton::{Automaton, LabelNode, Labels, LetterId, Literal, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
@@ -39,8 +39,10 @@ pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<boo
 struct SameSymbol;
 
 impl Matcher for SameSymbol {
-    fn reads(&mut self, label: LetterId, letter: u32, _: &mut Meter) -> Result<bool, Halt> {
-        Ok(label == letter)
+    const GROUP: u32 = u64::BITS;
+
+    fn admitted(&mut self, label: LetterId, group: u32, _: &mut Meter) -> Result<u64, Halt> {
+        Ok(Self::only(label, group))
     }
 }
 
@@ -48,14 +50,19 @@ impl Matcher for SameSymbol {
 /// conjunction of literals over all propositions, that is one evaluation of the label.
 struct Overlap<'a> {
     letters: &'a Labels,
-    of_labels: Evaluator<'a>,
-    of_letters: Evaluator<'a>,
-    values: Vec<Option<bool>>,
+    of_labels: Evaluator<'a, Truth>,
+    of_letters: Evaluator<'a, Truth>,
+    values: Vec<Truth>,
     /// The letter whose literals are in `values`, and those literals.
     current: Option<u32>,
     fixed: Vec<Literal>,
     /// The conjuncts of that letter that `fixed` does not settle.
     conditions: Vec<u32>,
+}
+
+/// The value of a proposition that has none yet.
+fn open(proposition: u32) -> Truth {
+    Truth::Open(Literal::new(proposition, true))
 }
 
 impl<'a> Overlap<'a> {
@@ -64,7 +71,7 @@ impl<'a> Overlap<'a> {
             letters,
             of_labels: Evaluator::new(labels),
             of_letters: Evaluator::new(letters),
-            values: vec![None; propositions],
+            values: (0..propositions as u32).map(open).collect(),
             current: None,
             fixed: Vec::new(),
             conditions: Vec::new(),
@@ -72,7 +79,7 @@ impl<'a> Overlap<'a> {
     }
 
     fn set(&mut self, proposition: u32, value: Option<bool>) {
-        self.values[proposition as usize] = value;
+        self.values[proposition as usize] = value.map_or(open(proposition), Truth::Known);
         self.of_labels.forget();
         self.of_letters.forget();
     }
@@ -88,7 +95,7 @@ impl<'a> Overlap<'a> {
             if let LabelNode::And(left, right) = self.letters.nodes()[node as usize] {
                 conjuncts.extend([right, left]);
             } else if let Some(literal) = self.as_literal(node)
-                && self.values[literal.proposition() as usize].is_none()
+                && matches!(self.values[literal.proposition() as usize], Truth::Open(_))
             {
                 self.set(literal.proposition(), Some(literal.is_positive()));
                 self.fixed.push(literal);
@@ -112,20 +119,19 @@ impl<'a> Overlap<'a> {
 
     /// The value of the conjunction of `label` and the current letter.
     fn evaluate(&mut self, label: LetterId, meter: &mut Meter) -> Result<Truth, Halt> {
-        let (value, mut work) = (|proposition: u32| self.values[proposition as usize], 1);
-        let mut truth = self.of_labels.evaluate(label, value, &mut work);
+        let mut work = 1;
+        let mut truth = self.of_labels.evaluate(label, &self.values, &mut work);
         for &condition in &self.conditions {
-            truth = match (truth, self.of_letters.evaluate(condition, value, &mut work)) {
-                (Truth::Known(true), other) | (_, other @ Truth::Known(false)) => other,
-                _ => truth,
-            };
+            truth = truth.and(self.of_letters.evaluate(condition, &self.values, &mut work));
         }
         meter.tick(work).map(|()| truth)
     }
 }
 
 impl Matcher for Overlap<'_> {
-    fn reads(&mut self, label: LetterId, letter: u32, meter: &mut Meter) -> Result<bool, Halt> {
+    const GROUP: u32 = 1;
+
+    fn admitted(&mut self, label: LetterId, letter: u32, meter: &mut Meter) -> Result<u64, Halt> {
         if self.current != Some(letter) {
             self.turn_to(letter, meter)?;
         }
@@ -139,13 +145,13 @@ impl Matcher for Overlap<'_> {
                 }
                 Truth::Known(true) => {
                     guesses.iter().for_each(|(literal, _)| self.set(literal.proposition(), None));
-                    return Ok(true);
+                    return Ok(1);
                 }
                 Truth::Known(false) => {
                     while let Some((literal, _)) = guesses.pop_if(|(_, untried)| !*untried) {
                         self.set(literal.proposition(), None);
                     }
-                    let Some((literal, untried)) = guesses.last_mut() else { return Ok(false) };
+                    let Some((literal, untried)) = guesses.last_mut() else { return Ok(0) };
                     *untried = false;
                     self.set(literal.proposition(), Some(!literal.is_positive()));
                 }

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use bitvec::prelude::{BitVec, bitvec};
 use foldhash::HashMap;
 
 use super::runs::Matcher;
-use super::truth::{Evaluator, Truth};
+use super::truth::Evaluator;
 use crate::automaton::{Automaton, Lasso, Letter, LetterId, Value, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -44,10 +43,11 @@ impl Spelling {
 
 /// The letters of a `Spelling` in the terms of one automaton.
 pub(super) enum Total<'a> {
-    /// The automaton's number for each letter, if it knows the symbol.
-    Symbols(Vec<Option<LetterId>>),
-    /// The value of each of the automaton's propositions in each letter, and the letter that was asked last.
-    Valuations { values: Vec<BitVec>, evaluator: Evaluator<'a>, current: u32 },
+    /// The letter that each symbol of the automaton is, if any.
+    Symbols(Vec<Option<u32>>),
+    /// For each group and each of the automaton's propositions, the letters in which it holds. `current` is the
+    /// group that was asked last.
+    Valuations { values: Vec<Vec<u64>>, evaluator: Evaluator<'a, u64>, current: u32 },
 }
 
 impl<'a> Total<'a> {
@@ -62,45 +62,44 @@ impl<'a> Total<'a> {
     }
 }
 
-fn symbols(known: &[String], letters: &[Letter]) -> Option<Vec<Option<LetterId>>> {
-    let numbers = numbered(known);
-    letters.iter().map(|letter| Some(numbers.get(letter.symbol()?).copied())).collect()
+fn symbols(known: &[String], letters: &[Letter]) -> Option<Vec<Option<u32>>> {
+    let numbered = letters.iter().zip(0..).map(|(letter, number)| Some((letter.symbol()?, number)));
+    let numbers: HashMap<&str, u32> = numbered.collect::<Option<_>>()?;
+    Some(known.iter().map(|symbol| numbers.get(symbol.as_str()).copied()).collect())
 }
 
-fn valuations(declared: &[String], letters: &[Letter]) -> Option<Vec<BitVec>> {
+fn valuations(declared: &[String], letters: &[Letter]) -> Option<Vec<Vec<u64>>> {
     let Value::Valuation { names, .. } = &letters.first()?.0 else { return None };
-    let numbers = numbered(declared);
-    let own: Vec<Option<u32>> = names.iter().map(|name| numbers.get(name.as_str()).copied()).collect();
+    let numbers: HashMap<&String, usize> = declared.iter().zip(0..).collect();
+    let own: Vec<Option<usize>> = names.iter().map(|name| numbers.get(name).copied()).collect();
     if own.iter().flatten().count() != declared.len() {
         return None;
     }
-    let valuation = |letter: &Letter| {
-        let Value::Valuation { holding, .. } = &letter.0 else { return None };
-        let mut values = bitvec![0; declared.len()];
-        holding.iter().filter_map(|&index| own[index as usize]).for_each(|own| values.set(own as usize, true));
+    let group = |letters: &[Letter]| {
+        let mut values = vec![0; declared.len()];
+        for (bit, letter) in letters.iter().enumerate() {
+            let Value::Valuation { holding, .. } = &letter.0 else { return None };
+            holding.iter().filter_map(|&index| own[index as usize]).for_each(|own| values[own] |= 1 << bit);
+        }
         Some(values)
     };
-    letters.iter().map(valuation).collect()
-}
-
-/// The place of each name.
-pub(super) fn numbered(names: &[String]) -> HashMap<&str, u32> {
-    names.iter().map(String::as_str).zip(0..).collect()
+    letters.chunks(Total::GROUP as usize).map(group).collect()
 }
 
 impl Matcher for Total<'_> {
+    const GROUP: u32 = u64::BITS;
+
     #[inline]
-    fn reads(&mut self, label: LetterId, letter: u32, meter: &mut Meter) -> Result<bool, Halt> {
+    fn admitted(&mut self, label: LetterId, group: u32, meter: &mut Meter) -> Result<u64, Halt> {
         match self {
-            Total::Symbols(numbers) => Ok(numbers[letter as usize] == Some(label)),
+            Total::Symbols(letters) => Ok(letters[label as usize].map_or(0, |letter| Self::only(letter, group))),
             Total::Valuations { values, evaluator, current } => {
-                if std::mem::replace(current, letter) != letter {
+                if std::mem::replace(current, group) != group {
                     evaluator.forget();
                 }
-                let (values, mut work) = (values[letter as usize].as_bitslice(), 0);
-                let truth = evaluator.evaluate(label, |proposition| Some(values[proposition as usize]), &mut work);
-                meter.tick(work / 2)?;
-                Ok(truth == Truth::Known(true))
+                let mut work = 0;
+                let admitted = evaluator.evaluate(label, &values[group as usize], &mut work);
+                meter.tick(work / 4).map(|()| admitted)
             }
         }
     }

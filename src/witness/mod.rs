@@ -24,8 +24,8 @@ use crate::error::Halt;
 use letters::{Spelling, Total};
 use runs::{Move, Runs};
 
-/// The work that shortening may always take, about a fifth of a millisecond.
-const SHORTENING_FUEL: u64 = 40_000;
+/// The work that shortening may always take, about a tenth of a millisecond.
+const SHORTENING_FUEL: u64 = 20_000;
 
 /// Shortens `word`, confirms that `a` accepts it and no automaton of `union` does, and finds the run of `a`.
 pub(crate) fn certify(

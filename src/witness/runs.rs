@@ -1,6 +1,6 @@
 //! The runs of an automaton on a lasso: sets of states along the stem, and the reachable product with the cycle.
 
-use std::ops::Range;
+use std::collections::hash_map::Entry;
 
 use bitvec::prelude::{BitVec, bitvec};
 use foldhash::{HashMap, HashSet};
@@ -16,9 +16,19 @@ const FEW_EDGES: usize = 8;
 /// The fixed cost of looking for an accepting cycle, which is mostly allocation.
 const SEARCH_WORK: usize = 300;
 
-/// Tells whether the label or symbol of an edge admits a numbered letter.
+/// Tells which numbered letters the label or symbol of an edge admits.
 pub(super) trait Matcher {
-    fn reads(&mut self, label: LetterId, letter: u32, meter: &mut Meter) -> Result<bool, Halt>;
+    /// How many letters it answers for at once, at most 64. A state with thousands of edges is then searched
+    /// once for each group, and not for each letter.
+    const GROUP: u32;
+
+    /// One bit for each letter from `group * GROUP` on.
+    fn admitted(&mut self, label: LetterId, group: u32, meter: &mut Meter) -> Result<u64, Halt>;
+
+    /// The bits of `group` with only that of `letter` set.
+    fn only(letter: u32, group: u32) -> u64 {
+        u64::from(letter / Self::GROUP == group) << (letter % Self::GROUP)
+    }
 }
 
 /// One step of a run. `edge` counts among the edges of `state`.
@@ -69,39 +79,48 @@ pub(super) struct Runs<'a, M> {
 /// Finds the edges of a state that read a letter.
 struct Enabled<M> {
     matcher: M,
-    remembered: HashMap<(StateId, u32), Range<usize>>,
-    /// The remembered lists end to end, up to `kept`, and then the last list that was not worth keeping.
+    /// By state and group: the places of the edges that admit any of its letters, each with those letters.
+    remembered: HashMap<(StateId, u32), Vec<(u32, u64)>>,
+    /// The same for the last state that was not worth remembering.
+    passing: Vec<(u32, u64)>,
     places: Vec<u32>,
-    kept: usize,
 }
 
 impl<M: Matcher> Enabled<M> {
     fn at(&mut self, tela: &Tela, state: StateId, letter: u32, meter: &mut Meter) -> Result<&[u32], Halt> {
-        let edges = tela.graph.edges(state);
-        let many = edges.len() > FEW_EDGES;
-        if many && let Some(range) = self.remembered.get(&(state, letter)) {
-            meter.tick(4 + range.len())?;
-            return Ok(&self.places[range.clone()]);
-        }
-        meter.tick(4 + edges.len())?;
-        let start = self.kept;
-        self.places.truncate(start);
-        for (edge, place) in edges.iter().zip(0..) {
-            if self.matcher.reads(edge.letter, letter, meter)? {
-                self.places.push(place);
+        let (edges, group) = (tela.graph.edges(state), letter / M::GROUP);
+        let mut search = |found: &mut Vec<(u32, u64)>| {
+            meter.tick(edges.len())?;
+            found.clear();
+            for (edge, place) in edges.iter().zip(0..) {
+                let admitted = self.matcher.admitted(edge.letter, group, meter)?;
+                found.extend((admitted != 0).then_some((place, admitted)));
             }
-        }
-        if many {
-            self.kept = self.places.len();
-            self.remembered.insert((state, letter), start..self.kept);
-        }
-        Ok(&self.places[start..])
+            Ok::<_, Halt>(())
+        };
+        let candidates = if edges.len() <= FEW_EDGES {
+            search(&mut self.passing)?;
+            &mut self.passing
+        } else {
+            match self.remembered.entry((state, group)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(place) => {
+                    search(&mut self.passing)?;
+                    place.insert(self.passing.clone())
+                }
+            }
+        };
+        meter.tick(4 + candidates.len() / 2)?;
+        let bit = M::only(letter, group);
+        self.places.clear();
+        self.places.extend(candidates.iter().filter(|(_, admitted)| admitted & bit != 0).map(|&(place, _)| place));
+        Ok(&self.places)
     }
 }
 
 impl<'a, M: Matcher> Runs<'a, M> {
     pub fn new(automaton: &'a Automaton, matcher: M) -> Self {
-        let enabled = Enabled { matcher, remembered: HashMap::default(), places: Vec::new(), kept: 0 };
+        let enabled = Enabled { matcher, remembered: HashMap::default(), passing: Vec::new(), places: Vec::new() };
         Runs { tela: &automaton.tela, enabled, seen: bitvec![0; automaton.state_count()] }
     }
 

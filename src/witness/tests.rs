@@ -83,3 +83,24 @@ fn the_work_is_linear_in_a_long_word() {
     };
     assert!(work(50_000) <= 11 * work(5_000));
 }
+
+#[test]
+fn a_word_may_have_more_letters_than_one_group() {
+    // The ring reads the numbers up to 150 in binary, and so does a single state, except for `missing`.
+    let cube =
+        |number: u32| (0..8).map(|bit| format!("{}{bit}", ["!", ""][(number >> bit & 1) as usize])).collect::<Vec<_>>();
+    let names: std::sync::Arc<[String]> = (0..8).map(|bit| format!("p{bit}")).collect();
+    let header = format!("HOA: v1 Start: 0 AP: 8 \"{}\" Acceptance: 0 t --BODY--", names.join("\" \""));
+    let automaton = |body: String| format!("{header} {body} --END--").parse::<Automaton>().unwrap();
+    let ring = automaton((0..150).map(|n| format!("State: {n} [{}] {}\n", cube(n).join("&"), (n + 1) % 150)).collect());
+    let letter = |number: u32| {
+        let holding = (0..8).filter(|bit| number >> bit & 1 == 1).collect();
+        Letter(Value::Valuation { names: names.clone(), holding })
+    };
+    for missing in [0, 63, 64, 149, 150] {
+        let loops = (0..150).filter(|&n| n != missing).map(|n| format!("[!(!({})) | f] 0\n", cube(n).join("&")));
+        let b = automaton(format!("State: 0 {}", loops.collect::<String>()));
+        let outcome = certified(&ring, &[&b], Lasso { prefix: vec![], cycle: (0..150).map(letter).collect() });
+        assert_eq!(outcome.is_ok(), missing < 150, "{missing}");
+    }
+}

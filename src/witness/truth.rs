@@ -1,7 +1,30 @@
-//! The value of a label formula under a valuation that may be partial.
+//! The value of a label formula: under 64 valuations at once, or under one that is partial.
 
 use crate::automaton::{LabelNode, Labels, Literal};
 
+/// What a formula can evaluate to.
+pub(super) trait Logic: Copy + PartialEq {
+    const FALSE: Self;
+
+    fn not(self) -> Self;
+
+    fn and(self, other: Self) -> Self;
+}
+
+/// One bit for each valuation.
+impl Logic for u64 {
+    const FALSE: u64 = 0;
+
+    fn not(self) -> u64 {
+        !self
+    }
+
+    fn and(self, other: u64) -> u64 {
+        self & other
+    }
+}
+
+/// The value under a partial valuation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Truth {
     Known(bool),
@@ -9,45 +32,51 @@ pub(super) enum Truth {
     Open(Literal),
 }
 
-impl Truth {
-    fn negated(self) -> Truth {
+impl Logic for Truth {
+    const FALSE: Truth = Truth::Known(false);
+
+    fn not(self) -> Truth {
         match self {
             Truth::Known(value) => Truth::Known(!value),
             Truth::Open(literal) => Truth::Open(Literal::new(literal.proposition(), !literal.is_positive())),
         }
     }
+
+    fn and(self, other: Truth) -> Truth {
+        if self == Truth::Known(true) || other == Truth::FALSE { other } else { self }
+    }
 }
 
 /// Evaluates the formulas of one automaton, each shared node once per valuation and only if it is needed.
-pub(super) struct Evaluator<'a> {
+pub(super) struct Evaluator<'a, T> {
     labels: &'a Labels,
     /// The value of each node, with the epoch in which it was found. Cubes alone never fill it.
-    memo: Vec<(u64, Truth)>,
+    memo: Vec<(u64, T)>,
     epoch: u64,
     pending: Vec<u32>,
 }
 
-impl<'a> Evaluator<'a> {
+impl<'a, T: Logic> Evaluator<'a, T> {
     pub fn new(labels: &'a Labels) -> Self {
         Evaluator { labels, memo: Vec::new(), epoch: 1, pending: Vec::new() }
     }
 
-    /// Call this whenever the valuation changes.
+    /// Call this whenever the values of the propositions change.
     pub fn forget(&mut self) {
         self.epoch += 1;
     }
 
     /// The value of `label`. The nodes and literals that it looked at are added to `work`.
     #[inline]
-    pub fn evaluate(&mut self, label: u32, value: impl Fn(u32) -> Option<bool>, work: &mut usize) -> Truth {
+    pub fn evaluate(&mut self, label: u32, values: &[T], work: &mut usize) -> T {
         if let LabelNode::Cube { start, end } = self.labels.nodes()[label as usize] {
-            return cube(self.labels.literals(start, end), &value, work);
+            return cube(self.labels.literals(start, end), values, work);
         }
-        self.memo.resize(self.labels.nodes().len(), (0, Truth::Known(false)));
+        self.memo.resize(self.labels.nodes().len(), (0, T::FALSE));
         self.pending.push(label);
         while let Some(&node) = self.pending.last() {
-            *work += 1;
-            match self.recall(node).or_else(|_| self.combine(node, &value, work)) {
+            *work += 4;
+            match self.recall(node).or_else(|_| self.combine(node, values, work)) {
                 Ok(truth) => {
                     self.memo[node as usize] = (self.epoch, truth);
                     self.pending.pop();
@@ -59,38 +88,36 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of `node`, or else `node`, as the one to evaluate first.
-    fn recall(&self, node: u32) -> Result<Truth, u32> {
+    fn recall(&self, node: u32) -> Result<T, u32> {
         let (epoch, truth) = self.memo[node as usize];
         if epoch == self.epoch { Ok(truth) } else { Err(node) }
     }
 
     /// The value of `node` from those of its operands, or the operand to evaluate first.
-    fn combine(&self, node: u32, value: &impl Fn(u32) -> Option<bool>, work: &mut usize) -> Result<Truth, u32> {
-        let (left, right, decisive) = match self.labels.nodes()[node as usize] {
-            LabelNode::False => return Ok(Truth::Known(false)),
-            LabelNode::Cube { start, end } => return Ok(cube(self.labels.literals(start, end), value, work)),
-            LabelNode::Not(operand) => return Ok(self.recall(operand)?.negated()),
-            LabelNode::And(left, right) => (left, right, Truth::Known(false)),
-            LabelNode::Or(left, right) => (left, right, Truth::Known(true)),
-        };
-        Ok(match self.recall(left)? {
-            left if left == decisive => decisive,
-            Truth::Known(_) => self.recall(right)?,
-            _ if self.recall(right)? == decisive => decisive,
-            open => open,
-        })
+    fn combine(&self, node: u32, values: &[T], work: &mut usize) -> Result<T, u32> {
+        let and = |left: T, right: Result<T, u32>| if left == T::FALSE { Ok(left) } else { Ok(left.and(right?)) };
+        match self.labels.nodes()[node as usize] {
+            LabelNode::False => Ok(T::FALSE),
+            LabelNode::Cube { start, end } => Ok(cube(self.labels.literals(start, end), values, work)),
+            LabelNode::Not(operand) => self.recall(operand).map(T::not),
+            LabelNode::And(left, right) => and(self.recall(left)?, self.recall(right)),
+            LabelNode::Or(left, right) => and(self.recall(left)?.not(), self.recall(right).map(T::not)).map(T::not),
+        }
     }
 }
 
 #[inline]
-fn cube(literals: &[Literal], value: &impl Fn(u32) -> Option<bool>, work: &mut usize) -> Truth {
-    let mut truth = Truth::Known(true);
-    for &literal in literals {
-        *work += 1;
-        match value(literal.proposition()) {
-            Some(value) if value != literal.is_positive() => return Truth::Known(false),
-            Some(_) => {}
-            None => truth = Truth::Open(literal),
+fn cube<T: Logic>(literals: &[Literal], values: &[T], work: &mut usize) -> T {
+    let mut truth = T::FALSE.not();
+    // Where a cube turns false is hard to predict, so that is tested only now and then.
+    for literals in literals.chunks(16) {
+        *work += literals.len();
+        for literal in literals {
+            let value = values[literal.proposition() as usize];
+            truth = truth.and(if literal.is_positive() { value } else { value.not() });
+        }
+        if truth == T::FALSE {
+            break;
         }
     }
     truth

@@ -123,13 +123,13 @@ fn hostile_names_stay_text() {
 
     let ran = folder.run_with(&["--json", "--explain", "--dot", "picture", "--lasso-hoa", "lasso", HOSTILE, "none"]);
     let found = &ran.json()["counterexample"];
-    let word = format!("cycle{{\"{name}\"}}");
+    let word = format!("cycle{{\"{}\"}}", name.replace('\n', "\\u{a}"));
     assert!(is_tame(&ran.stdout) && !ran.stdout.contains('\u{2028}'));
     assert_eq!((&found["word"], &found["cycle"][0]["name"]), (&json!(word), &json!(HOSTILE)));
     folder.run_with(&["accepts", HOSTILE, &word]).is(0, "accepted\n", "");
     folder.run_with(&["equiv", HOSTILE, "lasso"]).is(0, "equivalent\n", "");
 
-    // In a pipe the word alone is exact, since its syntax has no escapes.
+    // In a pipe the word alone keeps its control characters, for Spot.
     let text = folder.run_with(&["equiv", "--explain", HOSTILE, "none"]).stdout;
     let rest = text.strip_prefix(&format!("not equivalent\ncounterexample: {word}\n")).unwrap();
     assert!(is_tame(rest) && rest.lines().count() == 9, "{rest}");

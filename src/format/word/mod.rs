@@ -31,18 +31,19 @@ fn write_name(f: &mut fmt::Formatter<'_>, name: &str, plain: bool) -> fmt::Resul
     }
     f.write_char('"')?;
     for c in name.chars() {
-        if matches!(c, '"' | '\\') {
-            f.write_char('\\')?;
+        match c {
+            '"' | '\\' => write!(f, "\\{c}")?,
+            '\n' => write!(f, "{}", c.escape_unicode())?,
+            _ => f.write_char(c)?,
         }
-        f.write_char(c)?;
     }
     f.write_char('"')
 }
 
 /// The symbol, or the value of every proposition, as in `a & !b`. Without propositions it is `1`.
 ///
-/// Names that are not plain words are put in double quotes. The syntax has no escape for control characters, so
-/// they are written as they are.
+/// Names that are not plain words are put in double quotes. Spot has no escape for control characters, so they are
+/// written as they are. The exception is a line feed, which Spot cannot read in any form: it becomes `\u{a}`.
 impl fmt::Display for Letter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(symbol) = self.symbol() {

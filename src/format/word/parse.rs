@@ -14,8 +14,8 @@ enum Operator {
     Open(usize),
     Implies,
     Equivalent,
-    Xor,
     Or,
+    Xor,
     And,
     Not,
 }
@@ -25,8 +25,8 @@ impl Operator {
         match self {
             Operator::Open(_) => 0,
             Operator::Implies | Operator::Equivalent => 1,
-            Operator::Xor => 2,
-            Operator::Or => 3,
+            Operator::Or => 2,
+            Operator::Xor => 3,
             Operator::And => 4,
             Operator::Not => 5,
         }
@@ -194,14 +194,15 @@ impl<'a> Parser<'a> {
         Ok(self.labels.push_cube([Literal::new(proposition, positive)]))
     }
 
-    /// The name in double quotes that comes next, if one does. A backslash protects the character after it.
+    /// The name in double quotes that comes next, if one does. A backslash protects the character after it,
+    /// or starts a code point as in `\u{a}`.
     fn quoted(&mut self) -> Result<Option<String>, Fault> {
         let Some(inside) = self.rest().strip_prefix('"') else { return Ok(None) };
         let (mut name, mut characters) = (String::new(), inside.chars());
         loop {
             let character = match characters.next() {
                 Some('"') => break,
-                Some('\\') => characters.next(),
+                Some('\\') => code_point(&mut characters).or_else(|| characters.next()),
                 other => other,
             };
             name.push(character.ok_or_else(|| Fault::at(self.at, "this `\"` is never closed"))?);
@@ -241,6 +242,15 @@ impl<'a> Parser<'a> {
         let found = self.rest().chars().next().map_or("the end of the word".into(), |c| format!("`{c}`"));
         Fault::at(self.at, format!("expected {what}, but found {found}"))
     }
+}
+
+/// Takes `u{…}` from `characters`, if that comes next and holds the hexadecimal number of a character.
+fn code_point(characters: &mut std::str::Chars) -> Option<char> {
+    let inside = characters.as_str().strip_prefix("u{")?;
+    let (digits, rest) = inside.split_at(inside.find(|c: char| !c.is_ascii_hexdigit())?);
+    let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+    *characters = rest.strip_prefix('}')?.chars();
+    Some(character)
 }
 
 fn is_name_character(c: char) -> bool {
