@@ -33,8 +33,6 @@ fn included_prints_a_and_not_included_prints_nothing() {
     }
     call(&folder, "autfilt --included-in=response.hoa unfair-arbiter.hoa").is(1, "", "");
     call(&folder, "autfilt -q --included-in=response.hoa arbiter.hoa").is(0, "", "");
-    let union = "autfilt -q --included-in=response.hoa --included-in=unfair-arbiter.hoa unfair-arbiter.hoa";
-    call(&folder, union).is(0, "", "");
 }
 
 #[test]
@@ -52,6 +50,7 @@ fn other_calls_go_to_spot() {
         "--is-empty arbiter.hoa",
         "-v --included-in=response.hoa arbiter.hoa",
         "--included-in=response.hoa arbiter.hoa unfair-arbiter.hoa",
+        "--included-in=response.hoa --included-in=unfair-arbiter.hoa unfair-arbiter.hoa",
         "--included-in=response.hoa two",
     ] {
         call(&folder, &format!("autfilt {arguments}")).is(0, &format!("Spot: {arguments}\n"), "");
