@@ -14,7 +14,9 @@ class Language:
     """The language of one automaton. What Spot has worked out about it is kept."""
 
     def __init__(self, automaton: SpotAutomaton) -> None:
-        # Spot 2.16 complements some automata wrongly if they have unreachable states: it judges them very weak by
+        # A copy has no state names, on which Spot 2.16 can crash when it removes states.
+        automaton = spot.make_twa_graph(automaton, spot.twa_prop_set.all())
+        # It also complements some automata wrongly if they have unreachable states: it judges them very weak by
         # their reachable part, and then dualizes the whole.
         automaton.purge_unreachable_states()
         self.automaton = automaton

@@ -11,6 +11,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter, deque
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from pathlib import Path
 
@@ -61,7 +62,10 @@ def _play(campaign: Campaign, args: Namespace) -> tuple[Tally, int]:
     with ProcessPoolExecutor(args.jobs) as pool:
         running = deque(pool.submit(campaign.play, next(seeds)) for _ in range(args.jobs))
         while running:
-            played = running.popleft().result()
+            try:
+                played = running.popleft().result()
+            except BrokenProcessPool:
+                raise SystemExit(f"Spot crashed or hung, in or soon after round {args.seed + rounds}") from None
             if not played.outcomes:
                 raise SystemExit("--skip leaves nothing to do")
             tally.add(played)

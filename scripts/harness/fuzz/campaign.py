@@ -46,6 +46,7 @@ class Campaign:
 
     def play(self, seed: int) -> Tally:
         """Reports the first fault of the round, and counts all."""
+        faulthandler.enable()
         faulthandler.dump_traceback_later(MOST_SECONDS_PER_ROUND, exit=True)
         tally = Tally()
         with scratch_directory() as scratch:
