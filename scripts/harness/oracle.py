@@ -14,11 +14,9 @@ class Language:
     """The language of one automaton. What Spot has worked out about it is kept."""
 
     def __init__(self, automaton: SpotAutomaton) -> None:
-        # A copy has no state names, on which Spot 2.16 can crash when it removes states.
-        automaton = spot.make_twa_graph(automaton, spot.twa_prop_set.all())
-        # It also complements some automata wrongly if they have unreachable states: it judges them very weak by
+        # Spot 2.16 complements some automata wrongly if they have unreachable states: it judges them very weak by
         # their reachable part, and then dualizes the whole.
-        automaton.purge_unreachable_states()
+        automaton.purge_dead_states()
         self.automaton = automaton
         self._complement: list[SpotAutomaton | None] = []
 
@@ -33,7 +31,8 @@ class Language:
         """None if it is too large, or Spot fails on it."""
         if not self._complement:
             try:
-                self._complement.append(spot.complement(self.automaton, spot.output_aborter(3000)))
+                tidy = spot.cleanup_acceptance(self.automaton)
+                self._complement.append(spot.complement(tidy, spot.output_aborter(3000)))
             except RuntimeError:
                 self._complement.append(None)
         return self._complement[0]

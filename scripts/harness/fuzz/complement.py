@@ -71,7 +71,6 @@ def judge(case: Case, hoa: str) -> Outcome:
     if given.automaton.intersects(result.automaton):
         return Outcome("gains a word", fault=f"both accept {given.automaton.intersecting_word(result.automaton)}")
 
-    result.automaton.purge_dead_states()
     expected = given.complement()
     if expected is not None and result.automaton.num_states() <= MOST_STATES_TO_COMPLEMENT:
         covered = oracle.included(Language(expected), [result])
