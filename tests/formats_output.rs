@@ -95,6 +95,12 @@ fn symbols_survive_a_round_trip() {
 }
 
 #[test]
+fn an_ordinary_state_is_not_taken_for_the_list_of_symbols() {
+    let hoa = converted(&[parsed("bit0,q->symbols: x")], Format::Hoa);
+    assert_eq!(converted(&hoa, Format::Ba)[0].symbols(), ["bit0"]);
+}
+
+#[test]
 fn classes_are_named_by_their_valuations() {
     let mut symbols =
         converted(&[Automaton::from_path("fixtures/arbiter.hoa").unwrap()], Format::Ba)[0].symbols().to_vec();

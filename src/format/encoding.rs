@@ -40,8 +40,7 @@ impl<'a> Encoding<'a> {
         let (propositions, legend) = if named {
             (symbols.iter().map(|&symbol| symbol.to_owned()).collect(), None)
         } else {
-            let bits = (0..=(symbols.len() - 1).ilog2()).map(bit_name);
-            (bits.collect::<Vec<_>>(), Some(format!("{LEGEND}{}", legal_symbols(&symbols).join(","))))
+            (bit_names(symbols.len()), Some(format!("{LEGEND}{}", legal_symbols(&symbols).join(","))))
         };
         let mut labels = Labels::default();
         for index in 0..symbols.len() {
@@ -72,19 +71,25 @@ impl<'a> Encoding<'a> {
     }
 }
 
-fn bit_name(bit: u32) -> String {
-    format!("bit{bit}")
+/// The propositions that number so many symbols, which must be two or more.
+fn bit_names(symbols: usize) -> Vec<String> {
+    (0..=(symbols - 1).ilog2()).map(|bit| format!("bit{bit}")).collect()
+}
+
+/// The symbols that the last state lists. An ordinary state can have such a name too, so the propositions must fit.
+fn legend(automaton: &Automaton) -> Option<Vec<&str>> {
+    let name = automaton.names.name(automaton.tela.graph.states().last()?)?;
+    let symbols: Vec<&str> = name.strip_prefix(LEGEND)?.split(',').collect();
+    (symbols.len() > MOST_NAMED && automaton.propositions() == bit_names(symbols.len())).then_some(symbols)
 }
 
 /// The symbols that `valuations` stand for, if they look as an encoding of `automaton` makes them. Each valuation
 /// is the list of its true propositions.
 pub(crate) fn decode<'a>(automaton: &'a Automaton, valuations: &[Vec<&'a str>]) -> Option<Vec<&'a str>> {
-    let last = automaton.tela.graph.states().last();
-    let Some(legend) = last.and_then(|state| automaton.names.name(state)?.strip_prefix(LEGEND)) else {
+    let Some(symbols) = legend(automaton) else {
         return valuations.iter().map(|holding| if let [name] = holding[..] { Some(name) } else { None }).collect();
     };
-    let symbols: Vec<&str> = legend.split(',').collect();
-    let bits: Vec<String> = (0..u32::BITS).map(bit_name).collect();
+    let bits = automaton.propositions();
     let weight = |name: &&str| bits.iter().position(|bit| bit == name).map(|bit| 1usize << bit);
     valuations.iter().map(|holding| symbols.get(holding.iter().map(weight).sum::<Option<usize>>()?).copied()).collect()
 }
