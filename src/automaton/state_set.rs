@@ -13,7 +13,13 @@ pub(crate) fn encode(set: &[StateId], out: &mut Vec<u32>) {
             out.extend([words << 1 | 1, base]);
             let start = out.len();
             out.resize(start + words as usize, 0);
-            set.iter().for_each(|&state| out[start + (state / 32 - base) as usize] |= 1 << (state % 32));
+            // Building the word in a register spares each store the wait for the one before.
+            let (mut word, mut index) = (0, base);
+            for &state in set {
+                word = if state / 32 == index { word } else { 0 } | 1 << (state % 32);
+                index = state / 32;
+                out[start + (index - base) as usize] = word;
+            }
             return;
         }
     }
@@ -30,17 +36,28 @@ pub(crate) fn decode<'a>(words: &'a [u32], set: &mut Vec<StateId>) -> &'a [u32] 
         return &words[1 + length..];
     }
     for (&word, index) in words[2..2 + length].iter().zip(words[1]..) {
-        push_ones(u64::from(word), index * 32, set);
+        set.extend(ones(u64::from(word), index * 32));
     }
     &words[2 + length..]
 }
 
-#[inline]
-fn push_ones(mut word: u64, base: StateId, out: &mut Vec<StateId>) {
-    while word != 0 {
-        out.push(base + word.trailing_zeros());
-        word &= word - 1;
+/// The greatest member of an encoded set.
+pub(crate) fn greatest(set: &[u32]) -> Option<StateId> {
+    match *set {
+        [header, base, .., last] if header & 1 == 1 => Some((base + header / 2 - 1) * 32 + last.ilog2()),
+        [_, .., last] => Some(last),
+        _ => None,
     }
+}
+
+/// The states in a `word` of a bit set that begins at `base`.
+#[inline]
+fn ones(mut word: u64, base: StateId) -> impl Iterator<Item = StateId> {
+    (0..word.count_ones()).map(move |_| {
+        let state = base + word.trailing_zeros();
+        word &= word - 1;
+        state
+    })
 }
 
 /// Collects states in any order and hands them out sorted, in time that depends on their number and not on
@@ -60,11 +77,26 @@ impl Collector {
 
     #[inline]
     pub fn insert(&mut self, state: StateId) {
-        let word = &mut self.bits.as_raw_mut_slice()[state as usize / 64];
+        self.insert_bits(state / 64, 1 << (state % 64));
+    }
+
+    /// Inserts the members of an encoded set, a word at a time where it is a bit set.
+    pub fn insert_encoded(&mut self, set: &[u32]) {
+        if set[0] & 1 == 0 {
+            return set[1..].iter().for_each(|&state| self.insert(state));
+        }
+        for (&half, index) in set[2..].iter().zip(set[1]..).filter(|(half, _)| **half != 0) {
+            self.insert_bits(index / 2, u64::from(half) << (index % 2 * 32));
+        }
+    }
+
+    #[inline]
+    fn insert_bits(&mut self, index: u32, bits: u64) {
+        let word = &mut self.bits.as_raw_mut_slice()[index as usize];
         // Writing first and counting after avoids a branch that cannot be predicted.
-        self.touched[self.touched_count] = state / 64;
+        self.touched[self.touched_count] = index;
         self.touched_count += usize::from(*word == 0);
-        *word |= 1 << (state % 64);
+        *word |= bits;
     }
 
     #[inline]
@@ -85,6 +117,13 @@ impl Collector {
         (window.all(|(word, index)| word & !half(index) == 0), &words[2 + length..])
     }
 
+    /// The collected states, in no particular order.
+    pub fn iter(&self) -> impl Iterator<Item = StateId> {
+        self.touched[..self.touched_count]
+            .iter()
+            .flat_map(|&index| ones(self.bits.as_raw_slice()[index as usize], index * 64))
+    }
+
     pub fn clear(&mut self) {
         let words = self.bits.as_raw_mut_slice();
         self.touched[..std::mem::take(&mut self.touched_count)].iter().for_each(|&index| words[index as usize] = 0);
@@ -96,7 +135,7 @@ impl Collector {
         let touched = &mut self.touched[..std::mem::take(&mut self.touched_count)];
         touched.sort_unstable();
         let words = self.bits.as_raw_mut_slice();
-        touched.iter().for_each(|&index| push_ones(std::mem::take(&mut words[index as usize]), index * 64, set));
+        touched.iter().for_each(|&index| set.extend(ones(std::mem::take(&mut words[index as usize]), index * 64)));
     }
 }
 
@@ -118,6 +157,14 @@ mod tests {
             collector.drain_into(&mut set);
             encode(&set, &mut words);
             assert!(words.len() <= 1 + set.len().min(width as usize / 32 + 3));
+            assert_eq!(greatest(&words), expected.last().copied());
+            collector.insert_encoded(&words);
+            assert_eq!(collector.iter().count(), expected.len());
+            assert!(collector.includes(&words).0);
+            collector.clear();
+            expected.iter().skip(1).for_each(|&state| collector.insert(state));
+            assert_eq!(collector.includes(&words).0, expected.is_empty());
+            collector.clear();
             words.push(7);
             assert_eq!(decode(&words, &mut set), [7]);
             assert_eq!(set, expected);

@@ -44,7 +44,7 @@ impl Contest {
             Some(probe) => probe,
             empty => empty.insert(run.stage(name, |meter| Probe::new(&self.problem, meter))?),
         };
-        let found = run.stage(name, |meter| probe.run(&self.problem, fuel, meter))?;
+        let found = run.stage(name, |meter| probe.run(&self.problem, self.subsets.as_ref(), fuel, meter))?;
         run.count(name, "lassos", probe.lassos);
         Ok(run.credit(name, found.map(Answer::Refuted)))
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::problem::Problem;
-use super::shortcuts::{Subsets, pruning_simulation};
+use super::shortcuts::Subsets;
 use super::watch::Watched;
 use super::{Answer, Run};
 use crate::automaton::Tela;
@@ -12,7 +12,7 @@ use crate::complement::{Classes, Modular, TopLevel};
 use crate::emptiness::{Outcome, Search};
 use crate::error::Halt;
 use crate::product::{Entry, Product};
-use crate::{Nac, Options, Shortcut};
+use crate::{Nac, Options};
 
 type WatchedSearch<'g> = Search<'g, Watched>;
 
@@ -40,15 +40,8 @@ impl Engine {
         } else {
             let classes = Classes::new(&right.graph, labels.as_deref(), meter)?;
             let blocks = classes.blocks(options.nac.unwrap_or(Nac::Det), options.merge);
-            let prunes = options.simulation && options.takes(Shortcut::Quotient);
-            let simulation = if prunes {
-                meter.with_fuel(200000 + 100 * right.graph.edge_count() as u64, |meter| {
-                    pruning_simulation(problem, meter)
-                })?
-            } else {
-                None
-            };
-            Modular::new(right, &classes.sccs, blocks, TopLevel::of(options), simulation.as_ref(), meter)?
+            let simulation = problem.simulation.as_ref();
+            Modular::new(right, &classes.sccs, blocks, TopLevel::of(options), simulation, meter)?
         };
         let (graph, entries) = match late_start {
             Some(subsets) => {

@@ -10,10 +10,9 @@ use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::product::Entry;
-use crate::reduce;
+use crate::reduce::{self, Relation};
 
 /// Is the language of `left` included in that of `right`? Both are trimmed and sorted.
-#[derive(Debug, Clone)]
 pub(super) struct Problem {
     pub left: Tela,
     pub left_sccs: Sccs,
@@ -28,6 +27,8 @@ pub(super) struct Problem {
     pub sufficient: BitVec,
     /// What earlier checks have proved: pairs from which no counterexample stays in that SCC of A.
     pub proved: Vec<Entry>,
+    /// A direct simulation on `right`, if one is known.
+    pub simulation: Option<Relation>,
     /// The alphabet, if it is local: edges then read labels, which may overlap.
     pub labels: Option<Arc<Alphabet>>,
 }
@@ -84,6 +85,7 @@ impl Problem {
             is_negated,
             sufficient: BitVec::new(),
             proved: Vec::new(),
+            simulation: None,
             labels,
         })
     }
@@ -96,6 +98,11 @@ impl Problem {
     /// Whether no counterexample can go on from where B has reached `states`.
     pub fn is_settled(&self, states: &[StateId]) -> bool {
         !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state as usize])
+    }
+
+    /// Whether every infinite run of the plain right side accepts.
+    pub fn right_is_safety(&self) -> bool {
+        self.right.graph.all_edges().iter().all(|edge| edge.marks == ACCEPTING)
     }
 
     pub fn edge_count(&self) -> usize {

@@ -19,12 +19,20 @@ const FIRST_PASSES: u64 = 8;
 /// One stage's turn in a round, given the round's fuel.
 type Turn = fn(&mut Schedule, u64, &mut Run) -> Result<Option<Answer>, Halt>;
 
-const ROUND: &[Turn] = &[
+/// The stages that decide nearly all real pairs.
+const EVERY_ROUND: &[Turn] = &[
     |schedule, fuel, run| schedule.main.probe(probe_fuel(fuel), run),
-    |schedule, fuel, run| schedule.main.subsets(2 * fuel, run),
+    // Where all runs of B accept, subsets alone are a complete procedure, and the best.
+    |schedule, fuel, run| {
+        schedule.main.subsets(if schedule.main.problem.right_is_safety() { 32 } else { 4 } * fuel, run)
+    },
     |schedule, fuel, run| schedule.main.search(2 * fuel, run),
+];
+
+/// The stages that join in from the second round.
+const LATER_ROUNDS: &[Turn] = &[
     Schedule::quotient,
-    |schedule, fuel, run| schedule.main.breakpoint(fuel, run),
+    |schedule, fuel, run| schedule.main.breakpoint(fuel / 2, run),
     Schedule::simulation,
     Schedule::cut,
     Schedule::universality,
@@ -62,13 +70,15 @@ pub(super) fn decide(problem: Problem, run: &mut Run) -> Result<Answer, Halt> {
     let mut schedule = Schedule::new(problem);
     // What is learned must be about the caller's states.
     schedule.is_quotient_over = run.learned.is_some();
+    let mut later_turns: &[Turn] = &[];
     loop {
-        for turn in ROUND {
+        for turn in EVERY_ROUND.iter().chain(later_turns) {
             if let Some(answer) = turn(&mut schedule, fuel, run)? {
                 schedule.main.teach(run)?;
                 return Ok(answer);
             }
         }
+        later_turns = LATER_ROUNDS;
         fuel *= 2;
     }
 }
@@ -81,11 +91,11 @@ impl Schedule {
 
     /// Starts everything again on smaller automata, if there are any.
     fn quotient(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
-        let name = Shortcut::Quotient.name();
+        let (name, prunes) = (Shortcut::Quotient.name(), run.options.simulation);
         if self.main.takes(Shortcut::Quotient, run)
             && !self.is_quotient_over
             && let Some(smaller) =
-                run.stage(name, |meter| meter.with_fuel(fuel, |meter| quotient(&self.main.problem, meter)))?
+                run.stage(name, |meter| meter.with_fuel(fuel / 2, |meter| quotient(&self.main.problem, prunes, meter)))?
         {
             if let Some(smaller) = smaller {
                 smaller.record(name, &mut run.stats);
@@ -127,7 +137,7 @@ impl Schedule {
 
     fn cut(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
         let Some((contest, letters)) = &mut self.cut else { return Ok(None) };
-        let answer = within(Shortcut::Cut, run, |run| match contest.subsets(fuel, run)? {
+        let answer = within(Shortcut::Cut, run, |run| match contest.subsets(2 * fuel, run)? {
             None => contest.search(fuel, run),
             answer => Ok(answer),
         })?;

@@ -4,19 +4,22 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::automaton::StateId;
-use crate::automaton::state_set::{Collector, encode};
+use crate::automaton::state_set::{Collector, encode, greatest};
 
 /// Encoded sets, end to end.
 type Shelf = SmallVec<[u32; 4]>;
 
-/// The words that one state of A keeps in a plain list. Further sets are filed by their greatest member, so
+/// The sets that one state of A keeps in a plain list. Further sets are filed by their greatest member, so
 /// that a million small sets do not each scan all the others.
-const SHELF_WORDS: usize = 256;
+const SHELF_SETS: u32 = 256;
+
+const FEW_SETS: u32 = 32;
 
 /// Pairs (a, H). Callers add a pair only if none `covers` it, and mostly small sets first, so nothing is removed.
 #[derive(Debug)]
 pub(in crate::inclusion) struct Antichain {
-    shelves: Vec<Shelf>,
+    /// For each state of A, the number of its sets, and the first of them.
+    shelves: Vec<(u32, Shelf)>,
     overflow: HashMap<(StateId, StateId), Shelf>,
     asked: Collector,
     words: Vec<u32>,
@@ -27,7 +30,7 @@ impl Antichain {
     pub fn new(left_states: usize, right_states: usize) -> Self {
         let asked = Collector::new(right_states);
         Antichain {
-            shelves: vec![Shelf::new(); left_states],
+            shelves: vec![(0, Shelf::new()); left_states],
             overflow: HashMap::default(),
             asked,
             words: Vec::new(),
@@ -40,46 +43,73 @@ impl Antichain {
     }
 
     pub fn has_any(&self, state: StateId) -> bool {
-        !self.shelves[state as usize].is_empty()
+        self.shelves[state as usize].0 > 0
     }
 
     /// Whether `state` has so few sets that a search through them takes no longer than building a macrostate.
     pub fn has_room(&self, state: StateId) -> bool {
-        self.shelves[state as usize].len() < SHELF_WORDS
+        self.shelves[state as usize].0 < FEW_SETS
     }
 
+    /// Files the sorted `set` under `state`.
     pub fn insert(&mut self, state: StateId, set: &[StateId]) {
-        self.words.clear();
-        encode(set, &mut self.words);
-        let shelf = match (&mut self.shelves[state as usize], set.last()) {
-            (shelf, Some(&greatest)) if shelf.len() >= SHELF_WORDS => {
-                self.overflow.entry((state, greatest)).or_default()
-            }
-            (shelf, _) => shelf,
+        let mut words = std::mem::take(&mut self.words);
+        words.clear();
+        encode(set, &mut words);
+        self.insert_encoded(state, &words);
+        self.words = words;
+    }
+
+    pub fn insert_encoded(&mut self, state: StateId, set: &[u32]) {
+        let (count, shelf) = &mut self.shelves[state as usize];
+        *count += 1;
+        let shelf = match greatest(set) {
+            Some(greatest) if *count > SHELF_SETS => self.overflow.entry((state, greatest)).or_default(),
+            _ => shelf,
         };
-        shelf.extend_from_slice(&self.words);
+        shelf.extend_from_slice(set);
         self.len += 1;
     }
 
-    /// The encoding of some subset of `set` that is filed under `state`. Adds its work to `work`.
+    /// Files the encoded `set` under `state` unless a subset is there, and tells whether it did. Like the other
+    /// searches, it adds its work to `work`.
+    pub fn insert_if_minimal(&mut self, state: StateId, set: &[u32], work: &mut usize) -> bool {
+        *work += 4 + set.len();
+        let is_covered = self.has_any(state) && {
+            self.asked.insert_encoded(set);
+            self.subset_of_asked(state, work).is_some()
+        };
+        if !is_covered {
+            self.insert_encoded(state, set);
+        }
+        !is_covered
+    }
+
+    /// The encoding of some subset of `set` that is filed under `state`.
     pub fn subset_of(&mut self, state: StateId, set: &[StateId], work: &mut usize) -> Option<&[u32]> {
-        let shelf = &self.shelves[state as usize];
-        if shelf.is_empty() {
+        if !self.has_any(state) {
             return None;
         }
         *work += 4 + set.len();
         set.iter().for_each(|&member| self.asked.insert(member));
-        let mut found = scan(shelf, &self.asked, work);
-        if found.is_none() && shelf.len() >= SHELF_WORDS {
-            *work += 2 * set.len();
-            found = set.iter().find_map(|&member| scan(self.overflow.get(&(state, member))?, &self.asked, work));
-        }
-        self.asked.clear();
-        found
+        self.subset_of_asked(state, work)
     }
 
     pub fn covers(&mut self, state: StateId, set: &[StateId], work: &mut usize) -> bool {
         self.subset_of(state, set, work).is_some()
+    }
+
+    fn subset_of_asked(&mut self, state: StateId, work: &mut usize) -> Option<&[u32]> {
+        let (count, shelf) = &self.shelves[state as usize];
+        let mut found = scan(shelf, &self.asked, work);
+        if found.is_none() && *count > SHELF_SETS {
+            found = self.asked.iter().find_map(|member| {
+                *work += 3;
+                scan(self.overflow.get(&(state, member))?, &self.asked, work)
+            });
+        }
+        self.asked.clear();
+        found
     }
 }
 

@@ -62,7 +62,6 @@ pub(in crate::inclusion) struct Breakpoint {
     /// The place of each node on the path, and the length of `pending` before its successors.
     path: Vec<(u32, usize)>,
     pending: Vec<(Node, MarksId)>,
-    states: Vec<StateId>,
     good: Vec<StateId>,
     work: usize,
 }
@@ -87,7 +86,7 @@ impl Breakpoint {
             }
             doubled.end_state_sorted();
         }
-        let (unproved, places, open, roots, path, pending, states, good) = Default::default();
+        let (unproved, places, open, roots, path, pending, good) = Default::default();
         let mut proof = Breakpoint {
             doubled,
             generous: problem.left.acceptance.assume(|atom| matches!(atom, Atom::Fin(_)).then_some(true)),
@@ -101,7 +100,6 @@ impl Breakpoint {
             roots,
             path,
             pending,
-            states,
             good,
         };
         proof.good.clone_from(&right.initial);
@@ -157,17 +155,16 @@ impl Breakpoint {
         self.unproved.push((state, self.sets.intern(&self.good)));
     }
 
-    /// Leaves the members of the node in `self.states`.
     fn is_closed(&mut self, problem: &Problem, (state, set): Node, candidates: Option<&mut Antichain>) -> bool {
         let count = problem.right.graph.state_count() as StateId;
-        self.sets.members(set, &mut self.states);
-        self.work += 10 + self.states.len();
-        let (reached, good) = self.states.split_at(self.states.partition_point(|&state| state < count));
+        let states = self.sets.members(set);
+        self.work += 10 + states.len();
+        let (reached, good) = states.split_at(states.partition_point(|&state| state < count));
         self.good.clear();
         self.good.extend(good.iter().map(|state| state - count));
         if problem.is_settled(reached)
             || self.goals.covers(state, &self.good, &mut self.work)
-            || self.finished.covers(state, &self.states, &mut self.work)
+            || self.finished.covers(state, states, &mut self.work)
         {
             return true;
         }
@@ -187,7 +184,7 @@ impl Breakpoint {
         self.roots.push(Root { first_place: place, entered_with, colours: SmallVec::new() });
         self.path.push((place, self.pending.len()));
         for edges in problem.left.graph.edges_by_letter(node.0) {
-            let next = self.sets.successor(&self.doubled, node.1, &self.states, edges[0].letter, &mut self.work);
+            let next = self.sets.successor(&self.doubled, node.1, edges[0].letter, &mut self.work);
             self.pending.extend(edges.iter().map(|edge| ((edge.target, next), edge.marks)));
         }
     }
@@ -211,9 +208,8 @@ impl Breakpoint {
         {
             for node in self.open.drain(place as usize..) {
                 self.places.insert(node, CLOSED);
-                self.sets.members(node.1, &mut self.states);
-                self.finished.insert(node.0, &self.states);
-                self.work += 10 + self.states.len();
+                self.finished.insert_encoded(node.0, self.sets.encoding(node.1));
+                self.work += 10 + self.sets.encoding(node.1).len();
             }
         }
     }

@@ -21,6 +21,6 @@ pub(super) use fair::fair_simulation;
 pub(super) use membership::Membership;
 pub(super) use pairs::Pairs;
 pub(super) use probe::Probe;
-pub(super) use quotient::{pruning_simulation, quotient};
+pub(super) use quotient::quotient;
 pub(super) use subsets::{Start, Subsets};
 pub(super) use universality::universality;

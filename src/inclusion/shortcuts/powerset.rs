@@ -13,6 +13,9 @@ pub(super) struct Powerset {
     sizes: Vec<u32>,
     successors: HashMap<(SetId, LetterId), SetId>,
     collector: Collector,
+    /// The set whose states are in `members`.
+    decoded: Option<SetId>,
+    members: Vec<StateId>,
     states: Vec<StateId>,
     words: Vec<u32>,
 }
@@ -20,8 +23,8 @@ pub(super) struct Powerset {
 impl Powerset {
     pub fn new(states: usize) -> Self {
         let collector = Collector::new(states);
-        let (encoded, sizes, successors, states, words) = Default::default();
-        Powerset { encoded, sizes, successors, collector, states, words }
+        let (encoded, sizes, successors, members, states, words) = Default::default();
+        Powerset { encoded, sizes, successors, collector, decoded: None, members, states, words }
     }
 
     pub fn intern(&mut self, states: &[StateId]) -> SetId {
@@ -40,25 +43,26 @@ impl Powerset {
         self.sizes[set as usize]
     }
 
-    /// Replaces `states` by the sorted members of `set`.
-    pub fn members(&self, set: SetId, states: &mut Vec<StateId>) {
-        decode(self.encoded.get(set), states);
+    pub fn encoding(&self, set: SetId) -> &[u32] {
+        self.encoded.get(set)
     }
 
-    /// The successor in `graph` of `set`, whose members are `states`. Adds its work to `work`.
-    pub fn successor(
-        &mut self,
-        graph: &Graph,
-        set: SetId,
-        states: &[StateId],
-        letter: LetterId,
-        work: &mut usize,
-    ) -> SetId {
+    /// The sorted members of `set`.
+    pub fn members(&mut self, set: SetId) -> &[StateId] {
+        if self.decoded.replace(set) != Some(set) {
+            decode(self.encoded.get(set), &mut self.members);
+        }
+        &self.members
+    }
+
+    /// The successor of `set` in `graph`. Adds its work to `work`.
+    pub fn successor(&mut self, graph: &Graph, set: SetId, letter: LetterId, work: &mut usize) -> SetId {
         *work += 6;
         if let Some(&known) = self.successors.get(&(set, letter)) {
             return known;
         }
-        for &state in states {
+        self.members(set);
+        for &state in &self.members {
             let edges = graph.edges_on(state, letter);
             edges.iter().for_each(|edge| self.collector.insert(edge.target));
             *work += 3 + edges.len();

@@ -20,7 +20,8 @@ use super::super::problem::Problem;
 use super::antichain::Antichain;
 use super::lassos::lasso_from;
 use super::powerset::{Powerset, SetId};
-use crate::automaton::{ACCEPTING, LetterId, StateId};
+use crate::automaton::state_set::decode;
+use crate::automaton::{LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::product::Entry;
@@ -80,7 +81,7 @@ impl Subsets {
     /// Explores until it has an answer, is finished, or has spent `fuel`.
     pub fn run(&mut self, problem: &Problem, fuel: u64, meter: &mut Meter) -> Result<Option<Answer>, Halt> {
         let (left, right) = (&problem.left.graph, &problem.right.graph);
-        let (end, mut states) = (meter.spent() + fuel, Vec::new());
+        let end = meter.spent() + fuel;
         while meter.spent() < end {
             let Some(Reverse((size, index))) = self.queue.pop() else { break };
             let Pair { state, set, parent, .. } = self.pairs[index as usize];
@@ -89,17 +90,16 @@ impl Subsets {
                 lasso.prefix.splice(..0, self.stem(Start(index)));
                 return Ok(Some(Answer::Refuted(lasso)));
             }
-            self.sets.members(set, &mut states);
-            let mut work = 15 + states.len() / 2;
-            if !problem.is_settled(&states) && !self.explored.covers(state, &states, &mut work) {
-                self.explored.insert(state, &states);
+            let mut work = 15;
+            let is_settled = !problem.sufficient.is_empty() && problem.is_settled(self.sets.members(set));
+            if !is_settled && self.explored.insert_if_minimal(state, self.sets.encoding(set), &mut work) {
                 let came_from = self.pairs.get(parent as usize).map(|parent| problem.left_sccs.of(parent.state));
                 if problem.is_in_accepting_scc(state) && came_from != Some(problem.left_sccs.of(state)) {
                     self.starts.push(Start(index));
                 }
                 for edges in left.edges_by_letter(state) {
                     let letter = edges[0].letter;
-                    let set = self.sets.successor(right, set, &states, letter, &mut work);
+                    let set = self.sets.successor(right, set, letter, &mut work);
                     edges.iter().for_each(|edge| self.push(Pair { state: edge.target, set, parent: index, letter }));
                     meter.tick(std::mem::take(&mut work) + 8 * edges.len())?;
                 }
@@ -107,7 +107,7 @@ impl Subsets {
             meter.tick(work)?;
         }
         meter.budget().report_states(self.explored());
-        let is_proved = self.is_finished() && right.all_edges().iter().all(|edge| edge.marks == ACCEPTING);
+        let is_proved = self.is_finished() && problem.right_is_safety();
         Ok(is_proved.then_some(Answer::Included))
     }
 
@@ -128,8 +128,12 @@ impl Subsets {
     pub fn entry(&self, start: Start) -> Entry {
         let pair = self.pairs[start.0 as usize];
         let mut reached = Vec::new();
-        self.sets.members(pair.set, &mut reached);
+        decode(self.sets.encoding(pair.set), &mut reached);
         Entry { state: pair.state, reached }
+    }
+
+    pub fn state(&self, start: Start) -> StateId {
+        self.pairs[start.0 as usize].state
     }
 
     /// The word that leads to `start`.
