@@ -35,6 +35,8 @@ pub enum Shortcut {
     Subsets,
     /// Test lassos of A directly on B.
     Probe,
+    /// Test the shortest periods after every stem that the subsets have found.
+    Periods,
     /// Merge states and drop edges of both automata by direct simulation.
     Quotient,
     /// Find the states of B that simulate a state of A, by fair simulation.
@@ -54,6 +56,7 @@ impl Shortcut {
     pub const ALL: &'static [Shortcut] = &[
         Shortcut::Subsets,
         Shortcut::Probe,
+        Shortcut::Periods,
         Shortcut::Quotient,
         Shortcut::Simulation,
         Shortcut::Cut,
@@ -67,6 +70,7 @@ impl Shortcut {
         match self {
             Shortcut::Subsets => "subsets",
             Shortcut::Probe => "probe",
+            Shortcut::Periods => "periods",
             Shortcut::Quotient => "quotient",
             Shortcut::Simulation => "simulation",
             Shortcut::Cut => "cut",
@@ -103,6 +107,8 @@ pub struct Options {
     pub local_letters: bool,
     /// The shortcuts that a check must not take.
     pub disabled: Vec<Shortcut>,
+    /// A shortcut that gets a head start over the other stages, unless it is disabled.
+    pub preferred: Option<Shortcut>,
 }
 
 impl Default for Options {
@@ -116,6 +122,7 @@ impl Default for Options {
             simulation: true,
             local_letters: false,
             disabled: Vec::new(),
+            preferred: None,
         }
     }
 }

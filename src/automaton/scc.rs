@@ -1,6 +1,6 @@
 //! Strongly connected components of an explicit graph, by Tarjan's algorithm without recursion.
 
-use super::StateId;
+use super::{Edge, Graph, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -72,6 +72,24 @@ impl Sccs {
     #[inline]
     pub fn of(&self, state: StateId) -> u32 {
         self.component[state as usize]
+    }
+
+    /// For each SCC of `graph`, whether a `wanted` edge lies inside it.
+    pub fn having(&self, graph: &Graph, wanted: impl Fn(&Edge) -> bool) -> Vec<bool> {
+        let mut found = vec![false; self.count()];
+        for state in graph.states() {
+            let scc = self.of(state);
+            found[scc as usize] |= graph.edges(state).iter().any(|edge| self.of(edge.target) == scc && wanted(edge));
+        }
+        found
+    }
+
+    /// Sets the flag of each SCC of `graph` that reaches one whose flag is set.
+    pub fn spread_backwards(&self, graph: &Graph, flags: &mut [bool]) {
+        for scc in self.ids() {
+            let mut edges = self.members(scc).iter().flat_map(|&state| graph.edges(state));
+            flags[scc as usize] = flags[scc as usize] || edges.any(|edge| flags[self.of(edge.target) as usize]);
+        }
     }
 
     pub fn members(&self, scc: u32) -> &[StateId] {

@@ -1,6 +1,7 @@
 //! How much memory the process uses and may use, as Linux tells it.
 
-use std::fs::read_to_string;
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 /// The share of the spare memory that is taken by default. The rest absorbs growth between two readings.
@@ -15,7 +16,7 @@ pub(super) struct Usage {
 }
 
 pub(super) fn usage() -> Option<Usage> {
-    let status = read_to_string("/proc/self/status").ok()?;
+    let status = read("/proc/self/status")?;
     Some(Usage { resident: field(&status, "VmRSS:")? << 10, mapped: field(&status, "VmSize:")? << 10 })
 }
 
@@ -43,7 +44,7 @@ impl Ceiling {
 
 /// The least room left in the control group of the process or any above it, in version 1 or 2.
 fn control_group_spare() -> Option<u64> {
-    let groups = read_to_string("/proc/self/cgroup").ok()?;
+    let groups = read("/proc/self/cgroup")?;
     let spare_in = |line: &str| {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
         let (root, limit, anonymous) = match controllers {
@@ -61,8 +62,15 @@ fn control_group_spare() -> Option<u64> {
     groups.lines().filter_map(spare_in).min()
 }
 
+/// These files claim to be empty, so a buffer that fits spares the small reads that would probe their size.
+fn read(path: impl AsRef<Path>) -> Option<String> {
+    let mut text = String::with_capacity(4096);
+    File::open(path).ok()?.read_to_string(&mut text).ok()?;
+    Some(text)
+}
+
 fn read_field(path: impl AsRef<Path>, key: &str) -> Option<u64> {
-    field(&read_to_string(path).ok()?, key)
+    field(&read(path)?, key)
 }
 
 /// The number after `key` at the start of a line. Words such as `max` and `unlimited` give `None`.

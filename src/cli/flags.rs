@@ -189,6 +189,9 @@ pub struct Search {
     /// Do without these shortcuts
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = shortcut_parser())]
     disable: Vec<Shortcut>,
+    /// Give this shortcut a head start
+    #[arg(long, value_name = "NAME", value_parser = shortcut_parser())]
+    prefer: Option<Shortcut>,
 }
 
 fn shortcut_parser() -> impl TypedValueParser<Value = Shortcut> {
@@ -205,6 +208,7 @@ impl Search {
             return Err(Failure::usage(format_args!("{cause}; a check takes synchronous or round-robin")));
         }
         options.disabled.clone_from(&self.disable);
+        options.preferred = self.prefer;
         Ok(if self.no_shortcuts { options.without_shortcuts() } else { options })
     }
 }

@@ -223,6 +223,7 @@ impl Modular {
             meter.tick(work)?;
             // Whether a block has a successor at all depends on no choice, so this fails at the start or never.
             if !self.step_awake(scratch, choices) {
+                choices.restore(&[]);
                 break;
             }
             out.push((self.intern(scratch)?, self.intern_marks(scratch)?));

@@ -42,9 +42,10 @@ fn size(text: &str, blocks: &[(SccClass, &[u32])], top: TopLevel) -> (usize, usi
         for letter in (0..2).filter(|&letter| seen.insert((macrostate, letter))) {
             // One at a time, to exercise the cursor.
             let mut found = Vec::new();
-            while found.is_empty() || !choices.is_at_start() {
+            loop {
                 complement.successors(scratch, macrostate, &[letter], (choices, 1), &mut found, meter).unwrap();
-                if found.is_empty() {
+                assert!(choices.is_at_start() || !found.is_empty(), "a dead end leaves the cursor at the start");
+                if choices.is_at_start() {
                     break;
                 }
             }
@@ -87,4 +88,10 @@ fn the_second_example_has_its_sizes() {
     let mh = (SccClass::Weak, &[1][..]);
     assert_eq!(size(B_EX, &[(SccClass::InitialDeterministic, &[0]), mh], TopLevel::Synchronous).0, 2);
     assert_eq!(size(B_EX, &[(SccClass::Deterministic, &[0]), mh], TopLevel::Synchronous).0, 4);
+}
+
+#[test]
+fn a_block_without_a_successor_undoes_the_choices_of_the_others() {
+    let blocks = [(SccClass::Deterministic, &[1][..]), (SccClass::Deterministic, &[2][..])];
+    assert!(size("0a0 0b0 0b1 0a2 1a1 1b1 2a2 2b*2", &blocks, TopLevel::Synchronous).0 > 4);
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::engine::Engine;
 use super::problem::Problem;
-use super::shortcuts::{Attempt, Breakpoint, Probe, Subsets};
+use super::shortcuts::{Attempt, Breakpoint, Periods, Probe, Subsets};
 use super::{Answer, Run};
 use crate::Shortcut;
 use crate::error::Halt;
@@ -13,6 +13,7 @@ pub(super) struct Contest {
     pub problem: Arc<Problem>,
     probe: Option<Probe>,
     subsets: Option<Subsets>,
+    periods: Option<Periods>,
     engine: Option<Engine>,
     breakpoint: Option<Breakpoint>,
     /// Whether the breakpoint proof has failed with the candidates that it has now.
@@ -25,6 +26,7 @@ impl Contest {
             problem: Arc::new(problem),
             probe: None,
             subsets: None,
+            periods: None,
             engine: None,
             breakpoint: None,
             breakpoint_failed: false,
@@ -44,7 +46,7 @@ impl Contest {
             Some(probe) => probe,
             empty => empty.insert(run.stage(name, |meter| Probe::new(&self.problem, meter))?),
         };
-        let found = run.stage(name, |meter| probe.run(&self.problem, self.subsets.as_ref(), fuel, meter))?;
+        let found = run.stage(name, |meter| probe.run(&self.problem, fuel, meter))?;
         run.count(name, "lassos", probe.lassos);
         Ok(run.credit(name, found.map(Answer::Refuted)))
     }
@@ -58,11 +60,23 @@ impl Contest {
         let answer = run.stage(name, |meter| subsets.run(&self.problem, fuel, meter));
         run.count(name, "subsets", subsets.explored());
         if subsets.is_finished() {
-            // The engine starts again, late. The breakpoint proof has new candidates.
-            self.engine = None;
+            // The engine starts again, late. The periods have new stems, and the breakpoint proof new candidates.
+            (self.periods, self.engine) = (None, None);
             self.breakpoint_failed = false;
         }
         Ok(run.credit(name, answer?))
+    }
+
+    pub fn periods(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        if !self.takes(Shortcut::Periods, run) {
+            return Ok(None);
+        }
+        let name = Shortcut::Periods.name();
+        let stems = self.subsets.get_or_insert_with(|| Subsets::new(&self.problem));
+        let periods = self.periods.get_or_insert_with(|| Periods::new(&self.problem));
+        let found = run.stage(name, |meter| periods.run(&self.problem, stems, fuel, meter))?;
+        run.count(name, "periods", periods.tried);
+        Ok(run.credit(name, found.map(Answer::Refuted)))
     }
 
     pub fn search(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {

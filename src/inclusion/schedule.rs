@@ -16,30 +16,35 @@ use crate::error::Halt;
 const FIRST_FUEL: u64 = 1 << 14;
 const FIRST_PASSES: u64 = 8;
 
-/// One stage's turn in a round, given the round's fuel.
-type Turn = fn(&mut Schedule, u64, &mut Run) -> Result<Option<Answer>, Halt>;
+/// A preferred shortcut has the first rounds to itself, from one unit of fuel up to this many times the first.
+const HEAD_START: u64 = 32;
 
-/// The stages that decide nearly all real pairs.
-const EVERY_ROUND: &[Turn] = &[
-    |schedule, fuel, run| schedule.main.probe(probe_fuel(fuel), run),
-    // Where all runs of B accept, subsets alone are a complete procedure, and the best.
-    |schedule, fuel, run| {
-        schedule.main.subsets(if schedule.main.problem.right_is_safety() { 32 } else { 4 } * fuel, run)
-    },
-    |schedule, fuel, run| schedule.main.search(2 * fuel, run),
-];
+/// One stage's part in a round.
+struct Turn {
+    /// The shortcuts that need it to get anywhere.
+    serves: &'static [Shortcut],
+    /// Most pairs are decided in the first round, and should not pay for setting up the dearer stages.
+    from_round: u32,
+    take: fn(&mut Schedule, u64, &mut Run) -> Result<Option<Answer>, Halt>,
+}
 
-/// The stages that join in from the second round.
-const LATER_ROUNDS: &[Turn] = &[
-    Schedule::quotient,
-    |schedule, fuel, run| schedule.main.breakpoint(fuel / 2, run),
-    Schedule::simulation,
-    Schedule::cut,
-    Schedule::universality,
-];
+const ROUND: &[Turn] = {
+    use Shortcut::*;
+    &[
+        Turn { serves: &[Probe], from_round: 1, take: |this, fuel, run| this.main.probe(dwindling(fuel), run) },
+        Turn { serves: &[Subsets, Periods, Breakpoint], from_round: 1, take: Schedule::subsets },
+        Turn { serves: &[Periods], from_round: 2, take: |this, fuel, run| this.main.periods(dwindling(fuel), run) },
+        Turn { serves: &[Subsumption], from_round: 1, take: |this, fuel, run| this.main.search(2 * fuel, run) },
+        Turn { serves: &[Quotient], from_round: 2, take: Schedule::quotient },
+        Turn { serves: &[Breakpoint], from_round: 2, take: |this, fuel, run| this.main.breakpoint(fuel, run) },
+        Turn { serves: &[Simulation, Cut], from_round: 2, take: Schedule::simulation },
+        Turn { serves: &[Cut], from_round: 2, take: Schedule::cut },
+        Turn { serves: &[Universality], from_round: 2, take: Schedule::universality },
+    ]
+};
 
-/// A probe that succeeds mostly does so early, so its share of a round shrinks.
-fn probe_fuel(fuel: u64) -> u64 {
+/// A guess at a counterexample mostly succeeds early or never, so its share of a round shrinks.
+fn dwindling(fuel: u64) -> u64 {
     (fuel / 4).min(100 * fuel.isqrt())
 }
 
@@ -66,20 +71,23 @@ pub(super) fn decide(problem: Problem, run: &mut Run) -> Result<Answer, Halt> {
         run.stats.decided_by = Some("trim");
         return Ok(Answer::Included);
     }
-    let mut fuel = FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64;
+    let first_fuel = FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64;
     let mut schedule = Schedule::new(problem);
     // What is learned must be about the caller's states.
     schedule.is_quotient_over = run.learned.is_some();
-    let mut later_turns: &[Turn] = &[];
-    loop {
-        for turn in EVERY_ROUND.iter().chain(later_turns) {
-            if let Some(answer) = turn(&mut schedule, fuel, run)? {
-                schedule.main.teach(run)?;
+    if let Some(preferred) = run.options.preferred.filter(|&shortcut| run.options.takes(shortcut)) {
+        for round in 0..=(HEAD_START * first_fuel).ilog2() {
+            if let Some(answer) = schedule.round(1 << round, |turn| turn.serves.contains(&preferred), run)? {
                 return Ok(answer);
             }
         }
-        later_turns = LATER_ROUNDS;
-        fuel *= 2;
+    }
+    let (mut round, mut fuel) = (1, first_fuel);
+    loop {
+        if let Some(answer) = schedule.round(fuel, |turn| turn.from_round <= round, run)? {
+            return Ok(answer);
+        }
+        (round, fuel) = (round + 1, 2 * fuel);
     }
 }
 
@@ -89,13 +97,28 @@ impl Schedule {
         Schedule { main: Contest::new(problem), is_quotient_over: false, pairs, cut: None, universality }
     }
 
+    fn round(&mut self, fuel: u64, is_due: impl Fn(&Turn) -> bool, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        for turn in ROUND.iter().filter(|turn| is_due(turn)) {
+            if let Some(answer) = (turn.take)(self, fuel, run)? {
+                self.main.teach(run)?;
+                return Ok(Some(answer));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Where all runs of B accept, subsets alone are a complete procedure, and the best.
+    fn subsets(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        self.main.subsets(fuel * if self.main.problem.right_is_safety() { 32 } else { 3 }, run)
+    }
+
     /// Starts everything again on smaller automata, if there are any.
     fn quotient(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
         let (name, prunes) = (Shortcut::Quotient.name(), run.options.simulation);
         if self.main.takes(Shortcut::Quotient, run)
             && !self.is_quotient_over
             && let Some(smaller) =
-                run.stage(name, |meter| meter.with_fuel(fuel / 2, |meter| quotient(&self.main.problem, prunes, meter)))?
+                run.stage(name, |meter| meter.with_fuel(fuel, |meter| quotient(&self.main.problem, prunes, meter)))?
         {
             if let Some(smaller) = smaller {
                 smaller.record(name, &mut run.stats);
@@ -126,7 +149,8 @@ impl Schedule {
         if pairs.covers_initial(&simulating) {
             return Ok(run.credit(name, Some(Answer::Included)));
         }
-        if cuts {
+        // One state of A splits no SCC of B.
+        if cuts && problem.left.graph.state_count() > 1 {
             let (problem, letters) = run.stage(Shortcut::Cut.name(), |meter| cut(pairs, &simulating, meter))?;
             problem.record(Shortcut::Cut.name(), &mut run.stats);
             self.cut = Some((Contest::new(problem), letters));

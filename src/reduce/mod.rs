@@ -27,4 +27,4 @@ use mark_order::MarkOrder;
 pub(crate) use quotient::quotient;
 pub(crate) use shrink::{Shape, fuel_for, shrink};
 pub(crate) use simulation::{Relation, direct_simulation};
-pub(crate) use trim::{accepting_sccs, inner_links, trim};
+pub(crate) use trim::{accepting_sccs, inner_links, trim, useful_sccs};

@@ -39,17 +39,19 @@ pub(crate) fn accepting_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Res
     Ok(accepting)
 }
 
+/// For each SCC, whether it reaches an accepting cycle.
+pub(crate) fn useful_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
+    let mut useful = accepting_sccs(tela, sccs, meter)?;
+    sccs.spread_backwards(&tela.graph, &mut useful);
+    Ok(useful)
+}
+
 /// The states that are reachable and reach an accepting cycle, in breadth-first order. Edges between SCCs
 /// lose their marks, since no run takes one twice.
 pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     let graph = &tela.graph;
     let sccs = graph.sccs(meter)?;
-    let mut useful = accepting_sccs(tela, &sccs, meter)?;
-    for scc in sccs.ids() {
-        let mut edges = sccs.members(scc).iter().flat_map(|&state| graph.edges(state));
-        useful[scc as usize] = useful[scc as usize] || edges.any(|edge| useful[sccs.of(edge.target) as usize]);
-    }
-
+    let useful = useful_sccs(tela, &sccs, meter)?;
     let mut numbers = vec![DROPPED; graph.state_count()];
     let mut number = |state: StateId, kept: &mut Vec<StateId>| {
         let number = &mut numbers[state as usize];

@@ -250,5 +250,6 @@ pub fn options(rng: &mut Rng) -> Options {
     // An early shortcut hides the later ones, so most draws leave few.
     let off = pick(rng, &[20, 50, 80]);
     options.disabled = Shortcut::ALL.iter().copied().filter(|_| chance(rng, off)).collect();
+    options.preferred = chance(rng, 70).then(|| pick(rng, Shortcut::ALL));
     options
 }

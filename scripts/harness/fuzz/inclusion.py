@@ -70,6 +70,8 @@ def _flags(rng: Random, shortcuts: Sequence[str], least_off: float = 0) -> list[
         rng.choice(["", "--strategy=synchronous", "--strategy=round-robin"]),
         *(rng.choice(["", "", flag]) for flag in ("--shared-breakpoint", "--no-merge", "--no-simulation")),
         rng.choice(["", "", "", "--local-letters"]),
+        # Small pairs are decided before the later shortcuts get a turn, unless one has a head start.
+        f"--prefer={rng.choice(shortcuts)}" if rng.random() < 0.7 else "",
         *(["--no-shortcuts"] if len(disabled) == len(shortcuts) else (f"--disable={name}" for name in disabled)),
     ]
     return [flag for flag in choices if flag]

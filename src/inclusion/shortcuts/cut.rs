@@ -14,7 +14,7 @@ use bitvec::slice::BitSlice;
 
 use super::super::problem::Problem;
 use super::Pairs;
-use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, Sccs, StateId, Tela};
+use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -37,7 +37,7 @@ pub(in crate::inclusion) fn cut(
 
     let unmarked = graph.filtered(|_, edge| edge.marks != ACCEPTING);
     let parts = unmarked.sccs(meter)?;
-    let left_accepts = has_inner_edge(&unmarked, &parts, |edge| pairs.left_accepts(edge.letter));
+    let left_accepts = parts.having(&unmarked, |edge| pairs.left_accepts(edge.letter));
     let mut right = Graph::new(graph.initial.iter().filter_map(|&pair| numbers[pair as usize]).collect());
     for &pair in &kept {
         meter.tick(2 + 4 * graph.edges(pair).len())?;
@@ -71,21 +71,9 @@ pub(in crate::inclusion) fn cut(
 fn useful_pairs(pairs: &Pairs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
     let (graph, sccs) = (&pairs.graph, pairs.graph.sccs(meter)?);
     meter.tick(4 * graph.edge_count())?;
-    let left_accepts = has_inner_edge(graph, &sccs, |edge| pairs.left_accepts(edge.letter));
-    let mut is_useful = has_inner_edge(graph, &sccs, |edge| edge.marks == ACCEPTING);
-    for scc in sccs.ids() {
-        let mut edges = sccs.members(scc).iter().flat_map(|&pair| graph.edges(pair));
-        is_useful[scc as usize] &= left_accepts[scc as usize];
-        is_useful[scc as usize] = is_useful[scc as usize] || edges.any(|edge| is_useful[sccs.of(edge.target) as usize]);
-    }
+    let left_accepts = sccs.having(graph, |edge| pairs.left_accepts(edge.letter));
+    let right_accepts = sccs.having(graph, |edge| edge.marks == ACCEPTING);
+    let mut is_useful: Vec<bool> = left_accepts.iter().zip(right_accepts).map(|(&left, right)| left && right).collect();
+    sccs.spread_backwards(graph, &mut is_useful);
     Ok(graph.states().map(|pair| is_useful[sccs.of(pair) as usize]).collect())
-}
-
-/// For each SCC, whether a `wanted` edge lies inside it.
-fn has_inner_edge(graph: &Graph, sccs: &Sccs, wanted: impl Fn(&Edge) -> bool) -> Vec<bool> {
-    let mut found = vec![false; sccs.count()];
-    for (source, edge) in graph.transitions() {
-        found[sccs.of(source) as usize] |= sccs.of(source) == sccs.of(edge.target) && wanted(&edge);
-    }
-    found
 }

@@ -39,6 +39,10 @@ impl Powerset {
         set
     }
 
+    pub fn len(&self) -> usize {
+        self.sizes.len()
+    }
+
     pub fn size(&self, set: SetId) -> u32 {
         self.sizes[set as usize]
     }

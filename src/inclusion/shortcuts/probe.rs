@@ -5,8 +5,8 @@
 use foldhash::HashMap;
 
 use super::super::problem::Problem;
+use super::Membership;
 use super::lassos::Paths;
-use super::{Membership, Subsets};
 use crate::automaton::state_set::Collector;
 use crate::automaton::{Edge, Lasso, LetterId, StateId};
 use crate::budget::Meter;
@@ -27,7 +27,6 @@ pub(in crate::inclusion) struct Probe {
     /// A lasso whose test ran out of fuel.
     unfinished: Option<Lasso<LetterId>>,
     turns: usize,
-    starts_tried: usize,
     pub lassos: usize,
 }
 
@@ -49,24 +48,16 @@ impl Probe {
             collector: Collector::new(problem.right.graph.state_count()),
             unfinished: None,
             turns: 0,
-            starts_tried: 0,
             lassos: 0,
         })
     }
 
-    /// Tries lassos until one is a counterexample or `fuel` is spent. Some take their stems from `starts`, since
-    /// those leave B the fewest states.
-    pub fn run(
-        &mut self,
-        problem: &Problem,
-        starts: Option<&Subsets>,
-        fuel: u64,
-        meter: &mut Meter,
-    ) -> Result<Option<Lasso<LetterId>>, Halt> {
+    /// Tries lassos until one is a counterexample or `fuel` is spent.
+    pub fn run(&mut self, problem: &Problem, fuel: u64, meter: &mut Meter) -> Result<Option<Lasso<LetterId>>, Halt> {
         let end = meter.spent() + fuel;
         while meter.spent() < end {
             let candidate = match self.unfinished.take() {
-                None => self.next_lasso(problem, starts, meter)?,
+                None => self.next_lasso(problem, meter)?,
                 unfinished => unfinished,
             };
             let Some(lasso) = candidate else { continue };
@@ -84,24 +75,12 @@ impl Probe {
         Ok(None)
     }
 
-    fn next_lasso(
-        &mut self,
-        problem: &Problem,
-        starts: Option<&Subsets>,
-        meter: &mut Meter,
-    ) -> Result<Option<Lasso<LetterId>>, Halt> {
+    fn next_lasso(&mut self, problem: &Problem, meter: &mut Meter) -> Result<Option<Lasso<LetterId>>, Halt> {
         self.turns += 1;
         if self.turns % 2 == 1
             && let Some(state) = self.untried.pop()
         {
             return self.paths.lasso_near(problem, state, meter).map(Some);
-        }
-        if !self.turns.is_multiple_of(4)
-            && let Some(subsets) = starts
-            && let Some(&start) = subsets.starts().get(self.starts_tried)
-        {
-            self.starts_tried += 1;
-            return self.walk(problem, subsets.stem(start), subsets.state(start), true, meter);
         }
         // A shortest stem leaves B few states; a random one reaches what shortest stems never do.
         if self.random.bool() {
@@ -143,7 +122,7 @@ impl Probe {
                 }
             }
             let edges = left.graph.edges(state);
-            meter.tick(20 + edges.len() / 2)?;
+            meter.tick(10 + edges.len() / 2)?;
             let (before, after) = edges.split_at(self.random.usize(..edges.len()));
             let Some(edge) = after.iter().chain(before).find(|edge| !stays || problem.can_recur(state, edge)) else {
                 break;

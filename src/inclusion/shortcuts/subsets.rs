@@ -132,8 +132,25 @@ impl Subsets {
         Entry { state: pair.state, reached }
     }
 
-    pub fn state(&self, start: Start) -> StateId {
-        self.pairs[start.0 as usize].state
+    /// A word that leads A to a state that is `accepting`, and B to none that is `also_accepting`.
+    pub fn stem_to(
+        &mut self,
+        accepting: &[bool],
+        also_accepting: &[bool],
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<LetterId>>, Halt> {
+        let mut is_tested = vec![false; self.sets.len()];
+        for (pair, index) in self.pairs.iter().zip(0..) {
+            meter.tick(1)?;
+            if accepting[pair.state as usize] && !std::mem::replace(&mut is_tested[pair.set as usize], true) {
+                let members = self.sets.members(pair.set);
+                meter.tick(4 + members.len() / 2)?;
+                if !members.iter().any(|&state| also_accepting[state as usize]) {
+                    return Ok(Some(self.stem(Start(index))));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// The word that leads to `start`.

@@ -1,0 +1,128 @@
+//! Each shortcut against the naive reference, on problems where it demonstrably fires.
+
+mod support;
+
+use incl::{Automaton, Budget, Options, Shortcut, Stats, Verdict};
+use support::generate::{self, Kind, Problem};
+use support::reference::{self, Answer};
+use support::{Lasso, Rng, Vocabulary, cases, chance, pick};
+
+fn problem(rng: &mut Rng) -> Problem {
+    let draw = |rng: &mut Rng| match chance(rng, 70) {
+        true => generate::buchi(rng, 5),
+        false => {
+            let kind = pick(rng, Kind::ALL);
+            generate::model(rng, Vocabulary::Propositions(vec![0]), kind, 3)
+        }
+    };
+    if rng.bool() { Problem::near_miss(rng, draw) } else { Problem::unrelated(rng, draw) }
+}
+
+/// Checks problems with the first of `enabled` preferred and all other shortcuts off. Returns how often it `fired`
+/// where the inclusion holds, and where it does not.
+fn firings(enabled: &[Shortcut], fired: impl Fn(&Stats) -> bool) -> (usize, usize) {
+    let mut options = Options::default().without_shortcuts();
+    options.disabled.retain(|shortcut| !enabled.contains(shortcut));
+    options.preferred = Some(enabled[0]);
+    let (mut included, mut refuted) = (0, 0);
+    for (seed, mut rng) in cases(20 << 32, 600) {
+        let problem = problem(&mut rng);
+        let [a, b] = [&problem.a, &problem.union[0]].map(|model| model.text().parse::<Automaton>().unwrap());
+        let context = || format!("seed {seed}, {enabled:?}\n{problem}");
+        let report =
+            incl::check_with(&a, &[&b], &options, &Budget::new()).unwrap_or_else(|e| panic!("{e}, {}", context()));
+        let fired = usize::from(fired(&report.stats));
+        match report.verdict {
+            Verdict::Included => {
+                let expected = reference::inclusion(&problem.a, &problem.union);
+                assert!(!matches!(expected, Answer::NotIncluded(_)), "wrongly included, {}", context());
+                included += fired;
+            }
+            Verdict::NotIncluded(found) => {
+                assert!(problem.is_refuted_by(&Lasso::from(&found.word)), "a bad lasso, {}", context());
+                refuted += fired;
+            }
+            verdict => panic!("{verdict:?}, {}", context()),
+        }
+    }
+    (included, refuted)
+}
+
+/// How often the first of `enabled` proved and refuted an inclusion.
+fn decisions(enabled: &[Shortcut]) -> (usize, usize) {
+    firings(enabled, |stats| stats.decided_by == Some(enabled[0].name()))
+}
+
+fn counted(stage: &'static str, name: &'static str) -> impl Fn(&Stats) -> bool {
+    move |stats| stats.count(stage, name) > Some(0)
+}
+
+#[track_caller]
+fn assert_both_often(counts: (usize, usize)) {
+    assert!(counts.0.min(counts.1) >= 10, "it fired too rarely: {counts:?}");
+}
+
+#[track_caller]
+fn assert_often_one_way((often, never): (usize, usize)) {
+    assert!(often >= 10 && never == 0, "it decided {often} one way and {never} the other");
+}
+
+#[test]
+fn subsets_prove_and_refute() {
+    assert_both_often(decisions(&[Shortcut::Subsets]));
+}
+
+#[test]
+fn the_search_proves_and_refutes_after_a_late_start() {
+    assert_both_often(firings(&[Shortcut::Subsets], |stats| stats.decided_by == Some("search")));
+}
+
+#[test]
+fn probes_and_periods_refute() {
+    for enabled in [&[Shortcut::Probe][..], &[Shortcut::Periods], &[Shortcut::Periods, Shortcut::Subsets]] {
+        let (proved, refuted) = decisions(enabled);
+        assert_often_one_way((refuted, proved));
+    }
+}
+
+#[test]
+fn quotients_keep_both_verdicts() {
+    assert_both_often(firings(&[Shortcut::Quotient], counted("quotient", "states of A")));
+}
+
+#[test]
+fn simulation_proves() {
+    assert_often_one_way(decisions(&[Shortcut::Simulation]));
+}
+
+#[test]
+fn the_cut_problem_proves_and_refutes() {
+    assert_both_often(decisions(&[Shortcut::Cut]));
+    assert_both_often(decisions(&[Shortcut::Cut, Shortcut::Subsets]));
+}
+
+#[test]
+fn simulating_pairs_cut_the_search_off() {
+    let fired = |stats: &Stats| stats.decided_by == Some("cut") && counted("cut", "skipped")(stats);
+    let (included, refuted) = firings(&[Shortcut::Cut, Shortcut::Simulation], fired);
+    assert!(included + refuted >= 10, "it fired too rarely: {included} and {refuted}");
+    assert!(decisions(&[Shortcut::Cut, Shortcut::Simulation, Shortcut::Subsets]).1 >= 10);
+}
+
+#[test]
+fn breakpoints_prove() {
+    assert_often_one_way(decisions(&[Shortcut::Breakpoint]));
+    assert_often_one_way(decisions(&[Shortcut::Breakpoint, Shortcut::Subsets]));
+}
+
+#[test]
+fn universality_proves() {
+    assert_often_one_way(decisions(&[Shortcut::Universality]));
+    assert_often_one_way(decisions(&[Shortcut::Universality, Shortcut::Subsets, Shortcut::Breakpoint]));
+}
+
+#[test]
+fn subsumption_keeps_both_verdicts() {
+    let (included, refuted) = firings(&[Shortcut::Subsumption], counted("search", "skipped"));
+    assert!(included >= 10 && refuted >= 1, "it fired too rarely: {included} and {refuted}");
+}

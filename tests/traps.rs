@@ -1,0 +1,130 @@
+//! Problems on which a tempting simplification gives the wrong verdict, each under many options.
+
+mod support;
+
+use incl::{Automaton, Budget, Nac, Options, Report, Shortcut, Verdict};
+use support::{Condition, Model, Rng, generate};
+
+fn check(a: &str, union: &[&str], options: &Options) -> Report {
+    let union: Vec<Automaton> = union.iter().map(|text| text.parse().unwrap()).collect();
+    incl::check_with(&a.parse().unwrap(), &union.iter().collect::<Vec<_>>(), options, &Budget::new()).unwrap()
+}
+
+#[track_caller]
+fn assert_verdict(is_included: bool, a: &str, union: &[&str]) {
+    let mut rng = Rng::with_seed(0);
+    let alone = Shortcut::ALL.iter().map(|&shortcut| {
+        let mut options = Options::default().without_shortcuts();
+        options.disabled.retain(|&other| other != shortcut);
+        options.preferred = Some(shortcut);
+        options
+    });
+    let drawn = std::iter::repeat_with(|| generate::options(&mut rng)).take(50);
+    for options in [Options::default(), Options::default().without_shortcuts()].into_iter().chain(alone).chain(drawn) {
+        let verdict = check(a, union, &options).verdict;
+        let is_right =
+            if is_included { matches!(verdict, Verdict::Included) } else { matches!(verdict, Verdict::NotIncluded(_)) };
+        assert!(is_right, "{verdict:?} under {options:?}");
+    }
+}
+
+fn buchi(edges: &str) -> String {
+    Model::compact("ab", edges).text()
+}
+
+fn co_buchi(edges: &str) -> String {
+    Model::compact("ab", edges).with_condition(Condition::fin(0)).text()
+}
+
+/// An automaton over the propositions p and q.
+fn hoa(acceptance: &str, body: &str) -> String {
+    format!(r#"HOA: v1 Start: 0 AP: 2 "p" "q" Acceptance: {acceptance} --BODY-- {body} --END--"#)
+}
+
+#[test]
+fn a_letter_comes_from_the_label_of_a_and_not_from_the_class_alone() {
+    assert_verdict(false, &hoa("0 t", "State: 0 [0&1] 0"), &[&hoa("0 t", "State: 0 [!0] 0")]);
+}
+
+#[test]
+fn a_deterministic_automaton_rejects_where_its_run_dies() {
+    assert_verdict(false, &buchi("0b*0"), &[&co_buchi("0a0 0b1 1a*0")]);
+    assert_verdict(true, &buchi("0a*0"), &[&co_buchi("0a0 0b1 1a*0")]);
+}
+
+#[test]
+fn the_marks_of_runs_in_two_deterministic_parts_do_not_mix() {
+    let b = Model::compact("ab", "0a*0 0b0 1a1 1b*1").with_condition(Condition::fin(0)).with_initial(&[0, 1]);
+    assert_verdict(true, &buchi("0a*0"), &[&b.text()]);
+}
+
+#[test]
+fn one_member_of_a_union_does_not_meet_the_condition_of_another() {
+    let never_accepts_b = buchi("0a*0 0b0");
+    assert_verdict(false, &buchi("0b*0"), &[&never_accepts_b, &co_buchi("0a0")]);
+    assert_verdict(false, &buchi("0b*0"), &[&never_accepts_b, &hoa("0 t", "State: 0 [!0] 0")]);
+}
+
+#[test]
+fn successors_are_not_cached_by_the_place_of_a_letter_among_local_ones() {
+    // Both states of A meet the one macrostate, each with a single letter, and only the first letter is accepted.
+    let a = hoa("1 Inf(0)", "State: 0 [0&1] 0 {0} [0&1] 1 State: 1 [0&!1] 1 {0}");
+    assert_verdict(false, &a, &[&hoa("1 Inf(0)", "State: 0 [0&1] 0 {0} [!1] 0")]);
+}
+
+#[test]
+fn cob_may_start_with_no_run_inside() {
+    assert_verdict(false, &buchi("0b*0"), &[&buchi("0b1 1a*1 1b1")]);
+}
+
+#[test]
+fn an_empty_state_with_a_guess_subsumes_nothing() {
+    assert_verdict(false, &buchi("0a1 1b2 2a*2 2b0"), &[&buchi("0a0 0b*0")]);
+    // The same, where B's SCC needs CSB.
+    assert_verdict(false, &buchi("0a1 1b2 2a*2 2b0"), &[&buchi("0a0 0b0 0a1 1a1 1b*1")]);
+}
+
+#[test]
+fn an_unmarked_loop_under_true_is_not_simulated_under_buchi() {
+    assert_verdict(false, &hoa("0 t", "State: 0 [t] 0"), &[&buchi("0a*0 0b0")]);
+}
+
+#[test]
+fn a_larger_set_is_not_skipped_inside_an_accepting_scc() {
+    // B's sets grow from {0} to {0, 1}, and the counterexample's cycle lies among the larger ones.
+    assert_verdict(false, &buchi("0a*0"), &[&buchi("0a0 0a1 1a1 1b*1")]);
+}
+
+#[test]
+fn states_that_simulate_each_other_in_one_scc_are_not_pruned() {
+    assert_verdict(true, &buchi("0a*0"), &[&buchi("0a0 0a*1 1a0")]);
+}
+
+#[test]
+fn a_counterexample_near_the_start_builds_few_of_millions_of_macrostates() {
+    // B remembers which of the last 24 letters were b: 2^24 sets of states, and at least as many macrostates.
+    let shift: String = (1..24).map(|state| format!(" {state}a{0} {state}b{0}", state + 1)).collect();
+    let b = buchi(&format!("0a0 0b0 0b1{shift} 24a*0"));
+    for nac in [Nac::Det, Nac::Tuple, Nac::Rank] {
+        for mut options in [Options::default(), Options::default().without_shortcuts()] {
+            options.nac = Some(nac);
+            options.threads = std::num::NonZeroUsize::new(1);
+            let report = check(&buchi("0a*0 0b*0"), &[&b], &options);
+            assert!(matches!(report.verdict, Verdict::NotIncluded(_)));
+            let built = report.stats.count("search", "macrostates");
+            assert!(built.is_some() || options.disabled.is_empty(), "the engine did not run");
+            assert!(built.unwrap_or(0) < 100, "{built:?} macrostates under {options:?}");
+        }
+    }
+}
+
+#[test]
+fn a_ranking_with_more_successors_than_one_node_lists_is_followed_to_the_end() {
+    let mut options = Options::default().without_shortcuts();
+    options.nac = Some(Nac::Rank);
+    // After `a`, all five states are reached at once, which have 206 maximal rankings.
+    let b = buchi("0a0 0a1 0a2 0a3 0a4 1a*2 2a*3 3a*4 4b0 0b*0");
+    let report = check(&buchi("0a*0"), &[&b], &options);
+    assert!(matches!(report.verdict, Verdict::NotIncluded(_)));
+    assert!(matches!(check(&buchi("0a0 0b*0"), &[&b], &options).verdict, Verdict::Included));
+}
