@@ -90,6 +90,17 @@ fn an_unmarked_loop_under_true_is_not_simulated_under_buchi() {
 }
 
 #[test]
+fn simulating_one_initial_state_settles_no_other() {
+    let a = Model::compact("ab", "0a*0 1b*1").with_initial(&[0, 1]).text();
+    let mut options = Options::default().without_shortcuts();
+    options.disabled.retain(|shortcut| ![Shortcut::Simulation, Shortcut::Cut].contains(shortcut));
+    options.preferred = Some(Shortcut::Cut);
+    let report = check(&a, &[&buchi("0a*0 0b0")], &options);
+    assert_eq!(report.stats.decided_by, Some("cut"));
+    assert!(matches!(report.verdict, Verdict::NotIncluded(_)));
+}
+
+#[test]
 fn a_larger_set_is_not_skipped_inside_an_accepting_scc() {
     // B's sets grow from {0} to {0, 1}, and the counterexample's cycle lies among the larger ones.
     assert_verdict(false, &buchi("0a*0"), &[&buchi("0a0 0a1 1a1 1b*1")]);

@@ -63,6 +63,11 @@ pub(in crate::inclusion) fn cut(
     let mut problem = Problem::new(Tela::buchi(left), &right, None, meter)?;
     if simulating.any() {
         problem.sufficient = kept.iter().map(|&pair| simulating[pair as usize]).collect();
+        // A pair speaks only for its own state of A. After one edge all reached pairs have the same, but the
+        // initial set stands beside every initial state.
+        if pairs.left.initial.len() > 1 {
+            right.initial.iter().for_each(|&pair| problem.sufficient.set(pair as usize, false));
+        }
     }
     Ok((problem, pairs.left.all_edges().iter().map(|edge| edge.letter).collect()))
 }
