@@ -27,6 +27,18 @@ pub enum Strategy {
     Postponed,
 }
 
+/// The kind of acceptance condition that a whole complement must have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AcceptanceKind {
+    /// Any Emerson-Lei condition, which needs the fewest states.
+    Generic,
+    /// `Inf(0) & … & Inf(k - 1)`, or `t` for k = 0.
+    GeneralizedBuchi,
+    /// `Inf(0)`, with marks on edges.
+    Buchi,
+}
+
 /// A way to decide a check sooner than by the complement, the product and the search alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -105,6 +117,11 @@ pub struct Options {
     pub simulation: bool,
     /// Whether to cut the alphabet anew at each macrostate even where its classes are few enough to list.
     pub local_letters: bool,
+    /// Whether a whole complement is reduced, and its input before it. Otherwise it is the construction as
+    /// defined, and its states are named after their macrostates.
+    pub reduce: bool,
+    /// The condition of a whole complement.
+    pub acceptance: AcceptanceKind,
     /// The shortcuts that a check must not take.
     pub disabled: Vec<Shortcut>,
     /// A shortcut that gets a head start over the other stages, unless it is disabled.
@@ -121,6 +138,8 @@ impl Default for Options {
             merge: true,
             simulation: true,
             local_letters: false,
+            reduce: true,
+            acceptance: AcceptanceKind::Generic,
             disabled: Vec::new(),
             preferred: None,
         }

@@ -10,6 +10,7 @@ mod cover;
 mod cut;
 mod guards;
 mod least;
+mod letters;
 mod order;
 mod output;
 mod partition;

@@ -61,6 +61,15 @@ impl Partition {
         self.labels.get(class)
     }
 
+    /// The class of the valuation in which the levels that `hold` are true.
+    pub fn class_of(&self, hold: impl Fn(Level) -> bool) -> LetterId {
+        let mut node = self.nodes[0];
+        while node.level != BOTTOM {
+            node = self.nodes[node.branches[usize::from(hold(node.level))] as usize];
+        }
+        node.branches[0]
+    }
+
     /// The nodes with their indices, each after its branches.
     fn bottom_up(&self) -> impl Iterator<Item = (usize, Node)> {
         let mut order: Vec<usize> = (0..self.nodes.len()).collect();

@@ -132,22 +132,43 @@ enum StrategyName {
     Postponed,
 }
 
+// Which blocks there are, and their algorithms.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Construction")]
+pub struct Blocks {
+    /// The algorithm for nondeterministic accepting components [default: chosen from the input]
+    #[arg(long, value_name = "ALGORITHM")]
+    nac: Option<NacName>,
+    /// Give each SCC a block of its own
+    #[arg(long)]
+    no_merge: bool,
+}
+
+impl Blocks {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.nac = self.nac.map(|name| match name {
+            NacName::Det => Nac::Det,
+            NacName::Rank => Nac::Rank,
+            NacName::Tuple => Nac::Tuple,
+        });
+        options.merge = !self.no_merge;
+        options
+    }
+}
+
 // How the complement is built.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Construction")]
 pub struct Construction {
-    /// The algorithm for nondeterministic accepting components [default: chosen from the input]
-    #[arg(long, value_name = "ALGORITHM")]
-    nac: Option<NacName>,
+    #[command(flatten)]
+    blocks: Blocks,
     /// How blocks are combined; postponed is for `complement` only [default: chosen from the input]
     #[arg(long)]
     strategy: Option<StrategyName>,
     /// Let the blocks share one breakpoint
     #[arg(long)]
     shared_breakpoint: bool,
-    /// Give each SCC a block of its own
-    #[arg(long)]
-    no_merge: bool,
     /// Do not prune macrostates by simulation
     #[arg(long)]
     no_simulation: bool,
@@ -158,20 +179,14 @@ pub struct Construction {
 
 impl Construction {
     pub fn options(&self, resources: &Resources) -> Options {
-        let mut options = Options::default();
+        let mut options = self.blocks.options();
         options.threads = resources.threads;
-        options.nac = self.nac.map(|name| match name {
-            NacName::Det => Nac::Det,
-            NacName::Rank => Nac::Rank,
-            NacName::Tuple => Nac::Tuple,
-        });
         options.strategy = self.strategy.map(|name| match name {
             StrategyName::Synchronous => Strategy::Synchronous,
             StrategyName::RoundRobin => Strategy::RoundRobin,
             StrategyName::Postponed => Strategy::Postponed,
         });
         options.shared_breakpoint = self.shared_breakpoint;
-        options.merge = !self.no_merge;
         options.simulation = !self.no_simulation;
         options.local_letters = self.local_letters;
         options

@@ -37,7 +37,12 @@ pub fn state(number: u32, name: Option<&str>, symbolic: bool) -> Value {
 
 /// Prints `object` as one line, and flushes it.
 pub fn print(object: Object) -> Result<(), Failure> {
-    let text = Value::from(object).to_string();
+    output::print(&(text(&object.into()) + "\n"))
+}
+
+/// `value` on one line.
+pub fn text(value: &Value) -> String {
+    let text = value.to_string();
     let mut line = String::with_capacity(text.len() + 1);
     for c in text.chars() {
         // JSON allows these in a string, but terminals obey the former and some readers end a line at the latter.
@@ -47,5 +52,5 @@ pub fn print(object: Object) -> Result<(), Failure> {
             line.push(c);
         }
     }
-    output::print(&(line + "\n"))
+    line
 }

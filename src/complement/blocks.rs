@@ -2,23 +2,25 @@
 
 use super::Algorithm;
 use crate::alphabet::Alphabet;
-use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId};
+use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::options::Nac;
+use crate::reduce::accepting_sccs;
 
 /// What an SCC of a Büchi automaton looks like from inside. It has the first class that fits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum SccClass {
+#[non_exhaustive]
+pub enum SccClass {
     /// No cycle accepts.
     NonAccepting,
-    /// Every cycle accepts (IWC).
+    /// Every cycle accepts: an inherently weak component, IWC.
     Weak,
     /// Deterministic, and entered by finitely many runs on any word.
     InitialDeterministic,
-    /// At most one successor per state and letter (DAC).
+    /// At most one successor per state and letter: a deterministic accepting component, DAC.
     Deterministic,
-    /// Any other (NAC).
+    /// Any other: a nondeterministic accepting component, NAC.
     Nondeterministic,
 }
 
@@ -69,6 +71,20 @@ impl Classes {
             () => SccClass::InitialDeterministic,
         };
         Ok(Classes { classes: (0..sccs.count()).map(class).collect(), sccs })
+    }
+
+    /// The classes in an automaton that is deterministic as a whole, under any condition.
+    pub fn of_deterministic(automaton: &Tela, meter: &mut Meter) -> Result<Self, Halt> {
+        let sccs = automaton.graph.sccs(meter)?;
+        let negated = Tela { acceptance: automaton.acceptance.negated(), ..automaton.clone() };
+        let (accepting, rejecting) =
+            (accepting_sccs(automaton, &sccs, meter)?, accepting_sccs(&negated, &sccs, meter)?);
+        let class = |cycles| match cycles {
+            (false, _) => SccClass::NonAccepting,
+            (true, false) => SccClass::Weak,
+            (true, true) => SccClass::InitialDeterministic,
+        };
+        Ok(Classes { classes: accepting.into_iter().zip(rejecting).map(class).collect(), sccs })
     }
 
     /// A block for each accepting SCC. With `merge`, those of one class share a block unless they are

@@ -5,15 +5,27 @@
 //! side by side over the set of reached states.
 
 mod blocks;
+mod build;
 mod choices;
+mod explore;
+mod input;
+mod lazy;
+mod letters;
 mod macrostate;
 mod modular;
 mod partial;
+mod plan;
+mod product;
 mod subset;
 #[cfg(test)]
 mod tests;
+mod whole;
 
-pub(crate) use blocks::{Block, Classes, SccClass};
+pub use blocks::SccClass;
+pub(crate) use blocks::{Block, Classes};
 pub(crate) use choices::Choices;
+pub(crate) use input::Input;
+pub use lazy::{LazyComplement, Macrostate, Transition};
 pub(crate) use modular::{MacroId, Modular, Scratch, TopLevel};
 pub(crate) use partial::Algorithm;
+pub use whole::{Complement, complement, complement_with};

@@ -259,11 +259,12 @@ impl Modular {
         scratch.before.iter().zip(&self.partials).all(|(part, partial)| !partial.has_guessed(&part.values))
     }
 
-    /// The macrostate as text, with the input's states called by `name`.
-    pub fn describe(&self, scratch: &mut Scratch, macrostate: MacroId, name: &dyn Fn(StateId) -> String) -> String {
+    /// The macrostate as text, with the input's states called by `names`.
+    pub fn describe(&self, scratch: &mut Scratch, macrostate: MacroId, names: &[String]) -> String {
         let sleeping_parts = self.load(scratch, macrostate);
         let reached = &scratch.step.from;
-        let names: Vec<String> = reached.iter().map(|&state| name(self.subsets.original[state as usize])).collect();
+        let name = |&state: &StateId| names[self.subsets.original[state as usize] as usize].clone();
+        let names: Vec<String> = reached.iter().map(name).collect();
         let mut text = format!("{{{}}}", names.join(","));
         let mut words = &scratch.source[sleeping_parts..];
         for block in (0..self.awake).chain(self.subsets.blocks_in(reached, self.awake)) {

@@ -19,6 +19,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 pub use builder::Builder;
+pub(crate) use hoa::acc_name;
 pub use word::*;
 
 use crate::automaton::{Automaton, Vocabulary};

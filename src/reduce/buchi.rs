@@ -12,7 +12,7 @@ use crate::automaton::cycles::{Link, accepting_component, components};
 use crate::automaton::{
     ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela, UNMARKED,
 };
-use crate::budget::Meter;
+use crate::budget::{Meter, Reason};
 use crate::error::Halt;
 
 /// A generalized Büchi condition: each clause is a set of colours, one of which must recur.
@@ -40,6 +40,11 @@ struct Piece {
 /// A sorted Büchi graph with the language of `tela`. A Büchi automaton keeps its states and their numbers;
 /// other results may have useless states.
 pub(crate) fn to_buchi(tela: &Tela, meter: &mut Meter) -> Result<Graph, Halt> {
+    Ok(to_buchi_with_origins(tela, meter)?.0)
+}
+
+/// Like `to_buchi`, and with the state of `tela` that each state is a copy of.
+pub(crate) fn to_buchi_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(Graph, Vec<StateId>), Halt> {
     let graph = &tela.graph;
     if let Some(Atom::Inf(colour)) = tela.acceptance.as_atom() {
         let mut buchi = Graph::new(graph.initial.clone());
@@ -51,7 +56,7 @@ pub(crate) fn to_buchi(tela: &Tela, meter: &mut Meter) -> Result<Graph, Halt> {
             }
             buchi.end_state_sorted();
         }
-        return Ok(buchi);
+        return Ok((buchi, graph.states().collect()));
     }
 
     let sccs = graph.sccs(meter)?;
@@ -67,8 +72,9 @@ pub(crate) fn to_buchi(tela: &Tela, meter: &mut Meter) -> Result<Graph, Halt> {
     let host = |state: StateId| hosts[sccs.of(state) as usize].as_ref();
     let levels = |state: StateId| host(state).map_or(1, Clauses::levels);
 
-    let mut result = Builder { tela, states: 0, edges: Vec::new() };
-    let first = graph.states().map(|state| result.add_states(levels(state))).collect::<Result<Vec<_>, _>>()?;
+    let mut result = Builder { tela, origins: Vec::new(), edges: Vec::new() };
+    let first = graph.states().map(|state| result.add_copies(state, levels(state), meter));
+    let first = first.collect::<Result<Vec<_>, _>>()?;
     for (source, edge) in graph.transitions() {
         let (from, to) = (first[source as usize], first[edge.target as usize]);
         match host(source).filter(|_| sccs.of(source) == sccs.of(edge.target)) {
@@ -80,7 +86,7 @@ pub(crate) fn to_buchi(tela: &Tela, meter: &mut Meter) -> Result<Graph, Halt> {
         let mut copy = HashMap::default();
         for link in links {
             if !copy.contains_key(&link.source) {
-                copy.insert(link.source, result.add_states(clauses.levels())?);
+                copy.insert(link.source, result.add_copies(link.source, clauses.levels(), meter)?);
             }
         }
         for link in links {
@@ -97,14 +103,15 @@ pub(crate) fn to_buchi(tela: &Tela, meter: &mut Meter) -> Result<Graph, Halt> {
 
 struct Builder<'a> {
     tela: &'a Tela,
-    states: u32,
+    origins: Vec<StateId>,
     edges: Vec<(StateId, Edge)>,
 }
 
 impl Builder<'_> {
-    fn add_states(&mut self, count: u32) -> Result<StateId, Halt> {
-        let first = self.states;
-        self.states = first.checked_add(count).ok_or(crate::budget::Reason::Memory)?;
+    fn add_copies(&mut self, origin: StateId, count: u32, meter: &mut Meter) -> Result<StateId, Halt> {
+        meter.tick(count as usize)?;
+        let first = self.origins.len() as StateId;
+        self.origins.resize(first.checked_add(count).ok_or(Reason::Memory)? as usize, origin);
         Ok(first)
     }
 
@@ -137,16 +144,9 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn finish(self, initial: Vec<StateId>, meter: &mut Meter) -> Result<Graph, Halt> {
-        meter.reserve(self.edges.len() * 2 * size_of::<Edge>() + self.states as usize * 8)?;
-        let unsorted = Graph::from_edges(self.states as usize, Vec::new(), &self.edges);
-        let mut graph = Graph::new(initial);
-        for state in unsorted.states() {
-            meter.tick(1 + 2 * unsorted.edges(state).len())?;
-            unsorted.edges(state).iter().for_each(|&edge| graph.push_edge(edge));
-            graph.end_state_sorted();
-        }
-        Ok(graph)
+    fn finish(self, initial: Vec<StateId>, meter: &mut Meter) -> Result<(Graph, Vec<StateId>), Halt> {
+        meter.reserve(self.edges.len() * 2 * size_of::<Edge>() + self.origins.len() * 8)?;
+        Ok((Graph::from_edges(self.origins.len(), initial, &self.edges).sorted(meter)?, self.origins))
     }
 }
 

@@ -22,6 +22,24 @@ impl Graph {
         self.mapped(meter, |source, edge| Edge { marks: marks(source, edge), ..edge })
     }
 
+    /// Which states the `roots` reach, themselves included.
+    pub fn reached_from(&self, roots: &[StateId], meter: &mut Meter) -> Result<Vec<bool>, Halt> {
+        let (mut is_reached, mut pending) = (vec![false; self.state_count()], roots.to_vec());
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[state as usize], true) {
+                meter.tick(2 + self.edges(state).len())?;
+                pending.extend(self.edges(state).iter().map(|edge| edge.target).filter(|&to| !is_reached[to as usize]));
+            }
+        }
+        Ok(is_reached)
+    }
+
+    /// Unlike trimming, this keeps the numbers of the states.
+    pub fn without_unreachable_edges(&self, meter: &mut Meter) -> Result<Graph, Halt> {
+        let is_reached = self.reached_from(&self.initial, meter)?;
+        Ok(self.filtered(|source, _| is_reached[source as usize]))
+    }
+
     pub fn sorted(&self, meter: &mut Meter) -> Result<Graph, Halt> {
         self.mapped(meter, |_, edge| edge)
     }

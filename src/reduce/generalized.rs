@@ -1,14 +1,15 @@
 //! From any Emerson-Lei condition to generalized Büchi acceptance.
 
-use super::to_buchi;
-use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, Op, Tela};
+use super::to_buchi_with_origins;
+use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, Op, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::store::ListSet;
 
 /// An automaton for the same language whose condition is `Inf(0) & … & Inf(k - 1)`, for some k ≥ 0. The
-/// conjuncts that are an `Inf` already cost no states; the others become one Büchi condition.
-pub(crate) fn to_generalized_buchi(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+/// conjuncts that are an `Inf` already cost no states; the others become one Büchi condition. It comes
+/// with the state that each of its own is a copy of.
+pub(crate) fn to_generalized_buchi(automaton: &Tela, meter: &mut Meter) -> Result<(Tela, Vec<StateId>), Halt> {
     let (mut kept, mut others) = (Vec::new(), Vec::new());
     for conjunct in automaton.acceptance.operands(Op::And) {
         match conjunct.as_atom() {
@@ -30,8 +31,9 @@ pub(crate) fn to_generalized_buchi(automaton: &Tela, meter: &mut Meter) -> Resul
         letter.extend(colours.filter_map(|colour| kept.binary_search(colour).ok()).map(|index| index as Colour));
         Edge { letter: letters.intern(&letter).0, ..edge }
     })?;
+    let mut origins = graph.states().collect();
     if is_converted {
-        graph = to_buchi(&Tela { graph, marks: automaton.marks.clone(), acceptance }, meter)?;
+        (graph, origins) = to_buchi_with_origins(&Tela { graph, marks: automaton.marks.clone(), acceptance }, meter)?;
     }
     let (mut marks, last) = (MarkSets::new(), kept.len() as Colour);
     let graph: Graph = graph.mapped(meter, |_, edge| {
@@ -40,7 +42,7 @@ pub(crate) fn to_generalized_buchi(automaton: &Tela, meter: &mut Meter) -> Resul
         Edge { letter: letter[0], target: edge.target, marks: marks.intern(&letter[1..]) }
     })?;
     let conjuncts = (0..last + Colour::from(is_converted)).map(Acceptance::inf);
-    Ok(Tela { graph, marks, acceptance: Acceptance::join(Op::And, conjuncts) })
+    Ok((Tela { graph, marks, acceptance: Acceptance::join(Op::And, conjuncts) }, origins))
 }
 
 #[cfg(test)]
@@ -50,6 +52,7 @@ mod tests {
 
     #[test]
     fn the_language_stays_and_fin_goes() {
-        assert_reduces(to_generalized_buchi, |automaton| usize::from(automaton.acceptance.has_fin()));
+        let convert = |automaton: &Tela, meter: &mut Meter| Ok(to_generalized_buchi(automaton, meter)?.0);
+        assert_reduces(convert, |automaton| usize::from(automaton.acceptance.has_fin()));
     }
 }

@@ -21,7 +21,7 @@ mod transient;
 mod trim;
 
 pub(crate) use bisimulation::bisimulation_quotient;
-pub(crate) use buchi::to_buchi;
+pub(crate) use buchi::{to_buchi, to_buchi_with_origins};
 pub(crate) use generalized::to_generalized_buchi;
 use mark_order::MarkOrder;
 pub(crate) use quotient::quotient;

@@ -30,6 +30,7 @@ pub(crate) struct Algorithm {
 
 impl Algorithm {
     pub(super) const NEGATION: Algorithm = negation::ALGORITHM;
+    pub(super) const DET: Algorithm = det::ALGORITHM;
 
     /// The algorithm for the SCCs of `class`, if they need one.
     pub fn for_class(class: SccClass, nac: Nac) -> Option<Algorithm> {

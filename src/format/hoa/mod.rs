@@ -11,6 +11,7 @@ mod numbering;
 mod scanner;
 mod write;
 
+pub(crate) use acc_name::acc_name;
 pub(super) use condition::{Condition, undeclared_colour};
 pub(super) use header::declared_twice;
 pub(super) use label::{LabelReader, undeclared_proposition};

@@ -1,0 +1,69 @@
+//! Between single letters and the classes or labels that hold them.
+
+use foldhash::HashSet;
+
+use super::guards::{BOTTOM, Guard, Level};
+use super::{Alphabet, Mode};
+use crate::automaton::{Letter, LetterId, Value};
+use crate::budget::Meter;
+use crate::error::{Error, Halt};
+
+impl Alphabet {
+    /// One letter of each class. A local alphabet has none.
+    pub fn examples(&self, meter: &mut Meter) -> Result<Vec<Letter>, Halt> {
+        match &self.mode {
+            Mode::Symbols { members, .. } => {
+                let symbol = |index: u32| Letter(Value::Symbol(self.names[index as usize].as_str().into()));
+                Ok(members.iter().map(|class| symbol(class[0])).collect())
+            }
+            Mode::Listed { partition, .. } => {
+                let classes = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
+                classes.into_iter().map(|class| self.example(class, meter)).collect()
+            }
+            Mode::Local(_) => Ok(Vec::new()),
+        }
+    }
+
+    /// One of the valuations of a satisfiable `guard`.
+    pub fn example(&self, guard: Guard, meter: &mut Meter) -> Result<Letter, Halt> {
+        let levels = self.guards().common(guard, Guard::TRUE, meter)?;
+        Ok(self.letter(&self.propositions_at(&levels.ok_or_else(|| Halt::internal("a class has no letter"))?)))
+    }
+
+    /// The valuations that two guards share, if there are any.
+    pub fn intersection(&self, x: Guard, y: Guard, meter: &mut Meter) -> Result<Option<Guard>, Halt> {
+        Ok(Some(self.guards_mut().and(x, y, meter)?).filter(|&both| both != Guard::FALSE))
+    }
+
+    /// Those of `letters` that hold the one symbol in `names`, or the valuation in which just `names` are true.
+    pub fn enabled_by(&self, names: &[&str], letters: &[LetterId]) -> Result<Vec<LetterId>, Error> {
+        let named: HashSet<&str> = names.iter().copied().collect();
+        let is_named = |index: u32| named.contains(self.names[index as usize].as_str());
+        let holds = |level: Level| is_named(self.propositions[level as usize]);
+        let mut enabled = letters.to_vec();
+        match &self.mode {
+            Mode::Symbols { .. } if names.len() != 1 => {
+                return Err(Error::input(None, format!("a letter is one symbol here, not {}", names.len())));
+            }
+            Mode::Symbols { members, .. } => {
+                enabled.retain(|&class| members[class as usize].iter().copied().any(is_named));
+            }
+            Mode::Listed { partition, .. } => {
+                let class = partition.class_of(holds);
+                enabled.retain(|&letter| letter == class);
+            }
+            Mode::Local(labels) => {
+                let guards = self.guards();
+                enabled.retain(|&label| {
+                    let mut rest = labels[label as usize];
+                    while guards.level(rest) != BOTTOM {
+                        let level = guards.level(rest);
+                        rest = guards.branches(rest, level)[usize::from(holds(level))];
+                    }
+                    rest == Guard::TRUE
+                });
+            }
+        }
+        Ok(enabled)
+    }
+}

@@ -1,0 +1,144 @@
+//! Building one whole complement, by a given plan.
+
+use super::explore::explore;
+use super::letters::Letters;
+use super::plan::Plan;
+use super::product::product;
+use super::{Block, Input, TopLevel};
+use crate::automaton::{StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::options::{AcceptanceKind, Options};
+use crate::reduce::{self, Shape};
+use crate::stats::Stats;
+
+/// A complement, and the names of its states as long as these stand for macrostates.
+pub(super) struct Built {
+    pub tela: Tela,
+    pub names: Option<Vec<String>>,
+}
+
+/// What all attempts at one complement share.
+pub(super) struct Builder<'a> {
+    pub options: &'a Options,
+    pub letters: Letters,
+    pub stats: Stats,
+    /// What the states of the input are called, if macrostates are to be named.
+    pub input_names: Option<Vec<String>>,
+}
+
+impl Builder<'_> {
+    /// The complement before any reduction of the whole.
+    pub fn construct(&mut self, input: &Input, plan: &Plan, meter: &mut Meter) -> Result<Built, Halt> {
+        let blocks = plan.blocks(input, self.options);
+        match plan.top {
+            Some(top) => self.side_by_side(input, blocks, top, meter),
+            None if input.is_negated || blocks.is_empty() => {
+                self.side_by_side(input, blocks, TopLevel::Synchronous, meter)
+            }
+            None => self.postponed(input, &blocks, plan, meter),
+        }
+    }
+
+    fn side_by_side(
+        &mut self,
+        input: &Input,
+        blocks: Vec<Block>,
+        top: TopLevel,
+        meter: &mut Meter,
+    ) -> Result<Built, Halt> {
+        let Builder { options, letters, stats, input_names } = self;
+        let built = stats.timed("complement", meter.budget(), || {
+            let complement = input.modular(blocks, top, options, meter)?;
+            let (tela, macrostates) = explore(&complement, &input.tela.graph.initial, letters, meter)?;
+            let Some(input_names) = input_names else { return Ok(Built { tela, names: None }) };
+            let (mut scratch, mut names) = (complement.scratch(), Vec::new());
+            for macrostate in macrostates {
+                let name = complement.describe(&mut scratch, macrostate, input_names);
+                meter.tick(100 + 20 * name.len())?;
+                names.push(name);
+            }
+            Ok::<_, Halt>(Built { tela, names: Some(names) })
+        })?;
+        stats.add("complement", "macrostates", built.tela.graph.state_count());
+        Ok(built)
+    }
+
+    /// Each block is complemented in an automaton of its own, which has the marks of that block alone. So
+    /// reducing that cuts it down to the states that reach the block, and its simulation never lets a run that
+    /// accepts in another block stand in for one that accepts in this.
+    fn postponed(&mut self, input: &Input, blocks: &[Block], plan: &Plan, meter: &mut Meter) -> Result<Built, Halt> {
+        let mut so_far: Option<Built> = None;
+        for block in blocks {
+            let own =
+                self.reduced(Built { tela: input.accepting_in(block, meter)?, names: None }, Shape::Keep, meter)?;
+            let own = Input::new(&own.tela, self.letters.labels(), meter)?;
+            let factor = self.side_by_side(&own, plan.blocks(&own, self.options), TopLevel::Synchronous, meter)?;
+            so_far = Some(match so_far {
+                None => factor,
+                Some(left) => {
+                    let (left, right) =
+                        (self.reduced(left, Shape::Keep, meter)?, self.reduced(factor, Shape::Keep, meter)?);
+                    self.multiplied(&left, &right, meter)?
+                }
+            });
+        }
+        so_far.ok_or_else(|| Halt::internal("a product has no factor"))
+    }
+
+    fn multiplied(&mut self, left: &Built, right: &Built, meter: &mut Meter) -> Result<Built, Halt> {
+        let Builder { letters, stats, .. } = self;
+        let (tela, pairs) =
+            stats.timed("product", meter.budget(), || product(&left.tela, &right.tela, letters, meter))?;
+        stats.add("product", "states", pairs.len());
+        let names = left.names.as_ref().zip(right.names.as_ref()).map(|(left, right)| {
+            named(pairs.iter().map(|&[p, q]| format!("{} * {}", left[p as usize], right[q as usize])), meter)
+        });
+        Ok(Built { tela, names: names.transpose()? })
+    }
+
+    /// `built` as it is if reduction is switched off.
+    pub fn reduced(&mut self, built: Built, shape: Shape, meter: &mut Meter) -> Result<Built, Halt> {
+        if !self.options.reduce {
+            return Ok(built);
+        }
+        let tela = self.stats.timed("reduce", meter.budget(), || reduce::shrink(&built.tela, shape, meter))?;
+        Ok(Built { tela, names: None })
+    }
+
+    /// `built`, reduced and with the kind of condition that is asked for.
+    pub fn finish(&mut self, built: Built, meter: &mut Meter) -> Result<Built, Halt> {
+        let built = self.reduced(built, Shape::Free, meter)?;
+        if self.options.acceptance == AcceptanceKind::Generic {
+            return Ok(built);
+        }
+        let converted = self.converted(built, meter)?;
+        if !self.options.reduce {
+            return Ok(converted);
+        }
+        // Reducing keeps the kind of condition or makes it constant, so converting again adds no state.
+        let reduced = self.reduced(converted, Shape::Keep, meter)?;
+        self.converted(reduced, meter)
+    }
+
+    fn converted(&mut self, built: Built, meter: &mut Meter) -> Result<Built, Halt> {
+        let kind = self.options.acceptance;
+        self.stats.timed("acceptance", meter.budget(), || {
+            let (tela, origins) = match kind {
+                AcceptanceKind::Buchi => {
+                    let (graph, origins) = reduce::to_buchi_with_origins(&built.tela, meter)?;
+                    (Tela::buchi(graph), origins)
+                }
+                _ => reduce::to_generalized_buchi(&built.tela, meter)?,
+            };
+            let name = |names: Vec<String>| {
+                named(origins.iter().map(|&origin: &StateId| names[origin as usize].clone()), meter)
+            };
+            Ok(Built { tela, names: built.names.map(name).transpose()? })
+        })
+    }
+}
+
+fn named(names: impl Iterator<Item = String>, meter: &mut Meter) -> Result<Vec<String>, Halt> {
+    names.map(|name| meter.tick(40 + name.len()).map(|()| name)).collect()
+}

@@ -1,0 +1,114 @@
+//! From the lazy complement to a whole one.
+
+use foldhash::HashMap;
+
+use super::letters::Letters;
+use super::{Choices, MacroId, Modular, Scratch};
+use crate::automaton::{Atom, Colour, Edge, Graph, LetterId, MarkSets, MarksId, StateId, Tela};
+use crate::budget::{Meter, Reason};
+use crate::error::Halt;
+
+/// A graph counts its edges in 32 bits.
+pub(super) const MOST_EDGES: usize = 1 << 31;
+
+/// All that `complement` reaches from the input's `initial` states, and the macrostate of each state.
+pub(super) fn explore(
+    complement: &Modular,
+    initial: &[StateId],
+    letters: &mut Letters,
+    meter: &mut Meter,
+) -> Result<(Tela, Vec<MacroId>), Halt> {
+    let (found, numbers, marks, listed) = Default::default();
+    let mut walk = Walk { complement, scratch: complement.scratch(), found, numbers, marks, listed };
+    complement.initial(&mut walk.scratch, initial, (&mut Choices::default(), usize::MAX), &mut walk.listed, meter)?;
+    let mut edges = Vec::new();
+    walk.number_listed(&mut edges, meter)?;
+    let mut graph = Graph::new((0..walk.found.len() as StateId).collect());
+
+    let (mut leaving, mut dying) = (Vec::new(), Vec::new());
+    while let Some(&macrostate) = walk.found.get(graph.state_count()) {
+        complement.letters_leaving(&mut walk.scratch, macrostate, &mut leaving);
+        // On a wide alphabet most letters end all runs, and these have the same successors.
+        let mut knows_dying = false;
+        for class in &*letters.classes(&leaving, meter)? {
+            let is_read = class.is_among(&leaving);
+            if is_read {
+                walk.successors(macrostate, &class.enabled, &mut edges, meter)?;
+            } else if !std::mem::replace(&mut knows_dying, true) {
+                walk.successors(macrostate, &[], &mut dying, meter)?;
+            }
+            let edges = if is_read { &edges } else { &dying };
+            meter.tick(2 + 2 * edges.len())?;
+            if graph.edge_count() + edges.len() > MOST_EDGES {
+                return Err(Reason::Memory.into());
+            }
+            edges.iter().for_each(|&edge| graph.push_edge(Edge { letter: class.letter, ..edge }));
+        }
+        graph.end_state_sorted();
+        meter.budget().report_states(walk.found.len());
+    }
+    walk.finish(graph, meter)
+}
+
+struct Walk<'a> {
+    complement: &'a Modular,
+    scratch: Scratch,
+    /// The macrostates in the order of their discovery, which gives them their numbers.
+    found: Vec<MacroId>,
+    numbers: HashMap<MacroId, StateId>,
+    /// The numbers of the complement's sets of colours, likewise.
+    marks: HashMap<MarksId, MarksId>,
+    listed: Vec<(MacroId, MarksId)>,
+}
+
+impl Walk<'_> {
+    /// Replaces `edges` by those of `macrostate` on a letter that enables `enabled`. They have no letter yet.
+    fn successors(
+        &mut self,
+        macrostate: MacroId,
+        enabled: &[LetterId],
+        edges: &mut Vec<Edge>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        let all = (&mut Choices::default(), usize::MAX);
+        self.complement.successors(&mut self.scratch, macrostate, enabled, all, &mut self.listed, meter)?;
+        self.number_listed(edges, meter)
+    }
+
+    fn number_listed(&mut self, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Halt> {
+        edges.clear();
+        for (macrostate, marks) in self.listed.drain(..) {
+            meter.tick(10)?;
+            if self.numbers.len() == self.numbers.capacity() {
+                meter.reserve(24 * self.numbers.len())?;
+            }
+            let target = *self.numbers.entry(macrostate).or_insert_with(|| {
+                self.found.push(macrostate);
+                self.found.len() as StateId - 1
+            });
+            let fresh = self.marks.len() as MarksId;
+            edges.push(Edge { letter: 0, target, marks: *self.marks.entry(marks).or_insert(fresh) });
+        }
+        Ok(())
+    }
+
+    /// DET has two colours for each state of its block and uses few, so only those that occur are kept.
+    fn finish(self, graph: Graph, meter: &mut Meter) -> Result<(Tela, Vec<MacroId>), Halt> {
+        let mut sets = vec![Vec::new(); self.marks.len()];
+        for (&id, &number) in &self.marks {
+            meter.tick(20)?;
+            self.complement.mark_sets().read(id, &mut sets[number as usize]);
+        }
+        let condition = self.complement.condition();
+        let mut colours: Vec<Colour> = sets.concat();
+        colours.extend(condition.formula.atoms().map(Atom::colour));
+        colours.sort_unstable();
+        colours.dedup();
+        let dense = |colour| colours.partition_point(|&other| other < colour) as Colour;
+        let mut marks = MarkSets::new();
+        let renamed: Vec<MarksId> =
+            sets.iter().map(|set| marks.intern(&set.iter().copied().map(dense).collect::<Vec<_>>())).collect();
+        let graph = graph.remarked(meter, |_, edge| renamed[edge.marks as usize])?;
+        Ok((Tela { graph, marks, acceptance: condition.within(&colours).recoloured(dense) }, self.found))
+    }
+}

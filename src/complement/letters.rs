@@ -1,0 +1,85 @@
+//! The letters that the complement reads.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::alphabet::{self, Alphabet, Guard, Lettered};
+use crate::automaton::{Automaton, LetterId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// Letters that a macrostate cannot tell apart.
+#[derive(Debug)]
+pub(super) struct Class {
+    /// What the complement's edges read.
+    pub letter: LetterId,
+    /// What the input's edges read, sorted.
+    pub enabled: Vec<LetterId>,
+}
+
+impl Class {
+    /// Whether it enables any of the sorted letters that the classes were made for.
+    pub fn is_among(&self, leaving: &[LetterId]) -> bool {
+        self.enabled.first().is_some_and(|letter| leaving.binary_search(letter).is_ok())
+    }
+}
+
+/// Over a listed alphabet, the complement reads the same classes as the input.
+///
+/// Over a local one, each macrostate cuts the alphabet by its own labels, and the complement reads the pieces.
+/// Those of different macrostates may overlap. The reductions need not know: what keeps the words over the pieces
+/// keeps the words that these stand for.
+pub(super) struct Letters {
+    pub alphabet: Alphabet,
+    listed: Option<Arc<[Class]>>,
+    pieces: Vec<Guard>,
+    numbers: HashMap<Guard, LetterId>,
+    /// The classes that each set of labels makes.
+    cuts: HashMap<Vec<LetterId>, Arc<[Class]>>,
+}
+
+impl Letters {
+    /// The alphabet of `automaton`, and `automaton` over it.
+    pub fn of(automaton: &Automaton, force_local: bool, meter: &mut Meter) -> Result<(Self, Tela), Halt> {
+        let Lettered { alphabet, mut right, .. } = alphabet::cut(None, &[automaton], force_local, meter)?;
+        let class = |letter| Class { letter, enabled: vec![letter] };
+        let listed = alphabet.classes().map(|count| (0..count as LetterId).map(class).collect());
+        let (pieces, numbers, cuts) = Default::default();
+        Ok((Letters { alphabet, listed, pieces, numbers, cuts }, right.remove(0)))
+    }
+
+    /// The alphabet if it is local, so that different letters may overlap.
+    pub fn labels(&self) -> Option<&Alphabet> {
+        self.listed.is_none().then_some(&self.alphabet)
+    }
+
+    /// What each letter of the complement stands for, if the alphabet is local.
+    pub fn pieces(&self) -> Option<&[Guard]> {
+        self.listed.is_none().then_some(&self.pieces)
+    }
+
+    /// A partition of the alphabet, for a macrostate whose states have edges on the sorted letters `leaving`.
+    pub fn classes(&mut self, leaving: &[LetterId], meter: &mut Meter) -> Result<Arc<[Class]>, Halt> {
+        if let Some(known) = self.listed.as_ref().or_else(|| self.cuts.get(leaving)) {
+            return Ok(Arc::clone(known));
+        }
+        let cut = self.alphabet.all_letters(leaving, meter)?.into_iter();
+        let classes: Arc<[Class]> = cut.map(|(enabled, piece)| Class { letter: self.number(piece), enabled }).collect();
+        self.cuts.insert(leaving.to_vec(), Arc::clone(&classes));
+        Ok(classes)
+    }
+
+    /// Over a local alphabet, the letter of the complement for what two others share, if they overlap.
+    pub fn intersection(&mut self, x: LetterId, y: LetterId, meter: &mut Meter) -> Result<Option<LetterId>, Halt> {
+        let both = self.alphabet.intersection(self.pieces[x as usize], self.pieces[y as usize], meter)?;
+        Ok(both.map(|piece| self.number(piece)))
+    }
+
+    fn number(&mut self, piece: Guard) -> LetterId {
+        *self.numbers.entry(piece).or_insert_with(|| {
+            self.pieces.push(piece);
+            self.pieces.len() as LetterId - 1
+        })
+    }
+}

@@ -1,0 +1,93 @@
+//! The product of two whole automata, for the postponed strategy.
+
+use foldhash::HashMap;
+
+use super::explore::MOST_EDGES;
+use super::letters::Letters;
+use crate::automaton::{Acceptance, Atom, Colour, Edge, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
+use crate::budget::{Meter, Reason};
+use crate::error::Halt;
+
+/// The reachable product of two automata, which accepts what both do, and the pair that each state stands for.
+pub(super) fn product(
+    left: &Tela,
+    right: &Tela,
+    letters: &mut Letters,
+    meter: &mut Meter,
+) -> Result<(Tela, Vec<[StateId; 2]>), Halt> {
+    let offset = left.acceptance.atoms().map(|atom| atom.colour() + 1).max().unwrap_or(0);
+    let (pairs, numbers, joined) = Default::default();
+    let mut product = Product { sides: [left, right], offset, pairs, numbers, marks: MarkSets::new(), joined };
+    for &p in &left.graph.initial {
+        for &q in &right.graph.initial {
+            product.number([p, q], meter)?;
+        }
+    }
+    let mut graph = Graph::new((0..product.pairs.len() as StateId).collect());
+    while let Some(&[p, q]) = product.pairs.get(graph.state_count()) {
+        meter.tick(4 + left.graph.edges(p).len())?;
+        for lefts in left.graph.edges_by_letter(p) {
+            let letter = lefts[0].letter;
+            if letters.labels().is_none() {
+                product.add_edges(&mut graph, letter, lefts, right.graph.edges_on(q, letter), meter)?;
+                continue;
+            }
+            for rights in right.graph.edges_by_letter(q) {
+                meter.tick(10)?;
+                if let Some(shared) = letters.intersection(letter, rights[0].letter, meter)? {
+                    product.add_edges(&mut graph, shared, lefts, rights, meter)?;
+                }
+            }
+        }
+        graph.end_state_sorted();
+        meter.budget().report_states(product.pairs.len());
+    }
+    let conjuncts = [left.acceptance.clone(), right.acceptance.recoloured(|colour| offset + colour)];
+    Ok((Tela { graph, marks: product.marks, acceptance: Acceptance::join(Op::And, conjuncts) }, product.pairs))
+}
+
+struct Product<'a> {
+    sides: [&'a Tela; 2],
+    /// The colours of the right side start here. The condition of the left side mentions none of them.
+    offset: Colour,
+    pairs: Vec<[StateId; 2]>,
+    numbers: HashMap<[StateId; 2], StateId>,
+    marks: MarkSets,
+    joined: HashMap<[MarksId; 2], MarksId>,
+}
+
+impl Product<'_> {
+    fn number(&mut self, pair: [StateId; 2], meter: &mut Meter) -> Result<StateId, Halt> {
+        meter.tick(16)?;
+        if self.numbers.len() == self.numbers.capacity() {
+            meter.reserve(32 * self.numbers.len())?;
+        }
+        Ok(*self.numbers.entry(pair).or_insert_with(|| {
+            self.pairs.push(pair);
+            self.pairs.len() as StateId - 1
+        }))
+    }
+
+    fn add_edges(
+        &mut self,
+        graph: &mut Graph,
+        letter: LetterId,
+        lefts: &[Edge],
+        rights: &[Edge],
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        if graph.edge_count() + lefts.len() * rights.len() > MOST_EDGES {
+            return Err(Reason::Memory.into());
+        }
+        for (left, right) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {
+            let target = self.number([left.target, right.target], meter)?;
+            let marks = *self.joined.entry([left.marks, right.marks]).or_insert_with(|| {
+                let low = self.sides[0].marks.get(left.marks).iter().copied().filter(|&colour| colour < self.offset);
+                let high = self.sides[1].marks.get(right.marks).iter().map(|colour| self.offset + colour);
+                self.marks.intern(&low.chain(high).collect::<Vec<_>>())
+            });
+            graph.push_edge(Edge { letter, target, marks });
+        }
+        Ok(())
+    }
+}

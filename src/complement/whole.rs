@@ -1,0 +1,87 @@
+//! The whole complement, as an automaton.
+
+use super::build::{Builder, Built};
+use super::letters::Letters;
+use super::{Input, plan};
+use crate::automaton::{Automaton, Graph};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, Halt};
+use crate::options::Options;
+use crate::reduce::Shape;
+use crate::stats::Stats;
+
+/// A complement, and how it was built.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Complement {
+    /// It accepts the words that the input rejects.
+    pub automaton: Automaton,
+    /// Times and counts per stage.
+    pub stats: Stats,
+}
+
+/// A small automaton for the words that `automaton` rejects, with the default options and budget.
+///
+/// It has the same propositions or symbols. Over symbols, the words are those of the automaton's own.
+///
+/// ```
+/// use incl::{Automaton, Budget};
+///
+/// let response = Automaton::from_path("fixtures/response.hoa")?;
+/// let starvation = incl::complement(&response)?;
+/// assert!(incl::accepts(&starvation, "cycle{request & !grant}", &Budget::new())?);
+/// assert!(!incl::accepts(&starvation, "cycle{request & grant}", &Budget::new())?);
+/// # Ok::<(), incl::Error>(())
+/// ```
+pub fn complement(automaton: &Automaton) -> Result<Automaton, Error> {
+    Ok(complement_with(automaton, &Options::default(), &Budget::new())?.automaton)
+}
+
+/// Like [`complement`], by the construction that `options` select. It works on the calling thread, and ends in
+/// [`Error::Stopped`] when `budget` runs out.
+///
+/// ```
+/// use incl::{AcceptanceKind, Automaton, Budget, Options, Strategy};
+///
+/// let mut options = Options::default();
+/// options.strategy = Some(Strategy::Postponed);
+/// options.acceptance = AcceptanceKind::Buchi;
+/// let arbiter = Automaton::from_path("fixtures/arbiter.hoa")?;
+/// incl::complement_with(&arbiter, &options, &Budget::new())?.automaton.write_hoa(std::io::stdout())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Complement, Error> {
+    let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
+    let (letters, tela) = stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
+    letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
+
+    let mut builder = Builder { options, letters, stats, input_names: None };
+    let tela = builder.reduced(Built { tela, names: None }, Shape::Keep, meter)?.tela;
+    let mut input = builder.stats.timed("classify", budget, || Input::new(&tela, builder.letters.labels(), meter))?;
+    if options.reduce && input.is_converted {
+        // The Büchi form has copies of states, which are often useless or alike.
+        let tela = builder.reduced(Built { tela: input.tela, names: None }, Shape::Keep, meter)?.tela;
+        input = builder.stats.timed("classify", budget, || Input::new(&tela, builder.letters.labels(), meter))?;
+    }
+    builder.stats.set("classify", "states", input.tela.graph.state_count());
+    builder.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
+    let Built { mut tela, names } = plan::best(&mut builder, &input, meter)?;
+    if tela.graph.state_count() == 0 {
+        // Not every reader of HOA takes an automaton without states.
+        tela.graph = Graph::from_edges(1, vec![0], &[]);
+    }
+
+    let Builder { letters, mut stats, .. } = builder;
+    let origin = format!("the complement of {}", automaton.origin);
+    let automaton = stats.timed("labels", budget, || {
+        let mut automaton = letters.alphabet.automaton(&origin, tela, letters.pieces(), meter)?;
+        for (name, state) in names.into_iter().flatten().zip(0..) {
+            meter.tick(10 + name.len())?;
+            automaton.names.set_name(state, &name);
+        }
+        Ok::<_, Halt>(automaton)
+    })?;
+    stats.set("labels", "states", automaton.state_count());
+    stats.set("labels", "edges", automaton.edge_count());
+    Ok(Complement { automaton, stats })
+}
