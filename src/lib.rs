@@ -25,7 +25,7 @@ pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transitio
 pub use convert::convert;
 pub use error::{Error, InputError, Position};
 pub use format::*;
-pub use inclusion::{Report, Verdict, check, check_with};
+pub use inclusion::{Incremental, Report, Verdict, check, check_with};
 pub use inspect::{Block, Inspection, Scc, inspect};
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
 pub use stats::{StageStats, Stats};

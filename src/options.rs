@@ -122,6 +122,8 @@ pub struct Options {
     pub reduce: bool,
     /// The condition of a whole complement.
     pub acceptance: AcceptanceKind,
+    /// Whether an [`Incremental`](crate::Incremental) check uses and keeps what is proved. Otherwise it starts afresh.
+    pub reuse: bool,
     /// The shortcuts that a check must not take.
     pub disabled: Vec<Shortcut>,
     /// A shortcut that gets a head start over the other stages, unless it is disabled.
@@ -140,6 +142,7 @@ impl Default for Options {
             local_letters: false,
             reduce: true,
             acceptance: AcceptanceKind::Generic,
+            reuse: true,
             disabled: Vec::new(),
             preferred: None,
         }

@@ -60,7 +60,7 @@ pub(crate) fn cut(
     Ok(Lettered { alphabet, left, right: telas.collect() })
 }
 
-fn mixed_formats(ba: &Automaton, hoa: &Automaton) -> Error {
+pub(crate) fn mixed_formats(ba: &Automaton, hoa: &Automaton) -> Error {
     let cause = format!(
         "{} is a .ba file and {} is HOA: the letters of a .ba file have no defined meaning over HOA propositions; \
          use `incl convert` to put both in one format",

@@ -27,7 +27,7 @@ use smallvec::SmallVec;
 use crate::automaton::{Letter, LetterId, Tela, Value};
 use crate::budget::Meter;
 use crate::error::Halt;
-pub(crate) use cut::cut;
+pub(crate) use cut::{cut, mixed_formats};
 pub(crate) use guards::Guard;
 use guards::{Guards, Level};
 use partition::Partition;

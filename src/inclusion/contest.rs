@@ -92,14 +92,6 @@ impl Contest {
         Ok(run.credit("search", answer))
     }
 
-    /// Hands what the engine has proved to whoever asked for it.
-    pub fn teach(&self, run: &mut Run) -> Result<(), Halt> {
-        if let (Some(learned), Some(engine)) = (&mut run.learned, &self.engine) {
-            learned.append(&mut engine.lessons(&mut run.meter)?);
-        }
-        Ok(())
-    }
-
     pub fn breakpoint(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
         if !self.takes(Shortcut::Breakpoint, run) || self.breakpoint_failed {
             return Ok(None);

@@ -56,14 +56,7 @@ impl Engine {
         };
         let left = Tela { graph, marks: left.marks.clone(), acceptance: left.acceptance.clone() };
         let product = Product::new(left, complement, entries, labels.clone());
-        Ok(Engine::new(Watched::new(Arc::clone(problem), product, late_start.is_some(), options), |watched| {
-            Search::new(watched)
-        }))
-    }
-
-    /// The pairs that the search has proved outright, however it ended.
-    pub fn lessons(&self, meter: &mut Meter) -> Result<Vec<Entry>, Halt> {
-        self.with_dependent(|watched, search| watched.lessons(search.proved_empty(), meter))
+        Ok(Engine::new(Watched::new(Arc::clone(problem), product, options), |watched| Search::new(watched)))
     }
 
     /// Lets the search go on for `fuel`. `late_start` is the one that it was started with.

@@ -2,6 +2,7 @@
 
 mod contest;
 mod engine;
+mod incremental;
 mod problem;
 mod schedule;
 mod shortcuts;
@@ -13,8 +14,8 @@ use crate::alphabet::{self, Lettered};
 use crate::automaton::{Lasso, LetterId};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::product::Entry;
 use crate::{Automaton, Budget, Counterexample, Error, Letter, Options, Reason, Shortcut, Stats, Strategy, witness};
+pub use incremental::Incremental;
 use problem::Problem;
 
 /// The answer to "is L(A) ⊆ L(B)?".
@@ -46,11 +47,23 @@ pub fn check(a: &Automaton, b: &Automaton) -> Result<Verdict, Error> {
 
 /// Decides whether L(`a`) is included in the union of the languages of `union`.
 pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget: &Budget) -> Result<Report, Error> {
+    report(options, budget, |run| {
+        let Some(word) = refute(a, union, run)? else { return Ok(None) };
+        run.stage("witness", |meter| witness::certify(a, union, word, meter)).map(Some)
+    })
+}
+
+/// Runs a search for a counterexample, and tells how it ended.
+fn report(
+    options: &Options,
+    budget: &Budget,
+    counterexample: impl FnOnce(&mut Run) -> Result<Option<Counterexample>, Halt>,
+) -> Result<Report, Error> {
     if options.strategy == Some(Strategy::Postponed) {
         return Err(Error::input(None, "the postponed strategy builds the whole complement, so a check cannot use it"));
     }
-    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None, learned: None };
-    let verdict = match counterexample(a, union, &mut run).map_err(Error::from) {
+    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None };
+    let verdict = match counterexample(&mut run).map_err(Error::from) {
         Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
         Err(Error::Stopped(reason)) => {
             run.stats.decided_by = None;
@@ -78,8 +91,6 @@ struct Run<'a> {
     stats: Stats,
     /// While the stages work on a derived problem, the shortcut that derived it. All they do counts as that.
     within: Option<Shortcut>,
-    /// Where to add the pairs that this check proves, in the sense of `Problem::proved`, if anyone wants them.
-    learned: Option<Vec<Entry>>,
 }
 
 impl<'a> Run<'a> {
@@ -103,7 +114,8 @@ impl<'a> Run<'a> {
     }
 }
 
-fn counterexample(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<Option<Counterexample>, Halt> {
+/// A word that `a` accepts and no automaton of `union` does, if there is one. It is not yet certified.
+fn refute(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
     let force_local = run.options.local_letters;
     let Lettered { alphabet, left, right } =
         run.stage("alphabet", |meter| alphabet::cut(Some(a), union, force_local, meter))?;
@@ -112,10 +124,9 @@ fn counterexample(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<
     let labels = alphabet.classes().is_none().then(|| Arc::clone(&alphabet));
     let problem = run.stage("trim", |meter| Problem::prepare(left, right, labels, meter))?;
     problem.record("trim", &mut run.stats);
-    let word = match schedule::decide(problem, run)? {
-        Answer::Included => return Ok(None),
-        Answer::Refuted(classes) => run.stage("witness", |meter| alphabet.spell(a, &classes, meter))?,
-        Answer::Spelled(word) => word,
-    };
-    run.stage("witness", |meter| witness::certify(a, union, word, meter)).map(Some)
+    match schedule::decide(problem, run)? {
+        Answer::Included => Ok(None),
+        Answer::Refuted(classes) => run.stage("witness", |meter| alphabet.spell(a, &classes, meter)).map(Some),
+        Answer::Spelled(word) => Ok(Some(word)),
+    }
 }

@@ -9,7 +9,6 @@ use crate::alphabet::Alphabet;
 use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::product::Entry;
 use crate::reduce::{self, Relation};
 
 /// Is the language of `left` included in that of `right`? Both are trimmed and sorted.
@@ -25,8 +24,6 @@ pub(super) struct Problem {
     /// The states of `right` that accept all that is asked of them, wherever they are reached. Most problems
     /// know of none, and leave this empty.
     pub sufficient: BitVec,
-    /// What earlier checks have proved: pairs from which no counterexample stays in that SCC of A.
-    pub proved: Vec<Entry>,
     /// A direct simulation on `right`, if one is known.
     pub simulation: Option<Relation>,
     /// The alphabet, if it is local: edges then read labels, which may overlap.
@@ -84,7 +81,6 @@ impl Problem {
             right,
             is_negated,
             sufficient: BitVec::new(),
-            proved: Vec::new(),
             simulation: None,
             labels,
         })

@@ -73,8 +73,6 @@ pub(super) fn decide(problem: Problem, run: &mut Run) -> Result<Answer, Halt> {
     }
     let first_fuel = FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64;
     let mut schedule = Schedule::new(problem);
-    // What is learned must be about the caller's states.
-    schedule.is_quotient_over = run.learned.is_some();
     if let Some(preferred) = run.options.preferred.filter(|&shortcut| run.options.takes(shortcut)) {
         for round in 0..=(HEAD_START * first_fuel).ilog2() {
             if let Some(answer) = schedule.round(1 << round, |turn| turn.serves.contains(&preferred), run)? {
@@ -100,7 +98,6 @@ impl Schedule {
     fn round(&mut self, fuel: u64, is_due: impl Fn(&Turn) -> bool, run: &mut Run) -> Result<Option<Answer>, Halt> {
         for turn in ROUND.iter().filter(|turn| is_due(turn)) {
             if let Some(answer) = (turn.take)(self, fuel, run)? {
-                self.main.teach(run)?;
                 return Ok(Some(answer));
             }
         }

@@ -8,7 +8,7 @@ use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
 use crate::automaton::{Edge, Lasso, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::product::{self, Entry, Node, Product};
+use crate::product::{self, Node, Product};
 use crate::store::Interner;
 use crate::{Options, Shortcut};
 
@@ -23,8 +23,6 @@ pub(super) struct Watched {
     pub product: Product,
     probes: bool,
     subsumes: bool,
-    /// Whether the search stays in the SCCs of A in which it starts.
-    is_late: bool,
 }
 
 pub(super) struct Worker {
@@ -44,9 +42,9 @@ pub(super) struct Worker {
 }
 
 impl Watched {
-    pub fn new(problem: Arc<Problem>, product: Product, is_late: bool, options: &Options) -> Self {
+    pub fn new(problem: Arc<Problem>, product: Product, options: &Options) -> Self {
         let takes = |shortcut| problem.is_plain() && options.takes(shortcut);
-        Watched { probes: takes(Shortcut::Probe), subsumes: takes(Shortcut::Subsumption), is_late, problem, product }
+        Watched { probes: takes(Shortcut::Probe), subsumes: takes(Shortcut::Subsumption), problem, product }
     }
 
     /// Tests on B the cycle of A that the worker's path has just closed, without waiting for the macrostate to
@@ -80,32 +78,22 @@ impl Watched {
         Ok(())
     }
 
-    /// The minimal pairs that `empty` nodes prove, without those that `Problem::proved` covers.
-    pub fn lessons(&self, empty: impl Iterator<Item = NodeId>, meter: &mut Meter) -> Result<Vec<Entry>, Halt> {
-        let (mut worker, mut lessons) = (self.worker(), Vec::new());
-        for node in empty.filter(|_| self.subsumes) {
-            meter.tick(20 + worker.reached.len())?;
-            lessons.extend(self.learn(&mut worker, node).map(|state| Entry { state, reached: worker.reached.clone() }));
-        }
-        Ok(lessons)
-    }
-
-    /// Notes what the emptiness of `node` proves. If that is new, returns its state of A, and leaves its states of
-    /// B in `worker.reached`.
+    /// Notes what the emptiness of `node` proves.
     ///
     /// A macrostate without guesses accepts every word that its states reject. So if its node is empty, they
     /// accept all that the state of A does, and so does every superset. A node with a guess may be empty only
     /// because the guess was wrong, and an open node proves nothing yet.
-    fn learn(&self, worker: &mut Worker, node: NodeId) -> Option<StateId> {
+    fn learn(&self, worker: &mut Worker, node: NodeId) {
         let (complement, Worker { product, proved, reached, .. }) = (self.product.complement(), worker);
-        let Node::Pair(state, macrostate) = self.product.node(node) else { return None };
+        let Node::Pair(state, macrostate) = self.product.node(node) else { return };
         if !proved.has_room(state) || !complement.is_guess_free(&mut product.scratch, macrostate) {
-            return None;
+            return;
         }
         complement.reached(&mut product.scratch, macrostate, reached);
         reached.sort_unstable();
-        let is_new = !proved.covers(state, reached, &mut 0);
-        is_new.then(|| proved.insert(state, reached)).map(|()| state)
+        if !proved.covers(state, reached, &mut 0) {
+            proved.insert(state, reached);
+        }
     }
 
     /// Whether the node's set of states of B is known to accept all that its state of A does. No macrostate
@@ -131,10 +119,7 @@ impl LazyGraph for Watched {
     fn worker(&self) -> Worker {
         let (left_states, right_states) =
             (self.problem.left.graph.state_count(), self.problem.right.graph.state_count());
-        let mut proved = Antichain::new(if self.subsumes { left_states } else { 0 }, right_states);
-        if self.subsumes && self.is_late {
-            self.problem.proved.iter().for_each(|pair| proved.insert(pair.state, &pair.reached));
-        }
+        let proved = Antichain::new(if self.subsumes { left_states } else { 0 }, right_states);
         Worker {
             product: self.product.worker(),
             path: Vec::new(),
@@ -195,7 +180,7 @@ impl LazyGraph for Watched {
     /// and no verdict rests on what is learned here.
     fn finished(&self, worker: &mut Worker, nodes: &[NodeId]) {
         if self.subsumes {
-            nodes.iter().take(FACTS_PER_SCC).for_each(|&node| _ = self.learn(worker, node));
+            nodes.iter().take(FACTS_PER_SCC).for_each(|&node| self.learn(worker, node));
         }
     }
 }

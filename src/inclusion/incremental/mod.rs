@@ -1,0 +1,205 @@
+//! Checks against a union that grows.
+//!
+//! All that one check hands to the next is a set of *live* edges of A, and for each module the edges on which it
+//! may still matter. Neither mentions a letter class or a macrostate, so a new module may split the letters.
+//!
+//! **Invariant.** If A accepts a word that all modules reject, then each accepting run on it takes only live edges
+//! from some point on. Further modules keep that true. An edge is retired in two ways, each only by a computation
+//! that has finished, so a check that is stopped leaves nothing conditional behind:
+//!
+//! - a sweep finds that it lies on no accepting cycle of the product with the complement of one module;
+//! - a check proves that the modules cover all runs that end in its region.
+
+mod product;
+mod remainder;
+mod sweep;
+
+use super::{Report, Run, Verdict, refute, report};
+use crate::automaton::{Lasso, Letter};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::{Automaton, Budget, Counterexample, Error, Format, Options, alphabet, witness};
+use remainder::{Edges, Remainder};
+
+const STAGE: &str = "subtract";
+
+/// Decides L(A) ⊆ L(M₁) ∪ … ∪ L(Mₖ) again and again as *modules* Mᵢ are added, and keeps what it has proved.
+///
+/// This is the loop of a termination prover: get a lasso that no module covers, generalise it, and subtract that.
+///
+/// ```
+/// use incl::{Incremental, Verdict};
+///
+/// // Any sequence of `left` and `right`.
+/// let mut remainder = Incremental::new("q\nleft,q->q\nright,q->q\nq".parse()?);
+/// // Infinitely many `left`.
+/// remainder.subtract("0\nright,0->0\nleft,0->1\nright,1->0\nleft,1->1\n1".parse()?)?;
+/// let Verdict::NotIncluded(lasso) = remainder.check()? else { panic!() };
+/// assert_eq!(lasso.word.cycle()[0].symbol(), Some("right"));
+///
+/// // Only `right` from some point on.
+/// remainder.subtract("0\nleft,0->0\nright,0->0\nright,0->1\nright,1->1\n1".parse()?)?;
+/// assert!(matches!(remainder.check()?, Verdict::Included));
+/// # Ok::<(), incl::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Incremental {
+    remainder: Remainder,
+    modules: Vec<Automaton>,
+    /// The modules that may still accept a word of the remainder.
+    open: Vec<Open>,
+    /// The region in which the last counterexample ended. The next modules are likely to cover it.
+    focus: Option<Edges>,
+}
+
+#[derive(Debug, Clone)]
+struct Open {
+    /// An index into `modules`.
+    module: usize,
+    /// If the module accepts a word on which an accepting run of A ends in live edges, the run ends in these.
+    overlap: Edges,
+    sweep: Sweep,
+}
+
+/// Whether a module is to be swept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Sweep {
+    Due,
+    /// Not until edges near its overlap are retired.
+    Done,
+    TooHard,
+}
+
+impl Incremental {
+    /// Starts with `a` and no module.
+    pub fn new(a: Automaton) -> Self {
+        Incremental { remainder: Remainder::new(a), modules: Vec::new(), open: Vec::new(), focus: None }
+    }
+
+    /// Adds `module` to the union. It may have any acceptance, and symbols or propositions that are new. The work is
+    /// left to the next check.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if one of A and `module` reads symbols and the other propositions. Nothing changes then.
+    pub fn subtract(&mut self, module: Automaton) -> Result<(), Error> {
+        let a = self.remainder.a();
+        match (a.format(), module.format()) {
+            (Format::Ba, Format::Hoa) => return Err(alphabet::mixed_formats(a, &module)),
+            (Format::Hoa, Format::Ba) => return Err(alphabet::mixed_formats(&module, a)),
+            _ => self.remainder.declare(module.propositions()),
+        }
+        self.open.push(Open { module: self.modules.len(), overlap: self.remainder.live.clone(), sweep: Sweep::Due });
+        self.modules.push(module);
+        Ok(())
+    }
+
+    /// Decides whether the modules so far cover A, with the default options and budget.
+    pub fn check(&mut self) -> Result<Verdict, Error> {
+        Ok(self.check_with(&Options::default(), &Budget::new())?.verdict)
+    }
+
+    /// Decides whether the modules so far cover A. The steps of a counterexample are A's own states and edges.
+    ///
+    /// Another thread can stop the check by [`Budget::cancel`]. After an unknown verdict, go on with a new budget:
+    /// what was proved until then is kept.
+    pub fn check_with(&mut self, options: &Options, budget: &Budget) -> Result<Report, Error> {
+        report(options, budget, |run| self.counterexample(run))
+    }
+
+    fn counterexample(&mut self, run: &mut Run) -> Result<Option<Counterexample>, Halt> {
+        let word = match run.options.reuse {
+            true => self.refute_remainder(run)?,
+            false => refute(self.remainder.a(), &Vec::from_iter(&self.modules), run)?,
+        };
+        let Some(word) = word else { return Ok(None) };
+        // Against A and every module, so that no fault in the reuse can confirm its own counterexample. The newest
+        // module is the likeliest to accept a shortened word, which ends the test of that word.
+        let (a, union) = (self.remainder.a(), Vec::from_iter(self.modules.iter().rev()));
+        let found = run.stage("witness", |meter| witness::certify(a, &union, word, meter))?;
+        self.focus = Some(self.remainder.region_of(&found.cycle[0], &mut run.meter)?);
+        Ok(Some(found))
+    }
+
+    fn refute_remainder(&mut self, run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
+        let mut sweeps = 0;
+        let swept = run.stage(STAGE, |meter| self.sweep_all(&mut sweeps, meter));
+        run.count(STAGE, "sweeps", sweeps);
+        run.count(STAGE, "live edges", self.remainder.live.count_ones());
+        run.count(STAGE, "open modules", self.open.len());
+        swept?;
+        // A check that finds a counterexample proves nothing, so what may be covered by now is asked for alone.
+        if let Some(focus) = self.focus.clone().map(|focus| focus & &self.remainder.live)
+            && focus.any()
+            && let Some(word) = self.refute_within(&focus, run)?
+        {
+            return Ok(Some(word));
+        }
+        let rest = self.remainder.regions_of(&self.remainder.live, &mut run.meter)?;
+        if rest.not_any() {
+            run.stats.decided_by.get_or_insert(STAGE);
+            return Ok(None);
+        }
+        self.refute_within(&rest, run)
+    }
+
+    /// A counterexample whose run ends in the live `regions`. If there is none, they are retired.
+    ///
+    /// The modules that are left out accept no word with such a run.
+    fn refute_within(&mut self, regions: &Edges, run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
+        let left = run.stage(STAGE, |meter| self.remainder.ending_in(regions, meter))?;
+        let relevant = self.open.iter().filter(|open| remainder::meet(&open.overlap, regions));
+        let word = refute(&left, &Vec::from_iter(relevant.map(|open| &self.modules[open.module])), run)?;
+        if word.is_none() {
+            self.retire(regions);
+            self.open.retain(|open| open.overlap.any());
+        }
+        Ok(word)
+    }
+
+    /// Sweeps modules until none is due.
+    ///
+    /// One module can clear the way for another, as the parts of a lexicographic ranking function do. The passes go
+    /// back and forth, so that such a chain takes two of them whether it was subtracted forwards or backwards.
+    fn sweep_all(&mut self, sweeps: &mut usize, meter: &mut Meter) -> Result<(), Halt> {
+        let mut is_backwards = true;
+        while self.open.iter().any(|open| open.sweep == Sweep::Due) {
+            for step in 0..self.open.len() {
+                let index = if is_backwards { self.open.len() - 1 - step } else { step };
+                if self.open[index].sweep == Sweep::Due && self.open[index].overlap.any() {
+                    *sweeps += 1;
+                    self.sweep(index, meter)?;
+                }
+            }
+            self.open.retain(|open| open.overlap.any());
+            is_backwards = !is_backwards;
+        }
+        Ok(())
+    }
+
+    fn sweep(&mut self, index: usize, meter: &mut Meter) -> Result<(), Halt> {
+        let Open { module, overlap, sweep } = &mut self.open[index];
+        let Some(covered) = sweep::sweep(&self.remainder, &self.modules[*module], overlap, meter)? else {
+            *sweep = Sweep::TooHard;
+            return Ok(());
+        };
+        if covered.any() {
+            let changed = self.remainder.regions_of(&covered, meter)?;
+            for open in &mut self.open {
+                if open.sweep == Sweep::Done && remainder::meet(&open.overlap, &changed) {
+                    open.sweep = Sweep::Due;
+                }
+            }
+            // The module stays due as well, since its overlap is likely to vanish now.
+            self.retire(&covered);
+        } else {
+            *sweep = Sweep::Done;
+        }
+        Ok(())
+    }
+
+    fn retire(&mut self, edges: &Edges) {
+        self.remainder.live &= !edges.clone();
+        self.open.iter_mut().for_each(|open| open.overlap &= &self.remainder.live);
+    }
+}

@@ -1,0 +1,152 @@
+//! The edges of A that lie on accepting cycles of its product with another automaton.
+
+use std::ops::Range;
+
+use bitvec::bitvec;
+use foldhash::HashMap;
+
+use super::remainder::Edges;
+use crate::automaton::cycles::{Link, accepting_component, components};
+use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+/// The colour of the links whose edge of A is not yet known to lie on an accepting cycle. The colours of the two
+/// automata alternate above it.
+const UNSEEN: Colour = 0;
+
+fn of_left(colour: Colour) -> Colour {
+    2 * colour + 1
+}
+
+fn of_partner(colour: Colour) -> Colour {
+    2 * colour + 2
+}
+
+/// The other automaton, which may be built on demand.
+pub(super) trait Partner {
+    fn acceptance(&self) -> &Acceptance;
+
+    fn colours(&self, marks: MarksId) -> Vec<Colour>;
+
+    fn initial(&mut self, meter: &mut Meter) -> Result<Vec<u32>, Halt>;
+
+    /// Appends the states that `letter` leads to, with the marks on the way.
+    fn step(
+        &mut self,
+        state: u32,
+        letter: LetterId,
+        out: &mut Vec<(u32, MarksId)>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt>;
+}
+
+/// A as it was parsed, and its graph over the partner's letters, whose marks are places of parsed edges.
+pub(super) struct Left<'a> {
+    pub parsed: &'a Tela,
+    pub lettered: &'a Graph,
+}
+
+impl Left<'_> {
+    /// The edges that an accepting run of A takes infinitely often, where the run ends in `within` and `partner`
+    /// accepts its word.
+    pub fn recurring(&self, within: &Edges, partner: &mut impl Partner, meter: &mut Meter) -> Result<Edges, Halt> {
+        let mut marks = MarkSets::new();
+        let links = self.explore(within, partner, &mut marks, meter)?;
+        let both = [self.parsed.acceptance.recoloured(of_left), partner.acceptance().recoloured(of_partner)];
+        let acceptance = Acceptance::join(Op::And, both.into_iter().chain([Acceptance::inf(UNSEEN)]));
+        // `ACCEPTING` is the set of the colour 0.
+        let unseen: Vec<MarksId> =
+            (0..marks.len() as MarksId).map(|set| marks.intern(&marks.union([set, ACCEPTING].into_iter()))).collect();
+        let mut found = bitvec![0; within.len()];
+        for scc in components(&links, meter)? {
+            // With `Fin`, one SCC can hold many accepting parts. Each further one must bring a new edge.
+            while scc.iter().any(|link| !found[link.tag as usize]) {
+                let coloured = |&link: &Link| match found[link.tag as usize] {
+                    true => link,
+                    false => Link { marks: unseen[link.marks as usize], ..link },
+                };
+                let links: Vec<Link> = scc.iter().map(coloured).collect();
+                let Some(part) = accepting_component(&links, &marks, &acceptance, meter)? else { break };
+                part.iter().for_each(|link| found.set(link.tag as usize, true));
+            }
+        }
+        Ok(found)
+    }
+
+    /// The reachable links of the product over the edges `within`, each tagged with its edge.
+    fn explore(
+        &self,
+        within: &Edges,
+        partner: &mut impl Partner,
+        marks: &mut MarkSets,
+        meter: &mut Meter,
+    ) -> Result<Vec<Link>, Halt> {
+        let leads_there = self.leading_to(within, meter)?;
+        let mut pairs = Pairs::default();
+        for other in partner.initial(meter)? {
+            meter.tick(10 * self.lettered.initial.len())?;
+            self.lettered.initial.iter().for_each(|&state| _ = pairs.number((state, other)));
+        }
+        // Many states of A ask for the same step, and few sets of marks meet.
+        let mut known_steps: HashMap<(u32, LetterId), Range<usize>> = HashMap::default();
+        let mut known_marks: HashMap<(MarksId, MarksId), MarksId> = HashMap::default();
+        let (mut steps, mut links, mut source) = (Vec::new(), Vec::new(), 0);
+        while let Some(&(state, other)) = pairs.list.get(source as usize) {
+            meter.tick(1 + self.lettered.edges(state).len())?;
+            for edge in self.lettered.edges(state).iter().filter(|edge| leads_there[edge.target as usize]) {
+                let mut range = steps.len()..steps.len();
+                if let Some(known) = known_steps.get(&(other, edge.letter)) {
+                    range = known.clone();
+                } else {
+                    partner.step(other, edge.letter, &mut steps, meter)?;
+                    range.end = steps.len();
+                    known_steps.insert((other, edge.letter), range.clone());
+                }
+                meter.tick(4 + 10 * range.len())?;
+                for &(next, right) in &steps[range] {
+                    let (target, tag) = (pairs.number((edge.target, next)), edge.marks);
+                    if within[tag as usize] {
+                        let left = self.parsed.graph.all_edges()[tag as usize].marks;
+                        let joint = || marks.intern(&joint(self.parsed.marks.get(left), &partner.colours(right)));
+                        let marks = *known_marks.entry((left, right)).or_insert_with(joint);
+                        links.push(Link { source, target, marks, tag });
+                    }
+                }
+            }
+            source += 1;
+        }
+        Ok(links)
+    }
+
+    /// For each state, whether it reaches one of `edges`.
+    fn leading_to(&self, edges: &Edges, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
+        let sccs = self.lettered.sccs(meter)?;
+        let mut leads_there = sccs.having(self.lettered, |edge| edges[edge.marks as usize]);
+        sccs.spread_backwards(self.lettered, &mut leads_there);
+        Ok(self.lettered.states().map(|state| leads_there[sccs.of(state) as usize]).collect())
+    }
+}
+
+fn joint(left: &[Colour], right: &[Colour]) -> Vec<Colour> {
+    let mut colours: Vec<Colour> = left.iter().copied().map(of_left).collect();
+    colours.extend(right.iter().copied().map(of_partner));
+    colours.sort_unstable();
+    colours
+}
+
+/// The states of the product, numbered as they are found.
+#[derive(Default)]
+struct Pairs {
+    list: Vec<(StateId, u32)>,
+    numbers: HashMap<(StateId, u32), u32>,
+}
+
+impl Pairs {
+    fn number(&mut self, pair: (StateId, u32)) -> u32 {
+        *self.numbers.entry(pair).or_insert_with(|| {
+            self.list.push(pair);
+            self.list.len() as u32 - 1
+        })
+    }
+}
