@@ -20,7 +20,7 @@ use super::{output, progress};
 const LARGE_FILE: u64 = 256 << 10;
 
 /// How often a wait looks at the budget.
-const POLL_INTERVAL: Duration = Duration::from_millis(10);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
 const STANDARD_INPUT: &str = "standard input";
 

@@ -3,7 +3,7 @@
 use incl::{Counterexample, Step};
 use serde_json::{Map, Value, json};
 
-use super::outcome::Failure;
+use super::outcome::{Failure, Status};
 use super::output;
 
 pub type Object = Map<String, Value>;
@@ -53,4 +53,15 @@ pub fn text(value: &Value) -> String {
         }
     }
     line
+}
+
+/// Ends a command whose standard output holds nothing but JSON lines, and so does not get the word `unknown`.
+pub fn only_lines(outcome: Result<Status, Failure>) -> Result<Status, Failure> {
+    match outcome {
+        Err(failure) if failure.reason().is_some() => {
+            output::complain(&failure);
+            Ok(Status::Unknown)
+        }
+        outcome => outcome,
+    }
 }

@@ -1,7 +1,12 @@
 //! What the command needs from the operating system and the standard library does not offer.
 #![allow(unsafe_code)]
 
+use std::time::{Duration, Instant};
+
 use incl::Budget;
+
+/// A job that took less time cannot have touched memory that is worth giving back.
+const HEAVY_JOB: Duration = Duration::from_millis(20);
 
 /// Makes Ctrl-C cancel `budget` and its clones. A handler does that without a thread, which every call would
 /// have to start.
@@ -28,6 +33,13 @@ pub fn cancel_on_interrupt(budget: &Budget) {
 /// Elsewhere Ctrl-C ends the process.
 #[cfg(not(unix))]
 pub fn cancel_on_interrupt(_: &Budget) {}
+
+/// Gives back the memory of a job that began at `start`, if it can have used much.
+pub fn release_memory_after(start: Instant, ran_out: bool) {
+    if ran_out || start.elapsed() >= HEAVY_JOB {
+        release_memory();
+    }
+}
 
 /// Gives freed memory back to the system. glibc would keep much of it, and count it against the next check.
 pub fn release_memory() {

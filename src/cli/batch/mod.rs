@@ -7,7 +7,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use incl::{Budget, Options, Reason};
 
@@ -16,11 +16,8 @@ use super::flags::{Resources, Search};
 use super::json::{self, Object};
 use super::outcome::{self, Failure, Status};
 use super::timeline::Timeline;
-use super::{check, input, output, progress, system};
+use super::{check, input, progress, system};
 use list::{Entry, Shard};
-
-/// A pair that took less time cannot have touched memory that is worth giving back.
-const HEAVY_PAIR: Duration = Duration::from_millis(20);
 
 const EXAMPLES: &str = "\
 --timeout and --memory apply to each pair. The exit status is 0 once every pair
@@ -56,14 +53,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let options = args.search.options(&args.resources)?;
-    match work_through(args, options) {
-        // Standard output holds nothing but JSON lines, so it does not get the word `unknown`.
-        Err(failure) if failure.reason().is_some() => {
-            output::complain(&failure);
-            Ok(Status::Unknown)
-        }
-        outcome => outcome,
-    }
+    json::only_lines(work_through(args, options))
 }
 
 fn work_through(args: &Args, options: Options) -> Result<Status, Failure> {
@@ -155,9 +145,7 @@ impl Batch<'_> {
         }));
         timeline.stop();
         let attempt = Attempt { answer, timeline };
-        if start.elapsed() >= HEAVY_PAIR || attempt.stopped_by(Reason::Memory) {
-            system::release_memory();
-        }
+        system::release_memory_after(start, attempt.stopped_by(Reason::Memory));
         attempt
     }
 }
