@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import paths
-from harness.bench import cactus, complement, growth, inclusion, levers, pairs, reading, report, threads
+from harness.bench import cactus, complement, growth, inclusion, levers, pairs, reading, report, termination, threads
 from harness.bench.setup import Setup, load, save, with_progress
 from harness.incl import Incl
 from harness.process import Limits
@@ -73,6 +73,12 @@ def _reading(args: Namespace) -> bool:
 def _growth(args: Namespace) -> bool:
     """Measures time and memory at size n and 10 n, on rings, wide alphabets and many small SCCs."""
     growth.run(_setup(args), args.size)
+    return True
+
+
+def _termination(args: Namespace) -> bool:
+    """Times the example termination prover, against a fresh check and an autfilt process in each round."""
+    termination.run(_setup(args), args.prover, args.modules)
     return True
 
 
@@ -139,6 +145,10 @@ def _parser() -> ArgumentParser:
 
     sub = command(_growth, timeout=60, repeat=3)
     sub.add_argument("--size", type=_positive, default=100_000, metavar="N", help="default: %(default)s")
+
+    sub = command(_termination, timeout=30, repeat=5)
+    sub.add_argument("--prover", type=Path, metavar="PATH", help="the example (default: a fresh release build)")
+    sub.add_argument("--modules", type=_positive, default=60, metavar="N", help="default: %(default)s")
     return parser
 
 
