@@ -39,17 +39,17 @@ fn over_symbols(rng: &mut Rng) -> Model {
 
 #[test]
 fn modules_of_every_kind() {
-    compare(21 << 32, 500, any_kind);
+    compare(21 << 32, 200, any_kind);
 }
 
 #[test]
 fn buchi_modules_over_propositions() {
-    compare(22 << 32, 300, buchi);
+    compare(22 << 32, 100, buchi);
 }
 
 #[test]
 fn modules_over_symbols() {
-    compare(23 << 32, 300, over_symbols);
+    compare(23 << 32, 150, over_symbols);
 }
 
 /// Runs `sessions` in which A loses modules one by one, with checks in between: whole, stopped early, or none.

@@ -11,6 +11,7 @@ import spot
 
 from harness import process
 from harness.bench.setup import Setup
+from harness.oracle import SpotAutomaton
 from harness.paths import ROOT, TARGET, autfilt, scratch_directory
 from harness.table import print_table, print_targets, seconds
 
@@ -73,7 +74,7 @@ def run(setup: Setup, prover: Path | None, size: int) -> None:
         targets.append((f"{name}: faster than fresh checks", fresh.ratio(own), fresh.seconds > own.seconds))
         is_met = peer.seconds >= LEAST_GAIN_OVER_AUTFILT * own.seconds
         targets.append((f"{name}: {LEAST_GAIN_OVER_AUTFILT}× faster than autfilt", peer.ratio(own), is_met))
-    header = ["modules", "with fresh checks", "incremental, s", "of which checks", "fresh, s", "autfilt, s"]
+    header = ["modules", "modules if fresh", "incremental, s", "of which checks", "fresh, s", "autfilt, s"]
     print_table("The whole prover, beside autfilt's checks alone", ["program", *header, "rounds it decided"], rows)
     print_targets(targets)
 
@@ -95,12 +96,12 @@ def _prove(setup: Setup, command: process.Command) -> Loop:
 
 def _replay(setup: Setup, folder: Path, modules: int) -> Loop:
     """Asks `autfilt` what the prover asked. Each round counts the better of Spot's two methods, and not the union."""
-    union, total = None, 0.0
+    (folder / "program.hoa").write_text(_as_buchi(spot.automaton(str(folder / "0.hoa"))).to_str())
+    union, total = _empty_union(), 0.0
     for count in range(1, modules + 1):
-        module = spot.automaton(str(folder / f"{count}.hoa"))
-        union = module if union is None else spot.sum(union, module)
+        _unite(union, spot.automaton(str(folder / f"{count}.hoa")))
         (folder / "union.hoa").write_text(union.to_str())
-        command = [str(autfilt()), "-q", f"--included-in={folder / 'union.hoa'}", str(folder / "0.hoa")]
+        command = [str(autfilt()), "-q", f"--included-in={folder / 'union.hoa'}", str(folder / "program.hoa")]
         best, decided = setup.limits.seconds - total, False
         for method in ("forq", "default"):
             limits = process.Limits(max(best, 1e-3), setup.limits.gigabytes)
@@ -115,3 +116,28 @@ def _replay(setup: Setup, folder: Path, modules: int) -> Loop:
         if not decided:
             return Loop(total, False, count - 1)
     return Loop(total, True, modules)
+
+
+def _as_buchi(program: SpotAutomaton) -> SpotAutomaton:
+    """Spot uses FORQ only if both sides have the Büchi condition, and the program has `t`."""
+    program.set_buchi()
+    for edge in program.edges():
+        edge.acc = spot.mark_t([0])
+    return program
+
+
+def _empty_union() -> SpotAutomaton:
+    union = spot.make_twa_graph()
+    union.set_buchi()
+    union.set_init_state(union.new_state())
+    return union
+
+
+def _unite(union: SpotAutomaton, module: SpotAutomaton) -> None:
+    """Keeps the Büchi condition. `spot.sum` would give each module a colour, which slows Spot down very much."""
+    union.copy_ap_of(module)
+    first = union.new_states(module.num_states())
+    for edge in module.edges():
+        union.new_edge(first + edge.src, first + edge.dst, edge.cond, edge.acc)
+        if edge.src == module.get_init_state_number():
+            union.new_edge(0, first + edge.dst, edge.cond)
