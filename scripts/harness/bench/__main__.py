@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import paths
-from harness.bench import cactus, complement, growth, inclusion, levers, pairs, reading, report, termination, threads
+from harness.bench import budgets, cactus, complement, growth, inclusion, levers, pairs, reading, report, termination, threads
 from harness.bench.setup import Setup, load, save, with_progress
 from harness.incl import Incl
 from harness.process import Limits
@@ -82,6 +82,11 @@ def _termination(args: Namespace) -> bool:
     return True
 
 
+def _budgets(args: Namespace) -> bool:
+    """Measures how far time and memory limits are overshot, in checks, batches and the server."""
+    return budgets.run(_setup(args), args.seconds, args.megabytes, args.match)
+
+
 def _positive(text: str) -> int:
     if int(text) < 1:
         raise ArgumentTypeError("must be at least 1")
@@ -149,6 +154,11 @@ def _parser() -> ArgumentParser:
     sub = command(_termination, timeout=30, repeat=5)
     sub.add_argument("--prover", type=Path, metavar="PATH", help="the example (default: a fresh release build)")
     sub.add_argument("--modules", type=_positive, default=60, metavar="N", help="default: %(default)s")
+
+    sub = command(_budgets, timeout=5)
+    sub.add_argument("--seconds", type=float, nargs="*", default=[0.1, 0.7], help="default: %(default)s")
+    sub.add_argument("--megabytes", type=_positive, nargs="*", default=[50, 150], help="default: %(default)s")
+    sub.add_argument("--match", default="", metavar="TEXT", help="take the inputs with TEXT in their name")
     return parser
 
 
