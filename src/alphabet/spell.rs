@@ -12,6 +12,7 @@ use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
 use crate::automaton::{Automaton, Edge, Lasso, Letter, LetterId, StateId, Tela, Value, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// A step of a run: the label or symbol of A's edge, and the class that is read.
 type Reading = (LetterId, LetterId);
@@ -85,7 +86,7 @@ struct Node {
 #[derive(Default)]
 struct Product {
     nodes: Vec<Node>,
-    numbers: HashMap<(StateId, u32), u32>,
+    numbers: GradualMap<(StateId, u32), u32>,
     links: Vec<Link>,
 }
 
@@ -101,7 +102,7 @@ impl Product {
             product.number(Node { state, position: 0, entry: None });
         }
         // The edges of each state that was reached, by class, are a range of `edges`.
-        let mut ranges = HashMap::default();
+        let mut ranges = GradualMap::default();
         let mut edges: Vec<(LetterId, Edge)> = Vec::new();
         let mut source = 0;
         while let Some(&Node { state, position, .. }) = product.nodes.get(source as usize) {

@@ -4,6 +4,7 @@
 //! of millions of entries takes milliseconds.
 
 mod arena;
+mod gradual;
 mod interner;
 mod list_set;
 mod slab;
@@ -11,6 +12,7 @@ mod slab;
 mod tests;
 
 pub(crate) use arena::{Arena, Lease};
+pub(crate) use gradual::GradualMap;
 pub(crate) use interner::{Interner, shared_map};
 pub(crate) use list_set::ListSet;
 pub(crate) use slab::Slab;

@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::{Arena, Interner, Lease, ListSet, Slab};
+use super::{Arena, GradualMap, Interner, Lease, ListSet, Slab};
 
 /// Distinct lists, some of them longer than a lease or a segment.
 fn list(number: u32) -> Vec<u32> {
@@ -63,4 +63,19 @@ fn a_list_set_numbers_lists_as_they_arrive() {
         assert!((0..1000).all(|number| set.intern(&list(number)) == (number, is_new)));
     }
     assert!(set.len() == 1000 && (0..1000).all(|number| set.get(number) == list(number)));
+}
+
+#[test]
+fn tables_keep_their_entries_when_they_split() {
+    let (mut map, mut lists) = (GradualMap::default(), ListSet::default());
+    let numbers = 0..2 * super::gradual::SPLIT_AT as u32;
+    for number in numbers.clone() {
+        assert_eq!((map.insert(number, 0), map.insert(number, number + 1)), (None, Some(0)));
+        assert_eq!(lists.intern(&[number, 7]), (number, true));
+    }
+    for number in numbers.clone() {
+        assert_eq!((map.get(&number).copied(), *map.entry(number).or_default()), (Some(number + 1), number + 1));
+        assert_eq!(lists.intern(&[number, 7]), (number, false));
+    }
+    assert_eq!(map.get(&numbers.end), None);
 }

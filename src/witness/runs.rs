@@ -3,12 +3,13 @@
 use std::collections::hash_map::Entry;
 
 use bitvec::prelude::{BitVec, bitvec};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
 use crate::automaton::{Automaton, Lasso, LetterId, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// Which edges of a state read a letter is remembered only for states with more edges than this.
 const FEW_EDGES: usize = 8;
@@ -80,7 +81,7 @@ pub(super) struct Runs<'a, M> {
 struct Enabled<M> {
     matcher: M,
     /// By state and group: the places of the edges that admit any of its letters, each with those letters.
-    remembered: HashMap<(StateId, u32), Vec<(u32, u64)>>,
+    remembered: GradualMap<(StateId, u32), Vec<(u32, u64)>>,
     /// The same for the last state that was not worth remembering.
     passing: Vec<(u32, u64)>,
     places: Vec<u32>,
@@ -120,7 +121,7 @@ impl<M: Matcher> Enabled<M> {
 
 impl<'a, M: Matcher> Runs<'a, M> {
     pub fn new(automaton: &'a Automaton, matcher: M) -> Self {
-        let enabled = Enabled { matcher, remembered: HashMap::default(), passing: Vec::new(), places: Vec::new() };
+        let enabled = Enabled { matcher, remembered: GradualMap::default(), passing: Vec::new(), places: Vec::new() };
         Runs { tela: &automaton.tela, enabled, seen: bitvec![0; automaton.state_count()] }
     }
 
@@ -217,16 +218,14 @@ impl<'a, M: Matcher> Runs<'a, M> {
         let mut product = Product::default();
         product.visits.extend(starts.iter().map(|&state| Visit { state, parent: None, edge: 0 }));
         product.positions.resize(starts.len(), 0);
-        let mut numbers: HashMap<(StateId, u32), u32> = starts.iter().map(|&state| (state, 0)).zip(0..).collect();
+        let mut numbers = GradualMap::default();
+        starts.iter().zip(0..).for_each(|(&state, number)| _ = numbers.insert((state, 0), number));
         let mut source = 0;
         while let Some(&Visit { state, .. }) = product.visits.get(source as usize) {
             let position = product.positions[source as usize];
             let next = (position + 1) % cycle.len() as u32;
             let places = self.enabled.at(self.tela, state, cycle[position as usize], meter)?;
             meter.tick(10 * places.len())?;
-            if numbers.len() + places.len() > numbers.capacity() {
-                meter.reserve(32 * numbers.len())?;
-            }
             for &place in places {
                 let edge = self.tela.graph.edges(state)[place as usize];
                 let target = *numbers.entry((edge.target, next)).or_insert_with(|| {

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use super::runs::Move;
 use super::{Judge, Ruling, Witness};
 use crate::automaton::Lasso;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// The shortest way to write the same infinite sequence: a primitive cycle, with the stem rolled into it.
 pub(super) fn normalised<T: PartialEq>(Lasso { mut prefix, mut cycle }: Lasso<T>) -> Lasso<T> {
@@ -31,10 +30,10 @@ pub(super) fn cut_loops(best: &mut Witness, judge: &mut Judge, meter: &mut Meter
 }
 
 fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Option<Witness>, Halt> {
-    meter.tick(10 * best.run.len())?;
     let read = best.run.map(|step| step.letter);
     // A can still read the word without a loop of its run, or with that loop as the cycle.
-    let along_run = loops(&best.run).into_iter().flat_map(|span| [without(&read, span.clone()), closed(&read, span)]);
+    let along_run =
+        loops(&best.run, meter)?.into_iter().flat_map(|span| [without(&read, span.clone()), closed(&read, span)]);
     // Another run may do with fewer letters still.
     let blind = pieces(&best.word).map(|span| without(&best.word, span));
     for candidate in along_run.chain(blind) {
@@ -49,16 +48,17 @@ fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Optio
 }
 
 /// The spans from the first and from the latest visit of a state to each later one, the longest first.
-fn loops(run: &Lasso<Move>) -> Vec<Range<usize>> {
-    let (mut visits, mut spans) = (HashMap::default(), Vec::new());
+fn loops(run: &Lasso<Move>, meter: &mut Meter) -> Result<Vec<Range<usize>>, Halt> {
+    let (mut visits, mut spans) = (GradualMap::default(), Vec::new());
     for (end, step) in run.prefix.iter().chain(&run.cycle).chain(&run.cycle[..1]).enumerate() {
+        meter.tick(10)?;
         let (first, latest) = visits.entry(step.state).or_insert((end, end));
         spans.extend((*first < *latest).then_some(*first..end));
         spans.extend((*latest < end).then_some(*latest..end));
         *latest = end;
     }
     spans.sort_by_key(|span| std::cmp::Reverse(span.len()));
-    spans
+    Ok(spans)
 }
 
 /// The stem and the cycle, each whole, in halves, in quarters and so on down to single letters.

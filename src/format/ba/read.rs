@@ -1,11 +1,10 @@
 //! The `.ba` reader.
 
-use foldhash::HashMap;
-
 use crate::automaton::{ACCEPTING, Automaton, Edge, Graph, StateId, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::format::fault::Fault;
+use crate::store::GradualMap;
 
 /// The lines that are neither blank nor comments, trimmed, each with its byte offset.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -67,7 +66,7 @@ fn parse_line(line: &str) -> Result<Line<'_>, (usize, &'static str)> {
 #[derive(Default)]
 struct Names<'a> {
     list: Vec<&'a str>,
-    numbers: HashMap<&'a str, u32>,
+    numbers: GradualMap<&'a str, u32>,
 }
 
 impl<'a> Names<'a> {

@@ -1,7 +1,5 @@
 //! Reading states and edges, up to `--END--`.
 
-use foldhash::HashMap;
-
 use super::condition;
 use super::header::{Header, check_state, universal};
 use super::numbering::Numbering;
@@ -10,6 +8,7 @@ use crate::automaton::{
     ACCEPTING, Automaton, Colour, Edge, Graph, LetterId, Literal, MarkSets, MarksId, StateNames, UNMARKED, Vocabulary,
 };
 use crate::format::fault::{Fault, counted};
+use crate::store::GradualMap;
 
 pub fn read(scanner: &mut Scanner, mut header: Header, origin: &str) -> Result<Automaton, Fault> {
     let mut body = Body {
@@ -18,7 +17,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header, origin: &str) -> Result<A
         marks: MarkSets::new(),
         names: StateNames::default(),
         numbering: Numbering::default(),
-        known_labels: HashMap::default(),
+        known_labels: GradualMap::default(),
         implicit_labels: Vec::new(),
         colours: Vec::new(),
     };
@@ -55,7 +54,7 @@ struct Body<'a> {
     names: StateNames,
     numbering: Numbering,
     /// Labels by their text. Files repeat a few labels many times.
-    known_labels: HashMap<&'a [u8], LetterId>,
+    known_labels: GradualMap<&'a [u8], LetterId>,
     /// The label of each position in a list of unlabelled edges, as far as one has come.
     implicit_labels: Vec<LetterId>,
     colours: Vec<Colour>,

@@ -1,10 +1,9 @@
 //! From the file's state numbers, which may be sparse, huge and in any order, to dense ones.
 
-use foldhash::HashMap;
-
 use crate::automaton::{Edge, Graph, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// Numbers states in the order of their listing. Nearly every file lists 0, 1, 2, …, which needs no table.
 #[derive(Default)]
@@ -13,7 +12,7 @@ pub struct Numbering {
     in_order: u32,
     /// The file's numbers for all later states.
     others: Vec<u32>,
-    states: HashMap<u32, StateId>,
+    states: GradualMap<u32, StateId>,
 }
 
 impl Numbering {

@@ -10,6 +10,7 @@ use crate::automaton::cycles::{Link, accepting_component, components};
 use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// The colour of the links whose edge of A is not yet known to lie on an accepting cycle. The colours of the two
 /// automata alternate above it.
@@ -139,7 +140,7 @@ fn joint(left: &[Colour], right: &[Colour]) -> Vec<Colour> {
 #[derive(Default)]
 struct Pairs {
     list: Vec<(StateId, u32)>,
-    numbers: HashMap<(StateId, u32), u32>,
+    numbers: GradualMap<(StateId, u32), u32>,
 }
 
 impl Pairs {
