@@ -53,6 +53,8 @@ pub enum Shortcut {
     Quotient,
     /// Find the states of B that simulate a state of A, by fair simulation.
     Simulation,
+    /// Play the simulation game again, with more and more lookahead.
+    Lookahead,
     /// Cut B down to the states and edges that matter beside each state of A.
     Cut,
     /// Prove inclusion in an under-approximation of B, by a breakpoint construction.
@@ -61,6 +63,8 @@ pub enum Shortcut {
     Universality,
     /// Skip product states whose set of states of B includes one that is known to suffice.
     Subsumption,
+    /// Test the lassos of A that are hardest for B, by the FORQ procedure.
+    Forq,
 }
 
 impl Shortcut {
@@ -71,10 +75,12 @@ impl Shortcut {
         Shortcut::Periods,
         Shortcut::Quotient,
         Shortcut::Simulation,
+        Shortcut::Lookahead,
         Shortcut::Cut,
         Shortcut::Breakpoint,
         Shortcut::Universality,
         Shortcut::Subsumption,
+        Shortcut::Forq,
     ];
 
     /// Its name on the command line and in [`Stats`](crate::Stats).
@@ -85,6 +91,8 @@ impl Shortcut {
             Shortcut::Periods => "periods",
             Shortcut::Quotient => "quotient",
             Shortcut::Simulation => "simulation",
+            Shortcut::Lookahead => "lookahead",
+            Shortcut::Forq => "forq",
             Shortcut::Cut => "cut",
             Shortcut::Breakpoint => "breakpoint",
             Shortcut::Universality => "universality",

@@ -20,7 +20,7 @@ pub struct Stats {
 pub struct StageStats {
     /// The name of the stage.
     pub name: &'static str,
-    /// Its wall time.
+    /// Its wall time. Stages may run side by side.
     pub time: Duration,
     /// What it built or did, by name.
     pub counts: Vec<(&'static str, u64)>,
@@ -55,6 +55,15 @@ impl Stats {
 
     pub(crate) fn add(&mut self, stage: &'static str, name: &'static str, value: usize) {
         self.set(stage, name, self.count(stage, name).unwrap_or(0) as usize + value);
+    }
+
+    /// Adds the times of `later` turns, and takes over their counts.
+    pub(crate) fn absorb(&mut self, later: Stats) {
+        self.decided_by = later.decided_by.or(self.decided_by);
+        for StageStats { name, time, counts } in later.stages {
+            self.stage(name).time += time;
+            counts.into_iter().for_each(|(count, value)| self.set(name, count, value as usize));
+        }
     }
 
     pub(crate) fn stage(&mut self, name: &'static str) -> &mut StageStats {

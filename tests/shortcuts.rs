@@ -18,12 +18,18 @@ fn problem(rng: &mut Rng) -> Problem {
     if rng.bool() { Problem::near_miss(rng, draw) } else { Problem::unrelated(rng, draw) }
 }
 
-/// Checks problems with the first of `enabled` preferred and all other shortcuts off. Returns how often it `fired`
-/// where the inclusion holds, and where it does not.
-fn firings(enabled: &[Shortcut], fired: impl Fn(&Stats) -> bool) -> (usize, usize) {
+/// The first of `enabled` is preferred, and all other shortcuts are off.
+fn only(enabled: &[Shortcut]) -> Options {
     let mut options = Options::default().without_shortcuts();
     options.disabled.retain(|shortcut| !enabled.contains(shortcut));
     options.preferred = Some(enabled[0]);
+    options
+}
+
+/// Checks problems with `only` the `enabled` shortcuts. Returns how often the first `fired` where the inclusion
+/// holds, and where it does not.
+fn firings(enabled: &[Shortcut], fired: impl Fn(&Stats) -> bool) -> (usize, usize) {
+    let options = only(enabled);
     let (mut included, mut refuted) = (0, 0);
     for (seed, mut rng) in cases(20 << 32, 600) {
         let problem = problem(&mut rng);
@@ -93,6 +99,35 @@ fn quotients_keep_both_verdicts() {
 #[test]
 fn simulation_proves() {
     assert_often_one_way(decisions(&[Shortcut::Simulation]));
+}
+
+#[test]
+fn lookahead_proves_and_does_so_where_simulation_fails() {
+    assert_often_one_way(decisions(&[Shortcut::Lookahead]));
+    // B must guess the next letter.
+    let a: Automaton = "0\nx,0->1\ny,1->0\nz,1->0\n0".parse().unwrap();
+    let b: Automaton = "0\nx,0->1\nx,0->2\ny,1->0\nz,2->0\n0".parse().unwrap();
+    let report = incl::check_with(&a, &[&b], &only(&[Shortcut::Lookahead, Shortcut::Simulation]), &Budget::new());
+    let stats = report.unwrap().stats;
+    assert_eq!((stats.decided_by, stats.count("lookahead", "steps")), (Some("lookahead"), Some(1)));
+}
+
+#[test]
+fn twins_keep_the_game_of_an_automaton_against_itself_small() {
+    let edge =
+        |state: u32, (letter, factor): (&str, u32)| format!("{letter},{state}->{}\n", (state * factor + 1) % 307);
+    let steps = [("x", 2), ("x", 3), ("y", 5), ("y", 7)];
+    let text: String = (0..307).flat_map(|state| steps.map(|step| edge(state, step))).collect();
+    let a: Automaton = format!("0\n{text}0\n5\n").parse().unwrap();
+    let stats = incl::check_with(&a, &[&a], &only(&[Shortcut::Simulation]), &Budget::new()).unwrap().stats;
+    assert_eq!(stats.decided_by, Some("simulation"));
+    assert!(stats.count("simulation", "pairs") <= Some(307), "{stats:?}");
+}
+
+#[test]
+fn forq_proves_and_refutes() {
+    let by_periods = |stats: &Stats| stats.decided_by == Some("forq") && counted("forq", "periods")(stats);
+    assert_both_often(firings(&[Shortcut::Forq], by_periods));
 }
 
 #[test]

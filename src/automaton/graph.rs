@@ -19,7 +19,14 @@ pub(crate) struct Graph {
     pub initial: Vec<StateId>,
     offsets: Vec<u32>,
     edges: Vec<Edge>,
+    /// For each state and each of the first `indexed_letters`, where its edges on that letter start. Then one more
+    /// entry, for the end. Empty unless the graph is `indexed`.
+    by_letter: Vec<u32>,
+    indexed_letters: usize,
 }
+
+/// An index may have this many entries for each edge. Where letters are more, the edges are searched.
+const INDEX_DENSITY: usize = 4;
 
 /// A transition-based Emerson-Lei automaton over numbered letters.
 #[derive(Debug, Clone)]
@@ -45,7 +52,7 @@ impl Default for Graph {
 impl Graph {
     /// A graph without states. Add them in order, each by `push_edge` and then `end_state`.
     pub fn new(initial: Vec<StateId>) -> Self {
-        Graph { initial, offsets: vec![0], edges: Vec::new() }
+        Graph { initial, offsets: vec![0], edges: Vec::new(), by_letter: Vec::new(), indexed_letters: 0 }
     }
 
     /// A graph from edges with their sources. The edges of one source keep their order.
@@ -70,7 +77,7 @@ impl Graph {
             *next += 1;
         });
         offsets.pop();
-        Graph { initial, offsets, edges }
+        Graph { offsets, edges, ..Graph::new(initial) }
     }
 
     #[inline]
@@ -99,6 +106,20 @@ impl Graph {
             self.edges.truncate(kept);
         }
         self.end_state();
+    }
+
+    /// The finished, sorted graph, with a table that makes `edges_on` one look-up, if that is small enough.
+    pub fn indexed(mut self) -> Self {
+        let last_letters = self.states().filter_map(|state| self.edges(state).last());
+        let letters = last_letters.map(|edge| edge.letter as usize + 1).max().unwrap_or(0);
+        if letters * self.state_count() <= INDEX_DENSITY * self.edge_count() {
+            let mut starts = vec![0; letters * self.state_count() + 1];
+            self.transitions()
+                .for_each(|(state, edge)| starts[state as usize * letters + edge.letter as usize + 1] += 1);
+            (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
+            (self.by_letter, self.indexed_letters) = (starts, letters);
+        }
+        self
     }
 
     pub fn state_count(&self) -> usize {
@@ -136,6 +157,14 @@ impl Graph {
     /// The edges of `state` that read `letter`. The graph must be sorted.
     #[inline]
     pub fn edges_on(&self, state: StateId, letter: LetterId) -> &[Edge] {
+        if letter as usize >= self.indexed_letters {
+            return self.search_edges(state, letter);
+        }
+        let entry = state as usize * self.indexed_letters + letter as usize;
+        &self.edges[self.by_letter[entry] as usize..self.by_letter[entry + 1] as usize]
+    }
+
+    fn search_edges(&self, state: StateId, letter: LetterId) -> &[Edge] {
         let edges = self.edges(state);
         let start = if edges.len() <= 8 {
             edges.iter().filter(|edge| edge.letter < letter).count()

@@ -1,5 +1,7 @@
 //! Counting work, so that budgets hold and stages take turns reproducibly.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use super::{Budget, Reason};
 use crate::error::Halt;
 
@@ -19,11 +21,18 @@ pub(crate) struct Meter<'a> {
     spent: u64,
     next_poll: u64,
     fuel_ends: u64,
+    /// Set by another thread that has made this one's work needless.
+    is_needless: Option<&'a AtomicBool>,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        Meter { budget, spent: 0, next_poll: 0, fuel_ends: u64::MAX }
+        Meter { budget, spent: 0, next_poll: 0, fuel_ends: u64::MAX, is_needless: None }
+    }
+
+    /// This meter, which also fails as cancelled once `flag` is set.
+    pub fn until(self, flag: &'a AtomicBool) -> Self {
+        Meter { is_needless: Some(flag), ..self }
     }
 
     pub fn budget(&self) -> &'a Budget {
@@ -45,6 +54,9 @@ impl<'a> Meter<'a> {
     fn poll(&mut self) -> Result<(), Halt> {
         if let Some(reason) = self.budget.exhausted() {
             return Err(reason.into());
+        }
+        if self.is_needless.is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Reason::Cancelled.into());
         }
         if self.spent >= self.fuel_ends {
             return Err(Halt::OutOfFuel);

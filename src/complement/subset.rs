@@ -87,7 +87,7 @@ impl Subsets {
             dominators = Graph::default();
         }
         let block_of = original.iter().map(|&state| in_block[state as usize]).collect();
-        Ok(Subsets { graph, original, renumbered, ranges, block_of, dominators })
+        Ok(Subsets { graph: graph.indexed(), original, renumbered, ranges, block_of, dominators })
     }
 
     pub fn scratch(&self) -> SubsetStep {

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::HashSet;
 
@@ -121,21 +121,12 @@ impl<'g> Inspector<'g> {
         own: Option<&'a [NodeId]>,
         meter: &mut Meter,
     ) -> Result<Option<Cow<'a, [NodeId]>>, End> {
-        let Shared { nodes, unchecked, .. } = shared;
-        if self.refiner.summaries.prospect(&shared.summaries, set.summary()) == Prospect::Rejecting {
-            let status = if unchecked.load(Acquire) == 0 { Status::Proved } else { Status::Finished };
-            return Ok(nodes.try_settle(set, status).then(|| members(nodes, set, own, meter)).transpose()?);
-        }
-        // The count goes up first, so whoever relies on this set being finished knows that it is not yet checked.
-        unchecked.fetch_add(1, AcqRel);
-        if !nodes.try_settle(set, Status::Finished) {
-            unchecked.fetch_sub(1, AcqRel);
+        if !shared.nodes.try_finish(set) {
             return Ok(None);
         }
-        let members = members(nodes, set, own, meter)?;
-        self.refiner.check(shared, members.to_vec(), set.summary(), shared.threads, meter)?;
-        if unchecked.fetch_sub(1, AcqRel) == 1 {
-            nodes.try_settle(nodes.set_of(set.leader), Status::Proved);
+        let members = members(&shared.nodes, set, own, meter)?;
+        if self.refiner.summaries.prospect(&shared.summaries, set.summary()) != Prospect::Rejecting {
+            self.refiner.check(shared, members.to_vec(), set.summary(), shared.threads, meter)?;
         }
         Ok(Some(members))
     }

@@ -23,17 +23,18 @@ mod sync;
 mod tests;
 mod worker;
 
-use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use crossbeam::utils::CachePadded;
 
 use self::accepted::Accepted;
 use self::nodes::Nodes;
-use self::sets::{MAX_WORKERS, Status};
-use self::sync::{AtomicBool, AtomicU64, guarded, together};
+use self::sets::MAX_WORKERS;
+use self::sync::{AtomicBool, AtomicU64};
+pub(crate) use self::sync::{guarded, together};
 use self::worker::Worker;
-use crate::automaton::lazy::{LazyGraph, NodeId};
+use crate::automaton::lazy::LazyGraph;
 use crate::automaton::{Edge, Lasso};
 use crate::budget::Meter;
 use crate::error::{Error, Halt};
@@ -127,8 +128,6 @@ struct Shared<'g, G> {
     /// The value of `expanded` at which the open sets are checked next.
     next_sweep: AtomicU64,
     expanded: CachePadded<AtomicU64>,
-    /// The finished sets whose check has not passed: it is running, has failed, or was cut short.
-    unchecked: CachePadded<AtomicU64>,
 }
 
 impl<G> Shared<'_, G> {
@@ -163,7 +162,6 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             sweeping: AtomicBool::new(false),
             next_sweep: AtomicU64::new(0),
             expanded: CachePadded::default(),
-            unchecked: CachePadded::default(),
         };
         Search { shared, workers: vec![Worker::new(graph, 0)], head_start: HEAD_START, ended: false }
     }
@@ -231,19 +229,6 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             repeats: sum.repeats + counts.repeats,
             sccs: sum.sccs + counts.sccs,
             workers: sum.workers + counts.workers,
-        })
-    }
-
-    /// The nodes that are proved to reach no accepting cycle, whatever the outcome was.
-    ///
-    /// A finished set relies only on sets that finished before it, be it by an edge or through what the graph made
-    /// of [`LazyGraph::finished`]. So it is proved if there was a later moment at which all checks had passed.
-    pub fn proved_empty(&self) -> impl Iterator<Item = NodeId> {
-        let Shared { nodes, unchecked, .. } = &self.shared;
-        let all_passed = unchecked.load(Acquire) == 0;
-        nodes.all().filter(move |&node| {
-            let set = nodes.set_of(node);
-            set.is(Status::Proved) || all_passed && set.is(Status::Finished)
         })
     }
 }

@@ -22,8 +22,6 @@ pub(super) enum Status {
     Open = 0,
     /// A whole SCC, and all that it reaches is finished. The check of this SCC or another may be under way.
     Finished = 1,
-    /// Finished, and no accepting cycle can be reached.
-    Proved = 2,
 }
 
 // A word has its tag in the low bits: a `Status`, or one of these two. The workers follow, and the high half is
@@ -123,10 +121,10 @@ impl Nodes {
         self.try_write(set, set.word | u64::from(worker << TAG_BITS))
     }
 
-    /// Gives `set` a new `status`, unless it has changed.
+    /// Finishes the open `set`, unless it has changed.
     #[inline]
-    pub fn try_settle(&self, set: Set, status: Status) -> bool {
-        self.try_write(set, set.word & !TAG | status as u64)
+    pub fn try_finish(&self, set: Set) -> bool {
+        self.try_write(set, set.word | Status::Finished as u64)
     }
 
     /// Adds the marks of edges inside the set of `node`. `join` unites two summaries.

@@ -24,7 +24,7 @@ impl Patience {
 }
 
 /// Runs `task`, and turns its panic into an internal error.
-pub(super) fn guarded<T, E: From<Halt>>(task: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+pub(crate) fn guarded<T, E: From<Halt>>(task: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         Err(Halt::internal(format!("a worker panicked: {}", message.unwrap_or("no message"))).into())
@@ -34,7 +34,7 @@ pub(super) fn guarded<T, E: From<Halt>>(task: impl FnOnce() -> Result<T, E>) -> 
 /// Runs `own` on this thread and each of `others` on a new one, and gives their results, its own first. Those
 /// for which the system has no thread are left out. The tasks must be `guarded`.
 #[cfg(not(shuttle))]
-pub(super) fn together<T: Send>(
+pub(crate) fn together<T: Send>(
     own: impl FnOnce() -> T,
     others: impl Iterator<Item = impl FnOnce() -> T + Send>,
 ) -> Vec<T> {
@@ -47,7 +47,7 @@ pub(super) fn together<T: Send>(
 }
 
 #[cfg(shuttle)]
-pub(super) fn together<T: Send>(
+pub(crate) fn together<T: Send>(
     own: impl FnOnce() -> T,
     others: impl Iterator<Item = impl FnOnce() -> T + Send>,
 ) -> Vec<T> {

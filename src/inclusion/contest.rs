@@ -33,8 +33,12 @@ impl Contest {
         }
     }
 
-    pub fn takes(&self, shortcut: Shortcut, run: &Run) -> bool {
+    fn takes(&self, shortcut: Shortcut, run: &Run) -> bool {
         self.problem.is_plain() && run.options.takes(shortcut)
+    }
+
+    pub fn knows_stems(&self) -> bool {
+        self.subsets.as_ref().is_some_and(Subsets::is_finished)
     }
 
     pub fn probe(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
@@ -52,7 +56,7 @@ impl Contest {
     }
 
     pub fn subsets(&mut self, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
-        if !self.takes(Shortcut::Subsets, run) || self.subsets.as_ref().is_some_and(Subsets::is_finished) {
+        if !self.takes(Shortcut::Subsets, run) || self.knows_stems() {
             return Ok(None);
         }
         let name = Shortcut::Subsets.name();

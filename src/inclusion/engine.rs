@@ -62,8 +62,10 @@ impl Engine {
     /// Lets the search go on for `fuel`. `late_start` is the one that it was started with.
     pub fn run(&mut self, late_start: Option<&Subsets>, fuel: u64, run: &mut Run) -> Result<Option<Answer>, Halt> {
         self.with_dependent_mut(|Watched { product, .. }, search| {
-            let options = run.options;
-            let outcome = run.stage("search", |meter| search.run(fuel, &|| options.thread_count(), meter));
+            let (options, known) = (run.options, run.threads.clone());
+            let threads = || *known.get_or_init(|| options.thread_count());
+            let outcome = run.stage("search", |meter| search.run(fuel, &threads, meter));
+            run.threads = known;
             let counts = search.counts();
             run.count("search", "macrostates", product.complement().macrostate_count());
             run.count("search", "states", counts.nodes as usize);

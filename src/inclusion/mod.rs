@@ -3,11 +3,14 @@
 mod contest;
 mod engine;
 mod incremental;
+mod lanes;
 mod problem;
+mod race;
 mod schedule;
 mod shortcuts;
 mod watch;
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use crate::alphabet::{self, Lettered};
@@ -62,7 +65,8 @@ fn report(
     if options.strategy == Some(Strategy::Postponed) {
         return Err(Error::input(None, "the postponed strategy builds the whole complement, so a check cannot use it"));
     }
-    let mut run = Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None };
+    let mut run =
+        Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None, threads: OnceCell::new() };
     let verdict = match counterexample(&mut run).map_err(Error::from) {
         Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
         Err(Error::Stopped(reason)) => {
@@ -91,6 +95,8 @@ struct Run<'a> {
     stats: Stats,
     /// While the stages work on a derived problem, the shortcut that derived it. All they do counts as that.
     within: Option<Shortcut>,
+    /// The threads that a stage may use, once that has been asked.
+    threads: OnceCell<usize>,
 }
 
 impl<'a> Run<'a> {
@@ -107,6 +113,18 @@ impl<'a> Run<'a> {
     fn credit(&mut self, stage: &'static str, answer: Option<Answer>) -> Option<Answer> {
         self.stats.decided_by = answer.is_some().then(|| self.charged(stage));
         answer
+    }
+
+    /// Runs `task` on the problem that `shortcut` has derived.
+    fn within<T>(&mut self, shortcut: Shortcut, task: impl FnOnce(&mut Self) -> T) -> T {
+        self.within = Some(shortcut);
+        let result = task(self);
+        self.within = None;
+        result
+    }
+
+    fn threads(&self) -> usize {
+        *self.threads.get_or_init(|| self.options.thread_count())
     }
 
     fn charged(&self, stage: &'static str) -> &'static str {

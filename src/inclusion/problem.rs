@@ -62,7 +62,7 @@ impl Problem {
 
     /// `left` and the Büchi graph `right` are trimmed.
     pub fn new(left: Tela, right: &Graph, labels: Option<Arc<Alphabet>>, meter: &mut Meter) -> Result<Self, Halt> {
-        Self::with(left, Tela::buchi(saturated(right, meter)?), false, labels, meter)
+        Self::with(left, Tela::buchi(saturated(right, meter)?.indexed()), false, labels, meter)
     }
 
     fn with(
@@ -101,6 +101,11 @@ impl Problem {
         self.right.graph.all_edges().iter().all(|edge| edge.marks == ACCEPTING)
     }
 
+    /// A as a trimmed Büchi graph.
+    pub fn left_as_buchi(&self, meter: &mut Meter) -> Result<Graph, Halt> {
+        Ok(reduce::trim(&Tela::buchi(reduce::to_buchi(&self.left, meter)?), meter)?.graph)
+    }
+
     pub fn edge_count(&self) -> usize {
         self.left.graph.edge_count() + self.right.graph.edge_count()
     }
@@ -135,7 +140,7 @@ fn is_deterministic(graph: &Graph, labels: Option<&Alphabet>, meter: &mut Meter)
     Ok(graph.initial.len() <= 1)
 }
 
-fn append(union: &mut Graph, graph: &Graph) {
+pub(super) fn append(union: &mut Graph, graph: &Graph) {
     let offset = union.state_count() as StateId;
     union.initial.extend(graph.initial.iter().map(|state| state + offset));
     for state in graph.states() {
@@ -146,7 +151,7 @@ fn append(union: &mut Graph, graph: &Graph) {
 
 /// `graph` with a mark on every edge that lies on no cycle of unmarked edges. A run that takes such an edge
 /// infinitely often is accepting anyway, so the language stays, and B shows sooner that it accepts.
-fn saturated(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt> {
+pub(super) fn saturated(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt> {
     let parts = graph.filtered(|_, edge| edge.marks != ACCEPTING).sccs(meter)?;
     let mut result = Graph::new(graph.initial.clone());
     for state in graph.states() {

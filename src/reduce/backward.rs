@@ -9,7 +9,7 @@ use crate::error::Halt;
 ///
 /// For every path from an initial state in either automaton, the other has one on the same word with marks
 /// that are at least as good. By König's lemma the same holds of runs, so the language stays.
-pub(super) fn backward_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+pub(crate) fn backward_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     let graph = &automaton.graph;
     meter.tick(8 * graph.edge_count())?;
     meter.reserve(4 * size_of_val(graph.all_edges()))?;

@@ -19,7 +19,7 @@ pub(crate) fn bisimulation_quotient(automaton: &Tela, meter: &mut Meter) -> Resu
 }
 
 /// For each state, the one that stands for its class.
-pub(super) fn bisimilar_leaders(graph: &Graph, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
+pub(crate) fn bisimilar_leaders(graph: &Graph, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     meter.reserve(24 * graph.edge_count() + 48 * graph.state_count())?;
     meter.tick(2 * graph.edge_count())?;
     let incoming = graph.reversed();

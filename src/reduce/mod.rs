@@ -20,7 +20,8 @@ mod simulation;
 mod transient;
 mod trim;
 
-pub(crate) use bisimulation::bisimulation_quotient;
+pub(crate) use backward::backward_quotient;
+pub(crate) use bisimulation::{bisimilar_leaders, bisimulation_quotient};
 pub(crate) use buchi::{to_buchi, to_buchi_with_origins};
 pub(crate) use generalized::to_generalized_buchi;
 use mark_order::MarkOrder;

@@ -10,7 +10,7 @@ use crate::error::Halt;
 
 /// A concurrent map with enough shards that workers rarely meet, and that one shard grows in little time.
 pub(crate) fn shared_map<K: Eq + Hash, V>() -> DashMap<K, V, FixedState> {
-    DashMap::with_hasher_and_shard_amount(FixedState::default(), 256)
+    DashMap::with_hasher_and_shard_amount(FixedState::default(), 64)
 }
 
 /// Distinct lists of words. A list's number is its address in an arena, and the empty list is 0.

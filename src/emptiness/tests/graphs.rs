@@ -172,7 +172,6 @@ impl TestGraph {
         let (budget, mut search) = (Budget::new(), self.search());
         let outcome = loop {
             let outcome = search.run(fuel, &|| threads, &mut Meter::new(&budget)).unwrap();
-            assert!(search.proved_empty().all(|node| truth.is_empty_from(node)), "a node is wrongly proved empty");
             if outcome != Outcome::Paused {
                 break outcome;
             }
@@ -192,7 +191,7 @@ impl TestGraph {
             return false;
         }
         assert!(outcome == Outcome::Empty && truth.is_empty_from(0), "an accepting cycle was missed");
-        assert_eq!((finished, bits(search.proved_empty())), (truth.reach[0], truth.reach[0]));
+        assert_eq!(finished, truth.reach[0]);
         assert_eq!(search.counts().nodes, u64::from(finished.count_ones()));
         true
     }

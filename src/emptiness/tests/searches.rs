@@ -118,7 +118,7 @@ fn workers_may_come_and_go_between_pauses() {
     let outcome = turns.find_map(|threads| {
         Some(search.run(5000, &|| threads, &mut Meter::new(&budget)).unwrap()).filter(|end| *end != Outcome::Paused)
     });
-    assert_eq!((outcome, search.proved_empty().count()), (Some(Outcome::Empty), 20_000));
+    assert_eq!((outcome, search.counts().nodes), (Some(Outcome::Empty), 20_000));
     assert_eq!(budget.progress().states / 4000, 4);
 }
 
@@ -206,15 +206,6 @@ fn only_the_first_list_of_a_nodes_edges_counts() {
     });
     let (outcome, counts) = run(&gated(graph, 4), 4);
     assert_eq!((outcome, counts.nodes, counts.edges, counts.sccs), (Outcome::Empty, 2, 1, 2));
-}
-
-#[test]
-fn what_finished_before_a_failed_check_stays_proved() {
-    let edges: [(_, _, &[_]); 6] = [(0, 1, &[]), (0, 2, &[]), (1, 1, &[0, 1]), (2, 3, &[1]), (3, 2, &[]), (3, 3, &[0])];
-    let graph = TestGraph::listed(rabin(), &edges);
-    let mut search = graph.search();
-    assert!(matches!(search.run(u64::MAX, &|| 1, &mut Meter::new(&Budget::new())), Ok(Outcome::Lasso(_))));
-    assert_eq!(Vec::from_iter(search.proved_empty()), [1]);
 }
 
 #[test]

@@ -20,9 +20,9 @@ use smallvec::SmallVec;
 
 use super::super::problem::Problem;
 use super::Antichain;
-use super::powerset::{Powerset, SetId};
+use super::powerset::{Powerset, SetId, doubled};
 use crate::automaton::state_set::decode;
-use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarksId, StateId, UNMARKED};
+use crate::automaton::{Acceptance, Atom, Colour, Graph, MarksId, StateId, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -47,7 +47,6 @@ struct Root {
 }
 
 pub(in crate::inclusion) struct Breakpoint {
-    /// B, and a second copy that its accepting edges also lead to.
     doubled: Graph,
     /// A's condition with every `Fin` granted. It accepts an SCC if the real one accepts any cycle inside.
     generous: Acceptance,
@@ -70,25 +69,9 @@ impl Breakpoint {
     pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
         let (left, right) = (&problem.left.graph, &problem.right.graph);
         let count = right.state_count();
-        let mut doubled = Graph::default();
-        for (state, is_copy) in
-            [false, true].into_iter().flat_map(|is_copy| right.states().map(move |state| (state, is_copy)))
-        {
-            meter.tick(1 + 2 * right.edges(state).len())?;
-            for &edge in right.edges(state) {
-                if !is_copy {
-                    doubled.push_edge(edge);
-                }
-                // An accepting edge from the copy adds nothing, as its source is reached in the original too.
-                if is_copy != (edge.marks == ACCEPTING) {
-                    doubled.push_edge(Edge { target: edge.target + count as StateId, ..edge });
-                }
-            }
-            doubled.end_state_sorted();
-        }
         let (unproved, places, open, roots, path, pending, good) = Default::default();
         let mut proof = Breakpoint {
-            doubled,
+            doubled: doubled(right, meter)?,
             generous: problem.left.acceptance.assume(|atom| matches!(atom, Atom::Fin(_)).then_some(true)),
             sets: Powerset::new(2 * count),
             goals: Antichain::new(left.state_count(), count),

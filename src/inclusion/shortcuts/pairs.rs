@@ -2,11 +2,14 @@
 
 use foldhash::HashMap;
 
-use super::super::problem::Problem;
-use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId, Tela};
+use super::super::problem::{Problem, append, saturated};
+use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::reduce;
+
+/// A game with this many times the edges of both automata is worth a search for twins.
+const SWOLLEN: usize = 4;
 
 /// The product of two Büchi automata, with B's marks. Its letters are the *edges of A*, by their index.
 pub(in crate::inclusion) struct Pairs {
@@ -16,15 +19,42 @@ pub(in crate::inclusion) struct Pairs {
     pub(super) pairs: Vec<(StateId, StateId)>,
     pub(super) graph: Graph,
     numbers: HashMap<(StateId, StateId), StateId>,
+    extent: Extent,
+}
+
+/// Which pairs and edges are built. A game may leave out replies, since that can only make Duplicator lose.
+pub(super) enum Extent {
+    All,
+    /// A pair gets no edges if B has no reply to one of A's. Spoiler wins there anyway.
+    Game,
+    /// A `Game` that starts again `WithTwins` if it swells.
+    Plain,
+    /// Where a reply leads to a *twin* of Spoiler's state, it is the only one, since copying him wins from there. So
+    /// the game of an automaton against its like is no larger than that. Twins are bisimilar, and have equal numbers
+    /// here: first the states of A, then those of B.
+    WithTwins(Vec<StateId>),
 }
 
 impl Pairs {
-    pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
-        let left = reduce::trim(&Tela::buchi(reduce::to_buchi(&problem.left, meter)?), meter)?.graph;
-        let mut product = Pairs { left, pairs: Vec::new(), graph: Graph::default(), numbers: HashMap::default() };
+    /// All pairs that are reachable.
+    pub fn all(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
+        Self::new(problem.left_as_buchi(meter)?, problem, Extent::All, meter)
+    }
+
+    /// Those that the simulation game needs.
+    pub fn for_game(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
+        Self::new(problem.left_as_buchi(meter)?, problem, Extent::Plain, meter)
+    }
+
+    pub(super) fn new(left: Graph, problem: &Problem, extent: Extent, meter: &mut Meter) -> Result<Self, Halt> {
+        let (pairs, graph, numbers) = Default::default();
+        let mut product = Pairs { left, pairs, graph, numbers, extent };
+        let starts: Vec<_> =
+            problem.right.graph.initial.iter().map(|&target| Edge { target, ..Edge::default() }).collect();
         for &state in &product.left.initial {
-            meter.tick(10 * problem.right.graph.initial.len())?;
-            product.pairs.extend(problem.right.graph.initial.iter().map(|&other| (state, other)));
+            meter.tick(10 * starts.len())?;
+            let others = product.extent.best(&starts, state, product.left.state_count());
+            product.pairs.extend(others.iter().map(|other| (state, other.target)));
         }
         product.numbers.extend(product.pairs.iter().copied().zip(0..));
         product.graph.initial.extend(0..product.pairs.len() as StateId);
@@ -37,28 +67,55 @@ impl Pairs {
 
     /// Explores for about `fuel`, and tells whether the product is complete.
     pub fn run(&mut self, problem: &Problem, fuel: u64, meter: &mut Meter) -> Result<bool, Halt> {
-        let Pairs { left, pairs, graph, numbers } = self;
         let end = meter.spent() + fuel;
-        while let Some(&(state, other)) = pairs.get(graph.state_count()) {
+        while self.graph.state_count() < self.pairs.len() {
             if meter.spent() >= end {
                 return Ok(false);
             }
-            for (edge, index) in left.edges(state).iter().zip(left.edge_range(state)) {
-                let replies = problem.right.graph.edges_on(other, edge.letter);
-                meter.tick(4 + 8 * replies.len())?;
-                for reply in replies {
-                    let pair = (edge.target, reply.target);
-                    let target = *numbers.entry(pair).or_insert_with(|| {
-                        pairs.push(pair);
-                        pairs.len() as StateId - 1
-                    });
-                    graph.push_edge(Edge { letter: index as LetterId, target, marks: reply.marks });
-                }
+            self.expand_next(&problem.right.graph, meter)?;
+            let size = self.left.edge_count() + problem.right.graph.edge_count();
+            if matches!(self.extent, Extent::Plain) && self.graph.edge_count() > SWOLLEN * size {
+                self.find_twins(problem, meter)?;
             }
-            graph.end_state_sorted();
         }
-        *numbers = HashMap::default();
+        self.numbers = HashMap::default();
         Ok(true)
+    }
+
+    fn expand_next(&mut self, right: &Graph, meter: &mut Meter) -> Result<(), Halt> {
+        let Pairs { left, pairs, graph, numbers, extent } = self;
+        let (state, other) = pairs[graph.state_count()];
+        meter.tick(4 + 2 * left.edges(state).len())?;
+        let is_lost = !matches!(extent, Extent::All)
+            && left.edges_by_letter(state).any(|edges| right.edges_on(other, edges[0].letter).is_empty());
+        for (edge, index) in left.edges(state).iter().zip(left.edge_range(state)).take_while(|_| !is_lost) {
+            let replies = right.edges_on(other, edge.letter);
+            meter.tick(4 + 10 * replies.len())?;
+            for reply in extent.best(replies, edge.target, left.state_count()) {
+                let pair = (edge.target, reply.target);
+                let target = *numbers.entry(pair).or_insert_with(|| {
+                    pairs.push(pair);
+                    pairs.len() as StateId - 1
+                });
+                graph.push_edge(Edge { letter: index as LetterId, target, marks: reply.marks });
+            }
+        }
+        graph.end_state_sorted();
+        Ok(())
+    }
+
+    /// Starts again with twins, if A has any in B.
+    fn find_twins(&mut self, problem: &Problem, meter: &mut Meter) -> Result<(), Halt> {
+        let mut both = saturated(&self.left, meter)?;
+        append(&mut both, &problem.right.graph);
+        let leaders = reduce::bisimilar_leaders(&both, meter)?;
+        let is_left = |state: usize| state < self.left.state_count();
+        if leaders.iter().enumerate().any(|(state, &leader)| is_left(state) != is_left(leader as usize)) {
+            *self = Pairs::new(std::mem::take(&mut self.left), problem, Extent::WithTwins(leaders), meter)?;
+        } else {
+            self.extent = Extent::Game;
+        }
+        Ok(())
     }
 
     /// Whether A accepts on the edge that a letter of `graph` stands for.
@@ -68,14 +125,19 @@ impl Pairs {
 
     /// Whether each initial state of A is in an initial pair that is `chosen`.
     pub fn covers_initial(&self, chosen: &bitvec::slice::BitSlice) -> bool {
-        let mut covered: Vec<_> = self
-            .graph
-            .initial
-            .iter()
-            .filter(|&&pair| chosen[pair as usize])
-            .map(|&pair| self.pairs[pair as usize].0)
-            .collect();
+        let chosen = self.graph.initial.iter().filter(|&&pair| chosen[pair as usize]);
+        let mut covered: Vec<_> = chosen.map(|&pair| self.pairs[pair as usize].0).collect();
         covered.dedup();
         covered.len() == self.left.initial.len()
+    }
+}
+
+impl Extent {
+    /// Those of `replies` that are worth trying when A, which has `left_states`, goes to `state`.
+    #[inline]
+    fn best<'a>(&self, replies: &'a [Edge], state: StateId, left_states: usize) -> &'a [Edge] {
+        let Extent::WithTwins(leaders) = self else { return replies };
+        let is_twin = |reply: &&Edge| leaders[left_states + reply.target as usize] == leaders[state as usize];
+        replies.iter().filter(is_twin).max_by_key(|reply| reply.marks).map_or(replies, std::slice::from_ref)
     }
 }

@@ -3,7 +3,9 @@
 use foldhash::HashMap;
 
 use crate::automaton::state_set::{Collector, decode, encode};
-use crate::automaton::{Graph, LetterId, StateId};
+use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
+use crate::budget::Meter;
+use crate::error::Halt;
 use crate::store::ListSet;
 
 pub(super) type SetId = u32;
@@ -61,14 +63,31 @@ impl Powerset {
 
     /// The successor of `set` in `graph`. Adds its work to `work`.
     pub fn successor(&mut self, graph: &Graph, set: SetId, letter: LetterId, work: &mut usize) -> SetId {
+        self.image(set, letter, work, |state| (0, graph.edges_on(state, letter)))
+    }
+
+    /// The same in copies of `graph` that lie side by side.
+    pub fn successor_in_rows(&mut self, graph: &Graph, set: SetId, letter: LetterId, work: &mut usize) -> SetId {
+        let width = graph.state_count() as StateId;
+        self.image(set, letter, work, |member| (member - member % width, graph.edges_on(member % width, letter)))
+    }
+
+    /// `step` gives the edges of a member on `letter`, and what to add to their targets.
+    fn image<'g>(
+        &mut self,
+        set: SetId,
+        letter: LetterId,
+        work: &mut usize,
+        step: impl Fn(StateId) -> (StateId, &'g [Edge]),
+    ) -> SetId {
         *work += 6;
         if let Some(&known) = self.successors.get(&(set, letter)) {
             return known;
         }
         self.members(set);
-        for &state in &self.members {
-            let edges = graph.edges_on(state, letter);
-            edges.iter().for_each(|edge| self.collector.insert(edge.target));
+        for &member in &self.members {
+            let (offset, edges) = step(member);
+            edges.iter().for_each(|edge| self.collector.insert(offset + edge.target));
             *work += 3 + edges.len();
         }
         let next = self.intern(&[]);
@@ -76,4 +95,26 @@ impl Powerset {
         *work += 20 + self.size(next) as usize;
         next
     }
+}
+
+/// The Büchi `graph`, and after it a second copy that its accepting edges also lead to. From a set of states of the
+/// first, the copy holds those that are reached by way of an accepting edge.
+pub(super) fn doubled(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt> {
+    let mut doubled = Graph::default();
+    for is_copy in [false, true] {
+        for state in graph.states() {
+            meter.tick(1 + 2 * graph.edges(state).len())?;
+            for &edge in graph.edges(state) {
+                if !is_copy {
+                    doubled.push_edge(edge);
+                }
+                // An accepting edge from the copy adds nothing, as its source is reached in the original too.
+                if is_copy != (edge.marks == ACCEPTING) {
+                    doubled.push_edge(Edge { target: edge.target + graph.state_count() as StateId, ..edge });
+                }
+            }
+            doubled.end_state_sorted();
+        }
+    }
+    Ok(doubled.indexed())
 }

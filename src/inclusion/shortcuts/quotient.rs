@@ -1,5 +1,5 @@
-//! Shrinks both automata by direct simulation. Each keeps its language, so the problem keeps its answer and its
-//! counterexamples.
+//! Shrinks both automata by bisimulation and direct simulation, forwards and backwards. Each keeps its language, so
+//! the problem keeps its answer and its counterexamples.
 
 use super::super::problem::Problem;
 use crate::automaton::Tela;
@@ -7,25 +7,60 @@ use crate::budget::Meter;
 use crate::error::Halt;
 use crate::reduce;
 
-/// The smaller problem, if it is smaller by enough to be worth starting again. With `prunes`, it comes with the
-/// simulation by which the engine prunes macrostates.
-pub(in crate::inclusion) fn quotient(
-    problem: &Problem,
-    prunes: bool,
-    meter: &mut Meter,
-) -> Result<Option<Problem>, Halt> {
-    let (left, right) = (shrunk(&problem.left, meter)?, shrunk(&problem.right, meter)?);
-    let shrank = |new: &Tela, old: &Tela| 10 * new.graph.edge_count() < 9 * old.graph.edge_count();
-    if !shrank(&left, &problem.left) && !shrank(&right, &problem.right) {
-        return Ok(None);
-    }
-    let mut smaller = Problem::new(left, &right.graph, None, meter)?;
-    smaller.simulation = prunes.then(|| reduce::direct_simulation(&smaller.right, meter)).transpose()?;
-    Ok(Some(smaller))
+type Reduction = fn(&Tela, &mut Meter) -> Result<Tela, Halt>;
+
+/// Each is applied to B and then to A, the cheapest first.
+const REDUCTIONS: [Reduction; 4] = [reduce::bisimulation_quotient, forwards, backwards, forwards];
+
+fn forwards(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+    reduce::trim(&reduce::quotient(automaton, &reduce::direct_simulation(automaton, meter)?, meter)?, meter)
 }
 
-fn shrunk(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
-    let merged = reduce::bisimulation_quotient(automaton, meter)?;
-    let relation = reduce::direct_simulation(&merged, meter)?;
-    reduce::trim(&reduce::quotient(&merged, &relation, meter)?, meter)
+fn backwards(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+    reduce::trim(&reduce::backward_quotient(automaton, meter)?, meter)
+}
+
+/// The reductions so far.
+#[derive(Default)]
+pub(in crate::inclusion) struct Quotient {
+    /// B and A, where they differ from the problem's.
+    reduced: [Option<Tela>; 2],
+    steps: usize,
+    smaller: Option<Problem>,
+}
+
+impl Quotient {
+    pub fn is_finished(&self) -> bool {
+        self.steps == 2 * REDUCTIONS.len()
+    }
+
+    /// The problem that the last turn has made, if it is smaller by enough to be worth starting again. The next turn
+    /// must be on that problem.
+    pub fn take_smaller(&mut self) -> Option<Problem> {
+        self.smaller.take()
+    }
+
+    /// Applies the next reductions that `fuel` suffices for. With `prunes`, a smaller problem comes with the
+    /// simulation by which the engine prunes macrostates, if that is affordable.
+    pub fn run(&mut self, problem: &Problem, prunes: bool, fuel: u64, meter: &mut Meter) -> Result<(), Halt> {
+        let (sides, end) = ([&problem.right, &problem.left], meter.spent() + fuel);
+        while !self.is_finished() {
+            let (reduction, side) = (REDUCTIONS[self.steps / 2], self.steps % 2);
+            let automaton = self.reduced[side].as_ref().unwrap_or(sides[side]);
+            let left_over = end.saturating_sub(meter.spent());
+            let Some(reduced) = meter.with_fuel(left_over, |meter| reduction(automaton, meter))? else { break };
+            self.reduced[side] = Some(reduced);
+            self.steps += 1;
+        }
+        let [right, left] = [0, 1].map(|side| self.reduced[side].as_ref().unwrap_or(sides[side]));
+        let shrank = |new: &Tela, old: &Tela| 10 * new.graph.edge_count() < 9 * old.graph.edge_count();
+        if shrank(left, &problem.left) || shrank(right, &problem.right) {
+            let mut smaller = Problem::new(left.clone(), &right.graph, None, meter)?;
+            if prunes {
+                smaller.simulation = meter.with_fuel(fuel, |meter| reduce::direct_simulation(&smaller.right, meter))?;
+            }
+            (self.smaller, self.reduced) = (Some(smaller), [None, None]);
+        }
+        Ok(())
+    }
 }

@@ -4,7 +4,7 @@
 //! **Soundness.** B rejects uv exactly if it rejects v from the set reached by u, and then it rejects v from
 //! every subset too. When the exploration ends, every reachable pair has an explored pair below it, by induction
 //! on the word. So if there is a counterexample, there is one from an explored pair whose run of A stays in its
-//! accepting SCC. That pair descends from a `Start`, so the engine needs to look only there, and only inside
+//! accepting SCC. That pair descends from one of the `starts`, so the engine needs to look only there, and only inside
 //! those SCCs. It may not skip supersets itself, as that would cut cycles.
 //!
 //! An empty H refutes at once, since A is trimmed. If no H is empty, B has runs on all prefixes of a word of A,
@@ -37,7 +37,7 @@ struct Pair {
     letter: LetterId,
 }
 
-/// An explored pair by which A enters an accepting SCC.
+/// An explored pair.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::inclusion) struct Start(u32);
 
@@ -48,6 +48,8 @@ pub(in crate::inclusion) struct Subsets {
     /// The sizes and indices of the pairs that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
+    /// The indices of the explored pairs.
+    kept: Vec<u32>,
     starts: Vec<Start>,
 }
 
@@ -60,6 +62,7 @@ impl Subsets {
             seen: HashSet::default(),
             queue: BinaryHeap::new(),
             explored: Antichain::new(left.state_count(), right.state_count()),
+            kept: Vec::new(),
             starts: Vec::new(),
         };
         let set = subsets.sets.intern(&right.initial);
@@ -93,6 +96,7 @@ impl Subsets {
             let mut work = 15;
             let is_settled = !problem.sufficient.is_empty() && problem.is_settled(self.sets.members(set));
             if !is_settled && self.explored.insert_if_minimal(state, self.sets.encoding(set), &mut work) {
+                self.kept.push(index);
                 let came_from = self.pairs.get(parent as usize).map(|parent| problem.left_sccs.of(parent.state));
                 if problem.is_in_accepting_scc(state) && came_from != Some(problem.left_sccs.of(state)) {
                     self.starts.push(Start(index));
@@ -121,6 +125,12 @@ impl Subsets {
         &mut self.explored
     }
 
+    /// The explored pairs, each with its state of A.
+    pub fn explored_stems(&self) -> impl Iterator<Item = (StateId, Start)> {
+        self.kept.iter().map(|&index| (self.pairs[index as usize].state, Start(index)))
+    }
+
+    /// The explored pairs by which A enters an accepting SCC.
     pub fn starts(&self) -> &[Start] {
         &self.starts
     }
