@@ -161,3 +161,30 @@ fn subsumption_keeps_both_verdicts() {
     let (included, refuted) = firings(&[Shortcut::Subsumption], counted("search", "skipped"));
     assert!(included >= 10 && refuted >= 1, "it fired too rarely: {included} and {refuted}");
 }
+
+/// A random automaton of Tabakov and Vardi's model, as `.ba`.
+fn random_ba(rng: &mut Rng, states: u32) -> String {
+    let letters = ["x", "y"].into_iter().cycle().take(4 * states as usize);
+    let edges: String =
+        letters.map(|letter| format!("{letter},{}->{}\n", rng.u32(..states), rng.u32(..states))).collect();
+    format!("0\n{edges}0\n1\n2\n")
+}
+
+#[test]
+fn lanes_that_race_agree_with_lanes_that_take_turns() {
+    let mut raced = 0;
+    for (seed, mut rng) in cases(21 << 32, 150) {
+        let [a, b] = [(); 2].map(|()| random_ba(&mut rng, 24).parse::<Automaton>().unwrap());
+        let mut options = Options::default();
+        options.disabled = Shortcut::ALL.iter().copied().filter(|&s| s != Shortcut::Forq && rng.bool()).collect();
+        let [alone, two, many] = [1, 2, 8].map(|threads| {
+            options.threads = std::num::NonZeroUsize::new(threads);
+            let report = incl::check_with(&a, &[&b], &options, &Budget::new()).unwrap();
+            // FORQ has its first turn in a round that is long enough for threads.
+            raced += usize::from(threads == 2 && report.stats.count("forq", "periods").is_some());
+            std::mem::discriminant(&report.verdict)
+        });
+        assert!(alone == two && alone == many, "seed {seed}, {options:?}");
+    }
+    assert!(raced >= 10, "only {raced} checks came to a race");
+}

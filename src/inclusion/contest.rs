@@ -21,9 +21,9 @@ pub(super) struct Contest {
 }
 
 impl Contest {
-    pub fn new(problem: Problem) -> Self {
+    pub fn new(problem: Arc<Problem>) -> Self {
         Contest {
-            problem: Arc::new(problem),
+            problem,
             probe: None,
             subsets: None,
             periods: None,

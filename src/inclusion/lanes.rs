@@ -105,11 +105,7 @@ impl Lane for Contest {
 impl Lane for Quotient {
     fn advance(&mut self, problem: &Problem, turn: Turn, run: &mut Run) -> Result<Progress, Halt> {
         let prunes = run.options.simulation;
-        if problem.is_plain()
-            && run.options.takes(Shortcut::Quotient)
-            && turn.serves(&[Shortcut::Quotient], 2)
-            && !self.is_finished()
-        {
+        if self.is_pending(problem, run.options) && turn.serves(&[Shortcut::Quotient], 2) {
             run.stage(Shortcut::Quotient.name(), |meter| self.run(problem, prunes, turn.fuel, meter))?;
         }
         Ok(Progress::Going)
@@ -195,7 +191,7 @@ impl Lane for Cut {
             let (problem, letters) = run.stage(name, |meter| cut(pairs, &simulating, meter))?;
             run.count(name, "simulating pairs", simulating.count_ones());
             problem.record(name, &mut run.stats);
-            *self = Cut::Running(Box::new(Contest::new(problem)), letters);
+            *self = Cut::Running(Box::new(Contest::new(problem.into())), letters);
         }
         let Cut::Running(contest, letters) = self else { return Ok(Progress::Going) };
         let stages: [(Stage, u64); 2] = [(Contest::subsets, 2 * fuel), (Contest::search, fuel)];
@@ -217,7 +213,7 @@ impl Lane for Universality {
         let name = Shortcut::Universality.name();
         let contest = match &mut self.0 {
             Some(contest) => contest,
-            empty => empty.insert(Contest::new(run.stage(name, |meter| universality(problem, meter))?)),
+            empty => empty.insert(Contest::new(run.stage(name, |meter| universality(problem, meter))?.into())),
         };
         let stages: [(Stage, u64); 3] =
             [(Contest::subsets, turn.fuel), (Contest::breakpoint, turn.fuel), (Contest::search, turn.fuel / 2)];

@@ -13,8 +13,8 @@ use super::problem::Problem;
 use super::race::race;
 use super::shortcuts::Quotient;
 use super::{Answer, Run};
-use crate::Shortcut;
 use crate::error::Halt;
+use crate::{Error, Reason, Shortcut};
 
 /// The fuel of the first round is this, about 50 µs, and a few passes over the automata.
 const FIRST_FUEL: u64 = 1 << 14;
@@ -61,10 +61,24 @@ pub(super) fn decide(problem: Problem, run: &mut Run) -> Result<Answer, Halt> {
 
 impl Schedule {
     fn new(problem: Problem, quotient: Quotient, run: &Run) -> Self {
-        Schedule { lanes: lanes::all(&problem, run.options), main: Contest::new(problem), quotient }
+        Schedule { lanes: lanes::all(&problem, run.options), main: Contest::new(Arc::new(problem)), quotient }
     }
 
-    fn round(&mut self, mut turn: Turn, run: &mut Run) -> Result<Option<Answer>, Halt> {
+    /// A round that survives, once, the shortcuts running out of memory. The engine then starts again without those
+    /// that it can spare, since an interrupted stage cannot go on.
+    fn round(&mut self, turn: Turn, run: &mut Run) -> Result<Option<Answer>, Halt> {
+        let has_spares = !self.lanes.is_empty() || self.quotient.is_pending(&self.main.problem, run.options);
+        match self.take_turns(turn, run) {
+            Err(Halt::Failed(error)) if has_spares && matches!(*error, Error::Stopped(Reason::Memory)) => {
+                let main = Contest::new(Arc::clone(&self.main.problem));
+                *self = Schedule { main, lanes: Vec::new(), quotient: Quotient::finished() };
+                Ok(None)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn take_turns(&mut self, mut turn: Turn, run: &mut Run) -> Result<Option<Answer>, Halt> {
         turn.knows_stems |= self.main.knows_stems();
         let problem = Arc::clone(&self.main.problem);
         let has_shortcuts = problem.is_plain() && Shortcut::ALL.iter().any(|&shortcut| run.options.takes(shortcut));
@@ -88,5 +102,53 @@ impl Schedule {
         } else {
             Ok(None)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::num::NonZeroUsize;
+
+    use super::*;
+    use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
+    use crate::budget::Meter;
+    use crate::{Budget, Options, Stats};
+
+    struct Failing(fn() -> Halt);
+
+    impl Lane for Failing {
+        fn advance(&mut self, _: &Problem, _: Turn, _: &mut Run) -> Result<Progress, Halt> {
+            Err(self.0())
+        }
+    }
+
+    /// Two rounds on a true inclusion, with one lane that fails.
+    fn rounds_beside(failure: fn() -> Halt, threads: usize) -> Result<Option<Answer>, Error> {
+        let mut options = Options { threads: NonZeroUsize::new(threads), ..Options::default() };
+        options.disabled.extend([Shortcut::Subsets, Shortcut::Breakpoint]);
+        let budget = Budget::new();
+        let (meter, stats) = (Meter::new(&budget), Stats::default());
+        let run = &mut Run { options: &options, meter, stats, within: None, threads: Default::default() };
+        let ring = Graph::from_edges(1, vec![0], &[(0, Edge { letter: 0, target: 0, marks: ACCEPTING })]);
+        let problem = Problem::new(Tela::buchi(ring.clone()), &ring, None, &mut run.meter)?;
+        let mut schedule = Schedule::new(problem, Quotient::default(), run);
+        schedule.lanes = vec![Box::new(Failing(failure))];
+        assert!(schedule.round(Turn::in_round(2, RACING_FUEL), run)?.is_none());
+        Ok(schedule.round(Turn::in_round(3, RACING_FUEL), run)?)
+    }
+
+    #[test]
+    fn the_engine_goes_on_when_a_lane_runs_out_of_memory() {
+        for threads in [1, 4] {
+            assert!(matches!(rounds_beside(|| Reason::Memory.into(), threads), Ok(Some(Answer::Included))));
+        }
+    }
+
+    #[test]
+    fn any_other_failure_of_a_lane_ends_the_check() {
+        for threads in [1, 4] {
+            assert!(matches!(rounds_beside(|| Reason::Timeout.into(), threads), Err(Error::Stopped(Reason::Timeout))));
+        }
+        assert!(matches!(rounds_beside(|| panic!("on purpose"), 4), Err(Error::Internal(_))));
     }
 }

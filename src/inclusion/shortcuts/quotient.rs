@@ -5,12 +5,13 @@ use super::super::problem::Problem;
 use crate::automaton::Tela;
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::reduce;
+use crate::{Options, Shortcut, reduce};
 
 type Reduction = fn(&Tela, &mut Meter) -> Result<Tela, Halt>;
 
 /// Each is applied to B and then to A, the cheapest first.
 const REDUCTIONS: [Reduction; 4] = [reduce::bisimulation_quotient, forwards, backwards, forwards];
+const STEPS: usize = 2 * REDUCTIONS.len();
 
 fn forwards(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     reduce::trim(&reduce::quotient(automaton, &reduce::direct_simulation(automaton, meter)?, meter)?, meter)
@@ -30,8 +31,13 @@ pub(in crate::inclusion) struct Quotient {
 }
 
 impl Quotient {
-    pub fn is_finished(&self) -> bool {
-        self.steps == 2 * REDUCTIONS.len()
+    /// One that has nothing left to do.
+    pub fn finished() -> Self {
+        Quotient { steps: STEPS, ..Quotient::default() }
+    }
+
+    pub fn is_pending(&self, problem: &Problem, options: &Options) -> bool {
+        self.steps < STEPS && problem.is_plain() && options.takes(Shortcut::Quotient)
     }
 
     /// The problem that the last turn has made, if it is smaller by enough to be worth starting again. The next turn
@@ -44,7 +50,7 @@ impl Quotient {
     /// simulation by which the engine prunes macrostates, if that is affordable.
     pub fn run(&mut self, problem: &Problem, prunes: bool, fuel: u64, meter: &mut Meter) -> Result<(), Halt> {
         let (sides, end) = ([&problem.right, &problem.left], meter.spent() + fuel);
-        while !self.is_finished() {
+        while self.steps < STEPS {
             let (reduction, side) = (REDUCTIONS[self.steps / 2], self.steps % 2);
             let automaton = self.reduced[side].as_ref().unwrap_or(sides[side]);
             let left_over = end.saturating_sub(meter.spent());
