@@ -30,3 +30,8 @@ pub use inspect::{Block, Inspection, Scc, inspect};
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
 pub use stats::{StageStats, Stats};
 pub use witness::*;
+
+/// Runs the examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../docs/library.md"), include_str!("../docs/incremental.md"))]
+struct Manual;

@@ -20,7 +20,7 @@ use std::str::FromStr;
 
 pub use builder::Builder;
 pub(crate) use hoa::acc_name;
-pub use word::*;
+pub(crate) use word::parse_word;
 
 use crate::automaton::{Automaton, Vocabulary};
 use crate::budget::{Budget, Meter};

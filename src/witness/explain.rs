@@ -97,8 +97,8 @@ impl States {
 pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) -> Result<Explanation, Error> {
     budget.report_stage("explain");
     let meter = &mut Meter::new(budget);
-    let Spelling { letters, word } = Spelling::of(&counterexample.word.0)?;
-    let mut runs = runs_on(b, &letters)?;
+    let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
+    let mut runs = runs_on(b, &letters, meter)?;
     let survey = runs.survey(&word, meter)?;
     if survey.accepted {
         return Err(foreign(b));
@@ -134,8 +134,12 @@ fn stops_accepting(b: &Automaton, recurring: &[EdgeAt]) -> Rejection {
 }
 
 /// `automaton`, ready to read `letters` that the caller says come from a check of it.
-pub(super) fn runs_on<'a>(automaton: &'a Automaton, letters: &[Letter]) -> Result<Runs<'a, Total<'a>>, Error> {
-    Ok(Runs::new(automaton, Total::new(automaton, letters).map_err(|_| foreign(automaton))?))
+pub(super) fn runs_on<'a>(
+    automaton: &'a Automaton,
+    letters: &[Letter],
+    meter: &mut Meter,
+) -> Result<Runs<'a, Total<'a>>, Error> {
+    Ok(Runs::new(automaton, Total::new(automaton, letters, meter)?.ok_or_else(|| foreign(automaton))?))
 }
 
 pub(super) fn foreign(automaton: &Automaton) -> Error {

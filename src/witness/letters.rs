@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
-
 use super::runs::Matcher;
 use super::truth::Evaluator;
 use crate::automaton::{Automaton, Lasso, Letter, LetterId, Value, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// A word as numbers into its distinct letters, which are all of one kind and over the same propositions.
 pub(super) struct Spelling {
@@ -17,11 +16,12 @@ pub(super) struct Spelling {
 }
 
 impl Spelling {
-    pub fn of(word: &Lasso<Letter>) -> Result<Self, Halt> {
+    pub fn of(word: &Lasso<Letter>, meter: &mut Meter) -> Result<Self, Halt> {
         let first = word.cycle.first().ok_or_else(|| Halt::internal("a word has an empty cycle"))?;
-        let (mut letters, mut numbers) = (Vec::new(), HashMap::default());
+        let (mut letters, mut numbers) = (Vec::new(), GradualMap::default());
         let mut spelt = Vec::with_capacity(word.len());
         for letter in word.prefix.iter().chain(&word.cycle) {
+            meter.tick(8)?;
             let key: (&str, &[u32]) = match (&letter.0, &first.0) {
                 (Value::Symbol(symbol), Value::Symbol(_)) => (symbol, &[]),
                 (Value::Valuation { names, holding }, Value::Valuation { names: common, .. })
@@ -51,39 +51,51 @@ pub(super) enum Total<'a> {
 }
 
 impl<'a> Total<'a> {
-    pub fn new(automaton: &'a Automaton, letters: &[Letter]) -> Result<Self, Halt> {
-        let total =
-            match &automaton.vocabulary {
-                Vocabulary::Symbols(known) => symbols(known, letters).map(Total::Symbols),
-                Vocabulary::Propositions { names, labels } => valuations(names, letters)
-                    .map(|values| Total::Valuations { values, evaluator: Evaluator::new(labels), current: 0 }),
-            };
-        total.ok_or_else(|| Halt::internal("the letters of a word do not fit an automaton"))
+    /// `None` if the letters are of another kind than the automaton's, or leave out one of its propositions.
+    pub fn new(automaton: &'a Automaton, letters: &[Letter], meter: &mut Meter) -> Result<Option<Self>, Halt> {
+        Ok(match (&automaton.vocabulary, letters.first().map(|letter| &letter.0)) {
+            (Vocabulary::Symbols(known), Some(Value::Symbol(_))) => {
+                Some(Total::Symbols(places(known, letters.iter().filter_map(Letter::symbol), meter)?))
+            }
+            (Vocabulary::Propositions { names: declared, labels }, Some(Value::Valuation { names, .. })) => {
+                let own = places(names, declared.iter().map(String::as_str), meter)?;
+                if own.iter().flatten().count() != declared.len() {
+                    return Ok(None);
+                }
+                let groups =
+                    letters.chunks(Total::GROUP as usize).map(|group| values(group, &own, declared.len(), meter));
+                let values = groups.collect::<Result<_, _>>()?;
+                Some(Total::Valuations { values, evaluator: Evaluator::new(labels), current: 0 })
+            }
+            _ => None,
+        })
     }
 }
 
-fn symbols(known: &[String], letters: &[Letter]) -> Option<Vec<Option<u32>>> {
-    let numbered = letters.iter().zip(0..).map(|(letter, number)| Some((letter.symbol()?, number)));
-    let numbers: HashMap<&str, u32> = numbered.collect::<Option<_>>()?;
-    Some(known.iter().map(|symbol| numbers.get(symbol.as_str()).copied()).collect())
+/// The place of each of `names` in `list`.
+fn places<'a>(
+    names: &[String],
+    list: impl Iterator<Item = &'a str>,
+    meter: &mut Meter,
+) -> Result<Vec<Option<u32>>, Halt> {
+    let mut places = GradualMap::default();
+    for (name, place) in list.zip(0..) {
+        meter.tick(8)?;
+        places.insert(name, place);
+    }
+    names.iter().map(|name| meter.tick(4).map(|()| places.get(name.as_str()).copied())).collect()
 }
 
-fn valuations(declared: &[String], letters: &[Letter]) -> Option<Vec<Vec<u64>>> {
-    let Value::Valuation { names, .. } = &letters.first()?.0 else { return None };
-    let numbers: HashMap<&String, usize> = declared.iter().zip(0..).collect();
-    let own: Vec<Option<usize>> = names.iter().map(|name| numbers.get(name).copied()).collect();
-    if own.iter().flatten().count() != declared.len() {
-        return None;
-    }
-    let group = |letters: &[Letter]| {
-        let mut values = vec![0; declared.len()];
-        for (bit, letter) in letters.iter().enumerate() {
-            let Value::Valuation { holding, .. } = &letter.0 else { return None };
-            holding.iter().filter_map(|&index| own[index as usize]).for_each(|own| values[own] |= 1 << bit);
+/// For each of `count` propositions, the letters of `group` in which it holds. `own` renumbers the letters' own.
+fn values(group: &[Letter], own: &[Option<u32>], count: usize, meter: &mut Meter) -> Result<Vec<u64>, Halt> {
+    meter.tick(group.len() + count / 8)?;
+    let mut values = vec![0; count];
+    for (bit, letter) in group.iter().enumerate() {
+        if let Value::Valuation { holding, .. } = &letter.0 {
+            holding.iter().filter_map(|&index| own[index as usize]).for_each(|own| values[own as usize] |= 1 << bit);
         }
-        Some(values)
-    };
-    letters.chunks(Total::GROUP as usize).map(group).collect()
+    }
+    Ok(values)
 }
 
 impl Matcher for Total<'_> {

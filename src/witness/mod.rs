@@ -34,10 +34,13 @@ pub(crate) fn certify(
     word: Lasso<Letter>,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
-    let start = meter.spent();
-    let Spelling { letters, word } = Spelling::of(&word)?;
-    let runs = |automaton| Ok(Runs::new(automaton, Total::new(automaton, &letters)?));
+    let Spelling { letters, word } = Spelling::of(&word, meter)?;
+    let mut runs = |automaton| {
+        let total = Total::new(automaton, &letters, meter)?;
+        Ok(Runs::new(automaton, total.ok_or_else(|| Halt::internal("the letters of a word do not fit an automaton"))?))
+    };
     let mut judge = Judge { a: runs(a)?, union: union.iter().copied().map(runs).collect::<Result<_, Halt>>()? };
+    let start = meter.spent();
     let mut best = match judge.examine(shorten::normalised(word), meter)? {
         Ruling::Counterexample(witness) => witness,
         Ruling::RejectedByA => return Err(Halt::internal("the left automaton rejects the counterexample")),

@@ -50,6 +50,19 @@ fn each_pair_gets_a_line_and_a_bad_one_stops_nothing() {
 }
 
 #[test]
+fn spaces_around_paths_and_the_kind_of_line_end_do_not_matter() {
+    let folder = Folder::new();
+    for end in ["\n", "\r\n", "\r"] {
+        folder.write("list", format!(" worker.ba \t locking.ba {end}{end}locking.ba\tworker.ba\t"));
+        let output = folder.run("batch list").stdout;
+        assert_eq!(
+            (column(&output, "line"), column(&output, "verdict")),
+            (json!([1, 3]), json!(["included", "not included"]))
+        );
+    }
+}
+
+#[test]
 fn a_bad_list_or_shard_is_refused() {
     let folder = Folder::new();
     folder.write("empty", "");

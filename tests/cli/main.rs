@@ -7,6 +7,7 @@ mod command;
 mod convert;
 mod debugging;
 mod habits;
+mod hostile;
 mod serve;
 mod shim;
 

@@ -142,6 +142,25 @@ fn limits_end_one_request_and_the_session_goes_on() {
     }
 }
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn the_memory_of_a_check_is_bounded_and_given_back() {
+    let folder = Folder::new();
+    let mut server = Server::start(&folder, &format!("{NO_HELP} --memory 64M"));
+    server.give("load", "hard.ba");
+    server.give("subtract", "hard.ba");
+    assert_eq!(server.check()["reason"], "out of memory");
+    // The memory goes back after the reply, so the next one is waited for.
+    server.give("subtract", "worker.ba");
+    let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id())).unwrap();
+    let megabytes = |key| {
+        let value = status.lines().find_map(|line| line.strip_prefix(key)).unwrap();
+        value.split_whitespace().next().unwrap().parse::<u64>().unwrap() >> 10
+    };
+    assert!(megabytes("VmHWM:") <= 80 && megabytes("VmRSS:") <= 20, "{status}");
+    server.end().is(0, "", "");
+}
+
 #[test]
 fn ctrl_c_ends_the_server_while_it_waits_and_while_it_checks() {
     let folder = Folder::new();

@@ -11,7 +11,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import paths
-from harness.bench import budgets, cactus, complement, growth, inclusion, levers, pairs, reading, report, termination, threads
+from harness.bench import (
+    budgets,
+    cactus,
+    complement,
+    growth,
+    inclusion,
+    levers,
+    pairs,
+    reading,
+    report,
+    termination,
+    threads,
+)
 from harness.bench.setup import Setup, load, save, with_progress
 from harness.incl import Incl
 from harness.process import Limits

@@ -68,7 +68,10 @@ def _cases(shortcuts: Sequence[str]) -> list[Case]:
         Case("giant SCC with `Fin`", lambda: families.giant_scc_with_streett(20_000_000)),
         Case("all shortcuts", lambda: Problem(_random(3000, 1), _random(3000, 1))),
         *(Case(name, lambda: _against_itself(_random(3000, 1)), alone(name)) for name in ("subsets", "simulation")),
-        *(Case(nac, lambda: _against_itself(_random(60, 1)), [*bare, "--nac", nac]) for nac in ("det", "rank", "tuple")),
+        *(
+            Case(nac, lambda: _against_itself(_random(60, 1)), [*bare, "--nac", nac])
+            for nac in ("det", "rank", "tuple")
+        ),
     ]
 
 

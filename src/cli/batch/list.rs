@@ -33,7 +33,7 @@ impl FromStr for Shard {
 #[derive(Debug)]
 pub struct Entry {
     pub line: usize,
-    /// The first two fields, as they were written.
+    /// The first two fields, as they were written, without spaces around them.
     pub a: String,
     pub b: Option<String>,
     /// Where the two files are, or what is wrong with the line.
@@ -51,7 +51,7 @@ impl Entry {
     }
 
     fn parse(text: &[u8], line: usize, list: &Path) -> Self {
-        let fields: Vec<&[u8]> = text.split(|&byte| byte == b'\t').collect();
+        let fields: Vec<&[u8]> = text.split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii).collect();
         let written = |place: usize| fields.get(place).map(|field| String::from_utf8_lossy(field).into_owned());
         let paths = match fields[..] {
             [a, b] if !a.is_empty() => Ok([a, b].map(|field| beside(list, field))),
@@ -82,7 +82,8 @@ pub fn read(list: &Path, shard: Shard, budget: &Budget) -> Result<Vec<Entry>, Fa
         return Err(Failure::usage(format_args!("{}: {cause}", input::name(list))));
     }
     let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end).zip(1..);
+    let line_end = if text.contains(&b'\n') { b'\n' } else { b'\r' };
+    let lines = text.split(|&byte| byte == line_end).map(<[u8]>::trim_ascii_end).zip(1..);
     let pairs = lines.filter(|(text, _)| !text.is_empty() && !text.starts_with(b"#"));
     Ok(pairs.skip(shard.index - 1).step_by(shard.count).map(|(text, line)| Entry::parse(text, line, list)).collect())
 }

@@ -1,12 +1,11 @@
 //! Reading everything up to `--BODY--`.
 
-use foldhash::HashSet;
-
 use super::condition::Condition;
 use super::label::LabelReader;
 use super::scanner::Scanner;
 use crate::format::fault::{Fault, counted, shortened};
 use crate::format::limits;
+use crate::store::GradualMap;
 
 pub struct Header {
     pub states: Option<u32>,
@@ -154,14 +153,14 @@ fn propositions(scanner: &mut Scanner, header: usize) -> Result<Vec<String>, Fau
     if count > limits::PROPOSITIONS {
         return Err(Fault::at(header, limits::exceeded(count as usize, "propositions", limits::PROPOSITIONS)));
     }
-    let (mut names, mut seen) = (Vec::new(), HashSet::default());
+    let (mut names, mut seen) = (Vec::new(), GradualMap::default());
     loop {
         scanner.meter.tick(20)?;
         let offset = scanner.next_offset()?;
         let Some(name) = scanner.string()? else { break };
         names.push(name.to_string());
-        if let Some(name) = seen.replace(name) {
-            return Err(Fault::at(offset, declared_twice(&name)));
+        if seen.insert(name, ()).is_some() {
+            return Err(Fault::at(offset, declared_twice(&names[names.len() - 1])));
         }
     }
     if names.len() != count as usize {

@@ -37,7 +37,7 @@ pub fn draw(
 ) -> Result<String, Error> {
     budget.report_stage("draw");
     let meter = &mut Meter::new(budget);
-    let Spelling { letters, word } = Spelling::of(&counterexample.word.0)?;
+    let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
     let word_text = shortened(&counterexample.word.to_string(), TITLE_WIDTH);
     let title = quoted(&[&word_text, "blue: taken finitely often; orange: taken for ever"]);
     let mut dot = format!(
@@ -47,7 +47,7 @@ pub fn draw(
     );
     // Graphviz stacks the clusters from the bottom up.
     for (index, b) in union.iter().enumerate().rev() {
-        let survey = runs_on(b, &letters)?.survey(&word, meter)?;
+        let survey = runs_on(b, &letters, meter)?.survey(&word, meter)?;
         if survey.accepted {
             return Err(foreign(b));
         }
