@@ -58,6 +58,9 @@ def _cases(shortcuts: Sequence[str]) -> list[Case]:
     def alone(name: str) -> list[str]:
         return ["--prefer", name, "--disable", ",".join(other for other in shortcuts if other != name)]
 
+    def tangle() -> Problem:
+        return _against_itself(_random(3000, 1))
+
     bare = ["--no-shortcuts", "--no-simulation"]
     return [
         Case("ring of 1,000,000 states", lambda: families.ring_with_long_lasso(1_000_000)),
@@ -66,12 +69,9 @@ def _cases(shortcuts: Sequence[str]) -> list[Case]:
         Case("tangled labels", _tangled_labels),
         Case("24 Streett pairs", lambda: _streett(24)),
         Case("giant SCC with `Fin`", lambda: families.giant_scc_with_streett(20_000_000)),
-        Case("all shortcuts", lambda: Problem(_random(3000, 1), _random(3000, 1))),
-        *(Case(name, lambda: _against_itself(_random(3000, 1)), alone(name)) for name in ("subsets", "simulation")),
-        *(
-            Case(nac, lambda: _against_itself(_random(60, 1)), [*bare, "--nac", nac])
-            for nac in ("det", "rank", "tuple")
-        ),
+        Case("all shortcuts", tangle),
+        *(Case(name, tangle, alone(name)) for name in ("subsets", "simulation")),
+        *(Case(nac, tangle, [*bare, "--nac", nac]) for nac in ("det", "rank", "tuple")),
     ]
 
 

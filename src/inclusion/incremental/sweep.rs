@@ -14,13 +14,13 @@ use crate::automaton::{Acceptance, Automaton, Colour, LetterId, MarksId, StateId
 use crate::budget::Meter;
 use crate::complement::{Choices, Input, Modular, Scratch, TopLevel};
 use crate::error::Halt;
-use crate::{Nac, Options, reduce};
+use crate::{Error, Nac, Options, Reason, reduce};
 
 /// A sweep is given up after a few milliseconds, plus so much work for each edge of A and the module.
 const FREE_FUEL: u64 = 1 << 20;
 const FUEL_PER_EDGE: u64 = 1 << 9;
 
-/// The live edges that `module` alone allows to retire, or `None` if that takes too long to tell.
+/// The live edges that `module` alone allows to retire, or `None` if that takes too much to tell.
 ///
 /// However it ends, `overlap` may have shrunk, but only to a bound that holds without those edges being retired.
 pub(super) fn sweep(
@@ -47,7 +47,11 @@ pub(super) fn sweep(
         let uncovered = left.recurring(&regions, &mut Complement::of(&module, meter)?, meter)?;
         Ok(Some(regions & !uncovered))
     });
-    swept.map(Option::flatten)
+    match swept {
+        // Its memory is free again, and the check itself may need far less.
+        Err(Halt::Failed(error)) if matches!(*error, Error::Stopped(Reason::Memory)) => Ok(None),
+        swept => swept.map(Option::flatten),
+    }
 }
 
 impl Partner for Tela {
