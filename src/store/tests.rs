@@ -77,5 +77,5 @@ fn tables_keep_their_entries_when_they_split() {
         assert_eq!((map.get(&number).copied(), *map.entry(number).or_default()), (Some(number + 1), number + 1));
         assert_eq!(lists.intern(&[number, 7]), (number, false));
     }
-    assert_eq!(map.get(&numbers.end), None);
+    assert_eq!((map.get(&numbers.end), map.len()), (None, numbers.len()));
 }

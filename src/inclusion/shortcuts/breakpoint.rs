@@ -15,7 +15,6 @@
 //! all that is reached. This one also takes any smaller set that `Subsets` has found reachable, since it closes
 //! branches much sooner, and is a true claim whenever the inclusion holds.
 
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::super::problem::Problem;
@@ -25,6 +24,7 @@ use crate::automaton::state_set::decode;
 use crate::automaton::{Acceptance, Atom, Colour, Graph, MarksId, StateId, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 const CLOSED: u32 = u32::MAX;
 
@@ -55,7 +55,7 @@ pub(in crate::inclusion) struct Breakpoint {
     unproved: Vec<Node>,
     finished: Antichain,
     /// The place of each node on `open`, or `CLOSED`.
-    places: HashMap<Node, u32>,
+    places: GradualMap<Node, u32>,
     open: Vec<Node>,
     roots: Vec<Root>,
     /// The place of each node on the path, and the length of `pending` before its successors.

@@ -1,12 +1,11 @@
 //! The pairs of a state of A and a state of B that one word reaches.
 
-use foldhash::HashMap;
-
 use super::super::problem::{Problem, append, saturated};
 use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::reduce;
+use crate::store::GradualMap;
 
 /// A game with this many times the edges of both automata is worth a search for twins.
 const SWOLLEN: usize = 4;
@@ -18,7 +17,7 @@ pub(in crate::inclusion) struct Pairs {
     /// The state of A and the state of B in each state of `graph`.
     pub(super) pairs: Vec<(StateId, StateId)>,
     pub(super) graph: Graph,
-    numbers: HashMap<(StateId, StateId), StateId>,
+    numbers: GradualMap<(StateId, StateId), StateId>,
     extent: Extent,
 }
 
@@ -56,7 +55,7 @@ impl Pairs {
             let others = product.extent.best(&starts, state, product.left.state_count());
             product.pairs.extend(others.iter().map(|other| (state, other.target)));
         }
-        product.numbers.extend(product.pairs.iter().copied().zip(0..));
+        product.pairs.iter().zip(0..).for_each(|(&pair, number)| _ = product.numbers.insert(pair, number));
         product.graph.initial.extend(0..product.pairs.len() as StateId);
         Ok(product)
     }
@@ -78,7 +77,7 @@ impl Pairs {
                 self.find_twins(problem, meter)?;
             }
         }
-        self.numbers = HashMap::default();
+        self.numbers = GradualMap::default();
         Ok(true)
     }
 

@@ -1,19 +1,17 @@
 //! The subset construction of a graph, as far as it is asked for.
 
-use foldhash::HashMap;
-
 use crate::automaton::state_set::{Collector, decode, encode};
 use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::ListSet;
+use crate::store::{GradualMap, ListSet};
 
 pub(super) type SetId = u32;
 
 pub(super) struct Powerset {
     encoded: ListSet,
     sizes: Vec<u32>,
-    successors: HashMap<(SetId, LetterId), SetId>,
+    successors: GradualMap<(SetId, LetterId), SetId>,
     collector: Collector,
     /// The set whose states are in `members`.
     decoded: Option<SetId>,

@@ -13,8 +13,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use foldhash::HashSet;
-
 use super::super::Answer;
 use super::super::problem::Problem;
 use super::antichain::Antichain;
@@ -25,6 +23,7 @@ use crate::automaton::{LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::product::Entry;
+use crate::store::GradualMap;
 
 const NO_PARENT: u32 = u32::MAX;
 
@@ -44,7 +43,7 @@ pub(in crate::inclusion) struct Start(u32);
 pub(in crate::inclusion) struct Subsets {
     sets: Powerset,
     pairs: Vec<Pair>,
-    seen: HashSet<(StateId, SetId)>,
+    seen: GradualMap<(StateId, SetId), ()>,
     /// The sizes and indices of the pairs that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
@@ -59,7 +58,7 @@ impl Subsets {
         let mut subsets = Subsets {
             sets: Powerset::new(right.state_count()),
             pairs: Vec::new(),
-            seen: HashSet::default(),
+            seen: GradualMap::default(),
             queue: BinaryHeap::new(),
             explored: Antichain::new(left.state_count(), right.state_count()),
             kept: Vec::new(),
@@ -75,7 +74,7 @@ impl Subsets {
     }
 
     fn push(&mut self, pair: Pair) {
-        if self.seen.insert((pair.state, pair.set)) {
+        if self.seen.insert((pair.state, pair.set), ()).is_none() {
             self.queue.push(Reverse((self.sets.size(pair.set), self.pairs.len() as u32)));
             self.pairs.push(pair);
         }
