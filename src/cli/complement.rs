@@ -66,12 +66,13 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let (budget, mut timeline) = (args.resources.start(args.quiet), Timeline::start());
     // The process is about to end, which frees them faster.
     let given = ManuallyDrop::new(input::load_on(1, paths, &budget, &mut timeline)?);
-    let complement = ManuallyDrop::new(incl::complement_with(&given[0], &options, &budget)?);
-    timeline.record_call(&complement.stats);
-
-    let start = Instant::now();
-    let text = ManuallyDrop::new(Text::of(&complement.automaton, &budget)?);
-    output::write_file(&args.output, |out| text.pieces.iter().try_for_each(|piece| out.write_all(piece)))?;
+    let (pieces, stats, start) = input::punctually(&args.resources, &budget, move |budget| {
+        let complement = ManuallyDrop::new(incl::complement_with(&given[0], &options, budget)?);
+        let start = Instant::now();
+        Ok((ManuallyDrop::new(Text::of(&complement.automaton, budget)?.pieces), complement.stats.clone(), start))
+    })?;
+    output::write_file(&args.output, |out| pieces.iter().try_for_each(|piece| out.write_all(piece)))?;
+    timeline.record_call(&stats);
     timeline.record("write", start.elapsed(), &[]);
     if args.stats {
         output::remark(&timeline.table());

@@ -136,6 +136,17 @@ pub fn wait_for<T: Send + 'static>(
     receive(&receiver, budget)?.unwrap_or_else(|| Err(Failure::internal("a reader ended without a result")))
 }
 
+/// Runs a `task` that looks at `budget` itself. Under `--timeout` it is watched as well, since growing or freeing a
+/// table of gigabytes is one long step.
+pub fn punctually<T: Send + 'static>(
+    resources: &Resources,
+    budget: &Budget,
+    task: impl FnOnce(&Budget) -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    let own = budget.clone();
+    if resources.timeout.is_some() { wait_for(budget, move || task(&own)) } else { task(budget) }
+}
+
 /// The next message, or `None` once all senders are gone. Fails if the budget runs out first.
 pub fn receive<T>(receiver: &mpsc::Receiver<T>, budget: &Budget) -> Result<Option<T>, Failure> {
     loop {

@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use incl::{Automaton, Block, Budget, Format, Inspection, Scc, SccClass, State};
+use incl::{Automaton, Block, Budget, Format, Inspection, Options, Scc, SccClass, State};
 use serde_json::{Value, json};
 
 use super::flags::{Blocks, Resources};
@@ -39,7 +39,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
-    match report(args, &budget) {
+    let (options, as_json) = (args.blocks.options(), args.json);
+    let text = input::load(&args.b, &budget).and_then(|automaton| {
+        // The process is about to end, which frees it faster.
+        let automaton = ManuallyDrop::new(automaton);
+        input::punctually(&args.resources, &budget, move |budget| report(&automaton, &options, as_json, budget))
+    });
+    match text {
         Ok(text) => output::print(&text).map(|()| Status::Yes),
         Err(failure) => match failure.reason().filter(|_| args.json) {
             Some(reason) => {
@@ -52,19 +58,17 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     }
 }
 
-fn report(args: &Args, budget: &Budget) -> Result<String, Failure> {
-    // The process is about to end, which frees them faster.
-    let automaton = ManuallyDrop::new(input::load(&args.b, budget)?);
-    let found = ManuallyDrop::new(incl::inspect(&automaton, &args.blocks.options(), budget)?);
+fn report(automaton: &Automaton, options: &Options, as_json: bool, budget: &Budget) -> Result<String, Failure> {
+    let found = ManuallyDrop::new(incl::inspect(automaton, options, budget)?);
     let mut text = String::new();
     let mut add = |piece: String| {
         text += &piece;
         budget.exhausted().map_or(Ok(()), Err)
     };
-    if args.json {
+    if as_json {
         // Piece by piece, since a tree of values for a million SCCs would take more memory than all the rest.
         let is_symbolic = automaton.format() == Format::Ba;
-        add(json::text(&summary_json(&automaton, &found)).trim_end_matches('}').to_owned() + ",\"sccs\":[")?;
+        add(json::text(&summary_json(automaton, &found)).trim_end_matches('}').to_owned() + ",\"sccs\":[")?;
         let separator = |index: usize| if index == 0 { "" } else { "," };
         for (index, scc) in found.sccs.iter().enumerate() {
             add(format!("{}{}", separator(index), json::text(&scc_json(scc, is_symbolic))))?;
@@ -75,7 +79,7 @@ fn report(args: &Args, budget: &Budget) -> Result<String, Failure> {
         }
         add("]}\n".into())?;
     } else {
-        add(summary(&automaton, &found))?;
+        add(summary(automaton, &found))?;
         add(format!("SCCs: {}\n", found.sccs.len()))?;
         for (index, Scc { class, states, .. }) in found.sccs.iter().enumerate() {
             add(format!("  {index}: {} {{{}}}\n", class_name(*class), list(states, state_name)))?;

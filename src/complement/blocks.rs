@@ -90,17 +90,18 @@ impl Classes {
     /// A block for each accepting SCC. With `merge`, those of one class share a block unless they are
     /// nondeterministic.
     pub fn blocks(&self, nac: Nac, merge: bool) -> Vec<Block> {
-        let mut blocks: Vec<Block> = Vec::new();
-        let mut shared: Vec<(SccClass, usize)> = Vec::new();
+        self.blocks_by(|class| Some((Algorithm::for_class(class, nac)?, merge && class != SccClass::Nondeterministic)))
+    }
+
+    /// `choose` gives the algorithm for a class that needs one, and whether its SCCs may share that one's block.
+    pub fn blocks_by(&self, choose: impl Fn(SccClass) -> Option<(Algorithm, bool)>) -> Vec<Block> {
+        let (mut blocks, mut shared): (Vec<Block>, Vec<usize>) = Default::default();
         for scc in self.sccs.ids().rev() {
-            let class = self.classes[scc as usize];
-            let Some(algorithm) = Algorithm::for_class(class, nac) else { continue };
-            match shared.iter().find(|(other, _)| *other == class) {
-                Some(&(_, block)) => blocks[block].states.extend(self.sccs.members(scc)),
+            let Some((algorithm, shares)) = choose(self.classes[scc as usize]) else { continue };
+            match shared.iter().find(|&&block| shares && blocks[block].algorithm.name == algorithm.name) {
+                Some(&block) => blocks[block].states.extend(self.sccs.members(scc)),
                 None => {
-                    if merge && class != SccClass::Nondeterministic {
-                        shared.push((class, blocks.len()));
-                    }
+                    shared.extend(shares.then_some(blocks.len()));
                     blocks.push(Block { algorithm, states: self.sccs.members(scc).to_vec() });
                 }
             }

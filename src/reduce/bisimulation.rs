@@ -15,7 +15,7 @@ use crate::store::ListSet;
 /// Every run keeps its word and its marks, so the language stays.
 pub(crate) fn bisimulation_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     let leaders = bisimilar_leaders(&automaton.graph, meter)?;
-    Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, |_, _, _| Ok(()))?))
+    Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, |_, _| Ok(()))?))
 }
 
 /// For each state, the one that stands for its class.

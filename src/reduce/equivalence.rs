@@ -1,100 +1,164 @@
 //! Which states of a deterministic automaton accept the same language.
 //!
-//! States that differ in the finite words that they can read are told apart by partition refinement. Each
-//! other state is run beside the first of its class: two states differ exactly if that reaches a cycle which
-//! only one side accepts. Those that differ form a new class, and the refinement goes on.
+//! Partition refinement tells apart the states that differ in the finite words that they can read. Each other
+//! state is run beside the first of its class: two states differ exactly if that reaches a cycle which only one
+//! side accepts. The word of such a cycle is tried on all states, which splits many classes at once, and the
+//! refinement goes on. So the pairs, of which coarse classes have quadratically many, are seldom all explored.
 
-use foldhash::HashMap;
-
-use super::accepting_sccs;
 use super::bisimulation::bisimilar_leaders;
-use crate::automaton::{Acceptance, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela};
+use super::inner_links;
+use super::pairs::Pairs;
+use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
+use crate::automaton::{Graph, LetterId, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+
+/// The most words that are tried between two refinements.
+const MOST_PERIODS: usize = 8;
 
 /// For each state of a trimmed deterministic automaton, one that stands for all with its language.
 pub(super) fn equivalent_leaders(automaton: &Tela, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     let graph = &automaton.graph;
-    // States with one witness are proved equivalent, and states of different classes different.
-    let mut witnesses: Vec<StateId> = graph.states().collect();
-    let mut classes = vec![0; graph.state_count()];
+    let refined = |classes: &[u32], meter: &mut Meter| {
+        bisimilar_leaders(&graph.remarked(meter, |state, _| classes[state as usize])?, meter)
+    };
+    let mut leaders = refined(&vec![0; graph.state_count()], meter)?;
+    let mut proved = Proved(graph.states().collect());
+    // Later SCCs go first, since what is proved there cuts short the pairs of earlier ones.
+    let sccs = graph.sccs(meter)?;
+    let mut most_pairs = 64 + graph.state_count() / 2;
     loop {
-        let leaders = bisimilar_leaders(&graph.remarked(meter, |state, _| classes[state as usize])?, meter)?;
-        let mut pairs = Pairs::new(automaton, &witnesses);
-        let questions: Vec<_> = graph.states().map(|state| pairs.number(state, leaders[state as usize])).collect();
-        let differs = pairs.differing(meter)?;
-        let mut is_done = true;
-        for (state, question) in questions.into_iter().enumerate() {
-            let is_different = question.is_some_and(|pair| differs[pair as usize]);
-            classes[state] = 2 * leaders[state] + u32::from(is_different);
-            is_done &= !is_different;
-        }
-        if is_done {
+        let states = sccs.ids().flat_map(|scc| sccs.members(scc)).copied();
+        let open: Vec<StateId> = states.filter(|&state| !proved.holds(state, leaders[state as usize])).collect();
+        if open.is_empty() {
             return Ok(leaders);
         }
-        for state in (0..witnesses.len()).filter(|&state| classes[state] % 2 == 0) {
-            witnesses[state] = leaders[state];
+        let mut pairs = Pairs::new(automaton, most_pairs);
+        for &state in &open {
+            pairs.explore([state, leaders[state as usize]], |[p, q]| (!proved.holds(p, q)).then_some([p, q]), meter)?;
         }
-    }
-}
-
-/// The product of an automaton with itself, on pairs of states that read the same letters.
-struct Pairs<'a> {
-    automaton: &'a Tela,
-    witnesses: &'a [StateId],
-    numbers: HashMap<(StateId, StateId), StateId>,
-    found: Vec<(StateId, StateId)>,
-}
-
-impl<'a> Pairs<'a> {
-    fn new(automaton: &'a Tela, witnesses: &'a [StateId]) -> Self {
-        Pairs { automaton, witnesses, numbers: HashMap::default(), found: Vec::new() }
-    }
-
-    /// The number of a pair, unless its states are known to be equivalent.
-    fn number(&mut self, p: StateId, q: StateId) -> Option<StateId> {
-        (self.witnesses[p as usize] != self.witnesses[q as usize]).then(|| {
-            *self.numbers.entry((p, q)).or_insert_with(|| {
-                self.found.push((p, q));
-                self.found.len() as StateId - 1
-            })
-        })
-    }
-
-    /// All that the numbered pairs reach. It accepts where exactly one side does: colour c is 2c on the left
-    /// and 2c + 1 on the right.
-    fn explore(mut self, meter: &mut Meter) -> Result<Tela, Halt> {
-        let Tela { graph, marks, acceptance } = self.automaton;
-        let (mut product, mut both_marks) = (Graph::default(), MarkSets::new());
-        let mut joined: HashMap<(MarksId, MarksId), MarksId> = HashMap::default();
-        while let Some(&(p, q)) = self.found.get(product.state_count()) {
-            meter.tick(8 + 8 * graph.edges(p).len())?;
-            for (left, right) in graph.edges(p).iter().zip(graph.edges(q)) {
-                let Some(target) = self.number(left.target, right.target) else { continue };
-                let marks = *joined.entry((left.marks, right.marks)).or_insert_with(|| {
-                    let side = |id, side| marks.get(id).iter().map(move |colour| 2 * colour + side);
-                    let mut colours: Vec<_> = side(left.marks, 0).chain(side(right.marks, 1)).collect();
-                    colours.sort_unstable();
-                    both_marks.intern(&colours)
-                });
-                product.push_edge(Edge { letter: 0, target, marks });
+        let periods = settle(&pairs, &mut proved, meter)?;
+        if periods.is_empty() {
+            most_pairs *= 2;
+            continue;
+        }
+        for period in periods {
+            let (accepts, mut first) = (accepts_repeated(automaton, &period, meter)?, vec![[None; 2]; leaders.len()]);
+            for (state, leader) in leaders.iter_mut().enumerate() {
+                *leader = *first[*leader as usize][usize::from(accepts[state])].get_or_insert(state as StateId);
             }
-            product.end_state_sorted();
         }
-        let side = |side| acceptance.recoloured(|colour| 2 * colour + side);
-        let only = |one| Acceptance::join(Op::And, [side(one), side(1 - one).negated()]);
-        Ok(Tela { graph: product, marks: both_marks, acceptance: Acceptance::join(Op::Or, [only(0), only(1)]) })
+        leaders = refined(&leaders, meter)?;
+    }
+}
+
+/// For each state, whether it accepts `period` repeated for ever.
+fn accepts_repeated(automaton: &Tela, period: &[LetterId], meter: &mut Meter) -> Result<Vec<bool>, Halt> {
+    let Tela { graph, marks, acceptance } = automaton;
+    let run = |start: StateId| {
+        period.iter().scan(start, |state, &letter| {
+            graph.edges_on(*state, letter).first().inspect(|edge| *state = edge.target).copied()
+        })
+    };
+    let mut jumps = Graph::default();
+    for state in graph.states() {
+        meter.tick(4 + 2 * period.len())?;
+        run(state).nth(period.len() - 1).into_iter().for_each(|last| jumps.push_edge(last));
+        jumps.end_state();
+    }
+    let sccs = jumps.sccs(meter)?;
+    let mut accepts = sccs.having(&jumps, |_| true);
+    for (scc, accepts) in sccs.ids().zip(&mut accepts).filter(|(_, is_cycle)| **is_cycle) {
+        meter.tick(16 + acceptance.size() + 2 * period.len() * sccs.members(scc).len())?;
+        let edges = sccs.members(scc).iter().flat_map(|&state| run(state));
+        *accepts = acceptance.accepts(&marks.union(edges.map(|edge| edge.marks)));
+    }
+    sccs.spread_backwards(&jumps, &mut accepts);
+    Ok(graph.states().map(|state| accepts[sccs.of(state) as usize]).collect())
+}
+
+/// The equivalences that are proved, as a union-find forest.
+struct Proved(Vec<StateId>);
+
+impl Proved {
+    fn root(&mut self, mut state: StateId) -> StateId {
+        while self.0[state as usize] != state {
+            self.0[state as usize] = self.0[self.0[state as usize] as usize];
+            state = self.0[state as usize];
+        }
+        state
     }
 
-    /// For each pair, whether its states accept different languages.
-    fn differing(self, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
-        let product = self.explore(meter)?;
-        let sccs = product.graph.sccs(meter)?;
-        let mut differs = accepting_sccs(&product, &sccs, meter)?;
-        for scc in sccs.ids() {
-            let mut edges = sccs.members(scc).iter().flat_map(|&pair| product.graph.edges(pair));
-            differs[scc as usize] |= edges.any(|edge| differs[sccs.of(edge.target) as usize]);
+    fn holds(&mut self, p: StateId, q: StateId) -> bool {
+        p == q || self.root(p) == self.root(q)
+    }
+
+    fn add(&mut self, p: StateId, q: StateId) {
+        let root = self.root(p);
+        self.0[root as usize] = self.root(q);
+    }
+}
+
+/// Adds the `pairs` to `proved` that reach no difference and nothing unexplored, and gives the words of some
+/// cycles that only one side accepts.
+fn settle(pairs: &Pairs, proved: &mut Proved, meter: &mut Meter) -> Result<Vec<Vec<LetterId>>, Halt> {
+    let Tela { graph, marks, acceptance } = &pairs.difference(meter)?;
+    let sccs = graph.sccs(meter)?;
+    let (mut is_doubtful, mut periods) = (vec![true; sccs.count()], Vec::new());
+    for scc in sccs.ids() {
+        meter.tick(4)?;
+        let links: Vec<Link> = inner_links(graph, &sccs, scc).collect();
+        if links.is_empty() {
+            is_doubtful[scc as usize] = !pairs.is_expanded[sccs.members(scc)[0] as usize];
+        } else if periods.len() < MOST_PERIODS {
+            let Some(component) = accepting_component(&links, marks, acceptance, meter)? else {
+                is_doubtful[scc as usize] = false;
+                continue;
+            };
+            let cycle = accepting_cycle(&component, component[0].source, marks, acceptance, meter)?;
+            let period = cycle.iter().map(|link| graph.all_edges()[link.tag as usize].letter).collect();
+            if !periods.contains(&period) {
+                periods.push(period);
+            }
         }
-        Ok(product.graph.states().map(|pair| differs[sccs.of(pair) as usize]).collect())
+    }
+    sccs.spread_backwards(graph, &mut is_doubtful);
+    for (&[p, q], _) in pairs.found.iter().zip(0..).filter(|&(_, pair)| !is_doubtful[sccs.of(pair) as usize]) {
+        proved.add(p, q);
+    }
+    Ok(periods)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+    use crate::reduce::accepting_sccs;
+    use crate::reduce::samples::deterministic_automaton;
+
+    /// By the whole product from this one pair.
+    fn are_equivalent(automaton: &Tela, pair: [StateId; 2], meter: &mut Meter) -> bool {
+        let letters = |state| automaton.graph.edges(state).iter().map(|edge| edge.letter);
+        let mut pairs = Pairs::new(automaton, usize::MAX);
+        pairs.explore(pair, Some, meter).unwrap();
+        let product = pairs.difference(meter).unwrap();
+        pairs.found.iter().all(|&[p, q]| letters(p).eq(letters(q)))
+            && !accepting_sccs(&product, &product.graph.sccs(meter).unwrap(), meter).unwrap().contains(&true)
+    }
+
+    #[test]
+    fn states_share_a_leader_exactly_if_they_are_equivalent() {
+        let budget = Budget::new();
+        let (meter, mut counts) = (&mut Meter::new(&budget), [0; 2]);
+        for seed in 0..400 {
+            let automaton = deterministic_automaton(seed, meter);
+            let leaders = equivalent_leaders(&automaton, meter).unwrap();
+            for (p, q) in automaton.graph.states().flat_map(|p| (0..p).map(move |q| (p, q))) {
+                let expected = are_equivalent(&automaton, [p, q], meter);
+                assert_eq!(leaders[p as usize] == leaders[q as usize], expected, "seed {seed}");
+                counts[usize::from(expected)] += 1;
+            }
+        }
+        assert!(counts.iter().all(|&count| count > 500), "{counts:?}");
     }
 }

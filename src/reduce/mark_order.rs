@@ -5,15 +5,14 @@ use crate::budget::Meter;
 use crate::error::Halt;
 
 /// With at most this many sets of marks, all comparisons are made ahead.
-const TABLE_LIMIT: usize = 63;
+const TABLE_LIMIT: usize = 64;
 
 /// A preorder on the marks of one automaton, such that an accepting run stays so if its marks go up.
 #[derive(Debug)]
 pub(super) enum MarkOrder {
     /// For each set, a bit for each set that covers it.
     Table(Vec<u64>),
-    /// For each set, its colours that occur under `Inf` and those that occur under `Fin`. A number past
-    /// the end is the wildcard.
+    /// For each set, its colours that occur under `Inf` and those that occur under `Fin`.
     Colours(Vec<[Vec<Colour>; 2]>),
 }
 
@@ -38,29 +37,13 @@ impl MarkOrder {
         Ok(MarkOrder::Table(sets.clone().map(row).collect()))
     }
 
-    /// Adds a mark that covers all and that all cover, which makes the order intransitive.
-    pub fn with_wildcard(mut self) -> (Self, MarksId) {
-        let wildcard = match &mut self {
-            MarkOrder::Table(rows) => {
-                let wildcard = rows.len();
-                rows.iter_mut().for_each(|row| *row |= 1 << wildcard);
-                rows.push(u64::MAX);
-                wildcard
-            }
-            MarkOrder::Colours(parts) => parts.len(),
-        };
-        (self, wildcard as MarksId)
-    }
-
     #[inline]
     pub fn covers(&self, better: MarksId, worse: MarksId) -> bool {
         match self {
             MarkOrder::Table(rows) => rows[worse as usize] >> better & 1 == 1,
             MarkOrder::Colours(parts) => {
-                let both = parts.get(better as usize).zip(parts.get(worse as usize)).filter(|_| better != worse);
-                both.is_none_or(|([more_inf, fewer_fin], [inf, fin])| {
-                    is_subset(inf, more_inf) && is_subset(fewer_fin, fin)
-                })
+                let ([more_inf, fewer_fin], [inf, fin]) = (&parts[better as usize], &parts[worse as usize]);
+                better == worse || is_subset(inf, more_inf) && is_subset(fewer_fin, fin)
             }
         }
     }

@@ -10,14 +10,15 @@ mod edit;
 mod equivalence;
 mod generalized;
 mod mark_order;
+mod pairs;
 mod parity;
 mod quotient;
+mod redirect;
 mod residuals;
 #[cfg(test)]
-mod samples;
+pub(crate) mod samples;
 mod shrink;
 mod simulation;
-mod transient;
 mod trim;
 
 pub(crate) use backward::backward_quotient;

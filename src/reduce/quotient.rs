@@ -16,12 +16,12 @@ pub(crate) fn quotient(automaton: &Tela, relation: &Relation, meter: &mut Meter)
     let order = MarkOrder::new(automaton, meter)?;
     let dominates = |x: &Edge, y: &Edge| relation.holds(y.target, x.target) && order.covers(x.marks, y.marks);
     let leaders = leaders(&automaton.graph, relation, meter)?;
-    let prune = |_, choices: &mut _, meter: &mut Meter| keep_greatest(choices, dominates, meter);
+    let prune = |choices: &mut _, meter: &mut Meter| keep_greatest(choices, dominates, meter);
     Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, prune)?))
 }
 
 /// Drops `choices` one by one, each for another that dominates it and is still there.
-pub(super) fn keep_greatest(
+fn keep_greatest(
     choices: &mut Vec<Edge>,
     dominates: impl Fn(&Edge, &Edge) -> bool,
     meter: &mut Meter,
@@ -50,12 +50,12 @@ fn leaders(graph: &Graph, relation: &Relation, meter: &mut Meter) -> Result<Vec<
 }
 
 /// The sorted graph of the reachable `leaders`, each with its own edges. `prune` may drop some of several
-/// edges of a state on one letter, or of the initial states, which it gets as unmarked edges of no state.
+/// edges of a state on one letter, or of the initial states, which it gets as unmarked edges.
 pub(super) fn merge(
     graph: &Graph,
     leaders: &[StateId],
     meter: &mut Meter,
-    mut prune: impl FnMut(Option<StateId>, &mut Vec<Edge>, &mut Meter) -> Result<(), Halt>,
+    mut prune: impl FnMut(&mut Vec<Edge>, &mut Meter) -> Result<(), Halt>,
 ) -> Result<Graph, Halt> {
     meter.reserve(12 * graph.edge_count())?;
     let mut numbers = vec![StateId::MAX; graph.state_count()];
@@ -69,7 +69,7 @@ pub(super) fn merge(
         numbers[leader as usize]
     };
     let mut choices: Vec<Edge> = graph.initial.iter().map(|&target| Edge { target, ..Edge::default() }).collect();
-    prune(None, &mut choices, meter)?;
+    prune(&mut choices, meter)?;
     choices.iter().for_each(|edge| _ = number(edge.target, &mut found));
     let mut merged = Graph::new((0..found.len() as StateId).collect());
     while let Some(&state) = found.get(merged.state_count()) {
@@ -77,7 +77,7 @@ pub(super) fn merge(
         for mut edges in graph.edges_by_letter(state) {
             if edges.len() > 1 {
                 edges.clone_into(&mut choices);
-                prune(Some(state), &mut choices, meter)?;
+                prune(&mut choices, meter)?;
                 edges = &choices;
             }
             edges.iter().for_each(|&edge| merged.push_edge(Edge { target: number(edge.target, &mut found), ..edge }));

@@ -4,9 +4,9 @@
 //! matters. So one state for each residual is enough to wait in, if a run may guess when to enter a core.
 //! Abu Radi and Kupferman minimise co-Büchi automata in this way (LMCS 2022).
 
-use super::inner_links;
 use super::parity::forbidden;
-use super::shrink::affordable_quotient;
+use super::shrink::simulation_quotient;
+use super::{bisimulation_quotient, inner_links};
 use crate::automaton::cycles::{Link, accepting_component, components};
 use crate::automaton::{Acceptance, Atom, Edge, Graph, LetterId, MarksId, Op, StateId, Tela};
 use crate::budget::Meter;
@@ -24,17 +24,9 @@ pub(super) struct Cores<'a> {
     graph: Graph,
 }
 
-/// Where a run waits before it enters a core.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Waiting {
-    /// In states of their own. That lets later reductions share one core between residuals.
-    Apart,
-    /// In a state of a core, for the residuals that have one.
-    Inside,
-}
-
 impl<'a> Cores<'a> {
-    /// `whole` must be trimmed and deterministic, so that the states of a residual read the same letters.
+    /// `whole` must be deterministic, and the states of a residual must read the same letters, as they do after
+    /// trimming.
     pub fn new(whole: &'a Tela, leaders: &'a [StateId], meter: &mut Meter) -> Result<Self, Halt> {
         let graph = &whole.graph;
         let mut in_core = vec![false; graph.edge_count()];
@@ -49,15 +41,15 @@ impl<'a> Cores<'a> {
             cores.end_state();
             cores.initial.extend((!cores.edges(state).is_empty()).then_some(state));
         }
-        let cores = whole.with_graph(cores);
-        Ok(Cores { whole, leaders, graph: affordable_quotient(&cores, meter)?.graph })
+        let cores = bisimulation_quotient(&whole.with_graph(cores), meter)?;
+        Ok(Cores { whole, leaders, graph: simulation_quotient(&cores, meter)?.unwrap_or(cores).graph })
     }
 
     /// An automaton for the language of `whole`. Edges outside the cores get a new colour that must not recur.
     ///
     /// Every edge follows the residuals, so a word that some run accepts in a core is in the language. And the
     /// run of `whole` on such a word is matched by waiting until it is in its last core, and entering there.
-    pub fn assemble(&self, waiting: Waiting, meter: &mut Meter) -> Result<Tela, Halt> {
+    pub fn assemble(&self, meter: &mut Meter) -> Result<Tela, Halt> {
         let (whole, cores) = (&self.whole.graph, &self.graph);
         meter.tick(4 * (whole.edge_count() + cores.edge_count()))?;
         let sources: Vec<StateId> = whole.transitions().map(|(source, _)| source).collect();
@@ -68,10 +60,9 @@ impl<'a> Cores<'a> {
         let colour = used.chain(self.whole.acceptance.atoms().map(Atom::colour)).max().map_or(0, |last| last + 1);
         let outside = marks.intern(&[colour]);
 
+        // A residual that has a state in a core waits there.
         let mut waits = vec![NONE; whole.state_count()];
-        if waiting == Waiting::Inside {
-            cores.states().for_each(|state| waits[residual(state)] = state);
-        }
+        cores.states().for_each(|state| waits[residual(state)] = state);
         let residuals = || whole.states().filter(|&state| self.leaders[state as usize] == state);
         let mut states = cores.state_count();
         for leader in residuals() {
@@ -97,11 +88,13 @@ impl<'a> Cores<'a> {
     }
 }
 
-/// Strongly connected sets of edges that together hold every accepting cycle.
+/// Strongly connected sets of edges that together hold every reachable accepting cycle.
 fn core_links(automaton: &Tela, meter: &mut Meter) -> Result<Vec<Link>, Halt> {
     let Tela { graph, marks, acceptance } = automaton;
     let sccs = graph.sccs(meter)?;
-    let mut pending: Vec<Vec<Link>> = sccs.ids().map(|scc| inner_links(graph, &sccs, scc).collect()).collect();
+    let is_reached = graph.reached_from(&graph.initial, meter)?;
+    let reached = sccs.ids().filter(|&scc| is_reached[sccs.members(scc)[0] as usize]);
+    let mut pending: Vec<Vec<Link>> = reached.map(|scc| inner_links(graph, &sccs, scc).collect()).collect();
     let mut found = Vec::new();
     while let Some(mut links) = pending.pop() {
         meter.tick(8 + 2 * links.len() + 4 * acceptance.size())?;

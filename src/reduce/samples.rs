@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::trim;
 use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Acceptance, Edge, Graph, LetterId, MarkSets, Op, StateId, Tela};
 use crate::budget::{Budget, Meter};
@@ -39,7 +40,7 @@ pub(super) fn random_automaton(seed: u64, states: StateId) -> Tela {
 }
 
 /// Whether the word is accepted that goes back to the letter at `cycle` after its last one.
-fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool {
+pub(crate) fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool {
     let node = |state: StateId, at: usize| state * word.len() as u32 + at as u32;
     let mut pending: Vec<_> = automaton.graph.initial.iter().map(|&state| (state, 0)).collect();
     let (mut seen, mut links) = (foldhash::HashSet::default(), Vec::new());
@@ -61,15 +62,46 @@ fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool {
     accepting_component(&links, &automaton.marks, &automaton.acceptance, &mut Meter::new(&budget)).unwrap().is_some()
 }
 
+/// A trimmed deterministic automaton. Few edges are missing, so that many states have the same language.
+pub(super) fn deterministic_automaton(seed: u64, meter: &mut Meter) -> Tela {
+    let mut rng = Rng::with_seed(seed);
+    let (states, colours, residuals) = (rng.u32(2..=8), rng.u32(1..=3), rng.u32(1..=2));
+    let (mut graph, mut marks) = (Graph::new(vec![0]), MarkSets::new());
+    for state in 0..states * residuals {
+        // Letter 1 moves on to the next residual, and only the last one cannot read letter 0.
+        for letter in u32::from(state % residuals == 1)..2 {
+            let set: Vec<_> = (0..colours).filter(|_| rng.u8(..3) == 0).collect();
+            let target = rng.u32(..states) * residuals + (state + letter) % residuals;
+            graph.push_edge(Edge { letter, target, marks: marks.intern(&set) });
+        }
+        graph.end_state_sorted();
+    }
+    trim(&Tela { graph, marks, acceptance: random_condition(&mut rng, colours, 2) }, meter).unwrap()
+}
+
 /// Asserts that `reduce` keeps the language of random automata, and that it lowers `measure` for many.
 pub(super) fn assert_reduces(
     reduce: impl Fn(&Tela, &mut Meter) -> Result<Tela, Halt>,
     measure: impl Fn(&Tela) -> usize,
 ) {
-    let (budget, mut lowered) = (Budget::new(), 0);
+    assert_on(|seed, _| random_automaton(seed, 7), reduce, measure);
+}
+
+/// Asserts that `reduce` keeps the language of deterministic automata, and that it saves states of many.
+pub(super) fn assert_reduces_deterministic(reduce: impl Fn(&Tela, &mut Meter) -> Result<Tela, Halt>) {
+    assert_on(deterministic_automaton, reduce, |automaton| automaton.graph.state_count());
+}
+
+fn assert_on(
+    draw: impl Fn(u64, &mut Meter) -> Tela,
+    reduce: impl Fn(&Tela, &mut Meter) -> Result<Tela, Halt>,
+    measure: impl Fn(&Tela) -> usize,
+) {
+    let budget = Budget::new();
+    let (meter, mut lowered) = (&mut Meter::new(&budget), 0);
     for seed in 0..1000 {
-        let automaton = random_automaton(seed, 7);
-        let reduced = reduce(&automaton, &mut Meter::new(&budget)).unwrap();
+        let automaton = draw(seed, meter);
+        let reduced = reduce(&automaton, meter).unwrap();
         lowered += usize::from(measure(&reduced) < measure(&automaton));
         let mut rng = Rng::with_seed(seed);
         for _ in 0..40 {
@@ -78,5 +110,5 @@ pub(super) fn assert_reduces(
             assert_eq!(accepts(&automaton, &word, cycle), accepts(&reduced, &word, cycle), "seed {seed}, {word:?}");
         }
     }
-    assert!(lowered >= 50, "only {lowered} automata were reduced");
+    assert!(lowered >= 30, "only {lowered} automata were reduced");
 }

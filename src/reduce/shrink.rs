@@ -1,19 +1,21 @@
 //! The order in which the reductions run. Those that may cost more than linear time run on limited fuel, and
 //! are left out if it does not suffice.
 
-use super::backward::backward_quotient;
 use super::colours::{Spelling, simplify_acceptance};
 use super::equivalence::equivalent_leaders;
-use super::residuals::{Cores, Waiting};
-use super::transient::{skip_to_later_sccs, skip_within_classes};
+use super::redirect::{merge_by_trial, skip_to_last_sccs};
+use super::residuals::Cores;
 use super::{bisimulation_quotient, direct_simulation, quotient, trim};
 use crate::automaton::Tela;
 use crate::budget::Meter;
 use crate::error::Halt;
 
 /// The work that one dear reduction may take: this much for any automaton, and some more for each edge.
-const LEAST_FUEL: u64 = 20_000_000;
-const FUEL_PER_EDGE: u64 = 100;
+const LEAST_FUEL: u64 = 10_000_000;
+const FUEL_PER_EDGE: u64 = 50;
+
+/// Each trial takes a product and gains one state at best, so they pay only on small automata.
+const TRIAL_FUEL: u64 = 1_000_000;
 
 /// Reductions enable each other, but rarely for long.
 const MOST_ROUNDS: usize = 6;
@@ -23,14 +25,9 @@ pub(crate) fn fuel_for(automaton: &Tela) -> u64 {
     LEAST_FUEL + FUEL_PER_EDGE * automaton.graph.edge_count() as u64
 }
 
-fn simulation_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
-    quotient(automaton, &direct_simulation(automaton, meter)?, meter)
-}
-
-/// The quotient by simulation if that is affordable, and otherwise by bisimulation.
-pub(super) fn affordable_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
-    let merged = bisimulation_quotient(automaton, meter)?;
-    Ok(meter.with_fuel(fuel_for(&merged), |meter| simulation_quotient(&merged, meter))?.unwrap_or(merged))
+/// The quotient by direct simulation, if that is affordable.
+pub(super) fn simulation_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Option<Tela>, Halt> {
+    meter.with_fuel(fuel_for(automaton), |meter| quotient(automaton, &direct_simulation(automaton, meter)?, meter))
 }
 
 /// The reductions that take near-linear time.
@@ -38,23 +35,15 @@ fn tidy(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     bisimulation_quotient(&simplify_acceptance(&trim(automaton, meter)?, Spelling::Cumulative, meter)?, meter)
 }
 
-/// A tidy `automaton` after rounds of reductions by simulation.
+/// A tidy `automaton` after rounds of quotients. A deterministic one gains more from its residuals.
 fn simulate(mut automaton: Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     for _ in 0..MOST_ROUNDS {
-        let before = automaton.size();
-        for reduction in [simulation_quotient, skip_to_later_sccs, backward_quotient] {
-            if automaton.has_unique_runs() {
-                return Ok(automaton);
-            }
-            let Some(reduced) = meter.with_fuel(fuel_for(&automaton), |meter| reduction(&automaton, meter))? else {
-                return Ok(automaton);
-            };
-            if reduced.size() < automaton.size() {
-                automaton = tidy(&reduced, meter)?;
-            }
-        }
-        if automaton.size() == before {
+        if automaton.has_unique_runs() {
             break;
+        }
+        match simulation_quotient(&automaton, meter)? {
+            Some(reduced) if reduced.size() < automaton.size() => automaton = tidy(&reduced, meter)?,
+            _ => break,
         }
     }
     Ok(automaton)
@@ -68,7 +57,7 @@ pub(crate) enum Shape {
 }
 
 /// The smallest form of a tidy deterministic `automaton` that its residuals give.
-fn rebuild(automaton: Tela, shape: Shape, meter: &mut Meter) -> Result<Tela, Halt> {
+fn rebuild(mut automaton: Tela, shape: Shape, meter: &mut Meter) -> Result<Tela, Halt> {
     let Some(leaders) = meter.with_fuel(fuel_for(&automaton), |meter| equivalent_leaders(&automaton, meter))? else {
         return Ok(automaton);
     };
@@ -76,18 +65,15 @@ fn rebuild(automaton: Tela, shape: Shape, meter: &mut Meter) -> Result<Tela, Hal
     if residuals == leaders.len() {
         return Ok(automaton);
     }
-    let skipped = automaton.with_graph(skip_within_classes(&automaton.graph, &leaders, meter)?);
-    let mut best = tidy(&skipped, meter)?;
-    if shape == Shape::Free && best.graph.state_count() > residuals {
-        let cores = Cores::new(&skipped, &leaders, meter)?;
-        for waiting in [Waiting::Inside, Waiting::Apart] {
-            let candidate = simulate(tidy(&cores.assemble(waiting, meter)?, meter)?, meter)?;
-            if candidate.graph.state_count() < best.graph.state_count() {
-                best = candidate;
-            }
-        }
+    automaton.graph = skip_to_last_sccs(&automaton.graph, &leaders, meter)?;
+    automaton.graph = merge_by_trial(&automaton, &leaders, TRIAL_FUEL, meter)?;
+    let merged = tidy(&automaton, meter)?;
+    // The cores keep a state for each residual, and a gain of 2% is not worth a simulation.
+    if shape == Shape::Keep || merged.graph.state_count() <= residuals + residuals / 50 {
+        return Ok(merged);
     }
-    Ok(best)
+    let guessing = simulate(tidy(&Cores::new(&automaton, &leaders, meter)?.assemble(meter)?, meter)?, meter)?;
+    Ok(if guessing.graph.state_count() < merged.graph.state_count() { guessing } else { merged })
 }
 
 /// A trimmed automaton for the same language, with at most as many states and usually a simpler condition.
@@ -103,39 +89,46 @@ pub(crate) fn shrink(automaton: &Tela, shape: Shape, meter: &mut Meter) -> Resul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::reduce::samples::assert_reduces;
+    use crate::automaton::{Graph, StateId};
+    use crate::reduce::backward_quotient;
+    use crate::reduce::samples::{assert_reduces, assert_reduces_deterministic};
 
     fn states(automaton: &Tela) -> usize {
         automaton.graph.state_count()
     }
 
     #[test]
-    fn each_simulation_keeps_the_language() {
-        for reduction in [simulation_quotient, skip_to_later_sccs, backward_quotient] {
-            assert_reduces(reduction, |automaton| automaton.graph.edge_count());
-        }
+    fn quotients_keep_the_language() {
+        let simulated = |automaton: &Tela, meter: &mut Meter| Ok(simulation_quotient(automaton, meter)?.unwrap());
+        assert_reduces(simulated, |automaton| automaton.graph.edge_count());
+        assert_reduces(backward_quotient, |automaton| automaton.graph.edge_count());
         assert_reduces(bisimulation_quotient, states);
     }
 
     #[test]
-    fn cores_keep_the_language() {
-        for waiting in [Waiting::Inside, Waiting::Apart] {
-            let rebuilt = |automaton: &Tela, meter: &mut Meter| {
-                if !automaton.has_unique_runs() {
-                    return Ok(automaton.clone());
-                }
-                let automaton = trim(automaton, meter)?;
-                let leaders = equivalent_leaders(&automaton, meter)?;
-                trim(&Cores::new(&automaton, &leaders, meter)?.assemble(waiting, meter)?, meter)
-            };
-            assert_reduces(rebuilt, states);
+    fn each_use_of_the_residuals_keeps_the_language() {
+        type Redirection = fn(&Tela, &[StateId], &mut Meter) -> Result<Graph, Halt>;
+        let redirections: [Redirection; 2] = [
+            |automaton, leaders, meter| skip_to_last_sccs(&automaton.graph, leaders, meter),
+            |automaton, leaders, meter| merge_by_trial(automaton, leaders, TRIAL_FUEL, meter),
+        ];
+        for redirect in redirections {
+            assert_reduces_deterministic(|automaton, meter| {
+                let graph = redirect(automaton, &equivalent_leaders(automaton, meter)?, meter)?;
+                trim(&automaton.with_graph(graph), meter)
+            });
         }
+        assert_reduces_deterministic(|automaton, meter| {
+            let leaders = equivalent_leaders(automaton, meter)?;
+            trim(&Cores::new(automaton, &leaders, meter)?.assemble(meter)?, meter)
+        });
     }
 
     #[test]
     fn all_together_keep_the_language() {
         for shape in [Shape::Keep, Shape::Free] {
             assert_reduces(|automaton, meter| shrink(automaton, shape, meter), states);
+            assert_reduces_deterministic(|automaton, meter| shrink(automaton, shape, meter));
         }
     }
 }

@@ -4,10 +4,12 @@
 mod answers;
 mod batch;
 mod command;
+mod complement;
 mod convert;
 mod debugging;
 mod habits;
 mod hostile;
+mod inspect;
 mod serve;
 mod shim;
 

@@ -1,10 +1,13 @@
 """Compares `incl complement` with Spot, under every combination of its options."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from random import Random
+
+import spot
 
 from harness import oracle
 from harness.fuzz import generate
@@ -13,13 +16,14 @@ from harness.fuzz.model import Automaton
 from harness.incl import ERROR, UNKNOWN
 from harness.oracle import Language
 
+SWITCHES = ("--shared-breakpoint", "--no-simulation", "--no-merge", "--no-reduce", "--local-letters")
 COMBINATIONS = [
     tuple(flag for flag in flags if flag)
     for flags in product(
         ["", "--strategy=synchronous", "--strategy=round-robin", "--strategy=postponed"],
         ["", "--nac=det", RANKS, "--nac=tuple"],
         ["--acceptance=generic", "--acceptance=generalized-buchi", "--acceptance=buchi"],
-        *(["", flag] for flag in ("--shared-breakpoint", "--no-simulation", "--no-merge", "--no-reduce")),
+        *(["", flag] for flag in SWITCHES),
     )
 ]
 CASES_PER_ROUND = 48
@@ -68,6 +72,8 @@ def judge(case: Case, hoa: str) -> Outcome:
     wanted = {"buchi": condition.is_buchi(), "generalized-buchi": condition.is_generalized_buchi()}
     if missed := [kind for kind, met in wanted.items() if f"--acceptance={kind}" in case.flags and not met]:
         return Outcome(ERROR, fault=f"the result is not {missed[0]}")
+    if untrue := _untrue_header(hoa, result):
+        return Outcome(ERROR, fault=f"the result is not what it says: {untrue}")
     if given.automaton.intersects(result.automaton):
         return Outcome("gains a word", fault=f"both accept {given.automaton.intersecting_word(result.automaton)}")
 
@@ -81,6 +87,15 @@ def judge(case: Case, hoa: str) -> Outcome:
         if not given.accepts(lasso) and not result.accepts(lasso):
             return Outcome("loses a word", fault=f"both reject {word}")
     return Outcome("gains no word, and loses none of a sample")
+
+
+def _untrue_header(hoa: str, result: Language) -> str | None:
+    name = re.search(r"^acc-name: (.*)$", hoa, re.MULTILINE)
+    if name and spot.acc_cond(name[1]) != result.automaton.acc():
+        return name[0]
+    body = hoa.partition("--BODY--")[2]
+    absent = r"^\[.*\}$" if re.search(r"^properties:.* state-acc", hoa, re.MULTILINE) else r"^State: .*\}$"
+    return "marks on states or edges" if re.search(absent, body, re.MULTILINE) else None
 
 
 def _words(rng: Random, propositions: Sequence[str]) -> Iterator[str]:

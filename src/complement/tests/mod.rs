@@ -1,0 +1,75 @@
+//! The constructions with blocks and algorithms fixed by hand, as the paper has them.
+
+mod misprints;
+mod sizes;
+
+use super::{Algorithm, Block, Choices, MacroId, Modular, SccClass, TopLevel};
+use crate::automaton::{Edge, Graph, MarkSets, StateId, Tela};
+use crate::budget::{Budget, Meter};
+use crate::options::Nac;
+use crate::reduce::direct_simulation;
+
+/// What selects a partial algorithm.
+type Choice = (SccClass, Nac);
+
+const MH: Choice = (SccClass::Weak, Nac::Det);
+const COB: Choice = (SccClass::InitialDeterministic, Nac::Det);
+const CSB: Choice = (SccClass::Deterministic, Nac::Det);
+const DET: Choice = (SccClass::Nondeterministic, Nac::Det);
+const RNK: Choice = (SccClass::Nondeterministic, Nac::Rank);
+const TUP: Choice = (SccClass::Nondeterministic, Nac::Tuple);
+
+/// `0a1` is an edge from 0 to 1 on a, and `0a*1` an accepting one.
+fn automaton(text: &str, initial: &[StateId]) -> Tela {
+    let edge = |text: &str| {
+        let bytes = text.as_bytes();
+        let state = |digit: u8| u32::from(digit - b'0');
+        let (letter, marks) = (u32::from(bytes[1] - b'a'), u32::from(bytes[2] == b'*'));
+        (state(bytes[0]), Edge { letter, target: state(bytes[bytes.len() - 1]), marks })
+    };
+    let mut edges: Vec<_> = text.split(' ').map(edge).collect();
+    edges.sort_unstable();
+    let states = edges.iter().map(|(source, edge)| edge.target.max(*source) as usize + 1).max().unwrap();
+    Tela::buchi(Graph::from_edges(states, initial.to_vec(), &edges))
+}
+
+/// The complement over {a, b}, and the names of its states.
+fn unfold(input: &Tela, blocks: &[(Choice, &[u32])], top: TopLevel, prunes: bool) -> (Tela, Vec<String>) {
+    let budget = Budget::new();
+    let meter = &mut Meter::new(&budget);
+    let block = |&((class, nac), states): &(Choice, &[u32])| Block {
+        algorithm: Algorithm::for_class(class, nac).unwrap(),
+        states: states.into(),
+    };
+    let (sccs, blocks) = (input.graph.sccs(meter).unwrap(), blocks.iter().map(block).collect());
+    let simulation = prunes.then(|| direct_simulation(input, meter).unwrap());
+    let complement = Modular::new(input, &sccs, blocks, top, simulation.as_ref(), meter).unwrap();
+
+    let (scratch, choices, mut listed) = (&mut complement.scratch(), &mut Choices::default(), Vec::new());
+    complement.initial(scratch, &input.graph.initial, (choices, usize::MAX), &mut listed, meter).unwrap();
+    let mut found: Vec<MacroId> = listed.drain(..).map(|(macrostate, _)| macrostate).collect();
+    let (mut graph, mut marks) = (Graph::new((0..found.len() as StateId).collect()), MarkSets::new());
+    while let Some(&source) = found.get(graph.state_count()) {
+        for letter in 0..2 {
+            // One at a time, to exercise the cursor.
+            loop {
+                complement.successors(scratch, source, &[letter], (choices, 1), &mut listed, meter).unwrap();
+                if choices.is_at_start() {
+                    break;
+                }
+                assert!(!listed.is_empty(), "a dead end leaves the cursor at the start");
+            }
+            for (target, id) in listed.drain(..) {
+                found.extend((!found.contains(&target)).then_some(target));
+                let (target, mut colours) = (found.iter().position(|&known| known == target).unwrap(), Vec::new());
+                complement.mark_sets().read(id, &mut colours);
+                graph.push_edge(Edge { letter, target: target as StateId, marks: marks.intern(&colours) });
+            }
+        }
+        graph.end_state_sorted();
+    }
+    let acceptance = complement.condition().within(&Vec::from_iter(0..complement.colour_count()));
+    let names: Vec<String> = input.graph.states().map(|state| state.to_string()).collect();
+    let names = found.iter().map(|&macrostate| complement.describe(scratch, macrostate, &names)).collect();
+    (Tela { graph, marks, acceptance }, names)
+}

@@ -1,0 +1,95 @@
+//! Two runs of one deterministic automaton side by side, to find the words that only one accepts.
+
+use foldhash::HashMap;
+
+use crate::automaton::{Acceptance, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+
+pub(super) type Pair = [StateId; 2];
+
+/// A part of the product of an automaton with itself, on pairs of states that read the same letters.
+pub(super) struct Pairs<'a> {
+    automaton: &'a Tela,
+    numbers: HashMap<Pair, StateId>,
+    pub found: Vec<Pair>,
+    /// Whether each pair has its edges yet.
+    pub is_expanded: Vec<bool>,
+    /// How many more pairs may get theirs.
+    allowance: usize,
+    edges: Vec<(StateId, Edge)>,
+    /// Colour c is 2c on the left and 2c + 1 on the right.
+    marks: MarkSets,
+    joined: HashMap<[MarksId; 2], MarksId>,
+}
+
+impl<'a> Pairs<'a> {
+    pub fn new(automaton: &'a Tela, allowance: usize) -> Self {
+        let (numbers, found, is_expanded, edges, joined) = Default::default();
+        Pairs { automaton, numbers, found, is_expanded, allowance, edges, marks: MarkSets::new(), joined }
+    }
+
+    /// Adds what `root` reaches: depth first, which closes cycles early. `follow` may lead a step to another pair,
+    /// or leave it out.
+    pub fn explore(
+        &mut self,
+        root: Pair,
+        mut follow: impl FnMut(Pair) -> Option<Pair>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        if self.allowance == 0 {
+            return Ok(());
+        }
+        let (graph, mut pending, mut moves) = (&self.automaton.graph, vec![self.number(root)], Vec::new());
+        while let Some(pair) = pending.pop().filter(|_| self.allowance > 0) {
+            if std::mem::replace(&mut self.is_expanded[pair as usize], true) {
+                continue;
+            }
+            self.allowance -= 1;
+            let [left, right] = self.found[pair as usize].map(|state| graph.edges(state));
+            let step = |(x, y): (&Edge, &Edge)| Some((follow([x.target, y.target])?, [x.marks, y.marks], x.letter));
+            moves.clear();
+            moves.extend(left.iter().zip(right).filter_map(step));
+            meter.tick(8 + left.len() + 12 * moves.len())?;
+            // Of the letters that do the same, one is enough.
+            moves.sort_unstable();
+            moves.dedup_by_key(|&mut (targets, marks, _)| (targets, marks));
+            for &(targets, marks, letter) in &moves {
+                let edge = Edge { letter, target: self.number(targets), marks: self.join(marks) };
+                self.edges.push((pair, edge));
+                pending.push(edge.target);
+            }
+        }
+        Ok(())
+    }
+
+    /// The pairs as an unsorted automaton that accepts where exactly one side does.
+    pub fn difference(&self, meter: &mut Meter) -> Result<Tela, Halt> {
+        meter.tick(200 + 2 * self.edges.len() + 16 * self.automaton.acceptance.size())?;
+        meter.reserve(size_of_val(&self.edges[..]))?;
+        let side = |side| self.automaton.acceptance.recoloured(|colour| 2 * colour + side);
+        let only = |one| Acceptance::join(Op::And, [side(one), side(1 - one).negated()]);
+        Ok(Tela {
+            graph: Graph::from_edges(self.found.len(), Vec::new(), &self.edges),
+            marks: self.marks.clone(),
+            acceptance: Acceptance::join(Op::Or, [only(0), only(1)]),
+        })
+    }
+
+    fn number(&mut self, pair: Pair) -> StateId {
+        *self.numbers.entry(pair).or_insert_with(|| {
+            self.found.push(pair);
+            self.is_expanded.push(false);
+            self.found.len() as StateId - 1
+        })
+    }
+
+    fn join(&mut self, both: [MarksId; 2]) -> MarksId {
+        *self.joined.entry(both).or_insert_with(|| {
+            let side = |side: u32| self.automaton.marks.get(both[side as usize]).iter().map(move |c| 2 * c + side);
+            let mut colours: Vec<_> = side(0).chain(side(1)).collect();
+            colours.sort_unstable();
+            self.marks.intern(&colours)
+        })
+    }
+}
