@@ -81,8 +81,9 @@ impl Watched {
     /// Notes what the emptiness of `node` proves.
     ///
     /// A macrostate without guesses accepts every word that its states reject. So if its node is empty, they
-    /// accept all that the state of A does, and so does every superset. A node with a guess may be empty only
-    /// because the guess was wrong, and an open node proves nothing yet.
+    /// accept all that the state accepts in this engine's A, and so does every superset. After a late start those
+    /// are only the runs that stay in its SCC, so the fact must not leave this engine. A node with a guess may be
+    /// empty only because the guess was wrong, and an open node proves nothing yet.
     fn learn(&self, worker: &mut Worker, node: NodeId) {
         let (complement, Worker { product, proved, reached, .. }) = (self.product.complement(), worker);
         let Node::Pair(state, macrostate) = self.product.node(node) else { return };

@@ -7,8 +7,10 @@
 //!
 //! **Soundness.** An accepting run of A from a goal must come to a closed branch, and goes on from the goal that
 //! closed it. That gives sets H₀, H₁, … in which every state is reached from one of the set before by a path with
-//! an accepting edge. No goal's set is empty, so by König's lemma some run of B goes through all of them, and
-//! accepts. A node with larger sets than a finished node closes at least as soon on every run, so it is skipped.
+//! an accepting edge. The proof fails on an empty set, so by König's lemma some run of B goes through all of
+//! them, and accepts.
+//!
+//! A node with larger sets than a finished node closes at least as soon on every run, so it is skipped.
 //! Open nodes never stand in for others.
 //!
 //! Nothing here depends on which goals are adopted, only success does. The classic construction waits until G is
@@ -145,10 +147,7 @@ impl Breakpoint {
         let (reached, good) = states.split_at(states.partition_point(|&state| state < count));
         self.good.clear();
         self.good.extend(good.iter().map(|state| state - count));
-        if problem.is_settled(reached)
-            || self.goals.covers(state, &self.good, &mut self.work)
-            || self.finished.covers(state, states, &mut self.work)
-        {
+        if self.goals.covers(state, &self.good, &mut self.work) || self.finished.covers(state, states, &mut self.work) {
             return true;
         }
         match candidates.and_then(|candidates| candidates.subset_of(state, &self.good, &mut self.work)) {

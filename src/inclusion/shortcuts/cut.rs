@@ -9,6 +9,10 @@
 //! accepting run of A ends in one. An unmarked edge gets a mark unless it lies in an SCC of unmarked edges in which
 //! A accepts: a run that takes it infinitely often while A accepts keeps leaving that SCC and coming back, which
 //! takes a marked edge each time.
+//!
+//! A simulating pair (a, b) accepts every accepting run of A from a: Duplicator's replies pass only through pairs
+//! that accept a common word, so none is dropped, and marks are only added. Letters are edges of A, so after one
+//! letter every reached pair has A's current state. So such a pair is `sufficient`.
 
 use bitvec::slice::BitSlice;
 

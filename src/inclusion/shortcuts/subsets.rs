@@ -2,13 +2,14 @@
 //! sets first, and skips a pair if one with a subset of H has been explored.
 //!
 //! **Soundness.** B rejects uv exactly if it rejects v from the set reached by u, and then it rejects v from
-//! every subset too. When the exploration ends, every reachable pair has an explored pair below it, by induction
+//! every subset too. A pair is also skipped if H holds a `sufficient` state, since no counterexample goes on from
+//! there. When the exploration ends, each pair on a counterexample's run has an explored pair below it, by induction
 //! on the word. So if there is a counterexample, there is one from an explored pair whose run of A stays in its
-//! accepting SCC. That pair descends from one of the `starts`, so the engine needs to look only there, and only inside
-//! those SCCs. It may not skip supersets itself, as that would cut cycles.
+//! accepting SCC. That pair descends from one of the `starts`, so the engine needs to look only there, and only
+//! inside those SCCs. It may not skip supersets itself, as that would cut cycles.
 //!
-//! An empty H refutes at once, since A is trimmed. If no H is empty, B has runs on all prefixes of a word of A,
-//! and so an infinite run by König's lemma. If all its edges accept, that proves inclusion.
+//! An empty H refutes at once, since A is trimmed. If no explored H is empty, B has runs on all prefixes of a
+//! counterexample, and so an infinite run by König's lemma. If all its edges accept, there is no counterexample.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
