@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::explore::MOST_EDGES;
 use super::letters::Letters;
-use crate::automaton::{Acceptance, Atom, Colour, Edge, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
+use crate::automaton::{Acceptance, Colour, Edge, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
 use crate::budget::{Meter, Reason};
 use crate::error::Halt;
 

@@ -5,6 +5,8 @@
 //! copy that a run may enter at any time. A piece that spans its whole SCC replaces it instead, so Büchi and
 //! generalized Büchi automata gain no nondeterminism.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 
 use super::inner_links;
@@ -85,8 +87,8 @@ pub(crate) fn to_buchi_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(G
     for Piece { links, clauses } in &copies {
         let mut copy = HashMap::default();
         for link in links {
-            if !copy.contains_key(&link.source) {
-                copy.insert(link.source, result.add_copies(link.source, clauses.levels(), meter)?);
+            if let Entry::Vacant(place) = copy.entry(link.source) {
+                place.insert(result.add_copies(link.source, clauses.levels(), meter)?);
             }
         }
         for link in links {

@@ -7,8 +7,9 @@ use foldhash::HashMap;
 use super::inner_links;
 use super::parity::{Priority, as_parities};
 use crate::automaton::cycles::Link;
-use crate::automaton::{Acceptance, AcceptanceStack, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, Sccs, Tela};
-use crate::automaton::{StateId, UNMARKED};
+use crate::automaton::{
+    Acceptance, AcceptanceStack, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, Sccs, Tela, UNMARKED,
+};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -86,7 +87,7 @@ impl Slot {
         for priority in self.least..self.greatest {
             stack.push_atom(if priority % 2 == 0 { Atom::Inf } else { Atom::Fin }(self.colour(priority)));
         }
-        stack.push_constant(self.greatest % 2 == 0);
+        stack.push_constant(self.greatest.is_multiple_of(2));
         for priority in (self.least..self.greatest).rev() {
             stack.join(if priority % 2 == 0 { Op::Or } else { Op::And });
         }

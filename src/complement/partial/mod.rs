@@ -25,8 +25,10 @@ use crate::options::Nac;
 pub(crate) struct Algorithm {
     pub name: &'static str,
     pub(super) duty: Duty,
-    pub(super) build: fn(&Site, &mut Meter) -> Result<Box<dyn Partial>, Halt>,
+    pub(super) build: Build,
 }
+
+type Build = fn(&Site, &mut Meter) -> Result<Box<dyn Partial>, Halt>;
 
 impl Algorithm {
     pub(super) const NEGATION: Algorithm = negation::ALGORITHM;
