@@ -18,6 +18,7 @@ impl Sccs {
     /// The edges of state `s` are `offsets[s]..offsets[s + 1]`, and `target` tells where each leads.
     pub fn new(offsets: &[u32], target: impl Fn(usize) -> StateId, meter: &mut Meter) -> Result<Self, Halt> {
         let states = offsets.len() - 1;
+        meter.reserve(states * size_of::<u32>())?;
         let mut sccs = Sccs { component: vec![UNSET; states], members: Vec::with_capacity(states), offsets: vec![0] };
         // The place of each open state on `open`. A finished state has the highest, so it lowers no link.
         let mut place = vec![0u32; states];
@@ -36,6 +37,8 @@ impl Sccs {
                     let to = target(next as usize) as usize;
                     next += 1;
                     if place[to] == 0 {
+                        // A path can be as long as the graph, and no state finishes on the way down.
+                        meter.tick(2)?;
                         frames.push((state, next, low));
                         open.push(to as StateId);
                         place[to] = open.len() as u32;
@@ -44,7 +47,7 @@ impl Sccs {
                     }
                     low = low.min(place[to]);
                 }
-                meter.tick(4 + (end - offsets[state as usize]) as usize)?;
+                meter.tick(2 + (end - offsets[state as usize]) as usize)?;
                 if low == place[state as usize] {
                     for member in open.drain(low as usize - 1..) {
                         place[member as usize] = UNSET;

@@ -121,10 +121,12 @@ impl<'a> Reader<'a> {
             meter.tick(4)?;
             names.set_name(state, name);
         }
+        let symbols = self.symbols.list.iter().map(|&symbol| meter.tick(10).map(|()| symbol.to_owned()));
+        let symbols = symbols.collect::<Result<_, _>>()?;
         meter.reserve(self.edges.len() * size_of::<Edge>())?;
         Ok(Automaton {
             origin: origin.to_owned(),
-            vocabulary: Vocabulary::Symbols(self.symbols.list.into_iter().map(str::to_owned).collect()),
+            vocabulary: Vocabulary::Symbols(symbols),
             tela: Tela::buchi(Graph::from_edges(marks.len(), self.initial, &self.edges)),
             declared_colours: 1,
             names,
