@@ -15,6 +15,13 @@ use foldhash::fast::FixedState;
 pub(super) const SPLIT_AT: usize = 7 << 14;
 const SHARDS: usize = 64;
 
+/// Equal shards would all fill up at the same moment. Under (2x + x²) / 3 the first gets twice the share of the last,
+/// which spreads their doublings over one doubling of the whole.
+fn shard(hash: u16) -> usize {
+    let x = u64::from(hash);
+    ((((x << 17) + x * x) / 3 * SHARDS as u64) >> 32) as usize
+}
+
 /// One table, or after `split` many, of which a hash chooses one.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Shards<T> {
@@ -25,13 +32,13 @@ pub(super) struct Shards<T> {
 
 impl<T: Default> Shards<T> {
     #[inline]
-    pub fn of(&self, hash: impl FnOnce() -> u64) -> &T {
-        if self.parts.is_empty() { &self.whole } else { &self.parts[hash() as usize % SHARDS] }
+    pub fn of(&self, hash: impl FnOnce() -> u16) -> &T {
+        if self.parts.is_empty() { &self.whole } else { &self.parts[shard(hash())] }
     }
 
     #[inline]
-    pub fn of_mut(&mut self, hash: impl FnOnce() -> u64) -> &mut T {
-        if self.parts.is_empty() { &mut self.whole } else { &mut self.parts[hash() as usize % SHARDS] }
+    pub fn of_mut(&mut self, hash: impl FnOnce() -> u16) -> &mut T {
+        if self.parts.is_empty() { &mut self.whole } else { &mut self.parts[shard(hash())] }
     }
 
     /// Starts the shards, and gives the table whose entries the caller must put into them.
@@ -51,8 +58,8 @@ impl<K, V> Default for GradualMap<K, V> {
     }
 }
 
-fn shard_hash(key: &(impl Hash + ?Sized)) -> u64 {
-    FixedState::default().hash_one(key) >> 32
+fn shard_hash(key: &(impl Hash + ?Sized)) -> u16 {
+    (FixedState::default().hash_one(key) >> 32) as u16
 }
 
 impl<K: Eq + Hash, V> GradualMap<K, V> {

@@ -67,6 +67,6 @@ fn widen(half: u32) -> u64 {
 }
 
 /// Mixed anew, since the bits that place an entry within its shard must vary there.
-fn shard_hash(half: u32) -> u64 {
-    u64::from(half.wrapping_mul(0x9e37_79b1) >> 24)
+fn shard_hash(half: u32) -> u16 {
+    (half.wrapping_mul(0x9e37_79b1) >> 16) as u16
 }
