@@ -72,6 +72,8 @@ class Campaign:
 
         if driver in (drivers.batch, drivers.serve) and fails(drivers.single, case):
             driver = drivers.single
+        # Said before shrinking, in case Spot does not survive that.
+        print(f"Shrinking a fault of round {seed}: {outcome.fault}", flush=True)
         case = shrink(case, lambda candidate: fails(driver, candidate))
 
         directory = self.failures / str(seed)

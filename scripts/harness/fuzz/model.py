@@ -52,7 +52,11 @@ class Automaton:
 
     @cached_property
     def language(self) -> Language:
-        return Language.read(self.hoa)
+        if len(self.initial) < 2:
+            return Language.read(self.hoa)
+        # Spot 2.16 can lose edges when it joins several initial states itself.
+        first = [edge._replace(source=self.states) for edge in self.edges if edge.source in self.initial]
+        return replace(self, states=self.states + 1, initial=(self.states,), edges=(*self.edges, *first)).language
 
     @property
     def text(self) -> str:
