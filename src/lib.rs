@@ -1,5 +1,23 @@
-//! Language inclusion of ω-automata.
-#![allow(dead_code, unused_imports)] // Until the stages are joined.
+//! Language inclusion and complementation of ω-automata, with any Emerson-Lei acceptance condition.
+//!
+//! ```
+//! use incl::{Automaton, Verdict};
+//!
+//! let system = Automaton::from_path("fixtures/unfair-arbiter.hoa")?;
+//! let property = Automaton::from_path("fixtures/response.hoa")?;
+//! let Verdict::NotIncluded(lasso) = incl::check(&system, &property)? else { panic!("the arbiter is unfair") };
+//! println!("it fails on {}", lasso.word);
+//! # Ok::<(), incl::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | get an automaton | [`Automaton::from_path`], [`str::parse`], [`Builder`] |
+//! | check an inclusion | [`check`], or [`check_with`] for unions, [`Options`] and a [`Budget`] |
+//! | check against a union that grows | [`Incremental`] |
+//! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
+//! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
+//! | see the structure of an automaton | [`inspect()`] |
 
 mod alphabet;
 mod automaton;
@@ -9,6 +27,7 @@ mod convert;
 mod emptiness;
 mod error;
 mod format;
+mod inclusion;
 mod inspect;
 mod options;
 mod product;
@@ -17,19 +36,17 @@ mod stats;
 mod store;
 mod witness;
 
-mod inclusion;
-
 pub use automaton::{Automaton, Counterexample, Letter, Step, Word};
 pub use budget::{Budget, Progress, Reason};
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use convert::convert;
 pub use error::{Error, InputError, Position};
-pub use format::*;
+pub use format::{Builder, Format};
 pub use inclusion::{Incremental, Report, Verdict, check, check_with};
 pub use inspect::{Block, Inspection, Scc, inspect};
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
 pub use stats::{StageStats, Stats};
-pub use witness::*;
+pub use witness::{Explanation, Rejection, State, States, accepts, draw, explain};
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]

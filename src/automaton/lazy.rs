@@ -72,10 +72,6 @@ pub(crate) struct Condition {
 }
 
 impl Condition {
-    pub fn has_fin(&self) -> bool {
-        !self.parities.is_empty() || self.formula.has_fin()
-    }
-
     /// The parity condition that `colour` belongs to.
     pub fn parity_of(&self, colour: Colour) -> Option<&Range<Colour>> {
         self.parities

@@ -89,10 +89,6 @@ impl Product {
         }
     }
 
-    pub fn left(&self) -> &Tela {
-        &self.left
-    }
-
     pub fn complement(&self) -> &Modular {
         &self.complement
     }

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+import spot
+
 from harness.oracle import Language, SpotAutomaton
 
 # The symbols of `.ba` inputs, each with its label in the HOA twin that Spot is given.
@@ -36,6 +38,7 @@ class Automaton:
     @staticmethod
     def from_spot(automaton: SpotAutomaton) -> "Automaton":
         automaton.prop_reset()  # Spot refuses to print some of its own results, whose properties are out of date.
+        spot.set_aliases(automaton, [])
         header, body = automaton.to_str("hoa", "t").split("--BODY--")
         edges, source = [], 0
         for line in body.splitlines():
