@@ -7,10 +7,11 @@ combination of the options of `incl complement`. The exit status is 1 after a fa
 import itertools
 import os
 import shlex
+import shutil
 import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter, deque
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from pathlib import Path
@@ -55,26 +56,40 @@ def _campaign(args: Namespace) -> Campaign:
     return Campaign(incl, jobs, args.timeout, tuple(args.skip), paths.TARGET / "fuzz" / args.mode, shlex.join(replay))
 
 
-def _play(campaign: Campaign, args: Namespace) -> tuple[Tally, int]:
-    """The sum of the rounds, and how many they were."""
-    tally, rounds, failures = Tally(), 0, 0
+def _play(campaign: Campaign, args: Namespace) -> tuple[Tally, int, list[int]]:
+    """The sum of the rounds, how many they were, and those that were lost because Spot crashed or hung."""
+    tally, rounds, failures, lost = Tally(), 0, 0, []
     seeds = itertools.count(args.seed)
-    with ProcessPoolExecutor(args.jobs) as pool:
-        running = deque(pool.submit(campaign.play, next(seeds)) for _ in range(args.jobs))
-        while running:
-            try:
-                played = running.popleft().result()
-            except BrokenProcessPool:
-                raise SystemExit(f"Spot crashed or hung, in or soon after round {args.seed + rounds}") from None
+
+    def start() -> tuple[int, ProcessPoolExecutor, Future[Tally]]:
+        # A process for each round, so that Spot takes no other round down with it.
+        seed, process = next(seeds), ProcessPoolExecutor(1)
+        return seed, process, process.submit(campaign.play, seed)
+
+    running = deque(start() for _ in range(args.jobs))
+    while running:
+        seed, process, result = running.popleft()
+        try:
+            played = result.result()
             if not played.outcomes:
                 raise SystemExit("--skip leaves nothing to do")
             tally.add(played)
-            rounds, failures = rounds + 1, failures + bool(played.faults)
-            if sys.stderr.isatty():
-                print(f"{tally.outcomes.total()}/{args.count}", end="\r", file=sys.stderr)
-            if tally.outcomes.total() < args.count and failures < args.most_failures:
-                running.append(pool.submit(campaign.play, next(seeds)))
-    return tally, rounds
+            failures += bool(played.faults)
+        except BrokenProcessPool:
+            lost.append(seed)
+            # A fault that was being shrunk has left its directory.
+            tally.faults += (campaign.failures / str(seed)).exists()
+        process.shutdown()
+        rounds += 1
+        if sys.stderr.isatty():
+            print(f"{tally.outcomes.total()}/{args.count}", end="\r", file=sys.stderr)
+        if tally.outcomes.total() < args.count and failures < args.most_failures and not _is_mostly_lost(lost, rounds):
+            running.append(start())
+    return tally, rounds, lost
+
+
+def _is_mostly_lost(lost: list[int], rounds: int) -> bool:
+    return len(lost) > 1 + MOST_UNKNOWN_SHARE * rounds or len(lost) == rounds
 
 
 def _print_counts(title: str, heading: str, counts: Counter[tuple[str, str]]) -> None:
@@ -84,11 +99,17 @@ def _print_counts(title: str, heading: str, counts: Counter[tuple[str, str]]) ->
 
 def main() -> int:
     args = _parser().parse_args()
-    tally, rounds = _play(_campaign(args), args)
+    campaign = _campaign(args)
+    shutil.rmtree(campaign.failures, ignore_errors=True)
+    tally, rounds, lost = _play(campaign, args)
     _print_counts("Outcomes", "asked through", tally.outcomes)
     _print_counts("Deciding stages", "stage", tally.stages)
     cases, cpu = tally.outcomes.total(), sum(os.times()[:4])
     print(f"\n{cases} cases in rounds {args.seed} to {args.seed + rounds - 1}, {cpu:.0f} CPU s, {tally.faults} faults")
+    if lost:
+        print(f"Spot crashed or hung in rounds {lost}, which do not count.")
+    if _is_mostly_lost(lost, rounds):
+        return 1
     if sum(count for (_, kind), count in tally.outcomes.items() if kind == UNKNOWN) > MOST_UNKNOWN_SHARE * cases:
         print(f"Over {MOST_UNKNOWN_SHARE:.0%} of the cases ran out of time, so this run shows too little.")
         return 1

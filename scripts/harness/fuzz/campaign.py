@@ -2,20 +2,17 @@
 
 import faulthandler
 import shlex
-import shutil
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from harness.fuzz import drivers
-from harness.fuzz.case import Case, Driver, Job, Outcome, Workspace
+from harness.fuzz.case import Case, Driver, Job, Outcome, Workspace, watch_spot
 from harness.fuzz.shrink import shrink
 from harness.incl import Incl
 from harness.paths import scratch_directory
 
-# Spot runs in this process, where nothing else could stop it.
-MOST_SECONDS_PER_ROUND = 900
 # A race does not show on every run.
 TRIES_WITH_THREADS = 3
 
@@ -47,7 +44,7 @@ class Campaign:
     def play(self, seed: int) -> Tally:
         """Reports the first fault of the round, and counts all."""
         faulthandler.enable()
-        faulthandler.dump_traceback_later(MOST_SECONDS_PER_ROUND, exit=True)
+        watch_spot()
         tally = Tally()
         with scratch_directory() as scratch:
             workspace = Workspace(self.incl, Path(scratch), self.timeout)
@@ -70,15 +67,14 @@ class Campaign:
             tries = (way(workspace, [candidate])[0] for _ in range(1 if alone else TRIES_WITH_THREADS))
             return any(again.fault and again.kind == outcome.kind for again in tries)
 
+        # Made and said first, in case Spot does not survive the shrinking.
+        directory = self.failures / str(seed)
+        directory.mkdir(parents=True, exist_ok=True)
+        print(f"Shrinking a fault of round {seed}: {outcome.fault}", flush=True)
         if driver in (drivers.batch, drivers.serve) and fails(drivers.single, case):
             driver = drivers.single
-        # Said before shrinking, in case Spot does not survive that.
-        print(f"Shrinking a fault of round {seed}: {outcome.fault}", flush=True)
         case = shrink(case, lambda candidate: fails(driver, candidate))
 
-        directory = self.failures / str(seed)
-        shutil.rmtree(directory, ignore_errors=True)
-        directory.mkdir(parents=True)
         kept = Workspace(self.incl, directory, self.timeout)
         last = driver(kept, [case])[0]
         shown = last if last.fault else outcome

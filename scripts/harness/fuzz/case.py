@@ -1,5 +1,6 @@
 """One question for `incl`, and what came of it."""
 
+import faulthandler
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,12 @@ from harness.process import Limits, Run
 
 # The number of ranks grows like a factorial of the states, so this flag goes with small automata only.
 RANKS = "--nac=rank"
+MOST_SECONDS_IN_SPOT = 30
+
+
+def watch_spot() -> None:
+    """Ends this process unless `incl` is called soon. Spot runs in here, where nothing else could stop it."""
+    faulthandler.dump_traceback_later(MOST_SECONDS_IN_SPOT, exit=True)
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,10 @@ class Workspace:
         """`incl` keeps to its own time limit, so reaching the cap around it is a fault."""
         arguments = [f"--timeout={self.timeout}", *arguments]
         self.last_call = [str(self.incl.binary), subcommand, *arguments], stdin
-        return self.incl.run(subcommand, arguments, Limits(30 + self.timeout * (1 + stdin.count("\n"))), stdin)
+        faulthandler.cancel_dump_traceback_later()
+        run = self.incl.run(subcommand, arguments, Limits(30 + self.timeout * (1 + stdin.count("\n"))), stdin)
+        watch_spot()
+        return run
 
 
 # Asks `incl` in one of its ways, and judges the replies: one outcome for each case.

@@ -3,14 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use foldhash::HashSet;
-
 use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::inclusion::problem::Problem;
 use crate::inclusion::shortcuts::powerset::{Powerset, SetId};
 use crate::inclusion::shortcuts::{Antichain, Start};
+use crate::store::GradualMap;
 
 pub(super) fn starts_period(problem: &Problem, state: StateId, edge: &Edge) -> bool {
     edge.marks == ACCEPTING && problem.can_recur(state, edge)
@@ -41,7 +40,7 @@ pub(super) struct Contexts {
     stems: Vec<(Start, Vec<StateId>)>,
     contexts: Powerset,
     paths: Vec<Path>,
-    seen: HashSet<(StateId, SetId)>,
+    seen: GradualMap<(StateId, SetId), ()>,
     /// The sizes and indices of the paths that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
@@ -61,7 +60,7 @@ impl Contexts {
         Contexts {
             paths: vec![Path { end: anchor, context: contexts.intern(&identity), before: None }],
             queue: BinaryHeap::from([Reverse((0, 0))]),
-            seen: HashSet::default(),
+            seen: GradualMap::default(),
             explored: Antichain::new(problem.left.graph.state_count(), sources.len() * width),
             anchor,
             sources,
@@ -95,7 +94,7 @@ impl Contexts {
         };
         for edge in problem.left.graph.edges(end).iter().filter(is_allowed) {
             let context = self.contexts.successor_in_rows(doubled, context, edge.letter, &mut work);
-            if self.seen.insert((edge.target, context)) {
+            if self.seen.insert((edge.target, context), ()).is_none() {
                 self.queue.push(Reverse((self.contexts.size(context), self.paths.len() as u32)));
                 self.paths.push(Path { end: edge.target, context, before: Some((index, edge.letter)) });
             }
