@@ -9,6 +9,11 @@ use crate::automaton::{Automaton, LetterId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 
+/// A complement has an edge on each listed class from nearly every state, since it accepts where all runs die. So
+/// the classes are not listed if that means more than so many edges, and `EDGE_GROWTH` for each of the input.
+const FREE_EDGES: usize = 1 << 20;
+const EDGE_GROWTH: usize = 32;
+
 /// Letters that a macrostate cannot tell apart.
 #[derive(Debug)]
 pub(super) struct Class {
@@ -42,7 +47,12 @@ pub(super) struct Letters {
 impl Letters {
     /// The alphabet of `automaton`, and `automaton` over it.
     pub fn of(automaton: &Automaton, force_local: bool, meter: &mut Meter) -> Result<(Self, Tela), Halt> {
-        let Lettered { alphabet, mut right, .. } = alphabet::cut(None, &[automaton], force_local, meter)?;
+        let mut lettered = alphabet::cut(None, &[automaton], force_local, meter)?;
+        let (classes, graph) = (lettered.alphabet.classes().unwrap_or(0), &lettered.right[0].graph);
+        if classes.saturating_mul(graph.state_count()) > FREE_EDGES.max(EDGE_GROWTH * graph.edge_count()) {
+            lettered = alphabet::cut(None, &[automaton], true, meter)?;
+        }
+        let Lettered { alphabet, mut right, .. } = lettered;
         let class = |letter| Class { letter, enabled: vec![letter] };
         let listed = alphabet.classes().map(|count| (0..count as LetterId).map(class).collect());
         let (pieces, numbers, cuts) = Default::default();

@@ -158,6 +158,17 @@ fn a_wide_alphabet_is_never_listed() {
     }
 }
 
+#[test]
+fn letters_on_which_all_runs_die_are_not_listed() {
+    // Each state of a ring reads a letter of its own, so listing would give the complement 2^22 edges.
+    let letter = |code: usize| (0..11).map(|bit| format!("{}{bit}", ["!", ""][code >> bit & 1])).collect::<Vec<_>>();
+    let state = |index| format!("State: {index} [{}] {} {{0}}\n", letter(index).join("&"), (index + 1) % 2048);
+    let given = over_propositions(11, &String::from_iter((0..2048).map(state)));
+    let built = incl::complement_with(&given, &Options::default(), &Budget::new()).unwrap();
+    assert_eq!(built.stats.count("alphabet", "classes"), None);
+    assert_eq!((built.automaton.state_count(), built.automaton.edge_count()), (2049, 2 * 2048 + 1));
+}
+
 #[cfg(feature = "hoars")]
 #[test]
 fn hoars_reads_the_result() {
