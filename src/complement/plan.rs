@@ -1,8 +1,8 @@
 //! Which constructions to try, and for how long.
 //!
 //! On the benchmarks the smallest results come from determinizing all that is not weak, since the strongest
-//! reductions are those for deterministic automata. But each construction has inputs on which it alone explodes,
-//! and no rule that was tried tells them in advance. So the others run beside the favourite, on less fuel.
+//! reductions are those for deterministic automata. But that explodes on some inputs where another construction
+//! does not. So the others run beside the favourite, on less fuel.
 
 use super::build::{Builder, Built};
 use super::{Algorithm, Block, Input, SccClass, TopLevel};
