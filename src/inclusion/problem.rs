@@ -8,6 +8,7 @@ use crate::Stats;
 use crate::alphabet::Alphabet;
 use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
 use crate::budget::Meter;
+use crate::complement::Input;
 use crate::error::Halt;
 use crate::reduce::{self, Relation};
 
@@ -43,7 +44,7 @@ impl Problem {
         // Büchi form can be exponentially larger, and nondeterministic, where the condition has a `Fin`.
         if let [right] = &rights[..]
             && right.acceptance.has_fin()
-            && is_deterministic(&right.graph, labels.as_deref(), meter)?
+            && Input::is_deterministic(&right.graph, labels.as_deref(), meter)?
         {
             return Self::with(left, rights.remove(0), true, labels, meter);
         }
@@ -125,19 +126,6 @@ impl Problem {
         stats.set(stage, "states of B", self.right.graph.state_count());
         stats.set(stage, "edges of B", self.right.graph.edge_count());
     }
-}
-
-fn is_deterministic(graph: &Graph, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<bool, Halt> {
-    for state in graph.states() {
-        meter.tick(1 + graph.edges(state).len())?;
-        let letters: Vec<_> = graph.edges(state).iter().map(|edge| edge.letter).collect();
-        if !letters.is_sorted_by(|x, y| x < y)
-            || labels.map_or(Ok(false), |labels| labels.any_overlap(&letters, meter))?
-        {
-            return Ok(false);
-        }
-    }
-    Ok(graph.initial.len() <= 1)
 }
 
 pub(super) fn append(union: &mut Graph, graph: &Graph) {
