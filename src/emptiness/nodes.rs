@@ -207,3 +207,16 @@ impl Nodes {
         self.nodes.get(node).entry.compare_exchange(old.0, new.0, AcqRel, Acquire).is_ok()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bound_lies_above_the_last_node_of_a_segment() {
+        let nodes = Nodes::default();
+        nodes.set_word(5000);
+        let last = nodes.all().last().unwrap();
+        assert!(last >= 5000 && nodes.bound() == last as usize + 1);
+    }
+}

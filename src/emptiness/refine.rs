@@ -2,7 +2,8 @@
 //!
 //! Colours that no accepting cycle of a part can have are left out, and the part is split into the SCCs that remain,
 //! until each is rejected by its summary. That settles parity, Streett and co-Büchi conditions without copying an
-//! edge. What it cannot settle goes to the generic check.
+//! edge. A large part under a Rabin condition is split once for each pair, and threads take different pairs. What all
+//! this cannot settle goes to the generic check.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
@@ -12,8 +13,8 @@ use foldhash::HashMap;
 use super::accepted::Accepted;
 use super::nodes::EdgeList;
 use super::sets::Status;
-use super::summary::{Prospect, Summaries, Summary};
-use super::sync::{AtomicBool, guarded, together};
+use super::summary::{Case, Prospect, Summaries, Summary};
+use super::sync::{AtomicBool, AtomicU64, guarded, together};
 use super::{End, Shared};
 use crate::automaton::lazy::{LazyGraph, NodeId};
 use crate::automaton::{Colour, MarksId};
@@ -141,6 +142,14 @@ impl<'g> Refiner<'g> {
             let fatal = self.summaries.fatal(&shared.summaries, part.summary);
             meter.tick(20 + part.avoided.len() + shared.graph.condition().formula.size())?;
             if fatal.is_empty() {
+                // Only before any other split, or the cases of cases would repeat each other.
+                if part.avoided.is_empty()
+                    && is_large(shared, &part)
+                    && let Some(cases) = self.summaries.cases(&shared.summaries, part.summary)
+                {
+                    self.refine_cases(shared, &part, &cases, threads, meter)?;
+                    continue;
+                }
                 match Accepted::among(&shared.nodes, &part.members, &part.avoided, shared.graph, meter)? {
                     Some(accepted) => return Err(End::Found(Box::new(accepted))),
                     None => continue,
@@ -169,23 +178,62 @@ impl<'g> Refiner<'g> {
         meter: &mut Meter,
     ) -> Result<Vec<Part>, End> {
         let taken: Vec<_> = (0..span(part)).map(|_| AtomicBool::new(false)).collect();
-        let budget = meter.budget();
-        let work = |refiner: &mut Refiner<'g>, index: usize, meter: &mut Meter| {
+        let large = self.on_threads(shared, threads, meter, |refiner, index, meter| {
             let share = Share { start: part.members.len() * index / threads, taken: &taken };
-            let result = guarded(|| {
-                let parts = refiner.split(shared, part, Some(share), meter)?;
-                let (large, small) = parts.into_iter().partition(|part| is_large(shared, part));
-                refiner.refine(shared, small, 1, meter).map(|()| large)
-            });
-            result.inspect_err(|end| shared.announce(end))
+            let parts = refiner.split(shared, part, Some(share), meter)?;
+            let (large, small): (Vec<_>, _) = parts.into_iter().partition(|part| is_large(shared, part));
+            refiner.refine(shared, small, 1, meter).map(|()| large)
+        })?;
+        Ok(large.into_iter().flatten().collect())
+    }
+
+    /// Refines `part` once for each of `cases`. An accepting cycle satisfies one, so it has none of the colours that
+    /// this one forbids, and lies in an SCC of the rest that admits it.
+    fn refine_cases<G: LazyGraph>(
+        &mut self,
+        shared: &Shared<'g, G>,
+        part: &Part,
+        cases: &[Case],
+        threads: usize,
+        meter: &mut Meter,
+    ) -> Result<(), End> {
+        let next = AtomicU64::new(0);
+        let results = self.on_threads(shared, threads.min(cases.len()), meter, |refiner, _, meter| {
+            while let Some(case) = cases.get(next.fetch_add(1, Relaxed) as usize) {
+                let mut avoided = case.forbidden.clone();
+                avoided.sort_unstable();
+                let part = Part { members: part.members.clone(), summary: part.summary, avoided: avoided.into() };
+                let mut parts = refiner.split(shared, &part, None, meter)?;
+                parts.retain(|part| refiner.summaries.admits(&shared.summaries, part.summary, case));
+                refiner.refine(shared, parts, 1, meter)?;
+            }
+            Ok(())
+        });
+        results.map(drop)
+    }
+
+    /// Runs `task` on this thread and on new ones, each with its index. The system may refuse some of the new ones.
+    fn on_threads<G: LazyGraph, T: Send>(
+        &mut self,
+        shared: &Shared<'g, G>,
+        threads: usize,
+        meter: &mut Meter,
+        task: impl Fn(&mut Self, usize, &mut Meter) -> Result<T, End> + Sync,
+    ) -> Result<Vec<T>, End> {
+        if threads == 1 {
+            return Ok(vec![task(self, 0, meter)?]);
+        }
+        let budget = meter.budget();
+        let work = &|refiner: &mut Self, index: usize, meter: &mut Meter| {
+            guarded(|| task(refiner, index, meter)).inspect_err(|end| shared.announce(end))
         };
         let others =
             (1..threads).map(|index| move || work(&mut Refiner::new(shared.graph), index, &mut Meter::new(budget)));
-        let (mut large, mut ends) = (Vec::new(), Vec::new());
+        let (mut results, mut ends) = (Vec::new(), Vec::new());
         for result in together(|| work(self, 0, meter), others) {
-            result.map_or_else(|end| ends.push(end), |parts: Vec<Part>| large.extend(parts));
+            result.map_or_else(|end| ends.push(end), |result| results.push(result));
         }
-        ends.into_iter().min_by_key(End::precedence).map_or(Ok(large), Err)
+        ends.into_iter().min_by_key(End::precedence).map_or(Ok(results), Err)
     }
 
     /// The SCCs of `part` that may have an accepting cycle, by Couvreur's algorithm.

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::automaton::lazy::Condition;
-use crate::automaton::{Atom, Colour, MarksId, Op, UNMARKED};
+use crate::automaton::{Acceptance, Atom, Colour, MarksId, Op, UNMARKED};
 use crate::error::Halt;
 use crate::store::{Interner, Lease};
 
@@ -37,20 +37,43 @@ pub(super) enum Prospect {
 }
 
 impl Condition {
-    /// False only if no subset of the sorted `colours` is accepted.
-    fn may_accept_within(&self, colours: &[Colour]) -> bool {
-        self.formula.evaluate(|atom| matches!(atom, Atom::Fin(_)) || colours.binary_search(&atom.colour()).is_ok())
-    }
-
     /// Colours that no accepting cycle has, in a set whose summary is `colours`. One is a `Fin` that the formula
     /// cannot do without, or the least of a parity condition, if that is odd.
     fn fatal_among(&self, colours: &[Colour]) -> Vec<Colour> {
-        let conjuncts = self.formula.within(colours).operands(Op::And);
-        let fin = |atom| if let Atom::Fin(colour) = atom { Some(colour) } else { None };
         let is_odd = |colour: &Colour| self.parity_of(*colour).is_some_and(|range| (colour - range.start) % 2 == 1);
-        let forced = conjuncts.iter().filter_map(|conjunct| fin(conjunct.as_atom()?));
-        forced.chain(colours.iter().copied().filter(is_odd)).collect()
+        let mut fatal = forbidden_by(&self.formula.within(colours));
+        fatal.extend(colours.iter().copied().filter(is_odd));
+        fatal
     }
+
+    /// The disjuncts of one conjunct of the formula, if each forbids some of `colours`, as Rabin pairs do. Every
+    /// accepting cycle over `colours` satisfies one of them.
+    fn cases_among(&self, colours: &[Colour]) -> Option<Vec<Case>> {
+        let case = |formula: Acceptance| {
+            let forbidden = forbidden_by(&formula);
+            (!forbidden.is_empty()).then_some(Case { formula, forbidden })
+        };
+        let conjuncts = self.formula.within(colours).operands(Op::And);
+        conjuncts.iter().find_map(|conjunct| conjunct.operands(Op::Or).into_iter().map(case).collect())
+    }
+}
+
+/// One way to satisfy a part of the condition.
+pub(super) struct Case {
+    formula: Acceptance,
+    /// The colours that rule it out.
+    pub forbidden: Vec<Colour>,
+}
+
+/// The colours whose `Fin` is a conjunct of `formula`.
+fn forbidden_by(formula: &Acceptance) -> Vec<Colour> {
+    let fin = |atom| if let Atom::Fin(colour) = atom { Some(colour) } else { None };
+    formula.operands(Op::And).iter().filter_map(|conjunct| fin(conjunct.as_atom()?)).collect()
+}
+
+/// False only if no subset of the sorted `colours` satisfies `formula`.
+fn may_hold_within(formula: &Acceptance, colours: &[Colour]) -> bool {
+    formula.evaluate(|atom| matches!(atom, Atom::Fin(_)) || colours.binary_search(&atom.colour()).is_ok())
 }
 
 /// Whether none of `colours` is among the sorted `avoided`.
@@ -145,6 +168,17 @@ impl<'g> Summaries<'g> {
         &self.fatal.1
     }
 
+    /// Cases that together cover the accepting cycles of a set with edges, and each leave out some of its colours.
+    pub fn cases(&mut self, table: &Interner, summary: Summary) -> Option<Vec<Case>> {
+        let condition = self.condition;
+        condition.cases_among(self.colours(table, summary)?)
+    }
+
+    /// False only if no cycle of a set with edges satisfies `case`.
+    pub fn admits(&mut self, table: &Interner, summary: Summary, case: &Case) -> bool {
+        self.colours(table, summary).is_none_or(|colours| may_hold_within(&case.formula, colours))
+    }
+
     /// The colours of a summary that has edges, if they are tracked.
     fn colours(&mut self, table: &Interner, summary: Summary) -> Option<&[Colour]> {
         (summary != Summary::UNTRACKED).then(|| {
@@ -164,7 +198,7 @@ impl<'g> Summaries<'g> {
         let condition = self.condition;
         let prospect = match self.colours(table, summary) {
             Some(colours) if condition.accepts(colours) => Prospect::Accepting,
-            Some(colours) if !condition.may_accept_within(colours) => Prospect::Rejecting,
+            Some(colours) if !may_hold_within(&condition.formula, colours) => Prospect::Rejecting,
             _ => Prospect::Unclear,
         };
         remember(&mut self.prospects, summary, prospect)
