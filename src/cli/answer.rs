@@ -3,7 +3,6 @@
 use std::io::{self, IsTerminal};
 
 use incl::{Counterexample, Reason, Verdict};
-use serde_json::Value;
 
 use super::flags::Reporting;
 use super::json::{self, Object};
@@ -59,11 +58,11 @@ impl Answer {
 
     /// The object of `--json`.
     pub fn json(self, timeline: &Timeline) -> Object {
-        let counterexample = self.counterexample.as_ref().map_or(Value::Null, json::counterexample);
-        let mut object = json::object([("verdict", self.verdict.into()), ("counterexample", counterexample)]);
-        object.extend(self.reason.map(|reason| ("reason".to_owned(), reason.to_string().into())));
+        let mut object = json::object([("verdict", self.verdict.into())]);
+        object.insert_counterexample(self.counterexample.as_ref());
+        object.extend(json::object(self.reason.map(|reason| ("reason", reason.to_string().into()))));
         object.extend(self.more_fields);
-        object.insert("stats".into(), timeline.json());
+        object.insert("stats", timeline.json());
         object
     }
 

@@ -59,7 +59,7 @@ fn decide(sides: &mut [Side], options: &Options, budget: &Budget, timeline: &mut
         if inclusion.counterexample.is_some() {
             let mut answer = Answer::no("not equivalent", inclusion.counterexample);
             answer.more_text = format!("accepted by: {}\n", sides[0].title());
-            answer.more_fields.insert("accepted_by".into(), sides[0].role.as_str().into());
+            answer.more_fields.insert("accepted_by", sides[0].role.as_str().into());
             return Ok(answer);
         }
         // Where one direction is out of memory, the other may still have a counterexample.

@@ -1,27 +1,63 @@
 //! The JSON that several subcommands print.
 
 use incl::{Counterexample, Step};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::outcome::{Failure, Status};
 use super::output;
 
-pub type Object = Map<String, Value>;
+/// A JSON object, kept as the text of its fields. As a tree of values, a lasso would take 2 kB a step.
+#[derive(Debug, Default)]
+pub struct Object(String);
+
+impl Object {
+    /// Adds a field that it does not have yet.
+    pub fn insert(&mut self, key: &'static str, value: Value) {
+        self.begin(key).push_str(&text(&value));
+    }
+
+    /// Adds the fields of `other`.
+    pub fn extend(&mut self, other: Object) {
+        if !self.0.is_empty() && !other.0.is_empty() {
+            self.0.push(',');
+        }
+        self.0 += &other.0;
+    }
+
+    /// Adds the field `counterexample`, one step at a time.
+    pub fn insert_counterexample(&mut self, found: Option<&Counterexample>) {
+        let Some(found) = found else { return self.insert("counterexample", Value::Null) };
+        let out = self.begin("counterexample");
+        *out += "{\"word\":";
+        *out += &text(&found.word.to_string().into());
+        for (key, steps) in [("prefix", &found.prefix), ("cycle", &found.cycle)] {
+            *out += &format!(",\"{key}\":[");
+            for (index, step) in steps.iter().map(step).enumerate() {
+                *out += if index == 0 { "" } else { "," };
+                *out += &text(&step);
+            }
+            out.push(']');
+        }
+        out.push('}');
+    }
+
+    /// Writes `key`, a plain word, and gives the text to which its value must be added.
+    fn begin(&mut self, key: &'static str) -> &mut String {
+        self.extend(Object(format!("\"{key}\":")));
+        &mut self.0
+    }
+}
 
 /// An object with these fields, in this order.
-pub fn object<const N: usize>(fields: [(&str, Value); N]) -> Object {
-    fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+pub fn object(fields: impl IntoIterator<Item = (&'static str, Value)>) -> Object {
+    let mut object = Object::default();
+    fields.into_iter().for_each(|(key, value)| object.insert(key, value));
+    object
 }
 
 /// The object that stands for a job without a result.
 pub fn error(failure: &Failure) -> Object {
     object([("error", failure.to_string().into())])
-}
-
-pub fn counterexample(found: &Counterexample) -> Value {
-    let steps = |steps: &[Step]| steps.iter().map(step).collect::<Value>();
-    let word = found.word.to_string().into();
-    object([("word", word), ("prefix", steps(&found.prefix)), ("cycle", steps(&found.cycle))]).into()
 }
 
 fn step(step: &Step) -> Value {
@@ -37,7 +73,7 @@ pub fn state(number: u32, name: Option<&str>, symbolic: bool) -> Value {
 
 /// Prints `object` as one line, and flushes it.
 pub fn print(object: Object) -> Result<(), Failure> {
-    output::print(&(text(&object.into()) + "\n"))
+    output::print(&["{", &object.0, "}\n"].concat())
 }
 
 /// `value` on one line.

@@ -95,7 +95,7 @@ impl Debugging {
             };
             let accounts = right.iter().map(account).collect::<Result<Vec<_>, Failure>>()?;
             answer.more_text += &text::explanation(left, &accounts, found);
-            answer.more_fields.insert("explanation".into(), accounts.iter().map(json::account).collect());
+            answer.more_fields.insert("explanation", accounts.iter().map(json::account).collect());
         }
         Ok(())
     }

@@ -62,7 +62,7 @@ impl Server<'_> {
             let start = Instant::now();
             let outcome = outcome::guarded(|| self.perform(operation.map_err(Failure::usage)?));
             is_faulty |= outcome.as_ref().is_err_and(|failure| failure.status() == Status::Internal);
-            let mut reply: Object = id.into_iter().map(|id| ("id".to_owned(), id)).collect();
+            let mut reply = json::object(id.map(|id| ("id", id)));
             reply.extend(outcome.unwrap_or_else(|failure| json::error(&failure)));
             json::print(reply)?;
             system::release_memory_after(start, self.budget.exhausted() == Some(Reason::Memory));
