@@ -1,6 +1,6 @@
 //! The sizes of the constructions on the paper's examples.
 
-use super::{COB, CSB, MH, automaton, unfold};
+use super::{COB, CSB, MH, RNK, TUP, automaton, unfold};
 use crate::budget::{Budget, Meter};
 use crate::complement::{Classes, SccClass, TopLevel};
 
@@ -26,6 +26,8 @@ fn the_examples_have_the_papers_classes() {
     assert_eq!(classes(A_EX), [NonAccepting, Deterministic, Weak, Weak]);
     assert_eq!(classes(B_EX), [InitialDeterministic, Weak]);
     assert_eq!(classes("0a0 0a*1 1a0"), [Nondeterministic, Nondeterministic]);
+    // Parallel edges are no choice of a state.
+    assert_eq!(classes("0a0 0a*0 0b0"), [InitialDeterministic]);
     // Never two runs at once in {1, 2}, but infinitely many in all.
     assert_eq!(classes("0a0 0b0 0a1 1a*1 1b2 2b1"), [NonAccepting, Deterministic, Deterministic]);
 }
@@ -52,4 +54,14 @@ fn the_second_example_has_its_sizes() {
 fn a_block_without_a_successor_undoes_the_choices_of_the_others() {
     let blocks = [(CSB, &[1][..]), (CSB, &[2][..])];
     assert!(size("0a0 0b0 0b1 0a2 1a1 1b1 2a2 2b*2", &blocks, TopLevel::Synchronous).0 > 4);
+}
+
+#[test]
+fn in_round_robin_one_block_checks_and_the_other_waits() {
+    let input = automaton("0a0 0b0 0a1 1a1 1a*2 2b1 0b3 3b3 3b*4 4a3", &[0]);
+    for algorithm in [RNK, TUP] {
+        let blocks = [(algorithm, &[1, 2][..]), (algorithm, &[3, 4][..])];
+        let names = unfold(&input, &blocks, TopLevel::RoundRobin, false).1;
+        assert!(names.len() > 4 && names.iter().all(|name| name.matches("passive").count() == 1), "{names:?}");
+    }
 }
