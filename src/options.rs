@@ -61,8 +61,6 @@ pub enum Shortcut {
     Breakpoint,
     /// Prove that B accepts every word over the letters of A.
     Universality,
-    /// Skip product states whose set of states of B includes one that is known to suffice.
-    Subsumption,
     /// Test the lassos of A that are hardest for B, by the FORQ procedure.
     Forq,
 }
@@ -79,7 +77,6 @@ impl Shortcut {
         Shortcut::Cut,
         Shortcut::Breakpoint,
         Shortcut::Universality,
-        Shortcut::Subsumption,
         Shortcut::Forq,
     ];
 
@@ -96,7 +93,6 @@ impl Shortcut {
             Shortcut::Cut => "cut",
             Shortcut::Breakpoint => "breakpoint",
             Shortcut::Universality => "universality",
-            Shortcut::Subsumption => "subsumption",
         }
     }
 }

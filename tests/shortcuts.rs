@@ -156,12 +156,6 @@ fn universality_proves() {
     assert_often_one_way(decisions(&[Shortcut::Universality, Shortcut::Subsets, Shortcut::Breakpoint]));
 }
 
-#[test]
-fn subsumption_keeps_both_verdicts() {
-    let (included, refuted) = firings(&[Shortcut::Subsumption], counted("search", "skipped"));
-    assert!(included >= 10 && refuted >= 1, "it fired too rarely: {included} and {refuted}");
-}
-
 /// A random automaton of Tabakov and Vardi's model, as `.ba`.
 fn random_ba(rng: &mut Rng, states: u32) -> String {
     let letters = ["x", "y"].into_iter().cycle().take(4 * states as usize);

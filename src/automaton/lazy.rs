@@ -54,8 +54,8 @@ pub(crate) trait LazyGraph: Sync {
 
     /// Tells that `nodes` are a finished SCC without an accepting cycle, and that all they reach is finished.
     ///
-    /// Another worker may still be running the `Fin` check of an SCC that they reach. So what follows from
-    /// this call holds on the condition that the search ends without a lasso.
+    /// Another worker may still be running the `Fin` check of an SCC that they reach, so this proves nothing
+    /// about them yet. The tests hold these calls against the true SCCs.
     fn finished(&self, _worker: &mut Self::Worker, _nodes: &[NodeId]) {}
 }
 

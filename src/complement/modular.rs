@@ -253,12 +253,6 @@ impl Modular {
         letters.dedup();
     }
 
-    /// Whether no block has guessed anything, so that `macrostate` accepts every word that its states reject.
-    pub fn is_guess_free(&self, scratch: &mut Scratch, macrostate: MacroId) -> bool {
-        self.load(scratch, macrostate);
-        scratch.before.iter().zip(&self.partials).all(|(part, partial)| !partial.has_guessed(&part.values))
-    }
-
     /// The macrostate as text, with the input's states called by `names`.
     pub fn describe(&self, scratch: &mut Scratch, macrostate: MacroId, names: &[String]) -> String {
         let sleeping_parts = self.load(scratch, macrostate);

@@ -97,11 +97,7 @@ impl Schedule {
             *self = Schedule::new(smaller, std::mem::take(&mut self.quotient), run);
             return Ok(None);
         }
-        if turn.serves(&[Shortcut::Subsumption], 1) {
-            self.main.search(SEARCH_SHARE * turn.fuel, run)
-        } else {
-            Ok(None)
-        }
+        if turn.round > 0 { self.main.search(SEARCH_SHARE * turn.fuel, run) } else { Ok(None) }
     }
 }
 

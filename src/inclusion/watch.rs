@@ -1,9 +1,9 @@
-//! The product, with the shortcuts that watch the search through it: probes and subsumption.
+//! The product, with the shortcuts that watch the search through it: probes, and the cut-off at sufficient states.
 
 use std::sync::Arc;
 
 use super::problem::Problem;
-use super::shortcuts::{Antichain, Membership};
+use super::shortcuts::Membership;
 use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
 use crate::automaton::{Edge, Lasso, StateId};
 use crate::budget::Meter;
@@ -15,14 +15,10 @@ use crate::{Options, Shortcut};
 /// A worker spends at most one part in this many on probes.
 const PROBE_SHARE: u64 = 16;
 
-/// The most nodes of one finished SCC that subsumption looks at, so that it never holds up the search for long.
-const FACTS_PER_SCC: usize = 1 << 12;
-
 pub(super) struct Watched {
     problem: Arc<Problem>,
     pub product: Product,
     probes: bool,
-    subsumes: bool,
 }
 
 pub(super) struct Worker {
@@ -36,15 +32,12 @@ pub(super) struct Worker {
     credit: i64,
     pub probed: usize,
     pub found: Option<Lasso<Edge>>,
-    /// The pairs that this worker has proved to have no counterexample.
-    proved: Antichain,
     pub skipped: usize,
 }
 
 impl Watched {
     pub fn new(problem: Arc<Problem>, product: Product, options: &Options) -> Self {
-        let takes = |shortcut| problem.is_plain() && options.takes(shortcut);
-        Watched { probes: takes(Shortcut::Probe), subsumes: takes(Shortcut::Subsumption), problem, product }
+        Watched { probes: problem.is_plain() && options.takes(Shortcut::Probe), problem, product }
     }
 
     /// Tests on B the cycle of A that the worker's path has just closed, without waiting for the macrostate to
@@ -78,39 +71,16 @@ impl Watched {
         Ok(())
     }
 
-    /// Notes what the emptiness of `node` proves.
-    ///
-    /// A macrostate without guesses accepts every word that its states reject. So if its node is empty, they
-    /// accept all that the state accepts in this engine's A, and so does every superset. After a late start those
-    /// are only the runs that stay in its SCC, so the fact must not leave this engine. A node with a guess may be
-    /// empty only because the guess was wrong, and an open node proves nothing yet.
-    fn learn(&self, worker: &mut Worker, node: NodeId) {
-        let (complement, Worker { product, proved, reached, .. }) = (self.product.complement(), worker);
-        let Node::Pair(state, macrostate) = self.product.node(node) else { return };
-        if !proved.has_room(state) || !complement.is_guess_free(&mut product.scratch, macrostate) {
-            return;
-        }
-        complement.reached(&mut product.scratch, macrostate, reached);
-        reached.sort_unstable();
-        if !proved.covers(state, reached, &mut 0) {
-            proved.insert(state, reached);
-        }
-    }
-
     /// Whether the node's set of states of B is known to accept all that its state of A does. No macrostate
     /// accepts a word that its states accept, so such a node has no accepting run.
     fn is_known_empty(&self, worker: &mut Worker, node: NodeId, meter: &mut Meter) -> Result<bool, Halt> {
-        let Node::Pair(state, macrostate) = self.product.node(node) else { return Ok(false) };
-        let may_be_covered = self.subsumes && worker.proved.has_any(state);
-        if !may_be_covered && self.problem.sufficient.is_empty() {
+        if self.problem.sufficient.is_empty() {
             return Ok(false);
         }
+        let Node::Pair(_, macrostate) = self.product.node(node) else { return Ok(false) };
         self.product.complement().reached(&mut worker.product.scratch, macrostate, &mut worker.reached);
-        let mut work = 5 + worker.reached.len();
-        let is_empty = self.problem.is_settled(&worker.reached)
-            || may_be_covered && worker.proved.covers(state, &worker.reached, &mut work);
-        meter.tick(work)?;
-        Ok(is_empty)
+        meter.tick(5 + worker.reached.len())?;
+        Ok(self.problem.is_settled(&worker.reached))
     }
 }
 
@@ -118,9 +88,7 @@ impl LazyGraph for Watched {
     type Worker = Worker;
 
     fn worker(&self) -> Worker {
-        let (left_states, right_states) =
-            (self.problem.left.graph.state_count(), self.problem.right.graph.state_count());
-        let proved = Antichain::new(if self.subsumes { left_states } else { 0 }, right_states);
+        let left_states = self.problem.left.graph.state_count();
         Worker {
             product: self.product.worker(),
             path: Vec::new(),
@@ -129,7 +97,6 @@ impl LazyGraph for Watched {
             credit: 0,
             probed: 0,
             found: None,
-            proved,
             skipped: 0,
             reached: Vec::new(),
         }
@@ -175,13 +142,5 @@ impl LazyGraph for Watched {
             }
         }
         Ok(worker.found.is_some())
-    }
-
-    /// A `Fin` check that another worker has not finished could still fail, but then the search ends in a lasso
-    /// and no verdict rests on what is learned here.
-    fn finished(&self, worker: &mut Worker, nodes: &[NodeId]) {
-        if self.subsumes {
-            nodes.iter().take(FACTS_PER_SCC).for_each(|&node| self.learn(worker, node));
-        }
     }
 }

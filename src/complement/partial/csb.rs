@@ -49,10 +49,6 @@ impl Partial for Csb {
         Some(Phase::Passive)
     }
 
-    fn has_guessed(&self, state: &[u32]) -> bool {
-        state.contains(&SAFE)
-    }
-
     fn describe(&self, state: &[u32], names: &[String]) -> String {
         let set = |wanted| set_of(names, state, |value| value == wanted);
         format!("S={} B={}", set(SAFE), set(BREAKPOINT))

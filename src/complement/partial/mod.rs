@@ -145,12 +145,6 @@ pub(super) trait Partial: Send + Sync {
         unreachable!("only phased algorithms are ever passive")
     }
 
-    /// Phased algorithms: whether `state` has bet on the future, and so may reject a word that the reached
-    /// states reject too.
-    fn has_guessed(&self, _state: &[u32]) -> bool {
-        false
-    }
-
     /// The other algorithms: the number of their colours, and the condition on them. `None` stands for the
     /// parity condition that the least recurring colour, if any, is even.
     fn acceptance(&self) -> (Colour, Option<Acceptance>) {

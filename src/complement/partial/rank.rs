@@ -113,10 +113,6 @@ impl Partial for Rank {
         Some(Phase::Active)
     }
 
-    fn has_guessed(&self, state: &[u32]) -> bool {
-        !state.is_empty()
-    }
-
     fn describe(&self, state: &[u32], names: &[String]) -> String {
         let [ref values @ .., top, checked] = *state else { return "wait".into() };
         let ranks: String = names.iter().zip(values).map(|(name, value)| format!("{name}:{} ", value / 2)).collect();

@@ -77,10 +77,6 @@ impl Partial for Tuple {
         Some(Phase::Passive)
     }
 
-    fn has_guessed(&self, state: &[u32]) -> bool {
-        state.last() == Some(&LOWER)
-    }
-
     fn describe(&self, state: &[u32], names: &[String]) -> String {
         let (_, marks, level) = parts(state, names.len());
         let sets =

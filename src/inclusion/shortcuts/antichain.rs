@@ -13,8 +13,6 @@ type Shelf = SmallVec<[u32; 4]>;
 /// that a million small sets do not each scan all the others.
 const SHELF_SETS: u32 = 256;
 
-const FEW_SETS: u32 = 32;
-
 /// Pairs (a, H). Callers add a pair only if none `covers` it, and mostly small sets first, so nothing is removed.
 #[derive(Debug)]
 pub(in crate::inclusion) struct Antichain {
@@ -42,13 +40,8 @@ impl Antichain {
         self.len
     }
 
-    pub fn has_any(&self, state: StateId) -> bool {
+    fn has_any(&self, state: StateId) -> bool {
         self.shelves[state as usize].0 > 0
-    }
-
-    /// Whether `state` has so few sets that a search through them takes no longer than building a macrostate.
-    pub fn has_room(&self, state: StateId) -> bool {
-        self.shelves[state as usize].0 < FEW_SETS
     }
 
     /// Files the sorted `set` under `state`.
