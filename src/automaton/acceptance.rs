@@ -221,6 +221,15 @@ impl Acceptance {
         Acceptance(self.0.iter().map(dual).collect())
     }
 
+    /// The sorted colours whose `Fin` is a conjunct, so that no accepted run sees them infinitely often.
+    pub fn forbidden(&self) -> Vec<Colour> {
+        let atoms = self.operands(Op::And).into_iter().filter_map(|conjunct| conjunct.as_atom());
+        let mut colours: Vec<_> = atoms.filter(|atom| matches!(atom, Atom::Fin(_))).map(Atom::colour).collect();
+        colours.sort_unstable();
+        colours.dedup();
+        colours
+    }
+
     /// The conjuncts or disjuncts at the top, from left to right. A formula of another shape is its only one.
     pub fn operands(&self, op: Op) -> Vec<Acceptance> {
         let (mut found, mut pending) = (Vec::new(), vec![&self.0[..]]);

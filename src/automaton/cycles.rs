@@ -150,14 +150,13 @@ pub(crate) fn accepting_component(
 /// accepting cycle must do without them. `None` if leaving colours out cannot help.
 fn colours_to_avoid(case: &Acceptance, colours: &[Colour]) -> Option<(Vec<Colour>, bool)> {
     let fin = |atom| if let Atom::Fin(colour) = atom { Some(colour) } else { None };
-    let conjuncts = case.operands(Op::And);
-    let mut forced: Vec<Colour> = conjuncts.iter().filter_map(|conjunct| fin(conjunct.as_atom()?)).collect();
+    let forced = case.forbidden();
     if !forced.is_empty() {
-        forced.sort_unstable();
         return Some((forced, true));
     }
-    let violated = conjuncts.iter().find(|conjunct| !conjunct.accepts(colours))?;
-    Some((vec![violated.atoms().find_map(fin)?], false))
+    let violated = case.operands(Op::And).into_iter().find(|conjunct| !conjunct.accepts(colours))?;
+    let colour = violated.atoms().find_map(fin)?;
+    Some((vec![colour], false))
 }
 
 /// A short accepting cycle from `start` through a `component` that `accepting_component` returned.

@@ -200,8 +200,7 @@ impl<'g> Refiner<'g> {
         let next = AtomicU64::new(0);
         let results = self.on_threads(shared, threads.min(cases.len()), meter, |refiner, _, meter| {
             while let Some(case) = cases.get(next.fetch_add(1, Relaxed) as usize) {
-                let mut avoided = case.forbidden.clone();
-                avoided.sort_unstable();
+                let avoided = case.forbidden.clone();
                 let part = Part { members: part.members.clone(), summary: part.summary, avoided: avoided.into() };
                 let mut parts = refiner.split(shared, &part, None, meter)?;
                 parts.retain(|part| refiner.summaries.admits(&shared.summaries, part.summary, case));

@@ -41,7 +41,7 @@ impl Condition {
     /// cannot do without, or the least of a parity condition, if that is odd.
     fn fatal_among(&self, colours: &[Colour]) -> Vec<Colour> {
         let is_odd = |colour: &Colour| self.parity_of(*colour).is_some_and(|range| (colour - range.start) % 2 == 1);
-        let mut fatal = forbidden_by(&self.formula.within(colours));
+        let mut fatal = self.formula.within(colours).forbidden();
         fatal.extend(colours.iter().copied().filter(is_odd));
         fatal
     }
@@ -50,7 +50,7 @@ impl Condition {
     /// accepting cycle over `colours` satisfies one of them.
     fn cases_among(&self, colours: &[Colour]) -> Option<Vec<Case>> {
         let case = |formula: Acceptance| {
-            let forbidden = forbidden_by(&formula);
+            let forbidden = formula.forbidden();
             (!forbidden.is_empty()).then_some(Case { formula, forbidden })
         };
         let conjuncts = self.formula.within(colours).operands(Op::And);
@@ -61,14 +61,8 @@ impl Condition {
 /// One way to satisfy a part of the condition.
 pub(super) struct Case {
     formula: Acceptance,
-    /// The colours that rule it out.
+    /// The sorted colours that rule it out.
     pub forbidden: Vec<Colour>,
-}
-
-/// The colours whose `Fin` is a conjunct of `formula`.
-fn forbidden_by(formula: &Acceptance) -> Vec<Colour> {
-    let fin = |atom| if let Atom::Fin(colour) = atom { Some(colour) } else { None };
-    formula.operands(Op::And).iter().filter_map(|conjunct| fin(conjunct.as_atom()?)).collect()
 }
 
 /// False only if no subset of the sorted `colours` satisfies `formula`.

@@ -6,7 +6,6 @@ use super::problem::Problem;
 use super::shortcuts::Subsets;
 use super::watch::Watched;
 use super::{Answer, Run};
-use crate::automaton::Tela;
 use crate::budget::Meter;
 use crate::complement::{Classes, Modular, TopLevel};
 use crate::emptiness::{Outcome, Search};
@@ -54,7 +53,7 @@ impl Engine {
                 (left.graph.clone(), entries.collect())
             }
         };
-        let left = Tela { graph, marks: left.marks.clone(), acceptance: left.acceptance.clone() };
+        let left = left.with_graph(graph);
         let product = Product::new(left, complement, entries, labels.clone());
         Ok(Engine::new(Watched::new(Arc::clone(problem), product, options), |watched| Search::new(watched)))
     }

@@ -167,10 +167,7 @@ fn pieces(scc: Vec<Link>, marks: &MarkSets, acceptance: &Acceptance, meter: &mut
             continue;
         }
         let mut conjuncts = acceptance.operands(Op::And);
-        let avoided = sorted(conjuncts.iter().filter_map(|conjunct| match conjunct.as_atom() {
-            Some(Atom::Fin(colour)) => Some(colour),
-            _ => None,
-        }));
+        let avoided = acceptance.forbidden();
         if !avoided.is_empty() {
             let is_clean =
                 |link: &Link| marks.get(link.marks).iter().all(|colour| avoided.binary_search(colour).is_err());

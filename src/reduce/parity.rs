@@ -5,7 +5,7 @@
 //! its verdict.
 
 use crate::automaton::cycles::{Link, accepting_component, components};
-use crate::automaton::{Acceptance, Atom, Colour, MarkSets, Op};
+use crate::automaton::{Acceptance, Colour, MarkSets, Op};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -57,7 +57,7 @@ fn as_parity(
             continue;
         }
         let opposite = if accepts { acceptance.within(&colours).negated() } else { acceptance.within(&colours) };
-        let mut decisive = forbidden(&opposite);
+        let mut decisive = opposite.forbidden();
         if decisive.is_empty() {
             if accepting_component(&links, marks, &opposite, meter)?.is_none() {
                 continue;
@@ -71,14 +71,6 @@ fn as_parity(
         pending.extend(components(&links, meter)?.into_iter().map(|part| (part, priority)));
     }
     Ok(Some(priorities))
-}
-
-/// The sorted colours whose `Fin` is a conjunct of `condition`.
-pub(super) fn forbidden(condition: &Acceptance) -> Vec<Colour> {
-    let atoms = condition.operands(Op::And).into_iter().filter_map(|conjunct| conjunct.as_atom());
-    let mut colours: Vec<_> = atoms.filter(|atom| matches!(atom, Atom::Fin(_))).map(Atom::colour).collect();
-    colours.sort_unstable();
-    colours
 }
 
 /// Those of `colours` that lie on no cycle that satisfies `condition`.

@@ -4,7 +4,6 @@
 //! matters. So one state for each residual is enough to wait in, if a run may guess when to enter a core.
 //! Abu Radi and Kupferman minimise co-Büchi automata in this way (LMCS 2022).
 
-use super::parity::forbidden;
 use super::shrink::simulation_quotient;
 use super::{bisimulation_quotient, inner_links};
 use crate::automaton::cycles::{Link, accepting_component, components};
@@ -99,7 +98,7 @@ fn core_links(automaton: &Tela, meter: &mut Meter) -> Result<Vec<Link>, Halt> {
     while let Some(mut links) = pending.pop() {
         meter.tick(8 + 2 * links.len() + 4 * acceptance.size())?;
         let colours = marks.union(links.iter().map(|link| link.marks));
-        let avoided = forbidden(&acceptance.within(&colours));
+        let avoided = acceptance.within(&colours).forbidden();
         if !avoided.is_empty() {
             links.retain(|link| marks.get(link.marks).iter().all(|colour| avoided.binary_search(colour).is_err()));
             pending.extend(components(&links, meter)?);
