@@ -107,6 +107,14 @@ impl Halt {
     pub(crate) fn internal(what: impl Into<String>) -> Self {
         Error::Internal(what.into()).into()
     }
+
+    pub(crate) fn is_internal(&self) -> bool {
+        matches!(self, Halt::Failed(error) if matches!(**error, Error::Internal(_)))
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        matches!(self, Halt::Failed(error) if matches!(**error, Error::Stopped(Reason::Memory)))
+    }
 }
 
 impl From<Error> for Halt {

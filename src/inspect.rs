@@ -1,7 +1,7 @@
 //! The structure of an automaton, as the complement sees it.
 
 use crate::alphabet::{self, Lettered};
-use crate::automaton::{Automaton, StateId};
+use crate::automaton::Automaton;
 use crate::budget::{Budget, Meter};
 use crate::complement::{Input, SccClass};
 use crate::error::Error;
@@ -81,7 +81,8 @@ pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Res
     for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0] as usize]) {
         let (class, members) = (input.classes.classes[id as usize], components.members(id));
         meter.tick(40 * members.len())?;
-        let mut states: Vec<State> = members.iter().map(|&own| state(automaton, input.origins[own as usize])).collect();
+        let mut states: Vec<State> =
+            members.iter().map(|&own| State::of(automaton, input.origins[own as usize])).collect();
         states.sort_unstable_by_key(|state| state.number);
         accepting.extend((class != SccClass::NonAccepting).then_some(members[0]));
         places[id as usize] = Some(sccs.len());
@@ -97,7 +98,7 @@ pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Res
     let is_late = graph.reached_from(&accepting, meter)?;
     let late = graph.states().filter(|&state| is_late[state as usize]);
     let acceptance = &automaton.tela.acceptance;
-    let colours = acceptance.atoms().map(|atom| atom.colour() + 1).fold(automaton.declared_colours, u32::max);
+    let colours = acceptance.colour_bound().max(automaton.declared_colours);
     Ok(Inspection {
         initial_states: given.graph.initial.len(),
         letter_classes: alphabet.classes(),
@@ -110,8 +111,4 @@ pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Res
         blocks: blocks.collect(),
         sccs,
     })
-}
-
-fn state(automaton: &Automaton, state: StateId) -> State {
-    State { number: automaton.names.number(state), name: automaton.names.name(state).map(Into::into) }
 }

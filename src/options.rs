@@ -43,6 +43,8 @@ pub enum AcceptanceKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shortcut {
+    /// Mark the edges of B that lie on no cycle of unmarked edges.
+    Saturation,
     /// Explore ⊆-minimal sets of states of B before any partial algorithm starts.
     Subsets,
     /// Test lassos of A directly on B.
@@ -51,8 +53,12 @@ pub enum Shortcut {
     Periods,
     /// Merge states and drop edges of both automata by direct simulation.
     Quotient,
+    /// Within [`Quotient`](Self::Quotient), use backward simulation too.
+    Backward,
     /// Find the states of B that simulate a state of A, by fair simulation.
     Simulation,
+    /// Within [`Simulation`](Self::Simulation), try no other reply where one is bisimilar to the state of A.
+    Twins,
     /// Play the simulation game again, with more and more lookahead.
     Lookahead,
     /// Cut B down to the states and edges that matter beside each state of A.
@@ -68,11 +74,14 @@ pub enum Shortcut {
 impl Shortcut {
     /// Every shortcut.
     pub const ALL: &'static [Shortcut] = &[
+        Shortcut::Saturation,
         Shortcut::Subsets,
         Shortcut::Probe,
         Shortcut::Periods,
         Shortcut::Quotient,
+        Shortcut::Backward,
         Shortcut::Simulation,
+        Shortcut::Twins,
         Shortcut::Lookahead,
         Shortcut::Cut,
         Shortcut::Breakpoint,
@@ -83,16 +92,19 @@ impl Shortcut {
     /// Its name on the command line and in [`Stats`](crate::Stats).
     pub fn name(self) -> &'static str {
         match self {
+            Shortcut::Saturation => "saturation",
             Shortcut::Subsets => "subsets",
             Shortcut::Probe => "probe",
             Shortcut::Periods => "periods",
             Shortcut::Quotient => "quotient",
+            Shortcut::Backward => "backward",
             Shortcut::Simulation => "simulation",
+            Shortcut::Twins => "twins",
             Shortcut::Lookahead => "lookahead",
-            Shortcut::Forq => "forq",
             Shortcut::Cut => "cut",
             Shortcut::Breakpoint => "breakpoint",
             Shortcut::Universality => "universality",
+            Shortcut::Forq => "forq",
         }
     }
 }

@@ -51,11 +51,7 @@ pub(crate) fn cut(
             cutter.cut(left.first(), right, force_local, meter)?
         }
     };
-    let mut telas = automata.iter().zip(graphs).map(|(Automaton { tela, .. }, graph)| Tela {
-        graph,
-        marks: tela.marks.clone(),
-        acceptance: tela.acceptance.clone(),
-    });
+    let mut telas = automata.iter().zip(graphs).map(|(automaton, graph)| automaton.tela.with_graph(graph));
     let left = left.and_then(|_| telas.next()).unwrap_or_else(|| Tela::buchi(Graph::default()));
     Ok(Lettered { alphabet, left, right: telas.collect() })
 }

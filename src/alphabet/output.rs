@@ -7,7 +7,7 @@ use super::cover::{self, Cube};
 use super::cut::expand;
 use super::guards::{Guard, Guards, Level};
 use super::{Alphabet, Members, Mode};
-use crate::automaton::{Atom, Automaton, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, Vocabulary};
+use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -41,8 +41,7 @@ impl Alphabet {
             }
         };
         tela.graph = graph;
-        let marked = tela.graph.all_edges().iter().filter_map(|edge| tela.marks.get(edge.marks).last().copied());
-        let declared_colours = tela.acceptance.atoms().map(Atom::colour).chain(marked).max().map_or(0, |last| last + 1);
+        let declared_colours = tela.colour_bound();
         Ok(Automaton { origin: origin.to_owned(), vocabulary, tela, declared_colours, names: StateNames::default() })
     }
 

@@ -17,6 +17,10 @@ pub(crate) enum Atom {
 }
 
 impl Atom {
+    pub fn inf_if(is_inf: bool, colour: Colour) -> Atom {
+        if is_inf { Atom::Inf(colour) } else { Atom::Fin(colour) }
+    }
+
     pub fn colour(self) -> Colour {
         let (Atom::Inf(colour) | Atom::Fin(colour)) = self;
         colour
@@ -137,6 +141,16 @@ impl Acceptance {
         stack.finish()
     }
 
+    /// A parity condition: the first of `atoms` whose colour recurs decides, `Inf` for and `Fin` against. If none
+    /// does, the value is `otherwise`.
+    pub fn parity(atoms: impl DoubleEndedIterator<Item = Atom> + Clone, otherwise: bool) -> Self {
+        let mut stack = AcceptanceStack::default();
+        atoms.clone().for_each(|atom| stack.push_atom(atom));
+        stack.push_constant(otherwise);
+        atoms.rev().for_each(|atom| stack.join(if matches!(atom, Atom::Inf(_)) { Op::Or } else { Op::And }));
+        stack.finish()
+    }
+
     pub fn as_constant(&self) -> Option<bool> {
         if let [Node::Constant(value)] = self.0[..] { Some(value) } else { None }
     }
@@ -152,6 +166,11 @@ impl Acceptance {
 
     pub fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
         self.0.iter().filter_map(|node| if let Node::Atom(atom) = node { Some(*atom) } else { None })
+    }
+
+    /// The least number above all its colours.
+    pub fn colour_bound(&self) -> Colour {
+        self.atoms().map(|atom| atom.colour() + 1).max().unwrap_or(0)
     }
 
     pub fn has_fin(&self) -> bool {

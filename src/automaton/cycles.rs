@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Acceptance, Atom, Colour, MarkSets, MarksId, Op, Sccs};
+use super::{Acceptance, Atom, Colour, MarkSets, MarksId, Op, Sccs, are_disjoint};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -113,6 +113,18 @@ pub(crate) fn components(links: &[Link], meter: &mut Meter) -> Result<Vec<Vec<Li
     Ok(found)
 }
 
+/// The `components` of those `links` that have none of the sorted `avoided` colours.
+pub(crate) fn components_without(
+    links: &[Link],
+    marks: &MarkSets,
+    avoided: &[Colour],
+    meter: &mut Meter,
+) -> Result<Vec<Vec<Link>>, Halt> {
+    meter.tick(links.len())?;
+    let rest: Vec<Link> = links.iter().filter(|link| are_disjoint(marks.get(link.marks), avoided)).copied().collect();
+    components(&rest, meter)
+}
+
 /// A strongly connected subset of `links` whose colours, taken together, satisfy `acceptance`. There is one
 /// exactly if some cycle is accepting.
 pub(crate) fn accepting_component(
@@ -131,16 +143,13 @@ pub(crate) fn accepting_component(
         }
         for case in acceptance.within(&colours).operands(Op::Or).into_iter().map(Rc::new) {
             let Some((avoided, forced)) = colours_to_avoid(&case, &colours) else { continue };
-            meter.tick(component.len())?;
-            let clean =
-                |link: &&Link| !marks.get(link.marks).iter().any(|colour| avoided.binary_search(colour).is_ok());
-            let rest: Vec<Link> = component.iter().filter(clean).copied().collect();
             if !forced {
                 // The cycles that do see the colour.
                 let seen = case.assume(|atom| (atom == Atom::Fin(avoided[0])).then_some(false));
                 pending.push((component.clone(), Rc::new(seen)));
             }
-            pending.extend(components(&rest, meter)?.into_iter().map(|part| (part, case.clone())));
+            let parts = components_without(&component, marks, &avoided, meter)?;
+            pending.extend(parts.into_iter().map(|part| (part, case.clone())));
         }
     }
     Ok(None)
@@ -175,7 +184,7 @@ pub(crate) fn accepting_cycle(
     while !missing.is_empty() || at != start || cycle.is_empty() {
         let wanted = |link: usize| match missing[..] {
             [] => graph.ends[link].1 == start,
-            _ => marks.get(component[link].marks).iter().any(|colour| missing.binary_search(colour).is_ok()),
+            _ => !are_disjoint(marks.get(component[link].marks), &missing),
         };
         for link in graph.path(at, wanted, meter)? {
             missing.retain(|&colour| !marks.contains(component[link].marks, colour));

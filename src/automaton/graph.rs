@@ -1,6 +1,6 @@
 //! Frozen transition graphs.
 
-use super::{Acceptance, LetterId, MarkSets, MarksId, Sccs, StateId};
+use super::{Acceptance, Colour, LetterId, MarkSets, MarksId, Sccs, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -40,6 +40,12 @@ impl Tela {
     /// The Büchi automaton whose edges are `UNMARKED` or `ACCEPTING`.
     pub fn buchi(graph: Graph) -> Self {
         Tela { graph, marks: MarkSets::new(), acceptance: Acceptance::inf(0) }
+    }
+
+    /// The least number above all colours on its edges and in its condition.
+    pub fn colour_bound(&self) -> Colour {
+        let on_edges = self.graph.edges.iter().filter_map(|edge| self.marks.get(edge.marks).last());
+        on_edges.map(|colour| colour + 1).fold(self.acceptance.colour_bound(), Colour::max)
     }
 }
 
@@ -128,6 +134,11 @@ impl Graph {
 
     pub fn edge_count(&self) -> usize {
         self.edges.len()
+    }
+
+    /// The least number above all letters.
+    pub fn letter_bound(&self) -> LetterId {
+        self.edges.iter().map(|edge| edge.letter + 1).max().unwrap_or(0)
     }
 
     pub fn states(&self) -> std::ops::Range<StateId> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Acceptance, AcceptanceStack, Atom, Colour, Edge, LetterId, Op};
+use super::{Acceptance, Atom, Colour, Edge, LetterId, Op};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::store::Interner;
@@ -51,12 +51,6 @@ pub(crate) trait LazyGraph: Sync {
     ) -> Result<bool, Halt> {
         Ok(false)
     }
-
-    /// Tells that `nodes` are a finished SCC without an accepting cycle, and that all they reach is finished.
-    ///
-    /// Another worker may still be running the `Fin` check of an SCC that they reach, so this proves nothing
-    /// about them yet. The tests hold these calls against the true SCCs.
-    fn finished(&self, _worker: &mut Self::Worker, _nodes: &[NodeId]) {}
 }
 
 /// The conjunction of an Emerson-Lei formula and parity conditions.
@@ -93,19 +87,12 @@ impl Condition {
 
     /// The condition as one formula, for runs that see no colour outside the sorted `colours`.
     pub fn within(&self, colours: &[Colour]) -> Acceptance {
-        let mut stack = AcceptanceStack::default();
-        stack.push_formula(&self.formula.within(colours));
-        for (start, seen) in self.by_parity(colours) {
-            let is_good = |colour: Colour| (colour - start).is_multiple_of(2);
-            for &colour in seen {
-                stack.push_atom(if is_good(colour) { Atom::Inf(colour) } else { Atom::Fin(colour) });
-            }
-            stack.push_constant(true);
-            for &colour in seen.iter().rev() {
-                stack.join(if is_good(colour) { Op::Or } else { Op::And });
-            }
-            stack.join(Op::And);
-        }
-        stack.finish()
+        let parities = self.by_parity(colours).map(|(start, seen)| {
+            Acceptance::parity(
+                seen.iter().map(|&colour| Atom::inf_if((colour - start).is_multiple_of(2), colour)),
+                true,
+            )
+        });
+        Acceptance::join(Op::And, std::iter::once(self.formula.within(colours)).chain(parities))
     }
 }

@@ -8,6 +8,11 @@ pub(crate) const UNMARKED: MarksId = 0;
 /// The set {0}, in every table: the mark of a Büchi automaton.
 pub(crate) const ACCEPTING: MarksId = 1;
 
+/// Whether none of `colours` is among the sorted `avoided`.
+pub(crate) fn are_disjoint(colours: &[Colour], avoided: &[Colour]) -> bool {
+    colours.iter().all(|colour| avoided.binary_search(colour).is_err())
+}
+
 /// A table of sorted sets of colours.
 #[derive(Debug, Clone)]
 pub(crate) struct MarkSets(ListSet);

@@ -2,6 +2,7 @@
 
 mod acceptance;
 pub(crate) mod cycles;
+mod edit;
 mod graph;
 mod label;
 pub(crate) mod lazy;
@@ -13,7 +14,7 @@ mod word;
 pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};
 pub(crate) use graph::{Edge, Graph, Tela};
 pub(crate) use label::{LabelNode, Labels, Literal};
-pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED};
+pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED, are_disjoint};
 pub(crate) use scc::Sccs;
 pub use word::{Counterexample, Letter, Step, Word};
 pub(crate) use word::{Lasso, Value};

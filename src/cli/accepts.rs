@@ -36,7 +36,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.reporting.quiet);
-    answer::give(&args.reporting, |timeline| {
+    answer::give(&args.reporting, &budget, |timeline| {
         let word = word(args, &budget)?;
         let automata = ManuallyDrop::new(input::load_on(1, std::slice::from_ref(&args.a), &budget, timeline)?);
         let start = Instant::now();

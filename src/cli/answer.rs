@@ -1,13 +1,14 @@
 //! The answer to a question, as text, as JSON and as an exit status.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 
-use incl::{Counterexample, Reason, Verdict};
+use incl::{Budget, Counterexample, Reason, Verdict};
 
-use super::flags::Reporting;
+use super::flags::{Form, Reporting};
 use super::json::{self, Object};
 use super::outcome::{Failure, Status};
-use super::output::{self, Colour};
+use super::output::{self, Colour, Escaped};
+use super::text::Text;
 use super::timeline::Timeline;
 
 #[derive(Debug)]
@@ -18,8 +19,10 @@ pub struct Answer {
     /// Why the verdict is unknown.
     pub reason: Option<Reason>,
     pub counterexample: Option<Counterexample>,
+    /// The counterexample as it is printed. It takes the place of the other.
+    spelled: Option<Text>,
     /// The lines after the verdict and the counterexample.
-    pub more_text: String,
+    pub more_text: Text,
     /// The same for JSON.
     pub more_fields: Object,
 }
@@ -27,7 +30,7 @@ pub struct Answer {
 impl Answer {
     fn new(verdict: &'static str, status: Status) -> Self {
         let (more_text, more_fields) = Default::default();
-        Answer { verdict, status, reason: None, counterexample: None, more_text, more_fields }
+        Answer { verdict, status, reason: None, counterexample: None, spelled: None, more_text, more_fields }
     }
 
     pub fn yes(verdict: &'static str) -> Self {
@@ -56,47 +59,56 @@ impl Answer {
         outcome.or_else(|failure| failure.reason().map(Answer::unknown).ok_or(failure))
     }
 
-    /// The object of `--json`.
+    /// Spells the counterexample for `form`, which is the last stage under the budget.
+    pub fn spell(mut self, form: Form, budget: &Budget) -> Result<Self, Failure> {
+        let Some(found) = self.counterexample.take().filter(|_| form != Form::Silent) else { return Ok(self) };
+        let spell = |out: &mut dyn Write| match form {
+            Form::Json => json::write_counterexample(out, &found),
+            // Spot needs control characters as they are. `incl accepts` also reads the escapes that a terminal gets.
+            _ if !io::stdout().is_terminal() => writeln!(out, "counterexample: {}", found.word),
+            _ => writeln!(
+                out,
+                "counterexample: {}",
+                Escaped(&found.word, |c: char| c.is_control().then(|| c.escape_unicode()))
+            ),
+        };
+        Ok(Answer { spelled: Some(Text::gather(budget, spell)?), ..self })
+    }
+
+    /// The object of `--json`, once the answer is spelled for that.
     pub fn json(self, timeline: &Timeline) -> Object {
         let mut object = json::object([("verdict", self.verdict.into())]);
-        object.insert_counterexample(self.counterexample.as_ref());
+        object.insert_text("counterexample", self.spelled.unwrap_or_else(|| "null".into()));
         object.extend(json::object(self.reason.map(|reason| ("reason", reason.to_string().into()))));
         object.extend(self.more_fields);
         object.insert("stats", timeline.json());
         object
     }
 
-    fn text(&self) -> String {
+    fn write_lines(&self, out: &mut dyn Write) -> io::Result<()> {
         let colour = match self.status {
             Status::Yes => Colour::Green,
             Status::No => Colour::Red,
             _ => Colour::Yellow,
         };
-        let mut text = output::painted(self.verdict, colour, &io::stdout()) + "\n";
-        if let Some(found) = &self.counterexample {
-            // Spot needs control characters as they are. `incl accepts` also reads the escapes that a terminal gets.
-            let mut word = found.word.to_string();
-            if io::stdout().is_terminal() {
-                word = output::escaped(&word, char::escape_unicode);
-            }
-            text += &format!("counterexample: {word}\n");
-        }
-        text + &self.more_text
+        writeln!(out, "{}", output::painted(self.verdict, colour, &io::stdout()))?;
+        self.spelled.iter().chain([&self.more_text]).try_for_each(|text| text.write_to(out))
     }
 }
 
 /// Runs `job`, and reports its answer as `reporting` asks.
 pub fn give(
     reporting: &Reporting,
+    budget: &Budget,
     job: impl FnOnce(&mut Timeline) -> Result<Answer, Failure>,
 ) -> Result<Status, Failure> {
     let mut timeline = Timeline::start();
-    let answer = Answer::or_unknown(job(&mut timeline))?;
+    let answer = Answer::or_unknown(job(&mut timeline).and_then(|answer| answer.spell(reporting.form(), budget)))?;
     let (status, reason) = (answer.status, answer.reason);
-    let printed = match reporting {
-        Reporting { quiet: true, .. } => Ok(()),
-        Reporting { json: true, .. } => json::print(answer.json(&timeline)),
-        _ => output::print(&answer.text()),
+    let printed = match reporting.form() {
+        Form::Silent => Ok(()),
+        Form::Json => json::print(answer.json(&timeline)),
+        Form::Lines => output::print_with(|out| answer.write_lines(out)),
     };
     if let Some(reason) = reason {
         output::complain(reason);

@@ -42,11 +42,11 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let paths = [std::slice::from_ref(&args.a), &args.union].concat();
     args.debugging.spare_inputs(&paths)?;
     let budget = args.resources.start(args.reporting.quiet);
-    answer::give(&args.reporting, |timeline| {
+    answer::give(&args.reporting, &budget, |timeline| {
         // The process is about to end, which frees them faster.
         let automata = ManuallyDrop::new(input::load_all(&paths, &args.resources, &budget, timeline)?);
         let mut answer = decide(&automata[0], &automata[1..], &options, &budget, timeline)?;
-        args.debugging.add_to(&mut answer, &Side::all(&automata), &budget)?;
+        args.debugging.add_to(&mut answer, &Side::all(&automata), args.reporting.form(), &budget)?;
         Ok(answer)
     })
 }

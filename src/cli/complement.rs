@@ -1,15 +1,15 @@
 //! `incl complement`: the complement, as HOA.
 
-use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ValueEnum;
-use incl::{AcceptanceKind, Automaton, Budget, Format, Reason};
+use incl::{AcceptanceKind, Automaton, Budget, Format};
 
 use super::flags::{Construction, Resources};
 use super::outcome::{Failure, Status};
+use super::text::Text;
 use super::timeline::Timeline;
 use super::{input, output};
 
@@ -66,12 +66,12 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let (budget, mut timeline) = (args.resources.start(args.quiet), Timeline::start());
     // The process is about to end, which frees them faster.
     let given = ManuallyDrop::new(input::load_on(1, paths, &budget, &mut timeline)?);
-    let (pieces, stats, start) = input::punctually(&args.resources, &budget, move |budget| {
+    let (text, stats, start) = input::punctually(&args.resources, &budget, move |budget| {
         let complement = ManuallyDrop::new(incl::complement_with(&given[0], &options, budget)?);
         let start = Instant::now();
-        Ok((ManuallyDrop::new(Text::of(&complement.automaton, budget)?.pieces), complement.stats.clone(), start))
+        Ok((ManuallyDrop::new(as_hoa(&complement.automaton, budget)?), complement.stats.clone(), start))
     })?;
-    output::write_file(&args.output, |out| pieces.iter().try_for_each(|piece| out.write_all(piece)))?;
+    output::write_file(&args.output, |out| text.write_to(out))?;
     timeline.record_call(&stats);
     timeline.record("write", start.elapsed(), &[]);
     if args.stats {
@@ -80,38 +80,9 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-/// HOA that is gathered before any of it is written, so that `unknown` never follows half an automaton.
-struct Text<'a> {
-    pieces: Vec<Vec<u8>>,
-    budget: &'a Budget,
-    stopped: Option<Reason>,
-}
-
-impl<'a> Text<'a> {
-    fn of(automaton: &Automaton, budget: &'a Budget) -> Result<Self, Failure> {
-        let mut text = Text { pieces: Vec::new(), budget, stopped: None };
-        let written = match automaton.format() {
-            Format::Hoa => automaton.write_hoa(&mut text),
-            _ => incl::convert(&[automaton], Format::Hoa, budget)?[0].write_hoa(&mut text),
-        };
-        match written {
-            Ok(()) => Ok(text),
-            Err(error) => Err(text.stopped.map_or_else(|| Failure::internal(error.to_string()), Failure::from)),
-        }
+fn as_hoa(automaton: &Automaton, budget: &Budget) -> Result<Text, Failure> {
+    if automaton.format() == Format::Hoa {
+        return Text::gather(budget, |out| automaton.write_hoa(out));
     }
-}
-
-impl Write for Text<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stopped = self.budget.exhausted();
-        if let Some(reason) = self.stopped {
-            return Err(io::Error::other(reason.to_string()));
-        }
-        self.pieces.push(bytes.to_vec());
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+    as_hoa(&incl::convert(&[automaton], Format::Hoa, budget)?[0], budget)
 }

@@ -41,11 +41,11 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let paths = [args.a.clone(), args.b.clone()];
     args.debugging.spare_inputs(&paths)?;
     let budget = args.resources.start(args.reporting.quiet);
-    answer::give(&args.reporting, |timeline| {
+    answer::give(&args.reporting, &budget, |timeline| {
         let automata = ManuallyDrop::new(input::load_all(&paths, &args.resources, &budget, timeline)?);
         let mut sides = Side::all(&automata);
         let mut answer = decide(&mut sides, &options, &budget, timeline)?;
-        args.debugging.add_to(&mut answer, &sides, &budget)?;
+        args.debugging.add_to(&mut answer, &sides, args.reporting.form(), &budget)?;
         Ok(answer)
     })
 }
@@ -58,7 +58,7 @@ fn decide(sides: &mut [Side], options: &Options, budget: &Budget, timeline: &mut
         let inclusion = check::decide(sides[0].automaton, right, options, budget, timeline)?;
         if inclusion.counterexample.is_some() {
             let mut answer = Answer::no("not equivalent", inclusion.counterexample);
-            answer.more_text = format!("accepted by: {}\n", sides[0].title());
+            answer.more_text = format!("accepted by: {}\n", sides[0].title()).into();
             answer.more_fields.insert("accepted_by", sides[0].role.as_str().into());
             return Ok(answer);
         }

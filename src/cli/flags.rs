@@ -112,10 +112,28 @@ pub struct Reporting {
     pub quiet: bool,
     /// Print one JSON object instead of text
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     /// Show the deciding stage, and time and counts per stage, on standard error
     #[arg(long)]
     pub stats: bool,
+}
+
+/// How an answer is printed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Silent,
+    Lines,
+    Json,
+}
+
+impl Reporting {
+    pub fn form(&self) -> Form {
+        match self {
+            Reporting { quiet: true, .. } => Form::Silent,
+            Reporting { json: true, .. } => Form::Json,
+            _ => Form::Lines,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]

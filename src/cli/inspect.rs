@@ -1,13 +1,14 @@
 //! `incl inspect`: size, acceptance, SCC classes and blocks.
 
+use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use incl::{Automaton, Block, Budget, Format, Inspection, Options, Scc, SccClass, State};
-use serde_json::{Value, json};
+use incl::{Automaton, Block, Budget, Format, Inspection, Scc, SccClass, State};
 
 use super::flags::{Blocks, Resources};
 use super::outcome::{Failure, Status};
+use super::text::Text;
 use super::{input, json, output};
 
 const EXAMPLES: &str = "\
@@ -40,13 +41,22 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
     let (options, as_json) = (args.blocks.options(), args.json);
-    let text = input::load(&args.b, &budget).and_then(|automaton| {
-        // The process is about to end, which frees it faster.
+    let printed = input::load(&args.b, &budget).and_then(|automaton| {
+        // The process is about to end, which frees them faster.
         let automaton = ManuallyDrop::new(automaton);
-        input::punctually(&args.resources, &budget, move |budget| report(&automaton, &options, as_json, budget))
+        let (automaton, found) = input::punctually(&args.resources, &budget, move |budget| {
+            incl::inspect(&automaton, &options, budget)
+                .map(|found| (automaton, ManuallyDrop::new(found)))
+                .map_err(Failure::from)
+        })?;
+        if as_json {
+            return json::print(object(&automaton, &found, &budget)?);
+        }
+        let text = Text::gather(&budget, |out| write_lines(out, &automaton, &found))?;
+        output::print_with(|out| text.write_to(out))
     });
-    match text {
-        Ok(text) => output::print(&text).map(|()| Status::Yes),
+    match printed {
+        Ok(()) => Ok(Status::Yes),
         Err(failure) => match failure.reason().filter(|_| args.json) {
             Some(reason) => {
                 json::print(json::object([("verdict", "unknown".into()), ("reason", reason.to_string().into())]))?;
@@ -58,38 +68,16 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     }
 }
 
-fn report(automaton: &Automaton, options: &Options, as_json: bool, budget: &Budget) -> Result<String, Failure> {
-    let found = ManuallyDrop::new(incl::inspect(automaton, options, budget)?);
-    let mut text = String::new();
-    let mut add = |piece: String| {
-        text += &piece;
-        budget.exhausted().map_or(Ok(()), Err)
-    };
-    if as_json {
-        // Piece by piece, since a tree of values for a million SCCs would take more memory than all the rest.
-        let is_symbolic = automaton.format() == Format::Ba;
-        add(json::text(&summary_json(automaton, &found)).trim_end_matches('}').to_owned() + ",\"sccs\":[")?;
-        let separator = |index: usize| if index == 0 { "" } else { "," };
-        for (index, scc) in found.sccs.iter().enumerate() {
-            add(format!("{}{}", separator(index), json::text(&scc_json(scc, is_symbolic))))?;
-        }
-        add("],\"blocks\":[".into())?;
-        for (index, Block { algorithm, sccs, .. }) in found.blocks.iter().enumerate() {
-            add(format!("{}{}", separator(index), json!({ "algorithm": algorithm, "sccs": sccs })))?;
-        }
-        add("]}\n".into())?;
-    } else {
-        add(summary(automaton, &found))?;
-        add(format!("SCCs: {}\n", found.sccs.len()))?;
-        for (index, Scc { class, states, .. }) in found.sccs.iter().enumerate() {
-            add(format!("  {index}: {} {{{}}}\n", class_name(*class), list(states, state_name)))?;
-        }
-        add(format!("blocks: {}\n", found.blocks.len()))?;
-        for (index, Block { algorithm, sccs, .. }) in found.blocks.iter().enumerate() {
-            add(format!("  {index}: {algorithm} on SCCs {{{}}}\n", list(sccs, usize::to_string)))?;
-        }
+fn write_lines(out: &mut dyn Write, automaton: &Automaton, found: &Inspection) -> io::Result<()> {
+    writeln!(out, "{}SCCs: {}", summary(automaton, found), found.sccs.len())?;
+    for (index, Scc { class, states, .. }) in found.sccs.iter().enumerate() {
+        writeln!(out, "  {index}: {} {{{}}}", class_name(*class), list(states, state_name))?;
     }
-    Ok(text)
+    writeln!(out, "blocks: {}", found.blocks.len())?;
+    for (index, Block { algorithm, sccs, .. }) in found.blocks.iter().enumerate() {
+        writeln!(out, "  {index}: {algorithm} on SCCs {{{}}}", list(sccs, usize::to_string))?;
+    }
+    Ok(())
 }
 
 fn summary(automaton: &Automaton, found: &Inspection) -> String {
@@ -113,27 +101,37 @@ fn summary(automaton: &Automaton, found: &Inspection) -> String {
     lines.join("\n")
 }
 
-fn summary_json(automaton: &Automaton, found: &Inspection) -> Value {
+fn object(automaton: &Automaton, found: &Inspection, budget: &Budget) -> Result<json::Object, Failure> {
     let is_symbolic = automaton.format() == Format::Ba;
-    json!({
-        "states": automaton.state_count(),
-        "initial_states": found.initial_states,
-        "edges": automaton.edge_count(),
-        "propositions": (!is_symbolic).then(|| automaton.propositions().len()),
-        "symbols": is_symbolic.then(|| automaton.symbols().len()),
-        "letter_classes": found.letter_classes,
-        "acceptance": found.acceptance,
-        "acceptance_name": found.acceptance_name,
-        "deterministic": found.is_deterministic,
-        "buchi_states": found.buchi_states,
-        "semi_deterministic": found.is_semi_deterministic,
-        "elevator": found.is_elevator,
-    })
-}
-
-fn scc_json(scc: &Scc, is_symbolic: bool) -> Value {
-    let states = scc.states.iter().map(|state| json::state(state.number, state.name.as_deref(), is_symbolic));
-    json!({ "class": class_name(scc.class), "states": states.collect::<Value>() })
+    let mut object = json::object([
+        ("states", automaton.state_count().into()),
+        ("initial_states", found.initial_states.into()),
+        ("edges", automaton.edge_count().into()),
+        ("propositions", (!is_symbolic).then(|| automaton.propositions().len()).into()),
+        ("symbols", is_symbolic.then(|| automaton.symbols().len()).into()),
+        ("letter_classes", found.letter_classes.into()),
+        ("acceptance", found.acceptance.as_str().into()),
+        ("acceptance_name", found.acceptance_name.as_deref().into()),
+        ("deterministic", found.is_deterministic.into()),
+        ("buchi_states", found.buchi_states.into()),
+        ("semi_deterministic", found.is_semi_deterministic.into()),
+        ("elevator", found.is_elevator.into()),
+    ]);
+    let write_scc = |out: &mut dyn Write, Scc { class, states, .. }: &Scc| {
+        write!(out, r#"{{"class":"{}","states":"#, class_name(*class))?;
+        json::write_list(out, states, |out, state| {
+            json::write_state(out, state.number, state.name.as_deref(), is_symbolic)
+        })?;
+        write!(out, "}}")
+    };
+    let write_block = |out: &mut dyn Write, Block { algorithm, sccs, .. }: &Block| {
+        write!(out, r#"{{"algorithm":"{algorithm}","sccs":"#)?;
+        json::write_numbers(out, sccs)?;
+        write!(out, "}}")
+    };
+    object.insert_text("sccs", Text::gather(budget, |out| json::write_list(out, &found.sccs, write_scc))?);
+    object.insert_text("blocks", Text::gather(budget, |out| json::write_list(out, &found.blocks, write_block))?);
+    Ok(object)
 }
 
 fn class_name(class: SccClass) -> &'static str {

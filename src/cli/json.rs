@@ -1,50 +1,37 @@
 //! The JSON that several subcommands print.
 
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
 use incl::{Counterexample, Step};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::outcome::{Failure, Status};
-use super::output;
+use super::output::{self, Escaped};
+use super::text::Text;
 
 /// A JSON object, kept as the text of its fields. As a tree of values, a lasso would take 2 kB a step.
 #[derive(Debug, Default)]
-pub struct Object(String);
+pub struct Object(Text);
 
 impl Object {
-    /// Adds a field that it does not have yet.
+    /// Adds a field that it does not have yet. `key` is a plain word.
     pub fn insert(&mut self, key: &'static str, value: Value) {
-        self.begin(key).push_str(&text(&value));
+        self.insert_text(key, line(&value).to_string().into());
+    }
+
+    /// The same for a value that is JSON already.
+    pub fn insert_text(&mut self, key: &'static str, value: Text) {
+        self.extend(Object(format!("\"{key}\":").into()));
+        self.0.push(value);
     }
 
     /// Adds the fields of `other`.
     pub fn extend(&mut self, other: Object) {
         if !self.0.is_empty() && !other.0.is_empty() {
-            self.0.push(',');
+            self.0.push(",");
         }
-        self.0 += &other.0;
-    }
-
-    /// Adds the field `counterexample`, one step at a time.
-    pub fn insert_counterexample(&mut self, found: Option<&Counterexample>) {
-        let Some(found) = found else { return self.insert("counterexample", Value::Null) };
-        let out = self.begin("counterexample");
-        *out += "{\"word\":";
-        *out += &text(&found.word.to_string().into());
-        for (key, steps) in [("prefix", &found.prefix), ("cycle", &found.cycle)] {
-            *out += &format!(",\"{key}\":[");
-            for (index, step) in steps.iter().map(step).enumerate() {
-                *out += if index == 0 { "" } else { "," };
-                *out += &text(&step);
-            }
-            out.push(']');
-        }
-        out.push('}');
-    }
-
-    /// Writes `key`, a plain word, and gives the text to which its value must be added.
-    fn begin(&mut self, key: &'static str) -> &mut String {
-        self.extend(Object(format!("\"{key}\":")));
-        &mut self.0
+        self.0.push(other.0);
     }
 }
 
@@ -60,35 +47,89 @@ pub fn error(failure: &Failure) -> Object {
     object([("error", failure.to_string().into())])
 }
 
-fn step(step: &Step) -> Value {
-    let state = state(step.state, step.name.as_deref(), step.letter.symbol().is_some());
-    let letter = step.letter.to_string();
-    json!({ "letter": letter, "state": state, "name": step.name, "edge": step.edge, "marks": step.marks })
+pub fn write_counterexample(out: &mut dyn Write, found: &Counterexample) -> io::Result<()> {
+    write!(out, r#"{{"word":{},"prefix":"#, Quoted(&found.word))?;
+    write_list(out, &found.prefix, write_step)?;
+    write!(out, r#","cycle":"#)?;
+    write_list(out, &found.cycle, write_step)?;
+    write!(out, "}}")
+}
+
+fn write_step(out: &mut dyn Write, step: &Step) -> io::Result<()> {
+    write!(out, r#"{{"letter":{},"state":"#, Quoted(&step.letter))?;
+    write_state(out, step.state, step.name.as_deref(), step.letter.symbol().is_some())?;
+    match &step.name {
+        Some(name) => write!(out, r#","name":{}"#, Quoted(name))?,
+        None => write!(out, r#","name":null"#)?,
+    }
+    write!(out, r#","edge":{},"marks":"#, step.edge)?;
+    write_numbers(out, &step.marks)?;
+    write!(out, "}}")
 }
 
 /// A state as its file knows it: by name in `.ba`, whose letters are symbols, and by number in HOA.
-pub fn state(number: u32, name: Option<&str>, symbolic: bool) -> Value {
-    name.filter(|_| symbolic).map_or(number.into(), Value::from)
+pub fn write_state(out: &mut dyn Write, number: u32, name: Option<&str>, symbolic: bool) -> io::Result<()> {
+    match name.filter(|_| symbolic) {
+        Some(name) => write!(out, "{}", Quoted(name)),
+        None => write!(out, "{number}"),
+    }
+}
+
+pub fn write_numbers(out: &mut dyn Write, numbers: &[impl Display]) -> io::Result<()> {
+    write_list(out, numbers, |out, number| write!(out, "{number}"))
+}
+
+pub fn write_list<T>(
+    out: &mut dyn Write,
+    items: &[T],
+    write_item: impl Fn(&mut dyn Write, &T) -> io::Result<()>,
+) -> io::Result<()> {
+    out.write_all(b"[")?;
+    for (index, item) in items.iter().enumerate() {
+        out.write_all(if index == 0 { b"" } else { b"," })?;
+        write_item(out, item)?;
+    }
+    out.write_all(b"]")
 }
 
 /// Prints `object` as one line, and flushes it.
 pub fn print(object: Object) -> Result<(), Failure> {
-    output::print(&["{", &object.0, "}\n"].concat())
+    output::print_with(|out| {
+        out.write_all(b"{")?;
+        object.0.write_to(out)?;
+        out.write_all(b"}\n")
+    })
 }
 
 /// `value` on one line.
-pub fn text(value: &Value) -> String {
-    let text = value.to_string();
-    let mut line = String::with_capacity(text.len() + 1);
-    for c in text.chars() {
-        // JSON allows these in a string, but terminals obey the former and some readers end a line at the latter.
-        if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
-            line += &format!("\\u{:04x}", u32::from(c));
-        } else {
-            line.push(c);
+fn line(value: &Value) -> impl Display {
+    Escaped(value, |c| is_unsafe(c).then_some(Escape(c)))
+}
+
+/// Shows a value as a JSON string.
+pub struct Quoted<T>(pub T);
+
+impl<T: Display> Display for Quoted<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\"{}\"", Escaped(&self.0, |c| (matches!(c, '"' | '\\') || is_unsafe(c)).then_some(Escape(c))))
+    }
+}
+
+/// JSON allows some of these in a string, but terminals obey control characters, and some readers end a line at the
+/// other two.
+fn is_unsafe(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}' | '\u{2029}')
+}
+
+struct Escape(char);
+
+impl Display for Escape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            c @ ('"' | '\\' | '\n' | '\r' | '\t') => c.escape_default().fmt(f),
+            c => write!(f, "\\u{:04x}", u32::from(c)),
         }
     }
-    line
 }
 
 /// Ends a command whose standard output holds nothing but JSON lines, and so does not get the word `unknown`.
@@ -99,5 +140,19 @@ pub fn only_lines(outcome: Result<Status, Failure>) -> Result<Status, Failure> {
             Ok(Status::Unknown)
         }
         outcome => outcome,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_character_is_read_back_and_none_steers_a_terminal() {
+        let text: String = ('\0'..='\u{2100}').chain(['\u{10ffff}']).collect();
+        for written in [Quoted(&text).to_string(), line(&text.as_str().into()).to_string()] {
+            assert!(!written.contains(is_unsafe));
+            assert_eq!(serde_json::from_str::<String>(&written).unwrap(), text);
+        }
     }
 }

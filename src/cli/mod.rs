@@ -22,6 +22,7 @@ mod outcome;
 mod output;
 mod progress;
 mod system;
+mod text;
 mod timeline;
 
 use std::process::ExitCode;

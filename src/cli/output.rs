@@ -1,6 +1,6 @@
 //! Writing to standard output, standard error and files.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -12,12 +12,28 @@ const BUFFER_SIZE: usize = 1 << 16;
 
 /// `text` with its control characters escaped, so that it can neither steer a terminal nor start a line.
 pub fn printable(text: &str) -> String {
-    escaped(text, char::escape_default)
+    Escaped(text, |c: char| c.is_control().then(|| c.escape_default())).to_string()
 }
 
-/// `text` with `escape` applied to its control characters.
-pub fn escaped<E: Display>(text: &str, escape: impl Fn(char) -> E) -> String {
-    text.chars().map(|c| if c.is_control() { escape(c).to_string() } else { c.to_string() }).collect()
+/// Shows a value with those characters replaced for which the function has a replacement.
+pub struct Escaped<T, F>(pub T, pub F);
+
+impl<T: Display, E: Display, F: Fn(char) -> Option<E>> Display for Escaped<T, F> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::write(&mut Escaper(out, &self.1), format_args!("{}", self.0))
+    }
+}
+
+struct Escaper<'a, W, F>(&'a mut W, &'a F);
+
+impl<W: fmt::Write, E: Display, F: Fn(char) -> Option<E>> fmt::Write for Escaper<'_, W, F> {
+    fn write_str(&mut self, mut text: &str) -> fmt::Result {
+        while let Some((at, c, escape)) = text.char_indices().find_map(|(at, c)| Some((at, c, self.1(c)?))) {
+            write!(self.0, "{}{escape}", &text[..at])?;
+            text = &text[at + c.len_utf8()..];
+        }
+        self.0.write_str(text)
+    }
 }
 
 /// A path as it may be shown.

@@ -6,7 +6,7 @@
 
 use super::build::{Builder, Built};
 use super::{Algorithm, Block, Input, SccClass, TopLevel};
-use crate::automaton::{Atom, Colour, Tela};
+use crate::automaton::{Colour, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::options::{Nac, Options, Strategy};
@@ -95,5 +95,5 @@ pub(super) fn best(builder: &mut Builder, input: &Input, meter: &mut Meter) -> R
 }
 
 fn cost(automaton: &Tela) -> impl Ord {
-    (automaton.acceptance.atoms().map(Atom::colour).any(|colour| colour >= PORTABLE_COLOURS), automaton.size())
+    (automaton.acceptance.colour_bound() > PORTABLE_COLOURS, automaton.size())
 }

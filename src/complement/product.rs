@@ -15,7 +15,7 @@ pub(super) fn product(
     letters: &mut Letters,
     meter: &mut Meter,
 ) -> Result<(Tela, Vec<[StateId; 2]>), Halt> {
-    let offset = left.acceptance.atoms().map(|atom| atom.colour() + 1).max().unwrap_or(0);
+    let offset = left.acceptance.colour_bound();
     let (pairs, numbers, joined) = Default::default();
     let mut product = Product { sides: [left, right], offset, pairs, numbers, marks: MarkSets::new(), joined };
     for &p in &left.graph.initial {

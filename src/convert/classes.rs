@@ -21,9 +21,9 @@ pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<V
     let all: Vec<&Automaton> = automata.iter().copied().chain(&separators).collect();
     let lettered = alphabet::cut(None, &all, true, meter)?;
 
-    let edges = lettered.right.iter().flat_map(|tela| tela.graph.all_edges());
-    let labels: Vec<LetterId> = (0..edges.clone().map(|edge| edge.letter + 1).max().unwrap_or(0)).collect();
-    let fuel = FREE_WORK + WORK_PER_EDGE * edges.count() as u64;
+    let graphs = lettered.right.iter().map(|tela| &tela.graph);
+    let labels: Vec<LetterId> = (0..graphs.clone().map(Graph::letter_bound).max().unwrap_or(0)).collect();
+    let fuel = FREE_WORK + WORK_PER_EDGE * graphs.map(Graph::edge_count).sum::<usize>() as u64;
     let Some(mut classes) = meter.with_fuel(fuel, |meter| lettered.alphabet.all_letters(&labels, meter))? else {
         let cause = "the labels overlap in too many ways for .ba, which needs a symbol for each; stay with HOA";
         return Err(Error::input(None, cause).into());

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use foldhash::HashMap;
 
 use super::nodes::{EdgeList, Nodes};
-use super::summary::are_disjoint;
+
 use crate::automaton::cycles::{self, Link};
 use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
-use crate::automaton::{Colour, Edge, Lasso, MarkSets, MarksId};
+use crate::automaton::{Colour, Edge, Lasso, MarkSets, MarksId, are_disjoint};
 use crate::budget::Meter;
 use crate::error::Halt;
 

@@ -3,15 +3,14 @@
 //! Emptiness rests on one rule: a finished set is checked on its stored edges, unless its summary rules out an
 //! accepting cycle. The checks of open sets only serve to stop early, so they may miss a cycle or be left out.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::HashSet;
 
 use super::nodes::{EdgeList, Nodes};
-use super::refine::Refiner;
 use super::sets::{Set, Status};
+use super::split::Refiner;
 use super::summary::{Prospect, Summary};
 use super::{End, Shared};
 use crate::automaton::lazy::{LazyGraph, NodeId};
@@ -67,7 +66,7 @@ impl<'g> Inspector<'g> {
         let start = meter.spent();
         if prospect == Prospect::Accepting && start >= self.hints_from {
             let members = members(&shared.nodes, set, own, meter)?;
-            self.refiner.check_ahead(shared, members.into_owned(), set.summary(), meter)?;
+            self.refiner.check_ahead(shared, members, set.summary(), meter)?;
             self.hints_from = meter.spent() + HINT_PATIENCE * (meter.spent() - start);
         }
         Ok(())
@@ -111,36 +110,30 @@ impl<'g> Inspector<'g> {
             .try_for_each(|(summary, members)| self.refiner.check_ahead(shared, members, summary, meter))
     }
 
-    /// Finishes the open `set`, whose nodes are all retired, checks it, and gives its members. `None` if the set has
-    /// changed, perhaps because another worker is doing this.
+    /// Finishes the open `set`, whose nodes are all retired, and checks it. `false` if the set has changed, perhaps
+    /// because another worker is doing this.
     #[inline]
-    pub fn settle<'a, G: LazyGraph>(
+    pub fn settle<G: LazyGraph>(
         &mut self,
         shared: &Shared<'g, G>,
         set: Set,
-        own: Option<&'a [NodeId]>,
+        own: Option<&[NodeId]>,
         meter: &mut Meter,
-    ) -> Result<Option<Cow<'a, [NodeId]>>, End> {
+    ) -> Result<bool, End> {
         if !shared.nodes.try_finish(set) {
-            return Ok(None);
+            return Ok(false);
         }
-        let members = members(&shared.nodes, set, own, meter)?;
         if self.refiner.summaries.prospect(&shared.summaries, set.summary()) != Prospect::Rejecting {
-            self.refiner.check(shared, members.to_vec(), set.summary(), shared.threads, meter)?;
+            let members = members(&shared.nodes, set, own, meter)?;
+            self.refiner.check(shared, members, set.summary(), shared.threads, meter)?;
         }
-        Ok(Some(members))
+        Ok(true)
     }
 }
 
 /// The members of `set`: exactly if it is finished, and otherwise roughly.
-#[inline]
-fn members<'a>(
-    nodes: &Nodes,
-    set: Set,
-    own: Option<&'a [NodeId]>,
-    meter: &mut Meter,
-) -> Result<Cow<'a, [NodeId]>, Halt> {
-    own.map_or_else(|| shared_members(nodes, set.leader, meter).map(Cow::Owned), |own| Ok(Cow::Borrowed(own)))
+fn members(nodes: &Nodes, set: Set, own: Option<&[NodeId]>, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
+    own.map_or_else(|| shared_members(nodes, set.leader, meter), |own| Ok(own.to_vec()))
 }
 
 fn shared_members(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {

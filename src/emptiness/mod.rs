@@ -9,14 +9,13 @@
 //!
 //! [`LazyGraph::descended`] always describes a real path from the root. A worker that takes on another node of its
 //! set has no such path, so it **skips** the call until it has backed out of that node. A lone worker never does.
-//! [`LazyGraph::finished`] is called once for each SCC, with all its nodes. The calls of two workers may overtake
-//! each other.
 
 mod accepted;
 mod inspect;
 mod nodes;
 mod refine;
 mod sets;
+mod split;
 mod summary;
 mod sync;
 #[cfg(test)]
@@ -37,7 +36,7 @@ use self::worker::Worker;
 use crate::automaton::lazy::LazyGraph;
 use crate::automaton::{Edge, Lasso};
 use crate::budget::Meter;
-use crate::error::{Error, Halt};
+use crate::error::Halt;
 use crate::store::Interner;
 
 /// Most searches end sooner than threads would pay off, so the calling thread starts alone for this long.
@@ -98,7 +97,7 @@ impl End {
     /// since one worker can finish the root while the check of another fails or is cut short.
     fn precedence(&self) -> u8 {
         match self {
-            End::Halted(Halt::Failed(error)) if matches!(**error, Error::Internal(_)) => 0,
+            End::Halted(halt) if halt.is_internal() => 0,
             End::Found(_) => 1,
             End::Observed => 2,
             End::Halted(_) => 3,

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::automaton::lazy::Condition;
-use crate::automaton::{Acceptance, Atom, Colour, MarksId, Op, UNMARKED};
+use crate::automaton::{Acceptance, Atom, Colour, MarksId, Op, UNMARKED, are_disjoint};
 use crate::error::Halt;
 use crate::store::{Interner, Lease};
 
@@ -68,11 +68,6 @@ pub(super) struct Case {
 /// False only if no subset of the sorted `colours` satisfies `formula`.
 fn may_hold_within(formula: &Acceptance, colours: &[Colour]) -> bool {
     formula.evaluate(|atom| matches!(atom, Atom::Fin(_)) || colours.binary_search(&atom.colour()).is_ok())
-}
-
-/// Whether none of `colours` is among the sorted `avoided`.
-pub(super) fn are_disjoint(colours: &[Colour], avoided: &[Colour]) -> bool {
-    colours.iter().all(|colour| avoided.binary_search(colour).is_err())
 }
 
 /// One worker's access to the summaries.

@@ -242,9 +242,10 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         let own = (set.workers() == self.bit).then(|| &self.entered[entered..]);
         if set.is(Status::Open) {
             // If the set has changed meanwhile, the next step comes here again.
-            let Some(members) = self.inspector.settle(shared, set, own, meter)? else { return Ok(()) };
+            if !self.inspector.settle(shared, set, own, meter)? {
+                return Ok(());
+            }
             self.counts.sccs += 1;
-            shared.graph.finished(&mut self.local, &members);
         }
         self.stretches.pop();
         self.entered.truncate(entered);

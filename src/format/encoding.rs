@@ -5,7 +5,7 @@
 //! name of one extra state without edges, which changes no language and which every HOA reader takes.
 
 use super::ba::legal_symbols;
-use crate::automaton::{Automaton, Edge, Labels, Literal, StateId, Tela, Vocabulary};
+use crate::automaton::{Automaton, Edge, Labels, Literal, StateId, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -54,8 +54,10 @@ impl<'a> Encoding<'a> {
     pub fn encode(&self, automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
         let index = |symbol: &String| self.symbols.partition_point(|&other| other < symbol.as_str()) as u32;
         let indices: Vec<u32> = automaton.symbols().iter().map(index).collect();
-        let Tela { graph, marks, acceptance } = &automaton.tela;
-        let mut graph = graph.map_edges(meter, |edge| Edge { letter: indices[edge.letter as usize], ..edge })?;
+        let mut graph = automaton
+            .tela
+            .graph
+            .mapped_in_order(meter, |edge| Edge { letter: indices[edge.letter as usize], ..edge })?;
         let mut names = automaton.names.clone();
         if let Some(legend) = &self.legend {
             names.set_name(graph.state_count() as StateId, legend);
@@ -64,7 +66,7 @@ impl<'a> Encoding<'a> {
         Ok(Automaton {
             origin: automaton.origin.clone(),
             vocabulary: Vocabulary::Propositions { names: self.propositions.clone(), labels: self.labels.clone() },
-            tela: Tela { graph, marks: marks.clone(), acceptance: acceptance.clone() },
+            tela: automaton.tela.with_graph(graph),
             declared_colours: automaton.declared_colours,
             names,
         })

@@ -3,7 +3,7 @@
 pub(crate) mod ba;
 mod builder;
 mod detect;
-mod edges;
+
 pub(crate) mod encoding;
 mod fault;
 #[cfg(feature = "hoars")]

@@ -104,9 +104,9 @@ impl Lane for Contest {
 
 impl Lane for Quotient {
     fn advance(&mut self, problem: &Problem, turn: Turn, run: &mut Run) -> Result<Progress, Halt> {
-        let prunes = run.options.simulation;
-        if self.is_pending(problem, run.options) && turn.serves(&[Shortcut::Quotient], 2) {
-            run.stage(Shortcut::Quotient.name(), |meter| self.run(problem, prunes, turn.fuel, meter))?;
+        let options = run.options;
+        if self.is_pending(problem, options) && turn.serves(&[Shortcut::Quotient, Shortcut::Backward], 2) {
+            run.stage(Shortcut::Quotient.name(), |meter| self.run(problem, options, turn.fuel, meter))?;
         }
         Ok(Progress::Going)
     }
@@ -123,12 +123,14 @@ struct Simulation {
 impl Lane for Simulation {
     fn advance(&mut self, problem: &Problem, turn: Turn, run: &mut Run) -> Result<Progress, Halt> {
         let end = run.meter.spent() + if self.lookahead == 0 { turn.fuel } else { turn.fuel / 2 };
-        while turn.serves(&[Shortcut::Simulation, Shortcut::Lookahead], 2) && run.meter.spent() < end {
+        while turn.serves(&[Shortcut::Simulation, Shortcut::Twins, Shortcut::Lookahead], 2) && run.meter.spent() < end {
             let skips = self.lookahead == 0 && !run.options.takes(Shortcut::Simulation);
             let name = if self.lookahead > 0 || skips { Shortcut::Lookahead } else { Shortcut::Simulation }.name();
             let fuel = end - run.meter.spent();
             if self.pairs.is_none() {
-                self.pairs = run.stage(name, |meter| meter.with_fuel(fuel, |meter| Pairs::for_game(problem, meter)))?;
+                let options = run.options;
+                self.pairs =
+                    run.stage(name, |meter| meter.with_fuel(fuel, |meter| Pairs::for_game(problem, options, meter)))?;
             }
             let Some(pairs) = &mut self.pairs else { break };
             if self.is_lost || skips {

@@ -134,13 +134,13 @@ impl<'a> Run<'a> {
 
 /// A word that `a` accepts and no automaton of `union` does, if there is one. It is not yet certified.
 fn refute(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
-    let force_local = run.options.local_letters;
+    let options = run.options;
     let Lettered { alphabet, left, right } =
-        run.stage("alphabet", |meter| alphabet::cut(Some(a), union, force_local, meter))?;
+        run.stage("alphabet", |meter| alphabet::cut(Some(a), union, options.local_letters, meter))?;
     alphabet.classes().into_iter().for_each(|classes| run.stats.set("alphabet", "classes", classes));
     let alphabet = Arc::new(alphabet);
     let labels = alphabet.classes().is_none().then(|| Arc::clone(&alphabet));
-    let problem = run.stage("trim", |meter| Problem::prepare(left, right, labels, meter))?;
+    let problem = run.stage("trim", |meter| Problem::prepare(left, right, labels, options, meter))?;
     problem.record("trim", &mut run.stats);
     match schedule::decide(problem, run)? {
         Answer::Included => Ok(None),

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-use crate::Stats;
 use crate::alphabet::Alphabet;
 use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
 use crate::budget::Meter;
 use crate::complement::Input;
 use crate::error::Halt;
 use crate::reduce::{self, Relation};
+use crate::{Options, Shortcut, Stats};
 
 /// Is the language of `left` included in that of `right`? Both are trimmed and sorted.
 pub(super) struct Problem {
@@ -18,7 +18,7 @@ pub(super) struct Problem {
     pub left_sccs: Sccs,
     /// For each SCC of `left`, whether it has an accepting cycle.
     pub left_accepting: Vec<bool>,
-    /// A `Tela::buchi` with `saturated` marks, unless `is_negated`.
+    /// A `Tela::buchi`, unless `is_negated`.
     pub right: Tela,
     /// Whether `right` is deterministic and keeps its own condition, which the complement negates.
     pub is_negated: bool,
@@ -37,6 +37,7 @@ impl Problem {
         left: Tela,
         rights: Vec<Tela>,
         labels: Option<Arc<Alphabet>>,
+        options: &Options,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let left = reduce::trim(&left, meter)?;
@@ -58,12 +59,15 @@ impl Problem {
             }
             append(&mut union, &buchi.graph);
         }
-        Self::new(left, &union, labels, meter)
+        if options.takes(Shortcut::Saturation) {
+            union = saturated(&union, meter)?;
+        }
+        Self::with(left, Tela::buchi(union.indexed()), false, labels, meter)
     }
 
-    /// `left` and the Büchi graph `right` are trimmed.
-    pub fn new(left: Tela, right: &Graph, labels: Option<Arc<Alphabet>>, meter: &mut Meter) -> Result<Self, Halt> {
-        Self::with(left, Tela::buchi(saturated(right, meter)?.indexed()), false, labels, meter)
+    /// The plain problem that a shortcut has derived. `left` and the Büchi graph `right` are trimmed.
+    pub fn new(left: Tela, right: &Graph, meter: &mut Meter) -> Result<Self, Halt> {
+        Self::with(left, Tela::buchi(saturated(right, meter)?.indexed()), false, None, meter)
     }
 
     fn with(

@@ -7,10 +7,10 @@ use crossbeam::deque::Injector;
 use super::Run;
 use super::lanes::{Lane, Progress, Turn};
 use super::problem::Problem;
+use crate::Stats;
 use crate::budget::Meter;
 use crate::emptiness::{guarded, together};
 use crate::error::Halt;
-use crate::{Error, Stats};
 
 /// How far each of `lanes` has come, in their order. Once one has decided, the others are left in any state.
 pub(super) fn race(
@@ -45,7 +45,7 @@ pub(super) fn race(
         let mut own = Run { options, meter, stats: Stats::default(), within: None, threads: 1.into() };
         let result: Result<(), Halt> = guarded(|| work(&mut own));
         // The first to fail stops the others, whose own failures then mean nothing.
-        let failure = result.err().filter(|halt| !is_ended.swap(true, Relaxed) || is_fault(halt));
+        let failure = result.err().filter(|halt| !is_ended.swap(true, Relaxed) || halt.is_internal());
         (own.stats, failure)
     };
     let mut failures = Vec::new();
@@ -55,10 +55,6 @@ pub(super) fn race(
     }
     drop(queue);
     let is_decided = progress.iter().any(|progress| matches!(progress, Progress::Decided(_)));
-    failures.sort_by_key(is_fault);
-    failures.pop().filter(|halt| is_fault(halt) || !is_decided).map_or(Ok(progress), Err)
-}
-
-fn is_fault(halt: &Halt) -> bool {
-    matches!(halt, Halt::Failed(error) if matches!(**error, Error::Internal(_)))
+    failures.sort_by_key(Halt::is_internal);
+    failures.pop().filter(|halt| halt.is_internal() || !is_decided).map_or(Ok(progress), Err)
 }

@@ -13,8 +13,8 @@ use super::problem::Problem;
 use super::race::race;
 use super::shortcuts::Quotient;
 use super::{Answer, Run};
+use crate::Shortcut;
 use crate::error::Halt;
-use crate::{Error, Reason, Shortcut};
 
 /// The fuel of the first round is this, about 50 µs, and a few passes over the automata.
 const FIRST_FUEL: u64 = 1 << 14;
@@ -69,7 +69,7 @@ impl Schedule {
     fn round(&mut self, turn: Turn, run: &mut Run) -> Result<Option<Answer>, Halt> {
         let has_spares = !self.lanes.is_empty() || self.quotient.is_pending(&self.main.problem, run.options);
         match self.take_turns(turn, run) {
-            Err(Halt::Failed(error)) if has_spares && matches!(*error, Error::Stopped(Reason::Memory)) => {
+            Err(halt) if has_spares && halt.is_out_of_memory() => {
                 let main = Contest::new(Arc::clone(&self.main.problem));
                 *self = Schedule { main, lanes: Vec::new(), quotient: Quotient::finished() };
                 Ok(None)
@@ -83,12 +83,12 @@ impl Schedule {
         let problem = Arc::clone(&self.main.problem);
         let has_shortcuts = problem.is_plain() && Shortcut::ALL.iter().any(|&shortcut| run.options.takes(shortcut));
         let threads = if has_shortcuts && turn.fuel >= RACING_FUEL && turn.round > 1 { run.threads() } else { 1 };
-        let mut lanes: Vec<&mut dyn Lane> = vec![&mut self.main];
-        lanes.extend(self.lanes.iter_mut().map(|lane| &mut **lane as &mut dyn Lane));
-        lanes.push(&mut self.quotient);
-        let progress = race(lanes, &problem, turn, threads, run)?;
-        let mut others = progress[1..].iter();
-        self.lanes.retain(|_| !matches!(others.next(), Some(Progress::Over)));
+        let others = self.lanes.iter_mut().map(|lane| &mut **lane as &mut dyn Lane);
+        let lanes =
+            std::iter::once(&mut self.main as &mut dyn Lane).chain(others).chain([&mut self.quotient as &mut dyn Lane]);
+        let progress = race(lanes.collect(), &problem, turn, threads, run)?;
+        let mut of_others = progress[1..=self.lanes.len()].iter();
+        self.lanes.retain(|_| !matches!(of_others.next(), Some(Progress::Over)));
         if let Some(answer) = progress.into_iter().find_map(Progress::answer) {
             return Ok(Some(answer));
         }
@@ -108,7 +108,7 @@ mod tests {
     use super::*;
     use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
     use crate::budget::Meter;
-    use crate::{Budget, Options, Stats};
+    use crate::{Budget, Error, Options, Reason, Stats};
 
     struct Failing(fn() -> Halt);
 
@@ -126,7 +126,7 @@ mod tests {
         let (meter, stats) = (Meter::new(&budget), Stats::default());
         let run = &mut Run { options: &options, meter, stats, within: None, threads: Default::default() };
         let ring = Graph::from_edges(1, vec![0], &[(0, Edge { letter: 0, target: 0, marks: ACCEPTING })]);
-        let problem = Problem::new(Tela::buchi(ring.clone()), &ring, None, &mut run.meter)?;
+        let problem = Problem::new(Tela::buchi(ring.clone()), &ring, &mut run.meter)?;
         let mut schedule = Schedule::new(problem, Quotient::default(), run);
         schedule.lanes = vec![Box::new(Failing(failure))];
         assert!(schedule.round(Turn::in_round(2, RACING_FUEL), run)?.is_none());

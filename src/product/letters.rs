@@ -75,8 +75,7 @@ pub(super) struct SuccessorCache {
 impl SuccessorCache {
     pub fn new(left: &Graph, is_local: bool) -> Self {
         let readers = (!is_local).then(|| {
-            let mut readers =
-                vec![0u8; left.all_edges().iter().map(|edge| edge.letter as usize + 1).max().unwrap_or(0)];
+            let mut readers = vec![0u8; left.letter_bound() as usize];
             for group in left.states().flat_map(|state| left.edges_by_letter(state)) {
                 let count = &mut readers[group[0].letter as usize];
                 *count = 2.min(*count + 1);

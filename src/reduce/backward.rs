@@ -1,7 +1,7 @@
 //! Merging states and dropping edges by backward simulation.
 
 use super::{direct_simulation, quotient};
-use crate::automaton::{Edge, Graph, LetterId, Tela};
+use crate::automaton::{Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -14,7 +14,7 @@ pub(crate) fn backward_quotient(automaton: &Tela, meter: &mut Meter) -> Result<T
     meter.tick(8 * graph.edge_count())?;
     meter.reserve(4 * size_of_val(graph.all_edges()))?;
     // Initial states get a loop on a letter of their own, so that only initial states simulate them.
-    let start: LetterId = graph.all_edges().iter().map(|edge| edge.letter + 1).max().unwrap_or(0);
+    let start = graph.letter_bound();
     let mut turned: Vec<_> = graph.transitions().map(|(target, edge)| (edge.target, Edge { target, ..edge })).collect();
     turned.extend(graph.initial.iter().map(|&target| (target, Edge { letter: start, target, ..Edge::default() })));
     let reversed = Graph::from_edges(graph.state_count(), graph.states().collect(), &turned);

@@ -10,7 +10,7 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use super::inner_links;
-use crate::automaton::cycles::{Link, accepting_component, components};
+use crate::automaton::cycles::{Link, accepting_component, components_without};
 use crate::automaton::{
     ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela, UNMARKED,
 };
@@ -169,10 +169,8 @@ fn pieces(scc: Vec<Link>, marks: &MarkSets, acceptance: &Acceptance, meter: &mut
         let mut conjuncts = acceptance.operands(Op::And);
         let avoided = acceptance.forbidden();
         if !avoided.is_empty() {
-            let is_clean =
-                |link: &Link| marks.get(link.marks).iter().all(|colour| avoided.binary_search(colour).is_err());
-            let rest: Vec<Link> = links.into_iter().filter(is_clean).collect();
-            pending.extend(components(&rest, meter)?.into_iter().map(|part| (part, acceptance.clone())));
+            let parts = components_without(&links, marks, &avoided, meter)?;
+            pending.extend(parts.into_iter().map(|part| (part, acceptance.clone())));
         } else if let Some(index) = conjuncts.iter().position(|conjunct| !conjunct.operands(Op::Or).iter().all(is_inf))
         {
             let (clause, mut cases): (Vec<_>, Vec<_>) =

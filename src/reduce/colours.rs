@@ -7,9 +7,7 @@ use foldhash::HashMap;
 use super::inner_links;
 use super::parity::{Priority, as_parities};
 use crate::automaton::cycles::Link;
-use crate::automaton::{
-    Acceptance, AcceptanceStack, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, Sccs, Tela, UNMARKED,
-};
+use crate::automaton::{Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, Sccs, Tela, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -83,15 +81,8 @@ impl Slot {
     }
 
     fn condition(&self) -> Acceptance {
-        let mut stack = AcceptanceStack::default();
-        for priority in self.least..self.greatest {
-            stack.push_atom(if priority % 2 == 0 { Atom::Inf } else { Atom::Fin }(self.colour(priority)));
-        }
-        stack.push_constant(self.greatest.is_multiple_of(2));
-        for priority in (self.least..self.greatest).rev() {
-            stack.join(if priority % 2 == 0 { Op::Or } else { Op::And });
-        }
-        stack.finish()
+        let atom = |priority: Priority| Atom::inf_if(priority.is_multiple_of(2), self.colour(priority));
+        Acceptance::parity((self.least..self.greatest).map(atom), self.greatest.is_multiple_of(2))
     }
 }
 

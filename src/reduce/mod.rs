@@ -6,7 +6,7 @@ mod backward;
 mod bisimulation;
 mod buchi;
 mod colours;
-mod edit;
+
 mod equivalence;
 mod generalized;
 mod mark_order;

@@ -4,7 +4,7 @@
 //! on which cycles accept, so states that differed in nothing but their marks become equal. No cycle changes
 //! its verdict.
 
-use crate::automaton::cycles::{Link, accepting_component, components};
+use crate::automaton::cycles::{Link, accepting_component, components_without};
 use crate::automaton::{Acceptance, Colour, MarkSets, Op};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -47,7 +47,7 @@ fn as_parity(
 ) -> Result<Option<Vec<Priority>>, Halt> {
     let mut priorities = vec![0; scc.len()];
     let mut pending = vec![(scc.to_vec(), 0)];
-    while let Some((mut links, outer)) = pending.pop() {
+    while let Some((links, outer)) = pending.pop() {
         meter.tick(32 + 2 * links.len() + 4 * acceptance.size())?;
         let colours = marks.union(links.iter().map(|link| link.marks));
         let accepts = acceptance.accepts(&colours);
@@ -67,8 +67,7 @@ fn as_parity(
                 return Ok(None);
             }
         }
-        links.retain(|link| marks.get(link.marks).iter().all(|colour| decisive.binary_search(colour).is_err()));
-        pending.extend(components(&links, meter)?.into_iter().map(|part| (part, priority)));
+        pending.extend(components_without(&links, marks, &decisive, meter)?.into_iter().map(|part| (part, priority)));
     }
     Ok(Some(priorities))
 }

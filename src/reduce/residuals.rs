@@ -6,8 +6,8 @@
 
 use super::shrink::simulation_quotient;
 use super::{bisimulation_quotient, inner_links};
-use crate::automaton::cycles::{Link, accepting_component, components};
-use crate::automaton::{Acceptance, Atom, Edge, Graph, LetterId, MarksId, Op, StateId, Tela};
+use crate::automaton::cycles::{Link, accepting_component, components_without};
+use crate::automaton::{Acceptance, Edge, Graph, LetterId, Op, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -55,8 +55,7 @@ impl<'a> Cores<'a> {
         let residual = |state: StateId| sources[cores.edges(state)[0].letter as usize] as usize;
         let decoded = |edge: &Edge| Edge { letter: whole.all_edges()[edge.letter as usize].letter, ..*edge };
         let mut marks = self.whole.marks.clone();
-        let used = (0..marks.len() as MarksId).filter_map(|id| marks.get(id).last().copied());
-        let colour = used.chain(self.whole.acceptance.atoms().map(Atom::colour)).max().map_or(0, |last| last + 1);
+        let colour = self.whole.colour_bound();
         let outside = marks.intern(&[colour]);
 
         // A residual that has a state in a core waits there.
@@ -100,8 +99,7 @@ fn core_links(automaton: &Tela, meter: &mut Meter) -> Result<Vec<Link>, Halt> {
         let colours = marks.union(links.iter().map(|link| link.marks));
         let avoided = acceptance.within(&colours).forbidden();
         if !avoided.is_empty() {
-            links.retain(|link| marks.get(link.marks).iter().all(|colour| avoided.binary_search(colour).is_err()));
-            pending.extend(components(&links, meter)?);
+            pending.extend(components_without(&links, marks, &avoided, meter)?);
         } else if acceptance.accepts(&colours) || accepting_component(&links, marks, acceptance, meter)?.is_some() {
             found.append(&mut links);
         }

@@ -113,10 +113,10 @@ impl<'a> Refinement<'a> {
         let relation = Relation::full(states, meter)?;
         meter.tick(4 * graph.edge_count())?;
         meter.reserve(40 * graph.edge_count())?;
-        let letters = graph.all_edges().iter().map(|edge| edge.letter as usize + 1).max().unwrap_or(0);
+
         let mut list: Vec<_> =
             graph.transitions().map(|(source, edge)| (edge.letter, Edge { letter: source, ..edge })).collect();
-        let on_letter = Graph::from_edges(letters, Vec::new(), &list);
+        let on_letter = Graph::from_edges(graph.letter_bound() as usize, Vec::new(), &list);
         meter.tick(4 * graph.edge_count())?;
         list.clear();
         let turned = |(letter, edge): (_, Edge)| (edge.target, Edge { letter, target: edge.letter, ..edge });

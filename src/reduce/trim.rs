@@ -74,5 +74,5 @@ pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
         }
         trimmed.end_state_sorted();
     }
-    Ok(Tela { graph: trimmed, marks: tela.marks.clone(), acceptance: tela.acceptance.clone() })
+    Ok(tela.with_graph(trimmed))
 }

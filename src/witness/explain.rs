@@ -67,13 +67,20 @@ pub struct State {
     pub name: Option<String>,
 }
 
+impl State {
+    pub(crate) fn of(automaton: &Automaton, state: StateId) -> Self {
+        State { number: automaton.names.number(state), name: automaton.names.name(state).map(Into::into) }
+    }
+}
+
 impl States {
     fn of(automaton: &Automaton, mut states: Vec<StateId>) -> Self {
-        let names = &automaton.names;
-        states.sort_unstable_by_key(|&state| names.number(state));
+        states.sort_unstable_by_key(|&state| automaton.names.number(state));
         states.dedup();
-        let state = |&state: &StateId| State { number: names.number(state), name: names.name(state).map(Into::into) };
-        States { count: states.len(), listed: states.iter().take(LISTED).map(state).collect() }
+        States {
+            count: states.len(),
+            listed: states.iter().take(LISTED).map(|&state| State::of(automaton, state)).collect(),
+        }
     }
 }
 

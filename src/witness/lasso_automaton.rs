@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::automaton::{
-    ACCEPTING, Automaton, Edge, Graph, Labels, Letter, LetterId, Literal, StateId, StateNames, Tela, UNMARKED,
+    ACCEPTING, Automaton, Edge, Graph, Labels, Letter, LetterId, Literal, StateId, StateNames, Tela, UNMARKED, Value,
     Vocabulary, Word,
 };
 
@@ -38,9 +38,11 @@ fn over_symbols<'a>(letters: impl Iterator<Item = &'a Letter>) -> (Vocabulary, V
 
 fn over_propositions<'a>(letters: impl Iterator<Item = &'a Letter> + Clone) -> (Vocabulary, Vec<LetterId>) {
     let names = letters.clone().take(1).flat_map(Letter::propositions).map(|(name, _)| name.to_owned()).collect();
-    let mut labels = Labels::default();
-    let cube = |letter: &Letter| {
-        labels.push_cube(letter.propositions().zip(0..).map(|((_, value), index)| Literal::new(index, value)))
+    let (mut labels, mut cubes) = (Labels::default(), HashMap::default());
+    let cube = |letter: &'a Letter| {
+        let holding = if let Value::Valuation { holding, .. } = &letter.0 { &holding[..] } else { &[] };
+        let literals = letter.propositions().zip(0..).map(|((_, value), index)| Literal::new(index, value));
+        *cubes.entry(holding).or_insert_with(|| labels.push_cube(literals))
     };
     let read = letters.map(cube).collect();
     (Vocabulary::Propositions { names, labels }, read)

@@ -12,7 +12,7 @@ use std::time::Instant;
 use incl::{Budget, Options, Reason};
 
 use super::answer::Answer;
-use super::flags::{Resources, Search};
+use super::flags::{Form, Resources, Search};
 use super::json::{self, Object};
 use super::outcome::{self, Failure, Status};
 use super::timeline::Timeline;
@@ -141,7 +141,7 @@ impl Batch<'_> {
         let answer = Answer::or_unknown(outcome::guarded(|| {
             budget.exhausted().map_or(Ok(()), Err)?;
             let automata = input::load_on(1, entry.paths()?, &budget, &mut timeline)?;
-            check::decide(&automata[0], &automata[1..], &options, &budget, &mut timeline)
+            check::decide(&automata[0], &automata[1..], &options, &budget, &mut timeline)?.spell(Form::Json, &budget)
         }));
         timeline.stop();
         let attempt = Attempt { answer, timeline };

@@ -1,30 +1,40 @@
 //! `--explain` together with `--json`.
 
+use std::io::{self, Write};
+
 use incl::{Rejection, States};
-use serde_json::{Value, json};
 
 use super::Account;
-use crate::cli::json::state;
+use crate::cli::json::{Quoted, write_list, write_numbers, write_state};
 
-pub(super) fn account(account: &Account) -> Value {
-    let symbolic = account.side.is_symbolic();
-    let set = |states: &States| {
-        let listed = states.listed.iter().map(|member| state(member.number, member.name.as_deref(), symbolic));
-        json!({ "count": states.count, "listed": listed.collect::<Value>() })
+pub(super) fn write_account(out: &mut dyn Write, account: &Account) -> io::Result<()> {
+    write!(out, r#"{{"automaton":{}"#, Quoted(&account.side.role))?;
+    for (key, names) in [("missing_names", &account.only_left), ("extra_names", &account.only_right)] {
+        write!(out, r#","{key}":"#)?;
+        write_list(out, names, |out, name| write!(out, "{}", Quoted(name)))?;
+    }
+    let Some(explanation) = &account.explanation else { return write!(out, r#","states":null,"rejection":null}}"#) };
+    let write_set = |out: &mut dyn Write, states: &States| {
+        write!(out, r#"{{"count":{},"listed":"#, states.count)?;
+        let symbolic = account.side.is_symbolic();
+        write_list(out, &states.listed, |out, state| write_state(out, state.number, state.name.as_deref(), symbolic))?;
+        write!(out, "}}")
     };
-    let rejection = |rejection: &Rejection| match rejection {
-        Rejection::Dies { step, states, .. } => json!({ "kind": "dies", "step": step, "states": set(states) }),
-        Rejection::StopsAccepting { states, marks, .. } => {
-            json!({ "kind": "stops accepting", "states": set(states), "marks": marks })
+    write!(out, r#","states":"#)?;
+    write_list(out, &explanation.states, write_set)?;
+    write!(out, r#","rejection":{{"kind":"#)?;
+    match &explanation.rejection {
+        Rejection::Dies { step, states, .. } => {
+            write!(out, r#""dies","step":{step},"states":"#)?;
+            write_set(out, states)?;
         }
-        _ => json!({ "kind": "no initial state" }),
-    };
-    let explanation = account.explanation.as_ref();
-    json!({
-        "automaton": account.side.role,
-        "missing_names": account.only_left,
-        "extra_names": account.only_right,
-        "states": explanation.map(|explanation| explanation.states.iter().map(set).collect::<Value>()),
-        "rejection": explanation.map(|explanation| rejection(&explanation.rejection)),
-    })
+        Rejection::StopsAccepting { states, marks, .. } => {
+            write!(out, r#""stops accepting","states":"#)?;
+            write_set(out, states)?;
+            write!(out, r#","marks":"#)?;
+            write_numbers(out, marks)?;
+        }
+        _ => write!(out, r#""no initial state""#)?,
+    }
+    write!(out, "}}}}")
 }

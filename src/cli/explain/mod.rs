@@ -6,11 +6,17 @@ mod text;
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use incl::{Automaton, Budget, Explanation, Format};
+use incl::{Automaton, Budget, Explanation, Format, Reason};
 
 use super::answer::Answer;
+use super::flags::Form;
+use super::json::write_list;
 use super::outcome::Failure;
 use super::output;
+use super::text::Text;
+
+/// The names that are compared between two looks at the budget.
+const NAMES_AT_ONCE: usize = 1 << 12;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Debugging")]
@@ -49,10 +55,21 @@ impl<'a> Side<'a> {
     }
 
     /// The propositions or symbols that this side has and `other` lacks.
-    fn names_beyond(&self, other: &Side<'a>) -> Vec<&'a str> {
-        let names = |side: &Side<'a>| side.automaton.propositions().iter().chain(side.automaton.symbols());
-        let known: HashSet<&String> = names(other).collect();
-        names(self).filter(|name| !known.contains(name)).map(String::as_str).collect()
+    fn names_beyond(&self, other: &Side<'a>, budget: &Budget) -> Result<Vec<&'a str>, Reason> {
+        let (mut known, mut beyond) = (HashSet::with_capacity(other.names().len()), Vec::new());
+        for names in other.names().chunks(NAMES_AT_ONCE) {
+            budget.exhausted().map_or(Ok(()), Err)?;
+            known.extend(names);
+        }
+        for names in self.names().chunks(NAMES_AT_ONCE) {
+            budget.exhausted().map_or(Ok(()), Err)?;
+            beyond.extend(names.iter().filter(|name| !known.contains(name)).map(String::as_str));
+        }
+        Ok(beyond)
+    }
+
+    fn names(&self) -> &'a [String] {
+        if self.is_symbolic() { self.automaton.symbols() } else { self.automaton.propositions() }
     }
 
     fn is_symbolic(&self) -> bool {
@@ -76,7 +93,7 @@ impl Debugging {
 
     /// Writes the files, and adds the explanation to `answer`. The first of `sides` is the one that accepts the
     /// counterexample, if there is one.
-    pub fn add_to(&self, answer: &mut Answer, sides: &[Side], budget: &Budget) -> Result<(), Failure> {
+    pub fn add_to(&self, answer: &mut Answer, sides: &[Side], form: Form, budget: &Budget) -> Result<(), Failure> {
         let (left, right) = (&sides[0], &sides[1..]);
         let found = answer.counterexample.as_ref();
         if let Some((path, found)) = self.dot.as_ref().zip(found) {
@@ -85,17 +102,24 @@ impl Debugging {
             output::write_file(path, |out| out.write_all(picture.as_bytes()))?;
         }
         if let Some((path, found)) = self.lasso_hoa.as_ref().zip(found) {
-            output::write_file(path, |out| found.word.to_automaton().write_hoa(out))?;
+            let text = Text::gather(budget, |out| found.word.to_automaton().write_hoa(out))?;
+            output::write_file(path, |out| text.write_to(out))?;
         }
-        if self.explain {
+        if self.explain && form != Form::Silent {
             let account = |side| {
-                let (only_left, only_right) = (left.names_beyond(side), Side::names_beyond(side, left));
+                let (only_left, only_right) =
+                    (left.names_beyond(side, budget)?, Side::names_beyond(side, left, budget)?);
                 let explanation = found.map(|found| incl::explain(side.automaton, found, budget)).transpose()?;
                 Ok(Account { side, only_left, only_right, explanation })
             };
             let accounts = right.iter().map(account).collect::<Result<Vec<_>, Failure>>()?;
-            answer.more_text += &text::explanation(left, &accounts, found);
-            answer.more_fields.insert("explanation", accounts.iter().map(json::account).collect());
+            if form == Form::Json {
+                let list = Text::gather(budget, |out| write_list(out, &accounts, json::write_account))?;
+                answer.more_fields.insert_text("explanation", list);
+            } else {
+                let text = Text::gather(budget, |out| text::write_explanation(out, left, &accounts, found, budget))?;
+                answer.more_text.push(text);
+            }
         }
         Ok(())
     }

@@ -1,9 +1,12 @@
 //! `--explain` as text: a table of the steps, why each automaton on the right rejects, and notes on names.
 
-use incl::{Counterexample, Rejection, States, Step};
+use std::io::{self, Write};
+
+use incl::{Budget, Counterexample, Rejection, States, Step};
 
 use super::{Account, Side};
 use crate::cli::output::printable;
+use crate::cli::text::{PIECE, look_at};
 
 /// A set of states stops listing its members at this many characters, and a note on names at that many.
 const SET_WIDTH: usize = 50;
@@ -12,26 +15,38 @@ const NOTE_WIDTH: usize = 400;
 /// A longer cell pushes the rest of its own row aside, and does not widen the column.
 const WIDEST_COLUMN: usize = 100;
 
-pub(super) fn explanation(left: &Side, accounts: &[Account], found: Option<&Counterexample>) -> String {
-    let mut paragraphs = Vec::new();
+/// Each paragraph comes after an empty line.
+pub(super) fn write_explanation(
+    out: &mut dyn Write,
+    left: &Side,
+    accounts: &[Account],
+    found: Option<&Counterexample>,
+    budget: &Budget,
+) -> io::Result<()> {
     if let Some(found) = found {
-        paragraphs.push(table(left, accounts, found));
-        let rejections = accounts.iter().filter_map(|account| {
-            let why = reason(&account.explanation.as_ref()?.rejection, found);
-            Some(format!("{} rejects: {why}.\n", account.side.title()))
-        });
+        writeln!(out)?;
+        write_table(out, left, accounts, found, budget)?;
         let seen = marks(found.cycle.iter().flat_map(|step| step.marks.iter().copied()).collect());
-        let accepts = format!("{} accepts: its cycle sees {seen}, which meets its condition.\n", left.title());
-        paragraphs.push(std::iter::once(accepts).chain(rejections).collect());
+        writeln!(out, "\n{} accepts: its cycle sees {seen}, which meets its condition.", left.title())?;
+        for Account { side, explanation, .. } in accounts {
+            let Some(explanation) = explanation else { continue };
+            writeln!(out, "{} rejects: {}.", side.title(), reason(&explanation.rejection, found))?;
+        }
     }
     let notes = accounts.iter().flat_map(|account| {
         [note(left, account.side, &account.only_left), note(account.side, left, &account.only_right)]
     });
-    paragraphs.push(notes.flatten().collect());
-    paragraphs.iter().filter(|text| !text.is_empty()).map(|text| format!("\n{text}")).collect()
+    let notes: String = notes.flatten().collect();
+    if notes.is_empty() { Ok(()) } else { write!(out, "\n{notes}") }
 }
 
-fn table(left: &Side, accounts: &[Account], found: &Counterexample) -> String {
+fn write_table(
+    out: &mut dyn Write,
+    left: &Side,
+    accounts: &[Account],
+    found: &Counterexample,
+    budget: &Budget,
+) -> io::Result<()> {
     let mut heading = ["", "step", &format!("{} is in", left.role), "reads", "marks"].map(String::from).to_vec();
     heading.extend(accounts.iter().map(|account| format!("{} can be in", account.side.role)));
     let row = |(place, step): (usize, &Step)| {
@@ -46,19 +61,25 @@ fn table(left: &Side, accounts: &[Account], found: &Counterexample) -> String {
         row.extend(accounts.iter().flat_map(|account| &account.explanation).map(|known| set(&known.states[place])));
         row
     };
+    // The rows are made twice, since all of them together may not fit in memory.
     let steps = found.prefix.iter().chain(&found.cycle).enumerate();
-    aligned(&std::iter::once(heading).chain(steps.map(row)).collect::<Vec<_>>())
-}
-
-fn aligned(rows: &[Vec<String>]) -> String {
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);
-    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
-    let line = |row: &Vec<String>| {
+    let rows = std::iter::once(heading.clone()).chain(steps.map(row));
+    let (mut widths, mut unwatched) = (vec![0; heading.len()], 0);
+    for row in rows.clone() {
+        for (cell, width) in row.iter().zip(&mut widths) {
+            *width = cell.chars().take(WIDEST_COLUMN).count().max(*width);
+            unwatched += cell.len();
+        }
+        if unwatched > PIECE {
+            look_at(budget)?;
+            unwatched = 0;
+        }
+    }
+    for row in rows {
         let cells: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
-        format!("{}\n", cells.trim_end())
-    };
-    rows.iter().map(line).collect()
+        writeln!(out, "{}", cells.trim_end())?;
+    }
+    Ok(())
 }
 
 fn reason(rejection: &Rejection, found: &Counterexample) -> String {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use incl::{Automaton, Budget, Incremental, Options, Reason};
 
 use super::answer::Answer;
-use super::flags::{Resources, Search};
+use super::flags::{Form, Resources, Search};
 use super::json::{self, Object};
 use super::outcome::{self, Failure, Status};
 use super::timeline::Timeline;
@@ -94,9 +94,10 @@ impl Server<'_> {
     fn check(&mut self, timeout: Option<Duration>, budget: Budget) -> Result<Object, Failure> {
         let (incremental, _) = self.session.as_mut().ok_or_else(nothing_loaded)?;
         let mut timeline = Timeline::start();
-        let report = incremental.check_with(&self.options, &timeout.into_iter().fold(budget, Budget::with_timeout))?;
+        let budget = timeout.into_iter().fold(budget, Budget::with_timeout);
+        let report = incremental.check_with(&self.options, &budget)?;
         timeline.record_call(&report.stats);
-        Ok(Answer::of_inclusion(report.verdict)?.json(&timeline))
+        Ok(Answer::or_unknown(Answer::of_inclusion(report.verdict)?.spell(Form::Json, &budget))?.json(&timeline))
     }
 }
 

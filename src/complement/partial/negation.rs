@@ -9,7 +9,7 @@ pub(super) const ALGORITHM: Algorithm = Algorithm {
     name: "negation",
     duty: Duty::Always,
     build: |site, _| {
-        let dead = site.input.acceptance.atoms().map(|atom| atom.colour() + 1).max().unwrap_or(0);
+        let dead = site.input.acceptance.colour_bound();
         Ok(Box::new(Negation { marks: site.input.marks.clone(), acceptance: site.input.acceptance.clone(), dead }))
     },
 };

@@ -9,6 +9,7 @@ use fastrand::Rng;
 use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
 use crate::automaton::{Acceptance, Colour, Edge, Lasso, MarksId, Op};
 use crate::budget::{Budget, Meter};
+use crate::emptiness::sets::Status;
 use crate::emptiness::{Outcome, Search};
 use crate::error::Halt;
 use crate::store::{Interner, Lease};
@@ -33,7 +34,6 @@ pub struct TestGraph {
 pub struct Log {
     pub expansions: u64,
     pub path: Vec<Edge>,
-    pub finished: Vec<Vec<NodeId>>,
 }
 
 impl LazyGraph for TestGraph {
@@ -71,10 +71,6 @@ impl LazyGraph for TestGraph {
         assert!(source == 0 || self.edges(source).contains(&edge), "the path is not real");
         log.path.push(edge);
         Ok(self.sought == Some(edge.target))
-    }
-
-    fn finished(&self, log: &mut Log, nodes: &[NodeId]) {
-        log.finished.push(nodes.to_vec());
     }
 }
 
@@ -176,14 +172,15 @@ impl TestGraph {
                 break outcome;
             }
         };
-        let mut finished = 0;
-        for log in search.workers() {
-            for scc in &log.finished {
-                let nodes = bits(scc.iter().copied());
-                assert_eq!((nodes, scc.len() as u32), (truth.scc_of(scc[0]), nodes.count_ones()), "not an SCC");
-                assert_eq!(nodes & (finished | truth.accepting), 0, "an SCC is finished twice, or accepts");
-                finished |= nodes;
-                assert!(threads > 1 || truth.reach[scc[0] as usize] & !finished == 0, "an SCC is finished early");
+        let set_of = |node| search.shared.nodes.set_of(node);
+        let nodes = 0..truth.reach.len() as NodeId;
+        let finished = bits(nodes.clone().filter(|&node| set_of(node).is(Status::Finished)));
+        for node in nodes.clone() {
+            let set = bits(nodes.clone().filter(|&other| set_of(other).leader == set_of(node).leader));
+            assert_eq!(set & !truth.scc_of(node), 0, "a set spans two SCCs");
+            if set & finished != 0 {
+                assert_eq!(set, truth.scc_of(node), "a finished set is no whole SCC");
+                assert_eq!(truth.reach[node as usize] & !finished, 0, "an SCC is finished early");
             }
         }
         if let Outcome::Lasso(lasso) = &outcome {

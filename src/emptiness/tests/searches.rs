@@ -183,7 +183,6 @@ fn workers_divide_one_scc_and_many() {
         assert_eq!((counts.nodes, counts.sccs, counts.workers), (u64::from(SIZE), u64::from(sccs), 4));
         assert!(counts.repeats < counts.nodes / 20, "{counts:?}");
         assert!(search.workers().filter(|log| log.expansions > 100).count() > 1);
-        assert_eq!(search.workers().flat_map(|log| &log.finished).map(Vec::len).sum::<usize>(), SIZE as usize);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Recognising the conditions that HOA has names for.
 
-use crate::automaton::{Acceptance, AcceptanceStack, Atom, Colour, Op};
+use crate::automaton::{Acceptance, Atom, Colour, Op};
 
 /// The value of `acc-name:`, if `formula` over `colours` sets is exactly the one that the name stands for.
 pub fn acc_name(formula: &Acceptance, colours: Colour) -> Option<String> {
@@ -33,12 +33,6 @@ pub fn acc_name(formula: &Acceptance, colours: Colour) -> Option<String> {
 
 /// The first of `colours` that is seen infinitely often has the remainder `good`.
 fn parity(colours: impl DoubleEndedIterator<Item = Colour> + Clone, good: Colour) -> Acceptance {
-    let mut stack = AcceptanceStack::default();
-    for colour in colours.clone() {
-        stack.push_atom(if colour % 2 == good { Atom::Inf(colour) } else { Atom::Fin(colour) });
-    }
-    for colour in colours.rev().skip(1) {
-        stack.join(if colour % 2 == good { Op::Or } else { Op::And });
-    }
-    stack.finish()
+    let ends_badly = colours.clone().next_back().is_some_and(|last| last % 2 != good);
+    Acceptance::parity(colours.map(|colour| Atom::inf_if(colour % 2 == good, colour)), ends_badly)
 }

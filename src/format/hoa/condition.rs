@@ -51,7 +51,7 @@ impl Condition {
             colours.extend(hidden.filter(|&(_, &set)| !marks.contains(id, set)).map(|(colour, _)| colour));
             renamed.push(widened.intern(&colours));
         }
-        let graph = graph.map_edges(meter, |edge| Edge { marks: renamed[edge.marks as usize], ..edge })?;
+        let graph = graph.mapped_in_order(meter, |edge| Edge { marks: renamed[edge.marks as usize], ..edge })?;
         Ok(Tela { graph, marks: widened, acceptance: self.formula })
     }
 }
@@ -109,7 +109,7 @@ impl Operands for Reader {
             self.stack.push_constant(word == "t");
         } else {
             let colour = self.argument(scanner)?;
-            self.stack.push_atom(if word == "Inf" { Atom::Inf(colour) } else { Atom::Fin(colour) });
+            self.stack.push_atom(Atom::inf_if(word == "Inf", colour));
         }
         Ok(())
     }

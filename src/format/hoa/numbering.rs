@@ -52,7 +52,7 @@ impl Numbering {
         {
             return Ok((listed, Vec::new()));
         }
-        let mut graph = listed.map_edges(meter, |edge| Edge { target: self.state(edge.target), ..edge })?;
+        let mut graph = listed.mapped_in_order(meter, |edge| Edge { target: self.state(edge.target), ..edge })?;
         graph.initial.iter_mut().for_each(|state| *state = self.state(*state));
         graph.initial.sort_unstable();
         (graph.state_count()..self.count() as usize).for_each(|_| graph.end_state());

@@ -51,9 +51,7 @@ fn header(automaton: &Automaton, on_states: bool) -> io::Result<Vec<u8>> {
     out.push(b'\n');
 
     // The colours that stand for negated sets are written as sets of their own.
-    let on_edges = tela.graph.all_edges().iter().filter_map(|edge| tela.marks.get(edge.marks).last().copied());
-    let used = on_edges.chain(tela.acceptance.atoms().map(|atom| atom.colour()));
-    let colours = used.map(|colour| colour + 1).fold(automaton.declared_colours, Colour::max);
+    let colours = tela.colour_bound().max(automaton.declared_colours);
     if let Some(name) = acc_name(&tela.acceptance, colours) {
         writeln!(out, "acc-name: {name}")?;
     }

@@ -121,7 +121,8 @@ impl Remainder {
     /// so its edges then tell where they came from.
     pub fn numbered(&self, meter: &mut Meter) -> Result<Automaton, Halt> {
         let mut places = 0..;
-        let graph = self.a.tela.graph.map_edges(meter, |edge| Edge { marks: places.next().unwrap_or(0), ..edge })?;
+        let graph =
+            self.a.tela.graph.mapped_in_order(meter, |edge| Edge { marks: places.next().unwrap_or(0), ..edge })?;
         Ok(self.over_same_letters(Tela::buchi(graph)))
     }
 

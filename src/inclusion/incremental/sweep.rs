@@ -14,7 +14,7 @@ use crate::automaton::{Acceptance, Automaton, Colour, LetterId, MarksId, StateId
 use crate::budget::Meter;
 use crate::complement::{Choices, Input, Modular, Scratch, TopLevel};
 use crate::error::Halt;
-use crate::{Error, Nac, Options, Reason, reduce};
+use crate::{Nac, Options, reduce};
 
 /// A sweep is given up after a few milliseconds, plus so much work for each edge of A and the module.
 const FREE_FUEL: u64 = 1 << 20;
@@ -49,7 +49,7 @@ pub(super) fn sweep(
     });
     match swept {
         // Its memory is free again, and the check itself may need far less.
-        Err(Halt::Failed(error)) if matches!(*error, Error::Stopped(Reason::Memory)) => Ok(None),
+        Err(halt) if halt.is_out_of_memory() => Ok(None),
         swept => swept.map(Option::flatten),
     }
 }

@@ -64,7 +64,7 @@ pub(in crate::inclusion) fn cut(
         edges.for_each(|(&edge, index)| left.push_edge(Edge { letter: index as LetterId, ..edge }));
         left.end_state();
     }
-    let mut problem = Problem::new(Tela::buchi(left), &right, None, meter)?;
+    let mut problem = Problem::new(Tela::buchi(left), &right, meter)?;
     if simulating.any() {
         problem.sufficient = kept.iter().map(|&pair| simulating[pair as usize]).collect();
         // A pair speaks only for its own state of A. After one edge all reached pairs have the same, but the

@@ -4,8 +4,8 @@ use super::super::problem::{Problem, append, saturated};
 use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::reduce;
 use crate::store::GradualMap;
+use crate::{Options, Shortcut, reduce};
 
 /// A game with this many times the edges of both automata is worth a search for twins.
 const SWOLLEN: usize = 4;
@@ -27,7 +27,7 @@ pub(super) enum Extent {
     /// A pair gets no edges if B has no reply to one of A's. Spoiler wins there anyway.
     Game,
     /// A `Game` that starts again `WithTwins` if it swells.
-    Plain,
+    GameUntilSwollen,
     /// Where a reply leads to a *twin* of Spoiler's state, it is the only one, since copying him wins from there. So
     /// the game of an automaton against its like is no larger than that. Twins are bisimilar, and have equal numbers
     /// here: first the states of A, then those of B.
@@ -41,8 +41,9 @@ impl Pairs {
     }
 
     /// Those that the simulation game needs.
-    pub fn for_game(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
-        Self::new(problem.left_as_buchi(meter)?, problem, Extent::Plain, meter)
+    pub fn for_game(problem: &Problem, options: &Options, meter: &mut Meter) -> Result<Self, Halt> {
+        let extent = if options.takes(Shortcut::Twins) { Extent::GameUntilSwollen } else { Extent::Game };
+        Self::new(problem.left_as_buchi(meter)?, problem, extent, meter)
     }
 
     pub(super) fn new(left: Graph, problem: &Problem, extent: Extent, meter: &mut Meter) -> Result<Self, Halt> {
@@ -73,7 +74,7 @@ impl Pairs {
             }
             self.expand_next(&problem.right.graph, meter)?;
             let size = self.left.edge_count() + problem.right.graph.edge_count();
-            if matches!(self.extent, Extent::Plain) && self.graph.edge_count() > SWOLLEN * size {
+            if matches!(self.extent, Extent::GameUntilSwollen) && self.graph.edge_count() > SWOLLEN * size {
                 self.find_twins(problem, meter)?;
             }
         }

@@ -15,5 +15,5 @@ pub(in crate::inclusion) fn universality(problem: &Problem, meter: &mut Meter) -
         everything.push_edge(Edge { letter: edge.letter, target: 0, marks: ACCEPTING });
     }
     everything.end_state_sorted();
-    Problem::new(Tela::buchi(everything), &problem.right.graph, None, meter)
+    Problem::new(Tela::buchi(everything), &problem.right.graph, meter)
 }

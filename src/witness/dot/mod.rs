@@ -38,7 +38,7 @@ pub fn draw(
     budget.report_stage("draw");
     let meter = &mut Meter::new(budget);
     let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
-    let word_text = shortened(&counterexample.word.to_string(), TITLE_WIDTH);
+    let word_text = shortened(&counterexample.word, TITLE_WIDTH);
     let title = quoted(&[&word_text, "blue: taken finitely often; orange: taken for ever"]);
     let mut dot = format!(
         "digraph counterexample {{\n  rankdir=LR; labelloc=t; fontname=Helvetica; label={title};\n  \
@@ -103,7 +103,7 @@ fn cluster(automaton: &Automaton, index: usize, verb: &str, view: &View, meter: 
 }
 
 fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
-    let mut details = format!("acceptance {}", shortened(&automaton.tela.acceptance.to_string(), TITLE_WIDTH));
+    let mut details = format!("acceptance {}", shortened(&automaton.tela.acceptance, TITLE_WIDTH));
     if automaton.tela.acceptance.atoms().any(|atom| atom.colour() >= automaton.declared_colours) {
         details = "acceptance with negated sets".into();
     }
@@ -115,7 +115,7 @@ fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
 
 fn marks_text(automaton: &Automaton, marks: MarksId) -> String {
     let marks: Vec<String> = declared(automaton, automaton.tela.marks.get(marks)).iter().map(u32::to_string).collect();
-    if marks.is_empty() { String::new() } else { format!(" {{{}}}", shortened(&marks.join(" "), NAME_WIDTH)) }
+    if marks.is_empty() { String::new() } else { format!(" {{{}}}", shortened(marks.join(" "), NAME_WIDTH)) }
 }
 
 fn style(role: Role) -> String {

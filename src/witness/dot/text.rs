@@ -1,5 +1,7 @@
 //! Names and labels as a picture shows them: short, and never taken for markup.
 
+use std::fmt::{self, Display, Write};
+
 use crate::automaton::{LabelNode, LetterId, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Halt, printable};
@@ -7,10 +9,27 @@ use crate::error::{Halt, printable};
 /// Characters of a name or a label.
 pub(super) const NAME_WIDTH: usize = 48;
 
-pub(super) fn shortened(text: &str, width: usize) -> String {
-    let mut characters = text.chars();
-    let kept: String = characters.by_ref().take(width).collect();
-    kept + characters.next().map_or("", |_| "…")
+/// The start of `text`. The rest is never spelled.
+pub(super) fn shortened(text: impl Display, width: usize) -> String {
+    let mut start = Start { kept: String::new(), room: width };
+    let ellipsis = if write!(start, "{text}").is_ok() { "" } else { "…" };
+    start.kept + ellipsis
+}
+
+/// Keeps characters while it has room for them, and then fails.
+struct Start {
+    kept: String,
+    room: usize,
+}
+
+impl Write for Start {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for character in text.chars() {
+            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
+            self.kept.push(character);
+        }
+        Ok(())
+    }
 }
 
 /// A string of DOT that shows `lines` as they are. Graphviz would expand `\N` and `&lt;`.

@@ -53,7 +53,7 @@ pub(in crate::inclusion) struct Forq {
 
 impl Forq {
     pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
-        let problem = Problem::new(Tela::buchi(problem.left_as_buchi(meter)?), &problem.right.graph, None, meter)?;
+        let problem = Problem::new(Tela::buchi(problem.left_as_buchi(meter)?), &problem.right.graph, meter)?;
         Ok(Forq {
             least: Subsets::new(&problem),
             greatest: GreatestStems::new(&problem),

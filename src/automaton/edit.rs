@@ -1,18 +1,35 @@
-//! Small operations on graphs that the reductions share.
+//! New graphs from frozen ones.
 
-use crate::automaton::{Edge, Graph, MarksId, StateId, Tela};
+use super::{Edge, Graph, MarksId, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 
 impl Graph {
     /// The sorted graph in which `change` has replaced each edge.
-    pub fn mapped(&self, meter: &mut Meter, mut change: impl FnMut(StateId, Edge) -> Edge) -> Result<Graph, Halt> {
+    pub fn mapped(&self, meter: &mut Meter, change: impl FnMut(StateId, Edge) -> Edge) -> Result<Graph, Halt> {
+        self.rebuilt(meter, change, Graph::end_state_sorted)
+    }
+
+    /// Like `mapped`, but every edge keeps its place.
+    pub fn mapped_in_order(&self, meter: &mut Meter, mut change: impl FnMut(Edge) -> Edge) -> Result<Graph, Halt> {
+        self.rebuilt(meter, |_, edge| change(edge), Graph::end_state)
+    }
+
+    fn rebuilt(
+        &self,
+        meter: &mut Meter,
+        mut change: impl FnMut(StateId, Edge) -> Edge,
+        end_state: impl Fn(&mut Graph),
+    ) -> Result<Graph, Halt> {
         meter.reserve(size_of_val(self.all_edges()))?;
         let mut result = Graph::new(self.initial.clone());
         for state in self.states() {
-            meter.tick(1 + 2 * self.edges(state).len())?;
-            self.edges(state).iter().for_each(|&edge| result.push_edge(change(state, edge)));
-            result.end_state_sorted();
+            meter.tick(1)?;
+            for &edge in self.edges(state) {
+                meter.tick(2)?;
+                result.push_edge(change(state, edge));
+            }
+            end_state(&mut result);
         }
         Ok(result)
     }

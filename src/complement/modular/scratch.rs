@@ -1,0 +1,124 @@
+//! Macrostates between their numbers and a worker's buffers, and what can be read off one.
+
+use foldhash::HashMap;
+
+use super::{MacroId, Modular};
+use crate::automaton::{Colour, LetterId, MarksId, StateId, state_set};
+use crate::complement::macrostate::Part;
+use crate::complement::partial::Phase;
+use crate::complement::subset::SubsetStep;
+use crate::error::Halt;
+use crate::store::Lease;
+
+/// The most sets of colours that a worker remembers.
+const KNOWN_MARKS: usize = 1 << 12;
+
+/// One worker's buffers.
+pub(crate) struct Scratch {
+    pub(super) step: SubsetStep,
+    /// The parts of the awake blocks, before and after the step.
+    pub(super) before: Vec<Part>,
+    pub(super) after: Vec<Part>,
+    /// The parts of one sleeping block, and the packed results of all.
+    pub(super) single: [Part; 2],
+    pub(super) packed: Vec<u32>,
+    pub(super) sleepers: Vec<usize>,
+    pub(super) colours: Vec<Colour>,
+    pub(super) marks: Vec<Colour>,
+    /// A few sets of colours make most edges, and workers would contend for them in the shared table.
+    known_marks: HashMap<Vec<Colour>, MarksId>,
+    pub(super) spare: Vec<u32>,
+    pub(super) source: Vec<u32>,
+    target: Vec<u32>,
+    leases: [Lease; 2],
+}
+
+impl Modular {
+    pub fn scratch(&self) -> Scratch {
+        Scratch {
+            step: self.subsets.scratch(),
+            before: vec![Part::default(); self.awake],
+            after: vec![Part::default(); self.awake],
+            single: Default::default(),
+            packed: Vec::new(),
+            sleepers: Vec::new(),
+            colours: Vec::new(),
+            marks: Vec::new(),
+            known_marks: Default::default(),
+            spare: Vec::new(),
+            source: Vec::new(),
+            target: Vec::new(),
+            leases: Default::default(),
+        }
+    }
+
+    /// Replaces `states` by the states of the input that `macrostate` has reached, in no particular order.
+    pub fn reached(&self, scratch: &mut Scratch, macrostate: MacroId, states: &mut Vec<StateId>) {
+        scratch.source.clear();
+        self.macrostates.read(macrostate, &mut scratch.source);
+        state_set::decode(&scratch.source, states);
+        states.iter_mut().for_each(|state| *state = self.subsets.original[*state as usize]);
+    }
+
+    /// Replaces `letters` by the sorted letters of the edges that leave the states of `macrostate`.
+    pub fn letters_leaving(&self, scratch: &mut Scratch, macrostate: MacroId, letters: &mut Vec<LetterId>) {
+        self.load(scratch, macrostate);
+        letters.clear();
+        letters.extend(
+            scratch.step.from.iter().flat_map(|&state| self.subsets.graph.edges(state)).map(|edge| edge.letter),
+        );
+        letters.sort_unstable();
+        letters.dedup();
+    }
+
+    /// The macrostate as text, with the input's states called by `names`.
+    pub fn describe(&self, scratch: &mut Scratch, macrostate: MacroId, names: &[String]) -> String {
+        let sleeping_parts = self.load(scratch, macrostate);
+        let reached = &scratch.step.from;
+        let name = |&state: &StateId| names[self.subsets.original[state as usize] as usize].clone();
+        let names: Vec<String> = reached.iter().map(name).collect();
+        let mut text = format!("{{{}}}", names.join(","));
+        let mut words = &scratch.source[sleeping_parts..];
+        for block in (0..self.awake).chain(self.subsets.blocks_in(reached, self.awake)) {
+            if block >= self.awake {
+                words = scratch.single[0].unpack(words);
+            }
+            let (part, view) =
+                (scratch.before.get(block).unwrap_or(&scratch.single[0]), self.subsets.view(reached, block));
+            let state = self.partials[block].describe(&part.values, &names[view.first..][..view.count]);
+            if !state.is_empty() {
+                let waits = block < self.phased && part.phase == Phase::Passive;
+                text += &format!(" | {state}{}", if waits { " passive" } else { "" });
+            }
+        }
+        text
+    }
+
+    /// Unpacks the reached states and the awake parts, and returns where in `scratch.source` the others begin.
+    pub(super) fn load(&self, scratch: &mut Scratch, macrostate: MacroId) -> usize {
+        scratch.source.clear();
+        self.macrostates.read(macrostate, &mut scratch.source);
+        let parts = state_set::decode(&scratch.source, &mut scratch.step.from);
+        scratch.source.len() - scratch.before.iter_mut().fold(parts, |words, part| part.unpack(words)).len()
+    }
+
+    /// The macrostate that the last step has led to.
+    pub(super) fn intern(&self, scratch: &mut Scratch) -> Result<MacroId, Halt> {
+        scratch.target.clear();
+        state_set::encode(&scratch.step.to, &mut scratch.target);
+        scratch.after.iter().for_each(|part| part.pack(&mut scratch.target));
+        scratch.target.extend_from_slice(&scratch.packed);
+        self.macrostates.intern(&mut scratch.leases[0], &scratch.target)
+    }
+
+    pub(super) fn intern_marks(&self, scratch: &mut Scratch) -> Result<MarksId, Halt> {
+        if let Some(&known) = scratch.known_marks.get(&scratch.marks) {
+            return Ok(known);
+        }
+        let marks = self.mark_sets.intern(&mut scratch.leases[1], &scratch.marks)?;
+        if scratch.known_marks.len() < KNOWN_MARKS {
+            scratch.known_marks.insert(scratch.marks.clone(), marks);
+        }
+        Ok(marks)
+    }
+}
