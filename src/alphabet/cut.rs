@@ -2,7 +2,7 @@
 
 use std::sync::RwLock;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::compile::{Formulas, Numbering, unite};
 use super::guards::{Guard, Guards, Level};
@@ -11,6 +11,7 @@ use super::{Alphabet, LeftLabels, Lettered, Members, Mode, Names, order, symbols
 use crate::automaton::{Automaton, Edge, Graph, LetterId, Tela, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Error, Halt, printable};
+use crate::store::NameSet;
 
 /// Listing may make so many edges of any input, and `EDGE_GROWTH` times the edges of a large one.
 const FREE_EDGES: usize = 4_000_000;
@@ -68,22 +69,13 @@ pub(crate) fn mixed_formats(ba: &Automaton, hoa: &Automaton) -> Error {
 
 /// The distinct names of propositions or symbols, and for each automaton the places of its own among them.
 fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<Vec<u32>>), Halt> {
-    let mut places: HashMap<&str, u32> = HashMap::default();
-    let (mut distinct, mut joint) = (Vec::new(), Vec::new());
+    let (mut distinct, mut joint) = (NameSet::default(), Vec::new());
     for automaton in automata {
         let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = &automaton.vocabulary;
-        places.reserve(names.len().saturating_sub(places.len()));
-        let mut own = Vec::with_capacity(names.len());
-        for name in names {
-            meter.tick(20)?;
-            own.push(*places.entry(name).or_insert_with(|| {
-                distinct.push(name.clone());
-                distinct.len() as u32 - 1
-            }));
-        }
-        joint.push(own);
+        joint.push(names.iter().map(|name| meter.tick(10).map(|()| distinct.number(name))).collect::<Result<_, _>>()?);
     }
-    Ok((distinct.into(), joint))
+    let names = distinct.iter().map(|&name| meter.tick(10).map(|()| name.to_owned()));
+    Ok((names.collect::<Result<_, _>>()?, joint))
 }
 
 /// The sorted graph in which each edge of `graph` appears once for each of the `letters` of its own.

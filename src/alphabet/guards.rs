@@ -9,7 +9,6 @@ use std::ops::Not;
 use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 
 use crate::budget::{Meter, Reason};
 use crate::error::Halt;
@@ -81,6 +80,9 @@ pub(super) struct Guards {
     nodes: Vec<Node>,
     /// The last level that each node's diagram tests.
     last_levels: Vec<Level>,
+    /// For each node, the first two whose newer branch it is, or 0. Most nodes are found there, beside the one that
+    /// was just made, and only the others are in `unique`.
+    parents: Vec<[u32; 2]>,
     unique: HashTable<u32>,
     conjunctions: HashMap<(Guard, Guard), Guard>,
     tasks: Vec<Task>,
@@ -92,6 +94,7 @@ impl Default for Guards {
         Guards {
             nodes: vec![Node { level: BOTTOM, low: Guard::FALSE, high: Guard::FALSE }],
             last_levels: vec![0],
+            parents: vec![[0; 2]],
             unique: HashTable::new(),
             conjunctions: HashMap::default(),
             tasks: Vec::new(),
@@ -131,35 +134,47 @@ impl Guards {
             return Ok(low);
         }
         meter.tick(4)?;
+        let node = Node { level, low: low.negated_if(low.0), high: high.negated_if(low.0) };
+        let index = self.number(node, meter)?;
+        if index as usize == self.nodes.len() {
+            self.nodes.push(node);
+            self.parents.push([0; 2]);
+            self.last_levels.push(level.max(self.last_level(low)).max(self.last_level(high)));
+        }
+        Ok(Guard(2 * index).negated_if(low.0))
+    }
+
+    /// The index of `node`. A new one gets the next, and the caller must add it.
+    #[inline]
+    fn number(&mut self, node: Node, meter: &mut Meter) -> Result<u32, Halt> {
+        let fresh = i32::try_from(self.nodes.len()).map_err(|_| Reason::Memory)? as u32;
+        for parent in &mut self.parents[node.low.node().max(node.high.node())] {
+            if *parent == 0 {
+                *parent = fresh;
+            }
+            if *parent == fresh || self.nodes[*parent as usize] == node {
+                return Ok(*parent);
+            }
+        }
         if self.unique.len() == self.unique.capacity() {
             self.grow(meter)?;
         }
-        let node = Node { level, low: low.negated_if(low.0), high: high.negated_if(low.0) };
-        let Guards { nodes, last_levels, unique, .. } = self;
-        let index = match unique.entry(hash(node), |&i| nodes[i as usize] == node, |&i| hash(nodes[i as usize])) {
-            Entry::Occupied(entry) => *entry.get(),
-            Entry::Vacant(entry) => {
-                let index = nodes.len() as u32;
-                entry.insert(index);
-                nodes.push(node);
-                last_levels.push(level.max(last_levels[low.node()]).max(last_levels[high.node()]));
-                index
-            }
-        };
-        Ok(Guard(2 * index).negated_if(low.0))
+        let Guards { nodes, unique, .. } = self;
+        let entry = unique.entry(hash(node), |&i| nodes[i as usize] == node, |&i| hash(nodes[i as usize]));
+        Ok(*entry.or_insert(fresh).get())
     }
 
     /// Rebuilds the index in steps that the meter can interrupt, which its own growth would not be.
     #[cold]
     fn grow(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let capacity = (2 * self.unique.capacity()).max(200);
-        if capacity > i32::MAX as usize {
-            return Err(Reason::Memory.into());
-        }
-        meter.reserve(capacity * (size_of::<Node>() + size_of::<Level>()))?;
+        meter.reserve(capacity * 2 * size_of::<u32>())?;
         let mut unique = HashTable::with_capacity(capacity);
         for (index, &node) in (0..).zip(&self.nodes).skip(1) {
             meter.tick(2)?;
+            if self.parents[node.low.node().max(node.high.node())].contains(&index) {
+                continue;
+            }
             unique.insert_unique(hash(node), index, |&i| hash(self.nodes[i as usize]));
         }
         self.unique = unique;

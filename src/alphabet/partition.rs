@@ -43,7 +43,7 @@ impl Partition {
                 holding.extend(cofactors.alive(remainder));
                 holding.sort_unstable();
                 meter.tick(20 + 4 * holding.len())?;
-                [partition.labels.intern(&holding).0; 2]
+                [partition.labels.intern_at(holding.last().copied().unwrap_or(0), &holding).0; 2]
             } else {
                 cofactors.fork(remainder, level, |_, _| true, meter)?.branches
             };
@@ -155,7 +155,7 @@ impl Partition {
                 classes.dedup();
             }
             meter.tick(10 + 2 * classes.len())?;
-            below.of_node[index] = below.sets.intern(&classes).0;
+            below.of_node[index] = below.sets.intern_at(classes[classes.len() - 1], &classes).0;
         }
         Ok(below)
     }

@@ -12,7 +12,7 @@ use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
 use crate::automaton::{Automaton, Edge, Lasso, Letter, LetterId, StateId, Tela, Value, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::GradualMap;
+use crate::store::PairSet;
 
 /// A step of a run: the label or symbol of A's edge, and the class that is read.
 type Reading = (LetterId, LetterId);
@@ -68,25 +68,19 @@ fn accepting_run<'a>(
     let start = component.iter().map(|link| link.source).min();
     let start = start.ok_or_else(|| Halt::internal("A does not accept the classes of a counterexample"))?;
     let cycle = accepting_cycle(&component, start, &a.marks, &a.acceptance, meter)?;
-    let entry = |node: u32| product.nodes[node as usize].entry.map(|link| product.links[link]);
+    let entry = |node: u32| product.entries[node as usize].map(|link| product.links[link]);
     let mut prefix: Vec<Link> = std::iter::successors(entry(start), |link| entry(link.source)).collect();
     prefix.reverse();
-    Ok(Lasso { prefix, cycle }.map(|link| (link.tag, *word.at(product.nodes[link.source as usize].position))))
-}
-
-#[derive(Debug, Clone, Copy)]
-struct Node {
-    state: StateId,
-    position: usize,
-    /// The last link of a shortest path from an initial node.
-    entry: Option<usize>,
+    Ok(Lasso { prefix, cycle }.map(|link| (link.tag, *word.at(product.nodes[link.source as usize].1 as usize))))
 }
 
 /// The reachable product of A and a word, in breadth-first order. A link's tag is the letter of A's edge.
 #[derive(Default)]
 struct Product {
-    nodes: Vec<Node>,
-    numbers: GradualMap<(StateId, u32), u32>,
+    /// Each is a state and a position in the word.
+    nodes: PairSet,
+    /// For each node, the last link of a shortest path from an initial one.
+    entries: Vec<Option<usize>>,
     links: Vec<Link>,
 }
 
@@ -99,15 +93,15 @@ impl Product {
     ) -> Result<Self, Halt> {
         let mut product = Product::default();
         for &state in &a.graph.initial {
-            product.number(Node { state, position: 0, entry: None });
+            product.number(state, 0, None);
         }
         // The edges of each state that was reached, by class, are a range of `edges`.
-        let mut ranges = GradualMap::default();
+        let mut ranges = vec![None; a.graph.state_count()];
         let mut edges: Vec<(LetterId, Edge)> = Vec::new();
         let mut source = 0;
-        while let Some(&Node { state, position, .. }) = product.nodes.get(source as usize) {
-            let start = edges.len();
-            let range = ranges.entry(state).or_insert_with(|| {
+        while let Some(&(state, position)) = product.nodes.get(source as usize) {
+            let (start, position) = (edges.len(), position as usize);
+            let range = ranges[state as usize].get_or_insert_with(|| {
                 for &edge in a.graph.edges(state) {
                     edges.extend(classes(edge.letter).iter().map(|&class| (class, edge)));
                 }
@@ -122,7 +116,7 @@ impl Product {
                 meter.tick(10 + parallel.len())?;
                 let Edge { letter, target, marks } = parallel[0].1;
                 let entry = Some(product.links.len());
-                let target = product.number(Node { state: target, position: word.after(position), entry });
+                let target = product.number(target, word.after(position), entry);
                 product.links.push(Link { source, target, marks, tag: letter });
             }
             source += 1;
@@ -130,10 +124,9 @@ impl Product {
         Ok(product)
     }
 
-    fn number(&mut self, node: Node) -> u32 {
-        *self.numbers.entry((node.state, node.position as u32)).or_insert_with(|| {
-            self.nodes.push(node);
-            self.nodes.len() as u32 - 1
-        })
+    fn number(&mut self, state: StateId, position: usize, entry: Option<usize>) -> u32 {
+        let (number, is_new) = self.nodes.intern((state, position as u32));
+        self.entries.extend(is_new.then_some(entry));
+        number
     }
 }

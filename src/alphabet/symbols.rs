@@ -63,7 +63,8 @@ fn classify(
         meter.tick(10 + 4 * behaviour.len())?;
         behaviour.sort();
         behaviour.dedup();
-        let (class, new) = behaviours.intern(behaviour.as_flattened());
+        let last_source = behaviour.last().map_or(0, |edge| edge[0]);
+        let (class, new) = behaviours.intern_at(last_source, behaviour.as_flattened());
         if new {
             members.push(Members::new());
         }

@@ -92,7 +92,7 @@ impl Builder<'_> {
             stats.timed("product", meter.budget(), || product(&left.tela, &right.tela, letters, meter))?;
         stats.add("product", "states", pairs.len());
         let names = left.names.as_ref().zip(right.names.as_ref()).map(|(left, right)| {
-            named(pairs.iter().map(|&[p, q]| format!("{} * {}", left[p as usize], right[q as usize])), meter)
+            named(pairs.iter().map(|&(p, q)| format!("{} * {}", left[p as usize], right[q as usize])), meter)
         });
         Ok(Built { tela, names: names.transpose()? })
     }

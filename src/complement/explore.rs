@@ -7,6 +7,7 @@ use super::{Choices, MacroId, Modular, Scratch};
 use crate::automaton::{Atom, Colour, Edge, Graph, LetterId, MarkSets, MarksId, StateId, Tela};
 use crate::budget::{Meter, Reason};
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// A graph counts its edges in 32 bits.
 pub(super) const MOST_EDGES: usize = 1 << 31;
@@ -55,7 +56,7 @@ struct Walk<'a> {
     scratch: Scratch,
     /// The macrostates in the order of their discovery, which gives them their numbers.
     found: Vec<MacroId>,
-    numbers: HashMap<MacroId, StateId>,
+    numbers: GradualMap<MacroId, StateId>,
     /// The numbers of the complement's sets of colours, likewise.
     marks: HashMap<MarksId, MarksId>,
     listed: Vec<(MacroId, MarksId)>,
@@ -79,9 +80,6 @@ impl Walk<'_> {
         edges.clear();
         for (macrostate, marks) in self.listed.drain(..) {
             meter.tick(10)?;
-            if self.numbers.len() == self.numbers.capacity() {
-                meter.reserve(24 * self.numbers.len())?;
-            }
             let target = *self.numbers.entry(macrostate).or_insert_with(|| {
                 self.found.push(macrostate);
                 self.found.len() as StateId - 1

@@ -7,6 +7,7 @@ use super::letters::Letters;
 use crate::automaton::{Acceptance, Colour, Edge, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
 use crate::budget::{Meter, Reason};
 use crate::error::Halt;
+use crate::store::PairSet;
 
 /// The reachable product of two automata, which accepts what both do, and the pair that each state stands for.
 pub(super) fn product(
@@ -14,17 +15,18 @@ pub(super) fn product(
     right: &Tela,
     letters: &mut Letters,
     meter: &mut Meter,
-) -> Result<(Tela, Vec<[StateId; 2]>), Halt> {
+) -> Result<(Tela, PairSet), Halt> {
     let offset = left.acceptance.colour_bound();
-    let (pairs, numbers, joined) = Default::default();
-    let mut product = Product { sides: [left, right], offset, pairs, numbers, marks: MarkSets::new(), joined };
+    let (pairs, joined) = Default::default();
+    let mut product = Product { sides: [left, right], offset, pairs, marks: MarkSets::new(), joined };
     for &p in &left.graph.initial {
         for &q in &right.graph.initial {
-            product.number([p, q], meter)?;
+            meter.tick(16)?;
+            product.pairs.intern((p, q));
         }
     }
     let mut graph = Graph::new((0..product.pairs.len() as StateId).collect());
-    while let Some(&[p, q]) = product.pairs.get(graph.state_count()) {
+    while let Some(&(p, q)) = product.pairs.get(graph.state_count()) {
         meter.tick(4 + left.graph.edges(p).len())?;
         for lefts in left.graph.edges_by_letter(p) {
             let letter = lefts[0].letter;
@@ -50,24 +52,12 @@ struct Product<'a> {
     sides: [&'a Tela; 2],
     /// The colours of the right side start here. The condition of the left side mentions none of them.
     offset: Colour,
-    pairs: Vec<[StateId; 2]>,
-    numbers: HashMap<[StateId; 2], StateId>,
+    pairs: PairSet,
     marks: MarkSets,
     joined: HashMap<[MarksId; 2], MarksId>,
 }
 
 impl Product<'_> {
-    fn number(&mut self, pair: [StateId; 2], meter: &mut Meter) -> Result<StateId, Halt> {
-        meter.tick(16)?;
-        if self.numbers.len() == self.numbers.capacity() {
-            meter.reserve(32 * self.numbers.len())?;
-        }
-        Ok(*self.numbers.entry(pair).or_insert_with(|| {
-            self.pairs.push(pair);
-            self.pairs.len() as StateId - 1
-        }))
-    }
-
     fn add_edges(
         &mut self,
         graph: &mut Graph,
@@ -80,7 +70,8 @@ impl Product<'_> {
             return Err(Reason::Memory.into());
         }
         for (left, right) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {
-            let target = self.number([left.target, right.target], meter)?;
+            meter.tick(16)?;
+            let (target, _) = self.pairs.intern((left.target, right.target));
             let marks = *self.joined.entry([left.marks, right.marks]).or_insert_with(|| {
                 let low = self.sides[0].marks.get(left.marks).iter().copied().filter(|&colour| colour < self.offset);
                 let high = self.sides[1].marks.get(right.marks).iter().map(|colour| self.offset + colour);

@@ -63,10 +63,6 @@ fn shard_hash(key: &(impl Hash + ?Sized)) -> u16 {
 }
 
 impl<K: Eq + Hash, V> GradualMap<K, V> {
-    pub fn len(&self) -> usize {
-        self.0.whole.len() + self.0.parts.iter().map(HashMap::len).sum::<usize>()
-    }
-
     #[inline]
     pub fn get<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&V>
     where

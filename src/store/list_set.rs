@@ -1,55 +1,55 @@
 //! Interning of lists by one thread.
 
-use std::hash::BuildHasher;
-
-use foldhash::fast::FixedState;
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
-use super::gradual::{SPLIT_AT, Shards};
+use super::index::Index;
 
 /// Distinct lists of words, numbered from 0 in the order of their arrival.
 #[derive(Debug, Clone)]
 pub(crate) struct ListSet {
     words: Vec<u32>,
     offsets: Vec<usize>,
-    /// Each number with half of its list's hash, so that growing reads no list.
-    table: Shards<HashTable<(u32, u32)>>,
+    index: Index,
+    /// One more than the number of the first list with each home, or 0. Those lists are not in `index`.
+    homes: Vec<u32>,
 }
 
 impl Default for ListSet {
     fn default() -> Self {
-        ListSet { words: Vec::new(), offsets: vec![0], table: Shards::default() }
+        ListSet { words: Vec::new(), offsets: vec![0], index: Index::default(), homes: Vec::new() }
     }
 }
 
 impl ListSet {
     /// The number of `list`, and whether it is new.
     pub fn intern(&mut self, list: &[u32]) -> (u32, bool) {
-        if self.table.whole.len() == SPLIT_AT {
-            self.split();
+        let fresh = self.len() as u32;
+        let ListSet { words, offsets, index, .. } = self;
+        match index.number(list, fresh, |id| &words[offsets[id as usize]..offsets[id as usize + 1]]) {
+            id if id == fresh => (self.push(list), true),
+            id => (id, false),
         }
-        let ListSet { words, offsets, table } = self;
-        let half = FixedState::default().hash_one(list) as u32;
-        let same =
-            |&(id, other): &(u32, u32)| other == half && words[offsets[id as usize]..offsets[id as usize + 1]] == *list;
-        match table.of_mut(|| shard_hash(half)).entry(widen(half), same, |&(_, half)| widen(half)) {
-            Entry::Occupied(entry) => (entry.get().0, false),
-            Entry::Vacant(entry) => {
-                let id = offsets.len() as u32 - 1;
-                entry.insert((id, half));
-                words.extend_from_slice(list);
-                offsets.push(words.len());
+    }
+
+    /// Like `intern`, for a set all of whose lists come with a `home`: a dense number that depends on the list alone.
+    /// The first list of each home is found without hashing, for the reason that `PairMap` gives.
+    pub fn intern_at(&mut self, home: u32, list: &[u32]) -> (u32, bool) {
+        if self.homes.len() <= home as usize {
+            self.homes.resize(home as usize + 1, 0);
+        }
+        match self.homes[home as usize].checked_sub(1) {
+            Some(id) if self.get(id) == list => (id, false),
+            Some(_) => self.intern(list),
+            None => {
+                let id = self.push(list);
+                self.homes[home as usize] = id + 1;
                 (id, true)
             }
         }
     }
 
-    #[cold]
-    fn split(&mut self) {
-        for (id, half) in self.table.split() {
-            self.table.of_mut(|| shard_hash(half)).insert_unique(widen(half), (id, half), |&(_, half)| widen(half));
-        }
+    fn push(&mut self, list: &[u32]) -> u32 {
+        self.words.extend_from_slice(list);
+        self.offsets.push(self.words.len());
+        self.len() as u32 - 1
     }
 
     #[inline]
@@ -60,13 +60,4 @@ impl ListSet {
     pub fn len(&self) -> usize {
         self.offsets.len() - 1
     }
-}
-
-fn widen(half: u32) -> u64 {
-    u64::from(half) * 0x1_0000_0001
-}
-
-/// Mixed anew, since the bits that place an entry within its shard must vary there.
-fn shard_hash(half: u32) -> u16 {
-    (half.wrapping_mul(0x9e37_79b1) >> 16) as u16
 }

@@ -5,8 +5,11 @@
 
 mod arena;
 mod gradual;
+mod index;
 mod interner;
 mod list_set;
+mod name_set;
+mod pair_map;
 mod slab;
 #[cfg(test)]
 mod tests;
@@ -15,4 +18,6 @@ pub(crate) use arena::{Arena, Lease};
 pub(crate) use gradual::GradualMap;
 pub(crate) use interner::{Interner, shared_map};
 pub(crate) use list_set::ListSet;
+pub(crate) use name_set::NameSet;
+pub(crate) use pair_map::{PairMap, PairSet};
 pub(crate) use slab::Slab;

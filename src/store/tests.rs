@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::{Arena, GradualMap, Interner, Lease, ListSet, Slab};
+use super::{Arena, GradualMap, Interner, Lease, ListSet, PairMap, PairSet, Slab};
 
 /// Distinct lists, some of them longer than a lease or a segment.
 fn list(number: u32) -> Vec<u32> {
@@ -77,5 +77,35 @@ fn tables_keep_their_entries_when_they_split() {
         assert_eq!((map.get(&number).copied(), *map.entry(number).or_default()), (Some(number + 1), number + 1));
         assert_eq!(lists.intern(&[number, 7]), (number, false));
     }
-    assert_eq!((map.get(&numbers.end), map.len()), (None, numbers.len()));
+    assert_eq!(map.get(&numbers.end), None);
+}
+
+#[test]
+fn pair_tables_agree_with_a_plain_map_at_every_size() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut map = PairMap::default();
+    // From a square, where homes overflow, to a band along the diagonal, where they have room.
+    for (length, width) in [(150, 150), (4000, 4), (50_000, 1)] {
+        let (mut set, mut plain) = (PairSet::default(), std::collections::HashMap::new());
+        for step in 0..40_000 {
+            let first = rng.u32(..length);
+            let pair = (first, (first + rng.u32(..width)) % length);
+            let (known, next) = (plain.get(&pair).copied(), plain.len() as u32);
+            let number = known.map_or(next, |(number, _)| number);
+            assert_eq!(map.get(pair), known.map(|(_, value)| value));
+            assert_eq!((map.insert(pair, step), set.intern(pair)), (known.is_none(), (number, known.is_none())));
+            assert_eq!(set[number as usize], pair);
+            plain.insert(pair, (number, step));
+        }
+        assert!(map.len() == plain.len() && map.len() > super::pair_map::SMALL);
+        map.clear();
+    }
+}
+
+#[test]
+fn lists_that_share_a_home_stay_apart() {
+    let mut set = ListSet::default();
+    for is_new in [true, false] {
+        assert!((0..1000).all(|number| set.intern_at(number / 3, &list(number)) == (number, is_new)));
+    }
 }

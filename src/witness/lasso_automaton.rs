@@ -7,6 +7,8 @@ use crate::automaton::{
     Vocabulary, Word,
 };
 
+use crate::store::NameSet;
+
 impl Word {
     /// The Büchi automaton that accepts this word and no other. It has one state for each letter.
     pub fn to_automaton(&self) -> Automaton {
@@ -25,15 +27,9 @@ impl Word {
 }
 
 fn over_symbols<'a>(letters: impl Iterator<Item = &'a Letter>) -> (Vocabulary, Vec<LetterId>) {
-    let (mut symbols, mut numbers) = (Vec::new(), HashMap::default());
-    let number = |symbol: &'a str| {
-        *numbers.entry(symbol).or_insert_with(|| {
-            symbols.push(symbol.to_owned());
-            symbols.len() as LetterId - 1
-        })
-    };
-    let read = letters.filter_map(Letter::symbol).map(number).collect();
-    (Vocabulary::Symbols(symbols), read)
+    let mut symbols = NameSet::default();
+    let read = letters.filter_map(Letter::symbol).map(|symbol| symbols.number(symbol)).collect();
+    (Vocabulary::Symbols(symbols.iter().map(|&symbol| symbol.to_owned()).collect()), read)
 }
 
 fn over_propositions<'a>(letters: impl Iterator<Item = &'a Letter> + Clone) -> (Vocabulary, Vec<LetterId>) {

@@ -9,7 +9,7 @@ use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, compo
 use crate::automaton::{Automaton, Lasso, LetterId, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::GradualMap;
+use crate::store::{GradualMap, PairSet};
 
 /// Which edges of a state read a letter is remembered only for states with more edges than this.
 const FEW_EDGES: usize = 8;
@@ -52,7 +52,8 @@ struct Visit {
 #[derive(Default)]
 struct Product {
     visits: Vec<Visit>,
-    positions: Vec<u32>,
+    /// The state and the position of each visit.
+    pairs: PairSet,
     /// Between indices of `visits`, and tagged with the place of the edge.
     links: Vec<Link>,
 }
@@ -148,7 +149,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
         let leave = |visit: u32, edge| Move {
             state: product.visits[visit as usize].state,
             edge,
-            letter: word.cycle[product.positions[visit as usize] as usize],
+            letter: word.cycle[product.pairs[visit as usize].1 as usize],
         };
         let cycle = accepting_cycle(&component, entry, &self.tela.marks, &self.tela.acceptance, meter)?;
 
@@ -217,22 +218,20 @@ impl<'a, M: Matcher> Runs<'a, M> {
     fn product(&mut self, starts: &[StateId], cycle: &[u32], meter: &mut Meter) -> Result<Product, Halt> {
         let mut product = Product::default();
         product.visits.extend(starts.iter().map(|&state| Visit { state, parent: None, edge: 0 }));
-        product.positions.resize(starts.len(), 0);
-        let mut numbers = GradualMap::default();
-        starts.iter().zip(0..).for_each(|(&state, number)| _ = numbers.insert((state, 0), number));
+        starts.iter().for_each(|&state| _ = product.pairs.intern((state, 0)));
         let mut source = 0;
-        while let Some(&Visit { state, .. }) = product.visits.get(source as usize) {
-            let position = product.positions[source as usize];
+        while let Some(&(state, position)) = product.pairs.get(source as usize) {
             let next = (position + 1) % cycle.len() as u32;
             let places = self.enabled.at(self.tela, state, cycle[position as usize], meter)?;
             meter.tick(10 * places.len())?;
             for &place in places {
                 let edge = self.tela.graph.edges(state)[place as usize];
-                let target = *numbers.entry((edge.target, next)).or_insert_with(|| {
-                    product.visits.push(Visit { state: edge.target, parent: Some(source), edge: place });
-                    product.positions.push(next);
-                    product.visits.len() as u32 - 1
-                });
+                let (target, is_new) = product.pairs.intern((edge.target, next));
+                product.visits.extend(is_new.then_some(Visit {
+                    state: edge.target,
+                    parent: Some(source),
+                    edge: place,
+                }));
                 product.links.push(Link { source, target, marks: edge.marks, tag: place });
             }
             source += 1;

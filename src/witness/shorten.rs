@@ -7,7 +7,7 @@ use super::{Judge, Ruling, Witness};
 use crate::automaton::Lasso;
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::GradualMap;
+use crate::store::PairMap;
 
 /// The shortest way to write the same infinite sequence: a primitive cycle, with the stem rolled into it.
 pub(super) fn normalised<T: PartialEq>(Lasso { mut prefix, mut cycle }: Lasso<T>) -> Lasso<T> {
@@ -49,10 +49,13 @@ fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Optio
 
 /// The spans from the first and from the latest visit of a state to each later one, the longest first.
 fn loops(run: &Lasso<Move>, meter: &mut Meter) -> Result<Vec<Range<usize>>, Halt> {
-    let (mut visits, mut spans) = (GradualMap::default(), Vec::new());
+    let (mut visits, mut spans) = (PairMap::<(usize, usize)>::default(), Vec::new());
     for (end, step) in run.prefix.iter().chain(&run.cycle).chain(&run.cycle[..1]).enumerate() {
         meter.tick(10)?;
-        let (first, latest) = visits.entry(step.state).or_insert((end, end));
+        let ((first, latest), is_new) = visits.entry((step.state, 0));
+        if is_new {
+            (*first, *latest) = (end, end);
+        }
         spans.extend((*first < *latest).then_some(*first..end));
         spans.extend((*latest < end).then_some(*latest..end));
         *latest = end;

@@ -95,8 +95,8 @@ def _termination(args: Namespace) -> bool:
 
 
 def _budgets(args: Namespace) -> bool:
-    """Measures how far time and memory limits are overshot, in checks, batches and the server."""
-    return budgets.run(_setup(args), args.seconds, args.megabytes, args.match)
+    """Measures how far time and memory limits are overshot, in checks, batches, the server and complements."""
+    return budgets.run(_setup(args), args.limits, args.seconds, args.megabytes, args.match)
 
 
 def _positive(text: str) -> int:
@@ -112,7 +112,7 @@ def _add_common(parser: ArgumentParser, timeout: float, repeat: int) -> None:
     add("--corpus", type=Path, default=paths.CORPUS, metavar="DIR", help="packed or unpacked (default: %(default)s)")
     add("--timeout", type=float, default=timeout, metavar="SECONDS", help="for each run (default: %(default)s)")
     add("--memory", type=float, default=8, metavar="GIB", help="address space of each run (default: %(default)s)")
-    add("--repeat", type=_positive, default=repeat, metavar="N", help="keep the fastest of N (default: %(default)s)")
+    add("--repeat", type=_positive, default=repeat, metavar="N", help="runs of each measurement (default: %(default)s)")
 
 
 def _add_selection(parser: ArgumentParser, suite: str = "all", every: int = 1) -> None:
@@ -160,15 +160,16 @@ def _parser() -> ArgumentParser:
 
     _add_selection(command(_reading, repeat=5))
 
-    sub = command(_growth, timeout=60, repeat=3)
+    sub = command(_growth, timeout=60, repeat=5)
     sub.add_argument("--size", type=_positive, default=100_000, metavar="N", help="default: %(default)s")
 
     sub = command(_termination, timeout=30, repeat=5)
     sub.add_argument("--prover", type=Path, metavar="PATH", help="the example (default: a fresh release build)")
     sub.add_argument("--modules", type=_positive, default=60, metavar="N", help="default: %(default)s")
 
-    sub = command(_budgets, timeout=5)
-    sub.add_argument("--seconds", type=float, nargs="*", default=[0.1, 0.7], help="default: %(default)s")
+    sub = command(_budgets, timeout=30)
+    sub.add_argument("--seconds", type=float, default=4, help="the longest time limit (default: %(default)s)")
+    sub.add_argument("--limits", type=_positive, default=4, metavar="N", help="shorter ones (default: %(default)s)")
     sub.add_argument("--megabytes", type=_positive, nargs="*", default=[50, 150], help="default: %(default)s")
     sub.add_argument("--match", default="", metavar="TEXT", help="take the inputs with TEXT in their name")
     return parser

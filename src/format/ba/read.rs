@@ -4,7 +4,7 @@ use crate::automaton::{ACCEPTING, Automaton, Edge, Graph, StateId, StateNames, T
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::format::fault::Fault;
-use crate::store::GradualMap;
+use crate::store::NameSet;
 
 /// The lines that are neither blank nor comments, trimmed, each with its byte offset.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -62,26 +62,10 @@ fn parse_line(line: &str) -> Result<Line<'_>, (usize, &'static str)> {
     }
 }
 
-/// Distinct names, numbered in the order of their arrival.
-#[derive(Default)]
-struct Names<'a> {
-    list: Vec<&'a str>,
-    numbers: GradualMap<&'a str, u32>,
-}
-
-impl<'a> Names<'a> {
-    fn number(&mut self, name: &'a str) -> u32 {
-        *self.numbers.entry(name).or_insert_with(|| {
-            self.list.push(name);
-            self.list.len() as u32 - 1
-        })
-    }
-}
-
 #[derive(Default)]
 struct Reader<'a> {
-    states: Names<'a>,
-    symbols: Names<'a>,
+    states: NameSet<'a>,
+    symbols: NameSet<'a>,
     initial: Vec<StateId>,
     accepting: Vec<StateId>,
     edges: Vec<(StateId, Edge)>,
@@ -95,7 +79,7 @@ impl<'a> Reader<'a> {
             Line::Transition { symbol, source, target } => {
                 // Most files list the transitions of a state together.
                 let source = match self.edges.last() {
-                    Some(&(last, _)) if self.states.list[last as usize] == source => last,
+                    Some(&(last, _)) if self.states[last as usize] == source => last,
                     _ => self.states.number(source),
                 };
                 let (letter, target) = (self.symbols.number(symbol), self.states.number(target));
@@ -112,16 +96,16 @@ impl<'a> Reader<'a> {
         self.initial.dedup();
 
         // A file that lists no accepting state has no other kind.
-        let mut marks = vec![if self.accepting.is_empty() { ACCEPTING } else { UNMARKED }; self.states.list.len()];
+        let mut marks = vec![if self.accepting.is_empty() { ACCEPTING } else { UNMARKED }; self.states.len()];
         self.accepting.iter().for_each(|&state| marks[state as usize] = ACCEPTING);
         self.edges.iter_mut().for_each(|(source, edge)| edge.marks = marks[*source as usize]);
 
         let mut names = StateNames::default();
-        for (state, name) in (0..).zip(&self.states.list) {
+        for (state, name) in (0..).zip(self.states.iter()) {
             meter.tick(4)?;
             names.set_name(state, name);
         }
-        let symbols = self.symbols.list.iter().map(|&symbol| meter.tick(10).map(|()| symbol.to_owned()));
+        let symbols = self.symbols.iter().map(|&symbol| meter.tick(10).map(|()| symbol.to_owned()));
         let symbols = symbols.collect::<Result<_, _>>()?;
         meter.reserve(self.edges.len() * size_of::<Edge>())?;
         Ok(Automaton {

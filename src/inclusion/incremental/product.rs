@@ -7,10 +7,10 @@ use foldhash::HashMap;
 
 use super::remainder::Edges;
 use crate::automaton::cycles::{Link, accepting_component, components};
-use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
+use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, LetterId, MarkSets, MarksId, Op, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::GradualMap;
+use crate::store::PairSet;
 
 /// The colour of the links whose edge of A is not yet known to lie on an accepting cycle. The colours of the two
 /// automata alternate above it.
@@ -84,16 +84,16 @@ impl Left<'_> {
         meter: &mut Meter,
     ) -> Result<Vec<Link>, Halt> {
         let leads_there = self.leading_to(within, meter)?;
-        let mut pairs = Pairs::default();
+        let mut pairs = PairSet::default();
         for other in partner.initial(meter)? {
             meter.tick(10 * self.lettered.initial.len())?;
-            self.lettered.initial.iter().for_each(|&state| _ = pairs.number((state, other)));
+            self.lettered.initial.iter().for_each(|&state| _ = pairs.intern((state, other)));
         }
         // Many states of A ask for the same step, and few sets of marks meet.
         let mut known_steps: HashMap<(u32, LetterId), Range<usize>> = HashMap::default();
         let mut known_marks: HashMap<(MarksId, MarksId), MarksId> = HashMap::default();
         let (mut steps, mut links, mut source) = (Vec::new(), Vec::new(), 0);
-        while let Some(&(state, other)) = pairs.list.get(source as usize) {
+        while let Some(&(state, other)) = pairs.get(source as usize) {
             meter.tick(1 + self.lettered.edges(state).len())?;
             for edge in self.lettered.edges(state).iter().filter(|edge| leads_there[edge.target as usize]) {
                 let mut range = steps.len()..steps.len();
@@ -106,7 +106,7 @@ impl Left<'_> {
                 }
                 meter.tick(4 + 10 * range.len())?;
                 for &(next, right) in &steps[range] {
-                    let (target, tag) = (pairs.number((edge.target, next)), edge.marks);
+                    let (target, tag) = (pairs.intern((edge.target, next)).0, edge.marks);
                     if within[tag as usize] {
                         let left = self.parsed.graph.all_edges()[tag as usize].marks;
                         let joint = || marks.intern(&joint(self.parsed.marks.get(left), &partner.colours(right)));
@@ -134,20 +134,4 @@ fn joint(left: &[Colour], right: &[Colour]) -> Vec<Colour> {
     colours.extend(right.iter().copied().map(of_partner));
     colours.sort_unstable();
     colours
-}
-
-/// The states of the product, numbered as they are found.
-#[derive(Default)]
-struct Pairs {
-    list: Vec<(StateId, u32)>,
-    numbers: GradualMap<(StateId, u32), u32>,
-}
-
-impl Pairs {
-    fn number(&mut self, pair: (StateId, u32)) -> u32 {
-        *self.numbers.entry(pair).or_insert_with(|| {
-            self.list.push(pair);
-            self.list.len() as u32 - 1
-        })
-    }
 }

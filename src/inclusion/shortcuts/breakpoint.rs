@@ -26,7 +26,7 @@ use crate::automaton::state_set::decode;
 use crate::automaton::{Acceptance, Atom, Colour, Graph, MarksId, StateId, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::GradualMap;
+use crate::store::PairMap;
 
 const CLOSED: u32 = u32::MAX;
 
@@ -57,7 +57,7 @@ pub(in crate::inclusion) struct Breakpoint {
     unproved: Vec<Node>,
     finished: Antichain,
     /// The place of each node on `open`, or `CLOSED`.
-    places: GradualMap<Node, u32>,
+    places: PairMap<u32>,
     open: Vec<Node>,
     roots: Vec<Root>,
     /// The place of each node on the path, and the length of `pending` before its successors.
@@ -119,7 +119,7 @@ impl Breakpoint {
                     None => return Ok(Attempt::Proved),
                 },
             };
-            match self.places.get(&node).copied() {
+            match self.places.get(node) {
                 Some(CLOSED) => {}
                 Some(place) if self.closes_accepting_cycle(problem, place, marks) => return Ok(Attempt::Failed),
                 Some(_) => {}

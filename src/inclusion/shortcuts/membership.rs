@@ -1,10 +1,9 @@
 //! Whether B accepts one periodic word.
 
-use foldhash::HashMap;
-
 use crate::automaton::{ACCEPTING, Graph, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::PairMap;
 
 const FINISHED: u32 = u32::MAX;
 
@@ -12,7 +11,7 @@ const FINISHED: u32 = u32::MAX;
 #[derive(Debug, Default)]
 pub(in crate::inclusion) struct Membership {
     /// The place of each pair on `open`.
-    places: HashMap<(StateId, u32), u32>,
+    places: PairMap<u32>,
     open: Vec<(StateId, u32)>,
     /// The first place of each partial SCC, and whether the edge into it accepts.
     roots: Vec<(u32, bool)>,
@@ -29,14 +28,12 @@ impl Membership {
         period: &[LetterId],
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
-        // Clearing costs the capacity, which one long word may have made large.
-        self.places.shrink_to(4 * self.places.len());
         self.places.clear();
         self.open.clear();
         self.roots.clear();
         self.path.clear();
         for &state in states {
-            if !self.places.contains_key(&(state, 0)) {
+            if self.places.get((state, 0)).is_none() {
                 self.enter((state, 0), false);
             }
             while let Some((place, followed)) = self.path.last_mut() {
@@ -48,10 +45,10 @@ impl Membership {
                 };
                 *followed += 1;
                 let next = (edge.target, if position as usize + 1 == period.len() { 0 } else { position + 1 });
-                match self.places.get(&next) {
+                match self.places.get(next) {
                     None => self.enter(next, edge.marks == ACCEPTING),
-                    Some(&FINISHED) => {}
-                    Some(&place) => {
+                    Some(FINISHED) => {}
+                    Some(place) => {
                         let mut accepts = edge.marks == ACCEPTING;
                         while let Some((_, entered_accepting)) = self.roots.pop_if(|(first, _)| *first > place) {
                             accepts |= entered_accepting;

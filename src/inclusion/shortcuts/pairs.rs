@@ -4,7 +4,7 @@ use super::super::problem::{Problem, append, saturated};
 use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::GradualMap;
+use crate::store::PairSet;
 use crate::{Options, Shortcut, reduce};
 
 /// A game with this many times the edges of both automata is worth a search for twins.
@@ -15,9 +15,9 @@ pub(in crate::inclusion) struct Pairs {
     /// A as a trimmed Büchi graph.
     pub(super) left: Graph,
     /// The state of A and the state of B in each state of `graph`.
-    pub(super) pairs: Vec<(StateId, StateId)>,
+    pub(super) pairs: PairSet,
     pub(super) graph: Graph,
-    numbers: GradualMap<(StateId, StateId), StateId>,
+
     extent: Extent,
 }
 
@@ -47,16 +47,15 @@ impl Pairs {
     }
 
     pub(super) fn new(left: Graph, problem: &Problem, extent: Extent, meter: &mut Meter) -> Result<Self, Halt> {
-        let (pairs, graph, numbers) = Default::default();
-        let mut product = Pairs { left, pairs, graph, numbers, extent };
+        let (pairs, graph) = Default::default();
+        let mut product = Pairs { left, pairs, graph, extent };
         let starts: Vec<_> =
             problem.right.graph.initial.iter().map(|&target| Edge { target, ..Edge::default() }).collect();
         for &state in &product.left.initial {
             meter.tick(10 * starts.len())?;
             let others = product.extent.best(&starts, state, product.left.state_count());
-            product.pairs.extend(others.iter().map(|other| (state, other.target)));
+            others.iter().for_each(|other| _ = product.pairs.intern((state, other.target)));
         }
-        product.pairs.iter().zip(0..).for_each(|(&pair, number)| _ = product.numbers.insert(pair, number));
         product.graph.initial.extend(0..product.pairs.len() as StateId);
         Ok(product)
     }
@@ -78,12 +77,12 @@ impl Pairs {
                 self.find_twins(problem, meter)?;
             }
         }
-        self.numbers = GradualMap::default();
+        self.pairs.seal();
         Ok(true)
     }
 
     fn expand_next(&mut self, right: &Graph, meter: &mut Meter) -> Result<(), Halt> {
-        let Pairs { left, pairs, graph, numbers, extent } = self;
+        let Pairs { left, pairs, graph, extent } = self;
         let (state, other) = pairs[graph.state_count()];
         meter.tick(4 + 2 * left.edges(state).len())?;
         let is_lost = !matches!(extent, Extent::All)
@@ -92,11 +91,7 @@ impl Pairs {
             let replies = right.edges_on(other, edge.letter);
             meter.tick(4 + 10 * replies.len())?;
             for reply in extent.best(replies, edge.target, left.state_count()) {
-                let pair = (edge.target, reply.target);
-                let target = *numbers.entry(pair).or_insert_with(|| {
-                    pairs.push(pair);
-                    pairs.len() as StateId - 1
-                });
+                let (target, _) = pairs.intern((edge.target, reply.target));
                 graph.push_edge(Edge { letter: index as LetterId, target, marks: reply.marks });
             }
         }

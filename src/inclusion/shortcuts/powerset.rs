@@ -4,14 +4,18 @@ use crate::automaton::state_set::{Collector, decode, encode};
 use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::store::{GradualMap, ListSet};
+use crate::store::{ListSet, PairMap};
 
 pub(super) type SetId = u32;
+
+/// A set is at home at its greatest member. Those of FORQ can be far above the size of the input.
+const HOMES: u32 = 1 << 22;
 
 pub(super) struct Powerset {
     encoded: ListSet,
     sizes: Vec<u32>,
-    successors: GradualMap<(SetId, LetterId), SetId>,
+    /// By set and letter.
+    successors: PairMap<SetId>,
     collector: Collector,
     /// The set whose states are in `members`.
     decoded: Option<SetId>,
@@ -32,7 +36,8 @@ impl Powerset {
         self.collector.drain_into(&mut self.states);
         self.words.clear();
         encode(&self.states, &mut self.words);
-        let (set, is_new) = self.encoded.intern(&self.words);
+        let (set, is_new) =
+            self.encoded.intern_at(self.states.last().map_or(0, |&greatest| greatest % HOMES), &self.words);
         if is_new {
             self.sizes.push(self.states.len() as u32);
         }
@@ -79,7 +84,7 @@ impl Powerset {
         step: impl Fn(StateId) -> (StateId, &'g [Edge]),
     ) -> SetId {
         *work += 6;
-        if let Some(&known) = self.successors.get(&(set, letter)) {
+        if let Some(known) = self.successors.get((set, letter)) {
             return known;
         }
         self.members(set);

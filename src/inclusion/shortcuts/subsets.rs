@@ -24,7 +24,7 @@ use crate::automaton::{LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::product::Entry;
-use crate::store::GradualMap;
+use crate::store::PairMap;
 
 const NO_PARENT: u32 = u32::MAX;
 
@@ -44,7 +44,8 @@ pub(in crate::inclusion) struct Start(u32);
 pub(in crate::inclusion) struct Subsets {
     sets: Powerset,
     pairs: Vec<Pair>,
-    seen: GradualMap<(StateId, SetId), ()>,
+    /// By state and set.
+    seen: PairMap<()>,
     /// The sizes and indices of the pairs that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
@@ -59,7 +60,7 @@ impl Subsets {
         let mut subsets = Subsets {
             sets: Powerset::new(right.state_count()),
             pairs: Vec::new(),
-            seen: GradualMap::default(),
+            seen: PairMap::default(),
             queue: BinaryHeap::new(),
             explored: Antichain::new(left.state_count(), right.state_count()),
             kept: Vec::new(),
@@ -75,7 +76,7 @@ impl Subsets {
     }
 
     fn push(&mut self, pair: Pair) {
-        if self.seen.insert((pair.state, pair.set), ()).is_none() {
+        if self.seen.insert((pair.state, pair.set), ()) {
             self.queue.push(Reverse((self.sets.size(pair.set), self.pairs.len() as u32)));
             self.pairs.push(pair);
         }

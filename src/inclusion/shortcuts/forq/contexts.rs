@@ -9,7 +9,7 @@ use crate::error::Halt;
 use crate::inclusion::problem::Problem;
 use crate::inclusion::shortcuts::powerset::{Powerset, SetId};
 use crate::inclusion::shortcuts::{Antichain, Start};
-use crate::store::GradualMap;
+use crate::store::PairMap;
 
 pub(super) fn starts_period(problem: &Problem, state: StateId, edge: &Edge) -> bool {
     edge.marks == ACCEPTING && problem.can_recur(state, edge)
@@ -40,7 +40,8 @@ pub(super) struct Contexts {
     stems: Vec<(Start, Vec<StateId>)>,
     contexts: Powerset,
     paths: Vec<Path>,
-    seen: GradualMap<(StateId, SetId), ()>,
+    /// By state and set.
+    seen: PairMap<()>,
     /// The sizes and indices of the paths that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
@@ -60,7 +61,7 @@ impl Contexts {
         Contexts {
             paths: vec![Path { end: anchor, context: contexts.intern(&identity), before: None }],
             queue: BinaryHeap::from([Reverse((0, 0))]),
-            seen: GradualMap::default(),
+            seen: PairMap::default(),
             explored: Antichain::new(problem.left.graph.state_count(), sources.len() * width),
             anchor,
             sources,
@@ -94,7 +95,7 @@ impl Contexts {
         };
         for edge in problem.left.graph.edges(end).iter().filter(is_allowed) {
             let context = self.contexts.successor_in_rows(doubled, context, edge.letter, &mut work);
-            if self.seen.insert((edge.target, context), ()).is_none() {
+            if self.seen.insert((edge.target, context), ()) {
                 self.queue.push(Reverse((self.contexts.size(context), self.paths.len() as u32)));
                 self.paths.push(Path { end: edge.target, context, before: Some((index, edge.letter)) });
             }

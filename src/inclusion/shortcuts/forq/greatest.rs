@@ -9,11 +9,12 @@ use crate::error::Halt;
 use crate::inclusion::problem::Problem;
 use crate::inclusion::shortcuts::Antichain;
 use crate::inclusion::shortcuts::powerset::{Powerset, SetId};
-use crate::store::GradualMap;
+use crate::store::PairMap;
 
 pub(super) struct GreatestStems {
     pub sets: Powerset,
-    seen: GradualMap<(StateId, SetId), ()>,
+    /// By state and set.
+    seen: PairMap<()>,
     queue: BinaryHeap<(u32, StateId, SetId)>,
     explored: Vec<(StateId, SetId)>,
     /// The complements of the explored sets, since an antichain finds subsets.
@@ -28,7 +29,7 @@ impl GreatestStems {
         GreatestStems {
             queue: left.initial.iter().map(|&state| (sets.size(set), state, set)).collect(),
             missing: Antichain::new(left.state_count(), right.state_count()),
-            seen: GradualMap::default(),
+            seen: PairMap::default(),
             explored: Vec::new(),
             sets,
         }
@@ -42,7 +43,7 @@ impl GreatestStems {
             for edges in problem.left.graph.edges_by_letter(state) {
                 let mut work = 8 * edges.len();
                 let next = self.sets.successor(&problem.right.graph, set, edges[0].letter, &mut work);
-                let fresh = edges.iter().filter(|edge| self.seen.insert((edge.target, next), ()).is_none());
+                let fresh = edges.iter().filter(|edge| self.seen.insert((edge.target, next), ()));
                 self.queue.extend(fresh.map(|edge| (self.sets.size(next), edge.target, next)));
                 meter.tick(work)?;
             }

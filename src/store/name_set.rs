@@ -1,0 +1,32 @@
+//! Interning of borrowed names.
+
+use std::ops::Deref;
+
+use super::index::Index;
+
+/// Distinct names, numbered from 0 in the order of their arrival. It dereferences to their list.
+#[derive(Debug, Default)]
+pub(crate) struct NameSet<'a> {
+    list: Vec<&'a str>,
+    index: Index,
+}
+
+impl<'a> NameSet<'a> {
+    #[inline]
+    pub fn number(&mut self, name: &'a str) -> u32 {
+        let fresh = self.list.len() as u32;
+        let number = self.index.number(name, fresh, |id| self.list[id as usize]);
+        if number == fresh {
+            self.list.push(name);
+        }
+        number
+    }
+}
+
+impl<'a> Deref for NameSet<'a> {
+    type Target = [&'a str];
+
+    fn deref(&self) -> &[&'a str] {
+        &self.list
+    }
+}

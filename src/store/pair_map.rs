@@ -1,0 +1,139 @@
+//! Tables whose keys are two dense numbers, such as a state of A and a state of B.
+//!
+//! A hash table scatters neighbouring keys, so each look-up misses the cache once the table has outgrown it. On a long
+//! chain, ten times the states then cost fifteen times the time. But there each number is in few keys. So in a large
+//! table a key first tries its *home*, an array entry at the greater of its numbers, and is hashed only if that is full.
+
+use std::ops::Deref;
+
+use foldhash::HashMap;
+
+use super::GradualMap;
+
+/// Up to this size a table stays in the cache, and an array over all numbers could cost more than it does.
+pub(super) const SMALL: usize = 7 << 10;
+
+type Pair = (u32, u32);
+
+/// No number is as large.
+const VACANT: Pair = (u32::MAX, u32::MAX);
+
+#[derive(Debug, Default)]
+pub(crate) struct PairMap<V> {
+    /// All entries, until there are homes.
+    small: HashMap<Pair, V>,
+    /// Nothing is removed, so a key whose home has room is in no other place.
+    homes: Vec<[(Pair, V); 2]>,
+    overflow: GradualMap<Pair, V>,
+    len: usize,
+}
+
+impl<V: Copy + Default> PairMap<V> {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub fn get(&self, key: Pair) -> Option<V> {
+        if self.homes.is_empty() {
+            return self.small.get(&key).copied();
+        }
+        match self.homes.get(key.0.max(key.1) as usize)?.iter().find(|slot| slot.0 == key || slot.0 == VACANT) {
+            Some(&(found, value)) => (found == key).then_some(value),
+            None => self.overflow.get(&key).copied(),
+        }
+    }
+
+    /// The value of `key`, and whether the key is new and has just got the default.
+    #[inline]
+    pub fn entry(&mut self, key: Pair) -> (&mut V, bool) {
+        if self.homes.is_empty() && self.len == SMALL {
+            self.build_homes();
+        }
+        let before = self.len;
+        let count = || {
+            self.len += 1;
+            V::default()
+        };
+        let value = match self.homes.is_empty() {
+            true => self.small.entry(key).or_insert_with(count),
+            false => match Self::slot(&mut self.homes, key) {
+                Some((found, value)) => {
+                    self.len += usize::from(std::mem::replace(found, key) == VACANT);
+                    value
+                }
+                None => self.overflow.entry(key).or_insert_with(count),
+            },
+        };
+        (value, self.len > before)
+    }
+
+    /// Tells whether `key` is new.
+    #[inline]
+    pub fn insert(&mut self, key: Pair, value: V) -> bool {
+        let (slot, is_new) = self.entry(key);
+        *slot = value;
+        is_new
+    }
+
+    /// Takes time in proportion to the entries, and not to the most that there have ever been.
+    pub fn clear(&mut self) {
+        let mut small = std::mem::take(&mut self.small);
+        small.shrink_to(4 * small.len());
+        small.clear();
+        *self = PairMap { small, ..PairMap::default() };
+    }
+
+    /// The slot at the home of `key` that has it, or else has room for it.
+    #[inline]
+    fn slot(homes: &mut Vec<[(Pair, V); 2]>, key: Pair) -> Option<&mut (Pair, V)> {
+        let home = key.0.max(key.1) as usize;
+        if home >= homes.len() {
+            homes.resize(home + 1, [(VACANT, V::default()); 2]);
+        }
+        homes[home].iter_mut().find(|slot| slot.0 == key || slot.0 == VACANT)
+    }
+
+    #[cold]
+    fn build_homes(&mut self) {
+        for (key, value) in std::mem::take(&mut self.small) {
+            match Self::slot(&mut self.homes, key) {
+                Some(slot) => *slot = (key, value),
+                None => _ = self.overflow.insert(key, value),
+            }
+        }
+    }
+}
+
+/// Distinct pairs, numbered from 0 in the order of their arrival. It dereferences to their list.
+#[derive(Debug, Default)]
+pub(crate) struct PairSet {
+    list: Vec<Pair>,
+    numbers: PairMap<u32>,
+}
+
+impl PairSet {
+    /// The number of `pair`, and whether it is new.
+    #[inline]
+    pub fn intern(&mut self, pair: Pair) -> (u32, bool) {
+        let (number, is_new) = self.numbers.entry(pair);
+        if is_new {
+            *number = self.list.len() as u32;
+            self.list.push(pair);
+        }
+        (*number, is_new)
+    }
+
+    /// Frees all but the list. Nothing may be interned afterwards.
+    pub fn seal(&mut self) {
+        self.numbers = PairMap::default();
+    }
+}
+
+impl Deref for PairSet {
+    type Target = [Pair];
+
+    fn deref(&self) -> &[Pair] {
+        &self.list
+    }
+}
