@@ -109,7 +109,7 @@ fn malformed_hoa_is_refused() {
         ("Start: 0", "/* /* */", "inside the comment"),
         ("\"q\"", "\"q", "inside the string"),
         ("AP: 2", "AP: 1000001", "above the limit of 1000000"),
-        ("2 Inf(0)", "1000001 t", "above the limit of 1000000"),
+        ("2 Inf(0)", "100001 t", "above the limit of 100000"),
         ("Inf(0)", "!Inf(0)", "expected `Inf`, `Fin`, `t` or `f`"),
         ("Inf(0)", "Fin(!2)", "acceptance set 2 is not declared"),
         ("--BODY--", "", "--BODY-- is missing"),

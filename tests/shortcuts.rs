@@ -2,10 +2,15 @@
 
 mod support;
 
+use std::mem::discriminant;
+
 use incl::{Automaton, Budget, Options, Shortcut, Stats, Verdict};
 use support::generate::{self, Kind, Problem};
 use support::reference::{self, Answer};
 use support::{Lasso, Rng, Vocabulary, cases, chance, pick};
+
+const FIRST_SEED: u64 = 20 << 32;
+const PROBLEMS: u64 = 600;
 
 fn problem(rng: &mut Rng) -> Problem {
     let draw = |rng: &mut Rng| match chance(rng, 70) {
@@ -23,6 +28,7 @@ fn only(enabled: &[Shortcut]) -> Options {
     let mut options = Options::default().without_shortcuts();
     options.disabled.retain(|shortcut| !enabled.contains(shortcut));
     options.preferred = Some(enabled[0]);
+    options.threads = std::num::NonZeroUsize::new(1);
     options
 }
 
@@ -31,7 +37,7 @@ fn only(enabled: &[Shortcut]) -> Options {
 fn firings(enabled: &[Shortcut], fired: impl Fn(&Stats) -> bool) -> (usize, usize) {
     let options = only(enabled);
     let (mut included, mut refuted) = (0, 0);
-    for (seed, mut rng) in cases(20 << 32, 600) {
+    for (seed, mut rng) in cases(FIRST_SEED, PROBLEMS) {
         let problem = problem(&mut rng);
         let [a, b] = [&problem.a, &problem.union[0]].map(|model| model.text().parse::<Automaton>().unwrap());
         let context = || format!("seed {seed}, {enabled:?}\n{problem}");
@@ -57,6 +63,21 @@ fn firings(enabled: &[Shortcut], fired: impl Fn(&Stats) -> bool) -> (usize, usiz
 /// How often the first of `enabled` proved and refuted an inclusion.
 fn decisions(enabled: &[Shortcut]) -> (usize, usize) {
     firings(enabled, |stats| stats.decided_by == Some(enabled[0].name()))
+}
+
+fn stats(a: &Automaton, b: &Automaton, options: &Options) -> Stats {
+    incl::check_with(a, &[b], options, &Budget::new()).unwrap().stats
+}
+
+/// On how many problems `count` is less under `options` than under the `others`.
+fn gains(options: &Options, others: &Options, count: impl Fn(&Stats) -> Option<u64>) -> usize {
+    let gains = |(_, rng): &(u64, Rng)| {
+        let problem = problem(&mut rng.clone());
+        let [a, b] = [&problem.a, &problem.union[0]].map(|model| model.text().parse::<Automaton>().unwrap());
+        let [own, other] = [options, others].map(|options| count(&stats(&a, &b, options)));
+        own.zip(other).is_some_and(|(own, other)| own < other)
+    };
+    cases(FIRST_SEED, PROBLEMS).filter(gains).count()
 }
 
 fn counted(stage: &'static str, name: &'static str) -> impl Fn(&Stats) -> bool {
@@ -97,6 +118,25 @@ fn quotients_keep_both_verdicts() {
 }
 
 #[test]
+fn the_backward_quotient_keeps_both_verdicts_and_drops_more_edges() {
+    let both = [Shortcut::Quotient, Shortcut::Backward];
+    assert_both_often(firings(&both, counted("quotient", "states of A")));
+    assert!(gains(&only(&both), &only(&both[..1]), |stats| stats.count("quotient", "edges of B")) >= 10);
+}
+
+#[test]
+fn the_simulation_of_a_quotient_prunes_macrostates() {
+    let mut unpruned = only(&[Shortcut::Quotient]);
+    unpruned.simulation = false;
+    assert!(gains(&only(&[Shortcut::Quotient]), &unpruned, |stats| stats.count("search", "macrostates")) >= 3);
+}
+
+#[test]
+fn saturation_lets_subsets_prove_more() {
+    assert!(decisions(&[Shortcut::Subsets, Shortcut::Saturation]).0 >= decisions(&[Shortcut::Subsets]).0 + 10);
+}
+
+#[test]
 fn simulation_proves() {
     assert_often_one_way(decisions(&[Shortcut::Simulation]));
 }
@@ -119,9 +159,34 @@ fn twins_keep_the_game_of_an_automaton_against_itself_small() {
     let steps = [("x", 2), ("x", 3), ("y", 5), ("y", 7)];
     let text: String = (0..307).flat_map(|state| steps.map(|step| edge(state, step))).collect();
     let a: Automaton = format!("0\n{text}0\n5\n").parse().unwrap();
-    let stats = incl::check_with(&a, &[&a], &only(&[Shortcut::Simulation]), &Budget::new()).unwrap().stats;
-    assert_eq!(stats.decided_by, Some("simulation"));
-    assert!(stats.count("simulation", "pairs") <= Some(307), "{stats:?}");
+    let pairs = |enabled| stats(&a, &a, &only(enabled)).count("simulation", "pairs").unwrap();
+    assert!(pairs(&[Shortcut::Simulation, Shortcut::Twins]) <= 307 && pairs(&[Shortcut::Simulation]) > 3000);
+}
+
+#[test]
+fn twins_keep_the_verdict_on_near_misses() {
+    let (mut fired, mut refuted) = (0, 0);
+    for (seed, mut rng) in cases(22 << 32, 150) {
+        // Every state has two successors on each letter, so the game swells. A has one more edge, from a new start.
+        let mut edge = |place: u32| format!("{},{}->{}\n", ["x", "y"][place as usize % 2], place / 4, rng.u32(..10));
+        let edges: String = (0..40).map(&mut edge).collect();
+        // Only one state reads z, which keeps their languages apart.
+        let edges = edges + "z,4->0\n";
+        let text = |more: &str| format!("s\nx,s->0\n{more}{edges}0\n1\n").parse::<Automaton>().unwrap();
+        let (a, b) = (text(&format!("y,s->{}\n", rng.u32(..10))), text("y,s->1\ny,s->2\ny,s->3\n"));
+        let [with, without, plain] = [
+            only(&[Shortcut::Simulation, Shortcut::Twins]),
+            only(&[Shortcut::Simulation]),
+            Options::default().without_shortcuts(),
+        ]
+        .map(|options| incl::check_with(&a, &[&b], &options, &Budget::new()).unwrap());
+        assert_eq!(discriminant(&with.verdict), discriminant(&plain.verdict), "seed {seed}");
+        if with.stats.count("simulation", "pairs") < without.stats.count("simulation", "pairs") {
+            fired += 1;
+            refuted += usize::from(matches!(with.verdict, Verdict::NotIncluded(_)));
+        }
+    }
+    assert_both_often((fired - refuted, refuted));
 }
 
 #[test]
@@ -176,7 +241,7 @@ fn lanes_that_race_agree_with_lanes_that_take_turns() {
             let report = incl::check_with(&a, &[&b], &options, &Budget::new()).unwrap();
             // FORQ has its first turn in a round that is long enough for threads.
             raced += usize::from(threads == 2 && report.stats.count("forq", "periods").is_some());
-            std::mem::discriminant(&report.verdict)
+            discriminant(&report.verdict)
         });
         assert!(alone == two && alone == many, "seed {seed}, {options:?}");
     }

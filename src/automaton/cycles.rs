@@ -93,6 +93,12 @@ impl Adjacency {
     }
 }
 
+/// The sorted colours on any of `links`.
+pub(crate) fn colours_on(links: &[Link], marks: &MarkSets, meter: &mut Meter) -> Result<Vec<Colour>, Halt> {
+    let colours = marks.union(links.iter().map(|link| link.marks));
+    meter.tick(2 * colours.len()).map(|()| colours)
+}
+
 /// The links inside each SCC that has any.
 pub(crate) fn components(links: &[Link], meter: &mut Meter) -> Result<Vec<Vec<Link>>, Halt> {
     let graph = Adjacency::new(links, meter)?;
@@ -120,8 +126,11 @@ pub(crate) fn components_without(
     avoided: &[Colour],
     meter: &mut Meter,
 ) -> Result<Vec<Vec<Link>>, Halt> {
-    meter.tick(links.len())?;
-    let rest: Vec<Link> = links.iter().filter(|link| are_disjoint(marks.get(link.marks), avoided)).copied().collect();
+    let mut rest = Vec::new();
+    for link in links {
+        meter.tick(1 + marks.get(link.marks).len().min(avoided.len()))?;
+        rest.extend(are_disjoint(marks.get(link.marks), avoided).then_some(*link));
+    }
     components(&rest, meter)
 }
 
@@ -133,15 +142,17 @@ pub(crate) fn accepting_component(
     acceptance: &Acceptance,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Link>>, Halt> {
+    meter.tick(acceptance.size() / 8)?;
     let acceptance = Rc::new(acceptance.clone());
     let mut pending: Vec<_> = components(links, meter)?.into_iter().rev().map(|c| (c, acceptance.clone())).collect();
     while let Some((component, acceptance)) = pending.pop() {
         meter.tick(component.len() + 4 * acceptance.size())?;
-        let colours = marks.union(component.iter().map(|link| link.marks));
+        let colours = colours_on(&component, marks, meter)?;
         if acceptance.accepts(&colours) {
             return Ok(Some(component));
         }
         for case in acceptance.within(&colours).operands(Op::Or).into_iter().map(Rc::new) {
+            meter.tick(4 * case.size())?;
             let Some((avoided, forced)) = colours_to_avoid(&case, &colours) else { continue };
             if !forced {
                 // The cycles that do see the colour.
@@ -179,7 +190,7 @@ pub(crate) fn accepting_cycle(
     let graph = Adjacency::new(component, meter)?;
     let first = component.iter().position(|link| link.source == start);
     let start = graph.ends[first.ok_or_else(|| Halt::internal("a cycle starts outside its component"))?].0;
-    let mut missing = needed_colours(&marks.union(component.iter().map(|link| link.marks)), acceptance, meter)?;
+    let mut missing = needed_colours(&colours_on(component, marks, meter)?, acceptance, meter)?;
     let (mut cycle, mut at) = (Vec::new(), start);
     while !missing.is_empty() || at != start || cycle.is_empty() {
         let wanted = |link: usize| match missing[..] {
@@ -187,6 +198,7 @@ pub(crate) fn accepting_cycle(
             _ => !are_disjoint(marks.get(component[link].marks), &missing),
         };
         for link in graph.path(at, wanted, meter)? {
+            meter.tick(missing.len())?;
             missing.retain(|&colour| !marks.contains(component[link].marks, colour));
             cycle.push(component[link]);
             at = graph.ends[link].1;

@@ -8,9 +8,10 @@ pub(crate) const UNMARKED: MarksId = 0;
 /// The set {0}, in every table: the mark of a Büchi automaton.
 pub(crate) const ACCEPTING: MarksId = 1;
 
-/// Whether none of `colours` is among the sorted `avoided`.
-pub(crate) fn are_disjoint(colours: &[Colour], avoided: &[Colour]) -> bool {
-    colours.iter().all(|colour| avoided.binary_search(colour).is_err())
+/// Whether two sorted sets have no colour in common.
+pub(crate) fn are_disjoint(x: &[Colour], y: &[Colour]) -> bool {
+    let (smaller, larger) = if x.len() <= y.len() { (x, y) } else { (y, x) };
+    smaller.iter().all(|colour| larger.binary_search(colour).is_err())
 }
 
 /// A table of sorted sets of colours.

@@ -42,7 +42,7 @@ impl Accepted {
                 links.extend(kept.map(|marks| Link { source, target: edge.target, marks, tag }));
             }
         }
-        let acceptance = graph.condition().within(&marks.union(links.iter().map(|link| link.marks)));
+        let acceptance = graph.condition().within(&cycles::colours_on(&links, &marks, meter)?);
         Ok(cycles::accepting_component(&links, &marks, &acceptance, meter)?.map(|links| Accepted { links, marks }))
     }
 
@@ -56,7 +56,7 @@ impl Accepted {
     ) -> Result<Lasso<Edge>, Halt> {
         let prefix = self.stem(nodes, root, meter)?;
         let start = prefix.last().map_or(root, |edge| edge.target);
-        let acceptance = condition.within(&self.marks.union(self.links.iter().map(|link| link.marks)));
+        let acceptance = condition.within(&cycles::colours_on(&self.links, &self.marks, meter)?);
         let links = cycles::accepting_cycle(&self.links, start, &self.marks, &acceptance, meter)?;
         let cycle = links.iter().map(|link| stored_edge(nodes, link.source, link.tag)).collect::<Result<_, _>>()?;
         Ok(Lasso { prefix, cycle })

@@ -113,7 +113,7 @@ impl<'g> Refiner<'g> {
         for &start in after.iter().chain(before) {
             self.pending.push((start, Summary::ACYCLIC));
             loop {
-                meter.tick(3)?;
+                meter.tick(3 + self.summaries.take_work())?;
                 if let Some(&(place, _)) = self.frames.last().filter(|frame| frame.1 as usize == self.pending.len()) {
                     self.frames.pop();
                     found.extend(self.leave(shared, place, part, share));

@@ -81,6 +81,8 @@ pub(super) struct Summaries<'g> {
     prospects: HashMap<Summary, Prospect>,
     /// The last summary that `fatal` was asked about, and the answer.
     fatal: (Summary, Vec<Colour>),
+    /// The work on long sets of colours and on the condition that no meter has counted yet.
+    work: usize,
 }
 
 impl<'g> Summaries<'g> {
@@ -94,7 +96,13 @@ impl<'g> Summaries<'g> {
             joins: HashMap::default(),
             prospects: HashMap::default(),
             fatal: (Summary::UNTRACKED, Vec::new()),
+            work: 0,
         }
+    }
+
+    #[inline]
+    pub fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
     }
 
     /// The summary of one edge.
@@ -107,6 +115,7 @@ impl<'g> Summaries<'g> {
         }
         self.colours.clear();
         self.mark_sets.read(marks, &mut self.colours);
+        self.work += self.colours.len();
         let summary = self.intern(table)?;
         Ok(remember(&mut self.of_marks, marks, summary))
     }
@@ -144,6 +153,7 @@ impl<'g> Summaries<'g> {
     pub fn avoids(&mut self, marks: MarksId, avoided: &[Colour]) -> bool {
         self.colours.clear();
         self.mark_sets.read(marks, &mut self.colours);
+        self.work += self.colours.len();
         are_disjoint(&self.colours, avoided)
     }
 
@@ -185,6 +195,7 @@ impl<'g> Summaries<'g> {
             return known;
         }
         let condition = self.condition;
+        self.work += 2 * condition.formula.size();
         let prospect = match self.colours(table, summary) {
             Some(colours) if condition.accepts(colours) => Prospect::Accepting,
             Some(colours) if !may_hold_within(&condition.formula, colours) => Prospect::Rejecting,

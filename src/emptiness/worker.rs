@@ -79,7 +79,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
     pub fn run(&mut self, shared: &Shared<'g, G>, limit: u64, meter: &mut Meter) -> Result<(), End> {
         self.inspector.resume();
         while (meter.spent() < limit || shared.sweeping.load(Relaxed)) && !shared.stop.load(Relaxed) {
-            meter.tick(4)?;
+            meter.tick(4 + self.inspector.refiner.summaries.take_work())?;
             match self.frames.last() {
                 None => self.start(shared, meter)?,
                 Some(frame) if self.pending.len() == frame.pending as usize => self.leave(shared, meter)?,

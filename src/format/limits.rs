@@ -9,7 +9,10 @@ pub(super) const EXPANSION_FACTOR: usize = 250;
 /// Parentheses that are open at once in a label or an acceptance condition.
 pub(super) const NESTING: usize = 10_000_000;
 pub(super) const PROPOSITIONS: u32 = 1_000_000;
-pub(super) const COLOURS: u32 = 1_000_000;
+/// One pass over a set of colours or over a condition is not interrupted, and must stay far below 0.2 s.
+pub(super) const COLOURS: u32 = 100_000;
+/// The `Inf` and `Fin` of one condition.
+pub(super) const ATOMS: u32 = 100_000;
 
 /// The cause to give for `count` things where `limit` is the most.
 pub(super) fn exceeded(count: usize, things: &str, limit: u32) -> String {

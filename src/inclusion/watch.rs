@@ -55,6 +55,7 @@ impl Watched {
         meter.tick(4 * cycle.len())?;
         let mut colours = Vec::new();
         cycle.iter().for_each(|edge| self.product.left_colours(edge.marks, &mut colours));
+        meter.tick(colours.len() + self.problem.left.acceptance.size())?;
         colours.sort_unstable();
         if self.problem.left.acceptance.accepts(&colours) {
             self.product.complement().reached(&mut worker.product.scratch, macrostate, &mut worker.reached);

@@ -208,7 +208,7 @@ impl Product {
             let (next, marks) = worker.found[index];
             for edge in &self.left.graph.all_edges()[start as usize..end as usize] {
                 let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(edge.target, next))?;
-                edges.push(Edge { letter, target, marks: self.joint_marks(worker, edge.marks, marks)? });
+                edges.push(Edge { letter, target, marks: self.joint_marks(worker, edge.marks, marks, meter)? });
             }
         }
         if worker.choices.is_at_start() {
@@ -218,13 +218,20 @@ impl Product {
         }
     }
 
-    fn joint_marks(&self, worker: &mut Worker, left: MarksId, right: MarksId) -> Result<MarksId, Halt> {
+    fn joint_marks(
+        &self,
+        worker: &mut Worker,
+        left: MarksId,
+        right: MarksId,
+        meter: &mut Meter,
+    ) -> Result<MarksId, Halt> {
         if let Some(&known) = worker.joint_marks.get(&(left, right)) {
             return Ok(known);
         }
         worker.words.clear();
         self.complement.mark_sets().read(right, &mut worker.words);
         worker.words.extend(self.left.marks.get(left).iter().map(|colour| colour + self.complement.colour_count()));
+        meter.tick(worker.words.len())?;
         let marks = self.mark_sets.intern(&mut worker.marks_lease, &worker.words)?;
         worker.joint_marks.insert((left, right), marks);
         Ok(marks)

@@ -10,7 +10,7 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use super::inner_links;
-use crate::automaton::cycles::{Link, accepting_component, components_without};
+use crate::automaton::cycles::{Link, accepting_component, colours_on, components_without};
 use crate::automaton::{
     ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela, UNMARKED,
 };
@@ -158,7 +158,7 @@ fn pieces(scc: Vec<Link>, marks: &MarkSets, acceptance: &Acceptance, meter: &mut
     let mut pending = if scc.is_empty() { Vec::new() } else { vec![(scc, acceptance.clone())] };
     while let Some((links, acceptance)) = pending.pop() {
         meter.tick(links.len() + 4 * acceptance.size())?;
-        let acceptance = acceptance.within(&marks.union(links.iter().map(|link| link.marks)));
+        let acceptance = acceptance.within(&colours_on(&links, marks, meter)?);
         if accepting_component(&links, marks, &acceptance, meter)?.is_none() {
             continue;
         }

@@ -4,7 +4,7 @@
 //! on which cycles accept, so states that differed in nothing but their marks become equal. No cycle changes
 //! its verdict.
 
-use crate::automaton::cycles::{Link, accepting_component, components_without};
+use crate::automaton::cycles::{Link, accepting_component, colours_on, components_without};
 use crate::automaton::{Acceptance, Colour, MarkSets, Op};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -24,7 +24,7 @@ pub(super) fn as_parities(
         return Ok(Some(vec![priorities]));
     }
     let mut groups: Vec<(Acceptance, Vec<Priority>)> = Vec::new();
-    let colours = marks.union(scc.iter().map(|link| link.marks));
+    let colours = colours_on(scc, marks, meter)?;
     'conjuncts: for conjunct in acceptance.within(&colours).operands(Op::And) {
         for group in groups.iter_mut().rev() {
             let joined = Acceptance::join(Op::And, [group.0.clone(), conjunct.clone()]);
@@ -49,7 +49,7 @@ fn as_parity(
     let mut pending = vec![(scc.to_vec(), 0)];
     while let Some((links, outer)) = pending.pop() {
         meter.tick(32 + 2 * links.len() + 4 * acceptance.size())?;
-        let colours = marks.union(links.iter().map(|link| link.marks));
+        let colours = colours_on(&links, marks, meter)?;
         let accepts = acceptance.accepts(&colours);
         let priority = outer + Priority::from(accepts != (outer % 2 == 0));
         links.iter().for_each(|link| priorities[link.tag as usize] = priority);
@@ -85,7 +85,8 @@ fn unseen(
         if unseen.binary_search(&colour).is_ok() {
             let seeing = Acceptance::join(Op::And, [Acceptance::inf(colour), condition.clone()]);
             if let Some(component) = accepting_component(links, marks, &seeing, meter)? {
-                let seen = marks.union(component.iter().map(|link| link.marks));
+                let seen = colours_on(&component, marks, meter)?;
+                meter.tick(unseen.len())?;
                 unseen.retain(|colour| seen.binary_search(colour).is_err());
             }
         }

@@ -6,7 +6,7 @@
 
 use super::shrink::simulation_quotient;
 use super::{bisimulation_quotient, inner_links};
-use crate::automaton::cycles::{Link, accepting_component, components_without};
+use crate::automaton::cycles::{Link, accepting_component, colours_on, components_without};
 use crate::automaton::{Acceptance, Edge, Graph, LetterId, Op, StateId, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -96,7 +96,7 @@ fn core_links(automaton: &Tela, meter: &mut Meter) -> Result<Vec<Link>, Halt> {
     let mut found = Vec::new();
     while let Some(mut links) = pending.pop() {
         meter.tick(8 + 2 * links.len() + 4 * acceptance.size())?;
-        let colours = marks.union(links.iter().map(|link| link.marks));
+        let colours = colours_on(&links, marks, meter)?;
         let avoided = acceptance.within(&colours).forbidden();
         if !avoided.is_empty() {
             pending.extend(components_without(&links, marks, &avoided, meter)?);

@@ -33,7 +33,9 @@ pub(crate) fn accepting_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Res
         } else if has_fin {
             accepting_component(&links.collect::<Vec<_>>(), marks, acceptance, meter)?.is_some()
         } else {
-            acceptance.accepts(&marks.union(links.map(|link| link.marks)))
+            let colours = marks.union(links.map(|link| link.marks));
+            meter.tick(acceptance.size() + colours.len())?;
+            acceptance.accepts(&colours)
         });
     }
     Ok(accepting)

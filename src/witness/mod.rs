@@ -50,9 +50,16 @@ pub(crate) fn certify(
     let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
     meter.with_fuel(fuel, |meter| shorten::cut_loops(&mut best, &mut judge, meter))?;
 
-    let run = best.run.map(|step| describe(a, step, &letters));
+    let mut steps = |moves: &[Move]| {
+        let described = moves.iter().map(|step| describe(a, step, &letters));
+        let counted = described.map(|step| {
+            meter.tick(20 + step.marks.len() + step.name.as_ref().map_or(0, String::len) / 8).map(|()| step)
+        });
+        counted.collect::<Result<Vec<_>, _>>()
+    };
+    let (prefix, cycle) = (steps(&best.run.prefix)?, steps(&best.run.cycle)?);
     let word = Word(best.word.map(|&letter| letters[letter as usize].clone()));
-    Ok(Counterexample { word, prefix: run.prefix, cycle: run.cycle })
+    Ok(Counterexample { word, prefix, cycle })
 }
 
 /// A confirmed counterexample over numbered letters, with an accepting run of A.

@@ -171,3 +171,20 @@ fn a_limit_gives_unknown_and_its_reason() {
         folder.run(&format!("--memory 20M {NO_HELP} hard.ba hard.ba")).is(3, "unknown\n", "incl: out of memory\n");
     }
 }
+
+#[test]
+fn a_lasso_that_is_too_long_to_spell_is_unknown() {
+    // Each of 2,000 letters names 50,000 propositions, which makes a gigabyte.
+    let names: String = (0..50_000).map(|n| format!(" \"p{n}\"")).collect();
+    let automaton = |body: &str| format!("HOA: v1 Start: 0 AP: 50000{names} Acceptance: 0 t --BODY-- {body} --END--");
+    let step = |state: u32| format!("State: {state} [{}0] {} ", if state == 0 { "" } else { "!" }, (state + 1) % 2000);
+    let folder = Folder::new();
+    folder.write("ring", automaton(&String::from_iter((0..2000).map(step))));
+    folder.write("empty", automaton(""));
+    folder.run("-q --memory 60M ring empty").is(1, "", "");
+    if cfg!(target_os = "linux") {
+        folder.run("--memory 60M ring empty").is(3, "unknown\n", "incl: out of memory\n");
+    }
+    let answer = folder.run("--json --timeout 0.5 ring empty").json();
+    assert!(answer["verdict"] == "unknown" && answer["counterexample"].is_null(), "{answer}");
+}

@@ -29,6 +29,7 @@ fn extreme_ways_to_write_one_loop_get_the_right_verdict() {
         one_loop("", "Inf(0)", &nested("!(", "0|f")),
         one_loop("", "Inf(0)", &("!".repeat(MILLION) + "0")),
         one_loop("", &nested("(", "Inf(0)"), "0"),
+        one_loop("", &["Inf(0)"; 100_000].join("|"), "0"),
         one_loop(&format!("Alias: @0 0|f {aliases}"), "Inf(0)", "@80"),
         one_loop(&("/*".repeat(MILLION) + &"*/".repeat(MILLION)), "Inf(0)", "0"),
         one_loop("States: 2000000000", "Inf(0)", "0"),
@@ -62,7 +63,8 @@ fn input_beyond_a_limit_is_refused() {
     let folder = Folder::new();
     let texts = [
         ("HOA: v1 AP: 1000001", "1000001 propositions are above the limit"),
-        ("HOA: v1 Acceptance: 1000001 t", "1000001 acceptance sets are above the limit"),
+        ("HOA: v1 Acceptance: 100001 t", "100001 acceptance sets are above the limit"),
+        (&one_loop("", &["Inf(0)"; 100_001].join("|"), "0"), "more `Inf` and `Fin` than the limit of 100000"),
         ("HOA: v1 States: 4294967296", "4294967295"),
     ];
     for (text, cause) in texts {

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness.bench import families
-from harness.bench.families import A, B, Problem, hoa
+from harness.bench.families import A, B, C, Problem, hoa
 from harness.bench.setup import Setup
 from harness.incl import NOT_INCLUDED, json_lines
 from harness.paths import scratch_directory
@@ -48,11 +48,12 @@ def _streett(pairs: int) -> Problem:
     return _against_itself(hoa(edges, condition))
 
 
-def _many_atoms(count: int) -> Problem:
-    """A has one Rabin pair after another, and only the last can be met."""
+def _many_atoms(count: int, states: int) -> Problem:
+    """Rabin pairs on a chain of loops, whose first sees all colours, against infinitely many a."""
     condition = f"{count} " + " | ".join(f"(Fin({n}) & Inf({n + 1}))" for n in range(0, count, 2))
-    a = hoa([[(A, 0, " ".join(map(str, range(count)))), (B, 0, str(count - 1))]], condition)
-    return Problem(a, hoa([[(A, 0, "0"), (B, 0, "")]]), NOT_INCLUDED)
+    loops = [[(B, state, str(count - 1 - state)), (C, min(state + 1, states - 1), "")] for state in range(states)]
+    loops[0].append((A, 0, " ".join(map(str, range(count)))))
+    return Problem(hoa(loops, condition), hoa([[(A, 0, "0"), (B, 0, "")]]), NOT_INCLUDED)
 
 
 def _many_propositions(count: int) -> Problem:
@@ -82,7 +83,8 @@ def _cases(shortcuts: Sequence[str]) -> list[Case]:
         Case("500,000 SCCs, gzipped", lambda: families.many_small_sccs(500_000), is_gzipped=True),
         Case("500,000 symbols", lambda: families.wide_alphabet_of_symbols(500_000)),
         Case("1,000,000 propositions", lambda: _many_propositions(1_000_000)),
-        Case("1,000,000 atoms", lambda: _many_atoms(1_000_000)),
+        Case("100,000 atoms in A", lambda: _many_atoms(100_000, 2000)),
+        Case("100,000 atoms in B", lambda: _against_itself(_many_atoms(100_000, 2).a)),
         Case("tangled labels", _tangled_labels),
         Case("24 Streett pairs", lambda: _streett(24)),
         Case("giant SCC with `Fin`", lambda: families.giant_scc_with_streett(20_000_000)),

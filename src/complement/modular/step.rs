@@ -75,6 +75,7 @@ impl Modular {
                 choices.restore(&[]);
                 break;
             }
+            meter.tick(scratch.marks.len() / 2)?;
             out.push((self.intern(scratch)?, self.intern_marks(scratch)?));
             if !choices.advance() {
                 break;

@@ -73,6 +73,7 @@ pub fn undeclared_colour(colour: Colour, declared: Colour) -> String {
 #[derive(Default)]
 struct Reader {
     declared: Colour,
+    atoms: u32,
     stack: AcceptanceStack,
     negated: Vec<Colour>,
     hidden: HashMap<Colour, Colour>,
@@ -108,6 +109,11 @@ impl Operands for Reader {
         if let "t" | "f" = word {
             self.stack.push_constant(word == "t");
         } else {
+            self.atoms += 1;
+            if self.atoms > limits::ATOMS {
+                let cause = format!("the condition has more `Inf` and `Fin` than the limit of {}", limits::ATOMS);
+                return Err(Fault::at(scanner.offset() - word.len(), cause));
+            }
             let colour = self.argument(scanner)?;
             self.stack.push_atom(Atom::inf_if(word == "Inf", colour));
         }

@@ -101,9 +101,9 @@ impl Pairs {
 
     /// Starts again with twins, if A has any in B.
     fn find_twins(&mut self, problem: &Problem, meter: &mut Meter) -> Result<(), Halt> {
-        let mut both = saturated(&self.left, meter)?;
+        let mut both = self.left.clone();
         append(&mut both, &problem.right.graph);
-        let leaders = reduce::bisimilar_leaders(&both, meter)?;
+        let leaders = reduce::bisimilar_leaders(&saturated(&both, meter)?, meter)?;
         let is_left = |state: usize| state < self.left.state_count();
         if leaders.iter().enumerate().any(|(state, &leader)| is_left(state) != is_left(leader as usize)) {
             *self = Pairs::new(std::mem::take(&mut self.left), problem, Extent::WithTwins(leaders), meter)?;
