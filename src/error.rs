@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::budget::Reason;
-
 /// Why a call has no result.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -14,6 +12,28 @@ pub enum Error {
     Stopped(Reason),
     /// A fault in `incl` itself, such as a lasso that failed its own verification.
     Internal(String),
+}
+
+/// Why work was given up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The time limit passed.
+    Timeout,
+    /// The memory limit was reached, or the 32-bit state numbers ran out.
+    Memory,
+    /// [`Budget::cancel`](crate::Budget::cancel) was called.
+    Cancelled,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Reason::Timeout => "out of time",
+            Reason::Memory => "out of memory",
+            Reason::Cancelled => "interrupted",
+        })
+    }
 }
 
 /// Bad input: where it is and what is wrong with it.

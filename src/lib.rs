@@ -37,10 +37,10 @@ mod store;
 mod witness;
 
 pub use automaton::{Automaton, Counterexample, Letter, Step, Word};
-pub use budget::{Budget, Progress, Reason};
+pub use budget::{Budget, Progress};
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use convert::convert;
-pub use error::{Error, InputError, Position};
+pub use error::{Error, InputError, Position, Reason};
 pub use format::{Builder, Format};
 pub use inclusion::{Incremental, Report, Verdict, check, check_with};
 pub use inspect::{Block, Inspection, Scc, inspect};

@@ -153,6 +153,13 @@ fn lookahead_proves_and_does_so_where_simulation_fails() {
 }
 
 #[test]
+fn lookahead_ends_where_a_has_nothing_to_show() {
+    let [a, b] = ["0\nx,0->1\ny,1->0\n0", "0\nx,0->0\n0"].map(|text| text.parse::<Automaton>().unwrap());
+    let stats = stats(&a, &b, &only(&[Shortcut::Lookahead, Shortcut::Simulation]));
+    assert_eq!((stats.count("simulation", "pairs"), stats.count("lookahead", "steps")), (Some(2), None));
+}
+
+#[test]
 fn twins_keep_the_game_of_an_automaton_against_itself_small() {
     let edge =
         |state: u32, (letter, factor): (&str, u32)| format!("{letter},{state}->{}\n", (state * factor + 1) % 307);

@@ -10,8 +10,8 @@ use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 use hashbrown::HashTable;
 
-use crate::budget::{Meter, Reason};
-use crate::error::Halt;
+use crate::budget::Meter;
+use crate::error::{Halt, Reason};
 
 /// The place of a proposition in the order of tests. Level 0 is tested first.
 pub(super) type Level = u32;

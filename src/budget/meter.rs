@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Budget, Reason};
-use crate::error::Halt;
+use super::Budget;
+use crate::error::{Halt, Reason};
 
 /// Units of work between two looks at the clock: a few hundred microseconds.
 const POLL_INTERVAL: u64 = 1 << 16;

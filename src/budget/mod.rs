@@ -3,37 +3,15 @@
 mod memory;
 mod meter;
 
-use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::error::Reason;
 pub(crate) use meter::Meter;
 
 /// Reading the resident size is a system call, so it is done only this often.
 const MEMORY_INTERVAL_MICROS: u64 = 2000;
-
-/// Why work was given up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Reason {
-    /// The time limit passed.
-    Timeout,
-    /// The memory limit was reached, or the 32-bit state numbers ran out.
-    Memory,
-    /// [`Budget::cancel`] was called.
-    Cancelled,
-}
-
-impl fmt::Display for Reason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Reason::Timeout => "out of time",
-            Reason::Memory => "out of memory",
-            Reason::Cancelled => "interrupted",
-        })
-    }
-}
 
 /// The time and memory that calls may use, and a handle to cancel and watch them.
 ///

@@ -6,11 +6,11 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use incl::Format;
+use incl::{Automaton, Budget, Format};
 
 use super::flags::Resources;
 use super::outcome::{Failure, Status};
-use super::text::Text;
+
 use super::timeline::Timeline;
 use super::{input, output};
 
@@ -58,22 +58,28 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         _ => (Format::Hoa, "hoa"),
     };
     let converted = ManuallyDrop::new(incl::convert(&automata.iter().collect::<Vec<_>>(), format, &budget)?);
-    let texts = converted.iter().map(|automaton| Text::gather(&budget, |out| automaton.write(out)));
-    let texts = texts.collect::<Result<Vec<_>, _>>()?;
     match &args.out_dir {
-        Some(folder) => write_each(&texts, &args.files, folder, extension)?,
+        Some(folder) => write_each(&converted, &args.files, folder, extension, &budget)?,
         None if format == Format::Ba && converted.len() > 1 => {
             return Err(Failure::usage("a .ba file holds one automaton, so several need --out-dir"));
         }
         None => {
             output::spare_inputs(&args.output, &args.files)?;
-            output::write_file(&args.output, |out| texts.iter().try_for_each(|text| text.write_to(out)))?;
+            output::write_file_within(&args.output, &budget, |out| {
+                converted.iter().try_for_each(|one| one.write(&mut *out))
+            })?;
         }
     }
     Ok(Status::Yes)
 }
 
-fn write_each(texts: &[Text], inputs: &[PathBuf], folder: &Path, extension: &str) -> Result<(), Failure> {
+fn write_each(
+    automata: &[Automaton],
+    inputs: &[PathBuf],
+    folder: &Path,
+    extension: &str,
+    budget: &Budget,
+) -> Result<(), Failure> {
     let targets: Vec<PathBuf> = inputs.iter().map(|input| folder.join(renamed(input, extension))).collect();
     let mut sources = HashMap::new();
     for (target, input) in targets.iter().zip(inputs) {
@@ -84,7 +90,10 @@ fn write_each(texts: &[Text], inputs: &[PathBuf], folder: &Path, extension: &str
         output::spare_inputs(target, inputs)?;
     }
     fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))?;
-    targets.iter().zip(texts).try_for_each(|(target, text)| output::write_file(target, |out| text.write_to(out)))
+    targets
+        .iter()
+        .zip(automata)
+        .try_for_each(|(target, automaton)| output::write_file_within(target, budget, |out| automaton.write(out)))
 }
 
 /// The name of `input` with `extension` in place of its own, and without `.gz`.

@@ -44,6 +44,11 @@ impl Failure {
         Failure::usage(format_args!("{}: cannot {action}: {error}", path.display()))
     }
 
+    /// The library's error, such as an exhausted budget, if that ended the write. Otherwise what `other` says.
+    pub fn of_write(error: io::Error, other: impl FnOnce(io::Error) -> Self) -> Self {
+        error.downcast::<Error>().map_or_else(other, Failure::from)
+    }
+
     pub fn of_standard_output(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Failure::ClosedPipe,

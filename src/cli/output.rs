@@ -5,8 +5,11 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use incl::Budget;
+
 use super::outcome::Failure;
 use super::progress;
+use super::text::{Text, write_within};
 
 const BUFFER_SIZE: usize = 1 << 16;
 
@@ -85,18 +88,38 @@ pub fn complain(message: impl Display) {
 
 /// Lets `write` fill the file at `path`, or standard output for `-`. A file appears whole or not at all.
 pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    if path == Path::new("-") || path == Path::new("/dev/stdout") {
+    if is_standard_output(path) {
         return print_with(write);
     }
     let written = match fs::metadata(path) {
-        // A device or a pipe cannot be replaced, and neither can the file behind a descriptor.
-        Ok(found) if !found.is_file() || path.starts_with("/dev/fd") || path.parent() == Some(Path::new("/dev")) => {
-            File::options().append(true).open(path).and_then(|file| buffered(file, write))
-        }
+        Ok(_) if is_stream(path) => File::options().append(true).open(path).and_then(|file| buffered(file, write)),
         Ok(found) => fs::canonicalize(path).and_then(|real| replace(&real, Some(found.permissions()), write)),
         Err(_) => replace(path, None, write),
     };
-    written.map_err(|error| Failure::of_file(path, "write", &error))
+    written.map_err(|error| Failure::of_write(error, |error| Failure::of_file(path, "write", &error)))
+}
+
+/// Like `write_file`, but nothing is written if `budget` runs out first.
+pub fn write_file_within(
+    path: &Path,
+    budget: &Budget,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    if is_standard_output(path) || is_stream(path) {
+        let text = Text::gather(budget, write)?;
+        return write_file(path, |out| text.write_to(out));
+    }
+    write_file(path, |out| write_within(budget, out, write))
+}
+
+fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
+}
+
+/// A device or a pipe cannot be replaced, and neither can the file behind a descriptor.
+fn is_stream(path: &Path) -> bool {
+    let is_descriptor = path.starts_with("/dev/fd") || path.parent() == Some(Path::new("/dev"));
+    fs::metadata(path).is_ok_and(|found| !found.is_file() || is_descriptor)
 }
 
 fn replace(

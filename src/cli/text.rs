@@ -1,11 +1,11 @@
-//! Output that is gathered before any of it is written.
+//! Output within the budget.
 //!
-//! A lasso or an automaton can be far longer as text than in memory. So the budget holds while it is spelled, and
-//! `unknown` never follows half an answer.
+//! A lasso or an automaton can be far longer as text than in memory. So the budget holds while it is spelled. What
+//! cannot be taken back is gathered first, so that `unknown` never follows half an answer.
 
 use std::io::{self, BufWriter, Write};
 
-use incl::{Budget, Reason};
+use incl::Budget;
 
 use super::outcome::Failure;
 
@@ -19,12 +19,10 @@ pub struct Text(Vec<Vec<u8>>);
 impl Text {
     /// What `spell` writes, unless `budget` runs out first.
     pub fn gather(budget: &Budget, spell: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self, Failure> {
-        let mut out = BufWriter::with_capacity(PIECE, Gatherer { text: Text::default(), length: 0, budget });
-        spell(&mut out).and_then(|()| out.flush()).map_err(|error| match error.downcast::<incl::Error>() {
-            Ok(error) => error.into(),
-            Err(error) => Failure::internal(error.to_string()),
-        })?;
-        Ok(out.into_parts().0.text)
+        let mut text = Text::default();
+        write_within(budget, &mut text, spell)
+            .map_err(|error| Failure::of_write(error, |error| Failure::internal(error.to_string())))?;
+        Ok(text)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -46,30 +44,51 @@ impl<T: Into<String>> From<T> for Text {
     }
 }
 
-/// Fails as a write in `Text::gather` does once `budget` has run out. It is for work that writes nothing yet.
-pub fn look_at(budget: &Budget) -> io::Result<()> {
-    budget.exhausted().map_or(Ok(()), |reason: Reason| Err(io::Error::other(incl::Error::Stopped(reason))))
+impl Write for Text {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.push(bytes.to_vec());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
-struct Gatherer<'a> {
-    text: Text,
+/// Lets `spell` write to `sink`, through a buffer, until `budget` runs out.
+pub fn write_within(
+    budget: &Budget,
+    sink: impl Write,
+    spell: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(PIECE, Watched { sink, length: 0, budget });
+    spell(&mut out)?;
+    out.flush()
+}
+
+/// Fails as a write within `budget` does, once that has run out.
+pub fn look_at(budget: &Budget) -> io::Result<()> {
+    budget.exhausted().map_or(Ok(()), |reason| Err(io::Error::other(incl::Error::Stopped(reason))))
+}
+
+struct Watched<'a, W> {
+    sink: W,
     length: usize,
     budget: &'a Budget,
 }
 
-impl Write for Gatherer<'_> {
+impl<W: Write> Write for Watched<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let piece = &bytes[..bytes.len().min(PIECE)];
         self.length += piece.len();
         if self.length > PIECE {
             look_at(self.budget)?;
         }
-        self.text.0.push(piece.to_vec());
-        Ok(piece.len())
+        self.sink.write(piece)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.sink.flush()
     }
 }
 
@@ -86,6 +105,6 @@ mod tests {
         assert!(written.len() == 500_000 && written.ends_with(b"49999\n"));
         budget.cancel();
         assert!(lines(100).is_ok());
-        assert_eq!(lines(50_000).unwrap_err().reason(), Some(Reason::Cancelled));
+        assert_eq!(lines(50_000).unwrap_err().reason(), Some(incl::Reason::Cancelled));
     }
 }

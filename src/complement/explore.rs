@@ -5,8 +5,8 @@ use foldhash::HashMap;
 use super::letters::Letters;
 use super::{Choices, MacroId, Modular, Scratch};
 use crate::automaton::{Atom, Colour, Edge, Graph, LetterId, MarkSets, MarksId, StateId, Tela};
-use crate::budget::{Meter, Reason};
-use crate::error::Halt;
+use crate::budget::Meter;
+use crate::error::{Halt, Reason};
 use crate::store::GradualMap;
 
 /// A graph counts its edges in 32 bits.

@@ -5,8 +5,8 @@ use foldhash::HashMap;
 use super::explore::MOST_EDGES;
 use super::letters::Letters;
 use crate::automaton::{Acceptance, Colour, Edge, Graph, LetterId, MarkSets, MarksId, Op, StateId, Tela};
-use crate::budget::{Meter, Reason};
-use crate::error::Halt;
+use crate::budget::Meter;
+use crate::error::{Halt, Reason};
 use crate::store::PairSet;
 
 /// The reachable product of two automata, which accepts what both do, and the pair that each state stands for.

@@ -71,6 +71,8 @@ pub(crate) struct Counts {
     pub repeats: u64,
     /// Finished SCCs, single nodes included.
     pub sccs: u64,
+    /// The nodes whose edges were copied for the generic check.
+    pub copied: u64,
     /// The workers that took part.
     pub workers: usize,
 }
@@ -127,6 +129,7 @@ struct Shared<'g, G> {
     /// The value of `expanded` at which the open sets are checked next.
     next_sweep: AtomicU64,
     expanded: CachePadded<AtomicU64>,
+    copied: AtomicU64,
 }
 
 impl<G> Shared<'_, G> {
@@ -161,6 +164,7 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             sweeping: AtomicBool::new(false),
             next_sweep: AtomicU64::new(0),
             expanded: CachePadded::default(),
+            copied: AtomicU64::new(0),
         };
         Search { shared, workers: vec![Worker::new(graph, 0)], head_start: HEAD_START, ended: false }
     }
@@ -222,12 +226,14 @@ impl<'g, G: LazyGraph> Search<'g, G> {
     }
 
     pub fn counts(&self) -> Counts {
-        self.workers.iter().fold(Counts::default(), |sum, Worker { counts, .. }| Counts {
+        let shared = Counts { copied: self.shared.copied.load(Relaxed), ..Counts::default() };
+        self.workers.iter().fold(shared, |sum, Worker { counts, .. }| Counts {
             nodes: sum.nodes + counts.nodes,
             edges: sum.edges + counts.edges,
             repeats: sum.repeats + counts.repeats,
             sccs: sum.sccs + counts.sccs,
             workers: sum.workers + counts.workers,
+            ..sum
         })
     }
 }

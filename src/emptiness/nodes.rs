@@ -10,8 +10,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use super::sync::{AtomicU64, Patience};
 use crate::automaton::Edge;
 use crate::automaton::lazy::NodeId;
-use crate::budget::Reason;
-use crate::error::Halt;
+use crate::error::{Halt, Reason};
 use crate::store::{Arena, Lease, Slab};
 
 /// Nodes are numbered below this. The arena has no room for the edges of more.
@@ -211,6 +210,18 @@ impl Nodes {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_late_list_of_edges_gives_way_to_the_first() {
+        let (nodes, mut lease) = (Nodes::default(), Lease::default());
+        let [first, late] = [1, 2].map(|target| Edge { target, ..Edge::default() });
+        for (edge, is_first) in [(first, true), (late, false)] {
+            let mut list = EdgeList::default();
+            list.assign(&[edge]);
+            assert_eq!(nodes.publish(0, &mut list, &mut lease).unwrap(), is_first);
+            assert!(list.iter().eq([first]));
+        }
+    }
 
     #[test]
     fn the_bound_lies_above_the_last_node_of_a_segment() {

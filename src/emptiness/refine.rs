@@ -69,6 +69,7 @@ impl<'g> Refiner<'g> {
                     self.refine_cases(shared, &part, &cases, threads, meter)?;
                     continue;
                 }
+                shared.copied.fetch_add(part.members.len() as u64, Relaxed);
                 match Accepted::among(&shared.nodes, &part.members, &part.avoided, shared.graph, meter)? {
                     Some(accepted) => return Err(End::Found(Box::new(accepted))),
                     None => continue,

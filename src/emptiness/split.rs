@@ -199,3 +199,18 @@ impl<'g> Refiner<'g> {
         shared.decided.load(Relaxed) || self.watched.is_some_and(|node| !shared.nodes.set_of(node).is(Status::Open))
     }
 }
+
+#[cfg(all(test, not(shuttle)))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_scc_is_taken_once_and_its_fragments_never() {
+        let taken: Vec<_> = (0..5).map(|_| AtomicBool::new(false)).collect();
+        let share = Share { start: 0, taken: &taken };
+        assert_eq!(
+            [&[3, 1, 2][..], &[1, 2, 3], &[2, 3], &[4, 0]].map(|scc| share.take(scc)),
+            [true, false, false, true]
+        );
+    }
+}

@@ -69,6 +69,7 @@ impl Engine {
             run.count("search", "macrostates", product.complement().macrostate_count());
             run.count("search", "states", counts.nodes as usize);
             run.count("search", "edges", counts.edges as usize);
+            run.count("search", "copied", counts.copied as usize);
             run.count("search", "workers", counts.workers);
             run.count("search", "probes", search.workers().map(|worker| worker.probed).sum());
             run.count("search", "skipped", search.workers().map(|worker| worker.skipped).sum());

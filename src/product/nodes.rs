@@ -8,9 +8,8 @@ use foldhash::fast::FixedState;
 
 use crate::automaton::StateId;
 use crate::automaton::lazy::NodeId;
-use crate::budget::Reason;
 use crate::complement::MacroId;
-use crate::error::Halt;
+use crate::error::{Halt, Reason};
 use crate::store::{Interner, Lease, Slab, shared_map};
 
 /// The numbers that a worker takes at a time, so that workers write to different cache lines.

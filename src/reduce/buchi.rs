@@ -14,8 +14,8 @@ use crate::automaton::cycles::{Link, accepting_component, colours_on, components
 use crate::automaton::{
     ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela, UNMARKED,
 };
-use crate::budget::{Meter, Reason};
-use crate::error::Halt;
+use crate::budget::Meter;
+use crate::error::{Halt, Reason};
 
 /// A generalized Büchi condition: each clause is a set of colours, one of which must recur.
 #[derive(Debug, Default)]

@@ -250,6 +250,7 @@ mod tests {
             let relation = direct_simulation(&automaton, &mut Meter::new(&budget)).unwrap();
             for (p, row) in naive(&automaton).into_iter().enumerate() {
                 assert_eq!(relation.above(p as StateId).iter().by_vals().collect::<Vec<_>>(), row, "seed {seed}");
+                assert!((0..).zip(&row).all(|(q, &holds)| relation.holds(p as StateId, q) == holds), "seed {seed}");
                 proper += relation.above(p as StateId).count_ones() - 1;
             }
         }

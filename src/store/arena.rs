@@ -3,8 +3,7 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::Slab;
-use crate::budget::Reason;
-use crate::error::Halt;
+use crate::error::{Halt, Reason};
 
 /// The words that a thread takes from an arena at a time, so that threads write to different cache lines.
 const LEASE_WORDS: u64 = 512;

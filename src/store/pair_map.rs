@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::GradualMap;
 
-/// Up to this size a table stays in the cache, and an array over all numbers could cost more than it does.
+/// Up to this size a table stays in the cache.
 pub(super) const SMALL: usize = 7 << 10;
 
 type Pair = (u32, u32);
@@ -18,12 +18,17 @@ type Pair = (u32, u32);
 /// No number is as large.
 const VACANT: Pair = (u32::MAX, u32::MAX);
 
+/// Homes are made a page at a time, so that few keys with large numbers cost little.
+const PAGE: usize = 64;
+
+type Page<V> = [[(Pair, V); 2]; PAGE];
+
 #[derive(Debug, Default)]
 pub(crate) struct PairMap<V> {
     /// All entries, until there are homes.
     small: HashMap<Pair, V>,
     /// Nothing is removed, so a key whose home has room is in no other place.
-    homes: Vec<[(Pair, V); 2]>,
+    homes: Vec<Option<Box<Page<V>>>>,
     overflow: GradualMap<Pair, V>,
     len: usize,
 }
@@ -38,7 +43,9 @@ impl<V: Copy + Default> PairMap<V> {
         if self.homes.is_empty() {
             return self.small.get(&key).copied();
         }
-        match self.homes.get(key.0.max(key.1) as usize)?.iter().find(|slot| slot.0 == key || slot.0 == VACANT) {
+        let home = key.0.max(key.1) as usize;
+        match self.homes.get(home / PAGE)?.as_ref()?[home % PAGE].iter().find(|slot| slot.0 == key || slot.0 == VACANT)
+        {
             Some(&(found, value)) => (found == key).then_some(value),
             None => self.overflow.get(&key).copied(),
         }
@@ -86,12 +93,13 @@ impl<V: Copy + Default> PairMap<V> {
 
     /// The slot at the home of `key` that has it, or else has room for it.
     #[inline]
-    fn slot(homes: &mut Vec<[(Pair, V); 2]>, key: Pair) -> Option<&mut (Pair, V)> {
+    fn slot(homes: &mut Vec<Option<Box<Page<V>>>>, key: Pair) -> Option<&mut (Pair, V)> {
         let home = key.0.max(key.1) as usize;
-        if home >= homes.len() {
-            homes.resize(home + 1, [(VACANT, V::default()); 2]);
+        if home / PAGE >= homes.len() {
+            homes.resize(home / PAGE + 1, None);
         }
-        homes[home].iter_mut().find(|slot| slot.0 == key || slot.0 == VACANT)
+        let page = homes[home / PAGE].get_or_insert_with(|| Box::new([[(VACANT, V::default()); 2]; PAGE]));
+        page[home % PAGE].iter_mut().find(|slot| slot.0 == key || slot.0 == VACANT)
     }
 
     #[cold]

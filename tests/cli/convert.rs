@@ -43,3 +43,15 @@ fn nothing_is_overwritten_or_mixed_up() {
     }
     assert_eq!(folder.names(), before);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn long_output_is_streamed_to_a_file_and_is_never_half_on_standard_output() {
+    // 2,000 edges repeat a name of 20,000 characters, which makes 40 MB.
+    let (name, folder) = ("p".repeat(20_000), Folder::new());
+    let ring: String = (0..2000).map(|state| format!("State: {state} [0] {}\n", (state + 1) % 2000)).collect();
+    folder.write("ring", format!("HOA: v1 Start: 0 AP: 1 \"{name}\" Acceptance: 0 t --BODY-- {ring} --END--"));
+    folder.run("convert --memory 25M ring").is(3, "unknown\n", "incl: out of memory\n");
+    folder.run("convert --memory 25M -o ring.ba ring").is(0, "", "");
+    folder.shell("test $(wc -c < ring.ba) -gt 40000000").is(0, "", "");
+}

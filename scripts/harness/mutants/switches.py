@@ -62,6 +62,10 @@ def switch(source: bytes, spans: dict[Mutant, Span]) -> Switched:
     for mutant, span in spans.items():
         faults[span].append(mutant)
 
+    def brackets(span: Span) -> bytes:
+        """A `match` may be a statement, which it would not be in brackets."""
+        return b"" if source.startswith(b"match ", span[0]) else b"()"
+
     def close_up_to(position: int) -> None:
         nonlocal at
         while open_spans and open_spans[-1][1] <= position:
@@ -72,13 +76,14 @@ def switch(source: bytes, spans: dict[Mutant, Span]) -> Switched:
                 before = len(result.text)
                 result.text += b" %d => {%s}" % (mutant.number, mutant.planted(source, start, end))
                 result.copies[mutant] = before, len(result.text)
-            result.text += b" _ => unreachable!()})"
+            result.text += b" _ => unreachable!()}" + brackets(span)[1:]
         result.text += source[at:position]
         at = position
 
     for span in sorted(faults, key=lambda span: (span[0], -span[1])):
         close_up_to(span[0])
-        result.text += b"(match crate::switch::among(&%a) {0 => {" % [mutant.number for mutant in faults[span]]
+        result.text += brackets(span)[:1]
+        result.text += b"match crate::switch::among(&%a) {0 => {" % [mutant.number for mutant in faults[span]]
         open_spans.append(span)
     close_up_to(len(source))
     return result

@@ -102,8 +102,7 @@ impl Debugging {
             output::write_file(path, |out| out.write_all(picture.as_bytes()))?;
         }
         if let Some((path, found)) = self.lasso_hoa.as_ref().zip(found) {
-            let text = Text::gather(budget, |out| found.word.to_automaton().write_hoa(out))?;
-            output::write_file(path, |out| text.write_to(out))?;
+            output::write_file_within(path, budget, |out| found.word.to_automaton().write_hoa(out))?;
         }
         if self.explain && form != Form::Silent {
             let account = |side| {

@@ -7,9 +7,9 @@ use std::time::Duration;
 use super::graphs::{TestGraph, plain};
 use crate::automaton::lazy::{Condition, NodeId};
 use crate::automaton::{Acceptance, Colour, Edge, Lasso, Op};
-use crate::budget::{Budget, Meter, Reason};
-use crate::emptiness::{Counts, Outcome, Search};
-use crate::error::Error;
+use crate::budget::{Budget, Meter};
+use crate::emptiness::{Counts, End, Outcome, Search};
+use crate::error::{Error, Halt, Reason};
 
 fn run(graph: &TestGraph, threads: usize) -> (Outcome, Counts) {
     let mut search = graph.search();
@@ -160,6 +160,69 @@ fn an_endless_graph_stops_early() {
         assert!(counts.nodes <= 10_100 && lasso.len() <= 5010, "{counts:?}");
         lasso_of(&graph, 4);
     }
+}
+
+#[test]
+fn marks_that_pass_stop_the_search_at_once() {
+    // Without the way back to the root, the cycle is a set of its own.
+    let graph = TestGraph::new(rabin(), &[vec![], vec![0]], |node, emit| {
+        emit(node + 1, 0);
+        if node == 5000 {
+            emit(node - 3, 1);
+        }
+    });
+    assert_eq!(lasso_of(&graph, 1).1.nodes, 5001);
+}
+
+#[test]
+fn usual_conditions_are_refuted_in_place() {
+    let pair = |op, fin, inf| Acceptance::join(op, [Acceptance::fin(fin), Acceptance::inf(inf)]);
+    let conditions = [
+        all_of(3),
+        rabin(),
+        plain(Acceptance::join(Op::And, [pair(Op::Or, 1, 2), Acceptance::inf(0)])),
+        // Two Rabin pairs, which are split one by one.
+        plain(Acceptance::join(Op::Or, [pair(Op::And, 1, 0), pair(Op::And, 0, 2)])),
+        Condition { formula: Acceptance::inf(0), parities: vec![1..2, 2..4] },
+    ];
+    for (index, condition) in conditions.into_iter().enumerate() {
+        // Each cycle has an edge that leads down.
+        let down = [vec![1], vec![1], vec![1], vec![0, 1, 2], vec![3]][index].clone();
+        let graph = TestGraph::new(condition, &[vec![0], down], |node, emit| {
+            [scatter(node, 0, 500), (node + 1) % 500].into_iter().for_each(|to| emit(to, usize::from(to <= node)));
+        });
+        for threads in [1, 4] {
+            let (outcome, counts) = run(&graph, threads);
+            // A check ahead of time may copy a part that is still small.
+            assert!(outcome == Outcome::Empty && counts.copied < 250, "condition {index}: {counts:?}");
+        }
+    }
+    assert!(lasso_of(&giant(rabin(), 500, Some(77)), 1).1.copied > 0);
+}
+
+#[test]
+fn a_long_condition_counts_as_work_for_each_new_set() {
+    let sets: Vec<_> = (0..100).map(|colour| vec![colour]).collect();
+    let graph = TestGraph::new(all_of(5000), &sets, |node, emit| {
+        emit(node, node as usize);
+        emit((node + 1).min(99), 0);
+    });
+    let budget = Budget::new();
+    let meter = &mut Meter::new(&budget);
+    assert_eq!(graph.search().run(u64::MAX, &|| 1, meter).unwrap(), Outcome::Empty);
+    assert!(meter.spent() > 100 * 5000);
+}
+
+#[test]
+fn a_fault_overrides_a_result_and_emptiness_comes_last() {
+    let ends = [
+        Halt::internal("broken").into(),
+        End::Observed,
+        Halt::from(Reason::Timeout).into(),
+        End::Overtaken,
+        End::Exhausted,
+    ];
+    assert!(ends.is_sorted_by(|x, y| x.precedence() < y.precedence()));
 }
 
 #[test]

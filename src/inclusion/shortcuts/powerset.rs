@@ -8,10 +8,9 @@ use crate::store::{ListSet, PairMap};
 
 pub(super) type SetId = u32;
 
-/// A set is at home at its greatest member. Those of FORQ can be far above the size of the input.
-const HOMES: u32 = 1 << 22;
-
 pub(super) struct Powerset {
+    /// The states of the graph. A set may span several copies of it, or *rows*, that lie side by side.
+    width: StateId,
     encoded: ListSet,
     sizes: Vec<u32>,
     /// By set and letter.
@@ -26,9 +25,23 @@ pub(super) struct Powerset {
 
 impl Powerset {
     pub fn new(states: usize) -> Self {
-        let collector = Collector::new(states);
+        Self::with_rows(1, states)
+    }
+
+    pub fn with_rows(rows: usize, width: usize) -> Self {
+        let collector = Collector::new(rows * width);
         let (encoded, sizes, successors, members, states, words) = Default::default();
-        Powerset { encoded, sizes, successors, collector, decoded: None, members, states, words }
+        Powerset {
+            width: width as StateId,
+            encoded,
+            sizes,
+            successors,
+            collector,
+            decoded: None,
+            members,
+            states,
+            words,
+        }
     }
 
     pub fn intern(&mut self, states: &[StateId]) -> SetId {
@@ -37,7 +50,7 @@ impl Powerset {
         self.words.clear();
         encode(&self.states, &mut self.words);
         let (set, is_new) =
-            self.encoded.intern_at(self.states.last().map_or(0, |&greatest| greatest % HOMES), &self.words);
+            self.encoded.intern_at(self.states.last().map_or(0, |&greatest| greatest % self.width), &self.words);
         if is_new {
             self.sizes.push(self.states.len() as u32);
         }
@@ -69,9 +82,9 @@ impl Powerset {
         self.image(set, letter, work, |state| (0, graph.edges_on(state, letter)))
     }
 
-    /// The same in copies of `graph` that lie side by side.
+    /// The same in each row.
     pub fn successor_in_rows(&mut self, graph: &Graph, set: SetId, letter: LetterId, work: &mut usize) -> SetId {
-        let width = graph.state_count() as StateId;
+        let width = self.width;
         self.image(set, letter, work, |member| (member - member % width, graph.edges_on(member % width, letter)))
     }
 

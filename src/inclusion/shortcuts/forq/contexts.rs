@@ -56,7 +56,7 @@ impl Contexts {
         stems: Vec<(Start, Vec<StateId>)>,
     ) -> Self {
         let width = doubled.state_count();
-        let mut contexts = Powerset::new(sources.len() * width);
+        let mut contexts = Powerset::with_rows(sources.len(), width);
         let identity: Vec<_> = sources.iter().zip(0..).map(|(state, row)| row * width as StateId + state).collect();
         Contexts {
             paths: vec![Path { end: anchor, context: contexts.intern(&identity), before: None }],
