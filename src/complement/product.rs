@@ -82,3 +82,22 @@ impl Product<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+
+    #[test]
+    fn a_colour_that_the_left_condition_ignores_does_not_count_on_the_right() {
+        let one_loop = |acceptance, marks| {
+            format!("HOA: v1 Start: 0 Acceptance: {acceptance} --BODY-- State: 0 [t] 0 {marks} --END--")
+        };
+        let budget = Budget::new();
+        let meter = &mut Meter::new(&budget);
+        let [(mut letters, left), (_, right)] = [one_loop("2 Inf(0)", "{0 1}"), one_loop("1 Inf(0)", "")]
+            .map(|text| Letters::of(&text.parse().unwrap(), false, meter).unwrap());
+        let (both, _) = product(&left, &right, &mut letters, meter).unwrap();
+        assert_eq!(both.marks.get(both.graph.edges(0)[0].marks), [0]);
+    }
+}

@@ -65,3 +65,12 @@ fn classes_and_properties_follow_their_definitions() {
     }
     assert_eq!(seen.len(), 5);
 }
+
+#[test]
+fn a_deterministic_automaton_is_classified_under_its_own_condition() {
+    let body = "State: 0 [0] 0 {0} [!0] 1 State: 1 [0] 1 [!0] 2 State: 2 [0] 2 [!0] 2 {0}";
+    let given = format!("HOA: v1 Start: 0 AP: 1 \"p\" Acceptance: 1 Fin(0) --BODY-- {body} --END--").parse().unwrap();
+    let found = incl::inspect(&given, &Options::default(), &Budget::new()).unwrap();
+    let classes: Vec<SccClass> = found.sccs.iter().map(|scc| scc.class).collect();
+    assert_eq!(classes, [SccClass::NonAccepting, SccClass::Weak, SccClass::InitialDeterministic]);
+}

@@ -78,6 +78,33 @@ fn marks_are_judged_by_the_condition() {
     assert!(often_a.is_accepting(&[]) && !often_a.is_accepting(&[0]));
 }
 
+#[test]
+fn the_options_choose_the_top_level() {
+    let example = parsed(&Model::compact("ab", "0a0 0b0 0a1 0b1 0a2 1a*1 1b1 1a3 2b*2 2b3 3a*2"));
+    let shape = |strategy, shared_breakpoint| {
+        let mut options = as_defined();
+        (options.strategy, options.shared_breakpoint) = (Some(strategy), shared_breakpoint);
+        let complement = lazy(&example, &options);
+        (complement.acceptance(), complement.macrostates().count())
+    };
+    assert_eq!(shape(Strategy::Synchronous, false), ("Inf(0) & Inf(1)".into(), 7));
+    assert_eq!(shape(Strategy::Synchronous, true), ("Inf(0)".into(), 8));
+    assert!(matches!(shape(Strategy::RoundRobin, true), (condition, 7 | 10) if condition == "Inf(0)"));
+}
+
+#[test]
+fn a_check_comes_to_every_successor_however_many_there_are() {
+    // Five states have hundreds of rankings, and a node of the product lists a few dozen.
+    let edges = (0..5).flat_map(|p| (0..5).map(move |q| format!("{p}a{}{q} ", if p == q + 1 { "*" } else { "" })));
+    let b = parsed(&Model::compact("a", &String::from_iter(edges)).with_initial(&[0, 1, 2, 3, 4]));
+    let mut options = as_defined().without_shortcuts();
+    options.nac = Some(Nac::Rank);
+    let complement = lazy(&b, &options);
+    assert!(complement.initial().count() > 32);
+    let report = incl::check_with(&parsed(&Model::compact("a", "0a*0")), &[&b], &options, &Budget::new()).unwrap();
+    assert_eq!(report.stats.count("search", "macrostates"), Some(complement.macrostates().count() as u64));
+}
+
 /// Every state leads to every other, so 20 states have more than 19! rankings.
 fn clique() -> Automaton {
     let edges = (0..20).flat_map(|p| (0..20).map(move |q| format!("{p}a{}{q} ", if p == q + 1 { "*" } else { "" })));

@@ -77,6 +77,38 @@ fn the_default_is_exact_on_larger_automata() {
 }
 
 #[test]
+fn names_tell_the_macrostates_apart() {
+    for (seed, mut rng) in cases(210_000, 400) {
+        let mut options = combination(rng.usize(..COMBINATIONS));
+        options.reduce = false;
+        let result = complement(&parsed(&generate::buchi(&mut rng, 4)), &options);
+        let text = hoa(&result);
+        let names: Vec<&str> =
+            text.lines().filter(|line| line.starts_with("State:")).filter_map(|line| line.split('"').nth(1)).collect();
+        assert!(names.len() == result.state_count() && names.iter().all(|name| name.starts_with('{')), "seed {seed}");
+        // Another kind of condition takes copies of macrostates.
+        let distinct = std::collections::BTreeSet::from_iter(&names).len();
+        assert!(distinct == names.len() || options.acceptance != AcceptanceKind::Generic, "seed {seed}\n{text}");
+    }
+}
+
+#[test]
+fn pruning_and_the_choice_of_a_plan_save_states() {
+    let (mut pruning, mut fixed) = (as_defined(), Options::default());
+    (pruning.simulation, fixed.strategy) = (true, Some(Strategy::Synchronous));
+    let (mut pruned, mut planned) = (0, 0);
+    for (seed, mut rng) in cases(220_000, 600) {
+        let given = parsed(&generate::buchi(&mut rng, 6));
+        let states = |options: &Options| complement(&given, options).state_count();
+        pruned += usize::from(states(&pruning) < states(&as_defined()));
+        let (chosen, other) = (states(&Options::default()), states(&fixed));
+        assert!(chosen <= other, "seed {seed}");
+        planned += usize::from(chosen < other);
+    }
+    assert!(pruned >= 20 && planned >= 1, "{pruned} and {planned}");
+}
+
+#[test]
 fn over_symbols_the_complement_has_the_words_of_the_own_symbols() {
     let given: Automaton = "s\nb,s->s\na,s->t\nc,s->t\na,t->t\nc,t->t\nb,t->s\nt".parse().unwrap();
     let result = incl::complement(&given).unwrap();

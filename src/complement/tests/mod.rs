@@ -58,6 +58,8 @@ fn unfold(input: &Tela, blocks: &[(Choice, &[u32])], top: TopLevel, prunes: bool
                     break;
                 }
                 assert!(!listed.is_empty(), "a dead end leaves the cursor at the start");
+                let position = std::mem::take(choices);
+                choices.restore(position.words());
             }
             for (target, id) in listed.drain(..) {
                 found.extend((!found.contains(&target)).then_some(target));
