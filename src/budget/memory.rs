@@ -25,6 +25,9 @@ pub(super) fn usage() -> Option<Usage> {
 pub(super) struct Ceiling(Usage);
 
 impl Ceiling {
+    #[cfg(test)]
+    pub const NONE: Ceiling = Ceiling(Usage { resident: u64::MAX, mapped: u64::MAX });
+
     pub fn of_machine(now: Usage) -> Self {
         let share = |bytes: u64| (bytes as f64 * SHARE) as u64;
         let available = read_field("/proc/meminfo", "MemAvailable:").map(|kib| kib << 10);

@@ -13,6 +13,10 @@ pub(crate) use meter::Meter;
 /// Reading the resident size is a system call, so it is done only this often.
 const MEMORY_INTERVAL_MICROS: u64 = 2000;
 
+/// The system takes back about this many bytes a second. Up to `QUICKLY_FREED`, that is too short to plan for.
+const FREED_PER_SECOND: f64 = 1.5e10;
+const QUICKLY_FREED: u64 = 1 << 29;
+
 /// The time and memory that calls may use, and a handle to cancel and watch them.
 ///
 /// One budget can cover several calls, such as reading two files and checking them. Clones share
@@ -29,6 +33,7 @@ const MEMORY_INTERVAL_MICROS: u64 = 2000;
 #[derive(Debug, Clone)]
 pub struct Budget {
     deadline: Option<Instant>,
+    timeout: Duration,
     /// The resident size, in bytes, that the process must stay below.
     ceiling: Option<u64>,
     shared: Arc<Shared>,
@@ -41,6 +46,8 @@ struct Shared {
     /// When memory was last found to suffice, in microseconds after `created`.
     memory_checked: AtomicU64,
     machine_ceiling: OnceLock<memory::Ceiling>,
+    /// The resident size when it was first read.
+    first_resident: OnceLock<u64>,
     stage: Mutex<&'static str>,
     states: AtomicU64,
 }
@@ -71,16 +78,17 @@ impl Budget {
             cancelled: AtomicBool::new(false),
             memory_checked: AtomicU64::new(0),
             machine_ceiling: OnceLock::new(),
+            first_resident: OnceLock::new(),
             stage: Mutex::new("read"),
             states: AtomicU64::new(0),
         };
-        Budget { deadline: None, ceiling: None, shared: Arc::new(shared) }
+        Budget { deadline: None, timeout: Duration::MAX, ceiling: None, shared: Arc::new(shared) }
     }
 
-    /// Gives up `timeout` from now.
+    /// Gives up `timeout` from now. Work that holds gigabytes stops a little sooner, so that they are free by then.
     #[must_use]
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
-        self.deadline = Instant::now().checked_add(timeout);
+        (self.deadline, self.timeout) = (Instant::now().checked_add(timeout), timeout);
         self
     }
 
@@ -109,10 +117,22 @@ impl Budget {
         }
         let micros = (now - self.shared.created).as_micros() as u64;
         if micros >= self.shared.memory_checked.load(Relaxed) + MEMORY_INTERVAL_MICROS {
-            if !self.has_room(0) {
-                return Some(Reason::Memory);
+            let reason = memory::usage().and_then(|usage| self.exhausted_by(usage, now));
+            if reason.is_some() {
+                return reason;
             }
             self.shared.memory_checked.store(micros, Relaxed);
+        }
+        None
+    }
+
+    fn exhausted_by(&self, usage: memory::Usage, now: Instant) -> Option<Reason> {
+        if !self.admits(usage, 0) {
+            return Some(Reason::Memory);
+        }
+        let grown = usage.resident.saturating_sub(*self.shared.first_resident.get_or_init(|| usage.resident));
+        if self.deadline.is_some_and(|deadline| now + time_to_free(grown, self.timeout) >= deadline) {
+            return Some(Reason::Timeout);
         }
         None
     }
@@ -136,8 +156,34 @@ impl Budget {
     }
 
     fn has_room(&self, bytes: u64) -> bool {
-        let Some(usage) = memory::usage() else { return true };
+        memory::usage().is_none_or(|usage| self.admits(usage, bytes))
+    }
+
+    fn admits(&self, usage: memory::Usage, bytes: u64) -> bool {
         self.ceiling.is_none_or(|ceiling| usage.resident.saturating_add(bytes) <= ceiling)
             && self.shared.machine_ceiling.get_or_init(|| memory::Ceiling::of_machine(usage)).admits(usage, bytes)
+    }
+}
+
+/// Memory is filled far more slowly than it is freed. So what would take over a tenth of `timeout` belongs to others.
+fn time_to_free(bytes: u64, timeout: Duration) -> Duration {
+    Duration::from_secs_f64(bytes.saturating_sub(QUICKLY_FREED) as f64 / FREED_PER_SECOND).min(timeout / 10)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_work_that_holds_gigabytes_stops_before_its_deadline() {
+        let budget = Budget::new().with_timeout(Duration::from_secs(10));
+        budget.shared.machine_ceiling.set(memory::Ceiling::NONE).unwrap();
+        let reason = |gigabytes: u64, millis_left| {
+            let usage = memory::Usage { resident: gigabytes << 30, mapped: 0 };
+            budget.exhausted_by(usage, budget.deadline.unwrap() - Duration::from_millis(millis_left))
+        };
+        // The first 50 were there before.
+        assert_eq!([reason(50, 1), reason(55, 400), reason(150, 1100)], [None; 3]);
+        assert_eq!([reason(55, 300), reason(150, 900)], [Some(Reason::Timeout); 2]);
     }
 }
