@@ -136,6 +136,10 @@ impl Numbering {
         self.numbers[index] - 1
     }
 
+    pub fn get(&self, guard: Guard) -> Option<LetterId> {
+        self.numbers.get(guard.0 as usize)?.checked_sub(1)
+    }
+
     /// The number of an edge's raw guard, unless it is false.
     #[inline]
     pub fn of_edge(&mut self, raw: LetterId) -> Option<LetterId> {

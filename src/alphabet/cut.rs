@@ -211,10 +211,11 @@ impl Cutter {
         };
         let most_edges = FREE_EDGES.max(EDGE_GROWTH * self.edge_count);
         let meaning = left.map_or(&[][..], |input| &input.meaning);
-        let walk = |meter: &mut Meter| self.left_labels(meaning, &partition, meter);
+        let mut classes = classes_of_labels(&partition, labels.guards.len(), |_| true);
+        let known = |guard| labels.get(guard).map(|label| &classes[label as usize]);
+        let walk = |meter: &mut Meter| self.left_labels(meaning, &partition, known, meter);
         let Some(left_labels) = meter.with_fuel(work + 2 * most_edges as u64, walk)? else { return Ok(None) };
 
-        let mut classes = classes_of_labels(&partition, labels.guards.len(), |_| true);
         let mut right_count = |classes: &[Members]| -> usize {
             let edges = right.iter().flat_map(Graph::all_edges);
             edges.filter_map(|edge| labels.of_edge(edge.letter)).map(|label| classes[label as usize].len()).sum()
@@ -243,10 +244,24 @@ impl Cutter {
         Ok(Some((Mode::Listed { partition, left: left_labels }, graphs)))
     }
 
-    fn left_labels(&self, meaning: &[Guard], partition: &Partition, meter: &mut Meter) -> Result<LeftLabels, Halt> {
+    /// A label of the right side holds in all of a class or in none of it, so the classes that it meets are `known`.
+    fn left_labels<'a>(
+        &self,
+        meaning: &[Guard],
+        partition: &Partition,
+        known: impl Fn(Guard) -> Option<&'a Members>,
+        meter: &mut Meter,
+    ) -> Result<LeftLabels, Halt> {
         let mut labels = Numbering::default();
         let of_node = meaning.iter().map(|&guard| labels.number(guard)).collect();
-        let classes = partition.classes_met(&self.guards, &labels.guards, meter)?;
+        let others = labels.guards.iter().map(|&guard| known(guard).map_or(guard, |_| Guard::FALSE));
+        let mut classes = partition.classes_met(&self.guards, &Vec::from_iter(others), meter)?;
+        for (&guard, own) in labels.guards.iter().zip(&mut classes) {
+            if let Some(known) = known(guard) {
+                meter.tick(1 + known.len())?;
+                own.clone_from(known);
+            }
+        }
         Ok(LeftLabels { of_node, guards: labels.guards, classes })
     }
 }

@@ -118,12 +118,15 @@ impl Partition {
     /// A label is walked from the nodes at which paths cross its first level, and not from the root. So
     /// 10,000 labels of one proposition each do not each descend a diagram of 10,000 levels.
     pub fn classes_met(&self, guards: &Guards, labels: &[Guard], meter: &mut Meter) -> Result<Vec<Members>, Halt> {
+        let mut met = vec![Members::new(); labels.len()];
+        let mut order: Vec<usize> = (0..labels.len()).filter(|&index| labels[index] != Guard::FALSE).collect();
+        if order.is_empty() {
+            return Ok(met);
+        }
         let below = self.classes_below(meter)?;
-        let mut order: Vec<usize> = (0..labels.len()).collect();
         order.sort_by_key(|&index| guards.level(labels[index]));
         let mut crossing = BinaryHeap::from([Reverse((self.nodes[0].level, 0))]);
         let mut reached = vec![false; self.nodes.len()];
-        let mut met = vec![Members::new(); labels.len()];
         let mut walk = Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() };
         for index in order {
             while let Some(&Reverse((level, node))) = crossing.peek()
@@ -190,9 +193,7 @@ impl Walk<'_> {
         meter: &mut Meter,
     ) -> Result<Members, Halt> {
         self.classes.clear();
-        if label != Guard::FALSE {
-            self.pending.extend(from.map(|node| (label, node)));
-        }
+        self.pending.extend(from.map(|node| (label, node)));
         // Paths multiply only at forks, so a minterm is walked without a look at this.
         let mut forks = HashSet::default();
         while let Some((guard, index)) = self.pending.pop() {

@@ -140,11 +140,14 @@ fn has(table: u32, valuation: u32) -> bool {
     table >> valuation & 1 == 1
 }
 
-/// Runs `test` on A, two right sides and their cut, for many seeds.
+/// Runs `test` on A, two right sides and their cut, for many seeds. For a quarter of them, one right side is A.
 fn for_random_cuts(force_local: bool, test: impl Fn(&mut Rng, &[Automaton; 3], &Lettered)) {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
-        let inputs = [(); 3].map(|()| random_automaton(&mut rng));
+        let mut inputs = [(); 3].map(|()| random_automaton(&mut rng));
+        if seed % 4 == 0 {
+            inputs[2] = inputs[0].clone();
+        }
         let lettered = metered(|meter| cut(Some(&inputs[0]), &[&inputs[1], &inputs[2]], force_local, meter));
         assert_eq!(lettered.alphabet.classes().is_none(), force_local);
         for graph in lettered.right.iter().chain([&lettered.left]).map(|tela| &tela.graph) {

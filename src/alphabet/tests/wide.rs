@@ -114,6 +114,14 @@ fn thousands_of_minterms_are_listed_and_not_compared_in_pairs() {
 }
 
 #[test]
+fn labels_that_both_sides_have_are_not_walked() {
+    let minterm = |i: usize| joined(10, "&", |bit| format!("{}{bit}", ["!", ""][i >> bit & 1]));
+    let [even, odd] = [0, 1].map(|last| fan(10, 512, |i| minterm(2 * i + last)));
+    let [shared, apart] = [&even, &odd].map(|a| work(a, &even, false));
+    assert!(shared + 10_000 < apart, "{shared} against {apart}");
+}
+
+#[test]
 fn a_left_side_that_would_swell_goes_local() {
     let b = star(10);
     assert_eq!(metered(|meter| cut(Some(&ring(10)), &[&b], false, meter)).alphabet.classes(), Some(1024));
