@@ -13,8 +13,9 @@ pub(crate) use meter::Meter;
 /// Reading the resident size is a system call, so it is done only this often.
 const MEMORY_INTERVAL_MICROS: u64 = 2000;
 
-/// The system takes back about this many bytes a second. Up to `QUICKLY_FREED`, that is too short to plan for.
-const FREED_PER_SECOND: f64 = 1.5e10;
+/// Below the 6 to 25 GB a second at which systems were seen to take memory back, since to be early does less harm than
+/// to be late. Up to `QUICKLY_FREED`, that is too short to plan for.
+const FREED_PER_SECOND: f64 = 5e9;
 const QUICKLY_FREED: u64 = 1 << 29;
 
 /// The time and memory that calls may use, and a handle to cancel and watch them.
@@ -183,7 +184,7 @@ mod tests {
             budget.exhausted_by(usage, budget.deadline.unwrap() - Duration::from_millis(millis_left))
         };
         // The first 50 were there before.
-        assert_eq!([reason(50, 1), reason(55, 400), reason(150, 1100)], [None; 3]);
-        assert_eq!([reason(55, 300), reason(150, 900)], [Some(Reason::Timeout); 2]);
+        assert_eq!([reason(50, 1), reason(53, 600), reason(150, 1100)], [None; 3]);
+        assert_eq!([reason(53, 500), reason(150, 900)], [Some(Reason::Timeout); 2]);
     }
 }
