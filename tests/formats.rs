@@ -240,6 +240,30 @@ fn stray_text_is_not_an_empty_automaton() {
 }
 
 #[test]
+fn no_indentation_lets_hoa_pass_as_ba() {
+    for blank in ('\0'..='\u{3000}').filter(|c| c.is_whitespace()) {
+        for keyword in ["HOA:", "--BODY--"] {
+            assert_refused(format!("[0]\n{blank}{keyword}\nname: \"a,b->c\"\n"), "expected \"HOA:\"");
+        }
+    }
+}
+
+#[test]
+fn every_symbol_that_is_read_can_be_written() {
+    let mut accepted = 0;
+    for odd in ('\0'..='\u{ffff}').filter(|&c| c <= '\u{a0}' || c.is_whitespace() || c == '\u{feff}') {
+        for rest in ["x", "%", "HOA:", "--BODY--"] {
+            for symbol in [format!("{odd}{rest}"), format!("x{odd}{rest}"), format!("{rest}{odd}")] {
+                let Ok(automaton) = read(format!("[0]\n{symbol},[0]->[0]\n"), "A.ba") else { continue };
+                assert_eq!(read(written(&automaton), "A.ba").unwrap().symbols(), automaton.symbols(), "{symbol:?}");
+                accepted += 1;
+            }
+        }
+    }
+    assert!(accepted > 1000, "{accepted}");
+}
+
+#[test]
 fn excerpts_are_short_and_cannot_steer_a_terminal() {
     let label = format!("/* {} \x1b[2J */ 0 & ? {}", "é".repeat(500), "x".repeat(500));
     let error = refusal(with_label(&label).parse());

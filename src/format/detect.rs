@@ -34,11 +34,11 @@ pub(super) fn parse(text: &str, origin: &str, meter: &mut Meter) -> Result<Autom
     Err(foreign(content, start).or(ba_fault).unwrap_or_else(neither))
 }
 
-/// Whether a line starts as only those of HOA do.
+/// Whether a line starts as only those of HOA do, after any white space that the `.ba` reader would skip.
 pub(super) fn has_hoa_line(text: &str) -> bool {
+    let indents = |c: char| c.is_whitespace() && c != '\n';
     ["HOA:", "--BODY--"].iter().any(|keyword| {
-        let starts_line =
-            |at: usize| matches!(text[..at].trim_end_matches([' ', '\t']).bytes().last(), None | Some(b'\n'));
+        let starts_line = |at: usize| matches!(text[..at].trim_end_matches(indents).bytes().last(), None | Some(b'\n'));
         memmem::find_iter(text.as_bytes(), keyword).any(starts_line)
     })
 }
