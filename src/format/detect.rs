@@ -35,7 +35,7 @@ pub(super) fn parse(text: &str, origin: &str, meter: &mut Meter) -> Result<Autom
 }
 
 /// Whether a line starts as only those of HOA do, after any white space that the `.ba` reader would skip.
-pub(super) fn has_hoa_line(text: &str) -> bool {
+fn has_hoa_line(text: &str) -> bool {
     let indents = |c: char| c.is_whitespace() && c != '\n';
     ["HOA:", "--BODY--"].iter().any(|keyword| {
         let starts_line = |at: usize| matches!(text[..at].trim_end_matches(indents).bytes().last(), None | Some(b'\n'));

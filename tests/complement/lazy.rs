@@ -95,8 +95,7 @@ fn the_options_choose_the_top_level() {
 #[test]
 fn a_check_comes_to_every_successor_however_many_there_are() {
     // Five states have hundreds of rankings, and a node of the product lists a few dozen.
-    let edges = (0..5).flat_map(|p| (0..5).map(move |q| format!("{p}a{}{q} ", if p == q + 1 { "*" } else { "" })));
-    let b = parsed(&Model::compact("a", &String::from_iter(edges)).with_initial(&[0, 1, 2, 3, 4]));
+    let b = clique(5);
     let mut options = as_defined().without_shortcuts();
     options.nac = Some(Nac::Rank);
     let complement = lazy(&b, &options);
@@ -105,17 +104,17 @@ fn a_check_comes_to_every_successor_however_many_there_are() {
     assert_eq!(report.stats.count("search", "macrostates"), Some(complement.macrostates().count() as u64));
 }
 
-/// Every state leads to every other, so 20 states have more than 19! rankings.
-fn clique() -> Automaton {
-    let edges = (0..20).flat_map(|p| (0..20).map(move |q| format!("{p}a{}{q} ", if p == q + 1 { "*" } else { "" })));
-    parsed(&Model::compact("a", &String::from_iter(edges)).with_initial(&Vec::from_iter(0..20)))
+/// Every state leads to every other, so `n` states have more than (n - 1)! rankings.
+fn clique(n: usize) -> Automaton {
+    let edges = (0..n).flat_map(|p| (0..n).map(move |q| format!("{p}a{}{q} ", if p == q + 1 { "*" } else { "" })));
+    parsed(&Model::compact("a", &String::from_iter(edges)).with_initial(&Vec::from_iter(0..n)))
 }
 
 #[test]
 fn only_what_is_asked_for_is_built() {
     let mut options = as_defined();
     options.nac = Some(Nac::Rank);
-    let complement = lazy(&clique(), &options);
+    let complement = lazy(&clique(20), &options);
     assert_eq!(complement.built(), 0);
     assert_eq!(BTreeSet::from_iter(complement.macrostates().take(50).map(Result::unwrap)).len(), 50);
     assert_eq!(complement.built(), 50);
@@ -125,7 +124,7 @@ fn only_what_is_asked_for_is_built() {
 fn a_spent_budget_ends_the_iterators() {
     let (mut options, budget) = (as_defined(), Budget::new());
     options.nac = Some(Nac::Rank);
-    let complement = LazyComplement::new(&clique(), &options, &budget).unwrap();
+    let complement = LazyComplement::new(&clique(20), &options, &budget).unwrap();
     let mut macrostates = complement.macrostates();
     assert!(macrostates.next().unwrap().is_ok());
     budget.cancel();

@@ -7,6 +7,10 @@ fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> Stri
     (0..count).map(part).collect::<Vec<_>>().join(separator)
 }
 
+fn minterm(propositions: usize, bits: usize) -> String {
+    joined(propositions, " & ", |i| format!("{}{i}", ["!", ""][bits >> i & 1]))
+}
+
 fn one_loop(propositions: usize, aliases: &str, label: &str) -> Automaton {
     hoa(&numbered(propositions), aliases, &format!("State: 0\n[{label}] 0 {{0}}\n"))
 }
@@ -106,7 +110,7 @@ fn one_hot_labels_are_listed() {
 #[test]
 fn thousands_of_minterms_are_listed_and_not_compared_in_pairs() {
     let n = 1 << 13;
-    let b = fan(13, n, |bits| joined(13, " & ", |i| format!("{}{i}", ["!", ""][bits >> i & 1])));
+    let b = fan(13, n, |bits| minterm(13, bits));
     assert_eq!(metered(|meter| cut(None, &[&b], false, meter)).alphabet.classes(), Some(n));
     let Lettered { alphabet, right, .. } = metered(|meter| cut(None, &[&b], true, meter));
     let search = |meter: &mut Meter| alphabet.any_overlap(&letters_of(&right[0], 0), meter);
@@ -115,8 +119,7 @@ fn thousands_of_minterms_are_listed_and_not_compared_in_pairs() {
 
 #[test]
 fn labels_that_both_sides_have_are_not_walked() {
-    let minterm = |i: usize| joined(10, "&", |bit| format!("{}{bit}", ["!", ""][i >> bit & 1]));
-    let [even, odd] = [0, 1].map(|last| fan(10, 512, |i| minterm(2 * i + last)));
+    let [even, odd] = [0, 1].map(|last| fan(10, 512, |i| minterm(10, 2 * i + last)));
     let [shared, apart] = [&even, &odd].map(|a| work(a, &even, false));
     assert!(shared + 10_000 < apart, "{shared} against {apart}");
 }
