@@ -3,15 +3,19 @@
 use std::io::{self, IsTerminal, Write};
 
 use incl::{Budget, Counterexample, Reason, Verdict};
+use serde::Serialize;
 
+use super::escape::Escaped;
+use super::explain::{Accounts, Side};
 use super::flags::{Form, Reporting};
-use super::json::{self, Object};
+use super::json::{self, Shown};
 use super::outcome::{Failure, Status};
-use super::output::{self, Colour, Escaped};
-use super::text::Text;
+use super::output;
+use super::run_view::CounterexampleView;
+use super::spelled::Spelled;
+use super::terminal::{self, Colour};
 use super::timeline::Timeline;
 
-#[derive(Debug)]
 pub struct Answer {
     /// The first line.
     verdict: &'static str,
@@ -19,18 +23,37 @@ pub struct Answer {
     /// Why the verdict is unknown.
     pub reason: Option<Reason>,
     pub counterexample: Option<Counterexample>,
-    /// The counterexample as it is printed. It takes the place of the other.
-    spelled: Option<Text>,
-    /// The lines after the verdict and the counterexample.
-    pub more_text: Text,
-    /// The same for JSON.
-    pub more_fields: Object,
+    /// The side that accepts the counterexample, where that may be either.
+    pub accepted_by: Option<Side>,
+    /// What `--explain` has found.
+    pub accounts: Option<Accounts>,
+}
+
+/// An answer that is ready to be printed.
+pub struct Reply {
+    status: Status,
+    pub reason: Option<Reason>,
+    spelled: Spelled,
+}
+
+#[derive(Serialize)]
+struct AnswerView<'a, H> {
+    #[serde(flatten)]
+    heading: H,
+    verdict: &'static str,
+    counterexample: Option<CounterexampleView<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Shown<Reason>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accepted_by: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<&'a Accounts>,
+    stats: &'a Timeline,
 }
 
 impl Answer {
     fn new(verdict: &'static str, status: Status) -> Self {
-        let (more_text, more_fields) = Default::default();
-        Answer { verdict, status, reason: None, counterexample: None, spelled: None, more_text, more_fields }
+        Answer { verdict, status, reason: None, counterexample: None, accepted_by: None, accounts: None }
     }
 
     pub fn yes(verdict: &'static str) -> Self {
@@ -54,63 +77,88 @@ impl Answer {
         }
     }
 
-    /// A job that ran out of its budget, in whatever stage, has the answer `unknown`.
-    pub fn or_unknown(outcome: Result<Self, Failure>) -> Result<Self, Failure> {
-        outcome.or_else(|failure| failure.reason().map(Answer::unknown).ok_or(failure))
-    }
-
-    /// Spells the counterexample for `form`, which is the last stage under the budget.
-    pub fn spell(mut self, form: Form, budget: &Budget) -> Result<Self, Failure> {
-        let Some(found) = self.counterexample.take().filter(|_| form != Form::Silent) else { return Ok(self) };
-        let spell = |out: &mut dyn Write| match form {
-            Form::Json => json::write_counterexample(out, &found),
-            // Spot needs control characters as they are. `incl accepts` also reads the escapes that a terminal gets.
-            _ if !io::stdout().is_terminal() => writeln!(out, "counterexample: {}", found.word),
-            _ => writeln!(
-                out,
-                "counterexample: {}",
-                Escaped(&found.word, |c: char| c.is_control().then(|| c.escape_unicode()))
-            ),
+    fn write_json(&self, out: impl Write, heading: impl Serialize, timeline: &Timeline) -> io::Result<()> {
+        let view = AnswerView {
+            heading,
+            verdict: self.verdict,
+            counterexample: self.counterexample.as_ref().map(CounterexampleView::of),
+            reason: self.reason.map(Shown),
+            accepted_by: self.accepted_by.as_ref().map(|side| side.role.as_str()),
+            explanation: self.accounts.as_ref(),
+            stats: timeline,
         };
-        Ok(Answer { spelled: Some(Text::gather(budget, spell)?), ..self })
+        json::write_line(out, &view)
     }
 
-    /// The object of `--json`, once the answer is spelled for that.
-    pub fn json(self, timeline: &Timeline) -> Object {
-        let mut object = json::object([("verdict", self.verdict.into())]);
-        object.insert_text("counterexample", self.spelled.unwrap_or_else(|| "null".into()));
-        object.extend(json::object(self.reason.map(|reason| ("reason", reason.to_string().into()))));
-        object.extend(self.more_fields);
-        object.insert("stats", timeline.json());
-        object
-    }
-
-    fn write_lines(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_text(&self, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
         let colour = match self.status {
             Status::Yes => Colour::Green,
             Status::No => Colour::Red,
             _ => Colour::Yellow,
         };
-        writeln!(out, "{}", output::painted(self.verdict, colour, &io::stdout()))?;
-        self.spelled.iter().chain([&self.more_text]).try_for_each(|text| text.write_to(out))
+        writeln!(out, "{}", terminal::painted(self.verdict, colour, &io::stdout()))?;
+        if let Some(Counterexample { word, .. }) = &self.counterexample {
+            // Spot needs control characters as they are. `incl accepts` also reads the escapes that a terminal gets.
+            let escaped = Escaped(word, |c: char| c.is_control().then(|| c.escape_unicode()));
+            match io::stdout().is_terminal() {
+                true => writeln!(out, "counterexample: {escaped}")?,
+                false => writeln!(out, "counterexample: {word}")?,
+            }
+        }
+        if let Some(side) = &self.accepted_by {
+            writeln!(out, "accepted by: {}", side.title())?;
+        }
+        self.accounts.iter().try_for_each(|accounts| accounts.write_prose(out, self.counterexample.as_ref(), budget))
     }
 }
 
-/// Runs `job`, and reports its answer as `reporting` asks.
+impl Reply {
+    /// One line of JSON, which starts with the fields of `heading`.
+    pub fn in_json(
+        outcome: Result<Answer, Failure>,
+        heading: &impl Serialize,
+        timeline: &Timeline,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        Reply::spell(outcome, budget, |answer, out| answer.write_json(out, heading, timeline))
+    }
+
+    /// Spelling is the last stage under the budget. A job that ran out of it, in whatever stage, gets `unknown`.
+    fn spell(
+        outcome: Result<Answer, Failure>,
+        budget: &Budget,
+        write: impl Fn(&Answer, &mut dyn Write) -> io::Result<()>,
+    ) -> Result<Self, Failure> {
+        let within = |answer: Answer, budget: &Budget| {
+            let spelled = Spelled::gather(budget, |out| write(&answer, out))?;
+            Ok(Reply { status: answer.status, reason: answer.reason, spelled })
+        };
+        outcome.and_then(|answer| within(answer, budget)).or_else(|failure| match failure.reason() {
+            Some(reason) => within(Answer::unknown(reason), &Budget::new()),
+            None => Err(failure),
+        })
+    }
+
+    pub fn print(&self) -> Result<(), Failure> {
+        output::print_with(|out| self.spelled.write_to(out))
+    }
+}
+
+/// Runs `job`, and prints its answer as `reporting` asks.
 pub fn give(
     reporting: &Reporting,
     budget: &Budget,
     job: impl FnOnce(&mut Timeline) -> Result<Answer, Failure>,
 ) -> Result<Status, Failure> {
     let mut timeline = Timeline::start();
-    let answer = Answer::or_unknown(job(&mut timeline).and_then(|answer| answer.spell(reporting.form(), budget)))?;
-    let (status, reason) = (answer.status, answer.reason);
-    let printed = match reporting.form() {
-        Form::Silent => Ok(()),
-        Form::Json => json::print(answer.json(&timeline)),
-        Form::Lines => output::print_with(|out| answer.write_lines(out)),
-    };
-    if let Some(reason) = reason {
+    let outcome = job(&mut timeline);
+    let reply = match reporting.form() {
+        Form::Silent => Reply::spell(outcome, budget, |_, _| Ok(())),
+        Form::Json => Reply::in_json(outcome, &(), &timeline, budget),
+        Form::Text => Reply::spell(outcome, budget, |answer, out| answer.write_text(out, budget)),
+    }?;
+    let printed = if reporting.quiet { Ok(()) } else { reply.print() };
+    if let Some(reason) = reply.reason {
         output::complain(reason);
     }
     if reporting.stats {
@@ -118,7 +166,7 @@ pub fn give(
     }
     match printed {
         // A reader that has seen enough does not change the answer.
-        Ok(()) | Err(Failure::ClosedPipe) => Ok(status),
+        Ok(()) | Err(Failure::ClosedPipe) => Ok(reply.status),
         Err(failure) => Err(failure),
     }
 }

@@ -1,13 +1,12 @@
 //! `incl check`: is L(A) included in the union of the languages of all B?
 
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use incl::{Automaton, Budget, Options};
 
 use super::answer::{self, Answer};
 use super::explain::{Debugging, Side};
-use super::flags::{Reporting, Resources, Search};
+use super::flags::{Method, Reporting, Resources};
 use super::input;
 use super::outcome::{Failure, Status};
 use super::timeline::Timeline;
@@ -34,19 +33,20 @@ pub struct Args {
     #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
-    search: Search,
+    method: Method,
 }
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
-    let options = args.search.options(&args.resources)?;
+    let options = args.method.options(&args.resources)?;
     let paths = [std::slice::from_ref(&args.a), &args.union].concat();
     args.debugging.spare_inputs(&paths)?;
     let budget = args.resources.start(args.reporting.quiet);
     answer::give(&args.reporting, &budget, |timeline| {
         // The process is about to end, which frees them faster.
-        let automata = ManuallyDrop::new(input::load_all(&paths, &args.resources, &budget, timeline)?);
+        let automata = input::load_all(&paths, &args.resources, &budget, timeline)?.leak();
         let mut answer = decide(&automata[0], &automata[1..], &options, &budget, timeline)?;
-        args.debugging.add_to(&mut answer, &Side::all(&automata), args.reporting.form(), &budget)?;
+        let (found, sides) = (answer.counterexample.as_ref(), Side::all(automata));
+        answer.accounts = args.debugging.examine(found, &sides, args.reporting.form(), &budget)?;
         Ok(answer)
     })
 }

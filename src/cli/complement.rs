@@ -9,9 +9,9 @@ use incl::{AcceptanceKind, Automaton, Budget, Format};
 
 use super::flags::{Construction, Resources};
 use super::outcome::{Failure, Status};
-use super::text::Text;
+use super::spelled::Spelled;
 use super::timeline::Timeline;
-use super::{input, output};
+use super::{files, input, output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         AcceptanceName::Buchi => AcceptanceKind::Buchi,
     };
     let paths = std::slice::from_ref(&args.b);
-    output::spare_inputs(&args.output, paths)?;
+    files::spare_inputs(&args.output, paths)?;
     let (budget, mut timeline) = (args.resources.start(args.quiet), Timeline::start());
     // The process is about to end, which frees them faster.
     let given = ManuallyDrop::new(input::load_on(1, paths, &budget, &mut timeline)?);
@@ -71,7 +71,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         let start = Instant::now();
         Ok((ManuallyDrop::new(as_hoa(&complement.automaton, budget)?), complement.stats.clone(), start))
     })?;
-    output::write_file(&args.output, |out| text.write_to(out))?;
+    files::write_file(&args.output, |out| text.write_to(out))?;
     timeline.record_call(&stats);
     timeline.record("write", start.elapsed(), &[]);
     if args.stats {
@@ -80,9 +80,9 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-fn as_hoa(automaton: &Automaton, budget: &Budget) -> Result<Text, Failure> {
+fn as_hoa(automaton: &Automaton, budget: &Budget) -> Result<Spelled, Failure> {
     if automaton.format() == Format::Hoa {
-        return Text::gather(budget, |out| automaton.write_hoa(out));
+        return Spelled::gather(budget, |out| automaton.write_hoa(out));
     }
     as_hoa(&incl::convert(&[automaton], Format::Hoa, budget)?[0], budget)
 }

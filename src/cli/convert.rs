@@ -10,9 +10,8 @@ use incl::{Automaton, Budget, Format};
 
 use super::flags::Resources;
 use super::outcome::{Failure, Status};
-
 use super::timeline::Timeline;
-use super::{input, output};
+use super::{files, input};
 
 const EXAMPLES: &str = "\
 Convert the files of one check in one call: each call chooses its own alphabet.
@@ -64,8 +63,8 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
             return Err(Failure::usage("a .ba file holds one automaton, so several need --out-dir"));
         }
         None => {
-            output::spare_inputs(&args.output, &args.files)?;
-            output::write_file_within(&args.output, &budget, |out| {
+            files::spare_inputs(&args.output, &args.files)?;
+            files::write_file_within(&args.output, &budget, |out| {
                 converted.iter().try_for_each(|one| one.write(&mut *out))
             })?;
         }
@@ -87,13 +86,13 @@ fn write_each(
             let [other, input, target] = [other, input, target].map(|path| path.display());
             return Err(Failure::usage(format_args!("{other} and {input} would both become {target}")));
         }
-        output::spare_inputs(target, inputs)?;
+        files::spare_inputs(target, inputs)?;
     }
     fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))?;
     targets
         .iter()
         .zip(automata)
-        .try_for_each(|(target, automaton)| output::write_file_within(target, budget, |out| automaton.write(out)))
+        .try_for_each(|(target, automaton)| files::write_file_within(target, budget, |out| automaton.write(out)))
 }
 
 /// The name of `input` with `extension` in place of its own, and without `.gz`.

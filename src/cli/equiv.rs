@@ -1,13 +1,12 @@
 //! `incl equiv`: is L(A) equal to L(B)?
 
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use incl::{Budget, Options};
 
 use super::answer::{self, Answer};
 use super::explain::{Debugging, Side};
-use super::flags::{Reporting, Resources, Search};
+use super::flags::{Method, Reporting, Resources};
 use super::outcome::{Failure, Status};
 use super::timeline::Timeline;
 use super::{check, input, system};
@@ -33,19 +32,19 @@ pub struct Args {
     #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
-    search: Search,
+    method: Method,
 }
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
-    let options = args.search.options(&args.resources)?;
+    let options = args.method.options(&args.resources)?;
     let paths = [args.a.clone(), args.b.clone()];
     args.debugging.spare_inputs(&paths)?;
     let budget = args.resources.start(args.reporting.quiet);
     answer::give(&args.reporting, &budget, |timeline| {
-        let automata = ManuallyDrop::new(input::load_all(&paths, &args.resources, &budget, timeline)?);
-        let mut sides = Side::all(&automata);
+        let mut sides = Side::all(input::load_all(&paths, &args.resources, &budget, timeline)?.leak());
         let mut answer = decide(&mut sides, &options, &budget, timeline)?;
-        args.debugging.add_to(&mut answer, &sides, args.reporting.form(), &budget)?;
+        answer.accounts =
+            args.debugging.examine(answer.counterexample.as_ref(), &sides, args.reporting.form(), &budget)?;
         Ok(answer)
     })
 }
@@ -58,8 +57,7 @@ fn decide(sides: &mut [Side], options: &Options, budget: &Budget, timeline: &mut
         let inclusion = check::decide(sides[0].automaton, right, options, budget, timeline)?;
         if inclusion.counterexample.is_some() {
             let mut answer = Answer::no("not equivalent", inclusion.counterexample);
-            answer.more_text = format!("accepted by: {}\n", sides[0].title()).into();
-            answer.more_fields.insert("accepted_by", sides[0].role.as_str().into());
+            answer.accepted_by = Some(sides[0].clone());
             return Ok(answer);
         }
         // Where one direction is out of memory, the other may still have a counterexample.

@@ -103,7 +103,7 @@ fn parse_size(text: &str) -> Result<u64, String> {
     }
 }
 
-// How an answer is printed.
+// What is printed of an answer.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
 pub struct Reporting {
@@ -122,7 +122,7 @@ pub struct Reporting {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     Silent,
-    Lines,
+    Text,
     Json,
 }
 
@@ -131,7 +131,7 @@ impl Reporting {
         match self {
             Reporting { quiet: true, .. } => Form::Silent,
             Reporting { json: true, .. } => Form::Json,
-            _ => Form::Lines,
+            _ => Form::Text,
         }
     }
 }
@@ -153,7 +153,7 @@ enum StrategyName {
 // Which blocks there are, and their algorithms.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Construction")]
-pub struct Blocks {
+pub struct Partition {
     /// The algorithm for nondeterministic accepting components [default: chosen from the input]
     #[arg(long, value_name = "ALGORITHM")]
     nac: Option<NacName>,
@@ -162,7 +162,7 @@ pub struct Blocks {
     no_merge: bool,
 }
 
-impl Blocks {
+impl Partition {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.nac = self.nac.map(|name| match name {
@@ -180,7 +180,7 @@ impl Blocks {
 #[command(next_help_heading = "Construction")]
 pub struct Construction {
     #[command(flatten)]
-    blocks: Blocks,
+    partition: Partition,
     /// How blocks are combined; postponed is for `complement` only [default: chosen from the input]
     #[arg(long)]
     strategy: Option<StrategyName>,
@@ -197,7 +197,7 @@ pub struct Construction {
 
 impl Construction {
     pub fn options(&self, resources: &Resources) -> Options {
-        let mut options = self.blocks.options();
+        let mut options = self.partition.options();
         options.threads = resources.threads;
         options.strategy = self.strategy.map(|name| match name {
             StrategyName::Synchronous => Strategy::Synchronous,
@@ -213,7 +213,7 @@ impl Construction {
 
 // How an inclusion is decided.
 #[derive(Debug, Args)]
-pub struct Search {
+pub struct Method {
     #[command(flatten)]
     construction: Construction,
     /// Use the complement, the product and the search alone
@@ -233,7 +233,7 @@ fn shortcut_parser() -> impl TypedValueParser<Value = Shortcut> {
     })
 }
 
-impl Search {
+impl Method {
     pub fn options(&self, resources: &Resources) -> Result<Options, Failure> {
         let mut options = self.construction.options(resources);
         if options.strategy == Some(Strategy::Postponed) {

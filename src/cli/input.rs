@@ -11,10 +11,11 @@ use std::time::{Duration, Instant};
 
 use incl::{Automaton, Budget};
 
+use super::escape::printable;
 use super::flags::Resources;
 use super::outcome::{self, Failure};
+use super::progress;
 use super::timeline::Timeline;
-use super::{output, progress};
 
 /// A file of this size takes a few milliseconds to read, which is worth a thread.
 const LARGE_FILE: u64 = 256 << 10;
@@ -30,7 +31,7 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 /// What messages call the input at `path`.
 pub fn name(path: &Path) -> String {
-    if is_standard_input(path) { STANDARD_INPUT.into() } else { output::shown(path) }
+    if is_standard_input(path) { STANDARD_INPUT.into() } else { printable(&path.to_string_lossy()) }
 }
 
 /// Reads the automaton at `path`, where `-` is standard input.

@@ -4,12 +4,16 @@ use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use incl::{Automaton, Block, Budget, Format, Inspection, Scc, SccClass, State};
+use incl::{Automaton, Block, Format, Inspection, Reason, Scc, SccClass, State};
+use serde::Serialize;
 
-use super::flags::{Blocks, Resources};
+use super::escape::printable;
+use super::flags::{Partition, Resources};
+use super::json::{self, Each, Shown};
 use super::outcome::{Failure, Status};
-use super::text::Text;
-use super::{input, json, output};
+use super::run_view::StateView;
+use super::spelled::Spelled;
+use super::{input, output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,12 +39,12 @@ pub struct Args {
     #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
-    blocks: Blocks,
+    partition: Partition,
 }
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
-    let (options, as_json) = (args.blocks.options(), args.json);
+    let (options, as_json) = (args.partition.options(), args.json);
     let printed = input::load(&args.b, &budget).and_then(|automaton| {
         // The process is about to end, which frees them faster.
         let automaton = ManuallyDrop::new(automaton);
@@ -49,17 +53,17 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
                 .map(|found| (automaton, ManuallyDrop::new(found)))
                 .map_err(Failure::from)
         })?;
-        if as_json {
-            return json::print(object(&automaton, &found, &budget)?);
-        }
-        let text = Text::gather(&budget, |out| write_lines(out, &automaton, &found))?;
-        output::print_with(|out| text.write_to(out))
+        let spelled = Spelled::gather(&budget, |out| match as_json {
+            true => json::write_line(out, &InspectionView::of(&automaton, &found)),
+            false => write_text(out, &automaton, &found),
+        })?;
+        output::print_with(|out| spelled.write_to(out))
     });
     match printed {
         Ok(()) => Ok(Status::Yes),
         Err(failure) => match failure.reason().filter(|_| args.json) {
             Some(reason) => {
-                json::print(json::object([("verdict", "unknown".into()), ("reason", reason.to_string().into())]))?;
+                json::print(&UnknownView { verdict: "unknown", reason: Shown(reason) })?;
                 output::complain(reason);
                 Ok(Status::Unknown)
             }
@@ -68,7 +72,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     }
 }
 
-fn write_lines(out: &mut dyn Write, automaton: &Automaton, found: &Inspection) -> io::Result<()> {
+fn write_text(out: &mut dyn Write, automaton: &Automaton, found: &Inspection) -> io::Result<()> {
     writeln!(out, "{}SCCs: {}", summary(automaton, found), found.sccs.len())?;
     for (index, Scc { class, states, .. }) in found.sccs.iter().enumerate() {
         writeln!(out, "  {index}: {} {{{}}}", class_name(*class), list(states, state_name))?;
@@ -101,37 +105,71 @@ fn summary(automaton: &Automaton, found: &Inspection) -> String {
     lines.join("\n")
 }
 
-fn object(automaton: &Automaton, found: &Inspection, budget: &Budget) -> Result<json::Object, Failure> {
-    let is_symbolic = automaton.format() == Format::Ba;
-    let mut object = json::object([
-        ("states", automaton.state_count().into()),
-        ("initial_states", found.initial_states.into()),
-        ("edges", automaton.edge_count().into()),
-        ("propositions", (!is_symbolic).then(|| automaton.propositions().len()).into()),
-        ("symbols", is_symbolic.then(|| automaton.symbols().len()).into()),
-        ("letter_classes", found.letter_classes.into()),
-        ("acceptance", found.acceptance.as_str().into()),
-        ("acceptance_name", found.acceptance_name.as_deref().into()),
-        ("deterministic", found.is_deterministic.into()),
-        ("buchi_states", found.buchi_states.into()),
-        ("semi_deterministic", found.is_semi_deterministic.into()),
-        ("elevator", found.is_elevator.into()),
-    ]);
-    let write_scc = |out: &mut dyn Write, Scc { class, states, .. }: &Scc| {
-        write!(out, r#"{{"class":"{}","states":"#, class_name(*class))?;
-        json::write_list(out, states, |out, state| {
-            json::write_state(out, state.number, state.name.as_deref(), is_symbolic)
-        })?;
-        write!(out, "}}")
-    };
-    let write_block = |out: &mut dyn Write, Block { algorithm, sccs, .. }: &Block| {
-        write!(out, r#"{{"algorithm":"{algorithm}","sccs":"#)?;
-        json::write_numbers(out, sccs)?;
-        write!(out, "}}")
-    };
-    object.insert_text("sccs", Text::gather(budget, |out| json::write_list(out, &found.sccs, write_scc))?);
-    object.insert_text("blocks", Text::gather(budget, |out| json::write_list(out, &found.blocks, write_block))?);
-    Ok(object)
+#[derive(Serialize)]
+struct UnknownView {
+    verdict: &'static str,
+    reason: Shown<Reason>,
+}
+
+#[derive(Serialize)]
+struct InspectionView<'a> {
+    states: usize,
+    initial_states: usize,
+    edges: usize,
+    propositions: Option<usize>,
+    symbols: Option<usize>,
+    letter_classes: Option<usize>,
+    acceptance: &'a str,
+    acceptance_name: Option<&'a str>,
+    deterministic: bool,
+    buchi_states: Option<usize>,
+    semi_deterministic: bool,
+    elevator: bool,
+    sccs: Each<'a, Scc, SccView<'a>>,
+    blocks: Each<'a, Block, BlockView<'a>>,
+}
+
+#[derive(Serialize)]
+struct SccView<'a> {
+    class: &'static str,
+    states: Each<'a, State, StateView<'a>>,
+}
+
+#[derive(Serialize)]
+struct BlockView<'a> {
+    algorithm: &'static str,
+    sccs: &'a [usize],
+}
+
+impl<'a> InspectionView<'a> {
+    fn of(automaton: &Automaton, found: &'a Inspection) -> Self {
+        let is_symbolic = automaton.format() == Format::Ba;
+        InspectionView {
+            states: automaton.state_count(),
+            initial_states: found.initial_states,
+            edges: automaton.edge_count(),
+            propositions: (!is_symbolic).then(|| automaton.propositions().len()),
+            symbols: is_symbolic.then(|| automaton.symbols().len()),
+            letter_classes: found.letter_classes,
+            acceptance: &found.acceptance,
+            acceptance_name: found.acceptance_name.as_deref(),
+            deterministic: found.is_deterministic,
+            buchi_states: found.buchi_states,
+            semi_deterministic: found.is_semi_deterministic,
+            elevator: found.is_elevator,
+            sccs: Each(
+                &found.sccs,
+                if is_symbolic { |scc| SccView::of(scc, true) } else { |scc| SccView::of(scc, false) },
+            ),
+            blocks: Each(&found.blocks, |block| BlockView { algorithm: block.algorithm, sccs: &block.sccs }),
+        }
+    }
+}
+
+impl<'a> SccView<'a> {
+    fn of(scc: &'a Scc, is_symbolic: bool) -> Self {
+        SccView { class: class_name(scc.class), states: StateView::each(&scc.states, is_symbolic) }
+    }
 }
 
 fn class_name(class: SccClass) -> &'static str {
@@ -145,7 +183,7 @@ fn class_name(class: SccClass) -> &'static str {
 }
 
 fn state_name(state: &State) -> String {
-    state.name.as_deref().map_or_else(|| state.number.to_string(), output::printable)
+    state.name.as_deref().map_or_else(|| state.number.to_string(), printable)
 }
 
 fn list<T>(items: &[T], name: impl Fn(&T) -> String) -> String {

@@ -1,145 +1,96 @@
-//! The JSON that several subcommands print.
+//! Writing a value as one line of JSON.
+//!
+//! Values are streamed from views that borrow them. As a tree of values, a lasso would take 2 kB a step.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{self, Write};
 
-use incl::{Counterexample, Step};
-use serde_json::Value;
+use serde::ser::Error as _;
+use serde::{Serialize, Serializer};
+use serde_json::ser::{CharEscape, CompactFormatter, Formatter};
 
-use super::outcome::{Failure, Status};
-use super::output::{self, Escaped};
-use super::text::Text;
+use super::outcome::Failure;
+use super::output;
 
-/// A JSON object, kept as the text of its fields. As a tree of values, a lasso would take 2 kB a step.
-#[derive(Debug, Default)]
-pub struct Object(Text);
-
-impl Object {
-    /// Adds a field that it does not have yet. `key` is a plain word.
-    pub fn insert(&mut self, key: &'static str, value: Value) {
-        self.insert_text(key, line(&value).to_string().into());
-    }
-
-    /// The same for a value that is JSON already.
-    pub fn insert_text(&mut self, key: &'static str, value: Text) {
-        self.extend(Object(format!("\"{key}\":").into()));
-        self.0.push(value);
-    }
-
-    /// Adds the fields of `other`.
-    pub fn extend(&mut self, other: Object) {
-        if !self.0.is_empty() && !other.0.is_empty() {
-            self.0.push(",");
-        }
-        self.0.push(other.0);
-    }
+pub fn write_line(out: impl Write, value: &impl Serialize) -> io::Result<()> {
+    let mut serializer = serde_json::Serializer::with_formatter(out, Harmless);
+    value.serialize(&mut serializer)?;
+    serializer.into_inner().write_all(b"\n")
 }
 
-/// An object with these fields, in this order.
-pub fn object(fields: impl IntoIterator<Item = (&'static str, Value)>) -> Object {
-    let mut object = Object::default();
-    fields.into_iter().for_each(|(key, value)| object.insert(key, value));
-    object
+/// Prints `value` as one line, and flushes it.
+pub fn print(value: &impl Serialize) -> Result<(), Failure> {
+    output::print_with(|out| write_line(out, value))
 }
 
-/// The object that stands for a job without a result.
-pub fn error(failure: &Failure) -> Object {
-    object([("error", failure.to_string().into())])
+/// Prints the line of a job without a result, which starts with the fields of `heading`.
+pub fn print_error(heading: &impl Serialize, failure: &Failure) -> Result<(), Failure> {
+    print(&ErrorView { heading, error: Shown(failure) })
 }
 
-pub fn write_counterexample(out: &mut dyn Write, found: &Counterexample) -> io::Result<()> {
-    write!(out, r#"{{"word":{},"prefix":"#, Quoted(&found.word))?;
-    write_list(out, &found.prefix, write_step)?;
-    write!(out, r#","cycle":"#)?;
-    write_list(out, &found.cycle, write_step)?;
-    write!(out, "}}")
+#[derive(Serialize)]
+struct ErrorView<'a, H> {
+    #[serde(flatten)]
+    heading: H,
+    error: Shown<&'a Failure>,
 }
 
-fn write_step(out: &mut dyn Write, step: &Step) -> io::Result<()> {
-    write!(out, r#"{{"letter":{},"state":"#, Quoted(&step.letter))?;
-    write_state(out, step.state, step.name.as_deref(), step.letter.symbol().is_some())?;
-    match &step.name {
-        Some(name) => write!(out, r#","name":{}"#, Quoted(name))?,
-        None => write!(out, r#","name":null"#)?,
-    }
-    write!(out, r#","edge":{},"marks":"#, step.edge)?;
-    write_numbers(out, &step.marks)?;
-    write!(out, "}}")
-}
+/// The string that a value shows, which is never held whole.
+pub struct Shown<T>(pub T);
 
-/// A state as its file knows it: by name in `.ba`, whose letters are symbols, and by number in HOA.
-pub fn write_state(out: &mut dyn Write, number: u32, name: Option<&str>, symbolic: bool) -> io::Result<()> {
-    match name.filter(|_| symbolic) {
-        Some(name) => write!(out, "{}", Quoted(name)),
-        None => write!(out, "{number}"),
+impl<T: Display> Serialize for Shown<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
     }
 }
 
-pub fn write_numbers(out: &mut dyn Write, numbers: &[impl Display]) -> io::Result<()> {
-    write_list(out, numbers, |out, number| write!(out, "{number}"))
-}
+/// An array of the views of some items, each made as it is written.
+pub struct Each<'a, T, V>(pub &'a [T], pub fn(&'a T) -> V);
 
-pub fn write_list<T>(
-    out: &mut dyn Write,
-    items: &[T],
-    write_item: impl Fn(&mut dyn Write, &T) -> io::Result<()>,
-) -> io::Result<()> {
-    out.write_all(b"[")?;
-    for (index, item) in items.iter().enumerate() {
-        out.write_all(if index == 0 { b"" } else { b"," })?;
-        write_item(out, item)?;
-    }
-    out.write_all(b"]")
-}
-
-/// Prints `object` as one line, and flushes it.
-pub fn print(object: Object) -> Result<(), Failure> {
-    output::print_with(|out| {
-        out.write_all(b"{")?;
-        object.0.write_to(out)?;
-        out.write_all(b"}\n")
-    })
-}
-
-/// `value` on one line.
-fn line(value: &Value) -> impl Display {
-    Escaped(value, |c| is_unsafe(c).then_some(Escape(c)))
-}
-
-/// Shows a value as a JSON string.
-pub struct Quoted<T>(pub T);
-
-impl<T: Display> Display for Quoted<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "\"{}\"", Escaped(&self.0, |c| (matches!(c, '"' | '\\') || is_unsafe(c)).then_some(Escape(c))))
+impl<T, V: Serialize> Serialize for Each<'_, T, V> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(self.1))
     }
 }
+
+/// A value of the caller's that the output repeats. It keeps the short escapes `\b` and `\f`.
+pub struct Echo<T>(pub T);
+
+impl<T: Serialize> Serialize for Echo<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serde_json::value::to_raw_value(&self.0).map_err(S::Error::custom)?.serialize(serializer)
+    }
+}
+
+/// Compact JSON that escapes more than it must.
+struct Harmless;
 
 /// JSON allows some of these in a string, but terminals obey control characters, and some readers end a line at the
 /// other two.
-fn is_unsafe(c: char) -> bool {
+fn is_harmful(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}' | '\u{2029}')
 }
 
-struct Escape(char);
-
-impl Display for Escape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            c @ ('"' | '\\' | '\n' | '\r' | '\t') => c.escape_default().fmt(f),
-            c => write!(f, "\\u{:04x}", u32::from(c)),
+impl Formatter for Harmless {
+    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, mut text: &str) -> io::Result<()> {
+        while let Some((at, c)) = text.char_indices().find(|&(_, c)| is_harmful(c)) {
+            write!(out, "{}\\u{:04x}", &text[..at], u32::from(c))?;
+            text = &text[at + c.len_utf8()..];
         }
+        out.write_all(text.as_bytes())
     }
-}
 
-/// Ends a command whose standard output holds nothing but JSON lines, and so does not get the word `unknown`.
-pub fn only_lines(outcome: Result<Status, Failure>) -> Result<Status, Failure> {
-    match outcome {
-        Err(failure) if failure.reason().is_some() => {
-            output::complain(&failure);
-            Ok(Status::Unknown)
-        }
-        outcome => outcome,
+    fn write_raw_fragment<W: ?Sized + Write>(&mut self, out: &mut W, json: &str) -> io::Result<()> {
+        self.write_string_fragment(out, json)
+    }
+
+    fn write_char_escape<W: ?Sized + Write>(&mut self, out: &mut W, escape: CharEscape) -> io::Result<()> {
+        let escape = match escape {
+            CharEscape::Backspace => CharEscape::AsciiControl(0x08),
+            CharEscape::FormFeed => CharEscape::AsciiControl(0x0c),
+            other => other,
+        };
+        CompactFormatter.write_char_escape(out, escape)
     }
 }
 
@@ -147,12 +98,25 @@ pub fn only_lines(outcome: Result<Status, Failure>) -> Result<Status, Failure> {
 mod tests {
     use super::*;
 
+    fn line(value: &impl Serialize) -> String {
+        let mut bytes = Vec::new();
+        write_line(&mut bytes, value).unwrap();
+        String::from_utf8(bytes).unwrap().strip_suffix('\n').unwrap().to_owned()
+    }
+
     #[test]
     fn every_character_is_read_back_and_none_steers_a_terminal() {
         let text: String = ('\0'..='\u{2100}').chain(['\u{10ffff}']).collect();
-        for written in [Quoted(&text).to_string(), line(&text.as_str().into()).to_string()] {
-            assert!(!written.contains(is_unsafe));
+        for written in [line(&text), line(&Shown(&text)), line(&Echo(&text))] {
+            assert!(!written.contains(is_harmful));
             assert_eq!(serde_json::from_str::<String>(&written).unwrap(), text);
         }
+    }
+
+    #[test]
+    fn escapes_keep_their_released_spelling() {
+        let text = "\x08\x0c\t\n\r\x1b\x7f\u{85}\u{2028}\"\\/é";
+        assert_eq!(line(&Shown(text)), r#""\u0008\u000c\t\n\r\u001b\u007f\u0085\u2028\"\\/é""#);
+        assert_eq!(line(&Echo(text)), r#""\b\f\t\n\r\u001b\u007f\u0085\u2028\"\\/é""#);
     }
 }

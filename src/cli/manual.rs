@@ -9,7 +9,7 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
 use super::outcome::{Failure, Status};
-use super::{arguments, output};
+use super::{files, output};
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
@@ -36,29 +36,29 @@ pub struct ManArgs {
     out_dir: Option<PathBuf>,
 }
 
-fn built() -> clap::Command {
-    let mut command = arguments::definition().bin_name("incl").disable_help_subcommand(true);
+fn built(definition: clap::Command) -> clap::Command {
+    let mut command = definition.bin_name("incl").disable_help_subcommand(true);
     command.build();
     command
 }
 
-pub fn completions(args: &CompletionsArgs) -> Result<Status, Failure> {
+pub fn completions(args: &CompletionsArgs, definition: clap::Command) -> Result<Status, Failure> {
     // Some generators panic if a write fails, so they write to memory.
     let mut script = Vec::new();
-    args.shell.generate(&built(), &mut script);
+    args.shell.generate(&built(definition), &mut script);
     output::print_with(|out| out.write_all(&script))?;
     Ok(Status::Yes)
 }
 
-pub fn man(args: &ManArgs) -> Result<Status, Failure> {
-    let command = built();
+pub fn man(args: &ManArgs, definition: clap::Command) -> Result<Status, Failure> {
+    let command = built(definition);
     let Some(folder) = &args.out_dir else {
-        return output::write_file(Path::new("-"), |out| page(&command, out)).map(|()| Status::Yes);
+        return files::write_file(Path::new("-"), |out| page(&command, out)).map(|()| Status::Yes);
     };
     fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))?;
     for command in std::iter::once(&command).chain(command.get_subcommands()) {
         let name = Man::new(command.clone()).get_filename();
-        output::write_file(&folder.join(name), |out| page(command, out))?;
+        files::write_file(&folder.join(name), |out| page(command, out))?;
     }
     Ok(Status::Yes)
 }

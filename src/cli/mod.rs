@@ -14,15 +14,19 @@ mod serve;
 
 mod answer;
 mod arguments;
+mod escape;
 mod explain;
+mod files;
 mod flags;
 mod input;
 mod json;
 mod outcome;
 mod output;
 mod progress;
+mod run_view;
+mod spelled;
 mod system;
-mod text;
+mod terminal;
 mod timeline;
 
 use std::process::ExitCode;
@@ -32,7 +36,7 @@ use outcome::{Failure, Status};
 
 pub fn main() -> ExitCode {
     outcome::report_panics_briefly();
-    let status = outcome::guarded(run).unwrap_or_else(Failure::report);
+    let status = outcome::guarded(run).unwrap_or_else(tell);
     progress::finish();
     ExitCode::from(status as u8)
 }
@@ -49,9 +53,36 @@ fn run() -> Result<Status, Failure> {
         Command::Complement(args) => complement::run(&args),
         Command::Inspect(args) => inspect::run(&args),
         Command::Convert(args) => convert::run(&args),
-        Command::Batch(args) => batch::run(&args),
-        Command::Serve(args) => serve::run(&args),
-        Command::Completions(args) => manual::completions(&args),
-        Command::Man(args) => manual::man(&args),
+        Command::Batch(args) => in_json_lines(batch::run(&args)),
+        Command::Serve(args) => in_json_lines(serve::run(&args)),
+        Command::Completions(args) => manual::completions(&args, arguments::definition()),
+        Command::Man(args) => manual::man(&args, arguments::definition()),
     }
+}
+
+/// Ends a command whose standard output holds nothing but JSON lines, and so does not get the word `unknown`.
+fn in_json_lines(outcome: Result<Status, Failure>) -> Result<Status, Failure> {
+    match outcome {
+        Err(failure) if failure.reason().is_some() => {
+            output::complain(&failure);
+            Ok(Status::Unknown)
+        }
+        outcome => outcome,
+    }
+}
+
+/// Tells the user of `failure`, as the last thing that the command does.
+fn tell(failure: Failure) -> Status {
+    let status = failure.status();
+    if status == Status::Unknown {
+        // The status and the message say the same, so a failed write loses nothing.
+        let _ = output::print("unknown\n");
+    }
+    if !matches!(failure, Failure::ClosedPipe) {
+        output::complain(&failure);
+    }
+    if status == Status::Internal {
+        output::complain("this is a fault in incl, not in the input, and there is no verdict");
+    }
+    status
 }

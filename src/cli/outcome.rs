@@ -7,7 +7,7 @@ use std::{fmt, io};
 
 use incl::{Error, Reason};
 
-use super::output;
+use super::escape::printable;
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,14 +25,14 @@ pub enum Status {
 pub enum Failure {
     Library(Error),
     /// Bad usage, or a file that cannot be read or written. The text has no control characters.
-    Command(String),
+    Usage(String),
     /// Nobody reads standard output any more.
     ClosedPipe,
 }
 
 impl Failure {
     pub fn usage(message: impl fmt::Display) -> Self {
-        Failure::Command(output::printable(&message.to_string()))
+        Failure::Usage(printable(&message.to_string()))
     }
 
     pub fn internal(what: impl Into<String>) -> Self {
@@ -64,26 +64,10 @@ impl Failure {
     pub fn status(&self) -> Status {
         match self {
             Failure::ClosedPipe => Status::Yes,
-            Failure::Command(_) | Failure::Library(Error::Input(_)) => Status::BadInput,
+            Failure::Usage(_) | Failure::Library(Error::Input(_)) => Status::BadInput,
             Failure::Library(Error::Stopped(_)) => Status::Unknown,
             Failure::Library(_) => Status::Internal,
         }
-    }
-
-    /// Tells the user, as the last thing that the command does.
-    pub fn report(self) -> Status {
-        let status = self.status();
-        if status == Status::Unknown {
-            // The status and the message say the same, so a failed write loses nothing.
-            let _ = output::print("unknown\n");
-        }
-        if !matches!(self, Failure::ClosedPipe) {
-            output::complain(&self);
-        }
-        if status == Status::Internal {
-            output::complain("this is a fault in incl, not in the input, and there is no verdict");
-        }
-        status
     }
 }
 
@@ -91,7 +75,7 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Failure::Library(error) => error.fmt(f),
-            Failure::Command(message) => f.write_str(message),
+            Failure::Usage(message) => f.write_str(message),
             Failure::ClosedPipe => f.write_str("standard output is closed"),
         }
     }
@@ -113,7 +97,7 @@ impl From<Reason> for Failure {
 pub fn guarded<T>(task: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
     panic::catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<&str>().copied().or_else(|| Some(payload.downcast_ref::<String>()?));
-        Err(Failure::internal(output::printable(text.unwrap_or("a panic without a message"))))
+        Err(Failure::internal(printable(text.unwrap_or("a panic without a message"))))
     })
 }
 

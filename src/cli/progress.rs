@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use incl::Budget;
 
-use super::output;
+use super::terminal;
 
 const DELAY: Duration = Duration::from_secs(1);
 const INTERVAL: Duration = Duration::from_millis(200);
@@ -24,7 +24,7 @@ pub fn show(budget: &Budget) {
 /// Like `show`, with another account of the work.
 pub fn show_with(budget: &Budget, describe: impl Fn(&incl::Progress) -> String + Send + 'static) {
     // A log shows progress by itself, and the two would garble each other.
-    if !output::is_screen(&io::stderr()) || tracing::enabled!(tracing::Level::INFO) {
+    if !terminal::is_screen(&io::stderr()) || tracing::enabled!(tracing::Level::INFO) {
         return;
     }
     let (budget, start) = (budget.clone(), Instant::now());

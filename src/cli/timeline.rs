@@ -3,35 +3,27 @@
 use std::time::{Duration, Instant};
 
 use incl::{Automaton, Stats};
-use serde_json::{Map, Value, json};
+use serde::{Serialize, Serializer};
 
 #[derive(Debug)]
 pub struct Timeline {
     start: Instant,
-    end: Option<Instant>,
     decided_by: Option<&'static str>,
     stages: Vec<Stage>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 struct Stage {
     name: &'static str,
+    #[serde(rename = "seconds", serialize_with = "in_seconds")]
     time: Duration,
+    #[serde(serialize_with = "by_name")]
     counts: Vec<(&'static str, u64)>,
 }
 
 impl Timeline {
     pub fn start() -> Self {
-        Timeline { start: Instant::now(), end: None, decided_by: None, stages: Vec::new() }
-    }
-
-    /// Keeps what happens from now on out of the total time.
-    pub fn stop(&mut self) {
-        self.end = Some(Instant::now());
-    }
-
-    fn total(&self) -> Duration {
-        self.end.unwrap_or_else(Instant::now) - self.start
+        Timeline { start: Instant::now(), decided_by: None, stages: Vec::new() }
     }
 
     pub fn record_reading(&mut self, time: Duration, automata: &[Automaton]) {
@@ -71,17 +63,30 @@ impl Timeline {
         };
         let mut table = self.decided_by.map(|stage| format!("decided by: {stage}\n")).unwrap_or_default();
         table.extend(self.stages.iter().map(|stage| row(stage.name, stage.time, &stage.counts)));
-        table + &row("total", self.total(), &[])
+        table + &row("total", self.start.elapsed(), &[])
     }
+}
 
-    /// The `stats` of `--json`.
-    pub fn json(&self) -> Value {
-        let seconds = |time: Duration| time.as_micros() as f64 / 1e6;
-        let stages = self.stages.iter().map(|stage| {
-            let counts: Map<_, _> = stage.counts.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
-            json!({ "name": stage.name, "seconds": seconds(stage.time), "counts": counts })
-        });
-        let stages: Vec<Value> = stages.collect();
-        json!({ "decided_by": self.decided_by, "seconds": seconds(self.total()), "stages": stages })
+#[derive(Serialize)]
+struct TimelineView<'a> {
+    decided_by: Option<&'static str>,
+    #[serde(serialize_with = "in_seconds")]
+    seconds: Duration,
+    stages: &'a [Stage],
+}
+
+/// The `stats` of `--json`. Its total runs up to the moment when it is written.
+impl Serialize for Timeline {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        TimelineView { decided_by: self.decided_by, seconds: self.start.elapsed(), stages: &self.stages }
+            .serialize(serializer)
     }
+}
+
+fn in_seconds<S: Serializer>(time: &Duration, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_f64(time.as_micros() as f64 / 1e6)
+}
+
+fn by_name<S: Serializer>(counts: &[(&str, u64)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(counts.iter().copied())
 }

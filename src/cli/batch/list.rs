@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use incl::Budget;
+use serde::Serialize;
 
 use crate::cli::input;
-use crate::cli::json::{self, Object};
+use crate::cli::json::Echo;
 use crate::cli::outcome::Failure;
 
 /// Every `count`th pair, from the one at `index`, which counts from 1. Lists often have their hard pairs side by
@@ -40,10 +41,17 @@ pub struct Entry {
     paths: Result<[PathBuf; 2], String>,
 }
 
+/// The fields with which the output for an entry starts.
+#[derive(Serialize)]
+pub struct Heading<'a> {
+    line: usize,
+    a: Echo<&'a str>,
+    b: Echo<Option<&'a str>>,
+}
+
 impl Entry {
-    /// The fields with which its output starts.
-    pub fn heading(&self) -> Object {
-        json::object([("line", self.line.into()), ("a", self.a.as_str().into()), ("b", self.b.as_deref().into())])
+    pub fn heading(&self) -> Heading<'_> {
+        Heading { line: self.line, a: Echo(&self.a), b: Echo(self.b.as_deref()) }
     }
 
     pub fn paths(&self) -> Result<&[PathBuf; 2], Failure> {

@@ -11,12 +11,11 @@ use std::time::Instant;
 
 use incl::{Budget, Options, Reason};
 
-use super::answer::Answer;
-use super::flags::{Form, Resources, Search};
-use super::json::{self, Object};
+use super::answer::Reply;
+use super::flags::{Method, Resources};
 use super::outcome::{self, Failure, Status};
 use super::timeline::Timeline;
-use super::{check, input, progress, system};
+use super::{check, input, json, progress, system};
 use list::{Entry, Shard};
 
 const EXAMPLES: &str = "\
@@ -48,22 +47,18 @@ pub struct Args {
     #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
-    search: Search,
+    method: Method,
 }
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
-    let options = args.search.options(&args.resources)?;
-    json::only_lines(work_through(args, options))
-}
-
-fn work_through(args: &Args, options: Options) -> Result<Status, Failure> {
+    let options = args.method.options(&args.resources)?;
     let budget = args.resources.start_untimed();
     let mut entries = list::read(&args.list, args.shard, &budget)?;
     for earlier in &args.resume {
         resume::skip_finished(&mut entries, earlier, &budget)?;
     }
     let cores = args.resources.thread_count();
-    let batch = Batch { args, options, budget, cores, workers: cores.min(entries.len()), turns: Turns::default() };
+    let batch = Batch { args, options, budget, cores, workers: cores.min(entries.len()), sharing: Sharing::default() };
     let (next, done, total) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)), entries.len());
     if !args.quiet {
         let done = Arc::clone(&done);
@@ -72,7 +67,7 @@ fn work_through(args: &Args, options: Options) -> Result<Status, Failure> {
     let (ending, faulty) = (OnceLock::new(), AtomicBool::new(false));
     input::on_threads(batch.workers, || {
         while let Some(entry) = entries.get(next.fetch_add(1, SeqCst)) {
-            match batch.report(entry) {
+            match batch.settle(entry) {
                 Ok(status) => faulty.fetch_or(status == Status::Internal, SeqCst),
                 Err(failure) => {
                     // The first failure is the cause, and the other workers then see an interruption.
@@ -97,71 +92,59 @@ struct Batch<'a> {
     budget: Budget,
     cores: usize,
     workers: usize,
-    turns: Turns,
+    sharing: Sharing,
 }
 
-/// What became of one attempt at a pair.
-struct Attempt {
-    answer: Result<Answer, Failure>,
-    timeline: Timeline,
-}
-
-impl Attempt {
-    fn stopped_by(&self, reason: Reason) -> bool {
-        self.answer.as_ref().is_ok_and(|answer| answer.reason == Some(reason))
-    }
+fn is_stopped_by(attempt: &Result<Reply, Failure>, reason: Reason) -> bool {
+    attempt.as_ref().is_ok_and(|reply| reply.reason == Some(reason))
 }
 
 impl Batch<'_> {
     /// Prints the line of `entry`, and tells the status of its error, if it has one. A failure ends the batch.
-    fn report(&self, entry: &Entry) -> Result<Status, Failure> {
-        let (mut attempt, crowded) = self.turns.shared(|| self.attempt(entry, self.cores / self.workers));
-        if crowded && attempt.stopped_by(Reason::Memory) {
+    fn settle(&self, entry: &Entry) -> Result<Status, Failure> {
+        let (mut attempt, crowded) = self.sharing.beside_others(|| self.attempt(entry, self.cores / self.workers));
+        if crowded && is_stopped_by(&attempt, Reason::Memory) {
             // The memory may have gone to the others.
-            attempt = self.turns.alone(|| self.attempt(entry, self.cores));
+            attempt = self.sharing.alone(|| self.attempt(entry, self.cores));
         }
         // An interrupted pair gets no line, so that `--resume` takes it up.
-        if attempt.stopped_by(Reason::Cancelled) {
+        if is_stopped_by(&attempt, Reason::Cancelled) {
             return Err(Reason::Cancelled.into());
         }
-        let (fields, status): (Object, _) = match attempt.answer {
-            Ok(answer) => (answer.json(&attempt.timeline), Status::Yes),
-            Err(failure) => (json::error(&failure), failure.status()),
-        };
-        let mut line = entry.heading();
-        line.extend(fields);
-        json::print(line).map(|()| status)
+        match attempt {
+            Ok(reply) => reply.print().map(|()| Status::Yes),
+            Err(failure) => json::print_error(&entry.heading(), &failure).map(|()| failure.status()),
+        }
     }
 
-    fn attempt(&self, entry: &Entry, threads: usize) -> Attempt {
+    fn attempt(&self, entry: &Entry, threads: usize) -> Result<Reply, Failure> {
         let (start, mut timeline) = (Instant::now(), Timeline::start());
         let budget = self.args.resources.timed(&self.budget);
         let mut options = self.options.clone();
         options.threads = NonZeroUsize::new(threads);
-        let answer = Answer::or_unknown(outcome::guarded(|| {
+        let decide = |timeline: &mut Timeline| {
             budget.exhausted().map_or(Ok(()), Err)?;
-            let automata = input::load_on(1, entry.paths()?, &budget, &mut timeline)?;
-            check::decide(&automata[0], &automata[1..], &options, &budget, &mut timeline)?.spell(Form::Json, &budget)
-        }));
-        timeline.stop();
-        let attempt = Attempt { answer, timeline };
-        system::release_memory_after(start, attempt.stopped_by(Reason::Memory));
+            let automata = input::load_on(1, entry.paths()?, &budget, timeline)?;
+            check::decide(&automata[0], &automata[1..], &options, &budget, timeline)
+        };
+        let attempt = outcome::guarded(|| Reply::in_json(decide(&mut timeline), &entry.heading(), &timeline, &budget));
+        system::release_memory_after(start, is_stopped_by(&attempt, Reason::Memory));
         attempt
     }
 }
 
 /// Lets pairs run side by side, or one with the process to itself.
 #[derive(Default)]
-struct Turns {
+struct Sharing {
     lock: RwLock<()>,
     started: AtomicUsize,
     finished: AtomicUsize,
 }
 
-impl Turns {
+impl Sharing {
     /// Also tells whether another task ran at any time during this one.
-    fn shared<T>(&self, task: impl FnOnce() -> T) -> (T, bool) {
-        let _turn = self.lock.read().unwrap_or_else(PoisonError::into_inner);
+    fn beside_others<T>(&self, task: impl FnOnce() -> T) -> (T, bool) {
+        let _held = self.lock.read().unwrap_or_else(PoisonError::into_inner);
         let finished_before = self.finished.load(SeqCst);
         self.started.fetch_add(1, SeqCst);
         let result = task();
@@ -171,7 +154,7 @@ impl Turns {
     }
 
     fn alone<T>(&self, task: impl FnOnce() -> T) -> T {
-        let _turn = self.lock.write().unwrap_or_else(PoisonError::into_inner);
+        let _held = self.lock.write().unwrap_or_else(PoisonError::into_inner);
         system::release_memory();
         task()
     }
@@ -182,11 +165,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_turn_is_crowded_exactly_if_another_overlaps_it() {
-        let turns = Turns::default();
-        assert_eq!(turns.shared(|| ()), ((), false));
-        let overlapping = || std::thread::scope(|scope| scope.spawn(|| turns.shared(|| ()).1).join().unwrap());
-        assert_eq!(turns.shared(overlapping), (true, true));
-        assert_eq!(turns.shared(|| ()), ((), false));
+    fn a_task_is_crowded_exactly_if_another_overlaps_it() {
+        let sharing = Sharing::default();
+        assert_eq!(sharing.beside_others(|| ()), ((), false));
+        let overlapping = || std::thread::scope(|scope| scope.spawn(|| sharing.beside_others(|| ()).1).join().unwrap());
+        assert_eq!(sharing.beside_others(overlapping), (true, true));
+        assert_eq!(sharing.beside_others(|| ()), ((), false));
     }
 }

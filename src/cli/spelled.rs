@@ -12,25 +12,17 @@ use super::outcome::Failure;
 /// The bytes between two looks at the budget. A shorter text is never given up.
 pub const PIECE: usize = 1 << 16;
 
-/// In pieces, so that growing and joining copy nothing.
+/// Output that waits to be written. It is in pieces, so that growing copies nothing.
 #[derive(Debug, Default)]
-pub struct Text(Vec<Vec<u8>>);
+pub struct Spelled(Vec<Vec<u8>>);
 
-impl Text {
+impl Spelled {
     /// What `spell` writes, unless `budget` runs out first.
     pub fn gather(budget: &Budget, spell: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self, Failure> {
-        let mut text = Text::default();
+        let mut text = Spelled::default();
         write_within(budget, &mut text, spell)
             .map_err(|error| Failure::of_write(error, |error| Failure::internal(error.to_string())))?;
         Ok(text)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.iter().all(Vec::is_empty)
-    }
-
-    pub fn push(&mut self, more: impl Into<Text>) {
-        self.0.extend(more.into().0);
     }
 
     pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -38,13 +30,7 @@ impl Text {
     }
 }
 
-impl<T: Into<String>> From<T> for Text {
-    fn from(text: T) -> Self {
-        Text(vec![text.into().into_bytes()])
-    }
-}
-
-impl Write for Text {
+impl Write for Spelled {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.push(bytes.to_vec());
         Ok(bytes.len())
@@ -99,7 +85,7 @@ mod tests {
     #[test]
     fn only_a_long_text_is_given_up() {
         let budget = Budget::new();
-        let lines = |count| Text::gather(&budget, |out| (0..count).try_for_each(|line| writeln!(out, "{line:9}")));
+        let lines = |count| Spelled::gather(&budget, |out| (0..count).try_for_each(|line| writeln!(out, "{line:9}")));
         let mut written = Vec::new();
         lines(50_000).unwrap().write_to(&mut written).unwrap();
         assert!(written.len() == 500_000 && written.ends_with(b"49999\n"));

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use incl::{Budget, Counterexample, Rejection, States, Step};
 
-use super::{Account, Side};
-use crate::cli::output::printable;
-use crate::cli::text::{PIECE, look_at};
+use super::account::{Account, Side};
+use crate::cli::escape::printable;
+use crate::cli::spelled::{PIECE, look_at};
 
 /// A set of states stops listing its members at this many characters, and a note on names at that many.
 const SET_WIDTH: usize = 50;
@@ -30,11 +30,11 @@ pub(super) fn write_explanation(
         writeln!(out, "\n{} accepts: its cycle sees {seen}, which meets its condition.", left.title())?;
         for Account { side, explanation, .. } in accounts {
             let Some(explanation) = explanation else { continue };
-            writeln!(out, "{} rejects: {}.", side.title(), reason(&explanation.rejection, found))?;
+            writeln!(out, "{} rejects: {}.", side.title(), why_rejected(&explanation.rejection, found))?;
         }
     }
     let notes = accounts.iter().flat_map(|account| {
-        [note(left, account.side, &account.only_left), note(account.side, left, &account.only_right)]
+        [note(left, &account.side, &account.only_left), note(&account.side, left, &account.only_right)]
     });
     let notes: String = notes.flatten().collect();
     if notes.is_empty() { Ok(()) } else { write!(out, "\n{notes}") }
@@ -82,7 +82,7 @@ fn write_table(
     Ok(())
 }
 
-fn reason(rejection: &Rejection, found: &Counterexample) -> String {
+fn why_rejected(rejection: &Rejection, found: &Counterexample) -> String {
     match rejection {
         Rejection::Dies { step, letter, states, .. } => {
             let (prefix, cycle) = (found.prefix.len(), found.cycle.len());

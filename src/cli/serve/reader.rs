@@ -7,9 +7,9 @@ use std::thread;
 
 use incl::{Budget, Reason};
 
-use super::super::input::POLL_INTERVAL;
-use super::super::outcome::Failure;
 use super::request::Request;
+use crate::cli::input::POLL_INTERVAL;
+use crate::cli::outcome::Failure;
 
 pub struct Requests(Receiver<io::Result<Request>>);
 
