@@ -10,6 +10,7 @@ mod debugging;
 mod habits;
 mod hostile;
 mod inspect;
+mod released;
 mod serve;
 mod shim;
 
