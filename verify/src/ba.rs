@@ -1,0 +1,63 @@
+//! Reads `.ba`.
+
+use crate::automaton::{Draft, Edge, Shared};
+use crate::error::{Result, bad, expected};
+use crate::formula::{Condition, Op};
+use crate::meter::Table;
+
+/// No line of a `.ba` file starts like this, but other formats have such lines.
+const FOREIGN: [&str; 5] = ["HOA:", "--BODY--", "never {", "<?xml", "<!--"];
+const WANTED: &str = "HOA, or `.ba` with transitions `letter,source->target`";
+
+/// An error leaves the number of its line in `at`.
+pub fn read(text: &str, file: &str, at: &mut usize, shared: &mut Shared) -> Result<Draft> {
+    let (mut states, mut initial, mut accepting) = (Table::default(), Table::default(), Table::default());
+    let mut edges = Vec::new();
+    for line in text.split('\n').map(str::trim) {
+        *at += 1;
+        shared.meter.store(size_of::<Edge>())?;
+        let mut state = |name| states.insert_full(name).0 as u32;
+        let is_name = |name: &str| !name.is_empty() && !name.contains(',') && split_at_arrow(name).is_none();
+        if line.is_empty() || line.starts_with('%') {
+            continue;
+        } else if FOREIGN.iter().any(|start| line.starts_with(start)) {
+            return expected(WANTED, line);
+        } else if is_name(line) {
+            if edges.is_empty() { &mut initial } else { &mut accepting }.insert(state(line));
+            continue;
+        }
+        let parts = line.split_once(',').and_then(|(letter, rest)| Some((letter, split_at_arrow(rest)?)));
+        let parts = parts.map(|(letter, (source, target))| [letter, source, target].map(str::trim));
+        let Some([letter, source, target]) = parts.filter(|parts| parts.iter().all(|part| is_name(part))) else {
+            return expected(WANTED, line);
+        };
+        let name = shared.letters.name(letter)?;
+        let label = shared.letters.add(Op::Name(name), &[])?;
+        edges.push(Edge { source: state(source), target: state(target), colours: 0, label });
+    }
+    *at = 1;
+    match (edges.first(), states.iter().find(|state| !is_plainly_a_state(state, file))) {
+        (Some(first), _) => initial.extend(initial.is_empty().then_some(first.source)),
+        (None, Some(stray)) => return expected(WANTED, stray),
+        (None, None) if states.is_empty() => return bad("the file holds no automaton"),
+        (None, None) => {}
+    }
+    let (plain, marked) = (shared.colour_set(&mut vec![])?, shared.colour_set(&mut vec![0])?);
+    for edge in &mut edges {
+        edge.colours = if accepting.is_empty() || accepting.contains(&edge.source) { marked } else { plain };
+    }
+    Ok(Draft { initial, edges, condition: Condition::single(Op::Inf(0)) })
+}
+
+fn split_at_arrow(text: &str) -> Option<(&str, &str)> {
+    text.as_bytes().windows(2).position(|pair| pair == b"->").map(|at| (&text[..at], &text[at + 2..]))
+}
+
+/// Without a transition, any text would pass for an automaton with an empty language. So it must look like states.
+fn is_plainly_a_state(name: &str, file: &str) -> bool {
+    let digits = name.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(name);
+    let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    (name.starts_with('[') && name.ends_with(']'))
+        || (!digits.is_empty() && digits.bytes().all(|c| c.is_ascii_digit()))
+        || (is_word && file.to_lowercase().trim_end_matches(".gz").ends_with(".ba"))
+}

@@ -1,0 +1,45 @@
+//! What a certificate can claim.
+
+use std::fmt;
+
+/// A statement about the user's automata. Several Bs stand for their union.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Claim {
+    /// What was asked.
+    pub question: Question,
+    /// Whether the answer is yes.
+    pub holds: bool,
+}
+
+/// A property that the user's automata have or lack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Question {
+    /// Every word of A is a word of some B.
+    Included,
+    /// A and the one B have the same words.
+    Equivalent,
+    /// No word of A is a word of some B.
+    Disjoint,
+    /// A has no word.
+    Empty,
+    /// Every word is a word of some B.
+    Universal,
+}
+
+impl Claim {
+    pub(crate) fn parse(text: &str) -> Option<Claim> {
+        use Question::*;
+        let claims = [Included, Equivalent, Disjoint, Empty, Universal]
+            .map(|question| [true, false].map(|holds| Claim { question, holds }));
+        claims.into_iter().flatten().find(|claim| claim.to_string().split(' ').eq(text.split_ascii_whitespace()))
+    }
+}
+
+/// As in the certificate: `included`, `not included`, and so on.
+impl fmt::Display for Claim {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}{}", if self.holds { "" } else { "not " }, format!("{:?}", self.question).to_lowercase())
+    }
+}

@@ -1,0 +1,78 @@
+//! The ways in which a certificate can fail to be verified.
+
+use std::fmt;
+
+/// Why nothing was verified.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The certificate is well formed, but does not prove its claim about these automata.
+    Invalid(Box<Flaw>),
+    /// The certificate or an automaton cannot be read. The message has the file, the line and the cause.
+    BadInput(String),
+    /// The input, or something built from it, is beyond one of the checker's limits.
+    TooLarge(String),
+    /// The caller asked to stop.
+    Stopped,
+}
+
+/// The first broken rule of an invalid certificate, and its place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Flaw {
+    /// `start`, `cover`, `step`, `slots`, `cycle`, `order`, `goal`, `word`, `run` or `claim`.
+    pub rule: &'static str,
+    /// The line of the certificate, from 1.
+    pub line: usize,
+    /// The link, counted from 0 through the whole certificate.
+    pub link: Option<usize>,
+    /// The node of that link.
+    pub node: Option<usize>,
+    /// What is wrong there.
+    pub cause: String,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+pub fn bad<T>(cause: impl Into<String>) -> Result<T> {
+    Err(Error::BadInput(cause.into()))
+}
+
+pub fn invalid<T>(rule: &'static str, line: usize, cause: impl Into<String>) -> Result<T> {
+    Err(Error::Invalid(Box::new(Flaw { rule, line, link: None, node: None, cause: cause.into() })))
+}
+
+/// Complains of `found`, which is shortened and made safe for a terminal.
+pub fn expected<T>(what: &str, found: &str) -> Result<T> {
+    match found {
+        "" => bad(format!("expected {what}, but nothing follows")),
+        _ => bad(format!("expected {what}, but found {:?}", format!("{found:.60}"))),
+    }
+}
+
+impl Error {
+    /// Puts `place` in front of a complaint about the input.
+    pub(crate) fn at(self, place: impl fmt::Display) -> Error {
+        match self {
+            Error::BadInput(cause) => Error::BadInput(format!("{place}: {cause}")),
+            Error::TooLarge(cause) => Error::TooLarge(format!("{place}: {cause}")),
+            other => other,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Error::Invalid(flaw) => {
+                let link = flaw.link.map(|link| format!(", link {link}")).unwrap_or_default();
+                let node = flaw.node.map(|node| format!(", node {node}")).unwrap_or_default();
+                write!(out, "certificate:{}{link}{node}: rule `{}`: {}", flaw.line, flaw.rule, flaw.cause)
+            }
+            Error::BadInput(message) | Error::TooLarge(message) => out.write_str(message),
+            Error::Stopped => out.write_str("stopped"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,52 @@
+//! Checks a certificate of `incl` against the automata that it speaks of, and believes nothing else.
+//!
+//! It shares no code with `incl`. `docs/certificates.md` in that project has the format, the rule and its proof.
+//!
+//! ```
+//! let certificate = b"incl-certificate 1\nclaim disjoint\nend\n";
+//! let automata: [(&str, &[u8]); 2] = [("A.ba", b"a,0->0"), ("B.ba", b"b,0->0")];
+//! let claim = incl_verify::verify(certificate, &automata, || false).unwrap();
+//! assert_eq!(claim.to_string(), "disjoint");
+//! ```
+#![forbid(unsafe_code)]
+
+mod automaton;
+mod ba;
+mod certificate;
+mod claim;
+mod cycles;
+mod diagram;
+mod error;
+mod files;
+mod formula;
+mod hoa;
+mod letters;
+mod line;
+mod link;
+mod meter;
+mod product;
+mod proof;
+mod scanner;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use claim::{Claim, Question};
+pub use error::{Error, Flaw};
+pub use text::LARGEST_FILE;
+
+/// The claim of `certificate`, if that proves it for `automata`.
+///
+/// Each automaton is the name of a file and its bytes, in the order A, B1, B2, …. Any of the files may be gzipped.
+/// `stop` is called often, and the check ends with [`Error::Stopped`] once it returns `true`.
+pub fn verify(certificate: &[u8], automata: &[(&str, &[u8])], stop: impl FnMut() -> bool) -> Result<Claim, Error> {
+    let stop = std::cell::RefCell::new(stop);
+    check(certificate, automata, &meter::Meter::new(&|| stop.borrow_mut()()))
+}
+
+fn check(certificate: &[u8], automata: &[(&str, &[u8])], meter: &meter::Meter) -> Result<Claim, Error> {
+    let bytes = text::unpack(certificate, meter).map_err(|error| error.at("certificate"))?;
+    let Ok(text) = str::from_utf8(&bytes) else { return error::bad("certificate: this is not text in UTF-8") };
+    let mut shared = automaton::Shared { meter, letters: letters::Letters::new(meter), colours: Default::default() };
+    certificate::check(text.trim_start_matches('\u{feff}'), automata, &mut shared)
+}

@@ -1,0 +1,65 @@
+//! The command: its lines and its statuses.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+/// The status, standard output and standard error. Standard input is `B.ba`.
+fn run(arguments: &str) -> (i32, String, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [
+        ("proof", "incl-certificate 1\nclaim disjoint\nend\n"),
+        ("A.ba", "a,0->0"),
+        ("B.ba", "b,0->0"),
+        ("-h", "c,0->0"),
+    ];
+    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    let input = Stdio::from(fs::File::open(folder.path().join("B.ba")).unwrap());
+    let mut command = Command::new(env!("CARGO_BIN_EXE_incl-verify"));
+    let output = command.args(arguments.split_whitespace()).current_dir(&folder).stdin(input).output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
+#[test]
+fn a_valid_certificate_gives_its_claim() {
+    for arguments in ["proof A.ba B.ba", "proof A.ba -", "proof A.ba B.ba -- -h"] {
+        assert_eq!(run(arguments), (0, "verified: disjoint\n".into(), String::new()));
+    }
+}
+
+#[test]
+fn an_invalid_one_gives_the_rule() {
+    let complaint = "incl-verify: certificate:3: rule `claim`: A and B2 share a word\n";
+    assert_eq!(run("proof A.ba B.ba A.ba"), (1, "invalid\n".into(), complaint.into()));
+}
+
+#[test]
+fn bad_input_gives_only_a_message() {
+    let cases = [
+        ("", "see `incl-verify --help`"),
+        ("proof", "see `incl-verify --help`"),
+        ("proof - -", "at most one"),
+        ("--fast proof A.ba", "unknown option \"--fast\""),
+        ("proof A.ba absent", "absent: "),
+        ("proof A.ba .", ".: "),
+        ("proof A.ba proof", "proof:1: expected HOA"),
+        ("A.ba A.ba B.ba", "expected `incl-certificate 1`"),
+    ];
+    for (arguments, cause) in cases {
+        let (status, output, message) = run(arguments);
+        assert!(
+            status == 2 && output.is_empty() && message.contains(cause),
+            "{arguments}: {status} {output} {message}"
+        );
+    }
+}
+
+#[test]
+fn help_and_version() {
+    assert_eq!(run("--version"), (0, format!("incl-verify {}\n", env!("CARGO_PKG_VERSION")), String::new()));
+    let (status, help, _) = run("proof --help");
+    assert!(status == 0 && help.contains("Usage: incl-verify CERTIFICATE A B"));
+}
