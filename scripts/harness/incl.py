@@ -27,18 +27,21 @@ class Answer:
     decided_by: str = ""
     stage_seconds: dict[str, float] = field(default_factory=dict)
     error: str = ""
+    # The steps of A's run on the word: a state, and which of its edges is taken.
+    run: tuple[tuple[int, int], ...] = ()
 
     @staticmethod
     def from_json(reply: dict[str, Any]) -> "Answer":
         """From the object that `--json`, `batch` and `serve` print."""
         if reply.get("verdict") not in _STATUS:
             return Answer(ERROR, error=str(reply.get("error", reply)))
-        stats = reply.get("stats") or {}
+        stats, lasso = reply.get("stats") or {}, reply.get("counterexample") or {}
         return Answer(
             reply["verdict"],
-            (reply.get("counterexample") or {}).get("word", ""),
+            lasso.get("word", ""),
             stats.get("decided_by") or "",
             {stage["name"]: stage["seconds"] for stage in stats.get("stages", [])},
+            run=tuple((step["state"], step["edge"]) for part in ("prefix", "cycle") for step in lasso.get(part, [])),
         )
 
     @staticmethod

@@ -16,8 +16,12 @@ def incl_binary(given: Path | None) -> Path:
     if given is None:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
         return TARGET / "release" / "incl"
+    return program("--incl", given)
+
+
+def program(option: str, given: Path) -> Path:
     if not given.is_file() or not os.access(given, os.X_OK):
-        raise SystemExit(f"--incl {given}: no such program")
+        raise SystemExit(f"{option} {given}: no such program")
     return given.resolve()
 
 

@@ -1,17 +1,23 @@
 """Runs a child under a cap on time and memory, and measures the child alone."""
 
+import faulthandler
 import functools
 import hashlib
 import os
+import pickle
+import resource
+import signal
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from harness.paths import TARGET
 
 Command = Sequence[str | Path]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,43 @@ def run(command: Command, limits: Limits, environment: Mapping[str, str] | None 
         err.seek(0)
         stdout, stderr = (file.read().decode(errors="replace") for file in (out, err))
     return Run(int(status), timed_out == b"1", float(seconds), int(peak), stdout, stderr)
+
+
+def call(function: Callable[[], T], limits: Limits) -> T | None:
+    """Calls it in a copy of this process, where even Spot can be stopped. The seconds are processor time.
+
+    Gives None if a limit or a crash ended the call. Any other exception is raised here.
+    """
+    reading, writing = os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            faulthandler.disable()
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+            size = int(limits.gigabytes * 2**30)
+            resource.setrlimit(resource.RLIMIT_AS, (size if hard == resource.RLIM_INFINITY else min(size, hard), hard))
+            signal.setitimer(signal.ITIMER_PROF, limits.seconds)
+            with os.fdopen(writing, "wb") as pipe:
+                pickle.dump(_value_or_exception(function), pipe)
+            os._exit(0)
+        finally:
+            os._exit(1)
+    os.close(writing)
+    with os.fdopen(reading, "rb") as pipe:
+        reply = pipe.read()
+    result: T | Exception | None = pickle.loads(reply) if os.waitpid(child, 0)[1] == 0 else None
+    if isinstance(result, Exception):
+        raise result
+    return result
+
+
+def _value_or_exception(function: Callable[[], T]) -> T | Exception | None:
+    try:
+        return function()
+    except MemoryError:
+        return None
+    except Exception as error:
+        return error
 
 
 @functools.cache

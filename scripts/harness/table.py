@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+# Its text, what was measured, and whether that meets it.
+Target = tuple[str, str, bool]
+
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Prints nothing if there are no rows."""
@@ -14,8 +17,7 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
         print("|", " | ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)), "|", flush=True)
 
 
-def print_targets(targets: Iterable[tuple[str, str, bool]]) -> None:
-    """Each target is its text, what was measured, and whether that meets it."""
+def print_targets(targets: Iterable[Target]) -> None:
     rows = [(target, measured, "met" if met else "MISSED") for target, measured, met in targets]
     print_table("Targets", ["target", "measured", ""], rows)
 

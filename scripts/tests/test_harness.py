@@ -1,6 +1,5 @@
 """The benchmark and the fuzzer must notice what they are there to notice."""
 
-import math
 import sys
 import tempfile
 import unittest
@@ -14,9 +13,9 @@ from harness.bench.pairs import Pair
 from harness.bench.setup import Setup, load, save
 from harness.fuzz import complement, drivers, generate, rewrite
 from harness.fuzz.case import Case
-from harness.fuzz.model import Automaton, Edge
 from harness.fuzz.shrink import shrink
 from harness.incl import INCLUDED, NOT_INCLUDED, Answer, Incl
+from harness.model import Automaton, Edge
 from harness.oracle import Language
 from harness.process import Limits
 
@@ -51,7 +50,7 @@ class Benchmark(unittest.TestCase):
         program.chmod(0o755)
         a.write_text(EVERYTHING.hoa)
         b.write_text(OFTEN_P.hoa)
-        pair = Pair("random", a, b, recorded, {"spot": 1.0, "forq": math.inf})
+        pair = Pair("random", a, (b,), recorded, {"spot": 1.0})
         return inclusion.measure(Setup(Incl(program), Limits(60), self.directory, 1), pair, live)
 
     def test_answers_are_checked(self) -> None:
@@ -59,7 +58,7 @@ class Benchmark(unittest.TestCase):
         self.assertTrue(self.measure(lasso % "!p", 1).solved)
         self.assertEqual(self.measure(lasso % "p", 1).fault, "B accepts the lasso")
         self.assertIn("exit status 0", self.measure(lasso % "!p", 0).fault)
-        self.assertIn("pairs.tsv says", self.measure('{"verdict": "included"}', 0).fault)
+        self.assertIn("the list of pairs says", self.measure('{"verdict": "included"}', 0).fault)
         self.assertIn("Spot says", self.measure('{"verdict": "included"}', 0, "open", live=True).fault)
 
     def test_raw_results_are_read_back(self) -> None:

@@ -7,7 +7,7 @@ import shlex
 import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from harness import paths
@@ -15,6 +15,7 @@ from harness.bench import (
     budgets,
     cactus,
     complement,
+    frontier,
     growth,
     inclusion,
     levers,
@@ -23,31 +24,39 @@ from harness.bench import (
     report,
     termination,
     threads,
+    tiny,
+    tiny_families,
 )
 from harness.bench.setup import Setup, load, save, with_progress
 from harness.incl import Incl
 from harness.process import Limits
 
 RESULTS = paths.TARGET / "bench"
+INCLUSION_SUITES = ("all", "published", "real", "generated", *pairs.INCLUSION)
+FRONTIER_SUITES = ("frontier", *pairs.FRONTIER)
 
 
 def _setup(args: Namespace) -> Setup:
     incl = Incl(paths.incl_binary(args.incl), tuple(shlex.split(args.flags)))
-    return Setup(incl, Limits(args.timeout, args.memory), args.corpus, args.repeat)
+    baseline = Incl(paths.program("--baseline", args.baseline)) if args.baseline else None
+    return Setup(incl, Limits(args.timeout, args.memory), args.corpus, args.repeat, baseline)
 
 
 def _pairs(args: Namespace) -> list[pairs.Pair]:
     return pairs.select(args.corpus, args.suite, args.every, args.match)
 
 
-def _inclusion(args: Namespace) -> bool:
-    """Checks pairs of the corpus, beside the better of Spot and its FORQ."""
+def _beside_peer(args: Namespace, select: Callable[[Namespace], list[pairs.Pair]]) -> list[inclusion.Result]:
     if args.redraw:
-        results = load(args.results, inclusion.Result)
-    else:
-        setup, selected = _setup(args), with_progress(_pairs(args))
-        measured = (inclusion.confirm(setup, p, inclusion.measure(setup, p, not args.no_peer)) for p in selected)
-        results = save(args.results, measured)
+        return load(args.results, inclusion.Result)
+    setup, selected = _setup(args), with_progress(select(args))
+    measured = (inclusion.confirm(setup, p, inclusion.measure(setup, p, not args.no_peer)) for p in selected)
+    return save(args.results, measured)
+
+
+def _inclusion(args: Namespace) -> bool:
+    """Checks pairs of the corpus `inclusion`, beside the better of Spot and its FORQ."""
+    results = _beside_peer(args, _pairs)
     report.print_report(results)
     if args.plot:
         args.plot.write_text(cactus.draw(results))
@@ -57,8 +66,28 @@ def _inclusion(args: Namespace) -> bool:
     return not any(result.fault for result in results)
 
 
+def _frontier(args: Namespace) -> bool:
+    """Checks pairs of the corpus `frontier`, beside the better of Spot and its FORQ, and Spot's --intersect."""
+    results = _beside_peer(args, _pairs)
+    frontier.print_report(results)
+    return not any(result.fault for result in results)
+
+
+def _tiny(args: Namespace) -> bool:
+    """Checks the families of the suite `tiny` at its sizes and at twice those, each also with one thing changed."""
+    if args.redraw:
+        results = load(args.results, inclusion.Result)
+    else:
+        setup, directory = _setup(args), RESULTS / f"tiny-{args.seed}"
+        selected = pairs.thinned(list(tiny.write(directory, args.suite, args.seed)), args.every, args.match)
+        print(f"The files are in {directory}", file=sys.stderr)
+        results = save(args.results, (tiny.measure(setup, pair) for pair in with_progress(selected)))
+    tiny.print_report(results)
+    return not any(result.fault for result in results)
+
+
 def _levers(args: Namespace) -> bool:
-    """Checks pairs of the corpus with each shortcut switched off in turn."""
+    """Checks pairs with each shortcut switched off in turn. `--suite frontier` takes the second corpus."""
     return levers.run(_setup(args), _pairs(args))
 
 
@@ -115,9 +144,11 @@ def _add_common(parser: ArgumentParser, timeout: float, repeat: int) -> None:
     add("--repeat", type=_positive, default=repeat, metavar="N", help="runs of each measurement (default: %(default)s)")
 
 
-def _add_selection(parser: ArgumentParser, suite: str = "all", every: int = 1) -> None:
+def _add_selection(
+    parser: ArgumentParser, suites: Sequence[str] = INCLUSION_SUITES, suite: str | None = "all", every: int = 1
+) -> None:
     add = parser.add_argument
-    add("--suite", nargs="+", default=[suite], choices=[*pairs.SUITE_GROUPS, *pairs.SUITES], help=f"default: {suite}")
+    add("--suite", nargs="+", default=[suite] if suite else suites, choices=suites, help=f"default: {suite or 'all'}")
     add("--every", type=_positive, default=every, metavar="N", help="take every Nth pair (default: %(default)s)")
     add("--match", default="", metavar="TEXT", help="take the pairs with TEXT in a file's name")
 
@@ -128,24 +159,42 @@ def _add_results(parser: ArgumentParser, name: str) -> None:
     add("--redraw", action="store_true", help="run nothing, and report on the raw results of an earlier run")
 
 
+def _add_rivals(parser: ArgumentParser, no_peer: str | None = "take the peers' times from pairs.tsv") -> None:
+    add = parser.add_argument
+    add("--baseline", type=Path, metavar="PATH", help="another incl, which takes turns with the first, without --flags")
+    if no_peer:
+        add("--no-peer", action="store_true", help=no_peer)
+
+
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="scripts/bench", description=__doc__)
     subparsers = parser.add_subparsers(required=True, metavar="BENCHMARK")
 
     def command(action: Callable[[Namespace], bool], timeout: float = 10, repeat: int = 1) -> ArgumentParser:
         subparser = subparsers.add_parser(action.__name__.lstrip("_"), help=action.__doc__, description=action.__doc__)
-        subparser.set_defaults(action=action)
+        subparser.set_defaults(action=action, baseline=None)
         _add_common(subparser, timeout, repeat)
         return subparser
 
     sub = command(_inclusion)
     _add_selection(sub)
     _add_results(sub, "inclusion.tsv")
-    sub.add_argument("--no-peer", action="store_true", help="take the peers' times from pairs.tsv")
+    _add_rivals(sub)
     sub.add_argument("--plot", type=Path, metavar="SVG", help="draw a cactus plot")
     sub.add_argument("--least-solved", type=float, default=0, metavar="PERCENT", help="fail if fewer are solved")
 
-    _add_selection(command(_levers))
+    sub = command(_frontier)
+    _add_selection(sub, FRONTIER_SUITES, "frontier")
+    _add_results(sub, "frontier.tsv")
+    _add_rivals(sub)
+
+    sub = command(_tiny, timeout=2)
+    _add_selection(sub, list(tiny_families.FAMILIES), suite=None)
+    _add_results(sub, "tiny.tsv")
+    _add_rivals(sub, no_peer=None)
+    sub.add_argument("--seed", type=int, default=0, help="of the changes and the random graphs (default: 0)")
+
+    _add_selection(command(_levers), (*INCLUSION_SUITES, *FRONTIER_SUITES))
 
     sub = command(_complement)
     _add_results(sub, "complement.tsv")

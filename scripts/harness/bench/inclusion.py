@@ -1,14 +1,16 @@
-"""Runs `incl` and the live peer on pairs of the corpus, and checks every answer."""
+"""Runs `incl`, its baseline and the live peer on pairs, and checks every answer."""
 
 import math
+import zlib
 from dataclasses import dataclass, replace
 
-from harness import oracle, process
+from harness.bench import lassos, peer
+from harness.bench.lassos import Judgement
 from harness.bench.pairs import OPEN, Pair
+from harness.bench.peer import PeerRun
 from harness.bench.setup import Setup
 from harness.incl import ERROR, INCLUDED, NOT_INCLUDED, VERDICTS, Answer
-from harness.oracle import Language
-from harness.paths import autfilt
+from harness.process import Run
 
 LIVE = "live"
 RECORDED = "recorded"
@@ -35,6 +37,13 @@ class Result:
     forq_seconds: float
     peer_peak_bytes: int
     best_recorded_seconds: float
+    lasso_judge: str = ""
+    # Who says "included" against a lasso that holds.
+    overruled: str = ""
+    negated_seconds: float = math.inf
+    negated_peak_bytes: int = 0
+    baseline_outcome: str = ""
+    baseline_seconds: float = math.inf
 
     @property
     def solved(self) -> bool:
@@ -53,23 +62,19 @@ class Result:
         return min(seconds, self.timeout)
 
 
-@dataclass(frozen=True)
-class PeerRun:
-    seconds: float = math.inf
-    verdict: str = ""
-    peak_bytes: int = 0
-
-
 def measure(setup: Setup, pair: Pair, live_peer: bool, *flags: str) -> Result:
-    for file in (pair.a, pair.b, *pair.hoa_files):
+    for file in {*pair.files, *pair.hoa_files}:
         file.read_bytes()  # No tool should be the one that waits for the disk.
-    answer, run = setup.check([pair.a, pair.b], *flags)
+    answer, run, baseline = _take_turns(setup, pair, flags)
     if live_peer:
-        spot = _run_peer(setup, pair, "default", setup.limits.seconds)
-        forq = _run_peer(setup, pair, "forq", min(spot.seconds, setup.limits.seconds))
+        spot, forq, negated = *peer.included_in(setup, pair), peer.intersect_negated(setup, pair)
     else:
-        spot, forq = PeerRun(pair.recorded["spot"]), PeerRun(pair.recorded["forq"])
-    fault = _fault(pair, answer, {"pairs.tsv": pair.verdict, "Spot": spot.verdict, "Spot's FORQ": forq.verdict})
+        spot, forq, negated = (PeerRun(pair.recorded.get(name, math.inf)) for name in ("spot", "forq", "negated"))
+    others = {"Spot": spot, "Spot's FORQ": forq, "Spot's --intersect": negated, "the baseline": baseline}
+    dissent = _dissent(answer, {"the list of pairs": pair.verdict} | {who: o.verdict for who, o in others.items()})
+    lasso = lassos.judge(pair.files, answer) if answer.outcome == NOT_INCLUDED else Judgement("")
+    overrules = bool(dissent) and _overrules(pair, answer, lasso)
+    fault = answer.error or lasso.fault or ("" if overrules else dissent)
     return Result(
         suite=pair.suite,
         pair=pair.name,
@@ -84,8 +89,16 @@ def measure(setup: Setup, pair: Pair, live_peer: bool, *flags: str) -> Result:
         peers=LIVE if live_peer else RECORDED,
         spot_seconds=spot.seconds,
         forq_seconds=forq.seconds,
-        peer_peak_bytes=min(spot, forq, key=lambda peer: peer.seconds).peak_bytes,
-        best_recorded_seconds=min(pair.recorded.values()),
+        peer_peak_bytes=min(spot, forq, key=lambda other: other.seconds).peak_bytes,
+        best_recorded_seconds=min(
+            (time for name, time in pair.recorded.items() if name != "negated"), default=math.inf
+        ),
+        lasso_judge=lasso.judge,
+        overruled=dissent if overrules else "",
+        negated_seconds=negated.seconds,
+        negated_peak_bytes=negated.peak_bytes,
+        baseline_outcome=baseline.verdict,
+        baseline_seconds=baseline.seconds,
     )
 
 
@@ -94,13 +107,13 @@ def confirm(setup: Setup, pair: Pair, result: Result) -> Result:
     if pair.verdict != OPEN or not result.solved:
         return result
     if result.outcome == NOT_INCLUDED:
-        return replace(result, confirmation="Spot checked the lasso")
+        return replace(result, confirmation=f"{result.lasso_judge} checked the lasso")
     if result.decided_by in setup.incl.shortcuts():
         flags = ["--disable", result.decided_by]
     else:
         flags = ["--no-shortcuts", "--no-simulation", "--nac", "tuple"]
     limits = replace(setup.limits, seconds=CONFIRMATION_PATIENCE * setup.limits.seconds)
-    second, _ = replace(setup.incl, flags=tuple(flags)).check([pair.a, pair.b], limits)
+    second, _ = replace(setup.incl, flags=tuple(flags)).check(pair.files, limits)
     route = " ".join(flags)
     if second.outcome == INCLUDED:
         return replace(result, confirmation=f"by {second.decided_by}, with {route}")
@@ -109,27 +122,26 @@ def confirm(setup: Setup, pair: Pair, result: Result) -> Result:
     return replace(result, confirmation=f"unconfirmed: {second.outcome} with {route}")
 
 
-def _run_peer(setup: Setup, pair: Pair, method: str, seconds: float) -> PeerRun:
-    a, b = pair.hoa_files
-    command = [str(autfilt()), "-q", f"--included-in={b}", str(a)]
-    limits = replace(setup.limits, seconds=seconds)
-    run = setup.fastest(lambda: process.run(command, limits, {"SPOT_CONTAINMENT_CHECK": method}))
-    if run.status not in (0, 1):
-        return PeerRun(peak_bytes=run.peak_bytes)
-    return PeerRun(run.seconds, VERDICTS[run.status], run.peak_bytes)
+def _take_turns(setup: Setup, pair: Pair, flags: tuple[str, ...]) -> tuple[Answer, Run, PeerRun]:
+    """The second of two runs finds the machine warmer, so each binary goes first on half of the pairs."""
+
+    def baseline() -> PeerRun:
+        if setup.baseline is None:
+            return PeerRun()
+        answer, run = replace(setup, incl=setup.baseline).check(pair.files)
+        return PeerRun(run.seconds if answer.outcome in VERDICTS else math.inf, answer.outcome, run.peak_bytes)
+
+    early = baseline() if zlib.crc32(pair.name.encode()) % 2 else None
+    return *setup.check(pair.files, *flags), early or baseline()
 
 
-def _fault(pair: Pair, answer: Answer, other_verdicts: dict[str, str]) -> str:
-    if answer.outcome not in VERDICTS:
-        return answer.error
-    if answer.outcome == NOT_INCLUDED and (fault := _lasso_fault(pair, answer.word)):
-        return fault
-    others = other_verdicts.items()
-    return "; ".join(f"{who} says {said}" for who, said in others if said in VERDICTS and said != answer.outcome)
+def _dissent(answer: Answer, verdicts: dict[str, str]) -> str:
+    opposed = (f"{who} says {said}" for who, said in verdicts.items() if {said, answer.outcome} == {*VERDICTS})
+    return "; ".join(opposed)
 
 
-def _lasso_fault(pair: Pair, word: str) -> str:
-    if pair.a.suffix == ".ba":
-        word = oracle.twin_word(word, oracle.ba_symbols([pair.a, pair.b]))
-    a, b = map(Language.read, pair.hoa_files)
-    return oracle.lasso_fault(word, a, [b])
+def _overrules(pair: Pair, answer: Answer, lasso: Judgement) -> bool:
+    """Only a lasso that Spot and the harness's own test both confirm."""
+    if not pair.is_disputable or lasso != Judgement(lassos.SPOT):
+        return False
+    return lassos.by_own_test(pair.files, answer) == Judgement(lassos.OWN_TEST)

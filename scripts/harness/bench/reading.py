@@ -21,7 +21,7 @@ LEAST_BYTES = 100_000
 def run(setup: Setup, pairs: Sequence[Pair]) -> None:
     rows, targets = [], []
     for suite, part in grouped(pairs, attrgetter("suite")).items():
-        sizes = {file: file.stat().st_size for pair in part for file in (pair.a, pair.b)}
+        sizes = {file: file.stat().st_size for pair in part for file in pair.files}
         largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:FILES_PER_SUITE]
         if files := [file for file in largest if sizes[file] >= LEAST_BYTES]:
             size, time = sum(sizes[file] for file in files), sum(_reading_seconds(setup, file) for file in files)

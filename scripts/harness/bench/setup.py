@@ -13,6 +13,8 @@ from harness.incl import ERROR, VERDICTS, Answer, Incl
 from harness.process import Command, Limits, Run
 
 T = TypeVar("T")
+# Two runs of one binary differ by about this factor.
+NOISE = 1.03
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Setup:
     limits: Limits
     corpus: Path
     repeat: int
+    # Another binary, which takes turns with the first.
+    baseline: Incl | None = None
 
     def fastest(self, attempt: Callable[[], Run]) -> Run:
         """The fastest of `repeat` runs. Noise hardly moves a run of a second or more, so that one is not repeated."""
@@ -74,7 +78,8 @@ def save(path: Path, records: Iterable[T]) -> list[T]:
 
 
 def load(path: Path, record: type[T]) -> list[T]:
-    """Reads what `save` wrote."""
+    """Reads what `save` wrote. A field that has no column keeps its default."""
     with path.open(newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
-    return [record(**{name: kind(row[name]) for name, kind in record.__annotations__.items()}) for row in rows]
+    kinds = record.__annotations__
+    return [record(**{name: kinds[name](text) for name, text in row.items()}) for row in rows]

@@ -6,31 +6,30 @@ from pathlib import Path
 from harness.bench import families
 from harness.bench.families import Family
 from harness.bench.pairs import Pair
-from harness.bench.setup import Setup, with_progress
+from harness.bench.setup import NOISE, Setup, with_progress
 from harness.incl import VERDICTS
 from harness.paths import scratch_directory
 from harness.table import print_table, print_targets, seconds
 
-SEARCHES: dict[str, Family] = {
-    "giant SCC, no Fin": families.giant_scc,
-    "giant SCC, one Fin": families.giant_scc_with_fin,
-    "giant SCC, Streett": families.giant_scc_with_streett,
-    "many macrostates": families.many_macrostates,
+# Each with the speed-up that is its target.
+SEARCHES: dict[str, tuple[Family, float]] = {
+    "giant SCC, no Fin": (families.giant_scc, 1.6),
+    "giant SCC, one Fin": (families.giant_scc_with_fin, 1.7),
+    "giant SCC, Streett": (families.giant_scc_with_streett, 1.6),
+    "many macrostates": (families.many_macrostates, 1.6),
 }
 SEARCH_ALONE = ("--no-shortcuts", "--no-simulation")
 LARGEST_SIZE = 10**8
 SMALL_PAIR_SECONDS = 0.02
-# Two runs of one binary differ by about this factor.
-NOISE = 1.03
 
 
 def run(setup: Setup, pairs: Sequence[Pair], threads: int, least_seconds: float) -> None:
     rows, targets = [], []
     with scratch_directory() as scratch:
-        for name, family in SEARCHES.items():
+        for name, (family, wanted) in SEARCHES.items():
             size, one, many = _long_search(setup, family, Path(scratch), threads, least_seconds)
             rows.append([name, f"size {size}", seconds(one), seconds(many), f"{one / many:.2f}"])
-            targets.append((f"{name}: 1.6× or better", f"{one / many:.2f}×", one / many >= 1.6))
+            targets.append((f"{name}: {wanted}× or better", f"{one / many:.2f}×", one / many >= wanted))
     if times := _small_pairs(setup, pairs, threads):
         one, many = (sum(column) for column in zip(*times, strict=True))
         rows.append(
@@ -63,7 +62,7 @@ def _long_search(
 
 def _small_pairs(setup: Setup, pairs: Sequence[Pair], threads: int) -> list[tuple[float, float]]:
     def time(pair: Pair, count: int) -> float:
-        return setup.check_expecting(pair.verdict, [pair.a, pair.b], "--threads", str(count))[1].seconds
+        return setup.check_expecting(pair.verdict, pair.files, "--threads", str(count))[1].seconds
 
     # A run of its own selects the pair, or the selection would favour one thread.
     small = (pair for pair in with_progress(pairs) if time(pair, 1) < SMALL_PAIR_SECONDS)

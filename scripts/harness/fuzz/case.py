@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness.fuzz.model import Automaton
 from harness.incl import Incl
+from harness.model import Automaton
 from harness.process import Limits, Run
 
 # The number of ranks grows like a factorial of the states, so this flag goes with small automata only.

@@ -12,8 +12,8 @@ import spot
 from harness import oracle
 from harness.fuzz import generate
 from harness.fuzz.case import RANKS, Case, Job, Outcome, Workspace
-from harness.fuzz.model import Automaton
 from harness.incl import ERROR, UNKNOWN
+from harness.model import Automaton
 from harness.oracle import Language
 
 SWITCHES = ("--shared-breakpoint", "--no-simulation", "--no-merge", "--no-reduce", "--local-letters")

@@ -7,8 +7,8 @@ from typing import Any
 
 from harness import oracle
 from harness.fuzz.case import Case, Outcome, Workspace
-from harness.fuzz.model import SYMBOLS, Automaton
 from harness.incl import ERROR, INCLUDED, NOT_INCLUDED, UNKNOWN, Answer, json_lines
+from harness.model import SYMBOLS, Automaton
 
 UNCONFIRMED = "included, beyond Spot"
 

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 from random import Random
 
-from harness.fuzz.model import BUCHI, SYMBOLS, TWIN_PROPOSITIONS, Automaton, Edge
+from harness.model import BUCHI, SYMBOLS, TWIN_PROPOSITIONS, Automaton, Edge
 
 # Colours and a formula, for each named kind other than Büchi.
 CONDITIONS = [

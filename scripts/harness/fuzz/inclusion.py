@@ -7,7 +7,7 @@ from random import Random
 
 from harness.fuzz import drivers, generate, rewrite
 from harness.fuzz.case import RANKS, Case, Job
-from harness.fuzz.model import Automaton
+from harness.model import Automaton
 from harness.oracle import Language
 
 FAMILIES = 30

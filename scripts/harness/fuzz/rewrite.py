@@ -6,7 +6,7 @@ from random import Random
 import spot
 
 from harness.fuzz import generate
-from harness.fuzz.model import Automaton, Edge
+from harness.model import Automaton, Edge
 
 SPOT_REWRITES = [
     ("buchi", "small", "low"),
@@ -20,9 +20,8 @@ MOST_STATES_FOR_SPOT = 6
 
 def equivalent(rng: Random, automaton: Automaton) -> Automaton:
     """Another automaton for the same language."""
-    return _shuffle(
-        rng, rng.choice([_split_state, _split_state, _delay_colour, _predict_letter, _by_spot])(rng, automaton)
-    )
+    rewrite = rng.choice([_split_state, _split_state, _delay_colour, _predict_letter, _by_spot])
+    return rewrite(rng, automaton).shuffled(rng)
 
 
 def mutate(rng: Random, automaton: Automaton) -> Automaton:
@@ -101,10 +100,3 @@ def _by_spot(rng: Random, automaton: Automaton) -> Automaton:
     except RuntimeError:
         return automaton
     return Automaton.from_spot(rewritten) if rewritten.num_states() <= 3 * MOST_STATES_FOR_SPOT else automaton
-
-
-def _shuffle(rng: Random, automaton: Automaton) -> Automaton:
-    number = rng.sample(range(automaton.states), automaton.states)
-    edges = [Edge(number[source], label, number[target], marks) for source, label, target, marks in automaton.edges]
-    rng.shuffle(edges)
-    return replace(automaton, initial=tuple(number[state] for state in automaton.initial), edges=tuple(edges))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from harness.fuzz.case import Case
-from harness.fuzz.model import BUCHI, Automaton, Edge
+from harness.model import BUCHI, Automaton, Edge
 
 PATIENCE_SECONDS = 60
 
