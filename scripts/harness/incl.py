@@ -36,11 +36,14 @@ class Answer:
         if reply.get("verdict") not in _STATUS:
             return Answer(ERROR, error=str(reply.get("error", reply)))
         stats, lasso = reply.get("stats") or {}, reply.get("counterexample") or {}
+        stage_seconds: dict[str, float] = {}
+        for stage in stats.get("stages", []):
+            stage_seconds[stage["name"]] = stage_seconds.get(stage["name"], 0) + stage["seconds"]
         return Answer(
             reply["verdict"],
             lasso.get("word", ""),
             stats.get("decided_by") or "",
-            {stage["name"]: stage["seconds"] for stage in stats.get("stages", [])},
+            stage_seconds,
             run=tuple((step["state"], step["edge"]) for part in ("prefix", "cycle") for step in lasso.get(part, [])),
         )
 

@@ -25,8 +25,12 @@ def program(option: str, given: Path) -> Path:
     return given.resolve()
 
 
+def spot_tool(name: str) -> Path:
+    return Path(os.environ["SPOT_BIN"]) / name
+
+
 def autfilt() -> Path:
-    return Path(os.environ["SPOT_BIN"]) / "autfilt"
+    return spot_tool("autfilt")
 
 
 def corpus_part(corpus: Path, name: str) -> Path:

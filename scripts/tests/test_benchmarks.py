@@ -14,7 +14,18 @@ from random import Random
 import spot
 
 from harness import oracle, process, sampling, shapes
-from harness.bench import frontier, inclusion, lassos, peer, tiny, tiny_families
+from harness.bench import (
+    complement,
+    fresh,
+    frontier,
+    inclusion,
+    large_families,
+    lassos,
+    peer,
+    tiny,
+    tiny_families,
+    weak_sccs,
+)
 from harness.bench.inclusion import Result
 from harness.bench.lassos import Judgement
 from harness.bench.pairs import OPEN, Pair
@@ -22,6 +33,7 @@ from harness.bench.setup import Setup
 from harness.incl import INCLUDED, NOT_INCLUDED, Answer, Incl
 from harness.model import Automaton
 from harness.oracle import Language
+from harness.paths import spot_tool
 from harness.process import Limits
 
 P = ('"p"',)
@@ -114,6 +126,43 @@ class Targets(unittest.TestCase):
         self.assertNotIn("systems: nine in ten within 5 s", self.missed(seconds=2))
         self.assertIn("none of them over both 0.2 s and twice the peer's time", self.missed(seconds=7))
         self.assertIn("all pairs decided that the peer decides", self.missed(seconds=float("inf")))
+
+
+class Generated(WithFiles):
+    def test_fresh_pairs_are_inclusions_and_follow_the_seed(self) -> None:
+        def texts(seed: int) -> list[list[str]]:
+            written = fresh.write(self.directory, ["translators"], seed, 1)
+            return [[file.read_text() for file in pair.files] for pair in written]
+
+        first = texts(0)
+        self.assertEqual(texts(0), first)
+        self.assertNotEqual(texts(1), first)
+        self.assertEqual({oracle.included(Language.read(a), [Language.read(b)]) for a, b in first} - {None}, {True})
+
+    def test_genltl_knows_each_pattern(self) -> None:
+        for pattern, (least, most) in fresh.PATTERNS.items():
+            run = process.run([spot_tool("genltl"), f"--{pattern}={least}", f"--{pattern}={most}"], Limits(60))
+            self.assertEqual((run.status, run.stdout.count("\n")), (0, 2), pattern)
+
+    def test_the_long_lasso_has_its_length(self) -> None:
+        problem = large_families.long_lasso(5, 30)
+        a, b = Language.read(problem.a), Language.read(problem.b)
+        self.assertGreaterEqual(len(a.automaton.intersecting_run(b.complement()).cycle), 30)
+
+    def test_the_deterministic_system_is_so_and_has_its_edges(self) -> None:
+        a = spot.automaton(large_families.deterministic(400).a)
+        self.assertEqual((spot.is_deterministic(a), a.num_edges()), (True, 400))
+
+    def test_exponential_complements_miss_the_target(self) -> None:
+        def is_missed(sizes: list[int]) -> bool:
+            results = [complement.Result("weak-symbols", "", "default", "solved", 1, 1, 1, "", size) for size in sizes]
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                complement.print_report(results)
+            return "MISSED" in printed.getvalue()
+
+        self.assertFalse(is_missed([size**3 for size in weak_sccs.SIZES]))
+        self.assertTrue(is_missed([2**size for size in weak_sccs.SIZES]))
+        self.assertTrue(is_missed([size**3 for size in weak_sccs.SIZES[:-1]]))
 
 
 class Tiny(WithFiles):

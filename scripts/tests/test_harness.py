@@ -8,7 +8,7 @@ from pathlib import Path
 from random import Random
 
 from harness import oracle, process
-from harness.bench import families, inclusion
+from harness.bench import families, inclusion, large_families
 from harness.bench.pairs import Pair
 from harness.bench.setup import Setup, load, save
 from harness.fuzz import complement, drivers, generate, rewrite
@@ -76,6 +76,9 @@ class Benchmark(unittest.TestCase):
             families.ring_with_long_lasso,
             families.many_small_sccs,
             families.wide_alphabet,
+            large_families.deterministic,
+            large_families.ring_against_small,
+            lambda size: large_families.long_lasso(size, 5),
         ]:
             problem = family(16)
             a, b = Language.read(problem.a), Language.read(problem.b)

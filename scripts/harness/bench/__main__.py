@@ -15,9 +15,11 @@ from harness.bench import (
     budgets,
     cactus,
     complement,
+    fresh,
     frontier,
     growth,
     inclusion,
+    large,
     levers,
     pairs,
     reading,
@@ -86,6 +88,25 @@ def _tiny(args: Namespace) -> bool:
     return not any(result.fault for result in results)
 
 
+def _fresh(args: Namespace) -> bool:
+    """Checks new pairs of the kinds of the suites `translators` and `tela`, beside the better of Spot and its FORQ."""
+
+    def select(args: Namespace) -> list[pairs.Pair]:
+        directory = RESULTS / f"fresh-{args.seed}"
+        print(f"Writing the files into {directory}", file=sys.stderr)
+        return pairs.thinned(list(fresh.write(directory, args.suite, args.seed, args.count)), args.every, args.match)
+
+    results = _beside_peer(args, select)
+    frontier.print_report(results)
+    return not any(result.fault for result in results)
+
+
+def _large(args: Namespace) -> bool:
+    """Measures time and memory on a huge deterministic A and on huge rings, and the witness of a long lasso."""
+    large.run(_setup(args), RESULTS / "large", args.size, args.part)
+    return True
+
+
 def _levers(args: Namespace) -> bool:
     """Checks pairs with each shortcut switched off in turn. `--suite frontier` takes the second corpus."""
     return levers.run(_setup(args), _pairs(args))
@@ -95,7 +116,7 @@ def _complement(args: Namespace) -> bool:
     """Complements automata of the corpus with each strategy, beside `autfilt --complement --small --low`."""
     if args.redraw:
         return complement.print_report(load(args.results, complement.Result))
-    files = complement.select(args.corpus, args.family, args.every)
+    files = complement.select(args.corpus, RESULTS / "complement", args.family, args.every)
     return complement.print_report(save(args.results, complement.measure(_setup(args), files, args.tool)))
 
 
@@ -159,11 +180,11 @@ def _add_results(parser: ArgumentParser, name: str) -> None:
     add("--redraw", action="store_true", help="run nothing, and report on the raw results of an earlier run")
 
 
-def _add_rivals(parser: ArgumentParser, no_peer: str | None = "take the peers' times from pairs.tsv") -> None:
+def _add_rivals(parser: ArgumentParser, has_recorded_peers: bool) -> None:
     add = parser.add_argument
     add("--baseline", type=Path, metavar="PATH", help="another incl, which takes turns with the first, without --flags")
-    if no_peer:
-        add("--no-peer", action="store_true", help=no_peer)
+    if has_recorded_peers:
+        add("--no-peer", action="store_true", help="take the peers' times from pairs.tsv")
 
 
 def _parser() -> ArgumentParser:
@@ -172,34 +193,48 @@ def _parser() -> ArgumentParser:
 
     def command(action: Callable[[Namespace], bool], timeout: float = 10, repeat: int = 1) -> ArgumentParser:
         subparser = subparsers.add_parser(action.__name__.lstrip("_"), help=action.__doc__, description=action.__doc__)
-        subparser.set_defaults(action=action, baseline=None)
+        subparser.set_defaults(action=action, baseline=None, no_peer=False)
         _add_common(subparser, timeout, repeat)
         return subparser
 
     sub = command(_inclusion)
     _add_selection(sub)
     _add_results(sub, "inclusion.tsv")
-    _add_rivals(sub)
+    _add_rivals(sub, has_recorded_peers=True)
     sub.add_argument("--plot", type=Path, metavar="SVG", help="draw a cactus plot")
     sub.add_argument("--least-solved", type=float, default=0, metavar="PERCENT", help="fail if fewer are solved")
 
     sub = command(_frontier)
     _add_selection(sub, FRONTIER_SUITES, "frontier")
     _add_results(sub, "frontier.tsv")
-    _add_rivals(sub)
+    _add_rivals(sub, has_recorded_peers=True)
 
     sub = command(_tiny, timeout=2)
     _add_selection(sub, list(tiny_families.FAMILIES), suite=None)
     _add_results(sub, "tiny.tsv")
-    _add_rivals(sub, no_peer=None)
+    _add_rivals(sub, has_recorded_peers=False)
     sub.add_argument("--seed", type=int, default=0, help="of the changes and the random graphs (default: 0)")
+
+    sub = command(_fresh)
+    _add_selection(sub, list(fresh.SUITES), suite=None)
+    _add_results(sub, "fresh.tsv")
+    _add_rivals(sub, has_recorded_peers=False)
+    sub.add_argument("--seed", type=int, default=0, help="of the formulas and automata (default: 0)")
+    sub.add_argument("--count", type=_positive, default=40, metavar="N", help="of them for each suite (default: 40)")
+
+    sub = command(_large, timeout=120)
+    sub.add_argument("--size", type=_positive, default=10**7, metavar="N", help="edges or states (default: 10000000)")
+    sub.add_argument("--part", nargs="+", default=list(large.PARTS), choices=large.PARTS, help="default: all")
 
     _add_selection(command(_levers), (*INCLUSION_SUITES, *FRONTIER_SUITES))
 
     sub = command(_complement)
     _add_results(sub, "complement.tsv")
     sub.add_argument("--every", type=_positive, default=1, metavar="N", help="take every Nth input of each family")
-    sub.add_argument("--family", nargs="+", default=complement.FAMILIES, choices=complement.FAMILIES)
+    families = (*complement.FAMILIES, *complement.MORE_FAMILIES)
+    sub.add_argument(
+        "--family", nargs="+", default=complement.FAMILIES, choices=families, help="default: the first six"
+    )
     sub.add_argument("--tool", nargs="+", default=complement.TOOLS, choices=complement.TOOLS)
 
     sub = command(_threads, timeout=30, repeat=3)

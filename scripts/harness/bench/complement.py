@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from operator import attrgetter
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 
 from harness import process
+from harness.bench import pairs, weak_sccs
 from harness.bench.setup import Setup, grouped, with_progress
 from harness.incl import ERROR, UNKNOWN, limit_reached
 from harness.paths import autfilt, corpus_part
@@ -25,6 +27,10 @@ VARIANTS = {
 }
 TOOLS = (*VARIANTS, SPOT)
 FAMILIES = ("random", "pecan", "ltl", "termination", "s1s", "ldba")
+TRANSLATORS = "translators"
+MORE_FAMILIES = (TRANSLATORS, *weak_sccs.FAMILIES)
+# What twice the SCCs may cost: a polynomial of degree four.
+MOST_GROWTH = 16
 
 
 @dataclass(frozen=True)
@@ -39,15 +45,24 @@ class Result:
     seconds: float
     peak_bytes: int
     error: str
+    output_bytes: int = 0
 
 
 # The results of `incl` and of Spot for one input.
 Duel = tuple[Result, Result]
 
 
-def select(corpus: Path, families: Sequence[str], every: int) -> list[Path]:
-    directory = corpus_part(corpus, "complement")
-    return [file for family in families for file in sorted((directory / family).iterdir())[::every]]
+def select(corpus: Path, generated: Path, families: Sequence[str], every: int) -> list[Path]:
+    """Each file lies in a directory that is named after its family."""
+
+    def files(family: str) -> list[Path]:
+        if family in weak_sccs.FAMILIES:
+            return weak_sccs.write(generated, family)
+        if family == TRANSLATORS:
+            return sorted({b for pair in pairs.select(corpus, [TRANSLATORS]) for b in pair.union})[::every]
+        return sorted((corpus_part(corpus, "complement") / family).iterdir())[::every]
+
+    return [file for family in families for file in files(family)]
 
 
 def measure(setup: Setup, files: Sequence[Path], tools: Sequence[str]) -> Iterator[Result]:
@@ -64,7 +79,8 @@ def _measure(setup: Setup, file: Path, tool: str) -> Result:
         run = setup.fastest(lambda: setup.incl.run("complement", [*VARIANTS[tool], file], setup.limits))
     states = re.search(r"^States: (\d+)", run.stdout, re.MULTILINE)
     if run.status == 0 and states and run.stdout.rstrip().endswith("--END--"):
-        return Result(file.parent.name, file.name, tool, SOLVED, int(states[1]), run.seconds, run.peak_bytes, "")
+        measured = int(states[1]), run.seconds, run.peak_bytes
+        return Result(file.parent.name, file.name, tool, SOLVED, *measured, "", len(run.stdout))
     outcome = limit_reached(run) or (UNKNOWN if run.status == 3 else ERROR)
     return Result(file.parent.name, file.name, tool, outcome, 0, setup.limits.seconds, run.peak_bytes, run.describe())
 
@@ -80,9 +96,32 @@ def print_report(results: Sequence[Result]) -> bool:
     if DEFAULT in tools and SPOT in tools:
         # An interrupted run may lack the last result of one tool.
         _print_comparison(list(zip(tools[DEFAULT], tools[SPOT], strict=False)))
+    _print_growth([result for result in results if result.family in weak_sccs.FAMILIES])
     errors = [(r.tool, r.family, r.file, r.error) for r in results if r.outcome == ERROR and r.tool != SPOT]
     print_table("ERRORS", ["tool", "family", "input", "error"], errors)
     return not errors
+
+
+def _print_growth(results: Sequence[Result]) -> None:
+    """The bytes show a complement that has few states, but an edge for each of exponentially many letters."""
+
+    def cell(result: Result) -> str:
+        if result.outcome != SOLVED:
+            return result.outcome
+        return f"{result.states} / {result.output_bytes} / {seconds(result.seconds)}"
+
+    rows, targets = [], []
+    for name, part in grouped(results, lambda result: f"{result.family}, {result.tool}").items():
+        # An interrupted run may lack the larger sizes.
+        rows.append([name, *map(cell, part), *[""] * (len(weak_sccs.SIZES) - len(part))])
+        if part[0].tool == DEFAULT:
+            solved = [result.output_bytes for result in part if result.outcome == SOLVED]
+            growth = max((larger / smaller for smaller, larger in pairwise(solved)), default=1)
+            met = len(solved) == len(weak_sccs.SIZES) and growth <= MOST_GROWTH
+            target = f"{part[0].family}: all solved, in at most {MOST_GROWTH}× the bytes for twice the SCCs"
+            targets.append((target, f"{len(solved)} of {len(weak_sccs.SIZES)}, {growth:.1f}×", met))
+    print_table("States / bytes / seconds, by the number of weak SCCs", ["", *map(str, weak_sccs.SIZES)], rows)
+    print_targets(targets)
 
 
 def _tool_row(tool: str, results: Sequence[Result]) -> list[object]:

@@ -40,9 +40,13 @@ def hoa(states: Iterable[Sequence[Edge]], acceptance: str = BUCHI, propositions:
         f"State: {state}\n" + "".join(f"[{label}] {to}{marks and f' {{{marks}}}'}\n" for label, to, marks in edges)
         for state, edges in enumerate(states)
     ]
+    return framed("".join(body), len(body), acceptance, propositions)
+
+
+def framed(body: str, states: int, acceptance: str = BUCHI, propositions: int = 2) -> str:
     names = "".join(f' "p{index}"' for index in range(propositions))
-    header = f"HOA: v1\nStates: {len(body)}\nStart: 0\nAP: {propositions}{names}\nAcceptance: {acceptance}\n"
-    return f"{header}--BODY--\n{''.join(body)}--END--\n"
+    header = f"HOA: v1\nStates: {states}\nStart: 0\nAP: {propositions}{names}\nAcceptance: {acceptance}\n"
+    return f"{header}--BODY--\n{body}--END--\n"
 
 
 def _permutations(states: int, seed: int, marks: dict[str, str], acceptance: str) -> str:
@@ -82,18 +86,23 @@ def many_macrostates(size: int) -> Problem:
     return Problem(hoa([[(A, 0, "0"), (B, 0, "")]]), b)
 
 
-def _ring(size: int, accepting: int | None) -> str:
+def ring_automaton(size: int, accepting: int) -> str:
     """Reads b at state 0 and a elsewhere. A loop on c at state 0 is a cycle that does not accept."""
-    steps = [[(A if state else B, (state + 1) % size, "0" if state == accepting else "")] for state in range(size)]
-    return hoa([[*steps[0], (C, 0, "")], *steps[1:]])
+
+    def plain(states: range) -> str:
+        return "".join([f"State: {state}\n[{A}] {(state + 1) % size}\n" for state in states])
+
+    marked = f"State: {accepting}\n[{A}] {(accepting + 1) % size} {{0}}\n"
+    rest = plain(range(1, accepting)) + marked + plain(range(accepting + 1, size))
+    return framed(f"State: 0\n[{B}] 1\n[{C}] 0\n{rest}", size)
 
 
 def ring(size: int) -> Problem:
-    return Problem(_ring(size, 1), _ring(size, size // 2))
+    return Problem(ring_automaton(size, 1), ring_automaton(size, size // 2))
 
 
 def ring_with_long_lasso(size: int) -> Problem:
-    return Problem(_ring(size, 1), _ring(size + 1, 1), NOT_INCLUDED)
+    return Problem(ring_automaton(size, 1), ring_automaton(size + 1, 1), NOT_INCLUDED)
 
 
 def many_small_sccs(size: int) -> Problem:
