@@ -18,6 +18,11 @@ class Word(NamedTuple):
     prefix: tuple[Letter, ...]
     cycle: tuple[Letter, ...]
 
+    def __str__(self) -> str:
+        """Each letter lists its true propositions."""
+        prefix, cycle = ([f"[{' '.join(sorted(letter))}]" for letter in part] for part in self)
+        return "; ".join([*prefix, f"cycle{{{'; '.join(cycle)}}}"])
+
 
 class _Step(NamedTuple):
     """An edge of the product of an automaton and a word."""

@@ -46,7 +46,7 @@ def measure(setup: Setup, pair: Pair) -> Result:
         return result
     a, *union = (Automaton.read(file.read_text()) for file in pair.files)
     if word := sampling.counterexample(Random(0), a, union, SAMPLED_WORDS):
-        return replace(result, seconds=math.inf, fault=f"a counterexample, by its true propositions: {word}")
+        return replace(result, seconds=math.inf, fault=f"a sampled word is a counterexample: {word}")
     return replace(result, confirmation=f"none of {SAMPLED_WORDS} sampled words refutes it")
 
 

@@ -37,6 +37,7 @@ def _parser() -> ArgumentParser:
     add("--jobs", type=int, default=1, metavar="N", help="rounds played at once (default: 1)")
     add("--timeout", type=float, default=0.25, metavar="SECONDS", help="for each case (default: 0.25)")
     add("--skip", nargs="+", default=[], choices=["batch", "single", "serve"], help="ways of asking to leave out")
+    add("--wide", action="store_true", help="also draw many colours, members and propositions, with planted answers")
     add("--most-failures", type=int, default=3, metavar="N", help="stop after N failed rounds (default: 3)")
     add("--corpus", type=Path, default=paths.CORPUS, metavar="DIR", help="packed or unpacked (default: %(default)s)")
     add("--no-corpus", action="store_true", help="take no input from the corpus")
@@ -48,11 +49,12 @@ def _campaign(args: Namespace) -> Campaign:
     files = [] if args.no_corpus else sorted(paths.corpus_part(args.corpus, "inclusion").glob("*/*.hoa"))
     corpus = [file for file in files if file.stat().st_size <= MOST_BYTES[args.mode]]
     if args.mode == "inclusion":
-        jobs = partial(inclusion.jobs, shortcuts=incl.shortcuts(), corpus=corpus)
+        jobs = partial(inclusion.jobs, shortcuts=incl.shortcuts(), corpus=corpus, wide=args.wide)
     else:
         jobs = partial(complement.jobs, corpus=corpus)
     replay = ["scripts/fuzz", args.mode, f"--incl={incl.binary}", f"--timeout={args.timeout}"]
     replay.append("--no-corpus" if args.no_corpus else f"--corpus={args.corpus}")
+    replay += ["--wide"] * args.wide
     return Campaign(incl, jobs, args.timeout, tuple(args.skip), paths.TARGET / "fuzz" / args.mode, shlex.join(replay))
 
 
@@ -92,17 +94,28 @@ def _is_mostly_lost(lost: list[int], rounds: int) -> bool:
     return len(lost) > 1 + MOST_UNKNOWN_SHARE * rounds or len(lost) == rounds
 
 
+def _mostly_undecided(tally: Tally) -> str:
+    """The groups in which too many cases ran out of time. Each counts alone, or the ordinary ones would hide it."""
+    sizes = Counter(group for group, _ in tally.groups.elements())
+    return ", ".join(group for group, size in sizes.items() if tally.groups[group, UNKNOWN] > MOST_UNKNOWN_SHARE * size)
+
+
 def _print_counts(title: str, heading: str, counts: Counter[tuple[str, str]]) -> None:
     rows, kinds = (sorted({key[axis] for key in counts}) for axis in (0, 1))
     print_table(title, [heading, *kinds], [[row, *(counts[row, kind] for kind in kinds)] for row in rows])
 
 
 def main() -> int:
-    args = _parser().parse_args()
+    parser = _parser()
+    args = parser.parse_args()
+    if args.wide and args.mode != "inclusion":
+        parser.error("--wide goes with inclusion only")
     campaign = _campaign(args)
     shutil.rmtree(campaign.failures, ignore_errors=True)
     tally, rounds, lost = _play(campaign, args)
     _print_counts("Outcomes", "asked through", tally.outcomes)
+    if args.wide:
+        _print_counts("Outcomes by group", "group", tally.groups)
     _print_counts("Deciding stages", "stage", tally.stages)
     cases, cpu = tally.outcomes.total(), sum(os.times()[:4])
     print(f"\n{cases} cases in rounds {args.seed} to {args.seed + rounds - 1}, {cpu:.0f} CPU s, {tally.faults} faults")
@@ -110,8 +123,8 @@ def main() -> int:
         print(f"Spot crashed or hung in rounds {lost}, which do not count.")
     if _is_mostly_lost(lost, rounds):
         return 1
-    if sum(count for (_, kind), count in tally.outcomes.items() if kind == UNKNOWN) > MOST_UNKNOWN_SHARE * cases:
-        print(f"Over {MOST_UNKNOWN_SHARE:.0%} of the cases ran out of time, so this run shows too little.")
+    if undecided := _mostly_undecided(tally):
+        print(f"Over {MOST_UNKNOWN_SHARE:.0%} of the cases ran out of time, so this run shows too little: {undecided}.")
         return 1
     return 1 if tally.faults else 0
 

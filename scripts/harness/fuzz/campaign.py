@@ -23,11 +23,14 @@ class Tally:
     outcomes: Counter[tuple[str, str]] = field(default_factory=Counter)
     # By the deciding stage and the kind of outcome.
     stages: Counter[tuple[str, str]] = field(default_factory=Counter)
+    # By the group of the case and the kind of outcome.
+    groups: Counter[tuple[str, str]] = field(default_factory=Counter)
     faults: int = 0
 
     def add(self, other: "Tally") -> None:
         self.outcomes += other.outcomes
         self.stages += other.stages
+        self.groups += other.groups
         self.faults += other.faults
 
 
@@ -53,6 +56,9 @@ class Campaign:
                     continue
                 for case, outcome in zip(cases, driver(workspace, cases), strict=True):
                     tally.outcomes[driver.__name__, outcome.kind] += 1
+                    tally.groups[case.group, outcome.kind] += 1
+                    if outcome.kind == drivers.MISPLANTED:
+                        print(f"In round {seed}, a lasso refutes an inclusion that was planted.", flush=True)
                     if outcome.decided_by:
                         tally.stages[outcome.decided_by, outcome.kind] += 1
                     if outcome.fault and not tally.faults:

@@ -7,12 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harness.incl import Incl
+from harness.membership import Word
 from harness.model import Automaton
 from harness.process import Limits, Run
 
 # The number of ranks grows like a factorial of the states, so this flag goes with small automata only.
 RANKS = "--nac=rank"
 MOST_SECONDS_IN_SPOT = 30
+# The groups of cases, which are counted apart. All but the first are mostly beyond Spot.
+ORDINARY = "ordinary"
+WIDE = "wide"
+PLANTED_INCLUSION = "planted inclusion"
+PLANTED_WORD = "planted word"
 
 
 def watch_spot() -> None:
@@ -29,6 +35,9 @@ class Case:
     flags: tuple[str, ...]
     # Decides what else is left to chance: the requests of a session, or the words that sample a complement.
     seed: int = 0
+    group: str = ORDINARY
+    # It is tested anew at each use, so shrinking need not preserve it.
+    counterexample: Word | None = None
 
 
 @dataclass(frozen=True)

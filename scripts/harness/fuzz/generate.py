@@ -44,7 +44,8 @@ def automaton(rng: Random, like: Automaton, most_states: int, buchi: bool = Fals
     most_states = most_states if acceptance == BUCHI else max(2, most_states * 2 // 3)
     while True:
         states = max(rng.randint(1, most_states), rng.randint(1, most_states))
-        drawn = _with_edges(rng, replace(like, states=states, colours=colours, acceptance=acceptance))
+        blank = replace(like, states=states, colours=colours, acceptance=acceptance)
+        drawn = with_edges(rng, blank, deterministic=rng.random() < 0.12)
         if rng.random() < 0.15 or not drawn.language.automaton.is_empty():
             return drawn
 
@@ -80,8 +81,7 @@ def label(rng: Random, like: Automaton) -> str:
     return rng.choice(["t", first, f"{first}&{second}", f"{first} | {second}", f"!({first}&{second})"])
 
 
-def _with_edges(rng: Random, blank: Automaton) -> Automaton:
-    deterministic = rng.random() < 0.12
+def with_edges(rng: Random, blank: Automaton, deterministic: bool) -> Automaton:
     edges: list[Edge] = []
     first = 0
     while first < blank.states:

@@ -1,21 +1,24 @@
 """Draws the checks of one round."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 from random import Random
 
-from harness.fuzz import drivers, generate, rewrite
+from harness.fuzz import drivers, generate, plant, rewrite
 from harness.fuzz.case import RANKS, Case, Job
+from harness.fuzz.wide import Sizes
 from harness.model import Automaton
 from harness.oracle import Language
 
 FAMILIES = 30
 MOST_STATES_FOR_RANKS = 6
 THREADS = (1, 2, 2, 3, 4, 8, 16)
+WIDE_FAMILIES, WIDE_UNIONS = 6, 3
 
 
-def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path]) -> Iterator[Job]:
+def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path], wide: bool = False) -> Iterator[Job]:
     rng = Random(seed)
     families = [_family(rng, generate.automaton(rng, generate.vocabulary(rng), 6)) for _ in range(FAMILIES)]
     # All ordered pairs of a family share the work of writing, reading and complementing its members.
@@ -33,6 +36,26 @@ def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path]) -> Iterato
     large = [_large(rng, rng.randint(1, 2)) for _ in range(2)]
     yield drivers.single, [*map(case, unions[:3]), case(large[0], least_off=0.9), case(large[1], least_off=0.5)]
     yield drivers.serve, [*map(case, unions[3:]), case(_large(rng, 3))]
+    if wide:
+        yield from _wide_jobs(rng, shortcuts)
+
+
+def _wide_jobs(rng: Random, shortcuts: Sequence[str]) -> Iterator[Job]:
+    def flags() -> tuple[str, ...]:
+        # Few of these are in reach without the shortcuts, so most draws keep them all.
+        drawn = _flags(rng, shortcuts, shares_off=[0, 0.1, 0.2]) if rng.random() < 0.4 else []
+        return tuple(flag for flag in drawn if flag != RANKS)
+
+    def alone(case: Case) -> Case:
+        return replace(case, flags=(*flags(), f"--threads={rng.choice(THREADS)}"), seed=rng.getrandbits(32))
+
+    cases = list(plant.cases(rng, Sizes(), WIDE_FAMILIES, WIDE_UNIONS))
+    rng.shuffle(cases)
+    pairs, unions = ([case for case in cases if (len(case.automata) == 2) == is_pair] for is_pair in (True, False))
+    shared_flags, batched = (*flags(), "--threads=1"), len(pairs) // 4
+    yield drivers.batch, [replace(case, flags=shared_flags) for case in pairs[:batched]]
+    yield drivers.single, [*map(alone, pairs[batched:] + unions[2:])]
+    yield drivers.serve, [*map(alone, unions[:2])]
 
 
 def _suits_ranks(automata: Sequence[Automaton]) -> bool:
@@ -59,11 +82,13 @@ def _large(rng: Random, parts: int) -> list[Automaton]:
     return [rewrite.mutate(rng, a), *union]
 
 
-def _flags(rng: Random, shortcuts: Sequence[str], least_off: float = 0) -> list[str]:
+def _flags(
+    rng: Random, shortcuts: Sequence[str], least_off: float = 0, shares_off: Sequence[float] = (0.2, 0.5, 0.8, 1)
+) -> list[str]:
     if rng.random() < 0.1 and not least_off:
         return []
     # An early shortcut hides the later ones, so most draws leave few.
-    off = max(least_off, rng.choice([0.2, 0.5, 0.8, 1]))
+    off = max(least_off, rng.choice(shares_off))
     disabled = [name for name in shortcuts if rng.random() < off]
     choices = [
         rng.choice(["", "", "--nac=det", "--nac=tuple", RANKS]),

@@ -18,9 +18,9 @@ SPOT_REWRITES = [
 MOST_STATES_FOR_SPOT = 6
 
 
-def equivalent(rng: Random, automaton: Automaton) -> Automaton:
+def equivalent(rng: Random, automaton: Automaton, by_spot: bool = True) -> Automaton:
     """Another automaton for the same language."""
-    rewrite = rng.choice([_split_state, _split_state, _delay_colour, _predict_letter, _by_spot])
+    rewrite = rng.choice([_split_state, _split_state, _delay_colour, _predict_letter, *[_by_spot] * by_spot])
     return rewrite(rng, automaton).shuffled(rng)
 
 
