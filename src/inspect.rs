@@ -70,7 +70,7 @@ pub struct Block {
 pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Inspection, Error> {
     let meter = &mut Meter::new(budget);
     budget.report_stage("alphabet");
-    let Lettered { alphabet, right, .. } = alphabet::cut(None, &[automaton], options.local_letters, meter)?;
+    let Lettered { alphabet, right, .. } = alphabet::align(None, &[automaton], options.local_letters, meter)?;
     let (given, labels) = (&right[0], alphabet.classes().is_none().then_some(&alphabet));
     budget.report_stage("classify");
     let input = Input::new(given, labels, meter)?;
@@ -78,25 +78,24 @@ pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Res
     let is_reached = graph.reached_from(&graph.initial, meter)?;
 
     let (mut sccs, mut places, mut accepting) = (Vec::new(), vec![None; components.count()], Vec::new());
-    for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0] as usize]) {
-        let (class, members) = (input.classes.classes[id as usize], components.members(id));
+    for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0]]) {
+        let (class, members) = (input.classes.classes[id], components.members(id));
         meter.tick(40 * members.len())?;
-        let mut states: Vec<State> =
-            members.iter().map(|&own| State::of(automaton, input.origins[own as usize])).collect();
+        let mut states: Vec<State> = members.iter().map(|&own| State::of(automaton, input.origins[own])).collect();
         states.sort_unstable_by_key(|state| state.number);
         accepting.extend((class != SccClass::NonAccepting).then_some(members[0]));
-        places[id as usize] = Some(sccs.len());
+        places[id] = Some(sccs.len());
         sccs.push(Scc { class, states });
     }
     let blocks = input.blocks(options).into_iter().map(|block| {
-        let mut sccs: Vec<usize> = block.states.iter().filter_map(|&own| places[components.of(own) as usize]).collect();
+        let mut sccs: Vec<usize> = block.states.iter().filter_map(|&own| places[components.of(own)]).collect();
         sccs.sort_unstable();
         sccs.dedup();
         Block { algorithm: block.algorithm.name, sccs }
     });
 
     let is_late = graph.reached_from(&accepting, meter)?;
-    let late = graph.states().filter(|&state| is_late[state as usize]);
+    let late = graph.states().filter(|&state| is_late[state]);
     let acceptance = &automaton.tela.acceptance;
     let colours = acceptance.colour_bound().max(automaton.declared_colours);
     Ok(Inspection {

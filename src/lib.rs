@@ -27,6 +27,7 @@ mod convert;
 mod emptiness;
 mod error;
 mod format;
+mod ids;
 mod inclusion;
 mod inspect;
 mod options;
@@ -36,7 +37,7 @@ mod stats;
 mod store;
 mod witness;
 
-pub use automaton::{Automaton, Counterexample, Letter, Step, Word};
+pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Word};
 pub use budget::{Budget, Progress};
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use convert::convert;

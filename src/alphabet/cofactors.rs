@@ -37,9 +37,7 @@ impl<'a> Cofactors<'a> {
     pub fn new(guards: &'a Guards, labels: impl Iterator<Item = (u32, Guard)>) -> Self {
         let mut waiting: Vec<[u32; 2]> = labels.map(|(index, guard)| [guard.0, index]).collect();
         waiting.sort_by_key(|&[guard, _]| guards.level(Guard(guard)));
-        let mut remainders = ListSet::default();
-        remainders.intern(&[0]);
-        Cofactors { guards, waiting, remainders, scratch: Default::default() }
+        Cofactors { guards, waiting, remainders: ListSet::starting_with(&[&[0]]), scratch: Default::default() }
     }
 
     /// How many remainders have been met. They are numbered in that order.
@@ -92,7 +90,7 @@ impl<'a> Cofactors<'a> {
                 }
             }
         }
-        let branches = scratch.each_ref().map(|words| self.remainders.intern(words).0);
+        let branches = [self.remainders.intern(&scratch[0])?.0, self.remainders.intern(&scratch[1])?.0];
         self.scratch = scratch;
         Ok(Fork { branches, is_weaker })
     }

@@ -3,9 +3,10 @@
 use smallvec::SmallVec;
 
 use super::guards::{Guard, Guards, Level};
-use crate::automaton::{Edge, Graph, LabelNode, Labels, LetterId};
+use crate::automaton::{Edge, Graph, LabelNode, Labels};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, Id, LabelId};
 use crate::store::ListSet;
 
 /// What a node of a formula is needed for.
@@ -28,11 +29,11 @@ pub(super) struct Formulas<'a> {
 }
 
 impl<'a> Formulas<'a> {
-    pub fn new(labels: &'a Labels, joint: &'a [u32], graph: &Graph, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn new(labels: &'a Labels, joint: &'a [u32], graph: &Graph<LabelId>, meter: &mut Meter) -> Result<Self, Halt> {
         let nodes = labels.nodes();
         meter.tick(graph.edge_count() + nodes.len())?;
         let mut roles = vec![Role::Unused; nodes.len()];
-        graph.all_edges().iter().for_each(|edge| roles[edge.letter as usize] = Role::Root);
+        graph.all_edges().iter().for_each(|edge| roles[edge.letter] = Role::Root);
         for (index, node) in nodes.iter().enumerate().rev() {
             let (operands, binary) = match *node {
                 _ if roles[index] == Role::Unused => continue,
@@ -40,7 +41,7 @@ impl<'a> Formulas<'a> {
                 LabelNode::Not(x) => ([x, x], false),
                 LabelNode::And(x, y) | LabelNode::Or(x, y) => ([x, y], true),
             };
-            for operand in operands.map(|operand| operand as usize) {
+            for operand in operands {
                 let alike = binary && std::mem::discriminant(node) == std::mem::discriminant(&nodes[operand]);
                 roles[operand] = match roles[operand] {
                     Role::Root => Role::Root,
@@ -53,8 +54,8 @@ impl<'a> Formulas<'a> {
     }
 
     /// The nodes that edges read.
-    pub fn roots(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.roles).filter_map(|(node, &role)| (role == Role::Root).then_some(node))
+    pub fn roots(&self) -> impl Iterator<Item = LabelId> {
+        LabelId::all().zip(&self.roles).filter_map(|(node, &role)| (role == Role::Root).then_some(node))
     }
 
     /// The joint propositions of a cube, with their values.
@@ -77,7 +78,7 @@ impl<'a> Formulas<'a> {
                     tests.extend(self.literals(start, end).map(|(joint, value)| (levels[joint as usize], value)));
                     cube(&mut tests, guards, meter)?
                 }
-                LabelNode::Not(x) => !compiled[x as usize],
+                LabelNode::Not(x) => !compiled[x],
                 LabelNode::And(x, y) => guards.all(self.operands([x, y], &compiled, &mut operands), meter)?,
                 LabelNode::Or(x, y) => guards.any(self.operands([x, y], &compiled, &mut operands), meter)?,
             };
@@ -88,13 +89,13 @@ impl<'a> Formulas<'a> {
     }
 
     /// The guards of two operands, with absorbed ones replaced by their own operands.
-    fn operands<'b>(&self, [x, y]: [u32; 2], compiled: &[Guard], found: &'b mut Vec<Guard>) -> &'b mut [Guard] {
+    fn operands<'b>(&self, [x, y]: [LabelId; 2], compiled: &[Guard], found: &'b mut Vec<Guard>) -> &'b mut [Guard] {
         found.clear();
-        let mut pending = SmallVec::<[u32; 16]>::from_slice(&[x, y]);
+        let mut pending = SmallVec::<[LabelId; 16]>::from_slice(&[x, y]);
         while let Some(node) = pending.pop() {
-            match (self.roles[node as usize], self.labels.nodes()[node as usize]) {
+            match (self.roles[node], self.labels.nodes()[node]) {
                 (Role::Absorbed, LabelNode::And(x, y) | LabelNode::Or(x, y)) => pending.extend([x, y]),
-                _ => found.push(compiled[node as usize]),
+                _ => found.push(compiled[node]),
             }
         }
         found
@@ -124,57 +125,63 @@ pub(super) struct Numbering {
 
 impl Numbering {
     #[inline]
-    pub fn number(&mut self, guard: Guard) -> LetterId {
+    pub fn number(&mut self, guard: Guard) -> Result<u32, Halt> {
         let index = guard.0 as usize;
         if self.numbers.len() <= index {
             self.numbers.resize(index + 1, 0);
         }
         if self.numbers[index] == 0 {
+            self.numbers[index] = ids::checked(self.guards.len())? + 1;
             self.guards.push(guard);
-            self.numbers[index] = self.guards.len() as u32;
         }
-        self.numbers[index] - 1
+        Ok(self.numbers[index] - 1)
     }
 
-    pub fn get(&self, guard: Guard) -> Option<LetterId> {
+    #[inline]
+    pub fn get(&self, guard: Guard) -> Option<u32> {
         self.numbers.get(guard.0 as usize)?.checked_sub(1)
     }
 
-    /// The number of an edge's raw guard, unless it is false.
-    #[inline]
-    pub fn of_edge(&mut self, raw: LetterId) -> Option<LetterId> {
-        (Guard(raw) != Guard::FALSE).then(|| self.number(Guard(raw)))
+    /// Numbers what the edges of `graph` read, unless it is false.
+    pub fn add_edges(&mut self, graph: &Graph<Guard>) -> Result<(), Halt> {
+        let mut guards = graph.all_edges().iter().map(|edge| edge.letter).filter(|&guard| guard != Guard::FALSE);
+        guards.try_for_each(|guard| self.number(guard).map(drop))
     }
 }
 
-/// `graph` with one edge for each source, target and marks, whose letter is the raw union of their guards.
+/// `graph` with one edge for each source, target and marks, which reads the union of their guards.
 /// `meaning` has the guard of each letter.
-pub(super) fn unite(graph: &Graph, meaning: &[Guard], guards: &mut Guards, meter: &mut Meter) -> Result<Graph, Halt> {
+pub(super) fn unite<L: Id>(
+    graph: &Graph<L>,
+    meaning: &[Guard],
+    guards: &mut Guards,
+    meter: &mut Meter,
+) -> Result<Graph<Guard>, Halt> {
     meter.reserve(size_of_val(graph.all_edges()))?;
     let mut united = Graph::new(graph.initial.clone());
-    let (mut groups, mut unions) = (ListSet::default(), Vec::new());
+    let (mut groups, mut unions) = (<ListSet>::default(), Vec::new());
     let (mut edges, mut members) = (Vec::new(), Vec::new());
-    let ends = |edge: &Edge| u64::from(edge.target) << 32 | u64::from(edge.marks);
+    let ends = |edge: &Edge<Guard>| u64::from(edge.target.raw()) << 32 | u64::from(edge.marks.raw());
     for state in graph.states() {
         edges.clear();
-        edges.extend(graph.edges(state).iter().map(|&edge| Edge { letter: meaning[edge.letter as usize].0, ..edge }));
+        edges.extend(graph.edges(state).iter().map(|edge| edge.reading(meaning[edge.letter.index()])));
         meter.tick(1 + 4 * edges.len())?;
         edges.sort_unstable_by_key(ends);
         for group in edges.chunk_by(|x, y| ends(x) == ends(y)) {
             let mut letter = group[0].letter;
             if group.len() > 1 {
                 members.clear();
-                members.extend(group.iter().map(|edge| edge.letter));
+                members.extend(group.iter().map(|edge| edge.letter.0));
                 members.sort_unstable();
-                let (id, new) = groups.intern(&members);
+                let (id, new) = groups.intern(&members)?;
                 if new {
                     unions.push(guards.any(&mut members.iter().map(|&raw| Guard(raw)).collect::<Vec<_>>(), meter)?);
                 }
-                letter = unions[id as usize].0;
+                letter = unions[id as usize];
             }
             united.push_edge(Edge { letter, ..group[0] });
         }
-        united.end_state();
+        united.end_state()?;
     }
     Ok(united)
 }

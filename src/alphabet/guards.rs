@@ -11,7 +11,8 @@ use foldhash::{HashMap, HashSet};
 use hashbrown::HashTable;
 
 use crate::budget::Meter;
-use crate::error::{Halt, Reason};
+use crate::error::Halt;
+use crate::ids;
 
 /// The place of a proposition in the order of tests. Level 0 is tested first.
 pub(super) type Level = u32;
@@ -147,7 +148,7 @@ impl Guards {
     /// The index of `node`. A new one gets the next, and the caller must add it.
     #[inline]
     fn number(&mut self, node: Node, meter: &mut Meter) -> Result<u32, Halt> {
-        let fresh = i32::try_from(self.nodes.len()).map_err(|_| Reason::Memory)? as u32;
+        let fresh = ids::checked(2 * self.nodes.len() + 1)? / 2;
         for parent in &mut self.parents[node.low.node().max(node.high.node())] {
             if *parent == 0 {
                 *parent = fresh;

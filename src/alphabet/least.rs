@@ -37,31 +37,31 @@ pub(super) fn least_sets(
 }
 
 /// What is left of `within` and of the labels.
-type Problem = (Guard, Remainder);
+type Subproblem = (Guard, Remainder);
 
 struct Search<'a> {
     guards: &'a Guards,
     cofactors: Cofactors<'a>,
     families: Families,
-    solved: HashMap<Problem, Family>,
+    solved: HashMap<Subproblem, Family>,
 }
 
 /// A value for the proposition at some level.
 struct Branch {
-    problem: Problem,
+    problem: Subproblem,
     enabled: Members,
     holding: Option<Level>,
 }
 
 /// A problem that waits for its branches, the last of which is being solved.
 struct Frame {
-    problem: Problem,
+    problem: Subproblem,
     branches: SmallVec<[Branch; 2]>,
     found: Option<Family>,
 }
 
 impl Search<'_> {
-    fn solve(&mut self, problem: Problem, meter: &mut Meter) -> Result<Family, Halt> {
+    fn solve(&mut self, problem: Subproblem, meter: &mut Meter) -> Result<Family, Halt> {
         let mut frames: Vec<Frame> = Vec::new();
         let mut next = problem;
         loop {
@@ -92,7 +92,7 @@ impl Search<'_> {
     }
 
     /// The values worth trying for the next proposition, the preferred one last. None if all is decided.
-    fn branches(&mut self, problem: Problem, meter: &mut Meter) -> Result<SmallVec<[Branch; 2]>, Halt> {
+    fn branches(&mut self, problem: Subproblem, meter: &mut Meter) -> Result<SmallVec<[Branch; 2]>, Halt> {
         let (within, remainder) = problem;
         let level = self.guards.level(within).min(self.cofactors.level(remainder));
         if level == BOTTOM {

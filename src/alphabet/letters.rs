@@ -4,9 +4,10 @@ use foldhash::HashSet;
 
 use super::guards::{BOTTOM, Guard, Level};
 use super::{Alphabet, Mode};
-use crate::automaton::{Letter, LetterId, Value};
+use crate::automaton::{Letter, Value};
 use crate::budget::Meter;
 use crate::error::{Error, Halt};
+use crate::ids::LetterId;
 
 impl Alphabet {
     /// One letter of each class. A local alphabet has none.
@@ -46,7 +47,7 @@ impl Alphabet {
                 return Err(Error::input(None, format!("a letter is one symbol here, not {}", names.len())));
             }
             Mode::Symbols { members, .. } => {
-                enabled.retain(|&class| members[class as usize].iter().copied().any(is_named));
+                enabled.retain(|&class| members[class].iter().copied().any(is_named));
             }
             Mode::Listed { partition, .. } => {
                 let class = partition.class_of(holds);
@@ -55,7 +56,7 @@ impl Alphabet {
             Mode::Local(labels) => {
                 let guards = self.guards();
                 enabled.retain(|&label| {
-                    let mut rest = labels[label as usize];
+                    let mut rest = labels[label];
                     while guards.level(rest) != BOTTOM {
                         let level = guards.level(rest);
                         rest = guards.branches(rest, level)[usize::from(holds(level))];

@@ -4,10 +4,11 @@
 //! Where those are too many, the alphabet is *local*: the integers stand for labels, which may overlap, and
 //! each macrostate has the alphabet cut by its own labels alone. Nothing enumerates valuations.
 
+mod align;
 mod cofactors;
 mod compile;
 mod cover;
-mod cut;
+mod expand;
 mod guards;
 mod least;
 mod letters;
@@ -24,10 +25,11 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use smallvec::SmallVec;
 
-use crate::automaton::{Letter, LetterId, Tela, Value};
+use crate::automaton::{Letter, Tela, Value};
 use crate::budget::Meter;
 use crate::error::Halt;
-pub(crate) use cut::{cut, mixed_formats};
+use crate::ids::{LabelId, LetterId};
+pub(crate) use align::{align, mixed_alphabets};
 pub(crate) use guards::Guard;
 use guards::{Guards, Level};
 use partition::Partition;
@@ -65,7 +67,7 @@ enum Mode {
 type Names = Arc<[String]>;
 
 /// A sorted list that is mostly short.
-type Members = SmallVec<[u32; 4]>;
+type Members<T = u32> = SmallVec<[T; 4]>;
 
 /// The labels of the left automaton, which need not be unions of classes.
 #[derive(Debug)]
@@ -73,17 +75,17 @@ struct LeftLabels {
     /// For each node of its formulas, an index into the other two fields.
     of_node: Vec<u32>,
     guards: Vec<Guard>,
-    classes: Vec<Members>,
+    classes: Vec<Members<LetterId>>,
 }
 
 impl LeftLabels {
-    fn guard(&self, node: LetterId) -> Guard {
-        self.guards[self.of_node[node as usize] as usize]
+    fn guard(&self, node: LabelId) -> Guard {
+        self.guards[self.of_node[node] as usize]
     }
 
     /// The classes that the label meets.
-    fn classes(&self, node: LetterId) -> &[LetterId] {
-        &self.classes[self.of_node[node as usize] as usize]
+    fn classes(&self, node: LabelId) -> &[LetterId] {
+        &self.classes[self.of_node[node] as usize]
     }
 }
 
@@ -122,9 +124,7 @@ impl Alphabet {
     /// Whether two letters share a valuation.
     pub fn overlap(&self, x: LetterId, y: LetterId, meter: &mut Meter) -> Result<bool, Halt> {
         match &self.mode {
-            Mode::Local(labels) if x != y => {
-                Ok(self.guards().common(labels[x as usize], labels[y as usize], meter)?.is_some())
-            }
+            Mode::Local(labels) if x != y => Ok(self.guards().common(labels[x], labels[y], meter)?.is_some()),
             _ => Ok(x == y),
         }
     }
@@ -141,7 +141,7 @@ impl Alphabet {
         labels: &[LetterId],
         meter: &mut Meter,
     ) -> Result<Vec<LocalLetter>, Halt> {
-        let within = self.local_labels()?[within as usize];
+        let within = self.local_labels()?[within];
         let found = least::least_sets(&self.guards(), within, &self.labels(labels)?, meter)?;
         let letters = found.into_iter().map(|choice| LocalLetter {
             enabled: choice.enabled.iter().map(|&index| labels[index as usize]).collect(),
@@ -156,7 +156,7 @@ impl Alphabet {
         let guards = &mut *self.guards_mut();
         let partition = Partition::new(guards, &self.labels(labels)?, meter)?;
         let enabled = |class| partition.labels(class).iter().map(|&index| labels[index as usize]).collect();
-        Ok((0..).map(enabled).take(partition.class_count()).zip(partition.guards(guards, |_| true, meter)?).collect())
+        Ok(partition.classes().map(enabled).zip(partition.guards(guards, |_| true, meter)?).collect())
     }
 
     /// The letter in which exactly the sorted propositions `holding` are true.
@@ -173,7 +173,7 @@ impl Alphabet {
 
     fn labels(&self, letters: &[LetterId]) -> Result<Vec<Guard>, Halt> {
         let labels = self.local_labels()?;
-        Ok(letters.iter().map(|&letter| labels[letter as usize]).collect())
+        Ok(letters.iter().map(|&letter| labels[letter]).collect())
     }
 
     fn propositions_at(&self, levels: &[Level]) -> Vec<u32> {

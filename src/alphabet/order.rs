@@ -10,6 +10,7 @@ use super::compile::Formulas;
 use crate::automaton::LabelNode;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::LabelId;
 
 /// With so few propositions no order is bad, and the declared one costs no pass over the labels.
 const FEW: usize = 14;
@@ -26,7 +27,7 @@ pub(super) fn choose(count: usize, automata: &[Formulas], meter: &mut Meter) -> 
         roots.extend(walk.formulas.roots().map(|root| (index, root)));
     }
     // A cube is small in every order, so cubes come last.
-    roots.sort_by_key(|&(index, root)| Reverse(walks[index].sizes[root as usize]));
+    roots.sort_by_key(|&(index, root)| Reverse(walks[index].sizes[root]));
     let mut chain = Chain::new(count);
     for (index, root) in roots {
         if chain.unplaced == 0 {
@@ -60,11 +61,10 @@ impl<'a> Walk<'a> {
             let (size, sample) = match node {
                 LabelNode::False => (0, None),
                 LabelNode::Cube { start, end } => (0, formulas.literals(start, end).next().map(|literal| literal.0)),
-                LabelNode::Not(x) => (sizes[x as usize], samples[x as usize]),
-                LabelNode::And(x, y) | LabelNode::Or(x, y) => (
-                    sizes[x as usize].saturating_add(sizes[y as usize]).saturating_add(1),
-                    samples[x as usize].or(samples[y as usize]),
-                ),
+                LabelNode::Not(x) => (sizes[x], samples[x]),
+                LabelNode::And(x, y) | LabelNode::Or(x, y) => {
+                    (sizes[x].saturating_add(sizes[y]).saturating_add(1), samples[x].or(samples[y]))
+                }
             };
             sizes.push(size);
             samples.push(sample);
@@ -72,15 +72,15 @@ impl<'a> Walk<'a> {
         Walk { formulas, sizes, samples, visited: vec![false; nodes.len()] }
     }
 
-    fn visit(&mut self, root: u32, chain: &mut Chain, meter: &mut Meter) -> Result<(), Halt> {
+    fn visit(&mut self, root: LabelId, chain: &mut Chain, meter: &mut Meter) -> Result<(), Halt> {
         let mut pending = vec![root];
         while let Some(node) = pending.pop() {
             meter.tick(2)?;
-            if std::mem::replace(&mut self.visited[node as usize], true) {
-                self.samples[node as usize].into_iter().for_each(|proposition| chain.meet(proposition));
+            if std::mem::replace(&mut self.visited[node], true) {
+                self.samples[node].into_iter().for_each(|proposition| chain.meet(proposition));
                 continue;
             }
-            match self.formulas.labels.nodes()[node as usize] {
+            match self.formulas.labels.nodes()[node] {
                 LabelNode::False => {}
                 LabelNode::Cube { start, end } => {
                     meter.tick((end - start) as usize)?;
@@ -89,7 +89,7 @@ impl<'a> Walk<'a> {
                 LabelNode::Not(x) => pending.push(x),
                 // The smaller operand goes on top, where joining the two copies it and not the larger.
                 LabelNode::And(x, y) | LabelNode::Or(x, y) => {
-                    pending.extend(if self.sizes[x as usize] <= self.sizes[y as usize] { [y, x] } else { [x, y] });
+                    pending.extend(if self.sizes[x] <= self.sizes[y] { [y, x] } else { [x, y] });
                 }
             }
         }

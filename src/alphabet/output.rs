@@ -4,12 +4,13 @@ use foldhash::HashMap;
 
 use super::compile::unite;
 use super::cover::{self, Cube};
-use super::cut::expand;
+use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
 use super::{Alphabet, Members, Mode};
 use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::LabelId;
 
 /// A label is a sum of cubes if that takes at most so many literals, and `LITERALS_PER_NODE` more for each node
 /// of its diagram.
@@ -27,7 +28,7 @@ impl Alphabet {
     pub fn automaton(
         &self,
         origin: &str,
-        mut tela: Tela,
+        tela: Tela,
         meaning: Option<&[Guard]>,
         meter: &mut Meter,
     ) -> Result<Automaton, Halt> {
@@ -40,15 +41,20 @@ impl Alphabet {
                 self.over_propositions(&tela.graph, &classes, meter)?
             }
         };
-        tela.graph = graph;
+        let tela = Tela { graph, marks: tela.marks, acceptance: tela.acceptance };
         let declared_colours = tela.colour_bound();
         Ok(Automaton { origin: origin.to_owned(), vocabulary, tela, declared_colours, names: StateNames::default() })
     }
 
-    fn over_symbols(&self, graph: &Graph, members: &[Members], meter: &mut Meter) -> Result<(Graph, Vocabulary), Halt> {
-        let edge_count: usize = graph.all_edges().iter().map(|edge| members[edge.letter as usize].len()).sum();
+    fn over_symbols(
+        &self,
+        graph: &Graph,
+        members: &[Members],
+        meter: &mut Meter,
+    ) -> Result<(Graph<LabelId>, Vocabulary), Halt> {
+        let edge_count: usize = graph.all_edges().iter().map(|edge| members[edge.letter].len()).sum();
         meter.reserve(edge_count * size_of::<Edge>())?;
-        let graph = expand(graph, |class| members[class as usize].iter().copied(), meter)?;
+        let graph = expand(graph, |class| members[class].iter().copied().map(LabelId::from_raw), meter)?;
         Ok((graph, Vocabulary::Symbols(self.names.to_vec())))
     }
 
@@ -57,7 +63,7 @@ impl Alphabet {
         graph: &Graph,
         meaning: &[Guard],
         meter: &mut Meter,
-    ) -> Result<(Graph, Vocabulary), Halt> {
+    ) -> Result<(Graph<LabelId>, Vocabulary), Halt> {
         let guards = &mut *self.guards_mut();
         let united = unite(graph, meaning, guards, meter)?;
         let (labels, written, shared) = Default::default();
@@ -66,9 +72,9 @@ impl Alphabet {
         for state in united.states() {
             meter.tick(1 + 4 * united.edges(state).len())?;
             for &edge in united.edges(state) {
-                labelled.push_edge(Edge { letter: writer.label(Guard(edge.letter), meter)?, ..edge });
+                labelled.push_edge(edge.reading(writer.label(edge.letter, meter)?));
             }
-            labelled.end_state();
+            labelled.end_state()?;
         }
         Ok((labelled, Vocabulary::Propositions { names: self.names.to_vec(), labels: writer.labels }))
     }
@@ -80,13 +86,13 @@ struct Writer<'a> {
     guards: &'a mut Guards,
     labels: Labels,
     /// The formula of each guard that is a whole label.
-    written: HashMap<Guard, u32>,
+    written: HashMap<Guard, LabelId>,
     /// The formula of each guard that was written by its diagram.
-    shared: HashMap<Guard, u32>,
+    shared: HashMap<Guard, LabelId>,
 }
 
 impl Writer<'_> {
-    fn label(&mut self, guard: Guard, meter: &mut Meter) -> Result<u32, Halt> {
+    fn label(&mut self, guard: Guard, meter: &mut Meter) -> Result<LabelId, Halt> {
         if let Some(&known) = self.written.get(&guard) {
             return Ok(known);
         }
@@ -94,9 +100,9 @@ impl Writer<'_> {
         let most_literals = FREE_LITERALS + LITERALS_PER_NODE * diagram.len();
         let search = |meter: &mut Meter| cover::cubes(guard, most_literals, self.guards, meter);
         let label = match meter.with_fuel(WORK_PER_LITERAL * most_literals as u64, search)?.flatten() {
-            Some(cubes) => self.sum(&cubes),
+            Some(cubes) => self.sum(&cubes)?,
             None => {
-                diagram.into_iter().for_each(|part| self.share(part));
+                diagram.into_iter().try_for_each(|part| self.share(part))?;
                 self.shared[&guard]
             }
         };
@@ -108,34 +114,36 @@ impl Writer<'_> {
         Literal::new(self.propositions[level as usize], value)
     }
 
-    fn sum(&mut self, cubes: &[Cube]) -> u32 {
+    fn sum(&mut self, cubes: &[Cube]) -> Result<LabelId, Halt> {
         let literals = |cube: &Cube| cube.iter().map(|&(level, value)| self.literal(level, value)).collect();
         let mut cubes: Vec<Vec<Literal>> = cubes.iter().map(literals).collect();
         cubes.iter_mut().for_each(|cube| cube.sort_unstable());
         cubes.sort_unstable();
-        let terms: Vec<u32> = cubes.into_iter().map(|cube| self.labels.push_cube(cube)).collect();
+        let terms = cubes.into_iter().map(|cube| self.labels.push_cube(cube)).collect::<Result<_, _>>()?;
         self.disjunction(terms)
     }
 
     /// Writes the first test of `guard`, whose branches are written.
-    fn share(&mut self, guard: Guard) {
+    fn share(&mut self, guard: Guard) -> Result<(), Halt> {
         if self.shared.contains_key(&guard) {
-            return;
+            return Ok(());
         }
         let level = self.guards.level(guard);
         let mut terms = Vec::new();
         for (branch, value) in self.guards.branches(guard, level).into_iter().zip([false, true]) {
             if branch != Guard::FALSE {
-                let test = self.labels.push_cube([self.literal(level, value)]);
-                terms.push(self.shared.get(&branch).map_or(test, |&rest| self.labels.push(LabelNode::And(test, rest))));
+                let test = self.labels.push_cube([self.literal(level, value)])?;
+                let rest = self.shared.get(&branch);
+                terms.push(rest.map_or(Ok(test), |&rest| self.labels.push(LabelNode::And(test, rest)))?);
             }
         }
-        let formula = self.disjunction(terms);
+        let formula = self.disjunction(terms)?;
         self.shared.insert(guard, formula);
+        Ok(())
     }
 
-    fn disjunction(&mut self, terms: Vec<u32>) -> u32 {
-        let sum = terms.into_iter().reduce(|sum, term| self.labels.push(LabelNode::Or(sum, term)));
-        sum.unwrap_or_else(|| self.labels.push(LabelNode::False))
+    fn disjunction(&mut self, terms: Vec<LabelId>) -> Result<LabelId, Halt> {
+        let Some((&first, rest)) = terms.split_first() else { return self.labels.push(LabelNode::False) };
+        rest.iter().try_fold(first, |sum, &term| self.labels.push(LabelNode::Or(sum, term)))
     }
 }

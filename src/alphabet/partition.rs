@@ -8,16 +8,22 @@ use foldhash::HashSet;
 use super::Members;
 use super::cofactors::Cofactors;
 use super::guards::{BOTTOM, Guard, Guards, Level};
-use crate::automaton::LetterId;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{Ids, LetterId};
 use crate::store::ListSet;
 
-/// A test. A leaf has the level `BOTTOM`, and its class in place of both branches.
 #[derive(Debug, Clone, Copy)]
-struct Node {
-    level: Level,
-    branches: [u32; 2],
+enum Node {
+    /// A level, and the indices of the nodes that follow if its proposition is false and if it is true.
+    Test(Level, [u32; 2]),
+    Leaf(LetterId),
+}
+
+impl Node {
+    fn level(self) -> Level {
+        if let Node::Test(level, _) = self { level } else { BOTTOM }
+    }
 }
 
 /// Two valuations are in one class exactly if they satisfy the same labels.
@@ -26,7 +32,7 @@ pub(super) struct Partition {
     /// The root is first.
     nodes: Vec<Node>,
     /// For each class, the indices of the labels that hold in it.
-    labels: ListSet,
+    labels: ListSet<LetterId>,
 }
 
 impl Partition {
@@ -38,22 +44,26 @@ impl Partition {
         while partition.nodes.len() < cofactors.len() {
             let remainder = partition.nodes.len() as u32;
             let level = cofactors.level(remainder);
-            let branches = if level == BOTTOM {
+            let node = if level == BOTTOM {
                 holding.clear();
                 holding.extend(cofactors.alive(remainder));
                 holding.sort_unstable();
                 meter.tick(20 + 4 * holding.len())?;
-                [partition.labels.intern_at(holding.last().copied().unwrap_or(0), &holding).0; 2]
+                Node::Leaf(partition.labels.intern_at(holding.last().copied().unwrap_or(0), &holding)?.0)
             } else {
-                cofactors.fork(remainder, level, |_, _| true, meter)?.branches
+                Node::Test(level, cofactors.fork(remainder, level, |_, _| true, meter)?.branches)
             };
-            partition.nodes.push(Node { level, branches });
+            partition.nodes.push(node);
         }
         Ok(partition)
     }
 
     pub fn class_count(&self) -> usize {
         self.labels.len()
+    }
+
+    pub fn classes(&self) -> Ids<LetterId> {
+        LetterId::below(self.class_count())
     }
 
     /// The sorted indices of the labels that hold in `class`.
@@ -63,17 +73,19 @@ impl Partition {
 
     /// The class of the valuation in which the levels that `hold` are true.
     pub fn class_of(&self, hold: impl Fn(Level) -> bool) -> LetterId {
-        let mut node = self.nodes[0];
-        while node.level != BOTTOM {
-            node = self.nodes[node.branches[usize::from(hold(node.level))] as usize];
+        let mut index = 0;
+        loop {
+            match self.nodes[index] {
+                Node::Test(level, branches) => index = branches[usize::from(hold(level))] as usize,
+                Node::Leaf(class) => return class,
+            }
         }
-        node.branches[0]
     }
 
     /// The nodes with their indices, each after its branches.
     fn bottom_up(&self) -> impl Iterator<Item = (usize, Node)> {
         let mut order: Vec<usize> = (0..self.nodes.len()).collect();
-        order.sort_by_key(|&index| Reverse(self.nodes[index].level));
+        order.sort_by_key(|&index| Reverse(self.nodes[index].level()));
         order.into_iter().map(|index| (index, self.nodes[index]))
     }
 
@@ -90,26 +102,28 @@ impl Partition {
         for (index, node) in self.bottom_up() {
             meter.tick(4)?;
             let start = entries.len();
-            if node.level == BOTTOM {
-                entries.extend(wanted(node.branches[0]).then_some((node.branches[0], Guard::TRUE)));
-            } else {
-                let mut sides = node.branches.map(|branch| ranges[branch as usize].clone());
-                while let Some(class) = sides.iter().filter_map(|side| Some(entries[side.clone()].first()?.0)).min() {
-                    let branches = sides.each_mut().map(|side| match entries[side.clone()].first() {
-                        Some(&(first, guard)) if first == class => {
-                            side.start += 1;
-                            guard
-                        }
-                        _ => Guard::FALSE,
-                    });
-                    meter.tick(2)?;
-                    entries.push((class, guards.test(node.level, branches, meter)?));
+            match node {
+                Node::Leaf(class) => entries.extend(wanted(class).then_some((class, Guard::TRUE))),
+                Node::Test(level, branches) => {
+                    let mut sides = branches.map(|branch| ranges[branch as usize].clone());
+                    while let Some(class) = sides.iter().filter_map(|side| Some(entries[side.clone()].first()?.0)).min()
+                    {
+                        let branches = sides.each_mut().map(|side| match entries[side.clone()].first() {
+                            Some(&(first, guard)) if first == class => {
+                                side.start += 1;
+                                guard
+                            }
+                            _ => Guard::FALSE,
+                        });
+                        meter.tick(2)?;
+                        entries.push((class, guards.test(level, branches, meter)?));
+                    }
                 }
             }
             ranges[index] = start..entries.len();
         }
         let mut of_class = vec![Guard::FALSE; self.class_count()];
-        entries[ranges[0].clone()].iter().for_each(|&(class, guard)| of_class[class as usize] = guard);
+        entries[ranges[0].clone()].iter().for_each(|&(class, guard)| of_class[class] = guard);
         Ok(of_class)
     }
 
@@ -117,7 +131,12 @@ impl Partition {
     ///
     /// A label is walked from the nodes at which paths cross its first level, and not from the root. So
     /// 10,000 labels of one proposition each do not each descend a diagram of 10,000 levels.
-    pub fn classes_met(&self, guards: &Guards, labels: &[Guard], meter: &mut Meter) -> Result<Vec<Members>, Halt> {
+    pub fn classes_met(
+        &self,
+        guards: &Guards,
+        labels: &[Guard],
+        meter: &mut Meter,
+    ) -> Result<Vec<Members<LetterId>>, Halt> {
         let mut met = vec![Members::new(); labels.len()];
         let mut order: Vec<usize> = (0..labels.len()).filter(|&index| labels[index] != Guard::FALSE).collect();
         if order.is_empty() {
@@ -125,18 +144,19 @@ impl Partition {
         }
         let below = self.classes_below(meter)?;
         order.sort_by_key(|&index| guards.level(labels[index]));
-        let mut crossing = BinaryHeap::from([Reverse((self.nodes[0].level, 0))]);
+        let mut crossing = BinaryHeap::from([Reverse((self.nodes[0].level(), 0))]);
         let mut reached = vec![false; self.nodes.len()];
         let mut walk = Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() };
         for index in order {
             while let Some(&Reverse((level, node))) = crossing.peek()
                 && level < guards.level(labels[index])
+                && let Node::Test(_, branches) = self.nodes[node as usize]
             {
                 meter.tick(10)?;
                 crossing.pop();
-                for branch in self.nodes[node as usize].branches {
+                for branch in branches {
                     if !std::mem::replace(&mut reached[branch as usize], true) {
-                        crossing.push(Reverse((self.nodes[branch as usize].level, branch)));
+                        crossing.push(Reverse((self.nodes[branch as usize].level(), branch)));
                     }
                 }
             }
@@ -150,15 +170,16 @@ impl Partition {
         let mut classes = Vec::new();
         for (index, node) in self.bottom_up() {
             classes.clear();
-            if node.level == BOTTOM {
-                classes.push(node.branches[0]);
-            } else {
-                node.branches.iter().for_each(|&branch| classes.extend_from_slice(below.get(branch)));
-                classes.sort();
-                classes.dedup();
+            match node {
+                Node::Leaf(class) => classes.push(class),
+                Node::Test(_, branches) => {
+                    branches.iter().for_each(|&branch| classes.extend_from_slice(below.get(branch)));
+                    classes.sort();
+                    classes.dedup();
+                }
             }
             meter.tick(10 + 2 * classes.len())?;
-            below.of_node[index] = below.sets.intern_at(classes[classes.len() - 1], &classes).0;
+            below.of_node[index] = below.sets.intern_at(classes[classes.len() - 1].raw(), &classes)?.0;
         }
         Ok(below)
     }
@@ -167,7 +188,7 @@ impl Partition {
 /// The classes that each node leads to.
 struct Below {
     of_node: Vec<u32>,
-    sets: ListSet,
+    sets: ListSet<u32, LetterId>,
 }
 
 impl Below {
@@ -191,7 +212,7 @@ impl Walk<'_> {
         label: Guard,
         from: impl Iterator<Item = u32>,
         meter: &mut Meter,
-    ) -> Result<Members, Halt> {
+    ) -> Result<Members<LetterId>, Halt> {
         self.classes.clear();
         self.pending.extend(from.map(|node| (label, node)));
         // Paths multiply only at forks, so a minterm is walked without a look at this.
@@ -199,15 +220,15 @@ impl Walk<'_> {
         while let Some((guard, index)) = self.pending.pop() {
             meter.tick(2)?;
             let node = self.partition.nodes[index as usize];
-            if guard == Guard::TRUE || node.level == BOTTOM {
+            let (Node::Test(tested, branches), false) = (node, guard == Guard::TRUE) else {
                 meter.tick(self.below.get(index).len())?;
                 self.classes.extend_from_slice(self.below.get(index));
                 continue;
-            }
-            let level = node.level.min(self.guards.level(guard));
+            };
+            let level = tested.min(self.guards.level(guard));
             let guards = self.guards.branches(guard, level);
             if !Guard::both_possible(guards) || forks.insert((guard, index)) {
-                let nodes = if node.level == level { node.branches } else { [index; 2] };
+                let nodes = if tested == level { branches } else { [index; 2] };
                 self.pending.extend(guards.into_iter().zip(nodes).filter(|&(guard, _)| guard != Guard::FALSE));
             }
         }

@@ -8,44 +8,54 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Acceptance, Atom, Colour, MarkSets, MarksId, Op, Sccs, are_disjoint};
+use super::{Acceptance, Atom, Colour, MarkSets, Op, Sccs, are_disjoint};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, EdgeId, Id, MarksId, StateId};
 
-/// An edge of any graph. Its ends need not be numbered densely, and `tag` is the caller's.
+/// An edge of any graph, between two `N`. Its ends need not be numbered densely, and `tag` is the caller's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Link {
-    pub source: u32,
-    pub target: u32,
+pub(crate) struct Link<T = EdgeId, N = StateId> {
+    pub source: N,
+    pub target: N,
     pub marks: MarksId,
-    pub tag: u32,
+    pub tag: T,
+}
+
+impl<T, N> Link<T, N> {
+    /// This link with another kind of tag.
+    pub fn tagged<U>(self, tag: U) -> Link<U, N> {
+        Link { source: self.source, target: self.target, marks: self.marks, tag }
+    }
 }
 
 /// Links grouped by source, with their ends numbered densely.
 struct Adjacency {
     /// The dense source and target of each link.
-    ends: Vec<(u32, u32)>,
+    ends: Vec<(StateId, StateId)>,
     offsets: Vec<u32>,
     /// Indices of links, ordered by source.
     order: Vec<u32>,
 }
 
 impl Adjacency {
-    fn new(links: &[Link], meter: &mut Meter) -> Result<Self, Halt> {
+    fn new<T, N: Id>(links: &[Link<T, N>], meter: &mut Meter) -> Result<Self, Halt> {
+        ids::checked(links.len())?;
         meter.reserve(links.len() * 32)?;
-        let nodes = || links.iter().flat_map(|link| [link.source, link.target]);
+        let nodes = || links.iter().flat_map(|link| [link.source.raw(), link.target.raw()]);
         let (least, most) = (nodes().min().unwrap_or(0), nodes().max().unwrap_or(0));
         let mut count = (most - least) as usize + 1;
         let mut ends = Vec::with_capacity(links.len());
         if count <= 4 * links.len() {
             meter.tick(2 * links.len())?;
-            ends.extend(links.iter().map(|link| (link.source - least, link.target - least)));
+            let number = |node: N| StateId::from_raw(node.raw() - least);
+            ends.extend(links.iter().map(|link| (number(link.source), number(link.target))));
         } else {
             let mut dense = HashMap::default();
             for link in links {
                 meter.tick(8)?;
                 let mut number = |node| {
-                    let fresh = dense.len() as u32;
+                    let fresh = StateId::new(dense.len());
                     *dense.entry(node).or_insert(fresh)
                 };
                 ends.push((number(link.source), number(link.target)));
@@ -53,38 +63,38 @@ impl Adjacency {
             count = dense.len();
         }
         let mut offsets = vec![0u32; count + 2];
-        ends.iter().for_each(|&(source, _)| offsets[source as usize + 2] += 1);
+        ends.iter().for_each(|&(source, _)| offsets[source.index() + 2] += 1);
         (2..offsets.len()).for_each(|i| offsets[i] += offsets[i - 1]);
         let mut order = vec![0; links.len()];
         for (index, &(source, _)) in ends.iter().enumerate() {
             meter.tick(1)?;
-            order[offsets[source as usize + 1] as usize] = index as u32;
-            offsets[source as usize + 1] += 1;
+            order[offsets[source.index() + 1] as usize] = index as u32;
+            offsets[source.index() + 1] += 1;
         }
         offsets.pop();
         Ok(Adjacency { ends, offsets, order })
     }
 
     /// The indices of a shortest non-empty path from `start` whose last link is `wanted`.
-    fn path(&self, start: u32, wanted: impl Fn(usize) -> bool, meter: &mut Meter) -> Result<Vec<usize>, Halt> {
+    fn path(&self, start: StateId, wanted: impl Fn(usize) -> bool, meter: &mut Meter) -> Result<Vec<usize>, Halt> {
         let mut reached_by = vec![u32::MAX; self.offsets.len()];
         meter.tick(reached_by.len() / 8)?;
         let mut queue = VecDeque::from([start]);
         while let Some(node) = queue.pop_front() {
-            for &link in &self.order[self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize] {
+            for &link in &self.order[self.offsets[node] as usize..self.offsets[node.index() + 1] as usize] {
                 meter.tick(2)?;
                 if wanted(link as usize) {
                     let before = |&link: &usize| {
                         let source = self.ends[link].0;
-                        (source != start).then(|| reached_by[source as usize] as usize)
+                        (source != start).then(|| reached_by[source] as usize)
                     };
                     let mut path: Vec<usize> = std::iter::successors(Some(link as usize), before).collect();
                     path.reverse();
                     return Ok(path);
                 }
                 let target = self.ends[link as usize].1;
-                if target != start && reached_by[target as usize] == u32::MAX {
-                    reached_by[target as usize] = link;
+                if target != start && reached_by[target] == u32::MAX {
+                    reached_by[target] = link;
                     queue.push_back(target);
                 }
             }
@@ -94,21 +104,24 @@ impl Adjacency {
 }
 
 /// The sorted colours on any of `links`.
-pub(crate) fn colours_on(links: &[Link], marks: &MarkSets, meter: &mut Meter) -> Result<Vec<Colour>, Halt> {
+pub(crate) fn colours_on<T, N>(links: &[Link<T, N>], marks: &MarkSets, meter: &mut Meter) -> Result<Vec<Colour>, Halt> {
     let colours = marks.union(links.iter().map(|link| link.marks));
     meter.tick(2 * colours.len()).map(|()| colours)
 }
 
 /// The links inside each SCC that has any.
-pub(crate) fn components(links: &[Link], meter: &mut Meter) -> Result<Vec<Vec<Link>>, Halt> {
+pub(crate) fn components<T: Copy, N: Id>(
+    links: &[Link<T, N>],
+    meter: &mut Meter,
+) -> Result<Vec<Vec<Link<T, N>>>, Halt> {
     let graph = Adjacency::new(links, meter)?;
     let sccs = Sccs::new(&graph.offsets, |slot| graph.ends[graph.order[slot] as usize].1, meter)?;
     let mut place = vec![u32::MAX; sccs.count()];
-    let mut found: Vec<Vec<Link>> = Vec::new();
+    let mut found: Vec<Vec<Link<T, N>>> = Vec::new();
     for (link, &(source, target)) in links.iter().zip(&graph.ends) {
         meter.tick(1)?;
         if sccs.of(source) == sccs.of(target) {
-            let place = &mut place[sccs.of(source) as usize];
+            let place = &mut place[sccs.of(source)];
             if *place == u32::MAX {
                 *place = found.len() as u32;
                 found.push(Vec::new());
@@ -120,12 +133,12 @@ pub(crate) fn components(links: &[Link], meter: &mut Meter) -> Result<Vec<Vec<Li
 }
 
 /// The `components` of those `links` that have none of the sorted `avoided` colours.
-pub(crate) fn components_without(
-    links: &[Link],
+pub(crate) fn components_without<T: Copy, N: Id>(
+    links: &[Link<T, N>],
     marks: &MarkSets,
     avoided: &[Colour],
     meter: &mut Meter,
-) -> Result<Vec<Vec<Link>>, Halt> {
+) -> Result<Vec<Vec<Link<T, N>>>, Halt> {
     let mut rest = Vec::new();
     for link in links {
         meter.tick(1 + marks.get(link.marks).len().min(avoided.len()))?;
@@ -136,12 +149,12 @@ pub(crate) fn components_without(
 
 /// A strongly connected subset of `links` whose colours, taken together, satisfy `acceptance`. There is one
 /// exactly if some cycle is accepting.
-pub(crate) fn accepting_component(
-    links: &[Link],
+pub(crate) fn accepting_component<T: Copy, N: Id>(
+    links: &[Link<T, N>],
     marks: &MarkSets,
     acceptance: &Acceptance,
     meter: &mut Meter,
-) -> Result<Option<Vec<Link>>, Halt> {
+) -> Result<Option<Vec<Link<T, N>>>, Halt> {
     meter.tick(acceptance.size() / 8)?;
     let acceptance = Rc::new(acceptance.clone());
     let mut pending: Vec<_> = components(links, meter)?.into_iter().rev().map(|c| (c, acceptance.clone())).collect();
@@ -180,13 +193,13 @@ fn colours_to_avoid(case: &Acceptance, colours: &[Colour]) -> Option<(Vec<Colour
 }
 
 /// A short accepting cycle from `start` through a `component` that `accepting_component` returned.
-pub(crate) fn accepting_cycle(
-    component: &[Link],
-    start: u32,
+pub(crate) fn accepting_cycle<T: Copy, N: Id>(
+    component: &[Link<T, N>],
+    start: N,
     marks: &MarkSets,
     acceptance: &Acceptance,
     meter: &mut Meter,
-) -> Result<Vec<Link>, Halt> {
+) -> Result<Vec<Link<T, N>>, Halt> {
     let graph = Adjacency::new(component, meter)?;
     let first = component.iter().position(|link| link.source == start);
     let start = graph.ends[first.ok_or_else(|| Halt::internal("a cycle starts outside its component"))?].0;
@@ -236,8 +249,8 @@ mod tests {
     }
 
     /// Whether one closed walk can take just these links.
-    fn is_walk(links: &[Link]) -> bool {
-        let reaches_all = |start: &Link| {
+    fn is_walk(links: &[Link<u32, u32>]) -> bool {
+        let reaches_all = |start: &Link<u32, u32>| {
             let mut reached = vec![start.target];
             for _ in links {
                 let onward: Vec<_> = links.iter().filter(|link| reached.contains(&link.source)).collect();
@@ -256,11 +269,12 @@ mod tests {
             let (rng, mut marks) = (&mut Rng::with_seed(seed), MarkSets::new());
             let (acceptance, stride) = (formula(rng, 3), if seed % 2 == 0 { 1 } else { 1_000_000 });
             let link = |tag| {
-                let marks = marks.intern(&Vec::from_iter((0..4).filter(|_| rng.u8(..3) == 0)));
+                let marks = marks.intern(&Vec::from_iter((0..4).filter(|_| rng.u8(..3) == 0))).unwrap();
                 Link { source: rng.u32(1..5) * stride, target: rng.u32(1..5) * stride, marks, tag }
             };
-            let links: Vec<Link> = (0..seed as u32 % 9).map(link).collect();
-            let accepts = |links: &[Link]| acceptance.accepts(&marks.union(links.iter().map(|link| link.marks)));
+            let links: Vec<_> = (0..seed as u32 % 9).map(link).collect();
+            let accepts =
+                |links: &[Link<u32, u32>]| acceptance.accepts(&marks.union(links.iter().map(|link| link.marks)));
             let subset = |bits: u32| Vec::from_iter(links.iter().filter(|link| bits >> link.tag & 1 == 1).copied());
             let expected = (0..1 << links.len()).map(subset).any(|links| accepts(&links) && is_walk(&links));
             let found = accepting_component(&links, &marks, &acceptance, meter).unwrap();
@@ -277,9 +291,13 @@ mod tests {
 
     #[test]
     fn components_leave_out_the_links_between_them() {
-        let ends = [(0, 1), (1, 0), (1, 2), (2, 3), (3, 3)];
-        let links =
-            Vec::from_iter((0..).zip(ends).map(|(tag, (source, target))| Link { source, target, marks: 0, tag }));
+        let ends = [(0u32, 1), (1, 0), (1, 2), (2, 3), (3, 3)];
+        let links = Vec::from_iter((0..).zip(ends).map(|(tag, (source, target))| Link {
+            source,
+            target,
+            marks: MarksId::ZERO,
+            tag,
+        }));
         let found = components(&links, &mut Meter::new(&Budget::new())).unwrap();
         assert_eq!(found, [&links[..2], &links[4..]]);
     }

@@ -1,70 +1,88 @@
 //! New graphs from frozen ones.
 
-use super::{Edge, Graph, MarksId, StateId, Tela};
+use super::{Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{Id, MarksId, StateId};
 
-impl Graph {
-    /// The sorted graph in which `change` has replaced each edge.
-    pub fn mapped(&self, meter: &mut Meter, change: impl FnMut(StateId, Edge) -> Edge) -> Result<Graph, Halt> {
-        self.rebuilt(meter, change, Graph::end_state_sorted)
-    }
-
-    /// Like `mapped`, but every edge keeps its place.
-    pub fn mapped_in_order(&self, meter: &mut Meter, mut change: impl FnMut(Edge) -> Edge) -> Result<Graph, Halt> {
-        self.rebuilt(meter, |_, edge| change(edge), Graph::end_state)
-    }
-
-    fn rebuilt(
+impl<L: Copy, T: Copy> Graph<L, T> {
+    /// The graph in which `change` has replaced each edge. Every edge keeps its place, and the initial states are
+    /// `initial`.
+    pub fn mapped_in_order<M: Copy, U: Copy>(
         &self,
+        initial: Vec<U>,
         meter: &mut Meter,
-        mut change: impl FnMut(StateId, Edge) -> Edge,
-        end_state: impl Fn(&mut Graph),
-    ) -> Result<Graph, Halt> {
+        mut change: impl FnMut(Edge<L, T>) -> Result<Edge<M, U>, Halt>,
+    ) -> Result<Graph<M, U>, Halt> {
+        self.rebuilt(initial, meter, |_, edge| change(edge), Graph::end_state)
+    }
+
+    fn rebuilt<M: Copy, U: Copy>(
+        &self,
+        initial: Vec<U>,
+        meter: &mut Meter,
+        mut change: impl FnMut(StateId, Edge<L, T>) -> Result<Edge<M, U>, Halt>,
+        end_state: impl Fn(&mut Graph<M, U>) -> Result<(), Halt>,
+    ) -> Result<Graph<M, U>, Halt> {
         meter.reserve(size_of_val(self.all_edges()))?;
-        let mut result = Graph::new(self.initial.clone());
+        let mut result = Graph::new(initial);
         for state in self.states() {
             meter.tick(1)?;
             for &edge in self.edges(state) {
                 meter.tick(2)?;
-                result.push_edge(change(state, edge));
+                result.push_edge(change(state, edge)?);
             }
-            end_state(&mut result);
+            end_state(&mut result)?;
         }
         Ok(result)
     }
+}
+
+impl<L: Id> Graph<L> {
+    /// The sorted graph in which `change` has replaced each edge.
+    pub fn mapped<M: Id>(
+        &self,
+        meter: &mut Meter,
+        change: impl FnMut(StateId, Edge<L>) -> Result<Edge<M>, Halt>,
+    ) -> Result<Graph<M>, Halt> {
+        self.rebuilt(self.initial.clone(), meter, change, Graph::end_state_sorted)
+    }
 
     /// The sorted graph in which `marks` has replaced those of each edge.
-    pub fn remarked(&self, meter: &mut Meter, mut marks: impl FnMut(StateId, Edge) -> MarksId) -> Result<Graph, Halt> {
-        self.mapped(meter, |source, edge| Edge { marks: marks(source, edge), ..edge })
+    pub fn remarked(
+        &self,
+        meter: &mut Meter,
+        mut marks: impl FnMut(StateId, Edge<L>) -> MarksId,
+    ) -> Result<Self, Halt> {
+        self.mapped(meter, |source, edge| Ok(Edge { marks: marks(source, edge), ..edge }))
     }
 
     /// Which states the `roots` reach, themselves included.
     pub fn reached_from(&self, roots: &[StateId], meter: &mut Meter) -> Result<Vec<bool>, Halt> {
         let (mut is_reached, mut pending) = (vec![false; self.state_count()], roots.to_vec());
         while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut is_reached[state as usize], true) {
+            if !std::mem::replace(&mut is_reached[state], true) {
                 meter.tick(2 + self.edges(state).len())?;
-                pending.extend(self.edges(state).iter().map(|edge| edge.target).filter(|&to| !is_reached[to as usize]));
+                pending.extend(self.edges(state).iter().map(|edge| edge.target).filter(|&to| !is_reached[to]));
             }
         }
         Ok(is_reached)
     }
 
     /// Unlike trimming, this keeps the numbers of the states.
-    pub fn without_unreachable_edges(&self, meter: &mut Meter) -> Result<Graph, Halt> {
+    pub fn without_unreachable_edges(&self, meter: &mut Meter) -> Result<Self, Halt> {
         let is_reached = self.reached_from(&self.initial, meter)?;
-        Ok(self.filtered(|source, _| is_reached[source as usize]))
+        Ok(self.filtered(|source, _| is_reached[source]))
     }
 
-    pub fn sorted(&self, meter: &mut Meter) -> Result<Graph, Halt> {
-        self.mapped(meter, |_, edge| edge)
+    pub fn sorted(&self, meter: &mut Meter) -> Result<Self, Halt> {
+        self.mapped(meter, |_, edge| Ok(edge))
     }
 }
 
-impl Tela {
+impl<L: Id> Tela<L> {
     /// Another graph with the same marks and condition.
-    pub fn with_graph(&self, graph: Graph) -> Tela {
+    pub fn with_graph<M>(&self, graph: Graph<M>) -> Tela<M> {
         Tela { graph, marks: self.marks.clone(), acceptance: self.acceptance.clone() }
     }
 

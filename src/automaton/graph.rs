@@ -1,24 +1,48 @@
 //! Frozen transition graphs.
 
-use super::{Acceptance, Colour, LetterId, MarkSets, MarksId, Sccs, StateId};
-use crate::budget::Meter;
-use crate::error::Halt;
+use std::ops::Range;
 
-/// An edge, without its source. Edges order by letter first.
+use super::{Acceptance, Colour, MarkSets, UNMARKED};
+use crate::error::Halt;
+use crate::ids::{EdgeId, Id, Ids, LetterId, MarksId, StateId};
+use crate::store::Rows;
+
+/// An edge that reads an `L` and leads to a `T`, without its source. Edges order by what they read first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Edge {
-    pub letter: LetterId,
-    pub target: StateId,
+pub(crate) struct Edge<L = LetterId, T = StateId> {
+    pub letter: L,
+    pub target: T,
     pub marks: MarksId,
+}
+
+impl<L, T> Edge<L, T> {
+    /// An unmarked edge of which only the target matters.
+    pub fn blank(target: T) -> Self
+    where
+        L: Default,
+    {
+        Edge { letter: L::default(), target, marks: UNMARKED }
+    }
+
+    /// This edge, reading another kind of thing.
+    #[inline]
+    pub fn reading<M>(self, letter: M) -> Edge<M, T> {
+        Edge { letter, target: self.target, marks: self.marks }
+    }
+
+    /// This edge, leading to another kind of thing.
+    #[inline]
+    pub fn leading_to<U>(self, target: U) -> Edge<L, U> {
+        Edge { letter: self.letter, target, marks: self.marks }
+    }
 }
 
 /// States and their edges, in one array. A graph is *sorted* if the edges of each state are in order and
 /// distinct, as they are everywhere after the alphabet stage.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Graph {
-    pub initial: Vec<StateId>,
-    offsets: Vec<u32>,
-    edges: Vec<Edge>,
+pub(crate) struct Graph<L = LetterId, T = StateId> {
+    pub initial: Vec<T>,
+    pub(super) rows: Rows<StateId, Edge<L, T>>,
     /// For each state and each of the first `indexed_letters`, where its edges on that letter start. Then one more
     /// entry, for the end. Empty unless the graph is `indexed`.
     by_letter: Vec<u32>,
@@ -28,154 +52,156 @@ pub(crate) struct Graph {
 /// An index may have this many entries for each edge. Where letters are more, the edges are searched.
 const INDEX_DENSITY: usize = 4;
 
-/// A transition-based Emerson-Lei automaton over numbered letters.
+/// A transition-based Emerson-Lei automaton whose edges read an `L`.
 #[derive(Debug, Clone)]
-pub(crate) struct Tela {
-    pub graph: Graph,
+pub(crate) struct Tela<L = LetterId> {
+    pub graph: Graph<L>,
     pub marks: MarkSets,
     pub acceptance: Acceptance,
 }
 
-impl Tela {
+impl<L: Copy> Tela<L> {
     /// The Büchi automaton whose edges are `UNMARKED` or `ACCEPTING`.
-    pub fn buchi(graph: Graph) -> Self {
+    pub fn buchi(graph: Graph<L>) -> Self {
         Tela { graph, marks: MarkSets::new(), acceptance: Acceptance::inf(0) }
     }
 
     /// The least number above all colours on its edges and in its condition.
     pub fn colour_bound(&self) -> Colour {
-        let on_edges = self.graph.edges.iter().filter_map(|edge| self.marks.get(edge.marks).last());
+        let on_edges = self.graph.all_edges().iter().filter_map(|edge| self.marks.get(edge.marks).last());
         on_edges.map(|colour| colour + 1).fold(self.acceptance.colour_bound(), Colour::max)
     }
 }
 
-impl Default for Graph {
+impl<L: Copy, T: Copy> Default for Graph<L, T> {
     fn default() -> Self {
         Graph::new(Vec::new())
     }
 }
 
-impl Graph {
+impl<L: Copy, T: Copy> Graph<L, T> {
     /// A graph without states. Add them in order, each by `push_edge` and then `end_state`.
-    pub fn new(initial: Vec<StateId>) -> Self {
-        Graph { initial, offsets: vec![0], edges: Vec::new(), by_letter: Vec::new(), indexed_letters: 0 }
+    pub fn new(initial: Vec<T>) -> Self {
+        Self::from_rows(initial, Rows::default())
     }
 
-    /// A graph from edges with their sources. The edges of one source keep their order.
-    pub fn from_edges(states: usize, initial: Vec<StateId>, list: &[(StateId, Edge)]) -> Self {
-        Self::grouped(states, initial, || list.iter().copied())
-    }
-
-    fn grouped<I: Iterator<Item = (StateId, Edge)>>(
-        states: usize,
-        initial: Vec<StateId>,
-        list: impl Fn() -> I,
-    ) -> Self {
-        let mut offsets = vec![0u32; states + 2];
-        list().for_each(|(source, _)| offsets[source as usize + 2] += 1);
-        for i in 2..offsets.len() {
-            offsets[i] += offsets[i - 1];
-        }
-        let mut edges = vec![Edge::default(); offsets[states + 1] as usize];
-        list().for_each(|(source, edge)| {
-            let next = &mut offsets[source as usize + 1];
-            edges[*next as usize] = edge;
-            *next += 1;
-        });
-        offsets.pop();
-        Graph { offsets, edges, ..Graph::new(initial) }
+    /// The graph with these edges for each state.
+    pub fn from_rows(initial: Vec<T>, rows: Rows<StateId, Edge<L, T>>) -> Self {
+        Graph { initial, rows, by_letter: Vec::new(), indexed_letters: 0 }
     }
 
     #[inline]
-    pub fn push_edge(&mut self, edge: Edge) {
-        self.edges.push(edge);
+    pub fn push_edge(&mut self, edge: Edge<L, T>) {
+        self.rows.push(edge);
     }
 
-    /// Adds a state with the edges pushed since the last one.
+    /// Adds a state with the edges pushed since the last one, unless the ids of states or edges have run out.
     #[inline]
-    pub fn end_state(&mut self) {
-        self.offsets.push(u32::try_from(self.edges.len()).expect("a graph has fewer than 2^32 edges"));
+    pub fn end_state(&mut self) -> Result<(), Halt> {
+        self.rows.end_row()
     }
 
     /// Like `end_state`, but sorts the edges and drops repeated ones.
-    pub fn end_state_sorted(&mut self) {
-        let start = self.offsets[self.state_count()] as usize;
-        if !self.edges[start..].is_sorted_by(|x, y| x < y) {
-            self.edges[start..].sort_unstable();
-            let mut kept = start + 1;
-            for i in start + 1..self.edges.len() {
-                if self.edges[i] != self.edges[kept - 1] {
-                    self.edges[kept] = self.edges[i];
-                    kept += 1;
-                }
-            }
-            self.edges.truncate(kept);
-        }
-        self.end_state();
+    pub fn end_state_sorted(&mut self) -> Result<(), Halt>
+    where
+        Edge<L, T>: Ord,
+    {
+        self.rows.end_row_sorted()
     }
 
+    pub fn state_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.all_edges().len()
+    }
+
+    pub fn states(&self) -> Ids<StateId> {
+        self.rows.keys()
+    }
+
+    #[inline]
+    pub fn edges(&self, state: StateId) -> &[Edge<L, T>] {
+        &self.rows[state]
+    }
+
+    /// Where the edges of `state` lie in `all_edges`.
+    #[inline]
+    pub fn edge_range(&self, state: StateId) -> Range<usize> {
+        self.rows.range(state)
+    }
+
+    /// The same places, as ids.
+    #[inline]
+    pub fn edge_ids(&self, state: StateId) -> Ids<EdgeId> {
+        Ids::new(self.edge_range(state))
+    }
+
+    pub fn all_edges(&self) -> &[Edge<L, T>] {
+        self.rows.items()
+    }
+
+    /// Every edge with its source.
+    pub fn transitions(&self) -> impl Iterator<Item = (StateId, Edge<L, T>)> + Clone {
+        self.rows.entries()
+    }
+
+    /// The graph with the same states and only the edges that `keep` accepts, given their source.
+    pub fn filtered(&self, keep: impl Fn(StateId, &Edge<L, T>) -> bool) -> Self {
+        Self::from_rows(self.initial.clone(), self.rows.filtered(keep))
+    }
+
+    /// The graph in which `change` has replaced the initial states and the targets, in place.
+    pub fn retargeted<U: Copy>(self, change: impl Fn(T) -> U) -> Graph<L, U> {
+        let rows = self.rows.map(|edge| edge.leading_to(change(edge.target)));
+        Graph::from_rows(self.initial.into_iter().map(change).collect(), rows)
+    }
+}
+
+impl<L: Copy + Default> Graph<L> {
+    /// A graph from edges with their sources. The edges of one source keep their order.
+    pub fn from_edges(states: usize, initial: Vec<StateId>, list: &[(StateId, Edge<L>)]) -> Result<Self, Halt> {
+        Ok(Self::from_rows(initial, Rows::grouped(states, list.iter().copied())?))
+    }
+
+    /// The graph with every edge turned round. It has no initial state and is not sorted.
+    pub fn reversed(&self) -> Result<Self, Halt> {
+        let turned = self.transitions().map(|(source, edge)| (edge.target, edge.leading_to(source)));
+        Ok(Self::from_rows(Vec::new(), Rows::grouped(self.state_count(), turned)?))
+    }
+}
+
+impl<L: Id> Graph<L> {
     /// The finished, sorted graph, with a table that makes `edges_on` one look-up, if that is small enough.
     pub fn indexed(mut self) -> Self {
         let last_letters = self.states().filter_map(|state| self.edges(state).last());
-        let letters = last_letters.map(|edge| edge.letter as usize + 1).max().unwrap_or(0);
+        let letters = last_letters.map(|edge| edge.letter.index() + 1).max().unwrap_or(0);
         if letters * self.state_count() <= INDEX_DENSITY * self.edge_count() {
             let mut starts = vec![0; letters * self.state_count() + 1];
-            self.transitions()
-                .for_each(|(state, edge)| starts[state as usize * letters + edge.letter as usize + 1] += 1);
+            self.transitions().for_each(|(state, edge)| starts[state.index() * letters + edge.letter.index() + 1] += 1);
             (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
             (self.by_letter, self.indexed_letters) = (starts, letters);
         }
         self
     }
 
-    pub fn state_count(&self) -> usize {
-        self.offsets.len() - 1
-    }
-
-    pub fn edge_count(&self) -> usize {
-        self.edges.len()
-    }
-
     /// The least number above all letters.
-    pub fn letter_bound(&self) -> LetterId {
-        self.edges.iter().map(|edge| edge.letter + 1).max().unwrap_or(0)
-    }
-
-    pub fn states(&self) -> std::ops::Range<StateId> {
-        0..self.state_count() as StateId
-    }
-
-    #[inline]
-    pub fn edges(&self, state: StateId) -> &[Edge] {
-        &self.edges[self.edge_range(state)]
-    }
-
-    /// Where the edges of `state` lie in `all_edges`.
-    #[inline]
-    pub fn edge_range(&self, state: StateId) -> std::ops::Range<usize> {
-        self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize
-    }
-
-    pub fn all_edges(&self) -> &[Edge] {
-        &self.edges
-    }
-
-    /// Every edge with its source.
-    pub fn transitions(&self) -> impl Iterator<Item = (StateId, Edge)> + '_ {
-        self.states().flat_map(|state| self.edges(state).iter().map(move |&edge| (state, edge)))
+    pub fn letter_bound(&self) -> usize {
+        self.all_edges().iter().map(|edge| edge.letter.raw() + 1).max().unwrap_or(0) as usize
     }
 
     /// The edges of `state` that read `letter`. The graph must be sorted.
     #[inline]
-    pub fn edges_on(&self, state: StateId, letter: LetterId) -> &[Edge] {
-        if letter as usize >= self.indexed_letters {
+    pub fn edges_on(&self, state: StateId, letter: L) -> &[Edge<L>] {
+        if letter.index() >= self.indexed_letters {
             return self.search_edges(state, letter);
         }
-        let entry = state as usize * self.indexed_letters + letter as usize;
-        &self.edges[self.by_letter[entry] as usize..self.by_letter[entry + 1] as usize]
+        let entry = state.index() * self.indexed_letters + letter.index();
+        &self.all_edges()[self.by_letter[entry] as usize..self.by_letter[entry + 1] as usize]
     }
 
-    fn search_edges(&self, state: StateId, letter: LetterId) -> &[Edge] {
+    fn search_edges(&self, state: StateId, letter: L) -> &[Edge<L>] {
         let edges = self.edges(state);
         let start = if edges.len() <= 8 {
             edges.iter().filter(|edge| edge.letter < letter).count()
@@ -187,29 +213,7 @@ impl Graph {
     }
 
     /// The edges of `state` in groups of one letter. The graph must be sorted.
-    pub fn edges_by_letter(&self, state: StateId) -> impl Iterator<Item = &[Edge]> {
+    pub fn edges_by_letter(&self, state: StateId) -> impl Iterator<Item = &[Edge<L>]> {
         self.edges(state).chunk_by(|x, y| x.letter == y.letter)
-    }
-
-    /// The graph with every edge turned round. It has no initial state and is not sorted.
-    pub fn reversed(&self) -> Graph {
-        Self::grouped(self.state_count(), Vec::new(), || {
-            self.transitions().map(|(source, edge)| (edge.target, Edge { target: source, ..edge }))
-        })
-    }
-
-    /// The graph with the same states and only the edges that `keep` accepts, given their source.
-    pub fn filtered(&self, keep: impl Fn(StateId, &Edge) -> bool) -> Graph {
-        let mut graph = Graph::new(self.initial.clone());
-        for state in self.states() {
-            graph.edges.extend(self.edges(state).iter().filter(|edge| keep(state, edge)));
-            graph.end_state();
-        }
-        graph
-    }
-
-    /// The SCCs of all states, reachable or not.
-    pub fn sccs(&self, meter: &mut Meter) -> Result<Sccs, Halt> {
-        Sccs::new(&self.offsets, |edge| self.edges[edge].target, meter)
     }
 }

@@ -1,5 +1,8 @@
 //! Edge labels as they were written: Boolean formulas that share their aliases.
 
+use crate::error::Halt;
+use crate::ids::{self, LabelId};
+
 /// A proposition or its negation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Literal(u32);
@@ -28,9 +31,9 @@ pub(crate) enum LabelNode {
         start: u32,
         end: u32,
     },
-    Not(u32),
-    And(u32, u32),
-    Or(u32, u32),
+    Not(LabelId),
+    And(LabelId, LabelId),
+    Or(LabelId, LabelId),
 }
 
 /// The formulas of one automaton.
@@ -41,15 +44,16 @@ pub(crate) struct Labels {
 }
 
 impl Labels {
-    pub fn push(&mut self, node: LabelNode) -> u32 {
+    pub fn push(&mut self, node: LabelNode) -> Result<LabelId, Halt> {
+        let id = LabelId::fresh(self.nodes.len())?;
         self.nodes.push(node);
-        self.nodes.len() as u32 - 1
+        Ok(id)
     }
 
-    pub fn push_cube(&mut self, literals: impl IntoIterator<Item = Literal>) -> u32 {
-        let start = self.literals.len() as u32;
+    pub fn push_cube(&mut self, literals: impl IntoIterator<Item = Literal>) -> Result<LabelId, Halt> {
+        let start = ids::checked(self.literals.len())?;
         self.literals.extend(literals);
-        self.push(LabelNode::Cube { start, end: self.literals.len() as u32 })
+        self.push(LabelNode::Cube { start, end: ids::checked(self.literals.len())? })
     }
 
     pub fn nodes(&self) -> &[LabelNode] {

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Acceptance, Atom, Colour, Edge, LetterId, Op};
+use super::{Acceptance, Atom, Colour, Edge, Op};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LetterId, MarksId, NodeId};
 use crate::store::Interner;
 
-/// A node of a lazy graph. The numbers are nearly dense, so arrays can be indexed by them.
-pub(crate) type NodeId = u32;
+/// An edge of a lazy graph.
+pub(crate) type LazyEdge = Edge<LetterId, NodeId>;
 
 /// The letter of an edge that reads nothing. It has no marks, and no cycle consists of such edges alone.
 ///
@@ -29,14 +30,14 @@ pub(crate) trait LazyGraph: Sync {
     fn condition(&self) -> &Condition;
 
     /// The sorted sets of colours that the `marks` of edges refer to. `UNMARKED` is the empty one.
-    fn mark_sets(&self) -> &Interner;
+    fn mark_sets(&self) -> &Interner<MarksId>;
 
     /// Appends the edges of `node`, the most promising first. After an error it may be asked again.
     fn successors(
         &self,
         worker: &mut Self::Worker,
         node: NodeId,
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt>;
 
@@ -46,7 +47,7 @@ pub(crate) trait LazyGraph: Sync {
         &self,
         _worker: &mut Self::Worker,
         _depth: usize,
-        _edge: Edge,
+        _edge: LazyEdge,
         _meter: &mut Meter,
     ) -> Result<bool, Halt> {
         Ok(false)

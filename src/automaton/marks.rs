@@ -1,12 +1,14 @@
 //! Sets of colours, interned so that an edge carries one number however many colours there are.
 
-use super::{Colour, MarksId};
+use super::Colour;
+use crate::error::Halt;
+use crate::ids::{Ids, MarksId};
 use crate::store::ListSet;
 
 /// The empty set, in every table.
-pub(crate) const UNMARKED: MarksId = 0;
+pub(crate) const UNMARKED: MarksId = MarksId::ZERO;
 /// The set {0}, in every table: the mark of a Büchi automaton.
-pub(crate) const ACCEPTING: MarksId = 1;
+pub(crate) const ACCEPTING: MarksId = MarksId::from_raw(1);
 
 /// Whether two sorted sets have no colour in common.
 pub(crate) fn are_disjoint(x: &[Colour], y: &[Colour]) -> bool {
@@ -16,20 +18,17 @@ pub(crate) fn are_disjoint(x: &[Colour], y: &[Colour]) -> bool {
 
 /// A table of sorted sets of colours.
 #[derive(Debug, Clone)]
-pub(crate) struct MarkSets(ListSet);
+pub(crate) struct MarkSets(ListSet<MarksId>);
 
 impl MarkSets {
     pub fn new() -> Self {
-        let mut sets = ListSet::default();
-        sets.intern(&[]);
-        sets.intern(&[0]);
-        MarkSets(sets)
+        MarkSets(ListSet::starting_with(&[&[], &[0]]))
     }
 
     /// The number of `colours`, which must be sorted and distinct.
-    pub fn intern(&mut self, colours: &[Colour]) -> MarksId {
+    pub fn intern(&mut self, colours: &[Colour]) -> Result<MarksId, Halt> {
         debug_assert!(colours.is_sorted_by(|x, y| x < y));
-        self.0.intern(colours).0
+        Ok(self.0.intern(colours)?.0)
     }
 
     pub fn get(&self, id: MarksId) -> &[Colour] {
@@ -38,6 +37,10 @@ impl MarkSets {
 
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    pub fn ids(&self) -> Ids<MarksId> {
+        MarksId::below(self.len())
     }
 
     pub fn contains(&self, id: MarksId, colour: Colour) -> bool {

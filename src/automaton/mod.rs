@@ -1,5 +1,7 @@
 //! What all stages share: frozen graphs, acceptance conditions, SCCs, state sets and words.
 
+use crate::ids::{LabelId, StateId};
+
 mod acceptance;
 pub(crate) mod cycles;
 mod edit;
@@ -19,14 +21,9 @@ pub(crate) use scc::Sccs;
 pub use word::{Counterexample, Letter, Step, Word};
 pub(crate) use word::{Lasso, Value};
 
-/// A state, numbered densely from 0.
-pub(crate) type StateId = u32;
-/// What an edge reads: a label or a symbol as parsed, and a letter class after the alphabet stage.
-pub(crate) type LetterId = u32;
-/// An acceptance set.
+/// The user's number of an acceptance set. Unlike an id it is a plain number, since conditions are shifted and
+/// interleaved by arithmetic on it.
 pub(crate) type Colour = u32;
-/// An interned set of colours.
-pub(crate) type MarksId = u32;
 
 /// A nondeterministic ω-automaton with an Emerson-Lei acceptance condition, as it was read or built.
 #[derive(Debug, Clone)]
@@ -35,11 +32,21 @@ pub struct Automaton {
     pub(crate) origin: String,
     pub(crate) vocabulary: Vocabulary,
     /// The edges of a state are in the order of the input, and carry that state's marks too.
-    pub(crate) tela: Tela,
+    pub(crate) tela: Tela<LabelId>,
     /// Colours from this one up are not the input's. Each stands for "not in set x", to express `Inf(!x)`
     /// and `Fin(!x)`.
     pub(crate) declared_colours: Colour,
     pub(crate) names: StateNames,
+}
+
+/// What kind of letters an automaton reads. The automata of one check must all read the same kind.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AlphabetKind {
+    /// Valuations of propositions, as in an HOA file.
+    Propositions,
+    /// Plain symbols, as in a `.ba` file.
+    Symbols,
 }
 
 /// What the letters of an automaton are.
@@ -64,19 +71,19 @@ pub(crate) struct StateNames {
 
 impl StateNames {
     pub fn number(&self, state: StateId) -> u32 {
-        self.numbers.get(state as usize).copied().unwrap_or(state)
+        self.numbers.get(state.index()).copied().unwrap_or(state.raw())
     }
 
     pub fn name(&self, state: StateId) -> Option<&str> {
-        let (start, end) = (*self.spans.get(state as usize)?)?;
+        let (start, end) = (*self.spans.get(state.index())?)?;
         Some(&self.text[start..end])
     }
 
     pub fn set_name(&mut self, state: StateId, name: &str) {
-        if self.spans.len() <= state as usize {
-            self.spans.resize(state as usize + 1, None);
+        if self.spans.len() <= state.index() {
+            self.spans.resize(state.index() + 1, None);
         }
-        self.spans[state as usize] = Some((self.text.len(), self.text.len() + name.len()));
+        self.spans[state] = Some((self.text.len(), self.text.len() + name.len()));
         self.text.push_str(name);
     }
 }
@@ -90,5 +97,19 @@ impl Automaton {
     /// The number of edges.
     pub fn edge_count(&self) -> usize {
         self.tela.graph.edge_count()
+    }
+
+    /// Whether the letters are valuations of propositions or plain symbols.
+    ///
+    /// ```
+    /// let automaton = incl::Automaton::from_path("fixtures/worker.ba")?;
+    /// assert_eq!(automaton.alphabet_kind(), incl::AlphabetKind::Symbols);
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    pub fn alphabet_kind(&self) -> AlphabetKind {
+        match self.vocabulary {
+            Vocabulary::Propositions { .. } => AlphabetKind::Propositions,
+            Vocabulary::Symbols(_) => AlphabetKind::Symbols,
+        }
     }
 }

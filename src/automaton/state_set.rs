@@ -2,20 +2,20 @@
 
 use bitvec::vec::BitVec;
 
-use super::StateId;
+use crate::ids::StateId;
 
 /// Appends the encoding of the sorted `set`: a bit set over the window between its least and greatest
 /// state, or the plain list if that is shorter. Equal sets have equal encodings.
 pub(crate) fn encode(set: &[StateId], out: &mut Vec<u32>) {
     if let [first, .., last] = *set {
-        let (base, words) = (first / 32, last / 32 - first / 32 + 1);
+        let (base, words) = (first.raw() / 32, last.raw() / 32 - first.raw() / 32 + 1);
         if words as usize + 1 < set.len() {
             out.extend([words << 1 | 1, base]);
             let start = out.len();
             out.resize(start + words as usize, 0);
             // Building the word in a register spares each store the wait for the one before.
             let (mut word, mut index) = (0, base);
-            for &state in set {
+            for state in set.iter().map(|state| state.raw()) {
                 word = if state / 32 == index { word } else { 0 } | 1 << (state % 32);
                 index = state / 32;
                 out[start + (index - base) as usize] = word;
@@ -24,7 +24,7 @@ pub(crate) fn encode(set: &[StateId], out: &mut Vec<u32>) {
         }
     }
     out.push((set.len() as u32) << 1);
-    out.extend_from_slice(set);
+    out.extend(set.iter().map(|state| state.raw()));
 }
 
 /// Replaces `set` by the set that is encoded at the start of `words`, and returns the words after it.
@@ -32,7 +32,7 @@ pub(crate) fn decode<'a>(words: &'a [u32], set: &mut Vec<StateId>) -> &'a [u32] 
     set.clear();
     let length = words[0] as usize >> 1;
     if words[0] & 1 == 0 {
-        set.extend_from_slice(&words[1..=length]);
+        set.extend(listed(&words[1..=length]));
         return &words[1 + length..];
     }
     for (&word, index) in words[2..2 + length].iter().zip(words[1]..) {
@@ -48,13 +48,20 @@ pub(crate) fn greatest(set: &[u32]) -> Option<StateId> {
         [_, .., last] => Some(last),
         _ => None,
     }
+    .map(StateId::from_raw)
+}
+
+/// The states in the `words` of a plain list.
+#[inline]
+fn listed(words: &[u32]) -> impl Iterator<Item = StateId> {
+    words.iter().map(|&word| StateId::from_raw(word))
 }
 
 /// The states in a `word` of a bit set that begins at `base`.
 #[inline]
-fn ones(mut word: u64, base: StateId) -> impl Iterator<Item = StateId> {
+fn ones(mut word: u64, base: u32) -> impl Iterator<Item = StateId> {
     (0..word.count_ones()).map(move |_| {
-        let state = base + word.trailing_zeros();
+        let state = StateId::from_raw(base + word.trailing_zeros());
         word &= word - 1;
         state
     })
@@ -77,13 +84,13 @@ impl Collector {
 
     #[inline]
     pub fn insert(&mut self, state: StateId) {
-        self.insert_bits(state / 64, 1 << (state % 64));
+        self.insert_bits(state.raw() / 64, 1 << (state.raw() % 64));
     }
 
     /// Inserts the members of an encoded set, a word at a time where it is a bit set.
     pub fn insert_encoded(&mut self, set: &[u32]) {
         if set[0] & 1 == 0 {
-            return set[1..].iter().for_each(|&state| self.insert(state));
+            return listed(&set[1..]).for_each(|state| self.insert(state));
         }
         for (&half, index) in set[2..].iter().zip(set[1]..).filter(|(half, _)| **half != 0) {
             self.insert_bits(index / 2, u64::from(half) << (index % 2 * 32));
@@ -101,7 +108,7 @@ impl Collector {
 
     #[inline]
     pub fn contains(&self, state: StateId) -> bool {
-        self.bits.as_raw_slice()[state as usize / 64] >> (state % 64) & 1 == 1
+        self.bits.as_raw_slice()[state.index() / 64] >> (state.raw() % 64) & 1 == 1
     }
 
     /// Whether all of the set that is encoded at the start of `words` is collected, and the words after it.
@@ -109,7 +116,7 @@ impl Collector {
     pub fn includes<'a>(&self, words: &'a [u32]) -> (bool, &'a [u32]) {
         let length = words[0] as usize >> 1;
         if words[0] & 1 == 0 {
-            return (words[1..=length].iter().all(|&state| self.contains(state)), &words[1 + length..]);
+            return (listed(&words[1..=length]).all(|state| self.contains(state)), &words[1 + length..]);
         }
         let bits = self.bits.as_raw_slice();
         let half = |index: usize| (bits[index / 2] >> (index % 2 * 32)) as u32;
@@ -149,7 +156,8 @@ mod tests {
         let mut collector = Collector::new(5000);
         for _ in 0..2000 {
             let (start, width) = (random.u32(..2500), random.u32(1..2500));
-            let mut expected: Vec<_> = (0..random.usize(..200)).map(|_| start + random.u32(..width)).collect();
+            let mut expected: Vec<_> =
+                (0..random.usize(..200)).map(|_| StateId::from_raw(start + random.u32(..width))).collect();
             expected.iter().for_each(|&state| collector.insert(state));
             expected.sort_unstable();
             expected.dedup();

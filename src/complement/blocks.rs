@@ -1,28 +1,13 @@
 //! The classes of SCCs, and the blocks that they form.
 
-use super::Algorithm;
+use super::{Algorithm, SccClass};
 use crate::alphabet::Alphabet;
-use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
+use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
 use crate::options::Nac;
 use crate::reduce::accepting_sccs;
-
-/// What an SCC of a Büchi automaton looks like from inside. It has the first class that fits.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SccClass {
-    /// No cycle accepts.
-    NonAccepting,
-    /// Every cycle accepts: an inherently weak component, IWC.
-    Weak,
-    /// Deterministic, and entered by finitely many runs on any word.
-    InitialDeterministic,
-    /// At most one successor per state and letter: a deterministic accepting component, DAC.
-    Deterministic,
-    /// Any other: a nondeterministic accepting component, NAC.
-    Nondeterministic,
-}
 
 /// A union of accepting SCCs, and the algorithm that watches it.
 #[derive(Debug, Clone)]
@@ -51,15 +36,15 @@ impl Classes {
             for &state in sccs.members(scc) {
                 meter.tick(2 + 2 * graph.edges(state).len())?;
                 let stays = |edge: &Edge| sccs.of(edge.target) == scc;
-                accepting[scc as usize] |= graph.edges(state).iter().any(|edge| stays(edge) && edge.marks == ACCEPTING);
+                accepting[scc] |= graph.edges(state).iter().any(|edge| stays(edge) && edge.marks == ACCEPTING);
                 for_each_rival(graph, state, stays, labels, meter, |rival| {
-                    branching[scc as usize] |= stays(rival);
-                    flooded[sccs.of(rival.target) as usize] = true;
+                    branching[scc] |= stays(rival);
+                    flooded[sccs.of(rival.target)] = true;
                 })?;
             }
-            if flooded[scc as usize] {
+            if flooded[scc] {
                 let edges = sccs.members(scc).iter().flat_map(|&state| graph.edges(state));
-                edges.for_each(|edge| flooded[sccs.of(edge.target) as usize] = true);
+                edges.for_each(|edge| flooded[sccs.of(edge.target)] = true);
             }
         }
         let rejecting = has_unmarked_cycle(graph, &sccs, meter)?;
@@ -97,7 +82,7 @@ impl Classes {
     pub fn blocks_by(&self, choose: impl Fn(SccClass) -> Option<(Algorithm, bool)>) -> Vec<Block> {
         let (mut blocks, mut shared): (Vec<Block>, Vec<usize>) = Default::default();
         for scc in self.sccs.ids().rev() {
-            let Some((algorithm, shares)) = choose(self.classes[scc as usize]) else { continue };
+            let Some((algorithm, shares)) = choose(self.classes[scc]) else { continue };
             match shared.iter().find(|&&block| shares && blocks[block].algorithm.name == algorithm.name) {
                 Some(&block) => blocks[block].states.extend(self.sccs.members(scc)),
                 None => {
@@ -150,7 +135,7 @@ fn has_unmarked_cycle(graph: &Graph, sccs: &Sccs, meter: &mut Meter) -> Result<V
     let parts = unmarked.sccs(meter)?;
     let mut found = vec![false; sccs.count()];
     for (source, edge) in unmarked.transitions() {
-        found[sccs.of(source) as usize] |= parts.of(source) == parts.of(edge.target);
+        found[sccs.of(source)] |= parts.of(source) == parts.of(edge.target);
     }
     Ok(found)
 }

@@ -1,13 +1,14 @@
 //! Building one whole complement, by a given plan.
 
 use super::explore::explore;
+use super::intersection::intersection;
 use super::letters::Letters;
 use super::plan::Plan;
-use super::product::product;
 use super::{Block, Input, TopLevel};
-use crate::automaton::{StateId, Tela};
+use crate::automaton::Tela;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
 use crate::options::{AcceptanceKind, Options};
 use crate::reduce::{self, Shape};
 use crate::stats::Stats;
@@ -19,7 +20,7 @@ pub(super) struct Built {
 }
 
 /// What all attempts at one complement share.
-pub(super) struct Builder<'a> {
+pub(super) struct Construction<'a> {
     pub options: &'a Options,
     pub letters: Letters,
     pub stats: Stats,
@@ -27,7 +28,7 @@ pub(super) struct Builder<'a> {
     pub input_names: Option<Vec<String>>,
 }
 
-impl Builder<'_> {
+impl Construction<'_> {
     /// The complement before any reduction of the whole.
     pub fn construct(&mut self, input: &Input, plan: &Plan, meter: &mut Meter) -> Result<Built, Halt> {
         let blocks = plan.blocks(input, self.options);
@@ -47,7 +48,7 @@ impl Builder<'_> {
         top: TopLevel,
         meter: &mut Meter,
     ) -> Result<Built, Halt> {
-        let Builder { options, letters, stats, input_names } = self;
+        let Construction { options, letters, stats, input_names } = self;
         let built = stats.timed("complement", meter.budget(), || {
             let complement = input.modular(blocks, top, options, meter)?;
             let (tela, macrostates) = explore(&complement, &input.tela.graph.initial, letters, meter)?;
@@ -87,13 +88,15 @@ impl Builder<'_> {
     }
 
     fn multiplied(&mut self, left: &Built, right: &Built, meter: &mut Meter) -> Result<Built, Halt> {
-        let Builder { letters, stats, .. } = self;
+        let Construction { letters, stats, .. } = self;
         let (tela, pairs) =
-            stats.timed("product", meter.budget(), || product(&left.tela, &right.tela, letters, meter))?;
+            stats.timed("product", meter.budget(), || intersection(&left.tela, &right.tela, letters, meter))?;
         stats.add("product", "states", pairs.len());
-        let names = left.names.as_ref().zip(right.names.as_ref()).map(|(left, right)| {
-            named(pairs.iter().map(|&(p, q)| format!("{} * {}", left[p as usize], right[q as usize])), meter)
-        });
+        let names = left
+            .names
+            .as_ref()
+            .zip(right.names.as_ref())
+            .map(|(left, right)| named(pairs.iter().map(|&(p, q)| format!("{} * {}", left[p], right[q])), meter));
         Ok(Built { tela, names: names.transpose()? })
     }
 
@@ -131,9 +134,7 @@ impl Builder<'_> {
                 }
                 _ => reduce::to_generalized_buchi(&built.tela, meter)?,
             };
-            let name = |names: Vec<String>| {
-                named(origins.iter().map(|&origin: &StateId| names[origin as usize].clone()), meter)
-            };
+            let name = |names: Vec<String>| named(origins.iter().map(|&origin: &StateId| names[origin].clone()), meter);
             Ok(Built { tela, names: built.names.map(name).transpose()? })
         })
     }

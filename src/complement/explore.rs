@@ -3,14 +3,12 @@
 use foldhash::HashMap;
 
 use super::letters::Letters;
-use super::{Choices, MacroId, Modular, Scratch};
-use crate::automaton::{Atom, Colour, Edge, Graph, LetterId, MarkSets, MarksId, StateId, Tela};
+use super::{Choices, Modular, Scratch};
+use crate::automaton::{Atom, Colour, Edge, Graph, MarkSets, Tela};
 use crate::budget::Meter;
-use crate::error::{Halt, Reason};
+use crate::error::Halt;
+use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::store::GradualMap;
-
-/// A graph counts its edges in 32 bits.
-pub(super) const MOST_EDGES: usize = 1 << 31;
 
 /// All that `complement` reaches from the input's `initial` states, and the macrostate of each state.
 pub(super) fn explore(
@@ -24,7 +22,7 @@ pub(super) fn explore(
     complement.initial(&mut walk.scratch, initial, (&mut Choices::default(), usize::MAX), &mut walk.listed, meter)?;
     let mut edges = Vec::new();
     walk.number_listed(&mut edges, meter)?;
-    let mut graph = Graph::new((0..walk.found.len() as StateId).collect());
+    let mut graph = Graph::new(StateId::below(walk.found.len()).collect());
 
     let (mut leaving, mut dying) = (Vec::new(), Vec::new());
     while let Some(&macrostate) = walk.found.get(graph.state_count()) {
@@ -40,12 +38,9 @@ pub(super) fn explore(
             }
             let edges = if is_read { &edges } else { &dying };
             meter.tick(2 + 2 * edges.len())?;
-            if graph.edge_count() + edges.len() > MOST_EDGES {
-                return Err(Reason::Memory.into());
-            }
-            edges.iter().for_each(|&edge| graph.push_edge(Edge { letter: class.letter, ..edge }));
+            edges.iter().for_each(|&edge| graph.push_edge(edge.reading(class.letter)));
         }
-        graph.end_state_sorted();
+        graph.end_state_sorted()?;
         meter.budget().report_states(walk.found.len());
     }
     walk.finish(graph, meter)
@@ -68,7 +63,7 @@ impl Walk<'_> {
         &mut self,
         macrostate: MacroId,
         enabled: &[LetterId],
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<Edge<()>>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let all = (&mut Choices::default(), usize::MAX);
@@ -76,16 +71,17 @@ impl Walk<'_> {
         self.number_listed(edges, meter)
     }
 
-    fn number_listed(&mut self, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Halt> {
+    fn number_listed(&mut self, edges: &mut Vec<Edge<()>>, meter: &mut Meter) -> Result<(), Halt> {
         edges.clear();
         for (macrostate, marks) in self.listed.drain(..) {
             meter.tick(10)?;
+            let fresh = StateId::fresh(self.found.len())?;
             let target = *self.numbers.entry(macrostate).or_insert_with(|| {
                 self.found.push(macrostate);
-                self.found.len() as StateId - 1
+                fresh
             });
-            let fresh = self.marks.len() as MarksId;
-            edges.push(Edge { letter: 0, target, marks: *self.marks.entry(marks).or_insert(fresh) });
+            let fresh = MarksId::fresh(self.marks.len())?;
+            edges.push(Edge { letter: (), target, marks: *self.marks.entry(marks).or_insert(fresh) });
         }
         Ok(())
     }
@@ -95,7 +91,7 @@ impl Walk<'_> {
         let mut sets = vec![Vec::new(); self.marks.len()];
         for (&id, &number) in &self.marks {
             meter.tick(20)?;
-            self.complement.mark_sets().read(id, &mut sets[number as usize]);
+            self.complement.mark_sets().read(id, &mut sets[number]);
         }
         let condition = self.complement.condition();
         let mut colours: Vec<Colour> = sets.concat();
@@ -104,9 +100,9 @@ impl Walk<'_> {
         colours.dedup();
         let dense = |colour| colours.partition_point(|&other| other < colour) as Colour;
         let mut marks = MarkSets::new();
-        let renamed: Vec<MarksId> =
-            sets.iter().map(|set| marks.intern(&set.iter().copied().map(dense).collect::<Vec<_>>())).collect();
-        let graph = graph.remarked(meter, |_, edge| renamed[edge.marks as usize])?;
+        let renamed = sets.iter().map(|set| marks.intern(&set.iter().copied().map(dense).collect::<Vec<_>>()));
+        let renamed: Vec<MarksId> = renamed.collect::<Result<_, _>>()?;
+        let graph = graph.remarked(meter, |_, edge| renamed[edge.marks])?;
         Ok((Tela { graph, marks, acceptance: condition.within(&colours).recoloured(dense) }, self.found))
     }
 }

@@ -2,9 +2,10 @@
 
 use super::{Algorithm, Block, Classes, Modular, TopLevel};
 use crate::alphabet::Alphabet;
-use crate::automaton::{Atom, Edge, Graph, StateId, StateNames, Tela, UNMARKED};
+use crate::automaton::{Atom, Edge, Graph, StateNames, Tela, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
 use crate::options::{Nac, Options};
 use crate::reduce;
 
@@ -78,12 +79,12 @@ impl Input {
     /// The Büchi automaton of the runs that stay in `block` and accept.
     pub(super) fn accepting_in(&self, block: &Block, meter: &mut Meter) -> Result<Tela, Halt> {
         let mut is_inside = vec![false; self.tela.graph.state_count()];
-        block.states.iter().for_each(|&state| is_inside[state as usize] = true);
-        let marks = |source, edge: Edge| if is_inside[source as usize] { edge.marks } else { UNMARKED };
+        block.states.iter().for_each(|&state| is_inside[state] = true);
+        let marks = |source, edge: Edge| if is_inside[source] { edge.marks } else { UNMARKED };
         Ok(Tela::buchi(self.tela.graph.remarked(meter, marks)?))
     }
 
-    /// The lazy complement. A simulation prunes its macrostates if that is wanted and affordable.
+    /// The lazy complement. A direct simulation prunes its macrostates if that is wanted and affordable.
     pub(super) fn modular(
         &self,
         blocks: Vec<Block>,
@@ -91,12 +92,12 @@ impl Input {
         options: &Options,
         meter: &mut Meter,
     ) -> Result<Modular, Halt> {
-        let mut simulation = None;
+        let mut preorder = None;
         if options.simulation && !self.is_negated {
             let fuel = reduce::fuel_for(&self.tela);
-            simulation = meter.with_fuel(fuel, |meter| reduce::direct_simulation(&self.tela, meter))?;
+            preorder = meter.with_fuel(fuel, |meter| reduce::direct_simulation(&self.tela, meter))?;
         }
-        Modular::new(&self.tela, &self.classes.sccs, blocks, top, simulation.as_ref(), meter)
+        Modular::new(&self.tela, &self.classes.sccs, blocks, top, preorder.as_ref(), meter)
     }
 
     /// What each state is called in a macrostate: as in the given automaton, and its further copies with a number.
@@ -104,8 +105,8 @@ impl Input {
         let mut copies = vec![0; self.origins.len()];
         let name = |&origin: &StateId| {
             let name = names.name(origin).map_or_else(|| names.number(origin).to_string(), str::to_owned);
-            copies[origin as usize] += 1;
-            if copies[origin as usize] == 1 { name } else { format!("{name}#{}", copies[origin as usize]) }
+            copies[origin] += 1;
+            if copies[origin] == 1 { name } else { format!("{name}#{}", copies[origin]) }
         };
         self.origins.iter().map(name).collect()
     }

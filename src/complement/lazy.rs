@@ -7,10 +7,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use foldhash::HashSet;
 
 use super::letters::{Class, Letters};
-use super::{Choices, Input, MacroId, Modular, Scratch, TopLevel};
-use crate::automaton::{Automaton, Colour, Letter, LetterId, MarksId, StateId};
+use super::{Choices, Input, Modular, Scratch, TopLevel};
+use crate::automaton::{Automaton, Colour, Letter};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
+use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::options::{Options, Strategy};
 
 /// The complement of an automaton, of which only the part that is asked for is ever built.
@@ -141,8 +142,8 @@ impl LazyComplement {
             while let Some(class) = classes.get(index) {
                 if let Some((target, marks)) = self.step(buffers, &mut cursor, source, &class.enabled, &mut meter)? {
                     let letter = match buffers.letters.pieces() {
-                        Some(pieces) => buffers.letters.alphabet.example(pieces[class.letter as usize], &mut meter)?,
-                        None => self.examples[class.letter as usize].clone(),
+                        Some(pieces) => buffers.letters.alphabet.example(pieces[class.letter], &mut meter)?,
+                        None => self.examples[class.letter].clone(),
                     };
                     return Ok(Some(Transition { letter, target, marks }));
                 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::alphabet::{self, Alphabet, Guard, Lettered};
-use crate::automaton::{Automaton, LetterId, Tela};
+use crate::automaton::{Automaton, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::LetterId;
 
 /// A complement has an edge on each listed class from nearly every state, since it accepts where all runs die. So
 /// the classes are not listed if that means more than so many edges, and `EDGE_GROWTH` for each of the input.
@@ -41,22 +42,22 @@ pub(super) struct Letters {
     pieces: Vec<Guard>,
     numbers: HashMap<Guard, LetterId>,
     /// The classes that each set of labels makes.
-    cuts: HashMap<Vec<LetterId>, Arc<[Class]>>,
+    partitions: HashMap<Vec<LetterId>, Arc<[Class]>>,
 }
 
 impl Letters {
     /// The alphabet of `automaton`, and `automaton` over it.
     pub fn of(automaton: &Automaton, force_local: bool, meter: &mut Meter) -> Result<(Self, Tela), Halt> {
-        let mut lettered = alphabet::cut(None, &[automaton], force_local, meter)?;
+        let mut lettered = alphabet::align(None, &[automaton], force_local, meter)?;
         let (classes, graph) = (lettered.alphabet.classes().unwrap_or(0), &lettered.right[0].graph);
         if classes.saturating_mul(graph.state_count()) > FREE_EDGES.max(EDGE_GROWTH * graph.edge_count()) {
-            lettered = alphabet::cut(None, &[automaton], true, meter)?;
+            lettered = alphabet::align(None, &[automaton], true, meter)?;
         }
         let Lettered { alphabet, mut right, .. } = lettered;
         let class = |letter| Class { letter, enabled: vec![letter] };
-        let listed = alphabet.classes().map(|count| (0..count as LetterId).map(class).collect());
-        let (pieces, numbers, cuts) = Default::default();
-        Ok((Letters { alphabet, listed, pieces, numbers, cuts }, right.remove(0)))
+        let listed = alphabet.classes().map(|count| LetterId::below(count).map(class).collect());
+        let (pieces, numbers, partitions) = Default::default();
+        Ok((Letters { alphabet, listed, pieces, numbers, partitions }, right.remove(0)))
     }
 
     /// The alphabet if it is local, so that different letters may overlap.
@@ -71,25 +72,27 @@ impl Letters {
 
     /// A partition of the alphabet, for a macrostate whose states have edges on the sorted letters `leaving`.
     pub fn classes(&mut self, leaving: &[LetterId], meter: &mut Meter) -> Result<Arc<[Class]>, Halt> {
-        if let Some(known) = self.listed.as_ref().or_else(|| self.cuts.get(leaving)) {
+        if let Some(known) = self.listed.as_ref().or_else(|| self.partitions.get(leaving)) {
             return Ok(Arc::clone(known));
         }
-        let cut = self.alphabet.all_letters(leaving, meter)?.into_iter();
-        let classes: Arc<[Class]> = cut.map(|(enabled, piece)| Class { letter: self.number(piece), enabled }).collect();
-        self.cuts.insert(leaving.to_vec(), Arc::clone(&classes));
+        let pieces = self.alphabet.all_letters(leaving, meter)?.into_iter();
+        let classes = pieces.map(|(enabled, piece)| Ok(Class { letter: self.number(piece)?, enabled }));
+        let classes: Arc<[Class]> = classes.collect::<Result<_, Halt>>()?;
+        self.partitions.insert(leaving.to_vec(), Arc::clone(&classes));
         Ok(classes)
     }
 
     /// Over a local alphabet, the letter of the complement for what two others share, if they overlap.
     pub fn intersection(&mut self, x: LetterId, y: LetterId, meter: &mut Meter) -> Result<Option<LetterId>, Halt> {
-        let both = self.alphabet.intersection(self.pieces[x as usize], self.pieces[y as usize], meter)?;
-        Ok(both.map(|piece| self.number(piece)))
+        let both = self.alphabet.intersection(self.pieces[x], self.pieces[y], meter)?;
+        both.map(|piece| self.number(piece)).transpose()
     }
 
-    fn number(&mut self, piece: Guard) -> LetterId {
-        *self.numbers.entry(piece).or_insert_with(|| {
+    fn number(&mut self, piece: Guard) -> Result<LetterId, Halt> {
+        let fresh = LetterId::fresh(self.pieces.len())?;
+        Ok(*self.numbers.entry(piece).or_insert_with(|| {
             self.pieces.push(piece);
-            self.pieces.len() as LetterId - 1
-        })
+            fresh
+        }))
     }
 }

@@ -4,28 +4,30 @@
 //! algorithm that suits it, which checks that no run stays in the block and accepts. A top level runs them
 //! side by side over the set of reached states.
 
+mod best;
 mod blocks;
 mod build;
 mod choices;
+mod class;
 mod explore;
 mod input;
+mod intersection;
 mod lazy;
 mod letters;
 mod macrostate;
 mod modular;
 mod partial;
 mod plan;
-mod product;
 mod subset;
 #[cfg(test)]
 mod tests;
 mod whole;
 
-pub use blocks::SccClass;
 pub(crate) use blocks::{Block, Classes};
 pub(crate) use choices::Choices;
+pub use class::SccClass;
 pub(crate) use input::Input;
 pub use lazy::{LazyComplement, Macrostate, Transition};
-pub(crate) use modular::{MacroId, Modular, Scratch, TopLevel};
+pub(crate) use modular::{Modular, Scratch, TopLevel};
 pub(crate) use partial::Algorithm;
 pub use whole::{Complement, complement, complement_with};

@@ -1,30 +1,30 @@
 //! The subset construction beneath all partial algorithms.
 
-use std::ops::Range;
-
 use super::Block;
 use super::partial::{Arc, View};
 use crate::automaton::state_set::Collector;
-use crate::automaton::{Edge, Graph, LetterId, Sccs, StateId};
+use crate::automaton::{Edge, Graph, Sccs};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{Ids, LetterId, MarksId, StateId};
 use crate::reduce::Relation;
+use crate::store::Rows;
 
 const NO_BLOCK: u32 = u32::MAX;
-/// In place of the marks of an edge that no block follows: it leaves its SCC, or lies in no block.
-const UNWATCHED: u32 = u32::MAX;
+/// The marks of an edge that no block follows: it leaves its SCC, or lies in no block. No table has this set.
+const UNWATCHED: MarksId = MarksId::MAX;
 
 /// The input, renumbered so that each block is a range of states, and so a slice of any sorted set.
 #[derive(Debug)]
-pub(super) struct Subsets {
+pub(super) struct SubsetConstruction {
     pub graph: Graph,
     /// The input's number for each state, and the other way round.
     pub original: Vec<StateId>,
     pub renumbered: Vec<StateId>,
-    pub ranges: Vec<Range<StateId>>,
+    pub ranges: Vec<Ids<StateId>>,
     block_of: Vec<u32>,
-    /// For each state, those that make it redundant. Empty without a simulation.
-    dominators: Graph,
+    /// For each state, those that make it redundant. Empty without a preorder.
+    dominators: Rows<StateId, StateId>,
 }
 
 /// One step from a set of reached states.
@@ -34,86 +34,88 @@ pub(super) struct SubsetStep {
     pub to: Vec<StateId>,
     /// The edges that stay in an SCC of a block, by source. Their ends are positions in `from` and `to`.
     arcs: Vec<Arc>,
+    /// The same edges before `to` is known, when they still lead to states.
+    followed: Vec<Arc<StateId>>,
     position: Vec<u32>,
     collector: Collector,
 }
 
-impl Subsets {
+impl SubsetConstruction {
     pub fn new(
         input: &Graph,
         sccs: &Sccs,
         blocks: &[Block],
-        simulation: Option<&Relation>,
+        preorder: Option<&Relation>,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let mut in_block = vec![NO_BLOCK; input.state_count()];
         let (mut ranges, mut end) = (Vec::new(), 0);
         for (block, index) in blocks.iter().zip(0..) {
-            block.states.iter().for_each(|&state| in_block[state as usize] = index);
-            ranges.push(end..end + block.states.len() as StateId);
-            end += block.states.len() as StateId;
+            block.states.iter().for_each(|&state| in_block[state] = index);
+            ranges.push(Ids::new(end..end + block.states.len()));
+            end += block.states.len();
         }
         let mut original: Vec<StateId> = input.states().collect();
-        original.sort_by_key(|&state| in_block[state as usize]);
-        let mut renumbered = vec![0; original.len()];
-        original.iter().zip(0..).for_each(|(&state, number)| renumbered[state as usize] = number);
+        original.sort_by_key(|&state| in_block[state]);
+        let mut renumbered = vec![StateId::ZERO; original.len()];
+        original.iter().zip(StateId::all()).for_each(|(&state, number)| renumbered[state] = number);
 
-        let mut graph = Graph::new(input.initial.iter().map(|&state| renumbered[state as usize]).collect());
-        let mut dominators = Graph::default();
+        let mut graph = Graph::new(input.initial.iter().map(|&state| renumbered[state]).collect());
+        let mut dominators = Rows::default();
         for &state in &original {
             meter.tick(2 + input.edges(state).len())?;
             for edge in input.edges(state) {
-                let is_watched = in_block[state as usize] != NO_BLOCK && sccs.of(edge.target) == sccs.of(state);
+                let is_watched = in_block[state] != NO_BLOCK && sccs.of(edge.target) == sccs.of(state);
                 let marks = if is_watched { edge.marks } else { UNWATCHED };
-                graph.push_edge(Edge { letter: edge.letter, target: renumbered[edge.target as usize], marks });
+                graph.push_edge(Edge { letter: edge.letter, target: renumbered[edge.target], marks });
             }
-            graph.end_state_sorted();
-            if let Some(simulation) = simulation {
+            graph.end_state_sorted()?;
+            if let Some(preorder) = preorder {
                 // A run that is dropped lives on in a state that accepts at least as much, in an SCC that is
                 // later in one fixed topological order. That can happen to it only finitely often, so some
                 // accepting run is never dropped. Without the order, two states could drop each other for ever.
                 let mut seen = 0;
-                for above in simulation.above(state).iter_ones() {
+                for above in preorder.above(state).iter_ones().map(StateId::new) {
                     seen += 2;
-                    if sccs.of(above as StateId) < sccs.of(state) {
-                        dominators.push_edge(Edge { target: renumbered[above], ..Edge::default() });
+                    if sccs.of(above) < sccs.of(state) {
+                        dominators.push(renumbered[above]);
                     }
                 }
-                dominators.end_state_sorted();
+                dominators.end_row_sorted()?;
                 meter.tick(seen + original.len() / 64)?;
             }
         }
-        if dominators.edge_count() == 0 {
-            dominators = Graph::default();
+        if dominators.items().is_empty() {
+            dominators = Rows::default();
         }
-        let block_of = original.iter().map(|&state| in_block[state as usize]).collect();
-        Ok(Subsets { graph: graph.indexed(), original, renumbered, ranges, block_of, dominators })
+        let block_of = original.iter().map(|&state| in_block[state]).collect();
+        Ok(SubsetConstruction { graph: graph.indexed(), original, renumbered, ranges, block_of, dominators })
     }
 
     pub fn scratch(&self) -> SubsetStep {
         let states = self.graph.state_count();
-        let (from, to, arcs) = Default::default();
-        SubsetStep { from, to, arcs, position: vec![0; states], collector: Collector::new(states) }
+        let (from, to, arcs, followed) = Default::default();
+        SubsetStep { from, to, arcs, followed, position: vec![0; states], collector: Collector::new(states) }
     }
 
     /// Sets `step.to` to the pruned set of the input's `states`.
     pub fn enter(&self, step: &mut SubsetStep, states: &[StateId]) {
-        states.iter().for_each(|&state| step.collector.insert(self.renumbered[state as usize]));
+        states.iter().for_each(|&state| step.collector.insert(self.renumbered[state]));
         step.collector.drain_into(&mut step.to);
         self.prune(&mut step.to);
     }
 
     /// Moves from `step.from` along the edges that read any of `letters`, and returns the work done.
     pub fn advance(&self, step: &mut SubsetStep, letters: &[LetterId]) -> usize {
-        let SubsetStep { from, to, arcs, position, collector } = step;
+        let SubsetStep { from, to, arcs, followed, position, collector } = step;
         let mut work = 2 * from.len();
-        arcs.clear();
+        followed.clear();
         for (&state, source) in from.iter().zip(0..) {
             let follow = |edge: &Edge| {
                 work += 2;
                 collector.insert(edge.target);
                 if edge.marks != UNWATCHED {
-                    arcs.push(Arc { source, target: edge.target, marks: edge.marks });
+                    followed.push(Arc { source, target: edge.target, marks: edge.marks });
                 }
             };
             match *letters {
@@ -129,28 +131,33 @@ impl Subsets {
         collector.drain_into(to);
         let reached = to.len();
         work += self.prune(to);
-        to.iter().zip(0..).for_each(|(&state, index)| position[state as usize] = index);
+        to.iter().zip(0..).for_each(|(&state, index)| position[state] = index);
         if to.len() < reached {
-            arcs.retain(|arc| to.get(position[arc.target as usize] as usize) == Some(&arc.target));
+            followed.retain(|arc| to.get(position[arc.target] as usize) == Some(&arc.target));
         }
-        arcs.iter_mut().for_each(|arc| arc.target = position[arc.target as usize]);
+        arcs.clear();
+        arcs.extend(followed.iter().map(|&Arc { source, target, marks }| Arc {
+            source,
+            target: position[target],
+            marks,
+        }));
         work + to.len()
     }
 
     /// Drops the states that another one in `set` dominates, and returns the work done.
     fn prune(&self, set: &mut Vec<StateId>) -> usize {
-        if self.dominators.state_count() == 0 || set.len() < 2 {
+        if self.dominators.len() == 0 || set.len() < 2 {
             return 0;
         }
         // Domination is transitive, so a state that is kept stands in for each that is dropped.
         let (mut work, mut index) = (0, 0);
         while let Some(&state) = set.get(index) {
-            let above = self.dominators.edges(state);
+            let above = &self.dominators[state];
             work += 1 + 2 * above.len().min(set.len());
             let is_dominated = if above.len() < set.len() {
-                above.iter().any(|edge| set.binary_search(&edge.target).is_ok())
+                above.iter().any(|other| set.binary_search(other).is_ok())
             } else {
-                set.iter().any(|other| above.binary_search_by_key(other, |edge| edge.target).is_ok())
+                set.iter().any(|other| above.binary_search(other).is_ok())
             };
             if is_dominated {
                 set.remove(index);
@@ -166,7 +173,7 @@ impl Subsets {
         let start = self.ranges.get(first).map_or(set.len(), |range| set.partition_point(|&state| state < range.start));
         let mut rest = &set[start..];
         std::iter::from_fn(move || {
-            let block = self.block_of[*rest.first()? as usize] as usize;
+            let block = self.block_of[*rest.first()?] as usize;
             let end = self.ranges.get(block)?.end;
             rest = &rest[rest.partition_point(|&state| state < end)..];
             Some(block)
@@ -175,7 +182,7 @@ impl Subsets {
 
     /// `set` as `block` sees it.
     pub fn view<'a>(&self, set: &'a [StateId], block: usize) -> View<'a> {
-        let Range { start, end } = self.ranges[block];
+        let Ids { start, end } = self.ranges[block];
         let first = set.partition_point(|&state| state < start);
         View { all: set, first, count: set[first..].partition_point(|&state| state < end) }
     }

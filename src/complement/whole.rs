@@ -1,11 +1,12 @@
 //! The whole complement, as an automaton.
 
-use super::build::{Builder, Built};
+use super::build::{Built, Construction};
 use super::letters::Letters;
-use super::{Input, plan};
+use super::{Input, best};
 use crate::automaton::{Automaton, Graph};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
+use crate::ids::StateId;
 use crate::options::Options;
 use crate::reduce::Shape;
 use crate::stats::Stats;
@@ -55,27 +56,29 @@ pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget
     let (letters, tela) = stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
     letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
 
-    let mut builder = Builder { options, letters, stats, input_names: None };
-    let tela = builder.reduced(Built { tela, names: None }, Shape::Keep, meter)?.tela;
-    let mut input = builder.stats.timed("classify", budget, || Input::new(&tela, builder.letters.labels(), meter))?;
+    let mut construction = Construction { options, letters, stats, input_names: None };
+    let tela = construction.reduced(Built { tela, names: None }, Shape::Keep, meter)?.tela;
+    let mut input =
+        construction.stats.timed("classify", budget, || Input::new(&tela, construction.letters.labels(), meter))?;
     if options.reduce && input.is_converted {
         // The Büchi form has copies of states, which are often useless or alike.
-        let tela = builder.reduced(Built { tela: input.tela, names: None }, Shape::Keep, meter)?.tela;
-        input = builder.stats.timed("classify", budget, || Input::new(&tela, builder.letters.labels(), meter))?;
+        let tela = construction.reduced(Built { tela: input.tela, names: None }, Shape::Keep, meter)?.tela;
+        input =
+            construction.stats.timed("classify", budget, || Input::new(&tela, construction.letters.labels(), meter))?;
     }
-    builder.stats.set("classify", "states", input.tela.graph.state_count());
-    builder.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
-    let Built { mut tela, names } = plan::best(&mut builder, &input, meter)?;
+    construction.stats.set("classify", "states", input.tela.graph.state_count());
+    construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
+    let Built { mut tela, names } = best::best(&mut construction, &input, meter)?;
     if tela.graph.state_count() == 0 {
         // Not every reader of HOA takes an automaton without states.
-        tela.graph = Graph::from_edges(1, vec![0], &[]);
+        tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
     }
 
-    let Builder { letters, mut stats, .. } = builder;
+    let Construction { letters, mut stats, .. } = construction;
     let origin = format!("the complement of {}", automaton.origin);
     let automaton = stats.timed("labels", budget, || {
         let mut automaton = letters.alphabet.automaton(&origin, tela, letters.pieces(), meter)?;
-        for (name, state) in names.into_iter().flatten().zip(0..) {
+        for (name, state) in names.into_iter().flatten().zip(StateId::all()) {
             meter.tick(10 + name.len())?;
             automaton.names.set_name(state, &name);
         }

@@ -5,24 +5,23 @@
 
 use super::state_based::in_ba_shape;
 use crate::alphabet::{self, Alphabet, Guard};
-use crate::automaton::{
-    Automaton, Edge, Graph, LabelNode, Labels, LetterId, Literal, StateNames, Tela, UNMARKED, Vocabulary,
-};
+use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Error, Halt};
 use crate::format::{ba, encoding};
+use crate::ids::{LabelId, LetterId, StateId};
 
 /// The work that listing the classes may take, which is a fraction of a second, and further work for each edge.
 const FREE_WORK: u64 = 1 << 24;
 const WORK_PER_EDGE: u64 = 1 << 10;
 
 pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
-    let separators: Vec<Automaton> = automata.iter().map(|automaton| separator(automaton)).collect();
+    let separators: Vec<Automaton> = automata.iter().map(|automaton| separator(automaton)).collect::<Result<_, _>>()?;
     let all: Vec<&Automaton> = automata.iter().copied().chain(&separators).collect();
-    let lettered = alphabet::cut(None, &all, true, meter)?;
+    let lettered = alphabet::align(None, &all, true, meter)?;
 
     let graphs = lettered.right.iter().map(|tela| &tela.graph);
-    let labels: Vec<LetterId> = (0..graphs.clone().map(Graph::letter_bound).max().unwrap_or(0)).collect();
+    let labels: Vec<LetterId> = LetterId::below(graphs.clone().map(Graph::letter_bound).max().unwrap_or(0)).collect();
     let fuel = FREE_WORK + WORK_PER_EDGE * graphs.map(Graph::edge_count).sum::<usize>() as u64;
     let Some(mut classes) = meter.with_fuel(fuel, |meter| lettered.alphabet.all_letters(&labels, meter))? else {
         let cause = "the labels overlap in too many ways for .ba, which needs a symbol for each; stay with HOA";
@@ -31,69 +30,69 @@ pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<V
     classes.retain(|(enabled, _)| !enabled.is_empty());
 
     let mut symbols_of_label = vec![Vec::new(); labels.len()];
-    for (symbol, (enabled, _)) in (0..).zip(&classes) {
+    for (symbol, (enabled, _)) in LabelId::all().zip(&classes) {
         meter.tick(enabled.len())?;
-        enabled.iter().for_each(|&label| symbols_of_label[label as usize].push(symbol));
+        enabled.iter().for_each(|&label| symbols_of_label[label].push(symbol));
     }
     let guards: Vec<Guard> = classes.into_iter().map(|(_, guard)| guard).collect();
     let symbols = names(automata[0], &lettered.alphabet, &guards, meter)?;
     let convert = |(original, tela): (&&Automaton, Tela)| {
         let graph = spelled_out(&tela.graph, &symbols_of_label, meter)?;
-        in_ba_shape(original, &Tela { graph, ..tela }, Vocabulary::Symbols(symbols.clone()), meter)
+        in_ba_shape(original, &tela.with_graph(graph), Vocabulary::Symbols(symbols.clone()), meter)
     };
     automata.iter().zip(lettered.right).map(convert).collect()
 }
 
 /// A graph with a state of its own for each letter, on which that letter loops.
-fn loops(letters: impl Iterator<Item = LetterId>) -> Tela {
+fn loops<L: Copy>(letters: impl Iterator<Item = L>) -> Result<Tela<L>, Halt> {
     let mut graph = Graph::default();
-    for (target, letter) in (0..).zip(letters) {
+    for (target, letter) in StateId::all().zip(letters) {
         graph.push_edge(Edge { letter, target, marks: UNMARKED });
-        graph.end_state();
+        graph.end_state()?;
     }
-    Tela::buchi(graph)
+    Ok(Tela::buchi(graph))
 }
 
 /// An automaton that tells apart the single valuations among the labels of `automaton`. They may have been
 /// symbols once, and would otherwise share a class where their edges always run side by side.
-fn separator(automaton: &Automaton) -> Automaton {
-    let is_single = |&letter: &LetterId| match &automaton.vocabulary {
+fn separator(automaton: &Automaton) -> Result<Automaton, Halt> {
+    let is_single = |&letter: &LabelId| match &automaton.vocabulary {
         Vocabulary::Propositions { names, labels } => {
-            matches!(labels.nodes()[letter as usize], LabelNode::Cube { start, end } if (end - start) as usize == names.len())
+            matches!(labels.nodes()[letter], LabelNode::Cube { start, end } if (end - start) as usize == names.len())
         }
         Vocabulary::Symbols(_) => false,
     };
-    let mut singles: Vec<LetterId> =
+    let mut singles: Vec<LabelId> =
         automaton.tela.graph.all_edges().iter().map(|edge| edge.letter).filter(is_single).collect();
     singles.sort_unstable();
     singles.dedup();
-    Automaton {
+    Ok(Automaton {
         origin: automaton.origin.clone(),
         vocabulary: automaton.vocabulary.clone(),
-        tela: loops(singles.into_iter()),
+        tela: loops(singles.into_iter())?,
         declared_colours: 1,
         names: StateNames::default(),
-    }
+    })
 }
 
-fn spelled_out(graph: &Graph, symbols_of_label: &[Vec<LetterId>], meter: &mut Meter) -> Result<Graph, Halt> {
-    let symbols = |edge: &Edge| &symbols_of_label[edge.letter as usize];
+fn spelled_out(graph: &Graph, symbols_of_label: &[Vec<LabelId>], meter: &mut Meter) -> Result<Graph<LabelId>, Halt> {
+    let symbols = |edge: &Edge| &symbols_of_label[edge.letter];
     let count: usize = graph.all_edges().iter().map(|edge| symbols(edge).len()).sum();
     meter.reserve(count * size_of::<Edge>())?;
     let mut spelled = Graph::new(graph.initial.clone());
     for state in graph.states() {
         for edge in graph.edges(state) {
             meter.tick(1 + 4 * symbols(edge).len())?;
-            symbols(edge).iter().for_each(|&letter| spelled.push_edge(Edge { letter, ..*edge }));
+            symbols(edge).iter().for_each(|&letter| spelled.push_edge(edge.reading(letter)));
         }
-        spelled.end_state_sorted();
+        spelled.end_state_sorted()?;
     }
     Ok(spelled)
 }
 
 /// A symbol for each class: the one that it encodes, if `first` came from `.ba`, or else a conjunction within it.
 fn names(first: &Automaton, alphabet: &Alphabet, classes: &[Guard], meter: &mut Meter) -> Result<Vec<String>, Halt> {
-    let labelled = alphabet.automaton("", loops(0..classes.len() as LetterId), Some(classes), meter)?;
+    let labelled = alphabet.automaton("", loops(LetterId::below(classes.len()))?, Some(classes), meter)?;
     let Vocabulary::Propositions { names, labels } = &labelled.vocabulary else {
         return Err(Halt::internal("classes of valuations have no propositions"));
     };
@@ -115,10 +114,10 @@ fn names(first: &Automaton, alphabet: &Alphabet, classes: &[Guard], meter: &mut 
 }
 
 /// The literals along the first branch of each disjunction. The formulas of classes negate only propositions.
-fn first_cube(labels: &Labels, root: u32) -> Vec<Literal> {
+fn first_cube(labels: &Labels, root: LabelId) -> Vec<Literal> {
     let (mut literals, mut pending) = (Vec::new(), vec![root]);
     while let Some(node) = pending.pop() {
-        match labels.nodes()[node as usize] {
+        match labels.nodes()[node] {
             LabelNode::Cube { start, end } => literals.extend_from_slice(labels.literals(start, end)),
             LabelNode::And(left, right) => pending.extend([right, left]),
             LabelNode::Or(left, _) => pending.push(left),

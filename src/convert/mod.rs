@@ -5,7 +5,7 @@ mod state_based;
 
 use std::io::{self, Write};
 
-use crate::automaton::{Automaton, Vocabulary};
+use crate::automaton::{AlphabetKind, Automaton, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt, printable};
 use crate::format::encoding::{Encoding, joint_symbols};
@@ -33,20 +33,20 @@ use state_based::in_ba_shape;
 /// ```
 pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<Vec<Automaton>, Error> {
     let Some(first) = automata.first() else { return Ok(Vec::new()) };
-    if let Some(other) = automata.iter().find(|other| other.format() != first.format()) {
+    if let Some(other) = automata.iter().find(|other| other.alphabet_kind() != first.alphabet_kind()) {
         let (first, other) = (printable(first.origin()), printable(other.origin()));
         let cause = format!("{first} and {other} are in different formats, so they have no alphabet in common");
         return Err(Error::input(None, cause));
     }
     let meter = &mut Meter::new(budget);
-    let converted = match (first.format(), to) {
-        (Format::Hoa, Format::Hoa) => Ok(automata.iter().map(|&automaton| automaton.clone()).collect()),
-        (Format::Hoa, Format::Ba) => classes::to_symbols(automata, meter),
-        (Format::Ba, Format::Hoa) => {
-            let encoding = Encoding::new(automata);
+    let converted = match (first.alphabet_kind(), to) {
+        (AlphabetKind::Propositions, Format::Hoa) => Ok(automata.iter().map(|&automaton| automaton.clone()).collect()),
+        (AlphabetKind::Propositions, Format::Ba) => classes::to_symbols(automata, meter),
+        (AlphabetKind::Symbols, Format::Hoa) => {
+            let encoding = Encoding::new(automata)?;
             automata.iter().map(|automaton| encoding.encode(automaton, meter)).collect()
         }
-        (Format::Ba, Format::Ba) => with_legal_symbols(automata, meter),
+        (AlphabetKind::Symbols, Format::Ba) => with_legal_symbols(automata, meter),
     };
     Ok(converted?)
 }

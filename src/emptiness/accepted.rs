@@ -1,28 +1,30 @@
 //! An accepting component of the stored edges, and the lasso through it.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use super::nodes::{EdgeList, Nodes};
+use super::nodes::{EdgeList, NodeTable};
 
 use crate::automaton::cycles::{self, Link};
-use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
-use crate::automaton::{Colour, Edge, Lasso, MarkSets, MarksId, are_disjoint};
+use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph};
+use crate::automaton::{Colour, Lasso, MarkSets, are_disjoint};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{MarksId, NodeId};
 
 /// Strongly connected edges whose colours, taken together, are accepted. A link's tag is its place among the
 /// edges of its source.
 pub(super) struct Accepted {
-    links: Vec<Link>,
+    links: Vec<Link<u32, NodeId>>,
     marks: MarkSets,
 }
 
 impl Accepted {
     /// The generic check, on a copy of those edges of `members` that have none of the sorted `avoided` colours.
     pub fn among(
-        nodes: &Nodes,
+        nodes: &NodeTable,
         members: &[NodeId],
         avoided: &[Colour],
         graph: &impl LazyGraph,
@@ -34,11 +36,14 @@ impl Accepted {
             nodes.read(source, &mut list);
             meter.tick(4 + list.iter().len())?;
             for (tag, edge) in (0..).zip(list.iter()) {
-                let kept = *copies.entry(edge.marks).or_insert_with(|| {
-                    let mut colours = Vec::new();
-                    graph.mark_sets().read(edge.marks, &mut colours);
-                    are_disjoint(&colours, avoided).then(|| marks.intern(&colours))
-                });
+                let kept = match copies.entry(edge.marks) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(place) => {
+                        let mut colours = Vec::new();
+                        graph.mark_sets().read(edge.marks, &mut colours);
+                        *place.insert(are_disjoint(&colours, avoided).then(|| marks.intern(&colours)).transpose()?)
+                    }
+                };
                 links.extend(kept.map(|marks| Link { source, target: edge.target, marks, tag }));
             }
         }
@@ -49,11 +54,11 @@ impl Accepted {
     /// A lasso with a shortest stem from `root`. No worker may be running.
     pub fn lasso(
         &self,
-        nodes: &Nodes,
+        nodes: &NodeTable,
         root: NodeId,
         condition: &Condition,
         meter: &mut Meter,
-    ) -> Result<Lasso<Edge>, Halt> {
+    ) -> Result<Lasso<LazyEdge>, Halt> {
         let prefix = self.stem(nodes, root, meter)?;
         let start = prefix.last().map_or(root, |edge| edge.target);
         let acceptance = condition.within(&cycles::colours_on(&self.links, &self.marks, meter)?);
@@ -62,18 +67,18 @@ impl Accepted {
         Ok(Lasso { prefix, cycle })
     }
 
-    fn stem(&self, nodes: &Nodes, root: NodeId, meter: &mut Meter) -> Result<Vec<Edge>, Halt> {
+    fn stem(&self, nodes: &NodeTable, root: NodeId, meter: &mut Meter) -> Result<Vec<LazyEdge>, Halt> {
         meter.reserve(nodes.bound() * 9)?;
         let mut is_goal = vec![false; nodes.bound()];
-        self.links.iter().for_each(|link| is_goal[link.source as usize] = true);
+        self.links.iter().for_each(|link| is_goal[link.source] = true);
         // The source of the edge that led to each node, and its place there, counted from 1.
-        let mut reached_by = vec![(0, 0); nodes.bound()];
+        let mut reached_by = vec![(NodeId::ZERO, 0); nodes.bound()];
         let (mut queue, mut list) = (VecDeque::from([root]), EdgeList::default());
         while let Some(mut node) = queue.pop_front() {
-            if is_goal[node as usize] {
+            if is_goal[node] {
                 let mut stem = Vec::new();
                 while node != root {
-                    let (source, place) = reached_by[node as usize];
+                    let (source, place) = reached_by[node];
                     stem.push(stored_edge(nodes, source, place - 1)?);
                     node = source;
                 }
@@ -83,7 +88,7 @@ impl Accepted {
             nodes.read(node, &mut list);
             meter.tick(4 + 2 * list.iter().len())?;
             for (place, edge) in (1..).zip(list.iter()) {
-                if let Some(slot @ (_, 0)) = reached_by.get_mut(edge.target as usize) {
+                if let Some(slot @ (_, 0)) = reached_by.get_mut(edge.target.index()) {
                     *slot = (node, place);
                     queue.push_back(edge.target);
                 }
@@ -93,7 +98,7 @@ impl Accepted {
     }
 }
 
-fn stored_edge(nodes: &Nodes, source: NodeId, place: u32) -> Result<Edge, Halt> {
+fn stored_edge(nodes: &NodeTable, source: NodeId, place: u32) -> Result<LazyEdge, Halt> {
     let mut list = EdgeList::default();
     nodes.read(source, &mut list);
     list.iter().nth(place as usize).ok_or_else(|| Halt::internal("a lasso takes an edge that was not stored"))

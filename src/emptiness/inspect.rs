@@ -8,19 +8,20 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::HashSet;
 
-use super::nodes::{EdgeList, Nodes};
+use super::nodes::{EdgeList, NodeTable};
 use super::sets::{Set, Status};
 use super::split::Refiner;
 use super::summary::{Prospect, Summary};
 use super::{End, Shared};
-use crate::automaton::lazy::{LazyGraph, NodeId};
+use crate::automaton::lazy::LazyGraph;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::NodeId;
 
 /// After a hint has failed, a worker spends this many times its cost on searching before it follows another.
 const HINT_PATIENCE: u64 = 8;
 
-/// Sweeps come whenever the graph has doubled up to this size, and quadrupled beyond, where their cost is felt.
+/// Audits come whenever the graph has doubled up to this size, and quadrupled beyond, where their cost is felt.
 const DOUBLING_LIMIT: u64 = 1 << 16;
 
 /// Reading through all nodes costs about as much as walking the edges of one in this many.
@@ -74,27 +75,27 @@ impl<'g> Inspector<'g> {
 
     /// Checks all open sets that may have an accepting cycle, if the graph has grown enough since the last time.
     /// The other workers go on searching.
-    pub fn sweep_if_due<G: LazyGraph>(
+    pub fn audit_if_due<G: LazyGraph>(
         &mut self,
         shared: &Shared<'g, G>,
         expanded: u64,
         meter: &mut Meter,
     ) -> Result<(), End> {
-        let due = shared.next_sweep.load(Relaxed);
+        let due = shared.next_audit.load(Relaxed);
         let next = expanded * if expanded < DOUBLING_LIMIT { 2 } else { 4 };
         if expanded < due
             || !shared.suspicious.load(Relaxed)
-            || shared.next_sweep.compare_exchange(due, next, Relaxed, Relaxed).is_err()
+            || shared.next_audit.compare_exchange(due, next, Relaxed, Relaxed).is_err()
         {
             return Ok(());
         }
-        shared.sweeping.store(true, Relaxed);
-        let result = self.sweep(shared, meter);
-        shared.sweeping.store(false, Relaxed);
+        shared.auditing.store(true, Relaxed);
+        let result = self.audit(shared, meter);
+        shared.auditing.store(false, Relaxed);
         result
     }
 
-    fn sweep<G: LazyGraph>(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
+    fn audit<G: LazyGraph>(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
         let mut suspects = BTreeMap::<Summary, Vec<NodeId>>::new();
         for node in shared.nodes.all() {
             meter.tick(2)?;
@@ -132,11 +133,11 @@ impl<'g> Inspector<'g> {
 }
 
 /// The members of `set`: exactly if it is finished, and otherwise roughly.
-fn members(nodes: &Nodes, set: Set, own: Option<&[NodeId]>, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
+fn members(nodes: &NodeTable, set: Set, own: Option<&[NodeId]>, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
     own.map_or_else(|| shared_members(nodes, set.leader, meter), |own| Ok(own.to_vec()))
 }
 
-fn shared_members(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
+fn shared_members(nodes: &NodeTable, leader: NodeId, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
     let (mut members, mut listed) = (vec![leader], HashSet::from_iter([leader]));
     let (mut list, mut walked) = (EdgeList::default(), 0);
     let most = nodes.bound() / SCAN_RATIO;
@@ -154,7 +155,7 @@ fn shared_members(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Ve
 }
 
 /// The nodes that have this `leader`, in order.
-fn scan(nodes: &Nodes, leader: NodeId, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
+fn scan(nodes: &NodeTable, leader: NodeId, meter: &mut Meter) -> Result<Vec<NodeId>, Halt> {
     let mut found = Vec::new();
     for node in nodes.all() {
         meter.tick(1)?;

@@ -28,13 +28,13 @@ use std::time::{Duration, Instant};
 use crossbeam::utils::CachePadded;
 
 use self::accepted::Accepted;
-use self::nodes::Nodes;
+use self::nodes::NodeTable;
 use self::sets::MAX_WORKERS;
 use self::sync::{AtomicBool, AtomicU64};
 pub(crate) use self::sync::{guarded, together};
 use self::worker::Worker;
-use crate::automaton::lazy::LazyGraph;
-use crate::automaton::{Edge, Lasso};
+use crate::automaton::Lasso;
+use crate::automaton::lazy::{LazyEdge, LazyGraph};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::store::Interner;
@@ -54,7 +54,7 @@ pub(crate) enum Outcome {
     /// No accepting cycle can be reached.
     Empty,
     /// The edges of an accepting run from the root, silent ones included.
-    Lasso(Lasso<Edge>),
+    Lasso(Lasso<LazyEdge>),
     /// [`LazyGraph::descended`] returned `true`.
     Observed,
     /// The fuel is spent, and another call goes on from here.
@@ -112,7 +112,7 @@ impl End {
 /// What the workers have in common.
 struct Shared<'g, G> {
     graph: &'g G,
-    nodes: Nodes,
+    nodes: NodeTable,
     summaries: Interner,
     /// The workers that are running.
     threads: usize,
@@ -125,9 +125,9 @@ struct Shared<'g, G> {
     /// Whether any set has had marks that allow an accepting cycle.
     suspicious: AtomicBool,
     /// Whether a worker is checking the open sets. A pause would have to wait for it, so the others go on.
-    sweeping: AtomicBool,
+    auditing: AtomicBool,
     /// The value of `expanded` at which the open sets are checked next.
-    next_sweep: AtomicU64,
+    next_audit: AtomicU64,
     expanded: CachePadded<AtomicU64>,
     copied: AtomicU64,
 }
@@ -154,15 +154,15 @@ impl<'g, G: LazyGraph> Search<'g, G> {
     pub fn new(graph: &'g G) -> Self {
         let shared = Shared {
             graph,
-            nodes: Nodes::default(),
+            nodes: NodeTable::default(),
             summaries: Interner::default(),
             threads: 1,
             large_part: LARGE_PART,
             stop: AtomicBool::new(false),
             decided: AtomicBool::new(false),
             suspicious: AtomicBool::new(false),
-            sweeping: AtomicBool::new(false),
-            next_sweep: AtomicU64::new(0),
+            auditing: AtomicBool::new(false),
+            next_audit: AtomicU64::new(0),
             expanded: CachePadded::default(),
             copied: AtomicU64::new(0),
         };

@@ -8,13 +8,13 @@
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 
 use super::sync::{AtomicU64, Patience};
-use crate::automaton::Edge;
-use crate::automaton::lazy::NodeId;
+use crate::automaton::lazy::LazyEdge;
 use crate::error::{Halt, Reason};
+use crate::ids::{LetterId, MarksId, NodeId};
 use crate::store::{Arena, Lease, Slab};
 
 /// Nodes are numbered below this. The arena has no room for the edges of more.
-const NODE_LIMIT: NodeId = 1 << 30;
+const NODE_LIMIT: u32 = 1 << 30;
 
 #[derive(Debug, Default)]
 #[repr(align(16))]
@@ -47,11 +47,11 @@ impl Entry {
     }
 
     fn next(self, node: NodeId) -> NodeId {
-        (self.0 & Self::NEXT) as NodeId ^ node
+        NodeId::from_raw((self.0 & Self::NEXT) as u32 ^ node.raw())
     }
 
     fn with_next(self, node: NodeId, next: NodeId) -> Self {
-        Entry(self.0 & !Self::NEXT | u64::from(node ^ next))
+        Entry(self.0 & !Self::NEXT | u64::from(node.raw() ^ next.raw()))
     }
 }
 
@@ -60,28 +60,32 @@ impl Entry {
 pub(super) struct EdgeList(Vec<u32>);
 
 impl EdgeList {
-    pub fn assign(&mut self, edges: &[Edge]) {
+    pub fn assign(&mut self, edges: &[LazyEdge]) {
         self.0.clear();
-        edges.iter().for_each(|edge| self.0.extend([edge.letter, edge.target, edge.marks]));
+        edges.iter().for_each(|edge| self.0.extend([edge.letter.raw(), edge.target.raw(), edge.marks.raw()]));
     }
 
     #[inline]
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Edge> + ExactSizeIterator {
-        self.0.as_chunks().0.iter().map(|&[letter, target, marks]| Edge { letter, target, marks })
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = LazyEdge> + ExactSizeIterator {
+        self.0.as_chunks().0.iter().map(|&[letter, target, marks]| LazyEdge {
+            letter: LetterId::from_raw(letter),
+            target: NodeId::from_raw(target),
+            marks: MarksId::from_raw(marks),
+        })
     }
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Nodes {
+pub(super) struct NodeTable {
     nodes: Slab<Node>,
     edges: Arena,
 }
 
-impl Nodes {
+impl NodeTable {
     /// The word of `node` in the union-find.
     #[inline]
     pub fn set_word(&self, node: NodeId) -> &AtomicU64 {
-        &self.nodes.get(node).set
+        &self.nodes.get(node.raw()).set
     }
 
     #[inline]
@@ -91,7 +95,7 @@ impl Nodes {
 
     /// In order, all nodes that have been looked at, and some more.
     pub fn all(&self) -> impl Iterator<Item = NodeId> {
-        self.nodes.ranges().flat_map(|range| *range.start()..range.end() + 1)
+        self.nodes.ranges().flat_map(|range| *range.start()..range.end() + 1).map(NodeId::from_raw)
     }
 
     /// A number above all nodes that have been looked at.
@@ -114,7 +118,7 @@ impl Nodes {
     /// edges replace those in `list`: the graph may give two workers different ones.
     #[inline]
     pub fn publish(&self, node: NodeId, list: &mut EdgeList, lease: &mut Lease) -> Result<bool, Halt> {
-        if node >= NODE_LIMIT {
+        if node.raw() >= NODE_LIMIT {
             return Err(Reason::Memory.into());
         }
         let first = self.replace(node, Entry(0), Entry(u64::from(self.edges.push(lease, &list.0)?) << 32));
@@ -193,17 +197,17 @@ impl Nodes {
 
     #[inline]
     fn entry(&self, node: NodeId) -> Entry {
-        Entry(self.nodes.get(node).entry.load(Acquire))
+        Entry(self.nodes.get(node.raw()).entry.load(Acquire))
     }
 
     #[inline]
     fn store(&self, node: NodeId, entry: Entry) {
-        self.nodes.get(node).entry.store(entry.0, Release);
+        self.nodes.get(node.raw()).entry.store(entry.0, Release);
     }
 
     #[inline]
     fn replace(&self, node: NodeId, old: Entry, new: Entry) -> bool {
-        self.nodes.get(node).entry.compare_exchange(old.0, new.0, AcqRel, Acquire).is_ok()
+        self.nodes.get(node.raw()).entry.compare_exchange(old.0, new.0, AcqRel, Acquire).is_ok()
     }
 }
 
@@ -213,21 +217,21 @@ mod tests {
 
     #[test]
     fn a_late_list_of_edges_gives_way_to_the_first() {
-        let (nodes, mut lease) = (Nodes::default(), Lease::default());
-        let [first, late] = [1, 2].map(|target| Edge { target, ..Edge::default() });
+        let (nodes, mut lease) = (NodeTable::default(), Lease::default());
+        let [first, late] = [1, 2].map(NodeId::new).map(LazyEdge::blank);
         for (edge, is_first) in [(first, true), (late, false)] {
             let mut list = EdgeList::default();
             list.assign(&[edge]);
-            assert_eq!(nodes.publish(0, &mut list, &mut lease).unwrap(), is_first);
+            assert_eq!(nodes.publish(NodeId::ZERO, &mut list, &mut lease).unwrap(), is_first);
             assert!(list.iter().eq([first]));
         }
     }
 
     #[test]
     fn the_bound_lies_above_the_last_node_of_a_segment() {
-        let nodes = Nodes::default();
-        nodes.set_word(5000);
+        let nodes = NodeTable::default();
+        nodes.set_word(NodeId::new(5000));
         let last = nodes.all().last().unwrap();
-        assert!(last >= 5000 && nodes.bound() == last as usize + 1);
+        assert!(last.index() >= 5000 && nodes.bound() == last.index() + 1);
     }
 }

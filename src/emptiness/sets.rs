@@ -5,11 +5,11 @@
 
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
 
-use super::nodes::Nodes;
+use super::nodes::NodeTable;
 use super::summary::Summary;
 use super::sync::Patience;
-use crate::automaton::lazy::NodeId;
 use crate::error::Halt;
+use crate::ids::NodeId;
 
 /// The bits that a word has left for the workers.
 pub(super) const MAX_WORKERS: usize = 29;
@@ -60,21 +60,25 @@ impl Set {
 /// Of two leaders, the one with the higher rank stays. Ranks are distinct and look random, so the trees are
 /// shallow and a large set seldom changes its leader.
 fn rank(node: NodeId) -> u32 {
-    let mixed = node.wrapping_mul(0x9E37_79B1);
+    let mixed = node.raw().wrapping_mul(0x9E37_79B1);
     (mixed ^ mixed >> 15).wrapping_mul(0x85EB_CA6B)
 }
 
 fn follower_of(parent: NodeId) -> u64 {
-    u64::from(parent) << 32 | FOLLOWER
+    u64::from(parent.raw()) << 32 | FOLLOWER
 }
 
-impl Nodes {
+fn parent_in(word: u64) -> NodeId {
+    NodeId::from_raw((word >> 32) as u32)
+}
+
+impl NodeTable {
     /// The set of `node`. It waits while that is being united, so nobody sees half a union.
     #[inline(always)]
     pub fn set_of(&self, node: NodeId) -> Set {
         let mut set = Set { leader: node, word: self.set_word(node).load(Acquire) };
         if set.word & TAG == FOLLOWER {
-            set.leader = (set.word >> 32) as NodeId;
+            set.leader = parent_in(set.word);
             set.word = self.set_word(set.leader).load(Acquire);
         }
         if set.word & TAG < FOLLOWER { set } else { self.climb(node) }
@@ -89,7 +93,7 @@ impl Nodes {
                 word = self.set_word(node).load(Acquire);
                 continue;
             }
-            let parent = (word >> 32) as NodeId;
+            let parent = parent_in(word);
             word = self.set_word(parent).load(Acquire);
             if word & TAG == FOLLOWER {
                 self.set_word(node).store(word, Release);

@@ -10,10 +10,11 @@ use super::sets::Status;
 use super::summary::{Prospect, Summaries, Summary};
 use super::sync::AtomicBool;
 use super::{End, Shared};
-use crate::automaton::lazy::{LazyGraph, NodeId};
-use crate::automaton::{Colour, MarksId};
+use crate::automaton::Colour;
+use crate::automaton::lazy::LazyGraph;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, MarksId, NodeId};
 
 // The place of a node that is not on the stack.
 const OUTSIDE: u32 = 0;
@@ -29,7 +30,7 @@ pub(super) struct Part {
 impl Part {
     /// A number above all members.
     pub fn span(&self) -> usize {
-        self.members.iter().max().map_or(0, |&most| most as usize + 1)
+        self.members.iter().max().map_or(0, |&most| most.index() + 1)
     }
 }
 
@@ -45,9 +46,9 @@ impl Share<'_> {
     /// Whether this thread is to go on with `members`. They may be a fragment of an SCC, but only once another
     /// thread has taken it, so the first to take any node of an SCC has all of it.
     fn take(self, members: &[NodeId]) -> bool {
-        let flags = || members.iter().map(|&node| &self.taken[node as usize]);
+        let flags = || members.iter().map(|&node| &self.taken[node]);
         let is_first = !flags().any(|flag| flag.load(Acquire))
-            && members.iter().min().is_some_and(|&least| !self.taken[least as usize].swap(true, AcqRel));
+            && members.iter().min().is_some_and(|&least| !self.taken[least].swap(true, AcqRel));
         if is_first {
             flags().for_each(|flag| flag.store(true, Release));
         }
@@ -106,7 +107,7 @@ impl<'g> Refiner<'g> {
             meter.reserve(4 * part.span())?;
             self.places = vec![OUTSIDE; part.span().max(2 * self.places.len())];
         }
-        part.members.iter().for_each(|&node| self.places[node as usize] = UNVISITED);
+        part.members.iter().for_each(|&node| self.places[node] = UNVISITED);
         self.allowed.clear();
         let mut found = Vec::new();
         let (before, after) = part.members.split_at(share.map_or(0, |share| share.start));
@@ -120,10 +121,10 @@ impl<'g> Refiner<'g> {
                     continue;
                 }
                 let Some((node, marks)) = self.pending.pop() else { break };
-                match self.places[node as usize] {
+                match self.places[node] {
                     OUTSIDE => {}
-                    UNVISITED if share.is_some_and(|share| share.taken[node as usize].load(Acquire)) => {
-                        self.places[node as usize] = OUTSIDE;
+                    UNVISITED if share.is_some_and(|share| share.taken[node].load(Acquire)) => {
+                        self.places[node] = OUTSIDE;
                     }
                     UNVISITED if self.is_overtaken(shared) => return Err(End::Overtaken),
                     UNVISITED => self.enter(shared, node, marks, &part.avoided)?,
@@ -144,9 +145,9 @@ impl<'g> Refiner<'g> {
     ) -> Result<(), Halt> {
         self.open.push(node);
         let place = self.open.len() as u32;
-        self.places[node as usize] = place;
+        self.places[node] = place;
         self.roots.push(Root { place, inside: Summary::ACYCLIC, entry });
-        self.frames.push((place, self.pending.len() as u32));
+        self.frames.push((place, ids::checked(self.pending.len())?));
         shared.nodes.read(node, &mut self.list);
         for edge in self.list.iter() {
             let marks = match self.allowed.get(&edge.marks) {
@@ -159,7 +160,7 @@ impl<'g> Refiner<'g> {
                 }
             };
             if let Some(marks) = marks
-                && self.places.get(edge.target as usize).is_some_and(|&place| place != OUTSIDE)
+                && self.places.get(edge.target.index()).is_some_and(|&place| place != OUTSIDE)
             {
                 self.pending.push((edge.target, marks));
             }
@@ -186,7 +187,7 @@ impl<'g> Refiner<'g> {
     fn leave<G>(&mut self, shared: &Shared<'g, G>, place: u32, part: &Part, share: Option<Share>) -> Option<Part> {
         let summary = self.roots.pop_if(|root| root.place == place)?.inside;
         let members = &self.open[place as usize - 1..];
-        members.iter().for_each(|&node| self.places[node as usize] = OUTSIDE);
+        members.iter().for_each(|&node| self.places[node] = OUTSIDE);
         let is_kept = share.is_none_or(|share| share.take(members))
             && self.summaries.prospect(&shared.summaries, summary) != Prospect::Rejecting;
         let scc = is_kept.then(|| Part { members: members.to_vec(), summary, avoided: part.avoided.clone() });
@@ -209,7 +210,8 @@ mod tests {
         let taken: Vec<_> = (0..5).map(|_| AtomicBool::new(false)).collect();
         let share = Share { start: 0, taken: &taken };
         assert_eq!(
-            [&[3, 1, 2][..], &[1, 2, 3], &[2, 3], &[4, 0]].map(|scc| share.take(scc)),
+            [&[3, 1, 2][..], &[1, 2, 3], &[2, 3], &[4, 0]]
+                .map(|scc| share.take(&Vec::from_iter(scc.iter().copied().map(NodeId::new)))),
             [true, false, false, true]
         );
     }

@@ -3,8 +3,9 @@
 use foldhash::HashMap;
 
 use crate::automaton::lazy::Condition;
-use crate::automaton::{Acceptance, Atom, Colour, MarksId, Op, UNMARKED, are_disjoint};
+use crate::automaton::{Acceptance, Atom, Colour, Op, UNMARKED, are_disjoint};
 use crate::error::Halt;
+use crate::ids::MarksId;
 use crate::store::{Interner, Lease};
 
 /// A set with more colours than this is not tracked, since interning every step of its growth would be quadratic.
@@ -73,7 +74,7 @@ fn may_hold_within(formula: &Acceptance, colours: &[Colour]) -> bool {
 /// One worker's access to the summaries.
 pub(super) struct Summaries<'g> {
     condition: &'g Condition,
-    mark_sets: &'g Interner,
+    mark_sets: &'g Interner<MarksId>,
     lease: Lease,
     colours: Vec<Colour>,
     of_marks: HashMap<MarksId, Summary>,
@@ -86,7 +87,7 @@ pub(super) struct Summaries<'g> {
 }
 
 impl<'g> Summaries<'g> {
-    pub fn new(condition: &'g Condition, mark_sets: &'g Interner) -> Self {
+    pub fn new(condition: &'g Condition, mark_sets: &'g Interner<MarksId>) -> Self {
         Summaries {
             condition,
             mark_sets,

@@ -7,10 +7,11 @@ use super::nodes::EdgeList;
 use super::sets::{Set, Status, Workers};
 use super::summary::Summary;
 use super::{Counts, End, Shared};
-use crate::automaton::lazy::{LazyGraph, NodeId};
-use crate::automaton::{Edge, MarksId, UNMARKED};
+use crate::automaton::UNMARKED;
+use crate::automaton::lazy::{LazyEdge, LazyGraph};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, MarksId, NodeId};
 use crate::store::Lease;
 
 /// A worker adds its expansions to the shared count in batches of this size.
@@ -45,12 +46,12 @@ pub(super) struct Worker<'g, G: LazyGraph> {
     frames: Vec<Frame>,
     stretches: Vec<Stretch>,
     /// The edges that the frames have yet to follow, the next one last.
-    pending: Vec<Edge>,
+    pending: Vec<LazyEdge>,
     /// The nodes by which this worker entered the sets on its stack: all members, of a set that it has to itself.
     entered: Vec<NodeId>,
     /// The lowest frame whose node is not the target of an edge from the frame below.
     jump: Option<usize>,
-    successors: Vec<Edge>,
+    successors: Vec<LazyEdge>,
     list: EdgeList,
     lease: Lease,
     inspector: Inspector<'g>,
@@ -78,7 +79,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
     /// Searches until `meter` has reached `limit` or the workers are told to stop.
     pub fn run(&mut self, shared: &Shared<'g, G>, limit: u64, meter: &mut Meter) -> Result<(), End> {
         self.inspector.resume();
-        while (meter.spent() < limit || shared.sweeping.load(Relaxed)) && !shared.stop.load(Relaxed) {
+        while (meter.spent() < limit || shared.auditing.load(Relaxed)) && !shared.stop.load(Relaxed) {
             meter.tick(4 + self.inspector.refiner.summaries.take_work())?;
             match self.frames.last() {
                 None => self.start(shared, meter)?,
@@ -96,7 +97,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
             return Err(End::Exhausted);
         } else if shared.nodes.try_enter(set, self.bit) {
             self.counts.workers = 1;
-            self.push(root, set, UNMARKED);
+            self.push(root, set, UNMARKED)?;
             self.open(shared, root, meter)?;
         }
         Ok(())
@@ -112,7 +113,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
                 let marks = self.close_cycle(shared, edge, set, Summary::ACYCLIC)?;
                 return self.add_marks(shared, marks, meter);
             } else if shared.nodes.try_enter(set, self.bit) {
-                self.push(edge.target, set, edge.marks);
+                self.push(edge.target, set, edge.marks)?;
                 if self.jump.is_none() && shared.graph.descended(&mut self.local, self.frames.len() - 1, edge, meter)? {
                     return Err(End::Observed);
                 }
@@ -121,11 +122,12 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         }
     }
 
-    fn push(&mut self, node: NodeId, set: Set, marks: MarksId) {
+    fn push(&mut self, node: NodeId, set: Set, marks: MarksId) -> Result<(), Halt> {
         let (frame, entered) = (self.frames.len() as u32, self.entered.len() as u32);
         self.stretches.push(Stretch { frame, entered, leader: set.leader, marks });
-        self.frames.push(Frame { node, pending: self.pending.len() as u32 });
+        self.frames.push(Frame { node, pending: ids::checked(self.pending.len())? });
         self.entered.push(node);
+        Ok(())
     }
 
     /// Lists the edges of the top frame. Those that close a cycle are dealt with at once, before the search can
@@ -169,7 +171,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         if self.counts.nodes.is_multiple_of(BATCH) {
             let expanded = shared.expanded.fetch_add(BATCH, Relaxed) + BATCH;
             meter.budget().report_states(expanded as usize);
-            self.inspector.sweep_if_due(shared, expanded, meter)?;
+            self.inspector.audit_if_due(shared, expanded, meter)?;
         }
         Ok(())
     }
@@ -177,7 +179,13 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
     /// Unites the stretches down to the one in `set`, to which `edge` leads from the top frame. Gives `marks`
     /// joined with those of `edge`, which the caller must add.
     #[inline]
-    fn close_cycle(&mut self, shared: &Shared<'g, G>, edge: Edge, set: Set, marks: Summary) -> Result<Summary, Halt> {
+    fn close_cycle(
+        &mut self,
+        shared: &Shared<'g, G>,
+        edge: LazyEdge,
+        set: Set,
+        marks: Summary,
+    ) -> Result<Summary, Halt> {
         while self.top().leader != set.leader {
             match shared.nodes.common_set(self.top().leader, set.leader) {
                 Some(common) => {

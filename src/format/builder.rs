@@ -4,11 +4,10 @@ use foldhash::{HashMap, HashSet};
 
 use super::hoa::{self, Condition, LabelReader};
 use super::limits;
-use crate::automaton::{
-    Automaton, Colour, Edge, Graph, LetterId, Literal, MarkSets, MarksId, StateId, StateNames, UNMARKED, Vocabulary,
-};
+use crate::automaton::{Automaton, Colour, Edge, Graph, Literal, MarkSets, StateNames, UNMARKED, Vocabulary};
 use crate::budget::{Budget, Meter};
-use crate::error::{Error, printable};
+use crate::error::{Error, Halt, printable};
+use crate::ids::{LabelId, MarksId, StateId};
 
 /// Builds an [`Automaton`] state by state and edge by edge.
 ///
@@ -34,7 +33,7 @@ pub struct Builder {
     origin: String,
     letters: Letters,
     /// The symbols, or the labels that were given as text.
-    known: HashMap<String, LetterId>,
+    known: HashMap<String, LabelId>,
     /// For the parser of labels, which asks for one.
     budget: Budget,
     condition: Condition,
@@ -42,12 +41,12 @@ pub struct Builder {
     names: StateNames,
     states: Vec<State>,
     initial: Vec<StateId>,
-    edges: Vec<(StateId, Edge)>,
+    edges: Vec<(StateId, Edge<LabelId>)>,
 }
 
 #[derive(Debug, Clone)]
 enum Letters {
-    Propositions { names: Vec<String>, reader: LabelReader, cubes: HashMap<Vec<(usize, bool)>, LetterId> },
+    Propositions { names: Vec<String>, reader: LabelReader, cubes: HashMap<Vec<(usize, bool)>, LabelId> },
     Symbols(Vec<String>),
 }
 
@@ -118,29 +117,30 @@ impl Builder {
     /// Adds a state, and returns its number.
     pub fn add_state(&mut self) -> u32 {
         self.states.push(State { marks: UNMARKED, edges: 0 });
-        self.states.len() as StateId - 1
+        // If the numbers have run out, `build` fails.
+        u32::try_from(self.states.len() - 1).unwrap_or(u32::MAX)
     }
 
     /// Adds a state with a name, which need not be unique, and returns its number.
     pub fn add_named_state(&mut self, name: &str) -> u32 {
         let state = self.add_state();
-        self.names.set_name(state, name);
+        self.names.set_name(StateId::from_raw(state), name);
         state
     }
 
     /// Makes a state initial. Several can be, and without any the language is empty.
     pub fn add_initial(&mut self, state: u32) -> Result<(), Error> {
-        self.check_states([state])?;
+        let [state] = self.check_states([state])?;
         self.initial.push(state);
         Ok(())
     }
 
     /// Adds marks to a state. That is the same as adding them to every edge that leaves it, now or later.
     pub fn mark_state(&mut self, state: u32, marks: &[u32]) -> Result<(), Error> {
-        self.check_states([state])?;
-        let state = &mut self.states[state as usize];
+        let [state] = self.check_states([state])?;
+        let state = &mut self.states[state];
         let united = [self.marks.get(state.marks), marks].concat();
-        state.marks = intern(&mut self.marks, united);
+        state.marks = intern(&mut self.marks, united)?;
         Ok(())
     }
 
@@ -149,12 +149,12 @@ impl Builder {
     /// Over symbols, `label` is the symbol. Over propositions it is a formula over their numbers as in HOA,
     /// without the brackets: `0 & !(1 | 2)`, or `t` for every letter.
     pub fn add_edge(&mut self, source: u32, label: &str, target: u32, marks: &[u32]) -> Result<usize, Error> {
-        self.check_states([source, target])?;
+        let [source, target] = self.check_states([source, target])?;
         let letter = match self.known.get(label) {
             Some(&letter) => letter,
             None => self.new_letter(label)?,
         };
-        Ok(self.push_edge(source, letter, target, marks))
+        self.push_edge(source, letter, target, marks)
     }
 
     /// Like [`add_edge`](Self::add_edge), for the letters in which the propositions with the given numbers have
@@ -166,7 +166,7 @@ impl Builder {
         target: u32,
         marks: &[u32],
     ) -> Result<usize, Error> {
-        self.check_states([source, target])?;
+        let [source, target] = self.check_states([source, target])?;
         let Letters::Propositions { names, reader, cubes } = &mut self.letters else {
             return Err(self.error("an automaton over symbols has no propositions to make a cube of".to_owned()));
         };
@@ -174,31 +174,32 @@ impl Builder {
             let cause = hoa::undeclared_proposition(proposition, names.len());
             return Err(self.error(cause));
         }
-        let letter = cubes.get(cube).copied().unwrap_or_else(|| {
-            let letter =
-                reader.labels.push_cube(cube.iter().map(|&(number, value)| Literal::new(number as u32, value)));
-            cubes.insert(cube.to_vec(), letter);
-            letter
-        });
-        Ok(self.push_edge(source, letter, target, marks))
+        let letter = match cubes.get(cube) {
+            Some(&letter) => letter,
+            None => {
+                let literals = cube.iter().map(|&(number, value)| Literal::new(number as u32, value));
+                *cubes.entry(cube.to_vec()).or_insert(reader.labels.push_cube(literals)?)
+            }
+        };
+        self.push_edge(source, letter, target, marks)
     }
 
     /// The automaton. This fails if a mark is beyond those that the acceptance declares.
     pub fn build(mut self) -> Result<Automaton, Error> {
         let declared = self.condition.declared;
-        let highest = (0..self.marks.len() as MarksId).filter_map(|id| self.marks.get(id).last().copied()).max();
+        let highest = self.marks.ids().filter_map(|id| self.marks.get(id).last().copied()).max();
         if let Some(colour) = highest.filter(|&colour| colour >= declared).filter(|&colour| self.uses(colour)) {
             return Err(self.error(hoa::undeclared_colour(colour, declared)));
         }
         for (source, edge) in &mut self.edges {
-            edge.marks = match (self.states[*source as usize].marks, edge.marks) {
+            edge.marks = match (self.states[*source].marks, edge.marks) {
                 (marks, UNMARKED) | (UNMARKED, marks) => marks,
-                (of_state, of_edge) => self.marks.intern(&self.marks.union([of_state, of_edge].into_iter())),
+                (of_state, of_edge) => self.marks.intern(&self.marks.union([of_state, of_edge].into_iter()))?,
             };
         }
         self.initial.sort_unstable();
         self.initial.dedup();
-        let graph = Graph::from_edges(self.states.len(), self.initial, &self.edges);
+        let graph = Graph::from_edges(self.states.len(), self.initial, &self.edges)?;
         Ok(Automaton {
             tela: self.condition.apply(graph, self.marks, &mut Meter::new(&self.budget))?,
             origin: self.origin,
@@ -219,7 +220,7 @@ impl Builder {
         on_states.chain(self.edges.iter().map(|(_, edge)| edge.marks)).any(|marks| self.marks.contains(marks, colour))
     }
 
-    fn new_letter(&mut self, label: &str) -> Result<LetterId, Error> {
+    fn new_letter(&mut self, label: &str) -> Result<LabelId, Error> {
         let letter = match &mut self.letters {
             Letters::Propositions { names, reader, .. } => {
                 // A faulty label is tried on a reader of its own first, so that it leaves no node behind.
@@ -230,26 +231,33 @@ impl Builder {
                 read(reader)?
             }
             Letters::Symbols(symbols) => {
+                let symbol = LabelId::fresh(symbols.len())?;
                 symbols.push(label.to_owned());
-                symbols.len() as LetterId - 1
+                symbol
             }
         };
         self.known.insert(label.to_owned(), letter);
         Ok(letter)
     }
 
-    fn push_edge(&mut self, source: StateId, letter: LetterId, target: StateId, marks: &[Colour]) -> usize {
-        let marks = if marks.is_empty() { UNMARKED } else { intern(&mut self.marks, marks.to_vec()) };
+    fn push_edge(
+        &mut self,
+        source: StateId,
+        letter: LabelId,
+        target: StateId,
+        marks: &[Colour],
+    ) -> Result<usize, Error> {
+        let marks = if marks.is_empty() { UNMARKED } else { intern(&mut self.marks, marks.to_vec())? };
         self.edges.push((source, Edge { letter, target, marks }));
-        let count = &mut self.states[source as usize].edges;
+        let count = &mut self.states[source].edges;
         *count += 1;
-        *count - 1
+        Ok(*count - 1)
     }
 
-    fn check_states<const N: usize>(&self, states: [StateId; N]) -> Result<(), Error> {
+    fn check_states<const N: usize>(&self, states: [u32; N]) -> Result<[StateId; N], Error> {
         match states.into_iter().find(|&state| state as usize >= self.states.len()) {
             Some(state) => Err(self.error(format!("state {state} has not been added"))),
-            None => Ok(()),
+            None => Ok(states.map(StateId::from_raw)),
         }
     }
 
@@ -258,7 +266,7 @@ impl Builder {
     }
 }
 
-fn intern(sets: &mut MarkSets, mut colours: Vec<Colour>) -> MarksId {
+fn intern(sets: &mut MarkSets, mut colours: Vec<Colour>) -> Result<MarksId, Halt> {
     colours.sort_unstable();
     colours.dedup();
     sets.intern(&colours)

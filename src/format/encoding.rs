@@ -5,9 +5,10 @@
 //! name of one extra state without edges, which changes no language and which every HOA reader takes.
 
 use super::ba::legal_symbols;
-use crate::automaton::{Automaton, Edge, Labels, Literal, StateId, Vocabulary};
+use crate::automaton::{Automaton, Labels, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LabelId, StateId};
 
 /// The most symbols that get a proposition each.
 const MOST_NAMED: usize = 6;
@@ -34,7 +35,7 @@ pub(crate) fn joint_symbols<'a>(automata: &[&'a Automaton]) -> Vec<&'a str> {
 }
 
 impl<'a> Encoding<'a> {
-    pub fn new(automata: &[&'a Automaton]) -> Self {
+    pub fn new(automata: &[&'a Automaton]) -> Result<Self, Halt> {
         let symbols = joint_symbols(automata);
         let named = symbols.len() <= MOST_NAMED;
         let (propositions, legend) = if named {
@@ -45,23 +46,22 @@ impl<'a> Encoding<'a> {
         let mut labels = Labels::default();
         for index in 0..symbols.len() {
             let code = if named { 1 << index } else { index };
-            labels.push_cube((0..propositions.len() as u32).map(|bit| Literal::new(bit, code >> bit & 1 == 1)));
+            labels.push_cube((0..propositions.len() as u32).map(|bit| Literal::new(bit, code >> bit & 1 == 1)))?;
         }
-        Encoding { symbols, propositions, labels, legend }
+        Ok(Encoding { symbols, propositions, labels, legend })
     }
 
     /// One of the automata, over propositions.
     pub fn encode(&self, automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
-        let index = |symbol: &String| self.symbols.partition_point(|&other| other < symbol.as_str()) as u32;
-        let indices: Vec<u32> = automaton.symbols().iter().map(index).collect();
-        let mut graph = automaton
-            .tela
-            .graph
-            .mapped_in_order(meter, |edge| Edge { letter: indices[edge.letter as usize], ..edge })?;
+        let index = |symbol: &String| LabelId::new(self.symbols.partition_point(|&other| other < symbol.as_str()));
+        let indices: Vec<LabelId> = automaton.symbols().iter().map(index).collect();
+        let own = &automaton.tela.graph;
+        let mut graph =
+            own.mapped_in_order(own.initial.clone(), meter, |edge| Ok(edge.reading(indices[edge.letter])))?;
         let mut names = automaton.names.clone();
         if let Some(legend) = &self.legend {
-            names.set_name(graph.state_count() as StateId, legend);
-            graph.end_state();
+            names.set_name(StateId::new(graph.state_count()), legend);
+            graph.end_state()?;
         }
         Ok(Automaton {
             origin: automaton.origin.clone(),
@@ -80,7 +80,7 @@ fn bit_names(symbols: usize) -> Vec<String> {
 
 /// The symbols that the last state lists. An ordinary state can have such a name too, so the propositions must fit.
 fn legend(automaton: &Automaton) -> Option<Vec<&str>> {
-    let name = automaton.names.name(automaton.tela.graph.states().last()?)?;
+    let name = automaton.names.name(automaton.tela.graph.states().next_back()?)?;
     let symbols: Vec<&str> = name.strip_prefix(LEGEND)?.split(',').collect();
     (symbols.len() > MOST_NAMED && automaton.propositions() == bit_names(symbols.len())).then_some(symbols)
 }

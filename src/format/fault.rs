@@ -55,7 +55,7 @@ impl From<Halt> for Fault {
 /// As much of `text` as a message should repeat.
 pub(super) fn shortened(text: &str) -> String {
     match text.char_indices().nth(WINDOW) {
-        Some((cut, _)) => format!("{}…", &text[..cut]),
+        Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }
 }
@@ -71,7 +71,7 @@ fn position(text: &str, offset: usize) -> Position {
     let (before, after) = text.split_at(offset);
     let line_so_far = &before[before.rfind('\n').map_or(0, |newline| newline + 1)..];
     let lead = match line_so_far.char_indices().nth_back(WINDOW) {
-        Some((cut, _)) => format!("…{}", &line_so_far[cut..]),
+        Some((end, _)) => format!("…{}", &line_so_far[end..]),
         None => line_so_far.to_owned(),
     };
     let shown = |part: &str| printable(&part.replace('\t', " "));

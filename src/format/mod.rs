@@ -22,7 +22,7 @@ pub use builder::Builder;
 pub(crate) use hoa::acc_name;
 pub(crate) use word::parse_word;
 
-use crate::automaton::{Automaton, Vocabulary};
+use crate::automaton::{AlphabetKind, Automaton, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use encoding::Encoding;
@@ -86,7 +86,8 @@ impl Automaton {
         match &self.vocabulary {
             Vocabulary::Propositions { labels, .. } => hoa::write(self, labels, out),
             Vocabulary::Symbols(_) => {
-                let encoded = Encoding::new(&[self]).encode(self, &mut Meter::new(&Budget::new()));
+                let encoded =
+                    Encoding::new(&[self]).and_then(|code| code.encode(self, &mut Meter::new(&Budget::new())));
                 encoded.map_err(|halt| io::Error::other(Error::from(halt)))?.write_hoa_to(out)
             }
         }
@@ -99,9 +100,9 @@ impl Automaton {
 
     /// The format that suits the letters: HOA for propositions, `.ba` for symbols.
     pub fn format(&self) -> Format {
-        match self.vocabulary {
-            Vocabulary::Propositions { .. } => Format::Hoa,
-            Vocabulary::Symbols(_) => Format::Ba,
+        match self.alphabet_kind() {
+            AlphabetKind::Propositions => Format::Hoa,
+            AlphabetKind::Symbols => Format::Ba,
         }
     }
 

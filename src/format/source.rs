@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind, Read};
 use flate2::bufread::MultiGzDecoder;
 
 use super::fault::{Fault, shortened};
-use super::{Format, limits};
-use crate::automaton::Automaton;
+use super::limits;
+use crate::automaton::{AlphabetKind, Automaton};
 use crate::budget::Meter;
 use crate::error::Halt;
 
@@ -57,7 +57,7 @@ impl Source {
     /// cannot, but letters are matched by name with those of other files, and a few stray bytes
     /// could pass for the name of a lone state.
     pub fn vouch_for(&self, automaton: Automaton) -> Result<Automaton, Fault> {
-        if self.guessed && automaton.format() == Format::Ba && automaton.edge_count() == 0 {
+        if self.guessed && automaton.alphabet_kind() == AlphabetKind::Symbols && automaton.edge_count() == 0 {
             return Err(binary());
         }
         let mut names = automaton.propositions().iter().chain(automaton.symbols());

@@ -20,6 +20,13 @@ pub(super) struct Contest {
     breakpoint_failed: bool,
 }
 
+fn started<'a>(subsets: &'a mut Option<Subsets>, problem: &Problem) -> Result<&'a mut Subsets, Halt> {
+    match subsets {
+        Some(subsets) => Ok(subsets),
+        empty => Ok(empty.insert(Subsets::new(problem)?)),
+    }
+}
+
 impl Contest {
     pub fn new(problem: Arc<Problem>) -> Self {
         Contest {
@@ -60,7 +67,7 @@ impl Contest {
             return Ok(None);
         }
         let name = Shortcut::Subsets.name();
-        let subsets = self.subsets.get_or_insert_with(|| Subsets::new(&self.problem));
+        let subsets = started(&mut self.subsets, &self.problem)?;
         let answer = run.stage(name, |meter| subsets.run(&self.problem, fuel, meter));
         run.count(name, "subsets", subsets.explored());
         if subsets.is_finished() {
@@ -76,7 +83,7 @@ impl Contest {
             return Ok(None);
         }
         let name = Shortcut::Periods.name();
-        let stems = self.subsets.get_or_insert_with(|| Subsets::new(&self.problem));
+        let stems = started(&mut self.subsets, &self.problem)?;
         let periods = self.periods.get_or_insert_with(|| Periods::new(&self.problem));
         let found = run.stage(name, |meter| periods.run(&self.problem, stems, fuel, meter))?;
         run.count(name, "periods", periods.tried);

@@ -4,8 +4,8 @@ use super::contest::Contest;
 use super::problem::Problem;
 use super::shortcuts::{Forq, Pairs, Quotient, cut, fair_simulation, foreseeing, universality};
 use super::{Answer, Run};
-use crate::automaton::LetterId;
 use crate::error::Halt;
+use crate::ids::LetterId;
 use crate::{Options, Shortcut};
 
 /// What the lanes get in one round.
@@ -198,7 +198,7 @@ impl Lane for Cut {
         let Cut::Running(contest, letters) = self else { return Ok(Progress::Going) };
         let stages: [(Stage, u64); 2] = [(Contest::subsets, 2 * fuel), (Contest::search, fuel)];
         Ok(match run.within(Shortcut::Cut, |run| first_answer(contest, stages, run))? {
-            Some(Answer::Refuted(edges)) => Some(Answer::Refuted(edges.map(|&edge| letters[edge as usize]))).into(),
+            Some(Answer::Refuted(edges)) => Some(Answer::Refuted(edges.map(|&edge| letters[edge]))).into(),
             answer => answer.into(),
         })
     }

@@ -14,9 +14,10 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use crate::alphabet::{self, Lettered};
-use crate::automaton::{Lasso, LetterId};
+use crate::automaton::Lasso;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::LetterId;
 use crate::{Automaton, Budget, Counterexample, Error, Letter, Options, Reason, Shortcut, Stats, Strategy, witness};
 pub use incremental::Incremental;
 use problem::Problem;
@@ -136,7 +137,7 @@ impl<'a> Run<'a> {
 fn refute(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
     let options = run.options;
     let Lettered { alphabet, left, right } =
-        run.stage("alphabet", |meter| alphabet::cut(Some(a), union, options.local_letters, meter))?;
+        run.stage("alphabet", |meter| alphabet::align(Some(a), union, options.local_letters, meter))?;
     alphabet.classes().into_iter().for_each(|classes| run.stats.set("alphabet", "classes", classes));
     let alphabet = Arc::new(alphabet);
     let labels = alphabet.classes().is_none().then(|| Arc::clone(&alphabet));

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 
 use crate::alphabet::Alphabet;
-use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, StateId, Tela};
+use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, Tela};
 use crate::budget::Meter;
 use crate::complement::Input;
 use crate::error::Halt;
+use crate::ids::{self, StateId};
 use crate::reduce::{self, Relation};
 use crate::{Options, Shortcut, Stats};
 
@@ -57,7 +58,7 @@ impl Problem {
             if right.acceptance != buchi.acceptance {
                 buchi = reduce::trim(&buchi, meter)?;
             }
-            append(&mut union, &buchi.graph);
+            append(&mut union, &buchi.graph)?;
         }
         if options.takes(Shortcut::Saturation) {
             union = saturated(&union, meter)?;
@@ -98,7 +99,7 @@ impl Problem {
 
     /// Whether no counterexample can go on from where B has reached `states`.
     pub fn is_settled(&self, states: &[StateId]) -> bool {
-        !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state as usize])
+        !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state])
     }
 
     /// Whether every infinite run of the plain right side accepts.
@@ -116,7 +117,7 @@ impl Problem {
     }
 
     pub fn is_in_accepting_scc(&self, state: StateId) -> bool {
-        self.left_accepting[self.left_sccs.of(state) as usize]
+        self.left_accepting[self.left_sccs.of(state)]
     }
 
     /// Whether an accepting run of A can take `edge` from `source` again and again.
@@ -132,13 +133,15 @@ impl Problem {
     }
 }
 
-pub(super) fn append(union: &mut Graph, graph: &Graph) {
-    let offset = union.state_count() as StateId;
-    union.initial.extend(graph.initial.iter().map(|state| state + offset));
+pub(super) fn append(union: &mut Graph, graph: &Graph) -> Result<(), Halt> {
+    let offset = union.state_count();
+    ids::checked(offset + graph.state_count())?;
+    union.initial.extend(graph.initial.iter().map(|state| state.plus(offset)));
     for state in graph.states() {
-        graph.edges(state).iter().for_each(|&edge| union.push_edge(Edge { target: edge.target + offset, ..edge }));
-        union.end_state();
+        graph.edges(state).iter().for_each(|&edge| union.push_edge(edge.leading_to(edge.target.plus(offset))));
+        union.end_state()?;
     }
+    Ok(())
 }
 
 /// `graph` with a mark on every edge that lies on no cycle of unmarked edges. A run that takes such an edge
@@ -156,7 +159,7 @@ pub(super) fn saturated(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt>
                 Edge { marks: ACCEPTING, ..edge }
             });
         }
-        result.end_state();
+        result.end_state()?;
     }
     Ok(result)
 }

@@ -125,7 +125,8 @@ mod tests {
         let budget = Budget::new();
         let (meter, stats) = (Meter::new(&budget), Stats::default());
         let run = &mut Run { options: &options, meter, stats, within: None, threads: Default::default() };
-        let ring = Graph::from_edges(1, vec![0], &[(0, Edge { letter: 0, target: 0, marks: ACCEPTING })]);
+        let edge = Edge { marks: ACCEPTING, ..Edge::default() };
+        let ring = Graph::from_edges(1, vec![edge.target], &[(edge.target, edge)])?;
         let problem = Problem::new(Tela::buchi(ring.clone()), &ring, &mut run.meter)?;
         let mut schedule = Schedule::new(problem, Quotient::default(), run);
         schedule.lanes = vec![Box::new(Failing(failure))];

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::problem::Problem;
 use super::shortcuts::Membership;
-use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
-use crate::automaton::{Edge, Lasso, StateId};
+use crate::automaton::Lasso;
+use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, MarksId, NodeId, StateId};
 use crate::product::{self, Node, Product};
 use crate::store::Interner;
 use crate::{Options, Shortcut};
@@ -24,14 +25,14 @@ pub(super) struct Watched {
 pub(super) struct Worker {
     product: product::Worker,
     reached: Vec<StateId>,
-    path: Vec<Edge>,
+    path: Vec<LazyEdge>,
     /// For each state of A, the length that `path` had when it last ended there.
     last_visit: Vec<u32>,
     membership: Membership,
     /// The work that probes may still do.
     credit: i64,
     pub probed: usize,
-    pub found: Option<Lasso<Edge>>,
+    pub found: Option<Lasso<LazyEdge>>,
     pub skipped: usize,
 }
 
@@ -43,7 +44,7 @@ impl Watched {
     /// Tests on B the cycle of A that the worker's path has just closed, without waiting for the macrostate to
     /// repeat as well. Sound because it only ever refutes, and with a word.
     fn probe(&self, worker: &mut Worker, state: StateId, meter: &mut Meter) -> Result<(), Halt> {
-        let start = std::mem::replace(&mut worker.last_visit[state as usize], worker.path.len() as u32) as usize;
+        let start = std::mem::replace(&mut worker.last_visit[state], ids::checked(worker.path.len())?) as usize;
         if worker.credit < 0 || !(1..worker.path.len()).contains(&start) {
             return Ok(());
         }
@@ -111,7 +112,7 @@ impl LazyGraph for Watched {
         self.product.condition()
     }
 
-    fn mark_sets(&self) -> &Interner {
+    fn mark_sets(&self) -> &Interner<MarksId> {
         self.product.mark_sets()
     }
 
@@ -119,7 +120,7 @@ impl LazyGraph for Watched {
         &self,
         worker: &mut Worker,
         node: NodeId,
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         if self.is_known_empty(worker, node, meter)? {
@@ -132,7 +133,7 @@ impl LazyGraph for Watched {
         Ok(())
     }
 
-    fn descended(&self, worker: &mut Worker, depth: usize, edge: Edge, meter: &mut Meter) -> Result<bool, Halt> {
+    fn descended(&self, worker: &mut Worker, depth: usize, edge: LazyEdge, meter: &mut Meter) -> Result<bool, Halt> {
         if self.probes {
             worker.path.truncate(depth - 1);
             worker.path.push(edge);

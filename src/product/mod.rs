@@ -11,11 +11,12 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::alphabet::Alphabet;
-use crate::automaton::lazy::{Condition, LazyGraph, NodeId, SILENT};
-use crate::automaton::{Acceptance, Colour, Edge, Lasso, LetterId, MarksId, Op, StateId, Tela, UNMARKED};
+use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph, SILENT};
+use crate::automaton::{Acceptance, Colour, Lasso, Op, Tela, UNMARKED};
 use crate::budget::Meter;
-use crate::complement::{Choices, MacroId, Modular, Scratch};
+use crate::complement::{Choices, Modular, Scratch};
 use crate::error::Halt;
+use crate::ids::{self, LetterId, MacroId, MarksId, NodeId, StateId};
 use crate::store::{Interner, Lease};
 pub(crate) use letters::LocalLetters;
 use letters::SuccessorCache;
@@ -41,7 +42,7 @@ pub(crate) struct Product {
     condition: Condition,
     nodes: Nodes,
     cache: SuccessorCache,
-    mark_sets: Interner,
+    mark_sets: Interner<MarksId>,
 }
 
 /// One worker's buffers.
@@ -50,6 +51,7 @@ pub(crate) struct Worker {
     choices: Choices,
     found: Vec<(MacroId, MarksId)>,
     words: Vec<u32>,
+    labels: Vec<LetterId>,
     /// From the marks of A and of the complement to those of the product.
     joint_marks: HashMap<(MarksId, MarksId), MarksId>,
     node_lease: NodeLease,
@@ -68,7 +70,7 @@ struct Reading {
 }
 
 /// The word that a path of the product reads.
-pub(crate) fn letters_of(path: &[Edge]) -> Vec<LetterId> {
+pub(crate) fn letters_of(path: &[LazyEdge]) -> Vec<LetterId> {
     path.iter().map(|edge| edge.letter).filter(|&letter| letter != SILENT).collect()
 }
 
@@ -110,7 +112,7 @@ impl Product {
     }
 
     /// The index of the entry through which `lasso` leaves the root, and the word that it reads from there.
-    pub fn word(&self, lasso: &Lasso<Edge>) -> Result<(usize, Lasso<LetterId>), Halt> {
+    pub fn word(&self, lasso: &Lasso<LazyEdge>) -> Result<(usize, Lasso<LetterId>), Halt> {
         let Some(Node::Entry(cursor)) = lasso.prefix.first().map(|edge| self.node(edge.target)) else {
             return Err(Halt::internal("a lasso does not start at the root"));
         };
@@ -125,10 +127,10 @@ impl Product {
         worker: &mut Worker,
         kind: fn(u32) -> Node,
         head: &[u32],
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<LazyEdge>,
     ) -> Result<(), Halt> {
         let cursor = self.nodes.intern_cursor(&mut worker.node_lease, &[head, worker.choices.words()].concat())?;
-        edges.push(Edge {
+        edges.push(LazyEdge {
             letter: SILENT,
             target: self.nodes.intern(&mut worker.node_lease, kind(cursor))?,
             marks: UNMARKED,
@@ -137,7 +139,7 @@ impl Product {
         Ok(())
     }
 
-    fn enter(&self, worker: &mut Worker, index: u32, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Halt> {
+    fn enter(&self, worker: &mut Worker, index: u32, edges: &mut Vec<LazyEdge>, meter: &mut Meter) -> Result<(), Halt> {
         let Entry { state, reached } = &self.entries[index as usize];
         worker.found.clear();
         self.complement.initial(
@@ -149,7 +151,7 @@ impl Product {
         )?;
         for &(macrostate, _) in &worker.found {
             let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(*state, macrostate))?;
-            edges.push(Edge { letter: SILENT, target, marks: UNMARKED });
+            edges.push(LazyEdge { letter: SILENT, target, marks: UNMARKED });
         }
         if worker.choices.is_at_start() { Ok(()) } else { self.push_cursor(worker, Node::Entry, &[index], edges) }
     }
@@ -159,7 +161,7 @@ impl Product {
         worker: &mut Worker,
         state: StateId,
         macrostate: MacroId,
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let mut leaving = Vec::new();
@@ -174,7 +176,7 @@ impl Product {
                 self.read(worker, reading, edges, meter)?;
                 continue;
             };
-            for letter in local.cut(&mut worker.letter_lease, reading.letter, &leaving, meter)? {
+            for letter in local.within(&mut worker.letter_lease, reading.letter, &leaving, meter)? {
                 self.read(worker, Reading { letter, ..reading }, edges, meter)?;
             }
         }
@@ -186,16 +188,16 @@ impl Product {
         &self,
         worker: &mut Worker,
         reading: Reading,
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let Reading { macrostate, letter, edges: [start, end] } = reading;
-        let Worker { scratch, choices, found, words, cache_lease, .. } = worker;
+        let Worker { scratch, choices, found, words, labels, cache_lease, .. } = worker;
         found.clear();
         let is_cacheable = choices.is_at_start() && self.cache.is_worthwhile(letter);
         if !(is_cacheable && self.cache.get(macrostate, letter, words, found)) {
             let enabled = match &self.local {
-                Some(local) => local.enabled(letter, words),
+                Some(local) => local.enabled(letter, words, labels),
                 None => std::slice::from_ref(&letter),
             };
             self.complement.successors(scratch, macrostate, enabled, (choices, BATCH), found, meter)?;
@@ -208,13 +210,13 @@ impl Product {
             let (next, marks) = worker.found[index];
             for edge in &self.left.graph.all_edges()[start as usize..end as usize] {
                 let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(edge.target, next))?;
-                edges.push(Edge { letter, target, marks: self.joint_marks(worker, edge.marks, marks, meter)? });
+                edges.push(LazyEdge { letter, target, marks: self.joint_marks(worker, edge.marks, marks, meter)? });
             }
         }
         if worker.choices.is_at_start() {
             Ok(())
         } else {
-            self.push_cursor(worker, Node::Rest, &[macrostate, letter, start, end], edges)
+            self.push_cursor(worker, Node::Rest, &[macrostate.raw(), letter.raw(), start, end], edges)
         }
     }
 
@@ -247,6 +249,7 @@ impl LazyGraph for Product {
             choices: Choices::default(),
             found: Vec::new(),
             words: Vec::new(),
+            labels: Vec::new(),
             joint_marks: HashMap::default(),
             node_lease: NodeLease::default(),
             marks_lease: Lease::default(),
@@ -263,7 +266,7 @@ impl LazyGraph for Product {
         &self.condition
     }
 
-    fn mark_sets(&self) -> &Interner {
+    fn mark_sets(&self) -> &Interner<MarksId> {
         &self.mark_sets
     }
 
@@ -271,13 +274,13 @@ impl LazyGraph for Product {
         &self,
         worker: &mut Worker,
         node: NodeId,
-        edges: &mut Vec<Edge>,
+        edges: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         worker.choices.restore(&[]);
         worker.words.clear();
         match self.node(node) {
-            Node::Root => (0..self.entries.len() as u32).try_for_each(|index| {
+            Node::Root => (0..ids::checked(self.entries.len())?).try_for_each(|index| {
                 meter.tick(40)?;
                 self.push_cursor(worker, Node::Entry, &[index], edges)
             }),
@@ -290,7 +293,8 @@ impl LazyGraph for Product {
             Node::Rest(cursor) => {
                 self.nodes.read_cursor(cursor, &mut worker.words);
                 let (head, position) = worker.words.split_at(4);
-                let reading = Reading { macrostate: head[0], letter: head[1], edges: [head[2], head[3]] };
+                let (macrostate, letter) = (MacroId::from_raw(head[0]), LetterId::from_raw(head[1]));
+                let reading = Reading { macrostate, letter, edges: [head[2], head[3]] };
                 worker.choices.restore(position);
                 self.read(worker, reading, edges, meter)
             }

@@ -1,15 +1,12 @@
 //! The nodes of the product, numbered densely by all workers together.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use dashmap::{DashMap, Entry};
 use foldhash::fast::FixedState;
 
-use crate::automaton::StateId;
-use crate::automaton::lazy::NodeId;
-use crate::complement::MacroId;
 use crate::error::{Halt, Reason};
+use crate::ids::{Ids, MacroId, NodeId, StateId};
 use crate::store::{Interner, Lease, Slab, shared_map};
 
 /// The numbers that a worker takes at a time, so that workers write to different cache lines.
@@ -41,12 +38,12 @@ pub(super) struct Nodes {
 
 #[derive(Debug, Default)]
 pub(super) struct NodeLease {
-    numbers: Range<NodeId>,
+    numbers: Ids<NodeId>,
     cursors: Lease,
 }
 
 impl Nodes {
-    pub const ROOT: NodeId = 0;
+    pub const ROOT: NodeId = NodeId::ZERO;
 
     pub fn new() -> Self {
         Nodes { numbers: shared_map(), keys: Slab::default(), leased: AtomicU64::new(0), cursors: Interner::default() }
@@ -55,7 +52,7 @@ impl Nodes {
     pub fn intern(&self, lease: &mut NodeLease, node: Node) -> Result<NodeId, Halt> {
         let key = match node {
             Node::Root => return Ok(Self::ROOT),
-            Node::Pair(state, macrostate) => [state, macrostate],
+            Node::Pair(state, macrostate) => [state.raw(), macrostate.raw()],
             Node::Entry(cursor) => [ENTRY, cursor],
             Node::Rest(cursor) => [REST, cursor],
         };
@@ -63,24 +60,24 @@ impl Nodes {
             Entry::Occupied(entry) => return Ok(*entry.get()),
             Entry::Vacant(entry) => entry,
         };
-        if lease.numbers.is_empty() {
+        if lease.numbers.len() == 0 {
             let start = self.leased.fetch_add(LEASE, Relaxed);
             let end = i32::try_from(start + LEASE).map_err(|_| Reason::Memory)?;
-            lease.numbers = (start as NodeId).max(Self::ROOT + 1)..end as NodeId;
+            lease.numbers = Ids { start: NodeId::from_raw(start.max(1) as u32), end: NodeId::from_raw(end as u32) };
         }
-        let id = lease.numbers.start;
-        lease.numbers.start += 1;
-        self.keys.get(id).store(u64::from(key[0]) << 32 | u64::from(key[1]), Relaxed);
+        let id = NodeId::fresh(lease.numbers.start.index())?;
+        lease.numbers.start = id.plus(1);
+        self.keys.get(id.raw()).store(u64::from(key[0]) << 32 | u64::from(key[1]), Relaxed);
         Ok(*vacant.insert(id))
     }
 
     pub fn get(&self, id: NodeId) -> Node {
-        let key = self.keys.get(id).load(Relaxed);
+        let key = self.keys.get(id.raw()).load(Relaxed);
         match (key >> 32) as u32 {
             _ if id == Self::ROOT => Node::Root,
             ENTRY => Node::Entry(key as u32),
             REST => Node::Rest(key as u32),
-            state => Node::Pair(state, key as u32),
+            state => Node::Pair(StateId::from_raw(state), MacroId::from_raw(key as u32)),
         }
     }
 

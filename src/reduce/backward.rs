@@ -4,6 +4,7 @@ use super::{direct_simulation, quotient};
 use crate::automaton::{Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::LetterId;
 
 /// The forward quotient of the reversed automaton, turned round again. It may have useless states.
 ///
@@ -14,10 +15,10 @@ pub(crate) fn backward_quotient(automaton: &Tela, meter: &mut Meter) -> Result<T
     meter.tick(8 * graph.edge_count())?;
     meter.reserve(4 * size_of_val(graph.all_edges()))?;
     // Initial states get a loop on a letter of their own, so that only initial states simulate them.
-    let start = graph.letter_bound();
+    let start = LetterId::fresh(graph.letter_bound())?;
     let mut turned: Vec<_> = graph.transitions().map(|(target, edge)| (edge.target, Edge { target, ..edge })).collect();
     turned.extend(graph.initial.iter().map(|&target| (target, Edge { letter: start, target, ..Edge::default() })));
-    let reversed = Graph::from_edges(graph.state_count(), graph.states().collect(), &turned);
+    let reversed = Graph::from_edges(graph.state_count(), graph.states().collect(), &turned)?;
     let reversed = automaton.with_graph(reversed.sorted(meter)?);
     let reduced = quotient(&reversed, &direct_simulation(&reversed, meter)?, meter)?.graph;
 
@@ -30,6 +31,6 @@ pub(crate) fn backward_quotient(automaton: &Tela, meter: &mut Meter) -> Result<T
             turned.push((edge.target, Edge { target, ..edge }));
         }
     }
-    let forward = Graph::from_edges(reduced.state_count(), initial, &turned);
+    let forward = Graph::from_edges(reduced.state_count(), initial, &turned)?;
     Ok(automaton.with_graph(forward.sorted(meter)?))
 }

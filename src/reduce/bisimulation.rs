@@ -6,30 +6,40 @@
 use std::ops::Range;
 
 use super::quotient::merge;
-use crate::automaton::{Graph, StateId, Tela};
+use crate::automaton::{Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{Id, StateId};
 use crate::store::ListSet;
 
 /// The reachable part of `automaton` with the states merged that answer each other's edges with equal marks.
 /// Every run keeps its word and its marks, so the language stays.
-pub(crate) fn bisimulation_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+pub(crate) fn bisimulation_quotient<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, Halt> {
     let leaders = bisimilar_leaders(&automaton.graph, meter)?;
     Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, |_, _| Ok(()))?))
 }
 
 /// For each state, the one that stands for its class.
-pub(crate) fn bisimilar_leaders(graph: &Graph, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
+pub(crate) fn bisimilar_leaders<L: Id>(graph: &Graph<L>, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
+    bisimilar_leaders_by(graph, |_, edge| edge.marks, meter)
+}
+
+/// Like `bisimilar_leaders`, where edges answer each other if they agree in their `output` and not in their marks.
+pub(super) fn bisimilar_leaders_by<L: Id, O: Id>(
+    graph: &Graph<L>,
+    output: impl Fn(StateId, &Edge<L>) -> O,
+    meter: &mut Meter,
+) -> Result<Vec<StateId>, Halt> {
     meter.reserve(24 * graph.edge_count() + 48 * graph.state_count())?;
     meter.tick(2 * graph.edge_count())?;
-    let incoming = graph.reversed();
-    let mut partition = Partition::new(graph);
+    let incoming = graph.reversed()?;
+    let mut partition = StatePartition::new(graph);
     let mut touched: Vec<StateId> = graph.states().collect();
     let mut is_touched = vec![true; graph.state_count()];
     let mut moved = Vec::new();
     while !touched.is_empty() {
-        let keys = partition.keys(graph, &touched, meter)?;
-        touched.drain(..).for_each(|state| is_touched[state as usize] = false);
+        let keys = partition.keys(graph, &output, &touched, meter)?;
+        touched.drain(..).for_each(|state| is_touched[state] = false);
         for class in keys.chunk_by(|x, y| x.class == y.class) {
             meter.tick(4 * class.len())?;
             partition.split(class, &mut moved);
@@ -37,7 +47,7 @@ pub(crate) fn bisimilar_leaders(graph: &Graph, meter: &mut Meter) -> Result<Vec<
         for state in moved.drain(..) {
             meter.tick(1 + incoming.edges(state).len())?;
             let sources = incoming.edges(state).iter().map(|edge| edge.target);
-            touched.extend(sources.filter(|&source| !std::mem::replace(&mut is_touched[source as usize], true)));
+            touched.extend(sources.filter(|&source| !std::mem::replace(&mut is_touched[source], true)));
         }
     }
     Ok(partition.class_of.iter().map(|&class| partition.members[partition.classes[class as usize].start]).collect())
@@ -51,7 +61,7 @@ struct Key {
     state: StateId,
 }
 
-struct Partition {
+struct StatePartition {
     class_of: Vec<u32>,
     /// All states, class by class.
     members: Vec<StateId>,
@@ -60,10 +70,10 @@ struct Partition {
     classes: Vec<Range<usize>>,
 }
 
-impl Partition {
-    fn new(graph: &Graph) -> Self {
+impl StatePartition {
+    fn new<L: Id>(graph: &Graph<L>) -> Self {
         let all = 0..graph.state_count();
-        Partition {
+        StatePartition {
             class_of: vec![0; all.len()],
             members: graph.states().collect(),
             places: all.clone().collect(),
@@ -72,17 +82,24 @@ impl Partition {
     }
 
     /// The sorted keys of those `states` that are not alone in their class.
-    fn keys(&self, graph: &Graph, states: &[StateId], meter: &mut Meter) -> Result<Vec<Key>, Halt> {
-        let (mut signatures, mut keys, mut moves) = (ListSet::default(), Vec::new(), Vec::new());
+    fn keys<L: Id, O: Id>(
+        &self,
+        graph: &Graph<L>,
+        output: impl Fn(StateId, &Edge<L>) -> O,
+        states: &[StateId],
+        meter: &mut Meter,
+    ) -> Result<Vec<Key>, Halt> {
+        let (mut signatures, mut keys, mut moves) = (<ListSet>::default(), Vec::new(), Vec::new());
         for &state in states {
-            let class = self.class_of[state as usize];
+            let class = self.class_of[state];
             if self.classes[class as usize].len() > 1 {
                 meter.tick(16 + 3 * graph.edges(state).len())?;
                 moves.clear();
-                moves.extend(graph.edges(state).iter().map(|e| [e.letter, self.class_of[e.target as usize], e.marks]));
+                let words = |e: &Edge<L>| [e.letter.raw(), self.class_of[e.target], output(state, e).raw()];
+                moves.extend(graph.edges(state).iter().map(words));
                 moves.chunk_by_mut(|x, y| x[0] == y[0]).for_each(<[_]>::sort_unstable);
                 moves.dedup();
-                keys.push(Key { class, signature: signatures.intern(moves.as_flattened()).0, state });
+                keys.push(Key { class, signature: signatures.intern(moves.as_flattened())?.0, state });
             }
         }
         keys.sort_unstable();
@@ -98,9 +115,9 @@ impl Partition {
         for part in keys.chunk_by(|x, y| x.signature == y.signature) {
             parts.push(next..next + part.len());
             for key in part {
-                let (place, other) = (self.places[key.state as usize], self.members[next]);
+                let (place, other) = (self.places[key.state], self.members[next]);
                 self.members.swap(place, next);
-                self.places.swap(key.state as usize, other as usize);
+                self.places.swap(key.state.index(), other.index());
                 next += 1;
             }
         }
@@ -109,7 +126,7 @@ impl Partition {
         self.classes[class] = parts.swap_remove(largest);
         for part in parts {
             for &state in &self.members[part.clone()] {
-                self.class_of[state as usize] = self.classes.len() as u32;
+                self.class_of[state] = self.classes.len() as u32;
                 moved.push(state);
             }
             self.classes.push(part);

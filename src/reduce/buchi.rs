@@ -11,26 +11,25 @@ use foldhash::HashMap;
 
 use super::inner_links;
 use crate::automaton::cycles::{Link, accepting_component, colours_on, components_without};
-use crate::automaton::{
-    ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela, UNMARKED,
-};
+use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, Op, Tela, UNMARKED};
 use crate::budget::Meter;
-use crate::error::{Halt, Reason};
+use crate::error::Halt;
+use crate::ids::{Id, Ids, MarksId, StateId};
 
 /// A generalized Büchi condition: each clause is a set of colours, one of which must recur.
 #[derive(Debug, Default)]
 struct Clauses(Vec<Vec<Colour>>);
 
 impl Clauses {
-    fn levels(&self) -> u32 {
-        self.0.len().max(1) as u32
+    fn levels(&self) -> usize {
+        self.0.len().max(1)
     }
 
     /// The level after an edge with `colours`, and its Büchi mark. Level `i` waits for clause `i`.
-    fn advance(&self, level: u32, colours: &[Colour]) -> (u32, MarksId) {
+    fn advance(&self, level: usize, colours: &[Colour]) -> (usize, MarksId) {
         let is_met = |clause: &&Vec<Colour>| colours.iter().any(|colour| clause.binary_search(colour).is_ok());
-        let level = level as usize + self.0[level as usize..].iter().take_while(is_met).count();
-        if level == self.0.len() { (0, ACCEPTING) } else { (level as u32, UNMARKED) }
+        let level = level + self.0[level..].iter().take_while(is_met).count();
+        if level == self.0.len() { (0, ACCEPTING) } else { (level, UNMARKED) }
     }
 }
 
@@ -41,12 +40,15 @@ struct Piece {
 
 /// A sorted Büchi graph with the language of `tela`. A Büchi automaton keeps its states and their numbers;
 /// other results may have useless states.
-pub(crate) fn to_buchi(tela: &Tela, meter: &mut Meter) -> Result<Graph, Halt> {
+pub(crate) fn to_buchi<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Graph<L>, Halt> {
     Ok(to_buchi_with_origins(tela, meter)?.0)
 }
 
 /// Like `to_buchi`, and with the state of `tela` that each state is a copy of.
-pub(crate) fn to_buchi_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(Graph, Vec<StateId>), Halt> {
+pub(crate) fn to_buchi_with_origins<L: Id>(
+    tela: &Tela<L>,
+    meter: &mut Meter,
+) -> Result<(Graph<L>, Vec<StateId>), Halt> {
     let graph = &tela.graph;
     if let Some(Atom::Inf(colour)) = tela.acceptance.as_atom() {
         let mut buchi = Graph::new(graph.initial.clone());
@@ -56,7 +58,7 @@ pub(crate) fn to_buchi_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(G
                 let marks = if tela.marks.contains(edge.marks, colour) { ACCEPTING } else { UNMARKED };
                 buchi.push_edge(Edge { marks, ..edge });
             }
-            buchi.end_state_sorted();
+            buchi.end_state_sorted()?;
         }
         return Ok((buchi, graph.states().collect()));
     }
@@ -71,17 +73,17 @@ pub(crate) fn to_buchi_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(G
         hosts.push(whole.map(|index| pieces.swap_remove(index).clauses));
         copies.append(&mut pieces);
     }
-    let host = |state: StateId| hosts[sccs.of(state) as usize].as_ref();
+    let host = |state: StateId| hosts[sccs.of(state)].as_ref();
     let levels = |state: StateId| host(state).map_or(1, Clauses::levels);
 
-    let mut result = Builder { tela, origins: Vec::new(), edges: Vec::new() };
+    let mut result = Copies { tela, origins: Vec::new(), edges: Vec::new() };
     let first = graph.states().map(|state| result.add_copies(state, levels(state), meter));
     let first = first.collect::<Result<Vec<_>, _>>()?;
     for (source, edge) in graph.transitions() {
-        let (from, to) = (first[source as usize], first[edge.target as usize]);
+        let (from, to) = (first[source], first[edge.target]);
         match host(source).filter(|_| sccs.of(source) == sccs.of(edge.target)) {
             Some(clauses) => result.add_counting(from, edge, to, clauses, meter)?,
-            None => result.add_plain(from..from + levels(source), edge, to, meter)?,
+            None => result.add_plain(from, levels(source), edge, to, meter)?,
         }
     }
     for Piece { links, clauses } in &copies {
@@ -92,28 +94,29 @@ pub(crate) fn to_buchi_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(G
             }
         }
         for link in links {
-            let (edge, from) = (graph.all_edges()[link.tag as usize], first[link.source as usize]);
+            let (edge, from) = (graph.all_edges()[link.tag], first[link.source]);
             result.add_counting(copy[&link.source], edge, copy[&link.target], clauses, meter)?;
             // A run that the piece accepts meets the first clause again and again, so it can wait for that.
             if clauses.advance(0, tela.marks.get(edge.marks)) != (0, UNMARKED) {
-                result.add_plain(from..from + levels(link.source), edge, copy[&link.target], meter)?;
+                result.add_plain(from, levels(link.source), edge, copy[&link.target], meter)?;
             }
         }
     }
-    result.finish(graph.initial.iter().map(|&state| first[state as usize]).collect(), meter)
+    result.finish(graph.initial.iter().map(|&state| first[state]).collect(), meter)
 }
 
-struct Builder<'a> {
-    tela: &'a Tela,
+/// The Büchi graph in the making, whose states are copies of those of `tela`.
+struct Copies<'a, L> {
+    tela: &'a Tela<L>,
     origins: Vec<StateId>,
-    edges: Vec<(StateId, Edge)>,
+    edges: Vec<(StateId, Edge<L>)>,
 }
 
-impl Builder<'_> {
-    fn add_copies(&mut self, origin: StateId, count: u32, meter: &mut Meter) -> Result<StateId, Halt> {
-        meter.tick(count as usize)?;
-        let first = self.origins.len() as StateId;
-        self.origins.resize(first.checked_add(count).ok_or(Reason::Memory)? as usize, origin);
+impl<L: Id> Copies<'_, L> {
+    fn add_copies(&mut self, origin: StateId, count: usize, meter: &mut Meter) -> Result<StateId, Halt> {
+        meter.tick(count)?;
+        let first = StateId::new(self.origins.len());
+        self.origins.resize(StateId::fresh(first.index() + count)?.index(), origin);
         Ok(first)
     }
 
@@ -121,7 +124,7 @@ impl Builder<'_> {
     fn add_counting(
         &mut self,
         from: StateId,
-        edge: Edge,
+        edge: Edge<L>,
         to: StateId,
         clauses: &Clauses,
         meter: &mut Meter,
@@ -129,26 +132,28 @@ impl Builder<'_> {
         for level in 0..clauses.levels() {
             meter.tick(4)?;
             let (next, marks) = clauses.advance(level, self.tela.marks.get(edge.marks));
-            self.edges.push((from + level, Edge { letter: edge.letter, target: to + next, marks }));
+            self.edges.push((from.plus(level), Edge { letter: edge.letter, target: to.plus(next), marks }));
         }
         Ok(())
     }
 
     fn add_plain(
         &mut self,
-        from: std::ops::Range<StateId>,
-        edge: Edge,
+        first: StateId,
+        count: usize,
+        edge: Edge<L>,
         target: StateId,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        meter.tick(from.len())?;
+        meter.tick(count)?;
+        let from = Ids { start: first, end: first.plus(count) };
         self.edges.extend(from.map(|source| (source, Edge { letter: edge.letter, target, marks: UNMARKED })));
         Ok(())
     }
 
-    fn finish(self, initial: Vec<StateId>, meter: &mut Meter) -> Result<(Graph, Vec<StateId>), Halt> {
+    fn finish(self, initial: Vec<StateId>, meter: &mut Meter) -> Result<(Graph<L>, Vec<StateId>), Halt> {
         meter.reserve(self.edges.len() * 2 * size_of::<Edge>() + self.origins.len() * 8)?;
-        Ok((Graph::from_edges(self.origins.len(), initial, &self.edges).sorted(meter)?, self.origins))
+        Ok((Graph::from_edges(self.origins.len(), initial, &self.edges)?.sorted(meter)?, self.origins))
     }
 }
 

@@ -7,9 +7,11 @@ use foldhash::HashMap;
 use super::inner_links;
 use super::parity::{Priority, as_parities};
 use crate::automaton::cycles::Link;
-use crate::automaton::{Acceptance, Atom, Colour, Edge, Graph, MarkSets, MarksId, Op, Sccs, Tela, UNMARKED};
+use crate::automaton::{Acceptance, Atom, Colour, Edge, MarkSets, Op, Sccs, Tela, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::MarksId;
+use crate::store::Rows;
 
 /// The work that the search for parity conditions may take, for each edge and at least.
 const FUEL_PER_EDGE: u64 = 2000;
@@ -38,7 +40,7 @@ pub(super) fn simplify_acceptance(automaton: &Tela, spelling: Spelling, meter: &
 
 /// The links of an SCC without the parallel ones that letters make, in order, and their priorities.
 struct Ranked {
-    links: Vec<Link>,
+    links: Vec<Link<u32>>,
     parities: Vec<Vec<Priority>>,
 }
 
@@ -88,10 +90,10 @@ impl Slot {
 
 fn with_parities(automaton: &Tela, sccs: &Sccs, spelling: Spelling, meter: &mut Meter) -> Result<Option<Tela>, Halt> {
     let Tela { graph, marks, acceptance } = automaton;
-    let key = |link: &Link| (link.source, link.target, link.marks);
+    let key = |link: &Link<u32>| (link.source, link.target, link.marks);
     let mut ranked = Vec::new();
     for scc in sccs.ids() {
-        let mut links: Vec<Link> = inner_links(graph, sccs, scc).collect();
+        let mut links: Vec<_> = inner_links(graph, sccs, scc).map(|link| link.tagged(0)).collect();
         meter.tick(4 + 4 * links.len())?;
         if !links.is_empty() {
             for from_one_state in links.chunk_by_mut(|x, y| x.source == y.source) {
@@ -108,7 +110,7 @@ fn with_parities(automaton: &Tela, sccs: &Sccs, spelling: Spelling, meter: &mut 
     let slots = Slot::all(&ranked);
     let (mut new_marks, mut colours) = (MarkSets::new(), Vec::new());
     slots.iter().for_each(|slot| slot.spell(1, spelling, &mut colours));
-    let worst = new_marks.intern(&colours);
+    let worst = new_marks.intern(&colours)?;
     let mut links = Vec::new();
     for scc in &ranked {
         let rejects = scc.parities[0].iter().all(|&priority| priority == 1);
@@ -121,18 +123,17 @@ fn with_parities(automaton: &Tela, sccs: &Sccs, spelling: Spelling, meter: &mut 
                 let shift = if starts_even.get(index) == Some(&false) { 0 } else { 2 * slot.least };
                 slot.spell(priority + shift, spelling, &mut colours);
             }
-            let edge = Edge { letter: new_marks.intern(&colours), target: link.target, marks: link.marks };
-            links.push((link.source, edge));
+            links.push((link.source, ((link.target, link.marks), new_marks.intern(&colours)?)));
         }
     }
-    // Its edges carry their new marks in the place of a letter.
-    let table = Graph::from_edges(graph.state_count(), Vec::new(), &links);
+    // For each source, the new marks by target and old marks.
+    let table = Rows::grouped(graph.state_count(), links.iter().copied())?;
     let graph = graph.remarked(meter, |source, edge| {
-        let row = table.edges(source);
-        let found = row.binary_search_by_key(&(edge.target, edge.marks), |entry| (entry.target, entry.marks));
+        let row = &table[source];
+        let found = row.binary_search_by_key(&(edge.target, edge.marks), |&(old, _)| old);
         found.map_or(
             if spelling == Spelling::Single && sccs.of(source) != sccs.of(edge.target) { UNMARKED } else { worst },
-            |index| row[index].letter,
+            |index| row[index].1,
         )
     })?;
     Ok(Some(Tela { graph, marks: new_marks, acceptance: Acceptance::join(Op::And, slots.iter().map(Slot::condition)) }))
@@ -144,8 +145,8 @@ fn without_needless_colours(automaton: &Tela, sccs: &Sccs, meter: &mut Meter) ->
     let Tela { graph, marks, acceptance } = automaton;
     let is_inner = |source, edge: Edge| sccs.of(source) == sccs.of(edge.target);
     let mut is_used = vec![false; marks.len()];
-    graph.transitions().for_each(|(source, edge)| is_used[edge.marks as usize] |= is_inner(source, edge));
-    let used: Vec<MarksId> = (0..marks.len() as MarksId).filter(|&id| is_used[id as usize]).collect();
+    graph.transitions().for_each(|(source, edge)| is_used[edge.marks] |= is_inner(source, edge));
+    let used: Vec<MarksId> = marks.ids().filter(|&id| is_used[id]).collect();
     let mut occurrences: HashMap<Colour, Vec<MarksId>> = HashMap::default();
     for &id in &used {
         meter.tick(8 * marks.get(id).len())?;
@@ -166,9 +167,9 @@ fn without_needless_colours(automaton: &Tela, sccs: &Sccs, meter: &mut Meter) ->
         meter.tick(8 * marks.get(id).len())?;
         colours.sort_unstable();
         colours.dedup();
-        renamed[id as usize] = new_marks.intern(&colours);
+        renamed[id] = new_marks.intern(&colours)?;
     }
-    let rename = |source, edge: Edge| if is_inner(source, edge) { renamed[edge.marks as usize] } else { UNMARKED };
+    let rename = |source, edge: Edge| if is_inner(source, edge) { renamed[edge.marks] } else { UNMARKED };
     let acceptance = acceptance.recoloured(|colour| numbers[&colour]);
     Ok(Tela { graph: graph.remarked(meter, rename)?, marks: new_marks, acceptance })
 }

@@ -5,13 +5,14 @@
 //! side accepts. The word of such a cycle is tried on all states, which splits many classes at once, and the
 //! refinement goes on. So the pairs, of which coarse classes have quadratically many, are seldom all explored.
 
-use super::bisimulation::bisimilar_leaders;
+use super::bisimulation::bisimilar_leaders_by;
 use super::inner_links;
-use super::pairs::Pairs;
+use super::two_runs::TwoRuns;
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
-use crate::automaton::{Graph, LetterId, StateId, Tela};
+use crate::automaton::{Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LetterId, StateId};
 
 /// The most words that are tried between two refinements.
 const MOST_PERIODS: usize = 8;
@@ -19,23 +20,24 @@ const MOST_PERIODS: usize = 8;
 /// For each state of a trimmed deterministic automaton, one that stands for all with its language.
 pub(super) fn equivalent_leaders(automaton: &Tela, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     let graph = &automaton.graph;
-    let refined = |classes: &[u32], meter: &mut Meter| {
-        bisimilar_leaders(&graph.remarked(meter, |state, _| classes[state as usize])?, meter)
+    let refined = |classes: &[StateId], meter: &mut Meter| {
+        meter.tick(graph.state_count() + 2 * graph.edge_count())?;
+        bisimilar_leaders_by(graph, |state, _| classes[state], meter)
     };
-    let mut leaders = refined(&vec![0; graph.state_count()], meter)?;
+    let mut leaders = refined(&vec![StateId::ZERO; graph.state_count()], meter)?;
     let mut proved = Proved(graph.states().collect());
     // Later SCCs go first, since what is proved there cuts short the pairs of earlier ones.
     let sccs = graph.sccs(meter)?;
     let mut most_pairs = 64 + graph.state_count() / 2;
     loop {
         let states = sccs.ids().flat_map(|scc| sccs.members(scc)).copied();
-        let open: Vec<StateId> = states.filter(|&state| !proved.holds(state, leaders[state as usize])).collect();
+        let open: Vec<StateId> = states.filter(|&state| !proved.holds(state, leaders[state])).collect();
         if open.is_empty() {
             return Ok(leaders);
         }
-        let mut pairs = Pairs::new(automaton, most_pairs);
+        let mut pairs = TwoRuns::new(automaton, most_pairs);
         for &state in &open {
-            pairs.explore([state, leaders[state as usize]], |[p, q]| (!proved.holds(p, q)).then_some([p, q]), meter)?;
+            pairs.explore([state, leaders[state]], |[p, q]| (!proved.holds(p, q)).then_some([p, q]), meter)?;
         }
         let periods = settle(&pairs, &mut proved, meter)?;
         if periods.is_empty() {
@@ -44,8 +46,8 @@ pub(super) fn equivalent_leaders(automaton: &Tela, meter: &mut Meter) -> Result<
         }
         for period in periods {
             let (accepts, mut first) = (accepts_repeated(automaton, &period, meter)?, vec![[None; 2]; leaders.len()]);
-            for (state, leader) in leaders.iter_mut().enumerate() {
-                *leader = *first[*leader as usize][usize::from(accepts[state])].get_or_insert(state as StateId);
+            for (state, leader) in graph.states().zip(&mut leaders) {
+                *leader = *first[*leader][usize::from(accepts[state])].get_or_insert(state);
             }
         }
         leaders = refined(&leaders, meter)?;
@@ -60,11 +62,12 @@ fn accepts_repeated(automaton: &Tela, period: &[LetterId], meter: &mut Meter) ->
             graph.edges_on(*state, letter).first().inspect(|edge| *state = edge.target).copied()
         })
     };
-    let mut jumps = Graph::default();
+    // From each state to the one that it reaches by one period.
+    let mut jumps = Graph::<()>::default();
     for state in graph.states() {
         meter.tick(4 + 2 * period.len())?;
-        run(state).nth(period.len() - 1).into_iter().for_each(|last| jumps.push_edge(last));
-        jumps.end_state();
+        run(state).nth(period.len() - 1).into_iter().for_each(|last| jumps.push_edge(Edge::blank(last.target)));
+        jumps.end_state()?;
     }
     let sccs = jumps.sccs(meter)?;
     let mut accepts = sccs.having(&jumps, |_| true);
@@ -74,7 +77,7 @@ fn accepts_repeated(automaton: &Tela, period: &[LetterId], meter: &mut Meter) ->
         *accepts = acceptance.accepts(&marks.union(edges.map(|edge| edge.marks)));
     }
     sccs.spread_backwards(&jumps, &mut accepts);
-    Ok(graph.states().map(|state| accepts[sccs.of(state) as usize]).collect())
+    Ok(graph.states().map(|state| accepts[sccs.of(state)]).collect())
 }
 
 /// The equivalences that are proved, as a union-find forest.
@@ -82,9 +85,9 @@ struct Proved(Vec<StateId>);
 
 impl Proved {
     fn root(&mut self, mut state: StateId) -> StateId {
-        while self.0[state as usize] != state {
-            self.0[state as usize] = self.0[self.0[state as usize] as usize];
-            state = self.0[state as usize];
+        while self.0[state] != state {
+            self.0[state] = self.0[self.0[state]];
+            state = self.0[state];
         }
         state
     }
@@ -95,13 +98,13 @@ impl Proved {
 
     fn add(&mut self, p: StateId, q: StateId) {
         let root = self.root(p);
-        self.0[root as usize] = self.root(q);
+        self.0[root] = self.root(q);
     }
 }
 
 /// Adds the `pairs` to `proved` that reach no difference and nothing unexplored, and gives the words of some
 /// cycles that only one side accepts.
-fn settle(pairs: &Pairs, proved: &mut Proved, meter: &mut Meter) -> Result<Vec<Vec<LetterId>>, Halt> {
+fn settle(pairs: &TwoRuns, proved: &mut Proved, meter: &mut Meter) -> Result<Vec<Vec<LetterId>>, Halt> {
     let Tela { graph, marks, acceptance } = &pairs.difference(meter)?;
     let sccs = graph.sccs(meter)?;
     let (mut is_doubtful, mut periods) = (vec![true; sccs.count()], Vec::new());
@@ -109,21 +112,21 @@ fn settle(pairs: &Pairs, proved: &mut Proved, meter: &mut Meter) -> Result<Vec<V
         meter.tick(4)?;
         let links: Vec<Link> = inner_links(graph, &sccs, scc).collect();
         if links.is_empty() {
-            is_doubtful[scc as usize] = !pairs.is_expanded[sccs.members(scc)[0] as usize];
+            is_doubtful[scc] = !pairs.is_expanded[sccs.members(scc)[0]];
         } else if periods.len() < MOST_PERIODS {
             let Some(component) = accepting_component(&links, marks, acceptance, meter)? else {
-                is_doubtful[scc as usize] = false;
+                is_doubtful[scc] = false;
                 continue;
             };
             let cycle = accepting_cycle(&component, component[0].source, marks, acceptance, meter)?;
-            let period = cycle.iter().map(|link| graph.all_edges()[link.tag as usize].letter).collect();
+            let period = cycle.iter().map(|link| graph.all_edges()[link.tag].letter).collect();
             if !periods.contains(&period) {
                 periods.push(period);
             }
         }
     }
     sccs.spread_backwards(graph, &mut is_doubtful);
-    for (&[p, q], _) in pairs.found.iter().zip(0..).filter(|&(_, pair)| !is_doubtful[sccs.of(pair) as usize]) {
+    for (&[p, q], _) in pairs.found.iter().zip(StateId::all()).filter(|&(_, pair)| !is_doubtful[sccs.of(pair)]) {
         proved.add(p, q);
     }
     Ok(periods)
@@ -139,7 +142,7 @@ mod tests {
     /// By the whole product from this one pair.
     fn are_equivalent(automaton: &Tela, pair: [StateId; 2], meter: &mut Meter) -> bool {
         let letters = |state| automaton.graph.edges(state).iter().map(|edge| edge.letter);
-        let mut pairs = Pairs::new(automaton, usize::MAX);
+        let mut pairs = TwoRuns::new(automaton, usize::MAX);
         pairs.explore(pair, Some, meter).unwrap();
         let product = pairs.difference(meter).unwrap();
         pairs.found.iter().all(|&[p, q]| letters(p).eq(letters(q)))
@@ -153,9 +156,9 @@ mod tests {
         for seed in 0..400 {
             let automaton = deterministic_automaton(seed, meter);
             let leaders = equivalent_leaders(&automaton, meter).unwrap();
-            for (p, q) in automaton.graph.states().flat_map(|p| (0..p).map(move |q| (p, q))) {
+            for (p, q) in automaton.graph.states().flat_map(|p| StateId::below(p.index()).map(move |q| (p, q))) {
                 let expected = are_equivalent(&automaton, [p, q], meter);
-                assert_eq!(leaders[p as usize] == leaders[q as usize], expected, "seed {seed}");
+                assert_eq!(leaders[p] == leaders[q], expected, "seed {seed}");
                 counts[usize::from(expected)] += 1;
             }
         }

@@ -1,10 +1,16 @@
 //! From any Emerson-Lei condition to generalized Büchi acceptance.
 
 use super::to_buchi_with_origins;
-use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, Op, StateId, Tela};
+use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, Op, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LetterId, StateId};
 use crate::store::ListSet;
+
+ids::id_types! {
+    /// A letter together with the kept colours of an edge.
+    Reading;
+}
 
 /// An automaton for the same language whose condition is `Inf(0) & … & Inf(k - 1)`, for some k ≥ 0. The
 /// conjuncts that are an `Inf` already cost no states; the others become one Büchi condition. It comes
@@ -22,14 +28,14 @@ pub(crate) fn to_generalized_buchi(automaton: &Tela, meter: &mut Meter) -> Resul
     let acceptance = Acceptance::join(Op::And, others);
     let is_converted = acceptance.as_constant() != Some(true);
 
-    // The colours that are kept travel through the conversion as a part of the letter.
-    let (mut letters, mut letter) = (ListSet::default(), Vec::new());
+    // The colours that are kept travel through the conversion as a part of what an edge reads.
+    let (mut readings, mut words) = (ListSet::<Reading>::default(), Vec::new());
     let mut graph = automaton.graph.mapped(meter, |_, edge| {
-        letter.clear();
-        letter.push(edge.letter);
+        words.clear();
+        words.push(edge.letter.raw());
         let colours = automaton.marks.get(edge.marks).iter();
-        letter.extend(colours.filter_map(|colour| kept.binary_search(colour).ok()).map(|index| index as Colour));
-        Edge { letter: letters.intern(&letter).0, ..edge }
+        words.extend(colours.filter_map(|colour| kept.binary_search(colour).ok()).map(|index| index as Colour));
+        Ok(edge.reading(readings.intern(&words)?.0))
     })?;
     let mut origins = graph.states().collect();
     if is_converted {
@@ -37,9 +43,9 @@ pub(crate) fn to_generalized_buchi(automaton: &Tela, meter: &mut Meter) -> Resul
     }
     let (mut marks, last) = (MarkSets::new(), kept.len() as Colour);
     let graph: Graph = graph.mapped(meter, |_, edge| {
-        letters.get(edge.letter).clone_into(&mut letter);
-        letter.extend((is_converted && edge.marks == ACCEPTING).then_some(last));
-        Edge { letter: letter[0], target: edge.target, marks: marks.intern(&letter[1..]) }
+        readings.get(edge.letter).clone_into(&mut words);
+        words.extend((is_converted && edge.marks == ACCEPTING).then_some(last));
+        Ok(Edge { letter: LetterId::from_raw(words[0]), target: edge.target, marks: marks.intern(&words[1..])? })
     })?;
     let conjuncts = (0..last + Colour::from(is_converted)).map(Acceptance::inf);
     Ok((Tela { graph, marks, acceptance: Acceptance::join(Op::And, conjuncts) }, origins))

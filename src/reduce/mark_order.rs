@@ -1,8 +1,9 @@
 //! Which marks are at least as good as which.
 
-use crate::automaton::{Atom, Colour, MarksId, Tela};
+use crate::automaton::{Atom, Colour, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::MarksId;
 
 /// With at most this many sets of marks, all comparisons are made ahead.
 const TABLE_LIMIT: usize = 64;
@@ -18,9 +19,9 @@ pub(super) enum MarkOrder {
 
 impl MarkOrder {
     /// More colours under `Inf` and fewer under `Fin`. That can only help, as the condition has no negation.
-    pub fn new(automaton: &Tela, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn new<L>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Self, Halt> {
         let atoms: foldhash::HashSet<Atom> = automaton.acceptance.atoms().collect();
-        let sets = 0..automaton.marks.len() as MarksId;
+        let sets = automaton.marks.ids();
         let mut parts = Vec::new();
         for id in sets.clone() {
             let colours = automaton.marks.get(id);
@@ -33,16 +34,16 @@ impl MarkOrder {
         if sets.len() > TABLE_LIMIT {
             return Ok(order);
         }
-        let row = |worse| sets.clone().map(|better| u64::from(order.covers(better, worse)) << better).sum();
+        let row = |worse| sets.clone().map(|better| u64::from(order.covers(better, worse)) << better.raw()).sum();
         Ok(MarkOrder::Table(sets.clone().map(row).collect()))
     }
 
     #[inline]
     pub fn covers(&self, better: MarksId, worse: MarksId) -> bool {
         match self {
-            MarkOrder::Table(rows) => rows[worse as usize] >> better & 1 == 1,
+            MarkOrder::Table(rows) => rows[worse] >> better.raw() & 1 == 1,
             MarkOrder::Colours(parts) => {
-                let ([more_inf, fewer_fin], [inf, fin]) = (&parts[better as usize], &parts[worse as usize]);
+                let ([more_inf, fewer_fin], [inf, fin]) = (&parts[better], &parts[worse]);
                 better == worse || is_subset(inf, more_inf) && is_subset(fewer_fin, fin)
             }
         }

@@ -15,7 +15,7 @@ pub(super) type Priority = u32;
 /// For the links of an SCC, tagged with their indices: few lists of priorities, such that a cycle satisfies
 /// `acceptance` exactly if all lists accept it. `None` if some conjunct does not behave like a parity condition.
 pub(super) fn as_parities(
-    scc: &[Link],
+    scc: &[Link<u32>],
     marks: &MarkSets,
     acceptance: &Acceptance,
     meter: &mut Meter,
@@ -40,7 +40,7 @@ pub(super) fn as_parities(
 }
 
 fn as_parity(
-    scc: &[Link],
+    scc: &[Link<u32>],
     marks: &MarkSets,
     acceptance: &Acceptance,
     meter: &mut Meter,
@@ -74,7 +74,7 @@ fn as_parity(
 
 /// Those of `colours` that lie on no cycle that satisfies `condition`.
 fn unseen(
-    links: &[Link],
+    links: &[Link<u32>],
     marks: &MarkSets,
     condition: &Acceptance,
     colours: &[Colour],

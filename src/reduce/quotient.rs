@@ -2,31 +2,46 @@
 
 use smallvec::SmallVec;
 
-use super::{MarkOrder, Relation};
-use crate::automaton::{Edge, Graph, StateId, Tela};
+use super::{MarkOrder, Relation, direct_simulation};
+use crate::automaton::{Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{Id, StateId};
+
+/// The work that one dear reduction may take: this much for any automaton, and some more for each edge.
+const LEAST_FUEL: u64 = 10_000_000;
+const FUEL_PER_EDGE: u64 = 50;
+
+/// The work that a dear reduction of `automaton` may take.
+pub(crate) fn fuel_for<L: Id>(automaton: &Tela<L>) -> u64 {
+    LEAST_FUEL + FUEL_PER_EDGE * automaton.graph.edge_count() as u64
+}
+
+/// The quotient by direct simulation, if that is affordable.
+pub(super) fn direct_quotient<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Option<Tela<L>>, Halt> {
+    meter.with_fuel(fuel_for(automaton), |meter| quotient(automaton, &direct_simulation(automaton, meter)?, meter))
+}
 
 /// The reachable part of `automaton` with the states merged that simulate each other, and without *little
 /// brothers*: edges and initial states for which there is a better choice.
 ///
 /// A state of the result and the states that it stands for simulate each other, since each dropped edge is
 /// answered by a greatest one, which is kept. So the language stays.
-pub(crate) fn quotient(automaton: &Tela, relation: &Relation, meter: &mut Meter) -> Result<Tela, Halt> {
+pub(crate) fn quotient<L: Id>(automaton: &Tela<L>, relation: &Relation, meter: &mut Meter) -> Result<Tela<L>, Halt> {
     let order = MarkOrder::new(automaton, meter)?;
-    let dominates = |x: &Edge, y: &Edge| relation.holds(y.target, x.target) && order.covers(x.marks, y.marks);
+    let dominates = |x: &Edge<L>, y: &Edge<L>| relation.holds(y.target, x.target) && order.covers(x.marks, y.marks);
     let leaders = leaders(&automaton.graph, relation, meter)?;
     let prune = |choices: &mut _, meter: &mut Meter| keep_greatest(choices, dominates, meter);
     Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, prune)?))
 }
 
 /// Drops `choices` one by one, each for another that dominates it and is still there.
-fn keep_greatest(
-    choices: &mut Vec<Edge>,
-    dominates: impl Fn(&Edge, &Edge) -> bool,
+fn keep_greatest<L: Id>(
+    choices: &mut Vec<Edge<L>>,
+    dominates: impl Fn(&Edge<L>, &Edge<L>) -> bool,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
-    let mut greatest = SmallVec::<[Edge; 8]>::new();
+    let mut greatest = SmallVec::<[Edge<L>; 8]>::new();
     for edge in choices.drain(..) {
         meter.tick(greatest.len())?;
         if !greatest.iter().any(|kept| dominates(kept, &edge)) {
@@ -39,7 +54,7 @@ fn keep_greatest(
 }
 
 /// For each state, the least one that is equivalent to it.
-fn leaders(graph: &Graph, relation: &Relation, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
+fn leaders<L: Id>(graph: &Graph<L>, relation: &Relation, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     // In a preorder, states are equivalent exactly if the same states lie above them.
     let mut first = foldhash::HashMap::default();
     let leader = |state| {
@@ -51,27 +66,27 @@ fn leaders(graph: &Graph, relation: &Relation, meter: &mut Meter) -> Result<Vec<
 
 /// The sorted graph of the reachable `leaders`, each with its own edges. `prune` may drop some of several
 /// edges of a state on one letter, or of the initial states, which it gets as unmarked edges.
-pub(super) fn merge(
-    graph: &Graph,
+pub(super) fn merge<L: Id>(
+    graph: &Graph<L>,
     leaders: &[StateId],
     meter: &mut Meter,
-    mut prune: impl FnMut(&mut Vec<Edge>, &mut Meter) -> Result<(), Halt>,
-) -> Result<Graph, Halt> {
+    mut prune: impl FnMut(&mut Vec<Edge<L>>, &mut Meter) -> Result<(), Halt>,
+) -> Result<Graph<L>, Halt> {
     meter.reserve(12 * graph.edge_count())?;
     let mut numbers = vec![StateId::MAX; graph.state_count()];
     let mut found = Vec::new();
     let mut number = |state: StateId, found: &mut Vec<StateId>| {
-        let leader = leaders[state as usize];
-        if numbers[leader as usize] == StateId::MAX {
-            numbers[leader as usize] = found.len() as StateId;
+        let leader = leaders[state];
+        if numbers[leader] == StateId::MAX {
+            numbers[leader] = StateId::new(found.len());
             found.push(leader);
         }
-        numbers[leader as usize]
+        numbers[leader]
     };
-    let mut choices: Vec<Edge> = graph.initial.iter().map(|&target| Edge { target, ..Edge::default() }).collect();
+    let mut choices: Vec<Edge<L>> = graph.initial.iter().copied().map(Edge::blank).collect();
     prune(&mut choices, meter)?;
     choices.iter().for_each(|edge| _ = number(edge.target, &mut found));
-    let mut merged = Graph::new((0..found.len() as StateId).collect());
+    let mut merged = Graph::new(StateId::below(found.len()).collect());
     while let Some(&state) = found.get(merged.state_count()) {
         meter.tick(4 + 2 * graph.edges(state).len())?;
         for mut edges in graph.edges_by_letter(state) {
@@ -82,7 +97,7 @@ pub(super) fn merge(
             }
             edges.iter().for_each(|&edge| merged.push_edge(Edge { target: number(edge.target, &mut found), ..edge }));
         }
-        merged.end_state_sorted();
+        merged.end_state_sorted()?;
     }
     Ok(merged)
 }

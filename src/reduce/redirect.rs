@@ -5,10 +5,11 @@
 use std::cmp::Reverse;
 
 use super::accepting_sccs;
-use super::pairs::Pairs;
-use crate::automaton::{Edge, Graph, StateId, Tela};
+use super::two_runs::TwoRuns;
+use crate::automaton::{Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
 
 /// The most states that are tried in the place of one.
 const MOST_TRIALS: usize = 3;
@@ -22,9 +23,9 @@ pub(super) fn skip_to_last_sccs(graph: &Graph, leaders: &[StateId], meter: &mut 
     let mut last = vec![None; graph.state_count()];
     let mut substitutes: Vec<StateId> = graph.states().collect();
     for &state in sccs.ids().flat_map(|scc| sccs.members(scc)) {
-        let last = *last[leaders[state as usize] as usize].get_or_insert(state);
+        let last = *last[leaders[state]].get_or_insert(state);
         if sccs.of(last) != sccs.of(state) {
-            substitutes[state as usize] = last;
+            substitutes[state] = last;
         }
     }
     redirected(graph, &substitutes, meter)
@@ -43,16 +44,16 @@ pub(super) fn merge_by_trial(
 ) -> Result<Graph, Halt> {
     let graph = &automaton.graph;
     let is_reached = graph.reached_from(&graph.initial, meter)?;
-    let mut states: Vec<StateId> = graph.states().filter(|&state| is_reached[state as usize]).collect();
-    states.sort_by_key(|&state| leaders[state as usize]);
+    let mut states: Vec<StateId> = graph.states().filter(|&state| is_reached[state]).collect();
+    states.sort_by_key(|&state| leaders[state]);
     let mut substitutes: Vec<StateId> = graph.states().collect();
     meter.with_fuel(fuel, |meter| {
-        for class in states.chunk_by(|&p, &q| leaders[p as usize] == leaders[q as usize]) {
+        for class in states.chunk_by(|&p, &q| leaders[p] == leaders[q]) {
             for &state in class {
                 if let Some(found) = find_substitute(automaton, &substitutes, state, class, meter)? {
                     for &member in class {
-                        if substitutes[member as usize] == state {
-                            substitutes[member as usize] = found;
+                        if substitutes[member] == state {
+                            substitutes[member] = found;
                         }
                     }
                 }
@@ -71,7 +72,7 @@ fn find_substitute(
     class: &[StateId],
     meter: &mut Meter,
 ) -> Result<Option<StateId>, Halt> {
-    let (graph, now) = (&automaton.graph, |state: StateId| substitutes[state as usize]);
+    let (graph, now) = (&automaton.graph, |state: StateId| substitutes[state]);
     meter.tick(class.len() * (4 + graph.edges(state).len()))?;
     let mut candidates: Vec<StateId> = class.iter().copied().filter(|&q| q != state && now(q) == q).collect();
     // The more edges two states share, the fewer new cycles their merging closes.
@@ -81,7 +82,7 @@ fn find_substitute(
     });
     for &candidate in candidates.iter().take(MOST_TRIALS) {
         let changed = |target| if now(target) == state { candidate } else { now(target) };
-        let mut pairs = Pairs::new(automaton, usize::MAX);
+        let mut pairs = TwoRuns::new(automaton, usize::MAX);
         pairs.explore([candidate; 2], |[left, right]| Some([changed(left), now(right)]), meter)?;
         let difference = pairs.difference(meter)?;
         if !accepting_sccs(&difference, &difference.graph.sccs(meter)?, meter)?.contains(&true) {
@@ -92,7 +93,7 @@ fn find_substitute(
 }
 
 fn redirected(graph: &Graph, substitutes: &[StateId], meter: &mut Meter) -> Result<Graph, Halt> {
-    let mut result = graph.mapped(meter, |_, edge| Edge { target: substitutes[edge.target as usize], ..edge })?;
-    result.initial.iter_mut().for_each(|state| *state = substitutes[*state as usize]);
+    let mut result = graph.mapped(meter, |_, edge| Ok(edge.leading_to(substitutes[edge.target])))?;
+    result.initial.iter_mut().for_each(|state| *state = substitutes[*state]);
     Ok(result)
 }

@@ -4,12 +4,13 @@
 //! matters. So one state for each residual is enough to wait in, if a run may guess when to enter a core.
 //! Abu Radi and Kupferman minimise co-Büchi automata in this way (LMCS 2022).
 
-use super::shrink::simulation_quotient;
+use super::quotient::direct_quotient;
 use super::{bisimulation_quotient, inner_links};
 use crate::automaton::cycles::{Link, accepting_component, colours_on, components_without};
-use crate::automaton::{Acceptance, Edge, Graph, LetterId, Op, StateId, Tela};
+use crate::automaton::{Acceptance, Edge, Graph, Op, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{EdgeId, StateId};
 
 const NONE: StateId = StateId::MAX;
 
@@ -18,9 +19,9 @@ pub(super) struct Cores<'a> {
     whole: &'a Tela,
     /// For each state of `whole`, the one that stands for its residual.
     leaders: &'a [StateId],
-    /// Its initial states are where runs enter. A letter is the index of an edge of a leader in `whole`, so it
-    /// tells the residual as well.
-    graph: Graph,
+    /// Its initial states are where runs enter. An edge reads an edge of a leader in `whole`, which tells both the
+    /// letter and the residual.
+    graph: Graph<EdgeId>,
 }
 
 impl<'a> Cores<'a> {
@@ -29,19 +30,19 @@ impl<'a> Cores<'a> {
     pub fn new(whole: &'a Tela, leaders: &'a [StateId], meter: &mut Meter) -> Result<Self, Halt> {
         let graph = &whole.graph;
         let mut in_core = vec![false; graph.edge_count()];
-        core_links(whole, meter)?.iter().for_each(|link| in_core[link.tag as usize] = true);
+        core_links(whole, meter)?.iter().for_each(|link| in_core[link.tag] = true);
         let mut cores = Graph::default();
         for state in graph.states() {
             meter.tick(1 + graph.edges(state).len())?;
-            let letters = graph.edge_range(leaders[state as usize]);
-            for (index, letter) in graph.edge_range(state).zip(letters).filter(|&(index, _)| in_core[index]) {
-                cores.push_edge(Edge { letter: letter as LetterId, ..graph.all_edges()[index] });
+            let of_leader = graph.edge_ids(leaders[state]);
+            for (own, read) in graph.edge_ids(state).zip(of_leader).filter(|&(own, _)| in_core[own]) {
+                cores.push_edge(graph.all_edges()[own].reading(read));
             }
-            cores.end_state();
+            cores.end_state()?;
             cores.initial.extend((!cores.edges(state).is_empty()).then_some(state));
         }
         let cores = bisimulation_quotient(&whole.with_graph(cores), meter)?;
-        Ok(Cores { whole, leaders, graph: simulation_quotient(&cores, meter)?.unwrap_or(cores).graph })
+        Ok(Cores { whole, leaders, graph: direct_quotient(&cores, meter)?.unwrap_or(cores).graph })
     }
 
     /// An automaton for the language of `whole`. Edges outside the cores get a new colour that must not recur.
@@ -52,24 +53,24 @@ impl<'a> Cores<'a> {
         let (whole, cores) = (&self.whole.graph, &self.graph);
         meter.tick(4 * (whole.edge_count() + cores.edge_count()))?;
         let sources: Vec<StateId> = whole.transitions().map(|(source, _)| source).collect();
-        let residual = |state: StateId| sources[cores.edges(state)[0].letter as usize] as usize;
-        let decoded = |edge: &Edge| Edge { letter: whole.all_edges()[edge.letter as usize].letter, ..*edge };
+        let residual = |state: StateId| sources[cores.edges(state)[0].letter];
+        let decoded = |edge: &Edge<EdgeId>| edge.reading(whole.all_edges()[edge.letter].letter);
         let mut marks = self.whole.marks.clone();
         let colour = self.whole.colour_bound();
-        let outside = marks.intern(&[colour]);
+        let outside = marks.intern(&[colour])?;
 
         // A residual that has a state in a core waits there.
         let mut waits = vec![NONE; whole.state_count()];
         cores.states().for_each(|state| waits[residual(state)] = state);
-        let residuals = || whole.states().filter(|&state| self.leaders[state as usize] == state);
+        let residuals = || whole.states().filter(|&state| self.leaders[state] == state);
         let mut states = cores.state_count();
         for leader in residuals() {
-            if waits[leader as usize] == NONE {
-                waits[leader as usize] = states as StateId;
+            if waits[leader] == NONE {
+                waits[leader] = StateId::fresh(states)?;
                 states += 1;
             }
         }
-        let wait = |state: StateId| waits[self.leaders[state as usize] as usize];
+        let wait = |state: StateId| waits[self.leaders[state]];
 
         let mut edges: Vec<_> = cores.transitions().map(|(source, edge)| (source, decoded(&edge))).collect();
         for leader in residuals() {
@@ -80,7 +81,7 @@ impl<'a> Cores<'a> {
             let enter = |edge| (waits[residual(entry)], Edge { marks: outside, ..decoded(edge) });
             edges.extend(cores.edges(entry).iter().map(enter));
         }
-        let graph = Graph::from_edges(states, whole.initial.iter().map(|&state| wait(state)).collect(), &edges);
+        let graph = Graph::from_edges(states, whole.initial.iter().map(|&state| wait(state)).collect(), &edges)?;
         let acceptance = Acceptance::join(Op::And, [Acceptance::fin(colour), self.whole.acceptance.clone()]);
         Ok(Tela { graph, marks, acceptance })
     }
@@ -91,7 +92,7 @@ fn core_links(automaton: &Tela, meter: &mut Meter) -> Result<Vec<Link>, Halt> {
     let Tela { graph, marks, acceptance } = automaton;
     let sccs = graph.sccs(meter)?;
     let is_reached = graph.reached_from(&graph.initial, meter)?;
-    let reached = sccs.ids().filter(|&scc| is_reached[sccs.members(scc)[0] as usize]);
+    let reached = sccs.ids().filter(|&scc| is_reached[sccs.members(scc)[0]]);
     let mut pending: Vec<Vec<Link>> = reached.map(|scc| inner_links(graph, &sccs, scc).collect()).collect();
     let mut found = Vec::new();
     while let Some(mut links) = pending.pop() {

@@ -4,9 +4,10 @@ use fastrand::Rng;
 
 use super::trim;
 use crate::automaton::cycles::{Link, accepting_component};
-use crate::automaton::{Acceptance, Edge, Graph, LetterId, MarkSets, Op, StateId, Tela};
+use crate::automaton::{Acceptance, Edge, Graph, MarkSets, Op, Tela};
 use crate::budget::{Budget, Meter};
 use crate::error::Halt;
+use crate::ids::{LetterId, StateId};
 
 fn random_condition(rng: &mut Rng, colours: u32, depth: u32) -> Acceptance {
     match rng.u8(..if depth == 0 { 3 } else { 8 }) {
@@ -20,28 +21,29 @@ fn random_condition(rng: &mut Rng, colours: u32, depth: u32) -> Acceptance {
 }
 
 /// An automaton over two letters with up to `states` states. Most have several SCCs, and some are deterministic.
-pub(super) fn random_automaton(seed: u64, states: StateId) -> Tela {
+pub(super) fn random_automaton(seed: u64, states: u32) -> Tela {
     let mut rng = Rng::with_seed(seed);
     let (states, colours) = (rng.u32(1..=states), if states > 100 { 8 } else { rng.u32(1..=4) });
     let (branching, backwards) = (rng.usize(1..=3), rng.u8(1..=4));
-    let mut graph = Graph::new((0..states.min(rng.u32(1..=branching as u32))).collect());
+    let mut graph = Graph::new((0..states.min(rng.u32(1..=branching as u32))).map(StateId::from_raw).collect());
     let mut marks = MarkSets::new();
     for state in 0..states {
-        for letter in 0..2 {
+        for letter in LetterId::below(2) {
             for _ in 0..rng.usize(..=4 * branching).div_ceil(4) {
                 let lowest = if rng.u8(..4) < backwards { 0 } else { state };
                 let set: Vec<_> = (0..colours).filter(|_| rng.u8(..3) == 0).collect();
-                graph.push_edge(Edge { letter, target: rng.u32(lowest..states), marks: marks.intern(&set) });
+                let target = StateId::from_raw(rng.u32(lowest..states));
+                graph.push_edge(Edge { letter, target, marks: marks.intern(&set).unwrap() });
             }
         }
-        graph.end_state_sorted();
+        graph.end_state_sorted().unwrap();
     }
     Tela { graph, marks, acceptance: random_condition(&mut rng, colours, 3) }
 }
 
 /// Whether the word is accepted that goes back to the letter at `cycle` after its last one.
 pub(crate) fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool {
-    let node = |state: StateId, at: usize| state * word.len() as u32 + at as u32;
+    let node = |state: StateId, at: usize| state.raw() * word.len() as u32 + at as u32;
     let mut pending: Vec<_> = automaton.graph.initial.iter().map(|&state| (state, 0)).collect();
     let (mut seen, mut links) = (foldhash::HashSet::default(), Vec::new());
     while let Some((state, at)) = pending.pop() {
@@ -52,7 +54,7 @@ pub(crate) fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool
                     source: node(state, at),
                     target: node(edge.target, next),
                     marks: edge.marks,
-                    tag: 0,
+                    tag: (),
                 });
                 pending.push((edge.target, next));
             }
@@ -66,15 +68,16 @@ pub(crate) fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool
 pub(super) fn deterministic_automaton(seed: u64, meter: &mut Meter) -> Tela {
     let mut rng = Rng::with_seed(seed);
     let (states, colours, residuals) = (rng.u32(2..=8), rng.u32(1..=3), rng.u32(1..=2));
-    let (mut graph, mut marks) = (Graph::new(vec![0]), MarkSets::new());
+    let (mut graph, mut marks) = (Graph::new(vec![StateId::ZERO]), MarkSets::new());
     for state in 0..states * residuals {
         // Letter 1 moves on to the next residual, and only the last one cannot read letter 0.
         for letter in u32::from(state % residuals == 1)..2 {
             let set: Vec<_> = (0..colours).filter(|_| rng.u8(..3) == 0).collect();
             let target = rng.u32(..states) * residuals + (state + letter) % residuals;
-            graph.push_edge(Edge { letter, target, marks: marks.intern(&set) });
+            let (letter, target) = (LetterId::from_raw(letter), StateId::from_raw(target));
+            graph.push_edge(Edge { letter, target, marks: marks.intern(&set).unwrap() });
         }
-        graph.end_state_sorted();
+        graph.end_state_sorted().unwrap();
     }
     trim(&Tela { graph, marks, acceptance: random_condition(&mut rng, colours, 2) }, meter).unwrap()
 }
@@ -105,7 +108,7 @@ fn assert_on(
         lowered += usize::from(measure(&reduced) < measure(&automaton));
         let mut rng = Rng::with_seed(seed);
         for _ in 0..40 {
-            let word: Vec<_> = (0..rng.usize(1..9)).map(|_| rng.u32(..2)).collect();
+            let word: Vec<_> = (0..rng.usize(1..9)).map(|_| LetterId::from_raw(rng.u32(..2))).collect();
             let cycle = rng.usize(..word.len());
             assert_eq!(accepts(&automaton, &word, cycle), accepts(&reduced, &word, cycle), "seed {seed}, {word:?}");
         }

@@ -3,16 +3,14 @@
 
 use super::colours::{Spelling, simplify_acceptance};
 use super::equivalence::equivalent_leaders;
+use super::quotient::{direct_quotient, fuel_for};
 use super::redirect::{merge_by_trial, skip_to_last_sccs};
 use super::residuals::Cores;
-use super::{bisimulation_quotient, direct_simulation, quotient, trim};
+use super::{bisimulation_quotient, trim};
 use crate::automaton::Tela;
 use crate::budget::Meter;
 use crate::error::Halt;
-
-/// The work that one dear reduction may take: this much for any automaton, and some more for each edge.
-const LEAST_FUEL: u64 = 10_000_000;
-const FUEL_PER_EDGE: u64 = 50;
+use crate::ids::StateId;
 
 /// Each trial takes a product and gains one state at best, so they pay only on small automata.
 const TRIAL_FUEL: u64 = 1_000_000;
@@ -20,28 +18,18 @@ const TRIAL_FUEL: u64 = 1_000_000;
 /// Reductions enable each other, but rarely for long.
 const MOST_ROUNDS: usize = 6;
 
-/// The work that a dear reduction of `automaton` may take.
-pub(crate) fn fuel_for(automaton: &Tela) -> u64 {
-    LEAST_FUEL + FUEL_PER_EDGE * automaton.graph.edge_count() as u64
-}
-
-/// The quotient by direct simulation, if that is affordable.
-pub(super) fn simulation_quotient(automaton: &Tela, meter: &mut Meter) -> Result<Option<Tela>, Halt> {
-    meter.with_fuel(fuel_for(automaton), |meter| quotient(automaton, &direct_simulation(automaton, meter)?, meter))
-}
-
 /// The reductions that take near-linear time.
 fn tidy(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     bisimulation_quotient(&simplify_acceptance(&trim(automaton, meter)?, Spelling::Cumulative, meter)?, meter)
 }
 
 /// A tidy `automaton` after rounds of quotients. A deterministic one gains more from its residuals.
-fn simulate(mut automaton: Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+fn quotient_rounds(mut automaton: Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     for _ in 0..MOST_ROUNDS {
         if automaton.has_unique_runs() {
             break;
         }
-        match simulation_quotient(&automaton, meter)? {
+        match direct_quotient(&automaton, meter)? {
             Some(reduced) if reduced.size() < automaton.size() => automaton = tidy(&reduced, meter)?,
             _ => break,
         }
@@ -61,7 +49,7 @@ fn rebuild(mut automaton: Tela, shape: Shape, meter: &mut Meter) -> Result<Tela,
     let Some(leaders) = meter.with_fuel(fuel_for(&automaton), |meter| equivalent_leaders(&automaton, meter))? else {
         return Ok(automaton);
     };
-    let residuals = leaders.iter().zip(0..).filter(|&(&leader, state)| leader == state).count();
+    let residuals = leaders.iter().zip(StateId::all()).filter(|&(&leader, state)| leader == state).count();
     if residuals == leaders.len() {
         return Ok(automaton);
     }
@@ -72,14 +60,14 @@ fn rebuild(mut automaton: Tela, shape: Shape, meter: &mut Meter) -> Result<Tela,
     if shape == Shape::Keep || merged.graph.state_count() <= residuals + residuals / 50 {
         return Ok(merged);
     }
-    let guessing = simulate(tidy(&Cores::new(&automaton, &leaders, meter)?.assemble(meter)?, meter)?, meter)?;
+    let guessing = quotient_rounds(tidy(&Cores::new(&automaton, &leaders, meter)?.assemble(meter)?, meter)?, meter)?;
     Ok(if guessing.graph.state_count() < merged.graph.state_count() { guessing } else { merged })
 }
 
 /// A trimmed automaton for the same language, with at most as many states and usually a simpler condition.
 /// Under `Shape::Keep`, a generalized Büchi or Büchi condition stays one or becomes constant.
 pub(crate) fn shrink(automaton: &Tela, shape: Shape, meter: &mut Meter) -> Result<Tela, Halt> {
-    let mut automaton = simulate(tidy(automaton, meter)?, meter)?;
+    let mut automaton = quotient_rounds(tidy(automaton, meter)?, meter)?;
     if automaton.has_unique_runs() {
         automaton = rebuild(automaton, shape, meter)?;
     }
@@ -89,7 +77,7 @@ pub(crate) fn shrink(automaton: &Tela, shape: Shape, meter: &mut Meter) -> Resul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::automaton::{Graph, StateId};
+    use crate::automaton::Graph;
     use crate::reduce::backward_quotient;
     use crate::reduce::samples::{assert_reduces, assert_reduces_deterministic};
 
@@ -99,7 +87,7 @@ mod tests {
 
     #[test]
     fn quotients_keep_the_language() {
-        let simulated = |automaton: &Tela, meter: &mut Meter| Ok(simulation_quotient(automaton, meter)?.unwrap());
+        let simulated = |automaton: &Tela, meter: &mut Meter| Ok(direct_quotient(automaton, meter)?.unwrap());
         assert_reduces(simulated, |automaton| automaton.graph.edge_count());
         assert_reduces(backward_quotient, |automaton| automaton.graph.edge_count());
         assert_reduces(bisimulation_quotient, states);

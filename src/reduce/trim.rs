@@ -1,21 +1,26 @@
 //! Removing the states that no accepting run visits.
 
 use crate::automaton::cycles::{Link, accepting_component};
-use crate::automaton::{Edge, Graph, Sccs, StateId, Tela, UNMARKED};
+use crate::automaton::{Edge, Graph, Sccs, Tela, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{SccId, StateId};
 
 const DROPPED: StateId = StateId::MAX;
 
-/// The edges inside `scc`, each tagged with its index in `Graph::all_edges`.
-pub(crate) fn inner_links<'a>(graph: &'a Graph, sccs: &'a Sccs, scc: u32) -> impl Iterator<Item = Link> + 'a {
+/// The edges inside `scc`, each tagged with its id.
+pub(crate) fn inner_links<'a, L: Copy>(
+    graph: &'a Graph<L>,
+    sccs: &'a Sccs,
+    scc: SccId,
+) -> impl Iterator<Item = Link> + 'a {
     sccs.members(scc).iter().flat_map(move |&source| {
-        let edges = graph.edges(source).iter().zip(graph.edge_range(source));
-        edges.filter(move |(edge, _)| sccs.of(edge.target) == scc).map(move |(edge, index)| Link {
+        let edges = graph.edges(source).iter().zip(graph.edge_ids(source));
+        edges.filter(move |(edge, _)| sccs.of(edge.target) == scc).map(move |(edge, tag)| Link {
             source,
             target: edge.target,
             marks: edge.marks,
-            tag: index as u32,
+            tag,
         })
     })
 }
@@ -56,16 +61,16 @@ pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     let useful = useful_sccs(tela, &sccs, meter)?;
     let mut numbers = vec![DROPPED; graph.state_count()];
     let mut number = |state: StateId, kept: &mut Vec<StateId>| {
-        let number = &mut numbers[state as usize];
-        if *number == DROPPED && useful[sccs.of(state) as usize] {
-            *number = kept.len() as StateId;
+        let number = &mut numbers[state];
+        if *number == DROPPED && useful[sccs.of(state)] {
+            *number = StateId::new(kept.len());
             kept.push(state);
         }
         (*number != DROPPED).then_some(*number)
     };
     let mut kept = Vec::new();
     graph.initial.iter().for_each(|&state| _ = number(state, &mut kept));
-    let mut trimmed = Graph::new((0..kept.len() as StateId).collect());
+    let mut trimmed = Graph::new(StateId::below(kept.len()).collect());
     while let Some(&state) = kept.get(trimmed.state_count()) {
         meter.tick(2 + 2 * graph.edges(state).len())?;
         for edge in graph.edges(state) {
@@ -74,7 +79,7 @@ pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
                 trimmed.push_edge(Edge { letter: edge.letter, target, marks });
             }
         }
-        trimmed.end_state_sorted();
+        trimmed.end_state_sorted()?;
     }
     Ok(tela.with_graph(trimmed))
 }

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::Slab;
-use crate::error::{Halt, Reason};
+use crate::error::Halt;
+use crate::ids;
 
 /// The words that a thread takes from an arena at a time, so that threads write to different cache lines.
 const LEASE_WORDS: u64 = 512;
@@ -32,10 +33,7 @@ impl Arena {
             lease.next = self.leased.fetch_add(words, Relaxed) + 1;
             lease.end = lease.next + words;
         }
-        if lease.end >= u64::from(u32::MAX) {
-            return Err(Reason::Memory.into());
-        }
-        let address = lease.next as u32;
+        let address = ids::checked(usize::try_from(lease.next + size).unwrap_or(usize::MAX))? - size as u32;
         lease.next += size;
         if let Some([length, slots @ ..]) = self.words.run_from(address).get(..=list.len()) {
             length.store(list.len() as u32, Relaxed);

@@ -10,6 +10,7 @@ mod interner;
 mod list_set;
 mod name_set;
 mod pair_map;
+mod rows;
 mod slab;
 #[cfg(test)]
 mod tests;
@@ -20,4 +21,5 @@ pub(crate) use interner::{Interner, shared_map};
 pub(crate) use list_set::ListSet;
 pub(crate) use name_set::NameSet;
 pub(crate) use pair_map::{PairMap, PairSet};
+pub(crate) use rows::Rows;
 pub(crate) use slab::Slab;

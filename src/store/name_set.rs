@@ -3,6 +3,8 @@
 use std::ops::Deref;
 
 use super::index::Index;
+use crate::error::Halt;
+use crate::ids::{self, Id};
 
 /// Distinct names, numbered from 0 in the order of their arrival. It dereferences to their list.
 #[derive(Debug, Default)]
@@ -13,13 +15,13 @@ pub(crate) struct NameSet<'a> {
 
 impl<'a> NameSet<'a> {
     #[inline]
-    pub fn number(&mut self, name: &'a str) -> u32 {
-        let fresh = self.list.len() as u32;
+    pub fn number<I: Id>(&mut self, name: &'a str) -> Result<I, Halt> {
+        let fresh = ids::checked(self.list.len())?;
         let number = self.index.number(name, fresh, |id| self.list[id as usize]);
         if number == fresh {
             self.list.push(name);
         }
-        number
+        Ok(I::from_raw(number))
     }
 }
 

@@ -4,18 +4,21 @@
 //! chain, ten times the states then cost fifteen times the time. But there each number is in few keys. So in a large
 //! table a key first tries its *home*, an array entry at the greater of its numbers, and is hashed only if that is full.
 
+use std::marker::PhantomData;
 use std::ops::Deref;
 
 use foldhash::HashMap;
 
 use super::GradualMap;
+use crate::error::Halt;
+use crate::ids::{Id, StateId};
 
 /// Up to this size a table stays in the cache.
 pub(super) const SMALL: usize = 7 << 10;
 
 type Pair = (u32, u32);
 
-/// No number is as large.
+/// No id is as large.
 const VACANT: Pair = (u32::MAX, u32::MAX);
 
 /// Homes are made a page at a time, so that few keys with large numbers cost little.
@@ -23,23 +26,26 @@ const PAGE: usize = 64;
 
 type Page<V> = [[(Pair, V); 2]; PAGE];
 
+/// A map from the pairs `(A, B)`.
 #[derive(Debug, Default)]
-pub(crate) struct PairMap<V> {
+pub(crate) struct PairMap<A, B, V> {
     /// All entries, until there are homes.
     small: HashMap<Pair, V>,
     /// Nothing is removed, so a key whose home has room is in no other place.
     homes: Vec<Option<Box<Page<V>>>>,
     overflow: GradualMap<Pair, V>,
     len: usize,
+    keys: PhantomData<(A, B)>,
 }
 
-impl<V: Copy + Default> PairMap<V> {
+impl<A: Id, B: Id, V: Copy + Default> PairMap<A, B, V> {
     pub fn len(&self) -> usize {
         self.len
     }
 
     #[inline]
-    pub fn get(&self, key: Pair) -> Option<V> {
+    pub fn get(&self, key: (A, B)) -> Option<V> {
+        let key = (key.0.raw(), key.1.raw());
         if self.homes.is_empty() {
             return self.small.get(&key).copied();
         }
@@ -53,7 +59,8 @@ impl<V: Copy + Default> PairMap<V> {
 
     /// The value of `key`, and whether the key is new and has just got the default.
     #[inline]
-    pub fn entry(&mut self, key: Pair) -> (&mut V, bool) {
+    pub fn entry(&mut self, key: (A, B)) -> (&mut V, bool) {
+        let key = (key.0.raw(), key.1.raw());
         if self.homes.is_empty() && self.len == SMALL {
             self.build_homes();
         }
@@ -77,7 +84,7 @@ impl<V: Copy + Default> PairMap<V> {
 
     /// Tells whether `key` is new.
     #[inline]
-    pub fn insert(&mut self, key: Pair, value: V) -> bool {
+    pub fn insert(&mut self, key: (A, B), value: V) -> bool {
         let (slot, is_new) = self.entry(key);
         *slot = value;
         is_new
@@ -113,23 +120,25 @@ impl<V: Copy + Default> PairMap<V> {
     }
 }
 
-/// Distinct pairs, numbered from 0 in the order of their arrival. It dereferences to their list.
+/// The states of a product: distinct pairs, numbered from 0 in the order of their arrival. It dereferences to their
+/// list.
 #[derive(Debug, Default)]
-pub(crate) struct PairSet {
-    list: Vec<Pair>,
-    numbers: PairMap<u32>,
+pub(crate) struct PairSet<A = StateId, B = StateId> {
+    list: Vec<(A, B)>,
+    numbers: PairMap<A, B, StateId>,
 }
 
-impl PairSet {
+impl<A: Id, B: Id> PairSet<A, B> {
     /// The number of `pair`, and whether it is new.
     #[inline]
-    pub fn intern(&mut self, pair: Pair) -> (u32, bool) {
+    pub fn intern(&mut self, pair: (A, B)) -> Result<(StateId, bool), Halt> {
+        let fresh = StateId::fresh(self.list.len())?;
         let (number, is_new) = self.numbers.entry(pair);
         if is_new {
-            *number = self.list.len() as u32;
+            *number = fresh;
             self.list.push(pair);
         }
-        (*number, is_new)
+        Ok((*number, is_new))
     }
 
     /// Frees all but the list. Nothing may be interned afterwards.
@@ -138,10 +147,10 @@ impl PairSet {
     }
 }
 
-impl Deref for PairSet {
-    type Target = [Pair];
+impl<A, B> Deref for PairSet<A, B> {
+    type Target = [(A, B)];
 
-    fn deref(&self) -> &[Pair] {
+    fn deref(&self) -> &[(A, B)] {
         &self.list
     }
 }

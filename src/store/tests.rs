@@ -1,6 +1,8 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::{Arena, GradualMap, Interner, Lease, ListSet, PairMap, PairSet, Slab};
+use super::{Arena, GradualMap, Interner, Lease, ListSet, NameSet, PairMap, PairSet, Rows, Slab};
+use crate::error::Halt;
+use crate::ids::{self, StateId};
 
 /// Distinct lists, some of them longer than a lease or a segment.
 fn list(number: u32) -> Vec<u32> {
@@ -40,7 +42,7 @@ fn an_arena_keeps_lists_across_segments() {
 
 #[test]
 fn threads_agree_on_the_numbers_of_lists() {
-    let table = Interner::default();
+    let table = <Interner>::default();
     let intern_all = || {
         let mut lease = Lease::default();
         (0..3000).map(|number| table.intern(&mut lease, &list(number)).unwrap()).collect::<Vec<_>>()
@@ -58,24 +60,24 @@ fn threads_agree_on_the_numbers_of_lists() {
 
 #[test]
 fn a_list_set_numbers_lists_as_they_arrive() {
-    let mut set = ListSet::default();
+    let mut set = <ListSet>::default();
     for is_new in [true, false] {
-        assert!((0..1000).all(|number| set.intern(&list(number)) == (number, is_new)));
+        assert!((0..1000).all(|number| set.intern(&list(number)).unwrap() == (number, is_new)));
     }
     assert!(set.len() == 1000 && (0..1000).all(|number| set.get(number) == list(number)));
 }
 
 #[test]
 fn tables_keep_their_entries_when_they_split() {
-    let (mut map, mut lists) = (GradualMap::default(), ListSet::default());
+    let (mut map, mut lists) = (GradualMap::default(), <ListSet>::default());
     let numbers = 0..2 * super::gradual::SPLIT_AT as u32;
     for number in numbers.clone() {
         assert_eq!((map.insert(number, 0), map.insert(number, number + 1)), (None, Some(0)));
-        assert_eq!(lists.intern(&[number, 7]), (number, true));
+        assert_eq!(lists.intern(&[number, 7]).unwrap(), (number, true));
     }
     for number in numbers.clone() {
         assert_eq!((map.get(&number).copied(), *map.entry(number).or_default()), (Some(number + 1), number + 1));
-        assert_eq!(lists.intern(&[number, 7]), (number, false));
+        assert_eq!(lists.intern(&[number, 7]).unwrap(), (number, false));
     }
     assert_eq!(map.get(&numbers.end), None);
 }
@@ -90,11 +92,14 @@ fn pair_tables_agree_with_a_plain_map_at_every_size() {
         for step in 0..40_000 {
             let first = rng.u32(..length);
             let pair = (first, (first + rng.u32(..width)) % length);
-            let (known, next) = (plain.get(&pair).copied(), plain.len() as u32);
+            let (known, next) = (plain.get(&pair).copied(), StateId::new(plain.len()));
             let number = known.map_or(next, |(number, _)| number);
             assert_eq!(map.get(pair), known.map(|(_, value)| value));
-            assert_eq!((map.insert(pair, step), set.intern(pair)), (known.is_none(), (number, known.is_none())));
-            assert_eq!(set[number as usize], pair);
+            assert_eq!(
+                (map.insert(pair, step), set.intern(pair).unwrap()),
+                (known.is_none(), (number, known.is_none()))
+            );
+            assert_eq!(set[number], pair);
             plain.insert(pair, (number, step));
         }
         assert!(map.len() == plain.len() && map.len() > super::pair_map::SMALL);
@@ -103,9 +108,46 @@ fn pair_tables_agree_with_a_plain_map_at_every_size() {
 }
 
 #[test]
+fn rows_are_the_same_however_they_are_built() {
+    let grouped = Rows::grouped(4, [(2u32, 'c'), (0, 'b'), (2, 'a'), (2, 'c')].into_iter()).unwrap();
+    let (mut pushed, mut sorted) = (Rows::default(), Rows::<u32, _>::default());
+    for row in ["b", "", "cac", ""] {
+        row.chars().for_each(|item| [&mut pushed, &mut sorted].into_iter().for_each(|rows| rows.push(item)));
+        pushed.end_row().unwrap();
+        sorted.end_row_sorted().unwrap();
+    }
+    assert_eq!(grouped, pushed);
+    assert_eq!(Vec::from_iter(sorted.entries()), [(0, 'b'), (2, 'a'), (2, 'c')]);
+    assert_eq!(grouped.filtered(|_, &item| item != 'c')[2], ['a']);
+}
+
+#[test]
+fn every_table_fails_when_its_ids_run_out() {
+    fn assert_runs_out<T>(mut add: impl FnMut(u32) -> Result<T, Halt>) {
+        let failure = ids::with_limit(10, || (0..=10).find_map(|number| Some((number, add(number).err()?))));
+        assert!(matches!(failure, Some((3.., halt)) if halt.is_out_of_memory()));
+    }
+    let names = Vec::from_iter((0..=10).map(|number| number.to_string()));
+    let (mut lists, mut homed, mut named) = (<ListSet>::default(), <ListSet>::default(), NameSet::default());
+    let (mut pairs, shared, mut lease) = (PairSet::default(), <Interner>::default(), Lease::default());
+    let (mut empty, mut long) = (Rows::<u32, ()>::default(), Rows::<u32, ()>::default());
+    assert_runs_out(|number| lists.intern(&[number]));
+    assert_runs_out(|number| homed.intern_at(number, &[number]));
+    assert_runs_out(|number| named.number::<u32>(&names[number as usize]));
+    assert_runs_out(|number| pairs.intern((number, number)));
+    assert_runs_out(|number| shared.intern(&mut lease, &[number]));
+    assert_runs_out(|_| empty.end_row());
+    assert_runs_out(|_| {
+        [(); 3].into_iter().for_each(|item| long.push(item));
+        long.end_row().map(|()| assert!(long.items().len() < 10))
+    });
+    assert_runs_out(|number| Rows::grouped(1, (0..number).map(|item| (0u32, item))));
+}
+
+#[test]
 fn lists_that_share_a_home_stay_apart() {
-    let mut set = ListSet::default();
+    let mut set = <ListSet>::default();
     for is_new in [true, false] {
-        assert!((0..1000).all(|number| set.intern_at(number / 3, &list(number)) == (number, is_new)));
+        assert!((0..1000).all(|number| set.intern_at(number / 3, &list(number)).unwrap() == (number, is_new)));
     }
 }

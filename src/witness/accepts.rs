@@ -2,10 +2,11 @@
 
 use super::runs::{Matcher, Runs};
 use super::truth::{Evaluator, Logic, Truth};
-use crate::automaton::{Automaton, LabelNode, Labels, LetterId, Literal, Vocabulary};
+use crate::automaton::{Automaton, LabelNode, Labels, Literal, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
 use crate::format::parse_word;
+use crate::ids::LabelId;
 
 /// Whether `automaton` accepts the lasso `word`, which is written as a [`Word`](crate::Word) displays itself.
 ///
@@ -28,6 +29,7 @@ pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<boo
     budget.report_stage("membership");
     let meter = &mut Meter::new(budget);
     let (vocabulary, word) = parse_word(word, &automaton.vocabulary, meter)?;
+    let word = word.map(|label| label.raw());
     Ok(match (&automaton.vocabulary, &vocabulary) {
         (Vocabulary::Propositions { labels, .. }, Vocabulary::Propositions { names, labels: letters }) => {
             Runs::new(automaton, Overlap::new(labels, letters, names.len())).accepts(&word, meter)?
@@ -41,8 +43,8 @@ struct SameSymbol;
 impl Matcher for SameSymbol {
     const GROUP: u32 = u64::BITS;
 
-    fn admitted(&mut self, label: LetterId, group: u32, _: &mut Meter) -> Result<u64, Halt> {
-        Ok(Self::only(label, group))
+    fn admitted(&mut self, label: LabelId, group: u32, _: &mut Meter) -> Result<u64, Halt> {
+        Ok(Self::only(label.raw(), group))
     }
 }
 
@@ -57,7 +59,7 @@ struct Overlap<'a> {
     current: Option<u32>,
     fixed: Vec<Literal>,
     /// The conjuncts of that letter that `fixed` does not settle.
-    conditions: Vec<u32>,
+    conditions: Vec<LabelId>,
 }
 
 /// The value of a proposition that has none yet.
@@ -89,10 +91,10 @@ impl<'a> Overlap<'a> {
             self.set(literal.proposition(), None);
         }
         self.conditions.clear();
-        let mut conjuncts = vec![letter];
+        let mut conjuncts = vec![LabelId::from_raw(letter)];
         while let Some(node) = conjuncts.pop() {
             meter.tick(4)?;
-            if let LabelNode::And(left, right) = self.letters.nodes()[node as usize] {
+            if let LabelNode::And(left, right) = self.letters.nodes()[node] {
                 conjuncts.extend([right, left]);
             } else if let Some(literal) = self.as_literal(node)
                 && matches!(self.values[literal.proposition() as usize], Truth::Open(_))
@@ -107,18 +109,18 @@ impl<'a> Overlap<'a> {
         Ok(())
     }
 
-    fn as_literal(&self, node: u32) -> Option<Literal> {
-        let (node, negated) = match self.letters.nodes()[node as usize] {
+    fn as_literal(&self, node: LabelId) -> Option<Literal> {
+        let (node, negated) = match self.letters.nodes()[node] {
             LabelNode::Not(operand) => (operand, true),
             _ => (node, false),
         };
-        let LabelNode::Cube { start, end } = self.letters.nodes()[node as usize] else { return None };
+        let LabelNode::Cube { start, end } = self.letters.nodes()[node] else { return None };
         let &[literal] = self.letters.literals(start, end) else { return None };
         Some(Literal::new(literal.proposition(), literal.is_positive() != negated))
     }
 
     /// The value of the conjunction of `label` and the current letter.
-    fn evaluate(&mut self, label: LetterId, meter: &mut Meter) -> Result<Truth, Halt> {
+    fn evaluate(&mut self, label: LabelId, meter: &mut Meter) -> Result<Truth, Halt> {
         let mut work = 1;
         let mut truth = self.of_labels.evaluate(label, &self.values, &mut work);
         for &condition in &self.conditions {
@@ -131,7 +133,7 @@ impl<'a> Overlap<'a> {
 impl Matcher for Overlap<'_> {
     const GROUP: u32 = 1;
 
-    fn admitted(&mut self, label: LetterId, letter: u32, meter: &mut Meter) -> Result<u64, Halt> {
+    fn admitted(&mut self, label: LabelId, letter: u32, meter: &mut Meter) -> Result<u64, Halt> {
         if self.current != Some(letter) {
             self.turn_to(letter, meter)?;
         }

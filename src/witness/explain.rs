@@ -3,9 +3,10 @@
 use super::declared;
 use super::letters::{Spelling, Total};
 use super::runs::{EdgeAt, Runs};
-use crate::automaton::{Automaton, Counterexample, Letter, StateId};
+use crate::automaton::{Automaton, Counterexample, Letter};
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
+use crate::ids::StateId;
 
 /// The most members of a set of states that an explanation lists.
 const LISTED: usize = 64;

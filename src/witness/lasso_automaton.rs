@@ -3,43 +3,52 @@
 use foldhash::HashMap;
 
 use crate::automaton::{
-    ACCEPTING, Automaton, Edge, Graph, Labels, Letter, LetterId, Literal, StateId, StateNames, Tela, UNMARKED, Value,
-    Vocabulary, Word,
+    ACCEPTING, Automaton, Edge, Graph, Labels, Letter, Literal, StateNames, Tela, UNMARKED, Value, Vocabulary, Word,
 };
-
+use crate::error::Halt;
+use crate::ids::{LabelId, StateId};
 use crate::store::NameSet;
 
 impl Word {
     /// The Büchi automaton that accepts this word and no other. It has one state for each letter.
     pub fn to_automaton(&self) -> Automaton {
+        self.numbered().expect("`certify` gives no word that is too large for this")
+    }
+
+    fn numbered(&self) -> Result<Automaton, Halt> {
         let letters = self.prefix().iter().chain(self.cycle());
         let (vocabulary, read) =
-            if self.cycle()[0].symbol().is_some() { over_symbols(letters) } else { over_propositions(letters) };
-        let mut graph = Graph::new(vec![0]);
+            if self.cycle()[0].symbol().is_some() { over_symbols(letters) } else { over_propositions(letters) }?;
+        let mut graph = Graph::new(vec![StateId::ZERO]);
         for (position, letter) in read.into_iter().enumerate() {
             let marks = if position < self.prefix().len() { UNMARKED } else { ACCEPTING };
-            graph.push_edge(Edge { letter, target: self.0.after(position) as StateId, marks });
-            graph.end_state();
+            graph.push_edge(Edge { letter, target: StateId::fresh(self.0.after(position))?, marks });
+            graph.end_state()?;
         }
         let names = StateNames::default();
-        Automaton { origin: "lasso".into(), vocabulary, tela: Tela::buchi(graph), declared_colours: 1, names }
+        Ok(Automaton { origin: "lasso".into(), vocabulary, tela: Tela::buchi(graph), declared_colours: 1, names })
     }
 }
 
-fn over_symbols<'a>(letters: impl Iterator<Item = &'a Letter>) -> (Vocabulary, Vec<LetterId>) {
+fn over_symbols<'a>(letters: impl Iterator<Item = &'a Letter>) -> Result<(Vocabulary, Vec<LabelId>), Halt> {
     let mut symbols = NameSet::default();
-    let read = letters.filter_map(Letter::symbol).map(|symbol| symbols.number(symbol)).collect();
-    (Vocabulary::Symbols(symbols.iter().map(|&symbol| symbol.to_owned()).collect()), read)
+    let read = letters.filter_map(Letter::symbol).map(|symbol| symbols.number(symbol)).collect::<Result<_, _>>()?;
+    Ok((Vocabulary::Symbols(symbols.iter().map(|&symbol| symbol.to_owned()).collect()), read))
 }
 
-fn over_propositions<'a>(letters: impl Iterator<Item = &'a Letter> + Clone) -> (Vocabulary, Vec<LetterId>) {
+fn over_propositions<'a>(
+    letters: impl Iterator<Item = &'a Letter> + Clone,
+) -> Result<(Vocabulary, Vec<LabelId>), Halt> {
     let names = letters.clone().take(1).flat_map(Letter::propositions).map(|(name, _)| name.to_owned()).collect();
     let (mut labels, mut cubes) = (Labels::default(), HashMap::default());
     let cube = |letter: &'a Letter| {
         let holding = if let Value::Valuation { holding, .. } = &letter.0 { &holding[..] } else { &[] };
         let literals = letter.propositions().zip(0..).map(|((_, value), index)| Literal::new(index, value));
-        *cubes.entry(holding).or_insert_with(|| labels.push_cube(literals))
+        match cubes.get(holding) {
+            Some(&known) => Ok(known),
+            None => Ok(*cubes.entry(holding).or_insert(labels.push_cube(literals)?)),
+        }
     };
-    let read = letters.map(cube).collect();
-    (Vocabulary::Propositions { names, labels }, read)
+    let read = letters.map(cube).collect::<Result<_, Halt>>()?;
+    Ok((Vocabulary::Propositions { names, labels }, read))
 }

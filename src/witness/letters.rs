@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::runs::Matcher;
 use super::truth::Evaluator;
-use crate::automaton::{Automaton, Lasso, Letter, LetterId, Value, Vocabulary};
+use crate::automaton::{Automaton, Lasso, Letter, Value, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LabelId};
 use crate::store::GradualMap;
 
 /// A word as numbers into its distinct letters, which are all of one kind and over the same propositions.
@@ -19,6 +20,7 @@ impl Spelling {
     pub fn of(word: &Lasso<Letter>, meter: &mut Meter) -> Result<Self, Halt> {
         let first = word.cycle.first().ok_or_else(|| Halt::internal("a word has an empty cycle"))?;
         let (mut letters, mut numbers) = (Vec::new(), GradualMap::default());
+        ids::checked(word.len())?;
         let mut spelt = Vec::with_capacity(word.len());
         for letter in word.prefix.iter().chain(&word.cycle) {
             meter.tick(8)?;
@@ -102,9 +104,9 @@ impl Matcher for Total<'_> {
     const GROUP: u32 = u64::BITS;
 
     #[inline]
-    fn admitted(&mut self, label: LetterId, group: u32, meter: &mut Meter) -> Result<u64, Halt> {
+    fn admitted(&mut self, label: LabelId, group: u32, meter: &mut Meter) -> Result<u64, Halt> {
         match self {
-            Total::Symbols(letters) => Ok(letters[label as usize].map_or(0, |letter| Self::only(letter, group))),
+            Total::Symbols(letters) => Ok(letters[label].map_or(0, |letter| Self::only(letter, group))),
             Total::Valuations { values, evaluator, current } => {
                 if std::mem::replace(current, group) != group {
                     evaluator.forget();

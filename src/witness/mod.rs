@@ -21,6 +21,7 @@ pub use explain::{Explanation, Rejection, State, States, explain};
 use crate::automaton::{Automaton, Colour, Counterexample, Lasso, Letter, Step, Word};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids;
 use letters::{Spelling, Total};
 use runs::{Move, Runs};
 
@@ -48,7 +49,7 @@ pub(crate) fn certify(
     };
     // Running out of fuel leaves the shortest witness so far in `best`.
     let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
-    meter.with_fuel(fuel, |meter| shorten::cut_loops(&mut best, &mut judge, meter))?;
+    meter.with_fuel(fuel, |meter| shorten::remove_loops(&mut best, &mut judge, meter))?;
 
     let mut steps = |moves: &[Move]| {
         let described = moves.iter().map(|step| describe(a, step, &letters));
@@ -58,6 +59,9 @@ pub(crate) fn certify(
         counted.collect::<Result<Vec<_>, _>>()
     };
     let (prefix, cycle) = (steps(&best.run.prefix)?, steps(&best.run.cycle)?);
+    // `Word::to_automaton` cannot fail, and numbers the literals of the distinct letters.
+    let distinct = foldhash::HashSet::from_iter(best.word.prefix.iter().chain(&best.word.cycle)).len();
+    ids::checked(distinct.saturating_mul(letters[0].propositions().count()))?;
     let word = Word(best.word.map(|&letter| letters[letter as usize].clone()));
     Ok(Counterexample { word, prefix, cycle })
 }

@@ -6,9 +6,10 @@ use bitvec::prelude::{BitVec, bitvec};
 use foldhash::HashSet;
 
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
-use crate::automaton::{Automaton, Lasso, LetterId, StateId, Tela};
+use crate::automaton::{Automaton, Lasso, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LabelId, StateId};
 use crate::store::{GradualMap, PairSet};
 
 /// Which edges of a state read a letter is remembered only for states with more edges than this.
@@ -24,7 +25,7 @@ pub(super) trait Matcher {
     const GROUP: u32;
 
     /// One bit for each letter from `group * GROUP` on.
-    fn admitted(&mut self, label: LetterId, group: u32, meter: &mut Meter) -> Result<u64, Halt>;
+    fn admitted(&mut self, label: LabelId, group: u32, meter: &mut Meter) -> Result<u64, Halt>;
 
     /// The bits of `group` with only that of `letter` set.
     fn only(letter: u32, group: u32) -> u64 {
@@ -44,18 +45,18 @@ pub(super) struct Move {
 #[derive(Debug, Clone, Copy)]
 struct Visit {
     state: StateId,
-    parent: Option<u32>,
+    parent: Option<StateId>,
     edge: u32,
 }
 
 /// The reachable pairs of a state and a position in the cycle, in breadth-first order.
 #[derive(Default)]
-struct Product {
+struct CycleRuns {
     visits: Vec<Visit>,
     /// The state and the position of each visit.
-    pairs: PairSet,
+    pairs: PairSet<StateId, u32>,
     /// Between indices of `visits`, and tagged with the place of the edge.
-    links: Vec<Link>,
+    links: Vec<Link<u32>>,
 }
 
 /// An edge, as its source and its place among the edges of that.
@@ -72,7 +73,7 @@ pub(super) struct Survey {
 
 /// An automaton that reads words over one list of letters.
 pub(super) struct Runs<'a, M> {
-    tela: &'a Tela,
+    tela: &'a Tela<LabelId>,
     enabled: Enabled<M>,
     /// All clear between two steps.
     seen: BitVec,
@@ -89,7 +90,7 @@ struct Enabled<M> {
 }
 
 impl<M: Matcher> Enabled<M> {
-    fn at(&mut self, tela: &Tela, state: StateId, letter: u32, meter: &mut Meter) -> Result<&[u32], Halt> {
+    fn at(&mut self, tela: &Tela<LabelId>, state: StateId, letter: u32, meter: &mut Meter) -> Result<&[u32], Halt> {
         let (edges, group) = (tela.graph.edges(state), letter / M::GROUP);
         let mut search = |found: &mut Vec<(u32, u64)>| {
             meter.tick(edges.len())?;
@@ -146,23 +147,23 @@ impl<'a, M: Matcher> Runs<'a, M> {
         let product = self.product(&states, &word.cycle, meter)?;
         let Some(component) = self.accepting_component(&product, meter)? else { return Ok(None) };
         let Some(entry) = component.iter().map(|link| link.source).min() else { return Ok(None) };
-        let leave = |visit: u32, edge| Move {
-            state: product.visits[visit as usize].state,
+        let leave = |visit: StateId, edge| Move {
+            state: product.visits[visit].state,
             edge,
-            letter: word.cycle[product.pairs[visit as usize].1 as usize],
+            letter: word.cycle[product.pairs[visit].1 as usize],
         };
         let cycle = accepting_cycle(&component, entry, &self.tela.marks, &self.tela.acceptance, meter)?;
 
         // Back from the entry to a start of the product, whose index is the same in the last layer.
         let (mut prefix, mut at) = (Vec::new(), entry);
-        while let Visit { parent: Some(parent), edge, .. } = product.visits[at as usize] {
+        while let Visit { parent: Some(parent), edge, .. } = product.visits[at] {
             prefix.push(leave(parent, edge));
             at = parent;
         }
         for (sources, visits, letter) in layers.iter().rev() {
-            let Visit { parent, edge, .. } = visits[at as usize];
+            let Visit { parent, edge, .. } = visits[at];
             at = parent.expect("a step starts somewhere");
-            prefix.push(Move { state: sources[at as usize], edge, letter: *letter });
+            prefix.push(Move { state: sources[at], edge, letter: *letter });
         }
         prefix.reverse();
         Ok(Some(Lasso { prefix, cycle: cycle.iter().map(|link| leave(link.source, link.tag)).collect() }))
@@ -178,7 +179,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
             states = self.after(&states, letter, meter)?;
         }
         let product = self.product(&states, &word.cycle, meter)?;
-        let edge_of = |link: &Link| (product.visits[link.source as usize].state, link.tag);
+        let edge_of = |link: &Link<u32>| (product.visits[link.source].state, link.tag);
         taken.extend(product.links.iter().map(edge_of).filter(|&edge| known.insert(edge)));
         known.clear();
         let components = components(&product.links, meter)?;
@@ -202,31 +203,31 @@ impl<'a, M: Matcher> Runs<'a, M> {
     fn step(&mut self, states: &[StateId], letter: u32, meter: &mut Meter) -> Result<Vec<Visit>, Halt> {
         meter.tick(10)?;
         let mut visits = Vec::new();
-        let outcome = states.iter().zip(0..).try_for_each(|(&source, parent)| {
+        let outcome = states.iter().zip(StateId::all()).try_for_each(|(&source, parent)| {
             for &edge in self.enabled.at(self.tela, source, letter, meter)? {
                 let state = self.tela.graph.edges(source)[edge as usize].target;
-                if !self.seen.replace(state as usize, true) {
+                if !self.seen.replace(state.index(), true) {
                     visits.push(Visit { state, parent: Some(parent), edge });
                 }
             }
             Ok(())
         });
-        visits.iter().for_each(|visit| self.seen.set(visit.state as usize, false));
+        visits.iter().for_each(|visit| self.seen.set(visit.state.index(), false));
         outcome.map(|()| visits)
     }
 
-    fn product(&mut self, starts: &[StateId], cycle: &[u32], meter: &mut Meter) -> Result<Product, Halt> {
-        let mut product = Product::default();
+    fn product(&mut self, starts: &[StateId], cycle: &[u32], meter: &mut Meter) -> Result<CycleRuns, Halt> {
+        let mut product = CycleRuns::default();
         product.visits.extend(starts.iter().map(|&state| Visit { state, parent: None, edge: 0 }));
-        starts.iter().for_each(|&state| _ = product.pairs.intern((state, 0)));
-        let mut source = 0;
-        while let Some(&(state, position)) = product.pairs.get(source as usize) {
-            let next = (position + 1) % cycle.len() as u32;
+        starts.iter().try_for_each(|&state| product.pairs.intern((state, 0)).map(drop))?;
+        let (mut source, length) = (StateId::ZERO, ids::checked(cycle.len())?);
+        while let Some(&(state, position)) = product.pairs.get(source.index()) {
+            let next = (position + 1) % length;
             let places = self.enabled.at(self.tela, state, cycle[position as usize], meter)?;
             meter.tick(10 * places.len())?;
             for &place in places {
                 let edge = self.tela.graph.edges(state)[place as usize];
-                let (target, is_new) = product.pairs.intern((edge.target, next));
+                let (target, is_new) = product.pairs.intern((edge.target, next))?;
                 product.visits.extend(is_new.then_some(Visit {
                     state: edge.target,
                     parent: Some(source),
@@ -234,12 +235,12 @@ impl<'a, M: Matcher> Runs<'a, M> {
                 }));
                 product.links.push(Link { source, target, marks: edge.marks, tag: place });
             }
-            source += 1;
+            source = source.plus(1);
         }
         Ok(product)
     }
 
-    fn accepting_component(&self, product: &Product, meter: &mut Meter) -> Result<Option<Vec<Link>>, Halt> {
+    fn accepting_component(&self, product: &CycleRuns, meter: &mut Meter) -> Result<Option<Vec<Link<u32>>>, Halt> {
         if product.links.is_empty() {
             return Ok(None);
         }

@@ -7,6 +7,7 @@ use super::{Judge, Ruling, Witness};
 use crate::automaton::Lasso;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
 use crate::store::PairMap;
 
 /// The shortest way to write the same infinite sequence: a primitive cycle, with the stem rolled into it.
@@ -22,7 +23,7 @@ pub(super) fn normalised<T: PartialEq>(Lasso { mut prefix, mut cycle }: Lasso<T>
 }
 
 /// Replaces `best` by ever shorter counterexamples, until no cut gives one or the meter says stop.
-pub(super) fn cut_loops(best: &mut Witness, judge: &mut Judge, meter: &mut Meter) -> Result<(), Halt> {
+pub(super) fn remove_loops(best: &mut Witness, judge: &mut Judge, meter: &mut Meter) -> Result<(), Halt> {
     while let Some(shorter) = improve(best, judge, meter)? {
         *best = shorter;
     }
@@ -49,7 +50,7 @@ fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Optio
 
 /// The spans from the first and from the latest visit of a state to each later one, the longest first.
 fn loops(run: &Lasso<Move>, meter: &mut Meter) -> Result<Vec<Range<usize>>, Halt> {
-    let (mut visits, mut spans) = (PairMap::<(usize, usize)>::default(), Vec::new());
+    let (mut visits, mut spans) = (PairMap::<StateId, u32, (usize, usize)>::default(), Vec::new());
     for (end, step) in run.prefix.iter().chain(&run.cycle).chain(&run.cycle[..1]).enumerate() {
         meter.tick(10)?;
         let ((first, latest), is_new) = visits.entry((step.state, 0));

@@ -1,6 +1,7 @@
 //! The value of a label formula: under 64 valuations at once, or under one that is partial.
 
 use crate::automaton::{LabelNode, Labels, Literal};
+use crate::ids::LabelId;
 
 /// What a formula can evaluate to.
 pub(super) trait Logic: Copy + PartialEq {
@@ -53,7 +54,7 @@ pub(super) struct Evaluator<'a, T> {
     /// The value of each node, with the epoch in which it was found. Cubes alone never fill it.
     memo: Vec<(u64, T)>,
     epoch: u64,
-    pending: Vec<u32>,
+    pending: Vec<LabelId>,
 }
 
 impl<'a, T: Logic> Evaluator<'a, T> {
@@ -68,8 +69,8 @@ impl<'a, T: Logic> Evaluator<'a, T> {
 
     /// The value of `label`. The nodes and literals that it looked at are added to `work`.
     #[inline]
-    pub fn evaluate(&mut self, label: u32, values: &[T], work: &mut usize) -> T {
-        if let LabelNode::Cube { start, end } = self.labels.nodes()[label as usize] {
+    pub fn evaluate(&mut self, label: LabelId, values: &[T], work: &mut usize) -> T {
+        if let LabelNode::Cube { start, end } = self.labels.nodes()[label] {
             return cube(self.labels.literals(start, end), values, work);
         }
         self.memo.resize(self.labels.nodes().len(), (0, T::FALSE));
@@ -78,25 +79,25 @@ impl<'a, T: Logic> Evaluator<'a, T> {
             *work += 4;
             match self.recall(node).or_else(|_| self.combine(node, values, work)) {
                 Ok(truth) => {
-                    self.memo[node as usize] = (self.epoch, truth);
+                    self.memo[node] = (self.epoch, truth);
                     self.pending.pop();
                 }
                 Err(operand) => self.pending.push(operand),
             }
         }
-        self.memo[label as usize].1
+        self.memo[label].1
     }
 
     /// The value of `node`, or else `node`, as the one to evaluate first.
-    fn recall(&self, node: u32) -> Result<T, u32> {
-        let (epoch, truth) = self.memo[node as usize];
+    fn recall(&self, node: LabelId) -> Result<T, LabelId> {
+        let (epoch, truth) = self.memo[node];
         if epoch == self.epoch { Ok(truth) } else { Err(node) }
     }
 
     /// The value of `node` from those of its operands, or the operand to evaluate first.
-    fn combine(&self, node: u32, values: &[T], work: &mut usize) -> Result<T, u32> {
-        let and = |left: T, right: Result<T, u32>| if left == T::FALSE { Ok(left) } else { Ok(left.and(right?)) };
-        match self.labels.nodes()[node as usize] {
+    fn combine(&self, node: LabelId, values: &[T], work: &mut usize) -> Result<T, LabelId> {
+        let and = |left: T, right: Result<T, LabelId>| if left == T::FALSE { Ok(left) } else { Ok(left.and(right?)) };
+        match self.labels.nodes()[node] {
             LabelNode::False => Ok(T::FALSE),
             LabelNode::Cube { start, end } => Ok(cube(self.labels.literals(start, end), values, work)),
             LabelNode::Not(operand) => self.recall(operand).map(T::not),

@@ -3,16 +3,17 @@
 use super::*;
 use crate::automaton::{Edge, Lasso, Literal};
 use crate::error::Error;
+use crate::ids::{LabelId, LetterId, MarksId, StateId};
 
 #[test]
 fn classes_are_the_coarsest_that_the_right_side_allows() {
-    for_random_cuts(false, |_, [a, b, c], lettered| {
+    for_random_inputs(false, |_, [a, b, c], lettered| {
         let tables = tables(&lettered.alphabet);
         assert_eq!(tables.iter().map(|table| table.count_ones()).sum::<u32>(), 32);
         assert_eq!(tables.iter().fold(0, |all, table| all | table), u32::MAX);
         let behaviours: BTreeSet<_> = valuations().map(|v| (edges_at(b, v), edges_at(c, v))).collect();
         assert_eq!(lettered.alphabet.classes(), Some(behaviours.len()));
-        for (class, &table) in (0..).zip(&tables) {
+        for (class, &table) in LetterId::all().zip(&tables) {
             let members = || valuations().filter(move |&valuation| has(table, valuation));
             let on_class = |tela: &Tela| edges_where(&tela.graph, |letter| letter == class);
             assert!(members().all(|valuation| edges_at(b, valuation) == on_class(&lettered.right[0])));
@@ -27,12 +28,12 @@ fn classes_are_the_coarsest_that_the_right_side_allows() {
 
 #[test]
 fn local_labels_keep_their_meaning_and_are_distinct() {
-    for_random_cuts(true, |_, inputs, lettered| {
+    for_random_inputs(true, |_, inputs, lettered| {
         let tables = tables(&lettered.alphabet);
         assert_eq!(tables.iter().filter(|&&table| table != 0).collect::<BTreeSet<_>>().len(), tables.len());
         for (input, tela) in inputs.iter().zip([&lettered.left].into_iter().chain(&lettered.right)) {
             for valuation in valuations() {
-                let edges = edges_where(&tela.graph, |letter| has(tables[letter as usize], valuation));
+                let edges = edges_where(&tela.graph, |letter| has(tables[letter], valuation));
                 assert_eq!(edges, edges_at(input, valuation));
             }
         }
@@ -41,32 +42,32 @@ fn local_labels_keep_their_meaning_and_are_distinct() {
 
 fn some_letters(rng: &mut Rng, count: usize) -> Vec<LetterId> {
     let wanted = rng.usize(..=count);
-    (0..count as LetterId).filter(|_| rng.usize(..count) < wanted).collect()
+    LetterId::below(count).filter(|_| rng.usize(..count) < wanted).collect()
 }
 
 fn enabled(tables: &[u32], labels: &[LetterId], valuation: u32) -> Vec<LetterId> {
-    labels.iter().copied().filter(|&label| has(tables[label as usize], valuation)).collect()
+    labels.iter().copied().filter(|&label| has(tables[label], valuation)).collect()
 }
 
 #[test]
 fn overlaps_are_found() {
-    for_random_cuts(true, |rng, _, Lettered { alphabet, .. }| {
+    for_random_inputs(true, |rng, _, Lettered { alphabet, .. }| {
         let tables = tables(alphabet);
         let mut letters = some_letters(rng, tables.len());
-        letters.sort_by_key(|&letter| tables[letter as usize].count_ones());
+        letters.sort_by_key(|&letter| tables[letter].count_ones());
         // Keeping only disjoint letters asks about longer lists than chance would.
         let (mut disjoint, mut union) = (Vec::new(), 0);
         for x in letters {
-            for (y, table) in (0..).zip(&tables) {
-                assert_eq!(metered(|meter| alphabet.overlap(x, y, meter)), tables[x as usize] & table != 0);
+            for (y, table) in LetterId::all().zip(&tables) {
+                assert_eq!(metered(|meter| alphabet.overlap(x, y, meter)), tables[x] & table != 0);
             }
             disjoint.push(x);
             let overlaps = metered(|meter| alphabet.any_overlap(&disjoint, meter));
-            assert_eq!(overlaps, union & tables[x as usize] != 0);
+            assert_eq!(overlaps, union & tables[x] != 0);
             if overlaps {
                 disjoint.pop();
             } else {
-                union |= tables[x as usize];
+                union |= tables[x];
             }
         }
     });
@@ -74,13 +75,13 @@ fn overlaps_are_found() {
 
 #[test]
 fn least_letters_are_exactly_the_minimal_sets() {
-    for_random_cuts(true, |rng, _, Lettered { alphabet, .. }| {
+    for_random_inputs(true, |rng, _, Lettered { alphabet, .. }| {
         let tables = tables(alphabet);
-        for (within, &table) in (0..).zip(&tables) {
+        for (within, &table) in LetterId::all().zip(&tables) {
             let labels = some_letters(rng, tables.len());
             let sets: BTreeSet<_> =
                 valuations().filter(|&v| has(table, v)).map(|v| enabled(&tables, &labels, v)).collect();
-            let below = |x: &Vec<u32>, y: &Vec<u32>| x != y && x.iter().all(|label| y.contains(label));
+            let below = |x: &Vec<LetterId>, y: &Vec<LetterId>| x != y && x.iter().all(|label| y.contains(label));
             let minimal: Vec<_> = sets.iter().filter(|set| !sets.iter().any(|other| below(other, set))).collect();
             let letters = metered(|meter| alphabet.least_letters(within, &labels, meter));
             let mut found: Vec<_> = letters.iter().map(|letter| &letter.enabled).collect();
@@ -97,7 +98,7 @@ fn least_letters_are_exactly_the_minimal_sets() {
 
 #[test]
 fn all_letters_partition_the_valuations() {
-    for_random_cuts(true, |rng, _, Lettered { alphabet, .. }| {
+    for_random_inputs(true, |rng, _, Lettered { alphabet, .. }| {
         let tables = tables(alphabet);
         let labels = some_letters(rng, tables.len());
         let mut expected = std::collections::BTreeMap::new();
@@ -122,16 +123,19 @@ fn accepts(word: &Lasso<Edges>) -> bool {
         }
         seen
     };
-    reach((0, 0)).into_iter().any(|node| steps(node).any(|(next, marks)| marks != 0 && reach(next).contains(&node)))
+    reach((StateId::ZERO, 0))
+        .into_iter()
+        .any(|node| steps(node).any(|(next, marks)| marks != MarksId::ZERO && reach(next).contains(&node)))
 }
 
 #[test]
 fn spelled_words_are_accepted_and_stay_in_their_classes() {
     let spelled = std::cell::Cell::new(0);
-    for_random_cuts(false, |rng, [a, ..], Lettered { alphabet, left, .. }| {
+    for_random_inputs(false, |rng, [a, ..], Lettered { alphabet, left, .. }| {
         let tables = tables(alphabet);
         for _ in 0..10 {
-            let mut part = |least| (0..rng.u32(least..4)).map(|_| rng.u32(..tables.len() as u32)).collect();
+            let mut part =
+                |least| (0..rng.u32(least..4)).map(|_| LetterId::from_raw(rng.u32(..tables.len() as u32))).collect();
             let word = Lasso { prefix: part(0), cycle: part(1) };
             let result = alphabet.spell(a, &word, &mut Meter::new(&Budget::new()));
             assert_eq!(result.is_ok(), accepts(&word.map(|&class| edges_where(&left.graph, |letter| letter == class))));
@@ -140,7 +144,7 @@ fn spelled_words_are_accepted_and_stay_in_their_classes() {
             assert!(accepts(&letters.map(|&valuation| edges_at(a, valuation))));
             let mut at = (0, 0);
             for _ in 0..word.len() * letters.len() {
-                assert!(has(tables[*word.at(at.0) as usize], *letters.at(at.1)));
+                assert!(has(tables[*word.at(at.0)], *letters.at(at.1)));
                 at = (word.after(at.0), letters.after(at.1));
             }
             spelled.set(spelled.get() + 1);
@@ -155,8 +159,8 @@ fn a_letter_comes_from_the_label_of_a_and_the_class() {
     // B has the classes a and !a. Only the second edge lies on an accepting run.
     let a = hoa(&names, "", "State: 0\n[!1] 0\n[1 & !2] 1\nState: 1\n[3 | !0] 1 {0}\n");
     let b = hoa(&names[..1], "", "State: 0\n[0] 0\n");
-    let Lettered { alphabet, right, .. } = metered(|meter| cut(Some(&a), &[&b], false, meter));
-    let word = Lasso { prefix: Vec::new(), cycle: vec![right[0].graph.edges(0)[0].letter] };
+    let Lettered { alphabet, right, .. } = metered(|meter| align(Some(&a), &[&b], false, meter));
+    let word = Lasso { prefix: Vec::new(), cycle: vec![right[0].graph.edges(StateId::ZERO)[0].letter] };
     let letters = metered(|meter| alphabet.spell(&a, &word, meter)).map(valuation_of);
     assert_eq!(letters, Lasso { prefix: vec![0b00011], cycle: vec![0b01001] });
 }
@@ -164,7 +168,7 @@ fn a_letter_comes_from_the_label_of_a_and_the_class() {
 #[test]
 fn written_automata_have_the_same_edges_and_irredundant_labels() {
     for force_local in [false, true] {
-        for_random_cuts(force_local, |_, [_, b, _], Lettered { alphabet, right, .. }| {
+        for_random_inputs(force_local, |_, [_, b, _], Lettered { alphabet, right, .. }| {
             let written = metered(|meter| alphabet.automaton("written", right[0].clone(), None, meter));
             assert!(valuations().all(|valuation| edges_at(&written, valuation) == edges_at(b, valuation)));
             assert_eq!(written.edge_count(), edges_where(&right[0].graph, |_| true).len());
@@ -174,11 +178,11 @@ fn written_automata_have_the_same_edges_and_irredundant_labels() {
     }
 }
 
-fn assert_irredundant(automaton: &Automaton, label: u32) {
+fn assert_irredundant(automaton: &Automaton, label: LabelId) {
     let Vocabulary::Propositions { names, labels } = &automaton.vocabulary else { panic!("not HOA") };
     let (mut pending, mut cubes) = (vec![label], Vec::new());
     while let Some(node) = pending.pop() {
-        match labels.nodes()[node as usize] {
+        match labels.nodes()[node] {
             LabelNode::Or(x, y) => pending.extend([x, y]),
             LabelNode::Cube { start, end } => cubes.push(labels.literals(start, end).to_vec()),
             other => panic!("{other:?} in a sum of cubes"),
@@ -203,12 +207,13 @@ fn assert_irredundant(automaton: &Automaton, label: u32) {
 #[test]
 fn guards_from_all_letters_can_be_written() {
     let b = hoa(&NAMES.map(String::from), "", "State: 0\n[0] 0\n[1] 1\nState: 1\n");
-    let Lettered { alphabet, left, .. } = metered(|meter| cut(None, &[&b], true, meter));
+    let Lettered { alphabet, left, .. } = metered(|meter| align(None, &[&b], true, meter));
     assert_eq!(left.graph.state_count(), 0);
-    let (sets, meaning): (Vec<_>, Vec<_>) = metered(|meter| alphabet.all_letters(&[0, 1], meter)).into_iter().unzip();
-    let single = (0..).zip(&sets).filter(|(_, set)| set.len() == 1);
-    let edges: Vec<_> = single.map(|(letter, _)| (0, Edge { letter, target: 0, marks: 0 })).collect();
-    let tela = Tela::buchi(Graph::from_edges(1, vec![0], &edges));
+    let both = [0, 1].map(LetterId::new);
+    let (sets, meaning): (Vec<_>, Vec<_>) = metered(|meter| alphabet.all_letters(&both, meter)).into_iter().unzip();
+    let single = LetterId::all().zip(&sets).filter(|(_, set)| set.len() == 1);
+    let edges: Vec<_> = single.map(|(letter, _)| (StateId::ZERO, Edge { letter, ..Edge::default() })).collect();
+    let tela = Tela::buchi(Graph::from_edges(1, vec![StateId::ZERO], &edges).unwrap());
     let written = metered(|meter| alphabet.automaton("written", tela, Some(&meaning), meter));
     assert_eq!(written.edge_count(), 1);
     assert!(valuations().all(|v| edges_at(&written, v).is_empty() == (has(v, 0) == has(v, 1))));
@@ -220,7 +225,7 @@ fn random_ba(rng: &mut Rng) -> Automaton {
 }
 
 fn edges_on(automaton: &Automaton, symbol: &str) -> Edges {
-    edges_where(&automaton.tela.graph, |own| automaton.symbols()[own as usize] == symbol)
+    edges_where(&automaton.tela.graph, |own| automaton.symbols()[own] == symbol)
 }
 
 #[test]
@@ -228,7 +233,7 @@ fn symbols_with_the_same_edges_are_one_class() {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let [a, b, c] = [(); 3].map(|()| random_ba(&mut rng));
-        let Lettered { alphabet, left, right } = metered(|meter| cut(Some(&a), &[&b, &c], seed % 2 == 0, meter));
+        let Lettered { alphabet, left, right } = metered(|meter| align(Some(&a), &[&b, &c], seed % 2 == 0, meter));
         let Mode::Symbols { members, .. } = &alphabet.mode else { panic!("symbols are listed") };
         let symbols = || [&a, &b, &c].into_iter().flat_map(Automaton::symbols);
         assert_eq!(members.concat().len(), symbols().collect::<BTreeSet<_>>().len());
@@ -236,7 +241,7 @@ fn symbols_with_the_same_edges_are_one_class() {
         assert_eq!(alphabet.classes(), Some(behaviours.len()));
         let written = metered(|meter| alphabet.automaton("written", right[1].clone(), None, meter));
         assert!(symbols().all(|symbol| edges_on(&written, symbol) == edges_on(&c, symbol)));
-        for (class, members) in (0..).zip(members) {
+        for (class, members) in LetterId::all().zip(members) {
             let names = || members.iter().map(|&symbol| &alphabet.names[symbol as usize][..]);
             let on_class = |tela: &Tela| edges_where(&tela.graph, |letter| letter == class);
             assert!(names().all(|name| edges_on(&b, name) == on_class(&right[0])));
@@ -257,7 +262,7 @@ fn hoa_against_ba_names_both_and_the_way_out() {
     let ba = Automaton { origin: "one.ba".into(), ..random_ba(&mut rng) };
     let hoa = Automaton { origin: "other.hoa".into(), ..random_automaton(&mut rng) };
     for (left, right) in [(Some(&ba), &[&hoa][..]), (Some(&hoa), &[&hoa, &ba]), (None, &[&ba, &hoa])] {
-        let error = Error::from(cut(left, right, false, &mut Meter::new(&Budget::new())).unwrap_err());
+        let error = Error::from(align(left, right, false, &mut Meter::new(&Budget::new())).unwrap_err());
         let message = error.to_string();
         assert!(matches!(error, Error::Input(_)));
         assert!(message.contains("one.ba is a .ba file and other.hoa is HOA") && message.contains("incl convert"));

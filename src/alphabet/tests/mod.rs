@@ -8,8 +8,9 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
-use crate::automaton::{Automaton, Graph, LabelNode, MarksId, StateId, Vocabulary};
+use crate::automaton::{Automaton, Graph, LabelNode, Vocabulary};
 use crate::budget::Budget;
+use crate::ids::{MarksId, StateId};
 
 /// The propositions that random labels use. Bit i of a valuation is the value of the i-th.
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
@@ -85,7 +86,7 @@ fn random_automaton(rng: &mut Rng) -> Automaton {
 
 type Edges = BTreeSet<(StateId, StateId, MarksId)>;
 
-fn edges_where(graph: &Graph, reads: impl Fn(LetterId) -> bool) -> Edges {
+fn edges_where<L: Copy>(graph: &Graph<L>, reads: impl Fn(L) -> bool) -> Edges {
     let edges = graph.transitions().filter(|(_, edge)| reads(edge.letter));
     edges.map(|(source, edge)| (source, edge.target, edge.marks)).collect()
 }
@@ -100,12 +101,12 @@ fn edges_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Edges {
             LabelNode::Cube { start, end } => {
                 labels.literals(start, end).iter().all(|l| value(&names[l.proposition() as usize]) == l.is_positive())
             }
-            LabelNode::Not(x) => !holds[x as usize],
-            LabelNode::And(x, y) => holds[x as usize] && holds[y as usize],
-            LabelNode::Or(x, y) => holds[x as usize] || holds[y as usize],
+            LabelNode::Not(x) => !holds[x],
+            LabelNode::And(x, y) => holds[x] && holds[y],
+            LabelNode::Or(x, y) => holds[x] || holds[y],
         });
     }
-    edges_where(&automaton.tela.graph, |node| holds[node as usize])
+    edges_where(&automaton.tela.graph, |node| holds[node])
 }
 
 fn edges_at(automaton: &Automaton, valuation: u32) -> Edges {
@@ -140,15 +141,15 @@ fn has(table: u32, valuation: u32) -> bool {
     table >> valuation & 1 == 1
 }
 
-/// Runs `test` on A, two right sides and their cut, for many seeds. For a quarter of them, one right side is A.
-fn for_random_cuts(force_local: bool, test: impl Fn(&mut Rng, &[Automaton; 3], &Lettered)) {
+/// Runs `test` on A, two right sides and their alignment, for many seeds. For a quarter of them, one right side is A.
+fn for_random_inputs(force_local: bool, test: impl Fn(&mut Rng, &[Automaton; 3], &Lettered)) {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let mut inputs = [(); 3].map(|()| random_automaton(&mut rng));
         if seed % 4 == 0 {
             inputs[2] = inputs[0].clone();
         }
-        let lettered = metered(|meter| cut(Some(&inputs[0]), &[&inputs[1], &inputs[2]], force_local, meter));
+        let lettered = metered(|meter| align(Some(&inputs[0]), &[&inputs[1], &inputs[2]], force_local, meter));
         assert_eq!(lettered.alphabet.classes().is_none(), force_local);
         for graph in lettered.right.iter().chain([&lettered.left]).map(|tela| &tela.graph) {
             assert!(graph.states().all(|state| graph.edges(state).is_sorted_by(|x, y| x < y)));

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::automaton::Lasso;
+use crate::ids::{LetterId, StateId};
 
 fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect::<Vec<_>>().join(separator)
@@ -45,18 +46,19 @@ fn alternating(n: usize) -> Automaton {
     one_loop(n, "", &format!("{}0{operands}", "(".repeat(n - 1)))
 }
 
-fn letters_of(tela: &Tela, state: StateId) -> Vec<LetterId> {
-    tela.graph.edges_by_letter(state).map(|edges| edges[0].letter).collect()
+/// The letters that leave the first state.
+fn letters_of(tela: &Tela) -> Vec<LetterId> {
+    tela.graph.edges_by_letter(StateId::ZERO).map(|edges| edges[0].letter).collect()
 }
 
-/// The work of cutting, of the local questions about the first states, and of writing B.
+/// The work of aligning, of the local questions about the first states, and of writing B.
 fn work(a: &Automaton, b: &Automaton, force_local: bool) -> u64 {
     metered(|meter| {
-        let Lettered { alphabet, left, right } = cut(Some(a), &[b], force_local, meter)?;
+        let Lettered { alphabet, left, right } = align(Some(a), &[b], force_local, meter)?;
         if alphabet.classes().is_none() {
-            let labels = letters_of(&right[0], 0);
+            let labels = letters_of(&right[0]);
             alphabet.any_overlap(&labels, meter)?;
-            alphabet.least_letters(left.graph.edges(0)[0].letter, &labels, meter)?;
+            alphabet.least_letters(letters_of(&left)[0], &labels, meter)?;
         }
         alphabet.automaton("written", right[0].clone(), None, meter)?;
         Ok(meter.spent())
@@ -82,8 +84,8 @@ fn ten_times_the_width_costs_about_ten_times_the_work() {
 #[test]
 fn parallel_loops_are_one_label_and_a_ring_goes_local() {
     let (loops, ring) = (loops(200), ring(200));
-    assert_eq!(metered(|meter| cut(Some(&ring), &[&loops], false, meter)).alphabet.classes(), Some(2));
-    assert_eq!(metered(|meter| cut(Some(&loops), &[&ring], false, meter)).alphabet.classes(), None);
+    assert_eq!(metered(|meter| align(Some(&ring), &[&loops], false, meter)).alphabet.classes(), Some(2));
+    assert_eq!(metered(|meter| align(Some(&loops), &[&ring], false, meter)).alphabet.classes(), None);
 }
 
 #[test]
@@ -92,8 +94,8 @@ fn independent_propositions_give_few_least_letters() {
     for (a, count, size) in
         [(one_loop(0, "", "t"), 1, 0), (ring(200), 1, 1), (loops(200), 200, 1), (pairs(100), 100, 2)]
     {
-        let Lettered { alphabet, left, right } = metered(|meter| cut(Some(&a), &[&b], false, meter));
-        let letters = metered(|m| alphabet.least_letters(left.graph.edges(0)[0].letter, &letters_of(&right[0], 0), m));
+        let Lettered { alphabet, left, right } = metered(|meter| align(Some(&a), &[&b], false, meter));
+        let letters = metered(|m| alphabet.least_letters(letters_of(&left)[0], &letters_of(&right[0]), m));
         assert_eq!(letters.len(), count);
         assert!(letters.iter().all(|letter| letter.enabled.len() == size && letter.holding.len() == size));
     }
@@ -103,7 +105,7 @@ fn independent_propositions_give_few_least_letters() {
 fn one_hot_labels_are_listed() {
     for n in [35, 70] {
         let b = fan(n, n, |hot| joined(n, " & ", |i| format!("{}{i}", if i == hot { "" } else { "!" })));
-        assert_eq!(metered(|meter| cut(Some(&b), &[&b], false, meter)).alphabet.classes(), Some(n + 1));
+        assert_eq!(metered(|meter| align(Some(&b), &[&b], false, meter)).alphabet.classes(), Some(n + 1));
     }
 }
 
@@ -111,9 +113,9 @@ fn one_hot_labels_are_listed() {
 fn thousands_of_minterms_are_listed_and_not_compared_in_pairs() {
     let n = 1 << 13;
     let b = fan(13, n, |bits| minterm(13, bits));
-    assert_eq!(metered(|meter| cut(None, &[&b], false, meter)).alphabet.classes(), Some(n));
-    let Lettered { alphabet, right, .. } = metered(|meter| cut(None, &[&b], true, meter));
-    let search = |meter: &mut Meter| alphabet.any_overlap(&letters_of(&right[0], 0), meter);
+    assert_eq!(metered(|meter| align(None, &[&b], false, meter)).alphabet.classes(), Some(n));
+    let Lettered { alphabet, right, .. } = metered(|meter| align(None, &[&b], true, meter));
+    let search = |meter: &mut Meter| alphabet.any_overlap(&letters_of(&right[0]), meter);
     assert_eq!(metered(|meter| meter.with_fuel(100 * n as u64, search)), Some(false));
 }
 
@@ -127,19 +129,22 @@ fn labels_that_both_sides_have_are_not_walked() {
 #[test]
 fn a_left_side_that_would_swell_goes_local() {
     let b = star(10);
-    assert_eq!(metered(|meter| cut(Some(&ring(10)), &[&b], false, meter)).alphabet.classes(), Some(1024));
-    assert_eq!(metered(|meter| cut(Some(&fan(0, 5000, |_| "t".into())), &[&b], false, meter)).alphabet.classes(), None);
+    assert_eq!(metered(|meter| align(Some(&ring(10)), &[&b], false, meter)).alphabet.classes(), Some(1024));
+    assert_eq!(
+        metered(|meter| align(Some(&fan(0, 5000, |_| "t".into())), &[&b], false, meter)).alphabet.classes(),
+        None
+    );
 }
 
 #[test]
 fn a_right_side_that_would_swell_keeps_the_classes_that_the_left_side_reads() {
     let (a, b) = (one_loop(11, "", &joined(9, " & ", |i| i.to_string())), star(11));
-    assert_eq!(metered(|meter| cut(None, &[&b], false, meter)).right[0].graph.edge_count(), 11 << 10);
-    let Lettered { alphabet, left, right } = metered(|meter| cut(Some(&a), &[&b], false, meter));
+    assert_eq!(metered(|meter| align(None, &[&b], false, meter)).right[0].graph.edge_count(), 11 << 10);
+    let Lettered { alphabet, left, right } = metered(|meter| align(Some(&a), &[&b], false, meter));
     assert_eq!(alphabet.classes(), Some(1 << 11));
-    assert_eq!(letters_of(&left, 0).len(), 4);
-    assert_eq!(letters_of(&right[0], 0), letters_of(&left, 0));
-    for class in letters_of(&left, 0) {
+    assert_eq!(letters_of(&left).len(), 4);
+    assert_eq!(letters_of(&right[0]), letters_of(&left));
+    for class in letters_of(&left) {
         let word = metered(|meter| alphabet.spell(&a, &Lasso { prefix: Vec::new(), cycle: vec![class] }, meter));
         let edges = edges_under(&b, |name| word.at(0).propositions().any(|entry| entry == (name, true)));
         assert_eq!(edges_where(&right[0].graph, |letter| letter == class), edges);
@@ -151,7 +156,7 @@ fn doubling_aliases_and_deep_negations_keep_their_meaning() {
     let doubling = joined(80, "", |i| format!("Alias: @{} (@{i} & 1) | (@{i} & !1)\n", i + 1));
     let doubled = one_loop(20, &format!("Alias: @0 0\n{doubling}"), "@80");
     let negated = one_loop(20, "", &format!("{}(0 | 0){}", "!(".repeat(1_000_000), ")".repeat(1_000_000)));
-    let Lettered { left, right, .. } = metered(|m| cut(Some(&one_loop(1, "", "0")), &[&doubled, &negated], true, m));
+    let Lettered { left, right, .. } = metered(|m| align(Some(&one_loop(1, "", "0")), &[&doubled, &negated], true, m));
     assert!(right.iter().all(|tela| tela.graph == left.graph));
 }
 
@@ -159,7 +164,7 @@ fn doubling_aliases_and_deep_negations_keep_their_meaning() {
 fn parity_is_written_as_a_shared_formula() {
     let steps = joined(39, "", |i| format!("Alias: @{0} (@{i} & !{0}) | (!@{i} & {0})\n", i + 1));
     let b = one_loop(40, &format!("Alias: @0 0\n{steps}"), "@39");
-    let Lettered { alphabet, right, .. } = metered(|meter| cut(None, &[&b], false, meter));
+    let Lettered { alphabet, right, .. } = metered(|meter| align(None, &[&b], false, meter));
     let written = metered(|meter| alphabet.automaton("written", right[0].clone(), None, meter));
     let Vocabulary::Propositions { labels, .. } = &written.vocabulary else { panic!("not HOA") };
     assert!(labels.nodes().len() < 500);
@@ -180,9 +185,9 @@ fn scattered_cubes() -> Vec<String> {
 fn parallel_edges_stay_apart_if_their_union_explodes() {
     let edges: String = scattered_cubes().iter().map(|cube| format!("[{cube}] 0\n")).collect();
     let b = hoa(&numbered(200), "", &format!("State: 0\n{edges}"));
-    let Lettered { alphabet, left, right } = metered(|meter| cut(Some(&one_loop(0, "", "t")), &[&b], false, meter));
+    let Lettered { alphabet, left, right } = metered(|meter| align(Some(&one_loop(0, "", "t")), &[&b], false, meter));
     assert!(right[0].graph.edge_count() > 100);
-    let letters = metered(|m| alphabet.least_letters(left.graph.edges(0)[0].letter, &letters_of(&right[0], 0), m));
+    let letters = metered(|m| alphabet.least_letters(letters_of(&left)[0], &letters_of(&right[0]), m));
     let [letter] = &letters[..] else { panic!("{letters:?}") };
     assert_eq!(edges_under(&b, |name| letter.holding.contains(&name[1..].parse().unwrap())), Edges::new());
 }
@@ -190,5 +195,5 @@ fn parallel_edges_stay_apart_if_their_union_explodes() {
 #[test]
 fn an_exploding_label_is_interrupted() {
     let b = one_loop(200, "", &scattered_cubes().join(" | "));
-    assert!(metered(|meter| meter.with_fuel(1_000_000, |meter| cut(None, &[&b], false, meter))).is_none());
+    assert!(metered(|meter| meter.with_fuel(1_000_000, |meter| align(None, &[&b], false, meter))).is_none());
 }

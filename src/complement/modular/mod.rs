@@ -6,18 +6,16 @@ mod step;
 use super::Block;
 use super::macrostate::MAX_VALUES;
 use super::partial::{Algorithm, Duty, Partial, Site};
-use super::subset::Subsets;
+use super::subset::SubsetConstruction;
 use crate::automaton::lazy::Condition;
 use crate::automaton::{Acceptance, Colour, Op, Sccs, Tela};
 use crate::budget::Meter;
 use crate::error::{Halt, Reason};
+use crate::ids::{self, MacroId, MarksId};
 use crate::options::{Options, Strategy};
 use crate::reduce::Relation;
 use crate::store::Interner;
 pub(crate) use scratch::Scratch;
-
-/// A macrostate. The numbers are not dense.
-pub(crate) type MacroId = u32;
 
 /// When the phased blocks check their runs. The others always run, on colours of their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,7 +42,7 @@ impl TopLevel {
 /// The automaton of the words on which no run stays in a block and accepts. With every accepting SCC in a
 /// block, that is the complement. It is shared by all workers, and grows as they ask for successors.
 pub(crate) struct Modular {
-    subsets: Subsets,
+    subset: SubsetConstruction,
     top: TopLevel,
     /// The phased blocks come first, then those that always run, then those that sleep while no run is in them.
     partials: Vec<Box<dyn Partial>>,
@@ -53,8 +51,8 @@ pub(crate) struct Modular {
     awake: usize,
     condition: Condition,
     colours: Colour,
-    macrostates: Interner,
-    mark_sets: Interner,
+    macrostates: Interner<MacroId>,
+    mark_sets: Interner<MarksId>,
 }
 
 impl Modular {
@@ -65,24 +63,25 @@ impl Modular {
         sccs: &Sccs,
         mut blocks: Vec<Block>,
         top: TopLevel,
-        simulation: Option<&Relation>,
+        preorder: Option<&Relation>,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         if blocks.iter().any(|block| 2 * block.states.len() + 4 > MAX_VALUES) {
             return Err(Reason::Memory.into());
         }
         blocks.sort_by_key(|block| block.algorithm.duty);
-        let subsets = Subsets::new(&input.graph, sccs, &blocks, simulation, meter)?;
+        let subset = SubsetConstruction::new(&input.graph, sccs, &blocks, preorder, meter)?;
         let phased = blocks.partition_point(|block| block.algorithm.duty == Duty::Phased);
         let awake = blocks.partition_point(|block| block.algorithm.duty != Duty::WhileReached);
 
         let mut colours = if top == TopLevel::Synchronous { phased } else { phased.min(1) } as Colour;
         let mut conjuncts: Vec<Acceptance> = (0..colours).map(Acceptance::inf).collect();
         let (mut partials, mut first_colours, mut parities) = (Vec::new(), Vec::new(), Vec::new());
-        for (block, states) in blocks.iter().zip(&subsets.ranges) {
+        for (block, states) in blocks.iter().zip(&subset.ranges) {
             let partial =
-                (block.algorithm.build)(&Site { input, graph: &subsets.graph, states: states.clone() }, meter)?;
+                (block.algorithm.build)(&Site { input, graph: &subset.graph, states: states.clone() }, meter)?;
             let (count, own) = partial.acceptance();
+            ids::checked(colours as usize + count as usize)?;
             match own {
                 Some(formula) => conjuncts.push(formula.recoloured(|colour| colours + colour)),
                 None => parities.push(colours..colours + count),
@@ -93,7 +92,7 @@ impl Modular {
         }
         let condition = Condition { formula: Acceptance::join(Op::And, conjuncts), parities };
         let (macrostates, mark_sets) = Default::default();
-        Ok(Modular { subsets, top, partials, first_colours, phased, awake, condition, colours, macrostates, mark_sets })
+        Ok(Modular { subset, top, partials, first_colours, phased, awake, condition, colours, macrostates, mark_sets })
     }
 
     /// The complement of an automaton that is deterministic, with at most one initial state, under any condition.
@@ -112,7 +111,7 @@ impl Modular {
     }
 
     /// The sorted sets of colours that successors come with.
-    pub fn mark_sets(&self) -> &Interner {
+    pub fn mark_sets(&self) -> &Interner<MarksId> {
         &self.mark_sets
     }
 

@@ -2,12 +2,13 @@
 
 use foldhash::HashMap;
 
-use super::{MacroId, Modular};
-use crate::automaton::{Colour, LetterId, MarksId, StateId, state_set};
+use super::Modular;
+use crate::automaton::{Colour, state_set};
 use crate::complement::macrostate::Part;
 use crate::complement::partial::Phase;
 use crate::complement::subset::SubsetStep;
 use crate::error::Halt;
+use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::store::Lease;
 
 /// The most sets of colours that a worker remembers.
@@ -36,7 +37,7 @@ pub(crate) struct Scratch {
 impl Modular {
     pub fn scratch(&self) -> Scratch {
         Scratch {
-            step: self.subsets.scratch(),
+            step: self.subset.scratch(),
             before: vec![Part::default(); self.awake],
             after: vec![Part::default(); self.awake],
             single: Default::default(),
@@ -57,16 +58,15 @@ impl Modular {
         scratch.source.clear();
         self.macrostates.read(macrostate, &mut scratch.source);
         state_set::decode(&scratch.source, states);
-        states.iter_mut().for_each(|state| *state = self.subsets.original[*state as usize]);
+        states.iter_mut().for_each(|state| *state = self.subset.original[*state]);
     }
 
     /// Replaces `letters` by the sorted letters of the edges that leave the states of `macrostate`.
     pub fn letters_leaving(&self, scratch: &mut Scratch, macrostate: MacroId, letters: &mut Vec<LetterId>) {
         self.load(scratch, macrostate);
         letters.clear();
-        letters.extend(
-            scratch.step.from.iter().flat_map(|&state| self.subsets.graph.edges(state)).map(|edge| edge.letter),
-        );
+        letters
+            .extend(scratch.step.from.iter().flat_map(|&state| self.subset.graph.edges(state)).map(|edge| edge.letter));
         letters.sort_unstable();
         letters.dedup();
     }
@@ -75,16 +75,16 @@ impl Modular {
     pub fn describe(&self, scratch: &mut Scratch, macrostate: MacroId, names: &[String]) -> String {
         let sleeping_parts = self.load(scratch, macrostate);
         let reached = &scratch.step.from;
-        let name = |&state: &StateId| names[self.subsets.original[state as usize] as usize].clone();
+        let name = |&state: &StateId| names[self.subset.original[state]].clone();
         let names: Vec<String> = reached.iter().map(name).collect();
         let mut text = format!("{{{}}}", names.join(","));
         let mut words = &scratch.source[sleeping_parts..];
-        for block in (0..self.awake).chain(self.subsets.blocks_in(reached, self.awake)) {
+        for block in (0..self.awake).chain(self.subset.blocks_in(reached, self.awake)) {
             if block >= self.awake {
                 words = scratch.single[0].unpack(words);
             }
             let (part, view) =
-                (scratch.before.get(block).unwrap_or(&scratch.single[0]), self.subsets.view(reached, block));
+                (scratch.before.get(block).unwrap_or(&scratch.single[0]), self.subset.view(reached, block));
             let state = self.partials[block].describe(&part.values, &names[view.first..][..view.count]);
             if !state.is_empty() {
                 let waits = block < self.phased && part.phase == Phase::Passive;

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::{MacroId, Modular, Scratch, TopLevel};
-use crate::automaton::{Colour, LetterId, MarksId, StateId};
+use super::{Modular, Scratch, TopLevel};
+use crate::automaton::{Colour, UNMARKED};
 use crate::budget::Meter;
 use crate::complement::Choices;
 use crate::complement::partial::{Context, Move, Phase};
 use crate::complement::subset::SubsetStep;
 use crate::error::Halt;
+use crate::ids::{LetterId, MacroId, MarksId, StateId};
 
 impl Modular {
     /// Appends the initial macrostates for the input started in `states`, with no marks.
@@ -22,12 +23,12 @@ impl Modular {
         out: &mut Vec<(MacroId, MarksId)>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        self.subsets.enter(&mut scratch.step, states);
+        self.subset.enter(&mut scratch.step, states);
         scratch.packed.clear();
-        for block in self.subsets.blocks_in(&scratch.step.to, self.awake) {
+        for block in self.subset.blocks_in(&scratch.step.to, self.awake) {
             let part = &mut scratch.single[1];
             part.values.clear();
-            self.partials[block].start(self.subsets.view(&scratch.step.to, block), &mut part.values);
+            self.partials[block].start(self.subset.view(&scratch.step.to, block), &mut part.values);
             part.pack(&mut scratch.packed);
         }
         for _ in 0..limit {
@@ -35,14 +36,14 @@ impl Modular {
             for (block, part) in scratch.after.iter_mut().enumerate() {
                 part.values.clear();
                 part.phase = Phase::Passive;
-                self.partials[block].start(self.subsets.view(&scratch.step.to, block), &mut part.values);
+                self.partials[block].start(self.subset.view(&scratch.step.to, block), &mut part.values);
             }
             self.lift(
                 scratch,
                 0..if self.top == TopLevel::RoundRobin { self.phased.min(1) } else { self.phased },
                 choices,
             );
-            out.push((self.intern(scratch)?, 0));
+            out.push((self.intern(scratch)?, UNMARKED));
             if !choices.advance() {
                 break;
             }
@@ -65,7 +66,7 @@ impl Modular {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let sleeping_parts = self.load(scratch, macrostate);
-        let work = 30 + self.subsets.advance(&mut scratch.step, letters) + 4 * self.awake;
+        let work = 30 + self.subset.advance(&mut scratch.step, letters) + 4 * self.awake;
         self.step_sleepers(scratch, sleeping_parts);
         meter.tick(work)?;
         for _ in 0..limit {
@@ -85,8 +86,8 @@ impl Modular {
     }
 
     fn block_move<'a>(&self, step: &'a SubsetStep, block: usize) -> Move<'a> {
-        let from = self.subsets.view(&step.from, block);
-        Move { from, to: self.subsets.view(&step.to, block), arcs: step.arcs_from(from) }
+        let from = self.subset.view(&step.from, block);
+        Move { from, to: self.subset.view(&step.to, block), arcs: step.arcs_from(from) }
     }
 
     /// Steps the sleeping blocks that have a run before or after the step. They make no choices.
@@ -96,7 +97,7 @@ impl Modular {
         colours.clear();
         sleepers.clear();
         sleepers
-            .extend(self.subsets.blocks_in(&step.from, self.awake).chain(self.subsets.blocks_in(&step.to, self.awake)));
+            .extend(self.subset.blocks_in(&step.from, self.awake).chain(self.subset.blocks_in(&step.to, self.awake)));
         sleepers.sort_unstable();
         sleepers.dedup();
         let mut words = &source[parts_start..];
@@ -159,8 +160,7 @@ impl Modular {
     fn lift(&self, scratch: &mut Scratch, blocks: Range<usize>, choices: &mut Choices) {
         for block in blocks {
             let part = &mut scratch.after[block];
-            let phase =
-                self.partials[block].lift(&mut part.values, self.subsets.view(&scratch.step.to, block), choices);
+            let phase = self.partials[block].lift(&mut part.values, self.subset.view(&scratch.step.to, block), choices);
             part.phase = if self.top == TopLevel::SharedBreakpoint { phase } else { Phase::Active };
         }
     }

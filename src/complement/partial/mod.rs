@@ -12,12 +12,11 @@ mod negation;
 mod rank;
 mod tuple;
 
-use std::ops::Range;
-
 use super::{Choices, SccClass};
-use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, MarksId, StateId, Tela};
+use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{Ids, MarksId, StateId};
 use crate::options::Nac;
 
 /// A partial algorithm, before it is set up for a block.
@@ -73,7 +72,7 @@ pub(super) struct Site<'a> {
     pub input: &'a Tela,
     /// The input's graph in the numbering of `states` and of every `View`.
     pub graph: &'a Graph,
-    pub states: Range<StateId>,
+    pub states: Ids<StateId>,
 }
 
 /// The reached states, of which `count` from the position `first` are in the block.
@@ -86,9 +85,9 @@ pub(super) struct View<'a> {
 
 /// An edge inside an SCC, between positions in the sets of reached states before and after a step.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Arc {
+pub(super) struct Arc<T = u32> {
     pub source: u32,
-    pub target: u32,
+    pub target: T,
     pub marks: MarksId,
 }
 

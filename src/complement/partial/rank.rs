@@ -1,12 +1,13 @@
 //! RNK, the rank-based construction with maximal rankings, for one SCC.
 //!
-//! After waiting, the algorithm guesses a tight ranking of the runs. Ranks never grow, an accepting edge
-//! rounds them down to even, and every run must get stuck in an odd one. A check goes through the even ranks,
-//! and waits for the runs of each to leave it. While runs may still enter the SCC, a *box* stands for them and
-//! holds the top rank alone. They enter just below it, where the paper has them inherit its rank.
+//! After waiting, the algorithm guesses a *tight* ranking of the runs: its top rank is odd, and every odd rank up to
+//! that is in use. Ranks never grow, an accepting edge rounds them down to even, and every run must get stuck in an
+//! odd one. A check goes through the even ranks, and waits for the runs of each to leave it. The runs that it is
+//! waiting for are the *breakpoint*. While runs may still enter the SCC, a *box* stands for them and holds the top
+//! rank alone. They enter just below it, where the paper has them inherit its rank.
 //!
-//! The state is empty while waiting. Otherwise it has twice the rank of each reached state, plus one if it is
-//! in the breakpoint, then the top rank, then the even rank that is being checked.
+//! The state is empty while waiting. Otherwise it has a value for each reached state, then the top rank, then the
+//! even rank that is being checked. A value packs a rank and whether the state is in the breakpoint.
 
 use bitvec::vec::BitVec;
 
@@ -16,27 +17,65 @@ use crate::error::Halt;
 
 pub(super) const ALGORITHM: Algorithm = Algorithm { name: "RNK", duty: Duty::Phased, build };
 
+/// The value of a state that has `rank` and is outside the breakpoint. Values order as their ranks do.
+fn outside(rank: u32) -> u32 {
+    2 * rank
+}
+
+/// The value of a state that has `rank` and is in the breakpoint.
+fn inside(rank: u32) -> u32 {
+    2 * rank + 1
+}
+
+fn rank_of(value: u32) -> u32 {
+    value / 2
+}
+
+fn is_inside(value: u32) -> bool {
+    value % 2 == 1
+}
+
+/// The odd ranks 1, 3, 5, …, counted from 0.
+fn odd_rank(index: usize) -> u32 {
+    2 * index as u32 + 1
+}
+
+/// The highest rank that a state may have. A box keeps the top rank to itself.
+fn ceiling(top: u32, has_box: bool) -> u32 {
+    top - u32::from(has_box)
+}
+
+/// The highest rank that a run of `rank` may have after an edge.
+fn after_edge(rank: u32, is_accepting: bool) -> u32 {
+    rank & !u32::from(is_accepting)
+}
+
+fn replace_all(values: &mut [u32], old: u32, new: u32) {
+    values.iter_mut().filter(|value| **value == old).for_each(|value| *value = new);
+}
+
 struct Rank {
     /// The states outside the SCC that can reach it.
     feeders: BitVec,
 }
 
+/// Finds the feeders by walking backwards from the SCC.
 fn build(site: &Site, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
     meter.tick(3 * (site.graph.state_count() + site.graph.edge_count()))?;
-    let reversed = site.graph.reversed();
+    let reversed = site.graph.reversed()?;
     let mut feeders = BitVec::repeat(false, reversed.state_count());
     let mut pending: Vec<_> = site.states.clone().collect();
     while let Some(state) = pending.pop() {
         let sources = reversed.edges(state).iter().map(|edge| edge.target);
-        pending
-            .extend(sources.filter(|source| !site.states.contains(source) && !feeders.replace(*source as usize, true)));
+        pending.extend(sources.filter(|&from| !site.states.contains(from) && !feeders.replace(from.index(), true)));
     }
     Ok(Box::new(Rank { feeders }))
 }
 
 impl Rank {
+    /// Whether a run that is outside the SCC may still enter it.
     fn has_box(&self, at: View) -> bool {
-        at.all.iter().any(|&state| self.feeders[state as usize])
+        at.all.iter().any(|&state| self.feeders[state])
     }
 }
 
@@ -45,22 +84,7 @@ impl Partial for Rank {
 
     fn lift(&self, state: &mut Vec<u32>, at: View, choices: &mut Choices) -> Phase {
         if state.is_empty() {
-            // Choose how many states get the odd ranks below the top, or to keep waiting, and then which do.
-            let has_box = self.has_box(at);
-            let rankings = at.count + usize::from(has_box);
-            let chosen = choices.choose(rankings + 1);
-            if chosen == rankings {
-                return Phase::Active;
-            }
-            let top = 2 * chosen as u32 + 1;
-            let rest = 2 * (top - u32::from(has_box));
-            state.resize(at.count, rest);
-            for index in 0..chosen {
-                let mut free = state.iter_mut().filter(|value| **value == rest);
-                *free.nth(choices.choose(at.count - index)).expect("each turn takes one state") =
-                    2 * (2 * index as u32 + 1);
-            }
-            state.extend([top, 0]);
+            guess_ranking(state, at.count, self.has_box(at), choices);
         }
         begin_check(state, 0);
         Phase::Active
@@ -68,44 +92,47 @@ impl Partial for Rank {
 
     fn track(&self, state: &[u32], step: &Move, spare: &mut Vec<u32>, next: &mut Vec<u32>) -> bool {
         let [ref values @ .., top, _] = *state else { return true };
+        // The top rank would fall out of use with the box. Another guess waits until the box is gone.
         let has_box = self.has_box(step.from);
         if has_box && !self.has_box(step.to) {
             return false;
         }
-        next.resize(step.to.count, 2 * (top - u32::from(has_box)));
+        // Each state gets the highest rank that all runs into it allow, and so the ceiling if they have all just
+        // entered the SCC. The breakpoint comes out empty.
+        next.resize(step.to.count, outside(ceiling(top, has_box)));
         for (source, target, accepting) in step.arcs() {
-            next[target] = next[target].min(2 * ((values[source] / 2) & !u32::from(accepting)));
+            next[target] = next[target].min(outside(after_edge(rank_of(values[source]), accepting)));
         }
-        let is_used = spare;
-        is_used.clear();
-        is_used.resize(top as usize + 1, 0);
-        is_used[top as usize] = u32::from(has_box);
-        next.iter().for_each(|value| is_used[*value as usize / 2] = 1);
+        let stays_tight = is_tight(next, top, has_box, spare);
         next.extend([top, 0]);
-        is_used.iter().skip(1).step_by(2).all(|&is_used| is_used == 1)
+        stays_tight
     }
 
     fn step(&self, state: &[u32], step: &Move, context: &mut Context, next: &mut Vec<u32>) -> Option<Phase> {
         let [ref values @ .., top, checked] = *state else {
+            // Without a run there is nothing to check. With one, the check lasts at least until a ranking is guessed.
             return Some(if step.from.count == 0 { Phase::Passive } else { self.lift(next, step.to, context.choices) });
         };
         if !self.track(state, step, context.spare, next) {
             return None;
         }
-        let staying = 2 * checked + 1;
+        // A run stays in the breakpoint for as long as it keeps the rank that is being checked.
         for (source, target, _) in step.arcs() {
-            if values[source] == staying && next[target] / 2 == checked {
-                next[target] = staying;
+            if values[source] == inside(checked) && rank_of(next[target]) == checked {
+                next[target] = inside(checked);
             }
         }
-        let ranks = &mut next[..step.to.count];
-        if ranks.contains(&staying) {
+        // Runs that are still there are either waited for, or guessed never to accept again. They then all drop to
+        // the odd rank below, which empties the breakpoint. Rank 0 has none below, so its runs must die or leave.
+        let values = &mut next[..step.to.count];
+        if values.contains(&inside(checked)) {
             if checked == 0 || context.choices.choose(2) == 1 {
                 next[step.to.count + 1] = checked;
                 return Some(Phase::Active);
             }
-            ranks.iter_mut().filter(|value| **value == staying).for_each(|value| *value = 2 * (checked - 1));
+            replace_all(values, inside(checked), outside(checked - 1));
         }
+        // The breakpoint is empty, so the check moves on to the next even rank, or has finished with the last.
         if checked == top - 1 {
             return Some(Phase::Passive);
         }
@@ -115,15 +142,46 @@ impl Partial for Rank {
 
     fn describe(&self, state: &[u32], names: &[String]) -> String {
         let [ref values @ .., top, checked] = *state else { return "wait".into() };
-        let ranks: String = names.iter().zip(values).map(|(name, value)| format!("{name}:{} ", value / 2)).collect();
-        format!("{ranks}r={top} i={checked} O={}", set_of(names, values, |value| value % 2 == 1))
+        let ranks: String =
+            names.iter().zip(values).map(|(name, &value)| format!("{name}:{} ", rank_of(value))).collect();
+        format!("{ranks}r={top} i={checked} O={}", set_of(names, values, is_inside))
     }
 }
 
-/// Puts the states of `rank` into the empty breakpoint.
+/// Fills the empty `state` with a maximal tight ranking of `count` states, or leaves it empty to go on waiting.
+///
+/// In a maximal ranking each odd rank below the top has exactly one state, and all other states are at the ceiling.
+/// So the first choice is how many such ranks there are. Without a box, one state must be left for the top rank.
+/// Then each of these ranks in turn chooses its state among those that are still at the ceiling.
+fn guess_ranking(state: &mut Vec<u32>, count: usize, has_box: bool, choices: &mut Choices) {
+    let keep_waiting = count + usize::from(has_box);
+    let below_top = choices.choose(keep_waiting + 1);
+    if below_top == keep_waiting {
+        return;
+    }
+    let top = odd_rank(below_top);
+    let at_ceiling = outside(ceiling(top, has_box));
+    state.resize(count, at_ceiling);
+    for index in 0..below_top {
+        let mut free = state.iter_mut().filter(|value| **value == at_ceiling);
+        *free.nth(choices.choose(count - index)).expect("each turn takes one state") = outside(odd_rank(index));
+    }
+    state.extend([top, 0]);
+}
+
+/// Whether every odd rank up to `top` is held by one of `values` or by the box. `is_used` is a buffer.
+fn is_tight(values: &[u32], top: u32, has_box: bool, is_used: &mut Vec<u32>) -> bool {
+    is_used.clear();
+    is_used.resize(top as usize + 1, 0);
+    is_used[top as usize] = u32::from(has_box);
+    values.iter().for_each(|&value| is_used[rank_of(value) as usize] = 1);
+    is_used.iter().skip(1).step_by(2).all(|&is_used| is_used == 1)
+}
+
+/// Puts the states of `rank` into the empty breakpoint. A waiting state stays as it is.
 fn begin_check(state: &mut [u32], rank: u32) {
     if let [values @ .., _, checked] = state {
         *checked = rank;
-        values.iter_mut().filter(|value| **value == 2 * rank).for_each(|value| *value += 1);
+        replace_all(values, outside(rank), inside(rank));
     }
 }

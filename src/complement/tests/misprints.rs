@@ -1,6 +1,6 @@
 //! The smallest known inputs on which the paper's formulas as printed, or a tempting shortcut, give a wrong result.
 
-use super::{COB, CSB, Choice, DET, MH, RNK, TUP, automaton, unfold};
+use super::{COB, CSB, Choice, DET, MH, RNK, TUP, automaton, letter, unfold};
 use crate::budget::{Budget, Meter};
 use crate::complement::{Classes, TopLevel};
 use crate::options::Nac;
@@ -19,7 +19,7 @@ use Fault::{Gains, Loses};
 #[track_caller]
 fn is_repaired(text: &str, initial: &[u32], blocks: &[(Choice, &[u32])], fault: Fault) {
     let (Loses(word) | Gains(word)) = fault;
-    let letters: Vec<u32> = word.bytes().filter(u8::is_ascii_lowercase).map(|c| u32::from(c - b'a')).collect();
+    let letters: Vec<_> = word.bytes().filter(u8::is_ascii_lowercase).map(letter).collect();
     let (input, cycle) = (automaton(text, initial), word.find('(').unwrap());
     assert_eq!(accepts(&input, &letters, cycle), matches!(fault, Gains(_)), "the input on {word}");
     for (top, prunes) in TOP_LEVELS.into_iter().flat_map(|top| [(top, false), (top, true)]) {
@@ -31,7 +31,11 @@ fn is_repaired(text: &str, initial: &[u32], blocks: &[(Choice, &[u32])], fault: 
 /// The algorithm and the states of each block that is formed without help.
 fn blocks(text: &str, nac: Nac) -> Vec<(&'static str, Vec<u32>)> {
     let classes = Classes::new(&automaton(text, &[0]).graph, None, &mut Meter::new(&Budget::new())).unwrap();
-    classes.blocks(nac, true).into_iter().map(|block| (block.algorithm.name, block.states)).collect()
+    classes
+        .blocks(nac, true)
+        .into_iter()
+        .map(|block| (block.algorithm.name, block.states.iter().map(|state| state.raw()).collect()))
+        .collect()
 }
 
 #[test]

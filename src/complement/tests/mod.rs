@@ -3,9 +3,10 @@
 mod misprints;
 mod sizes;
 
-use super::{Algorithm, Block, Choices, MacroId, Modular, SccClass, TopLevel};
-use crate::automaton::{Edge, Graph, MarkSets, StateId, Tela};
+use super::{Algorithm, Block, Choices, Modular, SccClass, TopLevel};
+use crate::automaton::{Edge, Graph, MarkSets, Tela};
 use crate::budget::{Budget, Meter};
+use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::options::Nac;
 use crate::reduce::direct_simulation;
 
@@ -20,17 +21,25 @@ const RNK: Choice = (SccClass::Nondeterministic, Nac::Rank);
 const TUP: Choice = (SccClass::Nondeterministic, Nac::Tuple);
 
 /// `0a1` is an edge from 0 to 1 on a, and `0a*1` an accepting one.
-fn automaton(text: &str, initial: &[StateId]) -> Tela {
+fn automaton(text: &str, initial: &[u32]) -> Tela {
     let edge = |text: &str| {
         let bytes = text.as_bytes();
-        let state = |digit: u8| u32::from(digit - b'0');
-        let (letter, marks) = (u32::from(bytes[1] - b'a'), u32::from(bytes[2] == b'*'));
+        let state = |digit: u8| StateId::new((digit - b'0').into());
+        let (letter, marks) = (letter(bytes[1]), MarksId::new((bytes[2] == b'*').into()));
         (state(bytes[0]), Edge { letter, target: state(bytes[bytes.len() - 1]), marks })
     };
     let mut edges: Vec<_> = text.split(' ').map(edge).collect();
     edges.sort_unstable();
-    let states = edges.iter().map(|(source, edge)| edge.target.max(*source) as usize + 1).max().unwrap();
-    Tela::buchi(Graph::from_edges(states, initial.to_vec(), &edges))
+    let states = edges.iter().map(|(source, edge)| edge.target.max(*source).index() + 1).max().unwrap();
+    Tela::buchi(Graph::from_edges(states, state_ids(initial), &edges).unwrap())
+}
+
+fn letter(name: u8) -> LetterId {
+    LetterId::new((name - b'a').into())
+}
+
+fn state_ids(numbers: &[u32]) -> Vec<StateId> {
+    numbers.iter().copied().map(StateId::from_raw).collect()
 }
 
 /// The complement over {a, b}, and the names of its states.
@@ -39,18 +48,18 @@ fn unfold(input: &Tela, blocks: &[(Choice, &[u32])], top: TopLevel, prunes: bool
     let meter = &mut Meter::new(&budget);
     let block = |&((class, nac), states): &(Choice, &[u32])| Block {
         algorithm: Algorithm::for_class(class, nac).unwrap(),
-        states: states.into(),
+        states: state_ids(states),
     };
     let (sccs, blocks) = (input.graph.sccs(meter).unwrap(), blocks.iter().map(block).collect());
-    let simulation = prunes.then(|| direct_simulation(input, meter).unwrap());
-    let complement = Modular::new(input, &sccs, blocks, top, simulation.as_ref(), meter).unwrap();
+    let preorder = prunes.then(|| direct_simulation(input, meter).unwrap());
+    let complement = Modular::new(input, &sccs, blocks, top, preorder.as_ref(), meter).unwrap();
 
     let (scratch, choices, mut listed) = (&mut complement.scratch(), &mut Choices::default(), Vec::new());
     complement.initial(scratch, &input.graph.initial, (choices, usize::MAX), &mut listed, meter).unwrap();
     let mut found: Vec<MacroId> = listed.drain(..).map(|(macrostate, _)| macrostate).collect();
-    let (mut graph, mut marks) = (Graph::new((0..found.len() as StateId).collect()), MarkSets::new());
+    let (mut graph, mut marks) = (Graph::new(StateId::below(found.len()).collect()), MarkSets::new());
     while let Some(&source) = found.get(graph.state_count()) {
-        for letter in 0..2 {
+        for letter in LetterId::below(2) {
             // One at a time, to exercise the cursor.
             loop {
                 complement.successors(scratch, source, &[letter], (choices, 1), &mut listed, meter).unwrap();
@@ -65,10 +74,10 @@ fn unfold(input: &Tela, blocks: &[(Choice, &[u32])], top: TopLevel, prunes: bool
                 found.extend((!found.contains(&target)).then_some(target));
                 let (target, mut colours) = (found.iter().position(|&known| known == target).unwrap(), Vec::new());
                 complement.mark_sets().read(id, &mut colours);
-                graph.push_edge(Edge { letter, target: target as StateId, marks: marks.intern(&colours) });
+                graph.push_edge(Edge { letter, target: StateId::new(target), marks: marks.intern(&colours).unwrap() });
             }
         }
-        graph.end_state_sorted();
+        graph.end_state_sorted().unwrap();
     }
     let acceptance = complement.condition().within(&Vec::from_iter(0..complement.colour_count()));
     let names: Vec<String> = input.graph.states().map(|state| state.to_string()).collect();

@@ -17,7 +17,7 @@ fn size(text: &str, blocks: &[(super::Choice, &[u32])], top: TopLevel) -> (usize
 fn classes(text: &str) -> Vec<SccClass> {
     let (graph, budget) = (automaton(text, &[0]).graph, Budget::new());
     let Classes { sccs, classes } = Classes::new(&graph, None, &mut Meter::new(&budget)).unwrap();
-    graph.states().map(|state| classes[sccs.of(state) as usize]).collect()
+    graph.states().map(|state| classes[sccs.of(state)]).collect()
 }
 
 #[test]

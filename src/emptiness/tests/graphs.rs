@@ -6,16 +6,17 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::automaton::lazy::{Condition, LazyGraph, NodeId};
-use crate::automaton::{Acceptance, Colour, Edge, Lasso, MarksId, Op};
+use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph};
+use crate::automaton::{Acceptance, Colour, Lasso, Op};
 use crate::budget::{Budget, Meter};
 use crate::emptiness::sets::Status;
 use crate::emptiness::{Outcome, Search};
 use crate::error::Halt;
+use crate::ids::{LetterId, MarksId, NodeId};
 use crate::store::{Interner, Lease};
 
 /// Appends a node's targets, each with an index into the graph's sets of colours.
-type Rule = Box<dyn Fn(NodeId, &mut dyn FnMut(NodeId, usize)) + Sync>;
+type Rule = Box<dyn Fn(u32, &mut dyn FnMut(u32, usize)) + Sync>;
 
 /// A graph whose root is 0. An edge's letter is its place among those of its source.
 pub struct TestGraph {
@@ -23,9 +24,9 @@ pub struct TestGraph {
     /// Holds the workers at the root until all have come.
     pub gate: Option<Barrier>,
     /// The node at which the observer ends the search.
-    pub sought: Option<NodeId>,
+    pub sought: Option<u32>,
     rule: Rule,
-    mark_sets: Interner,
+    mark_sets: Interner<MarksId>,
     ids: Vec<MarksId>,
 }
 
@@ -33,7 +34,7 @@ pub struct TestGraph {
 #[derive(Default)]
 pub struct Log {
     pub expansions: u64,
-    pub path: Vec<Edge>,
+    pub path: Vec<LazyEdge>,
 }
 
 impl LazyGraph for TestGraph {
@@ -44,33 +45,33 @@ impl LazyGraph for TestGraph {
     }
 
     fn root(&self) -> NodeId {
-        0
+        NodeId::ZERO
     }
 
     fn condition(&self) -> &Condition {
         &self.condition
     }
 
-    fn mark_sets(&self) -> &Interner {
+    fn mark_sets(&self) -> &Interner<MarksId> {
         &self.mark_sets
     }
 
-    fn successors(&self, log: &mut Log, node: NodeId, edges: &mut Vec<Edge>, _: &mut Meter) -> Result<(), Halt> {
-        if let Some(gate) = self.gate.as_ref().filter(|_| node == 0) {
+    fn successors(&self, log: &mut Log, node: NodeId, edges: &mut Vec<LazyEdge>, _: &mut Meter) -> Result<(), Halt> {
+        if let Some(gate) = self.gate.as_ref().filter(|_| node == NodeId::ZERO) {
             gate.wait();
         }
         log.expansions += 1;
-        edges.extend(self.edges(node));
+        edges.extend(self.edges(node.raw()));
         Ok(())
     }
 
-    fn descended(&self, log: &mut Log, depth: usize, edge: Edge, _: &mut Meter) -> Result<bool, Halt> {
+    fn descended(&self, log: &mut Log, depth: usize, edge: LazyEdge, _: &mut Meter) -> Result<bool, Halt> {
         log.path.truncate(depth - 1);
         assert_eq!(log.path.len(), depth - 1, "the path has a gap");
-        let source = log.path.last().map_or(0, |edge| edge.target);
+        let source = log.path.last().map_or(0, |edge| edge.target.raw());
         assert!(source == 0 || self.edges(source).contains(&edge), "the path is not real");
         log.path.push(edge);
-        Ok(self.sought == Some(edge.target))
+        Ok(self.sought == Some(edge.target.raw()))
     }
 }
 
@@ -82,7 +83,7 @@ impl TestGraph {
     pub fn new(
         condition: Condition,
         sets: &[Vec<Colour>],
-        rule: impl Fn(NodeId, &mut dyn FnMut(NodeId, usize)) + Sync + 'static,
+        rule: impl Fn(u32, &mut dyn FnMut(u32, usize)) + Sync + 'static,
     ) -> Self {
         let (mark_sets, mut lease) = (Interner::default(), Lease::default());
         let ids = sets.iter().map(|set| mark_sets.intern(&mut lease, set).unwrap()).collect();
@@ -90,7 +91,7 @@ impl TestGraph {
     }
 
     /// A graph of sources, targets and sorted colours.
-    pub fn listed(condition: Condition, edges: &[(NodeId, NodeId, &[Colour])]) -> Self {
+    pub fn listed(condition: Condition, edges: &[(u32, u32, &[Colour])]) -> Self {
         let sets: Vec<_> = edges.iter().map(|edge| edge.2.to_vec()).collect();
         let ends: Vec<_> = edges.iter().map(|edge| (edge.0, edge.1)).collect();
         TestGraph::new(condition, &sets, move |node, emit| {
@@ -121,21 +122,25 @@ impl TestGraph {
         TestGraph::listed(Condition { formula, parities }, &kept.map(|e| (e.0, e.1, &e.2[..])).collect::<Vec<_>>())
     }
 
-    pub fn edges(&self, node: NodeId) -> Vec<Edge> {
+    pub fn edges(&self, node: u32) -> Vec<LazyEdge> {
         let mut edges = Vec::new();
         (self.rule)(node, &mut |target, set| {
-            edges.push(Edge { letter: edges.len() as u32, target, marks: self.ids[set] })
+            edges.push(LazyEdge {
+                letter: LetterId::new(edges.len()),
+                target: NodeId::from_raw(target),
+                marks: self.ids[set],
+            })
         });
         edges
     }
 
-    fn colours(&self, edge: Edge) -> Vec<Colour> {
+    fn colours(&self, edge: LazyEdge) -> Vec<Colour> {
         let mut colours = Vec::new();
         self.mark_sets.read(edge.marks, &mut colours);
         colours
     }
 
-    fn accepts(&self, edges: impl Iterator<Item = Edge>) -> bool {
+    fn accepts(&self, edges: impl Iterator<Item = LazyEdge>) -> bool {
         let seen: BTreeSet<Colour> = edges.flat_map(|edge| self.colours(edge)).collect();
         let is_even = |range: &std::ops::Range<u32>| {
             seen.range(range.clone()).next().is_none_or(|c| (c - range.start).is_multiple_of(2))
@@ -151,13 +156,13 @@ impl TestGraph {
         search
     }
 
-    pub fn assert_accepting(&self, lasso: &Lasso<Edge>) {
+    pub fn assert_accepting(&self, lasso: &Lasso<LazyEdge>) {
         let mut node = 0;
         for edge in lasso.prefix.iter().chain(&lasso.cycle) {
             assert!(self.edges(node).contains(edge), "{edge:?} does not leave {node}");
-            node = edge.target;
+            node = edge.target.raw();
         }
-        assert_eq!(node, lasso.prefix.last().map_or(0, |edge| edge.target), "the cycle is not closed");
+        assert_eq!(node, lasso.prefix.last().map_or(0, |edge| edge.target.raw()), "the cycle is not closed");
         assert!(!lasso.cycle.is_empty() && self.accepts(lasso.cycle.iter().copied()), "the cycle is rejected");
     }
 
@@ -172,8 +177,8 @@ impl TestGraph {
                 break outcome;
             }
         };
-        let set_of = |node| search.shared.nodes.set_of(node);
-        let nodes = 0..truth.reach.len() as NodeId;
+        let set_of = |node| search.shared.nodes.set_of(NodeId::from_raw(node));
+        let nodes = 0..truth.reach.len() as u32;
         let finished = bits(nodes.clone().filter(|&node| set_of(node).is(Status::Finished)));
         for node in nodes.clone() {
             let set = bits(nodes.clone().filter(|&other| set_of(other).leader == set_of(node).leader));
@@ -205,7 +210,7 @@ fn random_formula(rng: &mut Rng, depth: u32, colours: Colour, with_fin: bool) ->
     }
 }
 
-fn bits(nodes: impl Iterator<Item = NodeId>) -> u64 {
+fn bits(nodes: impl Iterator<Item = u32>) -> u64 {
     nodes.fold(0, |set, node| set | 1 << node)
 }
 
@@ -234,7 +239,8 @@ impl Truth {
                 edges.iter().zip(&colours).filter(|(_, set)| set.is_subset(&allowed)).map(|e| *e.0).collect();
             let part = Truth::closure(&kept);
             for scc in kept.iter().map(|edge| part.scc_of(edge.0)).collect::<BTreeSet<_>>() {
-                let inside = kept.iter().filter(|(source, edge)| bits([*source, edge.target].into_iter()) & !scc == 0);
+                let inside =
+                    kept.iter().filter(|(source, edge)| bits([*source, edge.target.raw()].into_iter()) & !scc == 0);
                 if inside.clone().count() > 0 && graph.accepts(inside.map(|edge| edge.1)) {
                     accepting |= scc;
                 }
@@ -243,10 +249,10 @@ impl Truth {
         Truth { accepting, ..Truth::closure(&edges) }
     }
 
-    fn closure(edges: &[(NodeId, Edge)]) -> Self {
-        let count = edges.iter().map(|(source, edge)| edge.target.max(*source)).max().unwrap_or(0) as usize + 1;
+    fn closure(edges: &[(u32, LazyEdge)]) -> Self {
+        let count = edges.iter().map(|(source, edge)| edge.target.raw().max(*source)).max().unwrap_or(0) as usize + 1;
         let mut reach: Vec<u64> = (0..count).map(|node| 1 << node).collect();
-        edges.iter().for_each(|(source, edge)| reach[*source as usize] |= 1 << edge.target);
+        edges.iter().for_each(|(source, edge)| reach[*source as usize] |= 1 << edge.target.raw());
         for via in 0..count {
             let onward = reach[via];
             reach.iter_mut().filter(|set| **set >> via & 1 == 1).for_each(|set| *set |= onward);
@@ -254,12 +260,12 @@ impl Truth {
         Truth { reach, accepting: 0 }
     }
 
-    fn scc_of(&self, node: NodeId) -> u64 {
+    fn scc_of(&self, node: u32) -> u64 {
         self.reach[node as usize]
             & bits((0..self.reach.len() as u32).filter(|&from| self.reach[from as usize] >> node & 1 == 1))
     }
 
-    fn is_empty_from(&self, node: NodeId) -> bool {
+    fn is_empty_from(&self, node: u32) -> bool {
         self.reach[node as usize] & self.accepting == 0
     }
 }

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::graphs::{TestGraph, plain};
-use crate::automaton::lazy::{Condition, NodeId};
-use crate::automaton::{Acceptance, Colour, Edge, Lasso, Op};
+use crate::automaton::lazy::{Condition, LazyEdge};
+use crate::automaton::{Acceptance, Colour, Lasso, Op};
 use crate::budget::{Budget, Meter};
 use crate::emptiness::{Counts, End, Outcome, Search};
 use crate::error::{Error, Halt, Reason};
@@ -17,7 +17,7 @@ fn run(graph: &TestGraph, threads: usize) -> (Outcome, Counts) {
     (outcome, search.counts())
 }
 
-fn lasso_of(graph: &TestGraph, threads: usize) -> (Lasso<Edge>, Counts) {
+fn lasso_of(graph: &TestGraph, threads: usize) -> (Lasso<LazyEdge>, Counts) {
     let (Outcome::Lasso(lasso), counts) = run(graph, threads) else { panic!("no lasso was found") };
     graph.assert_accepting(&lasso);
     (lasso, counts)
@@ -36,13 +36,13 @@ fn rabin() -> Condition {
     plain(Acceptance::join(Op::And, [Acceptance::inf(0), Acceptance::fin(1)]))
 }
 
-fn scatter(node: NodeId, salt: u64, size: u32) -> NodeId {
+fn scatter(node: u32, salt: u64, size: u32) -> u32 {
     fastrand::Rng::with_seed(u64::from(node) << 8 | salt).u32(..size)
 }
 
 /// One SCC, in which the edges that lead down have the colour 1, and those that lead up the colour 0. If there is
 /// a `needle`, it has a loop with the colour 0.
-fn giant(condition: Condition, size: u32, needle: Option<NodeId>) -> TestGraph {
+fn giant(condition: Condition, size: u32, needle: Option<u32>) -> TestGraph {
     TestGraph::new(condition, &[vec![0], vec![1]], move |node, emit| {
         for target in [scatter(node, 0, size), scatter(node, 1, size), (node + 1) % size] {
             emit(target, usize::from(target <= node));
@@ -54,7 +54,7 @@ fn giant(condition: Condition, size: u32, needle: Option<NodeId>) -> TestGraph {
 }
 
 /// A path without end, on which every node also leads back to the root and has a rejecting loop.
-fn endless(condition: Condition, cycle_at: NodeId) -> TestGraph {
+fn endless(condition: Condition, cycle_at: u32) -> TestGraph {
     TestGraph::new(condition, &[vec![], vec![0], vec![1]], move |node, emit| {
         emit(node + 1, 0);
         emit(0, 2);
@@ -272,7 +272,7 @@ fn only_the_first_list_of_a_nodes_edges_counts() {
 
 #[test]
 fn the_observer_ends_the_search_with_a_path() {
-    let mut graph = endless(all_of(1), NodeId::MAX);
+    let mut graph = endless(all_of(1), u32::MAX);
     graph.sought = Some(500);
     let mut search = graph.search();
     assert_eq!(search.run(u64::MAX, &|| 1, &mut Meter::new(&Budget::new())).unwrap(), Outcome::Observed);

@@ -1,9 +1,10 @@
 //! The `.ba` reader.
 
-use crate::automaton::{ACCEPTING, Automaton, Edge, Graph, StateId, StateNames, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{ACCEPTING, Automaton, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::format::fault::Fault;
+use crate::ids::{LabelId, StateId};
 use crate::store::NameSet;
 
 /// The lines that are neither blank nor comments, trimmed, each with its byte offset.
@@ -29,7 +30,7 @@ pub fn read(text: &str, origin: &str, meter: &mut Meter) -> Result<Automaton, Fa
     for (offset, line) in all_lines(text) {
         meter.tick(10 + line.len() / 8)?;
         if has_content(line) {
-            reader.add(parse_line(line).map_err(|(column, cause)| Fault::at(offset + column, cause))?);
+            reader.add(parse_line(line).map_err(|(column, cause)| Fault::at(offset + column, cause))?)?;
         }
     }
     Ok(reader.finish(origin, meter)?)
@@ -68,24 +69,25 @@ struct Reader<'a> {
     symbols: NameSet<'a>,
     initial: Vec<StateId>,
     accepting: Vec<StateId>,
-    edges: Vec<(StateId, Edge)>,
+    edges: Vec<(StateId, Edge<LabelId>)>,
 }
 
 impl<'a> Reader<'a> {
-    fn add(&mut self, line: Line<'a>) {
+    fn add(&mut self, line: Line<'a>) -> Result<(), Halt> {
         match line {
-            Line::State(name) if self.edges.is_empty() => self.initial.push(self.states.number(name)),
-            Line::State(name) => self.accepting.push(self.states.number(name)),
+            Line::State(name) if self.edges.is_empty() => self.initial.push(self.states.number(name)?),
+            Line::State(name) => self.accepting.push(self.states.number(name)?),
             Line::Transition { symbol, source, target } => {
                 // Most files list the transitions of a state together.
                 let source = match self.edges.last() {
-                    Some(&(last, _)) if self.states[last as usize] == source => last,
-                    _ => self.states.number(source),
+                    Some(&(last, _)) if self.states[last] == source => last,
+                    _ => self.states.number(source)?,
                 };
-                let (letter, target) = (self.symbols.number(symbol), self.states.number(target));
+                let (letter, target) = (self.symbols.number(symbol)?, self.states.number(target)?);
                 self.edges.push((source, Edge { letter, target, marks: UNMARKED }));
             }
         }
+        Ok(())
     }
 
     fn finish(mut self, origin: &str, meter: &mut Meter) -> Result<Automaton, Halt> {
@@ -97,11 +99,11 @@ impl<'a> Reader<'a> {
 
         // A file that lists no accepting state has no other kind.
         let mut marks = vec![if self.accepting.is_empty() { ACCEPTING } else { UNMARKED }; self.states.len()];
-        self.accepting.iter().for_each(|&state| marks[state as usize] = ACCEPTING);
-        self.edges.iter_mut().for_each(|(source, edge)| edge.marks = marks[*source as usize]);
+        self.accepting.iter().for_each(|&state| marks[state] = ACCEPTING);
+        self.edges.iter_mut().for_each(|(source, edge)| edge.marks = marks[*source]);
 
         let mut names = StateNames::default();
-        for (state, name) in (0..).zip(self.states.iter()) {
+        for (state, name) in StateId::all().zip(self.states.iter()) {
             meter.tick(4)?;
             names.set_name(state, name);
         }
@@ -111,7 +113,7 @@ impl<'a> Reader<'a> {
         Ok(Automaton {
             origin: origin.to_owned(),
             vocabulary: Vocabulary::Symbols(symbols),
-            tela: Tela::buchi(Graph::from_edges(marks.len(), self.initial, &self.edges)),
+            tela: Tela::buchi(Graph::from_edges(marks.len(), self.initial, &self.edges)?),
             declared_colours: 1,
             names,
         })

@@ -3,9 +3,10 @@
 use std::io::{self, BufWriter, Write};
 
 use super::names::{distinct_names, is_state, is_symbol};
-use crate::automaton::{ACCEPTING, Automaton, StateId};
+use crate::automaton::{ACCEPTING, Automaton};
 use crate::error::printable;
 use crate::format::fault::shortened;
+use crate::ids::StateId;
 
 /// Writes a Büchi automaton over symbols that has one initial state, and whose edges are `ACCEPTING` or
 /// `UNMARKED` by their source alone.
@@ -23,7 +24,7 @@ pub fn write(automaton: &Automaton, out: &mut dyn Write) -> io::Result<()> {
     }
 
     // A file without accepting states means that all are, so there is a spare one that no transition reaches.
-    let spare = graph.state_count() as StateId;
+    let spare = StateId::new(graph.state_count());
     let wishes: Vec<_> = graph.states().map(|state| automaton.names.name(state)).chain([None]).collect();
     let names = distinct_names(&wishes, is_state, |state| format!("[{state}]"));
     let is_accepting = |&state: &StateId| graph.edges(state).first().is_some_and(|edge| edge.marks == ACCEPTING);
@@ -32,12 +33,11 @@ pub fn write(automaton: &Automaton, out: &mut dyn Write) -> io::Result<()> {
         accepting.push(spare);
     }
 
-    writeln!(out, "{}", names[graph.initial[0] as usize])?;
+    writeln!(out, "{}", names[graph.initial[0]])?;
     for (source, edge) in graph.transitions() {
-        let line =
-            [&symbols[edge.letter as usize], ",", &names[source as usize], "->", &names[edge.target as usize], "\n"];
+        let line = [&symbols[edge.letter], ",", &names[source], "->", &names[edge.target], "\n"];
         line.iter().try_for_each(|part| out.write_all(part.as_bytes()))?;
     }
-    accepting.iter().try_for_each(|&state| writeln!(out, "{}", names[state as usize]))?;
+    accepting.iter().try_for_each(|&state| writeln!(out, "{}", names[state]))?;
     out.flush()
 }

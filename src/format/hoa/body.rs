@@ -5,9 +5,10 @@ use super::header::{Header, check_state, universal};
 use super::numbering::Numbering;
 use super::scanner::Scanner;
 use crate::automaton::{
-    ACCEPTING, Automaton, Colour, Edge, Graph, LetterId, Literal, MarkSets, MarksId, StateNames, UNMARKED, Vocabulary,
+    ACCEPTING, Automaton, Colour, Edge, Graph, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
 };
 use crate::format::fault::{Fault, counted};
+use crate::ids::{LabelId, MarksId};
 use crate::store::GradualMap;
 
 pub fn read(scanner: &mut Scanner, mut header: Header, origin: &str) -> Result<Automaton, Fault> {
@@ -49,21 +50,21 @@ fn unfinished(scanner: &Scanner) -> Fault {
 struct Body<'a> {
     header: Header,
     /// States in the order of their listing. Until the end, edges lead to the file's own numbers.
-    graph: Graph,
+    graph: Graph<LabelId, u32>,
     marks: MarkSets,
     names: StateNames,
     numbering: Numbering,
     /// Labels by their text. Files repeat a few labels many times.
-    known_labels: GradualMap<&'a [u8], LetterId>,
+    known_labels: GradualMap<&'a [u8], LabelId>,
     /// The label of each position in a list of unlabelled edges, as far as one has come.
-    implicit_labels: Vec<LetterId>,
+    implicit_labels: Vec<LabelId>,
     colours: Vec<Colour>,
 }
 
 /// Where the edges of one state get their labels.
 #[derive(Clone, Copy)]
 enum Labelling {
-    State(LetterId),
+    State(LabelId),
     Explicit,
     Implicit,
 }
@@ -75,7 +76,7 @@ impl<'a> Body<'a> {
         let offset = scanner.next_offset()?;
         let number = scanner.number("the number of a state")?;
         check_state("state", number, self.header.states, offset)?;
-        let Some(state) = self.numbering.list(number) else {
+        let Some(state) = self.numbering.list(number)? else {
             return Err(Fault::at(offset, format!("state {number} is listed twice")));
         };
         if let Some(name) = scanner.string()? {
@@ -98,7 +99,7 @@ impl<'a> Body<'a> {
                 format!("state {number} has {found}, but needs {needed}: one for each letter"),
             ));
         }
-        self.graph.end_state();
+        self.graph.end_state()?;
         Ok(())
     }
 
@@ -139,7 +140,7 @@ impl<'a> Body<'a> {
 
     /// Reads a label with its brackets. The scanner is at the opening one.
     #[inline(always)]
-    fn label(&mut self, scanner: &mut Scanner<'a, '_>) -> Result<LetterId, Fault> {
+    fn label(&mut self, scanner: &mut Scanner<'a, '_>) -> Result<LabelId, Fault> {
         let rest = scanner.rest_bytes();
         let text = memchr::memchr(b']', rest).map_or(rest, |end| &rest[..=end]);
         scanner.meter.tick(text.len() / 16)?;
@@ -153,7 +154,7 @@ impl<'a> Body<'a> {
     }
 
     #[inline(never)]
-    fn new_label(&mut self, scanner: &mut Scanner, text: &'a [u8]) -> Result<LetterId, Fault> {
+    fn new_label(&mut self, scanner: &mut Scanner, text: &'a [u8]) -> Result<LabelId, Fault> {
         let start = scanner.offset();
         scanner.advance(1);
         let label = self.header.labels.read(scanner, self.header.propositions.len())?;
@@ -166,13 +167,13 @@ impl<'a> Body<'a> {
     }
 
     /// The letter in which the propositions spell `position` in binary, lowest bit first.
-    fn implicit_label(&mut self, position: usize, scanner: &mut Scanner) -> Result<LetterId, Fault> {
+    fn implicit_label(&mut self, position: usize, scanner: &mut Scanner) -> Result<LabelId, Fault> {
         if position == self.implicit_labels.len() {
             // No file holds 2^32 edges, so with more propositions the count is wrong and the label never used.
             let propositions = self.header.propositions.len().min(32) as u32;
             scanner.meter.tick(propositions as usize)?;
             let literals = (0..propositions).map(|bit| Literal::new(bit, position >> bit & 1 == 1));
-            self.implicit_labels.push(self.header.labels.labels.push_cube(literals));
+            self.implicit_labels.push(self.header.labels.labels.push_cube(literals)?);
         }
         Ok(self.implicit_labels[position])
     }
@@ -195,6 +196,6 @@ impl<'a> Body<'a> {
         }
         self.colours.sort_unstable();
         self.colours.dedup();
-        Ok(self.marks.intern(&self.colours))
+        Ok(self.marks.intern(&self.colours)?)
     }
 }

@@ -9,6 +9,7 @@ use crate::budget::Meter;
 use crate::error::Halt;
 use crate::format::fault::Fault;
 use crate::format::limits;
+use crate::ids::LabelId;
 
 /// The value of an `Acceptance:` header.
 #[derive(Debug, Clone)]
@@ -38,20 +39,21 @@ impl Condition {
     }
 
     /// The automaton under this condition, given edges that carry declared colours only.
-    pub fn apply(self, graph: Graph, marks: MarkSets, meter: &mut Meter) -> Result<Tela, Halt> {
+    pub fn apply(self, graph: Graph<LabelId>, marks: MarkSets, meter: &mut Meter) -> Result<Tela<LabelId>, Halt> {
         if self.negated.is_empty() {
             return Ok(Tela { graph, marks, acceptance: self.formula });
         }
         let (mut widened, mut renamed, mut colours) = (MarkSets::new(), Vec::new(), Vec::new());
-        for id in 0..marks.len() as u32 {
+        for id in marks.ids() {
             meter.tick(marks.get(id).len() + self.negated.len())?;
             colours.clear();
             colours.extend_from_slice(marks.get(id));
             let hidden = (self.declared..).zip(&self.negated);
             colours.extend(hidden.filter(|&(_, &set)| !marks.contains(id, set)).map(|(colour, _)| colour));
-            renamed.push(widened.intern(&colours));
+            renamed.push(widened.intern(&colours)?);
         }
-        let graph = graph.mapped_in_order(meter, |edge| Edge { marks: renamed[edge.marks as usize], ..edge })?;
+        let rename = |edge: Edge<LabelId>| Ok(Edge { marks: renamed[edge.marks], ..edge });
+        let graph = graph.mapped_in_order(graph.initial.clone(), meter, rename)?;
         Ok(Tela { graph, marks: widened, acceptance: self.formula })
     }
 }
@@ -120,7 +122,8 @@ impl Operands for Reader {
         Ok(())
     }
 
-    fn join(&mut self, op: Op) {
+    fn join(&mut self, op: Op) -> Result<(), Fault> {
         self.stack.join(op);
+        Ok(())
     }
 }

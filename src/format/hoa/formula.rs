@@ -16,8 +16,10 @@ pub trait Operands {
 
     /// Reads an atom and pushes it.
     fn atom(&mut self, scanner: &mut Scanner) -> Result<(), Fault>;
-    fn negate(&mut self) {}
-    fn join(&mut self, op: Op);
+    fn negate(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
+    fn join(&mut self, op: Op) -> Result<(), Fault>;
 }
 
 /// The operators that wait for an operand within one pair of parentheses.
@@ -43,7 +45,7 @@ pub fn parse<O: Operands>(scanner: &mut Scanner, operands: &mut O) -> Result<(),
             }
             _ => {
                 operands.atom(scanner)?;
-                while !continues(scanner.peek()?, &mut waiting, operands) {
+                while !continues(scanner.peek()?, &mut waiting, operands)? {
                     let Some(outer) = enclosing.pop() else { return Ok(()) };
                     scanner.expect(b')', O::CLOSING)?;
                     waiting = outer;
@@ -55,16 +57,16 @@ pub fn parse<O: Operands>(scanner: &mut Scanner, operands: &mut O) -> Result<(),
 }
 
 /// Applies the operators that an operand followed by `sign` completes, and tells whether `sign` is another.
-fn continues(sign: u8, waiting: &mut Waiting, operands: &mut impl Operands) -> bool {
+fn continues(sign: u8, waiting: &mut Waiting, operands: &mut impl Operands) -> Result<bool, Fault> {
     if waiting.not {
-        operands.negate();
+        operands.negate()?;
     }
     if waiting.and {
-        operands.join(Op::And);
+        operands.join(Op::And)?;
     }
     if waiting.or && sign != b'&' {
-        operands.join(Op::Or);
+        operands.join(Op::Or)?;
     }
     *waiting = Waiting { or: sign == b'|' || waiting.or, and: sign == b'&', not: false };
-    matches!(sign, b'&' | b'|')
+    Ok(matches!(sign, b'&' | b'|'))
 }

@@ -4,8 +4,9 @@ use foldhash::HashMap;
 
 use super::formula::{self, Operands};
 use super::scanner::Scanner;
-use crate::automaton::{LabelNode, Labels, LetterId, Literal, Op};
+use crate::automaton::{LabelNode, Labels, Literal, Op};
 use crate::format::fault::{Fault, shortened};
+use crate::ids::LabelId;
 
 /// A subformula that need not have a node yet, so that a conjunction of literals ends as one cube.
 #[derive(Debug, Clone, Copy)]
@@ -13,7 +14,7 @@ enum Operand {
     /// The pending literals from this index up to those of the next operand.
     Cube(usize),
     Node {
-        id: u32,
+        id: LabelId,
         negated: bool,
     },
 }
@@ -22,7 +23,7 @@ enum Operand {
 #[derive(Debug, Clone, Default)]
 pub struct LabelReader {
     pub labels: Labels,
-    aliases: HashMap<String, u32>,
+    aliases: HashMap<String, LabelId>,
     /// The highest proposition so far, and its offset. An alias may come before the propositions are declared.
     highest: Option<(u32, usize)>,
     operands: Vec<Operand>,
@@ -31,7 +32,7 @@ pub struct LabelReader {
 
 impl LabelReader {
     /// Reads a formula over the first `propositions` propositions.
-    pub fn read(&mut self, scanner: &mut Scanner, propositions: usize) -> Result<LetterId, Fault> {
+    pub fn read(&mut self, scanner: &mut Scanner, propositions: usize) -> Result<LabelId, Fault> {
         if let Some(cube) = self.read_plain_cube(scanner, propositions)? {
             return Ok(cube);
         }
@@ -42,7 +43,7 @@ impl LabelReader {
 
     /// Takes the commonest kind of label, `0&!1&2` right up to a `]`, without the parser. That doubles the speed
     /// where a large alphabet makes most labels new. Anything else, faults included, is left untouched.
-    fn read_plain_cube(&mut self, scanner: &mut Scanner, propositions: usize) -> Result<Option<LetterId>, Fault> {
+    fn read_plain_cube(&mut self, scanner: &mut Scanner, propositions: usize) -> Result<Option<LabelId>, Fault> {
         self.pending.clear();
         let (bytes, mut at) = (scanner.rest_bytes(), 0);
         loop {
@@ -65,14 +66,14 @@ impl LabelReader {
             }
         }
         scanner.advance(at);
-        Ok(Some(self.labels.push_cube(self.pending.drain(..))))
+        Ok(Some(self.labels.push_cube(self.pending.drain(..))?))
     }
 
-    fn read_unchecked(&mut self, scanner: &mut Scanner) -> Result<LetterId, Fault> {
+    fn read_unchecked(&mut self, scanner: &mut Scanner) -> Result<LabelId, Fault> {
         self.operands.clear();
         self.pending.clear();
         formula::parse(scanner, self)?;
-        Ok(self.pop_node())
+        self.pop_node()
     }
 
     /// Fails if a formula that was read since the last check goes beyond the first `propositions`.
@@ -102,8 +103,8 @@ impl LabelReader {
     }
 
     /// An alias for a literal joins cubes. Longer ones stay shared, since aliases can double at each step.
-    fn push_alias(&mut self, id: u32) {
-        match self.labels.nodes()[id as usize] {
+    fn push_alias(&mut self, id: LabelId) {
+        match self.labels.nodes()[id] {
             LabelNode::Cube { start, end } if end - start == 1 => {
                 self.push_cube(Some(self.labels.literals(start, end)[0]))
             }
@@ -111,12 +112,12 @@ impl LabelReader {
         }
     }
 
-    fn pop_node(&mut self) -> u32 {
-        match self.operands.pop().expect("every operator has its operands") {
-            Operand::Cube(start) => self.labels.push_cube(self.pending.drain(start..)),
+    fn pop_node(&mut self) -> Result<LabelId, Fault> {
+        Ok(match self.operands.pop().expect("every operator has its operands") {
+            Operand::Cube(start) => self.labels.push_cube(self.pending.drain(start..))?,
             Operand::Node { id, negated: false } => id,
-            Operand::Node { id, negated: true } => self.labels.push(LabelNode::Not(id)),
-        }
+            Operand::Node { id, negated: true } => self.labels.push(LabelNode::Not(id))?,
+        })
     }
 }
 
@@ -153,7 +154,7 @@ impl Operands for LabelReader {
                 if sign == b't' {
                     self.push_cube(None);
                 } else {
-                    self.operands.push(Operand::Node { id: self.labels.push(LabelNode::False), negated: false });
+                    self.operands.push(Operand::Node { id: self.labels.push(LabelNode::False)?, negated: false });
                 }
             }
             _ => {
@@ -165,7 +166,7 @@ impl Operands for LabelReader {
         Ok(())
     }
 
-    fn negate(&mut self) {
+    fn negate(&mut self) -> Result<(), Fault> {
         match self.operands.last_mut() {
             Some(Operand::Node { negated, .. }) => *negated ^= true,
             Some(&mut Operand::Cube(start)) if start + 1 == self.pending.len() => {
@@ -173,19 +174,21 @@ impl Operands for LabelReader {
                 self.pending[start] = Literal::new(literal.proposition(), !literal.is_positive());
             }
             _ => {
-                let id = self.pop_node();
+                let id = self.pop_node()?;
                 self.operands.push(Operand::Node { id, negated: true });
             }
         }
+        Ok(())
     }
 
-    fn join(&mut self, op: Op) {
+    fn join(&mut self, op: Op) -> Result<(), Fault> {
         if let (Op::And, [.., Operand::Cube(_), Operand::Cube(_)]) = (op, &self.operands[..]) {
             self.operands.pop();
-            return;
+            return Ok(());
         }
-        let (right, left) = (self.pop_node(), self.pop_node());
+        let (right, left) = (self.pop_node()?, self.pop_node()?);
         let node = if op == Op::And { LabelNode::And(left, right) } else { LabelNode::Or(left, right) };
-        self.operands.push(Operand::Node { id: self.labels.push(node), negated: false });
+        self.operands.push(Operand::Node { id: self.labels.push(node)?, negated: false });
+        Ok(())
     }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::automaton::{Edge, LabelNode, Labels, LetterId, Literal};
+use crate::automaton::{Edge, LabelNode, Labels, Literal};
+use crate::ids::LabelId;
 
 /// A formula that is needed twice gets an alias if it has more atoms and operators than this. That keeps the
 /// output linear in the nodes. Not every reader knows aliases, so labels over a few propositions stay below it.
@@ -27,14 +28,14 @@ enum Binding {
 
 enum Piece {
     Sign(u8),
-    Node(u32, Binding),
+    Node(LabelId, Binding),
 }
 
 impl<'a> LabelText<'a> {
-    pub fn new(labels: &'a Labels, edges: &[Edge]) -> Self {
+    pub fn new(labels: &'a Labels, edges: &[Edge<LabelId>]) -> Self {
         let nodes = labels.nodes();
         let mut uses = vec![0usize; nodes.len()];
-        edges.iter().for_each(|edge| uses[edge.letter as usize] += 1);
+        edges.iter().for_each(|edge| uses[edge.letter] += 1);
         for (id, &node) in nodes.iter().enumerate().rev() {
             if uses[id] > 0 {
                 operands(node).for_each(|operand| uses[operand] += 1);
@@ -55,7 +56,7 @@ impl<'a> LabelText<'a> {
 
     /// Appends the `Alias:` lines that the labels rely on.
     pub fn push_aliases(&self, out: &mut Vec<u8>) {
-        for id in (0..self.aliased.len() as u32).filter(|&id| self.aliased[id as usize]) {
+        for id in LabelId::below(self.aliased.len()).filter(|&id| self.aliased[id]) {
             out.extend_from_slice(b"Alias: ");
             push_alias(out, id);
             out.push(b' ');
@@ -64,26 +65,26 @@ impl<'a> LabelText<'a> {
         }
     }
 
-    pub fn get(&mut self, label: LetterId) -> &[u8] {
-        if self.spans[label as usize].is_empty() {
+    pub fn get(&mut self, label: LabelId) -> &[u8] {
+        if self.spans[label].is_empty() {
             let mut cache = std::mem::take(&mut self.cache);
             let start = cache.len();
             self.push_formula(&mut cache, label, None);
-            self.spans[label as usize] = start..cache.len();
+            self.spans[label] = start..cache.len();
             self.cache = cache;
         }
-        &self.cache[self.spans[label as usize].clone()]
+        &self.cache[self.spans[label].clone()]
     }
 
     /// Aliases stand for the nodes that have one, except for the one that is being `defined`.
-    fn push_formula(&self, out: &mut Vec<u8>, root: u32, defined: Option<u32>) {
+    fn push_formula(&self, out: &mut Vec<u8>, root: LabelId, defined: Option<LabelId>) {
         let mut pending = vec![Piece::Node(root, Binding::Or)];
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Sign(sign) => out.push(sign),
-                Piece::Node(id, _) if self.aliased[id as usize] && defined != Some(id) => push_alias(out, id),
+                Piece::Node(id, _) if self.aliased[id] && defined != Some(id) => push_alias(out, id),
                 Piece::Node(id, around) => {
-                    let node = self.labels.nodes()[id as usize];
+                    let node = self.labels.nodes()[id];
                     if around == Binding::Not || (around == Binding::And && matches!(node, LabelNode::Or(..))) {
                         out.push(b'(');
                         pending.push(Piece::Sign(b')'));
@@ -106,18 +107,18 @@ impl<'a> LabelText<'a> {
     }
 }
 
-fn operands(node: LabelNode) -> impl Iterator<Item = usize> {
+fn operands(node: LabelNode) -> impl Iterator<Item = LabelId> {
     let (first, second) = match node {
         LabelNode::False | LabelNode::Cube { .. } => (None, None),
         LabelNode::Not(operand) => (Some(operand), None),
         LabelNode::And(left, right) | LabelNode::Or(left, right) => (Some(left), Some(right)),
     };
-    first.into_iter().chain(second).map(|operand| operand as usize)
+    first.into_iter().chain(second)
 }
 
-fn push_alias(out: &mut Vec<u8>, id: u32) {
+fn push_alias(out: &mut Vec<u8>, id: LabelId) {
     out.extend_from_slice(b"@n");
-    push_number(out, id);
+    push_number(out, id.raw());
 }
 
 fn push_cube(out: &mut Vec<u8>, literals: &[Literal]) {

@@ -20,7 +20,7 @@ pub fn write(automaton: &Automaton, labels: &Labels, out: &mut dyn Write) -> io:
     buffer.extend_from_slice(b"--BODY--\n");
     for state in graph.states() {
         buffer.extend_from_slice(b"State: ");
-        push_number(&mut buffer, state);
+        push_number(&mut buffer, state.raw());
         if let Some(name) = automaton.names.name(state) {
             push_string(&mut buffer, name);
         }
@@ -30,7 +30,7 @@ pub fn write(automaton: &Automaton, labels: &Labels, out: &mut dyn Write) -> io:
             buffer.push(b'[');
             buffer.extend_from_slice(labels.get(edge.letter));
             buffer.extend_from_slice(b"] ");
-            push_number(&mut buffer, edge.target);
+            push_number(&mut buffer, edge.target.raw());
             end_line(&mut buffer, if on_states { &[] } else { sets.get(edge.marks) }, out)?;
         }
     }

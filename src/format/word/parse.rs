@@ -2,10 +2,11 @@
 
 use foldhash::HashMap;
 
-use crate::automaton::{LabelNode, Labels, Lasso, LetterId, Literal, Vocabulary};
+use crate::automaton::{LabelNode, Labels, Lasso, Literal, Vocabulary};
 use crate::budget::Meter;
-use crate::error::Error;
+use crate::error::{Error, Halt};
 use crate::format::fault::Fault;
+use crate::ids::{self, LabelId};
 
 /// From the weakest to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,7 +49,7 @@ pub(crate) fn parse_word(
     text: &str,
     known: &Vocabulary,
     meter: &mut Meter,
-) -> Result<(Vocabulary, Lasso<LetterId>), Error> {
+) -> Result<(Vocabulary, Lasso<LabelId>), Error> {
     let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = known;
     let mut parser = Parser {
         text,
@@ -72,11 +73,11 @@ struct Parser<'a> {
     numbers: HashMap<String, u32>,
     labels: Labels,
     /// Letters that are written alike get one number.
-    formulas: HashMap<&'a str, LetterId>,
+    formulas: HashMap<&'a str, LabelId>,
 }
 
 impl<'a> Parser<'a> {
-    fn lasso(&mut self, meter: &mut Meter) -> Result<Lasso<LetterId>, Fault> {
+    fn lasso(&mut self, meter: &mut Meter) -> Result<Lasso<LabelId>, Fault> {
         let mut word = Lasso { prefix: Vec::new(), cycle: Vec::new() };
         while !self.opens_cycle() {
             if self.rest().is_empty() {
@@ -107,14 +108,14 @@ impl<'a> Parser<'a> {
         opens
     }
 
-    fn letter(&mut self, meter: &mut Meter) -> Result<LetterId, Fault> {
+    fn letter(&mut self, meter: &mut Meter) -> Result<LabelId, Fault> {
         if self.symbolic {
             meter.tick(20)?;
             let symbol = match self.quoted()? {
                 Some(symbol) => symbol,
                 None => self.bare(|c| !c.is_whitespace() && !";{}\"".contains(c), "a symbol")?.to_owned(),
             };
-            return Ok(self.number(symbol));
+            return Ok(LabelId::from_raw(self.number(symbol)?));
         }
         let text = self.rest();
         let formula = self.formula(meter)?;
@@ -122,7 +123,7 @@ impl<'a> Parser<'a> {
         Ok(*self.formulas.entry(written).or_insert(formula))
     }
 
-    fn formula(&mut self, meter: &mut Meter) -> Result<u32, Fault> {
+    fn formula(&mut self, meter: &mut Meter) -> Result<LabelId, Fault> {
         let (mut operators, mut operands) = (Vec::new(), Vec::new());
         loop {
             meter.tick(20)?;
@@ -135,15 +136,15 @@ impl<'a> Parser<'a> {
             }
             operands.push(self.atom()?);
             while self.take(&[")"]) {
-                self.apply(&mut operators, &mut operands, 1);
+                self.apply(&mut operators, &mut operands, 1)?;
                 operators.pop().ok_or_else(|| Fault::at(self.at - 1, "this `)` closes no parenthesis"))?;
             }
             let Some(operator) = self.binary() else { break };
             // The arrows group to the right, and the others to the left.
-            self.apply(&mut operators, &mut operands, operator.strength().max(2));
+            self.apply(&mut operators, &mut operands, operator.strength().max(2))?;
             operators.push(operator);
         }
-        self.apply(&mut operators, &mut operands, 1);
+        self.apply(&mut operators, &mut operands, 1)?;
         match operators.pop() {
             Some(Operator::Open(at)) => Err(Fault::at(at, "this `(` is never closed")),
             _ => Ok(operands[0]),
@@ -151,7 +152,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Applies the waiting operators that have at least the given strength.
-    fn apply(&mut self, operators: &mut Vec<Operator>, operands: &mut Vec<u32>, strength: u8) {
+    fn apply(&mut self, operators: &mut Vec<Operator>, operands: &mut Vec<LabelId>, strength: u8) -> Result<(), Halt> {
         let labels = &mut self.labels;
         while let Some(operator) = operators.pop_if(|operator| operator.strength() >= strength) {
             let mut operand = || operands.pop().expect("an operator has its operands");
@@ -160,15 +161,16 @@ impl<'a> Parser<'a> {
                 Operator::Not | Operator::Open(_) => LabelNode::Not(right),
                 Operator::And => LabelNode::And(operand(), right),
                 Operator::Or => LabelNode::Or(operand(), right),
-                Operator::Implies => LabelNode::Or(labels.push(LabelNode::Not(operand())), right),
-                Operator::Xor => exclusive(labels, operand(), right),
+                Operator::Implies => LabelNode::Or(labels.push(LabelNode::Not(operand()))?, right),
+                Operator::Xor => exclusive(labels, operand(), right)?,
                 Operator::Equivalent => {
-                    let not_right = labels.push(LabelNode::Not(right));
-                    exclusive(labels, operand(), not_right)
+                    let not_right = labels.push(LabelNode::Not(right))?;
+                    exclusive(labels, operand(), not_right)?
                 }
             };
-            operands.push(labels.push(node));
+            operands.push(labels.push(node)?);
         }
+        Ok(())
     }
 
     fn binary(&mut self) -> Option<Operator> {
@@ -178,20 +180,20 @@ impl<'a> Parser<'a> {
         BINARY.iter().find(|(_, spellings)| self.take(spellings)).map(|&(operator, _)| operator)
     }
 
-    fn atom(&mut self) -> Result<u32, Fault> {
+    fn atom(&mut self) -> Result<LabelId, Fault> {
         let name = match self.quoted()? {
             Some(name) => name,
             None => match self.bare(is_name_character, "a proposition")? {
-                word if word == "1" || word.eq_ignore_ascii_case("true") => return Ok(self.labels.push_cube([])),
+                word if word == "1" || word.eq_ignore_ascii_case("true") => return Ok(self.labels.push_cube([])?),
                 word if word == "0" || word.eq_ignore_ascii_case("false") => {
-                    return Ok(self.labels.push(LabelNode::False));
+                    return Ok(self.labels.push(LabelNode::False)?);
                 }
                 word => word.to_owned(),
             },
         };
-        let proposition = self.number(name);
+        let proposition = self.number(name)?;
         let positive = self.take(&["=1"]) || !self.take(&["=0"]);
-        Ok(self.labels.push_cube([Literal::new(proposition, positive)]))
+        Ok(self.labels.push_cube([Literal::new(proposition, positive)])?)
     }
 
     /// The name in double quotes that comes next, if one does. A backslash protects the character after it,
@@ -218,11 +220,13 @@ impl<'a> Parser<'a> {
         if word.is_empty() { Err(self.expected(what)) } else { Ok(word) }
     }
 
-    fn number(&mut self, name: String) -> u32 {
-        *self.numbers.entry(name).or_insert_with_key(|name| {
+    fn number(&mut self, name: String) -> Result<u32, Halt> {
+        // A literal needs one more bit.
+        let fresh = ids::checked(2 * self.names.len())? / 2;
+        Ok(*self.numbers.entry(name).or_insert_with_key(|name| {
             self.names.push(name.clone());
-            self.names.len() as u32 - 1
-        })
+            fresh
+        }))
     }
 
     /// Skips blanks, and gives what is left.
@@ -257,7 +261,7 @@ fn is_name_character(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || c == '.'
 }
 
-fn exclusive(labels: &mut Labels, left: u32, right: u32) -> LabelNode {
-    let both = labels.push(LabelNode::And(left, right));
-    LabelNode::And(labels.push(LabelNode::Or(left, right)), labels.push(LabelNode::Not(both)))
+fn exclusive(labels: &mut Labels, left: LabelId, right: LabelId) -> Result<LabelNode, Halt> {
+    let both = labels.push(LabelNode::And(left, right))?;
+    Ok(LabelNode::And(labels.push(LabelNode::Or(left, right))?, labels.push(LabelNode::Not(both))?))
 }

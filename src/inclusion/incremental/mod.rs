@@ -18,7 +18,7 @@ use super::{Report, Run, Verdict, refute, report};
 use crate::automaton::{Lasso, Letter};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::{Automaton, Budget, Counterexample, Error, Format, Options, alphabet, witness};
+use crate::{AlphabetKind, Automaton, Budget, Counterexample, Error, Options, alphabet, witness};
 use remainder::{Edges, Remainder};
 
 const STAGE: &str = "subtract";
@@ -84,9 +84,9 @@ impl Incremental {
     /// [`Error::Input`] if one of A and `module` reads symbols and the other propositions. Nothing changes then.
     pub fn subtract(&mut self, module: Automaton) -> Result<(), Error> {
         let a = self.remainder.a();
-        match (a.format(), module.format()) {
-            (Format::Ba, Format::Hoa) => return Err(alphabet::mixed_formats(a, &module)),
-            (Format::Hoa, Format::Ba) => return Err(alphabet::mixed_formats(&module, a)),
+        match (a.alphabet_kind(), module.alphabet_kind()) {
+            (AlphabetKind::Symbols, AlphabetKind::Propositions) => return Err(alphabet::mixed_alphabets(a, &module)),
+            (AlphabetKind::Propositions, AlphabetKind::Symbols) => return Err(alphabet::mixed_alphabets(&module, a)),
             _ => self.remainder.declare(module.propositions()),
         }
         self.open.push(Open { module: self.modules.len(), overlap: self.remainder.live.clone(), sweep: Sweep::Due });

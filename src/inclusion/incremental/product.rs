@@ -7,9 +7,10 @@ use foldhash::HashMap;
 
 use super::remainder::Edges;
 use crate::automaton::cycles::{Link, accepting_component, components};
-use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, LetterId, MarkSets, MarksId, Op, Tela};
+use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, MarkSets, Op, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{EdgeId, Id, LabelId, LetterId, MarksId, StateId};
 use crate::store::PairSet;
 
 /// The colour of the links whose edge of A is not yet known to lie on an accepting cycle. The colours of the two
@@ -26,25 +27,27 @@ fn of_partner(colour: Colour) -> Colour {
 
 /// The other automaton, which may be built on demand.
 pub(super) trait Partner {
+    type State: Id;
+
     fn acceptance(&self) -> &Acceptance;
 
     fn colours(&self, marks: MarksId) -> Vec<Colour>;
 
-    fn initial(&mut self, meter: &mut Meter) -> Result<Vec<u32>, Halt>;
+    fn initial(&mut self, meter: &mut Meter) -> Result<Vec<Self::State>, Halt>;
 
     /// Appends the states that `letter` leads to, with the marks on the way.
     fn step(
         &mut self,
-        state: u32,
+        state: Self::State,
         letter: LetterId,
-        out: &mut Vec<(u32, MarksId)>,
+        out: &mut Vec<(Self::State, MarksId)>,
         meter: &mut Meter,
     ) -> Result<(), Halt>;
 }
 
 /// A as it was parsed, and its graph over the partner's letters, whose marks are places of parsed edges.
 pub(super) struct Left<'a> {
-    pub parsed: &'a Tela,
+    pub parsed: &'a Tela<LabelId>,
     pub lettered: &'a Graph,
 }
 
@@ -57,19 +60,19 @@ impl Left<'_> {
         let both = [self.parsed.acceptance.recoloured(of_left), partner.acceptance().recoloured(of_partner)];
         let acceptance = Acceptance::join(Op::And, both.into_iter().chain([Acceptance::inf(UNSEEN)]));
         // `ACCEPTING` is the set of the colour 0.
-        let unseen: Vec<MarksId> =
-            (0..marks.len() as MarksId).map(|set| marks.intern(&marks.union([set, ACCEPTING].into_iter()))).collect();
+        let unseen = marks.ids().map(|set| marks.intern(&marks.union([set, ACCEPTING].into_iter())));
+        let unseen: Vec<MarksId> = unseen.collect::<Result<_, _>>()?;
         let mut found = bitvec![0; within.len()];
         for scc in components(&links, meter)? {
             // With `Fin`, one SCC can hold many accepting parts. Each further one must bring a new edge.
-            while scc.iter().any(|link| !found[link.tag as usize]) {
-                let coloured = |&link: &Link| match found[link.tag as usize] {
+            while scc.iter().any(|link| !found[link.tag]) {
+                let coloured = |&link: &Link| match found[link.tag] {
                     true => link,
-                    false => Link { marks: unseen[link.marks as usize], ..link },
+                    false => Link { marks: unseen[link.marks], ..link },
                 };
                 let links: Vec<Link> = scc.iter().map(coloured).collect();
                 let Some(part) = accepting_component(&links, &marks, &acceptance, meter)? else { break };
-                part.iter().for_each(|link| found.set(link.tag as usize, true));
+                part.iter().for_each(|link| found.set(link.tag.index(), true));
             }
         }
         Ok(found)
@@ -87,15 +90,15 @@ impl Left<'_> {
         let mut pairs = PairSet::default();
         for other in partner.initial(meter)? {
             meter.tick(10 * self.lettered.initial.len())?;
-            self.lettered.initial.iter().for_each(|&state| _ = pairs.intern((state, other)));
+            self.lettered.initial.iter().try_for_each(|&state| pairs.intern((state, other)).map(drop))?;
         }
         // Many states of A ask for the same step, and few sets of marks meet.
-        let mut known_steps: HashMap<(u32, LetterId), Range<usize>> = HashMap::default();
+        let mut known_steps: HashMap<(_, LetterId), Range<usize>> = HashMap::default();
         let mut known_marks: HashMap<(MarksId, MarksId), MarksId> = HashMap::default();
-        let (mut steps, mut links, mut source) = (Vec::new(), Vec::new(), 0);
-        while let Some(&(state, other)) = pairs.get(source as usize) {
+        let (mut steps, mut links, mut source) = (Vec::new(), Vec::new(), StateId::ZERO);
+        while let Some(&(state, other)) = pairs.get(source.index()) {
             meter.tick(1 + self.lettered.edges(state).len())?;
-            for edge in self.lettered.edges(state).iter().filter(|edge| leads_there[edge.target as usize]) {
+            for edge in self.lettered.edges(state).iter().filter(|edge| leads_there[edge.target]) {
                 let mut range = steps.len()..steps.len();
                 if let Some(known) = known_steps.get(&(other, edge.letter)) {
                     range = known.clone();
@@ -106,16 +109,22 @@ impl Left<'_> {
                 }
                 meter.tick(4 + 10 * range.len())?;
                 for &(next, right) in &steps[range] {
-                    let (target, tag) = (pairs.intern((edge.target, next)).0, edge.marks);
-                    if within[tag as usize] {
-                        let left = self.parsed.graph.all_edges()[tag as usize].marks;
-                        let joint = || marks.intern(&joint(self.parsed.marks.get(left), &partner.colours(right)));
-                        let marks = *known_marks.entry((left, right)).or_insert_with(joint);
+                    let (target, tag) = (pairs.intern((edge.target, next))?.0, EdgeId::from_raw(edge.marks.raw()));
+                    if within[tag] {
+                        let left = self.parsed.graph.all_edges()[tag].marks;
+                        let marks = match known_marks.get(&(left, right)) {
+                            Some(&known) => known,
+                            None => {
+                                let joint =
+                                    marks.intern(&joint(self.parsed.marks.get(left), &partner.colours(right)))?;
+                                *known_marks.entry((left, right)).or_insert(joint)
+                            }
+                        };
                         links.push(Link { source, target, marks, tag });
                     }
                 }
             }
-            source += 1;
+            source = source.plus(1);
         }
         Ok(links)
     }
@@ -123,9 +132,9 @@ impl Left<'_> {
     /// For each state, whether it reaches one of `edges`.
     fn leading_to(&self, edges: &Edges, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
         let sccs = self.lettered.sccs(meter)?;
-        let mut leads_there = sccs.having(self.lettered, |edge| edges[edge.marks as usize]);
+        let mut leads_there = sccs.having(self.lettered, |edge| edges[edge.marks]);
         sccs.spread_backwards(self.lettered, &mut leads_there);
-        Ok(self.lettered.states().map(|state| leads_there[sccs.of(state) as usize]).collect())
+        Ok(self.lettered.states().map(|state| leads_there[sccs.of(state)]).collect())
     }
 }
 

@@ -5,9 +5,10 @@
 use bitvec::prelude::{BitVec, bitvec};
 use foldhash::HashSet;
 
-use crate::automaton::{Acceptance, Automaton, Edge, Graph, MarkSets, Op, StateId, Step, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{Acceptance, Automaton, Edge, Graph, MarkSets, Op, Step, Tela, UNMARKED, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LabelId, MarksId, StateId};
 
 /// A set of edges of A as it was parsed, by their places in `Graph::all_edges`.
 pub(super) type Edges = BitVec;
@@ -48,7 +49,7 @@ impl Remainder {
         let inner = || {
             let live = graph.transitions().enumerate().filter(|&(index, _)| self.live[index]);
             live.filter(|(_, (source, edge))| sccs.of(*source) == sccs.of(edge.target))
-                .map(|(index, (source, _))| (index, sccs.of(source) as usize))
+                .map(|(index, (source, _))| (index, sccs.of(source).index()))
         };
         let mut is_wanted = vec![false; sccs.count()];
         inner().for_each(|(index, scc)| is_wanted[scc] |= edges[index]);
@@ -75,29 +76,29 @@ impl Remainder {
     pub fn ending_in(&self, edges: &Edges, meter: &mut Meter) -> Result<Automaton, Halt> {
         let graph = &self.a.tela.graph;
         let sccs = graph.sccs(meter)?;
-        let stays = |source: StateId, edge: &Edge| sccs.of(source) == sccs.of(edge.target);
+        let stays = |source: StateId, edge: &Edge<LabelId>| sccs.of(source) == sccs.of(edge.target);
         let mut is_mixed = vec![false; sccs.count()];
         for (index, (source, edge)) in graph.transitions().enumerate() {
-            is_mixed[sccs.of(source) as usize] |= stays(source, &edge) && !edges[index];
+            is_mixed[sccs.of(source)] |= stays(source, &edge) && !edges[index];
         }
-        let (marks, renamed, acceptance) = self.rejecting_unmarked_runs();
-        let copy = |state: StateId| graph.state_count() as StateId + state;
+        let (marks, renamed, acceptance) = self.rejecting_unmarked_runs()?;
+        let copy = |state: StateId| StateId::fresh(graph.state_count() + state.index());
         meter.reserve(3 * size_of_val(graph.all_edges()))?;
         let mut result = Graph::new(graph.initial.clone());
         for is_copy in [false, true] {
             for state in graph.states() {
                 meter.tick(2 + 2 * graph.edges(state).len())?;
-                let is_mixed = is_mixed[sccs.of(state) as usize];
+                let is_mixed = is_mixed[sccs.of(state)];
                 for (index, edge) in graph.edge_range(state).zip(graph.edges(state)) {
-                    let marks = renamed[edge.marks as usize];
+                    let marks = renamed[edge.marks];
                     if !is_copy {
                         result.push_edge(Edge { marks: if is_mixed { UNMARKED } else { marks }, ..*edge });
                     }
                     if is_mixed && edges[index] && stays(state, edge) {
-                        result.push_edge(Edge { letter: edge.letter, target: copy(edge.target), marks });
+                        result.push_edge(Edge { letter: edge.letter, target: copy(edge.target)?, marks });
                     }
                 }
-                result.end_state();
+                result.end_state()?;
             }
         }
         Ok(self.over_same_letters(Tela { graph: result, marks, acceptance }))
@@ -105,39 +106,43 @@ impl Remainder {
 
     /// Marks and a condition that accept as A's do, but no run that ends without marks; with the new number of each
     /// set of marks. Where A's condition would accept such a run, every set gains a colour that must recur.
-    fn rejecting_unmarked_runs(&self) -> (MarkSets, Vec<u32>, Acceptance) {
+    fn rejecting_unmarked_runs(&self) -> Result<(MarkSets, Vec<MarksId>, Acceptance), Halt> {
         let Tela { marks, acceptance, .. } = &self.a.tela;
-        let sets = 0..marks.len() as u32;
+        let sets = marks.ids();
         if !acceptance.accepts(&[]) {
-            return (marks.clone(), sets.collect(), acceptance.clone());
+            return Ok((marks.clone(), sets.collect(), acceptance.clone()));
         }
         let mut shifted = MarkSets::new();
         let with_zero = |set| Vec::from_iter([0].into_iter().chain(marks.get(set).iter().map(|colour| colour + 1)));
-        let renamed = sets.map(|set| shifted.intern(&with_zero(set))).collect();
-        (shifted, renamed, Acceptance::join(Op::And, [Acceptance::inf(0), acceptance.recoloured(|colour| colour + 1)]))
+        let renamed = sets.map(|set| shifted.intern(&with_zero(set))).collect::<Result<_, _>>()?;
+        Ok((
+            shifted,
+            renamed,
+            Acceptance::join(Op::And, [Acceptance::inf(0), acceptance.recoloured(|colour| colour + 1)]),
+        ))
     }
 
     /// A with each edge's place instead of its marks. The alphabet stage only compares marks and passes them on,
     /// so its edges then tell where they came from.
     pub fn numbered(&self, meter: &mut Meter) -> Result<Automaton, Halt> {
-        let mut places = 0..;
-        let graph =
-            self.a.tela.graph.mapped_in_order(meter, |edge| Edge { marks: places.next().unwrap_or(0), ..edge })?;
+        let (graph, mut places) = (&self.a.tela.graph, MarksId::all());
+        let number = |edge| Ok(Edge { marks: places.next().unwrap_or_default(), ..edge });
+        let graph = graph.mapped_in_order(graph.initial.clone(), meter, number)?;
         Ok(self.over_same_letters(Tela::buchi(graph)))
     }
 
-    fn subgraph(&self, edges: &Edges, meter: &mut Meter) -> Result<Graph, Halt> {
+    fn subgraph(&self, edges: &Edges, meter: &mut Meter) -> Result<Graph<LabelId>, Halt> {
         let (graph, mut result) = (&self.a.tela.graph, Graph::default());
         for state in graph.states() {
             meter.tick(1 + graph.edges(state).len())?;
             let kept = graph.edge_range(state).filter(|&index| edges[index]);
             kept.for_each(|index| result.push_edge(graph.all_edges()[index]));
-            result.end_state();
+            result.end_state()?;
         }
         Ok(result)
     }
 
-    fn over_same_letters(&self, tela: Tela) -> Automaton {
+    fn over_same_letters(&self, tela: Tela<LabelId>) -> Automaton {
         let (origin, vocabulary) = (self.a.origin.clone(), self.a.vocabulary.clone());
         Automaton { origin, vocabulary, tela, declared_colours: 0, names: Default::default() }
     }

@@ -10,10 +10,11 @@
 use super::product::{Left, Partner};
 use super::remainder::{Edges, Remainder};
 use crate::alphabet::{self, Lettered};
-use crate::automaton::{Acceptance, Automaton, Colour, LetterId, MarksId, StateId, Tela};
+use crate::automaton::{Acceptance, Automaton, Colour, Tela};
 use crate::budget::Meter;
 use crate::complement::{Choices, Input, Modular, Scratch, TopLevel};
 use crate::error::Halt;
+use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::{Nac, Options, reduce};
 
 /// A sweep is given up after a few milliseconds, plus so much work for each edge of A and the module.
@@ -33,7 +34,7 @@ pub(super) fn sweep(
     let swept = meter.with_fuel(fuel, |meter| {
         // The letters are cut for this module alone, and are gone afterwards.
         let Lettered { alphabet, left, right } =
-            alphabet::cut(Some(&remainder.numbered(meter)?), &[module], false, meter)?;
+            alphabet::align(Some(&remainder.numbered(meter)?), &[module], false, meter)?;
         if alphabet.classes().is_none() {
             return Ok(None);
         }
@@ -55,6 +56,8 @@ pub(super) fn sweep(
 }
 
 impl Partner for Tela {
+    type State = StateId;
+
     fn acceptance(&self) -> &Acceptance {
         &self.acceptance
     }
@@ -63,11 +66,17 @@ impl Partner for Tela {
         self.marks.get(marks).to_vec()
     }
 
-    fn initial(&mut self, _: &mut Meter) -> Result<Vec<u32>, Halt> {
+    fn initial(&mut self, _: &mut Meter) -> Result<Vec<Self::State>, Halt> {
         Ok(self.graph.initial.clone())
     }
 
-    fn step(&mut self, state: u32, letter: LetterId, out: &mut Vec<(u32, MarksId)>, _: &mut Meter) -> Result<(), Halt> {
+    fn step(
+        &mut self,
+        state: Self::State,
+        letter: LetterId,
+        out: &mut Vec<(Self::State, MarksId)>,
+        _: &mut Meter,
+    ) -> Result<(), Halt> {
         out.extend(self.graph.edges_on(state, letter).iter().map(|edge| (edge.target, edge.marks)));
         Ok(())
     }
@@ -90,6 +99,8 @@ impl Complement {
 }
 
 impl Partner for Complement {
+    type State = MacroId;
+
     fn acceptance(&self) -> &Acceptance {
         &self.modular.condition().formula
     }
@@ -100,7 +111,7 @@ impl Partner for Complement {
         colours
     }
 
-    fn initial(&mut self, meter: &mut Meter) -> Result<Vec<u32>, Halt> {
+    fn initial(&mut self, meter: &mut Meter) -> Result<Vec<Self::State>, Halt> {
         let mut found = Vec::new();
         self.modular.initial(
             &mut self.scratch,
@@ -114,9 +125,9 @@ impl Partner for Complement {
 
     fn step(
         &mut self,
-        state: u32,
+        state: Self::State,
         letter: LetterId,
-        out: &mut Vec<(u32, MarksId)>,
+        out: &mut Vec<(Self::State, MarksId)>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         self.modular.successors(&mut self.scratch, state, &[letter], (&mut Choices::default(), usize::MAX), out, meter)

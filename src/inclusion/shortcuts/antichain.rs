@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::automaton::StateId;
 use crate::automaton::state_set::{Collector, encode, greatest};
+use crate::ids::StateId;
 
 /// Encoded sets, end to end.
 type Shelf = SmallVec<[u32; 4]>;
@@ -41,7 +41,7 @@ impl Antichain {
     }
 
     fn has_any(&self, state: StateId) -> bool {
-        self.shelves[state as usize].0 > 0
+        self.shelves[state].0 > 0
     }
 
     /// Files the sorted `set` under `state`.
@@ -54,7 +54,7 @@ impl Antichain {
     }
 
     pub fn insert_encoded(&mut self, state: StateId, set: &[u32]) {
-        let (count, shelf) = &mut self.shelves[state as usize];
+        let (count, shelf) = &mut self.shelves[state];
         *count += 1;
         let shelf = match greatest(set) {
             Some(greatest) if *count > SHELF_SETS => self.overflow.entry((state, greatest)).or_default(),
@@ -93,7 +93,7 @@ impl Antichain {
     }
 
     fn subset_of_asked(&mut self, state: StateId, work: &mut usize) -> Option<&[u32]> {
-        let (count, shelf) = &self.shelves[state as usize];
+        let (count, shelf) = &self.shelves[state];
         let mut found = scan(shelf, &self.asked, work);
         if found.is_none() && *count > SHELF_SETS {
             found = self.asked.iter().find_map(|member| {

@@ -21,11 +21,12 @@ use smallvec::SmallVec;
 
 use super::super::problem::Problem;
 use super::Antichain;
-use super::powerset::{Powerset, SetId, doubled};
+use super::powerset::{Powerset, doubled};
 use crate::automaton::state_set::decode;
-use crate::automaton::{Acceptance, Atom, Colour, Graph, MarksId, StateId, UNMARKED};
+use crate::automaton::{Acceptance, Atom, Colour, Graph, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, MarksId, SetId, StateId};
 use crate::store::PairMap;
 
 const CLOSED: u32 = u32::MAX;
@@ -57,7 +58,7 @@ pub(in crate::inclusion) struct Breakpoint {
     unproved: Vec<Node>,
     finished: Antichain,
     /// The place of each node on `open`, or `CLOSED`.
-    places: PairMap<u32>,
+    places: PairMap<StateId, SetId, u32>,
     open: Vec<Node>,
     roots: Vec<Root>,
     /// The place of each node on the path, and the length of `pending` before its successors.
@@ -75,7 +76,7 @@ impl Breakpoint {
         let mut proof = Breakpoint {
             doubled: doubled(right, meter)?,
             generous: problem.left.acceptance.assume(|atom| matches!(atom, Atom::Fin(_)).then_some(true)),
-            sets: Powerset::new(2 * count),
+            sets: Powerset::new(2 * count)?,
             goals: Antichain::new(left.state_count(), count),
             finished: Antichain::new(left.state_count(), 2 * count),
             work: 0,
@@ -89,7 +90,7 @@ impl Breakpoint {
         };
         proof.good.clone_from(&right.initial);
         proof.good.sort_unstable();
-        left.initial.iter().for_each(|&state| proof.adopt(state));
+        left.initial.iter().try_for_each(|&state| proof.adopt(state))?;
         Ok(proof)
     }
 
@@ -124,10 +125,10 @@ impl Breakpoint {
                 Some(place) if self.closes_accepting_cycle(problem, place, marks) => return Ok(Attempt::Failed),
                 Some(_) => {}
                 None if self.sets.size(node.1) == 0 => return Ok(Attempt::Failed),
-                None if self.is_closed(problem, node, candidates.as_deref_mut()) => {
+                None if self.is_closed(problem, node, candidates.as_deref_mut())? => {
                     _ = self.places.insert(node, CLOSED)
                 }
-                None => self.enter(problem, node, marks),
+                None => self.enter(problem, node, marks)?,
             }
         }
         meter.budget().report_states(self.node_count());
@@ -135,40 +136,47 @@ impl Breakpoint {
     }
 
     /// Makes `state` with `self.good` a goal.
-    fn adopt(&mut self, state: StateId) {
+    fn adopt(&mut self, state: StateId) -> Result<(), Halt> {
         self.goals.insert(state, &self.good);
-        self.unproved.push((state, self.sets.intern(&self.good)));
+        self.unproved.push((state, self.sets.intern(&self.good)?));
+        Ok(())
     }
 
-    fn is_closed(&mut self, problem: &Problem, (state, set): Node, candidates: Option<&mut Antichain>) -> bool {
-        let count = problem.right.graph.state_count() as StateId;
+    fn is_closed(
+        &mut self,
+        problem: &Problem,
+        (state, set): Node,
+        candidates: Option<&mut Antichain>,
+    ) -> Result<bool, Halt> {
+        let count = problem.right.graph.state_count();
         let states = self.sets.members(set);
         self.work += 10 + states.len();
-        let (reached, good) = states.split_at(states.partition_point(|&state| state < count));
+        let (reached, good) = states.split_at(states.partition_point(|&state| state.index() < count));
         self.good.clear();
-        self.good.extend(good.iter().map(|state| state - count));
+        self.good.extend(good.iter().map(|state| StateId::new(state.index() - count)));
         if self.goals.covers(state, &self.good, &mut self.work) || self.finished.covers(state, states, &mut self.work) {
-            return true;
+            return Ok(true);
         }
         match candidates.and_then(|candidates| candidates.subset_of(state, &self.good, &mut self.work)) {
             Some(smaller) => _ = decode(smaller, &mut self.good),
             None if good.len() == reached.len() => {}
-            None => return false,
+            None => return Ok(false),
         }
-        self.adopt(state);
-        true
+        self.adopt(state)?;
+        Ok(true)
     }
 
-    fn enter(&mut self, problem: &Problem, node: Node, entered_with: MarksId) {
-        let place = self.open.len() as u32;
+    fn enter(&mut self, problem: &Problem, node: Node, entered_with: MarksId) -> Result<(), Halt> {
+        let place = ids::checked(self.open.len())?;
         self.places.insert(node, place);
         self.open.push(node);
         self.roots.push(Root { first_place: place, entered_with, colours: SmallVec::new() });
         self.path.push((place, self.pending.len()));
         for edges in problem.left.graph.edges_by_letter(node.0) {
-            let next = self.sets.successor(&self.doubled, node.1, edges[0].letter, &mut self.work);
+            let next = self.sets.successor(&self.doubled, node.1, edges[0].letter, &mut self.work)?;
             self.pending.extend(edges.iter().map(|edge| ((edge.target, next), edge.marks)));
         }
+        Ok(())
     }
 
     fn closes_accepting_cycle(&mut self, problem: &Problem, place: u32, marks: MarksId) -> bool {

@@ -18,9 +18,10 @@ use bitvec::slice::BitSlice;
 
 use super::super::problem::Problem;
 use super::Pairs;
-use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId, Tela};
+use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LetterId, StateId};
 
 /// The problem over the edges of A, and the letter that each edge reads. The pairs that are `simulating` become
 /// its `sufficient` states.
@@ -33,44 +34,44 @@ pub(in crate::inclusion) fn cut(
     meter.reserve(4 * size_of::<Edge>() * graph.edge_count())?;
     let is_useful = useful_pairs(pairs, meter)?;
     // The pairs of one state of A become neighbours, since only they share a set.
-    let mut kept: Vec<StateId> = graph.states().filter(|&pair| is_useful[pair as usize]).collect();
+    let mut kept: Vec<StateId> = graph.states().filter(|&pair| is_useful[pair]).collect();
     meter.tick(10 * kept.len())?;
-    kept.sort_unstable_by_key(|&pair| pairs.pairs[pair as usize]);
+    kept.sort_unstable_by_key(|&pair| pairs.pairs[pair]);
     let mut numbers = vec![None; graph.state_count()];
-    kept.iter().zip(0..).for_each(|(&pair, number)| numbers[pair as usize] = Some(number));
+    kept.iter().zip(StateId::all()).for_each(|(&pair, number)| numbers[pair] = Some(number));
 
     let unmarked = graph.filtered(|_, edge| edge.marks != ACCEPTING);
     let parts = unmarked.sccs(meter)?;
     let left_accepts = parts.having(&unmarked, |edge| pairs.left_accepts(edge.letter));
-    let mut right = Graph::new(graph.initial.iter().filter_map(|&pair| numbers[pair as usize]).collect());
+    let mut right = Graph::new(graph.initial.iter().filter_map(|&pair| numbers[pair]).collect());
     for &pair in &kept {
         meter.tick(2 + 4 * graph.edges(pair).len())?;
         for &edge in graph.edges(pair) {
-            if let Some(target) = numbers[edge.target as usize] {
-                let may_starve = parts.of(pair) == parts.of(edge.target) && left_accepts[parts.of(pair) as usize];
+            if let Some(target) = numbers[edge.target] {
+                let may_starve = parts.of(pair) == parts.of(edge.target) && left_accepts[parts.of(pair)];
                 right.push_edge(Edge {
-                    letter: edge.letter,
+                    letter: LetterId::new(edge.letter.index()),
                     target,
                     marks: if may_starve { edge.marks } else { ACCEPTING },
                 });
             }
         }
-        right.end_state_sorted();
+        right.end_state_sorted()?;
     }
 
     let mut left = Graph::new(pairs.left.initial.clone());
     for state in pairs.left.states() {
         let edges = pairs.left.edges(state).iter().zip(pairs.left.edge_range(state));
-        edges.for_each(|(&edge, index)| left.push_edge(Edge { letter: index as LetterId, ..edge }));
-        left.end_state();
+        edges.for_each(|(&edge, index)| left.push_edge(Edge { letter: LetterId::new(index), ..edge }));
+        left.end_state()?;
     }
     let mut problem = Problem::new(Tela::buchi(left), &right, meter)?;
     if simulating.any() {
-        problem.sufficient = kept.iter().map(|&pair| simulating[pair as usize]).collect();
+        problem.sufficient = kept.iter().map(|&pair| simulating[pair]).collect();
         // A pair speaks only for its own state of A. After one edge all reached pairs have the same, but the
         // initial set stands beside every initial state.
         if pairs.left.initial.len() > 1 {
-            right.initial.iter().for_each(|&pair| problem.sufficient.set(pair as usize, false));
+            right.initial.iter().for_each(|&pair| problem.sufficient.set(pair.index(), false));
         }
     }
     Ok((problem, pairs.left.all_edges().iter().map(|edge| edge.letter).collect()))
@@ -84,5 +85,5 @@ fn useful_pairs(pairs: &Pairs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
     let right_accepts = sccs.having(graph, |edge| edge.marks == ACCEPTING);
     let mut is_useful: Vec<bool> = left_accepts.iter().zip(right_accepts).map(|(&left, right)| left && right).collect();
     sccs.spread_backwards(graph, &mut is_useful);
-    Ok(graph.states().map(|pair| is_useful[sccs.of(pair) as usize]).collect())
+    Ok(graph.states().map(|pair| is_useful[sccs.of(pair)]).collect())
 }

@@ -16,9 +16,11 @@
 use bitvec::vec::BitVec;
 
 use super::Pairs;
-use crate::automaton::{ACCEPTING, Edge, Graph, StateId};
+use crate::automaton::ACCEPTING;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, StateId};
+use crate::store::Rows;
 
 /// An edge of A from one pair.
 #[derive(Debug, Clone, Copy)]
@@ -30,10 +32,17 @@ struct Move {
     accepting_replies: u32,
 }
 
+/// An edge of B in answer to a move.
+#[derive(Debug, Clone, Copy, Default)]
+struct Reply {
+    answered: u32,
+    accepts: bool,
+}
+
 struct Game<'a, 'm> {
     moves: Vec<Move>,
-    /// For each pair, the replies that lead to it, with their move as the target.
-    replies_to: Graph,
+    /// For each pair, the replies that lead to it.
+    replies_to: Rows<StateId, Reply>,
     spoilers: Vec<bool>,
     meter: &'a mut Meter<'m>,
 }
@@ -42,14 +51,15 @@ struct Game<'a, 'm> {
 pub(in crate::inclusion) fn fair_simulation(pairs: &Pairs, meter: &mut Meter) -> Result<BitVec, Halt> {
     meter.reserve(40 * pairs.graph.edge_count())?;
     let (mut moves, mut replies, mut stuck) = (Vec::new(), Vec::new(), Vec::new());
-    for (&(state, _), pair) in pairs.pairs.iter().zip(0..) {
+    for (&(state, _), pair) in pairs.pairs.iter().zip(StateId::all()) {
         meter.tick(2 + 4 * pairs.graph.edges(pair).len())?;
         if pairs.graph.edges_by_letter(pair).count() < pairs.left.edges(state).len() {
             stuck.push(pair);
             continue;
         }
         for group in pairs.graph.edges_by_letter(pair) {
-            replies.extend(group.iter().map(|reply| (reply.target, Edge { target: moves.len() as u32, ..*reply })));
+            let answered = ids::checked(moves.len())?;
+            replies.extend(group.iter().map(|e| (e.target, Reply { answered, accepts: e.marks == ACCEPTING })));
             let accepting_replies = group.iter().filter(|reply| reply.marks == ACCEPTING).count() as u32;
             moves.push(Move {
                 pair,
@@ -59,7 +69,7 @@ pub(in crate::inclusion) fn fair_simulation(pairs: &Pairs, meter: &mut Meter) ->
             });
         }
     }
-    let replies_to = Graph::from_edges(pairs.len(), Vec::new(), &std::mem::take(&mut replies));
+    let replies_to = Rows::grouped(pairs.len(), std::mem::take(&mut replies).iter().copied())?;
     let mut game = Game { moves, replies_to, spoilers: vec![false; pairs.len()], meter };
     let mut won = stuck;
     loop {
@@ -74,14 +84,14 @@ pub(in crate::inclusion) fn fair_simulation(pairs: &Pairs, meter: &mut Meter) ->
 impl Game<'_, '_> {
     /// Gives Spoiler the new pairs `won`, and all from which he can force one of his.
     fn attract(&mut self, mut won: Vec<StateId>) -> Result<(), Halt> {
-        won.iter().for_each(|&pair| self.spoilers[pair as usize] = true);
+        won.iter().for_each(|&pair| self.spoilers[pair] = true);
         while let Some(pair) = won.pop() {
-            self.meter.tick(2 + 2 * self.replies_to.edges(pair).len())?;
-            for reply in self.replies_to.edges(pair) {
-                let answered = &mut self.moves[reply.target as usize];
+            self.meter.tick(2 + 2 * self.replies_to[pair].len())?;
+            for reply in &self.replies_to[pair] {
+                let answered = &mut self.moves[reply.answered as usize];
                 answered.replies -= 1;
-                answered.accepting_replies -= u32::from(reply.marks == ACCEPTING);
-                if answered.replies == 0 && !std::mem::replace(&mut self.spoilers[answered.pair as usize], true) {
+                answered.accepting_replies -= u32::from(reply.accepts);
+                if answered.replies == 0 && !std::mem::replace(&mut self.spoilers[answered.pair], true) {
                     won.push(answered.pair);
                 }
             }
@@ -94,31 +104,25 @@ impl Game<'_, '_> {
     fn starving_pairs(&mut self) -> Result<Vec<StateId>, Halt> {
         let mut is_inside: Vec<bool> = self.spoilers.iter().map(|won| !won).collect();
         let mut is_usable: Vec<bool> =
-            self.moves.iter().map(|m| m.accepting_replies == 0 && is_inside[m.pair as usize]).collect();
+            self.moves.iter().map(|m| m.accepting_replies == 0 && is_inside[m.pair]).collect();
         let mut usable_moves = vec![0u32; is_inside.len()];
-        self.moves
-            .iter()
-            .zip(&is_usable)
-            .for_each(|(m, &is_usable)| usable_moves[m.pair as usize] += u32::from(is_usable));
+        self.moves.iter().zip(&is_usable).for_each(|(m, &is_usable)| usable_moves[m.pair] += u32::from(is_usable));
         loop {
             let progresses = self.pairs_that_force_acceptance(&is_usable)?;
-            let mut leaving: Vec<_> = self
-                .replies_to
-                .states()
-                .filter(|&pair| is_inside[pair as usize] && !progresses[pair as usize])
-                .collect();
+            let mut leaving: Vec<_> =
+                self.replies_to.keys().filter(|&pair| is_inside[pair] && !progresses[pair]).collect();
             if leaving.is_empty() {
-                return Ok(self.replies_to.states().filter(|&pair| is_inside[pair as usize]).collect());
+                return Ok(self.replies_to.keys().filter(|&pair| is_inside[pair]).collect());
             }
-            leaving.iter().for_each(|&pair| is_inside[pair as usize] = false);
+            leaving.iter().for_each(|&pair| is_inside[pair] = false);
             while let Some(pair) = leaving.pop() {
-                self.meter.tick(2 + 2 * self.replies_to.edges(pair).len())?;
-                for reply in self.replies_to.edges(pair) {
-                    if std::mem::take(&mut is_usable[reply.target as usize]) {
-                        let source = self.moves[reply.target as usize].pair as usize;
+                self.meter.tick(2 + 2 * self.replies_to[pair].len())?;
+                for reply in &self.replies_to[pair] {
+                    if std::mem::take(&mut is_usable[reply.answered as usize]) {
+                        let source = self.moves[reply.answered as usize].pair;
                         usable_moves[source] -= 1;
                         if usable_moves[source] == 0 && std::mem::take(&mut is_inside[source]) {
-                            leaving.push(source as StateId);
+                            leaving.push(source);
                         }
                     }
                 }
@@ -139,9 +143,9 @@ impl Game<'_, '_> {
             .map(|(m, _)| m.pair)
             .collect();
         while let Some(pair) = pending.pop() {
-            if !std::mem::replace(&mut forces[pair as usize], true) {
-                self.meter.tick(2 + 2 * self.replies_to.edges(pair).len())?;
-                for answered in self.replies_to.edges(pair).iter().map(|reply| reply.target as usize) {
+            if !std::mem::replace(&mut forces[pair], true) {
+                self.meter.tick(2 + 2 * self.replies_to[pair].len())?;
+                for answered in self.replies_to[pair].iter().map(|reply| reply.answered as usize) {
                     escapes[answered] -= 1;
                     if escapes[answered] == 0 && is_usable[answered] {
                         pending.push(self.moves[answered].pair);

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use super::super::problem::Problem;
 use crate::automaton::cycles::{accepting_component, accepting_cycle};
-use crate::automaton::{Graph, Lasso, LetterId, StateId};
+use crate::automaton::{Graph, Lasso};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LetterId, StateId};
 use crate::reduce::inner_links;
 
 /// Shortest paths from some states to all that they reach.
@@ -21,14 +22,14 @@ pub(super) struct Paths {
 impl Paths {
     pub fn new(graph: &Graph, sources: &[StateId], meter: &mut Meter) -> Result<Self, Halt> {
         let mut paths = Paths { order: Vec::new(), before: vec![None; graph.state_count()] };
-        sources.iter().for_each(|&source| paths.before[source as usize] = Some((source, 0)));
+        sources.iter().for_each(|&source| paths.before[source] = Some((source, LetterId::ZERO)));
         let mut queue: VecDeque<StateId> = sources.iter().copied().collect();
         while let Some(state) = queue.pop_front() {
             meter.tick(2 + graph.edges(state).len())?;
             paths.order.push(state);
             for edge in graph.edges(state) {
-                if paths.before[edge.target as usize].is_none() {
-                    paths.before[edge.target as usize] = Some((state, edge.letter));
+                if paths.before[edge.target].is_none() {
+                    paths.before[edge.target] = Some((state, edge.letter));
                     queue.push_back(edge.target);
                 }
             }
@@ -39,7 +40,7 @@ impl Paths {
     /// The letters on the way to `state`.
     pub fn word_to(&self, mut state: StateId) -> Vec<LetterId> {
         let mut word = Vec::new();
-        while let Some((previous, letter)) = self.before[state as usize].filter(|&(previous, _)| previous != state) {
+        while let Some((previous, letter)) = self.before[state].filter(|&(previous, _)| previous != state) {
             word.push(letter);
             state = previous;
         }
@@ -59,7 +60,7 @@ impl Paths {
         let component = component.ok_or_else(|| Halt::internal("an accepting SCC has no accepting cycle"))?;
         let start = component.iter().find(|link| link.source == state).unwrap_or(&component[0]).source;
         let cycle = accepting_cycle(&component, start, &left.marks, &left.acceptance, meter)?;
-        let letters = cycle.iter().map(|link| left.graph.all_edges()[link.tag as usize].letter);
+        let letters = cycle.iter().map(|link| left.graph.all_edges()[link.tag].letter);
         Ok(Lasso { prefix: self.word_to(start), cycle: letters.collect() })
     }
 }

@@ -9,9 +9,10 @@
 
 use super::super::problem::Problem;
 use super::pairs::{Extent, Pairs};
-use crate::automaton::{Edge, Graph, StateId};
+use crate::automaton::{Edge, Graph};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
 
 /// Each step multiplies the game by the degree of A. It is not played where A alone would have more edges than this,
 /// or where the last game, so multiplied, would.
@@ -31,11 +32,11 @@ pub(in crate::inclusion) fn foreseeing(
         return Ok(None);
     }
     meter.tick(size)?;
-    let next_edges = |state| left.edge_range(state).map(|index| index as StateId);
+    let next_edges = |state| left.edge_range(state).map(StateId::new);
     let mut ahead = Graph::new(left.initial.iter().flat_map(|&state| next_edges(state)).collect());
     for edge in left.all_edges() {
         next_edges(edge.target).for_each(|target| ahead.push_edge(Edge { target, ..*edge }));
-        ahead.end_state();
+        ahead.end_state()?;
     }
     Pairs::new(ahead, problem, Extent::Game, meter).map(Some)
 }

@@ -1,8 +1,9 @@
 //! Whether B accepts one periodic word.
 
-use crate::automaton::{ACCEPTING, Graph, LetterId, StateId};
+use crate::automaton::{ACCEPTING, Graph};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LetterId, StateId};
 use crate::store::PairMap;
 
 const FINISHED: u32 = u32::MAX;
@@ -11,7 +12,7 @@ const FINISHED: u32 = u32::MAX;
 #[derive(Debug, Default)]
 pub(in crate::inclusion) struct Membership {
     /// The place of each pair on `open`.
-    places: PairMap<u32>,
+    places: PairMap<StateId, u32, u32>,
     open: Vec<(StateId, u32)>,
     /// The first place of each partial SCC, and whether the edge into it accepts.
     roots: Vec<(u32, bool)>,
@@ -28,13 +29,14 @@ impl Membership {
         period: &[LetterId],
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
+        ids::checked(period.len())?;
         self.places.clear();
         self.open.clear();
         self.roots.clear();
         self.path.clear();
         for &state in states {
             if self.places.get((state, 0)).is_none() {
-                self.enter((state, 0), false);
+                self.enter((state, 0), false)?;
             }
             while let Some((place, followed)) = self.path.last_mut() {
                 meter.tick(6)?;
@@ -46,7 +48,7 @@ impl Membership {
                 *followed += 1;
                 let next = (edge.target, if position as usize + 1 == period.len() { 0 } else { position + 1 });
                 match self.places.get(next) {
-                    None => self.enter(next, edge.marks == ACCEPTING),
+                    None => self.enter(next, edge.marks == ACCEPTING)?,
                     Some(FINISHED) => {}
                     Some(place) => {
                         let mut accepts = edge.marks == ACCEPTING;
@@ -63,12 +65,13 @@ impl Membership {
         Ok(false)
     }
 
-    fn enter(&mut self, pair: (StateId, u32), by_accepting_edge: bool) {
-        let place = self.open.len() as u32;
+    fn enter(&mut self, pair: (StateId, u32), by_accepting_edge: bool) -> Result<(), Halt> {
+        let place = ids::checked(self.open.len())?;
         self.places.insert(pair, place);
         self.open.push(pair);
         self.roots.push((place, by_accepting_edge));
         self.path.push((place, 0));
+        Ok(())
     }
 
     fn leave(&mut self) {

@@ -1,22 +1,23 @@
 //! The pairs of a state of A and a state of B that one word reaches.
 
 use super::super::problem::{Problem, append, saturated};
-use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
+use crate::automaton::{ACCEPTING, Edge, Graph};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{EdgeId, StateId};
 use crate::store::PairSet;
 use crate::{Options, Shortcut, reduce};
 
 /// A game with this many times the edges of both automata is worth a search for twins.
 const SWOLLEN: usize = 4;
 
-/// The product of two Büchi automata, with B's marks. Its letters are the *edges of A*, by their index.
+/// The product of two Büchi automata, with B's marks. It reads the edges of A.
 pub(in crate::inclusion) struct Pairs {
     /// A as a trimmed Büchi graph.
     pub(super) left: Graph,
     /// The state of A and the state of B in each state of `graph`.
     pub(super) pairs: PairSet,
-    pub(super) graph: Graph,
+    pub(super) graph: Graph<EdgeId>,
 
     extent: Extent,
 }
@@ -49,14 +50,13 @@ impl Pairs {
     pub(super) fn new(left: Graph, problem: &Problem, extent: Extent, meter: &mut Meter) -> Result<Self, Halt> {
         let (pairs, graph) = Default::default();
         let mut product = Pairs { left, pairs, graph, extent };
-        let starts: Vec<_> =
-            problem.right.graph.initial.iter().map(|&target| Edge { target, ..Edge::default() }).collect();
+        let starts: Vec<_> = problem.right.graph.initial.iter().copied().map(Edge::blank).collect();
         for &state in &product.left.initial {
             meter.tick(10 * starts.len())?;
             let others = product.extent.best(&starts, state, product.left.state_count());
-            others.iter().for_each(|other| _ = product.pairs.intern((state, other.target)));
+            others.iter().try_for_each(|other| product.pairs.intern((state, other.target)).map(drop))?;
         }
-        product.graph.initial.extend(0..product.pairs.len() as StateId);
+        product.graph.initial.extend(StateId::below(product.pairs.len()));
         Ok(product)
     }
 
@@ -87,25 +87,25 @@ impl Pairs {
         meter.tick(4 + 2 * left.edges(state).len())?;
         let is_lost = !matches!(extent, Extent::All)
             && left.edges_by_letter(state).any(|edges| right.edges_on(other, edges[0].letter).is_empty());
-        for (edge, index) in left.edges(state).iter().zip(left.edge_range(state)).take_while(|_| !is_lost) {
+        for (edge, index) in left.edges(state).iter().zip(left.edge_ids(state)).take_while(|_| !is_lost) {
             let replies = right.edges_on(other, edge.letter);
             meter.tick(4 + 10 * replies.len())?;
             for reply in extent.best(replies, edge.target, left.state_count()) {
-                let (target, _) = pairs.intern((edge.target, reply.target));
-                graph.push_edge(Edge { letter: index as LetterId, target, marks: reply.marks });
+                let (target, _) = pairs.intern((edge.target, reply.target))?;
+                graph.push_edge(Edge { letter: index, target, marks: reply.marks });
             }
         }
-        graph.end_state_sorted();
+        graph.end_state_sorted()?;
         Ok(())
     }
 
     /// Starts again with twins, if A has any in B.
     fn find_twins(&mut self, problem: &Problem, meter: &mut Meter) -> Result<(), Halt> {
         let mut both = self.left.clone();
-        append(&mut both, &problem.right.graph);
+        append(&mut both, &problem.right.graph)?;
         let leaders = reduce::bisimilar_leaders(&saturated(&both, meter)?, meter)?;
         let is_left = |state: usize| state < self.left.state_count();
-        if leaders.iter().enumerate().any(|(state, &leader)| is_left(state) != is_left(leader as usize)) {
+        if leaders.iter().enumerate().any(|(state, &leader)| is_left(state) != is_left(leader.index())) {
             *self = Pairs::new(std::mem::take(&mut self.left), problem, Extent::WithTwins(leaders), meter)?;
         } else {
             self.extent = Extent::Game;
@@ -114,14 +114,14 @@ impl Pairs {
     }
 
     /// Whether A accepts on the edge that a letter of `graph` stands for.
-    pub(super) fn left_accepts(&self, letter: LetterId) -> bool {
-        self.left.all_edges()[letter as usize].marks == ACCEPTING
+    pub(super) fn left_accepts(&self, letter: EdgeId) -> bool {
+        self.left.all_edges()[letter].marks == ACCEPTING
     }
 
     /// Whether each initial state of A is in an initial pair that is `chosen`.
     pub fn covers_initial(&self, chosen: &bitvec::slice::BitSlice) -> bool {
-        let chosen = self.graph.initial.iter().filter(|&&pair| chosen[pair as usize]);
-        let mut covered: Vec<_> = chosen.map(|&pair| self.pairs[pair as usize].0).collect();
+        let chosen = self.graph.initial.iter().filter(|&&pair| chosen[pair]);
+        let mut covered: Vec<_> = chosen.map(|&pair| self.pairs[pair].0).collect();
         covered.dedup();
         covered.len() == self.left.initial.len()
     }
@@ -132,7 +132,7 @@ impl Extent {
     #[inline]
     fn best<'a>(&self, replies: &'a [Edge], state: StateId, left_states: usize) -> &'a [Edge] {
         let Extent::WithTwins(leaders) = self else { return replies };
-        let is_twin = |reply: &&Edge| leaders[left_states + reply.target as usize] == leaders[state as usize];
+        let is_twin = |reply: &&Edge| leaders[left_states + reply.target.index()] == leaders[state];
         replies.iter().filter(is_twin).max_by_key(|reply| reply.marks).map_or(replies, std::slice::from_ref)
     }
 }

@@ -5,9 +5,10 @@
 
 use super::super::problem::Problem;
 use super::Subsets;
-use crate::automaton::{Edge, Graph, Lasso, LetterId, StateId, Tela};
+use crate::automaton::{Edge, Graph, Lasso, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LetterId};
 use crate::reduce;
 
 pub(in crate::inclusion) struct Periods {
@@ -60,18 +61,19 @@ impl Periods {
 /// For each state, whether it accepts `period^ω`.
 fn accepting_states(automaton: &Tela, period: &[LetterId], meter: &mut Meter) -> Result<Vec<bool>, Halt> {
     let (graph, mut unrolled) = (&automaton.graph, Graph::default());
+    ids::checked(period.len() * graph.state_count())?;
     for (position, &letter) in period.iter().enumerate() {
-        let next = ((position + 1) % period.len() * graph.state_count()) as StateId;
+        let next = (position + 1) % period.len() * graph.state_count();
         for state in graph.states() {
             meter.tick(10)?;
             graph
                 .edges_on(state, letter)
                 .iter()
-                .for_each(|&edge| unrolled.push_edge(Edge { target: next + edge.target, ..edge }));
-            unrolled.end_state();
+                .for_each(|&edge| unrolled.push_edge(Edge { target: edge.target.plus(next), ..edge }));
+            unrolled.end_state()?;
         }
     }
     let sccs = unrolled.sccs(meter)?;
     let is_useful = reduce::useful_sccs(&automaton.with_graph(unrolled), &sccs, meter)?;
-    Ok(graph.states().map(|state| is_useful[sccs.of(state) as usize]).collect())
+    Ok(graph.states().map(|state| is_useful[sccs.of(state)]).collect())
 }

@@ -1,20 +1,19 @@
 //! The subset construction of a graph, as far as it is asked for.
 
 use crate::automaton::state_set::{Collector, decode, encode};
-use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId};
+use crate::automaton::{ACCEPTING, Edge, Graph};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LetterId, SetId, StateId};
 use crate::store::{ListSet, PairMap};
-
-pub(super) type SetId = u32;
 
 pub(super) struct Powerset {
     /// The states of the graph. A set may span several copies of it, or *rows*, that lie side by side.
-    width: StateId,
-    encoded: ListSet,
+    width: u32,
+    encoded: ListSet<SetId>,
     sizes: Vec<u32>,
     /// By set and letter.
-    successors: PairMap<SetId>,
+    successors: PairMap<SetId, LetterId, SetId>,
     collector: Collector,
     /// The set whose states are in `members`.
     decoded: Option<SetId>,
@@ -24,15 +23,16 @@ pub(super) struct Powerset {
 }
 
 impl Powerset {
-    pub fn new(states: usize) -> Self {
+    pub fn new(states: usize) -> Result<Self, Halt> {
         Self::with_rows(1, states)
     }
 
-    pub fn with_rows(rows: usize, width: usize) -> Self {
+    pub fn with_rows(rows: usize, width: usize) -> Result<Self, Halt> {
+        ids::checked(rows * width)?;
         let collector = Collector::new(rows * width);
         let (encoded, sizes, successors, members, states, words) = Default::default();
-        Powerset {
-            width: width as StateId,
+        Ok(Powerset {
+            width: width as u32,
             encoded,
             sizes,
             successors,
@@ -41,20 +41,21 @@ impl Powerset {
             members,
             states,
             words,
-        }
+        })
     }
 
-    pub fn intern(&mut self, states: &[StateId]) -> SetId {
+    pub fn intern(&mut self, states: &[StateId]) -> Result<SetId, Halt> {
         states.iter().for_each(|&state| self.collector.insert(state));
         self.collector.drain_into(&mut self.states);
         self.words.clear();
         encode(&self.states, &mut self.words);
-        let (set, is_new) =
-            self.encoded.intern_at(self.states.last().map_or(0, |&greatest| greatest % self.width), &self.words);
+        let (set, is_new) = self
+            .encoded
+            .intern_at(self.states.last().map_or(0, |&greatest| greatest.raw() % self.width), &self.words)?;
         if is_new {
             self.sizes.push(self.states.len() as u32);
         }
-        set
+        Ok(set)
     }
 
     pub fn len(&self) -> usize {
@@ -62,7 +63,7 @@ impl Powerset {
     }
 
     pub fn size(&self, set: SetId) -> u32 {
-        self.sizes[set as usize]
+        self.sizes[set]
     }
 
     pub fn encoding(&self, set: SetId) -> &[u32] {
@@ -78,14 +79,23 @@ impl Powerset {
     }
 
     /// The successor of `set` in `graph`. Adds its work to `work`.
-    pub fn successor(&mut self, graph: &Graph, set: SetId, letter: LetterId, work: &mut usize) -> SetId {
+    pub fn successor(&mut self, graph: &Graph, set: SetId, letter: LetterId, work: &mut usize) -> Result<SetId, Halt> {
         self.image(set, letter, work, |state| (0, graph.edges_on(state, letter)))
     }
 
     /// The same in each row.
-    pub fn successor_in_rows(&mut self, graph: &Graph, set: SetId, letter: LetterId, work: &mut usize) -> SetId {
+    pub fn successor_in_rows(
+        &mut self,
+        graph: &Graph,
+        set: SetId,
+        letter: LetterId,
+        work: &mut usize,
+    ) -> Result<SetId, Halt> {
         let width = self.width;
-        self.image(set, letter, work, |member| (member - member % width, graph.edges_on(member % width, letter)))
+        self.image(set, letter, work, |member| {
+            let state = member.raw() % width;
+            (member.raw() - state, graph.edges_on(StateId::from_raw(state), letter))
+        })
     }
 
     /// `step` gives the edges of a member on `letter`, and what to add to their targets.
@@ -94,22 +104,22 @@ impl Powerset {
         set: SetId,
         letter: LetterId,
         work: &mut usize,
-        step: impl Fn(StateId) -> (StateId, &'g [Edge]),
-    ) -> SetId {
+        step: impl Fn(StateId) -> (u32, &'g [Edge]),
+    ) -> Result<SetId, Halt> {
         *work += 6;
         if let Some(known) = self.successors.get((set, letter)) {
-            return known;
+            return Ok(known);
         }
         self.members(set);
         for &member in &self.members {
             let (offset, edges) = step(member);
-            edges.iter().for_each(|edge| self.collector.insert(offset + edge.target));
+            edges.iter().for_each(|edge| self.collector.insert(edge.target.plus(offset as usize)));
             *work += 3 + edges.len();
         }
-        let next = self.intern(&[]);
+        let next = self.intern(&[])?;
         self.successors.insert((set, letter), next);
         *work += 20 + self.size(next) as usize;
-        next
+        Ok(next)
     }
 }
 
@@ -126,10 +136,11 @@ pub(super) fn doubled(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt> {
                 }
                 // An accepting edge from the copy adds nothing, as its source is reached in the original too.
                 if is_copy != (edge.marks == ACCEPTING) {
-                    doubled.push_edge(Edge { target: edge.target + graph.state_count() as StateId, ..edge });
+                    doubled
+                        .push_edge(Edge { target: StateId::fresh(edge.target.index() + graph.state_count())?, ..edge });
                 }
             }
-            doubled.end_state_sorted();
+            doubled.end_state_sorted()?;
         }
     }
     Ok(doubled.indexed())

@@ -8,9 +8,10 @@ use super::super::problem::Problem;
 use super::Membership;
 use super::lassos::Paths;
 use crate::automaton::state_set::Collector;
-use crate::automaton::{Edge, Lasso, LetterId, StateId};
+use crate::automaton::{Edge, Lasso};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LetterId, StateId};
 
 /// The cycles that one walk may close and find rejected by A before it is given up.
 const REJECTED_CYCLES: usize = 16;
@@ -36,7 +37,7 @@ impl Probe {
         let recurrent: Vec<_> =
             paths.order.iter().copied().filter(|&state| problem.is_in_accepting_scc(state)).collect();
         let mut is_seen = vec![false; problem.left_sccs.count()];
-        let is_first = |&state: &StateId| !std::mem::replace(&mut is_seen[problem.left_sccs.of(state) as usize], true);
+        let is_first = |&state: &StateId| !std::mem::replace(&mut is_seen[problem.left_sccs.of(state)], true);
         let mut untried: Vec<_> = recurrent.iter().copied().filter(is_first).collect();
         untried.reverse();
         Ok(Probe {

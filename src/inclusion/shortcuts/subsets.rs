@@ -18,11 +18,11 @@ use super::super::Answer;
 use super::super::problem::Problem;
 use super::antichain::Antichain;
 use super::lassos::lasso_from;
-use super::powerset::{Powerset, SetId};
+use super::powerset::Powerset;
 use crate::automaton::state_set::decode;
-use crate::automaton::{LetterId, StateId};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LetterId, SetId, StateId};
 use crate::product::Entry;
 use crate::store::PairMap;
 
@@ -45,7 +45,7 @@ pub(in crate::inclusion) struct Subsets {
     sets: Powerset,
     pairs: Vec<Pair>,
     /// By state and set.
-    seen: PairMap<()>,
+    seen: PairMap<StateId, SetId, ()>,
     /// The sizes and indices of the pairs that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
@@ -55,10 +55,10 @@ pub(in crate::inclusion) struct Subsets {
 }
 
 impl Subsets {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem) -> Result<Self, Halt> {
         let (left, right) = (&problem.left.graph, &problem.right.graph);
         let mut subsets = Subsets {
-            sets: Powerset::new(right.state_count()),
+            sets: Powerset::new(right.state_count())?,
             pairs: Vec::new(),
             seen: PairMap::default(),
             queue: BinaryHeap::new(),
@@ -66,20 +66,23 @@ impl Subsets {
             kept: Vec::new(),
             starts: Vec::new(),
         };
-        let set = subsets.sets.intern(&right.initial);
-        left.initial.iter().for_each(|&state| subsets.push(Pair { state, set, parent: NO_PARENT, letter: 0 }));
-        subsets
+        let set = subsets.sets.intern(&right.initial)?;
+        for &state in &left.initial {
+            subsets.push(Pair { state, set, parent: NO_PARENT, letter: LetterId::ZERO })?;
+        }
+        Ok(subsets)
     }
 
     pub fn explored(&self) -> usize {
         self.explored.len()
     }
 
-    fn push(&mut self, pair: Pair) {
+    fn push(&mut self, pair: Pair) -> Result<(), Halt> {
         if self.seen.insert((pair.state, pair.set), ()) {
-            self.queue.push(Reverse((self.sets.size(pair.set), self.pairs.len() as u32)));
+            self.queue.push(Reverse((self.sets.size(pair.set), ids::checked(self.pairs.len())?)));
             self.pairs.push(pair);
         }
+        Ok(())
     }
 
     /// Explores until it has an answer, is finished, or has spent `fuel`.
@@ -104,8 +107,10 @@ impl Subsets {
                 }
                 for edges in left.edges_by_letter(state) {
                     let letter = edges[0].letter;
-                    let set = self.sets.successor(right, set, letter, &mut work);
-                    edges.iter().for_each(|edge| self.push(Pair { state: edge.target, set, parent: index, letter }));
+                    let set = self.sets.successor(right, set, letter, &mut work)?;
+                    for edge in edges {
+                        self.push(Pair { state: edge.target, set, parent: index, letter })?;
+                    }
                     meter.tick(std::mem::take(&mut work) + 8 * edges.len())?;
                 }
             }
@@ -153,10 +158,10 @@ impl Subsets {
         let mut is_tested = vec![false; self.sets.len()];
         for (pair, index) in self.pairs.iter().zip(0..) {
             meter.tick(1)?;
-            if accepting[pair.state as usize] && !std::mem::replace(&mut is_tested[pair.set as usize], true) {
+            if accepting[pair.state] && !std::mem::replace(&mut is_tested[pair.set], true) {
                 let members = self.sets.members(pair.set);
                 meter.tick(4 + members.len() / 2)?;
-                if !members.iter().any(|&state| also_accepting[state as usize]) {
+                if !members.iter().any(|&state| also_accepting[state]) {
                     return Ok(Some(self.stem(Start(index))));
                 }
             }

@@ -7,13 +7,14 @@ use super::super::problem::Problem;
 use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
 
 pub(in crate::inclusion) fn universality(problem: &Problem, meter: &mut Meter) -> Result<Problem, Halt> {
     meter.tick(4 * problem.edge_count())?;
-    let mut everything = Graph::new(vec![0]);
+    let mut everything = Graph::new(vec![StateId::ZERO]);
     for edge in problem.left.graph.all_edges() {
-        everything.push_edge(Edge { letter: edge.letter, target: 0, marks: ACCEPTING });
+        everything.push_edge(Edge { letter: edge.letter, target: StateId::ZERO, marks: ACCEPTING });
     }
-    everything.end_state_sorted();
+    everything.end_state_sorted()?;
     Problem::new(Tela::buchi(everything), &problem.right.graph, meter)
 }

@@ -9,9 +9,10 @@ use super::declared;
 use super::explain::{foreign, runs_on};
 use super::letters::Spelling;
 use super::runs::EdgeAt;
-use crate::automaton::{Automaton, Counterexample, MarksId, StateId, Step};
+use crate::automaton::{Automaton, Counterexample, Step};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
+use crate::ids::{MarksId, StateId};
 use text::{NAME_WIDTH, quoted, shortened};
 use view::{Role, View};
 

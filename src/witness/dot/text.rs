@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::automaton::{LabelNode, LetterId, Literal, Vocabulary};
+use crate::automaton::{LabelNode, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Halt, printable};
+use crate::ids::LabelId;
 
 /// Characters of a name or a label.
 pub(super) const NAME_WIDTH: usize = 48;
@@ -48,13 +49,13 @@ enum Within {
 
 enum Piece {
     Text(&'static str),
-    Formula(u32, Within),
+    Formula(LabelId, Within),
 }
 
 /// The start of a label, with propositions by name. Aliases can make the whole of it exponentially long.
-pub(super) fn label(vocabulary: &Vocabulary, label: LetterId, meter: &mut Meter) -> Result<String, Halt> {
+pub(super) fn label(vocabulary: &Vocabulary, label: LabelId, meter: &mut Meter) -> Result<String, Halt> {
     let (names, labels) = match vocabulary {
-        Vocabulary::Symbols(symbols) => return Ok(shortened(&symbols[label as usize], NAME_WIDTH)),
+        Vocabulary::Symbols(symbols) => return Ok(shortened(&symbols[label], NAME_WIDTH)),
         Vocabulary::Propositions { names, labels } => (names, labels),
     };
     let literal = |literal: &Literal| {
@@ -65,7 +66,7 @@ pub(super) fn label(vocabulary: &Vocabulary, label: LetterId, meter: &mut Meter)
     while let Some(piece) = pending.pop().filter(|_| text.len() <= NAME_WIDTH * size_of::<char>()) {
         meter.tick(4)?;
         let (node, within) = match piece {
-            Piece::Formula(node, within) => (labels.nodes()[node as usize], within),
+            Piece::Formula(node, within) => (labels.nodes()[node], within),
             Piece::Text(sign) => {
                 text += sign;
                 continue;

@@ -2,9 +2,10 @@
 
 use foldhash::HashMap;
 
-use crate::automaton::{Graph, StateId};
+use crate::automaton::Graph;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LabelId, StateId};
 use crate::witness::runs::EdgeAt;
 
 /// The states that a reader can take in.
@@ -48,7 +49,7 @@ pub(super) struct View {
 impl View {
     /// The edges that are `taken`, as far as there is `room`, and then their surroundings.
     pub fn around(
-        graph: &Graph,
+        graph: &Graph<LabelId>,
         taken: &[EdgeAt],
         recurring: &[EdgeAt],
         room: Room,
@@ -78,7 +79,7 @@ impl View {
     /// Gives each state up to `most` plain and highlighted edges. Those of the present states may add their targets.
     fn choose_edges(
         &mut self,
-        graph: &Graph,
+        graph: &Graph<LabelId>,
         roles: &HashMap<EdgeAt, Role>,
         most: [usize; 2],
         meter: &mut Meter,

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::automaton::{ACCEPTING, Edge, Graph, LetterId, StateId, UNMARKED};
+use crate::automaton::{ACCEPTING, Edge, Graph, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{self, LetterId, SetId, StateId};
 use crate::inclusion::problem::Problem;
-use crate::inclusion::shortcuts::powerset::{Powerset, SetId};
+use crate::inclusion::shortcuts::powerset::Powerset;
 use crate::inclusion::shortcuts::{Antichain, Start};
 use crate::store::PairMap;
 
@@ -41,7 +42,7 @@ pub(super) struct Contexts {
     contexts: Powerset,
     paths: Vec<Path>,
     /// By state and set.
-    seen: PairMap<()>,
+    seen: PairMap<StateId, SetId, ()>,
     /// The sizes and indices of the paths that wait.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     explored: Antichain,
@@ -54,12 +55,12 @@ impl Contexts {
         anchor: StateId,
         sources: Vec<StateId>,
         stems: Vec<(Start, Vec<StateId>)>,
-    ) -> Self {
+    ) -> Result<Self, Halt> {
         let width = doubled.state_count();
-        let mut contexts = Powerset::with_rows(sources.len(), width);
-        let identity: Vec<_> = sources.iter().zip(0..).map(|(state, row)| row * width as StateId + state).collect();
-        Contexts {
-            paths: vec![Path { end: anchor, context: contexts.intern(&identity), before: None }],
+        let mut contexts = Powerset::with_rows(sources.len(), width)?;
+        let identity: Vec<_> = sources.iter().zip(0..).map(|(state, row)| state.plus(row * width)).collect();
+        Ok(Contexts {
+            paths: vec![Path { end: anchor, context: contexts.intern(&identity)?, before: None }],
             queue: BinaryHeap::from([Reverse((0, 0))]),
             seen: PairMap::default(),
             explored: Antichain::new(problem.left.graph.state_count(), sources.len() * width),
@@ -67,7 +68,7 @@ impl Contexts {
             sources,
             stems,
             contexts,
-        }
+        })
     }
 
     /// Looks at the path with the smallest context. The anchors from `passed` up have passed.
@@ -84,7 +85,7 @@ impl Contexts {
             if !self.explored.insert_if_minimal(end, self.contexts.encoding(context), &mut work) {
                 return meter.tick(work).map(|()| Explored::Fine);
             } else if end == self.anchor
-                && let Some(stem) = self.rejected_stem(context, doubled.state_count() as StateId, meter)?
+                && let Some(stem) = self.rejected_stem(context, doubled.state_count() as u32, meter)?
             {
                 return Ok(Explored::Rejected(stem, self.word(index)));
             }
@@ -94,9 +95,9 @@ impl Contexts {
             Some(_) => problem.can_recur(end, edge) && (end < passed || edge.marks != ACCEPTING),
         };
         for edge in problem.left.graph.edges(end).iter().filter(is_allowed) {
-            let context = self.contexts.successor_in_rows(doubled, context, edge.letter, &mut work);
+            let context = self.contexts.successor_in_rows(doubled, context, edge.letter, &mut work)?;
             if self.seen.insert((edge.target, context), ()) {
-                self.queue.push(Reverse((self.contexts.size(context), self.paths.len() as u32)));
+                self.queue.push(Reverse((self.contexts.size(context), ids::checked(self.paths.len())?)));
                 self.paths.push(Path { end: edge.target, context, before: Some((index, edge.letter)) });
             }
             meter.tick(8 + std::mem::take(&mut work))?;
@@ -105,21 +106,21 @@ impl Contexts {
     }
 
     /// A stem after which B rejects the periods of `context`, if that stays within W.
-    fn rejected_stem(&mut self, context: SetId, width: StateId, meter: &mut Meter) -> Result<Option<Start>, Halt> {
+    fn rejected_stem(&mut self, context: SetId, width: u32, meter: &mut Meter) -> Result<Option<Start>, Halt> {
         let members = self.contexts.members(context);
         meter.tick(60 + 6 * members.len())?;
         let mut edges = Vec::with_capacity(members.len());
-        for member in members {
+        for member in members.iter().map(|member| member.raw()) {
             let (state, marks) = (member % (width / 2), if member % width < width / 2 { UNMARKED } else { ACCEPTING });
-            let Ok(target) = self.sources.binary_search(&state) else { return Ok(None) };
-            edges.push((member / width, Edge { letter: 0, target: target as StateId, marks }));
+            let Ok(target) = self.sources.binary_search(&StateId::from_raw(state)) else { return Ok(None) };
+            edges.push((StateId::from_raw(member / width), Edge { letter: (), target: StateId::new(target), marks }));
         }
-        let graph = Graph::from_edges(self.sources.len(), Vec::new(), &edges);
+        let graph = Graph::from_edges(self.sources.len(), Vec::new(), &edges)?;
         let sccs = graph.sccs(meter)?;
         let mut accepts = sccs.having(&graph, |edge| edge.marks == ACCEPTING);
         sccs.spread_backwards(&graph, &mut accepts);
         meter.tick(4 * self.stems.len())?;
-        let is_rejected = |rows: &[StateId]| !rows.iter().any(|&row| accepts[sccs.of(row) as usize]);
+        let is_rejected = |rows: &[StateId]| !rows.iter().any(|&row| accepts[sccs.of(row)]);
         Ok(self.stems.iter().find(|(_, rows)| is_rejected(rows)).map(|&(stem, _)| stem))
     }
 

@@ -3,18 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::automaton::StateId;
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{SetId, StateId};
 use crate::inclusion::problem::Problem;
 use crate::inclusion::shortcuts::Antichain;
-use crate::inclusion::shortcuts::powerset::{Powerset, SetId};
+use crate::inclusion::shortcuts::powerset::Powerset;
 use crate::store::PairMap;
 
 pub(super) struct GreatestStems {
     pub sets: Powerset,
     /// By state and set.
-    seen: PairMap<()>,
+    seen: PairMap<StateId, SetId, ()>,
     queue: BinaryHeap<(u32, StateId, SetId)>,
     explored: Vec<(StateId, SetId)>,
     /// The complements of the explored sets, since an antichain finds subsets.
@@ -22,17 +22,17 @@ pub(super) struct GreatestStems {
 }
 
 impl GreatestStems {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem) -> Result<Self, Halt> {
         let (left, right) = (&problem.left.graph, &problem.right.graph);
-        let mut sets = Powerset::new(right.state_count());
-        let set = sets.intern(&right.initial);
-        GreatestStems {
+        let mut sets = Powerset::new(right.state_count())?;
+        let set = sets.intern(&right.initial)?;
+        Ok(GreatestStems {
             queue: left.initial.iter().map(|&state| (sets.size(set), state, set)).collect(),
             missing: Antichain::new(left.state_count(), right.state_count()),
             seen: PairMap::default(),
             explored: Vec::new(),
             sets,
-        }
+        })
     }
 
     /// Tells whether there was a pair left to look at.
@@ -42,7 +42,7 @@ impl GreatestStems {
             self.explored.push((state, set));
             for edges in problem.left.graph.edges_by_letter(state) {
                 let mut work = 8 * edges.len();
-                let next = self.sets.successor(&problem.right.graph, set, edges[0].letter, &mut work);
+                let next = self.sets.successor(&problem.right.graph, set, edges[0].letter, &mut work)?;
                 let fresh = edges.iter().filter(|edge| self.seen.insert((edge.target, next), ()));
                 self.queue.extend(fresh.map(|edge| (self.sets.size(next), edge.target, next)));
                 meter.tick(work)?;
@@ -77,7 +77,7 @@ impl GreatestStems {
         meter: &mut Meter,
     ) -> Result<Vec<(StateId, SetId)>, Halt> {
         let mut explored = std::mem::take(&mut self.explored);
-        explored.retain(|&(state, _)| wanted[state as usize]);
+        explored.retain(|&(state, _)| wanted[state]);
         explored.sort_unstable_by_key(|&(state, set)| (state, Reverse(self.sets.size(set)), set));
         self.missing = Antichain::new(wanted.len(), problem.right.graph.state_count());
         let mut maximal = Vec::new();

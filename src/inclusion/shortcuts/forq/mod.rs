@@ -21,11 +21,12 @@ mod greatest;
 
 use foldhash::HashMap;
 
-use super::powerset::{SetId, doubled};
+use super::powerset::doubled;
 use super::{Start, Subsets};
-use crate::automaton::{Graph, Lasso, StateId, Tela};
+use crate::automaton::{Graph, Lasso, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{SetId, StateId};
 use crate::inclusion::Answer;
 use crate::inclusion::problem::Problem;
 use contexts::{Contexts, Explored, starts_period};
@@ -55,8 +56,8 @@ impl Forq {
     pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
         let problem = Problem::new(Tela::buchi(problem.left_as_buchi(meter)?), &problem.right.graph, meter)?;
         Ok(Forq {
-            least: Subsets::new(&problem),
-            greatest: GreatestStems::new(&problem),
+            least: Subsets::new(&problem)?,
+            greatest: GreatestStems::new(&problem)?,
             tasks: None,
             stems: HashMap::default(),
             doubled: doubled(&problem.right.graph, meter)?,
@@ -106,7 +107,7 @@ impl Forq {
         meter.tick(problem.edge_count() + 10 * self.least.explored())?;
         let has_period = |state| problem.left.graph.edges(state).iter().any(|edge| starts_period(problem, state, edge));
         let is_anchor: Vec<bool> = problem.left.graph.states().map(has_period).collect();
-        for (state, stem) in self.least.explored_stems().filter(|&(state, _)| is_anchor[state as usize]) {
+        for (state, stem) in self.least.explored_stems().filter(|&(state, _)| is_anchor[state]) {
             self.stems.entry(state).or_default().push(stem);
         }
         self.tasks = Some(self.greatest.maximal_at(problem, &is_anchor, meter)?);
@@ -114,7 +115,7 @@ impl Forq {
     }
 
     fn start(&mut self, anchor: StateId, set: SetId, meter: &mut Meter) -> Result<(), Halt> {
-        self.passed = anchor + 1;
+        self.passed = anchor.plus(1);
         let sources = self.greatest.sets.members(set).to_vec();
         let bits = sources.len() * self.doubled.state_count();
         self.is_too_large = bits > LARGEST_CONTEXT;
@@ -126,10 +127,10 @@ impl Forq {
         for &stem in self.stems.get(&anchor).into_iter().flatten() {
             let reached = self.least.entry(stem).reached;
             meter.tick(10 + 4 * reached.len())?;
-            let rows = reached.iter().map(|state| sources.binary_search(state).ok().map(|row| row as StateId));
+            let rows = reached.iter().map(|state| sources.binary_search(state).ok().map(StateId::new));
             stems.extend(rows.collect::<Option<Vec<_>>>().map(|rows| (stem, rows)));
         }
-        self.current = Some(Contexts::new(&self.problem, &self.doubled, anchor, sources, stems));
+        self.current = Some(Contexts::new(&self.problem, &self.doubled, anchor, sources, stems)?);
         Ok(())
     }
 }

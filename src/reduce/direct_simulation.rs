@@ -10,9 +10,11 @@ use std::collections::BinaryHeap;
 use bitvec::slice::BitSlice;
 
 use super::MarkOrder;
-use crate::automaton::{Edge, Graph, MarksId, StateId, Tela};
+use crate::automaton::{Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{Id, MarksId, SccId, StateId};
+use crate::store::Rows;
 
 /// Looking up one state's edges on a letter costs about as much as scanning this many edges.
 const LOOKUP_COST: usize = 6;
@@ -45,7 +47,7 @@ impl Relation {
     /// Whether `q` simulates `p`.
     #[inline]
     pub fn holds(&self, p: StateId, q: StateId) -> bool {
-        self.row(p)[q as usize / 64] >> (q % 64) & 1 == 1
+        self.row(p)[q.index() / 64] >> (q.raw() % 64) & 1 == 1
     }
 
     /// The states that simulate `p`, itself among them.
@@ -57,12 +59,12 @@ impl Relation {
     #[inline]
     pub fn row(&self, p: StateId) -> &[u64] {
         let width = self.states.div_ceil(64);
-        &self.words[p as usize * width..][..width]
+        &self.words[p.index() * width..][..width]
     }
 
     /// Keeps above `p` only what is `allowed`, and tells how many states are left if any went.
     fn restrict(&mut self, p: StateId, allowed: &[u64]) -> Option<u32> {
-        let row = &mut self.words[p as usize * allowed.len()..][..allowed.len()];
+        let row = &mut self.words[p.index() * allowed.len()..][..allowed.len()];
         let mut lost = 0;
         for (word, allowed) in row.iter_mut().zip(allowed) {
             lost |= *word & !allowed;
@@ -73,58 +75,61 @@ impl Relation {
 }
 
 /// The greatest direct simulation of an automaton with a sorted graph.
-pub(crate) fn direct_simulation(automaton: &Tela, meter: &mut Meter) -> Result<Relation, Halt> {
-    simulation(&automaton.graph, &MarkOrder::new(automaton, meter)?, meter)
-}
-
-/// The greatest simulation in which marks are compared by `order`.
-pub(super) fn simulation(graph: &Graph, order: &MarkOrder, meter: &mut Meter) -> Result<Relation, Halt> {
-    let mut refinement = Refinement::new(graph, order, meter)?;
+pub(crate) fn direct_simulation<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Relation, Halt> {
+    let order = MarkOrder::new(automaton, meter)?;
+    let mut refinement = Refinement::new(&automaton.graph, &order, meter)?;
     refinement.require_letters(meter)?;
     while let Some(Reverse((_, size, state))) = refinement.queue.pop() {
-        if size == refinement.sizes[state as usize] {
+        if size == refinement.sizes[state] {
             refinement.propagate(state, meter)?;
         }
     }
     Ok(refinement.relation)
 }
 
+/// An edge without its letter.
+#[derive(Debug, Clone, Copy, Default)]
+struct Arrow {
+    source: StateId,
+    target: StateId,
+    marks: MarksId,
+}
+
 /// Shrinks the full relation: for each edge p → p′, the row of p to the predecessors of the row of p′.
-struct Refinement<'a> {
+struct Refinement<'a, L> {
     order: &'a MarkOrder,
-    /// The sorted edges into each state.
-    incoming: Graph,
-    /// The edges on each letter, with the source in the place of the letter.
-    on_letter: Graph,
+    /// The graph turned round, and sorted.
+    incoming: Graph<L>,
+    on_letter: Rows<L, Arrow>,
     relation: Relation,
     /// The number of states in each row.
     sizes: Vec<u32>,
     /// The SCC of each state.
-    depths: Vec<u32>,
+    depths: Vec<SccId>,
     /// Rows that shrank, by SCC and size: rows of later SCCs are final before they are used, and short rows,
     /// which are cheap and remove the most, go first.
-    queue: BinaryHeap<Reverse<(u32, u32, StateId)>>,
+    queue: BinaryHeap<Reverse<(SccId, u32, StateId)>>,
     allowed: Vec<u64>,
 }
 
-impl<'a> Refinement<'a> {
-    fn new(graph: &Graph, order: &'a MarkOrder, meter: &mut Meter) -> Result<Self, Halt> {
+impl<'a, L: Id> Refinement<'a, L> {
+    fn new(graph: &Graph<L>, order: &'a MarkOrder, meter: &mut Meter) -> Result<Self, Halt> {
         let states = graph.state_count();
         let relation = Relation::full(states, meter)?;
         meter.tick(4 * graph.edge_count())?;
         meter.reserve(40 * graph.edge_count())?;
 
-        let mut list: Vec<_> =
-            graph.transitions().map(|(source, edge)| (edge.letter, Edge { letter: source, ..edge })).collect();
-        let on_letter = Graph::from_edges(graph.letter_bound() as usize, Vec::new(), &list);
+        let arrows = graph
+            .transitions()
+            .map(|(source, Edge { letter, target, marks })| (letter, Arrow { source, target, marks }));
+        let on_letter = Rows::grouped(graph.letter_bound(), arrows)?;
         meter.tick(4 * graph.edge_count())?;
-        list.clear();
-        let turned = |(letter, edge): (_, Edge)| (edge.target, Edge { letter, target: edge.letter, ..edge });
-        list.extend(on_letter.transitions().map(turned));
+        let turned = |(letter, Arrow { source, target, marks })| (target, Edge { letter, target: source, marks });
+        let incoming = Graph::from_rows(Vec::new(), Rows::grouped(states, on_letter.entries().map(turned))?);
         let sccs = graph.sccs(meter)?;
         Ok(Refinement {
             order,
-            incoming: Graph::from_edges(states, Vec::new(), &list),
+            incoming,
             on_letter,
             relation,
             sizes: vec![states as u32; states],
@@ -137,17 +142,17 @@ impl<'a> Refinement<'a> {
     /// Does the work of `propagate` for all full rows at once.
     fn require_letters(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let mut demands = Vec::new();
-        for letter in self.on_letter.states() {
+        for letter in self.on_letter.keys() {
             demands.clear();
-            demands.extend(self.on_letter.edges(letter).iter().map(|edge| (edge.marks, edge.letter)));
+            demands.extend(self.on_letter[letter].iter().map(|edge| (edge.marks, edge.source)));
             demands.sort_unstable();
             demands.dedup();
             for group in demands.chunk_by(|x, y| x.0 == y.0) {
-                let edges = self.on_letter.edges(letter);
+                let edges = &self.on_letter[letter];
                 meter.tick(edges.len())?;
                 self.allowed.fill(0);
                 for edge in edges.iter().filter(|edge| self.order.covers(edge.marks, group[0].0)) {
-                    self.allowed[edge.letter as usize / 64] |= 1 << (edge.letter % 64);
+                    self.allowed[edge.source.index() / 64] |= 1 << (edge.source.raw() % 64);
                 }
                 self.restrict(group, meter)?;
             }
@@ -159,7 +164,7 @@ impl<'a> Refinement<'a> {
     fn propagate(&mut self, state: StateId, meter: &mut Meter) -> Result<(), Halt> {
         let range = self.incoming.edge_range(state);
         meter.tick(8 + range.len() + self.allowed.len())?;
-        let above: Vec<StateId> = self.relation.above(state).iter_ones().map(|q| q as StateId).collect();
+        let above: Vec<StateId> = self.relation.above(state).iter_ones().map(StateId::new).collect();
         let mut demands = Vec::new();
         let mut next = range.start;
         while next < range.end {
@@ -169,7 +174,7 @@ impl<'a> Refinement<'a> {
             next += edges.len();
             demands.clear();
             // A row that holds only its own state is final.
-            let open = edges.iter().filter(|edge| self.sizes[edge.target as usize] > 1);
+            let open = edges.iter().filter(|edge| self.sizes[edge.target] > 1);
             demands.extend(open.map(|edge| (edge.marks, edge.target)));
             demands.sort_unstable();
             for group in demands.chunk_by(|x, y| x.0 == y.0) {
@@ -181,22 +186,22 @@ impl<'a> Refinement<'a> {
     }
 
     /// Allows the states that answer an edge into `state` by one into `above`, and returns the work done.
-    fn allow_predecessors(&mut self, state: StateId, above: &[StateId], letter: u32, marks: MarksId) -> usize {
+    fn allow_predecessors(&mut self, state: StateId, above: &[StateId], letter: L, marks: MarksId) -> usize {
         self.allowed.fill(0);
-        let edges = self.on_letter.edges(letter);
+        let edges = &self.on_letter[letter];
         if edges.len() <= LOOKUP_COST * above.len() {
             let row = self.relation.row(state);
             for edge in edges {
-                let answers = row[edge.target as usize / 64] >> (edge.target % 64)
+                let answers = row[edge.target.index() / 64] >> (edge.target.raw() % 64)
                     & u64::from(self.order.covers(edge.marks, marks));
-                self.allowed[edge.letter as usize / 64] |= answers << (edge.letter % 64);
+                self.allowed[edge.source.index() / 64] |= answers << (edge.source.raw() % 64);
             }
             return edges.len();
         }
         let mut work = LOOKUP_COST * above.len();
         for edge in above.iter().flat_map(|&q| self.incoming.edges_on(q, letter)) {
-            self.allowed[edge.target as usize / 64] |=
-                u64::from(self.order.covers(edge.marks, marks)) << (edge.target % 64);
+            self.allowed[edge.target.index() / 64] |=
+                u64::from(self.order.covers(edge.marks, marks)) << (edge.target.raw() % 64);
             work += 1;
         }
         work
@@ -206,8 +211,8 @@ impl<'a> Refinement<'a> {
         for &(_, state) in demands {
             meter.tick(2 + self.allowed.len() / 2)?;
             if let Some(size) = self.relation.restrict(state, &self.allowed) {
-                self.sizes[state as usize] = size;
-                self.queue.push(Reverse((self.depths[state as usize], size, state)));
+                self.sizes[state] = size;
+                self.queue.push(Reverse((self.depths[state], size, state)));
             }
         }
         Ok(())
@@ -232,7 +237,7 @@ mod tests {
         };
         let mut holds = vec![vec![true; graph.state_count()]; graph.state_count()];
         loop {
-            let answers = |x: &Edge, y: &Edge| covers(y.marks, x.marks) && holds[x.target as usize][y.target as usize];
+            let answers = |x: &Edge, y: &Edge| covers(y.marks, x.marks) && holds[x.target][y.target];
             let pair = |p, q| graph.edges(p).iter().all(|x| graph.edges_on(q, x.letter).iter().any(|y| answers(x, y)));
             let next: Vec<Vec<bool>> = graph.states().map(|p| graph.states().map(|q| pair(p, q)).collect()).collect();
             if next == holds {
@@ -248,10 +253,10 @@ mod tests {
         for seed in 0..600 {
             let automaton = random_automaton(seed, if seed % 10 == 0 { 140 } else { 9 });
             let relation = direct_simulation(&automaton, &mut Meter::new(&budget)).unwrap();
-            for (p, row) in naive(&automaton).into_iter().enumerate() {
-                assert_eq!(relation.above(p as StateId).iter().by_vals().collect::<Vec<_>>(), row, "seed {seed}");
-                assert!((0..).zip(&row).all(|(q, &holds)| relation.holds(p as StateId, q) == holds), "seed {seed}");
-                proper += relation.above(p as StateId).count_ones() - 1;
+            for (p, row) in StateId::all().zip(naive(&automaton)) {
+                assert_eq!(relation.above(p).iter().by_vals().collect::<Vec<_>>(), row, "seed {seed}");
+                assert!(StateId::all().zip(&row).all(|(q, &holds)| relation.holds(p, q) == holds), "seed {seed}");
+                proper += relation.above(p).count_ones() - 1;
             }
         }
         assert!(proper > 1000);

@@ -5,12 +5,14 @@ use std::sync::RwLock;
 use foldhash::HashSet;
 
 use super::compile::{Formulas, Numbering, unite};
+use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
 use super::partition::Partition;
 use super::{Alphabet, LeftLabels, Lettered, Members, Mode, Names, order, symbols};
-use crate::automaton::{Automaton, Edge, Graph, LetterId, Tela, Vocabulary};
+use crate::automaton::{AlphabetKind, Automaton, Edge, Graph, Tela, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Error, Halt, printable};
+use crate::ids::{LabelId, LetterId};
 use crate::store::NameSet;
 
 /// Listing may make so many edges of any input, and `EDGE_GROWTH` times the edges of a large one.
@@ -34,22 +36,22 @@ const UNITING_FACTOR: u64 = 8;
 ///
 /// With `left`, the right side is only sure to keep its runs on the words of `left`: where listing would swell
 /// it, it loses the edges on classes that `left` never reads. Local mode keeps every edge.
-pub(crate) fn cut(
+pub(crate) fn align(
     left: Option<&Automaton>,
     right: &[&Automaton],
     force_local: bool,
     meter: &mut Meter,
 ) -> Result<Lettered, Halt> {
     let automata: Vec<&Automaton> = left.iter().chain(right).copied().collect();
-    let reads_symbols = |automaton: &&&Automaton| matches!(automaton.vocabulary, Vocabulary::Symbols(_));
+    let reads_symbols = |automaton: &&&Automaton| automaton.alphabet_kind() == AlphabetKind::Symbols;
     let (names, joint) = join_names(&automata, meter)?;
     let (alphabet, graphs) = match (automata.iter().find(reads_symbols), automata.iter().find(|a| !reads_symbols(a))) {
-        (Some(ba), Some(hoa)) => return Err(mixed_formats(ba, hoa).into()),
-        (Some(_), None) => symbols::cut(names, &automata, &joint, left.is_some(), meter)?,
+        (Some(ba), Some(hoa)) => return Err(mixed_alphabets(ba, hoa).into()),
+        (Some(_), None) => symbols::align(names, &automata, &joint, left.is_some(), meter)?,
         (None, _) => {
-            let (cutter, inputs) = Cutter::new(names, &automata, &joint, meter)?;
+            let (aligner, inputs) = Aligner::new(names, &automata, &joint, meter)?;
             let (left, right) = inputs.split_at(usize::from(left.is_some()));
-            cutter.cut(left.first(), right, force_local, meter)?
+            aligner.align(left.first(), right, force_local, meter)?
         }
     };
     let mut telas = automata.iter().zip(graphs).map(|(automaton, graph)| automaton.tela.with_graph(graph));
@@ -57,7 +59,7 @@ pub(crate) fn cut(
     Ok(Lettered { alphabet, left, right: telas.collect() })
 }
 
-pub(crate) fn mixed_formats(ba: &Automaton, hoa: &Automaton) -> Error {
+pub(crate) fn mixed_alphabets(ba: &Automaton, hoa: &Automaton) -> Error {
     let cause = format!(
         "{} is a .ba file and {} is HOA: the letters of a .ba file have no defined meaning over HOA propositions; \
          use `incl convert` to put both in one format",
@@ -72,34 +74,18 @@ fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<
     let (mut distinct, mut joint) = (NameSet::default(), Vec::new());
     for automaton in automata {
         let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = &automaton.vocabulary;
-        joint.push(names.iter().map(|name| meter.tick(10).map(|()| distinct.number(name))).collect::<Result<_, _>>()?);
+        joint.push(
+            names.iter().map(|name| meter.tick(10).and_then(|()| distinct.number(name))).collect::<Result<_, _>>()?,
+        );
     }
     let names = distinct.iter().map(|&name| meter.tick(10).map(|()| name.to_owned()));
     Ok((names.collect::<Result<_, _>>()?, joint))
 }
 
-/// The sorted graph in which each edge of `graph` appears once for each of the `letters` of its own.
-pub(super) fn expand<L: IntoIterator<Item = LetterId>>(
-    graph: &Graph,
-    mut letters: impl FnMut(LetterId) -> L,
-    meter: &mut Meter,
-) -> Result<Graph, Halt> {
-    let mut expanded = Graph::new(graph.initial.clone());
-    for state in graph.states() {
-        let before = expanded.edge_count();
-        for &edge in graph.edges(state) {
-            letters(edge.letter).into_iter().for_each(|letter| expanded.push_edge(Edge { letter, ..edge }));
-        }
-        meter.tick(1 + graph.edges(state).len() + 4 * (expanded.edge_count() - before))?;
-        expanded.end_state_sorted();
-    }
-    Ok(expanded)
-}
-
 /// For each of the `count` labels that made `partition`, the `wanted` classes in which it holds.
-fn classes_of_labels(partition: &Partition, count: usize, wanted: impl Fn(LetterId) -> bool) -> Vec<Members> {
+fn classes_of_labels(partition: &Partition, count: usize, wanted: impl Fn(LetterId) -> bool) -> Vec<Members<LetterId>> {
     let mut classes = vec![Members::new(); count];
-    for class in (0..partition.class_count() as LetterId).filter(|&class| wanted(class)) {
+    for class in partition.classes().filter(|&class| wanted(class)) {
         partition.labels(class).iter().for_each(|&label| classes[label as usize].push(class));
     }
     classes
@@ -114,21 +100,21 @@ fn independent_count(guards: &Guards, labels: &[Guard]) -> u32 {
     spans.len() as u32
 }
 
-/// A graph as it was read, and the guard of each of its letters.
+/// A graph as it was read, and the guard of each of its labels.
 struct Input<'a> {
-    graph: &'a Graph,
+    graph: &'a Graph<LabelId>,
     meaning: Vec<Guard>,
 }
 
 /// An alphabet of valuations in the making.
-struct Cutter {
+struct Aligner {
     names: Names,
     propositions: Vec<u32>,
     guards: Guards,
     edge_count: usize,
 }
 
-impl Cutter {
+impl Aligner {
     fn new<'a>(
         names: Names,
         automata: &[&'a Automaton],
@@ -150,11 +136,11 @@ impl Cutter {
                 .push(Input { graph: &automaton.tela.graph, meaning: formulas.compile(&levels, &mut guards, meter)? });
         }
         let edge_count = automata.iter().map(|automaton| automaton.edge_count()).sum();
-        Ok((Cutter { names, propositions, guards, edge_count }, inputs))
+        Ok((Aligner { names, propositions, guards, edge_count }, inputs))
     }
 
     /// The alphabet, and the graphs of `left` and `right` over it.
-    fn cut(
+    fn align(
         mut self,
         left: Option<&Input>,
         right: &[Input],
@@ -167,29 +153,29 @@ impl Cutter {
         for input in right {
             united.push(self.united(input, work, meter)?);
         }
-        for edge in united.iter().flat_map(Graph::all_edges) {
-            labels.of_edge(edge.letter);
-        }
-        let listed = if force_local { None } else { self.list(left, &united, &mut labels, work, meter)? };
+        united.iter().try_for_each(|graph| labels.add_edges(graph))?;
+        let listed = if force_local { None } else { self.list(left, &united, &labels, work, meter)? };
         let (mode, graphs) = match listed {
             Some(listed) => listed,
             None => {
                 let left = left.map(|input| self.united(input, work, meter)).transpose()?;
-                let graphs = left.iter().chain(&united).map(|graph| expand(graph, |raw| labels.of_edge(raw), meter));
+                left.iter().try_for_each(|graph| labels.add_edges(graph))?;
+                let letter = |guard| labels.get(guard).map(LetterId::from_raw);
+                let graphs = left.iter().chain(&united).map(|graph| expand(graph, letter, meter));
                 let graphs = graphs.collect::<Result<_, _>>()?;
                 (Mode::Local(labels.guards), graphs)
             }
         };
-        let Cutter { names, propositions, guards, .. } = self;
+        let Aligner { names, propositions, guards, .. } = self;
         Ok((Alphabet { names, propositions, guards: RwLock::new(guards), mode }, graphs))
     }
 
-    /// The graph with raw guards for letters. Parallel edges are united unless the unions explode.
-    fn united(&mut self, input: &Input, work: u64, meter: &mut Meter) -> Result<Graph, Halt> {
+    /// The graph with guards for labels. Parallel edges are united unless the unions explode.
+    fn united(&mut self, input: &Input, work: u64, meter: &mut Meter) -> Result<Graph<Guard>, Halt> {
         let Input { graph, meaning } = input;
         match meter.with_fuel(UNITING_FACTOR * work, |meter| unite(graph, meaning, &mut self.guards, meter))? {
             Some(united) => Ok(united),
-            None => expand(graph, |letter| [meaning[letter as usize].0], meter),
+            None => expand(graph, |label| [meaning[label]], meter),
         }
     }
 
@@ -197,8 +183,8 @@ impl Cutter {
     fn list(
         &self,
         left: Option<&Input>,
-        right: &[Graph],
-        labels: &mut Numbering,
+        right: &[Graph<Guard>],
+        labels: &Numbering,
         work: u64,
         meter: &mut Meter,
     ) -> Result<Option<(Mode, Vec<Graph>)>, Halt> {
@@ -216,9 +202,9 @@ impl Cutter {
         let walk = |meter: &mut Meter| self.left_labels(meaning, &partition, known, meter);
         let Some(left_labels) = meter.with_fuel(work + 2 * most_edges as u64, walk)? else { return Ok(None) };
 
-        let mut right_count = |classes: &[Members]| -> usize {
+        let right_count = |classes: &[Members<LetterId>]| -> usize {
             let edges = right.iter().flat_map(Graph::all_edges);
-            edges.filter_map(|edge| labels.of_edge(edge.letter)).map(|label| classes[label as usize].len()).sum()
+            edges.filter_map(|edge| labels.get(edge.letter)).map(|label| classes[label as usize].len()).sum()
         };
         let mut edge_count = right_count(&classes);
         if left.is_some() && edge_count > SWELLING_EDGES + SWELLING_GROWTH * self.edge_count {
@@ -238,7 +224,7 @@ impl Cutter {
             graphs.push(expand(left.graph, |node| left_labels.classes(node).iter().copied(), meter)?);
         }
         for graph in right {
-            let own = |raw| labels.of_edge(raw).map_or(&[][..], |label| &classes[label as usize]).iter().copied();
+            let own = |guard| labels.get(guard).map_or(&[][..], |label| &classes[label as usize]).iter().copied();
             graphs.push(expand(graph, own, meter)?);
         }
         Ok(Some((Mode::Listed { partition, left: left_labels }, graphs)))
@@ -249,11 +235,11 @@ impl Cutter {
         &self,
         meaning: &[Guard],
         partition: &Partition,
-        known: impl Fn(Guard) -> Option<&'a Members>,
+        known: impl Fn(Guard) -> Option<&'a Members<LetterId>>,
         meter: &mut Meter,
     ) -> Result<LeftLabels, Halt> {
         let mut labels = Numbering::default();
-        let of_node = meaning.iter().map(|&guard| labels.number(guard)).collect();
+        let of_node = meaning.iter().map(|&guard| labels.number(guard)).collect::<Result<_, _>>()?;
         let others = labels.guards.iter().map(|&guard| known(guard).map_or(guard, |_| Guard::FALSE));
         let mut classes = partition.classes_met(&self.guards, &Vec::from_iter(others), meter)?;
         for (&guard, own) in labels.guards.iter().zip(&mut classes) {

@@ -2,14 +2,15 @@
 
 use foldhash::HashMap;
 
-use crate::automaton::{Acceptance, Edge, Graph, MarkSets, MarksId, Op, StateId, Tela};
+use crate::automaton::{Acceptance, Edge, Graph, MarkSets, Op, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{MarksId, StateId};
 
 pub(super) type Pair = [StateId; 2];
 
 /// A part of the product of an automaton with itself, on pairs of states that read the same letters.
-pub(super) struct Pairs<'a> {
+pub(super) struct TwoRuns<'a> {
     automaton: &'a Tela,
     numbers: HashMap<Pair, StateId>,
     pub found: Vec<Pair>,
@@ -23,10 +24,10 @@ pub(super) struct Pairs<'a> {
     joined: HashMap<[MarksId; 2], MarksId>,
 }
 
-impl<'a> Pairs<'a> {
+impl<'a> TwoRuns<'a> {
     pub fn new(automaton: &'a Tela, allowance: usize) -> Self {
         let (numbers, found, is_expanded, edges, joined) = Default::default();
-        Pairs { automaton, numbers, found, is_expanded, allowance, edges, marks: MarkSets::new(), joined }
+        TwoRuns { automaton, numbers, found, is_expanded, allowance, edges, marks: MarkSets::new(), joined }
     }
 
     /// Adds what `root` reaches: depth first, which closes cycles early. `follow` may lead a step to another pair,
@@ -40,13 +41,13 @@ impl<'a> Pairs<'a> {
         if self.allowance == 0 {
             return Ok(());
         }
-        let (graph, mut pending, mut moves) = (&self.automaton.graph, vec![self.number(root)], Vec::new());
+        let (graph, mut pending, mut moves) = (&self.automaton.graph, vec![self.number(root)?], Vec::new());
         while let Some(pair) = pending.pop().filter(|_| self.allowance > 0) {
-            if std::mem::replace(&mut self.is_expanded[pair as usize], true) {
+            if std::mem::replace(&mut self.is_expanded[pair], true) {
                 continue;
             }
             self.allowance -= 1;
-            let [left, right] = self.found[pair as usize].map(|state| graph.edges(state));
+            let [left, right] = self.found[pair].map(|state| graph.edges(state));
             let step = |(x, y): (&Edge, &Edge)| Some((follow([x.target, y.target])?, [x.marks, y.marks], x.letter));
             moves.clear();
             moves.extend(left.iter().zip(right).filter_map(step));
@@ -55,7 +56,7 @@ impl<'a> Pairs<'a> {
             moves.sort_unstable();
             moves.dedup_by_key(|&mut (targets, marks, _)| (targets, marks));
             for &(targets, marks, letter) in &moves {
-                let edge = Edge { letter, target: self.number(targets), marks: self.join(marks) };
+                let edge = Edge { letter, target: self.number(targets)?, marks: self.join(marks)? };
                 self.edges.push((pair, edge));
                 pending.push(edge.target);
             }
@@ -70,26 +71,28 @@ impl<'a> Pairs<'a> {
         let side = |side| self.automaton.acceptance.recoloured(|colour| 2 * colour + side);
         let only = |one| Acceptance::join(Op::And, [side(one), side(1 - one).negated()]);
         Ok(Tela {
-            graph: Graph::from_edges(self.found.len(), Vec::new(), &self.edges),
+            graph: Graph::from_edges(self.found.len(), Vec::new(), &self.edges)?,
             marks: self.marks.clone(),
             acceptance: Acceptance::join(Op::Or, [only(0), only(1)]),
         })
     }
 
-    fn number(&mut self, pair: Pair) -> StateId {
-        *self.numbers.entry(pair).or_insert_with(|| {
+    fn number(&mut self, pair: Pair) -> Result<StateId, Halt> {
+        let fresh = StateId::fresh(self.found.len())?;
+        Ok(*self.numbers.entry(pair).or_insert_with(|| {
             self.found.push(pair);
             self.is_expanded.push(false);
-            self.found.len() as StateId - 1
-        })
+            fresh
+        }))
     }
 
-    fn join(&mut self, both: [MarksId; 2]) -> MarksId {
-        *self.joined.entry(both).or_insert_with(|| {
-            let side = |side: u32| self.automaton.marks.get(both[side as usize]).iter().map(move |c| 2 * c + side);
-            let mut colours: Vec<_> = side(0).chain(side(1)).collect();
-            colours.sort_unstable();
-            self.marks.intern(&colours)
-        })
+    fn join(&mut self, both: [MarksId; 2]) -> Result<MarksId, Halt> {
+        if let Some(&known) = self.joined.get(&both) {
+            return Ok(known);
+        }
+        let side = |side: u32| self.automaton.marks.get(both[side as usize]).iter().map(move |c| 2 * c + side);
+        let mut colours: Vec<_> = side(0).chain(side(1)).collect();
+        colours.sort_unstable();
+        Ok(*self.joined.entry(both).or_insert(self.marks.intern(&colours)?))
     }
 }
