@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// The folders in which circles are still allowed.
-const EXEMPT: &[&str] = &["cli", "inclusion"];
+const EXEMPT: &[&str] = &["inclusion"];
 
 /// The path of a module or an item from the root of the crate.
 type Name = Vec<String>;

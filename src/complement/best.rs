@@ -1,4 +1,4 @@
-//! Trying several plans, and for how long.
+//! Trying several plans for a whole complement, and keeping the best result.
 //!
 //! On the benchmarks the smallest results come from determinizing all that is not weak, since the strongest
 //! reductions are those for deterministic automata. But that explodes on some inputs where another construction

@@ -23,7 +23,7 @@ pub(super) struct SubsetConstruction {
     pub renumbered: Vec<StateId>,
     pub ranges: Vec<Ids<StateId>>,
     block_of: Vec<u32>,
-    /// For each state, those that make it redundant. Empty without a preorder.
+    /// For each state, those that make it redundant. Empty without a direct simulation.
     dominators: Rows<StateId, StateId>,
 }
 

@@ -24,7 +24,7 @@ pub(crate) fn bisimilar_leaders<L: Id>(graph: &Graph<L>, meter: &mut Meter) -> R
     bisimilar_leaders_by(graph, |_, edge| edge.marks, meter)
 }
 
-/// Like `bisimilar_leaders`, where edges answer each other if they agree in their `output` and not in their marks.
+/// Like `bisimilar_leaders`, but edges must agree in their `output`, and their marks do not count.
 pub(super) fn bisimilar_leaders_by<L: Id, O: Id>(
     graph: &Graph<L>,
     output: impl Fn(StateId, &Edge<L>) -> O,

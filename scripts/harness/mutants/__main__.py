@@ -20,7 +20,7 @@ EMPTINESS = ["src/emptiness/**"]
 AREAS = {
     "complement": Area(["src/complement/**"], {"incl": "^complement::", "complement": "", "traps": ""}),
     "simulation": Area(
-        ["src/reduce/{simulation,mark_order}.rs", "src/inclusion/shortcuts/{fair,pairs,lookahead}.rs"],
+        ["src/reduce/{direct_simulation,mark_order}.rs", "src/inclusion/shortcuts/{fair,pairs,lookahead}.rs"],
         {"incl": "simulation|quotient|shortcuts", "shortcuts": "simulat|lookahead|twins|quotient|the_cut"},
     ),
     "emptiness": Area(EMPTINESS, {"incl": "^emptiness::"}),

@@ -57,7 +57,7 @@ pub(crate) struct Modular {
 
 impl Modular {
     /// `input` has a sorted graph with the SCCs `sccs`. Unless its one block is `Algorithm::NEGATION`, it is a
-    /// `Tela::buchi`. `simulation` must be transitive and imply language inclusion; it prunes the macrostates.
+    /// `Tela::buchi`. `preorder` must be transitive and imply language inclusion; it prunes the macrostates.
     pub fn new(
         input: &Tela,
         sccs: &Sccs,
