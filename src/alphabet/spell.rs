@@ -125,6 +125,7 @@ impl Unrolled {
         Ok(product)
     }
 
+    #[inline(always)]
     fn number(&mut self, state: StateId, position: usize, entry: Option<usize>) -> Result<StateId, Halt> {
         let (number, is_new) = self.nodes.intern((state, ids::checked(position)?))?;
         self.entries.extend(is_new.then_some(entry));

@@ -192,7 +192,7 @@ impl<L: Id> Graph<L> {
     }
 
     /// The edges of `state` that read `letter`. The graph must be sorted.
-    #[inline]
+    #[inline(always)]
     pub fn edges_on(&self, state: StateId, letter: L) -> &[Edge<L>] {
         if letter.index() >= self.indexed_letters {
             return self.search_edges(state, letter);
@@ -201,6 +201,8 @@ impl<L: Id> Graph<L> {
         &self.all_edges()[self.by_letter[entry] as usize..self.by_letter[entry + 1] as usize]
     }
 
+    /// Kept apart, so that the look-up in the index stays small enough for the loops that call it.
+    #[inline(never)]
     fn search_edges(&self, state: StateId, letter: L) -> &[Edge<L>] {
         let edges = self.edges(state);
         let start = if edges.len() <= 8 {

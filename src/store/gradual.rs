@@ -71,7 +71,7 @@ impl<K: Eq + Hash, V> GradualMap<K, V> {
         self.0.of(|| shard_hash(key)).get(key)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V> {
         self.shard_for(&key).entry(key)
     }

@@ -130,7 +130,7 @@ pub(crate) struct PairSet<A = StateId, B = StateId> {
 
 impl<A: Id, B: Id> PairSet<A, B> {
     /// The number of `pair`, and whether it is new.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, pair: (A, B)) -> Result<(StateId, bool), Halt> {
         let fresh = StateId::fresh(self.list.len())?;
         let (number, is_new) = self.numbers.entry(pair);

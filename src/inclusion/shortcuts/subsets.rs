@@ -77,6 +77,7 @@ impl Subsets {
         self.explored.len()
     }
 
+    #[inline(always)]
     fn push(&mut self, pair: Pair) -> Result<(), Halt> {
         if self.seen.insert((pair.state, pair.set), ()) {
             self.queue.push(Reverse((self.sets.size(pair.set), ids::checked(self.pairs.len())?)));
