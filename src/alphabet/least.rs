@@ -12,6 +12,7 @@ use super::cofactors::{Cofactors, Remainder};
 use super::guards::{BOTTOM, Guard, Guards, Level};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::store::GradualMap;
 
 /// A valuation by its true levels, and the sorted indices of the labels that it satisfies.
 #[derive(Debug, Clone, Default)]
@@ -29,7 +30,7 @@ pub(super) fn least_sets(
 ) -> Result<Vec<Choice>, Halt> {
     let indexed = || (0..).zip(labels.iter().copied());
     let cofactors = Cofactors::new(guards, indexed().filter(|&(_, guard)| guard != Guard::TRUE));
-    let mut search = Search { guards, cofactors, families: Families::new(), solved: HashMap::default() };
+    let mut search = Search { guards, cofactors, families: Families::new(), solved: GradualMap::default() };
     let family = search.solve((within, Cofactors::START), meter)?;
     let always: Members = indexed().filter_map(|(index, guard)| (guard == Guard::TRUE).then_some(index)).collect();
     let family = search.families.extend(family, &always, &[]);
@@ -43,7 +44,7 @@ struct Search<'a> {
     guards: &'a Guards,
     cofactors: Cofactors<'a>,
     families: Families,
-    solved: HashMap<Subproblem, Family>,
+    solved: GradualMap<Subproblem, Family>,
 }
 
 /// A value for the proposition at some level.
@@ -198,9 +199,13 @@ impl Families {
             return Ok(both);
         }
         let choices = self.minimal(both, meter)?;
-        let parts: Vec<Family> =
-            choices.iter().map(|choice| self.extend(Self::NOTHING, &choice.enabled, &choice.holding)).collect();
-        let family = parts.into_iter().reduce(|x, y| self.union(x, y)).unwrap_or(both);
+        let mut family = None;
+        for Choice { enabled, holding } in &choices {
+            meter.tick(2 * (1 + enabled.len() + holding.len()))?;
+            let part = self.extend(Self::NOTHING, enabled, holding);
+            family = Some(family.map_or(part, |earlier| self.union(earlier, part)));
+        }
+        let family = family.unwrap_or(both);
         self.0[family].settled = choices.len();
         Ok(family)
     }
