@@ -19,6 +19,11 @@
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
 //! | see the structure of an automaton | [`inspect()`] |
 
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!(
+    "incl needs a 64-bit target: it keeps sets in 64-bit words, and computes sizes beyond 32 bits in `usize`"
+);
+
 mod alphabet;
 mod automaton;
 mod budget;
@@ -38,7 +43,7 @@ mod store;
 mod witness;
 
 pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Word};
-pub use budget::{Budget, Progress};
+pub use budget::{Allocator, Budget, Progress};
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use convert::convert;
 pub use error::{Error, InputError, Position, Reason};

@@ -2,6 +2,9 @@
 
 mod cli;
 
+#[global_allocator]
+static ALLOCATOR: incl::Allocator = incl::Allocator::for_program();
+
 fn main() -> std::process::ExitCode {
     cli::main()
 }

@@ -119,7 +119,7 @@ impl Shortcut {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
-    /// The most threads that work at once; by default, one per core.
+    /// The most threads that work at once; by default one per core, or fewer if `ulimit -v` or `-d` is tight.
     pub threads: Option<NonZeroUsize>,
     /// The partial algorithm for nondeterministic accepting components.
     pub nac: Option<Nac>,
@@ -179,6 +179,6 @@ impl Options {
 
     /// Asking the system reads several files, so call this only once threads are worth starting.
     pub(crate) fn thread_count(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+        self.threads.map_or_else(crate::budget::default_threads, NonZeroUsize::get)
     }
 }

@@ -1,5 +1,7 @@
 //! Limits on time and memory, cancellation, and the meter by which every stage observes them.
 
+mod allocator;
+mod linux;
 mod memory;
 mod meter;
 
@@ -8,6 +10,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::Reason;
+pub use allocator::Allocator;
+pub(crate) use memory::default_threads;
+use memory::{Allowance, Ceiling, Usage};
 pub(crate) use meter::Meter;
 
 /// Reading the resident size is a system call, so it is done only this often.
@@ -35,8 +40,7 @@ const QUICKLY_FREED: u64 = 1 << 29;
 pub struct Budget {
     deadline: Option<Instant>,
     timeout: Duration,
-    /// The resident size, in bytes, that the process must stay below.
-    ceiling: Option<u64>,
+    allowance: Option<Arc<Allowance>>,
     shared: Arc<Shared>,
 }
 
@@ -46,9 +50,8 @@ struct Shared {
     cancelled: AtomicBool,
     /// When memory was last found to suffice, in microseconds after `created`.
     memory_checked: AtomicU64,
-    machine_ceiling: OnceLock<memory::Ceiling>,
-    /// The resident size when it was first read.
-    first_resident: OnceLock<u64>,
+    /// The machine is asked when memory is first read, which short calls never do.
+    ceiling: OnceLock<Ceiling>,
     stage: Mutex<&'static str>,
     states: AtomicU64,
 }
@@ -61,7 +64,7 @@ pub struct Progress {
     pub stage: &'static str,
     /// The states that it has reported so far.
     pub states: u64,
-    /// The resident size of the process in bytes, where the system tells it.
+    /// The resident size of the process in bytes, where the system tells it, or else what [`Allocator`] has counted.
     pub memory: Option<u64>,
 }
 
@@ -72,18 +75,17 @@ impl Default for Budget {
 }
 
 impl Budget {
-    /// No time limit, and as much memory as the machine and its control group can spare.
+    /// No time limit, and on Linux as much memory as the machine and its control group can spare.
     pub fn new() -> Self {
         let shared = Shared {
             created: Instant::now(),
             cancelled: AtomicBool::new(false),
             memory_checked: AtomicU64::new(0),
-            machine_ceiling: OnceLock::new(),
-            first_resident: OnceLock::new(),
+            ceiling: OnceLock::new(),
             stage: Mutex::new("read"),
             states: AtomicU64::new(0),
         };
-        Budget { deadline: None, timeout: Duration::MAX, ceiling: None, shared: Arc::new(shared) }
+        Budget { deadline: None, timeout: Duration::MAX, allowance: None, shared: Arc::new(shared) }
     }
 
     /// Gives up `timeout` from now. Work that holds gigabytes stops a little sooner, so that they are free by then.
@@ -95,10 +97,11 @@ impl Budget {
 
     /// Gives up when the resident size of the process has grown by `bytes` from now.
     ///
-    /// The size is read from `/proc`; on systems without it, memory is not limited.
+    /// Only Linux tells that size. On other systems the limit is on what [`Allocator`] counts, and there is none unless
+    /// that is installed.
     #[must_use]
     pub fn with_memory(mut self, bytes: u64) -> Self {
-        self.ceiling = Some(memory::usage().map_or(0, |usage| usage.resident).saturating_add(bytes));
+        self.allowance = Some(Arc::new(Allowance { before: Usage::now(), bytes }));
         self
     }
 
@@ -118,7 +121,7 @@ impl Budget {
         }
         let micros = (now - self.shared.created).as_micros() as u64;
         if micros >= self.shared.memory_checked.load(Relaxed) + MEMORY_INTERVAL_MICROS {
-            let reason = memory::usage().and_then(|usage| self.exhausted_by(usage, now));
+            let reason = self.exhausted_by(&Usage::now(), now);
             if reason.is_some() {
                 return reason;
             }
@@ -127,11 +130,11 @@ impl Budget {
         None
     }
 
-    fn exhausted_by(&self, usage: memory::Usage, now: Instant) -> Option<Reason> {
+    fn exhausted_by(&self, usage: &Usage, now: Instant) -> Option<Reason> {
         if !self.admits(usage, 0) {
             return Some(Reason::Memory);
         }
-        let grown = usage.resident.saturating_sub(*self.shared.first_resident.get_or_init(|| usage.resident));
+        let grown = usage.growth(self.ceiling(usage).before());
         if self.deadline.is_some_and(|deadline| now + time_to_free(grown, self.timeout) >= deadline) {
             return Some(Reason::Timeout);
         }
@@ -143,7 +146,7 @@ impl Budget {
         Progress {
             stage: *self.shared.stage.lock().unwrap_or_else(PoisonError::into_inner),
             states: self.shared.states.load(Relaxed),
-            memory: memory::usage().map(|usage| usage.resident),
+            memory: Usage::now().bytes(),
         }
     }
 
@@ -157,12 +160,16 @@ impl Budget {
     }
 
     fn has_room(&self, bytes: u64) -> bool {
-        memory::usage().is_none_or(|usage| self.admits(usage, bytes))
+        self.admits(&Usage::now(), bytes)
     }
 
-    fn admits(&self, usage: memory::Usage, bytes: u64) -> bool {
-        self.ceiling.is_none_or(|ceiling| usage.resident.saturating_add(bytes) <= ceiling)
-            && self.shared.machine_ceiling.get_or_init(|| memory::Ceiling::of_machine(usage)).admits(usage, bytes)
+    fn admits(&self, usage: &Usage, bytes: u64) -> bool {
+        self.allowance.as_ref().is_none_or(|allowance| allowance.admits(usage, bytes))
+            && self.ceiling(usage).admits(usage, bytes)
+    }
+
+    fn ceiling(&self, usage: &Usage) -> &Ceiling {
+        self.shared.ceiling.get_or_init(|| Ceiling::of_machine(*usage))
     }
 }
 
@@ -178,10 +185,13 @@ mod tests {
     #[test]
     fn only_work_that_holds_gigabytes_stops_before_its_deadline() {
         let budget = Budget::new().with_timeout(Duration::from_secs(10));
-        budget.shared.machine_ceiling.set(memory::Ceiling::NONE).unwrap();
+        let holding = |gigabytes: u64| Usage {
+            sizes: Some(linux::Sizes { resident: gigabytes << 30, mapped: 0, data: 0 }),
+            heap: None,
+        };
+        budget.shared.ceiling.set(Ceiling::new(holding(50), None, [None; 2])).unwrap();
         let reason = |gigabytes: u64, millis_left| {
-            let usage = memory::Usage { resident: gigabytes << 30, mapped: 0 };
-            budget.exhausted_by(usage, budget.deadline.unwrap() - Duration::from_millis(millis_left))
+            budget.exhausted_by(&holding(gigabytes), budget.deadline.unwrap() - Duration::from_millis(millis_left))
         };
         // The first 50 were there before.
         assert_eq!([reason(50, 1), reason(53, 600), reason(150, 1100)], [None; 3]);

@@ -1,0 +1,83 @@
+//! Limits with the counting allocator, as a guest of a host with its own heap. The count is the whole process's, so
+//! this file has a single test.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::collections::HashMap;
+use std::hint::black_box;
+use std::time::Duration;
+
+use incl::{Allocator, Budget, Reason};
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator::for_guest();
+
+const M: usize = 1 << 20;
+
+fn limited(megabytes: usize) -> Budget {
+    Budget::new().with_memory((megabytes * M) as u64)
+}
+
+fn is_exhausted(budget: &Budget) -> bool {
+    // Memory is read only so often.
+    std::thread::sleep(Duration::from_millis(3));
+    budget.exhausted() == Some(Reason::Memory)
+}
+
+#[test]
+fn what_is_allocated_counts_and_nothing_else() {
+    the_heap_of_the_host_does_not_count();
+    small_blocks_count_until_any_thread_frees_them();
+    a_table_is_stopped_before_it_doubles_beyond_the_limit();
+    #[cfg(target_os = "linux")]
+    untouched_room_does_not_count();
+}
+
+#[allow(unsafe_code)]
+fn the_heap_of_the_host_does_not_count() {
+    let (budget, layout) = (limited(20), Layout::new::<[u8; 100 * M]>());
+    // SAFETY: the block is not null, is filled within its size, and is freed once.
+    unsafe {
+        let of_host = System.alloc(layout);
+        assert!(!of_host.is_null());
+        black_box(of_host).write_bytes(1, layout.size());
+        let own = black_box(vec![1u8; 19 * M]);
+        assert!(!is_exhausted(&budget));
+        let more = black_box(vec![1u8; 2 * M]);
+        assert!(is_exhausted(&budget));
+        drop((own, more));
+        System.dealloc(of_host, layout);
+    }
+}
+
+fn small_blocks_count_until_any_thread_frees_them() {
+    let budget = limited(4);
+    for _ in 0..3 {
+        let fill = || black_box((0..1000).map(|n| vec![1u8; 1 + n % 100]).collect::<Vec<_>>());
+        // About 90 kB from each of many short threads.
+        let mut held: Vec<_> = (0..40).map(|_| std::thread::spawn(fill).join().unwrap()).collect();
+        assert!(!is_exhausted(&budget));
+        held.extend((0..60).map(|_| std::thread::spawn(fill).join().unwrap()));
+        assert!(is_exhausted(&budget));
+    }
+}
+
+fn a_table_is_stopped_before_it_doubles_beyond_the_limit() {
+    // With 17 bytes a bucket, it takes 17 MiB, and 51 MiB while it doubles.
+    let table = || black_box((0..900_000u64).map(|key| (key, key)).collect::<HashMap<_, _>>());
+    let (tight, wide) = (limited(30), limited(50));
+    let older = table();
+    assert!(is_exhausted(&tight) && !is_exhausted(&wide));
+    assert!(!is_exhausted(&limited(1)), "a table from before the budget is not its concern");
+    drop(older);
+    assert!(!is_exhausted(&tight));
+}
+
+#[cfg(target_os = "linux")]
+fn untouched_room_does_not_count() {
+    let budget = limited(80);
+    let mut array = black_box(vec![1u8; 64 * M]);
+    array.push(1);
+    assert!(black_box(&array).capacity() == 128 * M && !is_exhausted(&budget));
+    array.resize(90 * M, 1);
+    assert!(black_box(&array).len() == 90 * M && is_exhausted(&budget));
+}
