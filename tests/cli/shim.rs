@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{Folder, NO_HELP, Ran};
+use crate::{BINARY, Folder, NO_HELP, Ran};
 
 /// A folder where `shim/autfilt` is the shim, and `spot/autfilt` prints its arguments.
 fn installed() -> Folder {
@@ -56,4 +56,46 @@ fn other_calls_go_to_spot() {
         call(&folder, &format!("autfilt {arguments}")).is(0, &format!("Spot: {arguments}\n"), "");
     }
     call(&folder, "AUTFILT=echo autfilt --is-empty").is(0, "--is-empty\n", "");
+}
+
+#[test]
+fn shims_and_wrappers_do_not_call_each_other_for_ever() {
+    let folder = installed();
+    folder.write("older/autfilt", folder.read("shim.sh") + "# another version\n");
+    folder.write("wrapper/autfilt", "#!/bin/sh\nexec \"${0%/*}/../shim/autfilt\" \"$@\"\n");
+    // A circle would end at the limit on processor time.
+    let call = |line: &str| call(&folder, &format!("chmod +x */autfilt; ulimit -t 5; {line} --is-empty"));
+    for line in
+        ["PATH=$PWD/older:$PATH autfilt", "PATH=$PWD/wrapper:$PWD/older:$PATH autfilt", "AUTFILT=autfilt autfilt"]
+    {
+        call(line).is(0, "Spot: --is-empty\n", "");
+    }
+    call("mkdir tools; ln -s $(command -v cmp) tools; PATH=$PWD/older:$PWD/shim:$PWD/tools autfilt")
+        .is_refused_with("needs Spot's autfilt");
+}
+
+#[test]
+fn a_shim_that_is_ended_ends_its_check() {
+    let folder = installed();
+    // `incl` holds the pipe `alive` open, so `cat` ends when it does, and shows what it said.
+    folder.write("incl.sh", format!("#!/bin/sh\nexec '{BINARY}' \"$@\" 2> alive\n"));
+    folder.shell("mkdir tmp; mkfifo alive; chmod +x incl.sh").is(0, "", "");
+    for signal in ["TERM", "KILL"] {
+        let start = format!("TMPDIR=tmp INCL=./incl.sh INCL_OPTIONS='-v --timeout 20 {NO_HELP}' shim/autfilt");
+        let end = format!("{{ read -r started; kill -{signal} $!; cat; }} < alive");
+        let ran = folder.shell(&format!("{start} --included-in=hard.ba hard.ba & {end}"));
+        assert!(ran.stdout.ends_with("incl: interrupted\n"), "{ran:?}");
+    }
+}
+
+#[test]
+fn no_temporary_file_is_left() {
+    let folder = installed();
+    folder.write("two", folder.read("arbiter.hoa").repeat(2));
+    let calls = "autfilt -q --included-in=response.hoa < arbiter.hoa; autfilt --included-in=response.hoa two";
+    call(&folder, &format!("mkdir tmp; export TMPDIR=$PWD/tmp; {calls}; ls tmp")).is(
+        0,
+        "Spot: --included-in=response.hoa two\n",
+        "",
+    );
 }
