@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::outcome::{Failure, Status};
-use super::{accepts, batch, check, complement, convert, equiv, inspect, manual, serve};
+use super::{accepts, batch, check, complement, convert, equiv, inspect, manual, serve, system};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -100,6 +100,6 @@ pub fn show(message: &clap::Error) -> Result<Status, Failure> {
     if message.use_stderr() {
         return Ok(Status::BadInput);
     }
-    printed.map_err(Failure::of_standard_output)?;
+    printed.and_then(|()| system::check_standard_output()).map_err(Failure::of_standard_output)?;
     Ok(Status::Yes)
 }

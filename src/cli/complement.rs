@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ValueEnum;
-use incl::{AcceptanceKind, Automaton, Budget, Format};
+use incl::{AcceptanceKind, AlphabetKind, Automaton, Budget, Format};
 
 use super::flags::{Construction, Resources};
 use super::outcome::{Failure, Status};
 use super::spelled::Spelled;
 use super::timeline::Timeline;
-use super::{files, input, output};
+use super::{files, input, output, waiting};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -66,12 +66,12 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let (budget, mut timeline) = (args.resources.start(args.quiet), Timeline::start());
     // The process is about to end, which frees them faster.
     let given = ManuallyDrop::new(input::load_on(1, paths, &budget, &mut timeline)?);
-    let (text, stats, start) = input::punctually(&args.resources, &budget, move |budget| {
+    let (text, stats, start) = waiting::punctually(&args.resources, &budget, move |budget| {
         let complement = ManuallyDrop::new(incl::complement_with(&given[0], &options, budget)?);
         let start = Instant::now();
-        Ok((ManuallyDrop::new(as_hoa(&complement.automaton, budget)?), complement.stats.clone(), start))
+        Ok((as_hoa(&complement.automaton, budget)?, complement.stats.clone(), start))
     })?;
-    files::write_file(&args.output, |out| text.write_to(out))?;
+    files::write_spelled(&args.output, &budget, text)?;
     timeline.record_call(&stats);
     timeline.record("write", start.elapsed(), &[]);
     if args.stats {
@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
 }
 
 fn as_hoa(automaton: &Automaton, budget: &Budget) -> Result<Spelled, Failure> {
-    if automaton.format() == Format::Hoa {
+    if automaton.alphabet_kind() == AlphabetKind::Propositions {
         return Spelled::gather(budget, |out| automaton.write_hoa(out));
     }
     as_hoa(&incl::convert(&[automaton], Format::Hoa, budget)?[0], budget)

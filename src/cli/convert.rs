@@ -64,9 +64,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         }
         None => {
             files::spare_inputs(&args.output, &args.files)?;
-            files::write_file_within(&args.output, &budget, |out| {
-                converted.iter().try_for_each(|one| one.write(&mut *out))
-            })?;
+            files::write(&args.output, &budget, |out| converted.iter().try_for_each(|one| one.write(&mut *out)))?;
         }
     }
     Ok(Status::Yes)
@@ -92,7 +90,7 @@ fn write_each(
     targets
         .iter()
         .zip(automata)
-        .try_for_each(|(target, automaton)| files::write_file_within(target, budget, |out| automaton.write(out)))
+        .try_for_each(|(target, automaton)| files::write(target, budget, |out| automaton.write(out)))
 }
 
 /// The name of `input` with `extension` in place of its own, and without `.gz`.

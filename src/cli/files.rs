@@ -1,63 +1,101 @@
-//! Writing the files that the user names.
+//! Writing the files that the user names. `-` is standard output, and a file appears whole or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use incl::Budget;
 
 use super::outcome::Failure;
-use super::output::{buffered, print_with};
 use super::spelled::{Spelled, write_within};
+use super::{output, waiting};
 
-/// Lets `write` fill the file at `path`, or standard output for `-`. A file appears whole or not at all.
-pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    if is_standard_output(path) {
-        return print_with(write);
-    }
-    let written = match fs::metadata(path) {
-        Ok(_) if is_stream(path) => File::options().append(true).open(path).and_then(|file| buffered(file, write)),
-        Ok(found) => fs::canonicalize(path).and_then(|real| replace(&real, Some(found.permissions()), write)),
-        Err(_) => replace(path, None, write),
-    };
-    written.map_err(|error| Failure::of_write(error, |error| Failure::of_file(path, "write", &error)))
-}
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
-/// Like `write_file`, but nothing is written if `budget` runs out first.
-pub fn write_file_within(
+/// Lets `spell` fill the file at `path`. Nothing is written if `budget` runs out first.
+pub fn write(
     path: &Path,
     budget: &Budget,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    spell: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
     if is_standard_output(path) || is_stream(path) {
-        let text = Spelled::gather(budget, write)?;
-        return write_file(path, |out| text.write_to(out));
+        return write_spelled(path, budget, Spelled::gather(budget, spell)?);
     }
-    write_file(path, |out| write_within(budget, out, write))
+    replace(path, |file| write_within(budget, file, spell)).map_err(|error| unwritten(path, error))
+}
+
+/// The same for output that is spelled already.
+pub fn write_spelled(path: &Path, budget: &Budget, spelled: Spelled) -> Result<(), Failure> {
+    // The process is about to end, which frees it faster.
+    let spelled = ManuallyDrop::new(spelled);
+    if is_standard_output(path) {
+        return output::print_with(|out| spelled.write_to(out));
+    }
+    if !is_stream(path) {
+        return write(path, budget, |out| spelled.write_to(out));
+    }
+    // A pipe blocks until somebody opens it, and again whenever that reader pauses.
+    let path = path.to_owned();
+    waiting::wait_for(budget, move || {
+        let written = File::options().append(true).open(&path).and_then(|mut file| spelled.write_to(&mut file));
+        written.map_err(|error| unwritten(&path, error))
+    })
+}
+
+fn unwritten(path: &Path, error: io::Error) -> Failure {
+    Failure::of_write(error, |error| Failure::of_file(path, "write", &error))
 }
 
 fn is_standard_output(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new("/dev/stdout")
 }
 
-/// A device or a pipe cannot be replaced, and neither can the file behind a descriptor.
-fn is_stream(path: &Path) -> bool {
-    let is_descriptor = path.starts_with("/dev/fd") || path.parent() == Some(Path::new("/dev"));
-    fs::metadata(path).is_ok_and(|found| !found.is_file() || is_descriptor)
+/// Whether `path` is the system's name for something that the process has open, as the shell's `<(…)` is.
+pub fn is_descriptor(path: &Path) -> bool {
+    let folder = path.parent().unwrap_or(path);
+    folder == Path::new("/dev")
+        || folder == Path::new("/dev/fd")
+        || folder.starts_with("/proc") && folder.ends_with("fd")
 }
 
-fn replace(
-    path: &Path,
-    permissions: Option<fs::Permissions>,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
+/// A device or a pipe cannot be replaced, and neither can the file behind a descriptor.
+fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file() || is_descriptor(path))
+}
+
+/// Renaming a draft takes only the right to change the folder. So this first does what the shell's `>` would: it
+/// follows links, and refuses a file that may not be written.
+fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+    let path = behind_links(path)?;
+    let permissions = fs::metadata(&path).ok().map(|found| found.permissions());
+    if let Some(permissions) = &permissions {
+        if permissions.readonly() {
+            return Err(io::Error::other("the file is read-only"));
+        }
+        File::options().write(true).open(&path)?;
+    }
     let folder = path.parent().unwrap_or(Path::new("."));
     let draft = tempfile::Builder::new().prefix(".incl-").make_in(folder, |draft| File::create_new(draft))?;
-    buffered(draft.as_file(), write)?;
+    #[cfg(unix)]
+    super::signals::remove_on_forced_end(draft.path());
+    fill(draft.as_file())?;
     permissions.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
     draft.as_file().sync_all()?;
     draft.persist(path)?;
     Ok(())
+}
+
+/// Where `path` leads, even if nothing is there yet.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..=MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
 }
 
 /// Fails if writing to `output` would destroy one of `inputs`.

@@ -22,7 +22,7 @@ use super::{progress, system};
 pub struct Resources {
     /// Use at most N threads [default: one per core]
     #[arg(long, value_name = "N")]
-    pub threads: Option<NonZeroUsize>,
+    threads: Option<NonZeroUsize>,
     /// Give up after this time
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     pub timeout: Option<Duration>,
@@ -44,12 +44,12 @@ impl Resources {
         budget
     }
 
-    /// Starts the log, and gives a budget that holds the process to `--memory` and that Ctrl-C cancels. A
+    /// Starts the log, and gives a budget that holds the process to `--memory` and that a signal cancels. A
     /// command with many jobs calls this once, and `timed` for each.
     pub fn start_untimed(&self) -> Budget {
         self.start_log();
-        let budget = Budget::new();
-        system::cancel_on_interrupt(&budget);
+        system::share_heaps_if_limited();
+        let budget = interruptible_budget();
         match self.memory {
             Some(limit) => {
                 let in_use = budget.progress().memory.unwrap_or(0);
@@ -66,7 +66,12 @@ impl Resources {
 
     /// Asking the system reads several files, so call this only when threads are about to start.
     pub fn thread_count(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+        self.most_threads().unwrap_or_else(cores).get()
+    }
+
+    /// `None` stands for one per core.
+    fn most_threads(&self) -> Option<NonZeroUsize> {
+        system::most_threads().map(|most| most.min(self.threads.unwrap_or_else(cores))).or(self.threads)
     }
 
     fn start_log(&self) {
@@ -84,6 +89,18 @@ impl Resources {
             tracing_subscriber::registry().with(lines).with(filter).init();
         }
     }
+}
+
+/// A budget that Ctrl-C and its like cancel. On systems without signals, they end the process.
+pub fn interruptible_budget() -> Budget {
+    let budget = Budget::new();
+    #[cfg(unix)]
+    super::signals::cancel_on_request(&budget);
+    budget
+}
+
+fn cores() -> NonZeroUsize {
+    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, String> {
@@ -198,7 +215,7 @@ pub struct Construction {
 impl Construction {
     pub fn options(&self, resources: &Resources) -> Options {
         let mut options = self.partition.options();
-        options.threads = resources.threads;
+        options.threads = resources.most_threads();
         options.strategy = self.strategy.map(|name| match name {
             StrategyName::Synchronous => Strategy::Synchronous,
             StrategyName::RoundRobin => Strategy::RoundRobin,

@@ -5,9 +5,7 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use incl::{Automaton, Budget};
 
@@ -16,12 +14,10 @@ use super::flags::Resources;
 use super::outcome::{self, Failure};
 use super::progress;
 use super::timeline::Timeline;
+use super::waiting::{on_threads, wait_for};
 
 /// A file of this size takes a few milliseconds to read, which is worth a thread.
 const LARGE_FILE: u64 = 256 << 10;
-
-/// How often a wait looks at the budget.
-pub const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -88,18 +84,6 @@ pub fn load_on(
     automata
 }
 
-/// Runs `work` on the calling thread and on up to `threads - 1` others, as far as the system grants them.
-pub fn on_threads(threads: usize, work: impl Fn() + Sync) {
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            if thread::Builder::new().spawn_scoped(scope, &work).is_err() {
-                break;
-            }
-        }
-        work();
-    });
-}
-
 /// The whole of a file that is no automaton, where `-` is standard input.
 pub fn bytes(path: &Path, budget: &Budget) -> Result<Vec<u8>, Failure> {
     let own = path.to_owned();
@@ -124,37 +108,4 @@ fn from_standard_input<T: Send + 'static>(
     read: impl FnOnce() -> Result<T, Failure> + Send + 'static,
 ) -> Result<T, Failure> {
     if io::stdin().is_terminal() { progress::aside(|| wait_for(budget, read)) } else { wait_for(budget, read) }
-}
-
-/// Runs a `task` that may block on a thread of its own, and leaves it behind if the budget runs out first.
-pub fn wait_for<T: Send + 'static>(
-    budget: &Budget,
-    task: impl FnOnce() -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
-    let (sender, receiver) = mpsc::channel();
-    let spawned = thread::Builder::new().spawn(move || sender.send(outcome::guarded(task)).is_ok());
-    spawned.map_err(|_| incl::Reason::Memory)?;
-    receive(&receiver, budget)?.unwrap_or_else(|| Err(Failure::internal("a reader ended without a result")))
-}
-
-/// Runs a `task` that looks at `budget` itself. Under `--timeout` it is watched as well, since growing or freeing a
-/// table of gigabytes is one long step.
-pub fn punctually<T: Send + 'static>(
-    resources: &Resources,
-    budget: &Budget,
-    task: impl FnOnce(&Budget) -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
-    let own = budget.clone();
-    if resources.timeout.is_some() { wait_for(budget, move || task(&own)) } else { task(budget) }
-}
-
-/// The next message, or `None` once all senders are gone. Fails if the budget runs out first.
-pub fn receive<T>(receiver: &mpsc::Receiver<T>, budget: &Budget) -> Result<Option<T>, Failure> {
-    loop {
-        match receiver.recv_timeout(POLL_INTERVAL) {
-            Ok(message) => return Ok(Some(message)),
-            Err(RecvTimeoutError::Disconnected) => return Ok(None),
-            Err(RecvTimeoutError::Timeout) => budget.exhausted().map_or(Ok(()), Err)?,
-        }
-    }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use incl::{Automaton, Block, Format, Inspection, Reason, Scc, SccClass, State};
+use incl::{AlphabetKind, Automaton, Block, Inspection, Reason, Scc, SccClass, State};
 use serde::Serialize;
 
 use super::escape::printable;
@@ -13,7 +13,7 @@ use super::json::{self, Each, Shown};
 use super::outcome::{Failure, Status};
 use super::run_view::StateView;
 use super::spelled::Spelled;
-use super::{input, output};
+use super::{input, output, waiting};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +48,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let printed = input::load(&args.b, &budget).and_then(|automaton| {
         // The process is about to end, which frees them faster.
         let automaton = ManuallyDrop::new(automaton);
-        let (automaton, found) = input::punctually(&args.resources, &budget, move |budget| {
+        let (automaton, found) = waiting::punctually(&args.resources, &budget, move |budget| {
             incl::inspect(&automaton, &options, budget)
                 .map(|found| (automaton, ManuallyDrop::new(found)))
                 .map_err(Failure::from)
@@ -91,8 +91,8 @@ fn summary(automaton: &Automaton, found: &Inspection) -> String {
         format!("states: {}", automaton.state_count()),
         format!("initial states: {}", found.initial_states),
         format!("edges: {}", automaton.edge_count()),
-        match automaton.format() {
-            Format::Ba => format!("symbols: {}", automaton.symbols().len()),
+        match automaton.alphabet_kind() {
+            AlphabetKind::Symbols => format!("symbols: {}", automaton.symbols().len()),
             _ => format!("propositions: {}", automaton.propositions().len()),
         },
         format!("letter classes: {}", found.letter_classes.map_or("too many to list".into(), |n| n.to_string())),
@@ -143,7 +143,7 @@ struct BlockView<'a> {
 
 impl<'a> InspectionView<'a> {
     fn of(automaton: &Automaton, found: &'a Inspection) -> Self {
-        let is_symbolic = automaton.format() == Format::Ba;
+        let is_symbolic = automaton.alphabet_kind() == AlphabetKind::Symbols;
         InspectionView {
             states: automaton.state_count(),
             initial_states: found.initial_states,

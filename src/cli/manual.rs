@@ -2,17 +2,18 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap_complete::{Generator, Shell};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
 use super::outcome::{Failure, Status};
-use super::{files, output};
+use super::{files, flags, output};
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
+  mkdir -p ~/.local/share/bash-completion/completions ~/.config/fish/completions
   incl completions bash > ~/.local/share/bash-completion/completions/incl
   incl completions fish > ~/.config/fish/completions/incl.fish";
 
@@ -53,12 +54,13 @@ pub fn completions(args: &CompletionsArgs, definition: clap::Command) -> Result<
 pub fn man(args: &ManArgs, definition: clap::Command) -> Result<Status, Failure> {
     let command = built(definition);
     let Some(folder) = &args.out_dir else {
-        return files::write_file(Path::new("-"), |out| page(&command, out)).map(|()| Status::Yes);
+        return output::print_with(|out| page(&command, out)).map(|()| Status::Yes);
     };
+    let budget = flags::interruptible_budget();
     fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))?;
     for command in std::iter::once(&command).chain(command.get_subcommands()) {
         let name = Man::new(command.clone()).get_filename();
-        files::write_file(&folder.join(name), |out| page(command, out))?;
+        files::write(&folder.join(name), &budget, |out| page(command, out))?;
     }
     Ok(Status::Yes)
 }

@@ -24,10 +24,13 @@ mod outcome;
 mod output;
 mod progress;
 mod run_view;
+#[cfg(unix)]
+mod signals;
 mod spelled;
 mod system;
 mod terminal;
 mod timeline;
+mod waiting;
 
 use std::process::ExitCode;
 

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
 use super::outcome::Failure;
-use super::progress;
 use super::terminal::{Colour, painted};
+use super::{progress, system};
 
 const BUFFER_SIZE: usize = 1 << 16;
 
@@ -16,6 +16,7 @@ pub fn print(text: &str) -> Result<(), Failure> {
 
 /// Lets `write` write to standard output, which is buffered and then flushed.
 pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    system::check_standard_output().map_err(Failure::of_standard_output)?;
     progress::aside(|| buffered(io::stdout().lock(), write)).map_err(Failure::of_standard_output)
 }
 
@@ -29,7 +30,7 @@ pub fn complain(message: impl Display) {
     remark(&format!("{} {message}\n", painted("incl:", Colour::Red, &io::stderr())));
 }
 
-pub fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut sink = BufWriter::with_capacity(BUFFER_SIZE, sink);
     write(&mut sink)?;
     sink.flush()

@@ -1,38 +1,16 @@
-//! What the command needs from the operating system and the standard library does not offer.
+//! What the command needs from the operating system and the standard library does not offer, apart from signals.
 #![allow(unsafe_code)]
 
+use std::io;
+use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
-
-use incl::Budget;
 
 /// A job that took less time cannot have touched memory that is worth giving back.
 const HEAVY_JOB: Duration = Duration::from_millis(20);
 
-/// Makes Ctrl-C cancel `budget` and its clones. A handler does that without a thread, which every call would
-/// have to start.
-#[cfg(unix)]
-pub fn cancel_on_interrupt(budget: &Budget) {
-    /// A process that cannot even say `unknown`, as when its output is stuck, is ended after this many seconds.
-    const GRACE: libc::c_uint = 3;
-    static BUDGET: std::sync::OnceLock<Budget> = std::sync::OnceLock::new();
-
-    extern "C" fn interrupted(_: libc::c_int) {
-        if let Some(budget) = BUDGET.get() {
-            budget.cancel();
-        }
-        // SAFETY: `alarm` takes no pointer, and may be called in a signal handler.
-        unsafe { libc::alarm(GRACE) };
-    }
-
-    if BUDGET.set(budget.clone()).is_ok() {
-        // SAFETY: besides `alarm`, the handler only loads and stores atomics, which is safe at any moment.
-        unsafe { libc::signal(libc::SIGINT, interrupted as extern "C" fn(libc::c_int) as libc::sighandler_t) };
-    }
-}
-
-/// Elsewhere Ctrl-C ends the process.
-#[cfg(not(unix))]
-pub fn cancel_on_interrupt(_: &Budget) {}
+/// The stacks of threads get one part in this many of a limit on address space, and so do their heaps.
+const THREADS_PART: u64 = 16;
+const STACK: u64 = 2 << 20;
 
 /// Gives back the memory of a job that began at `start`, if it can have used much.
 pub fn release_memory_after(start: Instant, ran_out: bool) {
@@ -49,3 +27,61 @@ pub fn release_memory() {
         libc::malloc_trim(0);
     }
 }
+
+/// Under `ulimit -v`, makes threads share heaps. glibc would reserve 64 MiB of address space for each.
+pub fn share_heaps_if_limited() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let [Some(mapped), _] = ulimits() {
+        let heaps = (1 + mapped / THREADS_PART / (64 << 20)).min(1 << 10);
+        // SAFETY: `mallopt` takes no pointer, and no other thread has started.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, heaps as libc::c_int) };
+    }
+}
+
+/// How many threads have room for their stacks, if `ulimit -v` or `ulimit -d` limits that.
+pub fn most_threads() -> Option<NonZeroUsize> {
+    let limit = ulimits().into_iter().flatten().min()?;
+    Some(NonZeroUsize::MIN.saturating_add((limit / THREADS_PART / STACK) as usize))
+}
+
+/// The bytes of `ulimit -v` and of `ulimit -d`.
+fn ulimits() -> [Option<u64>; 2] {
+    #[cfg(target_os = "linux")]
+    return [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the pointer is to a live `rlimit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
+    });
+    #[cfg(not(target_os = "linux"))]
+    [None; 2]
+}
+
+/// Fails if standard output is closed or read-only. The standard library would report success for each write.
+pub fn check_standard_output() -> io::Result<()> {
+    #[cfg(unix)]
+    // SAFETY: this `fcntl` takes no pointer.
+    if unsafe { libc::fcntl(libc::STDOUT_FILENO, libc::F_GETFL) } & libc::O_ACCMODE == libc::O_RDONLY {
+        return Err(io::Error::other("it is closed or read-only"));
+    }
+    Ok(())
+}
+
+/// Before `main`, Rust puts a writable `/dev/null` in the place of a closed standard output. This runs earlier still,
+/// and puts a read-only one there.
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+#[used]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".init_array"))]
+#[cfg_attr(target_os = "macos", unsafe(link_section = "__DATA,__mod_init_func"))]
+static KEEP_CLOSED_OUTPUT_UNWRITABLE: extern "C" fn() = {
+    extern "C" fn run() {
+        // SAFETY: the path is a C string, no call needs Rust's runtime, and nothing owns these descriptors yet.
+        unsafe {
+            if libc::fcntl(libc::STDOUT_FILENO, libc::F_GETFD) == -1 {
+                // The lowest free descriptor is that of standard input, if that is closed too.
+                libc::dup2(libc::open(c"/dev/null".as_ptr(), libc::O_RDONLY), libc::STDOUT_FILENO);
+            }
+        }
+    }
+    run
+};

@@ -63,6 +63,51 @@ fn spaces_around_paths_and_the_kind_of_line_end_do_not_matter() {
 }
 
 #[test]
+fn quotes_and_indented_comments_are_understood() {
+    let folder = Folder::new();
+    folder.write("my \"own\", worker", folder.read("worker.ba"));
+    folder.write("\"worker.ba\"", folder.read("locking.ba"));
+    let lines = [
+        "  # indented",
+        "\t# by a tab",
+        "\"# pairs, quoted\"\t",
+        "\"my \"\"own\"\", worker\"\t \"locking.ba\"",
+        "\"worker.ba\"\tworker.ba",
+    ];
+    folder.write("list", lines.join("\r\n"));
+    let output = folder.shell("$INCL batch list > out; $INCL batch --resume out list; cat out").stdout;
+    assert_eq!(column(&output, "a"), json!(["my \"own\", worker", "\"worker.ba\""]));
+    assert_eq!(column(&output, "verdict"), json!(["included", "not included"]));
+}
+
+#[test]
+fn a_list_from_a_descriptor_has_paths_from_the_current_folder() {
+    let folder = Folder::new();
+    folder.write("list", YES);
+    let on_linux = cfg!(target_os = "linux").then_some("/proc/self/fd/0");
+    for name in ["-", "/dev/stdin", "/dev/fd/0"].into_iter().chain(on_linux) {
+        for script in [format!("cat list | $INCL batch {name}"), format!("$INCL batch {name} < list")] {
+            assert_eq!(folder.shell(&script).json()["verdict"], "included", "{script}");
+        }
+    }
+}
+
+#[test]
+fn resume_tries_unknown_pairs_again_on_request() {
+    let folder = Folder::new();
+    folder.write("list", [YES, "broken\n", NO].concat());
+    folder
+        .shell("$INCL batch --shard 1/3 list > first; $INCL batch --timeout 0 --resume first list > out")
+        .is(0, "", "");
+    assert_eq!(column(&folder.read("out"), "verdict"), json!([null, "unknown"]));
+    folder.run("batch --resume first --resume out list").is(0, "", "");
+    let again = "$INCL batch --resume first --resume out --retry-unknown list >> out";
+    folder.shell(&format!("{again}; {again}")).is(0, "", "");
+    assert_eq!(column(&folder.read("out"), "verdict"), json!([null, "unknown", "not included"]));
+    folder.run("batch --retry-unknown list").is_refused_with("--resume");
+}
+
+#[test]
 fn a_bad_list_or_shard_is_refused() {
     let folder = Folder::new();
     folder.write("empty", "");
@@ -149,7 +194,7 @@ fn gnu_parallel_runs_the_shards() {
     }
     let folder = Folder::new();
     folder.write("list", [YES, NO].concat().repeat(5));
-    let ran = folder.shell("HOME=$PWD parallel $INCL batch --threads 1 --shard {}/4 list ::: $(seq 4)");
+    let ran = folder.shell("HOME=$PWD parallel --line-buffer $INCL batch --threads 1 --shard {}/4 list ::: $(seq 4)");
     assert_eq!((ran.status, column(&ran.stdout, "line")), (0, json!((1..=10).collect::<Vec<_>>())));
     assert_eq!(column(&ran.stdout, "verdict"), json!(["included", "not included"].repeat(5)));
 }

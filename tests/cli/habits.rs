@@ -6,7 +6,11 @@ use std::process::{Child, Command};
 use crate::{BINARY, Folder, NO_HELP, Ran, feed, is_installed, piped};
 
 pub fn interrupt(child: &Child) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    send("INT", child);
+}
+
+pub fn send(signal: &str, child: &Child) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
 }
 
 #[test]

@@ -10,9 +10,12 @@ mod debugging;
 mod habits;
 mod hostile;
 mod inspect;
+mod memory;
+mod outputs;
 mod released;
 mod serve;
 mod shim;
+mod signals;
 
 use std::fs;
 use std::process::Command;

@@ -1,14 +1,15 @@
 //! The list of pairs, and its shards.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use incl::Budget;
 use serde::Serialize;
 
-use crate::cli::input;
 use crate::cli::json::Echo;
 use crate::cli::outcome::Failure;
+use crate::cli::{files, input};
 
 /// Every `count`th pair, from the one at `index`, which counts from 1. Lists often have their hard pairs side by
 /// side, and this spreads them.
@@ -34,7 +35,7 @@ impl FromStr for Shard {
 #[derive(Debug)]
 pub struct Entry {
     pub line: usize,
-    /// The first two fields, as they were written, without spaces around them.
+    /// The first two fields, as they were written, without spaces and quotes around them.
     pub a: String,
     pub b: Option<String>,
     /// Where the two files are, or what is wrong with the line.
@@ -58,10 +59,9 @@ impl Entry {
         self.paths.as_ref().map_err(Failure::usage)
     }
 
-    fn parse(text: &[u8], line: usize, list: &Path) -> Self {
-        let fields: Vec<&[u8]> = text.split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii).collect();
+    fn new(fields: &[Cow<[u8]>], line: usize, list: &Path) -> Self {
         let written = |place: usize| fields.get(place).map(|field| String::from_utf8_lossy(field).into_owned());
-        let paths = match fields[..] {
+        let paths = match fields {
             [a, b] if !a.is_empty() => Ok([a, b].map(|field| beside(list, field))),
             [_, _] => Err("the first path is empty".to_owned()),
             [_] => Err("expected two paths with a tab between them, but the line has only one field".to_owned()),
@@ -78,9 +78,33 @@ fn beside(list: &Path, field: &[u8]) -> PathBuf {
     let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(field);
     #[cfg(not(unix))]
     let name = String::from_utf8_lossy(field).into_owned();
-    let path = list.parent().unwrap_or(Path::new("")).join(name);
+    // A list that comes through a descriptor is in no folder, so its paths start from the current one.
+    let path = list.parent().filter(|_| !files::is_descriptor(list)).unwrap_or(Path::new("")).join(name);
     // In a list, `-` is a file like any other.
     if input::is_standard_input(&path) { Path::new(".").join(path) } else { path }
+}
+
+/// `field` without the quotes that a spreadsheet puts around it and doubles in it. A file that has them in its name wins.
+fn unquoted<'a>(field: &'a [u8], list: &Path) -> Cow<'a, [u8]> {
+    let [b'"', inner @ .., b'"'] = field else { return field.into() };
+    if beside(list, field).exists() {
+        return field.into();
+    }
+    let mut is_second = false;
+    let is_kept = |byte: &u8| {
+        let is_dropped = is_second && *byte == b'"';
+        is_second = !is_second && *byte == b'"';
+        !is_dropped
+    };
+    inner.iter().copied().filter(is_kept).collect()
+}
+
+fn is_blank_or_comment(text: &[u8]) -> bool {
+    match text.trim_ascii() {
+        [] | [b'#', ..] => true,
+        // A spreadsheet quotes a comment like any other text.
+        text => text.starts_with(b"\"#") && !text.contains(&b'\t'),
+    }
 }
 
 pub fn read(list: &Path, shard: Shard, budget: &Budget) -> Result<Vec<Entry>, Failure> {
@@ -92,6 +116,10 @@ pub fn read(list: &Path, shard: Shard, budget: &Budget) -> Result<Vec<Entry>, Fa
     let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
     let line_end = if text.contains(&b'\n') { b'\n' } else { b'\r' };
     let lines = text.split(|&byte| byte == line_end).map(<[u8]>::trim_ascii_end).zip(1..);
-    let pairs = lines.filter(|(text, _)| !text.is_empty() && !text.starts_with(b"#"));
-    Ok(pairs.skip(shard.index - 1).step_by(shard.count).map(|(text, line)| Entry::parse(text, line, list)).collect())
+    let pairs = lines.filter(|(text, _)| !is_blank_or_comment(text));
+    let entry = |(text, line): (&[u8], usize)| {
+        let fields = text.split(|&byte| byte == b'\t').map(|field| unquoted(field.trim_ascii(), list));
+        Entry::new(&fields.collect::<Vec<_>>(), line, list)
+    };
+    Ok(pairs.skip(shard.index - 1).step_by(shard.count).map(entry).collect())
 }

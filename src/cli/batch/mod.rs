@@ -15,7 +15,7 @@ use super::answer::Reply;
 use super::flags::{Method, Resources};
 use super::outcome::{self, Failure, Status};
 use super::timeline::Timeline;
-use super::{check, input, json, progress, system};
+use super::{check, input, json, progress, system, waiting};
 use list::{Entry, Shard};
 
 const EXAMPLES: &str = "\
@@ -25,7 +25,7 @@ has its line, whether that holds a verdict or a complaint about the input.
 Examples:
   incl batch --timeout 60 pairs.tsv > results.jsonl
   incl batch --resume results.jsonl pairs.tsv >> results.jsonl
-  parallel incl batch --threads 1 --shard {}/8 pairs.tsv ::: $(seq 8)";
+  parallel --line-buffer incl batch --threads 1 --shard {}/8 pairs.tsv ::: $(seq 8)";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -35,6 +35,9 @@ pub struct Args {
     /// Skip the pairs that this earlier output holds; may be repeated
     #[arg(long, value_name = "FILE")]
     resume: Vec<PathBuf>,
+    /// With --resume, try the pairs again that have only `unknown` so far
+    #[arg(long, requires = "resume")]
+    retry_unknown: bool,
     /// Take only every Nth pair, starting with the Ith; I counts from 1
     #[arg(long, value_name = "I/N", default_value = "1/1")]
     shard: Shard,
@@ -55,8 +58,10 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start_untimed();
     let mut entries = list::read(&args.list, args.shard, &budget)?;
     for earlier in &args.resume {
-        resume::skip_finished(&mut entries, earlier, &budget)?;
+        resume::skip_finished(&mut entries, earlier, args.retry_unknown, &budget)?;
     }
+    // No work is done for lines that nobody can get.
+    system::check_standard_output().map_err(Failure::of_standard_output)?;
     let cores = args.resources.thread_count();
     let batch = Batch { args, options, budget, cores, workers: cores.min(entries.len()), sharing: Sharing::default() };
     let (next, done, total) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)), entries.len());
@@ -65,7 +70,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         progress::show_with(&batch.budget, move |_| format!("{} of {total} pairs", done.load(SeqCst)));
     }
     let (ending, faulty) = (OnceLock::new(), AtomicBool::new(false));
-    input::on_threads(batch.workers, || {
+    waiting::on_threads(batch.workers, || {
         while let Some(entry) = entries.get(next.fetch_add(1, SeqCst)) {
             match batch.settle(entry) {
                 Ok(status) => faulty.fetch_or(status == Status::Internal, SeqCst),
@@ -123,8 +128,9 @@ impl Batch<'_> {
         let mut options = self.options.clone();
         options.threads = NonZeroUsize::new(threads);
         let decide = |timeline: &mut Timeline| {
+            let paths = entry.paths()?;
             budget.exhausted().map_or(Ok(()), Err)?;
-            let automata = input::load_on(1, entry.paths()?, &budget, timeline)?;
+            let automata = input::load_on(1, paths, &budget, timeline)?;
             check::decide(&automata[0], &automata[1..], &options, &budget, timeline)
         };
         let attempt = outcome::guarded(|| Reply::in_json(decide(&mut timeline), &entry.heading(), &timeline, &budget));

@@ -16,7 +16,12 @@ use crate::cli::{input, output};
 const OPENING: &[u8] = b"{\"line\":";
 
 /// Drops the entries that have a whole line in the output at `path`. A missing file holds none.
-pub fn skip_finished(entries: &mut Vec<Entry>, path: &Path, budget: &Budget) -> Result<(), Failure> {
+pub fn skip_finished(
+    entries: &mut Vec<Entry>,
+    path: &Path,
+    retry_unknown: bool,
+    budget: &Budget,
+) -> Result<(), Failure> {
     if !input::is_standard_input(path) && path.try_exists().is_ok_and(|exists| !exists) {
         return Ok(());
     }
@@ -24,13 +29,13 @@ pub fn skip_finished(entries: &mut Vec<Entry>, path: &Path, budget: &Budget) -> 
     let mut finished = HashSet::new();
     let mut cut_off = None;
     for (text, line) in bytes.split(|&byte| byte == b'\n').zip(1..) {
-        let found = identity(text);
+        let found = parse(text);
         cut_off = found.is_none().then_some(text.len());
         // A run that was killed may have left the start of a line, or of several in joined files.
         if found.is_none() && !text.trim_ascii().is_empty() && !text.starts_with(b"{") {
             return Err(Failure::usage(format_args!("{}:{line}: is not output of `incl batch`", input::name(path))));
         }
-        finished.extend(found);
+        finished.extend(found.filter(|(_, is_unknown)| !(retry_unknown && *is_unknown)).map(|(pair, _)| pair));
     }
     // The paths must agree too: the list may have been edited since.
     entries.retain(|entry| !finished.contains(&(entry.line as u64, entry.a.clone(), entry.b.clone())));
@@ -40,12 +45,15 @@ pub fn skip_finished(entries: &mut Vec<Entry>, path: &Path, budget: &Budget) -> 
     }
 }
 
-/// The `line`, `a` and `b` of a whole line of output.
-fn identity(text: &[u8]) -> Option<(u64, String, Option<String>)> {
+/// The `line`, `a` and `b` of a line of output.
+type Pair = (u64, String, Option<String>);
+
+/// The pair of a whole line of output, and whether its verdict is `unknown`.
+fn parse(text: &[u8]) -> Option<(Pair, bool)> {
     let object: Value = serde_json::from_slice(text).ok()?;
     let path = |key: &str| object[key].as_str().map(str::to_owned);
     object.get("verdict").or(object.get("error"))?;
-    Some((object["line"].as_u64()?, path("a")?, path("b")))
+    Some(((object["line"].as_u64()?, path("a")?, path("b")), object["verdict"] == "unknown"))
 }
 
 /// Makes the `file` that holds `bytes` end in a whole line, so that the next one is not glued to a fragment.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use incl::{Automaton, Budget, Counterexample, Explanation, Format, Reason};
+use incl::{AlphabetKind, Automaton, Budget, Counterexample, Explanation, Reason};
 
 use crate::cli::escape::printable;
 use crate::cli::outcome::Failure;
@@ -52,7 +52,7 @@ impl Side {
     }
 
     pub(super) fn is_symbolic(&self) -> bool {
-        self.automaton.format() == Format::Ba
+        self.automaton.alphabet_kind() == AlphabetKind::Symbols
     }
 }
 

@@ -49,10 +49,10 @@ impl Debugging {
         if let Some((path, found)) = self.dot.as_ref().zip(found) {
             let union: Vec<&Automaton> = right.iter().map(|side| side.automaton).collect();
             let picture = incl::draw(left.automaton, &union, found, budget)?;
-            files::write_file(path, |out| out.write_all(picture.as_bytes()))?;
+            files::write(path, budget, |out| out.write_all(picture.as_bytes()))?;
         }
         if let Some((path, found)) = self.lasso_hoa.as_ref().zip(found) {
-            files::write_file_within(path, budget, |out| found.word.to_automaton().write_hoa(out))?;
+            files::write(path, budget, |out| found.word.to_automaton().write_hoa(out))?;
         }
         if !self.explain || form == Form::Silent {
             return Ok(None);

@@ -8,8 +8,8 @@ use std::thread;
 use incl::{Budget, Reason};
 
 use super::request::Request;
-use crate::cli::input::POLL_INTERVAL;
 use crate::cli::outcome::Failure;
+use crate::cli::waiting::POLL_INTERVAL;
 
 pub struct Requests(Receiver<io::Result<Request>>);
 
