@@ -1,5 +1,7 @@
 //! What the targets check beyond the absence of panics.
 
+pub mod checker;
+
 use std::time::Duration;
 
 use incl::{Automaton, Budget, Error};

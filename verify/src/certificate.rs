@@ -76,7 +76,7 @@ pub fn check(text: &str, files: &[(&str, &[u8])], shared: &mut Shared) -> Result
 impl Reader<'_, '_> {
     /// Takes in one line, and tells whether it is `end`.
     fn read(&mut self, line: &mut Line) -> Result<bool> {
-        self.shared.meter.store(32 + 2 * line.rest.len())?;
+        self.shared.meter.store(line.rest.len().saturating_mul(8))?;
         let (keyword, at, said) = (line.word(), line.number, &mut self.said);
         match (keyword, &mut said.draft, &mut said.proof) {
             ("name", ..) => {

@@ -82,6 +82,7 @@ pub fn find_cycle(graph: Graph, nodes: usize, parties: &[Party], meter: &Meter) 
     let mut tasks: Vec<(_, _, Option<Assumption>)> =
         components.into_iter().map(|it| (it, assumed.len(), None)).collect();
     while let Some((range, inherited, assumption)) = tasks.pop() {
+        meter.tick(range.len())?;
         assumed.truncate(inherited);
         assumed.extend(assumption);
         round += 1;

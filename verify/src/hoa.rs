@@ -172,8 +172,9 @@ impl<'a> Reader<'a> {
         if scanner.token != "[" {
             return Ok(None);
         }
-        let (text, rest) = scanner.rest.split_once(']').unwrap_or(("/", ""));
-        if let Some(&label) = self.labels.get(text) {
+        // The text up to the next `]` is the whole label, unless a comment starts in it.
+        let (text, rest) = scanner.rest.split_at(scanner.rest.bytes().take_while(|c| !b"[]/".contains(c)).count());
+        if let (Some(rest), Some(&label)) = (rest.strip_prefix(']'), self.labels.get(text)) {
             scanner.rest = rest;
             return scanner.take().map(|_| Some(label));
         }
@@ -181,8 +182,7 @@ impl<'a> Reader<'a> {
         let formula = self.formula(scanner, shared)?;
         scanner.expect("]")?;
         let label = shared.letters.add(Op::And, &Vec::from_iter(self.alphabet.into_iter().chain([formula])))?;
-        // In a comment, `]` does not end the label.
-        self.labels.extend((!text.contains('/')).then_some((text, label)));
+        self.labels.extend(rest.starts_with(']').then_some((text, label)));
         Ok(Some(label))
     }
 

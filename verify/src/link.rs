@@ -21,8 +21,9 @@ struct Checker<'a, 'b> {
     /// The node that is being checked.
     node: Option<usize>,
     graph: Graph,
-    /// Where `contains` last saw each state.
-    stamps: (Vec<u64>, u64),
+    /// A state is stamped if its entry is `now`.
+    stamps: Vec<u64>,
+    now: u64,
     // The rest only saves work. For a state: the union of the parts of all its labels, and the edge of each part.
     fans: HashMap<u32, (Formula, Vec<usize>)>,
     moves: HashMap<(u32, Formula), Rc<[Move]>>,
@@ -32,10 +33,10 @@ struct Checker<'a, 'b> {
 }
 
 pub fn check(proof: &Proof, link: usize, automata: &[Automaton], shared: &mut Shared) -> Result<()> {
-    let (node, graph, fans, moves, breakpoints, effects, marks) = Default::default();
-    let stamps = (vec![0; proof.states.len()], 0);
+    let (node, graph, now, fans, moves, breakpoints, effects, marks) = Default::default();
+    let stamps = vec![0; proof.states.len()];
     let mut checker =
-        Checker { proof, automata, shared, node, graph, stamps, fans, moves, breakpoints, effects, marks };
+        Checker { proof, automata, shared, node, graph, stamps, now, fans, moves, breakpoints, effects, marks };
     checker.check().map_err(|mut error| {
         if let Error::Invalid(flaw) = &mut error {
             (flaw.link, flaw.node) = (Some(link), checker.node);
@@ -70,12 +71,15 @@ impl<'a> Checker<'a, '_> {
         &self.automata[self.proof.members[member]]
     }
 
-    /// Whether each of the states `small` is one of `large`.
-    fn contains(&mut self, large: impl IntoIterator<Item = u32>, small: &[u32]) -> Result<bool> {
-        let (stamps, now) = &mut self.stamps;
-        *now += 1;
-        self.shared.meter.tick(small.len() + large.into_iter().map(|state| stamps[state as usize] = *now).count())?;
-        Ok(small.iter().all(|&state| stamps[state as usize] == *now))
+    /// Stamps `states`, and no others.
+    fn stamp(&mut self, states: impl IntoIterator<Item = u32>) -> &Self {
+        self.now += 1;
+        states.into_iter().for_each(|state| self.stamps[state as usize] = self.now);
+        self
+    }
+
+    fn has_all(&self, states: &[u32]) -> bool {
+        states.iter().all(|&state| self.stamps[state as usize] == self.now)
     }
 
     fn check_starts(&mut self, left: &Automaton) -> Result<()> {
@@ -98,23 +102,21 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn check_slots(&mut self, config: &Config) -> Result<()> {
-        let (proof, mut held) = (self.proof, Vec::new());
-        for &(slot, value) in &config.values {
-            let first = held.len();
-            match value {
-                Value::Run(state) => held.push(state),
-                Value::Breakpoint(states, good, _) => {
-                    held.extend([states, good].iter().flat_map(|&set| &proof.sets[set as usize]))
-                }
-            }
-            if held[first..].iter().any(|&state| proof.states[state as usize].0 != proof.slots[slot as usize].member) {
-                return invalid("slots", config.line, format!("slot {slot} holds a state of another member"));
+        let (proof, reached) = (self.proof, &self.proof.sets[config.reached]);
+        self.shared.meter.tick(1 + reached.len())?;
+        self.stamp(reached.iter().copied());
+        for (slot, value) in &config.values {
+            let held = match value {
+                Value::Run(state) => [std::slice::from_ref(state), &[]],
+                Value::Breakpoint(states, good, _) => [states, good].map(|&set| &proof.sets[set as usize][..]),
+            };
+            self.shared.meter.tick(1 + held[0].len() + held[1].len())?;
+            let is_own = |&state: &u32| proof.states[state as usize].0 == proof.slots[*slot as usize].member;
+            if !held.iter().all(|states| self.has_all(states) && states.iter().all(is_own)) {
+                return invalid("slots", config.line, format!("slot {slot} holds a state outside H or its member"));
             }
         }
-        match self.contains(proof.sets[config.reached].iter().copied(), &held)? {
-            true => Ok(()),
-            false => invalid("slots", config.line, "a slot holds a state that is not in H"),
-        }
+        Ok(())
     }
 
     /// Checks the steps of `node`, makes arcs of those that serve an edge, and checks that they cover all edges.
@@ -170,11 +172,12 @@ impl<'a> Checker<'a, '_> {
         }
         let (from, to) = (&proof.configs[from as usize], &proof.configs[to as usize]);
         let post = self.post(&proof.sets[from.reached], letter, &[])?;
-        if !self.contains(post.iter().map(|edge| edge.0), &proof.sets[to.reached])? {
+        if !self.stamp(post.iter().map(|edge| edge.0)).has_all(&proof.sets[to.reached]) {
             return invalid("step", step.line as usize, "the new H holds a state that the old one does not lead to");
         }
         let mut marks = Vec::new();
         for &(slot, old) in &from.values {
+            self.shared.meter.has_room(size_of_val(&marks[..]))?;
             match (old, of_slot(&to.values, slot), of_slot(&proof.runs[step.runs as usize], slot)) {
                 (Value::Run(old), Some(Value::Run(new)), Some(edge))
                     if self.moves(old, letter)?.contains(&(new, edge)) =>
@@ -212,20 +215,21 @@ impl<'a> Checker<'a, '_> {
         let post = self.post(states, letter, banned)?;
         let mut became_good = self.targets(&post, colour);
         became_good.extend(self.post(good, letter, banned)?.iter().map(|edge| edge.0));
-        let follows = self.contains(post.iter().map(|edge| edge.0), new_states)?;
+        let follows = self.stamp(post.iter().map(|edge| edge.0)).has_all(new_states);
         if new_states.is_empty() {
             return Ok(Vec::new());
         } else if !new_good.is_empty() {
-            let is_kept = follows && new_colour == colour && self.contains(became_good, new_good)?;
+            let is_kept = follows && new_colour == colour && self.stamp(became_good).has_all(new_good);
             return Ok(Vec::from_iter(is_kept.then_some(KEPT)));
         }
-        let mut seen = Vec::from_iter(self.contains(became_good, new_states)?.then_some(colour));
+        let mut seen = Vec::from_iter(self.stamp(became_good).has_all(new_states).then_some(colour));
         // A colour that leads to all of S′ leads to its first state.
         let condition = &self.member(slot.member).condition;
         let into_first = post.iter().filter(|edge| edge.0 == new_states[0]);
         let others = into_first.flat_map(|edge| condition.seen_on(&self.shared.colours[edge.1 as usize]));
         for other in HashSet::from_iter(others) {
-            seen.extend(self.contains(self.targets(&post, other), new_states)?.then_some(other));
+            self.shared.meter.tick(post.len())?;
+            seen.extend(self.stamp(self.targets(&post, other)).has_all(new_states).then_some(other));
         }
         seen.extend((follows || !seen.is_empty()).then_some(KEPT));
         Ok(seen)

@@ -28,13 +28,20 @@ impl<'a> Meter<'a> {
         if left.is_none() && (self.stop)() { Err(Error::Stopped) } else { Ok(()) }
     }
 
-    /// Counts about `bytes` more of tables. Their limit also keeps the number of every item within 32 bits.
+    /// The limit on the tables also keeps the number of every item within 32 bits.
     #[inline]
-    pub fn store(&self, bytes: usize) -> Result<()> {
-        self.stored.set(self.stored.get() + bytes as u64);
-        if self.stored.get() > MOST_STORED {
+    pub fn has_room(&self, bytes: usize) -> Result<()> {
+        if self.stored.get() + bytes as u64 > MOST_STORED {
             return Err(Error::TooLarge("the checker's tables outgrow their limit of 8 GiB".into()));
         }
+        self.tick(1)
+    }
+
+    /// Counts about `bytes` more of tables, and the work of filling them.
+    #[inline]
+    pub fn store(&self, bytes: usize) -> Result<()> {
+        self.has_room(bytes)?;
+        self.stored.set(self.stored.get() + bytes as u64);
         self.tick(bytes / 8)
     }
 

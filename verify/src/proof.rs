@@ -117,10 +117,12 @@ impl Proof {
             }
             "set" => {
                 line.next_of(&self.sets)?;
-                let set = line.all(|word| {
+                let mut set = line.all(|word| {
                     let (member, state) = word.split_once(':').unwrap_or(("0", word));
                     self.state(index(&self.members, member)?, state)
                 })?;
+                set.sort_unstable();
+                set.dedup();
                 self.sets.push(set);
             }
             "slot" => {

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 # How much work a step is charged, and how much room is asked for, changes no result.
-SKIPPED_CALLS = "tick,reserve,with_capacity"
+SKIPPED_CALLS = "tick,reserve,with_capacity,has_room"
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ class Mutant:
 
 
 def list_mutants(root: Path, files: Sequence[str]) -> list[Mutant]:
-    command = ["cargo", "mutants", "--list", "--json", "--no-default-features", "--skip-calls", SKIPPED_CALLS]
+    command = ["cargo", "mutants", "--list", "--json", "--workspace", "--no-default-features"]
+    command += ["--skip-calls", SKIPPED_CALLS, "--exclude=main.rs", "--exclude=lib.rs"]
     listed = subprocess.run([*command, *(f"--file={f}" for f in files)], cwd=root, check=True, stdout=subprocess.PIPE)
     return [_mutant(root, number, item) for number, item in enumerate(json.loads(listed.stdout), 1)]
 

@@ -26,6 +26,8 @@ class Area:
     # For each test target, a pattern for the names of its tests.
     tests: dict[str, str]
     compiler_flags: str = ""
+    package: str = "incl"
+    source: str = "src"
 
 
 @dataclass(frozen=True)
@@ -54,14 +56,16 @@ class Tree:
             shutil.copytree(paths.ROOT / name, self.root / name, copy_function=shutil.copy)
         for name in ("Cargo.toml", "Cargo.lock"):
             shutil.copy(paths.ROOT / name, self.root)
-        self.sources = {str(file.relative_to(self.root)): file.read_bytes() for file in self.root.glob("src/**/*.rs")}
+        files = self.root.glob(f"{area.source}/**/*.rs")
+        self.sources = {str(file.relative_to(self.root)): file.read_bytes() for file in files}
 
     def build_switched(self, mutants: Sequence[Mutant]) -> tuple[list[Test], set[Mutant], set[Mutant]]:
         """The tests of a build with switches, the faults that it has, and those that do not compile."""
         files = {mutant.file for mutant in mutants}
         spans = {f: switches.changed_spans(self.sources[f], [m for m in mutants if m.file == f]) for f in files}
-        shutil.copy(Path(__file__).with_name("switch.rs"), self.root / "src")
-        self._write("src/lib.rs", self.sources["src/lib.rs"] + b"mod switch;\n")
+        shutil.copy(Path(__file__).with_name("switch.rs"), self.root / self.area.source)
+        library = f"{self.area.source}/lib.rs"
+        self._write(library, self.sources[library] + b"mod switch;\n")
         unviable: set[Mutant] = set()
         while True:
             texts = {file: switches.switch(self.sources[file], spans[file]) for file in files}
@@ -89,7 +93,9 @@ class Tree:
             (self.root / file).write_bytes(text)
 
     def _build(self) -> tuple[list[Test], list[dict[str, Any]]]:
-        targets = ["--lib" if name == "incl" else f"--test={name}" for name in self.area.tests]
+        library = self.area.package.replace("-", "_")
+        targets = ["--lib" if name == library else f"--test={name}" for name in self.area.tests]
+        targets.append(f"--package={self.area.package}")
         environment = {
             "CARGO_TARGET_DIR": str(self.root.with_name("build")),
             "RUSTFLAGS": f"--allow warnings {self.area.compiler_flags}",

@@ -1,0 +1,4 @@
+//! Gives the checker any bytes as HOA. What it understands must mean the same to `incl`.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| incl_fuzz::checker::compare_readers("input.hoa", bytes));
