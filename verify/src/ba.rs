@@ -57,7 +57,7 @@ fn split_at_arrow(text: &str) -> Option<(&str, &str)> {
 fn is_plainly_a_state(name: &str, file: &str) -> bool {
     let digits = name.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(name);
     let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    (name.starts_with('[') && name.ends_with(']'))
+    (name.starts_with('[') && name.ends_with(']') && !name.contains(['{', '"']))
         || (!digits.is_empty() && digits.bytes().all(|c| c.is_ascii_digit()))
         || (is_word && file.to_lowercase().trim_end_matches(".gz").ends_with(".ba"))
 }

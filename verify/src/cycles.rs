@@ -1,9 +1,9 @@
 //! Looks for a strongly connected set of arcs that meets some conditions, and that no slot wins.
 //!
-//! The search has a set of arcs, and a list of *duties*: the required conditions, and the negated conditions of slots
-//! that are known to be kept on all of these arcs. If the whole set fails a duty, then either a `Fin` tells which arcs
-//! must go, or a disjunction must hold by one of its operands, and each is tried. If the set meets all duties, it is
-//! either the answer, or a slot wins it, and a subset can only be the answer by making that slot lose.
+//! The search looks at one SCC at a time. The required conditions, and the negated conditions of the slots that all its
+//! arcs keep, are its *duties*. If the SCC meets them all, it is the answer. Otherwise only a part of it can be, and that
+//! has the same duties and perhaps more. Either a `Fin` tells which arcs must go, or a disjunction must hold by one of
+//! its operands, and each is tried. So a slot costs nothing in an SCC that restarts it.
 
 use std::ops::Range;
 
@@ -46,17 +46,10 @@ enum Fate {
     Holds,
 }
 
-/// What the search has taken on. Without a gate this is the duty of a party. With one, it is the decision that this
-/// disjunction of the duty holds by the operand that is the entry's value.
-type Assumptions = indexmap::IndexMap<(u32, Option<Formula>), Formula, foldhash::fast::RandomState>;
-type Assumption = ((u32, Option<Formula>), Formula);
+/// For a party and a disjunction of its duty: the operand by which the search has decided to meet it.
+type Decisions = indexmap::IndexMap<(u32, Formula), Formula, foldhash::fast::RandomState>;
 
 impl Party<'_> {
-    fn condition(&self) -> &Condition {
-        let (Party::Required(condition) | Party::Slot(condition, _)) = self;
-        condition
-    }
-
     /// What a gate of the condition becomes in the duty. Without operands, `And` is true and `Or` is false.
     fn in_duty(&self, op: Op) -> Op {
         match (self, op) {
@@ -73,120 +66,100 @@ impl Party<'_> {
 
 /// A node of such a set, if the graph with these `nodes` has one.
 pub fn find_cycle(graph: Graph, nodes: usize, parties: &[Party], meter: &Meter) -> Result<Option<u32>> {
-    let Graph { mut arcs, marks } = graph;
-    let required = (0..).zip(parties).filter(|(_, party)| matches!(party, Party::Required(_)));
-    let mut assumed: Assumptions = required.map(|(party, _)| ((party, None), 0)).collect();
+    let (Graph { mut arcs, marks }, mut decisions) = (graph, Decisions::default());
+    let required =
+        Vec::from_iter((0..parties.len() as u32).filter(|&at| matches!(parties[at as usize], Party::Required(_))));
     let (mut visits, mut last_seen, mut round) = (vec![Visit::default(); nodes], vec![0; marks.len()], 0u64);
-    // A task is an SCC, how many assumptions it inherits, and one more. It only permutes the arcs of its own range.
-    let components = split(&mut arcs, 0, |_| true, &mut visits, meter)?;
-    let mut tasks: Vec<(_, _, Option<Assumption>)> =
-        components.into_iter().map(|it| (it, assumed.len(), None)).collect();
-    while let Some((range, inherited, assumption)) = tasks.pop() {
+    // A task is an SCC, how many decisions it inherits, and perhaps one more. It permutes only its own range of arcs.
+    let mut tasks =
+        Vec::from_iter(split(&mut arcs, 0, |_| true, &mut visits, meter)?.into_iter().map(|it| (it, 0, None)));
+    while let Some((range, inherited, decision)) = tasks.pop() {
         meter.tick(range.len())?;
-        assumed.truncate(inherited);
-        assumed.extend(assumption);
+        decisions.truncate(inherited);
+        decisions.extend(decision);
+        // The different lists of marks in the SCC, and how many of them have each mark.
+        let (mut lists, mut counts) = (Vec::new(), HashMap::<Mark, usize>::default());
         round += 1;
-        let (mut counts, mut kinds) = (HashMap::<Mark, usize>::default(), Vec::new());
-        for Arc { marks: kind, .. } in &arcs[range.clone()] {
-            if std::mem::replace(&mut last_seen[*kind as usize], round) != round {
-                meter.tick(1 + marks[*kind as usize].len())?;
-                marks[*kind as usize].iter().for_each(|&mark| *counts.entry(mark).or_default() += 1);
-                kinds.push(*kind as usize);
+        for list in arcs[range.clone()].iter().map(|arc| arc.marks as usize) {
+            if std::mem::replace(&mut last_seen[list], round) != round {
+                meter.tick(marks[list].len())?;
+                marks[list].iter().for_each(|&mark| *counts.entry(mark).or_default() += 1);
+                lists.push(list);
             }
         }
-        let judge = |party: u32, assumed: &Assumptions| fates(party, &parties[party as usize], &counts, assumed, meter);
-        let mut duties = Vec::from_iter(assumed.keys().filter(|key| key.1.is_none()).map(|key| key.0));
+        let kept = marks[lists[0]].iter().filter(|&mark| mark.1 == KEPT && counts[mark] == lists.len());
         let mut needs = Needs::default();
-        for &party in &duties {
-            needs.add(party, &parties[party as usize], &judge(party, &assumed)?, &assumed);
+        for at in required.iter().copied().chain(kept.map(|mark| mark.0)) {
+            needs.add(at, &parties[at as usize], &counts, &decisions, meter)?;
         }
-        if needs.is_empty() {
-            let is_kept = |mark: &&Mark| mark.1 == KEPT && counts[*mark] == kinds.len();
-            duties = marks[kinds[0]].iter().filter(is_kept).map(|mark| mark.0).collect();
-            for &slot in &duties {
-                if needs.add(slot, &parties[slot as usize], &judge(slot, &assumed)?, &assumed) {
-                    assumed.insert((slot, None), 0);
-                }
-            }
-        }
-        if needs.is_empty() {
-            return Ok(Some(arcs[range.start].source));
-        } else if needs.is_hopeless {
+        if needs.is_hopeless {
             continue;
-        } else if needs.avoided.is_empty() {
-            tasks.extend(needs.choices.into_iter().map(|choice| (range.clone(), assumed.len(), Some(choice))));
-        } else {
-            // The kinds of arcs that must go are stamped with a round of their own.
+        } else if !needs.avoided.is_empty() {
+            // The lists whose arcs must go are stamped with a round of their own.
             round += 1;
-            kinds.retain(|&kind| marks[kind].iter().any(|mark| needs.avoided.contains(mark)));
-            kinds.iter().for_each(|&kind| last_seen[kind] = round);
+            lists.retain(|&list| marks[list].iter().any(|mark| needs.avoided.contains(mark)));
+            lists.iter().for_each(|&list| last_seen[list] = round);
             let stays = |arc: &Arc| last_seen[arc.marks as usize] != round;
             let components = split(&mut arcs[range.clone()], range.start, stays, &mut visits, meter)?;
-            tasks.extend(components.into_iter().map(|component| (component, assumed.len(), None)));
+            tasks.extend(components.into_iter().map(|component| (component, decisions.len(), None)));
+        } else if let Some((disjunction, operands)) = needs.choice {
+            tasks.extend(operands.into_iter().map(|it| (range.clone(), decisions.len(), Some((disjunction, it)))));
+        } else {
+            return Ok(Some(arcs[range.start].source));
         }
     }
     Ok(None)
 }
 
-/// The fate of each gate of a duty, on a set of arcs with the `present` marks.
-fn fates(
-    at: u32,
-    party: &Party,
-    present: &HashMap<Mark, usize>,
-    assumed: &Assumptions,
-    meter: &Meter,
-) -> Result<Vec<Fate>> {
-    let mut fates = Vec::with_capacity(party.condition().gates.0.len());
-    for (gate, (op, operands)) in (0..).zip(&party.condition().gates.0) {
-        let of_operands = operands.iter().map(|&operand| fates[operand as usize]);
-        fates.push(match party.in_duty(*op) {
-            Op::Inf(colour) if !present.contains_key(&(at, colour)) => Fate::Hopeless,
-            Op::Fin(colour) if present.contains_key(&(at, colour)) => Fate::Fails,
-            Op::Or => match assumed.get(&(at, Some(gate))) {
-                Some(&chosen) => fates[chosen as usize],
-                None => of_operands.max().unwrap_or(Fate::Hopeless),
-            },
-            _ => of_operands.min().unwrap_or(Fate::Holds),
-        });
-    }
-    meter.tick(fates.len()).map(|()| fates)
-}
-
-/// What a subset must do to meet the duties that the whole set fails.
+/// What a part of an SCC must do to meet the duties that the whole fails.
 #[derive(Default)]
 struct Needs {
     is_hopeless: bool,
     avoided: HashSet<Mark>,
-    /// The ways to meet one failing disjunction: that with the fewest.
-    choices: Vec<Assumption>,
+    /// The failing disjunction with the fewest operands that are not hopeless, and those.
+    choice: Option<((u32, Formula), Vec<Formula>)>,
 }
 
 impl Needs {
-    fn is_empty(&self) -> bool {
-        !self.is_hopeless && self.avoided.is_empty() && self.choices.is_empty()
-    }
-
-    /// Adds the needs of one duty, and tells whether it has any.
-    fn add(&mut self, at: u32, party: &Party, fates: &[Fate], assumed: &Assumptions) -> bool {
-        let Condition { gates, root, .. } = party.condition();
-        let fails = |gate: &Formula| fates[*gate as usize] == Fate::Fails;
+    /// Adds the needs of the duty of `party`, whose position is `at`, in an SCC with the `present` marks.
+    fn add(
+        &mut self,
+        at: u32,
+        party: &Party,
+        present: &HashMap<Mark, usize>,
+        decisions: &Decisions,
+        meter: &Meter,
+    ) -> Result<()> {
+        let (Party::Required(Condition { gates, root, .. }) | Party::Slot(Condition { gates, root, .. }, _)) = party;
+        let mut fates = Vec::with_capacity(gates.0.len());
+        for (gate, (op, operands)) in (0..).zip(&gates.0) {
+            let of_operands = operands.iter().map(|&operand| fates[operand as usize]);
+            fates.push(match party.in_duty(*op) {
+                Op::Inf(colour) if !present.contains_key(&(at, colour)) => Fate::Hopeless,
+                Op::Fin(colour) if present.contains_key(&(at, colour)) => Fate::Fails,
+                Op::Or if decisions.contains_key(&(at, gate)) => fates[decisions[&(at, gate)] as usize],
+                Op::Or => of_operands.max().unwrap_or(Fate::Hopeless),
+                _ => of_operands.min().unwrap_or(Fate::Holds),
+            });
+        }
         self.is_hopeless |= fates[*root as usize] == Fate::Hopeless;
+        let fails = |gate: &Formula| fates[*gate as usize] == Fate::Fails;
         let mut stack = Vec::from_iter(Some(*root).filter(fails));
         while let Some(gate) = stack.pop() {
             let (op, operands) = &gates.0[gate as usize];
+            meter.tick(operands.len())?;
             let failing = Vec::from_iter(operands.iter().copied().filter(fails));
-            match (party.in_duty(*op), assumed.get(&(at, Some(gate)))) {
-                (_, Some(&chosen)) => stack.push(chosen),
+            match (party.in_duty(*op), decisions.get(&(at, gate))) {
+                (_, Some(&operand)) => stack.push(operand),
                 (Op::Fin(colour), _) => self.avoided.extend([(at, colour)]),
                 (Op::Or, _) if failing.len() > 1 => {
-                    if self.choices.is_empty() || failing.len() < self.choices.len() {
-                        self.choices = failing.into_iter().map(|operand| ((at, Some(gate)), operand)).collect();
-                    }
+                    self.choice =
+                        self.choice.take().into_iter().chain([((at, gate), failing)]).min_by_key(|it| it.1.len());
                 }
                 _ => stack.extend(failing),
             }
         }
-        fates[*root as usize] != Fate::Holds
+        meter.tick(fates.len())
     }
 }
 

@@ -11,7 +11,7 @@ pub const TRUE: Diagram = 1;
 /// The level of the two constants, below all variables.
 pub const BOTTOM: u32 = u32::MAX;
 
-const MOST_NODES: usize = 1 << 24;
+const MOST_NODES: usize = if cfg!(test) { 1 << 19 } else { 1 << 24 };
 
 pub struct Diagrams {
     /// A level, and where to go if its variable is false or true.

@@ -45,6 +45,7 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, bool)> {
         }
         Ok(text) => (text.into(), false),
         Err(_) if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => return bad("the UTF-8 is damaged"),
+        Err(_) if bytes.iter().any(|c| matches!(c, ..b'\t' | 0x0e..0x1a)) => return bad("this is binary data"),
         Err(_) => (bytes.iter().copied().map(char::from).collect(), true),
     };
     let inner = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');

@@ -128,6 +128,8 @@ fn a_flaw_has_its_rule_and_place() {
     let error = verify(&certificate("included", &lines), &[short("0a*0"), short("0a*0")]).unwrap_err();
     let cause = "the steps miss a letter of the edge to state 0 with the colours [0]";
     assert_eq!(error.to_string(), format!("certificate:32, link 1, node 1: rule `cover`: {cause}"));
+    let error = on_twins(whole().replace("start 0", "")).unwrap_err();
+    assert_eq!(error.to_string(), "certificate:20, link 0: rule `start`: the initial state 0 has no start node");
 }
 
 #[test]
@@ -144,8 +146,38 @@ fn messages_are_short_and_cannot_steer_a_terminal() {
 }
 
 #[test]
-fn a_gzip_bomb_is_too_large() {
-    assert_eq!(outcome(on_twins(gzip(&[b' '; 1 << 20]).repeat(300))), "too large");
+fn input_beyond_a_limit_is_too_large() {
+    let blanks = gzip(&[b' '; 1 << 20]);
+    assert_eq!(outcome(on_twins([blanks.clone(), gzip(whole().as_bytes())].concat())), "verified");
+    assert_eq!(outcome(on_twins(blanks.repeat(300))), "too large");
+    assert_eq!(outcome(on_twins(vec![0; crate::LARGEST_FILE + 2])), "too large");
+    let meter = crate::meter::Meter::new(&|| false);
+    assert_eq!((0..100).take_while(|_| meter.store(1_000_000_000).is_ok()).count(), 8);
+}
+
+#[test]
+fn an_exploding_diagram_is_too_large_and_the_order_of_names_avoids_it() {
+    let (file, names) = wide(40, [joined((0..40).map(|at| format!("{at} & {}", at + 40)), "|")].into_iter());
+    let with = |names: &str| outcome(verify(&certificate("disjoint", names), &[&file, &file]));
+    assert_eq!([&names, ""].map(with), ["too large", "claim"]);
+}
+
+#[test]
+fn diagrams_share_their_parts() {
+    let (file, names) = wide(40, ["t".to_owned()].into_iter());
+    // The parity of the first 41 propositions: few nodes, and 2^41 paths.
+    let xor = |at: usize| {
+        let (old, new) = (if at == 1 { 0 } else { 77 + 2 * at }, 78 + 2 * at);
+        format!("formula {new} not {old}; formula {} if {at} {new} {old};", new + 1)
+    };
+    let lines = format!(
+        "{names} {} formula 160 not 159; colours 0; goal A in B1; link A in B1; slot 0 run 0; set 0 0; config 0 0 0=0; \
+         start 0; node 0 0 0; step 159 0 0 0=0; step 160 0 0 0=0",
+        joined((1..=40).map(xor), "")
+    );
+    let (text, mut polls) = (certificate("included", &lines), 0..100);
+    let files = [("A", file.as_bytes()), ("B", file.as_bytes())];
+    assert_eq!(outcome(crate::verify(text.as_bytes(), &files, || polls.next().is_none())), "verified");
 }
 
 #[test]
@@ -174,13 +206,14 @@ fn wide(n: usize, labels: impl Iterator<Item = String>) -> (String, String) {
 
 #[test]
 fn parallel_edges_stay_apart_where_one_suffices() {
-    // In this order of the variables, the union has 2^40 nodes.
-    let (file, names) = wide(40, (0..40).map(|at| format!("{at} & {}", at + 40)));
-    let steps =
-        joined((0..40).map(|at| format!("formula {} and {at} {}; step {} 0 0 0=0;", at + 80, at + 40, at + 80)), "");
-    let lines = format!(
-        "{names} colours 0; goal A in B1; link A in B1; slot 0 run 0; set 0 0; config 0 0 0=0; start 0; node 0 0 0; {steps}"
-    );
+    // The labels overlap, and in this order of the variables their union has 2^40 nodes.
+    let (file, names) = wide(40, (0..40).map(|at| format!("!({at} | {})", at + 40)));
+    let step = |at: usize| {
+        let (either, neither) = (80 + 2 * at, 81 + 2 * at);
+        format!("formula {either} or {at} {}; formula {neither} not {either}; step {neither} 0 0 0=0;", at + 40)
+    };
+    let link = "goal A in B1; link A in B1; slot 0 run 0; set 0 0; config 0 0 0=0; start 0; node 0 0 0";
+    let lines = format!("{names} colours 0; {link}; {}", joined((0..40).map(step), ""));
     assert_eq!(outcome(verify(&certificate("included", &lines), &[&file, &file])), "verified");
 }
 

@@ -156,6 +156,7 @@ fn an_unknown_encoding_passes_only_where_it_cannot_matter() {
     assert_refused("x", b"\xff\xfe[\x000\x00]\x00\n", "damaged UTF-16");
     assert_refused("x", b"\xff\xfe\0\0[\0\0\0]\0\0\0", "binary data");
     assert_refused("x", b"a,0->0\n\0", "binary data");
+    assert_refused("x", b"(\xb5/\xfd\x04\na,0->0", "binary data");
     assert_refused("x.ba", gzip(&gzip(b"a,0->0")), "binary data");
     assert!(models(&[("A", "é,0->0".as_bytes()), ("B", b"\xe9,0->0")]).is_err());
     let named = certificate("disjoint", "name 0 \"é\"");
@@ -264,7 +265,9 @@ fn stray_text_is_not_an_automaton() {
     }
     let foreign =
         ["title\n\u{a0}HOA: v1 name: \"a,b->c\"", "never { /* a, b -> c */\n}", "<?xml?>\n<a,b->c/>", "1 1\n0 1 -1\n"];
-    for text in ["Segmentation fault", "limit=1", "[core]\nbare = true", "{}", "[a", "a]", "a-b"].iter().chain(&foreign)
+    for text in ["Segmentation fault", "limit=1", "[core]\nbare = true", "{}", "[a", "a]", "[\"json\"]", "a-b"]
+        .iter()
+        .chain(&foreign)
     {
         ["x", "x.ba"].into_iter().for_each(|name| assert_refused(name, text, "expected HOA, or `.ba`"));
     }
@@ -287,4 +290,5 @@ fn huge_numbers_and_deep_formulas_cost_no_more_than_their_text() {
     let lasso = certificate("not empty", "name 0 \"p\"; colours 0; letter 0 0; cycle 0; run-cycle 4294967295/0");
     assert_eq!(outcome(verify(&lasso, &[&file])), "verified");
     assert_eq!(outcome(verify(&certificate("disjoint", ""), &[&file, &file])), "claim");
+    assert_refused("x", LOOP.replace("[0]", &format!("[{}", "(".repeat(10_000_001))), "nest deeper than the limit");
 }

@@ -253,6 +253,8 @@ fn all_reads_every_symbol_of_every_file() {
     assert_eq!(universal(3, &["a,0->0\nb,0->0"]), "verified");
     assert_eq!(universal(4, &["a,0->0\nb,0->0"]), "verified");
     assert_eq!(universal(0, &["a,0->0\nb,0->0"]), "cover");
+    // A symbol that no file has is no letter.
+    assert_eq!(universal(2, &["a,0->0\nb,0->0"]), "step");
     assert_eq!(universal(3, &["a,0->0\nb,0->0\nd,1->1"]), "cover");
     assert_eq!(universal(4, &["a,0->0\nb,0->0", "d,0->0"]), "step");
     assert_eq!(universal(3, &[&short("0a*0 0b*0")]), "cover");
