@@ -166,6 +166,25 @@ fn every_truncation_of_gzip_is_an_error() {
 }
 
 #[test]
+fn gzip_may_end_in_zeros_but_in_nothing_else() {
+    let packed = [gzip(b"a,0->0\n"), gzip(b""), gzip(b"b,0->0\n")].concat();
+    for zeros in [1, 9, 512] {
+        let padded = [&packed[..], &vec![0; zeros]].concat();
+        assert_eq!(read(&padded, "padded").unwrap().edge_count(), 2);
+        assert_refused([padded, gzip(b"c,0->0\n")].concat(), "damaged");
+    }
+}
+
+#[test]
+fn bzip2_is_named_at_every_level() {
+    for level in b'1'..=b'9' {
+        for block in [&b"1AY&SY\x8f\xfe"[..], b"\x17rE8P\x90\0\0\0\0"] {
+            assert_refused([b"BZh", &[level][..], block].concat(), "bunzip2");
+        }
+    }
+}
+
+#[test]
 fn the_way_a_file_was_saved_does_not_matter() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
     let files = good_files().into_iter().map(|file| fs::read_to_string(file).unwrap());
@@ -309,6 +328,23 @@ fn an_automaton_can_be_aborted_at_any_token() {
     for end in ONE_LOOP.match_indices([' ', '\n']).map(|(at, _)| at).filter(|&at| at < ONE_LOOP.len() - 1) {
         let aborted = format!("{} --ABORT--\n", &ONE_LOOP[..end]);
         assert_eq!(body(&format!("{aborted}{}{aborted}", with_label("1"))), "State: 0; [1] 0");
+    }
+}
+
+#[test]
+fn an_aborted_automaton_may_hold_anything() {
+    for start in [
+        "HOA: v1 Foo: 1",
+        "HOA: v2",
+        "HOA: v1 Start: 0&1 name: \"--END--\" /* HOA: */",
+        "HOA: v1 Acceptance: 0 t --BODY-- State: 0 [t] 0&1 [7 é] 0",
+    ] {
+        let aborted = format!("{start} --ABORT--\n");
+        assert_eq!(body(&format!("{aborted}{}{aborted}", with_label("1"))), "State: 0; [1] 0");
+    }
+    // None of these aborts the automaton that has the fault.
+    for rest in ["\"--ABORT--\"", "/* --ABORT-- */", "--BODY-- --END-- --ABORT--", "HOA: v1 --ABORT--"] {
+        assert_refused(format!("HOA: v1 Foo: 1 {rest}\n{ONE_LOOP}"), "Foo");
     }
 }
 

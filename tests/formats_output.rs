@@ -138,8 +138,8 @@ fn symbols_that_ba_cannot_spell_are_renamed_alike() {
     let automata = [looping_on(&["p->next"]), looping_on(&["f(x, y)", "letter0", "p->next"])];
     assert!(automata[0].write(Vec::new()).unwrap_err().to_string().contains("p->next"));
     let renamed = converted(&automata, Format::Ba);
-    assert_eq!(renamed[0].symbols(), ["letter2"]);
-    assert_eq!(renamed[1].symbols(), ["letter0'", "letter0", "letter2"]);
+    assert_eq!(renamed[0].symbols(), ["p#2D#3Enext"]);
+    assert_eq!(renamed[1].symbols(), ["letter0'", "letter0", "p#2D#3Enext"]);
 }
 
 #[test]

@@ -158,3 +158,18 @@ fn counterexamples_read_back_and_are_explained() {
     }
     assert!(rejections.iter().all(|&count| count > 20), "{rejections:?}");
 }
+
+#[test]
+fn an_operator_or_a_number_does_not_pass_for_an_undeclared_proposition() {
+    let text = r#"HOA: v1 Start: 0 AP: 2 "Go" "7" Acceptance: 0 t --BODY-- State: 0 [0&!1] 0 --END--"#;
+    let automaton: Automaton = text.parse().unwrap();
+    for letter in ["Xa", "Gb", "GFa", "Foo", "F", "U", "2", "01", "3a", "xor", "first_match"] {
+        let error = incl::accepts(&automaton, &format!("Go; cycle{{!{letter}}}"), &Budget::new()).unwrap_err();
+        assert!(error.to_string().starts_with(&format!("word:1:12: the automaton has no proposition `{letter}`")));
+        assert!(accepts(&automaton, &format!("cycle{{\"{letter}\"}}")));
+    }
+    assert!(
+        ["Go", "!7", "F1", "Until", "other"].iter().all(|letter| accepts(&automaton, &format!("cycle{{{letter}}}")))
+    );
+    assert!(!accepts(&automaton, "cycle{!Go}") && !accepts(&automaton, "cycle{7}"));
+}

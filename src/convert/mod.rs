@@ -18,6 +18,8 @@ use state_based::in_ba_shape;
 /// calls, since each call chooses its own alphabet.
 ///
 /// - To HOA, each symbol becomes a valuation. Converting the results back gives the symbols again.
+/// - In `.ba`, the characters `-` and `>` of a name become `#2D` and `#3E`, since RABIT misreads them. Converting to
+///   HOA restores them.
 /// - To `.ba`, each class of valuations that no label tells apart becomes a symbol. The results are state-based
 ///   Büchi automata with one initial state.
 ///
@@ -67,7 +69,8 @@ impl Automaton {
     /// Writes the automaton in its own [format](Self::format). `out` needs no buffer.
     ///
     /// `.ba` gets a state-based Büchi automaton with one initial state and the same language. A symbol that it
-    /// cannot spell, such as one with a comma, is an error; [`convert`] renames those.
+    /// cannot spell, such as one with a comma, is an error; [`convert`] renames those. It also renames the symbols with
+    /// `-` or `>`, which are written as they are here, and which RABIT misreads.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
         match self.format() {
             Format::Hoa => self.write_hoa(out),

@@ -4,7 +4,9 @@
 //! and other tools loop over all valuations. So more symbols are numbered in binary, and their names go into the
 //! name of one extra state without edges, which changes no language and which every HOA reader takes.
 
-use super::ba::legal_symbols;
+use std::borrow::Cow;
+
+use super::ba::{legal_symbols, without_stand_ins};
 use crate::automaton::{Automaton, Labels, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -17,7 +19,7 @@ const LEGEND: &str = "symbols: ";
 
 /// One valuation for each symbol of some automata.
 pub(crate) struct Encoding<'a> {
-    /// Sorted, so that the codes depend on the set of symbols alone.
+    /// Sorted.
     symbols: Vec<&'a str>,
     propositions: Vec<String>,
     /// The node with a symbol's index is its valuation.
@@ -37,14 +39,17 @@ pub(crate) fn joint_symbols<'a>(automata: &[&'a Automaton]) -> Vec<&'a str> {
 impl<'a> Encoding<'a> {
     pub fn new(automata: &[&'a Automaton]) -> Result<Self, Halt> {
         let symbols = joint_symbols(automata);
+        let (names, places) = restored(&symbols);
         let named = symbols.len() <= MOST_NAMED;
         let (propositions, legend) = if named {
-            (symbols.iter().map(|&symbol| symbol.to_owned()).collect(), None)
+            (names.into_iter().map(Cow::into_owned).collect(), None)
         } else {
-            (bit_names(symbols.len()), Some(format!("{LEGEND}{}", legal_symbols(&symbols).join(","))))
+            let list = legal_symbols(&names.iter().map(|name| &**name).collect::<Vec<_>>()).join(",");
+            // Where two symbols differ in stand-ins alone, one has got a number. So the names stay distinct.
+            (bit_names(symbols.len()), Some(format!("{LEGEND}{}", without_stand_ins(&list))))
         };
         let mut labels = Labels::default();
-        for index in 0..symbols.len() {
+        for index in places {
             let code = if named { 1 << index } else { index };
             labels.push_cube((0..propositions.len() as u32).map(|bit| Literal::new(bit, code >> bit & 1 == 1)))?;
         }
@@ -71,6 +76,19 @@ impl<'a> Encoding<'a> {
             names,
         })
     }
+}
+
+/// The names of `symbols` without the stand-ins of `.ba`, unless two would become one, and the place of each symbol
+/// among them. They are sorted, so that the codes depend on the set of names alone.
+fn restored<'a>(symbols: &[&'a str]) -> (Vec<Cow<'a, str>>, Vec<usize>) {
+    let mut names: Vec<_> = symbols.iter().map(|symbol| without_stand_ins(symbol)).zip(0..).collect();
+    names.sort_unstable();
+    if names.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+        names = symbols.iter().map(|&symbol| symbol.into()).zip(0..).collect();
+    }
+    let mut places = vec![0; symbols.len()];
+    names.iter().enumerate().for_each(|(place, &(_, symbol))| places[symbol] = place);
+    (names.into_iter().map(|(name, _)| name).collect(), places)
 }
 
 /// The propositions that number so many symbols, which must be two or more.

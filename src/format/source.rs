@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::fault::{Fault, shortened};
 use super::limits;
@@ -15,12 +15,14 @@ const CHUNK: usize = 1 << 20;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
-/// Containers that are not read: how they start, their names, and the commands that unpack them.
-const CONTAINERS: [(&[u8], &str, &str); 5] = [
+/// Containers that are not read: how they start, their names, and the commands that unpack them. A `?` stands for the
+/// digit that tells the level of compression.
+const CONTAINERS: [(&[u8], &str, &str); 6] = [
     (GZIP_MAGIC, "gzipped twice", "gunzip"),
     (b"\xfd7zXZ\0", "compressed with xz", "unxz"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd", "unzstd"),
-    (b"BZh91AY&SY", "compressed with bzip2", "bunzip2"),
+    (b"BZh?1AY&SY", "compressed with bzip2", "bunzip2"),
+    (b"BZh?\x17rE8P\x90", "compressed with bzip2", "bunzip2"),
     (b"PK\x03\x04", "a zip archive", "unzip"),
 ];
 
@@ -37,7 +39,7 @@ impl Source {
         if bytes.starts_with(GZIP_MAGIC) {
             bytes = gunzip(&bytes, meter)?;
         }
-        if let Some((_, what, command)) = CONTAINERS.iter().find(|(magic, ..)| bytes.starts_with(magic)) {
+        if let Some((_, what, command)) = CONTAINERS.iter().find(|(magic, ..)| has_magic(&bytes, magic)) {
             return Err(Fault::whole(format!("the file is {what}; unpack it with `{command}` first")));
         }
         let mut source = decode(bytes, meter)?;
@@ -74,6 +76,11 @@ impl Source {
     }
 }
 
+fn has_magic(bytes: &[u8], magic: &[u8]) -> bool {
+    let fits = |(byte, wanted): (&u8, &u8)| if *wanted == b'?' { byte.is_ascii_digit() } else { byte == wanted };
+    bytes.len() >= magic.len() && bytes.iter().zip(magic).all(fits)
+}
+
 /// The cause to give for a failed read.
 pub(super) fn unreadable(error: &io::Error) -> String {
     match error.kind() {
@@ -107,19 +114,27 @@ fn read_all(reader: &mut dyn Read, size: u64, meter: &mut Meter) -> Result<Vec<u
 }
 
 fn gunzip(packed: &[u8], meter: &mut Meter) -> Result<Vec<u8>, Fault> {
-    let (mut decoder, mut bytes) = (MultiGzDecoder::new(packed), Vec::new());
-    while read_chunk(&mut decoder, &mut bytes, meter, |error| {
-        format!("the gzip data is cut short or damaged: {error}")
-    })? {
-        let consumed = packed.len() - decoder.get_ref().len();
+    let (mut member, mut bytes) = (GzDecoder::new(packed), Vec::new());
+    loop {
+        let damaged = |error: &io::Error| format!("the gzip data is cut short or damaged: {error}");
+        let goes_on = read_chunk(&mut member, &mut bytes, meter, damaged)?;
+        let rest = *member.get_ref();
+        let consumed = packed.len() - rest.len();
         if bytes.len() > limits::FREE_EXPANSION && bytes.len() / limits::EXPANSION_FACTOR > consumed {
             return Err(Fault::whole(format!(
                 "the gzip data expands beyond the limit of {} times its size; if that is meant, unpack it first",
                 limits::EXPANSION_FACTOR
             )));
         }
+        if !goes_on {
+            // Tapes and some archivers fill the last block with zeros, which gzip passes over.
+            if rest.iter().all(|&byte| byte == 0) {
+                return Ok(bytes);
+            }
+            meter.tick(1000)?;
+            member = GzDecoder::new(rest);
+        }
     }
-    Ok(bytes)
 }
 
 /// Appends a chunk, and tells whether more may follow.

@@ -55,3 +55,53 @@ fn long_output_is_streamed_to_a_file_and_is_never_half_on_standard_output() {
     folder.run("convert --memory 25M -o ring.ba ring").is(0, "", "");
     folder.shell("test $(wc -c < ring.ba) -gt 40000000").is(0, "", "");
 }
+
+/// RABIT splits each line at `,`, `-` and `>`, and stops reading at one that does not give three names.
+fn assert_rabit_reads(text: &str) {
+    assert!(
+        text.lines().all(|line| !line.replacen("->", "", usize::from(line.contains(','))).contains(['-', '>'])),
+        "{text}"
+    );
+}
+
+#[test]
+fn written_ba_has_no_name_that_rabit_misreads() {
+    let folder = Folder::new();
+    let header = "HOA: v1 Start: 0 AP: 2 \"x > 0\" \"i--\" Acceptance: 1 Inf(0) --BODY--";
+    folder.write("often.hoa", format!("{header} State: 0 \"a-b\" [0] 0 {{0}} [!0] 0 --END--"));
+    folder.write("finally.hoa", format!("{header} State: 0 \"->\" [t] 0 [0&!1] 1 State: 1 \"-1\" [0] 1 {{0}} --END--"));
+    folder.run("convert --out-dir . often.hoa finally.hoa").is(0, "", "");
+    folder.run("convert --out-dir back often.ba finally.ba").is(0, "", "");
+    ["often.ba", "finally.ba"].into_iter().for_each(|name| assert_rabit_reads(&folder.read(name)));
+    for (often, finally) in [("often.ba", "finally.ba"), ("back/often.hoa", "back/finally.hoa")] {
+        folder.run(&format!("-q {often} {finally}")).is(1, "", "");
+        folder.run(&format!("-q {finally} {often}")).is(0, "", "");
+    }
+}
+
+#[test]
+fn symbols_with_stand_ins_convert_back_and_stay_apart() {
+    let folder = Folder::new();
+    // Up to six symbols name propositions, and more are numbered. `$` sorts between `#` and `-`.
+    for more in ["", "a b c d e"] {
+        let ring = |symbols: &str| {
+            let symbols: Vec<&str> = symbols.split_whitespace().chain(more.split_whitespace()).collect();
+            let edge = |(n, symbol)| format!("{symbol},{n}->{}\n", (n + 1) % symbols.len());
+            symbols.iter().enumerate().map(edge).collect::<String>()
+        };
+        folder.write("raw.ba", ring("i-- i$ x>0 -1"));
+        let script = "$INCL convert raw.ba > raw.hoa; $INCL convert raw.hoa > safe.ba; $INCL convert safe.ba";
+        let back = folder.shell(script).stdout;
+        assert_rabit_reads(&folder.read("safe.ba"));
+        assert!(back.contains("i--") && back.contains("x>0"), "{back}");
+        feed(&mut folder.command("equiv - raw.hoa"), back.as_bytes()).is(0, "equivalent\n", "");
+
+        folder.write("one.ba", ring("i- i#2D"));
+        folder.write("two.ba", ring("i#2D i-"));
+        let script = "$INCL convert --out-dir hoa one.ba two.ba && $INCL convert --out-dir ba hoa/one.hoa hoa/two.hoa";
+        folder.shell(&format!("{script} && $INCL convert --to ba --out-dir same one.ba two.ba")).is(0, "", "");
+        for pair in ["hoa/one.hoa hoa/two.hoa", "ba/one.ba ba/two.ba", "same/one.ba same/two.ba"] {
+            folder.run(&format!("-q {pair}")).is(1, "", "");
+        }
+    }
+}

@@ -4,6 +4,6 @@ mod names;
 mod read;
 mod write;
 
-pub(crate) use names::legal_symbols;
+pub(crate) use names::{legal_symbols, without_stand_ins};
 pub(super) use read::{lines, read};
 pub(crate) use write::write;

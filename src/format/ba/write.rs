@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::names::{distinct_names, is_state, is_symbol};
+use super::names::{is_symbol, legal_states};
 use crate::automaton::{ACCEPTING, Automaton};
 use crate::error::printable;
 use crate::format::fault::shortened;
@@ -26,7 +26,7 @@ pub fn write(automaton: &Automaton, out: &mut dyn Write) -> io::Result<()> {
     // A file without accepting states means that all are, so there is a spare one that no transition reaches.
     let spare = StateId::new(graph.state_count());
     let wishes: Vec<_> = graph.states().map(|state| automaton.names.name(state)).chain([None]).collect();
-    let names = distinct_names(&wishes, is_state, |state| format!("[{state}]"));
+    let names = legal_states(&wishes);
     let is_accepting = |&state: &StateId| graph.edges(state).first().is_some_and(|edge| edge.marks == ACCEPTING);
     let mut accepting: Vec<StateId> = graph.states().filter(is_accepting).collect();
     if accepting.is_empty() {

@@ -60,7 +60,14 @@ pub(super) fn read(text: &str, origin: &str, meter: &mut Meter) -> Result<Automa
         let start = scanner.offset();
         let announced = scanner.rest().starts_with("HOA:");
         let result = Header::read(scanner).and_then(|header| body::read(scanner, header, origin));
-        // `--ABORT--` may stand for any token, so it shows as a fault at the place where it is.
+        // `--ABORT--` may stand for any token, so it shows as a fault: at its own place, unless another came before.
+        if announced && result.as_ref().is_err_and(Fault::is_input) {
+            scanner.seek(start + "HOA:".len());
+            match scanner.skip_automaton() {
+                Err(fault) if !fault.is_input() => return Err(fault),
+                _ => {}
+            }
+        }
         match result {
             Err(fault) if !fault.is_input() => return Err(fault),
             Err(_) if scanner.rest().starts_with("--ABORT--") => {

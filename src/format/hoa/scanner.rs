@@ -48,6 +48,23 @@ impl<'a, 'b> Scanner<'a, 'b> {
         self.offset += bytes;
     }
 
+    pub fn seek(&mut self, offset: usize) {
+        self.offset = offset;
+    }
+
+    /// Moves to the token that ends this automaton or starts the next, whatever those before it mean.
+    pub fn skip_automaton(&mut self) -> Result<(), Fault> {
+        while self.peek()? != END && !["--ABORT--", "--END--", "HOA:"].iter().any(|end| self.rest().starts_with(end)) {
+            self.meter.tick(4)?;
+            match self.rest().chars().next().unwrap_or_default() {
+                '"' => _ = self.string()?,
+                'a'..='z' | 'A'..='Z' | '_' | '@' => self.offset += 1 + word(&self.rest()[1..]).len(),
+                sign => self.offset += sign.len_utf8(),
+            }
+        }
+        Ok(())
+    }
+
     /// Moves to the next token, and gives its first byte.
     #[inline(always)]
     pub fn peek(&mut self) -> Result<u8, Fault> {

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::automaton::{LabelNode, Labels, Lasso, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Error, Halt};
-use crate::format::fault::Fault;
+use crate::format::fault::{Fault, shortened};
 use crate::ids::{self, LabelId};
 
 /// From the weakest to the strongest.
@@ -55,6 +55,7 @@ pub(crate) fn parse_word(
         text,
         at: 0,
         symbolic: matches!(known, Vocabulary::Symbols(_)),
+        declared: names.len(),
         names: names.clone(),
         numbers: names.iter().cloned().zip(0..).collect(),
         labels: Labels::default(),
@@ -69,6 +70,8 @@ struct Parser<'a> {
     text: &'a str,
     at: usize,
     symbolic: bool,
+    /// So many of `names` are the automaton's.
+    declared: usize,
     names: Vec<String>,
     numbers: HashMap<String, u32>,
     labels: Labels,
@@ -188,12 +191,30 @@ impl<'a> Parser<'a> {
                 word if word == "0" || word.eq_ignore_ascii_case("false") => {
                     return Ok(self.labels.push(LabelNode::False)?);
                 }
-                word => word.to_owned(),
+                word => self.proposition(word)?,
             },
         };
         let proposition = self.number(name)?;
         let positive = self.take(&["=1"]) || !self.take(&["=0"]);
         Ok(self.labels.push_cube([Literal::new(proposition, positive)])?)
+    }
+
+    /// `word`, which has just been read without quotes. A proposition that the automaton lacks constrains nothing, so
+    /// a formula that passed for one would be accepted in silence.
+    fn proposition(&self, word: &str) -> Result<String, Fault> {
+        let is_declared = self.numbers.get(word).is_some_and(|&number| (number as usize) < self.declared);
+        let mistake = match word.as_bytes() {
+            _ if is_declared => None,
+            [b'F' | b'G' | b'X', b'0'..=b'9', ..] => None,
+            [b'F' | b'G' | b'X', ..] | [b'U' | b'W' | b'R' | b'M' | b'V'] => Some("a letter has no temporal operators"),
+            [b'0'..=b'9', ..] => Some("the only numbers in a letter are 0 and 1"),
+            _ => {
+                ["xor", "first_match"].iter().any(|name| word.eq_ignore_ascii_case(name)).then_some("it is an operator")
+            }
+        };
+        let Some(mistake) = mistake else { return Ok(word.to_owned()) };
+        let cause = format!("the automaton has no proposition `{}`, and {mistake}", shortened(word));
+        Err(Fault::at(self.at - word.len(), format!("{cause}; if it is a name, put it in double quotes")))
     }
 
     /// The name in double quotes that comes next, if one does. A backslash protects the character after it,
