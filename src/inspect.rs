@@ -1,12 +1,13 @@
 //! The structure of an automaton, as the complement sees it.
 
-use crate::alphabet::{self, Lettered};
+use crate::alphabet::{self, Lettered, Listing};
 use crate::automaton::Automaton;
 use crate::budget::{Budget, Meter};
 use crate::complement::{Input, SccClass};
 use crate::error::Error;
 use crate::format::acc_name;
 use crate::options::Options;
+use crate::union::{self, Form};
 use crate::witness::State;
 
 /// What [`inspect`] finds. Unreachable states count in none of it.
@@ -70,18 +71,22 @@ pub struct Block {
 pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Inspection, Error> {
     let meter = &mut Meter::new(budget);
     budget.report_stage("alphabet");
-    let Lettered { alphabet, right, .. } = alphabet::align(None, &[automaton], options.local_letters, meter)?;
-    let (given, labels) = (&right[0], alphabet.classes().is_none().then_some(&alphabet));
+    let Lettered { alphabet, right, .. } =
+        alphabet::align(None, &[automaton], Listing::whole_unless(options.local_letters), meter)?;
+    let (given, labels) = (&right[0], alphabet.if_local());
     budget.report_stage("classify");
-    let input = Input::new(given, labels, meter)?;
-    let (graph, components) = (&input.tela.graph, &input.classes.sccs);
+    let mut input = Input::of(given, Form::AS_DEFINED, labels, meter)?;
+    for member in &input.union.members[1..] {
+        input.classes.classify_deterministic(&input.union, member, meter)?;
+    }
+    let (graph, components) = (&input.union.graph, &input.classes.sccs);
     let is_reached = graph.reached_from(&graph.initial, meter)?;
 
     let (mut sccs, mut places, mut accepting) = (Vec::new(), vec![None; components.count()], Vec::new());
     for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0]]) {
         let (class, members) = (input.classes.classes[id], components.members(id));
         meter.tick(40 * members.len())?;
-        let mut states: Vec<State> = members.iter().map(|&own| State::of(automaton, input.origins[own])).collect();
+        let mut states: Vec<State> = members.iter().map(|&own| State::of(automaton, input.origin(own))).collect();
         states.sort_unstable_by_key(|state| state.number);
         accepting.extend((class != SccClass::NonAccepting).then_some(members[0]));
         places[id] = Some(sccs.len());
@@ -103,10 +108,12 @@ pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Res
         letter_classes: alphabet.classes(),
         acceptance: acceptance.to_string(),
         acceptance_name: acc_name(acceptance, colours),
-        is_deterministic: Input::is_deterministic(&given.graph.without_unreachable_edges(meter)?, labels, meter)?,
-        is_semi_deterministic: !Input::has_choice(graph, late, labels, meter)?,
+        is_deterministic: union::is_deterministic(&given.graph.without_unreachable_edges(meter)?, labels, meter)?,
+        is_semi_deterministic: !union::has_choice(graph, late, labels, meter)?,
         is_elevator: sccs.iter().all(|scc| scc.class != SccClass::Nondeterministic),
-        buchi_states: input.is_converted.then(|| is_reached.iter().filter(|&&is_reached| is_reached).count()),
+        buchi_states: input
+            .is_converted_from(given)
+            .then(|| is_reached.iter().filter(|&&is_reached| is_reached).count()),
         blocks: blocks.collect(),
         sccs,
     })

@@ -40,6 +40,7 @@ mod product;
 mod reduce;
 mod stats;
 mod store;
+mod union;
 mod witness;
 
 pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Word};

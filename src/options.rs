@@ -67,8 +67,18 @@ pub enum Shortcut {
     Breakpoint,
     /// Prove that B accepts every word over the letters of A.
     Universality,
-    /// Test the lassos of A that are hardest for B, by the FORQ procedure.
+    /// Does nothing. The name stays so that options that mention it still work.
     Forq,
+    /// Let B keep its conditions, where the paper brings all of it to Büchi form.
+    Conditions,
+    /// List only the letters that enable fewest labels of B, where all would be too many.
+    Letters,
+    /// Within [`Letters`](Self::Letters), first give each edge of B the letters of the edges that are better than it.
+    Widening,
+    /// Answer each edge of A by one edge of B with marks as good, before any conversion.
+    Mirror,
+    /// Keep only the runs of B that follow the graph of A, whatever their colours.
+    Skeleton,
 }
 
 impl Shortcut {
@@ -87,10 +97,15 @@ impl Shortcut {
         Shortcut::Breakpoint,
         Shortcut::Universality,
         Shortcut::Forq,
+        Shortcut::Conditions,
+        Shortcut::Letters,
+        Shortcut::Widening,
+        Shortcut::Mirror,
+        Shortcut::Skeleton,
     ];
 
     /// Its name on the command line and in [`Stats`](crate::Stats).
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Shortcut::Saturation => "saturation",
             Shortcut::Subsets => "subsets",
@@ -105,6 +120,11 @@ impl Shortcut {
             Shortcut::Breakpoint => "breakpoint",
             Shortcut::Universality => "universality",
             Shortcut::Forq => "forq",
+            Shortcut::Conditions => "conditions",
+            Shortcut::Letters => "letters",
+            Shortcut::Widening => "widening",
+            Shortcut::Mirror => "mirror",
+            Shortcut::Skeleton => "skeleton",
         }
     }
 }

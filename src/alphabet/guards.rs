@@ -128,6 +128,15 @@ impl Guards {
         if node.level == level { [node.low.negated_if(guard.0), node.high.negated_if(guard.0)] } else { [guard; 2] }
     }
 
+    /// Whether `guard` has the valuation in which the levels that `hold` are true.
+    pub fn holds(&self, mut guard: Guard, hold: impl Fn(Level) -> bool) -> bool {
+        while self.level(guard) != BOTTOM {
+            let level = self.level(guard);
+            guard = self.branches(guard, level)[usize::from(hold(level))];
+        }
+        guard == Guard::TRUE
+    }
+
     /// The guard with these `branches`, which must test only later levels.
     #[inline]
     pub fn test(&mut self, level: Level, [low, high]: [Guard; 2], meter: &mut Meter) -> Result<Guard, Halt> {

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::guards::{BOTTOM, Guard, Level};
+use super::guards::{Guard, Level};
 use super::{Alphabet, Mode};
 use crate::automaton::{Letter, Value};
 use crate::budget::Meter;
@@ -13,22 +13,21 @@ impl Alphabet {
     /// One letter of each class. A local alphabet has none.
     pub fn examples(&self, meter: &mut Meter) -> Result<Vec<Letter>, Halt> {
         match &self.mode {
-            Mode::Symbols { members, .. } => {
+            Mode::Symbols(members) => {
                 let symbol = |index: u32| Letter(Value::Symbol(self.names[index as usize].as_str().into()));
                 Ok(members.iter().map(|class| symbol(class[0])).collect())
             }
-            Mode::Listed { partition, .. } => {
+            Mode::Listed(partition) => {
                 let classes = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
                 classes.into_iter().map(|class| self.example(class, meter)).collect()
             }
-            Mode::Local(_) => Ok(Vec::new()),
+            Mode::Least { .. } | Mode::Local { .. } => Ok(Vec::new()),
         }
     }
 
     /// One of the valuations of a satisfiable `guard`.
     pub fn example(&self, guard: Guard, meter: &mut Meter) -> Result<Letter, Halt> {
-        let levels = self.guards().common(guard, Guard::TRUE, meter)?;
-        Ok(self.letter(&self.propositions_at(&levels.ok_or_else(|| Halt::internal("a class has no letter"))?)))
+        Ok(self.letter(&self.least_valuation(guard, meter)?))
     }
 
     /// The valuations that two guards share, if there are any.
@@ -43,26 +42,20 @@ impl Alphabet {
         let holds = |level: Level| is_named(self.propositions[level as usize]);
         let mut enabled = letters.to_vec();
         match &self.mode {
-            Mode::Symbols { .. } if names.len() != 1 => {
+            Mode::Symbols(_) if names.len() != 1 => {
                 return Err(Error::input(None, format!("a letter is one symbol here, not {}", names.len())));
             }
-            Mode::Symbols { members, .. } => {
+            Mode::Symbols(members) => {
                 enabled.retain(|&class| members[class].iter().copied().any(is_named));
             }
-            Mode::Listed { partition, .. } => {
+            Mode::Listed(partition) => {
                 let class = partition.class_of(holds);
                 enabled.retain(|&letter| letter == class);
             }
-            Mode::Local(labels) => {
+            Mode::Least { .. } => return Err(Halt::internal("only a check leaves classes out").into()),
+            Mode::Local { labels, .. } => {
                 let guards = self.guards();
-                enabled.retain(|&label| {
-                    let mut rest = labels[label];
-                    while guards.level(rest) != BOTTOM {
-                        let level = guards.level(rest);
-                        rest = guards.branches(rest, level)[usize::from(holds(level))];
-                    }
-                    rest == Guard::TRUE
-                });
+                enabled.retain(|&label| guards.holds(labels[label], holds));
             }
         }
         Ok(enabled)

@@ -1,8 +1,8 @@
 //! From labels to letters: after this stage an edge reads an integer.
 //!
-//! In *listed* mode the integers are the classes of letters that the right-hand automata cannot tell apart.
-//! Where those are too many, the alphabet is *local*: the integers stand for labels, which may overlap, and
-//! each macrostate has the alphabet cut by its own labels alone. Nothing enumerates valuations.
+//! In *listed* mode the edges of the right side read classes: the letters that those automata cannot tell apart.
+//! Where those are too many, the alphabet is *local*: the integers stand for labels, which may overlap, and are
+//! split anew for each set of states. The left side keeps its labels in both modes. Nothing enumerates valuations.
 
 mod align;
 mod cofactors;
@@ -12,14 +12,17 @@ mod expand;
 mod guards;
 mod least;
 mod letters;
+mod listing;
 mod order;
 mod output;
 mod partition;
+mod sampler;
 mod spell;
 mod symbols;
 #[cfg(test)]
 mod tests;
 mod union;
+mod widen;
 
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
@@ -28,17 +31,21 @@ use smallvec::SmallVec;
 use crate::automaton::{Letter, Tela, Value};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::{LabelId, LetterId};
-pub(crate) use align::{align, mixed_alphabets};
+use crate::ids::{LetterId, SampleId};
+use crate::store::{Interner, ListSet};
+pub(crate) use align::{Listing, align, mixed_alphabets};
 pub(crate) use guards::Guard;
 use guards::{Guards, Level};
 use partition::Partition;
+pub(crate) use sampler::{Facing, Sampler};
 
-/// Automata over one alphabet, with the states, marks and acceptance of the inputs. Their graphs are sorted.
+/// Automata over one alphabet.
 #[derive(Debug)]
 pub(crate) struct Lettered {
     pub alphabet: Alphabet,
-    pub left: Tela,
+    /// What each label or symbol of the left side has become, unless it is unsatisfiable.
+    pub left: Vec<Option<LetterId>>,
+    /// With the states, marks and acceptance of the inputs. Their graphs are sorted.
     pub right: Vec<Tela>,
 }
 
@@ -51,16 +58,22 @@ pub(crate) struct Alphabet {
     /// A search only reads this. Spelling a word and writing an automaton add to it.
     guards: RwLock<Guards>,
     mode: Mode,
+    /// In listed mode, the labels of the left side. Their ids come after those of the classes.
+    left: Vec<LeftLabel>,
 }
 
 #[derive(Debug)]
 enum Mode {
-    /// Letters are classes of symbols. `left` has the class of each of the left automaton's own symbols.
-    Symbols { members: Vec<Members>, left: Vec<LetterId> },
+    /// Letters are classes of symbols, and these are the members of each.
+    Symbols(Vec<Members>),
     /// Letters are classes of valuations.
-    Listed { partition: Partition, left: LeftLabels },
-    /// Letters are indices into these.
-    Local(Vec<Guard>),
+    Listed(Partition),
+    /// Letters are only those classes that enable a ⊆-minimal set of the right side's `labels`, among the classes that
+    /// some label of the left side meets. `enabled` has the indices of those sets.
+    Least { labels: Vec<Guard>, enabled: ListSet<LetterId>, is_widened: bool },
+    /// Letters are indices into `labels`. A sample is the number of its true propositions, those propositions, and the
+    /// labels that it enables.
+    Local { labels: Vec<Guard>, samples: Interner<SampleId> },
 }
 
 /// The propositions or symbols of all automata.
@@ -69,24 +82,19 @@ type Names = Arc<[String]>;
 /// A sorted list that is mostly short.
 type Members<T = u32> = SmallVec<[T; 4]>;
 
-/// The labels of the left automaton, which need not be unions of classes.
+/// A label of the left side, which need not be a union of classes.
 #[derive(Debug)]
-struct LeftLabels {
-    /// For each node of its formulas, an index into the other two fields.
-    of_node: Vec<u32>,
-    guards: Vec<Guard>,
-    classes: Vec<Members<LetterId>>,
+struct LeftLabel {
+    letters: Denotation,
+    /// The classes that a search must try for it.
+    classes: Members<LetterId>,
 }
 
-impl LeftLabels {
-    fn guard(&self, node: LabelId) -> Guard {
-        self.guards[self.of_node[node] as usize]
-    }
-
-    /// The classes that the label meets.
-    fn classes(&self, node: LabelId) -> &[LetterId] {
-        &self.classes[self.of_node[node] as usize]
-    }
+#[derive(Debug, Clone, Copy)]
+enum Denotation {
+    Valuations(Guard),
+    /// An index into the names.
+    Symbol(u32),
 }
 
 /// A valuation, and the labels that it satisfies.
@@ -99,16 +107,38 @@ pub(crate) struct LocalLetter {
 }
 
 impl Alphabet {
-    /// The number of classes in listed mode. They partition all letters, also those that no edge reads. Only
-    /// the right side cuts them, and an edge of the left side appears once for each class that its label meets.
+    /// The number of classes in listed mode. Only the right side makes them. Unless [`Listing::Least`] has left some
+    /// out, they partition all letters, also those that no edge reads.
     ///
     /// `None` in local mode, where edges read satisfiable labels, numbered densely. Equal labels have one number.
     pub fn classes(&self) -> Option<usize> {
         match &self.mode {
-            Mode::Symbols { members, .. } => Some(members.len()),
-            Mode::Listed { partition, .. } => Some(partition.class_count()),
-            Mode::Local(_) => None,
+            Mode::Symbols(members) => Some(members.len()),
+            Mode::Listed(partition) => Some(partition.class_count()),
+            Mode::Least { enabled, .. } => Some(enabled.len()),
+            Mode::Local { .. } => None,
         }
+    }
+
+    /// Whether only the least classes are listed, and if so whether labels were widened for that.
+    pub fn is_widened(&self) -> Option<bool> {
+        if let Mode::Least { is_widened, .. } = self.mode { Some(is_widened) } else { None }
+    }
+
+    /// This alphabet if it is local, so that different letters may overlap.
+    pub fn if_local(&self) -> Option<&Self> {
+        self.classes().is_none().then_some(self)
+    }
+
+    /// Listed mode: the classes of a label of the left side, or the class that `letter` is.
+    #[inline]
+    pub fn classes_of<'a>(&'a self, letter: &'a LetterId) -> &'a [LetterId] {
+        self.left_label(*letter).map_or(std::slice::from_ref(letter), |label| &label.classes)
+    }
+
+    #[inline]
+    fn left_label(&self, letter: LetterId) -> Option<&LeftLabel> {
+        self.left.get(letter.index().checked_sub(self.classes()?)?)
     }
 
     /// Whether some two of these distinct letters share a valuation.
@@ -124,7 +154,7 @@ impl Alphabet {
     /// Whether two letters share a valuation.
     pub fn overlap(&self, x: LetterId, y: LetterId, meter: &mut Meter) -> Result<bool, Halt> {
         match &self.mode {
-            Mode::Local(labels) if x != y => Ok(self.guards().common(labels[x], labels[y], meter)?.is_some()),
+            Mode::Local { labels, .. } if x != y => Ok(self.guards().common(labels[x], labels[y], meter)?.is_some()),
             _ => Ok(x == y),
         }
     }
@@ -166,7 +196,7 @@ impl Alphabet {
 
     fn local_labels(&self) -> Result<&[Guard], Halt> {
         match &self.mode {
-            Mode::Local(labels) => Ok(labels),
+            Mode::Local { labels, .. } => Ok(labels),
             _ => Err(Halt::internal("a listed alphabet was cut locally")),
         }
     }

@@ -33,10 +33,11 @@ impl Alphabet {
         meter: &mut Meter,
     ) -> Result<Automaton, Halt> {
         let (graph, vocabulary) = match (&self.mode, meaning) {
-            (Mode::Symbols { members, .. }, _) => self.over_symbols(&tela.graph, members, meter)?,
+            (Mode::Symbols(members), _) => self.over_symbols(&tela.graph, members, meter)?,
             (_, Some(meaning)) => self.over_propositions(&tela.graph, meaning, meter)?,
-            (Mode::Local(labels), None) => self.over_propositions(&tela.graph, labels, meter)?,
-            (Mode::Listed { partition, .. }, None) => {
+            (Mode::Local { labels, .. }, None) => self.over_propositions(&tela.graph, labels, meter)?,
+            (Mode::Least { .. }, None) => return Err(Halt::internal("only a check leaves classes out")),
+            (Mode::Listed(partition), None) => {
                 let classes = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
                 self.over_propositions(&tela.graph, &classes, meter)?
             }

@@ -1,14 +1,14 @@
 //! Classes of symbols: those on which the right side has exactly the same edges.
 
 use super::expand::expand;
-use super::{Alphabet, Members, Mode, Names};
+use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, Names};
 use crate::automaton::{Automaton, Graph};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{self, LabelId, LetterId};
 use crate::store::{ListSet, Rows};
 
-/// The alphabet of the symbols `names`, and the graphs of `automata` over it. `joint` has the places of each
+/// The alphabet of the symbols `names`, and `automata` over it. `joint` has the places of each
 /// automaton's symbols among `names`.
 pub(super) fn align(
     names: Names,
@@ -16,26 +16,30 @@ pub(super) fn align(
     joint: &[Vec<u32>],
     has_left: bool,
     meter: &mut Meter,
-) -> Result<(Alphabet, Vec<Graph>), Halt> {
+) -> Result<Lettered, Halt> {
     let inputs: Vec<(&Graph<LabelId>, &[u32])> =
         automata.iter().zip(joint).map(|(a, own)| (&a.tela.graph, &own[..])).collect();
     let (left, right) = inputs.split_at(usize::from(has_left));
     let (class_of, members) = classify(names.len(), right, meter)?;
-    let (mut graphs, mut left_classes) = (Vec::new(), Vec::new());
-    if let Some(&(graph, joint)) = left.first() {
-        left_classes.extend(joint.iter().map(|&symbol| class_of[symbol as usize]));
-        graphs.push(expand(graph, |own| [left_classes[own]], meter)?);
-    }
-    for &(graph, joint) in right {
+    let symbols = left.first().map_or(&[][..], |&(_, joint)| joint);
+    let label = |&symbol: &u32| LeftLabel {
+        letters: Denotation::Symbol(symbol),
+        classes: Members::from_slice(&[class_of[symbol as usize]]),
+    };
+    let letters = (0..symbols.len()).map(|own| LetterId::fresh(members.len() + own).map(Some));
+    let (letters, labels) = (letters.collect::<Result<_, _>>()?, symbols.iter().map(label).collect());
+    let mut telas = Vec::new();
+    for (&(graph, joint), automaton) in right.iter().zip(&automata[left.len()..]) {
         // The first symbol of a class has all its edges.
         let class = |own: LabelId| {
             let symbol = joint[own];
             Some(class_of[symbol as usize]).filter(|&class| members[class][0] == symbol)
         };
-        graphs.push(expand(graph, class, meter)?);
+        telas.push(automaton.tela.with_graph(expand(graph, class, meter)?));
     }
-    let mode = Mode::Symbols { members, left: left_classes };
-    Ok((Alphabet { names, propositions: Vec::new(), guards: Default::default(), mode }, graphs))
+    let (propositions, guards) = Default::default();
+    let alphabet = Alphabet { names, propositions, guards, mode: Mode::Symbols(members), left: labels };
+    Ok(Lettered { alphabet, left: letters, right: telas })
 }
 
 /// The class of each symbol, and the symbols of each class.

@@ -130,6 +130,11 @@ impl Acceptance {
         Acceptance(vec![Node::Atom(Atom::Fin(colour))])
     }
 
+    /// `Inf(0) & … & Inf(count - 1)`.
+    pub fn generalized_buchi(count: Colour) -> Self {
+        Acceptance::join(Op::And, (0..count).map(Acceptance::inf))
+    }
+
     /// The conjunction or disjunction of any number of formulas.
     pub fn join(op: Op, operands: impl IntoIterator<Item = Acceptance>) -> Self {
         let mut stack = AcceptanceStack::default();
@@ -157,6 +162,15 @@ impl Acceptance {
 
     pub fn as_atom(&self) -> Option<Atom> {
         if let [Node::Atom(atom)] = self.0[..] { Some(atom) } else { None }
+    }
+
+    /// The sorted colours, if the formula only asks for each of them infinitely often.
+    pub fn as_generalized_buchi(&self) -> Option<Vec<Colour>> {
+        let is_plain = |node: &Node| matches!(node, Node::Atom(Atom::Inf(_)) | Node::Join(Op::And, _));
+        let mut colours: Vec<Colour> = self.0.iter().all(is_plain).then(|| self.atoms().map(Atom::colour).collect())?;
+        colours.sort_unstable();
+        colours.dedup();
+        Some(colours)
     }
 
     /// The number of atoms and operators.
@@ -197,6 +211,27 @@ impl Acceptance {
             stack.push(result);
         }
         stack[0]
+    }
+
+    /// Builds a value from those of the atoms, operator by operator. A constant has no atom, and gives `None`.
+    pub fn fold<T, E>(
+        &self,
+        mut leaf: impl FnMut(Atom) -> T,
+        mut join: impl FnMut(Op, T, T) -> Result<T, E>,
+    ) -> Result<Option<T>, E> {
+        let mut stack = Vec::new();
+        for &node in &self.0 {
+            match node {
+                Node::Constant(_) => {}
+                Node::Atom(atom) => stack.push(leaf(atom)),
+                Node::Join(op, _) => {
+                    let (right, left) = (stack.pop(), stack.pop());
+                    let (left, right) = left.zip(right).expect("an operator has two operands");
+                    stack.push(join(op, left, right)?);
+                }
+            }
+        }
+        Ok(stack.pop())
     }
 
     /// The formula with each atom replaced by the one operand that `push` adds for it.

@@ -155,41 +155,91 @@ pub(crate) fn accepting_component<T: Copy, N: Id>(
     acceptance: &Acceptance,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Link<T, N>>>, Halt> {
-    meter.tick(acceptance.size() / 8)?;
-    let acceptance = Rc::new(acceptance.clone());
-    let mut pending: Vec<_> = components(links, meter)?.into_iter().rev().map(|c| (c, acceptance.clone())).collect();
-    while let Some((component, acceptance)) = pending.pop() {
-        meter.tick(component.len() + 4 * acceptance.size())?;
-        let colours = colours_on(&component, marks, meter)?;
-        if acceptance.accepts(&colours) {
-            return Ok(Some(component));
-        }
-        for case in acceptance.within(&colours).operands(Op::Or).into_iter().map(Rc::new) {
-            meter.tick(4 * case.size())?;
-            let Some((avoided, forced)) = colours_to_avoid(&case, &colours) else { continue };
-            if !forced {
-                // The cycles that do see the colour.
-                let seen = case.assume(|atom| (atom == Atom::Fin(avoided[0])).then_some(false));
-                pending.push((component.clone(), Rc::new(seen)));
-            }
-            let parts = components_without(&component, marks, &avoided, meter)?;
-            pending.extend(parts.into_iter().map(|part| (part, case.clone())));
-        }
-    }
-    Ok(None)
+    AcceptingComponents::new(links, marks, acceptance, meter)?.next(meter)
 }
 
-/// For a `case` that all `colours` together violate: the sorted colours to try without, and whether every
-/// accepting cycle must do without them. `None` if leaving colours out cannot help.
-fn colours_to_avoid(case: &Acceptance, colours: &[Colour]) -> Option<(Vec<Colour>, bool)> {
-    let fin = |atom| if let Atom::Fin(colour) = atom { Some(colour) } else { None };
-    let forced = case.forbidden();
-    if !forced.is_empty() {
-        return Some((forced, true));
+/// A strongly connected set of links, with its sorted colours.
+struct Component<T, N> {
+    links: Vec<Link<T, N>>,
+    colours: Vec<Colour>,
+}
+
+/// Strongly connected sets of links that are accepted as wholes, and that together hold every accepting cycle.
+pub(crate) struct AcceptingComponents<'a, T, N> {
+    marks: &'a MarkSets,
+    /// Each component with the case of the condition that is still to be looked for in it.
+    pending: Vec<(Rc<Component<T, N>>, Rc<Acceptance>)>,
+}
+
+impl<'a, T: Copy, N: Id> AcceptingComponents<'a, T, N> {
+    pub fn new(
+        links: &[Link<T, N>],
+        marks: &'a MarkSets,
+        acceptance: &Acceptance,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        meter.tick(acceptance.size() / 8)?;
+        let mut search = AcceptingComponents { marks, pending: Vec::new() };
+        search.add(components(links, meter)?, acceptance.clone(), meter)?;
+        Ok(search)
     }
-    let violated = case.operands(Op::And).into_iter().find(|conjunct| !conjunct.accepts(colours))?;
-    let colour = violated.atoms().find_map(fin)?;
-    Some((vec![colour], false))
+
+    fn add(&mut self, parts: Vec<Vec<Link<T, N>>>, case: Acceptance, meter: &mut Meter) -> Result<(), Halt> {
+        let case = Rc::new(case);
+        for links in parts.into_iter().rev() {
+            meter.tick(links.len())?;
+            let colours = colours_on(&links, self.marks, meter)?;
+            self.pending.push((Rc::new(Component { links, colours }), case.clone()));
+        }
+        Ok(())
+    }
+
+    pub fn next(&mut self, meter: &mut Meter) -> Result<Option<Vec<Link<T, N>>>, Halt> {
+        while let Some((component, case)) = self.pending.pop() {
+            meter.tick(20 + 8 * case.size())?;
+            if case.accepts(&component.colours) {
+                return Ok(Some(Rc::try_unwrap(component).map_or_else(|shared| shared.links.clone(), |own| own.links)));
+            }
+            let case = case.within(&component.colours);
+            let forbidden = case.forbidden();
+            if forbidden.is_empty() {
+                let cases = split_by_cases(&case, &component.colours, meter)?.into_iter().rev();
+                self.pending.extend(cases.map(|case| (component.clone(), Rc::new(case))));
+            } else {
+                self.add(components_without(&component.links, self.marks, &forbidden, meter)?, case, meter)?;
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Simpler conditions whose disjunction is `condition`, which all `colours` together violate.
+///
+/// It takes apart the narrowest conjunct that is violated. A Streett pair never is: it either holds on all colours
+/// together, or forbids one. So Streett ∧ Rabin has one case for each Rabin pair, and no branching within those.
+pub(crate) fn split_by_cases(
+    condition: &Acceptance,
+    colours: &[Colour],
+    meter: &mut Meter,
+) -> Result<Vec<Acceptance>, Halt> {
+    let mut conjuncts = condition.operands(Op::And);
+    let violated = conjuncts.iter().enumerate().filter(|(_, conjunct)| !conjunct.accepts(colours));
+    let disjunctions = violated.map(|(index, conjunct)| (index, conjunct.operands(Op::Or)));
+    let Some((index, disjuncts)) = disjunctions.min_by_key(|(_, disjuncts)| disjuncts.len()) else {
+        return Ok(vec![condition.clone()]);
+    };
+    conjuncts.remove(index);
+    let (mut rest, mut cases) = (Acceptance::join(Op::And, conjuncts), Vec::new());
+    for disjunct in disjuncts.into_iter().filter(|disjunct| disjunct.as_constant() != Some(false)) {
+        meter.tick(2 * rest.size() + disjunct.size())?;
+        let tried = disjunct.as_atom();
+        cases.push(Acceptance::join(Op::And, [disjunct, rest.clone()]));
+        // This case has the cycles that meet a lone atom, so the later ones may take it to be false.
+        if tried.is_some() {
+            rest = rest.assume(|atom| (Some(atom) == tried).then_some(false));
+        }
+    }
+    Ok(cases)
 }
 
 /// A short accepting cycle from `start` through a `component` that `accepting_component` returned.

@@ -5,17 +5,17 @@ use std::ops::Range;
 use super::{Acceptance, Atom, Colour, Edge, Op};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::{LetterId, MarksId, NodeId};
+use crate::ids::{MarksId, NodeId, SampleId};
 use crate::store::Interner;
 
 /// An edge of a lazy graph.
-pub(crate) type LazyEdge = Edge<LetterId, NodeId>;
+pub(crate) type LazyEdge = Edge<SampleId, NodeId>;
 
 /// The letter of an edge that reads nothing. It has no marks, and no cycle consists of such edges alone.
 ///
 /// A node with too many successors to list lists some, and a silent edge to a node that stands for the rest.
 /// That node is the resumable cursor: any worker can take it up.
-pub(crate) const SILENT: LetterId = LetterId::MAX;
+pub(crate) const SILENT: SampleId = SampleId::MAX;
 
 /// A marked graph that several workers unfold together.
 pub(crate) trait LazyGraph: Sync {

@@ -10,6 +10,7 @@ mod label;
 pub(crate) mod lazy;
 mod marks;
 mod scc;
+mod slot;
 pub(crate) mod state_set;
 mod word;
 
@@ -18,6 +19,7 @@ pub(crate) use graph::{Edge, Graph, Tela};
 pub(crate) use label::{LabelNode, Labels, Literal};
 pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED, are_disjoint};
 pub(crate) use scc::Sccs;
+pub(crate) use slot::Slot;
 pub use word::{Counterexample, Letter, Step, Word};
 pub(crate) use word::{Lasso, Value};
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::error::Halt;
+
 /// Anything of the shape `prefix · cycle^ω`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Lasso<T> {
@@ -23,6 +25,11 @@ impl<T> Lasso<T> {
     /// The position after `position`.
     pub fn after(&self, position: usize) -> usize {
         if position + 1 < self.len() { position + 1 } else { self.prefix.len() }
+    }
+
+    pub fn try_map<U>(&self, mut f: impl FnMut(&T) -> Result<U, Halt>) -> Result<Lasso<U>, Halt> {
+        let prefix = self.prefix.iter().map(&mut f).collect::<Result<_, _>>()?;
+        Ok(Lasso { prefix, cycle: self.cycle.iter().map(f).collect::<Result<_, _>>()? })
     }
 
     pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Lasso<U> {

@@ -2,43 +2,69 @@
 
 use super::{Algorithm, SccClass};
 use crate::alphabet::Alphabet;
-use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, Tela};
+use crate::automaton::{Edge, Graph, Sccs, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::StateId;
+use crate::ids::{Ids, SccId, StateId};
 use crate::options::Nac;
-use crate::reduce::accepting_sccs;
+use crate::reduce::{accepting_sccs, full_mask, masks};
+use crate::union::{Member, Union, has_choice};
 
-/// A union of accepting SCCs, and the algorithm that watches it.
+/// A union of accepting SCCs, or a deterministic member, and the algorithm that watches it.
 #[derive(Debug, Clone)]
 pub(crate) struct Block {
     pub algorithm: Algorithm,
     pub states: Vec<StateId>,
 }
 
-/// The SCCs of a sorted Büchi graph with their classes.
+/// The SCCs of a normal form with their classes.
 #[derive(Debug, Clone)]
 pub(crate) struct Classes {
     pub sccs: Sccs,
     pub classes: Vec<SccClass>,
+    needs: Vec<Need>,
+    /// The states of each member that is negated.
+    negated: Vec<Ids<StateId>>,
+}
+
+/// What an SCC asks of its algorithm, whatever its class.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Need {
+    /// A cycle accepts if it has an edge with all colours, so a Büchi algorithm will do.
+    OneColour,
+    SeveralColours,
+    /// Several colours, on one state with at most one loop on each letter.
+    OneRun,
+    /// Nothing: the block of its member covers it.
+    Negated,
 }
 
 impl Classes {
     /// `labels` is the alphabet if it is local, so that different letters may overlap.
-    pub fn new(graph: &Graph, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
-        let sccs = graph.sccs(meter)?;
-        let mut accepting = vec![false; sccs.count()];
-        let mut branching = vec![false; sccs.count()];
+    pub fn new(union: &Union, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
+        let normal = union.normal.ok_or_else(|| Halt::internal("only a normal form has classes"))?;
+        let (graph, sccs) = (&union.graph, union.graph.sccs(meter)?);
+        let (masks, full) = (masks(&union.marks, normal.colours), full_mask(normal.colours));
+        let partial = graph.filtered(|_, edge| edge.marks != normal.full);
+        let parts = partial.sccs(meter)?;
+        let (mut classes, mut needs) = (vec![SccClass::NonAccepting; sccs.count()], vec![Need::Negated; sccs.count()]);
         // Whether a word may bring infinitely many runs: a run can stay in some SCC and send off another one
         // that gets here. Otherwise runs that get here split only on edges between SCCs, so finitely often.
         let mut flooded = vec![false; sccs.count()];
-        for scc in sccs.ids().rev() {
+        for scc in sccs.ids().rev().filter(|&scc| union.members[0].states.contains(sccs.members(scc)[0])) {
+            let stays = |edge: &Edge| sccs.of(edge.target) == scc;
+            // The colours inside, and those on the edges inside that lack some.
+            let (mut all, mut scattered, mut branches, mut rejects) = (0, 0, false, false);
             for &state in sccs.members(scc) {
-                meter.tick(2 + 2 * graph.edges(state).len())?;
-                let stays = |edge: &Edge| sccs.of(edge.target) == scc;
-                accepting[scc] |= graph.edges(state).iter().any(|edge| stays(edge) && edge.marks == ACCEPTING);
+                meter.tick(2 + 3 * graph.edges(state).len())?;
+                all |=
+                    graph.edges(state).iter().filter(|edge| stays(edge)).fold(0, |all, edge| all | masks[edge.marks]);
+                for edge in partial.edges(state).iter().filter(|edge| stays(edge)) {
+                    scattered |= masks[edge.marks];
+                    rejects |= parts.of(edge.target) == parts.of(state);
+                }
                 for_each_rival(graph, state, stays, labels, meter, |rival| {
-                    branching[scc] |= stays(rival);
+                    branches |= stays(rival);
                     flooded[sccs.of(rival.target)] = true;
                 })?;
             }
@@ -46,30 +72,37 @@ impl Classes {
                 let edges = sccs.members(scc).iter().flat_map(|&state| graph.edges(state));
                 edges.for_each(|edge| flooded[sccs.of(edge.target)] = true);
             }
+            classes[scc] = match () {
+                () if all != full => SccClass::NonAccepting,
+                () if !rejects => SccClass::Weak,
+                () if branches => SccClass::Nondeterministic,
+                () if flooded[scc] => SccClass::Deterministic,
+                () => SccClass::InitialDeterministic,
+            };
+            needs[scc] = match *sccs.members(scc) {
+                _ if scattered != full || !rejects => Need::OneColour,
+                [state] if !has_several_loops(graph, state, labels, meter)? => Need::OneRun,
+                _ => Need::SeveralColours,
+            };
         }
-        let rejecting = has_unmarked_cycle(graph, &sccs, meter)?;
-        let class = |scc: usize| match () {
-            () if !accepting[scc] => SccClass::NonAccepting,
-            () if !rejecting[scc] => SccClass::Weak,
-            () if branching[scc] => SccClass::Nondeterministic,
-            () if flooded[scc] => SccClass::Deterministic,
-            () => SccClass::InitialDeterministic,
-        };
-        Ok(Classes { classes: (0..sccs.count()).map(class).collect(), sccs })
+        let negated = union.members[1..].iter().map(|member| member.states.clone()).collect();
+        Ok(Classes { sccs, classes, needs, negated })
     }
 
-    /// The classes in an automaton that is deterministic as a whole, under any condition.
-    pub fn of_deterministic(automaton: &Tela, meter: &mut Meter) -> Result<Self, Halt> {
-        let sccs = automaton.graph.sccs(meter)?;
-        let negated = Tela { acceptance: automaton.acceptance.negated(), ..automaton.clone() };
-        let (accepting, rejecting) =
-            (accepting_sccs(automaton, &sccs, meter)?, accepting_sccs(&negated, &sccs, meter)?);
-        let class = |cycles| match cycles {
-            (false, _) => SccClass::NonAccepting,
-            (true, false) => SccClass::Weak,
-            (true, true) => SccClass::InitialDeterministic,
-        };
-        Ok(Classes { classes: accepting.into_iter().zip(rejecting).map(class).collect(), sccs })
+    /// Fills in the classes of a member that is negated. No block depends on them, so only `inspect` asks.
+    pub fn classify_deterministic(&mut self, union: &Union, member: &Member, meter: &mut Meter) -> Result<(), Halt> {
+        let tela = union.tela(member, meter)?;
+        let sccs = tela.graph.sccs(meter)?;
+        let accepting = accepting_sccs(&tela, &sccs, meter)?;
+        let rejecting = accepting_sccs(&Tela { acceptance: tela.acceptance.negated(), ..tela }, &sccs, meter)?;
+        for (state, own) in member.states.clone().zip(StateId::all()) {
+            self.classes[self.sccs.of(state)] = match (accepting[sccs.of(own)], rejecting[sccs.of(own)]) {
+                (false, _) => SccClass::NonAccepting,
+                (true, false) => SccClass::Weak,
+                (true, true) => SccClass::InitialDeterministic,
+            };
+        }
+        Ok(())
     }
 
     /// A block for each accepting SCC. With `merge`, those of one class share a block unless they are
@@ -78,11 +111,28 @@ impl Classes {
         self.blocks_by(|class| Some((Algorithm::for_class(class, nac)?, merge && class != SccClass::Nondeterministic)))
     }
 
-    /// `choose` gives the algorithm for a class that needs one, and whether its SCCs may share that one's block.
+    /// Blocks whose algorithms make no guess and count no runs, so that a certificate can follow them.
+    pub fn provable_blocks(&self) -> Vec<Block> {
+        self.blocks_by(|class| match class {
+            SccClass::NonAccepting | SccClass::Weak => Some((Algorithm::for_class(class, Nac::Det)?, true)),
+            _ => Some((Algorithm::DET, false)),
+        })
+    }
+
+    /// `choose` gives the algorithm for a class of Büchi SCCs that needs one, and whether its SCCs may share that one's
+    /// block.
     pub fn blocks_by(&self, choose: impl Fn(SccClass) -> Option<(Algorithm, bool)>) -> Vec<Block> {
-        let (mut blocks, mut shared): (Vec<Block>, Vec<usize>) = Default::default();
+        let negation =
+            |states: &Ids<StateId>| Block { algorithm: Algorithm::NEGATION, states: states.clone().collect() };
+        let (mut blocks, mut shared) = (Vec::from_iter(self.negated.iter().map(negation)), Vec::<usize>::new());
+        let choice = |scc: SccId| match self.needs[scc] {
+            Need::Negated => None,
+            Need::OneColour => choose(self.classes[scc]),
+            Need::OneRun => Some((Algorithm::ONE_RUN, false)),
+            Need::SeveralColours => Some((Algorithm::DET, false)),
+        };
         for scc in self.sccs.ids().rev() {
-            let Some((algorithm, shares)) = choose(self.classes[scc]) else { continue };
+            let Some((algorithm, shares)) = choice(scc) else { continue };
             match shared.iter().find(|&&block| shares && blocks[block].algorithm.name == algorithm.name) {
                 Some(&block) => blocks[block].states.extend(self.sccs.members(scc)),
                 None => {
@@ -93,6 +143,19 @@ impl Classes {
         }
         blocks
     }
+}
+
+/// Whether two loops of `state` share a letter.
+fn has_several_loops(
+    graph: &Graph,
+    state: StateId,
+    labels: Option<&Alphabet>,
+    meter: &mut Meter,
+) -> Result<bool, Halt> {
+    let mut loops = Graph::default();
+    graph.edges(state).iter().filter(|edge| edge.target == state).for_each(|&edge| loops.push_edge(edge));
+    loops.end_state()?;
+    has_choice(&loops, loops.states(), labels, meter)
 }
 
 /// Calls `visit` on each edge of `state` that shares a letter with an edge that `stays` and has another target.
@@ -127,15 +190,4 @@ fn for_each_rival(
         }
     }
     Ok(())
-}
-
-/// For each SCC, whether its unmarked edges form a cycle.
-fn has_unmarked_cycle(graph: &Graph, sccs: &Sccs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
-    let unmarked = graph.filtered(|_, edge| edge.marks != ACCEPTING);
-    let parts = unmarked.sccs(meter)?;
-    let mut found = vec![false; sccs.count()];
-    for (source, edge) in unmarked.transitions() {
-        found[sccs.of(source)] |= parts.of(source) == parts.of(edge.target);
-    }
-    Ok(found)
 }

@@ -1,5 +1,7 @@
 //! Building one whole complement, by a given plan.
 
+use std::sync::Arc;
+
 use super::explore::explore;
 use super::intersection::intersection;
 use super::letters::Letters;
@@ -12,6 +14,7 @@ use crate::ids::StateId;
 use crate::options::{AcceptanceKind, Options};
 use crate::reduce::{self, Shape};
 use crate::stats::Stats;
+use crate::union::Form;
 
 /// A complement, and the names of its states as long as these stand for macrostates.
 pub(super) struct Built {
@@ -29,12 +32,51 @@ pub(super) struct Construction<'a> {
 }
 
 impl Construction<'_> {
+    /// A strategy that is named gets the paper's algorithms, and so does a complement that is not reduced.
+    pub fn form(&self) -> Form {
+        match self.options.reduce && self.options.strategy.is_none() {
+            true => Form { saturates: false, ..Form::of(self.options) },
+            false => Form::AS_DEFINED,
+        }
+    }
+
+    /// `given` in normal form, reduced unless that is switched off.
+    pub fn input(&mut self, given: Tela, meter: &mut Meter) -> Result<Input, Halt> {
+        let (form, budget) = (self.form(), meter.budget());
+        let classified = |this: &mut Self, tela: &Tela, meter: &mut Meter| {
+            this.stats.timed("classify", budget, || Input::of(tela, form, this.letters.labels(), meter))
+        };
+        // Reducing first would number the colours anew in each SCC, after which few states simulate each other.
+        let has_colours =
+            form.keeps_colours && given.acceptance.as_generalized_buchi().is_some_and(|all| all.len() > 1);
+        let given = match has_colours && !given.has_unique_runs() {
+            true => reduce::trim(&given, meter)?,
+            false => self.reduced(Built { tela: given, names: None }, Shape::Keep, meter)?.tela,
+        };
+        let input = classified(self, &given, meter)?;
+        if !self.options.reduce || !input.is_converted_from(&given) {
+            return Ok(input);
+        }
+        // The normal form has copies of states, which are often useless or alike.
+        let mut tela = input.union.tela(&input.union.members[0], meter)?;
+        let reduce = |meter: &mut Meter| Arc::clone(&input.union).fully_reduced(meter);
+        if let Some(union) =
+            self.stats.timed("reduce", budget, || meter.with_fuel(8 * reduce::fuel_for(&tela), reduce))?
+        {
+            tela = union.tela(&union.members[0], meter)?;
+        }
+        if tela.acceptance.as_atom().is_some() || tela.has_unique_runs() {
+            tela = self.reduced(Built { tela, names: None }, Shape::Keep, meter)?.tela;
+        }
+        classified(self, &tela, meter)
+    }
+
     /// The complement before any reduction of the whole.
     pub fn construct(&mut self, input: &Input, plan: &Plan, meter: &mut Meter) -> Result<Built, Halt> {
         let blocks = plan.blocks(input, self.options);
         match plan.top {
             Some(top) => self.side_by_side(input, blocks, top, meter),
-            None if input.is_negated || blocks.is_empty() => {
+            None if input.is_negated() || blocks.is_empty() => {
                 self.side_by_side(input, blocks, TopLevel::Synchronous, meter)
             }
             None => self.postponed(input, &blocks, plan, meter),
@@ -50,8 +92,8 @@ impl Construction<'_> {
     ) -> Result<Built, Halt> {
         let Construction { options, letters, stats, input_names } = self;
         let built = stats.timed("complement", meter.budget(), || {
-            let complement = input.modular(blocks, top, options, meter)?;
-            let (tela, macrostates) = explore(&complement, &input.tela.graph.initial, letters, meter)?;
+            let complement = input.modular((blocks, top), options, options.reduce, meter)?;
+            let (tela, macrostates) = explore(&complement, &input.union.graph.initial, letters, meter)?;
             let Some(input_names) = input_names else { return Ok(Built { tela, names: None }) };
             let (mut scratch, mut names) = (complement.scratch(), Vec::new());
             for macrostate in macrostates {
@@ -73,7 +115,7 @@ impl Construction<'_> {
         for block in blocks {
             let own =
                 self.reduced(Built { tela: input.accepting_in(block, meter)?, names: None }, Shape::Keep, meter)?;
-            let own = Input::new(&own.tela, self.letters.labels(), meter)?;
+            let own = Input::of(&own.tela, self.form(), self.letters.labels(), meter)?;
             let factor = self.side_by_side(&own, plan.blocks(&own, self.options), TopLevel::Synchronous, meter)?;
             so_far = Some(match so_far {
                 None => factor,

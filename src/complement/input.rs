@@ -1,113 +1,104 @@
-//! The automaton to complement, in the form that the construction takes.
+//! The automaton to complement, in normal form and with the classes of its SCCs.
 
-use super::{Algorithm, Block, Classes, Modular, TopLevel};
+use std::sync::Arc;
+
+use super::{Block, Classes, Modular, TopLevel};
 use crate::alphabet::Alphabet;
-use crate::automaton::{Atom, Edge, Graph, StateNames, Tela, UNMARKED};
+use crate::automaton::{Atom, Edge, StateNames, Tela, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::StateId;
 use crate::options::{Nac, Options};
 use crate::reduce;
+use crate::union::{Form, Lineage, Pruning, Union};
 
-/// A Büchi automaton, or a deterministic one with any condition, and the classes of its SCCs.
 pub(crate) struct Input {
-    /// Its unreachable states have no edges.
-    pub tela: Tela,
+    pub union: Arc<Union>,
     pub classes: Classes,
-    /// Whether `tela` is deterministic and keeps its own condition, which the complement negates.
-    pub is_negated: bool,
-    /// Whether `tela` is the Büchi form of an automaton with another condition.
-    pub is_converted: bool,
-    /// For each state, the one of the given automaton that it is, or is a copy of.
-    pub origins: Vec<StateId>,
 }
 
 impl Input {
-    /// `labels` is the alphabet if it is local, so that different letters may overlap.
-    pub fn new(given: &Tela, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
-        let mut tela = given.with_graph(given.graph.without_unreachable_edges(meter)?);
-        let is_buchi = matches!(tela.acceptance.as_atom(), Some(Atom::Inf(_)));
-        if !is_buchi && Self::is_deterministic(&tela.graph, labels, meter)? {
-            let (classes, origins) = (Classes::of_deterministic(&tela, meter)?, tela.graph.states().collect());
-            return Ok(Input { tela, classes, is_negated: true, is_converted: false, origins });
-        }
-        let (graph, origins) = reduce::to_buchi_with_origins(&tela, meter)?;
-        tela = Tela::buchi(if is_buchi { graph } else { graph.without_unreachable_edges(meter)? });
-        Ok(Input {
-            classes: Classes::new(&tela.graph, labels, meter)?,
-            tela,
-            is_negated: false,
-            is_converted: !is_buchi,
-            origins,
-        })
+    /// `union` is in normal form. `labels` is the alphabet if it is local, so that different letters may overlap.
+    pub fn new(union: Arc<Union>, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
+        Ok(Input { classes: Classes::new(&union, labels, meter)?, union })
     }
 
-    /// Whether every word has at most one run.
-    pub fn is_deterministic(graph: &Graph, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<bool, Halt> {
-        Ok(graph.initial.len() <= 1 && !Self::has_choice(graph, graph.states(), labels, meter)?)
+    /// One automaton, brought to normal form. Its unreachable states lose their edges.
+    pub fn of(given: &Tela, form: Form, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
+        let reachable = given.with_graph(given.graph.without_unreachable_edges(meter)?);
+        let mut union = Arc::new(Union::given(vec![reachable], true, meter)?).normalised(form, labels, meter)?;
+        if union.members.len() == 1 && !is_buchi(given) {
+            union.graph = union.graph.without_unreachable_edges(meter)?.indexed();
+        }
+        Self::new(Arc::new(union), labels, meter)
     }
 
-    /// Whether one of `states` has two edges on one letter.
-    pub fn has_choice(
-        graph: &Graph,
-        states: impl Iterator<Item = StateId>,
-        labels: Option<&Alphabet>,
-        meter: &mut Meter,
-    ) -> Result<bool, Halt> {
-        let mut letters = Vec::new();
-        for state in states {
-            meter.tick(1 + graph.edges(state).len())?;
-            letters.clear();
-            letters.extend(graph.edges(state).iter().map(|edge| edge.letter));
-            if !letters.is_sorted_by(|x, y| x < y)
-                || labels.map_or(Ok(false), |labels| labels.any_overlap(&letters, meter))?
-            {
-                return Ok(true);
-            }
+    /// Whether it has a deterministic member that keeps its own condition, which the complement negates.
+    pub fn is_negated(&self) -> bool {
+        self.union.members.len() > 1
+    }
+
+    /// Whether it is the normal form of `given`, and has another condition than that.
+    pub fn is_converted_from(&self, given: &Tela) -> bool {
+        !self.is_negated() && !is_buchi(given)
+    }
+
+    /// The state of the given automaton that `state` is a copy of, as long as nothing is reduced.
+    pub fn origin(&self, state: StateId) -> StateId {
+        match &self.union.lineage {
+            Some(Lineage::Copies { origins, .. }) => origins[state].state,
+            _ => state,
         }
-        Ok(false)
     }
 
     /// The blocks of the paper.
     pub fn blocks(&self, options: &Options) -> Vec<Block> {
-        if self.is_negated {
-            return vec![Block { algorithm: Algorithm::NEGATION, states: self.tela.graph.states().collect() }];
-        }
         self.classes.blocks(options.nac.unwrap_or(Nac::Det), options.merge)
     }
 
-    /// The Büchi automaton of the runs that stay in `block` and accept.
+    /// The automaton of the runs that stay in `block`, which lies in the first member, and accept.
     pub(super) fn accepting_in(&self, block: &Block, meter: &mut Meter) -> Result<Tela, Halt> {
-        let mut is_inside = vec![false; self.tela.graph.state_count()];
+        let mut is_inside = vec![false; self.union.graph.state_count()];
         block.states.iter().for_each(|&state| is_inside[state] = true);
         let marks = |source, edge: Edge| if is_inside[source] { edge.marks } else { UNMARKED };
-        Ok(Tela::buchi(self.tela.graph.remarked(meter, marks)?))
+        let tela = self.union.tela(&self.union.members[0], meter)?;
+        Ok(tela.with_graph(tela.graph.remarked(meter, marks)?))
     }
 
-    /// The lazy complement. A direct simulation prunes its macrostates if that is wanted and affordable.
+    /// The lazy complement. Simulation prunes its macrostates if that is wanted and affordable: as in the paper, or
+    /// else `thoroughly`.
     pub(super) fn modular(
         &self,
-        blocks: Vec<Block>,
-        top: TopLevel,
+        (blocks, top): (Vec<Block>, TopLevel),
         options: &Options,
+        thoroughly: bool,
         meter: &mut Meter,
     ) -> Result<Modular, Halt> {
-        let mut preorder = None;
-        if options.simulation && !self.is_negated {
-            let fuel = reduce::fuel_for(&self.tela);
-            preorder = meter.with_fuel(fuel, |meter| reduce::direct_simulation(&self.tela, meter))?;
+        let mut pruning = None;
+        if options.simulation && !self.is_negated() {
+            let tela = self.union.tela(&self.union.members[0], meter)?;
+            let fuel = reduce::fuel_for(&tela);
+            if thoroughly {
+                pruning = meter.with_fuel(2 * fuel, |meter| self.union.pruning(meter))?;
+            } else if let Some(across_sccs) = meter.with_fuel(fuel, |meter| reduce::direct_simulation(&tela, meter))? {
+                pruning = Some(Pruning { across_sccs, within_sccs: None });
+            }
         }
-        Modular::new(&self.tela, &self.classes.sccs, blocks, top, preorder.as_ref(), meter)
+        Modular::new(&self.union, &self.classes.sccs, blocks, top, pruning.as_ref(), meter)
     }
 
     /// What each state is called in a macrostate: as in the given automaton, and its further copies with a number.
     pub(super) fn state_names(&self, names: &StateNames) -> Vec<String> {
-        let mut copies = vec![0; self.origins.len()];
-        let name = |&origin: &StateId| {
+        let mut copies = vec![0; self.union.graph.state_count()];
+        let name = |origin: StateId| {
             let name = names.name(origin).map_or_else(|| names.number(origin).to_string(), str::to_owned);
             copies[origin] += 1;
             if copies[origin] == 1 { name } else { format!("{name}#{}", copies[origin]) }
         };
-        self.origins.iter().map(name).collect()
+        self.union.graph.states().map(|state| self.origin(state)).map(name).collect()
     }
+}
+
+fn is_buchi(tela: &Tela) -> bool {
+    matches!(tela.acceptance.as_atom(), Some(Atom::Inf(_)))
 }

@@ -13,6 +13,7 @@ use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
 use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::options::{Options, Strategy};
+use crate::union::Form;
 
 /// The complement of an automaton, of which only the part that is asked for is ever built.
 ///
@@ -81,13 +82,13 @@ impl LazyComplement {
         }
         let meter = &mut Meter::new(budget);
         let (letters, tela) = Letters::of(automaton, options.local_letters, meter)?;
-        let input = Input::new(&tela, letters.labels(), meter)?;
-        let modular = input.modular(input.blocks(options), TopLevel::of(options), options, meter)?;
+        let input = Input::of(&tela, Form::AS_DEFINED, letters.labels(), meter)?;
+        let modular = input.modular((input.blocks(options), TopLevel::of(options)), options, false, meter)?;
         let (examples, scratch) = (letters.alphabet.examples(meter)?, modular.scratch());
         Ok(LazyComplement {
             modular,
             state_names: input.state_names(&automaton.names),
-            initial: input.tela.graph.initial,
+            initial: input.union.graph.initial.clone(),
             examples,
             budget: budget.clone(),
             buffers: Mutex::new(Buffers { letters, scratch, leaving: Vec::new(), listed: Vec::new() }),

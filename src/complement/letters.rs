@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use crate::alphabet::{self, Alphabet, Guard, Lettered};
+use crate::alphabet::{self, Alphabet, Guard, Lettered, Listing};
 use crate::automaton::{Automaton, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -48,10 +48,10 @@ pub(super) struct Letters {
 impl Letters {
     /// The alphabet of `automaton`, and `automaton` over it.
     pub fn of(automaton: &Automaton, force_local: bool, meter: &mut Meter) -> Result<(Self, Tela), Halt> {
-        let mut lettered = alphabet::align(None, &[automaton], force_local, meter)?;
+        let mut lettered = alphabet::align(None, &[automaton], Listing::whole_unless(force_local), meter)?;
         let (classes, graph) = (lettered.alphabet.classes().unwrap_or(0), &lettered.right[0].graph);
         if classes.saturating_mul(graph.state_count()) > FREE_EDGES.max(EDGE_GROWTH * graph.edge_count()) {
-            lettered = alphabet::align(None, &[automaton], true, meter)?;
+            lettered = alphabet::align(None, &[automaton], Listing::Never, meter)?;
         }
         let Lettered { alphabet, mut right, .. } = lettered;
         let class = |letter| Class { letter, enabled: vec![letter] };

@@ -19,7 +19,7 @@ impl Plan {
     pub fn all(input: &Input, options: &Options) -> Vec<Plan> {
         let top = (options.strategy != Some(Strategy::Postponed)).then(|| TopLevel::of(options));
         let paper = Plan { top, merges: options.merge, determinizes: false };
-        if options.strategy.is_some() || !options.reduce || input.is_negated {
+        if options.strategy.is_some() || !options.reduce || input.is_negated() {
             return vec![paper];
         }
         let favourite = Plan { determinizes: matches!(options.nac, None | Some(Nac::Det)), ..paper };
@@ -36,7 +36,7 @@ impl Plan {
     }
 
     pub fn blocks(&self, input: &Input, options: &Options) -> Vec<Block> {
-        if input.is_negated || !self.determinizes {
+        if input.is_negated() || !self.determinizes {
             return input.blocks(&Options { merge: self.merges, ..options.clone() });
         }
         input.classes.blocks_by(|class| match class {

@@ -1,14 +1,14 @@
 //! The subset construction beneath all partial algorithms.
 
-use super::Block;
 use super::partial::{Arc, View};
+use super::{Algorithm, Block};
 use crate::automaton::state_set::Collector;
 use crate::automaton::{Edge, Graph, Sccs};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{Ids, LetterId, MarksId, StateId};
-use crate::reduce::Relation;
 use crate::store::Rows;
+use crate::union::Pruning;
 
 const NO_BLOCK: u32 = u32::MAX;
 /// The marks of an edge that no block follows: it leaves its SCC, or lies in no block. No table has this set.
@@ -23,8 +23,10 @@ pub(super) struct SubsetConstruction {
     pub renumbered: Vec<StateId>,
     pub ranges: Vec<Ids<StateId>>,
     block_of: Vec<u32>,
-    /// For each state, those that make it redundant. Empty without a direct simulation.
+    /// For each state, those that make it redundant. Empty if no state has any.
     dominators: Rows<StateId, StateId>,
+    /// For each state of a DET block, those of its SCC that simulate it. Likewise empty.
+    rivals: Rows<StateId, StateId>,
 }
 
 /// One step from a set of reached states.
@@ -34,7 +36,9 @@ pub(super) struct SubsetStep {
     pub to: Vec<StateId>,
     /// The edges that stay in an SCC of a block, by source. Their ends are positions in `from` and `to`.
     arcs: Vec<Arc>,
-    /// The same edges before `to` is known, when they still lead to states.
+    /// Pairs of positions in `to`, in order: a state and one of its rivals.
+    rivals: Vec<[u32; 2]>,
+    /// The same edges as `arcs` before `to` is known, when they still lead to states.
     followed: Vec<Arc<StateId>>,
     position: Vec<u32>,
     collector: Collector,
@@ -45,7 +49,7 @@ impl SubsetConstruction {
         input: &Graph,
         sccs: &Sccs,
         blocks: &[Block],
-        preorder: Option<&Relation>,
+        pruning: Option<&Pruning>,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let mut in_block = vec![NO_BLOCK; input.state_count()];
@@ -61,7 +65,7 @@ impl SubsetConstruction {
         original.iter().zip(StateId::all()).for_each(|(&state, number)| renumbered[state] = number);
 
         let mut graph = Graph::new(input.initial.iter().map(|&state| renumbered[state]).collect());
-        let mut dominators = Rows::default();
+        let (mut dominators, mut rivals) = (Rows::default(), Rows::default());
         for &state in &original {
             meter.tick(2 + input.edges(state).len())?;
             for edge in input.edges(state) {
@@ -70,32 +74,39 @@ impl SubsetConstruction {
                 graph.push_edge(Edge { letter: edge.letter, target: renumbered[edge.target], marks });
             }
             graph.end_state_sorted()?;
-            if let Some(preorder) = preorder {
+            let Some(Pruning { across_sccs, within_sccs }) = pruning else { continue };
+            if state.index() < across_sccs.state_count() {
                 // A run that is dropped lives on in a state that accepts at least as much, in an SCC that is
                 // later in one fixed topological order. That can happen to it only finitely often, so some
                 // accepting run is never dropped. Without the order, two states could drop each other for ever.
-                let mut seen = 0;
-                for above in preorder.above(state).iter_ones().map(StateId::new) {
-                    seen += 2;
-                    if sccs.of(above) < sccs.of(state) {
-                        dominators.push(renumbered[above]);
-                    }
+                let above = across_sccs.above(state);
+                meter.tick(4 * above.count_ones() + above.len() / 16)?;
+                let later = above.iter_ones().map(StateId::new).filter(|&other| sccs.of(other) < sccs.of(state));
+                later.for_each(|other| dominators.push(renumbered[other]));
+                let is_det = |block: &Block| block.algorithm.name == Algorithm::DET.name;
+                if let Some(direct) =
+                    within_sccs.as_ref().filter(|_| blocks.get(in_block[state] as usize).is_some_and(is_det))
+                {
+                    let above = direct.above(state).iter_ones().map(StateId::new);
+                    // Of two states that simulate each other, the first is the rival of the second alone.
+                    let is_rival = |&other: &StateId| other < state || !direct.holds(other, state);
+                    let own = above.filter(|&other| sccs.of(other) == sccs.of(state)).filter(is_rival);
+                    own.for_each(|other| rivals.push(renumbered[other]));
                 }
-                dominators.end_row_sorted()?;
-                meter.tick(seen + original.len() / 64)?;
             }
+            dominators.end_row_sorted()?;
+            rivals.end_row_sorted()?;
         }
-        if dominators.items().is_empty() {
-            dominators = Rows::default();
-        }
+        let [dominators, rivals] =
+            [dominators, rivals].map(|rows| if rows.items().is_empty() { Rows::default() } else { rows });
         let block_of = original.iter().map(|&state| in_block[state]).collect();
-        Ok(SubsetConstruction { graph: graph.indexed(), original, renumbered, ranges, block_of, dominators })
+        Ok(SubsetConstruction { graph: graph.indexed(), original, renumbered, ranges, block_of, dominators, rivals })
     }
 
     pub fn scratch(&self) -> SubsetStep {
         let states = self.graph.state_count();
-        let (from, to, arcs, followed) = Default::default();
-        SubsetStep { from, to, arcs, followed, position: vec![0; states], collector: Collector::new(states) }
+        let (from, to, arcs, rivals, followed) = Default::default();
+        SubsetStep { from, to, arcs, rivals, followed, position: vec![0; states], collector: Collector::new(states) }
     }
 
     /// Sets `step.to` to the pruned set of the input's `states`.
@@ -107,7 +118,7 @@ impl SubsetConstruction {
 
     /// Moves from `step.from` along the edges that read any of `letters`, and returns the work done.
     pub fn advance(&self, step: &mut SubsetStep, letters: &[LetterId]) -> usize {
-        let SubsetStep { from, to, arcs, followed, position, collector } = step;
+        let SubsetStep { from, to, arcs, rivals, followed, position, collector } = step;
         let mut work = 2 * from.len();
         followed.clear();
         for (&state, source) in from.iter().zip(0..) {
@@ -141,6 +152,12 @@ impl SubsetConstruction {
             target: position[target],
             marks,
         }));
+        rivals.clear();
+        for (&state, worse) in to.iter().zip(0..).take_while(|_| self.rivals.len() > 0) {
+            work += self.rivals[state].len();
+            let reached = self.rivals[state].iter().filter(|&&other| to.get(position[other] as usize) == Some(&other));
+            rivals.extend(reached.map(|&other| [worse, position[other]]));
+        }
         work + to.len()
     }
 
@@ -149,7 +166,7 @@ impl SubsetConstruction {
         if self.dominators.len() == 0 || set.len() < 2 {
             return 0;
         }
-        // Domination is transitive, so a state that is kept stands in for each that is dropped.
+        // Each state gives way to one that is still there, so in the end one that is kept accepts all that it does.
         let (mut work, mut index) = (0, 0);
         while let Some(&state) = set.get(index) {
             let above = &self.dominators[state];
@@ -189,6 +206,12 @@ impl SubsetConstruction {
 }
 
 impl SubsetStep {
+    /// The rivals within `to`, a view of `self.to`.
+    pub fn rivals_in(&self, to: View) -> &[[u32; 2]] {
+        let rest = &self.rivals[self.rivals.partition_point(|pair| (pair[0] as usize) < to.first)..];
+        &rest[..rest.partition_point(|pair| (pair[0] as usize) < to.first + to.count)]
+    }
+
     /// The arcs whose sources are in `from`, a view of `self.from`.
     pub fn arcs_from(&self, from: View) -> &[Arc] {
         let rest = &self.arcs[self.arcs.partition_point(|arc| (arc.source as usize) < from.first)..];

@@ -1,14 +1,13 @@
 //! The whole complement, as an automaton.
 
+use super::best;
 use super::build::{Built, Construction};
 use super::letters::Letters;
-use super::{Input, best};
 use crate::automaton::{Automaton, Graph};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
 use crate::ids::StateId;
 use crate::options::Options;
-use crate::reduce::Shape;
 use crate::stats::Stats;
 
 /// A complement, and how it was built.
@@ -57,16 +56,8 @@ pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget
     letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
 
     let mut construction = Construction { options, letters, stats, input_names: None };
-    let tela = construction.reduced(Built { tela, names: None }, Shape::Keep, meter)?.tela;
-    let mut input =
-        construction.stats.timed("classify", budget, || Input::new(&tela, construction.letters.labels(), meter))?;
-    if options.reduce && input.is_converted {
-        // The Büchi form has copies of states, which are often useless or alike.
-        let tela = construction.reduced(Built { tela: input.tela, names: None }, Shape::Keep, meter)?.tela;
-        input =
-            construction.stats.timed("classify", budget, || Input::new(&tela, construction.letters.labels(), meter))?;
-    }
-    construction.stats.set("classify", "states", input.tela.graph.state_count());
+    let input = construction.input(tela, meter)?;
+    construction.stats.set("classify", "states", input.union.graph.state_count());
     construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
     let Built { mut tela, names } = best::best(&mut construction, &input, meter)?;
     if tela.graph.state_count() == 0 {

@@ -4,7 +4,7 @@
 //! inclusion is kept whatever the classes are called.
 
 use super::state_based::in_ba_shape;
-use crate::alphabet::{self, Alphabet, Guard};
+use crate::alphabet::{self, Alphabet, Guard, Listing};
 use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Error, Halt};
@@ -18,7 +18,7 @@ const WORK_PER_EDGE: u64 = 1 << 10;
 pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
     let separators: Vec<Automaton> = automata.iter().map(|automaton| separator(automaton)).collect::<Result<_, _>>()?;
     let all: Vec<&Automaton> = automata.iter().copied().chain(&separators).collect();
-    let lettered = alphabet::align(None, &all, true, meter)?;
+    let lettered = alphabet::align(None, &all, Listing::Never, meter)?;
 
     let graphs = lettered.right.iter().map(|tela| &tela.graph);
     let labels: Vec<LetterId> = LetterId::below(graphs.clone().map(Graph::letter_bound).max().unwrap_or(0)).collect();

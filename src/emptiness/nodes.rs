@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use super::sync::{AtomicU64, Patience};
 use crate::automaton::lazy::LazyEdge;
 use crate::error::{Halt, Reason};
-use crate::ids::{LetterId, MarksId, NodeId};
+use crate::ids::{MarksId, NodeId, SampleId};
 use crate::store::{Arena, Lease, Slab};
 
 /// Nodes are numbered below this. The arena has no room for the edges of more.
@@ -68,7 +68,7 @@ impl EdgeList {
     #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = LazyEdge> + ExactSizeIterator {
         self.0.as_chunks().0.iter().map(|&[letter, target, marks]| LazyEdge {
-            letter: LetterId::from_raw(letter),
+            letter: SampleId::from_raw(letter),
             target: NodeId::from_raw(target),
             marks: MarksId::from_raw(marks),
         })

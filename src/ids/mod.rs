@@ -201,8 +201,10 @@ id_types! {
     pub(crate) StateId;
     /// What an edge reads as it was parsed: a node of its automaton's labels, or one of its symbols.
     pub(crate) LabelId;
-    /// What an edge reads after the alphabet stage.
+    /// What an edge reads after the alphabet stage: a class of letters, or a label.
     pub(crate) LetterId;
+    /// One letter that stands for others at a step: see `alphabet::Sampler`.
+    pub(crate) SampleId;
     /// An interned set of colours.
     pub(crate) MarksId;
     /// A place in `Graph::all_edges`.

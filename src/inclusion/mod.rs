@@ -1,26 +1,31 @@
 //! Strings the stages together into a check.
 
-mod contest;
-mod engine;
+mod check;
 mod incremental;
-mod lanes;
+mod parsed;
+mod parts;
+mod policy;
 mod problem;
+mod procedure;
+mod procedures;
 mod race;
-mod schedule;
-mod shortcuts;
-mod watch;
+mod scheduler;
+mod seat;
+mod transforms;
 
-use std::cell::OnceCell;
 use std::sync::Arc;
 
-use crate::alphabet::{self, Lettered};
-use crate::automaton::Lasso;
+use crate::alphabet::{self, Lettered, Listing};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::LetterId;
-use crate::{Automaton, Budget, Counterexample, Error, Letter, Options, Reason, Shortcut, Stats, Strategy, witness};
+use crate::union::Union;
+use crate::witness::{self, Claim};
+use crate::{Automaton, Budget, Counterexample, Error, Options, Reason, Stats, Strategy};
+use check::Check;
 pub use incremental::Incremental;
+use parsed::Parsed;
 use problem::Problem;
+use seat::Answer;
 
 /// The answer to "is L(A) ⊆ L(B)?".
 #[derive(Debug, Clone)]
@@ -51,9 +56,9 @@ pub fn check(a: &Automaton, b: &Automaton) -> Result<Verdict, Error> {
 
 /// Decides whether L(`a`) is included in the union of the languages of `union`.
 pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget: &Budget) -> Result<Report, Error> {
-    report(options, budget, |run| {
-        let Some(word) = refute(a, union, run)? else { return Ok(None) };
-        run.stage("witness", |meter| witness::certify(a, union, word, meter)).map(Some)
+    report(options, budget, |check| {
+        let Some(claim) = refute(a, union, check)? else { return Ok(None) };
+        check.stage("witness", |meter| witness::confirm(a, union, &claim, meter)).map(Some)
     })
 }
 
@@ -61,91 +66,38 @@ pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget
 fn report(
     options: &Options,
     budget: &Budget,
-    counterexample: impl FnOnce(&mut Run) -> Result<Option<Counterexample>, Halt>,
+    counterexample: impl FnOnce(&mut Check) -> Result<Option<Counterexample>, Halt>,
 ) -> Result<Report, Error> {
     if options.strategy == Some(Strategy::Postponed) {
         return Err(Error::input(None, "the postponed strategy builds the whole complement, so a check cannot use it"));
     }
-    let mut run =
-        Run { options, meter: Meter::new(budget), stats: Stats::default(), within: None, threads: OnceCell::new() };
-    let verdict = match counterexample(&mut run).map_err(Error::from) {
+    let mut check = Check::new(options, Meter::new(budget));
+    let verdict = match counterexample(&mut check).map_err(Error::from) {
         Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
         Err(Error::Stopped(reason)) => {
-            run.stats.decided_by = None;
+            check.stats.decided_by = None;
             Verdict::Unknown(reason)
         }
         Err(error) => return Err(error),
     };
-    Ok(Report { verdict, stats: run.stats })
+    Ok(Report { verdict, stats: check.stats })
 }
 
-/// What a stage can conclude.
-#[derive(Debug)]
-enum Answer {
-    Included,
-    /// A counterexample in the letters of the problem.
-    Refuted(Lasso<LetterId>),
-    /// A counterexample in concrete letters, as a local alphabet gives them.
-    Spelled(Lasso<Letter>),
-}
-
-/// What all stages of one check share.
-struct Run<'a> {
-    options: &'a Options,
-    meter: Meter<'a>,
-    stats: Stats,
-    /// While the stages work on a derived problem, the shortcut that derived it. All they do counts as that.
-    within: Option<Shortcut>,
-    /// The threads that a stage may use, once that has been asked.
-    threads: OnceCell<usize>,
-}
-
-impl<'a> Run<'a> {
-    /// Runs `task` as a turn of the stage `name`.
-    fn stage<T>(&mut self, name: &'static str, task: impl FnOnce(&mut Meter<'a>) -> T) -> T {
-        self.stats.timed(self.charged(name), self.meter.budget(), || task(&mut self.meter))
-    }
-
-    fn count(&mut self, stage: &'static str, name: &'static str, value: usize) {
-        self.stats.set(self.charged(stage), name, value);
-    }
-
-    /// Passes on what `stage` has found, and notes who decided.
-    fn credit(&mut self, stage: &'static str, answer: Option<Answer>) -> Option<Answer> {
-        self.stats.decided_by = answer.is_some().then(|| self.charged(stage));
-        answer
-    }
-
-    /// Runs `task` on the problem that `shortcut` has derived.
-    fn within<T>(&mut self, shortcut: Shortcut, task: impl FnOnce(&mut Self) -> T) -> T {
-        self.within = Some(shortcut);
-        let result = task(self);
-        self.within = None;
-        result
-    }
-
-    fn threads(&self) -> usize {
-        *self.threads.get_or_init(|| self.options.thread_count())
-    }
-
-    fn charged(&self, stage: &'static str) -> &'static str {
-        self.within.map_or(stage, Shortcut::name)
-    }
-}
-
-/// A word that `a` accepts and no automaton of `union` does, if there is one. It is not yet certified.
-fn refute(a: &Automaton, union: &[&Automaton], run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
-    let options = run.options;
+/// A word that `a` accepts and no automaton of `union` does, with its run, if there is one. It is not yet confirmed.
+fn refute(a: &Automaton, union: &[&Automaton], check: &mut Check) -> Result<Option<Claim>, Halt> {
+    let listing = Listing::of(check.options);
     let Lettered { alphabet, left, right } =
-        run.stage("alphabet", |meter| alphabet::align(Some(a), union, options.local_letters, meter))?;
-    alphabet.classes().into_iter().for_each(|classes| run.stats.set("alphabet", "classes", classes));
-    let alphabet = Arc::new(alphabet);
-    let labels = alphabet.classes().is_none().then(|| Arc::clone(&alphabet));
-    let problem = run.stage("trim", |meter| Problem::prepare(left, right, labels, options, meter))?;
-    problem.record("trim", &mut run.stats);
-    match schedule::decide(problem, run)? {
-        Answer::Included => Ok(None),
-        Answer::Refuted(classes) => run.stage("witness", |meter| alphabet.spell(a, &classes, meter)).map(Some),
-        Answer::Spelled(word) => Ok(Some(word)),
-    }
+        check.stage("alphabet", |meter| alphabet::align(Some(a), union, listing, meter))?;
+    alphabet.classes().into_iter().for_each(|classes| check.stats.set("alphabet", "classes", classes));
+    alphabet.is_widened().into_iter().for_each(|is_widened| check.stats.set("alphabet", "widened", is_widened.into()));
+    let (alphabet, left) = (Arc::new(alphabet), Arc::new(Parsed { tela: &a.tela, letters: left }));
+    let right = check.stage("trim", |meter| Arc::new(Union::given(right, false, meter)?).trimmed(meter))?;
+    let problem = Problem::new(left.clone(), Arc::new(right), Some(Arc::clone(&alphabet)));
+    let sampler = problem.sampler();
+    let Answer::Refuted(run) = scheduler::decide(problem, check)? else { return Ok(None) };
+    check.stage("witness", |meter| {
+        let taken = left.edges_of(&run, (&alphabet, sampler), meter)?;
+        let word = alphabet.spell(&taken.map(|taken| (taken.label, taken.step.sample)), meter)?;
+        Ok(Some(Claim { word, edges: taken.map(|taken| (taken.step.state, taken.place)) }))
+    })
 }

@@ -1,100 +1,86 @@
-//! An inclusion problem in the form that the shortcuts and the engine work on.
+//! A question of inclusion, and how it was derived from the one that was asked.
 
 use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-use crate::alphabet::Alphabet;
-use crate::automaton::{ACCEPTING, Edge, Graph, Sccs, Tela};
+use crate::alphabet::{Alphabet, Sampler};
+use crate::automaton::{Edge, Sccs, Tela};
 use crate::budget::Meter;
-use crate::complement::Input;
 use crate::error::Halt;
-use crate::ids::{self, StateId};
-use crate::reduce::{self, Relation};
-use crate::{Options, Shortcut, Stats};
+use crate::ids::StateId;
+use crate::product::{Extent, Left, LeftRun};
+use crate::reduce;
+use crate::union::Union;
 
-/// Is the language of `left` included in that of `right`? Both are trimmed and sorted.
-pub(super) struct Problem {
-    pub left: Tela,
-    pub left_sccs: Sccs,
-    /// For each SCC of `left`, whether it has an accepting cycle.
-    pub left_accepting: Vec<bool>,
-    /// A `Tela::buchi`, unless `is_negated`.
-    pub right: Tela,
-    /// Whether `right` is deterministic and keeps its own condition, which the complement negates.
-    pub is_negated: bool,
+/// A is *large* if it has this many edges, and this many times those of B.
+const LARGE_EDGES: usize = 1 << 16;
+const LARGE_RATIO: usize = 32;
+
+/// Is the language of `left` included in that of `right`?
+#[derive(Clone)]
+pub(super) struct Problem<'a> {
+    pub left: Arc<dyn Left + 'a>,
+    /// `left` again, once it is a trimmed graph.
+    pub trimmed: Option<Arc<Trimmed>>,
+    pub right: Arc<Union>,
+    /// What `right` was before its normal form: the members with their own conditions, trimmed.
+    pub given: Arc<Union>,
+    /// Whether every infinite run of `right` accepts.
+    pub is_safety: bool,
     /// The states of `right` that accept all that is asked of them, wherever they are reached. Most problems
     /// know of none, and leave this empty.
     pub sufficient: BitVec,
-    /// A direct simulation on `right`, if one is known.
-    pub simulation: Option<Relation>,
-    /// The alphabet, if it is local: edges then read labels, which may overlap.
-    pub labels: Option<Arc<Alphabet>>,
+    /// Without one, each letter is a class of its own.
+    pub alphabet: Option<Arc<Alphabet>>,
+    /// One for each transform that has changed A or its letters, in their order.
+    ways_back: Vec<Arc<dyn WayBack>>,
 }
 
-impl Problem {
-    /// The problem whether `left` is included in the union of `rights`.
-    pub fn prepare(
-        left: Tela,
-        rights: Vec<Tela>,
-        labels: Option<Arc<Alphabet>>,
-        options: &Options,
-        meter: &mut Meter,
-    ) -> Result<Self, Halt> {
-        let left = reduce::trim(&left, meter)?;
-        let mut rights = rights.into_iter().map(|right| reduce::trim(&right, meter)).collect::<Result<Vec<_>, _>>()?;
-        // Büchi form can be exponentially larger, and nondeterministic, where the condition has a `Fin`.
-        if let [right] = &rights[..]
-            && right.acceptance.has_fin()
-            && Input::is_deterministic(&right.graph, labels.as_deref(), meter)?
-        {
-            return Self::with(left, rights.remove(0), true, labels, meter);
-        }
-        // Each is brought to Büchi form alone: under a joint condition, the runs of one would satisfy the `Fin`
-        // or `t` of another for free.
-        let mut union = Graph::default();
-        for right in rights {
-            let mut buchi = Tela::buchi(reduce::to_buchi(&right, meter)?);
-            if right.acceptance != buchi.acceptance {
-                buchi = reduce::trim(&buchi, meter)?;
-            }
-            append(&mut union, &buchi.graph)?;
-        }
-        if options.takes(Shortcut::Saturation) {
-            union = saturated(&union, meter)?;
-        }
-        Self::with(left, Tela::buchi(union.indexed()), false, labels, meter)
+/// Maps the counterexamples of a derived problem to the problem that it came from.
+pub(super) trait WayBack: Send + Sync {
+    /// `None` if the derived problem asks more, so that its counterexample says nothing.
+    fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt>;
+}
+
+impl<'a> Problem<'a> {
+    /// The members of `right` are trimmed.
+    pub fn new(left: Arc<dyn Left + 'a>, right: Arc<Union>, alphabet: Option<Arc<Alphabet>>) -> Self {
+        let (given, is_safety) = (Arc::clone(&right), right.accepts_every_run());
+        let (trimmed, sufficient, ways_back) = Default::default();
+        Problem { left, trimmed, right, given, is_safety, sufficient, alphabet, ways_back }
     }
 
-    /// The plain problem that a shortcut has derived. `left` and the Büchi graph `right` are trimmed.
-    pub fn new(left: Tela, right: &Graph, meter: &mut Meter) -> Result<Self, Halt> {
-        Self::with(left, Tela::buchi(saturated(right, meter)?.indexed()), false, None, meter)
+    /// This problem with another A.
+    pub fn with_left(&self, trimmed: Trimmed, way_back: impl WayBack + 'static) -> Self {
+        let mut problem = Problem { left: trimmed.tela.clone(), trimmed: Some(Arc::new(trimmed)), ..self.clone() };
+        problem.ways_back.push(Arc::new(way_back));
+        problem
     }
 
-    fn with(
-        left: Tela,
-        right: Tela,
-        is_negated: bool,
-        labels: Option<Arc<Alphabet>>,
-        meter: &mut Meter,
-    ) -> Result<Self, Halt> {
-        let left_sccs = left.graph.sccs(meter)?;
-        let left_accepting = reduce::accepting_sccs(&left, &left_sccs, meter)?;
-        Ok(Problem {
-            left,
-            left_sccs,
-            left_accepting,
-            right,
-            is_negated,
-            sufficient: BitVec::new(),
-            simulation: None,
-            labels,
-        })
+    /// This problem with another B.
+    pub fn with_right(&self, right: Arc<Union>) -> Self {
+        Problem { is_safety: right.accepts_every_run(), right, sufficient: BitVec::new(), ..self.clone() }
     }
 
-    /// Whether letters are disjoint and the right side is a Büchi automaton, as the shortcuts require.
-    pub fn is_plain(&self) -> bool {
-        self.labels.is_none() && !self.is_negated
+    /// The counterexample `run` as one of the problem that was asked, if it is one.
+    pub fn traced_back(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+        let follow = |run: Option<LeftRun>, way: &Arc<dyn WayBack>| run.map_or(Ok(None), |run| way.follow(run, meter));
+        self.ways_back.iter().rev().try_fold(Some(run), follow)
+    }
+
+    /// A as a trimmed graph, for the procedures whose row in the policy asks for that.
+    pub fn trimmed(&self) -> Result<&Arc<Trimmed>, Halt> {
+        self.trimmed.as_ref().ok_or_else(|| Halt::internal("a procedure ran before A was trimmed"))
+    }
+
+    pub fn sampler(&self) -> Sampler {
+        Sampler::new(self.alphabet.as_ref())
+    }
+
+    /// The alphabet if it is local, so that different letters may overlap.
+    pub fn labels(&self) -> Option<&Alphabet> {
+        self.alphabet.as_deref().and_then(Alphabet::if_local)
     }
 
     /// Whether no counterexample can go on from where B has reached `states`.
@@ -102,64 +88,47 @@ impl Problem {
         !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state])
     }
 
-    /// Whether every infinite run of the plain right side accepts.
-    pub fn right_is_safety(&self) -> bool {
-        self.right.graph.all_edges().iter().all(|edge| edge.marks == ACCEPTING)
-    }
-
-    /// A as a trimmed Büchi graph.
-    pub fn left_as_buchi(&self, meter: &mut Meter) -> Result<Graph, Halt> {
-        Ok(reduce::trim(&Tela::buchi(reduce::to_buchi(&self.left, meter)?), meter)?.graph)
-    }
-
+    /// The edges of both sides, as far as they are built.
     pub fn edge_count(&self) -> usize {
-        self.left.graph.edge_count() + self.right.graph.edge_count()
+        self.left.extent().map_or(0, |left| left.edges) + self.right.graph.edge_count()
+    }
+
+    /// Whether A dwarfs B, or may do so. Copying it then costs about as much as the whole search.
+    pub fn has_large_left(&self) -> bool {
+        self.left.extent().is_none_or(|left| left.edges >= LARGE_EDGES.max(LARGE_RATIO * self.right.graph.edge_count()))
+    }
+
+    /// What the statistics say of it.
+    pub fn sizes(&self) -> Vec<(&'static str, usize)> {
+        let of_left = |Extent { states, edges }| [("states of A", states), ("edges of A", edges)];
+        let of_right = [("states of B", self.right.graph.state_count()), ("edges of B", self.right.graph.edge_count())];
+        self.left.extent().into_iter().flat_map(of_left).chain(of_right).collect()
+    }
+}
+
+/// A sorted automaton in which some accepting run visits each state.
+pub(super) struct Trimmed {
+    pub tela: Arc<Tela>,
+    pub sccs: Sccs,
+    /// For each SCC, whether it has an accepting cycle.
+    accepting: Vec<bool>,
+    /// Whether each edge reads one class of a listed alphabet, and not a label that may have several samples.
+    pub reads_classes: bool,
+}
+
+impl Trimmed {
+    pub fn new(tela: Tela, reads_classes: bool, meter: &mut Meter) -> Result<Self, Halt> {
+        let sccs = tela.graph.sccs(meter)?;
+        let accepting = reduce::accepting_sccs(&tela, &sccs, meter)?;
+        Ok(Trimmed { tela: Arc::new(tela), sccs, accepting, reads_classes })
     }
 
     pub fn is_in_accepting_scc(&self, state: StateId) -> bool {
-        self.left_accepting[self.left_sccs.of(state)]
+        self.accepting[self.sccs.of(state)]
     }
 
-    /// Whether an accepting run of A can take `edge` from `source` again and again.
+    /// Whether an accepting run can take `edge` from `source` again and again.
     pub fn can_recur(&self, source: StateId, edge: &Edge) -> bool {
-        self.left_sccs.of(source) == self.left_sccs.of(edge.target) && self.is_in_accepting_scc(source)
+        self.sccs.of(source) == self.sccs.of(edge.target) && self.is_in_accepting_scc(source)
     }
-
-    pub fn record(&self, stage: &'static str, stats: &mut Stats) {
-        stats.set(stage, "states of A", self.left.graph.state_count());
-        stats.set(stage, "edges of A", self.left.graph.edge_count());
-        stats.set(stage, "states of B", self.right.graph.state_count());
-        stats.set(stage, "edges of B", self.right.graph.edge_count());
-    }
-}
-
-pub(super) fn append(union: &mut Graph, graph: &Graph) -> Result<(), Halt> {
-    let offset = union.state_count();
-    ids::checked(offset + graph.state_count())?;
-    union.initial.extend(graph.initial.iter().map(|state| state.plus(offset)));
-    for state in graph.states() {
-        graph.edges(state).iter().for_each(|&edge| union.push_edge(edge.leading_to(edge.target.plus(offset))));
-        union.end_state()?;
-    }
-    Ok(())
-}
-
-/// `graph` with a mark on every edge that lies on no cycle of unmarked edges. A run that takes such an edge
-/// infinitely often is accepting anyway, so the language stays, and B shows sooner that it accepts.
-pub(super) fn saturated(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt> {
-    let parts = graph.filtered(|_, edge| edge.marks != ACCEPTING).sccs(meter)?;
-    let mut result = Graph::new(graph.initial.clone());
-    for state in graph.states() {
-        meter.tick(1 + graph.edges(state).len())?;
-        for twins in graph.edges(state).chunk_by(|x, y| (x.letter, x.target) == (y.letter, y.target)) {
-            let edge = twins[twins.len() - 1];
-            result.push_edge(if parts.of(state) == parts.of(edge.target) {
-                edge
-            } else {
-                Edge { marks: ACCEPTING, ..edge }
-            });
-        }
-        result.end_state()?;
-    }
-    Ok(result)
 }

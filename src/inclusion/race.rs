@@ -1,48 +1,38 @@
-//! Gives several lanes a turn each, on one thread or many, until one has the answer.
+//! Does the turns of a round on several threads, until one has the answer.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crossbeam::deque::Injector;
 
-use super::Run;
-use super::lanes::{Lane, Progress, Turn};
-use super::problem::Problem;
-use crate::Stats;
+use super::check::Check;
 use crate::budget::Meter;
 use crate::emptiness::{guarded, together};
 use crate::error::Halt;
 
-/// How far each of `lanes` has come, in their order. Once one has decided, the others are left in any state.
-pub(super) fn race(
-    lanes: Vec<&mut dyn Lane>,
-    problem: &Problem,
-    turn: Turn,
+/// Calls `take` on each of `turns`, with a check that has one thread. It tells whether the answer is found, and then the
+/// other turns are cut short and left in any state.
+pub(super) fn race<T: Send>(
+    turns: &mut [T],
     threads: usize,
-    run: &mut Run,
-) -> Result<Vec<Progress>, Halt> {
-    let mut progress: Vec<Progress> = lanes.iter().map(|_| Progress::Going).collect();
-    let helpers = threads.min(lanes.len()) - 1;
+    check: &mut Check,
+    take: impl Fn(&mut T, &mut Check) -> Result<bool, Halt> + Sync,
+) -> Result<(), Halt> {
+    let helpers = threads.min(turns.len()).saturating_sub(1);
     let queue = Injector::new();
-    lanes.into_iter().zip(&mut progress).for_each(|entry| queue.push(entry));
-    let is_ended = AtomicBool::new(false);
-    let work = |run: &mut Run| {
+    turns.iter_mut().for_each(|turn| queue.push(turn));
+    let (is_ended, is_decided) = (AtomicBool::new(false), AtomicBool::new(false));
+    let work = |check: &mut Check| {
         while !is_ended.load(Relaxed) && !queue.is_empty() {
-            let Some((lane, progress)) = queue.steal().success() else { continue };
-            *progress = lane.advance(problem, turn, run)?;
-            is_ended.fetch_or(matches!(progress, Progress::Decided(_)), Relaxed);
+            if queue.steal().success().map_or(Ok(false), |turn| take(turn, check))? {
+                is_decided.store(true, Relaxed);
+                is_ended.store(true, Relaxed);
+            }
         }
         Ok(())
     };
-    if helpers == 0 {
-        work(run)?;
-        drop(queue);
-        return Ok(progress);
-    }
-
-    let (options, budget) = (run.options, run.meter.budget());
+    let (options, budget) = (check.options, check.meter.budget());
     let racer = || {
-        let meter = Meter::new(budget).until(&is_ended);
-        let mut own = Run { options, meter, stats: Stats::default(), within: None, threads: 1.into() };
+        let mut own = Check { threads: 1.into(), ..Check::new(options, Meter::new(budget).until(&is_ended)) };
         let result: Result<(), Halt> = guarded(|| work(&mut own));
         // The first to fail stops the others, whose own failures then mean nothing.
         let failure = result.err().filter(|halt| !is_ended.swap(true, Relaxed) || halt.is_internal());
@@ -50,11 +40,9 @@ pub(super) fn race(
     };
     let mut failures = Vec::new();
     for (stats, failure) in together(racer, std::iter::repeat_n(racer, helpers)) {
-        run.stats.absorb(stats);
+        check.stats.absorb(stats);
         failures.extend(failure);
     }
-    drop(queue);
-    let is_decided = progress.iter().any(|progress| matches!(progress, Progress::Decided(_)));
     failures.sort_by_key(Halt::is_internal);
-    failures.pop().filter(|halt| halt.is_internal() || !is_decided).map_or(Ok(progress), Err)
+    failures.pop().filter(|halt| halt.is_internal() || !is_decided.load(Relaxed)).map_or(Ok(()), Err)
 }

@@ -1,27 +1,30 @@
 //! The product of A with the complement of B, built on demand by any number of workers.
 //!
 //! Its accepting cycles are the words that A accepts and B rejects. The complement's colours keep their numbers,
-//! and A's come after them.
+//! and A's come after them. An edge of A keeps its label, which is cut into samples at each macrostate.
 
-mod letters;
+mod cache;
+mod left;
 mod nodes;
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use bitvec::vec::BitVec;
 use foldhash::HashMap;
 
-use crate::alphabet::Alphabet;
+use crate::alphabet::{Alphabet, Facing, Sampler};
 use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph, SILENT};
-use crate::automaton::{Acceptance, Colour, Lasso, Op, Tela, UNMARKED};
+use crate::automaton::{Acceptance, Edge, Lasso, Op, UNMARKED};
 use crate::budget::Meter;
 use crate::complement::{Choices, Modular, Scratch};
 use crate::error::Halt;
-use crate::ids::{self, LetterId, MacroId, MarksId, NodeId, StateId};
+use crate::ids::{self, LetterId, MacroId, MarksId, NodeId, SampleId, StateId};
 use crate::store::{Interner, Lease};
-pub(crate) use letters::LocalLetters;
-use letters::SuccessorCache;
-pub(crate) use nodes::Node;
-use nodes::{NodeLease, Nodes};
+use crate::union::Union;
+use cache::{RecentReplies, Reply, SharedCache};
+pub(crate) use left::{Extent, Left, LeftRun, RunStep};
+use nodes::{Node, NodeLease, Nodes};
 
 /// The most successors of one macrostate on one letter that a node lists. A cursor node stands for the rest.
 const BATCH: usize = 32;
@@ -33,193 +36,234 @@ pub(crate) struct Entry {
     pub reached: Vec<StateId>,
 }
 
-pub(crate) struct Product {
-    left: Tela,
-    complement: Modular,
-    entries: Vec<Entry>,
-    /// Present if edges read labels, which must be cut into letters at each macrostate.
-    local: Option<LocalLetters>,
+/// What a product is made of.
+pub(crate) struct Factors<'a> {
+    pub left: Arc<dyn Left + 'a>,
+    pub right: Arc<Union>,
+    /// That of `right`.
+    pub complement: Modular,
+    pub alphabet: Option<Arc<Alphabet>>,
+    pub entries: Vec<Entry>,
+    /// The states of `right` that accept all that A does from where they are reached, or else empty. No macrostate
+    /// accepts a word that one of its states accepts, so a node with such a state has no accepting run, and gets no edges.
+    pub sufficient: BitVec,
+    /// The samples that only one state of A reads, as far as that is known. Their successors are not worth keeping.
+    pub read_once: BitVec,
+}
+
+pub(crate) struct Product<'a> {
+    pub factors: Factors<'a>,
     condition: Condition,
     nodes: Nodes,
-    cache: SuccessorCache,
+    cache: SharedCache,
     mark_sets: Interner<MarksId>,
 }
 
 /// One worker's buffers.
 pub(crate) struct Worker {
-    pub scratch: Scratch,
+    scratch: Scratch,
+    sampler: Sampler,
     choices: Choices,
+    left_edges: Vec<Edge>,
+    samples: Vec<SampleId>,
+    reached: Vec<StateId>,
+    /// The macrostate whose labels were asked for last.
+    faced: Option<(MacroId, Facing)>,
     found: Vec<(MacroId, MarksId)>,
+    recent: RecentReplies,
     words: Vec<u32>,
-    labels: Vec<LetterId>,
     /// From the marks of A and of the complement to those of the product.
     joint_marks: HashMap<(MarksId, MarksId), MarksId>,
     node_lease: NodeLease,
     marks_lease: Lease,
     cache_lease: Lease,
-    letter_lease: Lease,
+    /// The nodes that were left without edges for a `sufficient` state.
+    pub skipped: usize,
 }
 
-/// Some edges of one state of A that read one letter, with the macrostate beside that state.
-#[derive(Debug, Clone, Copy)]
+/// The edges of a state of A that have one label, with the macrostate beside that state.
+#[derive(Debug, Clone)]
 struct Reading {
+    state: StateId,
     macrostate: MacroId,
-    letter: LetterId,
-    /// A range of `Graph::all_edges`.
-    edges: [u32; 2],
+    /// Their places among the edges of `state`.
+    edges: Range<usize>,
 }
 
-/// The word that a path of the product reads.
-pub(crate) fn letters_of(path: &[LazyEdge]) -> Vec<LetterId> {
-    path.iter().map(|edge| edge.letter).filter(|&letter| letter != SILENT).collect()
-}
-
-impl Product {
-    /// `left` is sorted. `labels` is the alphabet if it is local.
-    pub fn new(left: Tela, complement: Modular, entries: Vec<Entry>, labels: Option<Arc<Alphabet>>) -> Self {
-        let own = left.acceptance.recoloured(|colour| colour + complement.colour_count());
-        let Condition { formula, parities } = complement.condition().clone();
-        Product {
-            condition: Condition { formula: Acceptance::join(Op::And, [own, formula]), parities },
-            cache: SuccessorCache::new(&left.graph, labels.is_some()),
-            local: labels.map(LocalLetters::new),
-            nodes: Nodes::new(),
-            mark_sets: Interner::default(),
-            left,
-            complement,
-            entries,
-        }
+impl<'a> Product<'a> {
+    pub fn new(factors: Factors<'a>) -> Self {
+        let own = factors.left.acceptance().recoloured(|colour| colour + factors.complement.colour_count());
+        let Condition { formula, parities } = factors.complement.condition().clone();
+        let condition = Condition { formula: Acceptance::join(Op::And, [own, formula]), parities };
+        Product { factors, condition, nodes: Nodes::new(), cache: SharedCache::new(), mark_sets: Interner::default() }
     }
 
-    pub fn complement(&self) -> &Modular {
-        &self.complement
-    }
-
-    pub fn local_letters(&self) -> Option<&LocalLetters> {
-        self.local.as_ref()
-    }
-
-    pub fn node(&self, id: NodeId) -> Node {
-        self.nodes.get(id)
-    }
-
-    /// Appends A's own colours among `marks`.
-    pub fn left_colours(&self, marks: MarksId, colours: &mut Vec<Colour>) {
-        let (start, offset) = (colours.len(), self.complement.colour_count());
-        self.mark_sets.read(marks, colours);
-        colours.drain(start..start + colours[start..].partition_point(|&colour| colour < offset));
-        colours[start..].iter_mut().for_each(|colour| *colour -= offset);
-    }
-
-    /// The index of the entry through which `lasso` leaves the root, and the word that it reads from there.
-    pub fn word(&self, lasso: &Lasso<LazyEdge>) -> Result<(usize, Lasso<LetterId>), Halt> {
-        let Some(Node::Entry(cursor)) = lasso.prefix.first().map(|edge| self.node(edge.target)) else {
+    /// The index of the entry through which `lasso` leaves the root, and the run of A from there.
+    pub fn left_run(&self, lasso: &Lasso<LazyEdge>) -> Result<(usize, LeftRun), Halt> {
+        let Some(Node::Entry(cursor)) = lasso.prefix.first().map(|edge| self.nodes.get(edge.target)) else {
             return Err(Halt::internal("a lasso does not start at the root"));
         };
         let mut words = Vec::new();
         self.nodes.read_cursor(cursor, &mut words);
-        Ok((words[0] as usize, Lasso { prefix: letters_of(&lasso.prefix), cycle: letters_of(&lasso.cycle) }))
+        let mut state = self.factors.entries[words[0] as usize].state;
+        let mut step = |edge: &LazyEdge| match self.nodes.get(edge.target) {
+            Node::Pair(next, _) if edge.letter != SILENT => {
+                Some(RunStep { state: std::mem::replace(&mut state, next), sample: edge.letter })
+            }
+            _ => None,
+        };
+        let [prefix, cycle] = [&lasso.prefix, &lasso.cycle].map(|path| path.iter().filter_map(&mut step).collect());
+        Ok((words[0] as usize, Lasso { prefix, cycle }))
     }
 
-    /// Adds a silent edge to a cursor node, which holds `head` and the worker's position among the choices.
-    fn push_cursor(
-        &self,
-        worker: &mut Worker,
-        kind: fn(u32) -> Node,
-        head: &[u32],
-        edges: &mut Vec<LazyEdge>,
-    ) -> Result<(), Halt> {
+    /// A silent edge to a cursor node, which holds `head` and the worker's position among the choices.
+    fn cursor(&self, worker: &mut Worker, kind: fn(u32) -> Node, head: &[u32]) -> Result<LazyEdge, Halt> {
         let cursor = self.nodes.intern_cursor(&mut worker.node_lease, &[head, worker.choices.words()].concat())?;
-        edges.push(LazyEdge {
+        worker.choices.restore(&[]);
+        Ok(LazyEdge {
             letter: SILENT,
             target: self.nodes.intern(&mut worker.node_lease, kind(cursor))?,
             marks: UNMARKED,
-        });
-        worker.choices.restore(&[]);
-        Ok(())
+        })
     }
 
-    fn enter(&self, worker: &mut Worker, index: u32, edges: &mut Vec<LazyEdge>, meter: &mut Meter) -> Result<(), Halt> {
-        let Entry { state, reached } = &self.entries[index as usize];
-        worker.found.clear();
-        self.complement.initial(
-            &mut worker.scratch,
-            reached,
-            (&mut worker.choices, BATCH),
-            &mut worker.found,
-            meter,
-        )?;
+    fn enter(&self, worker: &mut Worker, index: u32, out: &mut Vec<LazyEdge>, meter: &mut Meter) -> Result<(), Halt> {
+        let Entry { state, reached } = &self.factors.entries[index as usize];
+        let Worker { scratch, choices, found, .. } = worker;
+        found.clear();
+        self.factors.complement.initial(scratch, reached, (choices, BATCH), found, meter)?;
         for &(macrostate, _) in &worker.found {
             let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(*state, macrostate))?;
-            edges.push(LazyEdge { letter: SILENT, target, marks: UNMARKED });
+            out.push(LazyEdge { letter: SILENT, target, marks: UNMARKED });
         }
-        if worker.choices.is_at_start() { Ok(()) } else { self.push_cursor(worker, Node::Entry, &[index], edges) }
+        if !worker.choices.is_at_start() {
+            out.push(self.cursor(worker, Node::Entry, &[index])?);
+        }
+        Ok(())
     }
 
     fn expand(
         &self,
         worker: &mut Worker,
-        state: StateId,
-        macrostate: MacroId,
-        edges: &mut Vec<LazyEdge>,
+        (state, macrostate): (StateId, MacroId),
+        edges: &[Edge],
+        out: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let mut leaving = Vec::new();
-        if self.local.is_some() {
-            self.complement.letters_leaving(&mut worker.scratch, macrostate, &mut leaving);
+        if !self.factors.sufficient.is_empty() {
+            self.factors.complement.reached(&mut worker.scratch, macrostate, &mut worker.reached);
+            meter.tick(5 + worker.reached.len())?;
+            if worker.reached.iter().any(|&state| self.factors.sufficient[state]) {
+                worker.skipped += 1;
+                return Ok(());
+            }
         }
-        let mut start = self.left.graph.edge_range(state).start as u32;
-        for group in self.left.graph.edges_by_letter(state) {
-            let reading = Reading { macrostate, letter: group[0].letter, edges: [start, start + group.len() as u32] };
-            start = reading.edges[1];
-            let Some(local) = &self.local else {
-                self.read(worker, reading, edges, meter)?;
-                continue;
+        let mut start = 0;
+        for group in edges.chunk_by(|x, y| x.letter == y.letter) {
+            let reading = Reading { state, macrostate, edges: start..start + group.len() };
+            start = reading.edges.end;
+            let replies = match worker.recent.get((macrostate, group[0].letter)) {
+                Some(known) => known,
+                None => self.find_replies(worker, &reading, group[0].letter, out, meter)?,
             };
-            for letter in local.within(&mut worker.letter_lease, reading.letter, &leaving, meter)? {
-                self.read(worker, Reading { letter, ..reading }, edges, meter)?;
+            self.join(worker, group, replies, out, meter)?;
+        }
+        Ok(())
+    }
+
+    /// Where the worker's `recent` replies now have those to `label`. Adds cursors to `out` for any that are left over.
+    fn find_replies(
+        &self,
+        worker: &mut Worker,
+        reading: &Reading,
+        label: LetterId,
+        out: &mut Vec<LazyEdge>,
+        meter: &mut Meter,
+    ) -> Result<Range<usize>, Halt> {
+        let facing = self.facing(worker, reading.macrostate, meter)?;
+        worker.sampler.samples(label, facing, &mut worker.samples, meter)?;
+        let (start, cursors) = (worker.recent.begin(), out.len());
+        (0..worker.samples.len())
+            .try_for_each(|index| self.read(worker, reading, worker.samples[index], out, meter))?;
+        if worker.samples.len() > 1 {
+            worker.recent.drop_repeats(start);
+        }
+        if out.len() == cursors {
+            worker.recent.keep((reading.macrostate, label), start);
+        }
+        Ok(start..worker.recent.replies.len())
+    }
+
+    fn facing(&self, worker: &mut Worker, macrostate: MacroId, meter: &mut Meter) -> Result<Facing, Halt> {
+        if worker.sampler.is_local() && worker.faced.is_none_or(|(last, _)| last != macrostate) {
+            self.factors.complement.reached(&mut worker.scratch, macrostate, &mut worker.reached);
+            worker.faced =
+                Some((macrostate, worker.sampler.facing(&self.factors.right.graph, &worker.reached, meter)?));
+        }
+        Ok(worker.faced.map_or(Facing::ZERO, |(_, facing)| facing))
+    }
+
+    /// Adds the next batch of replies on `sample`, from the worker's position among the choices.
+    fn read(
+        &self,
+        worker: &mut Worker,
+        Reading { state, macrostate, edges }: &Reading,
+        sample: SampleId,
+        out: &mut Vec<LazyEdge>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        let Worker { scratch, sampler, choices, found, words, cache_lease, .. } = worker;
+        let key = (*macrostate, sample);
+        found.clear();
+        meter.tick(12)?;
+        let is_kept = choices.is_at_start() && self.factors.read_once.get(sample.index()).is_none_or(|once| !*once);
+        if !(is_kept && self.cache.get(key, words, found)) {
+            self.factors.complement.successors(
+                scratch,
+                key.0,
+                sampler.enabled(sample),
+                (choices, BATCH),
+                found,
+                meter,
+            )?;
+            if is_kept && choices.is_at_start() {
+                self.cache.insert(cache_lease, key, found)?;
+            }
+        }
+        worker.recent.replies.extend(found.iter().map(|&(target, marks)| Reply { target, marks, sample }));
+        if !worker.choices.is_at_start() {
+            let head = [state.raw(), macrostate.raw(), sample.raw(), edges.start as u32, ids::checked(edges.end)?];
+            out.push(self.cursor(worker, Node::Rest, &head)?);
+        }
+        Ok(())
+    }
+
+    /// Adds an edge for each of A's `edges` with each of the worker's `recent` replies in the range `replies`.
+    #[inline]
+    fn join(
+        &self,
+        worker: &mut Worker,
+        edges: &[Edge],
+        replies: Range<usize>,
+        out: &mut Vec<LazyEdge>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        meter.tick(3 + 20 * replies.len() * edges.len())?;
+        for index in replies {
+            let Reply { target, marks, sample } = worker.recent.replies[index];
+            for edge in edges {
+                let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(edge.target, target))?;
+                out.push(LazyEdge {
+                    letter: sample,
+                    target,
+                    marks: self.joint_marks(worker, edge.marks, marks, meter)?,
+                });
             }
         }
         Ok(())
     }
 
-    /// Adds the next batch of edges for `reading`, from the worker's position among the choices.
-    fn read(
-        &self,
-        worker: &mut Worker,
-        reading: Reading,
-        edges: &mut Vec<LazyEdge>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
-        let Reading { macrostate, letter, edges: [start, end] } = reading;
-        let Worker { scratch, choices, found, words, labels, cache_lease, .. } = worker;
-        found.clear();
-        let is_cacheable = choices.is_at_start() && self.cache.is_worthwhile(letter);
-        if !(is_cacheable && self.cache.get(macrostate, letter, words, found)) {
-            let enabled = match &self.local {
-                Some(local) => local.enabled(letter, words, labels),
-                None => std::slice::from_ref(&letter),
-            };
-            self.complement.successors(scratch, macrostate, enabled, (choices, BATCH), found, meter)?;
-            if is_cacheable && choices.is_at_start() {
-                self.cache.insert(cache_lease, macrostate, letter, found)?;
-            }
-        }
-        meter.tick(15 + 20 * found.len() * (end - start) as usize)?;
-        for index in 0..worker.found.len() {
-            let (next, marks) = worker.found[index];
-            for edge in &self.left.graph.all_edges()[start as usize..end as usize] {
-                let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(edge.target, next))?;
-                edges.push(LazyEdge { letter, target, marks: self.joint_marks(worker, edge.marks, marks, meter)? });
-            }
-        }
-        if worker.choices.is_at_start() {
-            Ok(())
-        } else {
-            self.push_cursor(worker, Node::Rest, &[macrostate.raw(), letter.raw(), start, end], edges)
-        }
-    }
-
+    #[inline]
     fn joint_marks(
         &self,
         worker: &mut Worker,
@@ -230,31 +274,54 @@ impl Product {
         if let Some(&known) = worker.joint_marks.get(&(left, right)) {
             return Ok(known);
         }
-        worker.words.clear();
-        self.complement.mark_sets().read(right, &mut worker.words);
-        worker.words.extend(self.left.marks.get(left).iter().map(|colour| colour + self.complement.colour_count()));
-        meter.tick(worker.words.len())?;
-        let marks = self.mark_sets.intern(&mut worker.marks_lease, &worker.words)?;
+        let (complement, colours) = (&self.factors.complement, &mut worker.words);
+        colours.clear();
+        complement.mark_sets().read(right, colours);
+        let start = colours.len();
+        self.factors.left.colours(left, colours);
+        colours[start..].iter_mut().for_each(|colour| *colour += complement.colour_count());
+        meter.tick(colours.len())?;
+        let marks = self.mark_sets.intern(&mut worker.marks_lease, colours)?;
         worker.joint_marks.insert((left, right), marks);
         Ok(marks)
     }
+
+    /// Calls `task` with the edges of A from `state`.
+    #[inline]
+    fn with_left_edges(
+        &self,
+        worker: &mut Worker,
+        state: StateId,
+        meter: &mut Meter,
+        task: impl FnOnce(&mut Worker, &[Edge], &mut Meter) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let mut buffer = std::mem::take(&mut worker.left_edges);
+        task(worker, self.factors.left.edges(state, &mut buffer, meter)?, meter)?;
+        worker.left_edges = buffer;
+        Ok(())
+    }
 }
 
-impl LazyGraph for Product {
+impl LazyGraph for Product<'_> {
     type Worker = Worker;
 
     fn worker(&self) -> Worker {
         Worker {
-            scratch: self.complement.scratch(),
+            scratch: self.factors.complement.scratch(),
+            sampler: Sampler::new(self.factors.alphabet.as_ref()),
+            recent: RecentReplies::new(self.factors.left.extent().map(|extent| extent.edges)),
             choices: Choices::default(),
+            left_edges: Vec::new(),
+            samples: Vec::new(),
+            reached: Vec::new(),
+            faced: None,
             found: Vec::new(),
             words: Vec::new(),
-            labels: Vec::new(),
             joint_marks: HashMap::default(),
             node_lease: NodeLease::default(),
             marks_lease: Lease::default(),
             cache_lease: Lease::default(),
-            letter_lease: Lease::default(),
+            skipped: 0,
         }
     }
 
@@ -274,29 +341,35 @@ impl LazyGraph for Product {
         &self,
         worker: &mut Worker,
         node: NodeId,
-        edges: &mut Vec<LazyEdge>,
+        out: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         worker.choices.restore(&[]);
         worker.words.clear();
-        match self.node(node) {
-            Node::Root => (0..ids::checked(self.entries.len())?).try_for_each(|index| {
+        match self.nodes.get(node) {
+            Node::Root => (0..ids::checked(self.factors.entries.len())?).try_for_each(|index| {
                 meter.tick(40)?;
-                self.push_cursor(worker, Node::Entry, &[index], edges)
+                self.cursor(worker, Node::Entry, &[index]).map(|edge| out.push(edge))
             }),
-            Node::Pair(state, macrostate) => self.expand(worker, state, macrostate, edges, meter),
+            Node::Pair(state, macrostate) => self.with_left_edges(worker, state, meter, |worker, edges, meter| {
+                self.expand(worker, (state, macrostate), edges, out, meter)
+            }),
             Node::Entry(cursor) => {
                 self.nodes.read_cursor(cursor, &mut worker.words);
                 worker.choices.restore(&worker.words[1..]);
-                self.enter(worker, worker.words[0], edges, meter)
+                self.enter(worker, worker.words[0], out, meter)
             }
             Node::Rest(cursor) => {
                 self.nodes.read_cursor(cursor, &mut worker.words);
-                let (head, position) = worker.words.split_at(4);
-                let (macrostate, letter) = (MacroId::from_raw(head[0]), LetterId::from_raw(head[1]));
-                let reading = Reading { macrostate, letter, edges: [head[2], head[3]] };
+                let (head, position) = worker.words.split_at(5);
                 worker.choices.restore(position);
-                self.read(worker, reading, edges, meter)
+                let (state, macrostate) = (StateId::from_raw(head[0]), MacroId::from_raw(head[1]));
+                let reading = Reading { state, macrostate, edges: head[3] as usize..head[4] as usize };
+                let (sample, start) = (SampleId::from_raw(head[2]), worker.recent.begin());
+                self.read(worker, &reading, sample, out, meter)?;
+                self.with_left_edges(worker, state, meter, |worker, edges, meter| {
+                    self.join(worker, &edges[reading.edges], start..worker.recent.replies.len(), out, meter)
+                })
             }
         }
     }

@@ -16,7 +16,7 @@ use crate::store::ListSet;
 /// Every run keeps its word and its marks, so the language stays.
 pub(crate) fn bisimulation_quotient<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, Halt> {
     let leaders = bisimilar_leaders(&automaton.graph, meter)?;
-    Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, |_, _| Ok(()))?))
+    Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, |_, _| Ok(()))?.0))
 }
 
 /// For each state, the one that stands for its class.

@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 
 use bitvec::slice::BitSlice;
 
-use super::MarkOrder;
-use crate::automaton::{Edge, Graph, Tela};
+use super::{MarkOrder, without_idle_marks};
+use crate::automaton::{Colour, Edge, Graph, Sccs, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{Id, MarksId, SccId, StateId};
@@ -19,7 +19,7 @@ use crate::store::Rows;
 /// Looking up one state's edges on a letter costs about as much as scanning this many edges.
 const LOOKUP_COST: usize = 6;
 
-/// A preorder on states.
+/// Which states simulate which.
 #[derive(Debug, Clone)]
 pub(crate) struct Relation {
     states: usize,
@@ -42,6 +42,15 @@ impl Relation {
             words.extend_from_slice(&row);
         }
         Ok(Relation { states, words })
+    }
+
+    /// Whether this reflexive relation has no other pair.
+    pub fn is_identity(&self) -> bool {
+        self.words.iter().map(|word| word.count_ones() as usize).sum::<usize>() == self.states
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states
     }
 
     /// Whether `q` simulates `p`.
@@ -76,8 +85,28 @@ impl Relation {
 
 /// The greatest direct simulation of an automaton with a sorted graph.
 pub(crate) fn direct_simulation<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Relation, Halt> {
-    let order = MarkOrder::new(automaton, meter)?;
-    let mut refinement = Refinement::new(&automaton.graph, &order, meter)?;
+    greatest(&automaton.graph, &MarkOrder::new(automaton, meter)?, meter)
+}
+
+/// A larger relation that still implies language inclusion, but is no preorder and allows no merging.
+///
+/// It does not compare the marks where either edge leaves its SCC, which happens finitely often in a run and its
+/// answer. Nor does it ask for those of an SCC that is not `accepting`, where no accepting run stays.
+pub(crate) fn lenient_simulation<L: Id>(
+    automaton: &Tela<L>,
+    sccs: &Sccs,
+    accepting: &[bool],
+    meter: &mut Meter,
+) -> Result<Relation, Halt> {
+    let mut stripped = without_idle_marks(automaton, sccs, accepting, meter)?;
+    let ignored = stripped.marks.intern(&[Colour::MAX])?;
+    let marks = |source, edge: Edge<L>| if sccs.of(source) == sccs.of(edge.target) { edge.marks } else { ignored };
+    let graph = stripped.graph.remarked(meter, marks)?;
+    greatest(&graph, &MarkOrder::ignoring(&stripped, Some(ignored), meter)?, meter)
+}
+
+fn greatest<L: Id>(graph: &Graph<L>, order: &MarkOrder, meter: &mut Meter) -> Result<Relation, Halt> {
+    let mut refinement = Refinement::new(graph, order, meter)?;
     refinement.require_letters(meter)?;
     while let Some(Reverse((_, size, state))) = refinement.queue.pop() {
         if size == refinement.sizes[state] {

@@ -1,6 +1,6 @@
 //! Which marks are at least as good as which.
 
-use crate::automaton::{Atom, Colour, Tela};
+use crate::automaton::{Acceptance, Atom, Colour, MarkSets, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::MarksId;
@@ -8,45 +8,63 @@ use crate::ids::MarksId;
 /// With at most this many sets of marks, all comparisons are made ahead.
 const TABLE_LIMIT: usize = 64;
 
-/// A preorder on the marks of one automaton, such that an accepting run stays so if its marks go up.
+/// A preorder on the sets of one table of marks, such that an accepting run stays so if its marks go up.
 #[derive(Debug)]
-pub(super) enum MarkOrder {
-    /// For each set, a bit for each set that covers it.
-    Table(Vec<u64>),
+pub(crate) struct MarkOrder {
     /// For each set, its colours that occur under `Inf` and those that occur under `Fin`.
-    Colours(Vec<[Vec<Colour>; 2]>),
+    parts: Vec<[Vec<Colour>; 2]>,
+    /// A set that is not compared, and so counts as both better and worse than any other.
+    ignored: Option<MarksId>,
+    /// For each set, a bit for each set that covers it. Empty if the sets are too many.
+    table: Vec<u64>,
 }
 
 impl MarkOrder {
     /// More colours under `Inf` and fewer under `Fin`. That can only help, as the condition has no negation.
     pub fn new<L>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Self, Halt> {
-        let atoms: foldhash::HashSet<Atom> = automaton.acceptance.atoms().collect();
-        let sets = automaton.marks.ids();
-        let mut parts = Vec::new();
-        for id in sets.clone() {
-            let colours = automaton.marks.get(id);
+        Self::under(&automaton.marks, &automaton.acceptance, meter)
+    }
+
+    pub fn under(marks: &MarkSets, acceptance: &Acceptance, meter: &mut Meter) -> Result<Self, Halt> {
+        Self::build(marks, acceptance, None, meter)
+    }
+
+    pub(super) fn ignoring<L>(automaton: &Tela<L>, ignored: Option<MarksId>, meter: &mut Meter) -> Result<Self, Halt> {
+        Self::build(&automaton.marks, &automaton.acceptance, ignored, meter)
+    }
+
+    fn build(
+        marks: &MarkSets,
+        acceptance: &Acceptance,
+        ignored: Option<MarksId>,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        meter.tick(4 * acceptance.size())?;
+        let atoms: foldhash::HashSet<Atom> = acceptance.atoms().collect();
+        let mut order = MarkOrder { parts: Vec::new(), ignored, table: Vec::new() };
+        for id in marks.ids() {
+            let colours = marks.get(id);
             meter.tick(8 + 8 * colours.len())?;
             let under =
                 |atom: fn(Colour) -> Atom| colours.iter().copied().filter(|&c| atoms.contains(&atom(c))).collect();
-            parts.push([Atom::Inf, Atom::Fin].map(under));
+            order.parts.push([Atom::Inf, Atom::Fin].map(under));
         }
-        let order = MarkOrder::Colours(parts);
-        if sets.len() > TABLE_LIMIT {
-            return Ok(order);
+        if marks.len() <= TABLE_LIMIT {
+            let row = |worse| marks.ids().map(|better| u64::from(order.covers(better, worse)) << better.raw()).sum();
+            order.table = marks.ids().map(row).collect();
         }
-        let row = |worse| sets.clone().map(|better| u64::from(order.covers(better, worse)) << better.raw()).sum();
-        Ok(MarkOrder::Table(sets.clone().map(row).collect()))
+        Ok(order)
     }
 
     #[inline]
     pub fn covers(&self, better: MarksId, worse: MarksId) -> bool {
-        match self {
-            MarkOrder::Table(rows) => rows[worse] >> better.raw() & 1 == 1,
-            MarkOrder::Colours(parts) => {
-                let ([more_inf, fewer_fin], [inf, fin]) = (&parts[better], &parts[worse]);
-                better == worse || is_subset(inf, more_inf) && is_subset(fewer_fin, fin)
-            }
+        if let Some(row) = self.table.get(worse.index()) {
+            return row >> better.raw() & 1 == 1;
         }
+        let ([more_inf, fewer_fin], [inf, fin]) = (&self.parts[better], &self.parts[worse]);
+        better == worse
+            || self.ignored.is_some_and(|ignored| ignored == better || ignored == worse)
+            || is_subset(inf, more_inf) && is_subset(fewer_fin, fin)
     }
 }
 

@@ -28,11 +28,21 @@ pub(super) fn direct_quotient<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -> 
 /// A state of the result and the states that it stands for simulate each other, since each dropped edge is
 /// answered by a greatest one, which is kept. So the language stays.
 pub(crate) fn quotient<L: Id>(automaton: &Tela<L>, relation: &Relation, meter: &mut Meter) -> Result<Tela<L>, Halt> {
+    Ok(quotient_with_origins(automaton, relation, meter)?.0)
+}
+
+/// Like `quotient`, and for each state one of those that it stands for, whose edges it has.
+pub(crate) fn quotient_with_origins<L: Id>(
+    automaton: &Tela<L>,
+    relation: &Relation,
+    meter: &mut Meter,
+) -> Result<(Tela<L>, Vec<StateId>), Halt> {
     let order = MarkOrder::new(automaton, meter)?;
     let dominates = |x: &Edge<L>, y: &Edge<L>| relation.holds(y.target, x.target) && order.covers(x.marks, y.marks);
     let leaders = leaders(&automaton.graph, relation, meter)?;
     let prune = |choices: &mut _, meter: &mut Meter| keep_greatest(choices, dominates, meter);
-    Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, prune)?))
+    let (graph, origins) = merge(&automaton.graph, &leaders, meter, prune)?;
+    Ok((automaton.with_graph(graph), origins))
 }
 
 /// Drops `choices` one by one, each for another that dominates it and is still there.
@@ -64,14 +74,14 @@ fn leaders<L: Id>(graph: &Graph<L>, relation: &Relation, meter: &mut Meter) -> R
     graph.states().map(leader).collect()
 }
 
-/// The sorted graph of the reachable `leaders`, each with its own edges. `prune` may drop some of several
+/// The sorted graph of the reachable `leaders`, each with its own edges, and their old numbers. `prune` may drop some of several
 /// edges of a state on one letter, or of the initial states, which it gets as unmarked edges.
 pub(super) fn merge<L: Id>(
     graph: &Graph<L>,
     leaders: &[StateId],
     meter: &mut Meter,
     mut prune: impl FnMut(&mut Vec<Edge<L>>, &mut Meter) -> Result<(), Halt>,
-) -> Result<Graph<L>, Halt> {
+) -> Result<(Graph<L>, Vec<StateId>), Halt> {
     meter.reserve(12 * graph.edge_count())?;
     let mut numbers = vec![StateId::MAX; graph.state_count()];
     let mut found = Vec::new();
@@ -99,5 +109,5 @@ pub(super) fn merge<L: Id>(
         }
         merged.end_state_sorted()?;
     }
-    Ok(merged)
+    Ok((merged, found))
 }

@@ -4,7 +4,7 @@ use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Edge, Graph, Sccs, Tela, UNMARKED};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::{SccId, StateId};
+use crate::ids::{MarksId, SccId, StateId};
 
 const DROPPED: StateId = StateId::MAX;
 
@@ -56,9 +56,28 @@ pub(crate) fn useful_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result
 /// The states that are reachable and reach an accepting cycle, in breadth-first order. Edges between SCCs
 /// lose their marks, since no run takes one twice.
 pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
-    let graph = &tela.graph;
-    let sccs = graph.sccs(meter)?;
+    let sccs = tela.graph.sccs(meter)?;
+    let marks = |source, edge: &Edge| if sccs.of(source) == sccs.of(edge.target) { edge.marks } else { UNMARKED };
+    Ok(tela.with_graph(useful_part(&tela.graph, &sccs, &useful_sccs(tela, &sccs, meter)?, marks, meter)?.0))
+}
+
+/// Like `trim`, but every edge keeps its marks. It comes with the number that each state had.
+pub(crate) fn trim_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(Tela, Vec<StateId>), Halt> {
+    let sccs = tela.graph.sccs(meter)?;
     let useful = useful_sccs(tela, &sccs, meter)?;
+    let (graph, origins) = useful_part(&tela.graph, &sccs, &useful, |_, edge| edge.marks, meter)?;
+    Ok((tela.with_graph(graph), origins))
+}
+
+/// The sorted graph of the reachable states in `useful` SCCs, in breadth-first order, and their old numbers.
+pub(crate) fn useful_part(
+    graph: &Graph,
+    sccs: &Sccs,
+    useful: &[bool],
+    marks: impl Fn(StateId, &Edge) -> MarksId,
+    meter: &mut Meter,
+) -> Result<(Graph, Vec<StateId>), Halt> {
+    meter.reserve(size_of_val(graph.all_edges()))?;
     let mut numbers = vec![DROPPED; graph.state_count()];
     let mut number = |state: StateId, kept: &mut Vec<StateId>| {
         let number = &mut numbers[state];
@@ -75,11 +94,10 @@ pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
         meter.tick(2 + 2 * graph.edges(state).len())?;
         for edge in graph.edges(state) {
             if let Some(target) = number(edge.target, &mut kept) {
-                let marks = if sccs.of(state) == sccs.of(edge.target) { edge.marks } else { UNMARKED };
-                trimmed.push_edge(Edge { letter: edge.letter, target, marks });
+                trimmed.push_edge(Edge { letter: edge.letter, target, marks: marks(state, edge) });
             }
         }
         trimmed.end_state_sorted()?;
     }
-    Ok(tela.with_graph(trimmed))
+    Ok((trimmed, kept))
 }

@@ -1,13 +1,15 @@
 //! Lassos: shortened, verified and explained.
 //!
-//! This stage works on the automata as they were parsed and shares no code with the alphabet, the complement or
-//! the probes, so a fault in those cannot confirm its own counterexample.
+//! A counterexample is confirmed on the automata as they were parsed, by code that shares nothing with the search but those
+//! automata and its tables: it evaluates the labels itself, and has its own search for cycles. So a fault in the search
+//! cannot confirm its own counterexample.
 
 mod accepts;
 mod dot;
 mod explain;
 mod lasso_automaton;
 mod letters;
+mod recurrence;
 mod runs;
 mod shorten;
 #[cfg(test)]
@@ -23,26 +25,37 @@ use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids;
 use letters::{Spelling, Total};
-use runs::{Move, Runs};
+use runs::{EdgeAt, Move, Runs};
 
 /// The work that shortening may always take, about a tenth of a millisecond.
 const SHORTENING_FUEL: u64 = 20_000;
 
-/// Shortens `word`, confirms that `a` accepts it and no automaton of `union` does, and finds the run of `a`.
-pub(crate) fn certify(
+/// A word that is said to be a counterexample, with the edge of A that reads each of its letters.
+pub(crate) struct Claim {
+    pub word: Lasso<Letter>,
+    pub edges: Lasso<EdgeAt>,
+}
+
+/// Confirms that `a` accepts the word by the run of the `claim` and that no automaton of `union` accepts it, and shortens it.
+/// For given automata on the right, that takes time in proportion to its length.
+pub(crate) fn confirm(
     a: &Automaton,
     union: &[&Automaton],
-    word: Lasso<Letter>,
+    claim: &Claim,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
-    let Spelling { letters, word } = Spelling::of(&word, meter)?;
+    let Spelling { letters, word } = Spelling::of(&claim.word, meter)?;
+    let moves = |edges: &[EdgeAt], letters: &[u32]| {
+        edges.iter().zip(letters).map(|(&(state, edge), &letter)| Move { state, edge, letter }).collect()
+    };
+    let run = Lasso { prefix: moves(&claim.edges.prefix, &word.prefix), cycle: moves(&claim.edges.cycle, &word.cycle) };
     let mut runs = |automaton| {
         let total = Total::new(automaton, &letters, meter)?;
         Ok(Runs::new(automaton, total.ok_or_else(|| Halt::internal("the letters of a word do not fit an automaton"))?))
     };
     let mut judge = Judge { a: runs(a)?, union: union.iter().copied().map(runs).collect::<Result<_, Halt>>()? };
     let start = meter.spent();
-    let mut best = match judge.examine(shorten::normalised(word), meter)? {
+    let mut best = match judge.examine(run, meter)? {
         Ruling::Counterexample(witness) => witness,
         Ruling::RejectedByA => return Err(Halt::internal("the left automaton rejects the counterexample")),
         Ruling::AcceptedByB => return Err(Halt::internal("a right automaton accepts the counterexample")),
@@ -85,8 +98,12 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    fn examine(&mut self, word: Lasso<u32>, meter: &mut Meter) -> Result<Ruling, Halt> {
-        let Some(run) = self.a.accepting_run(&word, meter)? else { return Ok(Ruling::RejectedByA) };
+    /// Whether the word of `run` is a counterexample, by that run.
+    fn examine(&mut self, run: Lasso<Move>, meter: &mut Meter) -> Result<Ruling, Halt> {
+        if !self.a.is_accepting(&run, meter)? {
+            return Ok(Ruling::RejectedByA);
+        }
+        let word = shorten::normalised(run.map(|step| step.letter));
         for b in &mut self.union {
             if b.accepts(&word, meter)? {
                 return Ok(Ruling::AcceptedByB);

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use bitvec::prelude::{BitVec, bitvec};
 use foldhash::HashSet;
 
+use super::recurrence::{self, Arrow};
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
 use crate::automaton::{Automaton, Lasso, Tela};
 use crate::budget::Meter;
@@ -60,7 +61,7 @@ struct CycleRuns {
 }
 
 /// An edge, as its source and its place among the edges of that.
-pub(super) type EdgeAt = (StateId, u32);
+pub(crate) type EdgeAt = (StateId, u32);
 
 /// What all runs on a word do together.
 pub(super) struct Survey {
@@ -133,9 +134,29 @@ impl<'a, M: Matcher> Runs<'a, M> {
             states = self.after(&states, letter, meter)?;
         }
         let product = self.product(&states, &word.cycle, meter)?;
-        Ok(self.accepting_component(&product, meter)?.is_some())
+        self.has_accepting_cycle(&product, meter)
     }
 
+    /// Whether `run` starts in an initial state, follows edges that read its letters, and accepts.
+    pub fn is_accepting(&mut self, run: &Lasso<Move>, meter: &mut Meter) -> Result<bool, Halt> {
+        let (graph, mut recurring) = (&self.tela.graph, Vec::new());
+        meter.tick(graph.initial.len() / 4 + 6 * run.len() + self.tela.acceptance.size())?;
+        if run.cycle.is_empty() || !graph.initial.contains(&run.at(0).state) {
+            return Ok(false);
+        }
+        for position in 0..run.len() {
+            let (step, group) = (run.at(position), run.at(position).letter / M::GROUP);
+            let Some(edge) = graph.edges(step.state).get(step.edge as usize) else { return Ok(false) };
+            let reads = self.enabled.matcher.admitted(edge.letter, group, meter)? & M::only(step.letter, group) != 0;
+            if !reads || edge.target != run.at(run.after(position)).state {
+                return Ok(false);
+            }
+            recurring.extend((position >= run.prefix.len()).then_some(edge.marks));
+        }
+        Ok(self.tela.acceptance.accepts(&self.tela.marks.union(recurring.into_iter())))
+    }
+
+    /// Looks for an accepting run with the cycle search of the check, so whoever relies on it must ask `is_accepting`.
     pub fn accepting_run(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<Option<Lasso<Move>>, Halt> {
         let mut states = self.initial();
         let mut layers = Vec::with_capacity(word.prefix.len());
@@ -145,7 +166,9 @@ impl<'a, M: Matcher> Runs<'a, M> {
             layers.push((std::mem::replace(&mut states, next), visits, letter));
         }
         let product = self.product(&states, &word.cycle, meter)?;
-        let Some(component) = self.accepting_component(&product, meter)? else { return Ok(None) };
+        meter.tick(SEARCH_WORK)?;
+        let found = accepting_component(&product.links, &self.tela.marks, &self.tela.acceptance, meter)?;
+        let Some(component) = found else { return Ok(None) };
         let Some(entry) = component.iter().map(|link| link.source).min() else { return Ok(None) };
         let leave = |visit: StateId, edge| Move {
             state: product.visits[visit].state,
@@ -184,7 +207,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
         known.clear();
         let components = components(&product.links, meter)?;
         let recurring = components.iter().flatten().map(edge_of).filter(|&edge| known.insert(edge)).collect();
-        Ok(Survey { taken, recurring, accepted: self.accepting_component(&product, meter)?.is_some() })
+        Ok(Survey { taken, recurring, accepted: self.has_accepting_cycle(&product, meter)? })
     }
 
     /// The initial states, each once.
@@ -240,11 +263,16 @@ impl<'a, M: Matcher> Runs<'a, M> {
         Ok(product)
     }
 
-    fn accepting_component(&self, product: &CycleRuns, meter: &mut Meter) -> Result<Option<Vec<Link<u32>>>, Halt> {
+    fn has_accepting_cycle(&self, product: &CycleRuns, meter: &mut Meter) -> Result<bool, Halt> {
         if product.links.is_empty() {
-            return Ok(None);
+            return Ok(false);
         }
         meter.tick(SEARCH_WORK)?;
-        accepting_component(&product.links, &self.tela.marks, &self.tela.acceptance, meter)
+        let arrows = product.links.iter().map(|link| Arrow {
+            from: link.source.raw(),
+            to: link.target.raw(),
+            marks: link.marks,
+        });
+        recurrence::has_accepting_cycle(product.pairs.len(), arrows.collect(), self.tela, meter)
     }
 }

@@ -31,16 +31,24 @@ pub(super) fn remove_loops(best: &mut Witness, judge: &mut Judge, meter: &mut Me
 }
 
 fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Option<Witness>, Halt> {
-    let read = best.run.map(|step| step.letter);
+    let length = |word: &Lasso<u32>, run: &Lasso<Move>| (word.len(), run.len());
     // A can still read the word without a loop of its run, or with that loop as the cycle.
-    let along_run =
-        loops(&best.run, meter)?.into_iter().flat_map(|span| [without(&read, span.clone()), closed(&read, span)]);
+    for span in loops(&best.run, meter)? {
+        meter.tick(20 + 4 * best.run.len())?;
+        for run in [without(&best.run, span.clone()), closed(&best.run, span)].into_iter().flatten().map(normalised) {
+            if length(&normalised(run.map(|step| step.letter)), &run) < length(&best.word, &best.run)
+                && let Ruling::Counterexample(witness) = judge.examine(run, meter)?
+            {
+                return Ok(Some(witness));
+            }
+        }
+    }
     // Another run may do with fewer letters still.
-    let blind = pieces(&best.word).map(|span| without(&best.word, span));
-    for candidate in along_run.chain(blind) {
-        meter.tick(10 + read.len())?;
-        if let Some(word) = candidate.map(normalised).filter(|word| word.len() < best.word.len())
-            && let Ruling::Counterexample(witness) = judge.examine(word, meter)?
+    for span in pieces(&best.word) {
+        meter.tick(10 + best.word.len())?;
+        if let Some(word) = without(&best.word, span).map(normalised)
+            && let Some(run) = judge.a.accepting_run(&word, meter)?
+            && let Ruling::Counterexample(witness) = judge.examine(run, meter)?
         {
             return Ok(Some(witness));
         }
@@ -75,7 +83,7 @@ fn pieces(word: &Lasso<u32>) -> impl Iterator<Item = Range<usize>> + use<> {
 }
 
 /// `word` without the positions in `span`. If that leads from the stem into the cycle, the cycle starts there.
-fn without(word: &Lasso<u32>, span: Range<usize>) -> Option<Lasso<u32>> {
+fn without<T: Copy>(word: &Lasso<T>, span: Range<usize>) -> Option<Lasso<T>> {
     let (mut shorter, stem) = (word.clone(), word.prefix.len());
     if span.end <= stem {
         shorter.prefix.drain(span);
@@ -89,7 +97,7 @@ fn without(word: &Lasso<u32>, span: Range<usize>) -> Option<Lasso<u32>> {
 }
 
 /// The word that follows `word` up to `span` and then repeats that for ever.
-fn closed(word: &Lasso<u32>, span: Range<usize>) -> Option<Lasso<u32>> {
+fn closed<T: Copy>(word: &Lasso<T>, span: Range<usize>) -> Option<Lasso<T>> {
     let letters = |span: Range<usize>| span.map(|position| *word.at(position)).collect();
     (span.end < word.len() || span.start > word.prefix.len())
         .then(|| Lasso { prefix: letters(0..span.start), cycle: letters(span) })

@@ -5,16 +5,16 @@ mod step;
 
 use super::Block;
 use super::macrostate::MAX_VALUES;
-use super::partial::{Algorithm, Duty, Partial, Site};
+use super::partial::{Duty, Partial, Site};
 use super::subset::SubsetConstruction;
 use crate::automaton::lazy::Condition;
-use crate::automaton::{Acceptance, Colour, Op, Sccs, Tela};
+use crate::automaton::{Acceptance, Colour, Op, Sccs};
 use crate::budget::Meter;
 use crate::error::{Halt, Reason};
 use crate::ids::{self, MacroId, MarksId};
 use crate::options::{Options, Strategy};
-use crate::reduce::Relation;
 use crate::store::Interner;
+use crate::union::{Pruning, Union};
 pub(crate) use scratch::Scratch;
 
 /// When the phased blocks check their runs. The others always run, on colours of their own.
@@ -43,6 +43,8 @@ impl TopLevel {
 /// block, that is the complement. It is shared by all workers, and grows as they ask for successors.
 pub(crate) struct Modular {
     subset: SubsetConstruction,
+    /// The marks of an edge that has all colours of the first member.
+    full: MarksId,
     top: TopLevel,
     /// The phased blocks come first, then those that always run, then those that sleep while no run is in them.
     partials: Vec<Box<dyn Partial>>,
@@ -56,21 +58,21 @@ pub(crate) struct Modular {
 }
 
 impl Modular {
-    /// `input` has a sorted graph with the SCCs `sccs`. Unless its one block is `Algorithm::NEGATION`, it is a
-    /// `Tela::buchi`. `preorder` must be transitive and imply language inclusion; it prunes the macrostates.
+    /// `input` is in normal form, and has the SCCs `sccs`.
     pub fn new(
-        input: &Tela,
+        input: &Union,
         sccs: &Sccs,
         mut blocks: Vec<Block>,
         top: TopLevel,
-        preorder: Option<&Relation>,
+        pruning: Option<&Pruning>,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        if blocks.iter().any(|block| 2 * block.states.len() + 4 > MAX_VALUES) {
+        let full = input.normal.ok_or_else(|| Halt::internal("only a normal form has a complement"))?.full;
+        if blocks.iter().any(|block| 3 * block.states.len() + 4 > MAX_VALUES) {
             return Err(Reason::Memory.into());
         }
         blocks.sort_by_key(|block| block.algorithm.duty);
-        let subset = SubsetConstruction::new(&input.graph, sccs, &blocks, preorder, meter)?;
+        let subset = SubsetConstruction::new(&input.graph, sccs, &blocks, pruning, meter)?;
         let phased = blocks.partition_point(|block| block.algorithm.duty == Duty::Phased);
         let awake = blocks.partition_point(|block| block.algorithm.duty != Duty::WhileReached);
 
@@ -78,8 +80,11 @@ impl Modular {
         let mut conjuncts: Vec<Acceptance> = (0..colours).map(Acceptance::inf).collect();
         let (mut partials, mut first_colours, mut parities) = (Vec::new(), Vec::new(), Vec::new());
         for (block, states) in blocks.iter().zip(&subset.ranges) {
-            let partial =
-                (block.algorithm.build)(&Site { input, graph: &subset.graph, states: states.clone() }, meter)?;
+            let member =
+                &input.members[block.states.first().map_or(input.members.len() - 1, |&own| input.member_of(own))];
+            let (acceptance, states) = (&member.acceptance, states.clone());
+            let site = Site { acceptance, marks: &input.marks, graph: &subset.graph, states };
+            let partial = (block.algorithm.build)(&site, meter)?;
             let (count, own) = partial.acceptance();
             ids::checked(colours as usize + count as usize)?;
             match own {
@@ -92,13 +97,19 @@ impl Modular {
         }
         let condition = Condition { formula: Acceptance::join(Op::And, conjuncts), parities };
         let (macrostates, mark_sets) = Default::default();
-        Ok(Modular { subset, top, partials, first_colours, phased, awake, condition, colours, macrostates, mark_sets })
-    }
-
-    /// The complement of an automaton that is deterministic, with at most one initial state, under any condition.
-    pub fn of_deterministic(input: &Tela, meter: &mut Meter) -> Result<Self, Halt> {
-        let block = Block { algorithm: Algorithm::NEGATION, states: input.graph.states().collect() };
-        Self::new(input, &input.graph.sccs(meter)?, vec![block], TopLevel::Synchronous, None, meter)
+        Ok(Modular {
+            subset,
+            full,
+            top,
+            partials,
+            first_colours,
+            phased,
+            awake,
+            condition,
+            colours,
+            macrostates,
+            mark_sets,
+        })
     }
 
     pub fn condition(&self) -> &Condition {

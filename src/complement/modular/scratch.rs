@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::Modular;
-use crate::automaton::{Colour, state_set};
+use super::{Modular, TopLevel};
+use crate::automaton::{Colour, Slot, state_set};
 use crate::complement::macrostate::Part;
 use crate::complement::partial::Phase;
 use crate::complement::subset::SubsetStep;
@@ -28,6 +28,7 @@ pub(crate) struct Scratch {
     pub(super) marks: Vec<Colour>,
     /// A few sets of colours make most edges, and workers would contend for them in the shared table.
     known_marks: HashMap<Vec<Colour>, MarksId>,
+    pub(super) dropped: Vec<u32>,
     pub(super) spare: Vec<u32>,
     pub(super) source: Vec<u32>,
     target: Vec<u32>,
@@ -46,6 +47,7 @@ impl Modular {
             colours: Vec::new(),
             marks: Vec::new(),
             known_marks: Default::default(),
+            dropped: Vec::new(),
             spare: Vec::new(),
             source: Vec::new(),
             target: Vec::new(),
@@ -73,25 +75,52 @@ impl Modular {
 
     /// The macrostate as text, with the input's states called by `names`.
     pub fn describe(&self, scratch: &mut Scratch, macrostate: MacroId, names: &[String]) -> String {
+        let named = |states: &[StateId]| Vec::from_iter(states.iter().map(|&state| names[state].clone()));
+        let mut parts = String::new();
+        let reached = self.for_each_part(scratch, macrostate, |block, part, states| {
+            let state = self.partials[block].describe(&part.values, &named(states));
+            if !state.is_empty() {
+                let waits = block < self.phased && part.phase == Phase::Passive;
+                parts += &format!(" | {state}{}", if waits { " passive" } else { "" });
+            }
+        });
+        format!("{{{}}}{parts}", named(&reached).join(","))
+    }
+
+    /// The macrostate as a certificate has it: the reached states, and each slot with its block and its place there.
+    pub fn slots(
+        &self,
+        scratch: &mut Scratch,
+        macrostate: MacroId,
+    ) -> Result<(Vec<StateId>, Vec<([usize; 2], Slot)>), Halt> {
+        let (mut all, mut own, mut is_provable) = (Vec::new(), Vec::new(), self.top == TopLevel::Synchronous);
+        let reached = self.for_each_part(scratch, macrostate, |block, part, states| {
+            is_provable &= self.partials[block].slots(&part.values, states, &mut own);
+            all.extend(own.drain(..).enumerate().map(|(place, slot)| ([block, place], slot)));
+        });
+        if is_provable { Ok((reached, all)) } else { Err(Halt::internal("a block has no proof")) }
+    }
+
+    /// Calls `visit` with each block that runs, its part and its reached states. Gives all reached states. Those are in the
+    /// numbering of the input.
+    fn for_each_part(
+        &self,
+        scratch: &mut Scratch,
+        macrostate: MacroId,
+        mut visit: impl FnMut(usize, &Part, &[StateId]),
+    ) -> Vec<StateId> {
         let sleeping_parts = self.load(scratch, macrostate);
         let reached = &scratch.step.from;
-        let name = |&state: &StateId| names[self.subset.original[state]].clone();
-        let names: Vec<String> = reached.iter().map(name).collect();
-        let mut text = format!("{{{}}}", names.join(","));
+        let states: Vec<StateId> = reached.iter().map(|&state| self.subset.original[state]).collect();
         let mut words = &scratch.source[sleeping_parts..];
         for block in (0..self.awake).chain(self.subset.blocks_in(reached, self.awake)) {
             if block >= self.awake {
                 words = scratch.single[0].unpack(words);
             }
-            let (part, view) =
-                (scratch.before.get(block).unwrap_or(&scratch.single[0]), self.subset.view(reached, block));
-            let state = self.partials[block].describe(&part.values, &names[view.first..][..view.count]);
-            if !state.is_empty() {
-                let waits = block < self.phased && part.phase == Phase::Passive;
-                text += &format!(" | {state}{}", if waits { " passive" } else { "" });
-            }
+            let view = self.subset.view(reached, block);
+            visit(block, scratch.before.get(block).unwrap_or(&scratch.single[0]), &states[view.first..][..view.count]);
         }
-        text
+        states
     }
 
     /// Unpacks the reached states and the awake parts, and returns where in `scratch.source` the others begin.

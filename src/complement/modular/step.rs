@@ -86,13 +86,13 @@ impl Modular {
     }
 
     fn block_move<'a>(&self, step: &'a SubsetStep, block: usize) -> Move<'a> {
-        let from = self.subset.view(&step.from, block);
-        Move { from, to: self.subset.view(&step.to, block), arcs: step.arcs_from(from) }
+        let (from, to) = (self.subset.view(&step.from, block), self.subset.view(&step.to, block));
+        Move { from, to, arcs: step.arcs_from(from), rivals: step.rivals_in(to), full: self.full }
     }
 
     /// Steps the sleeping blocks that have a run before or after the step. They make no choices.
     fn step_sleepers(&self, scratch: &mut Scratch, parts_start: usize) {
-        let Scratch { step, single: [before, after], packed, sleepers, colours, spare, source, .. } = scratch;
+        let Scratch { step, single: [before, after], packed, sleepers, colours, dropped, spare, source, .. } = scratch;
         packed.clear();
         colours.clear();
         sleepers.clear();
@@ -110,17 +110,22 @@ impl Modular {
             }
             after.values.clear();
             let choices = &mut Choices::default();
-            let context = &mut Context { choices, colours, first_colour: self.first_colours[block], spare };
+            let context = &mut Context { choices, colours, first_colour: self.first_colours[block], dropped, spare };
             partial.step(&before.values, &step, context, &mut after.values);
             if step.to.count > 0 {
                 after.pack(packed);
             }
         }
+        // The states of the awake blocks come before these, and so keep their positions.
+        if !dropped.is_empty() {
+            let (mut positions, mut dropped) = (0.., dropped.drain(..).peekable());
+            step.to.retain(|_| positions.next().is_some_and(|position| dropped.next_if_eq(&position).is_none()));
+        }
     }
 
     /// Steps the awake blocks under one outcome of `choices`, and tells whether all have a successor.
     fn step_awake(&self, scratch: &mut Scratch, choices: &mut Choices) -> bool {
-        let Scratch { step, before, after, marks, spare, .. } = scratch;
+        let Scratch { step, before, after, marks, dropped, spare, .. } = scratch;
         marks.clear();
         for (block, (before, after)) in before.iter().zip(after).enumerate() {
             let (partial, step) = (&self.partials[block], self.block_move(step, block));
@@ -128,7 +133,8 @@ impl Modular {
             let phase = if block < self.phased && before.phase == Phase::Passive {
                 partial.track(&before.values, &step, spare, &mut after.values).then_some(Phase::Passive)
             } else {
-                let context = &mut Context { choices, colours: marks, first_colour: self.first_colours[block], spare };
+                let context =
+                    &mut Context { choices, colours: marks, first_colour: self.first_colours[block], dropped, spare };
                 partial.step(&before.values, &step, context, &mut after.values)
             };
             let Some(phase) = phase else { return false };

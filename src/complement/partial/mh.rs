@@ -4,6 +4,8 @@
 //! The state is 1 for each reached state in the breakpoint, and 0 for the others.
 
 use super::{Algorithm, Choices, Context, Duty, Move, Partial, Phase, View, set_of};
+use crate::automaton::Slot;
+use crate::ids::StateId;
 
 pub(super) const ALGORITHM: Algorithm = Algorithm { name: "MH", duty: Duty::Phased, build: |_, _| Ok(Box::new(Mh)) };
 
@@ -28,6 +30,13 @@ impl Partial for Mh {
         self.start(step.to, next);
         step.arcs().for_each(|(source, target, _)| next[target] |= state[source]);
         Some(phase_of(next))
+    }
+
+    /// Every edge of a saturated weak SCC has all colours, so a breakpoint that never empties flashes at each step.
+    fn slots(&self, state: &[u32], reached: &[StateId], out: &mut Vec<Slot>) -> bool {
+        let checked = reached.iter().zip(state).filter(|(_, value)| **value == 1).map(|(&state, _)| state);
+        out.push(Slot::flashing(checked.collect()));
+        true
     }
 
     fn describe(&self, state: &[u32], names: &[String]) -> String {

@@ -13,7 +13,7 @@ mod rank;
 mod tuple;
 
 use super::{Choices, SccClass};
-use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, Tela};
+use crate::automaton::{Acceptance, Colour, Graph, MarkSets, Slot};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{Ids, MarksId, StateId};
@@ -31,6 +31,7 @@ type Build = fn(&Site, &mut Meter) -> Result<Box<dyn Partial>, Halt>;
 
 impl Algorithm {
     pub(super) const NEGATION: Algorithm = negation::ALGORITHM;
+    pub(super) const ONE_RUN: Algorithm = negation::OF_ONE_STATE;
     pub(super) const DET: Algorithm = det::ALGORITHM;
 
     /// The algorithm for the SCCs of `class`, if they need one.
@@ -69,8 +70,11 @@ pub(super) enum Phase {
 
 /// The block that an algorithm is set up for.
 pub(super) struct Site<'a> {
-    pub input: &'a Tela,
-    /// The input's graph in the numbering of `states` and of every `View`.
+    /// The condition of the block's member, and the table of marks.
+    pub acceptance: &'a Acceptance,
+    pub marks: &'a MarkSets,
+    /// The input's graph in the numbering of `states` and of every `View`. An edge that leaves its SCC has marks that
+    /// are not in the table.
     pub graph: &'a Graph,
     pub states: Ids<StateId>,
 }
@@ -96,13 +100,17 @@ pub(super) struct Move<'a> {
     pub from: View<'a>,
     pub to: View<'a>,
     pub arcs: &'a [Arc],
+    /// Positions in `to.all` of two states of one SCC, of which the second simulates the first.
+    pub rivals: &'a [[u32; 2]],
+    /// The marks of an edge that has all colours.
+    pub full: MarksId,
 }
 
 impl Move<'_> {
     /// Source, target and acceptance of each arc. The ends count the reached states of the block alone.
     fn arcs(&self) -> impl Iterator<Item = (usize, usize, bool)> {
         let (from, to) = (self.from.first, self.to.first);
-        self.arcs.iter().map(move |arc| (arc.source as usize - from, arc.target as usize - to, arc.marks == ACCEPTING))
+        self.arcs.iter().map(move |arc| (arc.source as usize - from, arc.target as usize - to, arc.marks == self.full))
     }
 }
 
@@ -111,6 +119,8 @@ pub(super) struct Context<'a> {
     pub choices: &'a mut Choices,
     pub colours: &'a mut Vec<Colour>,
     pub first_colour: Colour,
+    /// The positions in `Move::to` of states that the algorithm has no need for, in order. They leave the macrostate.
+    pub dropped: &'a mut Vec<u32>,
     /// A buffer with any content.
     pub spare: &'a mut Vec<u32>,
 }
@@ -142,6 +152,12 @@ pub(super) trait Partial: Send + Sync {
     /// Phased algorithms: reads a letter in a passive state, and tells whether there is a successor.
     fn track(&self, _state: &[u32], _step: &Move, _spare: &mut Vec<u32>, _next: &mut Vec<u32>) -> bool {
         unreachable!("only phased algorithms are ever passive")
+    }
+
+    /// Appends what a certificate says of `state`, whose block has the `reached` states. `false` if the algorithm has no
+    /// proof of that form.
+    fn slots(&self, _state: &[u32], _reached: &[StateId], _out: &mut Vec<Slot>) -> bool {
+        false
     }
 
     /// The other algorithms: the number of their colours, and the condition on them. `None` stands for the

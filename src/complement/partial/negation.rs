@@ -1,44 +1,59 @@
-//! The complement of an automaton that is deterministic as a whole: its one run dies, or violates the condition.
+//! The complement of a block that never holds more than one run: that run ends, or violates the condition.
 //!
-//! This is wrong for a deterministic *part*, where the marks of several runs would mix.
+//! Such a block is a member that is deterministic as a whole, or one state with at most one loop on each letter. This is
+//! wrong for any other deterministic part, where the marks of several runs would mix.
 
-use super::{Algorithm, Context, Duty, Move, Partial, Phase, View};
-use crate::automaton::{Acceptance, Colour, MarkSets, Op};
+use super::{Algorithm, Context, Duty, Move, Partial, Phase, Site, View};
+use crate::automaton::{Acceptance, Colour, MarkSets, Op, Slot};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::{MarksId, StateId};
 
-pub(super) const ALGORITHM: Algorithm = Algorithm {
-    name: "negation",
-    duty: Duty::Always,
-    build: |site, _| {
-        let dead = site.input.acceptance.colour_bound();
-        Ok(Box::new(Negation { marks: site.input.marks.clone(), acceptance: site.input.acceptance.clone(), dead }))
-    },
-};
+pub(super) const ALGORITHM: Algorithm = Algorithm { name: "negation", duty: Duty::Always, build };
+
+/// A generalized Büchi condition is violated where no colour comes, so such a block may sleep while it has no run.
+pub(super) const OF_ONE_STATE: Algorithm = Algorithm { duty: Duty::WhileReached, ..ALGORITHM };
 
 struct Negation {
+    /// The sets on the block's edges, as far as the condition mentions them, and the place there of each of the input's.
     marks: MarkSets,
+    own: foldhash::HashMap<MarksId, MarksId>,
     acceptance: Acceptance,
-    /// The colour of the steps after the run has died. The condition mentions none from here on.
-    dead: Colour,
+    /// The colour of the steps on which no run stays in its SCC. The condition mentions none from here on.
+    ended: Colour,
+}
+
+fn build(site: &Site, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
+    let (ended, mut marks, mut own) = (site.acceptance.colour_bound(), MarkSets::new(), foldhash::HashMap::default());
+    for edge in site.states.clone().flat_map(|state| site.graph.edges(state)) {
+        meter.tick(3)?;
+        if edge.marks.index() < site.marks.len() && !own.contains_key(&edge.marks) {
+            let colours = site.marks.get(edge.marks);
+            meter.tick(colours.len())?;
+            own.insert(edge.marks, marks.intern(&colours[..colours.partition_point(|&colour| colour < ended)])?);
+        }
+    }
+    Ok(Box::new(Negation { marks, own, acceptance: site.acceptance.clone(), ended }))
 }
 
 impl Partial for Negation {
     fn start(&self, _: View, _: &mut Vec<u32>) {}
 
     fn step(&self, _: &[u32], step: &Move, context: &mut Context, _: &mut Vec<u32>) -> Option<Phase> {
-        if step.to.count == 0 {
-            context.emit(self.dead);
-        } else if let Some(arc) = step.arcs.first() {
-            self.marks
-                .get(arc.marks)
-                .iter()
-                .filter(|&&colour| colour < self.dead)
-                .for_each(|&colour| context.emit(colour));
+        match step.arcs.first() {
+            Some(arc) => self.marks.get(self.own[&arc.marks]).iter().for_each(|&colour| context.emit(colour)),
+            None => context.emit(self.ended),
         }
         Some(Phase::Active)
     }
 
     fn acceptance(&self) -> (Colour, Option<Acceptance>) {
-        (self.dead + 1, Some(Acceptance::join(Op::Or, [self.acceptance.negated(), Acceptance::inf(self.dead)])))
+        (self.ended + 1, Some(Acceptance::join(Op::Or, [self.acceptance.negated(), Acceptance::inf(self.ended)])))
+    }
+
+    fn slots(&self, _: &[u32], reached: &[StateId], out: &mut Vec<Slot>) -> bool {
+        out.extend(reached.first().copied().map(Slot::Run));
+        true
     }
 
     fn describe(&self, _: &[u32], _: &[String]) -> String {

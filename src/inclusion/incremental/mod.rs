@@ -14,10 +14,12 @@ mod product;
 mod remainder;
 mod sweep;
 
-use super::{Report, Run, Verdict, refute, report};
-use crate::automaton::{Lasso, Letter};
+use super::check::Check;
+use super::{Report, Verdict, refute, report};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::StateId;
+use crate::witness::Claim;
 use crate::{AlphabetKind, Automaton, Budget, Counterexample, Error, Options, alphabet, witness};
 use remainder::{Edges, Remainder};
 
@@ -104,57 +106,61 @@ impl Incremental {
     /// Another thread can stop the check by [`Budget::cancel`]. After an unknown verdict, go on with a new budget:
     /// what was proved until then is kept.
     pub fn check_with(&mut self, options: &Options, budget: &Budget) -> Result<Report, Error> {
-        report(options, budget, |run| self.counterexample(run))
+        report(options, budget, |check| self.counterexample(check))
     }
 
-    fn counterexample(&mut self, run: &mut Run) -> Result<Option<Counterexample>, Halt> {
-        let word = match run.options.reuse {
-            true => self.refute_remainder(run)?,
-            false => refute(self.remainder.a(), &Vec::from_iter(&self.modules), run)?,
+    fn counterexample(&mut self, check: &mut Check) -> Result<Option<Counterexample>, Halt> {
+        let claim = match check.options.reuse {
+            true => self.refute_remainder(check)?,
+            false => refute(self.remainder.a(), &Vec::from_iter(&self.modules), check)?,
         };
-        let Some(word) = word else { return Ok(None) };
+        let Some(claim) = claim else { return Ok(None) };
         // Against A and every module, so that no fault in the reuse can confirm its own counterexample. The newest
         // module is the likeliest to accept a shortened word, which ends the test of that word.
         let (a, union) = (self.remainder.a(), Vec::from_iter(self.modules.iter().rev()));
-        let found = run.stage("witness", |meter| witness::certify(a, &union, word, meter))?;
-        self.focus = Some(self.remainder.region_of(&found.cycle[0], &mut run.meter)?);
+        let found = check.stage("witness", |meter| witness::confirm(a, &union, &claim, meter))?;
+        self.focus = Some(self.remainder.region_of(&found.cycle[0], &mut check.meter)?);
         Ok(Some(found))
     }
 
-    fn refute_remainder(&mut self, run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
+    fn refute_remainder(&mut self, check: &mut Check) -> Result<Option<Claim>, Halt> {
         let mut sweeps = 0;
-        let swept = run.stage(STAGE, |meter| self.sweep_all(&mut sweeps, meter));
-        run.count(STAGE, "sweeps", sweeps);
-        run.count(STAGE, "live edges", self.remainder.live.count_ones());
-        run.count(STAGE, "open modules", self.open.len());
+        let swept = check.stage(STAGE, |meter| self.sweep_all(&mut sweeps, meter));
+        check.stats.set(STAGE, "sweeps", sweeps);
+        check.stats.set(STAGE, "live edges", self.remainder.live.count_ones());
+        check.stats.set(STAGE, "open modules", self.open.len());
         swept?;
         // A check that finds a counterexample proves nothing, so what may be covered by now is asked for alone.
         if let Some(focus) = self.focus.clone().map(|focus| focus & &self.remainder.live)
             && focus.any()
-            && let Some(word) = self.refute_within(&focus, run)?
+            && let Some(claim) = self.refute_within(&focus, check)?
         {
-            return Ok(Some(word));
+            return Ok(Some(claim));
         }
-        let rest = self.remainder.regions_of(&self.remainder.live, &mut run.meter)?;
+        let rest = self.remainder.regions_of(&self.remainder.live, &mut check.meter)?;
         if rest.not_any() {
-            run.stats.decided_by.get_or_insert(STAGE);
+            check.stats.decided_by.get_or_insert(STAGE);
             return Ok(None);
         }
-        self.refute_within(&rest, run)
+        self.refute_within(&rest, check)
     }
 
     /// A counterexample whose run ends in the live `regions`. If there is none, they are retired.
     ///
     /// The modules that are left out accept no word with such a run.
-    fn refute_within(&mut self, regions: &Edges, run: &mut Run) -> Result<Option<Lasso<Letter>>, Halt> {
-        let left = run.stage(STAGE, |meter| self.remainder.ending_in(regions, meter))?;
+    fn refute_within(&mut self, regions: &Edges, check: &mut Check) -> Result<Option<Claim>, Halt> {
+        let (left, places) = check.stage(STAGE, |meter| self.remainder.ending_in(regions, meter))?;
         let relevant = self.open.iter().filter(|open| remainder::meet(&open.overlap, regions));
-        let word = refute(&left, &Vec::from_iter(relevant.map(|open| &self.modules[open.module])), run)?;
-        if word.is_none() {
+        let claim = refute(&left, &Vec::from_iter(relevant.map(|open| &self.modules[open.module])), check)?;
+        if claim.is_none() {
             self.retire(regions);
             self.open.retain(|open| open.overlap.any());
         }
-        Ok(word)
+        let states = self.remainder.a().state_count();
+        let original = |&(state, place): &(StateId, u32)| {
+            (StateId::new(state.index() % states), places[left.tela.graph.edge_range(state).start + place as usize])
+        };
+        Ok(claim.map(|Claim { word, edges }| Claim { word, edges: edges.map(original) }))
     }
 
     /// Sweeps modules until none is due.

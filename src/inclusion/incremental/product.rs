@@ -6,11 +6,12 @@ use bitvec::bitvec;
 use foldhash::HashMap;
 
 use super::remainder::Edges;
+use crate::alphabet::Alphabet;
 use crate::automaton::cycles::{Link, accepting_component, components};
-use crate::automaton::{ACCEPTING, Acceptance, Colour, Graph, MarkSets, Op, Tela};
+use crate::automaton::{ACCEPTING, Acceptance, Colour, MarkSets, Op, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::{EdgeId, Id, LabelId, LetterId, MarksId, StateId};
+use crate::ids::{Id, LabelId, LetterId, MarksId, StateId};
 use crate::store::PairSet;
 
 /// The colour of the links whose edge of A is not yet known to lie on an accepting cycle. The colours of the two
@@ -45,13 +46,15 @@ pub(super) trait Partner {
     ) -> Result<(), Halt>;
 }
 
-/// A as it was parsed, and its graph over the partner's letters, whose marks are places of parsed edges.
-pub(super) struct Left<'a> {
+/// A as it was parsed, over the partner's listed alphabet.
+pub(super) struct Subject<'a> {
     pub parsed: &'a Tela<LabelId>,
-    pub lettered: &'a Graph,
+    /// What each label has become, unless it is unsatisfiable.
+    pub letters: &'a [Option<LetterId>],
+    pub alphabet: &'a Alphabet,
 }
 
-impl Left<'_> {
+impl Subject<'_> {
     /// The edges that an accepting run of A takes infinitely often, where the run ends in `within` and `partner`
     /// accepts its word.
     pub fn recurring(&self, within: &Edges, partner: &mut impl Partner, meter: &mut Meter) -> Result<Edges, Halt> {
@@ -86,32 +89,37 @@ impl Left<'_> {
         marks: &mut MarkSets,
         meter: &mut Meter,
     ) -> Result<Vec<Link>, Halt> {
-        let leads_there = self.leading_to(within, meter)?;
+        let (graph, leads_there) = (&self.parsed.graph, self.leading_to(within, meter)?);
         let mut pairs = PairSet::default();
         for other in partner.initial(meter)? {
-            meter.tick(10 * self.lettered.initial.len())?;
-            self.lettered.initial.iter().try_for_each(|&state| pairs.intern((state, other)).map(drop))?;
+            meter.tick(10 * graph.initial.len())?;
+            graph.initial.iter().try_for_each(|&state| pairs.intern((state, other)).map(drop))?;
         }
         // Many states of A ask for the same step, and few sets of marks meet.
         let mut known_steps: HashMap<(_, LetterId), Range<usize>> = HashMap::default();
         let mut known_marks: HashMap<(MarksId, MarksId), MarksId> = HashMap::default();
         let (mut steps, mut links, mut source) = (Vec::new(), Vec::new(), StateId::ZERO);
         while let Some(&(state, other)) = pairs.get(source.index()) {
-            meter.tick(1 + self.lettered.edges(state).len())?;
-            for edge in self.lettered.edges(state).iter().filter(|edge| leads_there[edge.target]) {
+            meter.tick(1 + graph.edges(state).len())?;
+            let edges =
+                graph.edges(state).iter().zip(graph.edge_ids(state)).filter(|(edge, _)| leads_there[edge.target]);
+            let classes =
+                |label: LabelId| self.letters[label].iter().flat_map(|letter| self.alphabet.classes_of(letter));
+            for (edge, tag, &class) in
+                edges.flat_map(|(edge, id)| classes(edge.letter).map(move |class| (edge, id, class)))
+            {
                 let mut range = steps.len()..steps.len();
-                if let Some(known) = known_steps.get(&(other, edge.letter)) {
+                if let Some(known) = known_steps.get(&(other, class)) {
                     range = known.clone();
                 } else {
-                    partner.step(other, edge.letter, &mut steps, meter)?;
+                    partner.step(other, class, &mut steps, meter)?;
                     range.end = steps.len();
-                    known_steps.insert((other, edge.letter), range.clone());
+                    known_steps.insert((other, class), range.clone());
                 }
                 meter.tick(4 + 10 * range.len())?;
                 for &(next, right) in &steps[range] {
-                    let (target, tag) = (pairs.intern((edge.target, next))?.0, EdgeId::from_raw(edge.marks.raw()));
+                    let (target, left) = (pairs.intern((edge.target, next))?.0, edge.marks);
                     if within[tag] {
-                        let left = self.parsed.graph.all_edges()[tag].marks;
                         let marks = match known_marks.get(&(left, right)) {
                             Some(&known) => known,
                             None => {
@@ -131,10 +139,11 @@ impl Left<'_> {
 
     /// For each state, whether it reaches one of `edges`.
     fn leading_to(&self, edges: &Edges, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
-        let sccs = self.lettered.sccs(meter)?;
-        let mut leads_there = sccs.having(self.lettered, |edge| edges[edge.marks]);
-        sccs.spread_backwards(self.lettered, &mut leads_there);
-        Ok(self.lettered.states().map(|state| leads_there[sccs.of(state)]).collect())
+        let (graph, sccs) = (&self.parsed.graph, self.parsed.graph.sccs(meter)?);
+        let mut leads_there = vec![false; sccs.count()];
+        graph.states().for_each(|state| leads_there[sccs.of(state)] |= edges[graph.edge_range(state)].any());
+        sccs.spread_backwards(graph, &mut leads_there);
+        Ok(graph.states().map(|state| leads_there[sccs.of(state)]).collect())
     }
 }
 

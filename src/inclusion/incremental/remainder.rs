@@ -73,7 +73,10 @@ impl Remainder {
     ///
     /// Every edge stays, since a stem may need it, but loses its marks unless it is one of `edges`. Where an SCC has
     /// both kinds, a run must also be kept from mixing them: it moves to a copy that has `edges` alone.
-    pub fn ending_in(&self, edges: &Edges, meter: &mut Meter) -> Result<Automaton, Halt> {
+    ///
+    /// The copies come after the states of A, in the same order. With the automaton comes, for each of its edges, the place
+    /// of the original among the edges of its state.
+    pub fn ending_in(&self, edges: &Edges, meter: &mut Meter) -> Result<(Automaton, Vec<u32>), Halt> {
         let graph = &self.a.tela.graph;
         let sccs = graph.sccs(meter)?;
         let stays = |source: StateId, edge: &Edge<LabelId>| sccs.of(source) == sccs.of(edge.target);
@@ -84,24 +87,26 @@ impl Remainder {
         let (marks, renamed, acceptance) = self.rejecting_unmarked_runs()?;
         let copy = |state: StateId| StateId::fresh(graph.state_count() + state.index());
         meter.reserve(3 * size_of_val(graph.all_edges()))?;
-        let mut result = Graph::new(graph.initial.clone());
+        let (mut result, mut places) = (Graph::new(graph.initial.clone()), Vec::new());
         for is_copy in [false, true] {
             for state in graph.states() {
                 meter.tick(2 + 2 * graph.edges(state).len())?;
                 let is_mixed = is_mixed[sccs.of(state)];
-                for (index, edge) in graph.edge_range(state).zip(graph.edges(state)) {
+                for ((index, edge), place) in graph.edge_range(state).zip(graph.edges(state)).zip(0..) {
                     let marks = renamed[edge.marks];
                     if !is_copy {
                         result.push_edge(Edge { marks: if is_mixed { UNMARKED } else { marks }, ..*edge });
+                        places.push(place);
                     }
                     if is_mixed && edges[index] && stays(state, edge) {
                         result.push_edge(Edge { letter: edge.letter, target: copy(edge.target)?, marks });
+                        places.push(place);
                     }
                 }
                 result.end_state()?;
             }
         }
-        Ok(self.over_same_letters(Tela { graph: result, marks, acceptance }))
+        Ok((self.over_same_letters(Tela { graph: result, marks, acceptance }), places))
     }
 
     /// Marks and a condition that accept as A's do, but no run that ends without marks; with the new number of each
@@ -120,15 +125,6 @@ impl Remainder {
             renamed,
             Acceptance::join(Op::And, [Acceptance::inf(0), acceptance.recoloured(|colour| colour + 1)]),
         ))
-    }
-
-    /// A with each edge's place instead of its marks. The alphabet stage only compares marks and passes them on,
-    /// so its edges then tell where they came from.
-    pub fn numbered(&self, meter: &mut Meter) -> Result<Automaton, Halt> {
-        let (graph, mut places) = (&self.a.tela.graph, MarksId::all());
-        let number = |edge| Ok(Edge { marks: places.next().unwrap_or_default(), ..edge });
-        let graph = graph.mapped_in_order(graph.initial.clone(), meter, number)?;
-        Ok(self.over_same_letters(Tela::buchi(graph)))
     }
 
     fn subgraph(&self, edges: &Edges, meter: &mut Meter) -> Result<Graph<LabelId>, Halt> {

@@ -7,14 +7,15 @@
 //! of this module has an accepting run on the word, so the edges that A takes infinitely often lie on an accepting
 //! cycle of the product, within that region. So the other edges of the region may be retired.
 
-use super::product::{Left, Partner};
+use super::product::{Partner, Subject};
 use super::remainder::{Edges, Remainder};
-use crate::alphabet::{self, Lettered};
+use crate::alphabet::{self, Lettered, Listing};
 use crate::automaton::{Acceptance, Automaton, Colour, Tela};
 use crate::budget::Meter;
 use crate::complement::{Choices, Input, Modular, Scratch, TopLevel};
 use crate::error::Halt;
 use crate::ids::{LetterId, MacroId, MarksId, StateId};
+use crate::union::Form;
 use crate::{Nac, Options, reduce};
 
 /// A sweep is given up after a few milliseconds, plus so much work for each edge of A and the module.
@@ -34,12 +35,14 @@ pub(super) fn sweep(
     let swept = meter.with_fuel(fuel, |meter| {
         // The letters are cut for this module alone, and are gone afterwards.
         let Lettered { alphabet, left, right } =
-            alphabet::align(Some(&remainder.numbered(meter)?), &[module], false, meter)?;
+            alphabet::align(Some(remainder.a()), &[module], Listing::Whole, meter)?;
         if alphabet.classes().is_none() {
             return Ok(None);
         }
-        let (left, mut module) =
-            (Left { parsed: &remainder.a().tela, lettered: &left.graph }, reduce::trim(&right[0], meter)?);
+        let (left, mut module) = (
+            Subject { parsed: &remainder.a().tela, letters: &left, alphabet: &alphabet },
+            reduce::trim(&right[0], meter)?,
+        );
         *overlap = left.recurring(overlap, &mut module, meter)?;
         let regions = remainder.regions_of(overlap, meter)?;
         if regions.not_any() {
@@ -90,11 +93,12 @@ struct Complement {
 
 impl Complement {
     fn of(module: &Tela, meter: &mut Meter) -> Result<Self, Halt> {
-        let input = Input::new(module, None, meter)?;
         // Tuples, since determinization keeps its parity condition outside the formula, which is all that is used here.
-        let blocks = input.blocks(&Options { nac: Some(Nac::Tuple), ..Options::default() });
-        let modular = Modular::new(&input.tela, &input.classes.sccs, blocks, TopLevel::Synchronous, None, meter)?;
-        Ok(Complement { scratch: modular.scratch(), modular, start: input.tela.graph.initial })
+        let options = &Options { nac: Some(Nac::Tuple), ..Options::default() };
+        let input = Input::of(module, Form::of(options), None, meter)?;
+        let modular =
+            Modular::new(&input.union, &input.classes.sccs, input.blocks(options), TopLevel::Synchronous, None, meter)?;
+        Ok(Complement { scratch: modular.scratch(), modular, start: input.union.graph.initial.clone() })
     }
 }
 

@@ -1,0 +1,174 @@
+//! The letters that a search must try for an edge of A.
+//!
+//! A *sample* is one letter that stands for others. Over a listed alphabet it is a class. Over a local one it is a
+//! valuation, chosen for some states of B, with those of their labels that it enables. Only ⊆-minimal sets of labels
+//! are tried. In a counterexample any other letter can give way to such a one: A keeps its run, and B only loses runs.
+//! One step after the other this replaces every letter, and a finite product with an accepting path has a lasso.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Alphabet, LocalLetter, Mode};
+use crate::automaton::{Edge, Graph};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::{LetterId, SampleId, StateId, id_types};
+use crate::store::{GradualMap, Lease, ListSet};
+
+id_types! {
+    /// The labels that some states of B have. Over a listed alphabet there is only `Facing::ZERO`.
+    pub(crate) Facing;
+}
+
+/// One thread's way to the samples of an alphabet.
+#[derive(Default)]
+pub(crate) struct Sampler {
+    /// Without one, each letter is a class of its own.
+    alphabet: Option<Arc<Alphabet>>,
+    facings: ListSet<Facing, LetterId>,
+    /// For each facing, whether no two of its labels overlap, once that has been asked.
+    are_disjoint: Vec<Option<bool>>,
+    /// Where the samples of each label and facing lie in `samples`.
+    known: GradualMap<(LetterId, Facing), Range<usize>>,
+    samples: Vec<SampleId>,
+    letters: Vec<LetterId>,
+    words: Vec<u32>,
+    lease: Lease,
+}
+
+impl Sampler {
+    pub fn new(alphabet: Option<&Arc<Alphabet>>) -> Self {
+        Sampler { alphabet: alphabet.cloned(), ..Sampler::default() }
+    }
+
+    #[inline]
+    pub fn is_local(&self) -> bool {
+        self.alphabet.as_ref().is_some_and(|alphabet| matches!(alphabet.mode, Mode::Local { .. }))
+    }
+
+    /// The labels of `states`, which are looked at only if the alphabet is local.
+    #[inline]
+    pub fn facing(&mut self, graph: &Graph, states: &[StateId], meter: &mut Meter) -> Result<Facing, Halt> {
+        if !self.is_local() {
+            return Ok(Facing::ZERO);
+        }
+        self.letters.clear();
+        self.letters.extend(states.iter().flat_map(|&state| graph.edges(state)).map(|edge| edge.letter));
+        meter.tick(20 + 3 * self.letters.len())?;
+        self.letters.sort_unstable();
+        self.letters.dedup();
+        let (facing, is_new) = self.facings.intern(&self.letters)?;
+        self.are_disjoint.extend(is_new.then_some(None));
+        Ok(facing)
+    }
+
+    /// Replaces `out` by the samples for an edge of A with `label`.
+    #[inline]
+    pub fn samples(
+        &mut self,
+        label: LetterId,
+        facing: Facing,
+        out: &mut Vec<SampleId>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        out.clear();
+        if self.is_local() {
+            let range = self.local_samples(label, facing, meter)?;
+            out.extend_from_slice(&self.samples[range]);
+        } else {
+            let classes = self.alphabet.as_ref().map_or(std::slice::from_ref(&label), |known| known.classes_of(&label));
+            out.extend(classes.iter().map(|class| SampleId::from_raw(class.raw())));
+        }
+        Ok(())
+    }
+
+    /// Some sample of `label`, whatever the right side does on it.
+    pub fn any(&mut self, label: LetterId, meter: &mut Meter) -> Result<SampleId, Halt> {
+        let (facing, mut samples) = (self.facing(&Graph::default(), &[], meter)?, Vec::new());
+        self.samples(label, facing, &mut samples, meter)?;
+        samples.first().copied().ok_or_else(|| Halt::internal("a label has no letter"))
+    }
+
+    fn local_samples(&mut self, label: LetterId, facing: Facing, meter: &mut Meter) -> Result<Range<usize>, Halt> {
+        meter.tick(10)?;
+        if let Some(known) = self.known.get(&(label, facing)) {
+            return Ok(known.clone());
+        }
+        let Some(alphabet @ Alphabet { mode: Mode::Local { samples, labels: guards }, .. }) = self.alphabet.as_deref()
+        else {
+            return Err(Halt::internal("a listed alphabet was cut locally"));
+        };
+        let labels = self.facings.get(facing);
+        // A deterministic state that has the very label, as in a copy of A, spares the search.
+        let is_alone = labels.binary_search(&label).is_ok()
+            && match &mut self.are_disjoint[facing] {
+                Some(known) => *known,
+                unknown => *unknown.insert(!alphabet.any_overlap(labels, meter)?),
+            };
+        let letters = match is_alone {
+            true => {
+                vec![LocalLetter { enabled: vec![label], holding: alphabet.least_valuation(guards[label], meter)? }]
+            }
+            false => meter.tick(8 * labels.len()).and_then(|()| alphabet.least_letters(label, labels, meter))?,
+        };
+        let start = self.samples.len();
+        for LocalLetter { enabled, holding } in letters {
+            meter.tick(30 + enabled.len() + holding.len())?;
+            self.words.clear();
+            self.words.push(holding.len() as u32);
+            self.words.extend(holding.into_iter().chain(enabled.into_iter().map(LetterId::raw)));
+            self.samples.push(samples.intern(&mut self.lease, &self.words)?);
+        }
+        self.known.insert((label, facing), start..self.samples.len());
+        Ok(start..self.samples.len())
+    }
+
+    /// The sorted letters of B that `sample` enables, among those of the facing that it was made for.
+    #[inline]
+    pub fn enabled(&mut self, sample: SampleId) -> &[LetterId] {
+        self.letters.clear();
+        match self.alphabet.as_deref() {
+            Some(Alphabet { mode: Mode::Local { samples, .. }, .. }) => {
+                self.words.clear();
+                samples.read(sample, &mut self.words);
+                self.letters.extend(self.words[1 + self.words[0] as usize..].iter().copied().map(LetterId::from_raw));
+            }
+            _ => self.letters.push(LetterId::from_raw(sample.raw())),
+        }
+        &self.letters
+    }
+
+    /// Whether an edge of either side that reads `letter` can read `sample`, whatever facing that was made for.
+    pub fn admits(&mut self, letter: LetterId, sample: SampleId) -> bool {
+        let class = LetterId::from_raw(sample.raw());
+        match self.alphabet.as_deref() {
+            None => letter == class,
+            Some(alphabet @ Alphabet { mode: Mode::Local { labels, samples }, .. }) => {
+                self.words.clear();
+                samples.read(sample, &mut self.words);
+                let holding = &self.words[1..=self.words[0] as usize];
+                let holds = |level| holding.binary_search(&alphabet.propositions[level as usize]).is_ok();
+                alphabet.guards().holds(labels[letter], holds)
+            }
+            Some(alphabet) => alphabet.classes_of(&letter).binary_search(&class).is_ok(),
+        }
+    }
+
+    /// The edges of `state`, in a sorted graph of the right side, that can read `sample`. Adds its work to `work`.
+    #[inline]
+    pub fn edges_on<'a>(
+        &mut self,
+        graph: &'a Graph,
+        (state, sample): (StateId, SampleId),
+        buffer: &'a mut Vec<Edge>,
+        work: &mut usize,
+    ) -> &'a [Edge] {
+        if !self.is_local() {
+            return graph.edges_on(state, LetterId::from_raw(sample.raw()));
+        }
+        *work += 10 * graph.edges(state).len();
+        buffer.clear();
+        buffer.extend(graph.edges(state).iter().filter(|edge| self.admits(edge.letter, sample)));
+        buffer
+    }
+}

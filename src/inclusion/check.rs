@@ -1,0 +1,29 @@
+//! What all stages of one check share.
+
+use std::cell::OnceCell;
+
+use crate::budget::Meter;
+use crate::{Options, Stats};
+
+pub(super) struct Check<'c> {
+    pub options: &'c Options,
+    pub meter: Meter<'c>,
+    pub stats: Stats,
+    /// The threads that a stage may use, once that has been asked.
+    pub threads: OnceCell<usize>,
+}
+
+impl<'c> Check<'c> {
+    pub fn new(options: &'c Options, meter: Meter<'c>) -> Self {
+        Check { options, meter, stats: Stats::default(), threads: OnceCell::new() }
+    }
+
+    /// Runs `task` as the stage `name`.
+    pub fn stage<T>(&mut self, name: &'static str, task: impl FnOnce(&mut Meter<'c>) -> T) -> T {
+        self.stats.timed(name, self.meter.budget(), || task(&mut self.meter))
+    }
+
+    pub fn threads(&self) -> usize {
+        *self.threads.get_or_init(|| self.options.thread_count())
+    }
+}

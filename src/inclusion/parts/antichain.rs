@@ -1,0 +1,122 @@
+//! Sets of states of B, filed under states of A, with a search for subsets.
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use crate::automaton::state_set::{Collector, encode, greatest};
+use crate::ids::StateId;
+
+/// Encoded sets, end to end.
+type Shelf = SmallVec<[u32; 4]>;
+
+/// The sets that one state of A keeps in a plain list. Further sets are filed by their greatest member, so
+/// that a million small sets do not each scan all the others.
+const SHELF_SETS: u32 = 256;
+
+/// Pairs (a, H). Callers add a pair only if none `covers` it, and mostly small sets first, so nothing is removed.
+#[derive(Debug, Clone)]
+pub(in crate::inclusion) struct Antichain {
+    /// For each state of A, the number of its sets, and the first of them.
+    shelves: Vec<(u32, Shelf)>,
+    overflow: HashMap<(StateId, StateId), Shelf>,
+    words: Vec<u32>,
+    len: usize,
+}
+
+impl Antichain {
+    pub fn new(left_states: usize) -> Self {
+        Antichain {
+            shelves: vec![(0, Shelf::new()); left_states],
+            overflow: HashMap::default(),
+            words: Vec::new(),
+            len: 0,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    fn has_any(&self, state: StateId) -> bool {
+        self.shelves[state].0 > 0
+    }
+
+    /// Files the sorted `set` under `state`.
+    pub fn insert(&mut self, state: StateId, set: &[StateId]) {
+        let mut words = std::mem::take(&mut self.words);
+        words.clear();
+        encode(set, &mut words);
+        self.insert_encoded(state, &words);
+        self.words = words;
+    }
+
+    pub fn insert_encoded(&mut self, state: StateId, set: &[u32]) {
+        let (count, shelf) = &mut self.shelves[state];
+        *count += 1;
+        let shelf = match greatest(set) {
+            Some(greatest) if *count > SHELF_SETS => self.overflow.entry((state, greatest)).or_default(),
+            _ => shelf,
+        };
+        shelf.extend_from_slice(set);
+        self.len += 1;
+    }
+
+    /// Files the encoded `set` under `state` unless a subset is there, and tells whether it did. Like the other
+    /// searches, it borrows the empty collector `asked`, and adds its work to `work`.
+    pub fn insert_if_minimal(&mut self, state: StateId, set: &[u32], asked: &mut Collector, work: &mut usize) -> bool {
+        *work += 4 + set.len();
+        let is_covered = self.has_any(state) && {
+            asked.insert_encoded(set);
+            self.subset_of_asked(state, asked, work).is_some()
+        };
+        if !is_covered {
+            self.insert_encoded(state, set);
+        }
+        !is_covered
+    }
+
+    /// The encoding of some subset of `set` that is filed under `state`.
+    pub fn subset_of(
+        &self,
+        state: StateId,
+        set: &[StateId],
+        asked: &mut Collector,
+        work: &mut usize,
+    ) -> Option<&[u32]> {
+        if !self.has_any(state) {
+            return None;
+        }
+        *work += 4 + set.len();
+        set.iter().for_each(|&member| asked.insert(member));
+        self.subset_of_asked(state, asked, work)
+    }
+
+    pub fn covers(&self, state: StateId, set: &[StateId], asked: &mut Collector, work: &mut usize) -> bool {
+        self.subset_of(state, set, asked, work).is_some()
+    }
+
+    fn subset_of_asked(&self, state: StateId, asked: &mut Collector, work: &mut usize) -> Option<&[u32]> {
+        let (count, shelf) = &self.shelves[state];
+        let mut found = scan(shelf, asked, work);
+        if found.is_none() && *count > SHELF_SETS {
+            found = asked.iter().find_map(|member| {
+                *work += 3;
+                scan(self.overflow.get(&(state, member))?, asked, work)
+            });
+        }
+        asked.clear();
+        found
+    }
+}
+
+/// The words from the first set of `shelf` that `asked` includes.
+fn scan<'a>(mut shelf: &'a [u32], asked: &Collector, work: &mut usize) -> Option<&'a [u32]> {
+    while !shelf.is_empty() {
+        *work += 3;
+        match asked.includes(shelf) {
+            (true, _) => return Some(shelf),
+            (false, rest) => shelf = rest,
+        }
+    }
+    None
+}

@@ -1,0 +1,45 @@
+//! Forms of A whose states are copies of its own, so that each of their runs is one of A.
+
+use super::super::problem::{Problem, WayBack};
+use crate::alphabet::Alphabet;
+use crate::automaton::{Graph, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::StateId;
+use crate::product::{LeftRun, RunStep};
+use crate::reduce;
+
+/// For each state, the one that it is a copy of.
+pub(in crate::inclusion) struct Copies(pub Vec<StateId>);
+
+impl WayBack for Copies {
+    fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+        meter.tick(run.len())?;
+        Ok(Some(run.map(|&step| RunStep { state: self.0[step.state], ..step })))
+    }
+}
+
+/// `graph` with an edge for each class of each label, over a listed `alphabet`.
+pub(in crate::inclusion) fn over_classes(graph: &Graph, alphabet: &Alphabet, meter: &mut Meter) -> Result<Graph, Halt> {
+    let mut expanded = Graph::new(graph.initial.clone());
+    for state in graph.states() {
+        for edge in graph.edges(state) {
+            let classes = alphabet.classes_of(&edge.letter);
+            meter.tick(3 * classes.len())?;
+            classes.iter().for_each(|&class| expanded.push_edge(edge.reading(class)));
+        }
+        expanded.end_state_sorted()?;
+    }
+    Ok(expanded)
+}
+
+/// A as a trimmed Büchi graph. Its edges read classes, unless the alphabet is local.
+pub(in crate::inclusion) fn left_as_buchi(problem: &Problem, meter: &mut Meter) -> Result<(Graph, Copies), Halt> {
+    let left = problem.trimmed()?;
+    let (buchi, origins) = reduce::to_buchi_with_origins(&left.tela, meter)?;
+    let (Tela { mut graph, .. }, kept) = reduce::trim_with_origins(&Tela::buchi(buchi), meter)?;
+    if let Some(alphabet) = problem.alphabet.as_deref().filter(|_| !left.reads_classes && problem.labels().is_none()) {
+        graph = over_classes(&graph, alphabet, meter)?;
+    }
+    Ok((graph, Copies(kept.into_iter().map(|state| origins[state]).collect())))
+}

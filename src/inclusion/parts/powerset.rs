@@ -1,0 +1,103 @@
+//! The subset construction of a graph, as far as it is asked for.
+
+use crate::alphabet::{Facing, Sampler};
+use crate::automaton::Graph;
+use crate::automaton::state_set::{Collector, decode, encode};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::{self, LetterId, SampleId, SetId, StateId};
+use crate::store::{ListSet, PairMap};
+
+pub(in crate::inclusion) struct Powerset {
+    pub encoded: ListSet<SetId>,
+    sizes: Vec<u32>,
+    successors: PairMap<SetId, SampleId, SetId>,
+    sampler: Sampler,
+    samples: Vec<SampleId>,
+    /// The set whose labels were asked for last.
+    faced: Option<(SetId, Facing)>,
+    collector: Collector,
+    /// The set whose states are in `members`.
+    decoded: Option<SetId>,
+    members: Vec<StateId>,
+    states: Vec<StateId>,
+    words: Vec<u32>,
+}
+
+impl Powerset {
+    pub fn new(states: usize, sampler: Sampler) -> Result<Self, Halt> {
+        ids::checked(states)?;
+        let collector = Collector::new(states);
+        let (encoded, sizes, successors, samples, faced, decoded, members, states, words) = Default::default();
+        Ok(Powerset { encoded, sizes, successors, sampler, samples, faced, collector, decoded, members, states, words })
+    }
+
+    pub fn intern(&mut self, states: &[StateId]) -> Result<SetId, Halt> {
+        states.iter().for_each(|&state| self.collector.insert(state));
+        self.collector.drain_into(&mut self.states);
+        self.words.clear();
+        encode(&self.states, &mut self.words);
+        let (set, is_new) = self.encoded.intern_at(self.states.last().map_or(0, |last| last.raw()), &self.words)?;
+        if is_new {
+            self.sizes.push(self.states.len() as u32);
+        }
+        Ok(set)
+    }
+
+    pub fn size(&self, set: SetId) -> u32 {
+        self.sizes[set]
+    }
+
+    pub fn encoding(&self, set: SetId) -> &[u32] {
+        self.encoded.get(set)
+    }
+
+    /// The sorted members of `set`.
+    pub fn members(&mut self, set: SetId) -> &[StateId] {
+        if self.decoded.replace(set) != Some(set) {
+            decode(self.encoded.get(set), &mut self.members);
+        }
+        &self.members
+    }
+
+    /// Replaces `out` by the samples of A's `label`, each with the set that it leads to from `set`.
+    #[inline]
+    pub fn successors(
+        &mut self,
+        graph: &Graph,
+        (set, label): (SetId, LetterId),
+        out: &mut Vec<(SampleId, SetId)>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        if self.sampler.is_local() && self.faced.is_none_or(|(last, _)| last != set) {
+            self.members(set);
+            self.faced = Some((set, self.sampler.facing(graph, &self.members, meter)?));
+        }
+        self.sampler.samples(label, self.faced.map_or(Facing::ZERO, |(_, facing)| facing), &mut self.samples, meter)?;
+        out.clear();
+        for index in 0..self.samples.len() {
+            let sample = self.samples[index];
+            out.push((sample, self.successor(graph, set, sample, meter)?));
+        }
+        Ok(())
+    }
+
+    fn successor(&mut self, graph: &Graph, set: SetId, sample: SampleId, meter: &mut Meter) -> Result<SetId, Halt> {
+        meter.tick(6)?;
+        if let Some(known) = self.successors.get((set, sample)) {
+            return Ok(known);
+        }
+        self.members(set);
+        let mut work = 20;
+        for &letter in self.sampler.enabled(sample) {
+            for &member in &self.members {
+                let edges = graph.edges_on(member, letter);
+                edges.iter().for_each(|edge| self.collector.insert(edge.target));
+                work += 3 + edges.len();
+            }
+        }
+        let next = self.intern(&[])?;
+        self.successors.insert((set, sample), next);
+        meter.tick(work + self.size(next) as usize).map(|()| next)
+    }
+}
