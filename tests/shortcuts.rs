@@ -7,7 +7,7 @@ use std::mem::discriminant;
 use incl::{Automaton, Budget, Options, Shortcut, Stats, Verdict};
 use support::generate::{self, Kind, Problem};
 use support::reference::{self, Answer};
-use support::{Lasso, Rng, Vocabulary, cases, chance, pick};
+use support::{Course, Lasso, Rng, Vocabulary, cases, chance, pick};
 
 const FIRST_SEED: u64 = 20 << 32;
 const PROBLEMS: u64 = 600;
@@ -197,9 +197,9 @@ fn twins_keep_the_verdict_on_near_misses() {
 }
 
 #[test]
-fn forq_proves_and_refutes() {
-    let by_periods = |stats: &Stats| stats.decided_by == Some("forq") && counted("forq", "periods")(stats);
-    assert_both_often(firings(&[Shortcut::Forq], by_periods));
+fn forq_is_accepted_and_does_nothing() {
+    assert_both_often(firings(&[Shortcut::Forq], |stats| stats.decided_by == Some("search")));
+    assert_eq!(firings(&[Shortcut::Forq], |stats| stats.stages.iter().any(|stage| stage.name == "forq")), (0, 0));
 }
 
 #[test]
@@ -237,17 +237,17 @@ fn random_ba(rng: &mut Rng, states: u32) -> String {
 }
 
 #[test]
-fn lanes_that_race_agree_with_lanes_that_take_turns() {
+fn procedures_that_race_agree_with_procedures_that_take_turns() {
     let mut raced = 0;
     for (seed, mut rng) in cases(21 << 32, 150) {
         let [a, b] = [(); 2].map(|()| random_ba(&mut rng, 24).parse::<Automaton>().unwrap());
         let mut options = Options::default();
-        options.disabled = Shortcut::ALL.iter().copied().filter(|&s| s != Shortcut::Forq && rng.bool()).collect();
+        options.disabled = Shortcut::ALL.iter().copied().filter(|_| rng.bool()).collect();
         let [alone, two, many] = [1, 2, 8].map(|threads| {
             options.threads = std::num::NonZeroUsize::new(threads);
-            let report = incl::check_with(&a, &[&b], &options, &Budget::new()).unwrap();
-            // FORQ has its first turn in a round that is long enough for threads.
-            raced += usize::from(threads == 2 && report.stats.count("forq", "periods").is_some());
+            let (report, course) = Course::of(|| incl::check_with(&a, &[&b], &options, &Budget::new()).unwrap());
+            // The fourth round is long enough for threads.
+            raced += usize::from(threads == 2 && course.last_round() >= 4);
             discriminant(&report.verdict)
         });
         assert!(alone == two && alone == many, "seed {seed}, {options:?}");

@@ -164,11 +164,13 @@ struct Component<T, N> {
     colours: Vec<Colour>,
 }
 
+/// A component, with the case of the condition that is still to be looked for in it.
+type Task<T, N> = (Rc<Component<T, N>>, Rc<Acceptance>);
+
 /// Strongly connected sets of links that are accepted as wholes, and that together hold every accepting cycle.
 pub(crate) struct AcceptingComponents<'a, T, N> {
     marks: &'a MarkSets,
-    /// Each component with the case of the condition that is still to be looked for in it.
-    pending: Vec<(Rc<Component<T, N>>, Rc<Acceptance>)>,
+    pending: Vec<Task<T, N>>,
 }
 
 impl<'a, T: Copy, N: Id> AcceptingComponents<'a, T, N> {

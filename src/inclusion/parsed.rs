@@ -1,5 +1,7 @@
 //! A as it was parsed, as the left side of a check. It is not copied: each label is looked up when its edge is taken.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 
 use crate::alphabet::{Alphabet, Sampler};
@@ -92,7 +94,7 @@ impl EdgeFinder<'_> {
             out.extend(parsed.lettered(step.state).filter(|(edge, _)| edge.target == target));
         } else {
             let class = |class: SampleId| (!sampler.is_local()).then_some(class);
-            if !ordered.contains_key(&step.state) {
+            if let Entry::Vacant(unknown) = ordered.entry(step.state) {
                 let mut list = Vec::new();
                 for (edge, place) in parsed.lettered(step.state) {
                     let classes = alphabet.classes_of(&edge.letter);
@@ -100,7 +102,7 @@ impl EdgeFinder<'_> {
                     list.extend(classes.iter().map(|own| (edge.target, class(SampleId::from_raw(own.raw())), place)));
                 }
                 list.sort_unstable();
-                ordered.insert(step.state, list);
+                unknown.insert(list);
             }
             let (list, key) = (&ordered[&step.state], (target, class(step.sample)));
             let places = list[list.partition_point(|entry| (entry.0, entry.1) < key)..].iter();

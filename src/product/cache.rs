@@ -69,9 +69,12 @@ pub(super) struct Reply {
     pub sample: SampleId,
 }
 
+/// A macrostate and a label, with the place of their replies.
+type Filed = ((MacroId, LetterId), Range<u32>);
+
 /// One worker's latest replies of macrostates to whole labels. A large A against a small B asks for little else.
 pub(super) struct RecentReplies {
-    slots: Vec<Option<((MacroId, LetterId), Range<u32>)>>,
+    slots: Vec<Option<Filed>>,
     pub replies: Vec<Reply>,
 }
 

@@ -3,6 +3,8 @@
 //! A run may enter a copy at any time, and stays there. A piece that spans its whole SCC replaces it instead, so a
 //! condition without `Fin` seldom adds a state.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 
 use super::inner_links;
@@ -55,8 +57,8 @@ pub(crate) fn without_fin<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Fi
         for state in links.iter().map(|link| link.source) {
             if is_whole {
                 pieces[state] = grounds.len();
-            } else if !copies.contains_key(&state) {
-                copies.insert(state, StateId::fresh(origins.len())?);
+            } else if let Entry::Vacant(unknown) = copies.entry(state) {
+                unknown.insert(StateId::fresh(origins.len())?);
                 origins.push(state);
                 pieces.push(grounds.len());
             }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::automaton::Value;
+use crate::ids::StateId;
 use crate::{Budget, Error};
 
 /// An automaton from the lines of a `.ba` file, with spaces between them.
@@ -12,8 +13,23 @@ fn symbols(prefix: &str, cycle: &str) -> Lasso<Letter> {
     Lasso { prefix: letters(prefix), cycle: letters(cycle) }
 }
 
-fn certified(a: &Automaton, union: &[&Automaton], word: Lasso<Letter>) -> Result<Counterexample, Error> {
-    Ok(certify(a, union, word, &mut Meter::new(&Budget::new()))?)
+/// `word` with a run of `a` that accepts it. If there is none, the first edge of the first state stands in.
+fn claim(a: &Automaton, word: Lasso<Letter>) -> Claim {
+    let budget = Budget::new();
+    let meter = &mut Meter::new(&budget);
+    let Spelling { letters, word: numbers } = Spelling::of(&word, meter).unwrap();
+    let runs = Total::new(a, &letters, meter).unwrap().map(|total| Runs::new(a, total));
+    match runs.and_then(|mut runs| runs.accepting_run(&numbers, meter).unwrap()) {
+        Some(run) => Claim {
+            word: run.map(|step| letters[step.letter as usize].clone()),
+            edges: run.map(|step| (step.state, step.edge)),
+        },
+        None => Claim { edges: word.map(|_| (StateId::ZERO, 0)), word },
+    }
+}
+
+fn confirmed(a: &Automaton, union: &[&Automaton], word: Lasso<Letter>) -> Result<Counterexample, Error> {
+    Ok(confirm(a, union, &claim(a, word), &mut Meter::new(&Budget::new()))?)
 }
 
 #[test]
@@ -32,9 +48,9 @@ fn the_cycle_becomes_primitive_and_takes_in_the_stem() {
 fn a_word_that_is_no_counterexample_is_an_internal_error() {
     let (all, only_a, only_b) = (ba("a,0->0 b,0->0"), ba("a,0->0"), ba("b,0->0"));
     for (a, union) in [(&only_b, vec![&only_b]), (&all, vec![&only_a]), (&all, vec![&only_b, &only_a])] {
-        assert!(matches!(certified(a, &union, symbols("a", "a")), Err(Error::Internal(_))));
+        assert!(matches!(confirmed(a, &union, symbols("a", "a")), Err(Error::Internal(_))));
     }
-    assert!(certified(&all, &[&only_a, &only_b], symbols("b", "a")).is_ok());
+    assert!(confirmed(&all, &[&only_a, &only_b], symbols("b", "a")).is_ok());
 }
 
 #[test]
@@ -42,27 +58,27 @@ fn a_letter_must_give_every_proposition_a_value() {
     let a: Automaton =
         r#"HOA: v1 Start: 0 AP: 2 "p" "q" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--"#.parse().unwrap();
     let letter = Letter(Value::Valuation { names: ["p".to_owned()].into(), holding: [0].into() });
-    assert!(matches!(certified(&a, &[], Lasso { prefix: vec![], cycle: vec![letter] }), Err(Error::Internal(_))));
+    assert!(matches!(confirmed(&a, &[], Lasso { prefix: vec![], cycle: vec![letter] }), Err(Error::Internal(_))));
 }
 
 #[test]
 fn loops_are_cut_while_the_word_stays_a_counterexample() {
     let a = ba("0 a,0->0 b,0->0 c,0->1 a,1->1 b,1->1 1");
     let finitely_many_b = ba("0 a,0->0 b,0->0 c,0->0 a,0->1 a,1->1 1");
-    let found = certified(&a, &[&finitely_many_b], symbols("abbabaaacaabab", "aaabaabbab")).unwrap();
+    let found = confirmed(&a, &[&finitely_many_b], symbols("abbabaaacaabab", "aaabaabbab")).unwrap();
     assert_eq!(found.word.to_string(), "c; cycle{b}");
 }
 
 #[test]
 fn a_loop_that_the_right_side_needs_stays() {
     let starts_with_at_most_two_a = ba("0 a,0->1 a,1->2 b,0->3 b,1->3 b,2->3 b,3->3 3");
-    let found = certified(&ba("0 a,0->0 b,0->1 b,1->1 1"), &[&starts_with_at_most_two_a], symbols("aaaaaaaaa", "b"));
+    let found = confirmed(&ba("0 a,0->0 b,0->1 b,1->1 1"), &[&starts_with_at_most_two_a], symbols("aaaaaaaaa", "b"));
     assert_eq!(found.unwrap().word.to_string(), "a; a; a; cycle{b}");
 }
 
 #[test]
 fn the_run_may_span_several_rounds_of_the_cycle() {
-    let found = certified(&ba("x b,x->x a,x->y a,y->z a,z->w a,w->y z"), &[], symbols("", "a")).unwrap();
+    let found = confirmed(&ba("x b,x->x a,x->y a,y->z a,z->w a,w->y z"), &[], symbols("", "a")).unwrap();
     let steps = |steps: &[Step]| steps.iter().map(|step| (step.name.clone().unwrap(), step.edge)).collect::<Vec<_>>();
     assert_eq!(found.word.to_string(), "cycle{a}");
     assert_eq!(steps(&found.prefix), [("x".into(), 1)]);
@@ -77,7 +93,8 @@ fn the_work_is_linear_in_a_long_word() {
         let ring = ba(&(0..length).map(edge).collect::<Vec<_>>().join(" "));
         let budget = Budget::new();
         let mut meter = Meter::new(&budget);
-        let found = certify(&ring, &[], symbols("", &format!("b{}", "a".repeat(length - 1))), &mut meter).unwrap();
+        let claim = claim(&ring, symbols("", &format!("b{}", "a".repeat(length - 1))));
+        let found = confirm(&ring, &[], &claim, &mut meter).unwrap();
         assert_eq!(found.cycle.len(), length);
         meter.spent()
     };
@@ -100,7 +117,7 @@ fn a_word_may_have_more_letters_than_one_group() {
     for missing in [0, 63, 64, 149, 150] {
         let loops = (0..150).filter(|&n| n != missing).map(|n| format!("[!(!({})) | f] 0\n", cube(n).join("&")));
         let b = automaton(format!("State: 0 {}", loops.collect::<String>()));
-        let outcome = certified(&ring, &[&b], Lasso { prefix: vec![], cycle: (0..150).map(letter).collect() });
+        let outcome = confirmed(&ring, &[&b], Lasso { prefix: vec![], cycle: (0..150).map(letter).collect() });
         assert_eq!(outcome.is_ok(), missing < 150, "{missing}");
     }
 }

@@ -7,6 +7,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod condition;
+mod course;
 pub mod generate;
 mod lasso;
 mod model;
@@ -15,6 +16,7 @@ pub mod rewrite;
 mod text;
 
 pub use condition::Condition;
+pub use course::Course;
 pub use fastrand::Rng;
 pub use lasso::{Lasso, letter_number};
 pub use model::{Edge, Model, Vocabulary};

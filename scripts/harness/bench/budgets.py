@@ -89,7 +89,7 @@ def _cases(shortcuts: Sequence[str]) -> list[Case]:
         Case("24 Streett pairs", lambda: _streett(24)),
         Case("giant SCC with `Fin`", lambda: families.giant_scc_with_streett(20_000_000)),
         Case("all shortcuts", tangle),
-        *(Case(name, tangle, alone(name)) for name in ("subsets", "simulation", "forq")),
+        *(Case(name, tangle, alone(name)) for name in ("subsets", "simulation", "mirror")),
         *(Case(nac, tangle, [*bare, "--nac", nac]) for nac in ("det", "rank", "tuple")),
     ]
 

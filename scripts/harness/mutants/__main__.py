@@ -20,8 +20,12 @@ EMPTINESS = ["src/emptiness/**"]
 AREAS = {
     "complement": Area(["src/complement/**"], {"incl": "^complement::", "complement": "", "traps": ""}),
     "simulation": Area(
-        ["src/reduce/{direct_simulation,mark_order}.rs", "src/inclusion/shortcuts/{fair,pairs,lookahead}.rs"],
-        {"incl": "simulation|quotient|shortcuts", "shortcuts": "simulat|lookahead|twins|quotient|the_cut"},
+        [
+            "src/reduce/{direct_simulation,mark_order}.rs",
+            "src/inclusion/parts/{fair,pairs}.rs",
+            "src/inclusion/transforms/lookahead.rs",
+        ],
+        {"incl": "simulation|quotient|inclusion::parts", "shortcuts": "simulat|lookahead|twins|quotient|the_cut"},
     ),
     "emptiness": Area(EMPTINESS, {"incl": "^emptiness::"}),
     "interleavings": Area(EMPTINESS, {"incl": "^emptiness::"}, "--cfg shuttle"),

@@ -1,9 +1,9 @@
 //! Every operation against brute force.
 
 use super::*;
-use crate::automaton::{Edge, Lasso, Literal};
+use crate::automaton::{Edge, Literal};
 use crate::error::Error;
-use crate::ids::{LabelId, LetterId, MarksId, StateId};
+use crate::ids::{LabelId, LetterId, StateId};
 
 #[test]
 fn classes_are_the_coarsest_that_the_right_side_allows() {
@@ -51,7 +51,7 @@ fn enabled(tables: &[u32], labels: &[LetterId], valuation: u32) -> Vec<LetterId>
 
 #[test]
 fn overlaps_are_found() {
-    for_random_inputs(true, |rng, _, Lettered { alphabet, .. }| {
+    for_random_inputs(true, |rng, _, Aligned { alphabet, .. }| {
         let tables = tables(alphabet);
         let mut letters = some_letters(rng, tables.len());
         letters.sort_by_key(|&letter| tables[letter].count_ones());
@@ -75,7 +75,7 @@ fn overlaps_are_found() {
 
 #[test]
 fn least_letters_are_exactly_the_minimal_sets() {
-    for_random_inputs(true, |rng, _, Lettered { alphabet, .. }| {
+    for_random_inputs(true, |rng, _, Aligned { alphabet, .. }| {
         let tables = tables(alphabet);
         for (within, &table) in LetterId::all().zip(&tables) {
             let labels = some_letters(rng, tables.len());
@@ -98,7 +98,7 @@ fn least_letters_are_exactly_the_minimal_sets() {
 
 #[test]
 fn all_letters_partition_the_valuations() {
-    for_random_inputs(true, |rng, _, Lettered { alphabet, .. }| {
+    for_random_inputs(true, |rng, _, Aligned { alphabet, .. }| {
         let tables = tables(alphabet);
         let labels = some_letters(rng, tables.len());
         let mut expected = std::collections::BTreeMap::new();
@@ -110,65 +110,39 @@ fn all_letters_partition_the_valuations() {
     });
 }
 
-/// Whether a Büchi automaton accepts a word, given as the edges that can read each position.
-fn accepts(word: &Lasso<Edges>) -> bool {
-    let steps = |(state, at): (StateId, usize)| {
-        let edges = word.at(at).iter().filter(move |edge| edge.0 == state);
-        edges.map(move |&(_, target, marks)| ((target, word.after(at)), marks))
-    };
-    let reach = |start| {
-        let (mut seen, mut pending) = (BTreeSet::from([start]), vec![start]);
-        while let Some(node) = pending.pop() {
-            pending.extend(steps(node).map(|step| step.0).filter(|&next| seen.insert(next)));
-        }
-        seen
-    };
-    reach((StateId::ZERO, 0))
-        .into_iter()
-        .any(|node| steps(node).any(|(next, marks)| marks != MarksId::ZERO && reach(next).contains(&node)))
-}
-
 #[test]
-fn spelled_words_are_accepted_and_stay_in_their_classes() {
-    let spelled = std::cell::Cell::new(0);
-    for_random_inputs(false, |rng, [a, ..], Lettered { alphabet, left, .. }| {
+fn spelled_letters_satisfy_their_label_and_stay_in_their_class() {
+    let count = std::cell::Cell::new(0);
+    for_random_inputs(false, |_, [a, ..], Aligned { alphabet, labels, .. }| {
         let tables = tables(alphabet);
-        for _ in 0..10 {
-            let mut part =
-                |least| (0..rng.u32(least..4)).map(|_| LetterId::from_raw(rng.u32(..tables.len() as u32))).collect();
-            let word = Lasso { prefix: part(0), cycle: part(1) };
-            let result = alphabet.spell(a, &word, &mut Meter::new(&Budget::new()));
-            assert_eq!(result.is_ok(), accepts(&word.map(|&class| edges_where(&left.graph, |letter| letter == class))));
-            let Ok(letters) = result else { continue };
-            let letters = letters.map(valuation_of);
-            assert!(accepts(&letters.map(|&valuation| edges_at(a, valuation))));
-            let mut at = (0, 0);
-            for _ in 0..word.len() * letters.len() {
-                assert!(has(tables[*word.at(at.0)], *letters.at(at.1)));
-                at = (word.after(at.0), letters.after(at.1));
+        for edge in a.tela.graph.all_edges() {
+            let Some(label) = labels[edge.letter] else { continue };
+            for &class in alphabet.classes_of(&label) {
+                let valuation = valuation_of(&spelled(alphabet, label, class));
+                assert!(has(tables[class], valuation) && labels_under(a, |name| value(name, valuation))[edge.letter]);
+                count.set(count.get() + 1);
             }
-            spelled.set(spelled.get() + 1);
         }
     });
-    assert!(spelled.get() > 500);
+    assert!(count.get() > 500);
 }
 
 #[test]
 fn a_letter_comes_from_the_label_of_a_and_the_class() {
     let names = NAMES.map(String::from);
-    // B has the classes a and !a. Only the second edge lies on an accepting run.
-    let a = hoa(&names, "", "State: 0\n[!1] 0\n[1 & !2] 1\nState: 1\n[3 | !0] 1 {0}\n");
+    // B has the classes a and !a.
+    let a = hoa(&names, "", "State: 0\n[1 & !2] 0\n[3 | !0] 0 {0}\n");
     let b = hoa(&names[..1], "", "State: 0\n[0] 0\n");
-    let Lettered { alphabet, right, .. } = metered(|meter| align(Some(&a), &[&b], false, meter));
-    let word = Lasso { prefix: Vec::new(), cycle: vec![right[0].graph.edges(StateId::ZERO)[0].letter] };
-    let letters = metered(|meter| alphabet.spell(&a, &word, meter)).map(valuation_of);
-    assert_eq!(letters, Lasso { prefix: vec![0b00011], cycle: vec![0b01001] });
+    let Aligned { alphabet, labels, right, .. } = metered(|meter| aligned(Some(&a), &[&b], false, meter));
+    let class = right[0].graph.edges(StateId::ZERO)[0].letter;
+    let letter = |edge: &Edge<LabelId>| valuation_of(&spelled(&alphabet, labels[edge.letter].unwrap(), class));
+    assert_eq!(Vec::from_iter(a.tela.graph.all_edges().iter().map(letter)), [0b00011, 0b01001]);
 }
 
 #[test]
 fn written_automata_have_the_same_edges_and_irredundant_labels() {
     for force_local in [false, true] {
-        for_random_inputs(force_local, |_, [_, b, _], Lettered { alphabet, right, .. }| {
+        for_random_inputs(force_local, |_, [_, b, _], Aligned { alphabet, right, .. }| {
             let written = metered(|meter| alphabet.automaton("written", right[0].clone(), None, meter));
             assert!(valuations().all(|valuation| edges_at(&written, valuation) == edges_at(b, valuation)));
             assert_eq!(written.edge_count(), edges_where(&right[0].graph, |_| true).len());
@@ -207,7 +181,7 @@ fn assert_irredundant(automaton: &Automaton, label: LabelId) {
 #[test]
 fn guards_from_all_letters_can_be_written() {
     let b = hoa(&NAMES.map(String::from), "", "State: 0\n[0] 0\n[1] 1\nState: 1\n");
-    let Lettered { alphabet, left, .. } = metered(|meter| align(None, &[&b], true, meter));
+    let Aligned { alphabet, left, .. } = metered(|meter| aligned(None, &[&b], true, meter));
     assert_eq!(left.graph.state_count(), 0);
     let both = [0, 1].map(LetterId::new);
     let (sets, meaning): (Vec<_>, Vec<_>) = metered(|meter| alphabet.all_letters(&both, meter)).into_iter().unzip();
@@ -233,8 +207,9 @@ fn symbols_with_the_same_edges_are_one_class() {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let [a, b, c] = [(); 3].map(|()| random_ba(&mut rng));
-        let Lettered { alphabet, left, right } = metered(|meter| align(Some(&a), &[&b, &c], seed % 2 == 0, meter));
-        let Mode::Symbols { members, .. } = &alphabet.mode else { panic!("symbols are listed") };
+        let Aligned { alphabet, labels, left, right } =
+            metered(|meter| aligned(Some(&a), &[&b, &c], seed % 2 == 0, meter));
+        let Mode::Symbols(members) = &alphabet.mode else { panic!("symbols are listed") };
         let symbols = || [&a, &b, &c].into_iter().flat_map(Automaton::symbols);
         assert_eq!(members.concat().len(), symbols().collect::<BTreeSet<_>>().len());
         let behaviours: BTreeSet<_> = symbols().map(|symbol| (edges_on(&b, symbol), edges_on(&c, symbol))).collect();
@@ -246,12 +221,10 @@ fn symbols_with_the_same_edges_are_one_class() {
             let on_class = |tela: &Tela| edges_where(&tela.graph, |letter| letter == class);
             assert!(names().all(|name| edges_on(&b, name) == on_class(&right[0])));
             assert_eq!(names().flat_map(|name| edges_on(&a, name)).collect::<Edges>(), on_class(&left));
-            if accepts(&Lasso { prefix: Vec::new(), cycle: vec![on_class(&left)] }) {
-                let word =
-                    metered(|meter| alphabet.spell(&a, &Lasso { prefix: Vec::new(), cycle: vec![class] }, meter));
-                assert!(accepts(&word.map(|letter| edges_on(&a, letter.symbol().unwrap()))));
-                assert!((0..word.len()).all(|at| names().any(|name| word.at(at).symbol() == Some(name))));
-            }
+        }
+        for (symbol, label) in a.symbols().iter().zip(labels.into_iter().flatten()) {
+            let &[class] = alphabet.classes_of(&label) else { panic!("a symbol has one class") };
+            assert_eq!(spelled(&alphabet, label, class).symbol(), Some(&symbol[..]));
         }
     }
 }
@@ -262,7 +235,7 @@ fn hoa_against_ba_names_both_and_the_way_out() {
     let ba = Automaton { origin: "one.ba".into(), ..random_ba(&mut rng) };
     let hoa = Automaton { origin: "other.hoa".into(), ..random_automaton(&mut rng) };
     for (left, right) in [(Some(&ba), &[&hoa][..]), (Some(&hoa), &[&hoa, &ba]), (None, &[&ba, &hoa])] {
-        let error = Error::from(align(left, right, false, &mut Meter::new(&Budget::new())).unwrap_err());
+        let error = Error::from(aligned(left, right, false, &mut Meter::new(&Budget::new())).unwrap_err());
         let message = error.to_string();
         assert!(matches!(error, Error::Input(_)));
         assert!(message.contains("one.ba is a .ba file and other.hoa is HOA") && message.contains("incl convert"));

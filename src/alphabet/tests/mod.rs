@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
-use crate::automaton::{Automaton, Graph, LabelNode, Vocabulary};
+use crate::automaton::{Automaton, Graph, LabelNode, Lasso, Vocabulary};
 use crate::budget::Budget;
-use crate::ids::{MarksId, StateId};
+use crate::ids::{LabelId, MarksId, StateId};
 
 /// The propositions that random labels use. Bit i of a valuation is the value of the i-th.
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
@@ -30,6 +30,32 @@ fn valuation_of(letter: &Letter) -> u32 {
 
 fn metered<T>(task: impl FnOnce(&mut Meter) -> Result<T, Halt>) -> T {
     task(&mut Meter::new(&Budget::new())).unwrap()
+}
+
+/// Automata over all classes or over labels, with the left side written out like the right.
+#[derive(Debug)]
+struct Aligned {
+    alphabet: Alphabet,
+    /// What each label of the left side has become.
+    labels: Vec<Option<LetterId>>,
+    left: Tela,
+    right: Vec<Tela>,
+}
+
+fn aligned(a: Option<&Automaton>, right: &[&Automaton], force_local: bool, meter: &mut Meter) -> Result<Aligned, Halt> {
+    let Lettered { alphabet, left: labels, right } = align(a, right, Listing::whole_unless(force_local), meter)?;
+    let mut left = Tela::buchi(Graph::default());
+    if let Some(a) = a {
+        let classes = |label: LabelId| labels[label].iter().flat_map(|letter| alphabet.classes_of(letter)).copied();
+        left = a.tela.with_graph(metered(|meter| expand::expand(&a.tela.graph, classes, meter)));
+    }
+    Ok(Aligned { alphabet, labels, left, right })
+}
+
+/// The letter that is spelled for a `label` of the left side, which meets `class`.
+fn spelled(alphabet: &Alphabet, label: LetterId, class: LetterId) -> Letter {
+    let run = Lasso { prefix: Vec::new(), cycle: vec![(label, SampleId::from_raw(class.raw()))] };
+    metered(|meter| alphabet.spell(&run, meter)).cycle.remove(0)
 }
 
 /// A Büchi automaton with the initial state 0. `aliases` are header lines.
@@ -91,8 +117,8 @@ fn edges_where<L: Copy>(graph: &Graph<L>, reads: impl Fn(L) -> bool) -> Edges {
     edges.map(|(source, edge)| (source, edge.target, edge.marks)).collect()
 }
 
-/// The edges whose formulas hold where the propositions have the values `value`.
-fn edges_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Edges {
+/// For each label, whether it holds where the propositions have the values `value`.
+fn labels_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Vec<bool> {
     let Vocabulary::Propositions { names, labels } = &automaton.vocabulary else { panic!("not HOA") };
     let mut holds: Vec<bool> = Vec::new();
     for &node in labels.nodes() {
@@ -106,6 +132,11 @@ fn edges_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Edges {
             LabelNode::Or(x, y) => holds[x] || holds[y],
         });
     }
+    holds
+}
+
+fn edges_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Edges {
+    let holds = labels_under(automaton, value);
     edges_where(&automaton.tela.graph, |node| holds[node])
 }
 
@@ -130,9 +161,9 @@ fn table(alphabet: &Alphabet, guard: Guard) -> u32 {
 /// The `table` of each letter.
 fn tables(alphabet: &Alphabet) -> Vec<u32> {
     let guards = match &alphabet.mode {
-        Mode::Listed { partition, .. } => metered(|m| partition.guards(&mut alphabet.guards_mut(), |_| true, m)),
-        Mode::Local(labels) => labels.clone(),
-        Mode::Symbols { .. } => panic!("not HOA"),
+        Mode::Listed(partition) => metered(|m| partition.guards(&mut alphabet.guards_mut(), |_| true, m)),
+        Mode::Local { labels, .. } => labels.clone(),
+        Mode::Symbols(_) | Mode::Least { .. } => panic!("no partition of the valuations"),
     };
     guards.into_iter().map(|guard| table(alphabet, guard)).collect()
 }
@@ -142,14 +173,14 @@ fn has(table: u32, valuation: u32) -> bool {
 }
 
 /// Runs `test` on A, two right sides and their alignment, for many seeds. For a quarter of them, one right side is A.
-fn for_random_inputs(force_local: bool, test: impl Fn(&mut Rng, &[Automaton; 3], &Lettered)) {
+fn for_random_inputs(force_local: bool, test: impl Fn(&mut Rng, &[Automaton; 3], &Aligned)) {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let mut inputs = [(); 3].map(|()| random_automaton(&mut rng));
         if seed % 4 == 0 {
             inputs[2] = inputs[0].clone();
         }
-        let lettered = metered(|meter| align(Some(&inputs[0]), &[&inputs[1], &inputs[2]], force_local, meter));
+        let lettered = metered(|meter| aligned(Some(&inputs[0]), &[&inputs[1], &inputs[2]], force_local, meter));
         assert_eq!(lettered.alphabet.classes().is_none(), force_local);
         for graph in lettered.right.iter().chain([&lettered.left]).map(|tela| &tela.graph) {
             assert!(graph.states().all(|state| graph.edges(state).is_sorted_by(|x, y| x < y)));

@@ -1,7 +1,6 @@
 //! Many propositions and deep formulas. Cost is the meter's count of work, so nothing here is timed.
 
 use super::*;
-use crate::automaton::Lasso;
 use crate::ids::{LetterId, StateId};
 
 fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
@@ -54,7 +53,7 @@ fn letters_of(tela: &Tela) -> Vec<LetterId> {
 /// The work of aligning, of the local questions about the first states, and of writing B.
 fn work(a: &Automaton, b: &Automaton, force_local: bool) -> u64 {
     metered(|meter| {
-        let Lettered { alphabet, left, right } = align(Some(a), &[b], force_local, meter)?;
+        let Aligned { alphabet, left, right, .. } = aligned(Some(a), &[b], force_local, meter)?;
         if alphabet.classes().is_none() {
             let labels = letters_of(&right[0]);
             alphabet.any_overlap(&labels, meter)?;
@@ -84,17 +83,15 @@ fn ten_times_the_width_costs_about_ten_times_the_work() {
 #[test]
 fn parallel_loops_are_one_label_and_a_ring_goes_local() {
     let (loops, ring) = (loops(200), ring(200));
-    assert_eq!(metered(|meter| align(Some(&ring), &[&loops], false, meter)).alphabet.classes(), Some(2));
-    assert_eq!(metered(|meter| align(Some(&loops), &[&ring], false, meter)).alphabet.classes(), None);
+    assert_eq!(metered(|meter| aligned(Some(&ring), &[&loops], false, meter)).alphabet.classes(), Some(2));
+    assert_eq!(metered(|meter| aligned(Some(&loops), &[&ring], false, meter)).alphabet.classes(), None);
 }
 
 #[test]
 fn independent_propositions_give_few_least_letters() {
-    let b = star(200);
-    for (a, count, size) in
-        [(one_loop(0, "", "t"), 1, 0), (ring(200), 1, 1), (loops(200), 200, 1), (pairs(100), 100, 2)]
-    {
-        let Lettered { alphabet, left, right } = metered(|meter| align(Some(&a), &[&b], false, meter));
+    let (b, any) = (star(200), one_loop(200, "", &joined(200, " | ", |i| i.to_string())));
+    for (a, count, size) in [(one_loop(0, "", "t"), 1, 0), (ring(200), 1, 1), (any, 200, 1), (pairs(100), 100, 2)] {
+        let Aligned { alphabet, left, right, .. } = metered(|meter| aligned(Some(&a), &[&b], false, meter));
         let letters = metered(|m| alphabet.least_letters(letters_of(&left)[0], &letters_of(&right[0]), m));
         assert_eq!(letters.len(), count);
         assert!(letters.iter().all(|letter| letter.enabled.len() == size && letter.holding.len() == size));
@@ -105,7 +102,7 @@ fn independent_propositions_give_few_least_letters() {
 fn one_hot_labels_are_listed() {
     for n in [35, 70] {
         let b = fan(n, n, |hot| joined(n, " & ", |i| format!("{}{i}", if i == hot { "" } else { "!" })));
-        assert_eq!(metered(|meter| align(Some(&b), &[&b], false, meter)).alphabet.classes(), Some(n + 1));
+        assert_eq!(metered(|meter| aligned(Some(&b), &[&b], false, meter)).alphabet.classes(), Some(n + 1));
     }
 }
 
@@ -113,8 +110,8 @@ fn one_hot_labels_are_listed() {
 fn thousands_of_minterms_are_listed_and_not_compared_in_pairs() {
     let n = 1 << 13;
     let b = fan(13, n, |bits| minterm(13, bits));
-    assert_eq!(metered(|meter| align(None, &[&b], false, meter)).alphabet.classes(), Some(n));
-    let Lettered { alphabet, right, .. } = metered(|meter| align(None, &[&b], true, meter));
+    assert_eq!(metered(|meter| aligned(None, &[&b], false, meter)).alphabet.classes(), Some(n));
+    let Aligned { alphabet, right, .. } = metered(|meter| aligned(None, &[&b], true, meter));
     let search = |meter: &mut Meter| alphabet.any_overlap(&letters_of(&right[0]), meter);
     assert_eq!(metered(|meter| meter.with_fuel(100 * n as u64, search)), Some(false));
 }
@@ -127,26 +124,24 @@ fn labels_that_both_sides_have_are_not_walked() {
 }
 
 #[test]
-fn a_left_side_that_would_swell_goes_local() {
-    let b = star(10);
-    assert_eq!(metered(|meter| align(Some(&ring(10)), &[&b], false, meter)).alphabet.classes(), Some(1024));
-    assert_eq!(
-        metered(|meter| align(Some(&fan(0, 5000, |_| "t".into())), &[&b], false, meter)).alphabet.classes(),
-        None
-    );
+fn the_edges_of_the_left_side_are_not_multiplied_by_the_classes() {
+    let (a, b) = (fan(0, 5000, |_| "t".into()), star(10));
+    let list = |meter: &mut Meter| align(Some(&a), &[&b], Listing::Whole, meter);
+    let lettered = metered(|meter| meter.with_fuel(5000 * 1024 / 4, list));
+    assert_eq!(lettered.unwrap().alphabet.classes(), Some(1024));
 }
 
 #[test]
 fn a_right_side_that_would_swell_keeps_the_classes_that_the_left_side_reads() {
     let (a, b) = (one_loop(11, "", &joined(9, " & ", |i| i.to_string())), star(11));
-    assert_eq!(metered(|meter| align(None, &[&b], false, meter)).right[0].graph.edge_count(), 11 << 10);
-    let Lettered { alphabet, left, right } = metered(|meter| align(Some(&a), &[&b], false, meter));
+    assert_eq!(metered(|meter| aligned(None, &[&b], false, meter)).right[0].graph.edge_count(), 11 << 10);
+    let Aligned { alphabet, labels, left, right } = metered(|meter| aligned(Some(&a), &[&b], false, meter));
     assert_eq!(alphabet.classes(), Some(1 << 11));
     assert_eq!(letters_of(&left).len(), 4);
     assert_eq!(letters_of(&right[0]), letters_of(&left));
     for class in letters_of(&left) {
-        let word = metered(|meter| alphabet.spell(&a, &Lasso { prefix: Vec::new(), cycle: vec![class] }, meter));
-        let edges = edges_under(&b, |name| word.at(0).propositions().any(|entry| entry == (name, true)));
+        let letter = spelled(&alphabet, labels[a.tela.graph.all_edges()[0].letter].unwrap(), class);
+        let edges = edges_under(&b, |name| letter.propositions().any(|entry| entry == (name, true)));
         assert_eq!(edges_where(&right[0].graph, |letter| letter == class), edges);
     }
 }
@@ -156,7 +151,7 @@ fn doubling_aliases_and_deep_negations_keep_their_meaning() {
     let doubling = joined(80, "", |i| format!("Alias: @{} (@{i} & 1) | (@{i} & !1)\n", i + 1));
     let doubled = one_loop(20, &format!("Alias: @0 0\n{doubling}"), "@80");
     let negated = one_loop(20, "", &format!("{}(0 | 0){}", "!(".repeat(1_000_000), ")".repeat(1_000_000)));
-    let Lettered { left, right, .. } = metered(|m| align(Some(&one_loop(1, "", "0")), &[&doubled, &negated], true, m));
+    let Aligned { left, right, .. } = metered(|m| aligned(Some(&one_loop(1, "", "0")), &[&doubled, &negated], true, m));
     assert!(right.iter().all(|tela| tela.graph == left.graph));
 }
 
@@ -164,7 +159,7 @@ fn doubling_aliases_and_deep_negations_keep_their_meaning() {
 fn parity_is_written_as_a_shared_formula() {
     let steps = joined(39, "", |i| format!("Alias: @{0} (@{i} & !{0}) | (!@{i} & {0})\n", i + 1));
     let b = one_loop(40, &format!("Alias: @0 0\n{steps}"), "@39");
-    let Lettered { alphabet, right, .. } = metered(|meter| align(None, &[&b], false, meter));
+    let Aligned { alphabet, right, .. } = metered(|meter| aligned(None, &[&b], false, meter));
     let written = metered(|meter| alphabet.automaton("written", right[0].clone(), None, meter));
     let Vocabulary::Propositions { labels, .. } = &written.vocabulary else { panic!("not HOA") };
     assert!(labels.nodes().len() < 500);
@@ -185,7 +180,8 @@ fn scattered_cubes() -> Vec<String> {
 fn parallel_edges_stay_apart_if_their_union_explodes() {
     let edges: String = scattered_cubes().iter().map(|cube| format!("[{cube}] 0\n")).collect();
     let b = hoa(&numbered(200), "", &format!("State: 0\n{edges}"));
-    let Lettered { alphabet, left, right } = metered(|meter| align(Some(&one_loop(0, "", "t")), &[&b], false, meter));
+    let Aligned { alphabet, left, right, .. } =
+        metered(|meter| aligned(Some(&one_loop(0, "", "t")), &[&b], false, meter));
     assert!(right[0].graph.edge_count() > 100);
     let letters = metered(|m| alphabet.least_letters(letters_of(&left)[0], &letters_of(&right[0]), m));
     let [letter] = &letters[..] else { panic!("{letters:?}") };
@@ -195,5 +191,5 @@ fn parallel_edges_stay_apart_if_their_union_explodes() {
 #[test]
 fn an_exploding_label_is_interrupted() {
     let b = one_loop(200, "", &scattered_cubes().join(" | "));
-    assert!(metered(|meter| meter.with_fuel(1_000_000, |meter| align(None, &[&b], false, meter))).is_none());
+    assert!(metered(|meter| meter.with_fuel(1_000_000, |meter| aligned(None, &[&b], false, meter))).is_none());
 }

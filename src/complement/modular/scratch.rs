@@ -14,6 +14,9 @@ use crate::store::Lease;
 /// The most sets of colours that a worker remembers.
 const KNOWN_MARKS: usize = 1 << 12;
 
+/// A slot, after its block and its place there.
+type PlacedSlot = ([usize; 2], Slot);
+
 /// One worker's buffers.
 pub(crate) struct Scratch {
     pub(super) step: SubsetStep,
@@ -88,11 +91,8 @@ impl Modular {
     }
 
     /// The macrostate as a certificate has it: the reached states, and each slot with its block and its place there.
-    pub fn slots(
-        &self,
-        scratch: &mut Scratch,
-        macrostate: MacroId,
-    ) -> Result<(Vec<StateId>, Vec<([usize; 2], Slot)>), Halt> {
+    #[expect(dead_code, reason = "for certificates")]
+    pub fn slots(&self, scratch: &mut Scratch, macrostate: MacroId) -> Result<(Vec<StateId>, Vec<PlacedSlot>), Halt> {
         let (mut all, mut own, mut is_provable) = (Vec::new(), Vec::new(), self.top == TopLevel::Synchronous);
         let reached = self.for_each_part(scratch, macrostate, |block, part, states| {
             is_provable &= self.partials[block].slots(&part.values, states, &mut own);

@@ -1,8 +1,7 @@
 //! The smallest known inputs on which the paper's formulas as printed, or a tempting shortcut, give a wrong result.
 
-use super::{COB, CSB, Choice, DET, MH, RNK, TUP, automaton, letter, unfold};
-use crate::budget::{Budget, Meter};
-use crate::complement::{Classes, TopLevel};
+use super::{COB, CSB, Choice, DET, MH, RNK, TUP, automaton, classified, letter, unfold};
+use crate::complement::TopLevel;
 use crate::options::Nac;
 use crate::reduce::samples::accepts;
 
@@ -30,8 +29,7 @@ fn is_repaired(text: &str, initial: &[u32], blocks: &[(Choice, &[u32])], fault: 
 
 /// The algorithm and the states of each block that is formed without help.
 fn blocks(text: &str, nac: Nac) -> Vec<(&'static str, Vec<u32>)> {
-    let classes = Classes::new(&automaton(text, &[0]).graph, None, &mut Meter::new(&Budget::new())).unwrap();
-    classes
+    classified(&automaton(text, &[0]))
         .blocks(nac, true)
         .into_iter()
         .map(|block| (block.algorithm.name, block.states.iter().map(|state| state.raw()).collect()))

@@ -3,12 +3,15 @@
 mod misprints;
 mod sizes;
 
-use super::{Algorithm, Block, Choices, Modular, SccClass, TopLevel};
+use std::sync::Arc;
+
+use super::{Algorithm, Block, Choices, Classes, Modular, SccClass, TopLevel};
 use crate::automaton::{Edge, Graph, MarkSets, Tela};
 use crate::budget::{Budget, Meter};
 use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::options::Nac;
 use crate::reduce::direct_simulation;
+use crate::union::{Form, Pruning, Union};
 
 /// What selects a partial algorithm.
 type Choice = (SccClass, Nac);
@@ -42,6 +45,19 @@ fn state_ids(numbers: &[u32]) -> Vec<StateId> {
     numbers.iter().copied().map(StateId::from_raw).collect()
 }
 
+/// A Büchi automaton keeps its states and edges in this form.
+fn normal(input: &Tela, meter: &mut Meter) -> Union {
+    Arc::new(Union::given(vec![input.clone()], false, meter).unwrap())
+        .normalised(Form::AS_DEFINED, None, meter)
+        .unwrap()
+}
+
+fn classified(input: &Tela) -> Classes {
+    let budget = Budget::new();
+    let meter = &mut Meter::new(&budget);
+    Classes::new(&normal(input, meter), None, meter).unwrap()
+}
+
 /// The complement over {a, b}, and the names of its states.
 fn unfold(input: &Tela, blocks: &[(Choice, &[u32])], top: TopLevel, prunes: bool) -> (Tela, Vec<String>) {
     let budget = Budget::new();
@@ -51,8 +67,8 @@ fn unfold(input: &Tela, blocks: &[(Choice, &[u32])], top: TopLevel, prunes: bool
         states: state_ids(states),
     };
     let (sccs, blocks) = (input.graph.sccs(meter).unwrap(), blocks.iter().map(block).collect());
-    let preorder = prunes.then(|| direct_simulation(input, meter).unwrap());
-    let complement = Modular::new(input, &sccs, blocks, top, preorder.as_ref(), meter).unwrap();
+    let pruning = prunes.then(|| Pruning { across_sccs: direct_simulation(input, meter).unwrap(), within_sccs: None });
+    let complement = Modular::new(&normal(input, meter), &sccs, blocks, top, pruning.as_ref(), meter).unwrap();
 
     let (scratch, choices, mut listed) = (&mut complement.scratch(), &mut Choices::default(), Vec::new());
     complement.initial(scratch, &input.graph.initial, (choices, usize::MAX), &mut listed, meter).unwrap();

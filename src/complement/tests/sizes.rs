@@ -1,7 +1,6 @@
 //! The sizes of the constructions on the paper's examples.
 
-use super::{COB, CSB, MH, RNK, TUP, automaton, unfold};
-use crate::budget::{Budget, Meter};
+use super::{COB, CSB, MH, RNK, TUP, automaton, classified, unfold};
 use crate::complement::{Classes, SccClass, TopLevel};
 
 /// The states p, q, r, s of the paper are 0, 1, 2, 3.
@@ -15,9 +14,9 @@ fn size(text: &str, blocks: &[(super::Choice, &[u32])], top: TopLevel) -> (usize
 }
 
 fn classes(text: &str) -> Vec<SccClass> {
-    let (graph, budget) = (automaton(text, &[0]).graph, Budget::new());
-    let Classes { sccs, classes } = Classes::new(&graph, None, &mut Meter::new(&budget)).unwrap();
-    graph.states().map(|state| classes[sccs.of(state)]).collect()
+    let input = automaton(text, &[0]);
+    let Classes { sccs, classes, .. } = classified(&input);
+    input.graph.states().map(|state| classes[sccs.of(state)]).collect()
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::budget::{Budget, Meter};
 use crate::emptiness::sets::Status;
 use crate::emptiness::{Outcome, Search};
 use crate::error::Halt;
-use crate::ids::{LetterId, MarksId, NodeId};
+use crate::ids::{MarksId, NodeId, SampleId};
 use crate::store::{Interner, Lease};
 
 /// Appends a node's targets, each with an index into the graph's sets of colours.
@@ -126,7 +126,7 @@ impl TestGraph {
         let mut edges = Vec::new();
         (self.rule)(node, &mut |target, set| {
             edges.push(LazyEdge {
-                letter: LetterId::new(edges.len()),
+                letter: SampleId::new(edges.len()),
                 target: NodeId::from_raw(target),
                 marks: self.ids[set],
             })

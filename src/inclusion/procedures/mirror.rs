@@ -9,6 +9,7 @@
 //! negation. Otherwise an emptiness check shows that the graph of the replies has no cycle that A accepts and the member
 //! rejects. Such a cycle proves nothing, but its word is worth a test as a counterexample.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -97,11 +98,11 @@ fn outrun(problem: &Problem, game: &mut Game, root: StateId, meter: &mut Meter) 
         for exchange in game.exchanges(pair) {
             meter.tick(25)?;
             let key = (left.graph.all_edges()[exchange.edge].marks, exchange.reply.marks);
-            if !joint.contains_key(&key) {
+            if let Entry::Vacant(unknown) = joint.entry(key) {
                 let own = left.marks.get(key.0).iter().copied().map(of_left);
                 let mut colours = Vec::from_iter(own.chain(right.marks.get(key.1).iter().copied().map(of_right)));
                 colours.sort_unstable();
-                joint.insert(key, marks.intern(&colours)?);
+                unknown.insert(marks.intern(&colours)?);
             }
             let target = *numbers.entry(exchange.target).or_insert_with(|| {
                 order.push(exchange.target);

@@ -14,6 +14,8 @@ use crate::product::LeftRun;
 use crate::union::{Reduction, Union};
 use crate::{Shortcut, reduce};
 
+type LeftReduction = fn(&Tela, &mut Meter) -> Result<Tela, Halt>;
+
 /// The cheapest first. The last of each list pays only if the one before it has.
 const OF_RIGHT: [(Shortcut, Reduction); 5] = [
     (Shortcut::Quotient, Reduction::Bisimulation),
@@ -22,7 +24,7 @@ const OF_RIGHT: [(Shortcut, Reduction); 5] = [
     (Shortcut::Backward, Reduction::Backward),
     (Shortcut::Backward, Reduction::Saturated),
 ];
-const OF_LEFT: [(Shortcut, fn(&Tela, &mut Meter) -> Result<Tela, Halt>); 4] = [
+const OF_LEFT: [(Shortcut, LeftReduction); 4] = [
     (Shortcut::Quotient, |tela, meter| reduce::bisimulation_quotient(&reduce::trim(tela, meter)?, meter)),
     (Shortcut::Quotient, forwards),
     (Shortcut::Backward, |tela, meter| reduce::trim(&reduce::backward_quotient(tela, meter)?, meter)),
