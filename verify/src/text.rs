@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::io::Read;
 
+use flate2::bufread::GzDecoder;
+
 use crate::error::{Error, Result, bad, expected};
 use crate::meter::Meter;
 
 /// The size in bytes of the largest file that is read, before and after unpacking.
 pub const LARGEST_FILE: usize = 1 << 30;
 
-/// Undoes gzip.
+/// Undoes gzip, which may have several members, and zeros at its end.
 pub fn unpack<'a>(bytes: &'a [u8], meter: &Meter) -> Result<Cow<'a, [u8]>> {
     if bytes.len() > LARGEST_FILE {
         return Err(Error::TooLarge("the file is beyond the limit of 1 GiB".into()));
@@ -17,11 +19,13 @@ pub fn unpack<'a>(bytes: &'a [u8], meter: &Meter) -> Result<Cow<'a, [u8]>> {
         return Ok(bytes.into());
     }
     let limit = bytes.len().saturating_mul(250).saturating_add(128 << 20).min(LARGEST_FILE);
-    let (mut decoder, mut unpacked) = (flate2::read::MultiGzDecoder::new(bytes), Vec::new());
+    let (mut decoder, mut unpacked) = (GzDecoder::new(bytes), Vec::new());
     while unpacked.len() <= limit {
+        meter.tick(1 << 16)?;
         match decoder.by_ref().take(1 << 16).read_to_end(&mut unpacked) {
-            Ok(0) => return Ok(unpacked.into()),
-            Ok(count) => meter.tick(count)?,
+            Ok(0) if decoder.get_ref().iter().all(|&byte| byte == 0) => return Ok(unpacked.into()),
+            Ok(0) => decoder = GzDecoder::new(decoder.into_inner()),
+            Ok(_) => {}
             Err(_) => return bad("the gzip data is cut short or damaged"),
         }
     }

@@ -25,7 +25,7 @@ fn run(arguments: &str) -> (i32, String, String) {
 
 #[test]
 fn a_valid_certificate_gives_its_claim() {
-    for arguments in ["proof A.ba B.ba", "proof A.ba -", "proof A.ba B.ba -- -h"] {
+    for arguments in ["proof A.ba", "proof A.ba B.ba", "proof A.ba -", "proof A.ba B.ba -- -h"] {
         assert_eq!(run(arguments), (0, "verified: disjoint\n".into(), String::new()));
     }
 }
@@ -55,6 +55,14 @@ fn bad_input_gives_only_a_message() {
             "{arguments}: {status} {output} {message}"
         );
     }
+}
+
+#[test]
+fn an_oversized_file_is_not_cut_to_fit() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(incl_verify::LARGEST_FILE as u64 + 1).unwrap();
+    let (status, _, message) = run(&format!("proof {}", file.path().display()));
+    assert!(status == 2 && message.contains("limit of 1 GiB"), "{message}");
 }
 
 #[test]

@@ -135,7 +135,7 @@ fn the_way_a_file_was_saved_does_not_matter() {
             utf16(&text, u16::to_be_bytes),
             utf16(&marked, u16::to_be_bytes),
             gzip(&utf16(&marked, u16::to_le_bytes)),
-            [gzip(head), gzip(tail)].concat(),
+            [gzip(head), gzip(b""), gzip(tail), vec![0; 9]].concat(),
             marked.into_bytes(),
         ];
         let clean = meaning(&text);
@@ -157,6 +157,9 @@ fn an_unknown_encoding_passes_only_where_it_cannot_matter() {
     assert_refused("x", b"\xff\xfe\0\0[\0\0\0]\0\0\0", "binary data");
     assert_refused("x", b"a,0->0\n\0", "binary data");
     assert_refused("x", b"(\xb5/\xfd\x04\na,0->0", "binary data");
+    for more in [&b"\0\0b,0->0"[..], &gzip(b"b,0->0")[..12], b"\x1f"] {
+        assert_refused("x", [&gzip(b"a,0->0\n"), more].concat(), "cut short or damaged");
+    }
     assert_refused("x.ba", gzip(&gzip(b"a,0->0")), "binary data");
     assert!(models(&[("A", "é,0->0".as_bytes()), ("B", b"\xe9,0->0")]).is_err());
     let named = certificate("disjoint", "name 0 \"é\"");
