@@ -27,6 +27,7 @@ compile_error!(
 mod alphabet;
 mod automaton;
 mod budget;
+mod certificate;
 mod complement;
 mod convert;
 mod emptiness;
@@ -45,11 +46,12 @@ mod witness;
 
 pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Word};
 pub use budget::{Allocator, Budget, Progress};
+pub use certificate::Certificate;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use convert::convert;
 pub use error::{Error, InputError, Position, Reason};
 pub use format::{Builder, Format};
-pub use inclusion::{Incremental, Report, Verdict, check, check_with};
+pub use inclusion::{Equivalence, Incremental, Report, Verdict, check, check_equivalence, check_with};
 pub use inspect::{Block, Inspection, Scc, inspect};
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
 pub use stats::{StageStats, Stats};

@@ -1,5 +1,6 @@
 //! The choices that a caller can make. None of them changes a verdict.
 
+use std::borrow::Cow;
 use std::num::NonZeroUsize;
 
 /// The partial algorithm for nondeterministic accepting components.
@@ -164,6 +165,9 @@ pub struct Options {
     pub disabled: Vec<Shortcut>,
     /// A shortcut that gets a head start over the other stages, unless it is disabled.
     pub preferred: Option<Shortcut>,
+    /// Whether a check gives a [`Certificate`](crate::Certificate) with its verdict. It then uses only the procedures that
+    /// yield proofs, whatever the other options say.
+    pub certificate: bool,
 }
 
 impl Default for Options {
@@ -181,6 +185,7 @@ impl Default for Options {
             reuse: true,
             disabled: Vec::new(),
             preferred: None,
+            certificate: false,
         }
     }
 }
@@ -191,6 +196,24 @@ impl Options {
     pub fn without_shortcuts(mut self) -> Self {
         self.disabled = Shortcut::ALL.to_vec();
         self
+    }
+
+    /// These options, but with a certificate only as far as that can follow them. A weak SCC has a proof only if it is saturated.
+    pub(crate) fn effective(&self) -> Cow<'_, Self> {
+        if !self.certificate {
+            return Cow::Borrowed(self);
+        }
+        let unprovable = [Shortcut::Widening, Shortcut::Backward, Shortcut::Lookahead, Shortcut::Cut];
+        let disabled =
+            self.disabled.iter().copied().filter(|&own| own != Shortcut::Saturation).chain(unprovable).collect();
+        Cow::Owned(Options {
+            nac: None,
+            strategy: None,
+            shared_breakpoint: false,
+            reuse: false,
+            disabled,
+            ..self.clone()
+        })
     }
 
     pub(crate) fn takes(&self, shortcut: Shortcut) -> bool {

@@ -13,6 +13,7 @@ mod guards;
 mod least;
 mod letters;
 mod listing;
+mod meaning;
 mod order;
 mod output;
 mod partition;
@@ -36,6 +37,7 @@ use crate::store::{Interner, ListSet};
 pub(crate) use align::{Listing, align, mixed_alphabets};
 pub(crate) use guards::Guard;
 use guards::{Guards, Level};
+pub(crate) use meaning::{Dictionary, Meaning, Test};
 use partition::Partition;
 pub(crate) use sampler::{Facing, Sampler};
 

@@ -44,7 +44,14 @@ impl Alphabet {
         };
         let tela = Tela { graph, marks: tela.marks, acceptance: tela.acceptance };
         let declared_colours = tela.colour_bound();
-        Ok(Automaton { origin: origin.to_owned(), vocabulary, tela, declared_colours, names: StateNames::default() })
+        Ok(Automaton {
+            origin: origin.to_owned(),
+            vocabulary,
+            tela,
+            declared_colours,
+            negated_sets: Vec::new(),
+            names: StateNames::default(),
+        })
     }
 
     fn over_symbols(

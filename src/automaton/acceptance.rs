@@ -173,6 +173,11 @@ impl Acceptance {
         Some(colours)
     }
 
+    /// Whether it is a constant or one `Inf`.
+    pub fn is_buchi(&self) -> bool {
+        self.size() <= 1 && !self.has_fin()
+    }
+
     /// The number of atoms and operators.
     pub fn size(&self) -> usize {
         self.0.len()

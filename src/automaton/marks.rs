@@ -16,6 +16,11 @@ pub(crate) fn are_disjoint(x: &[Colour], y: &[Colour]) -> bool {
     smaller.iter().all(|colour| larger.binary_search(colour).is_err())
 }
 
+/// Whether the sorted `large` has all of `small`.
+pub(crate) fn is_subset(small: &[Colour], large: &[Colour]) -> bool {
+    small.len() <= large.len() && small.iter().all(|colour| large.binary_search(colour).is_ok())
+}
+
 /// A table of sorted sets of colours.
 #[derive(Debug, Clone)]
 pub(crate) struct MarkSets(ListSet<MarksId>);

@@ -17,7 +17,7 @@ mod word;
 pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};
 pub(crate) use graph::{Edge, Graph, Tela};
 pub(crate) use label::{LabelNode, Labels, Literal};
-pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED, are_disjoint};
+pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED, are_disjoint, is_subset};
 pub(crate) use scc::Sccs;
 pub(crate) use slot::Slot;
 pub use word::{Counterexample, Letter, Step, Word};
@@ -38,6 +38,8 @@ pub struct Automaton {
     /// Colours from this one up are not the input's. Each stands for "not in set x", to express `Inf(!x)`
     /// and `Fin(!x)`.
     pub(crate) declared_colours: Colour,
+    /// That x for each of those colours.
+    pub(crate) negated_sets: Vec<Colour>,
     pub(crate) names: StateNames,
 }
 

@@ -12,6 +12,13 @@ pub(crate) enum Slot {
 }
 
 impl Slot {
+    pub fn first_state(&self) -> Option<StateId> {
+        match self {
+            Slot::Run(state) => Some(*state),
+            Slot::Breakpoint { states, .. } => states.first().copied(),
+        }
+    }
+
     /// A breakpoint that waits for nothing: each step flashes the colours that all its runs see there.
     pub fn flashing(states: Vec<StateId>) -> Self {
         Slot::Breakpoint { states, good: Vec::new(), colour: 0 }

@@ -60,12 +60,22 @@ impl Letter {
         }
     }
 
-    /// Each proposition with its value. A symbol has none.
-    pub fn propositions(&self) -> impl Iterator<Item = (&str, bool)> {
-        let (names, holding): (&[String], &[u32]) = match &self.0 {
+    /// The propositions that hold, without a look at the others.
+    pub(crate) fn true_propositions(&self) -> impl Iterator<Item = &str> {
+        let (names, holding) = self.valuation();
+        holding.iter().map(|&index| names[index as usize].as_str())
+    }
+
+    fn valuation(&self) -> (&[String], &[u32]) {
+        match &self.0 {
             Value::Valuation { names, holding } => (names, holding),
             Value::Symbol(_) => (&[], &[]),
-        };
+        }
+    }
+
+    /// Each proposition with its value. A symbol has none.
+    pub fn propositions(&self) -> impl Iterator<Item = (&str, bool)> {
+        let (names, holding) = self.valuation();
         names.iter().zip(0..).map(|(name, index)| (name.as_str(), holding.binary_search(&index).is_ok()))
     }
 }

@@ -112,7 +112,6 @@ impl Classes {
     }
 
     /// Blocks whose algorithms make no guess and count no runs, so that a certificate can follow them.
-    #[expect(dead_code, reason = "for certificates")]
     pub fn provable_blocks(&self) -> Vec<Block> {
         self.blocks_by(|class| match class {
             SccClass::NonAccepting | SccClass::Weak => Some((Algorithm::for_class(class, Nac::Det)?, true)),

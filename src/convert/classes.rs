@@ -71,6 +71,7 @@ fn separator(automaton: &Automaton) -> Result<Automaton, Halt> {
         vocabulary: automaton.vocabulary.clone(),
         tela: loops(singles.into_iter())?,
         declared_colours: 1,
+        negated_sets: Vec::new(),
         names: StateNames::default(),
     })
 }

@@ -21,6 +21,7 @@ pub(super) fn in_ba_shape(
         vocabulary,
         tela: Tela::buchi(graph),
         declared_colours: 1,
+        negated_sets: Vec::new(),
         names: if keeps_states { original.names.clone() } else { StateNames::default() },
     })
 }

@@ -201,6 +201,7 @@ impl Builder {
         self.initial.dedup();
         let graph = Graph::from_edges(self.states.len(), self.initial, &self.edges)?;
         Ok(Automaton {
+            negated_sets: self.condition.negated.clone(),
             tela: self.condition.apply(graph, self.marks, &mut Meter::new(&self.budget))?,
             origin: self.origin,
             vocabulary: match self.letters {

@@ -73,6 +73,7 @@ impl<'a> Encoding<'a> {
             vocabulary: Vocabulary::Propositions { names: self.propositions.clone(), labels: self.labels.clone() },
             tela: automaton.tela.with_graph(graph),
             declared_colours: automaton.declared_colours,
+            negated_sets: automaton.negated_sets.clone(),
             names,
         })
     }

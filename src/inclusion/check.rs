@@ -3,19 +3,22 @@
 use std::cell::OnceCell;
 
 use crate::budget::Meter;
+use crate::certificate::Draft;
 use crate::{Options, Stats};
 
 pub(super) struct Check<'c> {
     pub options: &'c Options,
     pub meter: Meter<'c>,
     pub stats: Stats,
+    /// The certificate so far, if one is wanted.
+    pub draft: Option<Draft>,
     /// The threads that a stage may use, once that has been asked.
     pub threads: OnceCell<usize>,
 }
 
 impl<'c> Check<'c> {
     pub fn new(options: &'c Options, meter: Meter<'c>) -> Self {
-        Check { options, meter, stats: Stats::default(), threads: OnceCell::new() }
+        Check { options, meter, stats: Stats::default(), draft: None, threads: OnceCell::new() }
     }
 
     /// Runs `task` as the stage `name`.

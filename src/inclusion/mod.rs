@@ -1,6 +1,7 @@
 //! Strings the stages together into a check.
 
 mod check;
+mod equivalence;
 mod incremental;
 mod parsed;
 mod parts;
@@ -8,6 +9,7 @@ mod policy;
 mod problem;
 mod procedure;
 mod procedures;
+mod proofs;
 mod race;
 mod scheduler;
 mod seat;
@@ -17,11 +19,13 @@ use std::sync::Arc;
 
 use crate::alphabet::{self, Lettered, Listing};
 use crate::budget::Meter;
+use crate::certificate::{self, Certificate, Draft, Goal, Operand};
 use crate::error::Halt;
 use crate::union::Union;
 use crate::witness::{self, Claim};
 use crate::{Automaton, Budget, Counterexample, Error, Options, Reason, Stats, Strategy};
 use check::Check;
+pub use equivalence::{Equivalence, check_equivalence};
 pub use incremental::Incremental;
 use parsed::Parsed;
 use problem::Problem;
@@ -47,6 +51,8 @@ pub struct Report {
     pub verdict: Verdict,
     /// Times and counts per stage.
     pub stats: Stats,
+    /// The evidence for the verdict, if [`Options::certificate`] asks for it and the verdict is known.
+    pub certificate: Option<Certificate>,
 }
 
 /// Decides L(`a`) ⊆ L(`b`) with the default options and budget.
@@ -56,45 +62,97 @@ pub fn check(a: &Automaton, b: &Automaton) -> Result<Verdict, Error> {
 
 /// Decides whether L(`a`) is included in the union of the languages of `union`.
 pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget: &Budget) -> Result<Report, Error> {
-    report(options, budget, |check| {
-        let Some(claim) = refute(a, union, check)? else { return Ok(None) };
-        check.stage("witness", |meter| witness::confirm(a, union, &claim, meter)).map(Some)
-    })
+    inclusion_report(options, budget, |check| counterexample((0, a), &numbered(union), check))
 }
 
-/// Runs a search for a counterexample, and tells how it ended.
+/// An automaton after its place among A, B1, B2, …, by which a certificate knows it.
+type Numbered<'a> = (usize, &'a Automaton);
+
+fn numbered<'a>(union: &[&'a Automaton]) -> Vec<Numbered<'a>> {
+    (1..).zip(union.iter().copied()).collect()
+}
+
+/// Like `report`, with the certificate of an inclusion.
+fn inclusion_report(
+    options: &Options,
+    budget: &Budget,
+    search: impl FnOnce(&mut Check) -> Result<Option<Counterexample>, Halt>,
+) -> Result<Report, Error> {
+    let (report, draft) = report(options, budget, options.certificate.then(Draft::default), search)?;
+    let claim = if matches!(report.verdict, Verdict::Included) { "included" } else { "not included" };
+    Ok(Report { certificate: draft.map(|draft| Certificate::new(claim, draft)), ..report })
+}
+
+/// Runs a `search` for a counterexample, and tells how it ended. With a verdict, `draft` comes back with the evidence.
 fn report(
     options: &Options,
     budget: &Budget,
-    counterexample: impl FnOnce(&mut Check) -> Result<Option<Counterexample>, Halt>,
-) -> Result<Report, Error> {
+    draft: Option<Draft>,
+    search: impl FnOnce(&mut Check) -> Result<Option<Counterexample>, Halt>,
+) -> Result<(Report, Option<Draft>), Error> {
     if options.strategy == Some(Strategy::Postponed) {
         return Err(Error::input(None, "the postponed strategy builds the whole complement, so a check cannot use it"));
     }
-    let mut check = Check::new(options, Meter::new(budget));
-    let verdict = match counterexample(&mut check).map_err(Error::from) {
+    let options = options.effective();
+    let mut check = Check { draft, ..Check::new(&options, Meter::new(budget)) };
+    let verdict = match search(&mut check).map_err(Error::from) {
         Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
         Err(Error::Stopped(reason)) => {
-            check.stats.decided_by = None;
+            (check.stats.decided_by, check.draft) = (None, None);
             Verdict::Unknown(reason)
         }
         Err(error) => return Err(error),
     };
-    Ok(Report { verdict, stats: check.stats })
+    Ok((Report { verdict, stats: check.stats, certificate: None }, check.draft))
 }
 
-/// A word that `a` accepts and no automaton of `union` does, with its run, if there is one. It is not yet confirmed.
-fn refute(a: &Automaton, union: &[&Automaton], check: &mut Check) -> Result<Option<Claim>, Halt> {
-    let listing = Listing::of(check.options);
+/// A confirmed word that `left` accepts and no automaton of `right` does, if there is one. It replaces the draft of the
+/// certificate, to which a proof is added instead.
+fn counterexample(left: Numbered, right: &[Numbered], check: &mut Check) -> Result<Option<Counterexample>, Halt> {
+    let Some(claim) = refute(left, right, check)? else { return Ok(None) };
+    let union = Vec::from_iter(right.iter().map(|&(_, member)| member));
+    let found = check.stage("witness", |meter| witness::confirm(left.1, &union, &claim, meter))?;
+    if check.draft.is_some() {
+        let accepted_by = (left.0 > 0).then(|| format!("B{}", left.0));
+        check.draft =
+            Some(check.stage("certificate", |meter| certificate::write_lasso(&found, accepted_by.as_deref(), meter))?);
+    }
+    Ok(Some(found))
+}
+
+/// Like `counterexample`, but the word is not yet confirmed or written.
+fn refute(of_left: Numbered, of_right: &[Numbered], check: &mut Check) -> Result<Option<Claim>, Halt> {
+    let (a, union) = (of_left.1, &Vec::from_iter(of_right.iter().map(|&(_, member)| member)));
+    let (listing, certifies) = (Listing::of(check.options), check.draft.is_some());
     let Lettered { alphabet, left, right } =
         check.stage("alphabet", |meter| alphabet::align(Some(a), union, listing, meter))?;
     alphabet.classes().into_iter().for_each(|classes| check.stats.set("alphabet", "classes", classes));
     alphabet.is_widened().into_iter().for_each(|is_widened| check.stats.set("alphabet", "widened", is_widened.into()));
     let (alphabet, left) = (Arc::new(alphabet), Arc::new(Parsed { tela: &a.tela, letters: left }));
-    let right = check.stage("trim", |meter| Arc::new(Union::given(right, false, meter)?).trimmed(meter))?;
+    let right = check.stage("trim", |meter| Arc::new(Union::given(right, certifies, meter)?).trimmed(meter))?;
     let problem = Problem::new(left.clone(), Arc::new(right), Some(Arc::clone(&alphabet)));
     let sampler = problem.sampler();
-    let Answer::Refuted(run) = scheduler::decide(problem, check)? else { return Ok(None) };
+    let run = match (scheduler::decide(problem, check)?, check.draft.take()) {
+        (Answer::Included(_), None) => return Ok(None),
+        (Answer::Included(proof), Some(mut draft)) => {
+            let operand = |&(place, automaton)| Operand::given(place, automaton);
+            let goal = Goal {
+                left: operand(&of_left),
+                right: of_right.iter().map(operand).collect(),
+                alphabet: &alphabet,
+                lettered: &*left,
+            };
+            let proof = proof.ok_or_else(|| Halt::internal("a certifying check has no proof"))?;
+            check.stage("certificate", |meter| goal.write(*proof, &mut draft, meter))?;
+            check.stats.set("certificate", "bytes", draft.len());
+            check.draft = Some(draft);
+            return Ok(None);
+        }
+        (Answer::Refuted(run), draft) => {
+            check.draft = draft.map(|_| Draft::default());
+            run
+        }
+    };
     check.stage("witness", |meter| {
         let taken = left.edges_of(&run, (&alphabet, sampler), meter)?;
         let word = alphabet.spell(&taken.map(|taken| (taken.label, taken.step.sample)), meter)?;

@@ -188,7 +188,8 @@ pub(super) const TABLE: &[Row] = &[
         scopes: ON_BUCHI_FORMS,
         switches: &[Simulation, Lookahead],
         serves: &[Twins],
-        needs: is_buchi,
+        // A proof cannot follow the copies that the Büchi form of another A has.
+        needs: |problem| is_buchi(problem) && (!problem.wants_proof() || problem.left.acceptance().is_buchi()),
         first_round: [2, 6],
         ..USUAL
     },

@@ -7,6 +7,7 @@ use bitvec::vec::BitVec;
 use crate::alphabet::{Alphabet, Sampler};
 use crate::automaton::{Edge, Sccs, Tela};
 use crate::budget::Meter;
+use crate::certificate::{LeftLineage, Proof, Strategy};
 use crate::error::Halt;
 use crate::ids::StateId;
 use crate::product::{Extent, Left, LeftRun};
@@ -35,6 +36,8 @@ pub(super) struct Problem<'a> {
     pub alphabet: Option<Arc<Alphabet>>,
     /// One for each transform that has changed A or its letters, in their order.
     ways_back: Vec<Arc<dyn WayBack>>,
+    /// What a certificate needs to know of those. The right side has its own.
+    pub lineage: LeftLineage,
 }
 
 /// Maps the counterexamples of a derived problem to the problem that it came from.
@@ -48,14 +51,30 @@ impl<'a> Problem<'a> {
     pub fn new(left: Arc<dyn Left + 'a>, right: Arc<Union>, alphabet: Option<Arc<Alphabet>>) -> Self {
         let (given, is_safety) = (Arc::clone(&right), right.accepts_every_run());
         let (trimmed, sufficient, ways_back) = Default::default();
-        Problem { left, trimmed, right, given, is_safety, sufficient, alphabet, ways_back }
+        Problem { left, trimmed, right, given, is_safety, sufficient, alphabet, ways_back, lineage: LeftLineage::Given }
     }
 
     /// This problem with another A.
     pub fn with_left(&self, trimmed: Trimmed, way_back: impl WayBack + 'static) -> Self {
         let mut problem = Problem { left: trimmed.tela.clone(), trimmed: Some(Arc::new(trimmed)), ..self.clone() };
         problem.ways_back.push(Arc::new(way_back));
-        problem
+        Problem { lineage: LeftLineage::Lost, ..problem }
+    }
+
+    /// Whether its inclusion must come with a proof.
+    pub fn wants_proof(&self) -> bool {
+        self.right.lineage.is_some()
+    }
+
+    /// The proof by `strategy` on `right`, if one is wanted.
+    pub fn proof<S: Strategy + 'a>(
+        &self,
+        right: &Arc<Union>,
+        strategy: impl FnOnce() -> Result<S, Halt>,
+    ) -> Result<Option<Box<Proof<'a>>>, Halt> {
+        let (left, lineage, right) = (Arc::clone(&self.left), self.lineage.clone(), Arc::clone(right));
+        let strategy = self.wants_proof().then(strategy).transpose()?;
+        Ok(strategy.map(|strategy| Box::new(Proof { left, lineage, right, strategy: Box::new(strategy) })))
     }
 
     /// This problem with another B.

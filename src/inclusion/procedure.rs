@@ -6,6 +6,7 @@ use super::parts::stems::Stems;
 use super::problem::Problem;
 use crate::Options;
 use crate::budget::Meter;
+use crate::certificate::Proof;
 use crate::error::Halt;
 use crate::product::LeftRun;
 use crate::union::Pruning;
@@ -74,7 +75,8 @@ pub(super) enum Outcome<'a> {
     Offered(Box<Problem<'a>>, Known),
     /// B rejects the word of this run of A, in this problem.
     Refuted(Arc<Problem<'a>>, LeftRun),
-    Proved,
+    /// With a proof if the problem wants one.
+    Proved(Option<Box<Proof<'a>>>),
 }
 
 impl<'a> Outcome<'a> {

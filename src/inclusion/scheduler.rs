@@ -38,11 +38,11 @@ enum Part {
     Search,
 }
 
-pub(super) fn decide(problem: Problem, check: &mut Check) -> Result<Answer, Halt> {
+pub(super) fn decide<'a>(problem: Problem<'a>, check: &mut Check) -> Result<Answer<'a>, Halt> {
     decide_by(TABLE, problem, check)
 }
 
-fn decide_by(rows: &'static [Row], problem: Problem, check: &mut Check) -> Result<Answer, Halt> {
+fn decide_by<'a>(rows: &'static [Row], problem: Problem<'a>, check: &mut Check) -> Result<Answer<'a>, Halt> {
     let (first_fuel, has_large_left) =
         (FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64, problem.has_large_left());
     let mut scheduler = Scheduler { rows, branches: Vec::new() };
@@ -80,7 +80,7 @@ impl<'a> Scheduler<'a> {
 
     /// A round that survives, once, running out of memory. The procedures that cannot be switched off then start again
     /// alone, since an interrupted turn cannot go on.
-    fn round(&mut self, round: Round, check: &mut Check) -> Result<Option<Answer>, Halt> {
+    fn round(&mut self, round: Round, check: &mut Check) -> Result<Option<Answer<'a>>, Halt> {
         let has_spares = self.branches[0].seats.iter().any(|seat| !seat.row.switches.is_empty());
         let parts = [Part::Preparation, Part::Competition, Part::Search].into_iter();
         match parts.map(|part| self.play(part, round, check)).find_map(Result::transpose).transpose() {
@@ -97,7 +97,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Gives each seat that is due in `part` its turn, also those that become due meanwhile.
-    fn play(&mut self, part: Part, round: Round, check: &mut Check) -> Result<Option<Answer>, Halt> {
+    fn play(&mut self, part: Part, round: Round, check: &mut Check) -> Result<Option<Answer<'a>>, Halt> {
         let is_due = |desk: &Desk, seat: &Seat| {
             let own = match seat.row.role {
                 Role::Prepares => Part::Preparation,
@@ -139,7 +139,7 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    fn apply(&mut self, index: usize, row: &Row, effect: Effect<'a>, check: &mut Check) -> Option<Answer> {
+    fn apply(&mut self, index: usize, row: &Row, effect: Effect<'a>, check: &mut Check) -> Option<Answer<'a>> {
         match effect {
             Effect::Decided(answer, stage) => {
                 check.stats.decided_by = Some(stage);
@@ -178,9 +178,10 @@ mod tests {
     const LATE: Row = Row { first_round: [5, 5], needs: |_| true, role: Role::Competes, ..TABLE[TABLE.len() - 1] };
     const SPARE: Row = Row { switches: &[Shortcut::Probe], ..LATE };
     const IDLE: Row = Row { start: |_, _| AtOnce::start(|_, _| Ok(Outcome::GaveUp)), ..SPARE };
-    const PROVING: Row = Row { start: |_, _| AtOnce::start(|_, _| Ok(Outcome::Proved)), first_round: [6, 6], ..LATE };
+    const PROVING: Row =
+        Row { start: |_, _| AtOnce::start(|_, _| Ok(Outcome::Proved(None))), first_round: [6, 6], ..LATE };
 
-    fn decided_by(rows: &'static [Row], threads: usize) -> Result<Answer, Error> {
+    fn decided_by(rows: &'static [Row], threads: usize) -> Result<Answer<'static>, Error> {
         let (options, budget) = (Options { threads: NonZeroUsize::new(threads), ..Options::default() }, Budget::new());
         let check = &mut Check::new(&options, Meter::new(&budget));
         let edge = Edge { marks: ACCEPTING, ..Edge::default() };
@@ -194,7 +195,7 @@ mod tests {
         const ROWS: &[Row] = &[IDLE, Row { start: |_, _| Err(Reason::Memory.into()), ..SPARE }, PROVING];
         const ESSENTIAL: &[Row] = &[IDLE, Row { start: |_, _| Err(Reason::Memory.into()), ..LATE }, PROVING];
         for threads in [1, 4] {
-            assert!(matches!(decided_by(ROWS, threads), Ok(Answer::Included)));
+            assert!(matches!(decided_by(ROWS, threads), Ok(Answer::Included(_))));
         }
         assert!(matches!(decided_by(ESSENTIAL, 1), Err(Error::Stopped(Reason::Memory))));
     }

@@ -7,14 +7,14 @@ use super::check::Check;
 use super::policy::{Row, SETUP_SHARE, Scope};
 use super::problem::Problem;
 use super::procedure::{Known, Outcome, Procedure, Turn};
+use crate::certificate::Proof;
 use crate::error::Halt;
 use crate::product::LeftRun;
 use crate::{Options, Shortcut};
 
 /// What a check comes to.
-#[derive(Debug)]
-pub(super) enum Answer {
-    Included,
+pub(super) enum Answer<'a> {
+    Included(Option<Box<Proof<'a>>>),
     /// A run of the A that was asked about, on a word that B rejects.
     Refuted(LeftRun),
 }
@@ -52,7 +52,7 @@ pub(super) enum Effect<'a> {
     /// The problem asks more than the one that it came from, and has a counterexample of its own.
     Futile,
     /// With the stage that gets the credit.
-    Decided(Answer, &'static str),
+    Decided(Answer<'a>, &'static str),
 }
 
 impl<'a> Seat<'a> {
@@ -82,7 +82,7 @@ impl<'a> Seat<'a> {
     /// Gives the procedure its turn in `round`, as a tracing span.
     pub fn take_turn(&mut self, desk: &Desk<'a>, round: Round, check: &mut Check) -> Result<Option<Effect<'a>>, Halt> {
         self.served = Some((round.number, round.fuel));
-        let Check { options, meter, stats, threads } = check;
+        let Check { options, meter, stats, threads, .. } = check;
         let (row, problem, owner) = (self.row, &desk.problem, desk.scope.owner().map(Shortcut::name));
         let fuel = (row.share)(desk.scope.share(round.fuel), problem);
         let _span = tracing::info_span!("turn", name = row.stage, scope = ?desk.scope, round.number, fuel).entered();
@@ -119,7 +119,7 @@ impl<'a> Seat<'a> {
                 Some(run) => Effect::Decided(Answer::Refuted(run), stage),
                 None => Effect::Futile,
             }),
-            Outcome::Proved => Some(Effect::Decided(Answer::Included, stage)),
+            Outcome::Proved(proof) => Some(Effect::Decided(Answer::Included(proof), stage)),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Which marks are at least as good as which.
 
-use crate::automaton::{Acceptance, Atom, Colour, MarkSets, Tela};
+use crate::automaton::{Acceptance, Atom, Colour, MarkSets, Tela, is_subset};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::MarksId;
@@ -66,8 +66,4 @@ impl MarkOrder {
             || self.ignored.is_some_and(|ignored| ignored == better || ignored == worse)
             || is_subset(inf, more_inf) && is_subset(fewer_fin, fin)
     }
-}
-
-fn is_subset(small: &[Colour], large: &[Colour]) -> bool {
-    small.len() <= large.len() && small.iter().all(|colour| large.binary_search(colour).is_ok())
 }

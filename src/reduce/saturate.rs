@@ -29,6 +29,15 @@ pub(crate) fn masks(marks: &MarkSets, count: Colour) -> Vec<u64> {
 /// An edge gets a colour if it lies on no cycle without it, since a run that takes it infinitely often sees the colour
 /// anyway. All edges inside an SCC get a colour if each edge there with some other colour has it too.
 pub(crate) fn saturated<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, Halt> {
+    let (mut edges, mut result) = (tela.graph.edge_count(), with_more_marks(tela, meter)?);
+    // An edge that is dropped for a better one may have closed the last cycle without some colour.
+    while std::mem::replace(&mut edges, result.graph.edge_count()) > edges {
+        result = with_more_marks(&result, meter)?;
+    }
+    Ok(result)
+}
+
+fn with_more_marks<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, Halt> {
     let (graph, count) = (&tela.graph, tela.acceptance.colour_bound());
     if count > MASK_COLOURS {
         return Ok(tela.clone());

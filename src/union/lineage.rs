@@ -13,7 +13,6 @@ pub(crate) enum Lineage<U> {
     Copies { base: Arc<U>, origins: Vec<Origin> },
     /// Each state has some of the edges of its origin in `base`, led to states that are as good by `relation`. That is a
     /// direct simulation on the first member; the other members are unchanged.
-    #[expect(dead_code, reason = "for certificates")]
     Merged { base: Arc<U>, origins: Vec<StateId>, relation: Relation },
 }
 

@@ -21,7 +21,6 @@ pub(crate) enum Reduction {
 
 impl Reduction {
     /// Whether a certificate can follow it.
-    #[expect(dead_code, reason = "for certificates")]
     pub fn has_lineage(self) -> bool {
         matches!(self, Reduction::Sparing | Reduction::Saturated)
     }

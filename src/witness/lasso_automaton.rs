@@ -26,7 +26,14 @@ impl Word {
             graph.end_state()?;
         }
         let names = StateNames::default();
-        Ok(Automaton { origin: "lasso".into(), vocabulary, tela: Tela::buchi(graph), declared_colours: 1, names })
+        Ok(Automaton {
+            origin: "lasso".into(),
+            vocabulary,
+            tela: Tela::buchi(graph),
+            declared_colours: 1,
+            negated_sets: Vec::new(),
+            names,
+        })
     }
 }
 

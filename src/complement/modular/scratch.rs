@@ -91,7 +91,6 @@ impl Modular {
     }
 
     /// The macrostate as a certificate has it: the reached states, and each slot with its block and its place there.
-    #[expect(dead_code, reason = "for certificates")]
     pub fn slots(&self, scratch: &mut Scratch, macrostate: MacroId) -> Result<(Vec<StateId>, Vec<PlacedSlot>), Halt> {
         let (mut all, mut own, mut is_provable) = (Vec::new(), Vec::new(), self.top == TopLevel::Synchronous);
         let reached = self.for_each_part(scratch, macrostate, |block, part, states| {

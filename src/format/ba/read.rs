@@ -115,6 +115,7 @@ impl<'a> Reader<'a> {
             vocabulary: Vocabulary::Symbols(symbols),
             tela: Tela::buchi(Graph::from_edges(marks.len(), self.initial, &self.edges)?),
             declared_colours: 1,
+            negated_sets: Vec::new(),
             names,
         })
     }

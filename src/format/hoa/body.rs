@@ -35,6 +35,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header, origin: &str) -> Result<A
         origin: origin.to_owned(),
         vocabulary: Vocabulary::Propositions { names: header.propositions, labels: header.labels.labels },
         declared_colours: header.condition.declared,
+        negated_sets: header.condition.negated.clone(),
         tela: header.condition.apply(graph, marks, scanner.meter)?,
         names,
     })

@@ -18,7 +18,7 @@ pub struct Condition {
     pub declared: Colour,
     formula: Acceptance,
     /// The sets that occur as `Inf(!x)` or `Fin(!x)`. The formula has the colour `declared + i` for the `i`th.
-    negated: Vec<Colour>,
+    pub negated: Vec<Colour>,
 }
 
 impl Condition {

@@ -15,7 +15,7 @@ mod remainder;
 mod sweep;
 
 use super::check::Check;
-use super::{Report, Verdict, refute, report};
+use super::{Report, Verdict, counterexample, inclusion_report, numbered, refute};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::StateId;
@@ -105,16 +105,17 @@ impl Incremental {
     ///
     /// Another thread can stop the check by [`Budget::cancel`]. After an unknown verdict, go on with a new budget:
     /// what was proved until then is kept.
+    ///
+    /// A check for a certificate starts afresh. Its B1, B2, … are the modules in the order of their subtraction.
     pub fn check_with(&mut self, options: &Options, budget: &Budget) -> Result<Report, Error> {
-        report(options, budget, |check| self.counterexample(check))
+        inclusion_report(options, budget, |check| self.counterexample(check))
     }
 
     fn counterexample(&mut self, check: &mut Check) -> Result<Option<Counterexample>, Halt> {
-        let claim = match check.options.reuse {
-            true => self.refute_remainder(check)?,
-            false => refute(self.remainder.a(), &Vec::from_iter(&self.modules), check)?,
-        };
-        let Some(claim) = claim else { return Ok(None) };
+        if !check.options.reuse {
+            return counterexample((0, self.remainder.a()), &numbered(&Vec::from_iter(&self.modules)), check);
+        }
+        let Some(claim) = self.refute_remainder(check)? else { return Ok(None) };
         // Against A and every module, so that no fault in the reuse can confirm its own counterexample. The newest
         // module is the likeliest to accept a shortened word, which ends the test of that word.
         let (a, union) = (self.remainder.a(), Vec::from_iter(self.modules.iter().rev()));
@@ -151,7 +152,8 @@ impl Incremental {
     fn refute_within(&mut self, regions: &Edges, check: &mut Check) -> Result<Option<Claim>, Halt> {
         let (left, places) = check.stage(STAGE, |meter| self.remainder.ending_in(regions, meter))?;
         let relevant = self.open.iter().filter(|open| remainder::meet(&open.overlap, regions));
-        let claim = refute(&left, &Vec::from_iter(relevant.map(|open| &self.modules[open.module])), check)?;
+        let claim =
+            refute((0, &left), &numbered(&Vec::from_iter(relevant.map(|open| &self.modules[open.module]))), check)?;
         if claim.is_none() {
             self.retire(regions);
             self.open.retain(|open| open.overlap.any());

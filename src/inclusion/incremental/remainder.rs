@@ -140,6 +140,6 @@ impl Remainder {
 
     fn over_same_letters(&self, tela: Tela<LabelId>) -> Automaton {
         let (origin, vocabulary) = (self.a.origin.clone(), self.a.vocabulary.clone());
-        Automaton { origin, vocabulary, tela, declared_colours: 0, names: Default::default() }
+        Automaton { origin, vocabulary, tela, declared_colours: 0, negated_sets: Vec::new(), names: Default::default() }
     }
 }

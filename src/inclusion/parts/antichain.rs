@@ -91,10 +91,6 @@ impl Antichain {
         self.subset_of_asked(state, asked, work)
     }
 
-    pub fn covers(&self, state: StateId, set: &[StateId], asked: &mut Collector, work: &mut usize) -> bool {
-        self.subset_of(state, set, asked, work).is_some()
-    }
-
     fn subset_of_asked(&self, state: StateId, asked: &mut Collector, work: &mut usize) -> Option<&[u32]> {
         let (count, shelf) = &self.shelves[state];
         let mut found = scan(shelf, asked, work);

@@ -1,5 +1,7 @@
 //! Forms of A whose states are copies of its own, so that each of their runs is one of A.
 
+use std::sync::Arc;
+
 use super::super::problem::{Problem, WayBack};
 use crate::alphabet::Alphabet;
 use crate::automaton::{Graph, Tela};
@@ -10,7 +12,7 @@ use crate::product::{LeftRun, RunStep};
 use crate::reduce;
 
 /// For each state, the one that it is a copy of.
-pub(in crate::inclusion) struct Copies(pub Vec<StateId>);
+pub(in crate::inclusion) struct Copies(pub Arc<[StateId]>);
 
 impl WayBack for Copies {
     fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {

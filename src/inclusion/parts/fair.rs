@@ -13,14 +13,19 @@
 //! can force those. When a round finds none, Duplicator can from every other pair force a reply that accepts and
 //! stays among them, unless A stops accepting. So she wins those.
 
-use bitvec::vec::BitVec;
-
 use super::pairs::Pairs;
 use crate::automaton::ACCEPTING;
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{self, StateId};
 use crate::store::Rows;
+
+/// When a pair dropped out of the last round. From a pair that she wins, Duplicator has a reply that accepts, or one to a
+/// pair of a rank as low, and lower if A accepts.
+pub(in crate::inclusion) type Rank = u32;
+
+/// The rank of a pair that Spoiler wins.
+pub(in crate::inclusion) const LOST: Rank = Rank::MAX;
 
 /// An edge of A from one pair.
 #[derive(Debug, Clone, Copy)]
@@ -44,11 +49,12 @@ struct Game<'a, 'm> {
     /// For each pair, the replies that lead to it.
     replies_to: Rows<StateId, Reply>,
     spoilers: Vec<bool>,
+    ranks: Vec<Rank>,
     meter: &'a mut Meter<'m>,
 }
 
-/// For each of the complete `pairs`, whether its state of B simulates its state of A.
-pub(in crate::inclusion) fn fair_simulation(pairs: &Pairs, meter: &mut Meter) -> Result<BitVec, Halt> {
+/// For each of the complete `pairs`, its rank, which is not `LOST` if its state of B simulates its state of A.
+pub(in crate::inclusion) fn fair_simulation(pairs: &Pairs, meter: &mut Meter) -> Result<Vec<Rank>, Halt> {
     meter.reserve(40 * pairs.graph.edge_count())?;
     let (mut moves, mut replies, mut stuck) = (Vec::new(), Vec::new(), Vec::new());
     for pair in pairs.graph.states() {
@@ -70,13 +76,14 @@ pub(in crate::inclusion) fn fair_simulation(pairs: &Pairs, meter: &mut Meter) ->
         }
     }
     let replies_to = Rows::grouped(pairs.len(), std::mem::take(&mut replies).iter().copied())?;
-    let mut game = Game { moves, replies_to, spoilers: vec![false; pairs.len()], meter };
+    let mut game =
+        Game { moves, replies_to, spoilers: vec![false; pairs.len()], ranks: vec![LOST; pairs.len()], meter };
     let mut won = stuck;
     loop {
         game.attract(won)?;
         won = game.starving_pairs()?;
         if won.is_empty() {
-            return Ok(game.spoilers.iter().map(|won| !won).collect());
+            return Ok(game.ranks);
         }
     }
 }
@@ -107,6 +114,8 @@ impl Game<'_, '_> {
             self.moves.iter().map(|m| m.accepting_replies == 0 && is_inside[m.pair]).collect();
         let mut usable_moves = vec![0u32; is_inside.len()];
         self.moves.iter().zip(&is_usable).for_each(|(m, &is_usable)| usable_moves[m.pair] += u32::from(is_usable));
+        self.ranks.fill(LOST);
+        let mut rank = 0;
         loop {
             let progresses = self.pairs_that_force_acceptance(&is_usable)?;
             let mut leaving: Vec<_> =
@@ -114,7 +123,8 @@ impl Game<'_, '_> {
             if leaving.is_empty() {
                 return Ok(self.replies_to.keys().filter(|&pair| is_inside[pair]).collect());
             }
-            leaving.iter().for_each(|&pair| is_inside[pair] = false);
+            leaving.iter().for_each(|&pair| (is_inside[pair], self.ranks[pair]) = (false, rank));
+            rank += 1;
             while let Some(pair) = leaving.pop() {
                 self.meter.tick(2 + 2 * self.replies_to[pair].len())?;
                 for reply in &self.replies_to[pair] {
@@ -122,6 +132,7 @@ impl Game<'_, '_> {
                         let source = self.moves[reply.answered as usize].pair;
                         usable_moves[source] -= 1;
                         if usable_moves[source] == 0 && std::mem::take(&mut is_inside[source]) {
+                            (self.ranks[source], rank) = (rank, rank + 1);
                             leaving.push(source);
                         }
                     }

@@ -1,9 +1,8 @@
 //! The pairs of a state of A and a state of B that one word reaches.
 
-use bitvec::prelude::{BitSlice, BitVec};
+use bitvec::vec::BitVec;
 
 use super::super::problem::Problem;
-use super::copies::left_as_buchi;
 use crate::alphabet::Sampler;
 use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
 use crate::budget::Meter;
@@ -51,9 +50,9 @@ pub(in crate::inclusion) enum Coverage {
 
 impl Pairs {
     /// Those that the simulation game needs.
-    pub fn for_game(problem: &Problem, options: &Options, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn for_game(left: Graph, problem: &Problem, options: &Options, meter: &mut Meter) -> Result<Self, Halt> {
         let coverage = if options.takes(Shortcut::Twins) { Coverage::GameUntilSwollen } else { Coverage::Game };
-        Self::new(left_as_buchi(problem, meter)?.0, problem, coverage, meter)
+        Self::new(left, problem, coverage, meter)
     }
 
     pub fn new(left: Graph, problem: &Problem, coverage: Coverage, meter: &mut Meter) -> Result<Self, Halt> {
@@ -164,8 +163,8 @@ impl Pairs {
     }
 
     /// Whether each initial state of A is in an initial pair that is `chosen`.
-    pub fn covers_initial(&self, chosen: &BitSlice) -> bool {
-        let chosen = self.graph.initial.iter().filter(|&&pair| chosen[pair]);
+    pub fn covers_initial(&self, chosen: impl Fn(StateId) -> bool) -> bool {
+        let chosen = self.graph.initial.iter().filter(|&&pair| chosen(pair));
         let mut covered: Vec<_> = chosen.map(|&pair| self.pairs[pair].0).collect();
         covered.dedup();
         covered.len() == self.left.initial.len()

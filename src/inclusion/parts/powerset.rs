@@ -44,6 +44,17 @@ impl Powerset {
         Ok(set)
     }
 
+    /// Takes over the sets of another, with their numbers. It must have none of its own yet.
+    pub fn adopt(&mut self, encoded: ListSet<SetId>, meter: &mut Meter) -> Result<(), Halt> {
+        self.encoded = encoded;
+        for set in SetId::below(self.encoded.len()) {
+            let size = self.members(set).len();
+            self.sizes.push(size as u32);
+            meter.tick(4 + size)?;
+        }
+        Ok(())
+    }
+
     pub fn size(&self, set: SetId) -> u32 {
         self.sizes[set]
     }

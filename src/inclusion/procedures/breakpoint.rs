@@ -23,6 +23,7 @@ use super::super::parts::antichain::Antichain;
 use super::super::parts::powerset::Powerset;
 use super::super::problem::Problem;
 use super::super::procedure::{Outcome, Procedure, Started, Turn};
+use super::super::proofs::breakpoints::ByBreakpoints;
 use crate::automaton::state_set::{Collector, decode};
 use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, Tela, UNMARKED};
 use crate::budget::Meter;
@@ -70,7 +71,16 @@ impl<'a> Procedure<'a> for Breakpoint {
         let ending = attempt.run(turn.problem, candidates, turn.fuel, meter);
         turn.count("breakpoint states", attempt.places.len());
         Ok(match ending? {
-            Some(Ending::Proved) => Outcome::Proved,
+            Some(Ending::Proved) => {
+                let Some(Attempt { doubled, mut sets, closers, successors, .. }) = self.attempt.take() else {
+                    return Ok(Outcome::GaveUp);
+                };
+                let (right, closers) = (&turn.problem.right, closers.unwrap_or_default());
+                let initial = sets.intern(&right.graph.initial)?;
+                Outcome::Proved(
+                    turn.problem.proof(right, || Ok(ByBreakpoints { doubled, sets, initial, closers, successors }))?,
+                )
+            }
             Some(Ending::Failed) if self.has_all_stems => Outcome::GaveUp,
             ending => {
                 self.attempt.take_if(|_| ending.is_some());
@@ -90,6 +100,8 @@ struct Attempt {
     finished: Antichain,
     /// The place of each node on `open`, or `CLOSED`.
     places: PairMap<StateId, SetId, u32>,
+    /// For a proof: the set of the goal or the finished node that has closed each branch.
+    closers: Option<PairMap<StateId, SetId, SetId>>,
     open: Vec<Node>,
     roots: Vec<Root>,
     /// The place of each node on the path, and the length of `pending` before its successors.
@@ -115,6 +127,7 @@ impl Attempt {
             asked: Collector::new(2 * count),
             successors,
             work: 0,
+            closers: problem.wants_proof().then(PairMap::default),
             unproved,
             places,
             open,
@@ -184,15 +197,20 @@ impl Attempt {
         self.good.clear();
         self.good.extend(good.iter().map(|state| StateId::new(state.index() - count)));
         let (asked, work) = (&mut self.asked, &mut self.work);
-        if self.goals.covers(state, &self.good, asked, work) || self.finished.covers(state, states, asked, work) {
-            return Ok(true);
+        let known = self.goals.subset_of(state, &self.good, asked, work);
+        if let Some(closer) = known.or_else(|| self.finished.subset_of(state, states, asked, work)) {
+            self.closers.iter().for_each(|_| _ = decode(closer, &mut self.good));
+        } else {
+            match candidates.and_then(|candidates| candidates.subset_of(state, &self.good, asked, work)) {
+                Some(smaller) => _ = decode(smaller, &mut self.good),
+                None if good.len() == reached.len() => {}
+                None => return Ok(false),
+            }
+            self.adopt(state)?;
         }
-        match candidates.and_then(|candidates| candidates.subset_of(state, &self.good, asked, work)) {
-            Some(smaller) => _ = decode(smaller, &mut self.good),
-            None if good.len() == reached.len() => {}
-            None => return Ok(false),
+        if let Some(closers) = &mut self.closers {
+            closers.insert((state, set), self.sets.intern(&self.good)?);
         }
-        self.adopt(state)?;
         Ok(true)
     }
 

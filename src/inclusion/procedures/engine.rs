@@ -10,6 +10,7 @@ use bitvec::prelude::{BitVec, bitvec};
 use super::super::parts::stems::run_along;
 use super::super::problem::Problem;
 use super::super::procedure::{Known, Outcome, Procedure, Started, Turn};
+use super::super::proofs::sets::BySets;
 use crate::Options;
 use crate::automaton::Graph;
 use crate::budget::Meter;
@@ -49,7 +50,7 @@ impl<'a> Procedure<'a> for Engine<'a> {
             Some(attempt) => attempt,
             none => none.insert(Attempt::new(turn, meter)?),
         };
-        exploration.with_dependent_mut(|product, search| {
+        let outcome = exploration.with_dependent_mut(|product, search| {
             let outcome = search.run(turn.fuel, turn.threads, meter);
             let counts = search.counts();
             turn.count("macrostates", product.factors.complement.macrostate_count());
@@ -58,9 +59,9 @@ impl<'a> Procedure<'a> for Engine<'a> {
             turn.count("copied", counts.copied as usize);
             turn.count("workers", counts.workers);
             turn.count("skipped", search.workers().map(|worker| worker.skipped).sum());
-            Ok(match outcome? {
+            Ok::<_, Halt>(match outcome? {
                 emptiness::Outcome::Paused => Outcome::Paused,
-                emptiness::Outcome::Empty => Outcome::Proved,
+                emptiness::Outcome::Empty => Outcome::Proved(None),
                 emptiness::Outcome::Observed => return Err(Halt::internal("nothing observes the search")),
                 emptiness::Outcome::Lasso(lasso) => {
                     let (entry, mut run) = product.left_run(&lasso)?;
@@ -70,7 +71,16 @@ impl<'a> Procedure<'a> for Engine<'a> {
                     Outcome::Refuted(Arc::clone(problem), run)
                 }
             })
-        })
+        })?;
+        let Some(Attempt { problem, known, exploration }) = self.0.take_if(|_| matches!(outcome, Outcome::Proved(_)))
+        else {
+            return Ok(outcome);
+        };
+        let strategy = || {
+            let complement = exploration.into_owner().factors.complement;
+            BySets::new(Arc::clone(&problem), known.stems, Some(complement), meter)
+        };
+        problem.proof(&problem.right, strategy).map(Outcome::Proved)
     }
 }
 
@@ -100,7 +110,10 @@ fn factors<'a>(
 ) -> Result<Factors<'a>, Halt> {
     let right = Arc::clone(&problem.right);
     let input = Input::new(Arc::clone(&right), problem.labels(), meter)?;
-    let (sccs, blocks) = (&input.classes.sccs, input.blocks(options));
+    let (sccs, blocks) = (
+        &input.classes.sccs,
+        if problem.wants_proof() { input.classes.provable_blocks() } else { input.blocks(options) },
+    );
     let complement = Modular::new(&right, sccs, blocks, TopLevel::of(options), known.pruning.as_deref(), meter)?;
     let mut graph = problem.trimmed.as_ref().map(|left| Arc::clone(&left.tela));
     let entries = match &known.stems {

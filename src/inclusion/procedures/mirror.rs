@@ -19,6 +19,7 @@ use super::super::parts::membership::Membership;
 use super::super::parts::replies::{Game, Standard};
 use super::super::problem::Problem;
 use super::super::procedure::{Outcome, Procedure, Started, Turn};
+use super::super::proofs::runs::ByReplies;
 use crate::automaton::cycles::Link;
 use crate::automaton::{Acceptance, Colour, MarkSets, Op};
 use crate::budget::Meter;
@@ -34,19 +35,20 @@ struct Mirror<'a> {
     next: [usize; 3],
     /// Whether some initial state of A has found no match.
     has_failed: bool,
+    /// For the others, the place of the game and the pair that match them.
+    roots: HashMap<StateId, (usize, StateId)>,
     membership: Membership,
 }
 
 pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Started<'a> {
     let problem = Arc::clone(turn.problem);
     // Between Büchi automata the fair game does better than replies that ignore colours.
-    let is_buchi = |acceptance: &Acceptance| acceptance.size() <= 1 && !acceptance.has_fin();
     let is_plain =
-        is_buchi(problem.left.acceptance()) && problem.given.members.iter().all(|own| is_buchi(&own.acceptance));
+        problem.left.acceptance().is_buchi() && problem.given.members.iter().all(|own| own.acceptance.is_buchi());
     let standards = [Standard::AsGood, Standard::Any].into_iter().take(if is_plain { 1 } else { 2 });
     let games = standards.map(|standard| Game::new(&problem, standard, meter)).collect::<Result<_, _>>()?;
     let membership = Membership::new(&problem.given, problem.sampler());
-    Ok(Box::new(Mirror { problem, games, next: [0; 3], has_failed: false, membership }))
+    Ok(Box::new(Mirror { problem, games, next: [0; 3], has_failed: false, roots: HashMap::default(), membership }))
 }
 
 impl<'a> Procedure<'a> for Mirror<'a> {
@@ -78,9 +80,16 @@ impl<'a> Procedure<'a> for Mirror<'a> {
                     Some(found) => is_matched = found.is_none(),
                 }
             }
+            self.roots.extend(is_matched.then_some((state, (attempt, root))));
             self.next = if is_matched { [self.next[0] + 1, 0, 0] } else { [self.next[0], attempt, candidate + 1] };
         }
-        Ok(if self.has_failed { Outcome::GaveUp } else { Outcome::Proved })
+        if self.has_failed {
+            return Ok(Outcome::GaveUp);
+        }
+        let (games, roots) = (std::mem::take(&mut self.games), std::mem::take(&mut self.roots));
+        problem
+            .proof(&problem.given, || Ok(ByReplies { left: Arc::clone(problem.trimmed()?), games, roots }))
+            .map(Outcome::Proved)
     }
 }
 

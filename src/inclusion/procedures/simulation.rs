@@ -1,8 +1,10 @@
 //! Plays the [fair simulation game](super::super::parts::fair), and after each loss again with more lookahead.
 
-use super::super::parts::fair::fair_simulation;
+use super::super::parts::copies::{Copies, left_as_buchi};
+use super::super::parts::fair::{LOST, fair_simulation};
 use super::super::parts::pairs::Pairs;
 use super::super::procedure::{Outcome, Procedure, Started, Turn};
+use super::super::proofs::runs::ByRanks;
 use super::super::transforms::lookahead::foreseeing;
 use crate::Shortcut;
 use crate::budget::Meter;
@@ -10,13 +12,16 @@ use crate::error::Halt;
 
 struct Simulation {
     pairs: Pairs,
+    /// The origins of the states of A in the first game.
+    copies: Copies,
     lookahead: usize,
     is_lost: bool,
 }
 
 pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Started<'a> {
-    let pairs = Pairs::for_game(turn.problem, turn.options, meter)?;
-    Ok(Box::new(Simulation { pairs, lookahead: 0, is_lost: !turn.options.takes(Shortcut::Simulation) }))
+    let (left, copies) = left_as_buchi(turn.problem, meter)?;
+    let pairs = Pairs::for_game(left, turn.problem, turn.options, meter)?;
+    Ok(Box::new(Simulation { pairs, copies, lookahead: 0, is_lost: !turn.options.takes(Shortcut::Simulation) }))
 }
 
 impl<'a> Procedure<'a> for Simulation {
@@ -43,11 +48,12 @@ impl<'a> Procedure<'a> for Simulation {
             let is_built = self.pairs.run(problem, fuel, meter)?;
             turn.count("pairs", self.pairs.len());
             let solve = |meter: &mut _| fair_simulation(&self.pairs, meter);
-            let Some(simulating) = (if is_built { meter.with_fuel(2 * turn.fuel, solve)? } else { None }) else {
+            let Some(ranks) = (if is_built { meter.with_fuel(2 * turn.fuel, solve)? } else { None }) else {
                 break;
             };
-            if self.pairs.covers_initial(&simulating) {
-                return Ok(Outcome::Proved);
+            if self.pairs.covers_initial(|pair| ranks[pair] != LOST) {
+                let strategy = || ByRanks::new(problem, (&self.pairs, &self.copies), &ranks, meter);
+                return problem.proof(&problem.right, strategy).map(Outcome::Proved);
             }
             self.is_lost = true;
         }

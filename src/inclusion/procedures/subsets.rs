@@ -21,6 +21,7 @@ use super::super::parts::powerset::Powerset;
 use super::super::parts::stems::{Stem, StemId, Stems, run_along};
 use super::super::problem::Problem;
 use super::super::procedure::{Known, Outcome, Procedure, Started, Turn};
+use super::super::proofs::sets::BySets;
 use crate::automaton::state_set::Collector;
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -70,7 +71,10 @@ impl<'a> Procedure<'a> for Subsets {
                 run.prefix.splice(..0, run_along(&self.stems, deadly));
                 Outcome::Refuted(Arc::clone(problem), run)
             }
-            None if self.queue.is_empty() && problem.is_safety => Outcome::Proved,
+            None if self.queue.is_empty() && problem.is_safety => {
+                let strategy = || BySets::new(Arc::clone(problem), Some(Arc::new(self.publish())), None, meter);
+                Outcome::Proved(problem.proof(&problem.right, strategy)?)
+            }
             // A copy of the stems so far is of use only to procedures that start later, and never for a safety property.
             None if !self.queue.is_empty() && (self.turns == 1 || problem.is_safety) => Outcome::Paused,
             None => Outcome::Learned(Known { stems: Some(Arc::new(self.publish())), pruning: None }),

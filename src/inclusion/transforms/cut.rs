@@ -19,7 +19,7 @@ use std::sync::Arc;
 use bitvec::prelude::{BitSlice, bitvec};
 
 use super::super::parts::copies::{Copies, left_as_buchi};
-use super::super::parts::fair::fair_simulation;
+use super::super::parts::fair::{LOST, fair_simulation};
 use super::super::parts::pairs::{Coverage, Pairs};
 use super::super::problem::{Problem, Trimmed, WayBack};
 use super::super::procedure::{Outcome, Procedure, Started, Turn};
@@ -45,7 +45,9 @@ impl<'a> Procedure<'a> for Cut {
         let simulating = match pairs.run(turn.problem, turn.fuel, meter)? {
             false => None,
             true if !turn.options.takes(Shortcut::Simulation) => Some(bitvec![0; pairs.len()]),
-            true => meter.with_fuel(2 * turn.fuel, |meter| fair_simulation(pairs, meter))?,
+            true => meter.with_fuel(2 * turn.fuel, |meter| {
+                Ok(fair_simulation(pairs, meter)?.iter().map(|&rank| rank != LOST).collect())
+            })?,
         };
         let Some(simulating) = simulating else { return Ok(Outcome::Paused) };
         turn.count("simulating pairs", simulating.count_ones());

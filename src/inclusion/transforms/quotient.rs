@@ -54,7 +54,12 @@ pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, _: &mut Meter) -> Sta
     // Only the first member is reduced.
     let is_idle = turn.problem.right.members[0].states.len() == 0;
     let right = Side { reduced: None, steps: if is_idle { OF_RIGHT.len() } else { 0 }, has_just_gained: false };
-    let left = Side { reduced: None, steps: 0, has_just_gained: false };
+    // A certificate follows no reduction of A, and only some of B.
+    let left = Side {
+        reduced: None,
+        steps: if turn.problem.wants_proof() { OF_LEFT.len() } else { 0 },
+        has_just_gained: false,
+    };
     Ok(Box::new(Quotient { right, left, has_pruned: is_idle || !turn.options.simulation }))
 }
 
@@ -85,7 +90,12 @@ impl<T> Side<T> {
 impl<'a> Procedure<'a> for Quotient {
     fn advance(&mut self, turn: &mut Turn<'_, 'a>, meter: &mut Meter) -> Result<Outcome<'a>, Halt> {
         let problem = turn.problem;
-        let reduce_right = |step, right: &Arc<Union>, meter: &mut Meter| Ok(right.reduced(step, meter)?.map(Arc::new));
+        let reduce_right = |step: Reduction, right: &Arc<Union>, meter: &mut Meter| match step.has_lineage()
+            || !problem.wants_proof()
+        {
+            true => Ok(right.reduced(step, meter)?.map(Arc::new)),
+            false => Ok(None),
+        };
         self.right.advance((&problem.right, &OF_RIGHT), turn, meter, reduce_right)?;
         if let Some(left) = &problem.trimmed {
             self.left.advance((&left.tela, &OF_LEFT), turn, meter, |step, left, meter| {

@@ -1,0 +1,75 @@
+//! What a certificate calls the automata, their states and their colours.
+
+use std::rc::Rc;
+
+use super::text::Draft;
+use crate::automaton::{Automaton, Colour};
+use crate::error::Halt;
+use crate::ids::StateId;
+
+/// An automaton that a certificate speaks of.
+#[derive(Clone)]
+pub(crate) struct Operand<'a> {
+    pub(super) name: Rc<str>,
+    /// The user's, or none for one that the certificate writes out.
+    given: Option<&'a Automaton>,
+}
+
+impl<'a> Operand<'a> {
+    /// The user's automaton at `place`, counted from 0 in the order A, B1, B2, ….
+    pub fn given(place: usize, automaton: &'a Automaton) -> Self {
+        Operand { name: if place == 0 { "A".into() } else { format!("B{place}").into() }, given: Some(automaton) }
+    }
+
+    /// The next automaton in between.
+    pub(super) fn between(draft: &mut Draft) -> Self {
+        draft.automata += 1;
+        Operand { name: format!("X{}", draft.automata - 1).into(), given: None }
+    }
+
+    #[inline]
+    pub(super) fn number(&self, state: StateId) -> u32 {
+        self.given.map_or(state.raw(), |automaton| automaton.names.number(state))
+    }
+
+    /// The number of the set of those `colours` that the file has.
+    pub(super) fn colours(&self, colours: &[Colour], draft: &mut Draft) -> Result<u32, Halt> {
+        let declared = self.given.map_or(Colour::MAX, |automaton| automaton.declared_colours);
+        draft.colours(&colours[..colours.partition_point(|&colour| colour < declared)])
+    }
+
+    /// Appends `colour` after `separator`, as `!c` if it stands for the edges that lack c.
+    pub(super) fn put_colour(&self, separator: &str, colour: Colour, draft: &mut Draft) {
+        let negated =
+            |given: &Automaton| given.negated_sets.get(colour.checked_sub(given.declared_colours)? as usize).copied();
+        match self.given.and_then(negated) {
+            Some(set) => draft.put(separator).joined("!", set),
+            None => draft.joined(separator, colour),
+        };
+    }
+}
+
+/// The right side of a link, and where each state of a union lies in it.
+pub(super) struct Members<'a> {
+    pub operands: Vec<Operand<'a>>,
+    /// A place in `operands`, and a state of that one.
+    pub states: Vec<(u32, StateId)>,
+}
+
+impl<'a> Members<'a> {
+    /// The place of the member that has `state`, that member, and its number for the state.
+    #[inline]
+    pub fn locate(&self, state: StateId) -> (u32, &Operand<'a>, u32) {
+        let (member, own) = self.states[state];
+        let operand = &self.operands[member as usize];
+        (member, operand, operand.number(own))
+    }
+
+    /// Writes the line that starts a goal or a link.
+    pub fn put_heading(keyword: &str, left: &Operand, right: &[Operand], draft: &mut Draft) {
+        right
+            .iter()
+            .fold(draft.put(keyword).put(&left.name).put(" in"), |line, own| line.put(" ").put(&own.name))
+            .end_line();
+    }
+}
