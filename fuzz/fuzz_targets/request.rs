@@ -8,7 +8,7 @@ mod request;
 
 use incl::Automaton;
 use incl_fuzz::{budget, checked};
-use request::{Operation, Request, Source};
+use request::{Check, Operation, Request, Source};
 
 libfuzzer_sys::fuzz_target!(|line: &[u8]| {
     let Request { id, operation } = Request::parse(line);
@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|line: &[u8]| {
         Ok(Operation::Load(Source::Text(text)) | Operation::Subtract(Source::Text(text))) => {
             checked(Automaton::read(text.as_bytes(), "text", &budget()));
         }
-        Ok(Operation::Check { timeout: Some(timeout) }) => _ = budget().with_timeout(timeout).exhausted(),
+        Ok(Operation::Check(Check { timeout: Some(timeout), .. })) => _ = budget().with_timeout(timeout).exhausted(),
         Ok(_) => {}
         Err(cause) => assert!(!cause.is_empty() && cause.len() < 1000, "{cause}"),
     }

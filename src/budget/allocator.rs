@@ -32,6 +32,18 @@ static TABLES: [AtomicUsize; CLASSES] = [const { AtomicUsize::new(0) }; CLASSES]
 static ARRAYS: [AtomicUsize; CLASSES] = [const { AtomicUsize::new(0) }; CLASSES];
 static IS_GUEST: AtomicBool = AtomicBool::new(false);
 
+/// Gives freed memory back to the system. glibc would keep much of it, which would count against the work that follows.
+pub(crate) fn release_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is glibc's signature. The call takes no pointer, and touches only memory that is free.
+        unsafe extern "C" {
+            safe fn malloc_trim(kept: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}
+
 /// The system's allocator, with a count that a [`Budget`](crate::Budget) can read.
 ///
 /// With it, memory limits hold on every system, and work stops before a hash table would double far beyond them.

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use crate::error::Reason;
 pub use allocator::Allocator;
+pub(crate) use allocator::release_memory;
 pub(crate) use memory::default_threads;
 use memory::{Allowance, Ceiling, Usage};
 pub(crate) use meter::Meter;

@@ -9,6 +9,7 @@ use incl::Budget;
 use super::answer::{self, Answer};
 use super::flags::{Reporting, Resources};
 use super::input;
+use super::original::Reading;
 use super::outcome::{Failure, Status};
 
 const EXAMPLES: &str = "\
@@ -38,7 +39,8 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.reporting.quiet);
     answer::give(&args.reporting, &budget, |timeline| {
         let word = word(args, &budget)?;
-        let automata = ManuallyDrop::new(input::load_on(1, std::slice::from_ref(&args.a), &budget, timeline)?);
+        let paths = std::slice::from_ref(&args.a);
+        let automata = ManuallyDrop::new(input::load_on(1, paths, Reading::Plain, &budget, timeline)?.0);
         let start = Instant::now();
         let accepted = incl::accepts(&automata[0], &word, &budget);
         timeline.record("membership", start.elapsed(), &[]);

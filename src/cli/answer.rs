@@ -1,8 +1,10 @@
 //! The answer to a question, as text, as JSON and as an exit status.
 
+use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
-use incl::{Budget, Counterexample, Reason, Verdict};
+use incl::{Budget, Certificate, Counterexample, Reason, Report, Verdict};
 use serde::Serialize;
 
 use super::escape::Escaped;
@@ -10,15 +12,15 @@ use super::explain::{Accounts, Side};
 use super::flags::{Form, Reporting};
 use super::json::{self, Shown};
 use super::outcome::{Failure, Status};
-use super::output;
 use super::run_view::CounterexampleView;
 use super::spelled::Spelled;
 use super::terminal::{self, Colour};
 use super::timeline::Timeline;
+use super::{files, output};
 
 pub struct Answer {
     /// The first line.
-    verdict: &'static str,
+    pub verdict: &'static str,
     status: Status,
     /// Why the verdict is unknown.
     pub reason: Option<Reason>,
@@ -27,6 +29,11 @@ pub struct Answer {
     pub accepted_by: Option<Side>,
     /// What `--explain` has found.
     pub accounts: Option<Accounts>,
+    pub certificate: Option<Certificate>,
+    /// Where the certificate is written, once nothing else can turn the answer into `unknown`.
+    pub certificate_path: Option<PathBuf>,
+    /// Whether the checker has accepted the certificate.
+    pub is_certified: bool,
 }
 
 /// An answer that is ready to be printed.
@@ -48,12 +55,28 @@ struct AnswerView<'a, H> {
     accepted_by: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<&'a Accounts>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certificate: Option<Cow<'a, str>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    certified: bool,
     stats: &'a Timeline,
 }
 
 impl Answer {
     fn new(verdict: &'static str, status: Status) -> Self {
-        Answer { verdict, status, reason: None, counterexample: None, accepted_by: None, accounts: None }
+        let (reason, counterexample, accepted_by, accounts, certificate, certificate_path, is_certified) =
+            Default::default();
+        Answer {
+            verdict,
+            status,
+            reason,
+            counterexample,
+            accepted_by,
+            accounts,
+            certificate,
+            certificate_path,
+            is_certified,
+        }
     }
 
     pub fn yes(verdict: &'static str) -> Self {
@@ -68,13 +91,18 @@ impl Answer {
         Answer { reason: Some(reason), ..Answer::new("unknown", Status::Unknown) }
     }
 
-    pub fn of_inclusion(verdict: Verdict) -> Result<Self, Failure> {
+    /// `words` are the first lines for yes and for no.
+    pub fn of(verdict: Verdict, certificate: Option<Certificate>, words: [&'static str; 2]) -> Result<Self, Failure> {
         match verdict {
-            Verdict::Included => Ok(Answer::yes("included")),
-            Verdict::NotIncluded(found) => Ok(Answer::no("not included", Some(found))),
+            Verdict::Included => Ok(Answer { certificate, ..Answer::yes(words[0]) }),
+            Verdict::NotIncluded(found) => Ok(Answer { certificate, ..Answer::no(words[1], Some(found)) }),
             Verdict::Unknown(reason) => Ok(Answer::unknown(reason)),
             other => Err(Failure::internal(format!("the command does not know the verdict {other:?}"))),
         }
+    }
+
+    pub fn of_inclusion(report: Report) -> Result<Self, Failure> {
+        Answer::of(report.verdict, report.certificate, ["included", "not included"])
     }
 
     fn write_json(&self, out: impl Write, heading: impl Serialize, timeline: &Timeline) -> io::Result<()> {
@@ -85,6 +113,8 @@ impl Answer {
             reason: self.reason.map(Shown),
             accepted_by: self.accepted_by.as_ref().map(|side| side.role.as_str()),
             explanation: self.accounts.as_ref(),
+            certificate: self.certificate_path.as_deref().map(Path::to_string_lossy),
+            certified: self.is_certified,
             stats: timeline,
         };
         json::write_line(out, &view)
@@ -123,7 +153,8 @@ impl Reply {
         Reply::spell(outcome, budget, |answer, out| answer.write_json(out, heading, timeline))
     }
 
-    /// Spelling is the last stage under the budget. A job that ran out of it, in whatever stage, gets `unknown`.
+    /// Spelling, and then writing the certificate, are the last stages under the budget. A job that ran out of it, in
+    /// whatever stage, gets `unknown`.
     fn spell(
         outcome: Result<Answer, Failure>,
         budget: &Budget,
@@ -131,6 +162,9 @@ impl Reply {
     ) -> Result<Self, Failure> {
         let within = |answer: Answer, budget: &Budget| {
             let spelled = Spelled::gather(budget, |out| write(&answer, out))?;
+            if let Some((certificate, path)) = answer.certificate.as_ref().zip(answer.certificate_path.as_ref()) {
+                files::write_as_named(path, budget, certificate.as_str().as_bytes())?;
+            }
             Ok(Reply { status: answer.status, reason: answer.reason, spelled })
         };
         outcome.and_then(|answer| within(answer, budget)).or_else(|failure| match failure.reason() {

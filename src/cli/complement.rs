@@ -8,6 +8,7 @@ use clap::ValueEnum;
 use incl::{AcceptanceKind, AlphabetKind, Automaton, Budget, Format};
 
 use super::flags::{Construction, Resources};
+use super::original::Reading;
 use super::outcome::{Failure, Status};
 use super::spelled::Spelled;
 use super::timeline::Timeline;
@@ -65,7 +66,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     files::spare_inputs(&args.output, paths)?;
     let (budget, mut timeline) = (args.resources.start(args.quiet), Timeline::start());
     // The process is about to end, which frees them faster.
-    let given = ManuallyDrop::new(input::load_on(1, paths, &budget, &mut timeline)?);
+    let given = ManuallyDrop::new(input::load_on(1, paths, Reading::Plain, &budget, &mut timeline)?.0);
     let (text, stats, start) = waiting::punctually(&args.resources, &budget, move |budget| {
         let complement = ManuallyDrop::new(incl::complement_with(&given[0], &options, budget)?);
         let start = Instant::now();

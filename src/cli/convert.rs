@@ -9,6 +9,7 @@ use clap::ValueEnum;
 use incl::{Automaton, Budget, Format};
 
 use super::flags::Resources;
+use super::original::Reading;
 use super::outcome::{Failure, Status};
 use super::timeline::Timeline;
 use super::{files, input};
@@ -51,7 +52,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
-    let automata = ManuallyDrop::new(input::load_all(&args.files, &args.resources, &budget, &mut Timeline::start())?);
+    let (automata, _) = input::load_all(&args.files, Reading::Plain, &args.resources, &budget, &mut Timeline::start())?;
+    let automata = ManuallyDrop::new(automata);
     let (format, extension) = match (args.to, automata[0].format()) {
         (Some(FormatName::Ba), _) | (None, Format::Hoa) => (Format::Ba, "ba"),
         _ => (Format::Hoa, "hoa"),

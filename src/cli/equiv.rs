@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use incl::{Budget, Options};
 
 use super::answer::{self, Answer};
+use super::evidence::Evidence;
 use super::explain::{Debugging, Side};
 use super::flags::{Method, Reporting, Resources};
+use super::input;
 use super::outcome::{Failure, Status};
 use super::timeline::Timeline;
-use super::{check, input, system};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,19 +31,25 @@ pub struct Args {
     #[command(flatten)]
     debugging: Debugging,
     #[command(flatten)]
+    evidence: Evidence,
+    #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
     method: Method,
 }
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
-    let options = args.method.options(&args.resources)?;
+    let options = args.evidence.options(args.method.options(&args.resources)?);
     let paths = [args.a.clone(), args.b.clone()];
     args.debugging.spare_inputs(&paths)?;
+    args.evidence.spare_inputs(&paths)?;
     let budget = args.resources.start(args.reporting.quiet);
     answer::give(&args.reporting, &budget, |timeline| {
-        let mut sides = Side::all(input::load_all(&paths, &args.resources, &budget, timeline)?.leak());
+        let (automata, originals) =
+            input::load_all(&paths, args.evidence.reading(), &args.resources, &budget, timeline)?;
+        let mut sides = Side::all(automata.leak());
         let mut answer = decide(&mut sides, &options, &budget, timeline)?;
+        args.evidence.back(&mut answer, &originals, &budget, timeline)?;
         answer.accounts =
             args.debugging.examine(answer.counterexample.as_ref(), &sides, args.reporting.form(), &budget)?;
         Ok(answer)
@@ -51,21 +58,12 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
 
 /// Checks both inclusions. If one fails, the side that accepts its counterexample comes first in `sides`.
 fn decide(sides: &mut [Side], options: &Options, budget: &Budget, timeline: &mut Timeline) -> Result<Answer, Failure> {
-    let mut undecided = None;
-    for _ in 0..2 {
-        let right = std::slice::from_ref(sides[1].automaton);
-        let inclusion = check::decide(sides[0].automaton, right, options, budget, timeline)?;
-        if inclusion.counterexample.is_some() {
-            let mut answer = Answer::no("not equivalent", inclusion.counterexample);
-            answer.accepted_by = Some(sides[0].clone());
-            return Ok(answer);
-        }
-        // Where one direction is out of memory, the other may still have a counterexample.
-        if inclusion.reason.is_some() {
-            undecided = inclusion.reason;
-            system::release_memory();
-        }
+    let found = incl::check_equivalence(sides[0].automaton, sides[1].automaton, options, budget)?;
+    found.stats.iter().for_each(|stats| timeline.record_call(stats));
+    if found.is_accepted_by_b {
         sides.reverse();
     }
-    Ok(undecided.map_or_else(|| Answer::yes("equivalent"), Answer::unknown))
+    let mut answer = Answer::of(found.verdict, found.certificate, ["equivalent", "not equivalent"])?;
+    answer.accepted_by = answer.counterexample.is_some().then(|| sides[0].clone());
+    Ok(answer)
 }

@@ -1,10 +1,13 @@
 //! Writing the files that the user names. `-` is standard output, and a file appears whole or not at all.
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use incl::Budget;
 
 use super::outcome::Failure;
@@ -26,7 +29,19 @@ pub fn write(
     replace(path, |file| write_within(budget, file, spell)).map_err(|error| unwritten(path, error))
 }
 
-/// The same for output that is spelled already.
+/// Like `write`, and gzips `bytes` if the name ends in `.gz`.
+pub fn write_as_named(path: &Path, budget: &Budget, bytes: &[u8]) -> Result<(), Failure> {
+    if path.extension().is_none_or(|extension| extension != "gz") {
+        return write(path, budget, |out| out.write_all(bytes));
+    }
+    write(path, budget, |out| {
+        let mut packer = GzEncoder::new(out, Compression::fast());
+        packer.write_all(bytes)?;
+        packer.try_finish()
+    })
+}
+
+/// Like `write`, for output that is spelled already.
 pub fn write_spelled(path: &Path, budget: &Budget, spelled: Spelled) -> Result<(), Failure> {
     // The process is about to end, which frees it faster.
     let spelled = ManuallyDrop::new(spelled);
@@ -48,7 +63,7 @@ fn unwritten(path: &Path, error: io::Error) -> Failure {
     Failure::of_write(error, |error| Failure::of_file(path, "write", &error))
 }
 
-fn is_standard_output(path: &Path) -> bool {
+pub fn is_standard_output(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new("/dev/stdout")
 }
 
@@ -100,9 +115,21 @@ fn behind_links(path: &Path) -> io::Result<PathBuf> {
 
 /// Fails if writing to `output` would destroy one of `inputs`.
 pub fn spare_inputs(output: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
-    let real = fs::canonicalize(output).ok().filter(|real| real.is_file());
-    if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
-        return Err(Failure::usage(format_args!("{}: is an input, so it is not overwritten", output.display())));
+    spare_inputs_from_all([output.to_owned()], inputs)
+}
+
+/// Fails if writing to one of `outputs` would destroy one of `inputs`.
+pub fn spare_inputs_from_all<'a>(
+    outputs: impl IntoIterator<Item = PathBuf>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Failure> {
+    let existing = |output| Some((fs::canonicalize(&output).ok().filter(|real| real.is_file())?, output));
+    let replaced: HashMap<PathBuf, PathBuf> = outputs.into_iter().filter_map(existing).collect();
+    let mut inputs = inputs.into_iter().take_while(|_| !replaced.is_empty());
+    match inputs.find_map(|input| replaced.get(&fs::canonicalize(input).ok()?)) {
+        Some(output) => {
+            Err(Failure::usage(format_args!("{}: is an input, so it is not overwritten", output.display())))
+        }
+        None => Ok(()),
     }
-    Ok(())
 }

@@ -11,6 +11,7 @@ use incl::{Automaton, Budget};
 
 use super::escape::printable;
 use super::flags::Resources;
+use super::original::{Original, Reading};
 use super::outcome::{self, Failure};
 use super::progress;
 use super::timeline::Timeline;
@@ -31,57 +32,59 @@ pub fn name(path: &Path) -> String {
 }
 
 /// Reads the automaton at `path`, where `-` is standard input.
-pub fn load(path: &Path, budget: &Budget) -> Result<Automaton, Failure> {
+pub fn load(path: &Path, reading: Reading, budget: &Budget) -> Result<(Automaton, Original), Failure> {
     let own = budget.clone();
     if is_standard_input(path) {
-        from_standard_input(budget, move || Ok(Automaton::read(io::stdin().lock(), STANDARD_INPUT, &own)?))
+        from_standard_input(budget, move || reading.read(Ok(io::stdin().lock()), STANDARD_INPUT, &own))
     } else if may_block(path) {
         let path = path.to_owned();
-        wait_for(budget, move || Ok(Automaton::open(path, &own)?))
+        wait_for(budget, move || reading.open(&path, &own))
     } else {
-        Ok(Automaton::open(path, budget)?)
+        reading.open(path, budget)
     }
 }
 
 /// Reads the automata at `paths`, and records that as a stage. Of several faults, the first file's is reported.
 pub fn load_all(
     paths: &[PathBuf],
+    reading: Reading,
     resources: &Resources,
     budget: &Budget,
     timeline: &mut Timeline,
-) -> Result<Vec<Automaton>, Failure> {
+) -> Result<(Vec<Automaton>, Vec<Original>), Failure> {
     if paths.iter().filter(|path| is_standard_input(path)).count() > 1 {
         return Err(Failure::usage("`-` stands for standard input, which can be read only once"));
     }
     let large = paths.iter().filter(|path| fs::metadata(path).is_ok_and(|file| file.len() >= LARGE_FILE)).count();
     let threads = if large > 1 { large.min(resources.thread_count()) } else { 1 };
-    load_on(threads, paths, budget, timeline)
+    load_on(threads, paths, reading, budget, timeline)
 }
 
 /// Like `load_all`, on the given number of threads.
 pub fn load_on(
     threads: usize,
     paths: &[PathBuf],
+    reading: Reading,
     budget: &Budget,
     timeline: &mut Timeline,
-) -> Result<Vec<Automaton>, Failure> {
+) -> Result<(Vec<Automaton>, Vec<Original>), Failure> {
     let start = Instant::now();
-    let slots: Vec<OnceLock<Result<Automaton, Failure>>> = paths.iter().map(|_| OnceLock::new()).collect();
+    let slots: Vec<OnceLock<_>> = paths.iter().map(|_| OnceLock::new()).collect();
     let next = AtomicUsize::new(0);
     let work = || {
         loop {
             let place = next.fetch_add(1, Relaxed);
             let Some(path) = paths.get(place) else { return };
-            if slots[place].get_or_init(|| outcome::guarded(|| load(path, budget))).is_err() {
+            if slots[place].get_or_init(|| outcome::guarded(|| load(path, reading, budget))).is_err() {
                 next.store(paths.len(), Relaxed);
             }
         }
     };
     on_threads(threads, work);
     // Slots are empty only after one that failed.
-    let automata = slots.into_iter().map_while(OnceLock::into_inner).collect::<Result<Vec<_>, _>>();
-    timeline.record_reading(start.elapsed(), automata.as_deref().unwrap_or_default());
-    automata
+    let loaded = slots.into_iter().map_while(OnceLock::into_inner).collect::<Result<(Vec<_>, _), _>>();
+    timeline.record_reading(start.elapsed(), loaded.as_ref().map_or(&[], |(automata, _)| automata));
+    loaded
 }
 
 /// The whole of a file that is no automaton, where `-` is standard input.

@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::escape::printable;
 use super::flags::{Partition, Resources};
 use super::json::{self, Each, Shown};
+use super::original::Reading;
 use super::outcome::{Failure, Status};
 use super::run_view::StateView;
 use super::spelled::Spelled;
@@ -45,7 +46,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
     let (options, as_json) = (args.partition.options(), args.json);
-    let printed = input::load(&args.b, &budget).and_then(|automaton| {
+    let printed = input::load(&args.b, Reading::Plain, &budget).and_then(|(automaton, _)| {
         // The process is about to end, which frees them faster.
         let automaton = ManuallyDrop::new(automaton);
         let (automaton, found) = waiting::punctually(&args.resources, &budget, move |budget| {

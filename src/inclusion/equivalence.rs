@@ -39,7 +39,10 @@ pub fn check_equivalence(
                 return Ok(Equivalence { verdict: own, is_accepted_by_b, stats: all, certificate });
             }
             // Where one direction is out of memory, the other may still have a counterexample.
-            Verdict::Unknown(_) => (verdict, draft) = (own, options.certificate.then(Draft::default)),
+            Verdict::Unknown(_) => {
+                crate::budget::release_memory();
+                (verdict, draft) = (own, options.certificate.then(Draft::default));
+            }
         }
     }
     let certificate =

@@ -9,13 +9,13 @@ use crate::habits::interrupt;
 use crate::{Folder, NO_HELP, Ran, feed, keys};
 
 /// A server that gets its next request only after it has replied, so that a missing flush hangs the test.
-struct Server {
+pub struct Server {
     child: Child,
     replies: BufReader<ChildStdout>,
 }
 
 impl Server {
-    fn start(folder: &Folder, options: &str) -> Self {
+    pub fn start(folder: &Folder, options: &str) -> Self {
         let mut child = folder.command(&format!("serve {options}")).spawn().unwrap();
         Server { replies: BufReader::new(child.stdout.take().unwrap()), child }
     }
@@ -30,16 +30,16 @@ impl Server {
         serde_json::from_str(&line).unwrap()
     }
 
-    fn ask(&mut self, request: impl std::fmt::Display) -> Value {
+    pub fn ask(&mut self, request: impl std::fmt::Display) -> Value {
         self.send(request);
         self.reply()
     }
 
-    fn give(&mut self, op: &str, path: &str) {
+    pub fn give(&mut self, op: &str, path: &str) {
         assert_eq!(self.ask(json!({"op": op, "path": path}))["ok"], true);
     }
 
-    fn check(&mut self) -> Value {
+    pub fn check(&mut self) -> Value {
         self.ask(json!({"op": "check"}))
     }
 

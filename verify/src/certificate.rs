@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::automaton::{Automaton, Draft, Edge, Shared};
 use crate::claim::{Claim, Question};
-use crate::error::{Result, bad, expected, invalid};
+use crate::error::{Error, Result, bad, expected, invalid};
 use crate::formula::{Formula, LACKING, Op};
 use crate::line::{Line, item, split};
 use crate::product::{self, Lasso};
@@ -62,7 +62,11 @@ pub fn check(text: &str, files: &[(&str, &[u8])], shared: &mut Shared) -> Result
         (Question::Equivalent, count @ 2) | (Question::Empty, count @ 1) => 1..count,
         (_, count) => return bad(format!("certificate: the claim `{claim}` is not one about {count} automata")),
     };
-    let mut reader = Reader { automata: files::read(files, shared)?, shared, claim, rights, said: Said::default() };
+    let automata = files::read(files, shared).map_err(|error| match error {
+        Error::BadInput(cause) => Error::BadAutomaton(cause),
+        other => other,
+    })?;
+    let mut reader = Reader { automata, shared, claim, rights, said: Said::default() };
     while let Some(mut line) = lines.next() {
         match reader.read(&mut line).map_err(|error| error.at(format!("certificate:{}", line.number)))? {
             true if lines.next().is_some() => break,

@@ -8,8 +8,10 @@ use std::fmt;
 pub enum Error {
     /// The certificate is well formed, but does not prove its claim about these automata.
     Invalid(Box<Flaw>),
-    /// The certificate or an automaton cannot be read. The message has the file, the line and the cause.
+    /// The certificate cannot be read. The message has the line and the cause.
     BadInput(String),
+    /// An automaton cannot be read. The message has the file, the line and the cause.
+    BadAutomaton(String),
     /// The input, or something built from it, is beyond one of the checker's limits.
     TooLarge(String),
     /// The caller asked to stop.
@@ -69,7 +71,9 @@ impl fmt::Display for Error {
                 let node = flaw.node.map(|node| format!(", node {node}")).unwrap_or_default();
                 write!(out, "certificate:{}{link}{node}: rule `{}`: {}", flaw.line, flaw.rule, flaw.cause)
             }
-            Error::BadInput(message) | Error::TooLarge(message) => out.write_str(message),
+            Error::BadInput(message) | Error::BadAutomaton(message) | Error::TooLarge(message) => {
+                out.write_str(message)
+            }
             Error::Stopped => out.write_str("stopped"),
         }
     }

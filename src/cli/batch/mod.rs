@@ -1,5 +1,6 @@
 //! `incl batch`: many checks, and one JSON line for each.
 
+mod certificates;
 mod list;
 mod resume;
 
@@ -16,6 +17,7 @@ use super::flags::{Method, Resources};
 use super::outcome::{self, Failure, Status};
 use super::timeline::Timeline;
 use super::{check, input, json, progress, system, waiting};
+use certificates::Certificates;
 use list::{Entry, Shard};
 
 const EXAMPLES: &str = "\
@@ -25,6 +27,7 @@ has its line, whether that holds a verdict or a complaint about the input.
 Examples:
   incl batch --timeout 60 pairs.tsv > results.jsonl
   incl batch --resume results.jsonl pairs.tsv >> results.jsonl
+  incl batch --certify --certificates proofs pairs.tsv
   parallel --line-buffer incl batch --threads 1 --shard {}/8 pairs.tsv ::: $(seq 8)";
 
 #[derive(Debug, clap::Args)]
@@ -48,6 +51,8 @@ pub struct Args {
     #[arg(long, hide = true)]
     json: bool,
     #[command(flatten)]
+    certificates: Certificates,
+    #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
     method: Method,
@@ -57,6 +62,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let options = args.method.options(&args.resources)?;
     let budget = args.resources.start_untimed();
     let mut entries = list::read(&args.list, args.shard, &budget)?;
+    args.certificates.prepare(&entries, args.resume.iter().chain([&args.list]))?;
     for earlier in &args.resume {
         resume::skip_finished(&mut entries, earlier, args.retry_unknown, &budget)?;
     }
@@ -125,13 +131,15 @@ impl Batch<'_> {
     fn attempt(&self, entry: &Entry, threads: usize) -> Result<Reply, Failure> {
         let (start, mut timeline) = (Instant::now(), Timeline::start());
         let budget = self.args.resources.timed(&self.budget);
-        let mut options = self.options.clone();
+        let evidence = self.args.certificates.evidence(entry);
+        let mut options = evidence.options(self.options.clone());
         options.threads = NonZeroUsize::new(threads);
         let decide = |timeline: &mut Timeline| {
             let paths = entry.paths()?;
             budget.exhausted().map_or(Ok(()), Err)?;
-            let automata = input::load_on(1, paths, &budget, timeline)?;
-            check::decide(&automata[0], &automata[1..], &options, &budget, timeline)
+            let (automata, originals) = input::load_on(1, paths, evidence.reading(), &budget, timeline)?;
+            let mut answer = check::decide(&automata[0], &automata[1..], &options, &budget, timeline)?;
+            evidence.back(&mut answer, &originals, &budget, timeline).map(|()| answer)
         };
         let attempt = outcome::guarded(|| Reply::in_json(decide(&mut timeline), &entry.heading(), &timeline, &budget));
         system::release_memory_after(start, is_stopped_by(&attempt, Reason::Memory));

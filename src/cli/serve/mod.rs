@@ -3,20 +3,23 @@
 mod reader;
 mod request;
 
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
+use std::time::Instant;
 
 use incl::{Automaton, Budget, Incremental, Options, Reason};
 use serde::Serialize;
 use serde_json::Value;
 
 use super::answer::{Answer, Reply};
+use super::evidence::Evidence;
 use super::flags::{Method, Resources};
 use super::json::{self, Echo};
+use super::original::{Original, Reading};
 use super::outcome::{self, Failure, Status};
 use super::timeline::Timeline;
-use super::{input, system};
+use super::{files, input, system};
 use reader::Requests;
-use request::{Operation, Request, Source};
+use request::{Check, Operation, Request, Source};
 
 /// The most bytes of a request. Its text is copied twice before it is parsed, so `--memory` allows a quarter.
 const LONGEST_REQUEST: u64 = 1 << 30;
@@ -25,6 +28,7 @@ const EXAMPLES: &str = r#"Requests, one a line; each may have an "id", which its
   {"op":"load","path":"program.ba"}     Start anew with this automaton as A
   {"op":"subtract","path":"module.ba"}  Add a module; "text" may replace "path"
   {"op":"check","timeout":10}           Do the modules cover A? Replies like --json
+  {"op":"check","certificate":"proof"}  The same, and write the evidence
 
 --timeout applies to each request, and --memory to the process. A bad request
 gets {"error":...} and changes nothing. The end of the input ends the command."#;
@@ -32,6 +36,8 @@ gets {"error":...} and changes nothing. The end of the input ends the command."#
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
+    #[command(flatten)]
+    evidence: Evidence,
     #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
@@ -44,16 +50,26 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let mut options = args.method.options(&args.resources)?;
     options.reuse = !args.no_reuse;
+    spare_replies(&args.evidence)?;
     let budget = args.resources.start_untimed();
-    Server { resources: &args.resources, options, budget, session: None }.serve()
+    Server { resources: &args.resources, evidence: &args.evidence, options, budget, session: None }.serve()
 }
 
 struct Server<'a> {
     resources: &'a Resources,
+    evidence: &'a Evidence,
     options: Options,
     budget: Budget,
-    /// What was loaded, and the number of its modules.
-    session: Option<(Incremental, usize)>,
+    session: Option<Session>,
+}
+
+/// What was loaded and subtracted.
+struct Session {
+    incremental: Incremental,
+    /// Of A, and then of each module.
+    originals: Vec<Original>,
+    /// Of those that came from files.
+    paths: Vec<PathBuf>,
 }
 
 /// The fields with which the reply to a request starts.
@@ -102,38 +118,62 @@ impl Server<'_> {
         let budget = self.resources.timed(&self.budget);
         match operation {
             Operation::Load(source) => {
-                let a = read(source, &budget)?;
+                let (a, original) = read(&source, self.evidence.reading(), &budget)?;
                 let receipt = receipt(heading, &a, 0);
-                self.session = Some((Incremental::new(a), 0));
+                let (incremental, paths) = (Incremental::new(a), Vec::from_iter(path(source)));
+                self.session = Some(Session { incremental, originals: vec![original], paths });
                 Ok(Performed::Taken(receipt))
             }
             Operation::Subtract(source) => {
-                let (incremental, modules) = self.session.as_mut().ok_or_else(nothing_loaded)?;
-                let module = read(source, &budget)?;
-                let receipt = receipt(heading, &module, *modules + 1);
-                incremental.subtract(module)?;
-                *modules += 1;
+                let session = self.session.as_mut().ok_or_else(nothing_loaded)?;
+                let (module, original) = read(&source, self.evidence.reading(), &budget)?;
+                let receipt = receipt(heading, &module, session.originals.len());
+                session.incremental.subtract(module)?;
+                session.originals.push(original);
+                session.paths.extend(path(source));
                 Ok(Performed::Taken(receipt))
             }
-            Operation::Check { timeout } => self.check(timeout, heading, budget).map(Performed::Checked),
+            Operation::Check(asked) => self.check(asked, heading, budget).map(Performed::Checked),
         }
     }
 
-    fn check(&mut self, timeout: Option<Duration>, heading: &Heading, budget: Budget) -> Result<Reply, Failure> {
-        let (incremental, _) = self.session.as_mut().ok_or_else(nothing_loaded)?;
+    fn check(&mut self, asked: Check, heading: &Heading, budget: Budget) -> Result<Reply, Failure> {
+        let session = self.session.as_mut().ok_or_else(nothing_loaded)?;
+        let evidence = Evidence {
+            certificate: asked.certificate.or_else(|| self.evidence.certificate.clone()),
+            certify: asked.certify.unwrap_or(self.evidence.certify),
+        };
+        if evidence.certify && !self.evidence.certify {
+            return Err(Failure::usage("to certify, start the server with --certify, so that it keeps what it reads"));
+        }
+        spare_replies(&evidence)?;
+        evidence.spare_inputs(&session.paths)?;
         let mut timeline = Timeline::start();
-        let budget = timeout.into_iter().fold(budget, Budget::with_timeout);
-        let report = incremental.check_with(&self.options, &budget)?;
+        let budget = asked.timeout.into_iter().fold(budget, Budget::with_timeout);
+        let report = session.incremental.check_with(&evidence.options(self.options.clone()), &budget)?;
         timeline.record_call(&report.stats);
-        Reply::in_json(Answer::of_inclusion(report.verdict), heading, &timeline, &budget)
+        let mut answer = Answer::of_inclusion(report)?;
+        let outcome = evidence.back(&mut answer, &session.originals, &budget, &mut timeline).map(|()| answer);
+        Reply::in_json(outcome, heading, &timeline, &budget)
     }
 }
 
-fn read(source: Source, budget: &Budget) -> Result<Automaton, Failure> {
-    match source {
-        Source::Path(path) => input::load(&path, budget),
-        Source::Text(text) => Ok(Automaton::read(text.as_bytes(), "<text>", budget)?),
+fn spare_replies(evidence: &Evidence) -> Result<(), Failure> {
+    match evidence.certificate.as_deref().is_some_and(files::is_standard_output) {
+        true => Err(Failure::usage("standard output carries the replies; give the certificate a file")),
+        false => Ok(()),
     }
+}
+
+fn read(source: &Source, reading: Reading, budget: &Budget) -> Result<(Automaton, Original), Failure> {
+    match source {
+        Source::Path(path) => input::load(path, reading, budget),
+        Source::Text(text) => reading.read(Ok(text.as_bytes()), "<text>", budget),
+    }
+}
+
+fn path(source: Source) -> Option<PathBuf> {
+    if let Source::Path(path) = source { Some(path) } else { None }
 }
 
 fn receipt<'a>(heading: &'a Heading, automaton: &Automaton, modules: usize) -> Receipt<'a> {

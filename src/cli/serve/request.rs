@@ -20,7 +20,15 @@ pub struct Request {
 pub enum Operation {
     Load(Source),
     Subtract(Source),
-    Check { timeout: Option<Duration> },
+    Check(Check),
+}
+
+/// What a check has in place of the server's options.
+#[derive(Debug)]
+pub struct Check {
+    pub timeout: Option<Duration>,
+    pub certificate: Option<PathBuf>,
+    pub certify: Option<bool>,
 }
 
 #[derive(Debug)]
@@ -48,7 +56,7 @@ fn operation(mut fields: Map<String, Value>) -> Result<Operation, String> {
     let operation = match &*name {
         "load" => source(&mut fields).map(Operation::Load),
         "subtract" => source(&mut fields).map(Operation::Subtract),
-        "check" => timeout(fields.remove("timeout")).map(|timeout| Operation::Check { timeout }),
+        "check" => check(&mut fields).map(Operation::Check),
         _ => return Err(r#""op" must be "load", "subtract" or "check""#.into()),
     }?;
     // A misspelt "timeout" must not pass for no limit.
@@ -69,7 +77,17 @@ fn source(fields: &mut Map<String, Value>) -> Result<Source, String> {
     }
 }
 
-/// Many JSON writers put `null` for a field that is not set, so that counts as absent here and in `timeout`.
+fn check(fields: &mut Map<String, Value>) -> Result<Check, String> {
+    let certify = match fields.remove("certify") {
+        None | Some(Value::Null) => None,
+        Some(Value::Bool(certify)) => Some(certify),
+        Some(_) => return Err(r#""certify" must be true or false"#.into()),
+    };
+    let (timeout, certificate) = (timeout(fields.remove("timeout"))?, string(fields, "certificate")?);
+    Ok(Check { timeout, certificate: certificate.map(PathBuf::from), certify })
+}
+
+/// Many JSON writers put `null` for a field that is not set, so that counts as absent in every field.
 fn string(fields: &mut Map<String, Value>, key: &str) -> Result<Option<String>, String> {
     match fields.remove(key) {
         None | Some(Value::Null) => Ok(None),

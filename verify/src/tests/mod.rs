@@ -35,7 +35,7 @@ fn outcome(result: Result<Claim, Error>) -> &'static str {
     match result {
         Ok(_) => "verified",
         Err(Error::Invalid(flaw)) => flaw.rule,
-        Err(Error::BadInput(_)) => "bad input",
+        Err(Error::BadInput(_) | Error::BadAutomaton(_)) => "bad input",
         Err(Error::TooLarge(_)) => "too large",
         Err(Error::Stopped) => "stopped",
     }
