@@ -8,9 +8,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// The folders in which circles are still allowed.
-const EXEMPT: &[&str] = &["inclusion"];
-
 /// The path of a module or an item from the root of the crate.
 type Name = Vec<String>;
 
@@ -140,8 +137,7 @@ fn no_file_imports_from_itself_by_way_of_others() {
     let files = source_files();
     let sources = Sources::new(files.iter().map(|(path, text)| (path.as_str(), text.as_str())));
     assert!(sources.0.keys().map(|module| sources.imports(module).len()).sum::<usize>() > files.len());
-    let mut found = sources.on_circles();
-    found.retain(|file| !EXEMPT.iter().any(|folder| file.split('/').next() == Some(folder)));
+    let found = sources.on_circles();
     assert!(found.is_empty(), "these files lie on circles of imports: {found:?}");
 }
 
