@@ -342,6 +342,37 @@ mod tests {
     }
 
     #[test]
+    fn the_cases_of_a_condition_accept_together_what_it_does() {
+        let budget = Budget::new();
+        let (meter, mut split) = (&mut Meter::new(&budget), 0);
+        let subset = |bits: u32| Vec::from_iter((0..4).filter(|colour| bits >> colour & 1 == 1));
+        for seed in 0..2000 {
+            let (condition, all) = (formula(&mut Rng::with_seed(seed), 3), subset(15));
+            if condition.accepts(&all) {
+                continue;
+            }
+            let cases = split_by_cases(&condition, &all, meter).unwrap();
+            for colours in (0..16).map(subset) {
+                assert_eq!(cases.iter().any(|case| case.accepts(&colours)), condition.accepts(&colours), "seed {seed}");
+            }
+            assert!(cases.len() < 2 || cases.iter().all(|case| case.size() < condition.size()), "seed {seed}");
+            split += usize::from(cases.len() > 1);
+        }
+        assert!(split > 100, "{split}");
+    }
+
+    #[test]
+    fn streett_and_rabin_have_one_case_for_each_rabin_pair() {
+        let pair = |op, pair: u32| Acceptance::join(op, [Acceptance::fin(2 * pair), Acceptance::inf(2 * pair + 1)]);
+        let rabin = Acceptance::join(Op::Or, (10..17).map(|index| pair(Op::And, index)));
+        let both = Acceptance::join(Op::And, (0..10).map(|index| pair(Op::Or, index)).chain([rabin]));
+        let cases = split_by_cases(&both, &Vec::from_iter(0..34), &mut Meter::new(&Budget::new())).unwrap();
+        let mut forbidden = Vec::from_iter(cases.iter().map(Acceptance::forbidden));
+        forbidden.sort();
+        assert_eq!(forbidden, Vec::from_iter((10..17).map(|pair| vec![2 * pair])));
+    }
+
+    #[test]
     fn components_leave_out_the_links_between_them() {
         let ends = [(0u32, 1), (1, 0), (1, 2), (2, 3), (3, 3)];
         let links = Vec::from_iter((0..).zip(ends).map(|(tag, (source, target))| Link {

@@ -121,6 +121,40 @@ fn each_shortcut_is_right_or_runs_out() {
     }
 }
 
+/// It accepts nothing, and has so many propositions that only the least classes are listed.
+const WIDE: &str = r#"HOA: v1 Start: 0 AP: 6 "a" "b" "c" "d" "e" "f" Acceptance: 0 f --BODY--
+    State: 0 [0] 1 State: 1 [2] 2 State: 2 [3] 3 State: 3 [4] 4 State: 4 [5] 0 State: 5 [1] 5 --END--"#;
+
+#[test]
+fn each_shortcut_alone_is_right_or_runs_out_against_a_union() {
+    use Shortcut::*;
+    for &shortcut in Shortcut::ALL {
+        let mut options = Options { preferred: Some(shortcut), ..one_thread() };
+        let beside = match shortcut {
+            Backward => Quotient,
+            Twins => Simulation,
+            Widening => Letters,
+            Periods | Breakpoint => Subsets,
+            _ => Conditions,
+        };
+        options.disabled =
+            Shortcut::ALL.iter().copied().filter(|&other| other != shortcut && other != beside).collect();
+        let mut tally = Tally::default();
+        for seed in (0..30u64).filter(|seed| !seed.is_multiple_of(3)) {
+            let ([a, b], rng) = (random_pair(seed), &mut Rng::with_seed(!seed));
+            let wide = if [Letters, Widening].contains(&shortcut) { WIDE } else { &b };
+            let texts = [a, wide.to_owned(), random_text(seed, rng, 2), b];
+            options.local_letters = seed.is_multiple_of(4);
+            let decide = |[a, union @ ..]: [Automaton; 4]| {
+                is_included(crate::check_with(&a, &union.each_ref(), &options, &Budget::new())?.verdict)
+            };
+            let expected = decide(texts.each_ref().map(|text| text.parse().unwrap())).unwrap();
+            assert!(tally.under_limits(&texts, decide).iter().all(|&own| own == expected), "{shortcut:?}, seed {seed}");
+        }
+        tally.assert_both_happened();
+    }
+}
+
 #[test]
 fn the_engine_is_right_or_runs_out() {
     for (nac, local_letters) in [(Nac::Det, false), (Nac::Det, true), (Nac::Rank, false), (Nac::Tuple, false)] {

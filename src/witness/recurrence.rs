@@ -122,3 +122,57 @@ fn components(arrows: &[Arrow], nodes: &mut [Node], meter: &mut Meter) -> Result
     arrows.iter().for_each(|arrow| (nodes[arrow.from as usize], nodes[arrow.to as usize]) = (FRESH, FRESH));
     Ok(found)
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::automaton::{Graph, MarkSets};
+    use crate::budget::Budget;
+
+    fn formula(rng: &mut Rng, depth: u32) -> Acceptance {
+        if depth == 0 {
+            return (if rng.bool() { Acceptance::fin } else { Acceptance::inf })(rng.u32(..4));
+        }
+        Acceptance::join(if rng.u8(..5) < 2 { Op::Or } else { Op::And }, [(); 2].map(|()| formula(rng, depth - 1)))
+    }
+
+    /// Whether one closed walk can take just these arrows.
+    fn is_walk(arrows: &[Arrow]) -> bool {
+        let onward = |nodes: u32| arrows.iter().fold(nodes, |all, arrow| all | (nodes >> arrow.from & 1) << arrow.to);
+        let reached = |start: &Arrow| arrows.iter().fold(1 << start.to, |nodes, _| onward(nodes));
+        !arrows.is_empty()
+            && arrows.iter().map(reached).all(|nodes| arrows.iter().all(|own| nodes >> own.from & 1 == 1))
+    }
+
+    #[test]
+    fn agrees_with_all_subsets_of_arrows() {
+        let budget = Budget::new();
+        let (meter, mut accepted, mut only_in_part) = (&mut Meter::new(&budget), 0, 0);
+        for seed in 0..3000 {
+            let (rng, mut marks) = (&mut Rng::with_seed(seed), MarkSets::new());
+            let (depth, nodes) = (rng.u32(..4), rng.u32(1..=5));
+            let acceptance = formula(rng, depth);
+            let arrow = |_| {
+                let marks = marks.intern(&Vec::from_iter((0..4).filter(|_| rng.u8(..3) == 0))).unwrap();
+                Arrow { from: rng.u32(..nodes), to: rng.u32(..nodes), marks }
+            };
+            let mut arrows = Vec::from_iter((0..seed % 10).map(arrow));
+            arrows.sort_by_key(|arrow| arrow.from);
+            let accepts = |arrows: &[Arrow]| acceptance.accepts(&marks.union(arrows.iter().map(|arrow| arrow.marks)));
+            let subset =
+                |bits: u32| Vec::from_iter((0..arrows.len()).filter(|i| bits >> i & 1 == 1).map(|i| arrows[i]));
+            let expected = (0..1 << arrows.len()).map(subset).any(|some| accepts(&some) && is_walk(&some));
+            accepted += usize::from(expected);
+            only_in_part += usize::from(expected && is_walk(&arrows) && !accepts(&arrows));
+            let automaton = Tela { graph: Graph::new(Vec::new()), marks, acceptance };
+            assert_eq!(
+                has_accepting_cycle(nodes as usize, arrows, &automaton, meter).unwrap(),
+                expected,
+                "seed {seed}"
+            );
+        }
+        assert!((600..2400).contains(&accepted) && only_in_part > 100, "{accepted}, {only_in_part}");
+    }
+}

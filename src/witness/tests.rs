@@ -54,6 +54,33 @@ fn a_word_that_is_no_counterexample_is_an_internal_error() {
 }
 
 #[test]
+fn each_kind_of_bad_run_is_refused() {
+    let body = "State: 0 [0] 1 [!0] 0 {0} State: 1 [0] 1 {0} [0] 1 [0] 1 {0 1} [t] 0";
+    let text = format!(r#"HOA: v1 Start: 0 AP: 1 "p" Acceptance: 2 Inf(0) & Fin(1) --BODY-- {body} --END--"#);
+    let (a, budget): (Automaton, _) = (text.parse().unwrap(), Budget::new());
+    let letter = |holding: &[u32]| Letter(Value::Valuation { names: ["p".to_owned()].into(), holding: holding.into() });
+    let (letters, meter) = ([letter(&[]), letter(&[0])], &mut Meter::new(&budget));
+    let mut runs = Runs::new(&a, Total::new(&a, &letters, meter).unwrap().unwrap());
+    // Each step is a state, the place of its edge, and the value of p.
+    let mut is_accepting = |prefix: &[[u32; 3]], cycle: &[[u32; 3]]| {
+        let run = Lasso { prefix: prefix.to_vec(), cycle: cycle.to_vec() };
+        let run = run.map(|&[state, edge, letter]| Move { state: StateId::from_raw(state), edge, letter });
+        runs.is_accepting(&run, meter).unwrap()
+    };
+    assert!(is_accepting(&[[0, 0, 1]], &[[1, 0, 1]]));
+    assert!(is_accepting(&[[0, 0, 1], [1, 2, 1]], &[[1, 1, 1], [1, 0, 1]]), "the stem may have any colour");
+    assert!(!is_accepting(&[[0, 0, 1]], &[]), "no cycle");
+    assert!(!is_accepting(&[], &[[1, 0, 1]]), "no initial state");
+    assert!(!is_accepting(&[[0, 0, 1]], &[[1, 4, 1]]), "no such edge");
+    assert!(!is_accepting(&[[0, 0, 0]], &[[1, 0, 1]]), "a wrong letter in the stem");
+    assert!(!is_accepting(&[[0, 0, 1]], &[[1, 0, 0]]), "a wrong letter in the cycle");
+    assert!(!is_accepting(&[[0, 1, 0]], &[[1, 0, 1]]), "a stem that leads elsewhere");
+    assert!(!is_accepting(&[[0, 0, 1]], &[[1, 0, 1], [1, 3, 1]]), "a cycle that does not close");
+    assert!(!is_accepting(&[[0, 0, 1], [1, 0, 1]], &[[1, 1, 1]]), "the good colour only in the stem");
+    assert!(!is_accepting(&[[0, 0, 1]], &[[1, 0, 1], [1, 2, 1]]), "the bad colour in the cycle");
+}
+
+#[test]
 fn a_letter_must_give_every_proposition_a_value() {
     let a: Automaton =
         r#"HOA: v1 Start: 0 AP: 2 "p" "q" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--"#.parse().unwrap();
