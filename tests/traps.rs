@@ -19,6 +19,11 @@ fn assert_verdict(is_included: bool, a: &str, union: &[&str]) {
         options.preferred = Some(shortcut);
         options
     });
+    let locally = alone.clone().map(|mut options| {
+        options.local_letters = true;
+        options
+    });
+    let alone = alone.chain(locally);
     let drawn = std::iter::repeat_with(|| generate::options(&mut rng)).take(50);
     for options in [Options::default(), Options::default().without_shortcuts()].into_iter().chain(alone).chain(drawn) {
         let verdict = check(a, union, &options).verdict;
@@ -63,6 +68,69 @@ fn one_member_of_a_union_does_not_meet_the_condition_of_another() {
     let never_accepts_b = buchi("0a*0 0b0");
     assert_verdict(false, &buchi("0b*0"), &[&never_accepts_b, &co_buchi("0a0")]);
     assert_verdict(false, &buchi("0b*0"), &[&never_accepts_b, &hoa("0 t", "State: 0 [!0] 0")]);
+}
+
+#[test]
+fn more_marks_are_better_only_under_the_same_condition_without_fin() {
+    let marked = |acceptance: &str, marks: &str| hoa(acceptance, &format!("State: 0 [0] 0 {{{marks}}} [!0] 0 {{1}}"));
+    let a = |acceptance: &str| hoa(acceptance, "State: 0 [0] 0 {0}");
+    // The same condition, with a `Fin`.
+    assert_verdict(false, &a("2 Inf(0) & Fin(1)"), &[&marked("2 Inf(0) & Fin(1)", "0 1").replace("{1}", "{0}")]);
+    // The same marks, under a condition that asks for more or for something else.
+    assert_verdict(false, &a("2 Inf(0)"), &[&marked("2 Inf(0) & Inf(1)", "0")]);
+    assert_verdict(false, &a("2 Inf(0)"), &[&marked("2 Inf(1)", "0")]);
+    assert_verdict(false, &a("2 Inf(0)"), &[&marked("2 Fin(0)", "0")]);
+    // Of two parallel edges, only the one with fewer marks accepts.
+    let choice = hoa("1 Fin(0)", "State: 0 [0] 0 {0} [0] 0");
+    assert_verdict(true, &a("1 Inf(0)"), &[&choice]);
+    assert_verdict(false, &choice, &[&hoa("1 Inf(0)", "State: 0 [0] 0 [!0] 0 {0}")]);
+}
+
+#[test]
+fn a_member_whose_run_dies_rejects_whatever_its_condition() {
+    // No colour ever comes on b, which both conditions would accept.
+    let (only_a, ends_in_a) = (co_buchi("0a0"), co_buchi("0a0 0b1 1a1"));
+    assert_verdict(false, &buchi("0a0 0b*0"), &[&only_a, &ends_in_a]);
+    assert_verdict(true, &buchi("0b1 1a*1"), &[&only_a, &ends_in_a]);
+}
+
+#[test]
+fn the_marks_of_two_runs_in_one_deterministic_part_do_not_mix() {
+    let p_for_ever = hoa("0 t", "State: 0 [0] 0");
+    // On p, one run sees only the first colour and the other only the second.
+    let swap = "State: 0 [0] 1 [0] 2 State: 1 [0] 1 {0} [!0] 2 State: 2 [0] 2 {1} [!0] 1";
+    assert_verdict(false, &p_for_ever, &[&hoa("2 Inf(0) & Inf(1)", swap)]);
+    assert_verdict(true, &p_for_ever, &[&hoa("2 Fin(0) & Inf(1)", swap)]);
+}
+
+#[test]
+fn one_state_with_two_loops_on_a_letter_is_not_deterministic() {
+    let p_for_ever = hoa("0 t", "State: 0 [0] 0");
+    for loops in ["State: 0 [0] 0 {0} [0] 0 {1}", "State: 0 [0] 0 {0} [t] 0 {1}"] {
+        assert_verdict(true, &p_for_ever, &[&hoa("2 Inf(0) & Inf(1)", loops)]);
+    }
+}
+
+#[test]
+fn the_runs_of_one_member_do_not_meet_the_fin_of_another() {
+    // Both members have a choice, so neither is negated. Each rejects b for ever, by a colour that the other lacks.
+    let member = |colour: u32| {
+        hoa(
+            &format!("2 Fin({colour})"),
+            &format!("State: 0 [t] 0 {{{colour}}} [!0] 1 State: 1 [!0] 1 [t] 0 {{{colour}}}"),
+        )
+    };
+    assert_verdict(false, &buchi("0b*0"), &[&member(0), &member(1)]);
+    assert_verdict(true, &buchi("0b0 0a*1 1a*1"), &[&member(0), &member(1)]);
+}
+
+#[test]
+fn where_b_has_no_run_a_must_still_accept() {
+    // After p, B has no run and A no accepting one. A is not trimmed at first if it has very many edges.
+    for bulk in [0, 1 << 16] {
+        let body = format!("State: 0 [!0] 0 {{0}} [0] 1 {{0}} State: 1 [t] 1 State: 2 {}", "[t] 2 ".repeat(bulk));
+        assert_verdict(true, &hoa("1 Inf(0)", &body), &[&hoa("0 t", "State: 0 [!0] 0")]);
+    }
 }
 
 #[test]
