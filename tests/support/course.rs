@@ -1,7 +1,8 @@
 //! The course of a check, read from its log.
 
+use std::cell::RefCell;
 use std::fmt::Debug;
-use std::sync::{Arc, Mutex};
+use std::sync::Once;
 
 use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
@@ -13,9 +14,10 @@ pub struct Course(Vec<(&'static str, String)>);
 
 impl Course {
     pub fn of<T>(task: impl FnOnce() -> T) -> (T, Course) {
-        let recorder = Arc::new(Recorder::default());
-        let result = tracing::subscriber::with_default(Arc::clone(&recorder), task);
-        (result, recorder.0.lock().unwrap().clone())
+        static SUBSCRIBED: Once = Once::new();
+        SUBSCRIBED.call_once(|| tracing::subscriber::set_global_default(Recorder).unwrap());
+        RECORDED.set(Some(Course::default()));
+        (task(), RECORDED.take().unwrap())
     }
 
     /// The values that the field `name` has had.
@@ -28,14 +30,18 @@ impl Course {
     }
 }
 
-#[derive(Default)]
-struct Recorder(Mutex<Course>);
+thread_local! {
+    static RECORDED: RefCell<Option<Course>> = const { RefCell::new(None) };
+}
 
-impl Recorder {
-    fn note(&self, field: &Field, value: &dyn Debug) {
-        if field.name() != "time" {
-            self.0.lock().unwrap().0.push((field.name(), format!("{value:?}")));
-        }
+/// It is global, since a subscriber for one thread misses the spans that another thread has come to first.
+struct Recorder;
+
+fn note(field: &Field, value: &dyn Debug) {
+    if field.name() != "time" {
+        RECORDED.with_borrow_mut(|course| {
+            course.iter_mut().for_each(|own| own.0.push((field.name(), format!("{value:?}"))))
+        });
     }
 }
 
@@ -45,12 +51,12 @@ impl Subscriber for Recorder {
     }
 
     fn new_span(&self, span: &Attributes) -> Id {
-        span.record(&mut |field: &Field, value: &dyn Debug| self.note(field, value));
+        span.record(&mut note);
         Id::from_u64(1)
     }
 
     fn event(&self, event: &Event) {
-        event.record(&mut |field: &Field, value: &dyn Debug| self.note(field, value));
+        event.record(&mut note);
     }
 
     fn record(&self, _: &Id, _: &Record) {}

@@ -43,11 +43,13 @@ impl From<&incl::Word> for Lasso {
     }
 }
 
-/// The model's letter for one of `incl`. A proposition that it does not mention is false.
+/// The model's letter for one of `incl`. A proposition that it does not mention is false, and one that no model
+/// has is ignored.
 pub fn letter_number(letter: &incl::Letter) -> usize {
-    let index = |names: &[&str], name| names.iter().position(|known| *known == name).expect("a name from the input");
+    let index = |names: &[&str], name| names.iter().position(|known| *known == name);
+    let bit = |(name, value)| index(&PROPOSITIONS, name).map(|place| usize::from(value) << place);
     match letter.symbol() {
-        Some(symbol) => index(&SYMBOLS, symbol),
-        None => letter.propositions().map(|(name, value)| usize::from(value) << index(&PROPOSITIONS, name)).sum(),
+        Some(symbol) => index(&SYMBOLS, symbol).expect("a symbol from the input"),
+        None => letter.propositions().filter_map(bit).sum(),
     }
 }

@@ -1,0 +1,13 @@
+//! Each shortcut against the naive reference, on problems where it demonstrably fires.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod case;
+mod conditions;
+mod draw;
+mod letters;
+mod mirror;
+mod procedures;
+mod settings;
+mod threads;
