@@ -13,6 +13,7 @@
 //! | To | Use |
 //! |---|---|
 //! | get an automaton | [`Automaton::from_path`], [`str::parse`], [`Builder`] |
+//! | read a file or pipe with several | [`Automata`] |
 //! | check an inclusion | [`check`], or [`check_with`] for unions, [`Options`] and a [`Budget`] |
 //! | check against a union that grows | [`Incremental`] |
 //! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
@@ -44,13 +45,13 @@ mod store;
 mod union;
 mod witness;
 
-pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Word};
+pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Syntax, Word};
 pub use budget::{Allocator, Budget, Progress};
 pub use certificate::Certificate;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use convert::convert;
 pub use error::{Error, InputError, Position, Reason};
-pub use format::{Builder, Format};
+pub use format::{Automata, Builder, Format};
 pub use inclusion::{Equivalence, Incremental, Report, Verdict, check, check_equivalence, check_with};
 pub use inspect::{Block, Inspection, Scc, inspect};
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};

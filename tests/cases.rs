@@ -18,7 +18,10 @@ const VARIANTS: [&[&str]; 5] = [
 ];
 
 /// What the message of each faulty case must hold: the second line of its `expect`, in the words of `incl`.
-const MESSAGES: [(&str, &[&str]); 22] = [
+const MESSAGES: &[(&str, &[&str])] = &[
+    ("ats-calls", &["A.ats:11:", "call and return transitions need a stack"]),
+    ("ats-name-declared-twice", &["A.ats:16:", "second automaton", "\"inclusionRHS\" again"]),
+    ("ats-pair-in-one-file", &["A.ats:18:", "\"inclusionRHS\" after \"inclusionLHS\"", "FILE#NAME"]),
     ("bad-abort-only", &["A.hoa", "only automaton was aborted"]),
     ("bad-alias-undefined", &["A.hoa:8:", "@0", "undefined"]),
     ("bad-ap-count", &["B.hoa:4:", "AP", "2 names", "gives 1"]),
@@ -29,6 +32,7 @@ const MESSAGES: [(&str, &[&str]); 22] = [
     ("bad-empty-file", &["A.hoa", "no automaton"]),
     ("bad-formats-mixed", &["A.ba", "B.hoa", "no defined meaning"]),
     ("bad-implicit-count", &["B.hoa", "state 0", "3 unlabelled edges", "needs 4"]),
+    ("bad-lfs-pointer", &["A.ehoa", "Git LFS pointer"]),
     ("bad-no-acceptance", &["B.hoa", "Acceptance:", "missing"]),
     ("bad-not-an-automaton", &["A.hoa:1:", "expected \"HOA:\""]),
     ("bad-set-index", &["A.hoa:8:", "acceptance set 1", "not declared"]),
@@ -38,6 +42,10 @@ const MESSAGES: [(&str, &[&str]); 22] = [
     ("bad-two-automata", &["A.hoa:10:", "second automaton"]),
     ("bad-var-map-line", &["A.hoa:1:", "VAR_MAP"]),
     ("bad-version", &["A.hoa", "version v2"]),
+    ("dstar-successor-missing", &["A.dstar:8:", "state 0 has 3 successors", "needs 4"]),
+    ("hoa-epsilon-edge", &["A.hoa:8:", "label is empty", "silent"]),
+    ("hoa-status-line-first", &["A.hoa:1:", "REALIZABLE"]),
+    ("never-label-twice", &["A.never:10:", "accept_S1 is defined twice"]),
     ("hoa-header-unknown-upper", &["A.hoa", "unknown header \"Negated\""]),
     ("hoa-universal-edge", &["A.hoa", "universal branching", "1&2"]),
     ("hoa-universal-start", &["B.hoa", "universal branching", "Start: 0&1"]),
@@ -56,8 +64,8 @@ fn cases(expected: &str) -> Vec<Case> {
     let case = |folder: PathBuf| {
         let first = fs::read_to_string(folder.join("expect")).unwrap().lines().next().unwrap().to_owned();
         assert!(["included", "not included", "error"].contains(&&*first), "{folder:?}");
-        let file = |names: [&'static str; 2]| names.into_iter().find(|name| folder.join(name).exists()).unwrap();
-        let (a, b) = (file(["A.hoa", "A.ba"]), file(["B.hoa", "B.ba"]));
+        let names = || fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        let [a, b] = ["A.", "B."].map(|start| &*names().find(|name| name.starts_with(start)).unwrap().leak());
         (first == expected).then(|| Case { name: folder.file_name().unwrap().display().to_string(), folder, a, b })
     };
     let cases: Vec<Case> = folders.filter_map(case).collect();

@@ -55,8 +55,9 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn good_files() -> Vec<PathBuf> {
     let entries = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let is_good = |case: &PathBuf| !fs::read_to_string(case.join("expect")).unwrap().starts_with("error");
+    let is_good = |case: &PathBuf| is_good(case) && !case.join("options").exists();
     let cases = entries(Path::new("fixtures/cases")).filter(is_good);
-    let files: Vec<_> = cases.flat_map(|case| entries(&case)).filter(|file| !file.ends_with("expect")).collect();
+    let files: Vec<_> = cases.flat_map(|case| entries(&case)).filter(|file| file.extension().is_some()).collect();
     assert!(files.len() > 100);
     files
 }
@@ -122,7 +123,7 @@ fn malformed_hoa_is_refused() {
         ("[0] 0", "0 0 0 0 0", "5 unlabelled edges, but needs 4"),
         ("[0]", "[(0]", "`)` inside a label"),
         ("[0]", "[0)]", "`]` inside a label"),
-        ("[0]", "[]", "inside a label"),
+        ("[0]", "[]", "the label is empty"),
         ("[0]", "[0&]", "inside a label"),
         ("[0]", "[0&!10]", "proposition 10 is not declared"),
         ("[0]", "[true]", "found `true`"),
@@ -222,13 +223,9 @@ fn an_unknown_encoding_passes_only_where_it_cannot_change_a_verdict() {
 
 #[test]
 fn other_formats_are_named() {
-    let inputs: [(&[u8], &str); 12] = [
-        (b"/* F p */\nnever { \nT0_init:\n  if\n  :: (p) -> goto accept_all\n  fi;\n}\n", "never claim"),
-        (b"1 1t\n0 1\n0 0 -1 p0\n-1\n", "LBTT"),
-        (b"1 1\n0 1 0 -1\n0 t\n-1\n", "LBTT"),
-        (b"<?xml version=\"1.0\"?>\n<!-- a, b -->\n<Structure label-on=\"Transition\">\n</Structure>", "GOAL"),
-        (b"// a test\nNestedWordAutomaton x = (callAlphabet = {}, states = {\"s\"});", "Ultimate"),
-        (b"DRA v2 explicit\nStates: 1\n", "ltl2dstar"),
+    let inputs: [(&[u8], &str); 8] = [
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n", "git lfs pull"),
+        (b"<?xml version=\"1.0\"?>\n<svg/>", "no GOAL file"),
         (b"digraph {\n0 -> 0\n}", "Graphviz"),
         (b"\xfd7zXZ\0\0", "unxz"),
         (b"\xff\xfe\0\0H\0\0\0", "UTF-32"),

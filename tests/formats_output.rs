@@ -145,7 +145,7 @@ fn symbols_that_ba_cannot_spell_are_renamed_alike() {
 #[test]
 fn conversion_refuses_what_has_no_common_or_listable_alphabet() {
     let (hoa, ba) = (Automaton::from_path("fixtures/arbiter.hoa").unwrap(), parsed("a,0->0"));
-    assert!(cause(incl::convert(&[&hoa, &ba], Format::Hoa, &Budget::new())).contains("different formats"));
+    assert!(cause(incl::convert(&[&hoa, &ba], Format::Hoa, &Budget::new())).contains("no alphabet in common"));
 
     let mut builder = Builder::over_propositions((0..200).map(|n| format!("p{n}"))).unwrap();
     for proposition in 0..200 {

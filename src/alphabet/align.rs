@@ -66,12 +66,12 @@ pub(crate) fn align(
     }
 }
 
-pub(crate) fn mixed_alphabets(ba: &Automaton, hoa: &Automaton) -> Error {
+pub(crate) fn mixed_alphabets(over_symbols: &Automaton, over_propositions: &Automaton) -> Error {
     let cause = format!(
-        "{} is a .ba file and {} is HOA: the letters of a .ba file have no defined meaning over HOA propositions; \
-         use `incl convert` to put both in one format",
-        printable(&ba.origin),
-        printable(&hoa.origin)
+        "{} reads plain symbols, as a .ba file does, and {} reads valuations of propositions: a symbol has no defined \
+         meaning over propositions; `incl convert` can give each symbol a valuation",
+        printable(&over_symbols.origin),
+        printable(&over_propositions.origin)
     );
     Error::input(None, cause)
 }

@@ -45,6 +45,7 @@ impl Alphabet {
         let tela = Tela { graph, marks: tela.marks, acceptance: tela.acceptance };
         let declared_colours = tela.colour_bound();
         Ok(Automaton {
+            heading: Default::default(),
             origin: origin.to_owned(),
             vocabulary,
             tela,

@@ -6,6 +6,7 @@ mod acceptance;
 pub(crate) mod cycles;
 mod edit;
 mod graph;
+mod heading;
 mod label;
 pub(crate) mod lazy;
 mod marks;
@@ -16,6 +17,8 @@ mod word;
 
 pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};
 pub(crate) use graph::{Edge, Graph, Tela};
+pub(crate) use heading::Heading;
+pub use heading::Syntax;
 pub(crate) use label::{LabelNode, Labels, Literal};
 pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED, are_disjoint, is_subset};
 pub(crate) use scc::Sccs;
@@ -32,6 +35,7 @@ pub(crate) type Colour = u32;
 pub struct Automaton {
     /// What messages call it: usually the path of its file.
     pub(crate) origin: String,
+    pub(crate) heading: Heading,
     pub(crate) vocabulary: Vocabulary,
     /// The edges of a state are in the order of the input, and carry that state's marks too.
     pub(crate) tela: Tela<LabelId>,

@@ -23,7 +23,7 @@ Exit status:
   3  unknown: out of time or memory, or interrupted
   4  internal error";
 
-/// Decide language inclusion of ω-automata, given in HOA or .ba
+/// Decide language inclusion of ω-automata
 #[derive(Debug, Parser)]
 #[command(name = "incl", version, after_help = AFTER_HELP, long_about = None)]
 #[command(override_usage = "incl [check] [OPTIONS] <A> <B>...\n       incl <COMMAND> [OPTIONS] ...")]
@@ -45,7 +45,7 @@ pub enum Command {
     Complement(complement::Args),
     /// Show the size, acceptance, SCC classes and blocks of an automaton
     Inspect(inspect::Args),
-    /// Convert between .ba and HOA, several files over one alphabet
+    /// Convert to HOA or .ba, several files over one alphabet
     Convert(convert::Args),
     /// Check a list of pairs, and print one JSON line for each
     Batch(batch::Args),

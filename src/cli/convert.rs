@@ -1,4 +1,4 @@
-//! `incl convert`: between `.ba` and HOA.
+//! `incl convert`: from any format to HOA or `.ba`.
 
 use std::collections::HashMap;
 use std::fs;
@@ -6,7 +6,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use incl::{Automaton, Budget, Format};
+use incl::{Automaton, Budget, Format, Syntax};
 
 use super::flags::Resources;
 use super::original::Reading;
@@ -31,10 +31,10 @@ enum FormatName {
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The automata, all in one format; `-` is standard input
+    /// The automata, all over symbols or all over propositions; `-` is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// The format to write [default: the other one]
+    /// The format to write [default: .ba for HOA, and HOA for all others]
     #[arg(long, value_name = "FORMAT")]
     to: Option<FormatName>,
     /// Write to this file instead of standard output
@@ -54,8 +54,8 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
     let (automata, _) = input::load_all(&args.files, Reading::Plain, &args.resources, &budget, &mut Timeline::start())?;
     let automata = ManuallyDrop::new(automata);
-    let (format, extension) = match (args.to, automata[0].format()) {
-        (Some(FormatName::Ba), _) | (None, Format::Hoa) => (Format::Ba, "ba"),
+    let (format, extension) = match (args.to, automata[0].syntax()) {
+        (Some(FormatName::Ba), _) | (None, Some(Syntax::Hoa)) => (Format::Ba, "ba"),
         _ => (Format::Hoa, "hoa"),
     };
     let converted = ManuallyDrop::new(incl::convert(&automata.iter().collect::<Vec<_>>(), format, &budget)?);

@@ -67,6 +67,7 @@ fn separator(automaton: &Automaton) -> Result<Automaton, Halt> {
     singles.sort_unstable();
     singles.dedup();
     Ok(Automaton {
+        heading: Default::default(),
         origin: automaton.origin.clone(),
         vocabulary: automaton.vocabulary.clone(),
         tela: loops(singles.into_iter())?,

@@ -12,7 +12,7 @@ use crate::format::encoding::{Encoding, joint_symbols};
 use crate::format::{Format, ba};
 use state_based::in_ba_shape;
 
-/// Converts automata of one format to the format `to`, over one alphabet.
+/// Converts automata that read one kind of letters to the format `to`, over one alphabet.
 ///
 /// Inclusions among the results are those among the inputs. That does not hold between the results of separate
 /// calls, since each call chooses its own alphabet.
@@ -37,7 +37,9 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
     let Some(first) = automata.first() else { return Ok(Vec::new()) };
     if let Some(other) = automata.iter().find(|other| other.alphabet_kind() != first.alphabet_kind()) {
         let (first, other) = (printable(first.origin()), printable(other.origin()));
-        let cause = format!("{first} and {other} are in different formats, so they have no alphabet in common");
+        let cause = format!(
+            "of {first} and {other}, one reads symbols and one propositions, so they have no alphabet in common"
+        );
         return Err(Error::input(None, cause));
     }
     let meter = &mut Meter::new(budget);

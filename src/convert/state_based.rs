@@ -18,6 +18,7 @@ pub(super) fn in_ba_shape(
     let keeps_states = matches!(tela.acceptance.as_atom(), Some(Atom::Inf(_)));
     Ok(Automaton {
         origin: original.origin.clone(),
+        heading: original.heading.clone(),
         vocabulary,
         tela: Tela::buchi(graph),
         declared_colours: 1,

@@ -82,7 +82,7 @@ impl Builder {
         }
         let mut seen = HashSet::default();
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
-            return Err(Error::input(None, printable(&hoa::declared_twice(name))));
+            return Err(Error::input(None, printable(&hoa::declared_twice("proposition", name))));
         }
         Ok(Self::new(Letters::Propositions { names, reader: LabelReader::default(), cubes: HashMap::default() }))
     }
@@ -204,6 +204,7 @@ impl Builder {
             negated_sets: self.condition.negated.clone(),
             tela: self.condition.apply(graph, self.marks, &mut Meter::new(&self.budget))?,
             origin: self.origin,
+            heading: Default::default(),
             vocabulary: match self.letters {
                 Letters::Propositions { names, reader, .. } => {
                     Vocabulary::Propositions { names, labels: reader.labels }

@@ -70,6 +70,7 @@ impl<'a> Encoding<'a> {
         }
         Ok(Automaton {
             origin: automaton.origin.clone(),
+            heading: automaton.heading.clone(),
             vocabulary: Vocabulary::Propositions { names: self.propositions.clone(), labels: self.labels.clone() },
             tela: automaton.tela.with_graph(graph),
             declared_colours: automaton.declared_colours,

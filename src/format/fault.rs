@@ -33,6 +33,14 @@ impl Fault {
         matches!(*self.0, Kind::Input { .. })
     }
 
+    /// The same fault in a text that has so many more bytes at its start.
+    pub fn after(mut self, bytes: usize) -> Self {
+        if let Kind::Input { offset: Some(offset), .. } = &mut *self.0 {
+            *offset += bytes;
+        }
+        self
+    }
+
     pub fn into_error(self, origin: &str, text: &str) -> Error {
         match *self.0 {
             Kind::Halt(halt) => halt.into(),

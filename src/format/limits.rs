@@ -1,6 +1,7 @@
 //! The largest input that is read. `docs/formats.md` lists the same figures.
 
-/// Bytes of one input, after decompression. Below this, 32 bits can count edges, literals and label nodes.
+/// Bytes of one input, or of one automaton in a stream, after decompression.
+/// Below this, 32 bits can count edges, literals and label nodes.
 pub(super) const SIZE: usize = 1 << 30;
 /// Up to this size, gzipped input may expand by any factor.
 pub(super) const FREE_EXPANSION: usize = 128 << 20;
@@ -17,4 +18,8 @@ pub(super) const ATOMS: u32 = 100_000;
 /// The cause to give for `count` things where `limit` is the most.
 pub(super) fn exceeded(count: usize, things: &str, limit: u32) -> String {
     format!("{count} {things} are above the limit of {limit}")
+}
+
+pub(super) fn too_deep() -> String {
+    format!("parentheses nest deeper than the limit of {NESTING}")
 }

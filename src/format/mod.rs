@@ -1,34 +1,43 @@
 //! The first stage: automata from files and from memory, and back to files.
 
+mod assembly;
+mod ats;
 pub(crate) mod ba;
 mod builder;
+mod decode;
 mod detect;
-
+mod dstar;
 pub(crate) mod encoding;
 mod fault;
 #[cfg(feature = "hoars")]
 mod from_hoars;
+mod gff;
+mod guards;
 mod hoa;
+mod lbtt;
 mod limits;
+mod never;
+mod scanner;
 mod source;
+mod stream;
+mod unpack;
 mod word;
 
-use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 use std::str::FromStr;
 
 pub use builder::Builder;
 pub(crate) use hoa::acc_name;
+pub use stream::Automata;
 pub(crate) use word::parse_word;
 
-use crate::automaton::{AlphabetKind, Automaton, Vocabulary};
+use crate::automaton::{AlphabetKind, Automaton, Syntax, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use encoding::Encoding;
-use source::Source;
 
-/// A file format for automata.
+/// A format in which automata are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -39,7 +48,8 @@ pub enum Format {
 }
 
 impl Automaton {
-    /// Reads a file in HOA or `.ba` format, gzipped or not. The content tells which.
+    /// Reads a file with one automaton in any [`Syntax`], gzipped or not. The content tells which. [`Automata`] reads a
+    /// file with several.
     ///
     /// ```
     /// let automaton = incl::Automaton::from_path("fixtures/arbiter.hoa")?;
@@ -52,19 +62,15 @@ impl Automaton {
 
     /// Like [`from_path`](Self::from_path), but ends in [`Error::Stopped`] when `budget` runs out.
     pub fn open(path: impl AsRef<Path>, budget: &Budget) -> Result<Automaton, Error> {
-        let path = path.as_ref();
-        let origin = path.to_string_lossy();
-        let unreadable = |error| Error::input(Some(&origin), source::unreadable(&error));
-        let file = File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        read_sized(file, size, &origin, budget)
+        let (mut file, origin, size) = stream::open(path.as_ref())?;
+        stream::only(&mut file, size, &origin, budget)
     }
 
     /// Reads `reader` to its end, as [`open`](Self::open) reads a file. Messages call the input `origin`.
     ///
     /// The budget is looked at between reads, so it cannot end one that blocks.
-    pub fn read(reader: impl Read, origin: &str, budget: &Budget) -> Result<Automaton, Error> {
-        read_sized(reader, 0, origin, budget)
+    pub fn read(mut reader: impl Read, origin: &str, budget: &Budget) -> Result<Automaton, Error> {
+        stream::only(&mut reader, 0, origin, budget)
     }
 
     /// Writes the automaton as HOA, with its states numbered densely. `out` needs no buffer.
@@ -98,6 +104,22 @@ impl Automaton {
         &self.origin
     }
 
+    /// Sets what messages call the automaton.
+    pub fn set_origin(&mut self, origin: impl Into<String>) {
+        self.origin = origin.into();
+    }
+
+    /// The name that its file gives it: that of `name:` in HOA, of a never claim, of `<Name>` in a GOAL file, or of a
+    /// declaration in an Ultimate script.
+    pub fn name(&self) -> Option<&str> {
+        self.heading.name.as_deref()
+    }
+
+    /// The syntax in which it was read, unless it was built or computed. [`convert`](crate::convert) keeps it.
+    pub fn syntax(&self) -> Option<Syntax> {
+        self.heading.syntax
+    }
+
     /// The format that suits the letters: HOA for propositions, `.ba` for symbols.
     pub fn format(&self) -> Format {
         match self.alphabet_kind() {
@@ -123,7 +145,7 @@ impl Automaton {
     }
 }
 
-/// Parses the text of an HOA or `.ba` file.
+/// Parses the text of a file with one automaton.
 ///
 /// ```
 /// let automaton: incl::Automaton = "idle\ngo,idle->busy\nstop,busy->idle\nbusy".parse()?;
@@ -134,15 +156,6 @@ impl FromStr for Automaton {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        read_sized(text.as_bytes(), text.len() as u64, "<text>", &Budget::new())
+        stream::only(&mut text.as_bytes(), text.len() as u64, "<text>", &Budget::new())
     }
-}
-
-/// `size` is the number of bytes to expect, or 0 if that is not known.
-fn read_sized(mut reader: impl Read, size: u64, origin: &str, budget: &Budget) -> Result<Automaton, Error> {
-    let meter = &mut Meter::new(budget);
-    let source = Source::load(&mut reader, size, meter).map_err(|fault| fault.into_error(origin, ""))?;
-    detect::parse(&source.text, origin, meter)
-        .and_then(|automaton| source.vouch_for(automaton))
-        .map_err(|fault| fault.into_error(origin, &source.text))
 }

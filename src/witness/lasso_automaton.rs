@@ -27,6 +27,7 @@ impl Word {
         }
         let names = StateNames::default();
         Ok(Automaton {
+            heading: Default::default(),
             origin: "lasso".into(),
             vocabulary,
             tela: Tela::buchi(graph),

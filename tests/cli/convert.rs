@@ -33,7 +33,7 @@ fn nothing_is_overwritten_or_mixed_up() {
     let before = folder.names();
     let mistakes = [
         ("arbiter.hoa response.hoa", "--out-dir"),
-        ("worker.ba response.hoa", "different formats"),
+        ("worker.ba response.hoa", "no alphabet in common"),
         ("--out-dir out worker.ba other/worker.ba", "would both become out/worker.hoa"),
         ("--to ba --out-dir . worker.ba", "not overwritten"),
         ("-o worker.ba worker.ba", "not overwritten"),

@@ -238,6 +238,10 @@ fn hoa_against_ba_names_both_and_the_way_out() {
         let error = Error::from(aligned(left, right, false, &mut Meter::new(&Budget::new())).unwrap_err());
         let message = error.to_string();
         assert!(matches!(error, Error::Input(_)));
-        assert!(message.contains("one.ba is a .ba file and other.hoa is HOA") && message.contains("incl convert"));
+        assert!(
+            message.contains("one.ba reads plain symbols")
+                && message.contains("other.hoa reads valuations")
+                && message.contains("incl convert")
+        );
     }
 }

@@ -25,7 +25,7 @@ fn has_content(line: &str) -> bool {
     !line.is_empty() && !line.starts_with('%')
 }
 
-pub fn read(text: &str, origin: &str, meter: &mut Meter) -> Result<Automaton, Fault> {
+pub fn read(text: &str, meter: &mut Meter) -> Result<Automaton, Fault> {
     let mut reader = Reader::default();
     for (offset, line) in all_lines(text) {
         meter.tick(10 + line.len() / 8)?;
@@ -33,7 +33,7 @@ pub fn read(text: &str, origin: &str, meter: &mut Meter) -> Result<Automaton, Fa
             reader.add(parse_line(line).map_err(|(column, cause)| Fault::at(offset + column, cause))?)?;
         }
     }
-    Ok(reader.finish(origin, meter)?)
+    Ok(reader.finish(meter)?)
 }
 
 enum Line<'a> {
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(mut self, origin: &str, meter: &mut Meter) -> Result<Automaton, Halt> {
+    fn finish(mut self, meter: &mut Meter) -> Result<Automaton, Halt> {
         if self.initial.is_empty() {
             self.initial.extend(self.edges.first().map(|&(source, _)| source));
         }
@@ -111,7 +111,8 @@ impl<'a> Reader<'a> {
         let symbols = symbols.collect::<Result<_, _>>()?;
         meter.reserve(self.edges.len() * size_of::<Edge>())?;
         Ok(Automaton {
-            origin: origin.to_owned(),
+            origin: String::new(),
+            heading: Default::default(),
             vocabulary: Vocabulary::Symbols(symbols),
             tela: Tela::buchi(Graph::from_edges(marks.len(), self.initial, &self.edges)?),
             declared_colours: 1,

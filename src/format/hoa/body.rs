@@ -3,15 +3,15 @@
 use super::condition;
 use super::header::{Header, check_state, universal};
 use super::numbering::Numbering;
-use super::scanner::Scanner;
 use crate::automaton::{
-    ACCEPTING, Automaton, Colour, Edge, Graph, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
+    ACCEPTING, Automaton, Colour, Edge, Graph, Heading, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
 };
 use crate::format::fault::{Fault, counted};
+use crate::format::scanner::Scanner;
 use crate::ids::{LabelId, MarksId};
 use crate::store::GradualMap;
 
-pub fn read(scanner: &mut Scanner, mut header: Header, origin: &str) -> Result<Automaton, Fault> {
+pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Fault> {
     let mut body = Body {
         graph: Graph::new(std::mem::take(&mut header.initial)),
         header,
@@ -32,7 +32,8 @@ pub fn read(scanner: &mut Scanner, mut header: Header, origin: &str) -> Result<A
     let (graph, numbers) = numbering.finish(graph, scanner.meter)?;
     names.numbers = numbers;
     Ok(Automaton {
-        origin: origin.to_owned(),
+        origin: String::new(),
+        heading: Heading { name: header.name, syntax: None },
         vocabulary: Vocabulary::Propositions { names: header.propositions, labels: header.labels.labels },
         declared_colours: header.condition.declared,
         negated_sets: header.condition.negated.clone(),
@@ -91,7 +92,8 @@ impl<'a> Body<'a> {
         };
         let count = self.edges(scanner, labelling, marks)?;
         let propositions = self.header.propositions.len();
-        let letters = 1usize.checked_shl(propositions as u32);
+        let letters =
+            if self.header.labels.has_symbols { Some(propositions) } else { 1usize.checked_shl(propositions as u32) };
         if matches!(labelling, Labelling::Implicit) && letters != Some(count) && !scanner.rest().is_empty() {
             let (found, needed) =
                 (counted(count, "unlabelled edge"), letters.map_or(format!("2^{propositions}"), |n| n.to_string()));
@@ -158,6 +160,9 @@ impl<'a> Body<'a> {
     fn new_label(&mut self, scanner: &mut Scanner, text: &'a [u8]) -> Result<LabelId, Fault> {
         let start = scanner.offset();
         scanner.advance(1);
+        if scanner.peek()? == b']' {
+            return Err(Fault::at(start, "the label is empty, and HOA has no silent edges; `[t]` reads every letter"));
+        }
         let label = self.header.labels.read(scanner, self.header.propositions.len())?;
         scanner.expect(b']', "`&`, `|` or `]` inside a label")?;
         // Otherwise the first `]` was in a comment, and `text` is not the whole label.
@@ -167,9 +172,11 @@ impl<'a> Body<'a> {
         Ok(label)
     }
 
-    /// The letter in which the propositions spell `position` in binary, lowest bit first.
+    /// The letter in which the propositions spell `position` in binary, lowest bit first, or the symbol of that number.
     fn implicit_label(&mut self, position: usize, scanner: &mut Scanner) -> Result<LabelId, Fault> {
-        if position == self.implicit_labels.len() {
+        if position == self.implicit_labels.len() && self.header.labels.has_symbols {
+            self.implicit_labels.push(self.header.labels.labels.push_cube([Literal::new(position as u32, true)])?);
+        } else if position == self.implicit_labels.len() {
             // No file holds 2^32 edges, so with more propositions the count is wrong and the label never used.
             let propositions = self.header.propositions.len().min(32) as u32;
             scanner.meter.tick(propositions as usize)?;

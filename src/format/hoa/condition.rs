@@ -3,12 +3,12 @@
 use foldhash::HashMap;
 
 use super::formula::{self, Operands};
-use super::scanner::Scanner;
 use crate::automaton::{Acceptance, AcceptanceStack, Atom, Colour, Edge, Graph, MarkSets, Op, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::format::fault::Fault;
 use crate::format::limits;
+use crate::format::scanner::Scanner;
 use crate::ids::LabelId;
 
 /// The value of an `Acceptance:` header.

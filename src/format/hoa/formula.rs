@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::scanner::Scanner;
 use crate::automaton::Op;
 use crate::format::fault::Fault;
 use crate::format::limits;
+use crate::format::scanner::Scanner;
 
 /// A stack of operands that takes a formula in postfix order.
 pub trait Operands {
@@ -39,10 +39,7 @@ pub fn parse<O: Operands>(scanner: &mut Scanner, operands: &mut O) -> Result<(),
         match scanner.peek()? {
             b'!' if O::NEGATION => waiting.not ^= true,
             b'(' if enclosing.len() < limits::NESTING => enclosing.push(std::mem::take(&mut waiting)),
-            b'(' => {
-                let cause = format!("parentheses nest deeper than the limit of {}", limits::NESTING);
-                return Err(Fault::at(scanner.offset(), cause));
-            }
+            b'(' => return Err(Fault::at(scanner.offset(), limits::too_deep())),
             _ => {
                 operands.atom(scanner)?;
                 while !continues(scanner.peek()?, &mut waiting, operands)? {

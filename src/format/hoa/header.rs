@@ -2,14 +2,16 @@
 
 use super::condition::Condition;
 use super::label::LabelReader;
-use super::scanner::Scanner;
 use crate::format::fault::{Fault, counted, shortened};
 use crate::format::limits;
+use crate::format::scanner::Scanner;
 use crate::store::GradualMap;
 
 pub struct Header {
     pub states: Option<u32>,
     pub initial: Vec<u32>,
+    pub name: Option<String>,
+    /// The names after `AP:` or `Alphabet:`.
     pub propositions: Vec<String>,
     pub labels: LabelReader,
     pub condition: Condition,
@@ -21,6 +23,7 @@ struct Items {
     states: Option<u32>,
     /// Each initial state with its offset.
     initial: Vec<(u32, usize)>,
+    name: Option<String>,
     propositions: Option<Vec<String>>,
     labels: LabelReader,
     condition: Option<Condition>,
@@ -49,9 +52,21 @@ impl Items {
         let fault = |cause: String| Err(Fault::at(offset, cause));
         match name {
             "States" if self.states.is_none() => self.states = Some(scanner.number("the number of states")?),
-            "AP" if self.propositions.is_none() => self.propositions = Some(propositions(scanner, offset)?),
+            "AP" | "Alphabet" if self.propositions.is_none() => {
+                (self.propositions, self.labels.has_symbols) =
+                    (Some(declared_names(scanner, name, offset)?), name != "AP");
+            }
+            "AP" | "Alphabet" if self.labels.has_symbols == (name == "AP") => {
+                return fault("the headers \"AP:\" and \"Alphabet:\" exclude each other".to_owned());
+            }
+            "name" => {
+                self.name = scanner.string()?.map(|name| name.into_owned());
+                skip_values(scanner)?;
+            }
             "Acceptance" if self.condition.is_none() => self.condition = Some(Condition::read(scanner)?),
-            "States" | "AP" | "Acceptance" | "HOA" => return fault(format!("the header \"{name}:\" is given twice")),
+            "States" | "AP" | "Alphabet" | "Acceptance" | "HOA" => {
+                return fault(format!("the header \"{name}:\" is given twice"));
+            }
             "Alias" => self.labels.define_alias(scanner)?,
             "Start" => {
                 let offset = scanner.next_offset()?;
@@ -83,7 +98,8 @@ impl Items {
         let mut initial: Vec<u32> = self.initial.into_iter().map(|(state, _)| state).collect();
         initial.sort_unstable();
         initial.dedup();
-        Ok(Header { states: self.states, initial, propositions, labels: self.labels, condition })
+        let Items { states, name, labels, .. } = self;
+        Ok(Header { states, initial, name, propositions, labels, condition })
     }
 }
 
@@ -105,7 +121,7 @@ pub fn universal(scanner: &Scanner, offset: usize, prefix: &str) -> Fault {
     let rest = scanner.since(offset);
     let end = rest.find(|c: char| !c.is_ascii_digit() && c != '&' && c != ' ').unwrap_or(rest.len());
     let states = shortened(rest[..end].trim_end());
-    let remedy = "remove it first, as with Spot's `autfilt --generalized-buchi`";
+    let remedy = "if the automaton is weak, Spot's `autfilt --tgba` removes it";
     Fault::at(offset, format!("universal branching (\"{prefix}{states}\") is not supported; {remedy}"))
 }
 
@@ -148,10 +164,12 @@ fn skip_values(scanner: &mut Scanner) -> Result<(), Fault> {
     }
 }
 
-fn propositions(scanner: &mut Scanner, header: usize) -> Result<Vec<String>, Fault> {
-    let count = scanner.number("the number of propositions")?;
+/// Reads the count and the names that follow the header `item`, which is at the offset `header`.
+pub fn declared_names(scanner: &mut Scanner, item: &str, header: usize) -> Result<Vec<String>, Fault> {
+    let (kind, kinds) = if item == "AP" { ("proposition", "propositions") } else { ("symbol", "symbols") };
+    let count = scanner.number(&format!("the number of {kinds}"))?;
     if count > limits::PROPOSITIONS {
-        return Err(Fault::at(header, limits::exceeded(count as usize, "propositions", limits::PROPOSITIONS)));
+        return Err(Fault::at(header, limits::exceeded(count as usize, kinds, limits::PROPOSITIONS)));
     }
     let (mut names, mut seen) = (Vec::new(), GradualMap::default());
     loop {
@@ -160,19 +178,19 @@ fn propositions(scanner: &mut Scanner, header: usize) -> Result<Vec<String>, Fau
         let Some(name) = scanner.string()? else { break };
         names.push(name.to_string());
         if seen.insert(name, ()).is_some() {
-            return Err(Fault::at(offset, declared_twice(&names[names.len() - 1])));
+            return Err(Fault::at(offset, declared_twice(kind, &names[names.len() - 1])));
         }
     }
     if names.len() != count as usize {
         let announced = counted(count as usize, "name");
         return Err(Fault::at(
             header,
-            format!("the AP header announces {announced} in double quotes but gives {}", names.len()),
+            format!("the {item} header announces {announced} in double quotes but gives {}", names.len()),
         ));
     }
     Ok(names)
 }
 
-pub fn declared_twice(proposition: &str) -> String {
-    format!("the proposition \"{}\" is declared twice", shortened(proposition))
+pub fn declared_twice(kind: &str, name: &str) -> String {
+    format!("the {kind} \"{}\" is declared twice", shortened(name))
 }

@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::formula::{self, Operands};
-use super::scanner::Scanner;
 use crate::automaton::{LabelNode, Labels, Literal, Op};
 use crate::format::fault::{Fault, shortened};
+use crate::format::scanner::Scanner;
 use crate::ids::LabelId;
 
 /// A subformula that need not have a node yet, so that a conjunction of literals ends as one cube.
@@ -23,6 +23,8 @@ enum Operand {
 #[derive(Debug, Clone, Default)]
 pub struct LabelReader {
     pub labels: Labels,
+    /// Whether messages call the numbers symbols.
+    pub has_symbols: bool,
     aliases: HashMap<String, LabelId>,
     /// The highest proposition so far, and its offset. An alias may come before the propositions are declared.
     highest: Option<(u32, usize)>,
@@ -79,6 +81,10 @@ impl LabelReader {
     /// Fails if a formula that was read since the last check goes beyond the first `propositions`.
     pub fn check(&mut self, propositions: usize) -> Result<(), Fault> {
         match self.highest.take() {
+            Some((highest, offset)) if highest as usize >= propositions && self.has_symbols => Err(Fault::at(
+                offset,
+                format!("symbol {highest} is not declared: the alphabet has {propositions}, from 0"),
+            )),
             Some((highest, offset)) if highest as usize >= propositions => {
                 Err(Fault::at(offset, undeclared_proposition(highest as usize, propositions)))
             }

@@ -8,31 +8,26 @@ mod header;
 mod label;
 mod label_text;
 mod numbering;
-mod scanner;
+mod symbols;
 mod write;
 
 pub(crate) use acc_name::acc_name;
 pub(super) use condition::{Condition, undeclared_colour};
-pub(super) use header::declared_twice;
+pub(super) use header::{check_state, declared_names, declared_twice};
 pub(super) use label::{LabelReader, undeclared_proposition};
 #[cfg(feature = "hoars")]
 pub(super) use write::push_string;
 pub(super) use write::write;
 
 use super::fault::Fault;
+use super::scanner::{self, Scanner};
 use crate::automaton::Automaton;
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use header::Header;
-use scanner::Scanner;
 
-/// The offset of the first thing in `text` that is neither blank nor a whole comment.
-pub(super) fn first_token(text: &str, meter: &mut Meter) -> Result<usize, Fault> {
-    let mut scanner = Scanner::new(text, meter);
-    match scanner.peek() {
-        Err(fault) if !fault.is_input() => Err(fault),
-        _ => Ok(scanner.offset()),
-    }
+pub(super) fn is_announced(content: &str) -> bool {
+    content.starts_with("HOA:") || content.starts_with("--ABORT--")
 }
 
 /// Reads all of `text`, which is a piece of HOA such as a label, with `parser`.
@@ -51,35 +46,49 @@ pub(super) fn read_fragment<T>(
     whole.map_err(|fault| fault.into_error(origin, text))
 }
 
-/// Reads the one automaton of `text` that is not aborted.
-pub(super) fn read(text: &str, origin: &str, meter: &mut Meter) -> Result<Automaton, Fault> {
-    let scanner = &mut Scanner::new(text, meter);
-    let (mut found, mut aborted_at) = (None, 0);
-    while scanner.peek()? != scanner::END {
-        scanner.meter.tick(100)?;
-        let start = scanner.offset();
-        let announced = scanner.rest().starts_with("HOA:");
-        let result = Header::read(scanner).and_then(|header| body::read(scanner, header, origin));
-        // `--ABORT--` may stand for any token, so it shows as a fault: at its own place, unless another came before.
-        if announced && result.as_ref().is_err_and(Fault::is_input) {
-            scanner.seek(start + "HOA:".len());
-            match scanner.skip_automaton() {
-                Err(fault) if !fault.is_input() => return Err(fault),
-                _ => {}
-            }
-        }
-        match result {
-            Err(fault) if !fault.is_input() => return Err(fault),
-            Err(_) if scanner.rest().starts_with("--ABORT--") => {
-                aborted_at = scanner.offset();
-                scanner.advance("--ABORT--".len());
-            }
-            _ if found.is_some() && announced => {
-                return Err(Fault::at(start, "a second automaton starts here; give each a file of its own"));
-            }
-            _ if found.is_some() => return Err(Fault::at(start, "there is more text after --END--")),
-            _ => found = Some(result?),
-        }
+/// How one automaton of a text has turned out.
+#[expect(clippy::large_enum_variant, reason = "it is returned once for each automaton, and never stored")]
+pub(super) enum Outcome {
+    Whole(Automaton),
+    /// By the `--ABORT--` at this offset.
+    Aborted {
+        at: usize,
+    },
+    /// `end` is the offset after its `--END--`, if that is beyond doubt.
+    Faulty {
+        fault: Fault,
+        end: Option<usize>,
+    },
+}
+
+/// Reads the automaton that is announced at the scanner. This fails only if the budget runs out.
+pub(super) fn read(scanner: &mut Scanner) -> Result<Outcome, Fault> {
+    scanner.meter.tick(100)?;
+    let start = scanner.offset();
+    let fault = match Header::read(scanner).and_then(|header| read_body(scanner, header)) {
+        Ok(automaton) => return Ok(Outcome::Whole(automaton)),
+        Err(fault) if fault.is_input() => fault,
+        Err(fault) => return Err(fault),
+    };
+    // `--ABORT--` may stand for any token, so it shows as a fault: at its own place, unless another came before.
+    let inside = start + if scanner.since(start).starts_with("HOA:") { "HOA:".len() } else { 0 };
+    scanner.seek(inside);
+    match scanner.skip_automaton() {
+        Err(fault) if !fault.is_input() => return Err(fault),
+        _ => {}
     }
-    found.ok_or_else(|| Fault::at(aborted_at, "the only automaton was aborted by --ABORT--, so the file holds none"))
+    let at = scanner.offset();
+    if scanner.rest().starts_with("--ABORT--") {
+        scanner.advance("--ABORT--".len());
+        return Ok(Outcome::Aborted { at });
+    }
+    // After a missing quote, the `--END--` may be that of a later automaton.
+    let is_own = scanner.rest().starts_with("--END--") && !scanner.since(inside)[..at - inside].contains("HOA:");
+    Ok(Outcome::Faulty { fault, end: is_own.then_some(at + "--END--".len()) })
+}
+
+fn read_body(scanner: &mut Scanner, header: Header) -> Result<Automaton, Fault> {
+    let has_symbols = header.labels.has_symbols;
+    let automaton = body::read(scanner, header)?;
+    Ok(if has_symbols { symbols::spell_out(automaton, scanner.meter)? } else { automaton })
 }

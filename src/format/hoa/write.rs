@@ -42,7 +42,12 @@ pub fn write(automaton: &Automaton, labels: &Labels, out: &mut dyn Write) -> io:
 fn header(automaton: &Automaton, on_states: bool) -> io::Result<Vec<u8>> {
     let tela = &automaton.tela;
     let mut out = Vec::new();
-    writeln!(out, "HOA: v1\nStates: {}", tela.graph.state_count())?;
+    out.extend_from_slice(b"HOA: v1");
+    if let Some(name) = &automaton.heading.name {
+        out.extend_from_slice(b"\nname:");
+        push_string(&mut out, name);
+    }
+    writeln!(out, "\nStates: {}", tela.graph.state_count())?;
     for state in &tela.graph.initial {
         writeln!(out, "Start: {state}")?;
     }

@@ -140,6 +140,7 @@ impl Remainder {
 
     fn over_same_letters(&self, tela: Tela<LabelId>) -> Automaton {
         let (origin, vocabulary) = (self.a.origin.clone(), self.a.vocabulary.clone());
-        Automaton { origin, vocabulary, tela, declared_colours: 0, negated_sets: Vec::new(), names: Default::default() }
+        let (heading, names) = Default::default();
+        Automaton { origin, heading, vocabulary, tela, declared_colours: 0, negated_sets: Vec::new(), names }
     }
 }

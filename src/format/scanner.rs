@@ -1,4 +1,4 @@
-//! The tokens of HOA. The parsers ask for the one they expect, so none is ever stored.
+//! The tokens of the formats that have any. The parsers ask for the one they expect, so none is ever stored.
 
 use std::borrow::Cow;
 
@@ -8,9 +8,20 @@ use crate::format::fault::{Fault, shortened};
 /// What `peek` gives at the end of the text.
 pub const END: u8 = 0;
 
+/// The comments that may stand between tokens.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Comments {
+    /// As in HOA: `/* … */`, which nest.
+    Nested,
+    /// As in C: `/* … */`, which do not nest, and `//` to the end of the line.
+    Flat,
+}
+
 pub struct Scanner<'a, 'b> {
     text: &'a str,
     offset: usize,
+    comments: Comments,
+    has_run_out: bool,
     pub meter: &'a mut Meter<'b>,
 }
 
@@ -22,7 +33,24 @@ fn word(text: &str) -> &str {
 
 impl<'a, 'b> Scanner<'a, 'b> {
     pub fn new(text: &'a str, meter: &'a mut Meter<'b>) -> Self {
-        Scanner { text, offset: 0, meter }
+        Scanner { text, offset: 0, comments: Comments::Nested, has_run_out: false, meter }
+    }
+
+    /// Starts afresh at `offset`.
+    pub fn restart(&mut self, offset: usize, comments: Comments) {
+        (self.offset, self.comments, self.has_run_out) = (offset, comments, false);
+    }
+
+    /// Whether a token was looked for beyond the end of the text. A fault may then go away with more text.
+    pub fn has_run_out(&self) -> bool {
+        self.has_run_out
+    }
+
+    /// The fault of something that starts at `offset`, and that the text ends in.
+    #[cold]
+    pub fn run_out(&mut self, offset: usize, cause: &str) -> Fault {
+        self.has_run_out = true;
+        Fault::at(offset, cause)
     }
 
     pub fn offset(&self) -> usize {
@@ -52,7 +80,7 @@ impl<'a, 'b> Scanner<'a, 'b> {
         self.offset = offset;
     }
 
-    /// Moves to the token that ends this automaton or starts the next, whatever those before it mean.
+    /// Moves to the token that ends this HOA automaton or starts the next, whatever those before it mean.
     pub fn skip_automaton(&mut self) -> Result<(), Fault> {
         while self.peek()? != END && !["--ABORT--", "--END--", "HOA:"].iter().any(|end| self.rest().starts_with(end)) {
             self.meter.tick(4)?;
@@ -83,13 +111,22 @@ impl<'a, 'b> Scanner<'a, 'b> {
         loop {
             self.meter.tick(1)?;
             match self.rest().chars().next() {
-                None => return Ok(END),
+                None => {
+                    self.has_run_out = true;
+                    return Ok(END);
+                }
                 Some(blank) if blank.is_whitespace() => self.offset += blank.len_utf8(),
                 Some('/') if self.rest().starts_with("/*") => self.skip_comment()?,
+                Some('/') if self.comments == Comments::Flat && self.rest().starts_with("//") => self.skip_line(),
                 Some('\0') => return Err(Fault::at(self.offset, "unexpected NUL character")),
                 Some(_) => return Ok(self.rest_bytes()[0]),
             }
         }
+    }
+
+    /// Moves to the end of the line.
+    pub fn skip_line(&mut self) {
+        self.offset += memchr::memchr(b'\n', self.rest_bytes()).unwrap_or(self.rest().len());
     }
 
     fn skip_comment(&mut self) -> Result<(), Fault> {
@@ -97,10 +134,10 @@ impl<'a, 'b> Scanner<'a, 'b> {
         while depth > 0 {
             self.meter.tick(1)?;
             (rest, depth) = match rest {
-                [b'/', b'*', rest @ ..] => (rest, depth + 1),
+                [b'/', b'*', rest @ ..] if self.comments == Comments::Nested => (rest, depth + 1),
                 [b'*', b'/', rest @ ..] => (rest, depth - 1),
                 [_, rest @ ..] => (rest, depth),
-                [] => return Err(Fault::at(self.offset, "the file ends inside the comment that starts here")),
+                [] => return Err(self.run_out(self.offset, "the file ends inside the comment that starts here")),
             };
         }
         self.offset = self.text.len() - rest.len();
@@ -133,6 +170,28 @@ impl<'a, 'b> Scanner<'a, 'b> {
 
     pub fn expect(&mut self, sign: u8, what: &str) -> Result<(), Fault> {
         if self.eat(sign)? { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    pub fn expect_keyword(&mut self, keyword: &str, what: &str) -> Result<(), Fault> {
+        if self.eat_keyword(keyword)? { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    /// Takes the next token if it consists of letters, digits and underscores.
+    pub fn name(&mut self) -> Result<Option<&'a str>, Fault> {
+        self.peek()?;
+        let length = self.rest_bytes().iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+        self.meter.tick(length / 4)?;
+        let name = &self.rest()[..length];
+        self.offset += length;
+        Ok((length > 0).then_some(name))
+    }
+
+    /// Takes the next token if it is the whole of `name`.
+    pub fn eat_name(&mut self, name: &str) -> Result<bool, Fault> {
+        let offset = self.next_offset()?;
+        let found = self.name()? == Some(name);
+        self.offset = if found { self.offset } else { offset };
+        Ok(found)
     }
 
     #[inline(always)]
@@ -174,7 +233,7 @@ impl<'a, 'b> Scanner<'a, 'b> {
             unescaped.extend(after.next());
             rest = after.as_str();
         }
-        Err(Fault::at(self.offset, "the file ends inside the string that starts here"))
+        Err(self.run_out(self.offset, "the file ends inside the string that starts here"))
     }
 
     /// The fault of finding the current token in place of `what`.

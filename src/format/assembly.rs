@@ -1,0 +1,126 @@
+//! What the readers of formats without a fixed order gather, and how it becomes an automaton.
+
+use super::fault::{Fault, shortened};
+use crate::automaton::{
+    Acceptance, Automaton, Colour, Edge, Graph, Heading, MarkSets, StateNames, Tela, UNMARKED, Vocabulary,
+};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::{LabelId, MarksId, StateId};
+use crate::store::GradualMap;
+
+pub(super) struct Assembly {
+    pub initial: Vec<StateId>,
+    /// With their sources, and without the marks of those.
+    pub edges: Vec<(StateId, Edge<LabelId>)>,
+    /// One entry for each state.
+    pub state_marks: Vec<MarksId>,
+    pub marks: MarkSets,
+    pub names: StateNames,
+    pub name: Option<String>,
+}
+
+impl Assembly {
+    pub fn new() -> Self {
+        let (initial, edges, state_marks, names) = Default::default();
+        Assembly { initial, edges, state_marks, marks: MarkSets::new(), names, name: None }
+    }
+
+    pub fn add_state(&mut self) -> Result<StateId, Halt> {
+        let state = StateId::fresh(self.state_marks.len())?;
+        self.state_marks.push(UNMARKED);
+        Ok(state)
+    }
+
+    pub fn add_edge(&mut self, source: StateId, letter: LabelId, target: StateId) {
+        self.edges.push((source, Edge { letter, target, marks: UNMARKED }));
+    }
+
+    /// The number of a set of colours, which may come in any order and repeat.
+    pub fn intern(&mut self, colours: &mut Vec<Colour>) -> Result<MarksId, Halt> {
+        colours.sort_unstable();
+        colours.dedup();
+        self.marks.intern(colours)
+    }
+
+    /// The automaton, still without its origin. All its marks are below `colours`.
+    pub fn finish(
+        mut self,
+        vocabulary: Vocabulary,
+        acceptance: Acceptance,
+        colours: Colour,
+        meter: &mut Meter,
+    ) -> Result<Automaton, Halt> {
+        for (source, edge) in &mut self.edges {
+            meter.tick(2)?;
+            edge.marks = match (self.state_marks[*source], edge.marks) {
+                (marks, UNMARKED) | (UNMARKED, marks) => marks,
+                (of_state, of_edge) => {
+                    let united = self.marks.union([of_state, of_edge].into_iter());
+                    meter.tick(4 * united.len())?;
+                    self.marks.intern(&united)?
+                }
+            };
+        }
+        self.initial.sort_unstable();
+        self.initial.dedup();
+        meter.reserve(self.edges.len() * size_of::<Edge>())?;
+        let graph = Graph::from_edges(self.state_marks.len(), self.initial, &self.edges)?;
+        Ok(Automaton {
+            origin: String::new(),
+            heading: Heading { name: self.name, syntax: None },
+            vocabulary,
+            tela: Tela { graph, marks: self.marks, acceptance },
+            declared_colours: colours,
+            negated_sets: Vec::new(),
+            names: self.names,
+        })
+    }
+}
+
+/// The states of a file that gives them arbitrary numbers, in the order of their definition.
+#[derive(Default)]
+pub(super) struct NumberedStates(GradualMap<u32, StateId>);
+
+impl NumberedStates {
+    pub fn define(&mut self, number: u32, offset: usize, assembly: &mut Assembly) -> Result<StateId, Fault> {
+        let state = assembly.add_state()?;
+        assembly.names.numbers.push(number);
+        match self.0.insert(number, state) {
+            None => Ok(state),
+            Some(_) => Err(Fault::at(offset, format!("state {number} is defined twice"))),
+        }
+    }
+
+    pub fn get(&self, number: u32, offset: usize) -> Result<StateId, Fault> {
+        self.0.get(&number).copied().ok_or_else(|| Fault::at(offset, format!("state {number} is not defined")))
+    }
+}
+
+/// Distinct names, numbered from 0 in the order of their arrival.
+#[derive(Default)]
+pub(super) struct Declared {
+    pub names: Vec<String>,
+    numbers: GradualMap<String, u32>,
+}
+
+impl Declared {
+    pub fn declare(&mut self, name: &str) -> Result<u32, Halt> {
+        if let Some(number) = self.find(name) {
+            return Ok(number);
+        }
+        let number = crate::ids::checked(self.names.len())?;
+        self.names.push(name.to_owned());
+        self.numbers.insert(name.to_owned(), number);
+        Ok(number)
+    }
+
+    pub fn find(&self, name: &str) -> Option<u32> {
+        self.numbers.get(name).copied()
+    }
+
+    /// The number of `name`, which stands at `offset`. A message calls it a `kind`.
+    pub fn get(&self, name: &str, kind: &str, offset: usize) -> Result<u32, Fault> {
+        self.find(name).ok_or_else(|| Fault::at(offset, format!("the {kind} \"{}\" is not declared", shortened(name))))
+    }
+}

@@ -1,0 +1,200 @@
+//! The automata that a script of Ultimate declares, each read as a Büchi automaton. No statement is run.
+
+use std::borrow::Cow;
+
+use memchr::memmem;
+
+use super::assembly::{Assembly, Declared};
+use super::fault::{Fault, shortened};
+use super::scanner::{END, Scanner};
+use crate::automaton::{ACCEPTING, Acceptance, Automaton, Vocabulary};
+use crate::ids::{LabelId, StateId};
+
+const FINITE: &str = "FiniteAutomaton";
+const NESTED: &str = "NestedWordAutomaton";
+const OTHER_TYPES: [&str; 6] = [
+    "EpsilonNestedWordAutomaton",
+    "PetriNet",
+    "AlternatingAutomaton",
+    "TreeAutomaton",
+    "CountingAutomaton",
+    "RabinAutomaton",
+];
+
+fn types() -> impl Iterator<Item = &'static str> {
+    [FINITE, NESTED].into_iter().chain(OTHER_TYPES)
+}
+
+/// Whether a text that is in no other format names a type of automaton.
+pub(super) fn is_likely(text: &str) -> bool {
+    types().any(|name| memmem::find(text.as_bytes(), name.as_bytes()).is_some())
+}
+
+/// Moves past statements to the next declaration, and gives its offset.
+pub(super) fn find_declaration(scanner: &mut Scanner) -> Result<Option<usize>, Fault> {
+    let (mut depth, mut last_statement) = (0usize, None);
+    loop {
+        scanner.meter.tick(10)?;
+        let offset = scanner.next_offset()?;
+        let first = scanner.peek()?;
+        if first == END {
+            // A file that is cut inside the keyword of a declaration must not pass for one with fewer automata.
+            return last_statement.map_or(Ok(None), |at| Err(Fault::at(at, "the file ends inside this statement")));
+        }
+        last_statement.get_or_insert(offset);
+        if let Some(name) = scanner.name()? {
+            let after = scanner.offset();
+            let declares = depth == 0 && types().any(|known| known == name) && starts_fields(scanner)?;
+            scanner.seek(if declares { offset } else { after });
+            if declares {
+                return Ok(Some(offset));
+            }
+        } else if string(scanner)?.is_none() {
+            match first {
+                b'(' | b'{' => depth += 1,
+                b')' | b'}' => depth = depth.checked_sub(1).ok_or_else(|| scanner.expected("a statement"))?,
+                _ => {}
+            }
+            last_statement = last_statement.filter(|_| depth > 0 || !matches!(first, b';' | b'}'));
+            scanner.advance(scanner.rest().chars().next().map_or(0, char::len_utf8));
+        }
+    }
+}
+
+/// Whether `NAME = ( FIELD =` follows. A variable that gets the result of an operation starts alike.
+fn starts_fields(scanner: &mut Scanner) -> Result<bool, Fault> {
+    let is_named = identifier(scanner)?.is_some();
+    Ok(is_named && scanner.eat(b'=')? && scanner.eat(b'(')? && scanner.name()?.is_some() && scanner.eat(b'=')?)
+}
+
+/// Reads the declaration that `find_declaration` has found.
+pub(super) fn read(scanner: &mut Scanner) -> Result<Automaton, Fault> {
+    let offset = scanner.next_offset()?;
+    let is_nested = match scanner.name()?.unwrap_or_default() {
+        FINITE => false,
+        NESTED => true,
+        other => return Err(Fault::at(offset, format!("the type {other} is not read, only {FINITE} and {NESTED}"))),
+    };
+    let (mut assembly, mut symbols, mut states) = (Assembly::new(), Declared::default(), Declared::default());
+    assembly.name = identifier(scanner)?.map(Cow::into_owned);
+    scanner.expect(b'=', "`=`")?;
+    scanner.expect(b'(', "`(`")?;
+
+    let mut declare_symbol = |name: &str, _| Ok(symbols.declare(name).map(drop)?);
+    if is_nested {
+        names(scanner, "callAlphabet", |_, _| Ok(()))?;
+        names(scanner, "internalAlphabet", &mut declare_symbol)?;
+        names(scanner, "returnAlphabet", |_, _| Ok(()))?;
+    } else {
+        names(scanner, "alphabet", &mut declare_symbol)?;
+    }
+    names(scanner, "states", |name, _| {
+        if states.declare(name)? as usize == assembly.state_marks.len() {
+            let state = assembly.add_state()?;
+            assembly.names.set_name(state, name);
+        }
+        Ok(())
+    })?;
+    let state = |name: &str, offset| states.get(name, "state", offset).map(StateId::from_raw);
+    names(scanner, "initialStates", |name, offset| state(name, offset).map(|state| assembly.initial.push(state)))?;
+    names(scanner, "finalStates", |name, offset| {
+        state(name, offset).map(|state| assembly.state_marks[state] = ACCEPTING)
+    })?;
+
+    if is_nested {
+        without_stack(scanner, "callTransitions")?;
+        scanner.expect(b',', "`,` after a field")?;
+    }
+    open_field(scanner, if is_nested { "internalTransitions" } else { "transitions" })?;
+    while !scanner.eat(b'}')? {
+        scanner.meter.tick(40)?;
+        scanner.expect(b'(', "a transition `(source letter target)`, or `}`")?;
+        let source = declared(scanner, &states, "state")?;
+        let letter = declared(scanner, &symbols, "letter")?;
+        let target = declared(scanner, &states, "state")?;
+        scanner.expect(b')', "`)` after the target of a transition")?;
+        assembly.add_edge(StateId::from_raw(source), LabelId::from_raw(letter), StateId::from_raw(target));
+    }
+    if is_nested {
+        scanner.expect(b',', "`,` after a field")?;
+        without_stack(scanner, "returnTransitions")?;
+    }
+    scanner.expect(b')', "`)` after the last field")?;
+    scanner.expect(b';', "`;` after a declaration")?;
+    Ok(assembly.finish(Vocabulary::Symbols(symbols.names), Acceptance::inf(0), 1, scanner.meter)?)
+}
+
+fn open_field(scanner: &mut Scanner, field: &str) -> Result<(), Fault> {
+    if !scanner.eat_name(field)? {
+        return Err(scanner.expected(&format!("the field `{field}`")));
+    }
+    scanner.expect(b'=', "`=` after the name of a field")?;
+    scanner.expect(b'{', "`{` after `=`")
+}
+
+/// Reads a field that lists names, with the comma after it. `each` gets them with their offsets.
+fn names(
+    scanner: &mut Scanner,
+    field: &str,
+    mut each: impl FnMut(&str, usize) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    open_field(scanner, field)?;
+    while !scanner.eat(b'}')? {
+        scanner.meter.tick(20)?;
+        let offset = scanner.offset();
+        each(&identifier(scanner)?.ok_or_else(|| scanner.expected("a name or `}`, without commas"))?, offset)?;
+    }
+    scanner.expect(b',', "`,` after a field")
+}
+
+fn without_stack(scanner: &mut Scanner, field: &str) -> Result<(), Fault> {
+    open_field(scanner, field)?;
+    if scanner.peek()? == b'(' {
+        let cause = "call and return transitions need a stack, so this is no Büchi automaton";
+        return Err(Fault::at(scanner.offset(), cause));
+    }
+    scanner.expect(b'}', "`}`")
+}
+
+fn declared(scanner: &mut Scanner, among: &Declared, kind: &str) -> Result<u32, Fault> {
+    let offset = scanner.next_offset()?;
+    among.get(&identifier(scanner)?.ok_or_else(|| scanner.expected(&format!("a {kind}")))?, kind, offset)
+}
+
+fn identifier<'a>(scanner: &mut Scanner<'a, '_>) -> Result<Option<Cow<'a, str>>, Fault> {
+    scanner.name()?.map_or_else(|| string(scanner), |name| Ok(Some(name.into())))
+}
+
+/// Takes the next token if it is a string. It lies on one line, and has the escapes of Java.
+fn string<'a>(scanner: &mut Scanner<'a, '_>) -> Result<Option<Cow<'a, str>>, Fault> {
+    let start = scanner.next_offset()?;
+    if !scanner.eat(b'"')? {
+        return Ok(None);
+    }
+    let mut text = Cow::Borrowed("");
+    loop {
+        let rest = scanner.rest();
+        let stop = memchr::memchr3(b'"', b'\\', b'\n', rest.as_bytes()).unwrap_or(rest.len());
+        scanner.meter.tick(2 + stop / 16)?;
+        text += &rest[..stop];
+        scanner.advance(stop);
+        let escaped = match rest.as_bytes()[stop..] {
+            [b'"', ..] => break,
+            [b'\\', b'b', ..] => '\x08',
+            [b'\\', b't', ..] => '\t',
+            [b'\\', b'n', ..] => '\n',
+            [b'\\', b'f', ..] => '\x0c',
+            [b'\\', b'r', ..] => '\r',
+            [b'\\', sign @ (b'"' | b'\'' | b'\\'), ..] => char::from(sign),
+            [b'\\', _, ..] => {
+                let escape: String = scanner.rest().chars().take(2).collect();
+                return Err(Fault::at(scanner.offset(), format!("the escape `{}` is unknown", shortened(&escape))));
+            }
+            _ => return Err(Fault::at(start, "the string that starts here does not end on its line")),
+        };
+        text.to_mut().push(escaped);
+        scanner.advance(2);
+    }
+    scanner.advance(1);
+    Ok(Some(text))
+}

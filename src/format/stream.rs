@@ -1,0 +1,226 @@
+//! The automata of one input, one after another.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::detect::{self, Context, Found};
+use super::fault::{Fault, shortened};
+use super::source::Source;
+use super::unpack::unreadable;
+use crate::automaton::{Automaton, Syntax};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, printable};
+
+/// An unfinished automaton is parsed anew after each read. Beyond this size that happens only when its text has doubled,
+/// or may have ended.
+const SMALL: usize = 1 << 18;
+
+/// The most names that a message lists.
+const MOST_NAMES: usize = 8;
+
+/// The automata of a file or a pipe, each read when it is asked for.
+///
+/// HOA, never claims, LBTT and ltl2dstar can follow each other in any number, and only one of them is held at a time.
+/// An Ultimate script gives the automata that it declares. A `.ba` or GOAL file gives its one automaton.
+///
+/// An input without any automaton gives an error. An error is the last item, except after a faulty HOA automaton
+/// whose `--END--` shows beyond doubt where the next one starts.
+///
+/// ```
+/// let text = "HOA: v1 name: \"none\" Acceptance: 0 t --BODY-- --END--\nnever all { accept_all: skip }\n";
+/// let automata = incl::Automata::read(text.as_bytes(), "both", &incl::Budget::new());
+/// let automata = automata.collect::<Result<Vec<_>, _>>()?;
+/// assert_eq!([automata[0].name(), automata[1].name()], [Some("none"), Some("all")]);
+/// # Ok::<(), incl::Error>(())
+/// ```
+pub struct Automata<R> {
+    source: Source<R>,
+    origin: String,
+    budget: Budget,
+    /// That of the last automaton, even if it was faulty.
+    previous: Option<Syntax>,
+    is_finished: bool,
+}
+
+/// One automaton of the input, which starts and ends at these places in the rest of the text.
+struct Item {
+    start: usize,
+    /// Unknown after most faults.
+    end: Option<usize>,
+    automaton: Result<Automaton, Fault>,
+}
+
+/// The file at `path`, what messages call it, and its size.
+pub(super) fn open(path: &Path) -> Result<(File, String, u64), Error> {
+    let origin = path.to_string_lossy();
+    let unreadable = |error| Error::input(Some(&origin), unreadable(&error));
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    Ok((file, origin.into_owned(), size))
+}
+
+/// The one automaton of an input. `size` is the number of bytes to expect, or 0 if that is not known.
+pub(super) fn only(reader: &mut dyn Read, size: u64, origin: &str, budget: &Budget) -> Result<Automaton, Error> {
+    let mut automata = Automata::new(reader, size, origin.to_owned(), budget);
+    let meter = &mut Meter::new(budget);
+    let only = automata.source.read_all(size, meter).and_then(|()| automata.only(meter));
+    only.map_err(|fault| automata.source.locate(fault, origin))
+}
+
+impl Automata<File> {
+    /// Opens a file, gzipped or not. Reading ends in [`Error::Stopped`] when `budget` runs out.
+    pub fn open(path: impl AsRef<Path>, budget: &Budget) -> Result<Self, Error> {
+        let (file, origin, size) = open(path.as_ref())?;
+        Ok(Automata::new(file, size, origin, budget))
+    }
+}
+
+impl<R: Read> Automata<R> {
+    /// The automata that `reader` gives, which needs no buffer. Messages call the input `origin`.
+    ///
+    /// The budget is looked at between reads, so it cannot end one that blocks.
+    pub fn read(reader: R, origin: &str, budget: &Budget) -> Self {
+        Automata::new(reader, 0, origin.to_owned(), budget)
+    }
+
+    fn new(reader: R, size: u64, origin: String, budget: &Budget) -> Self {
+        Automata {
+            source: Source::new(reader, size),
+            origin,
+            budget: budget.clone(),
+            previous: None,
+            is_finished: false,
+        }
+    }
+
+    /// The automaton at a position from 1 if `choice` is a number, and otherwise the one with that
+    /// [name](Automaton::name). Two of that name are an error, and so is any fault on the way.
+    ///
+    /// ```
+    /// let file = "fixtures/cases/ats-pair-in-one-file/A.ats";
+    /// let right = incl::Automata::open(file, &incl::Budget::new())?.choose("inclusionRHS")?;
+    /// assert_eq!(right.origin(), format!("{file}#inclusionRHS"));
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    pub fn choose(mut self, choice: &str) -> Result<Automaton, Error> {
+        let origin = self.origin.clone();
+        let refuse = |cause: String| Error::input(Some(&origin), printable(&cause));
+        let is_position = !choice.is_empty() && choice.bytes().all(|byte| byte.is_ascii_digit());
+        let (mut chosen, mut count, mut names) = (None, 0, Vec::new());
+        for automaton in &mut self {
+            let automaton = automaton?;
+            count += 1;
+            names.extend(automaton.name().filter(|_| names.len() <= MOST_NAMES).map(quoted));
+            if is_position && choice.parse() == Ok(count) {
+                chosen = Some((count, automaton));
+                break;
+            }
+            if !is_position
+                && automaton.name() == Some(choice)
+                && let Some((first, _)) = chosen.replace((count, automaton))
+            {
+                let name = quoted(choice);
+                return Err(refuse(format!("automata {first} and {count} are both named {name}; choose by position")));
+            }
+        }
+        let Some((_, mut automaton)) = chosen else {
+            let held = if count == 1 { "1 automaton".to_owned() } else { format!("{count} automata") };
+            return Err(refuse(match is_position {
+                true => format!("there is no automaton {}: the file has {held}, counted from 1", shortened(choice)),
+                false => format!("no automaton is named {}: the file has {held}, {}", quoted(choice), listed(&names)),
+            }));
+        };
+        automaton.origin = format!("{origin}#{choice}");
+        Ok(automaton)
+    }
+
+    fn only(&mut self, meter: &mut Meter) -> Result<Automaton, Fault> {
+        let Item { end, automaton, .. } = self.next_item(meter)?.ok_or_else(detect::empty)?;
+        let automaton = automaton?;
+        self.source.take(end.unwrap_or_default());
+        let Some(second) = self.next_item(meter)? else { return Ok(automaton) };
+        let name = match second.automaton {
+            Ok(other) => other.name().map(|name| match automaton.name() {
+                Some(first) if first == name => format!(", named {} again", quoted(name)),
+                Some(first) => format!(", {} after {}", quoted(name), quoted(first)),
+                None => format!(", named {}", quoted(name)),
+            }),
+            Err(fault) if fault.is_input() => None,
+            Err(fault) => return Err(fault),
+        };
+        let remedy = "choose one as FILE#NAME or FILE#2, or take them all with --union, --each or --zip";
+        Err(Fault::at(second.start, format!("a second automaton starts here{}; {remedy}", name.unwrap_or_default())))
+    }
+
+    fn next_item(&mut self, meter: &mut Meter) -> Result<Option<Item>, Fault> {
+        loop {
+            let context = Context { origin: &self.origin, is_whole: self.source.has_ended(), previous: self.previous };
+            match detect::next(self.source.rest(), &context, meter)? {
+                Found::NeedsMore => self.read_more(meter)?,
+                Found::NeedsAll => self.source.read_all(0, meter)?,
+                Found::Nothing if self.previous.is_none() => return Err(detect::empty()),
+                Found::Nothing => return Ok(None),
+                Found::Automaton { syntax, start, end, automaton } => {
+                    self.previous = Some(syntax);
+                    let automaton = automaton.and_then(|mut automaton| {
+                        automaton.origin.clone_from(&self.origin);
+                        automaton.heading.syntax = Some(syntax);
+                        self.source.vouch_for(automaton)
+                    });
+                    return Ok(Some(Item { start, end, automaton }));
+                }
+            }
+        }
+    }
+
+    fn read_more(&mut self, meter: &mut Meter) -> Result<(), Fault> {
+        let pending = self.source.pending();
+        while !detect::may_end_in(self.source.read_more(meter)?) {
+            if pending < SMALL || self.source.pending() >= 2 * pending || self.source.has_ended() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read> Iterator for Automata<R> {
+    type Item = Result<Automaton, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if std::mem::replace(&mut self.is_finished, true) {
+            return None;
+        }
+        let budget = self.budget.clone();
+        let (automaton, end) = match self.next_item(&mut Meter::new(&budget)) {
+            Ok(item) => item.map(|item| (item.automaton, item.end))?,
+            Err(fault) => (Err(fault), None),
+        };
+        let automaton = automaton.map_err(|fault| self.source.locate(fault, &self.origin));
+        if let Some(end) = end {
+            self.source.take(end);
+            self.is_finished = false;
+        }
+        Some(automaton)
+    }
+}
+
+impl<R> fmt::Debug for Automata<R> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Automata").field("origin", &self.origin).finish_non_exhaustive()
+    }
+}
+
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", shortened(name))
+}
+
+fn listed(names: &[String]) -> String {
+    match names.len() {
+        0 => "without names".to_owned(),
+        1..=MOST_NAMES => format!("with {}", names.join(", ")),
+        _ => format!("with {}, …", names[..MOST_NAMES].join(", ")),
+    }
+}
