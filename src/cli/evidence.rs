@@ -32,7 +32,11 @@ impl Evidence {
     }
 
     pub fn reading(&self) -> Reading {
-        if self.certify { Reading::KeepingBytes } else { Reading::Plain }
+        match self {
+            Evidence { certify: true, .. } => Reading::KeepingBytes,
+            Evidence { certificate: Some(_), .. } => Reading::Vetting,
+            _ => Reading::Plain,
+        }
     }
 
     /// `options`, which ask for a certificate if one is needed.
@@ -53,6 +57,7 @@ impl Evidence {
         if answer.reason.is_some() || !self.certify && self.certificate.is_none() {
             return Ok(());
         }
+        originals.iter().try_for_each(Original::vet)?;
         let certificate =
             answer.certificate.as_ref().ok_or_else(|| Failure::internal("a verdict has no certificate"))?;
         if self.certify {
@@ -72,7 +77,7 @@ impl Evidence {
 fn verify(certificate: &str, verdict: &str, originals: &[Original], budget: &Budget) -> Result<(), Failure> {
     let unreadable = |cause: &str| Failure::usage(format_args!("cannot certify, as the checker cannot read {cause}"));
     let mut files = Vec::new();
-    for Original { name, bytes } in originals {
+    for Original { name, bytes, .. } in originals {
         let missing = || unreadable(&format!("{name}: it takes only whole files; write this automaton to one, as HOA"));
         files.push((&name[..], bytes.as_deref().ok_or_else(missing)?));
     }
@@ -104,7 +109,8 @@ mod tests {
     const DISJOINT: &str = "incl-certificate 1\nclaim disjoint\nend\n";
 
     fn refusal(certificate: &str, verdict: &str, b: Option<&str>, budget: &Budget) -> Option<(Status, String)> {
-        let original = |name: &str, text: Option<&str>| Original { name: name.into(), bytes: text.map(Vec::from) };
+        let original =
+            |name: &str, text: Option<&str>| Original { name: name.into(), bytes: text.map(Vec::from), obstacle: None };
         let failure = verify(certificate, verdict, &[original("A", Some("a,0->0")), original("B", b)], budget).err()?;
         Some((failure.status(), failure.to_string()))
     }

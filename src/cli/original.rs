@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use incl::{Automaton, Budget};
+use incl::{Automaton, Budget, Syntax};
 
 use super::outcome::Failure;
 
@@ -15,11 +15,24 @@ pub struct Original {
     pub name: String,
     /// None if they were not kept, or if the automaton is not the whole of a file. The checker cannot read it then.
     pub bytes: Option<Vec<u8>>,
+    /// Why the checker could not read it, if it could not.
+    pub obstacle: Option<String>,
+}
+
+impl Original {
+    /// Fails unless a certificate can speak of this automaton.
+    pub fn vet(&self) -> Result<(), Failure> {
+        let refusal = |obstacle| format!("{}: there is no certificate, since {obstacle}", self.name);
+        self.obstacle.as_ref().map_or(Ok(()), |obstacle| Err(Failure::usage(refusal(obstacle))))
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
     Plain,
+    /// For a certificate, so that what the checker could not read is refused at once.
+    Vetting,
+    /// The same, for a certificate that is to be checked too.
     KeepingBytes,
 }
 
@@ -27,7 +40,7 @@ impl Reading {
     pub fn open(self, path: &Path, budget: &Budget) -> Result<(Automaton, Original), Failure> {
         let name = path.to_string_lossy();
         match self {
-            Reading::Plain => Ok((Automaton::open(path, budget)?, Original { name: name.into(), bytes: None })),
+            Reading::Plain | Reading::Vetting => self.finish(Automaton::open(path, budget)?, None),
             Reading::KeepingBytes => self.read(File::open(path), &name, budget),
         }
     }
@@ -40,7 +53,21 @@ impl Reading {
         budget: &Budget,
     ) -> Result<(Automaton, Original), Failure> {
         let mut source = Copying { source, copy: (self == Reading::KeepingBytes).then(Vec::new) };
-        Ok((Automaton::read(&mut source, name, budget)?, Original { name: name.into(), bytes: source.copy }))
+        self.finish(Automaton::read(&mut source, name, budget)?, source.copy)
+    }
+
+    fn finish(self, automaton: Automaton, bytes: Option<Vec<u8>>) -> Result<(Automaton, Original), Failure> {
+        let foreign = automaton.syntax().filter(|syntax| !matches!(syntax, Syntax::Hoa | Syntax::Ba));
+        let obstacle = foreign.map(|syntax| {
+            format!(
+                "it is {syntax}, and the checker reads only HOA and .ba; run `incl convert` on all files in one call"
+            )
+        });
+        let original = Original { name: automaton.origin().into(), bytes, obstacle };
+        if self != Reading::Plain {
+            original.vet()?;
+        }
+        Ok((automaton, original))
     }
 }
 

@@ -163,3 +163,16 @@ fn a_server_keeps_its_inputs_and_its_replies_free_of_certificates() {
     assert_eq!(server.ask(json!({"op": "check", "certificate": "proof", "certify": null}))["verdict"], "included");
     assert_eq!(folder.verified("proof worker.ba locking.ba"), "included");
 }
+
+#[test]
+fn other_formats_are_certified_only_once_converted() {
+    let folder = Folder::new();
+    folder.write("all.never", "never { accept_all: skip }");
+    for option in ["--certify", "--certificate proof"] {
+        let ran = folder.run(&format!("{option} arbiter.hoa all.never"));
+        ran.is_refused_with("all.never: there is no certificate, since it is a never claim");
+        ran.is_refused_with("`incl convert`");
+    }
+    folder.run("convert --to hoa --out-dir hoa arbiter.hoa all.never").is(0, "", "");
+    folder.run("--certify hoa/arbiter.hoa hoa/all.hoa").is(0, "included\n", "");
+}
