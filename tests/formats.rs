@@ -21,6 +21,13 @@ fn written(automaton: &Automaton) -> String {
     String::from_utf8(text).unwrap()
 }
 
+/// Unlike `.ba`, HOA can spell every symbol.
+fn as_hoa(automaton: &Automaton) -> String {
+    let mut text = Vec::new();
+    automaton.write_hoa(&mut text).unwrap();
+    String::from_utf8(text).unwrap()
+}
+
 /// The lines between `--BODY--` and `--END--`, as `text` is written again.
 fn body(text: &str) -> String {
     let text = written(&text.parse().unwrap());
@@ -206,9 +213,9 @@ fn the_way_a_file_was_saved_does_not_matter() {
             [gzip(head), gzip(tail)].concat(),
             marked.into_bytes(),
         ];
-        let clean = written(&text.parse().unwrap());
+        let clean = as_hoa(&text.parse().unwrap());
         for (index, variant) in variants.iter().enumerate() {
-            assert_eq!(written(&read(variant, "variant").unwrap()), clean, "variant {index} of\n{text}");
+            assert_eq!(as_hoa(&read(variant, "variant").unwrap()), clean, "variant {index} of\n{text}");
         }
     }
 }
