@@ -46,7 +46,7 @@ pub struct Builder {
 
 #[derive(Debug, Clone)]
 enum Letters {
-    Propositions { names: Vec<String>, reader: LabelReader, cubes: HashMap<Vec<(usize, bool)>, LabelId> },
+    Propositions { names: Vec<String>, reader: Box<LabelReader>, cubes: HashMap<Vec<(usize, bool)>, LabelId> },
     Symbols(Vec<String>),
 }
 
@@ -84,7 +84,7 @@ impl Builder {
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
             return Err(Error::input(None, printable(&hoa::declared_twice("proposition", name))));
         }
-        Ok(Self::new(Letters::Propositions { names, reader: LabelReader::default(), cubes: HashMap::default() }))
+        Ok(Self::new(Letters::Propositions { names, reader: Box::default(), cubes: HashMap::default() }))
     }
 
     fn new(letters: Letters) -> Self {

@@ -16,7 +16,8 @@ fn looping(symbols: &[&str], edges: &str) -> String {
 fn a_label_is_a_set_of_symbols() {
     let names: Vec<String> = (0..130).map(|number| format!("s{number}")).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    let labels: [(&str, fn(usize) -> bool); 6] = [
+    type Reads = fn(usize) -> bool;
+    let labels: [(&str, Reads); 6] = [
         ("64", |n| n == 64),
         ("!64", |n| n != 64),
         ("0 & 129", |_| false),
