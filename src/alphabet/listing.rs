@@ -26,7 +26,9 @@ struct Allowance {
 }
 
 /// A check works nearly as well on labels, whereas a whole complement is reduced far better over classes.
-const IN_A_CHECK: Allowance = Allowance { free: 1 << 16, growth: 8 };
+const IN_A_CHECK: Allowance = Allowance { free: 1 << 19, growth: 8 };
+/// Where both sides have much the same labels, a label mostly meets only itself, and classes are of no use.
+const BESIDE_THE_SAME_LABELS: Allowance = Allowance { free: 1 << 16, growth: 4 };
 const ALONE: Allowance = Allowance { free: 4_000_000, growth: 16 };
 
 /// A right side that listing gives more than so many edges keeps only those on classes that the left side reads.
@@ -175,7 +177,13 @@ impl Lister<'_> {
         meter: &mut Meter,
     ) -> Result<Option<Vec<Graph>>, Halt> {
         let (listed, given) = (listed_edges(graphs.clone(), labels, classes), graphs.clone().map(Graph::edge_count));
-        if !(if self.left.is_some() { IN_A_CHECK } else { ALONE }).admits(listed, given.sum()) {
+        let shared = |left: &[Guard]| left.iter().filter(|&&guard| labels.get(guard).is_some()).count();
+        let allowance = match self.left {
+            None => ALONE,
+            Some(left) if 4 * shared(left) >= 3 * left.len().max(labels.guards.len()) => BESIDE_THE_SAME_LABELS,
+            Some(_) => IN_A_CHECK,
+        };
+        if !allowance.admits(listed, given.sum()) {
             return Ok(None);
         }
         meter.reserve(listed * size_of::<Edge>())?;

@@ -19,7 +19,7 @@ pub(crate) const SILENT: SampleId = SampleId::MAX;
 
 /// A marked graph that several workers unfold together.
 pub(crate) trait LazyGraph: Sync {
-    /// What one worker keeps to itself: buffers, caches, and what it has observed.
+    /// What one worker keeps to itself: buffers, caches and counts.
     type Worker: Send;
 
     fn worker(&self) -> Self::Worker;
@@ -40,18 +40,6 @@ pub(crate) trait LazyGraph: Sync {
         edges: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt>;
-
-    /// Tells that `worker` has followed `edge` to a node new to it, so that its path from the root now has
-    /// `depth` edges. Returning `true` ends the search: the observer has found what it wanted.
-    fn descended(
-        &self,
-        _worker: &mut Self::Worker,
-        _depth: usize,
-        _edge: LazyEdge,
-        _meter: &mut Meter,
-    ) -> Result<bool, Halt> {
-        Ok(false)
-    }
 }
 
 /// The conjunction of an Emerson-Lei formula and parity conditions.

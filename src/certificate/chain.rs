@@ -102,7 +102,7 @@ fn derive_once<'g>(
     meter: &mut Meter,
 ) -> Result<Members<'g>, Halt> {
     meter.tick(derived.graph.state_count())?;
-    let (first, marks);
+    let marks;
     let (base, origins, strategy): (_, Vec<StateId>, Option<Box<dyn Strategy>>) = match &derived.lineage {
         Some(Lineage::Copies { base, origins }) => {
             let is_new = origins.first().is_some_and(|origin| origin.ground.is_some());
@@ -117,7 +117,10 @@ fn derive_once<'g>(
     };
     let mut states: Vec<_> = origins.iter().map(|&origin| of_base.states[origin]).collect();
     let Some(mut strategy) = strategy else { return Ok(Members { states, ..of_base }) };
-    first = derived.tela(&derived.members[0], meter)?;
+    let mut first = derived.tela(&derived.members[0], meter)?;
+    if let Some(classes) = &derived.recoding {
+        first.graph = first.graph.mapped(meter, |_, edge| Ok(edge.reading(classes[edge.letter])))?;
+    }
     let operand = write_between(&first, &mut *strategy, (base, &of_base), pen, meter)?;
 
     // The new member comes first, and those that no state is left in go.

@@ -109,7 +109,8 @@ pub(super) fn write_link(
             meter.tick(40)?;
             let target = nodes.intern((reply.edge.target, reply.position.plus(1)))?.0;
             let runs = link.runs(&source, reply, strategy, meter)?;
-            let formula = link.pen.formulas.of(reply.reading, link.pen.draft, meter)?;
+            let formula =
+                link.pen.formulas.of(reply.reading.recoded(right.recoding.as_deref()), link.pen.draft, meter)?;
             let colours = link.left_colours(&subject, reply.edge.marks)?;
             link.steps.push(Step { target, colours, runs, sole_edge: reply.marks, formula });
         }

@@ -38,6 +38,15 @@ pub(crate) enum Reading {
 }
 
 impl Reading {
+    /// In the letters of the alphabet. With a `recoding`, it is in those of a union that has that.
+    pub(super) fn recoded(self, recoding: Option<&[LetterId]>) -> Self {
+        let own = match self {
+            Reading::Label(letter) => letter.index(),
+            Reading::Sample(sample) => sample.index(),
+        };
+        recoding.map_or(self, |classes| Reading::Label(classes[own]))
+    }
+
     /// Over a listed alphabet, a sample is a letter.
     pub(super) fn class(sample: SampleId) -> Self {
         Reading::Label(LetterId::from_raw(sample.raw()))

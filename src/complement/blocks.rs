@@ -111,6 +111,14 @@ impl Classes {
         self.blocks_by(|class| Some((Algorithm::for_class(class, nac)?, merge && class != SccClass::Nondeterministic)))
     }
 
+    /// Like `blocks`, with DET where the paper has CSB. Its guesses multiply with the states of A in a product.
+    pub fn blocks_without_guesses(&self, merge: bool) -> Vec<Block> {
+        self.blocks_by(|class| match class {
+            SccClass::Deterministic | SccClass::Nondeterministic => Some((Algorithm::DET, false)),
+            _ => Some((Algorithm::for_class(class, Nac::Det)?, merge)),
+        })
+    }
+
     /// Blocks whose algorithms make no guess and count no runs, so that a certificate can follow them.
     pub fn provable_blocks(&self) -> Vec<Block> {
         self.blocks_by(|class| match class {

@@ -4,11 +4,6 @@
 //! (Bloemen, Laarman and van de Pol, PPoPP 2016). A worker that meets another's set joins it and takes on its open
 //! nodes, so they divide even a single SCC, and none ever waits for another to finish a node. Each node is
 //! expanded once and its edges are stored. The checks for `Fin` and the lasso work on those.
-//!
-//! # What an observer sees
-//!
-//! [`LazyGraph::descended`] always describes a real path from the root. A worker that takes on another node of its
-//! set has no such path, so it **skips** the call until it has backed out of that node. A lone worker never does.
 
 mod accepted;
 mod inspect;
@@ -55,8 +50,6 @@ pub(crate) enum Outcome {
     Empty,
     /// The edges of an accepting run from the root, silent ones included.
     Lasso(Lasso<LazyEdge>),
-    /// [`LazyGraph::descended`] returned `true`.
-    Observed,
     /// The fuel is spent, and another call goes on from here.
     Paused,
 }
@@ -80,7 +73,6 @@ pub(crate) struct Counts {
 /// Why a worker cannot go on.
 enum End {
     Found(Box<Accepted>),
-    Observed,
     Halted(Halt),
     /// It gave up a check, because another worker had come to one of the ends above.
     Overtaken,
@@ -101,10 +93,9 @@ impl End {
         match self {
             End::Halted(halt) if halt.is_internal() => 0,
             End::Found(_) => 1,
-            End::Observed => 2,
-            End::Halted(_) => 3,
-            End::Overtaken => 4,
-            End::Exhausted => 5,
+            End::Halted(_) => 2,
+            End::Overtaken => 3,
+            End::Exhausted => 4,
         }
     }
 }
@@ -195,7 +186,6 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             Some(End::Found(accepted)) => {
                 Ok(Outcome::Lasso(accepted.lasso(nodes, graph.root(), graph.condition(), meter)?))
             }
-            Some(End::Observed) => Ok(Outcome::Observed),
             Some(End::Halted(halt)) => Err(halt),
             Some(End::Overtaken) => Err(Halt::internal("a worker gave up a check for no reason")),
         }

@@ -17,6 +17,9 @@ use crate::store::Lease;
 /// A worker adds its expansions to the shared count in batches of this size.
 const BATCH: u64 = 64;
 
+/// The work that one expansion may always take.
+const LEAST_PATIENCE: u64 = 1 << 16;
+
 /// A node whose edges are being followed.
 struct Frame {
     node: NodeId,
@@ -49,8 +52,9 @@ pub(super) struct Worker<'g, G: LazyGraph> {
     pending: Vec<LazyEdge>,
     /// The nodes by which this worker entered the sets on its stack: all members, of a set that it has to itself.
     entered: Vec<NodeId>,
-    /// The lowest frame whose node is not the target of an edge from the frame below.
-    jump: Option<usize>,
+    /// The work that one expansion may take in this call of `run`, and the node whose expansion took more.
+    patience: u64,
+    unopened: Option<NodeId>,
     successors: Vec<LazyEdge>,
     list: EdgeList,
     lease: Lease,
@@ -68,7 +72,8 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
             stretches: Vec::new(),
             pending: Vec::new(),
             entered: Vec::new(),
-            jump: None,
+            patience: 0,
+            unopened: None,
             successors: Vec::new(),
             list: EdgeList::default(),
             lease: Lease::default(),
@@ -79,8 +84,13 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
     /// Searches until `meter` has reached `limit` or the workers are told to stop.
     pub fn run(&mut self, shared: &Shared<'g, G>, limit: u64, meter: &mut Meter) -> Result<(), End> {
         self.inspector.resume();
+        self.patience = limit.saturating_sub(meter.spent()).max(LEAST_PATIENCE);
         while (meter.spent() < limit || shared.auditing.load(Relaxed)) && !shared.stop.load(Relaxed) {
             meter.tick(4 + self.inspector.refiner.summaries.take_work())?;
+            if let Some(node) = self.unopened.take() {
+                self.open(shared, node, meter)?;
+                continue;
+            }
             match self.frames.last() {
                 None => self.start(shared, meter)?,
                 Some(frame) if self.pending.len() == frame.pending as usize => self.leave(shared, meter)?,
@@ -114,9 +124,6 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
                 return self.add_marks(shared, marks, meter);
             } else if shared.nodes.try_enter(set, self.bit) {
                 self.push(edge.target, set, edge.marks)?;
-                if self.jump.is_none() && shared.graph.descended(&mut self.local, self.frames.len() - 1, edge, meter)? {
-                    return Err(End::Observed);
-                }
                 return self.open(shared, edge.target, meter);
             }
         }
@@ -135,8 +142,9 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
     fn open(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
         if shared.nodes.is_retired(node) {
             return Ok(());
-        } else if !shared.nodes.read(node, &mut self.list) {
-            self.expand(shared, node, meter)?;
+        } else if !shared.nodes.read(node, &mut self.list) && !self.expand(shared, node, meter)? {
+            self.unopened = Some(node);
+            return Ok(());
         }
         let list = std::mem::take(&mut self.list);
         meter.tick(8 + 4 * list.iter().len())?;
@@ -158,13 +166,17 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         if marks == Summary::ACYCLIC { Ok(()) } else { self.add_marks(shared, marks, meter) }
     }
 
-    fn expand(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
+    /// Tells whether it has listed the edges. One node can cost more than a whole turn, and must not hold up the others.
+    fn expand(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<bool, End> {
         self.successors.clear();
-        shared.graph.successors(&mut self.local, node, &mut self.successors, meter)?;
+        let list = |meter: &mut Meter| shared.graph.successors(&mut self.local, node, &mut self.successors, meter);
+        if meter.with_fuel(self.patience, list)?.is_none() {
+            return Ok(false);
+        }
         self.list.assign(&self.successors);
         if !shared.nodes.publish(node, &mut self.list, &mut self.lease)? {
             self.counts.repeats += 1;
-            return Ok(());
+            return Ok(true);
         }
         self.counts.nodes += 1;
         self.counts.edges += self.successors.len() as u64;
@@ -173,7 +185,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
             meter.budget().report_states(expanded as usize);
             self.inspector.audit_if_due(shared, expanded, meter)?;
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Unites the stretches down to the one in `set`, to which `edge` leads from the top frame. Gives `marks`
@@ -236,7 +248,6 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
                 // Rings are spliced just before their sets are united, and this waits for that.
                 self.top().leader = shared.nodes.common_set(node, other).expect("a ring lies in one set").leader;
                 self.frames[depth].node = other;
-                self.jump.get_or_insert(depth);
                 return self.open(shared, other, meter);
             }
         }
@@ -263,7 +274,6 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
 
     fn pop_frame(&mut self, shared: &Shared<'g, G>) {
         self.frames.pop();
-        self.jump.take_if(|jump| *jump == self.frames.len());
         if let Some(frame) = self.frames.last().filter(|frame| shared.nodes.is_retired(frame.node)) {
             self.pending.truncate(frame.pending as usize);
         }

@@ -2,10 +2,11 @@
 
 use super::problem::Problem;
 use super::procedure::{Started, Turn};
-use super::procedures::{breakpoint, engine, mirror, periods, probe, simulation, subsets};
+use super::procedures::{breakpoint, engine, mirror, periods, probe, simulation, skeleton, subsets};
 use super::transforms::{cut, normal, quotient, trim, universality};
 use crate::Shortcut::{self, *};
 use crate::budget::Meter;
+use crate::union::Member;
 
 /// The fuel of the first round is this, about 50 µs, and a few passes over the automata. Each round doubles it.
 pub(super) const FIRST_FUEL: u64 = 1 << 14;
@@ -17,8 +18,26 @@ pub(super) const RACING_FUEL: u64 = 1 << 17;
 /// A preferred shortcut has the first rounds to itself, from one unit of fuel up to this many times the first.
 pub(super) const HEAD_START: u64 = 32;
 
-/// Setting a procedure up may take this many times the fuel of a round. If that is too little, it is tried in the next.
-pub(super) const SETUP_SHARE: u64 = 4;
+/// Setting a procedure up may take twice its fuel, or half that of the round. If that is too little, it is tried in the next.
+pub(super) fn setup_fuel(own: u64, of_round: u64) -> u64 {
+    own.saturating_mul(2).max(of_round / 2)
+}
+
+/// One step of a procedure can take any time. A shortcut that overruns its fuel so far is stopped, and later starts again.
+pub(super) fn most_fuel(own: u64, of_round: u64) -> u64 {
+    own.saturating_mul(8).max(4 * of_round).max(FIRST_FUEL)
+}
+
+/// An exploration whose backlog has hardly grown in a round is likely to end soon, so it goes on for this many times its fuel.
+pub(super) const ENCORE: u64 = 2;
+
+pub(super) fn is_converging(backlog_before: u64, backlog: u64) -> bool {
+    backlog > 0 && 4 * backlog <= 5 * backlog_before
+}
+
+/// Against a deterministic B the search takes polynomial time. After the first rounds, the shortcuts then get only this part of
+/// their fuel.
+const BESIDE_A_SURE_SEARCH: u64 = 16;
 
 /// The kind of a problem that the scheduler works on beside the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,12 +51,12 @@ pub(super) enum Scope {
 }
 
 impl Scope {
-    /// Its part of the fuel of a round.
-    pub fn share(self, fuel: u64) -> u64 {
+    /// What a procedure gets here, in a round with this `fuel`, if it would get `share` in the main scope.
+    fn share(self, share: u64, fuel: u64) -> u64 {
         match self {
-            Scope::Main => fuel,
-            Scope::Buchi | Scope::OfCut => fuel.div_ceil(2),
-            Scope::OfUniversality => fuel.div_ceil(3),
+            Scope::Main => share,
+            Scope::Buchi => share.div_ceil(2),
+            Scope::OfCut | Scope::OfUniversality => share.min(fuel),
         }
     }
 
@@ -84,6 +103,15 @@ pub(super) struct Row {
     pub outlasts: bool,
 }
 
+impl Row {
+    /// Its fuel in the round with this number and fuel.
+    pub fn fuel(&self, scope: Scope, (round, fuel): (u32, u64), problem: &Problem) -> u64 {
+        let yields = problem.is_deterministic && round > 2 && (scope != Scope::Main || !self.switches.is_empty());
+        let own = if yields && self.role != Role::Prepares { fuel / BESIDE_A_SURE_SEARCH } else { fuel };
+        scope.share((self.share)(own, problem), own).max(1)
+    }
+}
+
 fn is_trimmed(problem: &Problem) -> bool {
     problem.trimmed.is_some()
 }
@@ -104,6 +132,15 @@ fn has_states(problem: &Problem) -> bool {
 /// A guess at a counterexample mostly succeeds early or never, so its share of a round shrinks.
 fn dwindling(fuel: u64, _: &Problem) -> u64 {
     fuel.div_ceil(4).min(100 * fuel.isqrt())
+}
+
+/// Where B could be a copy of A, enough to get through one.
+fn for_mirror(fuel: u64, problem: &Problem) -> u64 {
+    let (left, members) = (problem.left.extent().map_or(0, |left| left.states), &problem.given.members);
+    let is_alike =
+        |own: &Member| own.states.len().abs_diff(left) <= left / 8 && own.acceptance == *problem.left.acceptance();
+    let least = if members.iter().any(is_alike) { 32 * problem.edge_count() as u64 } else { 0 };
+    least.max(if problem.is_between_buchi_automata() { fuel / 4 } else { fuel / 2 })
 }
 
 const USUAL: Row = Row {
@@ -139,7 +176,7 @@ pub(super) const TABLE: &[Row] = &[
         start: mirror::start,
         role: Role::Prepares,
         switches: &[Mirror],
-        share: |fuel, problem| if problem.right.is_buchi() { fuel.div_ceil(4) } else { fuel },
+        share: for_mirror,
         outlasts: true,
         ..USUAL
     },
@@ -204,6 +241,15 @@ pub(super) const TABLE: &[Row] = &[
         ..USUAL
     },
     Row {
+        stage: Skeleton.name(),
+        start: skeleton::start,
+        switches: &[Skeleton],
+        needs: |problem| has_states(problem) && !problem.is_between_buchi_automata() && problem.labels().is_none(),
+        first_round: [3, 7],
+        outlasts: true,
+        ..USUAL
+    },
+    Row {
         stage: Universality.name(),
         start: universality::start,
         role: Role::Branches(Scope::OfUniversality),
@@ -218,7 +264,9 @@ pub(super) const TABLE: &[Row] = &[
         role: Role::Branches(Scope::Buchi),
         switches: &[Breakpoint, Simulation, Lookahead, Cut],
         serves: &[Twins],
-        needs: |problem| is_trimmed(problem) && is_normal(problem) && !problem.right.is_buchi(),
+        needs: |problem| {
+            is_trimmed(problem) && is_normal(problem) && !problem.right.is_buchi() && !problem.is_deterministic
+        },
         first_round: [3, 7],
         ..USUAL
     },

@@ -29,6 +29,8 @@ pub(super) struct Problem<'a> {
     pub given: Arc<Union>,
     /// Whether every infinite run of `right` accepts.
     pub is_safety: bool,
+    /// Whether `right` is known to have few runs on each word, so that its complement is not much larger. Only the policy asks.
+    pub is_deterministic: bool,
     /// The states of `right` that accept all that is asked of them, wherever they are reached. Most problems
     /// know of none, and leave this empty.
     pub sufficient: BitVec,
@@ -46,12 +48,32 @@ pub(super) trait WayBack: Send + Sync {
     fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt>;
 }
 
+/// That of a problem that asks more.
+pub(super) struct NoWayBack;
+
+impl WayBack for NoWayBack {
+    fn follow(&self, _: LeftRun, _: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+        Ok(None)
+    }
+}
+
 impl<'a> Problem<'a> {
     /// The members of `right` are trimmed.
     pub fn new(left: Arc<dyn Left + 'a>, right: Arc<Union>, alphabet: Option<Arc<Alphabet>>) -> Self {
         let (given, is_safety) = (Arc::clone(&right), right.accepts_every_run());
         let (trimmed, sufficient, ways_back) = Default::default();
-        Problem { left, trimmed, right, given, is_safety, sufficient, alphabet, ways_back, lineage: LeftLineage::Given }
+        Problem {
+            left,
+            trimmed,
+            right,
+            given,
+            is_safety,
+            is_deterministic: false,
+            sufficient,
+            alphabet,
+            ways_back,
+            lineage: LeftLineage::Given,
+        }
     }
 
     /// This problem with another A.
@@ -105,6 +127,11 @@ impl<'a> Problem<'a> {
     /// Whether no counterexample can go on from where B has reached `states`.
     pub fn is_settled(&self, states: &[StateId]) -> bool {
         !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state])
+    }
+
+    /// Whether no automaton was given with another condition.
+    pub fn is_between_buchi_automata(&self) -> bool {
+        self.left.acceptance().is_buchi() && self.given.members.iter().all(|member| member.acceptance.is_buchi())
     }
 
     /// The edges of both sides, as far as they are built.

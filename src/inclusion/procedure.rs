@@ -31,6 +31,8 @@ pub(super) struct Turn<'t, 'a> {
     /// The stage that the statistics charge with this turn, and what they are to say of it.
     pub stage: &'static str,
     pub counts: Vec<(&'static str, &'static str, usize)>,
+    /// For a procedure that ends when it has explored all that it finds: how much it has found and not yet explored.
+    pub backlog: Option<u64>,
 }
 
 impl Turn<'_, '_> {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::check::Check;
-use super::policy::{Row, SETUP_SHARE, Scope};
+use super::policy::{ENCORE, Row, Scope, is_converging, most_fuel, setup_fuel};
 use super::problem::Problem;
 use super::procedure::{Known, Outcome, Procedure, Turn};
+use crate::budget::Meter;
 use crate::certificate::Proof;
 use crate::error::Halt;
 use crate::product::LeftRun;
@@ -43,6 +44,8 @@ pub(super) struct Seat<'a> {
     has_given_up: bool,
     /// The last round in which it had its turn.
     served: Option<(u32, u64)>,
+    /// What it had left to explore after that.
+    backlog: Option<u64>,
 }
 
 /// What a turn means for the scheduler.
@@ -57,7 +60,7 @@ pub(super) enum Effect<'a> {
 
 impl<'a> Seat<'a> {
     pub fn new(row: &'static Row) -> Self {
-        Seat { row, procedure: None, has_given_up: false, served: None }
+        Seat { row, procedure: None, has_given_up: false, served: None, backlog: None }
     }
 
     /// Whether `options` allow `row` in `scope`.
@@ -67,7 +70,7 @@ impl<'a> Seat<'a> {
 
     /// Forgets all that it has done, so that it starts afresh on the desk's problem.
     pub fn vacate(&mut self) {
-        (self.procedure, self.has_given_up) = (None, false);
+        (self.procedure, self.has_given_up, self.backlog) = (None, false, None);
     }
 
     pub fn is_due(&self, desk: &Desk, round: Round) -> bool {
@@ -84,27 +87,52 @@ impl<'a> Seat<'a> {
         self.served = Some((round.number, round.fuel));
         let Check { options, meter, stats, threads, .. } = check;
         let (row, problem, owner) = (self.row, &desk.problem, desk.scope.owner().map(Shortcut::name));
-        let fuel = (row.share)(desk.scope.share(round.fuel), problem);
+        let fuel = row.fuel(desk.scope, (round.number, round.fuel), problem);
         let _span = tracing::info_span!("turn", name = row.stage, scope = ?desk.scope, round.number, fuel).entered();
         meter.budget().report_stage(owner.unwrap_or(row.stage));
         let threads = &|| if desk.scope == Scope::Main { *threads.get_or_init(|| options.thread_count()) } else { 1 };
-        let mut turn =
-            Turn { problem, known: &desk.known, fuel, options, threads, stage: row.stage, counts: Vec::new() };
+        let mut turn = Turn {
+            problem,
+            known: &desk.known,
+            fuel,
+            options,
+            threads,
+            stage: row.stage,
+            counts: Vec::new(),
+            backlog: None,
+        };
 
         let (start, spent) = (Instant::now(), meter.spent());
-        let mut advance = || {
+        let advance = |meter: &mut Meter| {
             if self.procedure.is_none() {
-                self.procedure = meter.with_fuel(SETUP_SHARE * round.fuel, |meter| (row.start)(&turn, meter))?;
+                self.procedure = meter.with_fuel(setup_fuel(fuel, round.fuel), |meter| (row.start)(&turn, meter))?;
             }
-            self.procedure.as_mut().map_or(Ok(Outcome::Paused), |procedure| procedure.advance(&mut turn, meter))
+            let Some(procedure) = &mut self.procedure else { return Ok(Outcome::Paused) };
+            let mut outcome = procedure.advance(&mut turn, meter)?;
+            let is_open = matches!(outcome, Outcome::Paused | Outcome::Learned(_));
+            if is_open && self.backlog.zip(turn.backlog).is_some_and(|(before, now)| is_converging(before, now)) {
+                turn.fuel *= ENCORE;
+                outcome = match procedure.advance(&mut turn, meter)? {
+                    Outcome::Paused | Outcome::GaveUp => outcome,
+                    newer => newer,
+                };
+            }
+            self.backlog = turn.backlog;
+            Ok::<_, Halt>(outcome)
         };
-        let (outcome, time) = (advance(), start.elapsed());
+        let is_essential = row.switches.is_empty() && desk.scope == Scope::Main;
+        let outcome = meter.with_fuel(if is_essential { u64::MAX } else { most_fuel(fuel, round.fuel) }, advance);
+        let time = start.elapsed();
         tracing::info!(?time, work = meter.spent() - spent, "done");
         let stage = owner.unwrap_or(turn.stage);
         stats.stage(stage).time += time;
         turn.counts.iter().for_each(|&(own, name, value)| stats.set(owner.unwrap_or(own), name, value));
 
-        Ok(match outcome? {
+        let Some(outcome) = outcome? else {
+            self.vacate();
+            return Ok(None);
+        };
+        Ok(match outcome {
             Outcome::Paused => None,
             Outcome::GaveUp => {
                 (self.procedure, self.has_given_up) = (None, true);

@@ -1,62 +1,107 @@
 //! What the complement does on a letter, kept for the next state of A that asks.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use dashmap::DashMap;
 use foldhash::fast::FixedState;
 
+use super::direct::Array;
+use crate::automaton::Edge;
 use crate::error::Halt;
-use crate::ids::{LetterId, MacroId, MarksId, SampleId};
-use crate::store::{Arena, Lease, shared_map};
+use crate::ids::{self, LetterId, MacroId, MarksId, SampleId};
+use crate::store::{Arena, Lease, Slab, shared_map};
 
 /// A packed value is one macrostate and its marks, or else the address of a list of those and then this.
 const SEVERAL: u32 = u32::MAX;
+
+/// The cells of a row where rows are used, and those that a worker takes at a time.
+const WIDE_ROW: u32 = 16;
+const LEASED_CELLS: u32 = 8 * WIDE_ROW;
 
 /// The most slots of a worker's own cache, and the replies for each slot at which it is emptied.
 const MOST_SLOTS: usize = 1 << 12;
 const REPLIES_PER_SLOT: usize = 16;
 
 /// The successors of macrostates on samples, for all workers.
+///
+/// Where a state of A reads most classes, they lie in *rows* of neighbouring samples, so that one look-up finds many.
 pub(super) struct SharedCache {
-    known: DashMap<[u32; 2], [u32; 2], FixedState>,
+    width: u32,
+    /// By macrostate and sample divided by the width: the first of its cells.
+    rows: DashMap<[u32; 2], u32, FixedState>,
+    /// Each holds the complement of a packed value, so that 0 is none.
+    cells: Slab<AtomicU64>,
+    used: AtomicU64,
     lists: Arena,
 }
 
+/// What one worker keeps of a [`SharedCache`].
+#[derive(Default)]
+pub(super) struct CacheLease {
+    /// The key of the last row, and its first cell.
+    row: Option<([u32; 2], u32)>,
+    free: Range<u32>,
+    lists: Lease,
+    words: Vec<u32>,
+}
+
 impl SharedCache {
-    pub fn new() -> Self {
-        SharedCache { known: shared_map(), lists: Arena::default() }
+    pub fn new(is_dense: bool) -> Self {
+        let (cells, used, lists) = Default::default();
+        SharedCache { width: if is_dense { WIDE_ROW } else { 1 }, rows: shared_map(), cells, used, lists }
     }
 
-    /// Appends the successors to `out` if they are known. `words` is a buffer.
-    pub fn get(&self, key: (MacroId, SampleId), words: &mut Vec<u32>, out: &mut Vec<(MacroId, MarksId)>) -> bool {
+    /// The cell of the successors of `macrostate` on `sample`.
+    #[inline]
+    pub fn cell(&self, lease: &mut CacheLease, macrostate: MacroId, sample: SampleId) -> Result<&AtomicU64, Halt> {
+        let key = [macrostate.raw(), sample.raw() / self.width];
+        let first = match lease.row {
+            Some((last, first)) if last == key => first,
+            _ => *self.rows.entry(key).or_try_insert_with(|| self.new_row(lease))?,
+        };
+        lease.row = Some((key, first));
+        Ok(self.cells.get(first + sample.raw() % self.width))
+    }
+
+    fn new_row(&self, lease: &mut CacheLease) -> Result<u32, Halt> {
+        if lease.free.is_empty() {
+            let end = ids::checked(self.used.fetch_add(LEASED_CELLS.into(), Relaxed) as usize + LEASED_CELLS as usize)?;
+            lease.free = end - LEASED_CELLS..end;
+        }
+        lease.free.start += self.width;
+        Ok(lease.free.start - self.width)
+    }
+
+    /// Appends the successors in `cell` to `out`, and tells whether they are known.
+    #[inline]
+    pub fn get(&self, lease: &mut CacheLease, cell: &AtomicU64, out: &mut Vec<(MacroId, MarksId)>) -> bool {
         let unpack = |[target, marks]: [u32; 2]| (MacroId::from_raw(target), MarksId::from_raw(marks));
-        match self.known.get(&[key.0.raw(), key.1.raw()]).map(|entry| *entry) {
-            None => return false,
-            Some([list, SEVERAL]) => {
-                words.clear();
-                self.lists.read(list, words);
-                out.extend(words.as_chunks().0.iter().copied().map(unpack));
+        let packed = !cell.load(Acquire);
+        match [(packed >> 32) as u32, packed as u32] {
+            [u32::MAX, SEVERAL] => return false,
+            [list, SEVERAL] => {
+                lease.words.clear();
+                self.lists.read(list, &mut lease.words);
+                out.extend(lease.words.as_chunks().0.iter().copied().map(unpack));
             }
-            Some(single) => out.push(unpack(single)),
+            single => out.push(unpack(single)),
         }
         true
     }
 
-    pub fn insert(
-        &self,
-        lease: &mut Lease,
-        key: (MacroId, SampleId),
-        found: &[(MacroId, MarksId)],
-    ) -> Result<(), Halt> {
+    pub fn set(&self, lease: &mut CacheLease, cell: &AtomicU64, found: &[(MacroId, MarksId)]) -> Result<(), Halt> {
         let pack = |&(target, marks): &(MacroId, MarksId)| [target.raw(), marks.raw()];
-        let value = match found {
+        let [high, low] = match found {
             [single] => pack(single),
             _ => {
-                let words: smallvec::SmallVec<[u32; 8]> = found.iter().flat_map(pack).collect();
-                [self.lists.push(lease, &words)?, SEVERAL]
+                lease.words.clear();
+                lease.words.extend(found.iter().flat_map(pack));
+                [self.lists.push(&mut lease.lists, &lease.words)?, SEVERAL]
             }
         };
-        self.known.insert([key.0.raw(), key.1.raw()], value);
+        cell.store(!(u64::from(high) << 32 | u64::from(low)), Release);
         Ok(())
     }
 }
@@ -67,6 +112,8 @@ pub(super) struct Reply {
     pub target: MacroId,
     pub marks: MarksId,
     pub sample: SampleId,
+    /// That of the target.
+    pub array: Option<Array>,
 }
 
 /// A macrostate and a label, with the place of their replies.
@@ -76,13 +123,33 @@ type Filed = ((MacroId, LetterId), Range<u32>);
 pub(super) struct RecentReplies {
     slots: Vec<Option<Filed>>,
     pub replies: Vec<Reply>,
+    /// By sample, modulo their number: the last macrostate that had exactly one reply to it. The labels of one state of A
+    /// may share many samples.
+    singles: Vec<Option<(MacroId, Reply)>>,
 }
 
 impl RecentReplies {
     /// For an A with so many `edges`, if that is known.
     pub fn new(edges: Option<usize>) -> Self {
         let slots = edges.map_or(MOST_SLOTS, |edges| edges.clamp(2, MOST_SLOTS).next_power_of_two());
-        RecentReplies { slots: vec![None; slots], replies: Vec::new() }
+        RecentReplies { slots: vec![None; slots], replies: Vec::new(), singles: Vec::new() }
+    }
+
+    /// Adds the one reply of `macrostate` to `sample` if it is known, and tells whether it did.
+    #[inline]
+    pub fn add_single(&mut self, macrostate: MacroId, sample: SampleId) -> bool {
+        let known = self.singles.get(sample.index() % MOST_SLOTS).copied().flatten();
+        let reply = known.filter(|&(own, reply)| (own, reply.sample) == (macrostate, sample));
+        reply.inspect(|&(_, reply)| self.replies.push(reply)).is_some()
+    }
+
+    /// Notes that the last reply is the only one of `macrostate` to its sample.
+    pub fn keep_single(&mut self, macrostate: MacroId) {
+        if let Some(&reply) = self.replies.last() {
+            let slot = reply.sample.index() % MOST_SLOTS;
+            self.singles.resize(self.singles.len().max(slot + 1), None);
+            self.singles[slot] = Some((macrostate, reply));
+        }
     }
 
     #[inline]
@@ -124,5 +191,34 @@ impl RecentReplies {
     pub fn keep(&mut self, key: (MacroId, LetterId), start: usize) {
         let slot = self.slot(key);
         self.slots[slot] = u32::try_from(self.replies.len()).ok().map(|end| (key, start as u32..end));
+    }
+}
+
+/// The latest edges of the node that is being expanded. Many letters may lead to one node with the same marks, and a path
+/// needs only one of them. It forgets some, which only leaves repeats.
+pub(super) struct RecentEdges {
+    slots: Box<[(u64, [u32; 4]); RecentEdges::SLOTS]>,
+    /// The number of the expansion.
+    stamp: u64,
+}
+
+impl RecentEdges {
+    const SLOTS: usize = 128;
+
+    pub fn new() -> Self {
+        RecentEdges { slots: Box::new([(0, [0; 4]); Self::SLOTS]), stamp: 0 }
+    }
+
+    pub fn next_node(&mut self) {
+        self.stamp += 1;
+    }
+
+    /// Whether the edge of A with `reply` is not known to be there yet.
+    #[inline]
+    pub fn insert(&mut self, edge: &Edge, reply: &Reply) -> bool {
+        let key = [edge.target.raw(), reply.target.raw(), edge.marks.raw(), reply.marks.raw()];
+        let hash = key.iter().fold(0u32, |hash, word| (hash ^ word).wrapping_mul(0x9E37_79B1));
+        let slot = &mut self.slots[(hash >> (u32::BITS - Self::SLOTS.ilog2())) as usize];
+        std::mem::replace(slot, (self.stamp, key)) != (self.stamp, key)
     }
 }

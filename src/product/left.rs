@@ -9,7 +9,7 @@ use crate::ids::{MarksId, SampleId, StateId};
 pub(crate) trait Left: Send + Sync {
     fn initial(&self) -> &[StateId];
 
-    /// The edges of `state`, in the same order every time. `buffer` may hold them.
+    /// The edges of `state`, in the same order every time. `buffer` may hold them. A call that the meter has cut short may be made again.
     fn edges<'e>(&'e self, state: StateId, buffer: &'e mut Vec<Edge>, meter: &mut Meter) -> Result<&'e [Edge], Halt>;
 
     /// Appends the sorted colours that `marks` stands for.

@@ -4,6 +4,7 @@
 //! and A's come after them. An edge of A keeps its label, which is cut into samples at each macrostate.
 
 mod cache;
+mod direct;
 mod left;
 mod nodes;
 
@@ -22,7 +23,7 @@ use crate::error::Halt;
 use crate::ids::{self, LetterId, MacroId, MarksId, NodeId, SampleId, StateId};
 use crate::store::{Interner, Lease};
 use crate::union::Union;
-use cache::{RecentReplies, Reply, SharedCache};
+use cache::{CacheLease, RecentEdges, RecentReplies, Reply, SharedCache};
 pub(crate) use left::{Extent, Left, LeftRun, RunStep};
 use nodes::{Node, NodeLease, Nodes};
 
@@ -49,6 +50,8 @@ pub(crate) struct Factors<'a> {
     pub sufficient: BitVec,
     /// The samples that only one state of A reads, as far as that is known. Their successors are not worth keeping.
     pub read_once: BitVec,
+    /// Whether a state of A mostly reads a good part of all classes.
+    pub is_dense: bool,
 }
 
 pub(crate) struct Product<'a> {
@@ -71,12 +74,13 @@ pub(crate) struct Worker {
     faced: Option<(MacroId, Facing)>,
     found: Vec<(MacroId, MarksId)>,
     recent: RecentReplies,
+    made: RecentEdges,
     words: Vec<u32>,
     /// From the marks of A and of the complement to those of the product.
     joint_marks: HashMap<(MarksId, MarksId), MarksId>,
     node_lease: NodeLease,
     marks_lease: Lease,
-    cache_lease: Lease,
+    cache_lease: CacheLease,
     /// The nodes that were left without edges for a `sufficient` state.
     pub skipped: usize,
 }
@@ -95,7 +99,18 @@ impl<'a> Product<'a> {
         let own = factors.left.acceptance().recoloured(|colour| colour + factors.complement.colour_count());
         let Condition { formula, parities } = factors.complement.condition().clone();
         let condition = Condition { formula: Acceptance::join(Op::And, [own, formula]), parities };
-        Product { factors, condition, nodes: Nodes::new(), cache: SharedCache::new(), mark_sets: Interner::default() }
+        Product {
+            cache: SharedCache::new(factors.is_dense),
+            nodes: Nodes::new(factors.left.extent()),
+            factors,
+            condition,
+            mark_sets: Interner::default(),
+        }
+    }
+
+    /// About how many nodes have been seen, whether or not they are expanded.
+    pub fn node_count(&self) -> u64 {
+        self.nodes.count()
     }
 
     /// The index of the entry through which `lasso` leaves the root, and the run of A from there.
@@ -183,9 +198,19 @@ impl<'a> Product<'a> {
         let facing = self.facing(worker, reading.macrostate, meter)?;
         worker.sampler.samples(label, facing, &mut worker.samples, meter)?;
         let (start, cursors) = (worker.recent.begin(), out.len());
-        (0..worker.samples.len())
-            .try_for_each(|index| self.read(worker, reading, worker.samples[index], out, meter))?;
-        if worker.samples.len() > 1 {
+        if let [sample] = worker.samples[..] {
+            self.read(worker, reading, sample, out, meter)?;
+        } else {
+            meter.tick(3 * worker.samples.len())?;
+            for index in 0..worker.samples.len() {
+                let (sample, before) = (worker.samples[index], (worker.recent.replies.len() + 1, out.len()));
+                if !worker.recent.add_single(reading.macrostate, sample) {
+                    self.read(worker, reading, sample, out, meter)?;
+                    if before == (worker.recent.replies.len(), out.len()) {
+                        worker.recent.keep_single(reading.macrostate);
+                    }
+                }
+            }
             worker.recent.drop_repeats(start);
         }
         if out.len() == cursors {
@@ -212,25 +237,30 @@ impl<'a> Product<'a> {
         out: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let Worker { scratch, sampler, choices, found, words, cache_lease, .. } = worker;
-        let key = (*macrostate, sample);
+        let Worker { scratch, sampler, choices, found, cache_lease, .. } = worker;
         found.clear();
-        meter.tick(12)?;
+        meter.tick(if self.factors.is_dense { 6 } else { 15 })?;
         let is_kept = choices.is_at_start() && self.factors.read_once.get(sample.index()).is_none_or(|once| !*once);
-        if !(is_kept && self.cache.get(key, words, found)) {
+        let cell = is_kept.then(|| self.cache.cell(cache_lease, *macrostate, sample)).transpose()?;
+        if !cell.is_some_and(|cell| self.cache.get(cache_lease, cell, found)) {
             self.factors.complement.successors(
                 scratch,
-                key.0,
+                *macrostate,
                 sampler.enabled(sample),
                 (choices, BATCH),
                 found,
                 meter,
             )?;
-            if is_kept && choices.is_at_start() {
-                self.cache.insert(cache_lease, key, found)?;
+            if let Some(cell) = cell.filter(|_| choices.is_at_start()) {
+                self.cache.set(cache_lease, cell, found)?;
             }
         }
-        worker.recent.replies.extend(found.iter().map(|&(target, marks)| Reply { target, marks, sample }));
+        worker.recent.replies.extend(found.iter().map(|&(target, marks)| Reply {
+            target,
+            marks,
+            sample,
+            array: self.nodes.direct.array_of(target),
+        }));
         if !worker.choices.is_at_start() {
             let head = [state.raw(), macrostate.raw(), sample.raw(), edges.start as u32, ids::checked(edges.end)?];
             out.push(self.cursor(worker, Node::Rest, &head)?);
@@ -248,19 +278,20 @@ impl<'a> Product<'a> {
         out: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        meter.tick(3 + 20 * replies.len() * edges.len())?;
+        let before = out.len();
+        meter.tick(3 + 3 * replies.len() * edges.len())?;
         for index in replies {
-            let Reply { target, marks, sample } = worker.recent.replies[index];
+            let reply = worker.recent.replies[index];
             for edge in edges {
-                let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(edge.target, target))?;
-                out.push(LazyEdge {
-                    letter: sample,
-                    target,
-                    marks: self.joint_marks(worker, edge.marks, marks, meter)?,
-                });
+                if worker.made.insert(edge, &reply) {
+                    let target =
+                        self.nodes.intern_pair(&mut worker.node_lease, (edge.target, reply.target), reply.array)?;
+                    let marks = self.joint_marks(worker, edge.marks, reply.marks, meter)?;
+                    out.push(LazyEdge { letter: reply.sample, target, marks });
+                }
             }
         }
-        Ok(())
+        meter.tick(20 * (out.len() - before))
     }
 
     #[inline]
@@ -320,7 +351,8 @@ impl LazyGraph for Product<'_> {
             joint_marks: HashMap::default(),
             node_lease: NodeLease::default(),
             marks_lease: Lease::default(),
-            cache_lease: Lease::default(),
+            cache_lease: CacheLease::default(),
+            made: RecentEdges::new(),
             skipped: 0,
         }
     }
@@ -346,6 +378,7 @@ impl LazyGraph for Product<'_> {
     ) -> Result<(), Halt> {
         worker.choices.restore(&[]);
         worker.words.clear();
+        worker.made.next_node();
         match self.nodes.get(node) {
             Node::Root => (0..ids::checked(self.factors.entries.len())?).try_for_each(|index| {
                 meter.tick(40)?;

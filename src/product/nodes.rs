@@ -1,10 +1,13 @@
 //! The nodes of the product, numbered densely by all workers together.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use dashmap::{DashMap, Entry};
 use foldhash::fast::FixedState;
 
+use super::direct::{Array, DirectNumbers};
+use super::left::Extent;
 use crate::error::{Halt, Reason};
 use crate::ids::{Ids, MacroId, NodeId, StateId};
 use crate::store::{Interner, Lease, Slab, shared_map};
@@ -30,7 +33,8 @@ pub(crate) enum Node {
 
 pub(super) struct Nodes {
     numbers: DashMap<[u32; 2], NodeId, FixedState>,
-    /// A number reaches another worker through the lock of `numbers` or an edge list, which orders these too.
+    pub direct: DirectNumbers,
+    /// A number reaches another worker through `numbers`, `direct` or an edge list, each of which orders these too.
     keys: Slab<AtomicU64>,
     leased: AtomicU64,
     cursors: Interner,
@@ -45,21 +49,51 @@ pub(super) struct NodeLease {
 impl Nodes {
     pub const ROOT: NodeId = NodeId::ZERO;
 
-    pub fn new() -> Self {
-        Nodes { numbers: shared_map(), keys: Slab::default(), leased: AtomicU64::new(0), cursors: Interner::default() }
+    pub fn new(left: Option<Extent>) -> Self {
+        let (keys, leased, cursors) = Default::default();
+        Nodes { numbers: shared_map(), direct: DirectNumbers::new(left), keys, leased, cursors }
     }
 
     pub fn intern(&self, lease: &mut NodeLease, node: Node) -> Result<NodeId, Halt> {
-        let key = match node {
-            Node::Root => return Ok(Self::ROOT),
-            Node::Pair(state, macrostate) => [state.raw(), macrostate.raw()],
-            Node::Entry(cursor) => [ENTRY, cursor],
-            Node::Rest(cursor) => [REST, cursor],
-        };
-        let vacant = match self.numbers.entry(key) {
-            Entry::Occupied(entry) => return Ok(*entry.get()),
-            Entry::Vacant(entry) => entry,
-        };
+        match node {
+            Node::Root => Ok(Self::ROOT),
+            Node::Pair(state, macrostate) => {
+                self.intern_pair(lease, (state, macrostate), self.direct.array_of(macrostate))
+            }
+            Node::Entry(cursor) => self.hashed(lease, [ENTRY, cursor]),
+            Node::Rest(cursor) => self.hashed(lease, [REST, cursor]),
+        }
+    }
+
+    /// Like `intern`, for a caller that knows the `array` of the macrostate.
+    #[inline]
+    pub fn intern_pair(
+        &self,
+        lease: &mut NodeLease,
+        (state, macrostate): (StateId, MacroId),
+        array: Option<Array>,
+    ) -> Result<NodeId, Halt> {
+        let key = [state.raw(), macrostate.raw()];
+        let Some(entry) = array.map(|array| self.direct.entry(array, state)) else { return self.hashed(lease, key) };
+        match entry.load(Acquire) {
+            // If another worker is quicker, the fresh number is never used.
+            0 => {
+                let id = self.fresh(lease, key)?;
+                Ok(entry.compare_exchange(0, id.raw(), Release, Acquire).map_or_else(NodeId::from_raw, |_| id))
+            }
+            known => Ok(NodeId::from_raw(known)),
+        }
+    }
+
+    fn hashed(&self, lease: &mut NodeLease, key: [u32; 2]) -> Result<NodeId, Halt> {
+        match self.numbers.entry(key) {
+            Entry::Occupied(entry) => Ok(*entry.get()),
+            Entry::Vacant(entry) => Ok(*entry.insert(self.fresh(lease, key)?)),
+        }
+    }
+
+    /// A new number for `key`. It is never that of the root.
+    fn fresh(&self, lease: &mut NodeLease, key: [u32; 2]) -> Result<NodeId, Halt> {
         if lease.numbers.len() == 0 {
             let start = self.leased.fetch_add(LEASE, Relaxed);
             let end = i32::try_from(start + LEASE).map_err(|_| Reason::Memory)?;
@@ -68,7 +102,12 @@ impl Nodes {
         let id = NodeId::fresh(lease.numbers.start.index())?;
         lease.numbers.start = id.plus(1);
         self.keys.get(id.raw()).store(u64::from(key[0]) << 32 | u64::from(key[1]), Relaxed);
-        Ok(*vacant.insert(id))
+        Ok(id)
+    }
+
+    /// About how many nodes have a number.
+    pub fn count(&self) -> u64 {
+        self.leased.load(Relaxed)
     }
 
     pub fn get(&self, id: NodeId) -> Node {

@@ -33,6 +33,8 @@ pub(crate) struct Union {
     pub lineage: Option<Lineage<Union>>,
     /// If its letters are not those of the alphabet, the class that each one stands for.
     pub recoding: Option<Arc<[LetterId]>>,
+    /// The first member of a normal form before it was saturated. A state with fewer marks is more easily simulated.
+    pub unsaturated: Option<Box<Tela>>,
 }
 
 #[derive(Debug, Clone)]
@@ -69,7 +71,15 @@ impl Union {
             }
             members.push(Member { states: Ids::new(start..graph.state_count()), acceptance: tela.acceptance.clone() });
         }
-        Ok(Union { graph: graph.indexed(), marks, members, normal: None, lineage: None, recoding: None })
+        Ok(Union {
+            graph: graph.indexed(),
+            marks,
+            members,
+            normal: None,
+            lineage: None,
+            recoding: None,
+            unsaturated: None,
+        })
     }
 
     /// The union of `members`, which were made from this one. `origins` tells that for each of their states.

@@ -94,11 +94,13 @@ impl Union {
             parts.push(part);
         }
         let Part { mut tela, origins } = joined(parts, meter)?;
+        let mut unsaturated = None;
         if form.saturates || tela.acceptance.colour_bound() > 1 {
-            tela = reduce::saturated(&tela, meter)?;
+            let saturated = reduce::saturated(&tela, meter)?;
+            unsaturated = Some(Box::new(std::mem::replace(&mut tela, saturated)));
         }
         negated.insert(0, tela);
-        self.copied(negated, origins.into_iter().chain(exact), meter)?.into_normal()
+        Union { unsaturated, ..self.copied(negated, origins.into_iter().chain(exact), meter)? }.into_normal()
     }
 
     /// This union, which is in normal form, marked as that.

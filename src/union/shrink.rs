@@ -46,28 +46,39 @@ impl Union {
     /// This normal form after `reduction`, trimmed and saturated. `None` if it gains nothing.
     pub fn reduced(self: &Arc<Self>, reduction: Reduction, meter: &mut Meter) -> Result<Option<Self>, Halt> {
         let given = self.tela(&self.members[0], meter)?;
-        let size = given.size();
+        let bare = match reduction {
+            Reduction::Bisimulation | Reduction::Saturated => None,
+            Reduction::Sparing | Reduction::Backward => {
+                Some(stripped(self.unsaturated.as_deref().unwrap_or(&given), meter)?)
+            }
+        };
+        let source = bare.as_ref().unwrap_or(&given);
         let untracked = |tela, meter: &mut Meter| {
             let members = self.beside_the_others(tela, meter)?;
             Ok::<_, Halt>(Union { recoding: self.recoding.clone(), ..Union::side_by_side(members, meter)? })
         };
         let reduced = match reduction {
-            Reduction::Bisimulation => untracked(reduce::bisimulation_quotient(&given, meter)?, meter)?,
-            Reduction::Backward => untracked(reduce::backward_quotient(&stripped(&given, meter)?, meter)?, meter)?,
-            Reduction::Saturated => self.merged(&given, meter)?,
+            Reduction::Bisimulation => untracked(reduce::bisimulation_quotient(source, meter)?, meter)?,
+            Reduction::Backward => untracked(reduce::backward_quotient(source, meter)?, meter)?,
+            Reduction::Saturated => self.merged(source, meter)?,
             Reduction::Sparing => {
-                let (stripped, states) = (stripped(&given, meter)?, Vec::from_iter(given.graph.states()));
-                Arc::new(self.with_copies(stripped.clone(), &states, meter)?).merged(&stripped, meter)?
+                let states = Vec::from_iter(source.graph.states());
+                Arc::new(self.with_copies(source.clone(), &states, meter)?).merged(source, meter)?
             }
         };
-        if (reduced.graph.state_count(), reduced.graph.edge_count())
-            == (self.graph.state_count(), self.graph.edge_count())
-        {
+        let first = reduced.tela(&reduced.members[0], meter)?;
+        if first.size() == source.size() {
             return Ok(None);
         }
-        let (trimmed, kept) = reduce::trim_with_origins(&reduced.tela(&reduced.members[0], meter)?, meter)?;
+        let (trimmed, kept) = reduce::trim_with_origins(&first, meter)?;
         let saturated = reduce::saturated(&trimmed, meter)?;
-        (saturated.size() < size).then(|| Arc::new(reduced).with_copies(saturated, &kept, meter)).transpose()
+        if saturated.size() >= given.size() {
+            return Ok(None);
+        }
+        Ok(Some(Union {
+            unsaturated: Some(Box::new(trimmed)),
+            ..Arc::new(reduced).with_copies(saturated, &kept, meter)?
+        }))
     }
 
     /// This normal form after both reductions by direct simulation, in turn until neither gains anything.

@@ -10,4 +10,5 @@ mod letters;
 mod mirror;
 mod procedures;
 mod settings;
+mod skeleton;
 mod threads;

@@ -23,18 +23,15 @@ pub struct TestGraph {
     pub condition: Condition,
     /// Holds the workers at the root until all have come.
     pub gate: Option<Barrier>,
-    /// The node at which the observer ends the search.
-    pub sought: Option<u32>,
     rule: Rule,
     mark_sets: Interner<MarksId>,
     ids: Vec<MarksId>,
 }
 
-/// What one worker has observed.
+/// What one worker has done.
 #[derive(Default)]
 pub struct Log {
     pub expansions: u64,
-    pub path: Vec<LazyEdge>,
 }
 
 impl LazyGraph for TestGraph {
@@ -64,15 +61,6 @@ impl LazyGraph for TestGraph {
         edges.extend(self.edges(node.raw()));
         Ok(())
     }
-
-    fn descended(&self, log: &mut Log, depth: usize, edge: LazyEdge, _: &mut Meter) -> Result<bool, Halt> {
-        log.path.truncate(depth - 1);
-        assert_eq!(log.path.len(), depth - 1, "the path has a gap");
-        let source = log.path.last().map_or(0, |edge| edge.target.raw());
-        assert!(source == 0 || self.edges(source).contains(&edge), "the path is not real");
-        log.path.push(edge);
-        Ok(self.sought == Some(edge.target.raw()))
-    }
 }
 
 pub fn plain(formula: Acceptance) -> Condition {
@@ -87,7 +75,7 @@ impl TestGraph {
     ) -> Self {
         let (mark_sets, mut lease) = (Interner::default(), Lease::default());
         let ids = sets.iter().map(|set| mark_sets.intern(&mut lease, set).unwrap()).collect();
-        TestGraph { condition, gate: None, sought: None, rule: Box::new(rule), mark_sets, ids }
+        TestGraph { condition, gate: None, rule: Box::new(rule), mark_sets, ids }
     }
 
     /// A graph of sources, targets and sorted colours.

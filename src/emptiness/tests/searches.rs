@@ -215,13 +215,7 @@ fn a_long_condition_counts_as_work_for_each_new_set() {
 
 #[test]
 fn a_fault_overrides_a_result_and_emptiness_comes_last() {
-    let ends = [
-        Halt::internal("broken").into(),
-        End::Observed,
-        Halt::from(Reason::Timeout).into(),
-        End::Overtaken,
-        End::Exhausted,
-    ];
+    let ends = [Halt::internal("broken").into(), Halt::from(Reason::Timeout).into(), End::Overtaken, End::Exhausted];
     assert!(ends.is_sorted_by(|x, y| x.precedence() < y.precedence()));
 }
 
@@ -268,15 +262,6 @@ fn only_the_first_list_of_a_nodes_edges_counts() {
     });
     let (outcome, counts) = run(&gated(graph, 4), 4);
     assert_eq!((outcome, counts.nodes, counts.edges, counts.sccs), (Outcome::Empty, 2, 1, 2));
-}
-
-#[test]
-fn the_observer_ends_the_search_with_a_path() {
-    let mut graph = endless(all_of(1), u32::MAX);
-    graph.sought = Some(500);
-    let mut search = graph.search();
-    assert_eq!(search.run(u64::MAX, &|| 1, &mut Meter::new(&Budget::new())).unwrap(), Outcome::Observed);
-    assert!(search.workers().any(|log| log.path.len() == 500));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::alphabet::Alphabet;
 use crate::automaton::{Graph, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::StateId;
+use crate::ids::{LetterId, StateId};
 use crate::product::{LeftRun, RunStep};
 use crate::reduce;
 
@@ -44,4 +44,15 @@ pub(in crate::inclusion) fn left_as_buchi(problem: &Problem, meter: &mut Meter) 
         graph = over_classes(&graph, alphabet, meter)?;
     }
     Ok((graph, Copies(kept.into_iter().map(|state| origins[state]).collect())))
+}
+
+/// `graph` with each edge reading its own number.
+pub(in crate::inclusion) fn by_edges(graph: &Graph) -> Result<Graph, Halt> {
+    let mut numbered = Graph::new(graph.initial.clone());
+    for state in graph.states() {
+        let edges = graph.edges(state).iter().zip(graph.edge_range(state));
+        edges.for_each(|(edge, index)| numbered.push_edge(edge.reading(LetterId::new(index))));
+        numbered.end_state()?;
+    }
+    Ok(numbered)
 }

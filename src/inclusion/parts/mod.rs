@@ -8,5 +8,6 @@ pub(super) mod membership;
 pub(super) mod pairs;
 pub(super) mod powerset;
 pub(super) mod replies;
+pub(super) mod shadows;
 pub(super) mod stems;
 pub(super) mod unrolled;

@@ -100,7 +100,7 @@ impl Pairs {
         let is_left_bare = is_stuck[graph.state_count()] && !matches!(coverage, Coverage::All);
         for (edge, index) in left.edges(state).iter().zip(left.edge_range(state)).take_while(|_| !is_left_bare) {
             let replies = right.edges_on(other, edge.letter);
-            meter.tick(4 + 10 * replies.len())?;
+            meter.tick(4 + 20 * replies.len())?;
             for reply in coverage.best(replies, edge.target, left.state_count()) {
                 let (target, _) = pairs.intern((edge.target, reply.target))?;
                 graph.push_edge(Edge { letter: MoveId::new(index), target, marks: reply.marks });

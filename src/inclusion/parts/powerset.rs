@@ -14,6 +14,8 @@ pub(in crate::inclusion) struct Powerset {
     successors: PairMap<SetId, SampleId, SetId>,
     sampler: Sampler,
     samples: Vec<SampleId>,
+    /// For each class, the last set that was asked about it, and its successor. The labels of one state of A may share many.
+    latest: Vec<Option<(SetId, SetId)>>,
     /// The set whose labels were asked for last.
     faced: Option<(SetId, Facing)>,
     collector: Collector,
@@ -28,8 +30,21 @@ impl Powerset {
     pub fn new(states: usize, sampler: Sampler) -> Result<Self, Halt> {
         ids::checked(states)?;
         let collector = Collector::new(states);
-        let (encoded, sizes, successors, samples, faced, decoded, members, states, words) = Default::default();
-        Ok(Powerset { encoded, sizes, successors, sampler, samples, faced, collector, decoded, members, states, words })
+        let (encoded, sizes, successors, samples, latest, faced, decoded, members, states, words) = Default::default();
+        Ok(Powerset {
+            encoded,
+            sizes,
+            successors,
+            sampler,
+            samples,
+            latest,
+            faced,
+            collector,
+            decoded,
+            members,
+            states,
+            words,
+        })
     }
 
     pub fn intern(&mut self, states: &[StateId]) -> Result<SetId, Halt> {
@@ -86,9 +101,35 @@ impl Powerset {
         }
         self.sampler.samples(label, self.faced.map_or(Facing::ZERO, |(_, facing)| facing), &mut self.samples, meter)?;
         out.clear();
+        let is_shared = self.samples.len() > 1 && !self.sampler.is_local();
         for index in 0..self.samples.len() {
             let sample = self.samples[index];
-            out.push((sample, self.successor(graph, set, sample, meter)?));
+            let next = match self.latest.get(sample.index()) {
+                Some(&Some((last, next))) if last == set => meter.tick(2).map(|()| next)?,
+                _ => self.successor(graph, set, sample, meter)?,
+            };
+            if is_shared {
+                self.latest.resize(self.latest.len().max(sample.index() + 1), None);
+                self.latest[sample] = Some((set, next));
+            }
+            out.push((sample, next));
+        }
+        Ok(())
+    }
+
+    /// Like `successors`, with one sample for each set.
+    #[inline]
+    pub fn distinct_successors(
+        &mut self,
+        graph: &Graph,
+        from: (SetId, LetterId),
+        out: &mut Vec<(SampleId, SetId)>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        self.successors(graph, from, out, meter)?;
+        if out.len() > 1 {
+            out.sort_unstable_by_key(|&(sample, set)| (set, sample));
+            out.dedup_by_key(|&mut (_, set)| set);
         }
         Ok(())
     }

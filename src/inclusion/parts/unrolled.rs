@@ -7,7 +7,7 @@ use crate::automaton::cycles::Link;
 use crate::automaton::{Edge, Graph, Lasso, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
-use crate::ids::{self, LetterId, SampleId, StateId};
+use crate::ids::{self, Id, LetterId, SampleId, StateId};
 use crate::product::{LeftRun, RunStep};
 use crate::store::PairSet;
 
@@ -31,26 +31,31 @@ impl Unrolled {
     }
 
     /// The runs of the sorted `graph` from `states`. The flag tells that each of its edges reads one class.
-    pub fn new(
-        graph: &Graph,
+    pub fn new<L: Id>(
+        graph: &Graph<L>,
         states: &[StateId],
         word: &Lasso<SampleId>,
         (sampler, reads_classes): (&mut Sampler, bool),
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         ids::checked(word.len())?;
-        let (mut pairs, mut links, mut buffer) = (PairSet::default(), Vec::new(), Vec::<Edge>::new());
+        let (mut pairs, mut links, mut buffer) = (PairSet::default(), Vec::new(), Vec::<Edge<L>>::new());
         meter.tick(10 * states.len())?;
         states.iter().try_for_each(|&state| pairs.intern((state, 0)).map(drop))?;
         let (starts, mut source) = (pairs.len(), StateId::ZERO);
         while let Some(&(state, position)) = pairs.get(source.index()) {
             let (sample, next) = (*word.at(position as usize), word.after(position as usize) as u32);
             let edges = if reads_classes {
-                graph.edges_on(state, LetterId::from_raw(sample.raw()))
+                graph.edges_on(state, L::from_raw(sample.raw()))
             } else {
                 meter.tick(6 * graph.edges(state).len())?;
                 buffer.clear();
-                buffer.extend(graph.edges(state).iter().filter(|edge| sampler.admits(edge.letter, sample)));
+                buffer.extend(
+                    graph
+                        .edges(state)
+                        .iter()
+                        .filter(|edge| sampler.admits(LetterId::from_raw(edge.letter.raw()), sample)),
+                );
                 &buffer
             };
             meter.tick(4 + 10 * edges.len())?;

@@ -221,7 +221,7 @@ impl Attempt {
         self.roots.push(Root { first_place: place, entered_with, colours: SmallVec::new() });
         self.path.push((place, self.pending.len()));
         for edges in left.graph.edges_by_letter(node.0) {
-            self.sets.successors(&self.doubled, (node.1, edges[0].letter), &mut self.successors, meter)?;
+            self.sets.distinct_successors(&self.doubled, (node.1, edges[0].letter), &mut self.successors, meter)?;
             for &(_, next) in &self.successors {
                 self.pending.extend(edges.iter().map(|edge| ((edge.target, next), edge.marks)));
             }

@@ -19,6 +19,9 @@ use crate::emptiness::{self, Search};
 use crate::error::Halt;
 use crate::product::{Entry, Factors, Left, Product};
 
+/// With so few classes, or where B reads many of them in each state, A is taken to do so too.
+const FEW_CLASSES: usize = 32;
+
 type ProductSearch<'g> = Search<'g, Product<'g>>;
 
 self_cell::self_cell!(
@@ -53,6 +56,7 @@ impl<'a> Procedure<'a> for Engine<'a> {
         let outcome = exploration.with_dependent_mut(|product, search| {
             let outcome = search.run(turn.fuel, turn.threads, meter);
             let counts = search.counts();
+            turn.backlog = Some(product.node_count().saturating_sub(counts.nodes));
             turn.count("macrostates", product.factors.complement.macrostate_count());
             turn.count("states", counts.nodes as usize);
             turn.count("edges", counts.edges as usize);
@@ -62,7 +66,6 @@ impl<'a> Procedure<'a> for Engine<'a> {
             Ok::<_, Halt>(match outcome? {
                 emptiness::Outcome::Paused => Outcome::Paused,
                 emptiness::Outcome::Empty => Outcome::Proved(None),
-                emptiness::Outcome::Observed => return Err(Halt::internal("nothing observes the search")),
                 emptiness::Outcome::Lasso(lasso) => {
                     let (entry, mut run) = product.left_run(&lasso)?;
                     if let Some(stems) = &known.stems {
@@ -110,10 +113,12 @@ fn factors<'a>(
 ) -> Result<Factors<'a>, Halt> {
     let right = Arc::clone(&problem.right);
     let input = Input::new(Arc::clone(&right), problem.labels(), meter)?;
-    let (sccs, blocks) = (
-        &input.classes.sccs,
-        if problem.wants_proof() { input.classes.provable_blocks() } else { input.blocks(options) },
-    );
+    let blocks = match options.nac {
+        _ if problem.wants_proof() => input.classes.provable_blocks(),
+        None => input.classes.blocks_without_guesses(options.merge),
+        _ => input.blocks(options),
+    };
+    let sccs = &input.classes.sccs;
     let complement = Modular::new(&right, sccs, blocks, TopLevel::of(options), known.pruning.as_deref(), meter)?;
     let mut graph = problem.trimmed.as_ref().map(|left| Arc::clone(&left.tela));
     let entries = match &known.stems {
@@ -130,8 +135,12 @@ fn factors<'a>(
     let reads_classes = problem.trimmed.as_ref().is_some_and(|left| left.reads_classes);
     let read_once = graph.as_ref().filter(|_| reads_classes).map(|left| read_once(&left.graph)).unwrap_or_default();
     let left = graph.map_or_else(|| Arc::clone(&problem.left), |graph| graph as Arc<dyn Left>);
+    let classes = problem.alphabet.as_ref().and_then(|alphabet| alphabet.classes());
+    let is_dense = classes.is_some_and(|classes| {
+        classes <= FEW_CLASSES || 4 * right.graph.edge_count() >= classes * right.graph.state_count()
+    });
     let (alphabet, sufficient) = (problem.alphabet.clone(), problem.sufficient.clone());
-    Ok(Factors { left, right, complement, alphabet, entries, sufficient, read_once })
+    Ok(Factors { left, right, complement, alphabet, entries, sufficient, read_once, is_dense })
 }
 
 /// For each class, whether at most one state of `graph` reads it.

@@ -20,6 +20,7 @@ use super::super::parts::replies::{Game, Standard};
 use super::super::problem::Problem;
 use super::super::procedure::{Outcome, Procedure, Started, Turn};
 use super::super::proofs::runs::ByReplies;
+use crate::Shortcut;
 use crate::automaton::cycles::Link;
 use crate::automaton::{Acceptance, Colour, MarkSets, Op};
 use crate::budget::Meter;
@@ -43,9 +44,8 @@ struct Mirror<'a> {
 pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Started<'a> {
     let problem = Arc::clone(turn.problem);
     // Between Büchi automata the fair game does better than replies that ignore colours.
-    let is_plain =
-        problem.left.acceptance().is_buchi() && problem.given.members.iter().all(|own| own.acceptance.is_buchi());
-    let standards = [Standard::AsGood, Standard::Any].into_iter().take(if is_plain { 1 } else { 2 });
+    let standards =
+        [Standard::AsGood, Standard::Any].into_iter().take(if problem.is_between_buchi_automata() { 1 } else { 2 });
     let games = standards.map(|standard| Game::new(&problem, standard, meter)).collect::<Result<_, _>>()?;
     let membership = Membership::new(&problem.given, problem.sampler());
     Ok(Box::new(Mirror { problem, games, next: [0; 3], has_failed: false, roots: HashMap::default(), membership }))
@@ -58,7 +58,10 @@ impl<'a> Procedure<'a> for Mirror<'a> {
             let [_, attempt, candidate] = self.next;
             let Some(&other) = problem.given.graph.initial.get(candidate) else {
                 self.next = [self.next[0], attempt + 1, 0];
-                self.has_failed = attempt + 1 == self.games.len();
+                // Against a deterministic B, the lenient game is the search itself.
+                let is_left_to_search =
+                    turn.problem.is_deterministic && turn.options.preferred != Some(Shortcut::Mirror);
+                self.has_failed = attempt + 1 == self.games.len() || is_left_to_search;
                 continue;
             };
             let game = &mut self.games[attempt];

@@ -7,4 +7,5 @@ pub(super) mod mirror;
 pub(super) mod periods;
 pub(super) mod probe;
 pub(super) mod simulation;
+pub(super) mod skeleton;
 pub(super) mod subsets;

@@ -64,7 +64,7 @@ impl<'a> Procedure<'a> for Subsets {
         let explored = self.explore(problem, end, meter);
         turn.count("subsets", self.explored.len());
         meter.budget().report_states(self.explored.len());
-        self.turns += 1;
+        (self.turns, turn.backlog) = (self.turns + 1, Some(self.queue.len() as u64));
         Ok(match explored? {
             Some(deadly) => {
                 let mut run = run_from(problem, self.stems[deadly].state, meter)?;
@@ -113,7 +113,12 @@ impl Subsets {
                 self.starts.push(id);
             }
             for edges in left.tela.graph.edges_by_letter(state) {
-                self.sets.successors(&problem.right.graph, (set, edges[0].letter), &mut self.successors, meter)?;
+                self.sets.distinct_successors(
+                    &problem.right.graph,
+                    (set, edges[0].letter),
+                    &mut self.successors,
+                    meter,
+                )?;
                 meter.tick(8 * edges.len() * self.successors.len())?;
                 for index in 0..self.successors.len() {
                     let (sample, set) = self.successors[index];

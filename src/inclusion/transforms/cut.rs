@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use bitvec::prelude::{BitSlice, bitvec};
 
-use super::super::parts::copies::{Copies, left_as_buchi};
+use super::super::parts::copies::{Copies, by_edges, left_as_buchi};
 use super::super::parts::fair::{LOST, fair_simulation};
 use super::super::parts::pairs::{Coverage, Pairs};
 use super::super::problem::{Problem, Trimmed, WayBack};
@@ -41,18 +41,24 @@ pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) ->
 
 impl<'a> Procedure<'a> for Cut {
     fn advance(&mut self, turn: &mut Turn<'_, 'a>, meter: &mut Meter) -> Result<Outcome<'a>, Halt> {
-        let Some((pairs, _)) = &mut self.0 else { return Ok(Outcome::GaveUp) };
-        let simulating = match pairs.run(turn.problem, turn.fuel, meter)? {
-            false => None,
-            true if !turn.options.takes(Shortcut::Simulation) => Some(bitvec![0; pairs.len()]),
-            true => meter.with_fuel(2 * turn.fuel, |meter| {
-                Ok(fair_simulation(pairs, meter)?.iter().map(|&rank| rank != LOST).collect())
-            })?,
-        };
-        let Some(simulating) = simulating else { return Ok(Outcome::Paused) };
-        turn.count("simulating pairs", simulating.count_ones());
-        let offer = |(pairs, copies)| cut(turn.problem, (&pairs, copies), &simulating, meter).map(Outcome::offer);
-        self.0.take().map_or(Ok(Outcome::GaveUp), offer)
+        let Some((pairs, copies)) = &mut self.0 else { return Ok(Outcome::GaveUp) };
+        if !pairs.run(turn.problem, turn.fuel, meter)? {
+            return Ok(Outcome::Paused);
+        }
+        let offer = meter.with_fuel(3 * turn.fuel, |meter| {
+            let simulating = match turn.options.takes(Shortcut::Simulation) {
+                true => fair_simulation(pairs, meter)?.iter().map(|&rank| rank != LOST).collect(),
+                false => bitvec![0; pairs.len()],
+            };
+            Ok((
+                simulating.count_ones(),
+                cut(turn.problem, (pairs, Copies(Arc::clone(&copies.0))), &simulating, meter)?,
+            ))
+        })?;
+        let Some((simulating, problem)) = offer else { return Ok(Outcome::Paused) };
+        turn.count("simulating pairs", simulating);
+        self.0 = None;
+        Ok(Outcome::offer(problem))
     }
 }
 
@@ -104,18 +110,12 @@ fn cut<'a>(
         right.end_state_sorted()?;
     }
 
-    let mut left = Graph::new(pairs.left.initial.clone());
-    for state in pairs.left.states() {
-        let edges = pairs.left.edges(state).iter().zip(pairs.left.edge_range(state));
-        edges.for_each(|(&edge, index)| left.push_edge(Edge { letter: LetterId::new(index), ..edge }));
-        left.end_state()?;
-    }
     // A Büchi automaton keeps the numbers of its states in normal form.
     let right = Arc::new(Union::given(vec![Tela::buchi(right)], false, meter)?).normalised(Form::BUCHI, None, meter)?;
     let classes = pairs.left.all_edges().iter().map(|edge| SampleId::from_raw(edge.letter.raw())).collect();
-    let left = Trimmed::new(Tela::buchi(left), true, meter)?;
+    let left = Trimmed::new(Tela::buchi(by_edges(&pairs.left)?), true, meter)?;
     let mut problem = problem.with_left(left, Respelling { classes, copies }).with_right(Arc::new(right));
-    problem.alphabet = None;
+    (problem.alphabet, problem.is_deterministic) = (None, false);
     if simulating.any() {
         problem.sufficient = kept.iter().map(|&pair| simulating[pair]).collect();
         // A pair speaks only for its own state of A. After one edge all reached pairs have the same, but the

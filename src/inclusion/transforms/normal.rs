@@ -6,7 +6,10 @@ use std::sync::Arc;
 use super::super::procedure::{AtOnce, Outcome, Started, Turn};
 use crate::Shortcut;
 use crate::budget::Meter;
-use crate::union::Form;
+use crate::union::{Form, Union, has_choice};
+
+/// The complement of a B without choices has a macrostate for each combination of the states of its runs.
+const FEW_RUNS: usize = 2;
 
 /// The form that the engine works on.
 pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
@@ -20,6 +23,10 @@ pub(in crate::inclusion) fn start_buchi<'a>(turn: &Turn<'_, 'a>, _: &mut Meter) 
 
 fn to<'a>(form: Form) -> Started<'a> {
     AtOnce::start(move |Turn { problem, .. }, meter| {
-        Ok(Outcome::offer(problem.with_right(Arc::new(problem.right.normalised(form, problem.labels(), meter)?))))
+        let mut normal = problem.with_right(Arc::new(problem.right.normalised(form, problem.labels(), meter)?));
+        let Union { graph, members, .. } = &*normal.right;
+        normal.is_deterministic =
+            graph.initial.len() <= FEW_RUNS && !has_choice(graph, members[0].states.clone(), problem.labels(), meter)?;
+        Ok(Outcome::offer(normal))
     })
 }

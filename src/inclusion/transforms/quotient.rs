@@ -16,20 +16,31 @@ use crate::{Shortcut, reduce};
 
 type LeftReduction = fn(&Tela, &mut Meter) -> Result<Tela, Halt>;
 
-/// The cheapest first. The last of each list pays only if the one before it has.
-const OF_RIGHT: [(Shortcut, Reduction); 5] = [
-    (Shortcut::Quotient, Reduction::Bisimulation),
-    (Shortcut::Quotient, Reduction::Saturated),
-    (Shortcut::Quotient, Reduction::Sparing),
-    (Shortcut::Backward, Reduction::Backward),
-    (Shortcut::Backward, Reduction::Saturated),
+/// A reduction, the shortcut that allows it, and how many steps before it may have gained nothing if it is to be worth a try.
+type Step<R> = (R, Shortcut, usize);
+
+const ALWAYS: usize = usize::MAX;
+
+/// The cheapest first.
+const OF_RIGHT: [Step<Reduction>; 8] = [
+    (Reduction::Bisimulation, Shortcut::Quotient, ALWAYS),
+    (Reduction::Sparing, Shortcut::Quotient, ALWAYS),
+    (Reduction::Saturated, Shortcut::Quotient, ALWAYS),
+    (Reduction::Sparing, Shortcut::Quotient, 1),
+    (Reduction::Saturated, Shortcut::Quotient, 1),
+    (Reduction::Sparing, Shortcut::Quotient, 0),
+    (Reduction::Backward, Shortcut::Backward, ALWAYS),
+    (Reduction::Saturated, Shortcut::Backward, 0),
 ];
-const OF_LEFT: [(Shortcut, LeftReduction); 4] = [
-    (Shortcut::Quotient, |tela, meter| reduce::bisimulation_quotient(&reduce::trim(tela, meter)?, meter)),
-    (Shortcut::Quotient, forwards),
-    (Shortcut::Backward, |tela, meter| reduce::trim(&reduce::backward_quotient(tela, meter)?, meter)),
-    (Shortcut::Backward, forwards),
+const OF_LEFT: [Step<LeftReduction>; 4] = [
+    (|tela, meter| reduce::bisimulation_quotient(&reduce::trim(tela, meter)?, meter), Shortcut::Quotient, ALWAYS),
+    (forwards, Shortcut::Quotient, ALWAYS),
+    (|tela, meter| reduce::trim(&reduce::backward_quotient(tela, meter)?, meter), Shortcut::Backward, ALWAYS),
+    (forwards, Shortcut::Backward, 0),
 ];
+
+/// A B with fewer states skips the bisimulation, which would spoil the reduction that follows it, and save little time.
+const BISIMULATION_STATES: usize = 1 << 8;
 
 fn forwards(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     reduce::trim(&reduce::quotient(automaton, &reduce::direct_simulation(automaton, meter)?, meter)?, meter)
@@ -40,7 +51,8 @@ struct Side<T> {
     /// What it has become, where that is smaller than in the problem.
     reduced: Option<T>,
     steps: usize,
-    has_just_gained: bool,
+    /// How many of the last of them have gained nothing.
+    idle: usize,
 }
 
 struct Quotient {
@@ -52,14 +64,15 @@ struct Quotient {
 
 pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
     // Only the first member is reduced.
-    let is_idle = turn.problem.right.members[0].states.len() == 0;
-    let right = Side { reduced: None, steps: if is_idle { OF_RIGHT.len() } else { 0 }, has_just_gained: false };
-    // A certificate follows no reduction of A, and only some of B.
-    let left = Side {
+    let states = turn.problem.right.members[0].states.len();
+    let is_idle = states == 0;
+    let right = Side {
         reduced: None,
-        steps: if turn.problem.wants_proof() { OF_LEFT.len() } else { 0 },
-        has_just_gained: false,
+        steps: if is_idle { OF_RIGHT.len() } else { usize::from(states < BISIMULATION_STATES) },
+        idle: 0,
     };
+    // A certificate follows no reduction of A, and only some of B.
+    let left = Side { reduced: None, steps: if turn.problem.wants_proof() { OF_LEFT.len() } else { 0 }, idle: 0 };
     Ok(Box::new(Quotient { right, left, has_pruned: is_idle || !turn.options.simulation }))
 }
 
@@ -67,18 +80,17 @@ impl<T> Side<T> {
     /// Takes those of the next `steps` that the fuel suffices for. One that it does not starts again in the next turn.
     fn advance<R: Copy>(
         &mut self,
-        (given, steps): (&T, &[(Shortcut, R)]),
+        (given, steps): (&T, &[Step<R>]),
         turn: &Turn,
         meter: &mut Meter,
         apply: impl Fn(R, &T, &mut Meter) -> Result<Option<T>, Halt>,
     ) -> Result<(), Halt> {
         let all = meter.with_fuel(turn.fuel, |meter| {
-            while let Some(&(shortcut, step)) = steps.get(self.steps) {
-                if turn.options.takes(shortcut) && (self.has_just_gained || self.steps + 1 < steps.len()) {
-                    let smaller = apply(step, self.reduced.as_ref().unwrap_or(given), meter)?;
-                    self.has_just_gained = smaller.is_some();
-                    self.reduced = smaller.or(self.reduced.take());
-                }
+            while let Some(&(step, shortcut, patience)) = steps.get(self.steps) {
+                let is_due = turn.options.takes(shortcut) && self.idle <= patience;
+                let smaller = if is_due { apply(step, self.reduced.as_ref().unwrap_or(given), meter)? } else { None };
+                self.idle = if smaller.is_some() { 0 } else { self.idle + 1 };
+                self.reduced = smaller.or(self.reduced.take());
                 self.steps += 1;
             }
             Ok(())
@@ -122,7 +134,7 @@ impl<'a> Procedure<'a> for Quotient {
 }
 
 impl Quotient {
-    /// The reduced problem, if it is smaller by enough to be worth starting again. Any state of B is worth that in the end.
+    /// The reduced problem, if it is smaller by enough to be worth starting again. In the end, a few states of B are.
     fn smaller<'a>(
         &mut self,
         problem: &Problem<'a>,
@@ -132,7 +144,8 @@ impl Quotient {
         let shrank = |new: usize, old: usize| 10 * new < 9 * old;
         let old = &problem.right.graph;
         let right_shrank = self.right.reduced.as_ref().is_some_and(|new| {
-            shrank(new.graph.edge_count(), old.edge_count()) || is_last && new.graph.state_count() < old.state_count()
+            shrank(new.graph.edge_count(), old.edge_count())
+                || is_last && 32 * new.graph.state_count() <= 31 * old.state_count()
         });
         let left = self.left.reduced.as_ref().zip(problem.trimmed.as_ref());
         if !right_shrank && !left.is_some_and(|(new, old)| shrank(new.graph.edge_count(), old.tela.graph.edge_count()))

@@ -5,22 +5,16 @@
 
 use std::sync::Arc;
 
-use super::super::problem::{Trimmed, WayBack};
+use super::super::parts::copies::over_classes;
+use super::super::problem::{NoWayBack, Trimmed};
 use super::super::procedure::{AtOnce, Outcome, Started, Turn};
 use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
 use crate::budget::Meter;
 use crate::certificate::LeftLineage;
-use crate::error::Halt;
 use crate::ids::StateId;
-use crate::product::LeftRun;
 
-struct NoWayBack;
-
-impl WayBack for NoWayBack {
-    fn follow(&self, _: LeftRun, _: &mut Meter) -> Result<Option<LeftRun>, Halt> {
-        Ok(None)
-    }
-}
+/// Over a local alphabet, each set of states of B is cut by every label of A. With more labels than this, that is too dear.
+const MOST_LABELS: usize = 1 << 8;
 
 pub(in crate::inclusion) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
     AtOnce::start(|Turn { problem, known, .. }, meter| {
@@ -31,8 +25,13 @@ pub(in crate::inclusion) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Starte
             everything.push_edge(Edge { letter: edge.letter, target: StateId::ZERO, marks: ACCEPTING });
         }
         everything.end_state_sorted()?;
-        let mut stronger =
-            problem.with_left(Trimmed::new(Tela::buchi(everything), left.reads_classes, meter)?, NoWayBack);
+        let is_local = problem.labels().is_some();
+        if is_local && everything.edge_count() > MOST_LABELS {
+            return Ok(Outcome::GaveUp);
+        } else if let Some(alphabet) = problem.alphabet.as_deref().filter(|_| !is_local) {
+            everything = over_classes(&everything, alphabet, meter)?;
+        }
+        let mut stronger = problem.with_left(Trimmed::new(Tela::buchi(everything), !is_local, meter)?, NoWayBack);
         if let LeftLineage::Trimmed(origins) = &problem.lineage {
             stronger.lineage = LeftLineage::AllWords(Arc::clone(&left.tela), Arc::clone(origins));
         }
