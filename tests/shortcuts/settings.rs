@@ -150,7 +150,7 @@ fn with_the_labels_of_a_left_unexpanded() {
         !is_local(stats) && edges < 64 * states
     };
     // Lookahead squares the degree of A over classes, which its head start does not pay for.
-    assert_all_fire(drawn(120, pair_or_union).map(swollen), Some(Lookahead), |_| {}, keeps_labels);
+    assert_all_fire(drawn(300, pair_or_union).map(swollen), Some(Lookahead), |_| {}, keeps_labels);
 }
 
 /// The same language with many useless edges: from each state into a dead end, and 2^16 that no run reaches.
@@ -171,7 +171,7 @@ fn large(count: u64) -> impl Iterator<Item = Case> {
 
 #[test]
 fn with_a_large_a() {
-    assert_all_fire(large(100), None, |_| {}, |_| true);
+    assert_all_fire(large(200), None, |_| {}, |_| true);
 }
 
 #[test]
