@@ -1,8 +1,11 @@
 /* measure REPORT SECONDS BYTES COMMAND...
  *
- * Runs COMMAND under a cap on wall time and address space, and writes "status timed-out seconds peak-bytes" to the
- * file REPORT. A negative status is a signal. It is a program of its own, and a tiny one, because a child inherits
- * the peak memory of the process that forks it, and because Python takes as long to start a child as most checks run.
+ * Runs COMMAND under a cap on wall time and address space, and writes "status timed-out seconds peak-bytes
+ * processor-seconds" to the file REPORT. A negative status is a signal. It is a program of its own, and a tiny one,
+ * because a child inherits the peak memory of the process that forks it, and because Python takes as long to start a
+ * child as most checks run.
+ *
+ * With a `p` after it, SECONDS caps processor time, and wall time gets a hundred times as much.
  */
 #include <errno.h>
 #include <signal.h>
@@ -39,7 +42,10 @@ int main(int argc, char **argv) {
         return 2;
     }
     /* A timer of zero would never fire. */
-    long long microseconds = 1 + (long long)(atof(argv[2]) * 1e6);
+    char *unit;
+    long long microseconds = 1 + (long long)(strtod(argv[2], &unit) * 1e6);
+    struct itimerval own = {.it_value = {microseconds / 1000000, microseconds % 1000000}};
+    if (*unit == 'p') microseconds *= 100;
     struct itimerval timer = {.it_value = {microseconds / 1000000, microseconds % 1000000}};
     rlim_t bytes = strtoull(argv[3], NULL, 10);
     if (setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes}) || setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}))
@@ -49,6 +55,7 @@ int main(int argc, char **argv) {
     child = fork();
     if (child < 0) fail("fork");
     if (child == 0) {
+        if (*unit == 'p') setitimer(ITIMER_PROF, &own, NULL);
         execvp(argv[4], argv + 4);
         fail(argv[4]);
     }
@@ -66,7 +73,11 @@ int main(int argc, char **argv) {
     FILE *report = fopen(argv[1], "w");
     if (!report) fail(argv[1]);
     int code = WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
-    fprintf(report, "%d %d %.6f %lld\n", code, timed_out && code == -SIGKILL, seconds, usage.ru_maxrss * 1024LL);
+    int is_late = code == -SIGPROF || (timed_out && code == -SIGKILL);
+    struct timeval processor;
+    timeradd(&usage.ru_utime, &usage.ru_stime, &processor);
+    fprintf(report, "%d %d %.6f %lld %.6f\n", code, is_late, seconds, usage.ru_maxrss * 1024LL,
+            processor.tv_sec + processor.tv_usec * 1e-6);
     if (fclose(report)) fail(argv[1]);
     return 0;
 }

@@ -24,6 +24,8 @@ T = TypeVar("T")
 class Limits:
     seconds: float
     gigabytes: float = 8
+    # Whether the seconds are processor time, which other work on the machine hardly changes.
+    of_processor: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Run:
     peak_bytes: int
     stdout: str
     stderr: str
+    processor_seconds: float = 0
 
     def describe(self) -> str:
         """How it ended, on one line."""
@@ -44,7 +47,7 @@ class Run:
 def run(command: Command, limits: Limits, environment: Mapping[str, str] | None = None, stdin: str = "") -> Run:
     """Output goes to files, so that the child never waits for this process to read it."""
     with tempfile.NamedTemporaryFile() as report, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
-        caps = [str(limits.seconds), str(int(limits.gigabytes * 2**30))]
+        caps = [str(limits.seconds) + "p" * limits.of_processor, str(int(limits.gigabytes * 2**30))]
         subprocess.run(
             [_launcher(), report.name, *caps, *command],
             input=stdin.encode(),
@@ -53,11 +56,11 @@ def run(command: Command, limits: Limits, environment: Mapping[str, str] | None 
             env={**os.environ, **environment} if environment else None,
             check=True,
         )
-        status, timed_out, seconds, peak = report.read().split()
+        status, timed_out, seconds, peak, processor = report.read().split()
         out.seek(0)
         err.seek(0)
         stdout, stderr = (file.read().decode(errors="replace") for file in (out, err))
-    return Run(int(status), timed_out == b"1", float(seconds), int(peak), stdout, stderr)
+    return Run(int(status), timed_out == b"1", float(seconds), int(peak), stdout, stderr, float(processor))
 
 
 def call(function: Callable[[], T], limits: Limits) -> T | None:

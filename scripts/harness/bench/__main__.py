@@ -14,6 +14,7 @@ from harness import paths
 from harness.bench import (
     budgets,
     cactus,
+    certificates,
     complement,
     fresh,
     frontier,
@@ -110,6 +111,16 @@ def _large(args: Namespace) -> bool:
 def _levers(args: Namespace) -> bool:
     """Checks pairs with each shortcut switched off in turn. `--suite frontier` takes the second corpus."""
     return levers.run(_setup(args), _pairs(args))
+
+
+def _certificates(args: Namespace) -> bool:
+    """Writes and verifies a certificate for each pair. `--suite frontier` takes the second corpus."""
+    if args.redraw:
+        return certificates.print_report(load(args.results, certificates.Result))
+    setup = _setup(args)
+    checker = paths.program("--checker", args.checker or setup.incl.binary.with_name("incl-verify"))
+    measured = (certificates.measure(setup, checker, pair) for pair in with_progress(_pairs(args)))
+    return certificates.print_report(save(args.results, measured))
 
 
 def _complement(args: Namespace) -> bool:
@@ -227,6 +238,11 @@ def _parser() -> ArgumentParser:
     sub.add_argument("--part", nargs="+", default=list(large.PARTS), choices=large.PARTS, help="default: all")
 
     _add_selection(command(_levers), (*INCLUSION_SUITES, *FRONTIER_SUITES))
+
+    sub = command(_certificates)
+    _add_selection(sub, (*INCLUSION_SUITES, *FRONTIER_SUITES))
+    _add_results(sub, "certificates.tsv")
+    sub.add_argument("--checker", type=Path, metavar="PATH", help="default: the incl-verify beside the binary")
 
     sub = command(_complement)
     _add_results(sub, "complement.tsv")
