@@ -8,6 +8,7 @@ mod prover;
 mod random;
 mod readers;
 mod reference;
+mod stored;
 mod traps;
 
 use fastrand::Rng;
