@@ -3,6 +3,10 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod campaign;
+mod forgeries;
+mod large;
+
 use std::collections::BTreeMap;
 
 use incl::{Automaton, Budget, Certificate, Incremental, Options, Report, Shortcut, Verdict};

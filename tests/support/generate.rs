@@ -165,7 +165,7 @@ fn add_component(rng: &mut Rng, model: &mut Model, states: Range<usize>, determi
 }
 
 /// Leaves each letter on at most one edge of a state.
-fn keep_first_choice(rng: &mut Rng, model: &mut Model) {
+pub fn keep_first_choice(rng: &mut Rng, model: &mut Model) {
     let mut taken: Vec<Letters> = vec![0; model.states];
     rng.shuffle(&mut model.edges);
     model.edges.retain_mut(|edge| {

@@ -13,7 +13,7 @@ mod lasso;
 mod model;
 pub mod reference;
 pub mod rewrite;
-mod text;
+pub mod text;
 
 pub use condition::Condition;
 pub use course::Course;

@@ -45,7 +45,7 @@ fn marks(mask: u32) -> String {
 }
 
 /// A formula that agrees with `letters` inside the cube `within`, by Shannon expansion from `declared[index]` on.
-fn label(letters: Letters, within: Letters, declared: &[usize], index: usize) -> String {
+pub fn label(letters: Letters, within: Letters, declared: &[usize], index: usize) -> String {
     if letters & within == within {
         return "t".to_owned();
     }

@@ -1,7 +1,9 @@
 """Compares incl with Spot on inputs and options drawn from a seed. A failure is shrunk, and kept as files.
 
 `inclusion` asks for checks through `incl batch`, single calls and `incl serve`. `complement` goes through every
-combination of the options of `incl complement`. The exit status is 1 after a fault.
+combination of the options of `incl complement`. `certificates` takes pairs that are too large for Spot, and has
+the checker of certificates as its oracle; it calls the library, so it builds its own program. The exit status is 1
+after a fault.
 """
 
 import itertools
@@ -17,7 +19,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import paths
-from harness.fuzz import complement, inclusion
+from harness.fuzz import certificates, complement, inclusion
 from harness.fuzz.campaign import Campaign, Tally
 from harness.incl import UNKNOWN, Incl
 from harness.table import print_table
@@ -30,7 +32,7 @@ MOST_UNKNOWN_SHARE = 0.05
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="scripts/fuzz", description=__doc__)
     add = parser.add_argument
-    add("mode", nargs="?", default="inclusion", choices=["inclusion", "complement"])
+    add("mode", nargs="?", default="inclusion", choices=["inclusion", "complement", "certificates"])
     add("--incl", type=Path, metavar="PATH", help="the binary (default: a fresh release build)")
     add("--count", type=int, default=10_000, metavar="N", help="play rounds until N cases are done (default: 10000)")
     add("--seed", type=int, default=0, help="of the first round; each further round takes the next (default: 0)")
@@ -105,11 +107,28 @@ def _print_counts(title: str, heading: str, counts: Counter[tuple[str, str]]) ->
     print_table(title, [heading, *kinds], [[row, *(counts[row, kind] for kind in kinds)] for row in rows])
 
 
+def _with_certificates(args: Namespace) -> int:
+    if args.incl or args.skip:
+        raise SystemExit("--incl and --skip do not go with certificates, which calls the library")
+    played = certificates.play(args.count, args.seed, args.jobs, args.timeout)
+    _print_counts("Pairs, by the verdict that is verified", "group", played.tables["pairs"])
+    _print_counts("Cases", "group", played.tables["cases"])
+    _print_counts("Stages that decide the inclusions", "stage", played.tables["stages"])
+    rounds = f"rounds {args.seed} to {args.seed + played.rounds - 1}"
+    print(f"\n{played.decided} decided cases in {rounds}, {played.seconds:.0f} CPU s, {len(played.faults)} faults")
+    print(*played.faults, sep="\n", end="")
+    if undecided := _mostly_undecided(Tally(groups=played.tables["pairs"] + played.tables["cases"])):
+        print(f"Over {MOST_UNKNOWN_SHARE:.0%} of the cases ran out of time, so this run shows too little: {undecided}.")
+    return 1 if played.faults or undecided else 0
+
+
 def main() -> int:
     parser = _parser()
     args = parser.parse_args()
     if args.wide and args.mode != "inclusion":
         parser.error("--wide goes with inclusion only")
+    if args.mode == "certificates":
+        return _with_certificates(args)
     campaign = _campaign(args)
     shutil.rmtree(campaign.failures, ignore_errors=True)
     tally, rounds, lost = _play(campaign, args)
