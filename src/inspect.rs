@@ -3,7 +3,7 @@
 use crate::alphabet::{self, Lettered, Listing};
 use crate::automaton::Automaton;
 use crate::budget::{Budget, Meter};
-use crate::complement::{Input, SccClass};
+use crate::complement::{Input, SccClass, nondeterministic};
 use crate::error::Error;
 use crate::format::acc_name;
 use crate::options::Options;
@@ -69,7 +69,7 @@ pub struct Block {
 /// # Ok::<(), incl::Error>(())
 /// ```
 pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Inspection, Error> {
-    let meter = &mut Meter::new(budget);
+    let (automaton, meter) = (&*nondeterministic(automaton, budget)?, &mut Meter::new(budget));
     budget.report_stage("alphabet");
     let Lettered { alphabet, right, .. } =
         alphabet::align(None, &[automaton], Listing::whole_unless(options.local_letters), meter)?;

@@ -12,12 +12,14 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | get an automaton | [`Automaton::from_path`], [`str::parse`], [`Builder`] |
+//! | get an automaton | [`Automaton::from_path`], [`str::parse`], [`Builder`], [`Automaton::from_ltl`] |
 //! | read a file or pipe with several | [`Automata`] |
 //! | check an inclusion | [`check`], or [`check_with`] for unions, [`Options`] and a [`Budget`] |
+//! | ask for equivalence, disjointness, emptiness or universality, or under assumptions | [`Question`] |
 //! | check against a union that grows | [`Incremental`] |
 //! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
+//! | make an automaton smaller, or translate a formula | [`reduce()`] |
 //! | see the structure of an automaton | [`inspect()`] |
 
 #[cfg(not(target_pointer_width = "64"))]
@@ -26,6 +28,7 @@ compile_error!(
 );
 
 mod alphabet;
+mod alternation;
 mod automaton;
 mod budget;
 mod certificate;
@@ -37,9 +40,11 @@ mod format;
 mod ids;
 mod inclusion;
 mod inspect;
+mod intersection;
 mod options;
 mod product;
 mod reduce;
+mod simplify;
 mod stats;
 mod store;
 mod union;
@@ -52,11 +57,12 @@ pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transitio
 pub use convert::convert;
 pub use error::{Error, InputError, Position, Reason};
 pub use format::{Automata, Builder, Format};
-pub use inclusion::{Equivalence, Incremental, Report, Verdict, check, check_equivalence, check_with};
+pub use inclusion::{Decision, Incremental, Question, Report, Verdict, accepts, check, check_with};
 pub use inspect::{Block, Inspection, Scc, inspect};
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
+pub use simplify::reduce;
 pub use stats::{StageStats, Stats};
-pub use witness::{Explanation, Rejection, State, States, accepts, draw, explain};
+pub use witness::{Explanation, Rejection, State, States, draw, explain};
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]

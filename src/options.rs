@@ -80,6 +80,16 @@ pub enum Shortcut {
     Mirror,
     /// Keep only the runs of B that follow the graph of A, whatever their colours.
     Skeleton,
+    /// Simplify a formula before it is unfolded.
+    Rewriting,
+    /// Drop from a set of subformulas or states those that others imply, and drop a set that contradicts itself.
+    Subsumption,
+    /// Where no automaton is complemented, take the easiest steps of a formula or an alternating automaton, on any letter.
+    Quantification,
+    /// Beside a large automaton, first build and reduce the small ones that it is intersected with.
+    Translation,
+    /// Intersect A with the dual of an alternating B, and complement nothing.
+    Dualization,
 }
 
 impl Shortcut {
@@ -103,6 +113,11 @@ impl Shortcut {
         Shortcut::Widening,
         Shortcut::Mirror,
         Shortcut::Skeleton,
+        Shortcut::Rewriting,
+        Shortcut::Subsumption,
+        Shortcut::Quantification,
+        Shortcut::Translation,
+        Shortcut::Dualization,
     ];
 
     /// Its name on the command line and in [`Stats`](crate::Stats).
@@ -126,6 +141,11 @@ impl Shortcut {
             Shortcut::Widening => "widening",
             Shortcut::Mirror => "mirror",
             Shortcut::Skeleton => "skeleton",
+            Shortcut::Rewriting => "rewriting",
+            Shortcut::Subsumption => "subsumption",
+            Shortcut::Quantification => "quantification",
+            Shortcut::Translation => "translation",
+            Shortcut::Dualization => "dualization",
         }
     }
 }

@@ -47,8 +47,6 @@ const MESSAGES: &[(&str, &[&str])] = &[
     ("hoa-status-line-first", &["A.hoa:1:", "REALIZABLE"]),
     ("never-label-twice", &["A.never:10:", "accept_S1 is defined twice"]),
     ("hoa-header-unknown-upper", &["A.hoa", "unknown header \"Negated\""]),
-    ("hoa-universal-edge", &["A.hoa", "universal branching", "1&2"]),
-    ("hoa-universal-start", &["B.hoa", "universal branching", "Start: 0&1"]),
 ];
 
 struct Case {

@@ -91,8 +91,6 @@ fn bad_cases_name_the_place_and_the_cause() {
         ("bad-var-map-line/A.hoa", Some((1, 1)), "VAR_MAP"),
         ("bad-version/A.hoa", Some((1, 6)), "unsupported format version v2"),
         ("hoa-header-unknown-upper/A.hoa", Some((5, 1)), "unknown header \"Negated\""),
-        ("hoa-universal-edge/A.hoa", Some((8, 9)), "universal branching (\"1&2\")"),
-        ("hoa-universal-start/B.hoa", Some((3, 8)), "universal branching (\"Start: 0&1\")"),
     ];
     for (file, place, cause) in cases {
         let path = format!("fixtures/cases/{file}");

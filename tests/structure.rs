@@ -60,7 +60,10 @@ impl Sources {
         let mut homes = Vec::from_iter(self.0.contains_key(name).then(|| name.clone()));
         let Some(depth) = (0..name.len()).rfind(|&depth| self.0.contains_key(&name[..depth])) else { return homes };
         let module = name[..depth].to_vec();
-        match self.uses(&module).into_iter().find(|(called, source)| *called == name[depth] && source != name) {
+        // A file may define a function and import a module of the same name.
+        let is_own = self.0[&module].contains(&format!("\npub fn {}(", name[depth]));
+        let uses = if is_own { Vec::new() } else { self.uses(&module) };
+        match uses.into_iter().find(|(called, source)| *called == name[depth] && source != name) {
             Some((_, source)) => homes.extend(self.homes(&source)),
             None if homes.is_empty() => homes.push(module),
             None => {}

@@ -7,7 +7,7 @@ use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
 use super::listing::{Lister, Outcome};
 use super::{Alphabet, Lettered, Mode, Names, order, symbols};
-use crate::automaton::{AlphabetKind, Automaton, Tela, Vocabulary};
+use crate::automaton::{AlphabetKind, Automaton, Definition, Tela, Vocabulary};
 use crate::budget::Meter;
 use crate::error::{Error, Halt, printable};
 use crate::ids::LetterId;
@@ -57,12 +57,25 @@ pub(crate) fn align(
     meter: &mut Meter,
 ) -> Result<Lettered, Halt> {
     let automata: Vec<&Automaton> = left.iter().chain(right).copied().collect();
-    let reads_symbols = |automaton: &&&Automaton| automaton.alphabet_kind() == AlphabetKind::Symbols;
+    if !automata.iter().all(|automaton| automaton.is_nondeterministic()) {
+        return Err(Halt::internal("a formula or an alternating automaton was taken for a nondeterministic one"));
+    }
     let (names, joint) = join_names(&automata, meter)?;
+    if refuse_mixed(&automata)? == AlphabetKind::Symbols {
+        return symbols::align(names, &automata, &joint, left.is_some(), meter);
+    }
+    let mut compiled = Compiled::new(names, &automata, &joint, meter)?;
+    let left = left.map(|_| compiled.meanings.remove(0));
+    compiled.lettered(left.as_deref(), right, listing, meter)
+}
+
+/// The kind of letters that all `automata` read.
+pub(crate) fn refuse_mixed(automata: &[&Automaton]) -> Result<AlphabetKind, Error> {
+    let reads_symbols = |automaton: &&&Automaton| automaton.alphabet_kind() == AlphabetKind::Symbols;
     match (automata.iter().find(reads_symbols), automata.iter().find(|a| !reads_symbols(a))) {
-        (Some(ba), Some(hoa)) => Err(mixed_alphabets(ba, hoa).into()),
-        (Some(_), None) => symbols::align(names, &automata, &joint, left.is_some(), meter),
-        (None, _) => over_valuations(names, &automata, &joint, left.is_some(), listing, meter),
+        (Some(ba), Some(hoa)) => Err(mixed_alphabets(ba, hoa)),
+        (Some(_), None) => Ok(AlphabetKind::Symbols),
+        (None, _) => Ok(AlphabetKind::Propositions),
     }
 }
 
@@ -77,7 +90,7 @@ pub(crate) fn mixed_alphabets(over_symbols: &Automaton, over_propositions: &Auto
 }
 
 /// The distinct names of propositions or symbols, and for each automaton the places of its own among them.
-fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<Vec<u32>>), Halt> {
+pub(super) fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<Vec<u32>>), Halt> {
     let (mut distinct, mut joint) = (NameSet::default(), Vec::new());
     for automaton in automata {
         let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = &automaton.vocabulary;
@@ -89,67 +102,90 @@ fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<
     Ok((names.collect::<Result<_, _>>()?, joint))
 }
 
-fn over_valuations(
-    names: Names,
-    automata: &[&Automaton],
-    joint: &[Vec<u32>],
-    has_left: bool,
-    listing: Listing,
-    meter: &mut Meter,
-) -> Result<Lettered, Halt> {
-    let mut formulas = Vec::new();
-    for (automaton, joint) in automata.iter().zip(joint) {
-        if let Vocabulary::Propositions { labels, .. } = &automaton.vocabulary {
-            formulas.push(Formulas::new(labels, joint, &automaton.tela.graph, meter)?);
-        }
-    }
-    let propositions = order::choose(names.len(), &formulas, meter)?;
-    let mut levels: Vec<Level> = vec![0; names.len()];
-    (0..).zip(&propositions).for_each(|(level, &proposition)| levels[proposition as usize] = level);
-    let mut guards = Guards::default();
-    let meanings = formulas.iter().map(|formulas| formulas.compile(&levels, &mut guards, meter));
-    let meanings = meanings.collect::<Result<Vec<_>, _>>()?;
-    let (left, meanings) = meanings.split_at(usize::from(has_left));
-    let edge_count = automata.iter().map(|automaton| automaton.edge_count()).sum();
-    let work = FREE_WORK + WORK_PER_ITEM * (edge_count + guards.node_count()) as u64;
+/// The labels of some automata over propositions, as guards in one table.
+pub(super) struct Compiled {
+    pub names: Names,
+    /// The proposition at each level, and the level of each proposition.
+    pub propositions: Vec<u32>,
+    pub levels: Vec<Level>,
+    pub guards: Guards,
+    /// For each automaton, the guard of each label that an edge reads.
+    pub meanings: Vec<Vec<Guard>>,
+    edge_count: usize,
+}
 
-    let mut right: Vec<Tela<Guard>> = Vec::new();
-    for (automaton, meaning) in automata[left.len()..].iter().zip(meanings) {
-        // Parallel edges are united unless the unions explode.
-        let graph = &automaton.tela.graph;
-        let united = meter.with_fuel(UNITING_FACTOR * work, |meter| unite(graph, meaning, &mut guards, meter))?;
-        right.push(automaton.tela.with_graph(united.map_or_else(|| expand(graph, |own| [meaning[own]], meter), Ok)?));
+impl Compiled {
+    /// `joint` has the places of each automaton's propositions among `names`.
+    pub fn new(names: Names, automata: &[&Automaton], joint: &[Vec<u32>], meter: &mut Meter) -> Result<Self, Halt> {
+        let (mut formulas, mut written) = (Vec::new(), Vec::new());
+        for (automaton, joint) in automata.iter().zip(joint) {
+            if let Vocabulary::Propositions { labels, .. } = &automaton.vocabulary {
+                formulas.push(Formulas::new(labels, joint, &automaton.tela.graph, meter)?);
+            }
+            written.extend(matches!(automaton.definition, Definition::Formula(_)).then_some(&joint[..]));
+        }
+        let propositions = order::choose(names.len(), &formulas, &written, meter)?;
+        let mut levels: Vec<Level> = vec![0; names.len()];
+        (0..).zip(&propositions).for_each(|(level, &proposition)| levels[proposition as usize] = level);
+        let mut guards = Guards::default();
+        let meanings = formulas.iter().map(|formulas| formulas.compile(&levels, &mut guards, meter));
+        let meanings = meanings.collect::<Result<Vec<_>, _>>()?;
+        let edge_count = automata.iter().map(|automaton| automaton.edge_count()).sum();
+        Ok(Compiled { names, propositions, levels, guards, meanings, edge_count })
     }
-    let meaning = left.first().map_or(&[][..], |meaning| meaning);
-    let mut left_guards = Numbering::default();
-    let number = |&guard: &Guard| (guard != Guard::FALSE).then(|| left_guards.number(guard)).transpose();
-    let numbers = meaning.iter().map(number).collect::<Result<Vec<_>, _>>()?;
 
-    let lister = Lister { left: has_left.then_some(&left_guards.guards), right: &right, edge_count, work };
-    let listed = match listing {
-        Listing::Never => None,
-        Listing::Whole => lister.whole(&guards, meter)?,
-        Listing::Least { widens } => lister.best(widens, &mut guards, meter)?,
-    };
-    let (Outcome { mode, left, graphs }, letters) = match listed {
-        Some(listed) => {
-            let letter = |number: u32| LetterId::fresh(listed.class_count() + number as usize);
-            let letters = numbers.into_iter().map(|number| number.map(letter).transpose()).collect::<Result<_, _>>()?;
-            (listed, letters)
+    /// The alphabet for a left side with the labels `left`, and for `automata` on the right, whose meanings are all that are left.
+    pub fn lettered(
+        self,
+        left: Option<&[Guard]>,
+        automata: &[&Automaton],
+        listing: Listing,
+        meter: &mut Meter,
+    ) -> Result<Lettered, Halt> {
+        let Compiled { names, propositions, mut guards, meanings, edge_count, .. } = self;
+        let work = FREE_WORK + WORK_PER_ITEM * (edge_count + guards.node_count()) as u64;
+
+        let mut right: Vec<Tela<Guard>> = Vec::new();
+        for (automaton, meaning) in automata.iter().zip(&meanings) {
+            // Parallel edges are united unless the unions explode.
+            let graph = &automaton.tela.graph;
+            let united = meter.with_fuel(UNITING_FACTOR * work, |meter| unite(graph, meaning, &mut guards, meter))?;
+            right.push(
+                automaton.tela.with_graph(united.map_or_else(|| expand(graph, |own| [meaning[own]], meter), Ok)?),
+            );
         }
-        None => {
-            let mut labels = Numbering::default();
-            right.iter().try_for_each(|tela| labels.add_edges(&tela.graph))?;
-            left_guards.guards.iter().try_for_each(|&guard| labels.number(guard).map(drop))?;
-            let letter = |guard| labels.get(guard).map(LetterId::from_raw);
-            let graphs = right.iter().map(|tela| expand(&tela.graph, letter, meter)).collect::<Result<_, _>>()?;
-            let letters = meaning.iter().copied().map(letter).collect();
-            let mode = Mode::Local { labels: labels.guards, samples: Default::default() };
-            (Outcome { mode, left: Vec::new(), graphs }, letters)
-        }
-    };
-    let right = right.into_iter().zip(graphs);
-    let right = right.map(|(Tela { marks, acceptance, .. }, graph)| Tela { graph, marks, acceptance }).collect();
-    let alphabet = Alphabet { names, propositions, guards: RwLock::new(guards), mode, left };
-    Ok(Lettered { alphabet, left: letters, right })
+        let (has_left, meaning) = (left.is_some(), left.unwrap_or_default());
+        let mut left_guards = Numbering::default();
+        let number = |&guard: &Guard| (guard != Guard::FALSE).then(|| left_guards.number(guard)).transpose();
+        let numbers = meaning.iter().map(number).collect::<Result<Vec<_>, _>>()?;
+
+        let lister = Lister { left: has_left.then_some(&left_guards.guards), right: &right, edge_count, work };
+        let listed = match listing {
+            Listing::Never => None,
+            Listing::Whole => lister.whole(&guards, meter)?,
+            Listing::Least { widens } => lister.best(widens, &mut guards, meter)?,
+        };
+        let (Outcome { mode, left, graphs }, letters) = match listed {
+            Some(listed) => {
+                let letter = |number: u32| LetterId::fresh(listed.class_count() + number as usize);
+                let letters =
+                    numbers.into_iter().map(|number| number.map(letter).transpose()).collect::<Result<_, _>>()?;
+                (listed, letters)
+            }
+            None => {
+                let mut labels = Numbering::default();
+                right.iter().try_for_each(|tela| labels.add_edges(&tela.graph))?;
+                left_guards.guards.iter().try_for_each(|&guard| labels.number(guard).map(drop))?;
+                let letter = |guard| labels.get(guard).map(LetterId::from_raw);
+                let graphs = right.iter().map(|tela| expand(&tela.graph, letter, meter)).collect::<Result<_, _>>()?;
+                let letters = meaning.iter().copied().map(letter).collect();
+                let mode = Mode::Local { labels: labels.guards, samples: Default::default() };
+                (Outcome { mode, left: Vec::new(), graphs }, letters)
+            }
+        };
+        let right = right.into_iter().zip(graphs);
+        let right = right.map(|(Tela { marks, acceptance, .. }, graph)| Tela { graph, marks, acceptance }).collect();
+        let alphabet = Alphabet { names, propositions, guards: RwLock::new(guards), mode, left, late: None };
+        Ok(Lettered { alphabet, left: letters, right })
+    }
 }

@@ -15,7 +15,7 @@ use crate::error::Halt;
 use crate::ids;
 
 /// The place of a proposition in the order of tests. Level 0 is tested first.
-pub(super) type Level = u32;
+pub(crate) type Level = u32;
 
 /// The level of the constants, below every proposition.
 pub(super) const BOTTOM: Level = Level::MAX;
@@ -30,8 +30,8 @@ const MOST_REMEMBERED: usize = 3_500_000;
 pub(crate) struct Guard(pub(super) u32);
 
 impl Guard {
-    pub(super) const FALSE: Guard = Guard(0);
-    pub(super) const TRUE: Guard = Guard(1);
+    pub const FALSE: Guard = Guard(0);
+    pub const TRUE: Guard = Guard(1);
 
     fn node(self) -> usize {
         self.0 as usize / 2
@@ -77,7 +77,7 @@ enum Task {
 
 /// The table of nodes.
 #[derive(Debug)]
-pub(super) struct Guards {
+pub(crate) struct Guards {
     nodes: Vec<Node>,
     /// The last level that each node's diagram tests.
     last_levels: Vec<Level>,

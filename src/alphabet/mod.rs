@@ -7,6 +7,7 @@
 mod align;
 mod cofactors;
 mod compile;
+mod conjuncts;
 mod cover;
 mod expand;
 mod guards;
@@ -17,6 +18,7 @@ mod meaning;
 mod order;
 mod output;
 mod partition;
+mod projection;
 mod sampler;
 mod spell;
 mod symbols;
@@ -34,11 +36,13 @@ use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LetterId, SampleId};
 use crate::store::{Interner, ListSet};
-pub(crate) use align::{Listing, align, mixed_alphabets};
-pub(crate) use guards::Guard;
-use guards::{Guards, Level};
+pub(crate) use align::{Listing, align, mixed_alphabets, refuse_mixed};
+use conjuncts::Late;
+pub(crate) use conjuncts::{Conjuncts, Embedding, align_conjuncts};
+pub(crate) use guards::{Guard, Guards, Level};
 pub(crate) use meaning::{Dictionary, Meaning, Test};
 use partition::Partition;
+pub(crate) use projection::project;
 pub(crate) use sampler::{Facing, Sampler};
 
 /// Automata over one alphabet.
@@ -57,11 +61,13 @@ pub(crate) struct Alphabet {
     names: Names,
     /// The proposition that each level of a guard tests.
     propositions: Vec<u32>,
-    /// A search only reads this. Spelling a word and writing an automaton add to it.
+    /// Only an intersection adds to this during a search. Spelling a word and writing an automaton add to it afterwards.
     guards: RwLock<Guards>,
     mode: Mode,
     /// In listed mode, the labels of the left side. Their ids come after those of the classes.
     left: Vec<LeftLabel>,
+    /// Only the alphabet of some [`Conjuncts`] has this.
+    late: Option<Late>,
 }
 
 #[derive(Debug)]
@@ -140,7 +146,8 @@ impl Alphabet {
 
     #[inline]
     fn left_label(&self, letter: LetterId) -> Option<&LeftLabel> {
-        self.left.get(letter.index().checked_sub(self.classes()?)?)
+        let place = letter.index().checked_sub(self.classes()?)?;
+        self.left.get(place).or_else(|| self.late_label(place - self.left.len()))
     }
 
     /// Whether some two of these distinct letters share a valuation.
@@ -156,7 +163,7 @@ impl Alphabet {
     /// Whether two letters share a valuation.
     pub fn overlap(&self, x: LetterId, y: LetterId, meter: &mut Meter) -> Result<bool, Halt> {
         match &self.mode {
-            Mode::Local { labels, .. } if x != y => Ok(self.guards().common(labels[x], labels[y], meter)?.is_some()),
+            Mode::Local { .. } if x != y => Ok(self.guards().common(self.label(x)?, self.label(y)?, meter)?.is_some()),
             _ => Ok(x == y),
         }
     }
@@ -173,7 +180,7 @@ impl Alphabet {
         labels: &[LetterId],
         meter: &mut Meter,
     ) -> Result<Vec<LocalLetter>, Halt> {
-        let within = self.local_labels()?[within];
+        let within = self.label(within)?;
         let found = least::least_sets(&self.guards(), within, &self.labels(labels)?, meter)?;
         let letters = found.into_iter().map(|choice| LocalLetter {
             enabled: choice.enabled.iter().map(|&index| labels[index as usize]).collect(),
@@ -204,8 +211,18 @@ impl Alphabet {
     }
 
     fn labels(&self, letters: &[LetterId]) -> Result<Vec<Guard>, Halt> {
+        letters.iter().map(|&letter| self.label(letter)).collect()
+    }
+
+    /// Local mode: what `letter` reads.
+    #[inline]
+    fn label(&self, letter: LetterId) -> Result<Guard, Halt> {
         let labels = self.local_labels()?;
-        Ok(letters.iter().map(|&letter| labels[letter]).collect())
+        let late = || match self.late_label(letter.index() - labels.len())?.letters {
+            Denotation::Valuations(guard) => Some(guard),
+            Denotation::Symbol(_) => None,
+        };
+        labels.get(letter.index()).copied().or_else(late).ok_or_else(|| Halt::internal("a letter has no label"))
     }
 
     fn propositions_at(&self, levels: &[Level]) -> Vec<u32> {
@@ -215,11 +232,11 @@ impl Alphabet {
     }
 
     // The table only ever gains whole nodes, so it is intact after a panic in another thread.
-    fn guards(&self) -> RwLockReadGuard<'_, Guards> {
+    pub fn guards(&self) -> RwLockReadGuard<'_, Guards> {
         self.guards.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn guards_mut(&self) -> RwLockWriteGuard<'_, Guards> {
+    pub fn guards_mut(&self) -> RwLockWriteGuard<'_, Guards> {
         self.guards.write().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -15,8 +15,14 @@ use crate::ids::LabelId;
 /// With so few propositions no order is bad, and the declared one costs no pass over the labels.
 const FEW: usize = 14;
 
-/// The `count` propositions of `automata`, in the order of their levels.
-pub(super) fn choose(count: usize, automata: &[Formulas], meter: &mut Meter) -> Result<Vec<u32>, Halt> {
+/// The `count` propositions of `automata`, in the order of their levels. Each of `written` has those of an LTL formula, in
+/// the order of its text.
+pub(super) fn choose(
+    count: usize,
+    automata: &[Formulas],
+    written: &[&[u32]],
+    meter: &mut Meter,
+) -> Result<Vec<u32>, Halt> {
     if count <= FEW {
         return Ok((0..count as u32).collect());
     }
@@ -29,12 +35,23 @@ pub(super) fn choose(count: usize, automata: &[Formulas], meter: &mut Meter) -> 
     // A cube is small in every order, so cubes come last.
     roots.sort_by_key(|&(index, root)| Reverse(walks[index].sizes[root]));
     let mut chain = Chain::new(count);
+    let mut written = written.iter();
+    let mut place_written = |chain: &mut Chain| {
+        for propositions in written.by_ref() {
+            propositions.iter().for_each(|&proposition| chain.meet(proposition));
+            chain.end_formula();
+        }
+    };
     for (index, root) in roots {
+        if walks[index].sizes[root] == 0 {
+            place_written(&mut chain);
+        }
         if chain.unplaced == 0 {
             break;
         }
         walks[index].visit(root, &mut chain, meter)?;
     }
+    place_written(&mut chain);
     (0..count as u32).for_each(|proposition| {
         chain.meet(proposition);
         chain.end_formula();

@@ -7,7 +7,7 @@ use super::cover::{self, Cube};
 use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
 use super::{Alphabet, Members, Mode};
-use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, Vocabulary};
+use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, Tela, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::LabelId;
@@ -42,17 +42,30 @@ impl Alphabet {
                 self.over_propositions(&tela.graph, &classes, meter)?
             }
         };
-        let tela = Tela { graph, marks: tela.marks, acceptance: tela.acceptance };
-        let declared_colours = tela.colour_bound();
-        Ok(Automaton {
-            heading: Default::default(),
-            origin: origin.to_owned(),
+        Ok(Automaton::new(
+            origin.to_owned(),
             vocabulary,
-            tela,
-            declared_colours,
-            negated_sets: Vec::new(),
-            names: StateNames::default(),
-        })
+            Tela { graph, marks: tela.marks, acceptance: tela.acceptance },
+        ))
+    }
+
+    /// Likewise for the alphabet of some conjuncts, and edges that read guards. They stay as they are.
+    pub fn automaton_over_guards(&self, origin: &str, tela: Tela<Guard>, meter: &mut Meter) -> Result<Automaton, Halt> {
+        let (graph, vocabulary) = if let Mode::Symbols(_) = self.mode {
+            let symbol = |edge: Edge<Guard>| Ok(edge.reading(LabelId::from_raw(self.symbol_of(edge.letter)?)));
+            (
+                tela.graph.mapped_in_order(tela.graph.initial.clone(), meter, symbol)?,
+                Vocabulary::Symbols(self.names.to_vec()),
+            )
+        } else {
+            let (graph, labels) = with_labels(&tela.graph, &self.propositions, &mut self.guards_mut(), meter)?;
+            (graph, Vocabulary::Propositions { names: self.names.to_vec(), labels })
+        };
+        Ok(Automaton::new(
+            origin.to_owned(),
+            vocabulary,
+            Tela { graph, marks: tela.marks, acceptance: tela.acceptance },
+        ))
     }
 
     fn over_symbols(
@@ -74,19 +87,29 @@ impl Alphabet {
         meter: &mut Meter,
     ) -> Result<(Graph<LabelId>, Vocabulary), Halt> {
         let guards = &mut *self.guards_mut();
-        let united = unite(graph, meaning, guards, meter)?;
-        let (labels, written, shared) = Default::default();
-        let mut writer = Writer { propositions: &self.propositions, guards, labels, written, shared };
-        let mut labelled = Graph::new(united.initial.clone());
-        for state in united.states() {
-            meter.tick(1 + 4 * united.edges(state).len())?;
-            for &edge in united.edges(state) {
-                labelled.push_edge(edge.reading(writer.label(edge.letter, meter)?));
-            }
-            labelled.end_state()?;
-        }
-        Ok((labelled, Vocabulary::Propositions { names: self.names.to_vec(), labels: writer.labels }))
+        let (graph, labels) = with_labels(&unite(graph, meaning, guards, meter)?, &self.propositions, guards, meter)?;
+        Ok((graph, Vocabulary::Propositions { names: self.names.to_vec(), labels }))
     }
+}
+
+/// `graph` with a formula for each guard. `propositions` has the one that each level tests.
+pub(super) fn with_labels(
+    graph: &Graph<Guard>,
+    propositions: &[u32],
+    guards: &mut Guards,
+    meter: &mut Meter,
+) -> Result<(Graph<LabelId>, Labels), Halt> {
+    let (labels, written, shared) = Default::default();
+    let mut writer = Writer { propositions, guards, labels, written, shared };
+    let mut labelled = Graph::new(graph.initial.clone());
+    for state in graph.states() {
+        meter.tick(1 + 4 * graph.edges(state).len())?;
+        for &edge in graph.edges(state) {
+            labelled.push_edge(edge.reading(writer.label(edge.letter, meter)?));
+        }
+        labelled.end_state()?;
+    }
+    Ok((labelled, writer.labels))
 }
 
 /// Formulas for guards.

@@ -146,7 +146,7 @@ impl Partition {
         order.sort_by_key(|&index| guards.level(labels[index]));
         let mut crossing = BinaryHeap::from([Reverse((self.nodes[0].level(), 0))]);
         let mut reached = vec![false; self.nodes.len()];
-        let mut walk = Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() };
+        let mut walk = Walk { partition: self, guards, below: &below, pending: Vec::new(), classes: Vec::new() };
         for index in order {
             while let Some(&Reverse((level, node))) = crossing.peek()
                 && level < guards.level(labels[index])
@@ -165,7 +165,22 @@ impl Partition {
         Ok(met)
     }
 
-    fn classes_below(&self, meter: &mut Meter) -> Result<Below, Halt> {
+    /// The classes that one satisfiable `label` meets.
+    pub fn classes_met_by(
+        &self,
+        label: Guard,
+        guards: &Guards,
+        below: &Below,
+        meter: &mut Meter,
+    ) -> Result<Members<LetterId>, Halt> {
+        Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() }.classes_met(
+            label,
+            [0].into_iter(),
+            meter,
+        )
+    }
+
+    pub fn classes_below(&self, meter: &mut Meter) -> Result<Below, Halt> {
         let mut below = Below { of_node: vec![0; self.nodes.len()], sets: ListSet::default() };
         let mut classes = Vec::new();
         for (index, node) in self.bottom_up() {
@@ -186,7 +201,8 @@ impl Partition {
 }
 
 /// The classes that each node leads to.
-struct Below {
+#[derive(Debug)]
+pub(super) struct Below {
     of_node: Vec<u32>,
     sets: ListSet<u32, LetterId>,
 }
@@ -201,7 +217,7 @@ impl Below {
 struct Walk<'a> {
     partition: &'a Partition,
     guards: &'a Guards,
-    below: Below,
+    below: &'a Below,
     pending: Vec<(Guard, u32)>,
     classes: Vec<LetterId>,
 }

@@ -94,8 +94,7 @@ impl Sampler {
         if let Some(known) = self.known.get(&(label, facing)) {
             return Ok(known.clone());
         }
-        let Some(alphabet @ Alphabet { mode: Mode::Local { samples, labels: guards }, .. }) = self.alphabet.as_deref()
-        else {
+        let Some(alphabet @ Alphabet { mode: Mode::Local { samples, .. }, .. }) = self.alphabet.as_deref() else {
             return Err(Halt::internal("a listed alphabet was cut locally"));
         };
         let labels = self.facings.get(facing);
@@ -107,7 +106,10 @@ impl Sampler {
             };
         let letters = match is_alone {
             true => {
-                vec![LocalLetter { enabled: vec![label], holding: alphabet.least_valuation(guards[label], meter)? }]
+                vec![LocalLetter {
+                    enabled: vec![label],
+                    holding: alphabet.least_valuation(alphabet.label(label)?, meter)?,
+                }]
             }
             false => meter.tick(8 * labels.len()).and_then(|()| alphabet.least_letters(label, labels, meter))?,
         };
@@ -143,12 +145,12 @@ impl Sampler {
         let class = LetterId::from_raw(sample.raw());
         match self.alphabet.as_deref() {
             None => letter == class,
-            Some(alphabet @ Alphabet { mode: Mode::Local { labels, samples }, .. }) => {
+            Some(alphabet @ Alphabet { mode: Mode::Local { samples, .. }, .. }) => {
                 self.words.clear();
                 samples.read(sample, &mut self.words);
                 let holding = &self.words[1..=self.words[0] as usize];
                 let holds = |level| holding.binary_search(&alphabet.propositions[level as usize]).is_ok();
-                alphabet.guards().holds(labels[letter], holds)
+                alphabet.label(letter).is_ok_and(|label| alphabet.guards().holds(label, holds))
             }
             Some(alphabet) => alphabet.classes_of(&letter).binary_search(&class).is_ok(),
         }

@@ -38,7 +38,7 @@ pub(super) fn align(
         telas.push(automaton.tela.with_graph(expand(graph, class, meter)?));
     }
     let (propositions, guards) = Default::default();
-    let alphabet = Alphabet { names, propositions, guards, mode: Mode::Symbols(members), left: labels };
+    let alphabet = Alphabet { names, propositions, guards, mode: Mode::Symbols(members), left: labels, late: None };
     Ok(Lettered { alphabet, left: letters, right: telas })
 }
 

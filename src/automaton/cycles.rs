@@ -244,6 +244,23 @@ pub(crate) fn split_by_cases(
     Ok(cases)
 }
 
+/// The tags along an accepting cycle through `ring`, from the source of its first link. The ring has so many `positions`, with
+/// one link or more from each to the next, in order. Where it has a choice, the cycle may take several laps.
+pub(crate) fn accepting_lap<T: Copy>(
+    mut ring: Vec<Link<T, u32>>,
+    positions: usize,
+    marks: &MarkSets,
+    acceptance: &Acceptance,
+    meter: &mut Meter,
+) -> Result<Vec<T>, Halt> {
+    if ring.len() > positions {
+        let component = accepting_component(&ring, marks, acceptance, meter)?;
+        let component = component.ok_or_else(|| Halt::internal("no choice of edges makes a run accepting"))?;
+        ring = accepting_cycle(&component, ring[0].source, marks, acceptance, meter)?;
+    }
+    Ok(ring.into_iter().map(|link| link.tag).collect())
+}
+
 /// A short accepting cycle from `start` through a `component` that `accepting_component` returned.
 pub(crate) fn accepting_cycle<T: Copy, N: Id>(
     component: &[Link<T, N>],

@@ -4,6 +4,7 @@ use crate::ids::{LabelId, StateId};
 
 mod acceptance;
 pub(crate) mod cycles;
+mod definition;
 mod edit;
 mod graph;
 mod heading;
@@ -16,6 +17,7 @@ pub(crate) mod state_set;
 mod word;
 
 pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};
+pub(crate) use definition::{Binary, Branching, Definition, Ltl, Part, PartId, Unary};
 pub(crate) use graph::{Edge, Graph, Tela};
 pub(crate) use heading::Heading;
 pub use heading::Syntax;
@@ -30,7 +32,8 @@ pub(crate) use word::{Lasso, Value};
 /// interleaved by arithmetic on it.
 pub(crate) type Colour = u32;
 
-/// A nondeterministic ω-automaton with an Emerson-Lei acceptance condition, as it was read or built.
+/// An ω-automaton with an Emerson-Lei acceptance condition, as it was read or built. It is nondeterministic or alternating,
+/// or else stands for an [LTL formula](Self::from_ltl).
 #[derive(Debug, Clone)]
 pub struct Automaton {
     /// What messages call it: usually the path of its file.
@@ -45,6 +48,7 @@ pub struct Automaton {
     /// That x for each of those colours.
     pub(crate) negated_sets: Vec<Colour>,
     pub(crate) names: StateNames,
+    pub(crate) definition: Definition<Automaton>,
 }
 
 /// What kind of letters an automaton reads. The automata of one check must all read the same kind.
@@ -97,6 +101,19 @@ impl StateNames {
 }
 
 impl Automaton {
+    /// A nondeterministic automaton that declares the colours that it uses, and whose states have no names.
+    pub(crate) fn new(origin: String, vocabulary: Vocabulary, tela: Tela<LabelId>) -> Self {
+        let (declared_colours, (heading, negated_sets, names)) = (tela.colour_bound(), Default::default());
+        let definition = Definition::Graph;
+        Automaton { origin, heading, vocabulary, tela, declared_colours, negated_sets, names, definition }
+    }
+
+    /// Whether its language is that of its states and edges, read as a nondeterministic automaton. That is not so for an
+    /// alternating automaton or a formula.
+    pub fn is_nondeterministic(&self) -> bool {
+        matches!(self.definition, Definition::Graph | Definition::Projection { .. })
+    }
+
     /// The number of states. Those that a file declares but never mentions do not count.
     pub fn state_count(&self) -> usize {
         self.tela.graph.state_count()

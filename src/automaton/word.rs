@@ -122,4 +122,7 @@ pub struct Counterexample {
     pub prefix: Vec<Step>,
     /// The steps that are repeated. They may span several rounds of the word's cycle.
     pub cycle: Vec<Step>,
+    /// Whether the steps are a run of A. A formula and an alternating automaton have no run of this shape, and a question of
+    /// universality has no A. The steps are then those of an automaton with one state, which accepts every word.
+    pub has_run: bool,
 }

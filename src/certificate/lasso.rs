@@ -16,7 +16,9 @@ pub(crate) fn write_lasso(found: &Counterexample, accepted_by: Option<&str>, met
         let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
         draft.put(keyword).numbers(numbers).end_line();
     }
-    for (keyword, part) in [("run-prefix", &found.prefix), ("run-cycle", &found.cycle)] {
+    for (keyword, part) in
+        [("run-prefix", &found.prefix), ("run-cycle", &found.cycle)].into_iter().filter(|_| found.has_run)
+    {
         let sets = part.iter().map(|step| meter.tick(20 + step.marks.len()).and_then(|()| draft.colours(&step.marks)));
         let sets = sets.collect::<Result<Vec<_>, _>>()?;
         let steps = part.iter().zip(sets);

@@ -16,9 +16,17 @@ pub(crate) struct Operand<'a> {
 }
 
 impl<'a> Operand<'a> {
+    /// The place of the automaton of all words, which the checker knows by itself.
+    pub const ALL_WORDS: usize = usize::MAX;
+
     /// The user's automaton at `place`, counted from 0 in the order A, B1, B2, ….
     pub fn given(place: usize, automaton: &'a Automaton) -> Self {
-        Operand { name: if place == 0 { "A".into() } else { format!("B{place}").into() }, given: Some(automaton) }
+        let name = match place {
+            0 => "A".into(),
+            Self::ALL_WORDS => "all".into(),
+            _ => format!("B{place}").into(),
+        };
+        Operand { name, given: Some(automaton) }
     }
 
     /// The next automaton in between.

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use incl::{Budget, Certificate, Counterexample, Reason, Report, Verdict};
 use serde::Serialize;
 
-use super::escape::Escaped;
-use super::explain::{Accounts, Side};
+use super::escape::{Escaped, printable};
+use super::explain::Accounts;
 use super::flags::{Form, Reporting};
 use super::json::{self, Shown};
 use super::outcome::{Failure, Status};
@@ -25,8 +25,8 @@ pub struct Answer {
     /// Why the verdict is unknown.
     pub reason: Option<Reason>,
     pub counterexample: Option<Counterexample>,
-    /// The side that accepts the counterexample, where that may be either.
-    pub accepted_by: Option<Side>,
+    /// The role and the origin of the operand that accepts the counterexample, where the question leaves that open.
+    pub accepted_by: Option<(String, String)>,
     /// What `--explain` has found.
     pub accounts: Option<Accounts>,
     pub certificate: Option<Certificate>,
@@ -111,7 +111,7 @@ impl Answer {
             verdict: self.verdict,
             counterexample: self.counterexample.as_ref().map(CounterexampleView::of),
             reason: self.reason.map(Shown),
-            accepted_by: self.accepted_by.as_ref().map(|side| side.role.as_str()),
+            accepted_by: self.accepted_by.as_ref().map(|(role, _)| role.as_str()),
             explanation: self.accounts.as_ref(),
             certificate: self.certificate_path.as_deref().map(Path::to_string_lossy),
             certified: self.is_certified,
@@ -135,8 +135,8 @@ impl Answer {
                 false => writeln!(out, "counterexample: {word}")?,
             }
         }
-        if let Some(side) = &self.accepted_by {
-            writeln!(out, "accepted by: {}", side.title())?;
+        if let Some((role, origin)) = &self.accepted_by {
+            writeln!(out, "accepted by: {role} ({})", printable(origin))?;
         }
         self.accounts.iter().try_for_each(|accounts| accounts.write_prose(out, self.counterexample.as_ref(), budget))
     }

@@ -5,11 +5,16 @@ use std::ffi::OsString;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::outcome::{Failure, Status};
-use super::{accepts, batch, check, complement, convert, equiv, inspect, manual, serve, system};
+use super::{
+    accepts, batch, check, complement, convert, disjoint, empty, equiv, inspect, manual, reduce, serve, system,
+    universal,
+};
 
 const AFTER_HELP: &str = "\
 Examples:
   incl system.hoa property.hoa             Check an inclusion
+  incl system.hoa 'ltl:G(a -> F b)'        Check against a formula
+  incl disjoint system.hoa bad.hoa         Check against the bad words
   incl program.ba m1.ba m2.ba              Check against a union
   incl --explain A.hoa B.hoa               See why it fails
   ltl2tgba 'GF a' | incl - B.hoa           Read A from standard input
@@ -17,8 +22,8 @@ Examples:
   incl batch --timeout 10 pairs.tsv        Check many pairs on all cores
 
 Exit status:
-  0  yes: included, equivalent, accepted
-  1  no: not included, not equivalent, rejected
+  0  yes: included, equivalent, disjoint, empty, universal, accepted
+  1  no: not included and the like, or rejected
   2  bad input or usage, or a failed write
   3  unknown: out of time or memory, or interrupted
   4  internal error";
@@ -39,10 +44,18 @@ pub enum Command {
     Check(check::Args),
     /// Is L(A) equal to L(B)?
     Equiv(equiv::Args),
+    /// Do A and the union of all B accept no common word?
+    Disjoint(disjoint::Args),
+    /// Does A accept no word?
+    Empty(empty::Args),
+    /// Does the union of all B accept every word?
+    Universal(universal::Args),
     /// Does A accept a lasso?
     Accepts(accepts::Args),
     /// Write the complement of an automaton as HOA
     Complement(complement::Args),
+    /// Write a smaller automaton for the same language as HOA
+    Reduce(reduce::Args),
     /// Show the size, acceptance, SCC classes and blocks of an automaton
     Inspect(inspect::Args),
     /// Convert to HOA or .ba, several files over one alphabet

@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-fn as_hoa(automaton: &Automaton, budget: &Budget) -> Result<Spelled, Failure> {
+pub fn as_hoa(automaton: &Automaton, budget: &Budget) -> Result<Spelled, Failure> {
     if automaton.alphabet_kind() == AlphabetKind::Propositions {
         return Spelled::gather(budget, |out| automaton.write_hoa(out));
     }

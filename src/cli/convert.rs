@@ -97,6 +97,9 @@ fn write_each(
 
 /// The name of `input` with `extension` in place of its own, and without `.gz`.
 fn renamed(input: &Path, extension: &str) -> PathBuf {
+    if input::formula(input).is_some() {
+        return Path::new("formula").with_extension(extension);
+    }
     let name = Path::new(input.file_name().filter(|_| !input::is_standard_input(input)).unwrap_or("stdin".as_ref()));
     let plain = if name.extension().is_some_and(|found| found == "gz") { name.with_extension("") } else { name.into() };
     plain.with_extension(extension)

@@ -1,5 +1,6 @@
 //! Reading automata and other input, within the budget even where a pipe blocks.
 
+use std::borrow::Cow;
 use std::fs;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
@@ -20,6 +21,8 @@ use super::waiting::{on_threads, wait_for};
 /// A file of this size takes a few milliseconds to read, which is worth a thread.
 const LARGE_FILE: u64 = 256 << 10;
 
+pub const FORMULA_PREFIX: &[u8] = b"ltl:";
+
 const STANDARD_INPUT: &str = "standard input";
 
 pub fn is_standard_input(path: &Path) -> bool {
@@ -31,10 +34,18 @@ pub fn name(path: &Path) -> String {
     if is_standard_input(path) { STANDARD_INPUT.into() } else { printable(&path.to_string_lossy()) }
 }
 
-/// Reads the automaton at `path`, where `-` is standard input.
+/// The formula in an operand `ltl:FORMULA`, unless a file has that name.
+pub fn formula(operand: &Path) -> Option<Cow<'_, str>> {
+    let formula = operand.as_os_str().as_encoded_bytes().strip_prefix(FORMULA_PREFIX)?;
+    operand.symlink_metadata().is_err().then(|| String::from_utf8_lossy(formula))
+}
+
+/// Reads the automaton at `path`, where `-` is standard input, or else the formula that it holds.
 pub fn load(path: &Path, reading: Reading, budget: &Budget) -> Result<(Automaton, Original), Failure> {
     let own = budget.clone();
-    if is_standard_input(path) {
+    if let Some(formula) = formula(path) {
+        Ok((Automaton::from_ltl(&formula)?, Original { name: name(path), bytes: None, obstacle: None }))
+    } else if is_standard_input(path) {
         from_standard_input(budget, move || reading.read(Ok(io::stdin().lock()), STANDARD_INPUT, &own))
     } else if may_block(path) {
         let path = path.to_owned();

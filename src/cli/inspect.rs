@@ -50,6 +50,11 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         // The process is about to end, which frees them faster.
         let automaton = ManuallyDrop::new(automaton);
         let (automaton, found) = waiting::punctually(&args.resources, &budget, move |budget| {
+            // The sizes that are shown must be those of the automaton that is classified.
+            let automaton = match automaton.is_nondeterministic() {
+                true => automaton,
+                false => ManuallyDrop::new(incl::reduce(&automaton, budget)?),
+            };
             incl::inspect(&automaton, &options, budget)
                 .map(|found| (automaton, ManuallyDrop::new(found)))
                 .map_err(Failure::from)

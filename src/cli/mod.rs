@@ -7,10 +7,14 @@ mod batch;
 mod check;
 mod complement;
 mod convert;
+mod disjoint;
+mod empty;
 mod equiv;
 mod inspect;
 mod manual;
+mod reduce;
 mod serve;
+mod universal;
 
 mod answer;
 mod arguments;
@@ -25,6 +29,7 @@ mod original;
 mod outcome;
 mod output;
 mod progress;
+mod question;
 mod run_view;
 #[cfg(unix)]
 mod signals;
@@ -54,8 +59,12 @@ fn run() -> Result<Status, Failure> {
     match command {
         Command::Check(args) => check::run(&args),
         Command::Equiv(args) => equiv::run(&args),
+        Command::Disjoint(args) => disjoint::run(&args),
+        Command::Empty(args) => empty::run(&args),
+        Command::Universal(args) => universal::run(&args),
         Command::Accepts(args) => accepts::run(&args),
         Command::Complement(args) => complement::run(&args),
+        Command::Reduce(args) => reduce::run(&args),
         Command::Inspect(args) => inspect::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Batch(args) => in_json_lines(batch::run(&args)),

@@ -14,7 +14,8 @@ pub struct CounterexampleView<'a> {
 
 impl<'a> CounterexampleView<'a> {
     pub fn of(found: &'a Counterexample) -> Self {
-        let [prefix, cycle] = [&found.prefix, &found.cycle].map(|steps| Each(steps, StepView::of));
+        let view = if found.has_run { StepView::of } else { StepView::of_letter };
+        let [prefix, cycle] = [&found.prefix, &found.cycle].map(|steps| Each(steps, view));
         CounterexampleView { word: Shown(&found.word), prefix, cycle }
     }
 }
@@ -22,9 +23,9 @@ impl<'a> CounterexampleView<'a> {
 #[derive(Serialize)]
 struct StepView<'a> {
     letter: Shown<&'a Letter>,
-    state: StateView<'a>,
+    state: Option<StateView<'a>>,
     name: Option<&'a str>,
-    edge: usize,
+    edge: Option<usize>,
     marks: &'a [u32],
 }
 
@@ -32,7 +33,11 @@ impl<'a> StepView<'a> {
     fn of(step: &'a Step) -> Self {
         let name = step.name.as_deref();
         let state = StateView::new(step.state, name.filter(|_| step.letter.symbol().is_some()));
-        StepView { letter: Shown(&step.letter), state, name, edge: step.edge, marks: &step.marks }
+        StepView { letter: Shown(&step.letter), state: Some(state), name, edge: Some(step.edge), marks: &step.marks }
+    }
+
+    fn of_letter(step: &'a Step) -> Self {
+        StepView { letter: Shown(&step.letter), state: None, name: None, edge: None, marks: &[] }
     }
 }
 

@@ -81,6 +81,7 @@ impl LazyComplement {
             return Err(Error::input(None, "the postponed strategy builds the whole complement, so it is not lazy"));
         }
         let meter = &mut Meter::new(budget);
+        let automaton = &*super::nondeterministic(automaton, budget)?;
         let (letters, tela) = Letters::of(automaton, options.local_letters, meter)?;
         let input = Input::of(&tela, Form::AS_DEFINED, letters.labels(), meter)?;
         let modular = input.modular((input.blocks(options), TopLevel::of(options)), options, false, meter)?;

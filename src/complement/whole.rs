@@ -1,8 +1,11 @@
 //! The whole complement, as an automaton.
 
+use std::borrow::Cow;
+
 use super::best;
 use super::build::{Built, Construction};
 use super::letters::Letters;
+use crate::alternation;
 use crate::automaton::{Automaton, Graph};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
@@ -52,14 +55,20 @@ pub fn complement(automaton: &Automaton) -> Result<Automaton, Error> {
 /// ```
 pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Complement, Error> {
     let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
+    let (automaton, is_dual) = alternation::either(automaton, true, options, meter)?;
+    let automaton = &*automaton;
     let (letters, tela) = stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
     letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
 
     let mut construction = Construction { options, letters, stats, input_names: None };
-    let input = construction.input(tela, meter)?;
-    construction.stats.set("classify", "states", input.union.graph.state_count());
-    construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
-    let Built { mut tela, names } = best::best(&mut construction, &input, meter)?;
+    let Built { mut tela, names } = if is_dual {
+        construction.finish(Built { tela, names: None }, meter)?
+    } else {
+        let input = construction.input(tela, meter)?;
+        construction.stats.set("classify", "states", input.union.graph.state_count());
+        construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
+        best::best(&mut construction, &input, meter)?
+    };
     if tela.graph.state_count() == 0 {
         // Not every reader of HOA takes an automaton without states.
         tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
@@ -78,4 +87,17 @@ pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget
     stats.set("labels", "states", automaton.state_count());
     stats.set("labels", "edges", automaton.edge_count());
     Ok(Complement { automaton, stats })
+}
+
+/// `automaton` if it is nondeterministic, and otherwise a nondeterministic automaton for its language.
+pub(crate) fn nondeterministic<'a>(automaton: &'a Automaton, budget: &Budget) -> Result<Cow<'a, Automaton>, Error> {
+    let options = &Options::default();
+    let (translated, is_dual) = alternation::either(automaton, false, options, &mut Meter::new(budget))?;
+    if !is_dual {
+        return Ok(translated);
+    }
+    Ok(Cow::Owned(Automaton {
+        origin: automaton.origin.clone(),
+        ..complement_with(&translated, options, budget)?.automaton
+    }))
 }

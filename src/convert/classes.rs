@@ -5,7 +5,9 @@
 
 use super::state_based::in_ba_shape;
 use crate::alphabet::{self, Alphabet, Guard, Listing};
-use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{
+    Automaton, Definition, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, UNMARKED, Vocabulary,
+};
 use crate::budget::Meter;
 use crate::error::{Error, Halt};
 use crate::format::{ba, encoding};
@@ -74,6 +76,7 @@ fn separator(automaton: &Automaton) -> Result<Automaton, Halt> {
         declared_colours: 1,
         negated_sets: Vec::new(),
         names: StateNames::default(),
+        definition: Definition::Graph,
     })
 }
 

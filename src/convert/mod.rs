@@ -7,6 +7,7 @@ use std::io::{self, Write};
 
 use crate::automaton::{AlphabetKind, Automaton, Vocabulary};
 use crate::budget::{Budget, Meter};
+use crate::complement::nondeterministic;
 use crate::error::{Error, Halt, printable};
 use crate::format::encoding::{Encoding, joint_symbols};
 use crate::format::{Format, ba};
@@ -17,6 +18,7 @@ use state_based::in_ba_shape;
 /// Inclusions among the results are those among the inputs. That does not hold between the results of separate
 /// calls, since each call chooses its own alphabet.
 ///
+/// - A formula or an alternating automaton becomes a nondeterministic one.
 /// - To HOA, each symbol becomes a valuation. Converting the results back gives the symbols again.
 /// - In `.ba`, the characters `-` and `>` of a name become `#2D` and `#3E`, since RABIT misreads them. Converting to
 ///   HOA restores them.
@@ -42,7 +44,9 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
         );
         return Err(Error::input(None, cause));
     }
-    let meter = &mut Meter::new(budget);
+    let translated =
+        automata.iter().map(|automaton| nondeterministic(automaton, budget)).collect::<Result<Vec<_>, _>>()?;
+    let (automata, meter) = (&Vec::from_iter(translated.iter().map(|own| &**own))[..], &mut Meter::new(budget));
     let converted = match (first.alphabet_kind(), to) {
         (AlphabetKind::Propositions, Format::Hoa) => Ok(automata.iter().map(|&automaton| automaton.clone()).collect()),
         (AlphabetKind::Propositions, Format::Ba) => classes::to_symbols(automata, meter),
@@ -68,6 +72,22 @@ fn with_legal_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<
 }
 
 impl Automaton {
+    /// Writes the automaton as HOA, with its states numbered densely. `out` needs no buffer.
+    ///
+    /// Symbols become valuations, as when [`convert`](crate::convert) is given this automaton alone. Likewise a formula or an
+    /// alternating automaton becomes a nondeterministic one.
+    ///
+    /// ```
+    /// let automaton = incl::Automaton::from_path("fixtures/response.hoa")?;
+    /// let mut text = Vec::new();
+    /// automaton.write_hoa(&mut text)?;
+    /// assert!(String::from_utf8(text)?.contains("acc-name: Buchi"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write_hoa(&self, mut out: impl Write) -> io::Result<()> {
+        nondeterministic(self, &Budget::new()).map_err(io::Error::other)?.write_hoa_to(&mut out)
+    }
+
     /// Writes the automaton in its own [format](Self::format). `out` needs no buffer.
     ///
     /// `.ba` gets a state-based Büchi automaton with one initial state and the same language. A symbol that it
@@ -77,7 +97,8 @@ impl Automaton {
         match self.format() {
             Format::Hoa => self.write_hoa(out),
             Format::Ba => {
-                let shaped = in_ba_shape(self, &self.tela, self.vocabulary.clone(), &mut Meter::new(&Budget::new()));
+                let own = nondeterministic(self, &Budget::new()).map_err(io::Error::other)?;
+                let shaped = in_ba_shape(&own, &own.tela, own.vocabulary.clone(), &mut Meter::new(&Budget::new()));
                 ba::write(&shaped.map_err(|halt| io::Error::other(Error::from(halt)))?, &mut out)
             }
         }

@@ -1,7 +1,7 @@
 //! The shape that `.ba` needs: Büchi acceptance on states, and one initial state, since RABIT, BAIT and FORKLIFT
 //! read no more than that.
 
-use crate::automaton::{ACCEPTING, Atom, Automaton, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{ACCEPTING, Atom, Automaton, Definition, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LabelId, StateId};
@@ -24,6 +24,7 @@ pub(super) fn in_ba_shape(
         declared_colours: 1,
         negated_sets: Vec::new(),
         names: if keeps_states { original.names.clone() } else { StateNames::default() },
+        definition: Definition::Graph,
     })
 }
 

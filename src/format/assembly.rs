@@ -2,7 +2,7 @@
 
 use super::fault::{Fault, shortened};
 use crate::automaton::{
-    Acceptance, Automaton, Colour, Edge, Graph, Heading, MarkSets, StateNames, Tela, UNMARKED, Vocabulary,
+    Acceptance, Automaton, Colour, Definition, Edge, Graph, Heading, MarkSets, StateNames, Tela, UNMARKED, Vocabulary,
 };
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -74,6 +74,7 @@ impl Assembly {
             declared_colours: colours,
             negated_sets: Vec::new(),
             names: self.names,
+            definition: Definition::Graph,
         })
     }
 }

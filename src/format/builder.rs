@@ -4,7 +4,9 @@ use foldhash::{HashMap, HashSet};
 
 use super::hoa::{self, Condition, LabelReader};
 use super::limits;
-use crate::automaton::{Automaton, Colour, Edge, Graph, Literal, MarkSets, StateNames, UNMARKED, Vocabulary};
+use crate::automaton::{
+    Automaton, Colour, Definition, Edge, Graph, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
+};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt, printable};
 use crate::ids::{LabelId, MarksId, StateId};
@@ -205,6 +207,7 @@ impl Builder {
             tela: self.condition.apply(graph, self.marks, &mut Meter::new(&self.budget))?,
             origin: self.origin,
             heading: Default::default(),
+            definition: Definition::Graph,
             vocabulary: match self.letters {
                 Letters::Propositions { names, reader, .. } => {
                     Vocabulary::Propositions { names, labels: reader.labels }

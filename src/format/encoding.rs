@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::ba::{legal_symbols, without_stand_ins};
-use crate::automaton::{Automaton, Labels, Literal, Vocabulary};
+use crate::automaton::{Automaton, Definition, Labels, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LabelId, StateId};
@@ -76,6 +76,7 @@ impl<'a> Encoding<'a> {
             declared_colours: automaton.declared_colours,
             negated_sets: automaton.negated_sets.clone(),
             names,
+            definition: Definition::Graph,
         })
     }
 }

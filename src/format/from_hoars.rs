@@ -14,7 +14,7 @@ use crate::error::Error;
 
 const ORIGIN: &str = "<hoars>";
 
-/// Available with the feature `hoars`. It fails on what would be an error in a file, such as universal branching.
+/// Available with the feature `hoars`. It fails on what would be an error in a file, and on universal branching.
 ///
 /// ```
 /// let text = std::fs::read_to_string("fixtures/response.hoa")?;

@@ -14,6 +14,8 @@ pub(super) const PROPOSITIONS: u32 = 1_000_000;
 pub(super) const COLOURS: u32 = 100_000;
 /// The `Inf` and `Fin` of one condition.
 pub(super) const ATOMS: u32 = 100_000;
+/// The operators and operands of an LTL formula, with bounded operators spelt out.
+pub(super) const FORMULA_PARTS: usize = 1_000_000;
 
 /// The cause to give for `count` things where `limit` is the most.
 pub(super) fn exceeded(count: usize, things: &str, limit: u32) -> String {

@@ -16,6 +16,7 @@ mod guards;
 mod hoa;
 mod lbtt;
 mod limits;
+mod ltl;
 mod never;
 mod scanner;
 mod source;
@@ -73,22 +74,8 @@ impl Automaton {
         stream::only(&mut reader, 0, origin, budget)
     }
 
-    /// Writes the automaton as HOA, with its states numbered densely. `out` needs no buffer.
-    ///
-    /// Symbols become valuations, as when [`convert`](crate::convert) is given this automaton alone.
-    ///
-    /// ```
-    /// let automaton = incl::Automaton::from_path("fixtures/response.hoa")?;
-    /// let mut text = Vec::new();
-    /// automaton.write_hoa(&mut text)?;
-    /// assert!(String::from_utf8(text)?.contains("acc-name: Buchi"));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn write_hoa(&self, mut out: impl Write) -> io::Result<()> {
-        self.write_hoa_to(&mut out)
-    }
-
-    fn write_hoa_to(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// Writes a nondeterministic automaton as HOA.
+    pub(crate) fn write_hoa_to(&self, out: &mut dyn Write) -> io::Result<()> {
         match &self.vocabulary {
             Vocabulary::Propositions { labels, .. } => hoa::write(self, labels, out),
             Vocabulary::Symbols(_) => {

@@ -1,8 +1,9 @@
 //! Strings the stages together into a check.
 
 mod check;
-mod equivalence;
+mod conjunction;
 mod incremental;
+mod membership;
 mod parsed;
 mod parts;
 mod policy;
@@ -10,6 +11,7 @@ mod problem;
 mod procedure;
 mod procedures;
 mod proofs;
+mod question;
 mod race;
 mod scheduler;
 mod seat;
@@ -19,16 +21,18 @@ use std::sync::Arc;
 
 use crate::alphabet::{self, Lettered, Listing};
 use crate::budget::Meter;
-use crate::certificate::{self, Certificate, Draft, Goal, Operand};
+use crate::certificate::{Certificate, Draft, Goal, Operand};
 use crate::error::Halt;
 use crate::union::Union;
-use crate::witness::{self, Claim};
+use crate::witness::Claim;
 use crate::{Automaton, Budget, Counterexample, Error, Options, Reason, Stats, Strategy};
 use check::Check;
-pub use equivalence::{Equivalence, check_equivalence};
+use conjunction::Conjunction;
 pub use incremental::Incremental;
+pub use membership::accepts;
 use parsed::Parsed;
 use problem::Problem;
+pub use question::{Decision, Question};
 use seat::Answer;
 
 /// The answer to "is L(A) ⊆ L(B)?".
@@ -62,7 +66,7 @@ pub fn check(a: &Automaton, b: &Automaton) -> Result<Verdict, Error> {
 
 /// Decides whether L(`a`) is included in the union of the languages of `union`.
 pub fn check_with(a: &Automaton, union: &[&Automaton], options: &Options, budget: &Budget) -> Result<Report, Error> {
-    inclusion_report(options, budget, |check| counterexample((0, a), &numbered(union), check))
+    inclusion_report(options, budget, |check| counterexample(a, union, check))
 }
 
 /// An automaton after its place among A, B1, B2, …, by which a certificate knows it.
@@ -106,21 +110,14 @@ fn report(
     Ok((Report { verdict, stats: check.stats, certificate: None }, check.draft))
 }
 
-/// A confirmed word that `left` accepts and no automaton of `right` does, if there is one. It replaces the draft of the
-/// certificate, to which a proof is added instead.
-fn counterexample(left: Numbered, right: &[Numbered], check: &mut Check) -> Result<Option<Counterexample>, Halt> {
-    let Some(claim) = refute(left, right, check)? else { return Ok(None) };
-    let union = Vec::from_iter(right.iter().map(|&(_, member)| member));
-    let found = check.stage("witness", |meter| witness::confirm(left.1, &union, &claim, meter))?;
-    if check.draft.is_some() {
-        let accepted_by = (left.0 > 0).then(|| format!("B{}", left.0));
-        check.draft =
-            Some(check.stage("certificate", |meter| certificate::write_lasso(&found, accepted_by.as_deref(), meter))?);
-    }
-    Ok(Some(found))
+/// A confirmed word that `a` accepts and no automaton of `union` does, if there is one.
+fn counterexample(a: &Automaton, union: &[&Automaton], check: &mut Check) -> Result<Option<Counterexample>, Halt> {
+    let named = &[&[a], union].concat();
+    Conjunction { named, left: Some((0, a)), accepting: Vec::new(), rejecting: numbered(union) }.counterexample(check)
 }
 
-/// Like `counterexample`, but the word is not yet confirmed or written.
+/// A word that one nondeterministic automaton accepts and some others reject, not yet confirmed. If there is none, a proof is added
+/// to the draft of the certificate.
 fn refute(of_left: Numbered, of_right: &[Numbered], check: &mut Check) -> Result<Option<Claim>, Halt> {
     let (a, union) = (of_left.1, &Vec::from_iter(of_right.iter().map(|&(_, member)| member)));
     let (listing, certifies) = (Listing::of(check.options), check.draft.is_some());

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use crate::alphabet::{Alphabet, Sampler};
-use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
+use crate::automaton::cycles::{Link, accepting_lap};
 use crate::automaton::{Acceptance, Colour, Edge, Graph, Lasso, Tela};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -69,12 +69,10 @@ impl Parsed<'_> {
                 ring.extend(found.iter().map(|edge| Link { source, target, marks: edge.0.marks, tag: taken(edge) }));
             }
         }
-        if ring.len() > run.cycle.len() {
-            let Tela { marks, acceptance, .. } = self.tela;
-            let component = accepting_component(&ring, marks, acceptance, meter)?.ok_or_else(missing)?;
-            ring = accepting_cycle(&component, run.prefix.len() as u32, marks, acceptance, meter)?;
-        }
-        Ok(Lasso { prefix, cycle: ring.into_iter().map(|link| link.tag).collect() })
+        Ok(Lasso {
+            prefix,
+            cycle: accepting_lap(ring, run.cycle.len(), &self.tela.marks, &self.tela.acceptance, meter)?,
+        })
     }
 }
 

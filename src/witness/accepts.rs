@@ -2,40 +2,35 @@
 
 use super::runs::{Matcher, Runs};
 use super::truth::{Evaluator, Logic, Truth};
-use crate::automaton::{Automaton, LabelNode, Labels, Literal, Vocabulary};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt};
-use crate::format::parse_word;
+use crate::automaton::{Automaton, LabelNode, Labels, Lasso, Literal, Vocabulary};
+use crate::budget::Meter;
+use crate::error::Halt;
 use crate::ids::LabelId;
 
-/// Whether `automaton` accepts the lasso `word`, which is written as a [`Word`](crate::Word) displays itself.
-///
-/// Over propositions a letter may be any Boolean formula. As in Spot, it stands for all letters that satisfy it,
-/// and the answer is yes if some word that matches is accepted. A symbol that the automaton does not know has
-/// no edge.
-///
-/// ```
-/// let response = incl::Automaton::from_path("fixtures/response.hoa")?;
-/// let budget = incl::Budget::new();
-/// assert!(incl::accepts(&response, "request & !grant; cycle{grant}", &budget)?);
-/// assert!(!incl::accepts(&response, "request & !grant; cycle{!grant}", &budget)?);
-/// # Ok::<(), incl::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// [`Error::Input`], with the column, if `word` is malformed, and [`Error::Stopped`] if `budget` runs out.
-pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<bool, Error> {
-    budget.report_stage("membership");
-    let meter = &mut Meter::new(budget);
-    let (vocabulary, word) = parse_word(word, &automaton.vocabulary, meter)?;
-    let word = word.map(|label| label.raw());
-    Ok(match (&automaton.vocabulary, &vocabulary) {
-        (Vocabulary::Propositions { labels, .. }, Vocabulary::Propositions { names, labels: letters }) => {
-            Runs::new(automaton, Overlap::new(labels, letters, names.len())).accepts(&word, meter)?
-        }
-        _ => Runs::new(automaton, SameSymbol).accepts(&word, meter)?,
-    })
+/// Whether the nondeterministic `automaton` accepts some word that matches `word`, whose `vocabulary` extends its own.
+pub(crate) fn accepts_written(
+    automaton: &Automaton,
+    vocabulary: &Vocabulary,
+    word: &Lasso<LabelId>,
+    meter: &mut Meter,
+) -> Result<bool, Halt> {
+    match vocabulary {
+        Vocabulary::Propositions { names, labels } => accepts_some(automaton, (labels, names.len()), word, meter),
+        Vocabulary::Symbols(_) => Runs::new(automaton, SameSymbol).accepts(&word.map(|label| label.raw()), meter),
+    }
+}
+
+/// Likewise for a word of `letters` over so many `propositions`, of which the automaton's are the first.
+pub(super) fn accepts_some(
+    automaton: &Automaton,
+    (letters, propositions): (&Labels, usize),
+    word: &Lasso<LabelId>,
+    meter: &mut Meter,
+) -> Result<bool, Halt> {
+    let Vocabulary::Propositions { labels, .. } = &automaton.vocabulary else {
+        return Err(Halt::internal("a word over propositions was given to an automaton over symbols"));
+    };
+    Runs::new(automaton, Overlap::new(labels, letters, propositions)).accepts(&word.map(|label| label.raw()), meter)
 }
 
 struct SameSymbol;

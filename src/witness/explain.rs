@@ -1,9 +1,11 @@
 //! Why an automaton rejects a counterexample.
 
 use super::declared;
+use super::evaluation::{Culprit, Evaluation};
 use super::letters::{Spelling, Total};
+use super::reader::Reader;
 use super::runs::{EdgeAt, Runs};
-use crate::automaton::{Automaton, Counterexample, Letter};
+use crate::automaton::{Automaton, Counterexample, Lasso, Letter};
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use crate::ids::StateId;
@@ -17,6 +19,7 @@ const LISTED: usize = 64;
 pub struct Explanation {
     /// The states that it can be in before each step of the counterexample's run: along the prefix, and then
     /// along the first round of the cycle.
+    /// A formula and an alternating automaton have no such sets, and leave this empty.
     pub states: Vec<States>,
     /// Why none of its runs accepts.
     pub rejection: Rejection,
@@ -46,6 +49,18 @@ pub enum Rejection {
         /// The acceptance sets that some run visits infinitely often.
         marks: Vec<u32>,
     },
+    /// It is a formula, and one of its parts makes it false.
+    #[non_exhaustive]
+    Violated {
+        /// That part, as it was written.
+        part: String,
+        /// The step at which it has the wrong value, from 1. It may lie in a later round of the cycle.
+        step: usize,
+        /// That value.
+        value: bool,
+    },
+    /// It is alternating, and every run has a branch that dies or does not meet the acceptance condition.
+    BranchFails,
 }
 
 /// A set of states, of which a large one lists only some.
@@ -106,6 +121,9 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
     budget.report_stage("explain");
     let meter = &mut Meter::new(budget);
     let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
+    if !b.is_nondeterministic() {
+        return Ok(Explanation { states: Vec::new(), rejection: without_runs(b, &letters, &word, meter)? });
+    }
     let mut runs = runs_on(b, &letters, meter)?;
     let survey = runs.survey(&word, meter)?;
     if survey.accepted {
@@ -133,6 +151,18 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
         (now, position) = (next, word.after(position));
     }
     Ok(Explanation { states, rejection: rejection.expect("the walk ends only once it knows why") })
+}
+
+/// Why a formula or an alternating automaton rejects `word`.
+fn without_runs(b: &Automaton, letters: &[Letter], word: &Lasso<u32>, meter: &mut Meter) -> Result<Rejection, Error> {
+    let mut reader = Reader::new(b, letters, meter)?.ok_or_else(|| foreign(b))?;
+    if reader.accepts(word, meter)? {
+        return Err(foreign(b));
+    }
+    let Reader::Formula(formula, total) = reader else { return Ok(Rejection::BranchFails) };
+    let Culprit { part, step, value } =
+        Evaluation::new(formula, word, |own, letter| total.holds(own, letter), meter)?.culprit(meter)?;
+    Ok(Rejection::Violated { part: formula.text[formula.spans[part].clone()].to_owned(), step: step + 1, value })
 }
 
 fn stops_accepting(b: &Automaton, recurring: &[EdgeAt]) -> Rejection {

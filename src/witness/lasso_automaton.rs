@@ -1,10 +1,11 @@
-//! A word as an automaton.
+//! A word as an automaton, and all words as one.
 
 use foldhash::HashMap;
 
 use crate::automaton::{
-    ACCEPTING, Automaton, Edge, Graph, Labels, Letter, Literal, StateNames, Tela, UNMARKED, Value, Vocabulary, Word,
+    ACCEPTING, Acceptance, Automaton, Edge, Graph, Labels, Letter, Literal, Tela, UNMARKED, Value, Vocabulary, Word,
 };
+use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LabelId, StateId};
 use crate::store::NameSet;
@@ -25,16 +26,31 @@ impl Word {
             graph.push_edge(Edge { letter, target: StateId::fresh(self.0.after(position))?, marks });
             graph.end_state()?;
         }
-        let names = StateNames::default();
-        Ok(Automaton {
-            heading: Default::default(),
-            origin: "lasso".into(),
+        Ok(Automaton::new("lasso".into(), vocabulary, Tela::buchi(graph)))
+    }
+}
+
+impl Automaton {
+    /// The automaton with one state that accepts every word over the propositions or symbols of `named`, which are of one kind.
+    pub(crate) fn of_all_words(named: &[&Automaton], meter: &mut Meter) -> Result<Automaton, Halt> {
+        let mut names = NameSet::default();
+        for name in named.iter().flat_map(|own| own.propositions().iter().chain(own.symbols())) {
+            meter.tick(20)?;
+            names.number::<u32>(name)?;
+        }
+        let (names, mut labels) = (Vec::from_iter(names.iter().map(|&name| name.to_owned())), Labels::default());
+        let (read, vocabulary) = match named.first().map(|first| &first.vocabulary) {
+            Some(Vocabulary::Symbols(_)) => (LabelId::below(names.len()).collect(), Vocabulary::Symbols(names)),
+            _ => (vec![labels.push_cube([])?], Vocabulary::Propositions { names, labels }),
+        };
+        let mut graph = Graph::new(vec![StateId::ZERO]);
+        read.into_iter().for_each(|letter| graph.push_edge(Edge { letter, target: StateId::ZERO, marks: UNMARKED }));
+        graph.end_state()?;
+        Ok(Automaton::new(
+            "all words".into(),
             vocabulary,
-            tela: Tela::buchi(graph),
-            declared_colours: 1,
-            negated_sets: Vec::new(),
-            names,
-        })
+            Tela { acceptance: Acceptance::constant(true), ..Tela::buchi(graph) },
+        ))
     }
 }
 

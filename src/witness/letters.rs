@@ -72,6 +72,13 @@ impl<'a> Total<'a> {
             _ => None,
         })
     }
+
+    /// Whether a proposition of the automaton holds in `letter`.
+    #[inline]
+    pub fn holds(&self, proposition: u32, letter: u32) -> bool {
+        let Total::Valuations { values, .. } = self else { return false };
+        values[(letter / Self::GROUP) as usize][proposition as usize] >> (letter % Self::GROUP) & 1 == 1
+    }
 }
 
 /// The place of each of `names` in `list`.

@@ -6,9 +6,13 @@
 
 mod accepts;
 mod dot;
+mod evaluation;
 mod explain;
+mod game;
+mod guessing;
 mod lasso_automaton;
 mod letters;
+mod reader;
 mod recurrence;
 mod runs;
 mod shorten;
@@ -16,7 +20,7 @@ mod shorten;
 mod tests;
 mod truth;
 
-pub use accepts::accepts;
+pub(crate) use accepts::accepts_written;
 pub use dot::draw;
 pub use explain::{Explanation, Rejection, State, States, explain};
 
@@ -25,6 +29,7 @@ use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids;
 use letters::{Spelling, Total};
+use reader::Reader;
 use runs::{EdgeAt, Move, Runs};
 
 /// The work that shortening may always take, about a tenth of a millisecond.
@@ -36,11 +41,25 @@ pub(crate) struct Claim {
     pub edges: Lasso<EdgeAt>,
 }
 
-/// Confirms that `a` accepts the word by the run of the `claim` and that no automaton of `union` accepts it, and shortens it.
-/// For given automata on the right, that takes time in proportion to its length.
+/// An operand other than A, and what it must do with a counterexample.
+pub(crate) struct Party<'a> {
+    pub automaton: &'a Automaton,
+    pub accepts: bool,
+    /// The edges by which it is said to accept, if those are known.
+    pub run: Option<&'a Lasso<EdgeAt>>,
+}
+
+impl<'a> Party<'a> {
+    pub fn rejecting(automaton: &'a Automaton) -> Self {
+        Party { automaton, accepts: false, run: None }
+    }
+}
+
+/// Confirms that `a` accepts the word by the run of the `claim` and that the `others` do what they must, and shortens it.
+/// For given automata without a run, that takes time in proportion to its length.
 pub(crate) fn confirm(
     a: &Automaton,
-    union: &[&Automaton],
+    others: &[Party],
     claim: &Claim,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
@@ -48,18 +67,32 @@ pub(crate) fn confirm(
     let moves = |edges: &[EdgeAt], letters: &[u32]| {
         edges.iter().zip(letters).map(|(&(state, edge), &letter)| Move { state, edge, letter }).collect()
     };
-    let run = Lasso { prefix: moves(&claim.edges.prefix, &word.prefix), cycle: moves(&claim.edges.cycle, &word.cycle) };
-    let mut runs = |automaton| {
-        let total = Total::new(automaton, &letters, meter)?;
-        Ok(Runs::new(automaton, total.ok_or_else(|| Halt::internal("the letters of a word do not fit an automaton"))?))
+    let along = |edges: &Lasso<EdgeAt>| Lasso {
+        prefix: moves(&edges.prefix, &word.prefix),
+        cycle: moves(&edges.cycle, &word.cycle),
     };
-    let mut judge = Judge { a: runs(a)?, union: union.iter().copied().map(runs).collect::<Result<_, Halt>>()? };
+    let (run, misfit) = (along(&claim.edges), || Halt::internal("the letters of a word do not fit an automaton"));
+    let mut judge = Judge { a: Runs::new(a, Total::new(a, &letters, meter)?.ok_or_else(misfit)?), others: Vec::new() };
+    let mut shown_by_run = Vec::new();
+    for party in others {
+        let mut reader = Reader::new(party.automaton, &letters, meter)?.ok_or_else(misfit)?;
+        let is_shown = match (&mut reader, party.run.map(along)) {
+            (Reader::Graph(runs), Some(own)) => {
+                party.accepts
+                    && (own.prefix.len(), own.len()) == (run.prefix.len(), run.len())
+                    && runs.is_accepting(&own, meter)?
+            }
+            _ => false,
+        };
+        if is_shown { &mut shown_by_run } else { &mut judge.others }.push((reader, party.accepts));
+    }
     let start = meter.spent();
     let mut best = match judge.examine(run, meter)? {
         Ruling::Counterexample(witness) => witness,
         Ruling::RejectedByA => return Err(Halt::internal("the left automaton rejects the counterexample")),
-        Ruling::AcceptedByB => return Err(Halt::internal("a right automaton accepts the counterexample")),
+        Ruling::RefusedByOther => return Err(Halt::internal("another operand contradicts the counterexample")),
     };
+    judge.others.append(&mut shown_by_run);
     // Running out of fuel leaves the shortest witness so far in `best`.
     let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
     meter.with_fuel(fuel, |meter| shorten::remove_loops(&mut best, &mut judge, meter))?;
@@ -76,7 +109,7 @@ pub(crate) fn confirm(
     let distinct = foldhash::HashSet::from_iter(best.word.prefix.iter().chain(&best.word.cycle)).len();
     ids::checked(distinct.saturating_mul(letters[0].propositions().count()))?;
     let word = Word(best.word.map(|&letter| letters[letter as usize].clone()));
-    Ok(Counterexample { word, prefix, cycle })
+    Ok(Counterexample { word, prefix, cycle, has_run: true })
 }
 
 /// A confirmed counterexample over numbered letters, with an accepting run of A.
@@ -88,13 +121,14 @@ struct Witness {
 enum Ruling {
     Counterexample(Witness),
     RejectedByA,
-    AcceptedByB,
+    RefusedByOther,
 }
 
 /// Both sides of a check, ready to read words over one list of letters.
 struct Judge<'a> {
     a: Runs<'a, Total<'a>>,
-    union: Vec<Runs<'a, Total<'a>>>,
+    /// Each with whether it must accept.
+    others: Vec<(Reader<'a>, bool)>,
 }
 
 impl Judge<'_> {
@@ -104,9 +138,9 @@ impl Judge<'_> {
             return Ok(Ruling::RejectedByA);
         }
         let word = shorten::normalised(run.map(|step| step.letter));
-        for b in &mut self.union {
-            if b.accepts(&word, meter)? {
-                return Ok(Ruling::AcceptedByB);
+        for (other, must_accept) in &mut self.others {
+            if other.accepts(&word, meter)? != *must_accept {
+                return Ok(Ruling::RefusedByOther);
             }
         }
         Ok(Ruling::Counterexample(Witness { word, run: shorten::normalised(run) }))

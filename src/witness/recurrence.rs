@@ -82,6 +82,11 @@ fn choose(condition: &Acceptance, meter: &mut Meter) -> Result<(Vec<Colour>, Opt
     Ok((vec![chosen.colour()], Some(condition.assume(|atom| (atom == chosen).then_some(false)))))
 }
 
+/// Like `components`, for `arrows` between so many `nodes`. A component comes after those that it leads to.
+pub(super) fn components_of(nodes: usize, arrows: &[Arrow], meter: &mut Meter) -> Result<Vec<Vec<Arrow>>, Halt> {
+    components(arrows, &mut vec![FRESH; nodes], meter)
+}
+
 /// The arrows inside each strongly connected component that has any, by Tarjan's algorithm. `nodes` are fresh before and after.
 fn components(arrows: &[Arrow], nodes: &mut [Node], meter: &mut Meter) -> Result<Vec<Vec<Arrow>>, Halt> {
     arrows.iter().enumerate().rev().for_each(|(place, arrow)| nodes[arrow.from as usize].next_arrow = place as u32);

@@ -29,7 +29,8 @@ fn claim(a: &Automaton, word: Lasso<Letter>) -> Claim {
 }
 
 fn confirmed(a: &Automaton, union: &[&Automaton], word: Lasso<Letter>) -> Result<Counterexample, Error> {
-    Ok(confirm(a, union, &claim(a, word), &mut Meter::new(&Budget::new()))?)
+    let others = Vec::from_iter(union.iter().map(|b| Party::rejecting(b)));
+    Ok(confirm(a, &others, &claim(a, word), &mut Meter::new(&Budget::new()))?)
 }
 
 #[test]

@@ -9,7 +9,7 @@ mod large;
 
 use std::collections::BTreeMap;
 
-use incl::{Automaton, Budget, Certificate, Incremental, Options, Report, Shortcut, Verdict};
+use incl::{Automaton, Budget, Certificate, Incremental, Options, Question, Report, Shortcut, Verdict};
 use support::generate::{self, Kind, Problem};
 use support::{Model, Rng, cases, chance, pick};
 
@@ -126,12 +126,33 @@ fn equivalence_is_certified_either_way() {
     for (seed, mut rng) in cases(41 << 32, 600) {
         let files = &files(&mut rng)[..2];
         let (automata, options) = (parsed(files), certifying(generate::options(&mut rng)));
-        let answer = incl::check_equivalence(&automata[0], &automata[1], &options, &Budget::new()).unwrap();
+        let answer = Question::equivalent(&automata[0], &automata[1]).ask(&options, &Budget::new()).unwrap();
         let expected = if matches!(answer.verdict, Verdict::Included) { "equivalent" } else { "not equivalent" };
         assert_eq!(claim(answer.certificate, files, &format!("seed {seed}")), expected);
-        *tally.entry((expected, answer.is_accepted_by_b)).or_default() += 1;
+        *tally.entry((expected, answer.accepted_by)).or_default() += 1;
     }
     assert!(tally.len() == 3 && tally.values().all(|&count| count >= 20), "{tally:?}");
+}
+
+#[test]
+fn disjointness_emptiness_and_universality_are_certified_either_way() {
+    let mut tally = BTreeMap::<_, usize>::new();
+    for (seed, mut rng) in cases(43 << 32, 600) {
+        let files = files(&mut rng);
+        let (automata, options) = (parsed(&files), certifying(generate::options(&mut rng)));
+        let all = Vec::from_iter(&automata);
+        for (question, yes, files) in [
+            (Question::disjoint(all[0], &all[1..]), "disjoint", &files[..]),
+            (Question::empty(all[0]), "empty", &files[..1]),
+            (Question::universal(&all), "universal", &files[..]),
+        ] {
+            let answer = question.ask(&options, &Budget::new()).unwrap();
+            let expected = if matches!(answer.verdict, Verdict::Included) { yes.into() } else { format!("not {yes}") };
+            assert_eq!(claim(answer.certificate, files, &format!("seed {seed}")), expected);
+            *tally.entry(expected).or_default() += 1;
+        }
+    }
+    assert!(tally.len() == 6 && tally.values().all(|&count| count >= 10), "{tally:?}");
 }
 
 #[test]

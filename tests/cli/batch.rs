@@ -31,7 +31,7 @@ fn each_pair_gets_a_line_and_a_bad_one_stops_nothing() {
         "",
         "missing\t-",
         "no tab",
-        "a\tb\tc",
+        "a\t\tc",
         "../locking.ba\t../worker.ba",
     ];
     folder.write("lists/pairs.tsv", lines.join("\r\n"));

@@ -13,6 +13,7 @@ mod hostile;
 mod inspect;
 mod memory;
 mod outputs;
+mod questions;
 mod released;
 mod serve;
 mod shim;

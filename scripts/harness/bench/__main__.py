@@ -16,6 +16,7 @@ from harness.bench import (
     cactus,
     certificates,
     complement,
+    formulas,
     fresh,
     frontier,
     growth,
@@ -100,6 +101,12 @@ def _fresh(args: Namespace) -> bool:
     results = _beside_peer(args, select)
     frontier.print_report(results)
     return not any(result.fault for result in results)
+
+
+def _formulas(args: Namespace) -> bool:
+    """Checks systems against formulas and never claims, and pairs of formulas for equivalence, beside Spot."""
+    formulas.run(_setup(args), args.part, args.count, args.clock, args.match)
+    return True
 
 
 def _large(args: Namespace) -> bool:
@@ -232,6 +239,12 @@ def _parser() -> ArgumentParser:
     _add_rivals(sub, has_recorded_peers=False)
     sub.add_argument("--seed", type=int, default=0, help="of the formulas and automata (default: 0)")
     sub.add_argument("--count", type=_positive, default=40, metavar="N", help="of them for each suite (default: 40)")
+
+    sub = command(_formulas, timeout=120)
+    sub.add_argument("--part", nargs="+", default=formulas.PARTS, choices=formulas.PARTS, help="default: all")
+    sub.add_argument("--count", type=_positive, default=10_000, metavar="N", help="random pairs (default: 10000)")
+    sub.add_argument("--match", default="", metavar="TEXT", help="take the systems with TEXT in a file's name")
+    sub.add_argument("--clock", default="wall", choices=formulas.CLOCKS, help="cpu for a busy machine (default: wall)")
 
     sub = command(_large, timeout=120)
     sub.add_argument("--size", type=_positive, default=10**7, metavar="N", help="edges or states (default: 10000000)")

@@ -1,9 +1,10 @@
 """Compares incl with Spot on inputs and options drawn from a seed. A failure is shrunk, and kept as files.
 
 `inclusion` asks for checks through `incl batch`, single calls and `incl serve`. `complement` goes through every
-combination of the options of `incl complement`. `certificates` takes pairs that are too large for Spot, and has
-the checker of certificates as its oracle; it calls the library, so it builds its own program. The exit status is 1
-after a fault.
+combination of the options of `incl complement`. `questions` asks each question, with `--assume` and `--hide`, of
+random formulas, alternating automata and outputs of `autfilt --dualize`. `certificates` takes pairs that are too large
+for Spot, and has the checker of certificates as its oracle; it calls the library, so it builds its own program. The
+exit status is 1 after a fault.
 """
 
 import itertools
@@ -19,7 +20,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import paths
-from harness.fuzz import certificates, complement, inclusion
+from harness.fuzz import certificates, complement, inclusion, questions
 from harness.fuzz.campaign import Campaign, Tally
 from harness.incl import UNKNOWN, Incl
 from harness.table import print_table
@@ -32,7 +33,7 @@ MOST_UNKNOWN_SHARE = 0.05
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="scripts/fuzz", description=__doc__)
     add = parser.add_argument
-    add("mode", nargs="?", default="inclusion", choices=["inclusion", "complement", "certificates"])
+    add("mode", nargs="?", default="inclusion", choices=["inclusion", "complement", "questions", "certificates"])
     add("--incl", type=Path, metavar="PATH", help="the binary (default: a fresh release build)")
     add("--count", type=int, default=10_000, metavar="N", help="play rounds until N cases are done (default: 10000)")
     add("--seed", type=int, default=0, help="of the first round; each further round takes the next (default: 0)")
@@ -48,10 +49,13 @@ def _parser() -> ArgumentParser:
 
 def _campaign(args: Namespace) -> Campaign:
     incl = Incl(paths.incl_binary(args.incl))
-    files = [] if args.no_corpus else sorted(paths.corpus_part(args.corpus, "inclusion").glob("*/*.hoa"))
+    has_files = args.mode in MOST_BYTES and not args.no_corpus
+    files = sorted(paths.corpus_part(args.corpus, "inclusion").glob("*/*.hoa")) if has_files else []
     corpus = [file for file in files if file.stat().st_size <= MOST_BYTES[args.mode]]
     if args.mode == "inclusion":
         jobs = partial(inclusion.jobs, shortcuts=incl.shortcuts(), corpus=corpus, wide=args.wide)
+    elif args.mode == "questions":
+        jobs = partial(questions.jobs, shortcuts=incl.shortcuts())
     else:
         jobs = partial(complement.jobs, corpus=corpus)
     replay = ["scripts/fuzz", args.mode, f"--incl={incl.binary}", f"--timeout={args.timeout}"]
@@ -133,7 +137,7 @@ def main() -> int:
     shutil.rmtree(campaign.failures, ignore_errors=True)
     tally, rounds, lost = _play(campaign, args)
     _print_counts("Outcomes", "asked through", tally.outcomes)
-    if args.wide:
+    if args.wide or args.mode == "questions":
         _print_counts("Outcomes by group", "group", tally.groups)
     _print_counts("Deciding stages", "stage", tally.stages)
     cases, cpu = tally.outcomes.total(), sum(os.times()[:4])

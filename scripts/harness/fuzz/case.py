@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.fuzz.operands import FORMULA, Operand
+from harness.fuzz.question import Question
 from harness.incl import Incl
 from harness.membership import Word
 from harness.model import Automaton
@@ -28,7 +30,7 @@ def watch_spot() -> None:
 
 @dataclass(frozen=True)
 class Case:
-    """A and then the automata of the union, or the one automaton to complement."""
+    """A and then the automata of the union, or the one automaton to complement, or else a `question`."""
 
     automata: tuple[Automaton, ...]
     # Each is one argument, such as `--nac=rank`.
@@ -38,6 +40,7 @@ class Case:
     group: str = ORDINARY
     # It is tested anew at each use, so shrinking need not preserve it.
     counterexample: Word | None = None
+    question: Question | None = None
 
 
 @dataclass(frozen=True)
@@ -54,16 +57,19 @@ class Workspace:
 
     def __init__(self, incl: Incl, directory: Path, timeout: float) -> None:
         self.incl, self.directory, self.timeout = incl, directory, timeout
-        self._files: dict[Automaton, Path] = {}
+        self._files: dict[Automaton | Operand, Path] = {}
         self._numbers = itertools.count()
         self.last_call: tuple[list[str], str] = [], ""
 
-    def file(self, automaton: Automaton) -> str:
+    def file(self, automaton: Automaton | Operand) -> str:
         if automaton not in self._files:
             path = self.directory / f"{next(self._numbers)}.{'ba' if automaton.symbolic else 'hoa'}"
             path.write_text(automaton.text)
             self._files[automaton] = path
         return str(self._files[automaton])
+
+    def operand(self, operand: Operand) -> str:
+        return f"ltl:{operand.text}" if operand.kind == FORMULA else self.file(operand)
 
     def run(self, subcommand: str, arguments: Sequence[str], stdin: str = "") -> Run:
         """`incl` keeps to its own time limit, so reaching the cap around it is a fault."""

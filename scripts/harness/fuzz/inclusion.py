@@ -25,11 +25,11 @@ def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path], wide: bool
     pairs = [pair for family in families for pair in permutations(family, 2)]
     if corpus:
         pairs += permutations(_variants(rng, Automaton.from_spot(Language.read(rng.choice(corpus)).automaton)), 2)
-    shared_flags = (*_flags(rng, shortcuts), "--threads=1")
+    shared_flags = (*random_flags(rng, shortcuts), "--threads=1")
     yield drivers.batch, [Case(pair, shared_flags) for pair in pairs if RANKS not in shared_flags or _suits_ranks(pair)]
 
     def case(automata: Sequence[Automaton], least_off: float = 0) -> Case:
-        flags = [flag for flag in _flags(rng, shortcuts, least_off) if flag != RANKS or _suits_ranks(automata)]
+        flags = [flag for flag in random_flags(rng, shortcuts, least_off) if flag != RANKS or _suits_ranks(automata)]
         return Case(tuple(automata), (*flags, f"--threads={rng.choice(THREADS)}"), rng.getrandbits(32))
 
     unions = [rng.sample(family, rng.randint(3, 6)) for family in families[:6]]
@@ -43,7 +43,7 @@ def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path], wide: bool
 def _wide_jobs(rng: Random, shortcuts: Sequence[str]) -> Iterator[Job]:
     def flags() -> tuple[str, ...]:
         # Few of these are in reach without the shortcuts, so most draws keep them all.
-        drawn = _flags(rng, shortcuts, shares_off=[0, 0.1, 0.2]) if rng.random() < 0.4 else []
+        drawn = random_flags(rng, shortcuts, shares_off=[0, 0.1, 0.2]) if rng.random() < 0.4 else []
         return tuple(flag for flag in drawn if flag != RANKS)
 
     def alone(case: Case) -> Case:
@@ -82,7 +82,7 @@ def _large(rng: Random, parts: int) -> list[Automaton]:
     return [rewrite.mutate(rng, a), *union]
 
 
-def _flags(
+def random_flags(
     rng: Random, shortcuts: Sequence[str], least_off: float = 0, shares_off: Sequence[float] = (0.2, 0.5, 0.8, 1)
 ) -> list[str]:
     if rng.random() < 0.1 and not least_off:

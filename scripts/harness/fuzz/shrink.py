@@ -4,7 +4,9 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from harness.fuzz import operands
 from harness.fuzz.case import Case
+from harness.fuzz.question import Question
 from harness.model import BUCHI, Automaton, Edge
 
 PATIENCE_SECONDS = 60
@@ -34,11 +36,26 @@ def _smaller_cases(case: Case) -> Iterator[Case]:
     for index, automaton in enumerate(automata):
         for smaller in _smaller_automata(automaton):
             yield replace(case, automata=(*automata[:index], smaller, *automata[index + 1 :]))
+    for question in _smaller_questions(case.question) if case.question else ():
+        yield replace(case, question=question)
     for flag in case.flags:
         if not flag.startswith("--threads"):
             yield replace(case, flags=tuple(other for other in case.flags if other != flag))
         elif flag != "--threads=1":
             yield replace(case, flags=tuple("--threads=1" if other == flag else other for other in case.flags))
+
+
+def _smaller_questions(question: Question) -> Iterator[Question]:
+    if question.assumptions:
+        yield replace(question, assumptions=question.assumptions[1:])
+    for place, operand in enumerate(question.operands):
+        if place and len(question.operands) > 2:
+            yield question.with_operand(place, None)
+        if operand.kind == operands.FORMULA:
+            for text in operands.smaller_formulas(operand.text):
+                yield question.with_operand(place, operands.formula(text))
+        for smaller in _smaller_automata(operand.automaton) if operand.automaton else ():
+            yield question.with_operand(place, operands.plain(smaller))
 
 
 def _smaller_automata(automaton: Automaton) -> Iterator[Automaton]:

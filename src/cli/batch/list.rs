@@ -38,8 +38,10 @@ pub struct Entry {
     /// The first two fields, as they were written, without spaces and quotes around them.
     pub a: String,
     pub b: Option<String>,
-    /// Where the two files are, or what is wrong with the line.
-    paths: Result<[PathBuf; 2], String>,
+    /// The fields after those, which join B in a union.
+    pub more: Vec<String>,
+    /// Where the files are, or what is wrong with the line.
+    paths: Result<Vec<PathBuf>, String>,
 }
 
 /// The fields with which the output for an entry starts.
@@ -48,38 +50,53 @@ pub struct Heading<'a> {
     line: usize,
     a: Echo<&'a str>,
     b: Echo<Option<&'a str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    more: Option<Echo<&'a [String]>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    question: Option<&'a str>,
 }
 
 impl Entry {
-    pub fn heading(&self) -> Heading<'_> {
-        Heading { line: self.line, a: Echo(&self.a), b: Echo(self.b.as_deref()) }
+    /// `question` is the name of the question, unless that is the default.
+    pub fn heading<'a>(&'a self, question: Option<&'a str>) -> Heading<'a> {
+        let more = (!self.more.is_empty()).then_some(Echo(&self.more[..]));
+        Heading { line: self.line, a: Echo(&self.a), b: Echo(self.b.as_deref()), more, question }
     }
 
-    pub fn paths(&self) -> Result<&[PathBuf; 2], Failure> {
-        self.paths.as_ref().map_err(Failure::usage)
+    pub fn paths(&self) -> Result<&[PathBuf], Failure> {
+        self.paths.as_deref().map_err(Failure::usage)
     }
 
     fn new(fields: &[Cow<[u8]>], line: usize, list: &Path) -> Self {
         let written = |place: usize| fields.get(place).map(|field| String::from_utf8_lossy(field).into_owned());
-        let paths = match fields {
-            [a, b] if !a.is_empty() => Ok([a, b].map(|field| beside(list, field))),
-            [_, _] => Err("the first path is empty".to_owned()),
-            [_] => Err("expected two paths with a tab between them, but the line has only one field".to_owned()),
-            _ => Err(format!("expected two paths with a tab between them, but the line has {} fields", fields.len())),
+        let paths = match (fields, fields.iter().position(|field| field.is_empty())) {
+            ([_], _) => Err("expected two paths with a tab between them, but the line has only one field".to_owned()),
+            (_, Some(0)) => Err("the first path is empty".to_owned()),
+            (_, Some(place)) => Err(format!("the path in field {} is empty", place + 1)),
+            (_, None) => Ok(fields.iter().map(|field| beside(list, field)).collect()),
         };
         let paths = paths.map_err(|cause| format!("{}:{line}: {cause}", input::name(list)));
-        Entry { line, a: written(0).unwrap_or_default(), b: written(1), paths }
+        Entry {
+            line,
+            a: written(0).unwrap_or_default(),
+            b: written(1),
+            more: (2..).map_while(written).collect(),
+            paths,
+        }
     }
 }
 
-/// The file that `field` names in `list`.
+/// The file that `field` names in `list`, or else the formula that it is.
 fn beside(list: &Path, field: &[u8]) -> PathBuf {
     #[cfg(unix)]
     let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(field);
     #[cfg(not(unix))]
     let name = String::from_utf8_lossy(field).into_owned();
     // A list that comes through a descriptor is in no folder, so its paths start from the current one.
-    let path = list.parent().filter(|_| !files::is_descriptor(list)).unwrap_or(Path::new("")).join(name);
+    let path = list.parent().filter(|_| !files::is_descriptor(list)).unwrap_or(Path::new("")).join(Path::new(&name));
+    if field.starts_with(input::FORMULA_PREFIX) && path.symlink_metadata().is_err() {
+        return name.into();
+    }
     // In a list, `-` is a file like any other.
     if input::is_standard_input(&path) { Path::new(".").join(path) } else { path }
 }

@@ -15,8 +15,9 @@ use incl::{Budget, Options, Reason};
 use super::answer::Reply;
 use super::flags::{Method, Resources};
 use super::outcome::{self, Failure, Status};
+use super::question::{self, Kind};
 use super::timeline::Timeline;
-use super::{check, input, json, progress, system, waiting};
+use super::{input, json, progress, system, waiting};
 use certificates::Certificates;
 use list::{Entry, Shard};
 
@@ -26,6 +27,7 @@ has its line, whether that holds a verdict or a complaint about the input.
 
 Examples:
   incl batch --timeout 60 pairs.tsv > results.jsonl
+  incl batch --question equiv formulas.tsv
   incl batch --resume results.jsonl pairs.tsv >> results.jsonl
   incl batch --certify --certificates proofs pairs.tsv
   parallel --line-buffer incl batch --threads 1 --shard {}/8 pairs.tsv ::: $(seq 8)";
@@ -33,8 +35,11 @@ Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// One pair a line: two paths, relative to this file, with a tab between them; `-` is standard input
+    /// A file or `-` with one pair a line: A and then each B, as paths relative to this file or `ltl:FORMULA`, with tabs between them
     list: PathBuf,
+    /// What is asked of each pair
+    #[arg(long, value_name = "QUESTION", default_value = "check")]
+    question: Kind,
     /// Skip the pairs that this earlier output holds; may be repeated
     #[arg(long, value_name = "FILE")]
     resume: Vec<PathBuf>,
@@ -58,13 +63,24 @@ pub struct Args {
     method: Method,
 }
 
+impl Args {
+    /// The field `question` of the output, which a line about inclusion does not have.
+    fn question(&self) -> Option<&'static str> {
+        match self.question {
+            Kind::Equiv => Some("equiv"),
+            Kind::Disjoint => Some("disjoint"),
+            Kind::Check | Kind::Empty | Kind::Universal => None,
+        }
+    }
+}
+
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let options = args.method.options(&args.resources)?;
     let budget = args.resources.start_untimed();
     let mut entries = list::read(&args.list, args.shard, &budget)?;
     args.certificates.prepare(&entries, args.resume.iter().chain([&args.list]))?;
     for earlier in &args.resume {
-        resume::skip_finished(&mut entries, earlier, args.retry_unknown, &budget)?;
+        resume::skip_finished(&mut entries, earlier, args.question(), args.retry_unknown, &budget)?;
     }
     // No work is done for lines that nobody can get.
     system::check_standard_output().map_err(Failure::of_standard_output)?;
@@ -124,7 +140,9 @@ impl Batch<'_> {
         }
         match attempt {
             Ok(reply) => reply.print().map(|()| Status::Yes),
-            Err(failure) => json::print_error(&entry.heading(), &failure).map(|()| failure.status()),
+            Err(failure) => {
+                json::print_error(&entry.heading(self.args.question()), &failure).map(|()| failure.status())
+            }
         }
     }
 
@@ -138,10 +156,12 @@ impl Batch<'_> {
             let paths = entry.paths()?;
             budget.exhausted().map_or(Ok(()), Err)?;
             let (automata, originals) = input::load_on(1, paths, evidence.reading(), &budget, timeline)?;
-            let mut answer = check::decide(&automata[0], &automata[1..], &options, &budget, timeline)?;
+            let (mut answer, _) = question::decide(self.args.question, &automata, &[], &options, &budget, timeline)?;
             evidence.back(&mut answer, &originals, &budget, timeline).map(|()| answer)
         };
-        let attempt = outcome::guarded(|| Reply::in_json(decide(&mut timeline), &entry.heading(), &timeline, &budget));
+        let attempt = outcome::guarded(|| {
+            Reply::in_json(decide(&mut timeline), &entry.heading(self.args.question()), &timeline, &budget)
+        });
         system::release_memory_after(start, is_stopped_by(&attempt, Reason::Memory));
         attempt
     }

@@ -15,10 +15,11 @@ use crate::cli::{input, output};
 /// How every line of the output starts.
 const OPENING: &[u8] = b"{\"line\":";
 
-/// Drops the entries that have a whole line in the output at `path`. A missing file holds none.
+/// Drops the entries that have a whole line in the output at `path`, on the same `question`. A missing file holds none.
 pub fn skip_finished(
     entries: &mut Vec<Entry>,
     path: &Path,
+    question: Option<&str>,
     retry_unknown: bool,
     budget: &Budget,
 ) -> Result<(), Failure> {
@@ -38,22 +39,27 @@ pub fn skip_finished(
         finished.extend(found.filter(|(_, is_unknown)| !(retry_unknown && *is_unknown)).map(|(pair, _)| pair));
     }
     // The paths must agree too: the list may have been edited since.
-    entries.retain(|entry| !finished.contains(&(entry.line as u64, entry.a.clone(), entry.b.clone())));
+    entries.retain(|Entry { line, a, b, more, .. }| {
+        let paths = [a].into_iter().chain(b).chain(more).cloned().collect();
+        !finished.contains(&(*line as u64, paths, question.map(str::to_owned)))
+    });
     match standard_output_if_it_is(path) {
         Some(file) => mend(file, &bytes, cut_off),
         None => Ok(()),
     }
 }
 
-/// The `line`, `a` and `b` of a line of output.
-type Pair = (u64, String, Option<String>);
+/// The `line`, the paths and the `question` of a line of output.
+type Pair = (u64, Vec<String>, Option<String>);
 
 /// The pair of a whole line of output, and whether its verdict is `unknown`.
 fn parse(text: &[u8]) -> Option<(Pair, bool)> {
     let object: Value = serde_json::from_slice(text).ok()?;
-    let path = |key: &str| object[key].as_str().map(str::to_owned);
+    let text = |value: &Value| value.as_str().map(str::to_owned);
     object.get("verdict").or(object.get("error"))?;
-    Some(((object["line"].as_u64()?, path("a")?, path("b")), object["verdict"] == "unknown"))
+    let others = [&object["b"]].into_iter().chain(object["more"].as_array().into_iter().flatten()).filter_map(text);
+    let paths = [text(&object["a"])?].into_iter().chain(others).collect();
+    Some(((object["line"].as_u64()?, paths, text(&object["question"])), object["verdict"] == "unknown"))
 }
 
 /// Makes the `file` that holds `bytes` end in a whole line, so that the next one is not glued to a fragment.

@@ -18,16 +18,6 @@ pub struct Side {
 }
 
 impl Side {
-    /// The automata of a command line, in its order.
-    pub fn all(automata: &'static [Automaton]) -> Vec<Self> {
-        let role = |place: usize| match (place, automata.len()) {
-            (0, _) => "A".to_owned(),
-            (_, 2) => "B".to_owned(),
-            _ => format!("B{place}"),
-        };
-        automata.iter().enumerate().map(|(place, automaton)| Side { role: role(place), automaton }).collect()
-    }
-
     /// The role and the file, as in `A (system.hoa)`.
     pub fn title(&self) -> String {
         format!("{} ({})", self.role, printable(self.automaton.origin()))
@@ -66,8 +56,16 @@ pub(super) struct Account {
 }
 
 impl Account {
-    pub fn new(left: &Side, side: &Side, found: Option<&Counterexample>, budget: &Budget) -> Result<Self, Failure> {
-        let (only_left, only_right) = (left.names_beyond(side, budget)?, side.names_beyond(left, budget)?);
+    pub fn new(
+        left: Option<&Side>,
+        side: &Side,
+        found: Option<&Counterexample>,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let (only_left, only_right) = match left {
+            Some(left) => (left.names_beyond(side, budget)?, side.names_beyond(left, budget)?),
+            None => Default::default(),
+        };
         let explanation = found.map(|found| incl::explain(side.automaton, found, budget)).transpose()?;
         Ok(Account { side: side.clone(), only_left, only_right, explanation })
     }

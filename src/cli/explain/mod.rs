@@ -1,4 +1,4 @@
-//! `--explain`, `--dot` and `--lasso-hoa`: what `check` and `equiv` add to an answer on request.
+//! `--explain`, `--dot` and `--lasso-hoa`: what a question adds to an answer on request.
 
 mod account;
 mod prose;
@@ -36,19 +36,20 @@ impl Debugging {
         self.dot.iter().chain(&self.lasso_hoa).try_for_each(|path| files::spare_inputs(path, inputs))
     }
 
-    /// Writes the files, and gives what `--explain` adds to the answer. The first of `sides` is the one that accepts
-    /// the counterexample, if there is one.
+    /// Writes the files, and gives what `--explain` adds to the answer. If there is a counterexample, `left` accepts
+    /// it and `right` rejects it.
     pub fn examine(
         &self,
         found: Option<&Counterexample>,
-        sides: &[Side],
+        left: Option<Side>,
+        right: &[Side],
         form: Form,
         budget: &Budget,
     ) -> Result<Option<Accounts>, Failure> {
-        let (left, right) = (&sides[0], &sides[1..]);
         if let Some((path, found)) = self.dot.as_ref().zip(found) {
             let union: Vec<&Automaton> = right.iter().map(|side| side.automaton).collect();
-            let picture = incl::draw(left.automaton, &union, found, budget)?;
+            let word = found.word.to_automaton();
+            let picture = incl::draw(left.as_ref().map_or(&word, |left| left.automaton), &union, found, budget)?;
             files::write(path, budget, |out| out.write_all(picture.as_bytes()))?;
         }
         if let Some((path, found)) = self.lasso_hoa.as_ref().zip(found) {
@@ -57,20 +58,21 @@ impl Debugging {
         if !self.explain || form == Form::Silent {
             return Ok(None);
         }
-        let right = right.iter().map(|side| Account::new(left, side, found, budget)).collect::<Result<_, _>>()?;
-        Ok(Some(Accounts { left: left.clone(), right }))
+        let right =
+            right.iter().map(|side| Account::new(left.as_ref(), side, found, budget)).collect::<Result<_, _>>()?;
+        Ok(Some(Accounts { left, right }))
     }
 }
 
 /// What `--explain` knows about a question.
 pub struct Accounts {
-    left: Side,
+    left: Option<Side>,
     right: Vec<Account>,
 }
 
 impl Accounts {
     pub fn write_prose(&self, out: &mut dyn Write, found: Option<&Counterexample>, budget: &Budget) -> io::Result<()> {
-        prose::write_explanation(out, &self.left, &self.right, found, budget)
+        prose::write_explanation(out, self.left.as_ref(), &self.right, found, budget)
     }
 }
 

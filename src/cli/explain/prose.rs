@@ -18,7 +18,7 @@ const WIDEST_COLUMN: usize = 100;
 /// Each paragraph comes after an empty line.
 pub(super) fn write_explanation(
     out: &mut dyn Write,
-    left: &Side,
+    left: Option<&Side>,
     accounts: &[Account],
     found: Option<&Counterexample>,
     budget: &Budget,
@@ -27,13 +27,20 @@ pub(super) fn write_explanation(
         writeln!(out)?;
         write_table(out, left, accounts, found, budget)?;
         let seen = marks(found.cycle.iter().flat_map(|step| step.marks.iter().copied()).collect());
-        writeln!(out, "\n{} accepts: its cycle sees {seen}, which meets its condition.", left.title())?;
+        writeln!(out)?;
+        match left {
+            Some(left) if found.has_run => {
+                writeln!(out, "{} accepts: its cycle sees {seen}, which meets its condition.", left.title())?
+            }
+            Some(left) => writeln!(out, "{} accepts.", left.title())?,
+            None => {}
+        }
         for Account { side, explanation, .. } in accounts {
             let Some(explanation) = explanation else { continue };
             writeln!(out, "{} rejects: {}.", side.title(), why_rejected(&explanation.rejection, found))?;
         }
     }
-    let notes = accounts.iter().flat_map(|account| {
+    let notes = accounts.iter().zip(left.into_iter().cycle()).flat_map(|(account, left)| {
         [note(left, &account.side, &account.only_left), note(&account.side, left, &account.only_right)]
     });
     let notes: String = notes.flatten().collect();
@@ -42,12 +49,18 @@ pub(super) fn write_explanation(
 
 fn write_table(
     out: &mut dyn Write,
-    left: &Side,
+    left: Option<&Side>,
     accounts: &[Account],
     found: &Counterexample,
     budget: &Budget,
 ) -> io::Result<()> {
-    let mut heading = ["", "step", &format!("{} is in", left.role), "reads", "marks"].map(String::from).to_vec();
+    let runner = left.filter(|_| found.has_run).map(|left| format!("{} is in", left.role));
+    let cells = |[part, step, state, letter, marks]: [String; 5]| match runner {
+        Some(_) => vec![part, step, state, letter, marks],
+        None => vec![part, step, letter],
+    };
+    let mut heading = cells(["", "step", runner.as_deref().unwrap_or_default(), "reads", "marks"].map(String::from));
+    let accounts = Vec::from_iter(accounts.iter().filter(|account| account.side.automaton.is_nondeterministic()));
     heading.extend(accounts.iter().map(|account| format!("{} can be in", account.side.role)));
     let row = |(place, step): (usize, &Step)| {
         let part = match place {
@@ -57,7 +70,7 @@ fn write_table(
         };
         let marks = if step.marks.is_empty() { String::new() } else { numbers(&step.marks) };
         let (state, letter) = (state(step.state, step.name.as_deref()), printable(&step.letter.to_string()));
-        let mut row = vec![part.to_owned(), (place + 1).to_string(), state, letter, marks];
+        let mut row = cells([part.to_owned(), (place + 1).to_string(), state, letter, marks]);
         row.extend(accounts.iter().flat_map(|account| &account.explanation).map(|known| set(&known.states[place])));
         row
     };
@@ -85,11 +98,7 @@ fn write_table(
 fn why_rejected(rejection: &Rejection, found: &Counterexample) -> String {
     match rejection {
         Rejection::Dies { step, letter, states, .. } => {
-            let (prefix, cycle) = (found.prefix.len(), found.cycle.len());
-            let later = (step - 1).checked_sub(prefix).filter(|&into| into >= cycle).map(|into| {
-                format!(" (step {} in round {} of the cycle)", prefix + into % cycle + 1, into / cycle + 1)
-            });
-            let (later, letter) = (later.unwrap_or_default(), printable(&letter.to_string()));
+            let (later, letter) = (in_later_round(*step, found), printable(&letter.to_string()));
             format!("all runs die, the last at step {step}{later}, where no edge from {} reads {letter}", set(states))
         }
         Rejection::StopsAccepting { states, marks: seen, .. } => {
@@ -97,8 +106,20 @@ fn why_rejected(rejection: &Rejection, found: &Counterexample) -> String {
             let (states, seen) = (set(states), marks(seen.clone()));
             format!("the runs that survive stop accepting. They end up in {states}, where they see {seen}{verdict}")
         }
+        Rejection::Violated { part, step, value, .. } => {
+            format!("`{}` is {value} at step {step}{}", printable(part), in_later_round(*step, found))
+        }
+        Rejection::BranchFails => "each of its runs has a branch that dies, or that does not meet its condition".into(),
         _ => "it has no initial state".into(),
     }
+}
+
+/// Which row of the table `step` is, if the table has none with that number.
+fn in_later_round(step: usize, found: &Counterexample) -> String {
+    let (prefix, cycle) = (found.prefix.len(), found.cycle.len());
+    let into = (step - 1).checked_sub(prefix).filter(|&into| into >= cycle);
+    into.map(|into| format!(" (step {} in round {} of the cycle)", prefix + into % cycle + 1, into / cycle + 1))
+        .unwrap_or_default()
 }
 
 fn note(owner: &Side, other: &Side, names: &[&str]) -> Option<String> {

@@ -29,6 +29,10 @@ enum RejectionView<'a> {
     Dies { step: usize, states: StatesView<'a> },
     #[serde(rename = "stops accepting")]
     StopsAccepting { states: StatesView<'a>, marks: &'a [u32] },
+    #[serde(rename = "violated")]
+    Violated { part: &'a str, step: usize, value: bool },
+    #[serde(rename = "branch fails")]
+    BranchFails,
     #[serde(rename = "no initial state")]
     NoInitialState,
 }
@@ -50,6 +54,10 @@ impl<'a> AccountView<'a> {
                 Rejection::StopsAccepting { states, marks, .. } => {
                     RejectionView::StopsAccepting { states: view(states), marks }
                 }
+                Rejection::Violated { part, step, value, .. } => {
+                    RejectionView::Violated { part, step: *step, value: *value }
+                }
+                Rejection::BranchFails => RejectionView::BranchFails,
                 _ => RejectionView::NoInitialState,
             }),
         }

@@ -1,6 +1,6 @@
 //! The `.ba` reader.
 
-use crate::automaton::{ACCEPTING, Automaton, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{ACCEPTING, Automaton, Definition, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::format::fault::Fault;
@@ -118,6 +118,7 @@ impl<'a> Reader<'a> {
             declared_colours: 1,
             negated_sets: Vec::new(),
             names,
+            definition: Definition::Graph,
         })
     }
 }

@@ -1,10 +1,10 @@
 //! Reading states and edges, up to `--END--`.
 
 use super::condition;
-use super::header::{Header, check_state, universal};
+use super::header::{Header, check_state};
 use super::numbering::Numbering;
 use crate::automaton::{
-    ACCEPTING, Automaton, Colour, Edge, Graph, Heading, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
+    ACCEPTING, Automaton, Colour, Definition, Edge, Graph, Heading, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
 };
 use crate::format::fault::{Fault, counted};
 use crate::format::scanner::Scanner;
@@ -21,6 +21,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Faul
         known_labels: GradualMap::default(),
         implicit_labels: Vec::new(),
         colours: Vec::new(),
+        further_targets: Vec::new(),
     };
     while scanner.eat_keyword("State:")? {
         body.state(scanner)?;
@@ -28,7 +29,8 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Faul
     if !scanner.eat_keyword("--END--")? {
         return Err(unfinished(scanner));
     }
-    let Body { header, graph, marks, mut names, numbering, .. } = body;
+    let Body { header, graph, marks, mut names, mut numbering, further_targets, .. } = body;
+    let branching = numbering.branching(header.starts, &graph.initial, &further_targets, scanner.meter)?;
     let (graph, numbers) = numbering.finish(graph, scanner.meter)?;
     names.numbers = numbers;
     Ok(Automaton {
@@ -39,6 +41,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Faul
         negated_sets: header.condition.negated.clone(),
         tela: header.condition.apply(graph, marks, scanner.meter)?,
         names,
+        definition: branching.map_or(Definition::Graph, Definition::Alternating),
     })
 }
 
@@ -61,6 +64,8 @@ struct Body<'a> {
     /// The label of each position in a list of unlabelled edges, as far as one has come.
     implicit_labels: Vec<LabelId>,
     colours: Vec<Colour>,
+    /// The targets of universal edges but the first, each after the place of its edge.
+    further_targets: Vec<(usize, u32)>,
 }
 
 /// Where the edges of one state get their labels.
@@ -133,12 +138,25 @@ impl<'a> Body<'a> {
             check_state("target state", target, self.header.states, offset)?;
             let marks = match scanner.peek()? {
                 b'{' => self.marks(scanner, state_marks)?,
-                b'&' => return Err(universal(scanner, offset, "")),
+                b'&' => self.read_further_targets(scanner).and_then(|()| self.marks(scanner, state_marks))?,
                 _ => state_marks,
             };
             self.graph.push_edge(Edge { letter, target, marks });
             count += 1;
         }
+    }
+
+    /// Reads the rest of a conjunction of states, for the edge that is pushed next.
+    #[cold]
+    fn read_further_targets(&mut self, scanner: &mut Scanner) -> Result<(), Fault> {
+        while scanner.eat(b'&')? {
+            scanner.meter.tick(8)?;
+            let offset = scanner.next_offset()?;
+            let target = scanner.number("the number of a state after `&`")?;
+            check_state("target state", target, self.header.states, offset)?;
+            self.further_targets.push((self.graph.edge_count(), target));
+        }
+        Ok(())
     }
 
     /// Reads a label with its brackets. The scanner is at the opening one.

@@ -1,5 +1,7 @@
 //! Reading everything up to `--BODY--`.
 
+use std::ops::Range;
+
 use super::condition::Condition;
 use super::label::LabelReader;
 use crate::format::fault::{Fault, counted, shortened};
@@ -10,6 +12,8 @@ use crate::store::GradualMap;
 pub struct Header {
     pub states: Option<u32>,
     pub initial: Vec<u32>,
+    /// The states of each `Start:`, if any of them has several.
+    pub starts: Option<Vec<Vec<u32>>>,
     pub name: Option<String>,
     /// The names after `AP:` or `Alphabet:`.
     pub propositions: Vec<String>,
@@ -23,6 +27,8 @@ struct Items {
     states: Option<u32>,
     /// Each initial state with its offset.
     initial: Vec<(u32, usize)>,
+    /// Where the states of each `Start:` lie in `initial`.
+    starts: Vec<Range<usize>>,
     name: Option<String>,
     propositions: Option<Vec<String>>,
     labels: LabelReader,
@@ -69,11 +75,13 @@ impl Items {
             }
             "Alias" => self.labels.define_alias(scanner)?,
             "Start" => {
-                let offset = scanner.next_offset()?;
-                self.initial.push((scanner.number("the number of an initial state")?, offset));
-                if scanner.peek()? == b'&' {
-                    return Err(universal(scanner, offset, "Start: "));
+                let first = self.initial.len();
+                while self.initial.len() == first || scanner.eat(b'&')? {
+                    scanner.meter.tick(8)?;
+                    let offset = scanner.next_offset()?;
+                    self.initial.push((scanner.number("the number of an initial state")?, offset));
                 }
+                self.starts.push(first..self.initial.len());
             }
             "State" => return fault("--BODY-- is missing before the first state".to_owned()),
             _ if name.starts_with(|first: char| first.is_ascii_uppercase()) => {
@@ -95,11 +103,13 @@ impl Items {
         for &(state, offset) in &self.initial {
             check_state("initial state", state, self.states, offset)?;
         }
+        let states_of = |start: &Range<usize>| self.initial[start.clone()].iter().map(|&(state, _)| state).collect();
+        let starts = (self.starts.len() < self.initial.len()).then(|| self.starts.iter().map(states_of).collect());
         let mut initial: Vec<u32> = self.initial.into_iter().map(|(state, _)| state).collect();
         initial.sort_unstable();
         initial.dedup();
         let Items { states, name, labels, .. } = self;
-        Ok(Header { states, initial, name, propositions, labels, condition })
+        Ok(Header { states, initial, starts, name, propositions, labels, condition })
     }
 }
 
@@ -113,16 +123,6 @@ pub fn check_state(role: &str, state: u32, states: Option<u32>, offset: usize) -
         )),
         _ => Ok(()),
     }
-}
-
-/// The fault of a conjunction of states. The first of them is at `offset`, and the scanner at the `&` after it.
-#[cold]
-pub fn universal(scanner: &Scanner, offset: usize, prefix: &str) -> Fault {
-    let rest = scanner.since(offset);
-    let end = rest.find(|c: char| !c.is_ascii_digit() && c != '&' && c != ' ').unwrap_or(rest.len());
-    let states = shortened(rest[..end].trim_end());
-    let remedy = "if the automaton is weak, Spot's `autfilt --tgba` removes it";
-    Fault::at(offset, format!("universal branching (\"{prefix}{states}\") is not supported; {remedy}"))
 }
 
 fn version(scanner: &mut Scanner) -> Result<(), Fault> {

@@ -1,4 +1,4 @@
-//! The Hanoi Omega-Automata format, version 1 (Babiak et al., CAV 2015), without universal branching.
+//! The Hanoi Omega-Automata format, version 1 (Babiak et al., CAV 2015).
 
 mod acc_name;
 mod body;

@@ -1,6 +1,6 @@
 //! From the file's state numbers, which may be sparse, huge and in any order, to dense ones.
 
-use crate::automaton::Graph;
+use crate::automaton::{Branching, Graph};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LabelId, StateId};
@@ -41,6 +41,26 @@ impl Numbering {
             self.others.push(number);
             next
         }))
+    }
+
+    /// The universal branching of an automaton whose states are all listed, if it has any. Without `starts`, each of the
+    /// `initial` states is one.
+    pub fn branching(
+        &mut self,
+        starts: Option<Vec<Vec<u32>>>,
+        initial: &[u32],
+        further: &[(usize, u32)],
+        meter: &mut Meter,
+    ) -> Result<Option<Box<Branching>>, Halt> {
+        if starts.is_none() && further.is_empty() {
+            return Ok(None);
+        }
+        let mut state = |number: u32| meter.tick(4).and_then(|()| self.state(number));
+        let starts = starts.unwrap_or_else(|| initial.iter().map(|&number| vec![number]).collect());
+        let starts = starts.into_iter().map(|start| start.into_iter().map(&mut state).collect());
+        let starts = starts.collect::<Result<_, _>>()?;
+        let further = further.iter().map(|&(edge, number)| Ok((edge, state(number)?))).collect::<Result<_, Halt>>()?;
+        Ok(Some(Box::new(Branching { starts, further })))
     }
 
     /// Renumbers the initial states and targets of `listed`, and adds the states that are mentioned but not

@@ -3,7 +3,7 @@
 //! Such a file is first read like any other. A symbol is then the valuation in which its number alone is true, so a
 //! label reads only symbols that the file declares, even if it is `t` or `!0`.
 
-use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, Vocabulary};
+use crate::automaton::{Automaton, Definition, Edge, Graph, LabelNode, Labels, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::LabelId;
@@ -16,12 +16,24 @@ pub fn spell_out(mut automaton: Automaton, meter: &mut Meter) -> Result<Automato
     let count: usize = labelled.all_edges().iter().map(|edge| symbols[edge.letter].len()).sum();
     meter.reserve(count * size_of::<Edge>())?;
     let mut graph = Graph::new(labelled.initial.clone());
+    let mut further = Vec::new();
     for state in labelled.states() {
-        for edge in labelled.edges(state) {
+        for (edge, place) in labelled.edges(state).iter().zip(labelled.edge_range(state)) {
             meter.tick(1 + symbols[edge.letter].len())?;
-            symbols[edge.letter].iter().for_each(|&symbol| graph.push_edge(edge.reading(symbol)));
+            for &symbol in &symbols[edge.letter] {
+                if let Definition::Alternating(branching) = &automaton.definition {
+                    for target in branching.targets(labelled, place).skip(1) {
+                        meter.tick(4)?;
+                        further.push((graph.edge_count(), target));
+                    }
+                }
+                graph.push_edge(edge.reading(symbol));
+            }
         }
         graph.end_state()?;
+    }
+    if let Definition::Alternating(branching) = &mut automaton.definition {
+        branching.further = further;
     }
     automaton.tela.graph = graph;
     automaton.vocabulary = Vocabulary::Symbols(names);

@@ -16,10 +16,11 @@ mod sweep;
 
 use super::check::Check;
 use super::{Report, Verdict, counterexample, inclusion_report, numbered, refute};
+use crate::automaton::Definition;
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::StateId;
-use crate::witness::Claim;
+use crate::witness::{Claim, Party};
 use crate::{AlphabetKind, Automaton, Budget, Counterexample, Error, Options, alphabet, witness};
 use remainder::{Edges, Remainder};
 
@@ -106,19 +107,23 @@ impl Incremental {
     /// Another thread can stop the check by [`Budget::cancel`]. After an unknown verdict, go on with a new budget:
     /// what was proved until then is kept.
     ///
+    /// Nothing is kept once an operand is a formula, is alternating, or hides propositions. Subtract what [`reduce`](crate::reduce())
+    /// makes of it instead.
+    ///
     /// A check for a certificate starts afresh. Its B1, B2, … are the modules in the order of their subtraction.
     pub fn check_with(&mut self, options: &Options, budget: &Budget) -> Result<Report, Error> {
         inclusion_report(options, budget, |check| self.counterexample(check))
     }
 
     fn counterexample(&mut self, check: &mut Check) -> Result<Option<Counterexample>, Halt> {
-        if !check.options.reuse {
-            return counterexample((0, self.remainder.a()), &numbered(&Vec::from_iter(&self.modules)), check);
+        let is_graph = |own: &Automaton| matches!(own.definition, Definition::Graph);
+        if !check.options.reuse || !is_graph(self.remainder.a()) || !self.modules.iter().all(is_graph) {
+            return counterexample(self.remainder.a(), &Vec::from_iter(&self.modules), check);
         }
         let Some(claim) = self.refute_remainder(check)? else { return Ok(None) };
         // Against A and every module, so that no fault in the reuse can confirm its own counterexample. The newest
         // module is the likeliest to accept a shortened word, which ends the test of that word.
-        let (a, union) = (self.remainder.a(), Vec::from_iter(self.modules.iter().rev()));
+        let (a, union) = (self.remainder.a(), Vec::from_iter(self.modules.iter().rev().map(Party::rejecting)));
         let found = check.stage("witness", |meter| witness::confirm(a, &union, &claim, meter))?;
         self.focus = Some(self.remainder.region_of(&found.cycle[0], &mut check.meter)?);
         Ok(Some(found))

@@ -140,7 +140,6 @@ impl Remainder {
 
     fn over_same_letters(&self, tela: Tela<LabelId>) -> Automaton {
         let (origin, vocabulary) = (self.a.origin.clone(), self.a.vocabulary.clone());
-        let (heading, names) = Default::default();
-        Automaton { origin, heading, vocabulary, tela, declared_colours: 0, negated_sets: Vec::new(), names }
+        Automaton { declared_colours: 0, ..Automaton::new(origin, vocabulary, tela) }
     }
 }

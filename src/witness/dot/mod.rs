@@ -26,6 +26,8 @@ const TITLE_WIDTH: usize = 100;
 /// Draws `a` and the automata of `union` for Graphviz's `dot`, with `counterexample` highlighted: the accepting
 /// run in `a`, and all runs on the word in the others. Large automata are cut down to the neighbourhood of those.
 ///
+/// A formula and an alternating automaton are not drawn. Where the counterexample has no run, its word takes the place of `a`.
+///
 /// # Errors
 ///
 /// [`Error::Input`] if the counterexample is not one for these automata, and [`Error::Stopped`] if `budget` runs
@@ -47,13 +49,20 @@ pub fn draw(
          edge [fontname=Helvetica, fontsize=12, color=\"{FAINT}\", fontcolor=\"{FAINT}\"];\n"
     );
     // Graphviz stacks the clusters from the bottom up.
-    for (index, b) in union.iter().enumerate().rev() {
+    for (index, b) in union.iter().enumerate().rev().filter(|(_, b)| b.is_nondeterministic()) {
         let survey = runs_on(b, &letters, meter)?.survey(&word, meter)?;
         if survey.accepted {
             return Err(foreign(b));
         }
         let view = View::around(&b.tela.graph, &survey.taken, &survey.recurring, view::ALL_RUNS, meter)?;
         dot += &cluster(b, index + 1, "rejects", &view, meter)?;
+    }
+    if !counterexample.has_run {
+        let word = counterexample.word.to_automaton();
+        let run = Vec::from_iter(word.tela.graph.states().map(|state| (state, 0)));
+        let view =
+            View::around(&word.tela.graph, &run, &run[counterexample.word.prefix().len()..], view::ONE_RUN, meter)?;
+        return Ok(dot + &cluster(&word, 0, "spells the word", &view, meter)? + "}\n");
     }
     let run = edges_of(a, counterexample.prefix.iter().chain(&counterexample.cycle)).ok_or_else(|| foreign(a))?;
     let view = View::around(&a.tela.graph, &run, &run[counterexample.prefix.len()..], view::ONE_RUN, meter)?;

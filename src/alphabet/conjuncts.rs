@@ -1,0 +1,169 @@
+//! The alphabet of a left side that is an intersection, whose labels are made during the search.
+//!
+//! Each conjunct keeps its labels, as guards, and a symbol is the guard that spells its number in binary. Only the right side
+//! makes classes, and all of them are listed or none: the least classes are known only once all labels of the left side are.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use foldhash::HashMap;
+
+use super::align::{Compiled, Listing, join_names, refuse_mixed};
+use super::compile::Numbering;
+use super::guards::{Guard, Level};
+use super::partition::Below;
+use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, symbols};
+use crate::automaton::{AlphabetKind, Automaton, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::LetterId;
+use crate::store::Slab;
+
+/// Some conjuncts and a right side over one alphabet.
+pub(crate) struct Conjuncts {
+    pub alphabet: Alphabet,
+    pub embeddings: Vec<Embedding>,
+    /// As in [`Lettered`].
+    pub right: Vec<Tela>,
+}
+
+/// A conjunct's own terms in the joint alphabet.
+pub(crate) struct Embedding {
+    /// The guard of each label that an edge reads, or of each symbol.
+    pub labels: Vec<Guard>,
+    /// The level of each proposition.
+    pub levels: Vec<Level>,
+}
+
+/// The labels that the left side has made so far. Their letters come after all others.
+#[derive(Debug, Default)]
+pub(super) struct Late {
+    labels: Slab<OnceLock<LeftLabel>>,
+    numbers: Mutex<Numbers>,
+    /// The guard of each symbol, if the letters are symbols.
+    symbols: Option<Numbering>,
+}
+
+#[derive(Debug, Default)]
+struct Numbers {
+    /// The letter of each guard that has one, late or not.
+    letters: HashMap<Guard, LetterId>,
+    late_count: u32,
+    below: Option<Below>,
+}
+
+/// Gives `conjuncts` and `right` one alphabet, which has the propositions or symbols of `named` too, and those first.
+pub(crate) fn align_conjuncts(
+    named: &[&Automaton],
+    conjuncts: &[&Automaton],
+    right: &[&Automaton],
+    is_local: bool,
+    meter: &mut Meter,
+) -> Result<Conjuncts, Halt> {
+    let all = [named, conjuncts, right].concat();
+    let (names, joint) = join_names(&all, meter)?;
+    let (automata, joint) = (&all[named.len()..], &joint[named.len()..]);
+    let (of_conjuncts, of_right) = joint.split_at(conjuncts.len());
+    let mut late = Late::default();
+    let (Lettered { mut alphabet, right, .. }, embeddings) = if refuse_mixed(&all)? == AlphabetKind::Symbols {
+        let mut lettered = symbols::align(names, right, of_right, false, meter)?;
+        let codes = lettered.alphabet.encode_symbols(meter)?;
+        let labels = |own: &Vec<u32>| own.iter().map(|&symbol| codes.guards[symbol as usize]).collect();
+        let embeddings =
+            Vec::from_iter(of_conjuncts.iter().map(|own| Embedding { labels: labels(own), levels: Vec::new() }));
+        late.symbols = Some(codes);
+        (lettered, embeddings)
+    } else {
+        let mut compiled = Compiled::new(names, automata, joint, meter)?;
+        let levels = |own: &Vec<u32>| own.iter().map(|&proposition| compiled.levels[proposition as usize]).collect();
+        let embeddings = compiled.meanings.drain(..conjuncts.len()).zip(of_conjuncts);
+        let embeddings = Vec::from_iter(embeddings.map(|(labels, own)| Embedding { labels, levels: levels(own) }));
+        // The left side may read any letter.
+        (compiled.lettered(Some(&[Guard::TRUE]), right, Listing::whole_unless(is_local), meter)?, embeddings)
+    };
+    if let Mode::Local { labels, .. } = &alphabet.mode {
+        let letters = labels.iter().copied().zip(LetterId::all()).collect();
+        late.numbers = Mutex::new(Numbers { letters, ..Numbers::default() });
+    }
+    alphabet.late = Some(late);
+    Ok(Conjuncts { alphabet, embeddings, right })
+}
+
+impl Alphabet {
+    /// The number of levels that guards test.
+    pub fn level_count(&self) -> usize {
+        match self.mode {
+            Mode::Symbols(_) => self.names.len().next_power_of_two().ilog2() as usize,
+            _ => self.propositions.len(),
+        }
+    }
+
+    /// The guard of each symbol, if the letters of some conjuncts are symbols. No other guard is then a label.
+    pub fn symbol_guards(&self) -> Option<&[Guard]> {
+        Some(&self.late.as_ref()?.symbols.as_ref()?.guards)
+    }
+
+    /// The place among the names of the symbol that `guard` spells.
+    pub(super) fn symbol_of(&self, guard: Guard) -> Result<u32, Halt> {
+        let symbol = self.late.as_ref().and_then(|late| late.symbols.as_ref()?.get(guard));
+        symbol.ok_or_else(|| Halt::internal("a label is no symbol"))
+    }
+
+    /// The letter for an edge of the left side that reads the satisfiable `guard`. The guards must not be locked.
+    pub fn letter_of(&self, guard: Guard, meter: &mut Meter) -> Result<LetterId, Halt> {
+        let late = self.late.as_ref().ok_or_else(|| Halt::internal("the labels of the left side are fixed"))?;
+        let first = self.classes().map_or_else(|| self.local_labels().map(<[Guard]>::len), Ok)? + self.left.len();
+        meter.tick(10)?;
+        if let Mode::Symbols(_) = self.mode {
+            return Ok(LetterId::new(first - self.left.len() + self.symbol_of(guard)? as usize));
+        }
+        let Numbers { letters, late_count, below } = &mut *late.numbers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&known) = letters.get(&guard) {
+            return Ok(known);
+        }
+        let classes = match (&self.mode, below) {
+            (Mode::Listed(partition), Some(below)) => partition.classes_met_by(guard, &self.guards(), below, meter)?,
+            (Mode::Listed(partition), none) => {
+                let below = none.insert(partition.classes_below(meter)?);
+                partition.classes_met_by(guard, &self.guards(), below, meter)?
+            }
+            _ => Members::new(),
+        };
+        let letter = LetterId::fresh(first + *late_count as usize)?;
+        late.labels.get(*late_count).get_or_init(|| LeftLabel { letters: Denotation::Valuations(guard), classes });
+        *late_count += 1;
+        letters.insert(guard, letter);
+        Ok(letter)
+    }
+
+    /// The label that was made after so many `others`.
+    #[inline]
+    pub(super) fn late_label(&self, others: usize) -> Option<&LeftLabel> {
+        self.late.as_ref()?.labels.get(others as u32).get()
+    }
+
+    /// Makes each symbol a label of the left side, and gives their guards.
+    fn encode_symbols(&mut self, meter: &mut Meter) -> Result<Numbering, Halt> {
+        let mut class_of = vec![LetterId::ZERO; self.names.len()];
+        if let Mode::Symbols(members) = &self.mode {
+            members
+                .iter()
+                .zip(LetterId::all())
+                .for_each(|(own, class)| own.iter().for_each(|&symbol| class_of[symbol as usize] = class));
+            LetterId::fresh(members.len() + self.names.len())?;
+        }
+        let (mut codes, levels) = (Numbering::default(), self.level_count() as Level);
+        for (class, symbol) in class_of.into_iter().zip(0..) {
+            self.left.push(LeftLabel { letters: Denotation::Symbol(symbol), classes: Members::from_slice(&[class]) });
+            let guards = &mut *self.guards_mut();
+            let code = (0..levels).rev().try_fold(Guard::TRUE, |rest, level| {
+                guards.test(
+                    level,
+                    if symbol >> level & 1 == 1 { [Guard::FALSE, rest] } else { [rest, Guard::FALSE] },
+                    meter,
+                )
+            });
+            codes.number(code?)?;
+        }
+        Ok(codes)
+    }
+}

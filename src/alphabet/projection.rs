@@ -1,0 +1,46 @@
+//! Leaving some propositions of an automaton open.
+
+use foldhash::HashMap;
+
+use super::align::{Compiled, join_names};
+use super::guards::Guard;
+use super::output::with_labels;
+use crate::automaton::{Automaton, Tela, Vocabulary};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::{self, LabelId};
+
+/// The edges of `automaton`, in their order, and its propositions without those that are hidden. Each edge reads the letters
+/// that some values of the hidden ones make it read.
+pub(crate) fn project(
+    automaton: &Automaton,
+    is_hidden: &[bool],
+    meter: &mut Meter,
+) -> Result<(Tela<LabelId>, Vocabulary), Halt> {
+    let (names, joint) = join_names(&[automaton], meter)?;
+    let Compiled { names, propositions, mut guards, meanings, .. } = Compiled::new(names, &[automaton], &joint, meter)?;
+    let mut projected = HashMap::from_iter([Guard::FALSE, Guard::TRUE].map(|constant| (constant, constant)));
+    for &label in &meanings[0] {
+        meter.tick(4)?;
+        for node in if projected.contains_key(&label) { Vec::new() } else { guards.descendants(label, meter)? } {
+            let level = guards.level(node);
+            let [low, high] = guards.branches(node, level).map(|branch| projected[&branch]);
+            let result = match is_hidden[propositions[level as usize] as usize] {
+                true => guards.or(low, high, meter)?,
+                false => guards.test(level, [low, high], meter)?,
+            };
+            projected.insert(node, result);
+        }
+    }
+    let (mut visible, mut places) = (Vec::new(), Vec::new());
+    for (name, &is_hidden) in names.iter().zip(is_hidden) {
+        places.push(ids::checked(visible.len())?);
+        visible.extend((!is_hidden).then(|| name.clone()));
+    }
+    let propositions = Vec::from_iter(propositions.iter().map(|&own| places[own as usize]));
+    let graph = &automaton.tela.graph;
+    let graph = graph
+        .mapped_in_order(graph.initial.clone(), meter, |edge| Ok(edge.reading(projected[&meanings[0][edge.letter]])))?;
+    let (graph, labels) = with_labels(&graph, &propositions, &mut guards, meter)?;
+    Ok((automaton.tela.with_graph(graph), Vocabulary::Propositions { names: visible, labels }))
+}

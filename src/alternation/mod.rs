@@ -1,0 +1,57 @@
+//! Removing alternation on demand, from alternating automata and from LTL formulas, which are very weak ones.
+//!
+//! Both become [`rules`]: for each *obligation*, a state or a subformula, what it asks of the letter and of the next step.
+//! The [`Tableau`] of some rules is the nondeterministic automaton whose states are sets of obligations.
+
+mod components;
+mod diagrams;
+mod from_automaton;
+mod from_formula;
+mod implication;
+mod rewriting;
+mod rules;
+mod subsumption;
+mod tableau;
+mod terms;
+mod whole;
+
+use crate::automaton::{Automaton, Definition};
+use crate::budget::Meter;
+use crate::error::{Error, Halt};
+use crate::format::acc_name;
+use components::Components;
+pub(crate) use tableau::{Move, Tableau};
+pub(crate) use whole::{either, translate};
+
+/// A formula or an alternating automaton, or the complement of one, whose alternation can be removed.
+pub(crate) struct Requirement<'a> {
+    pub automaton: &'a Automaton,
+    /// Whether it stands for the words that `automaton` rejects.
+    pub is_dual: bool,
+    /// Those of an alternating automaton.
+    components: Option<Components>,
+}
+
+impl<'a> Requirement<'a> {
+    /// `automaton` or its dual as `is_dual` says, or else the other of the two. It must not be nondeterministic.
+    pub fn preferring(automaton: &'a Automaton, is_dual: bool, meter: &mut Meter) -> Result<Self, Halt> {
+        let Definition::Alternating(branching) = &automaton.definition else {
+            return Ok(Requirement { automaton, is_dual, components: None });
+        };
+        for is_dual in [is_dual, !is_dual] {
+            if let components @ Some(_) = Components::of(&automaton.tela, branching, is_dual, meter)? {
+                return Ok(Requirement { automaton, is_dual, components });
+            }
+        }
+        let acceptance = &automaton.tela.acceptance;
+        let name = acc_name(acceptance, automaton.declared_colours).unwrap_or_else(|| match acceptance.size() {
+            ..100 if automaton.negated_sets.is_empty() => acceptance.to_string(),
+            _ => format!("on {} sets", automaton.declared_colours),
+        });
+        let cause = format!(
+            "this automaton is alternating and has the condition {name}; with universal branching, the condition must be \
+             (generalized) Büchi or co-Büchi, unless the automaton is weak or its only cycles are self-loops"
+        );
+        Err(Error::input(Some(&automaton.origin), cause).into())
+    }
+}
