@@ -18,6 +18,7 @@
 //! | ask for equivalence, disjointness, emptiness or universality, or under assumptions | [`Question`] |
 //! | check against a union that grows | [`Incremental`] |
 //! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
+//! | hear of likely mistakes in a question | [`Question::notes`] |
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
 //! | make an automaton smaller, or translate a formula | [`reduce()`] |
 //! | see the structure of an automaton | [`inspect()`] |
@@ -41,6 +42,7 @@ mod ids;
 mod inclusion;
 mod inspect;
 mod intersection;
+mod notes;
 mod options;
 mod product;
 mod reduce;
@@ -59,6 +61,7 @@ pub use error::{Error, InputError, Position, Reason};
 pub use format::{Automata, Builder, Format};
 pub use inclusion::{Decision, Incremental, Question, Report, Verdict, accepts, check, check_with};
 pub use inspect::{Block, Inspection, Scc, inspect};
+pub use notes::Note;
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
 pub use simplify::reduce;
 pub use stats::{StageStats, Stats};

@@ -54,6 +54,8 @@ struct Case {
     folder: PathBuf,
     a: &'static str,
     b: &'static str,
+    /// The words of its file `options`, which the streams have.
+    options: Vec<&'static str>,
 }
 
 /// The cases whose `expect` starts with the line `expected`.
@@ -64,7 +66,10 @@ fn cases(expected: &str) -> Vec<Case> {
         assert!(["included", "not included", "error"].contains(&&*first), "{folder:?}");
         let names = || fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
         let [a, b] = ["A.", "B."].map(|start| &*names().find(|name| name.starts_with(start)).unwrap().leak());
-        (first == expected).then(|| Case { name: folder.file_name().unwrap().display().to_string(), folder, a, b })
+        let options =
+            fs::read_to_string(folder.join("options")).unwrap_or_default().leak().split_whitespace().collect();
+        let name = folder.file_name().unwrap().display().to_string();
+        (first == expected).then_some(Case { name, folder, a, b, options })
     };
     let cases: Vec<Case> = folders.filter_map(case).collect();
     assert!(cases.len() >= 20);
@@ -73,9 +78,9 @@ fn cases(expected: &str) -> Vec<Case> {
 
 #[test]
 fn included() {
-    for Case { name, folder, a, b } in cases("included") {
+    for Case { name, folder, a, b, options } in cases("included") {
         for flags in VARIANTS {
-            let ran = incl_in(&folder, &[flags, &[a, b]].concat());
+            let ran = incl_in(&folder, &[flags, &options, &[a, b]].concat());
             assert_eq!((ran.status, &*ran.stdout, &*ran.stderr), (0, "included\n", ""), "{name} {flags:?}");
         }
     }
@@ -83,18 +88,28 @@ fn included() {
 
 #[test]
 fn not_included_with_a_lasso_that_reads_back() {
-    for Case { name, folder, a, b } in cases("not included") {
+    for Case { name, folder, a, b, options } in cases("not included") {
         let mut words = Vec::new();
         for flags in VARIANTS {
-            let ran = incl_in(&folder, &[flags, &[a, b]].concat());
+            let ran = incl_in(&folder, &[flags, &options, &[a, b]].concat());
             assert_eq!((ran.status, &*ran.stderr), (1, ""), "{name} {flags:?}");
+            let rest = ran.stdout.strip_prefix("not included\ncounterexample: ").unwrap_or_default();
+            // A union on the left names the member that accepts.
             let word =
-                ran.stdout.strip_prefix("not included\ncounterexample: ").and_then(|rest| rest.strip_suffix('\n'));
+                rest.split_once('\n').filter(|(_, more)| more.is_empty() || !options.is_empty()).map(|(word, _)| word);
             words.push(word.unwrap_or_else(|| panic!("{name} {flags:?}: {}", ran.stdout)).to_owned());
         }
         words.sort();
         words.dedup();
         for word in words {
+            if !options.is_empty() {
+                let accepts =
+                    |file: &str, position| incl_in(&folder, &["accepts", &format!("{file}#{position}"), &word]).status;
+                let some_accepts =
+                    |file| (1..).map(|position| accepts(file, position)).find(|&status| status != 1) == Some(0);
+                assert!(some_accepts(a) && !some_accepts(b), "{name}: {word}");
+                continue;
+            }
             assert_eq!(incl_in(&folder, &["accepts", a, &word]).stdout, "accepted\n", "{name}: {word}");
             assert_eq!(incl_in(&folder, &["accepts", b, &word]).stdout, "rejected\n", "{name}: {word}");
         }
@@ -103,9 +118,9 @@ fn not_included_with_a_lasso_that_reads_back() {
 
 #[test]
 fn errors_name_their_cause() {
-    for Case { name, folder, a, b } in cases("error") {
+    for Case { name, folder, a, b, options } in cases("error") {
         let (_, parts) = MESSAGES.iter().find(|(known, _)| *known == name).unwrap_or_else(|| panic!("{name} is new"));
-        let ran = incl_in(&folder, &[a, b]);
+        let ran = incl_in(&folder, &[&options[..], &[a, b]].concat());
         assert_eq!((ran.status, &*ran.stdout), (2, ""), "{name}");
         let message = ran.stderr.lines().next().unwrap();
         assert!(parts.iter().all(|part| message.contains(part)), "{name}: {message}");

@@ -290,7 +290,11 @@ pub(crate) fn accepting_cycle<T: Copy, N: Id>(
 }
 
 /// A minimal subset of the accepted `colours` such that every set between the two is accepted.
-fn needed_colours(colours: &[Colour], acceptance: &Acceptance, meter: &mut Meter) -> Result<Vec<Colour>, Halt> {
+pub(crate) fn needed_colours(
+    colours: &[Colour],
+    acceptance: &Acceptance,
+    meter: &mut Meter,
+) -> Result<Vec<Colour>, Halt> {
     let monotone = acceptance.within(colours).assume(|atom| matches!(atom, Atom::Fin(_)).then_some(false));
     let mut needed = colours.to_vec();
     for index in (0..needed.len()).rev() {

@@ -78,6 +78,38 @@ impl Letter {
         let (names, holding) = self.valuation();
         names.iter().zip(0..).map(|(name, index)| (name.as_str(), holding.binary_search(&index).is_ok()))
     }
+
+    /// This letter with only the propositions that are to be kept. A symbol stays as it is.
+    #[must_use]
+    pub fn restricted(&self, mut keep: impl FnMut(&str) -> bool) -> Letter {
+        self.with_only(self.propositions().filter(|(name, _)| keep(name)))
+    }
+
+    /// This letter with only the propositions that have another value in `before`, a letter of the same word. A symbol stays as
+    /// it is.
+    ///
+    /// ```
+    /// let a = incl::Automaton::from_path("fixtures/unfair-arbiter.hoa")?;
+    /// let b = incl::Automaton::from_path("fixtures/response.hoa")?;
+    /// let incl::Verdict::NotIncluded(found) = incl::check(&a, &b)? else { panic!("the arbiter is unfair") };
+    /// let [first, second] = found.word.cycle() else { panic!("the requests come and go") };
+    /// assert_eq!(second.changes_since(first).to_string(), "!request");
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    #[must_use]
+    pub fn changes_since(&self, before: &Letter) -> Letter {
+        let mut earlier = before.propositions();
+        self.with_only(self.propositions().filter(|&own| earlier.next() != Some(own)))
+    }
+
+    fn with_only<'a>(&self, kept: impl Iterator<Item = (&'a str, bool)>) -> Letter {
+        if self.symbol().is_some() {
+            return self.clone();
+        }
+        let (names, values): (Vec<_>, Vec<_>) = kept.map(|(name, value)| (name.to_owned(), value)).unzip();
+        let holding = values.into_iter().zip(0..).filter_map(|(value, index)| value.then_some(index)).collect();
+        Letter(Value::Valuation { names: names.into(), holding })
+    }
 }
 
 /// An infinite word: a prefix, and then a cycle repeated for ever.

@@ -96,6 +96,12 @@ impl Budget {
         self
     }
 
+    /// This budget with at most `time` left.
+    pub(crate) fn shortened_to(&self, time: Duration) -> Self {
+        let shorter = self.clone().with_timeout(time);
+        if self.deadline.is_some() && self.deadline < shorter.deadline { self.clone() } else { shorter }
+    }
+
     /// Gives up when the resident size of the process has grown by `bytes` from now.
     ///
     /// Only Linux tells that size. On other systems the limit is on what [`Allocator`] counts, and there is none unless

@@ -53,7 +53,7 @@ fn word(args: &Args, budget: &Budget) -> Result<String, Failure> {
     if !input::is_standard_input(path) {
         return Ok(args.word.clone());
     }
-    if input::is_standard_input(&args.a) {
+    if input::is_standard_input(&super::choice::file_of(&args.a)) {
         return Err(Failure::usage("standard input can hold the automaton or the word, but not both"));
     }
     String::from_utf8(input::bytes(path, budget)?).map_err(|_| Failure::usage("standard input: the word is not UTF-8"))

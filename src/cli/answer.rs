@@ -1,10 +1,11 @@
 //! The answer to a question, as text, as JSON and as an exit status.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use incl::{Budget, Certificate, Counterexample, Reason, Report, Verdict};
+use incl::{Budget, Certificate, Counterexample, Reason, Report, Verdict, Word};
 use serde::Serialize;
 
 use super::escape::{Escaped, printable};
@@ -34,12 +35,15 @@ pub struct Answer {
     pub certificate_path: Option<PathBuf>,
     /// Whether the checker has accepted the certificate.
     pub is_certified: bool,
+    /// The likely mistakes, if they were looked for.
+    pub notes: Vec<String>,
 }
 
 /// An answer that is ready to be printed.
 pub struct Reply {
-    status: Status,
+    pub status: Status,
     pub reason: Option<Reason>,
+    pub notes: Vec<String>,
     spelled: Spelled,
 }
 
@@ -59,12 +63,14 @@ struct AnswerView<'a, H> {
     certificate: Option<Cow<'a, str>>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     certified: bool,
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    notes: &'a [String],
     stats: &'a Timeline,
 }
 
 impl Answer {
     fn new(verdict: &'static str, status: Status) -> Self {
-        let (reason, counterexample, accepted_by, accounts, certificate, certificate_path, is_certified) =
+        let (reason, counterexample, accepted_by, accounts, certificate, certificate_path, is_certified, notes) =
             Default::default();
         Answer {
             verdict,
@@ -76,6 +82,7 @@ impl Answer {
             certificate,
             certificate_path,
             is_certified,
+            notes,
         }
     }
 
@@ -105,6 +112,10 @@ impl Answer {
         Answer::of(report.verdict, report.certificate, ["included", "not included"])
     }
 
+    pub fn is_yes(&self) -> bool {
+        self.status == Status::Yes
+    }
+
     fn write_json(&self, out: impl Write, heading: impl Serialize, timeline: &Timeline) -> io::Result<()> {
         let view = AnswerView {
             heading,
@@ -115,23 +126,35 @@ impl Answer {
             explanation: self.accounts.as_ref(),
             certificate: self.certificate_path.as_deref().map(Path::to_string_lossy),
             certified: self.is_certified,
+            notes: &self.notes,
             stats: timeline,
         };
         json::write_line(out, &view)
     }
 
-    fn write_text(&self, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
+    fn painted_verdict(&self) -> String {
         let colour = match self.status {
             Status::Yes => Colour::Green,
             Status::No => Colour::Red,
             _ => Colour::Yellow,
         };
-        writeln!(out, "{}", terminal::painted(self.verdict, colour, &io::stdout()))?;
+        terminal::painted(self.verdict, colour, &io::stdout())
+    }
+
+    fn write_line(&self, out: &mut dyn Write, index: usize) -> io::Result<()> {
+        write!(out, "{index}\t{}", self.painted_verdict())?;
+        if let Some(Counterexample { word, .. }) = &self.counterexample {
+            write!(out, "\t{}", without_controls(word))?;
+        }
+        writeln!(out)
+    }
+
+    fn write_text(&self, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
+        writeln!(out, "{}", self.painted_verdict())?;
         if let Some(Counterexample { word, .. }) = &self.counterexample {
             // Spot needs control characters as they are. `incl accepts` also reads the escapes that a terminal gets.
-            let escaped = Escaped(word, |c: char| c.is_control().then(|| c.escape_unicode()));
             match io::stdout().is_terminal() {
-                true => writeln!(out, "counterexample: {escaped}")?,
+                true => writeln!(out, "counterexample: {}", without_controls(word))?,
                 false => writeln!(out, "counterexample: {word}")?,
             }
         }
@@ -142,7 +165,16 @@ impl Answer {
     }
 }
 
+fn without_controls(word: &Word) -> impl Display {
+    Escaped(word, |c: char| c.is_control().then(|| c.escape_unicode()))
+}
+
 impl Reply {
+    /// The position of the question in a stream, the verdict and any word, with tabs between them.
+    pub fn in_one_line(outcome: Result<Answer, Failure>, index: usize, budget: &Budget) -> Result<Self, Failure> {
+        Reply::spell(outcome, budget, |answer, out| answer.write_line(out, index))
+    }
+
     /// One line of JSON, which starts with the fields of `heading`.
     pub fn in_json(
         outcome: Result<Answer, Failure>,
@@ -165,7 +197,7 @@ impl Reply {
             if let Some((certificate, path)) = answer.certificate.as_ref().zip(answer.certificate_path.as_ref()) {
                 files::write_as_named(path, budget, certificate.as_str().as_bytes())?;
             }
-            Ok(Reply { status: answer.status, reason: answer.reason, spelled })
+            Ok(Reply { status: answer.status, reason: answer.reason, notes: answer.notes, spelled })
         };
         outcome.and_then(|answer| within(answer, budget)).or_else(|failure| match failure.reason() {
             Some(reason) => within(Answer::unknown(reason), &Budget::new()),
@@ -195,6 +227,7 @@ pub fn give(
     if let Some(reason) = reply.reason {
         output::complain(reason);
     }
+    reply.notes.iter().for_each(output::note);
     if reporting.stats {
         output::remark(&timeline.table());
     }

@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use super::outcome::{Failure, Status};
-use super::question::{self, Asking, Hiding, Kind};
+use super::posed::Kind;
+use super::question::{self, Asking, Hiding};
 
 const EXAMPLES: &str = "\
 Examples:
   incl system.hoa property.hoa
   incl --assume 'ltl:GF scheduled' system.hoa 'ltl:G(request -> F grant)'
   incl --timeout 10 --memory 4G --json program.ba m1.ba m2.ba
+  ltl2tgba -F formulas.ltl | incl --each - property.hoa
   incl --explain --dot why.dot A.hoa B.hoa
   incl --certificate proof.gz A.hoa B.hoa && incl-verify proof.gz A.hoa B.hoa";
 

@@ -8,7 +8,6 @@ use clap::ValueEnum;
 use incl::{AcceptanceKind, AlphabetKind, Automaton, Budget, Format};
 
 use super::flags::{Construction, Resources};
-use super::original::Reading;
 use super::outcome::{Failure, Status};
 use super::spelled::Spelled;
 use super::timeline::Timeline;
@@ -30,7 +29,7 @@ enum AcceptanceName {
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The automaton; `-` is standard input
+    /// The automaton, or a file with several; `-` is standard input
     #[arg(value_name = "B")]
     b: PathBuf,
     /// The kind of acceptance condition that the result must have
@@ -66,14 +65,21 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     files::spare_inputs(&args.output, paths)?;
     let (budget, mut timeline) = (args.resources.start(args.quiet), Timeline::start());
     // The process is about to end, which frees them faster.
-    let given = ManuallyDrop::new(input::load_on(1, paths, Reading::Plain, &budget, &mut timeline)?.0);
-    let (text, stats, start) = waiting::punctually(&args.resources, &budget, move |budget| {
-        let complement = ManuallyDrop::new(incl::complement_with(&given[0], &options, budget)?);
-        let start = Instant::now();
-        Ok((as_hoa(&complement.automaton, budget)?, complement.stats.clone(), start))
+    let given = ManuallyDrop::new(input::load_members(paths, &budget, &mut timeline)?.remove(0));
+    let (text, mut timeline) = waiting::punctually(&args.resources, &budget, move |budget| {
+        let (mut text, mut last) = (Spelled::default(), ManuallyDrop::new(None));
+        for b in given.iter() {
+            *last = None;
+            let complement = last.insert(incl::complement_with(b, &options, budget)?);
+            timeline.record_call(&complement.stats);
+            let start = Instant::now();
+            text.append(as_hoa(&complement.automaton, budget)?);
+            timeline.record("write", start.elapsed(), &[]);
+        }
+        Ok((text, timeline))
     })?;
+    let start = Instant::now();
     files::write_spelled(&args.output, &budget, text)?;
-    timeline.record_call(&stats);
     timeline.record("write", start.elapsed(), &[]);
     if args.stats {
         output::remark(&timeline.table());

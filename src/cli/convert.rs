@@ -9,10 +9,9 @@ use clap::ValueEnum;
 use incl::{Automaton, Budget, Format, Syntax};
 
 use super::flags::Resources;
-use super::original::Reading;
 use super::outcome::{Failure, Status};
 use super::timeline::Timeline;
-use super::{files, input};
+use super::{choice, files, input};
 
 const EXAMPLES: &str = "\
 Convert the files of one check in one call: each call chooses its own alphabet.
@@ -40,7 +39,7 @@ pub struct Args {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
     output: PathBuf,
-    /// Write each result into this directory, under the name of its input with the new extension
+    /// Write each result into this directory, under the name of its input, its position if that has several, and the new extension
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     out_dir: Option<PathBuf>,
     /// Show no progress line
@@ -52,15 +51,22 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
-    let (automata, _) = input::load_all(&args.files, Reading::Plain, &args.resources, &budget, &mut Timeline::start())?;
-    let automata = ManuallyDrop::new(automata);
+    let loaded = ManuallyDrop::new(input::load_members(&args.files, &budget, &mut Timeline::start())?);
+    let automata = Vec::from_iter(loaded.iter().flatten());
     let (format, extension) = match (args.to, automata[0].syntax()) {
         (Some(FormatName::Ba), _) | (None, Some(Syntax::Hoa)) => (Format::Ba, "ba"),
         _ => (Format::Hoa, "hoa"),
     };
-    let converted = ManuallyDrop::new(incl::convert(&automata.iter().collect::<Vec<_>>(), format, &budget)?);
+    let converted = ManuallyDrop::new(incl::convert(&automata, format, &budget)?);
     match &args.out_dir {
-        Some(folder) => write_each(&converted, &args.files, folder, extension, &budget)?,
+        Some(folder) => {
+            let sources = args.files.iter().zip(loaded.iter());
+            let named = sources.flat_map(|(input, members)| {
+                let position = move |place: usize| (members.len() > 1).then_some(place + 1);
+                (0..members.len()).map(move |place| (input, folder.join(renamed(input, position(place), extension))))
+            });
+            write_each(&converted, &Vec::from_iter(named), &args.files, folder, &budget)?
+        }
         None if format == Format::Ba && converted.len() > 1 => {
             return Err(Failure::usage("a .ba file holds one automaton, so several need --out-dir"));
         }
@@ -72,35 +78,39 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
+/// `targets` has the input and the output of each of `automata`.
 fn write_each(
     automata: &[Automaton],
+    targets: &[(&PathBuf, PathBuf)],
     inputs: &[PathBuf],
     folder: &Path,
-    extension: &str,
     budget: &Budget,
 ) -> Result<(), Failure> {
-    let targets: Vec<PathBuf> = inputs.iter().map(|input| folder.join(renamed(input, extension))).collect();
     let mut sources = HashMap::new();
-    for (target, input) in targets.iter().zip(inputs) {
+    for (input, target) in targets {
         if let Some(other) = sources.insert(target, input) {
-            let [other, input, target] = [other, input, target].map(|path| path.display());
+            let [other, input, target] = [*other, *input, target].map(|path| path.display());
             return Err(Failure::usage(format_args!("{other} and {input} would both become {target}")));
         }
-        files::spare_inputs(target, inputs)?;
     }
+    files::spare_inputs_from_all(targets.iter().map(|(_, target)| target.clone()), inputs)?;
     fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))?;
-    targets
-        .iter()
-        .zip(automata)
-        .try_for_each(|(target, automaton)| files::write(target, budget, |out| automaton.write(out)))
+    let mut outputs = targets.iter().zip(automata);
+    outputs.try_for_each(|((_, target), automaton)| files::write(target, budget, |out| automaton.write(out)))
 }
 
-/// The name of `input` with `extension` in place of its own, and without `.gz`.
-fn renamed(input: &Path, extension: &str) -> PathBuf {
+/// The name of `input` with `extension` in place of its own, and without `.gz`. What tells the automata of a file apart is added.
+fn renamed(input: &Path, position: Option<usize>, extension: &str) -> PathBuf {
     if input::formula(input).is_some() {
         return Path::new("formula").with_extension(extension);
     }
-    let name = Path::new(input.file_name().filter(|_| !input::is_standard_input(input)).unwrap_or("stdin".as_ref()));
+    let (file, chosen) = choice::split(input).map_or((input.to_owned(), None), |(file, chosen)| (file, Some(chosen)));
+    let name = Path::new(file.file_name().filter(|_| !input::is_standard_input(&file)).unwrap_or("stdin".as_ref()));
     let plain = if name.extension().is_some_and(|found| found == "gz") { name.with_extension("") } else { name.into() };
-    plain.with_extension(extension)
+    let mut name = plain.with_extension("").into_os_string();
+    if let Some(part) = chosen.or(position.map(|position| position.to_string())) {
+        name.push(format!("-{}", part.replace(|c: char| !c.is_alphanumeric(), "_")));
+    }
+    name.push(format!(".{extension}"));
+    name.into()
 }

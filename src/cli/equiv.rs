@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use super::outcome::{Failure, Status};
-use super::question::{self, Asking, Hiding, Kind};
+use super::posed::Kind;
+use super::question::{self, Asking, Hiding};
 
 const EXAMPLES: &str = "\
 Examples:
   incl equiv original.hoa reduced.hoa
   incl equiv 'ltl:a W b' 'ltl:(a U b) | G a'
+  incl equiv --zip before.hoa after.hoa
   autfilt --small A.hoa | incl equiv --explain A.hoa -";
 
 #[derive(Debug, clap::Args)]

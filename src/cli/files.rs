@@ -12,7 +12,7 @@ use incl::Budget;
 
 use super::outcome::Failure;
 use super::spelled::{Spelled, write_within};
-use super::{output, waiting};
+use super::{choice, output, waiting};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -126,7 +126,7 @@ pub fn spare_inputs_from_all<'a>(
     let existing = |output| Some((fs::canonicalize(&output).ok().filter(|real| real.is_file())?, output));
     let replaced: HashMap<PathBuf, PathBuf> = outputs.into_iter().filter_map(existing).collect();
     let mut inputs = inputs.into_iter().take_while(|_| !replaced.is_empty());
-    match inputs.find_map(|input| replaced.get(&fs::canonicalize(input).ok()?)) {
+    match inputs.find_map(|input| replaced.get(&fs::canonicalize(choice::file_of(input)).ok()?)) {
         Some(output) => {
             Err(Failure::usage(format_args!("{}: is an input, so it is not overwritten", output.display())))
         }

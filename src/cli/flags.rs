@@ -12,7 +12,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::outcome::Failure;
-use super::{progress, system};
+use super::{output, progress, system};
 
 // Plain comments on the groups: clap would take a doc comment for the description of the subcommand.
 
@@ -150,6 +150,11 @@ impl Reporting {
             Reporting { json: true, .. } => Form::Json,
             _ => Form::Text,
         }
+    }
+
+    /// Whether anybody would see the notes on a question.
+    pub fn takes_notes(&self) -> bool {
+        !self.quiet && (self.json || output::shows_notes())
     }
 }
 

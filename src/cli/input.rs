@@ -3,20 +3,21 @@
 use std::borrow::Cow;
 use std::fs;
 use std::io::{self, IsTerminal, Read};
+use std::iter::{once, once_with};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use incl::{Automaton, Budget};
+use incl::{Automata, Automaton, Budget};
 
 use super::escape::printable;
 use super::flags::Resources;
 use super::original::{Original, Reading};
 use super::outcome::{self, Failure};
-use super::progress;
 use super::timeline::Timeline;
 use super::waiting::{on_threads, wait_for};
+use super::{choice, progress};
 
 /// A file of this size takes a few milliseconds to read, which is worth a thread.
 const LARGE_FILE: u64 = 256 << 10;
@@ -40,11 +41,17 @@ pub fn formula(operand: &Path) -> Option<Cow<'_, str>> {
     operand.symlink_metadata().is_err().then(|| String::from_utf8_lossy(formula))
 }
 
-/// Reads the automaton at `path`, where `-` is standard input, or else the formula that it holds.
+/// Reads the automaton at `path`, where `-` is standard input, or else the formula or the choice from a file that it holds.
 pub fn load(path: &Path, reading: Reading, budget: &Budget) -> Result<(Automaton, Original), Failure> {
     let own = budget.clone();
     if let Some(formula) = formula(path) {
         Ok((Automaton::from_ltl(&formula)?, Original { name: name(path), bytes: None, obstacle: None }))
+    } else if let Some((file, choice)) = choice::split(path) {
+        let source = file.clone();
+        patiently(&source, budget, move || match is_standard_input(&file) {
+            true => reading.choose(Automata::read(io::stdin(), STANDARD_INPUT, &own), &choice),
+            false => reading.choose(Automata::open(&file, &own)?, &choice),
+        })
     } else if is_standard_input(path) {
         from_standard_input(budget, move || reading.read(Ok(io::stdin().lock()), STANDARD_INPUT, &own))
     } else if may_block(path) {
@@ -55,6 +62,53 @@ pub fn load(path: &Path, reading: Reading, budget: &Budget) -> Result<(Automaton
     }
 }
 
+pub type Members = Box<dyn Iterator<Item = Result<Automaton, Failure>> + Send>;
+
+/// All automata of `operand`, of which there is at least one or an error. Nothing is opened before the first is asked for, which may
+/// block.
+pub fn members(operand: &Path, budget: &Budget) -> Members {
+    let (path, budget) = (operand.to_owned(), budget.clone());
+    let open = move || -> Members {
+        if formula(&path).is_some() || choice::split(&path).is_some() {
+            return Box::new(once(load(&path, Reading::Plain, &budget).map(|(automaton, _)| automaton)));
+        }
+        if is_standard_input(&path) {
+            return Box::new(Automata::read(io::stdin(), STANDARD_INPUT, &budget).map(|own| Ok(own?)));
+        }
+        match Automata::open(&path, &budget) {
+            Ok(automata) => Box::new(automata.map(|own| Ok(own?))),
+            Err(error) => Box::new(once(Err(error.into()))),
+        }
+    };
+    Box::new(once_with(open).flatten())
+}
+
+/// All automata of each of `operands`, as a stage. Messages call those that share a file by their positions.
+pub fn load_members(
+    operands: &[PathBuf],
+    budget: &Budget,
+    timeline: &mut Timeline,
+) -> Result<Vec<Vec<Automaton>>, Failure> {
+    refuse_second_standard_input(operands)?;
+    let load = |operand: &PathBuf| {
+        let (start, all) = (Instant::now(), members(operand, budget));
+        let mut all: Vec<Automaton> = patiently(&choice::file_of(operand), budget, move || all.collect())?;
+        if all.len() > 1 {
+            all.iter_mut().zip(1..).for_each(|(own, position)| own.set_origin(format!("{}#{position}", own.origin())));
+        }
+        timeline.record_reading(start.elapsed(), &all);
+        Ok(all)
+    };
+    operands.iter().map(load).collect()
+}
+
+pub fn refuse_second_standard_input(operands: &[PathBuf]) -> Result<(), Failure> {
+    if operands.iter().filter(|operand| is_standard_input(&choice::file_of(operand))).count() > 1 {
+        return Err(Failure::usage("`-` stands for standard input, which can be read only once"));
+    }
+    Ok(())
+}
+
 /// Reads the automata at `paths`, and records that as a stage. Of several faults, the first file's is reported.
 pub fn load_all(
     paths: &[PathBuf],
@@ -63,9 +117,7 @@ pub fn load_all(
     budget: &Budget,
     timeline: &mut Timeline,
 ) -> Result<(Vec<Automaton>, Vec<Original>), Failure> {
-    if paths.iter().filter(|path| is_standard_input(path)).count() > 1 {
-        return Err(Failure::usage("`-` stands for standard input, which can be read only once"));
-    }
+    refuse_second_standard_input(paths)?;
     let large = paths.iter().filter(|path| fs::metadata(path).is_ok_and(|file| file.len() >= LARGE_FILE)).count();
     let threads = if large > 1 { large.min(resources.thread_count()) } else { 1 };
     load_on(threads, paths, reading, budget, timeline)
@@ -110,6 +162,21 @@ pub fn bytes(path: &Path, budget: &Budget) -> Result<Vec<u8>, Failure> {
         outcome.map(|_| bytes).map_err(|error| Failure::of_file(Path::new(&name(&own)), "read", &error))
     };
     if is_standard_input(path) { from_standard_input(budget, read) } else { wait_for(budget, read) }
+}
+
+/// Lets `read` read `file`, and does not wait beyond `budget` if that blocks.
+fn patiently<T: Send + 'static>(
+    file: &Path,
+    budget: &Budget,
+    read: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    if is_standard_input(file) {
+        from_standard_input(budget, read)
+    } else if may_block(file) {
+        wait_for(budget, read)
+    } else {
+        read()
+    }
 }
 
 fn may_block(path: &Path) -> bool {

@@ -10,10 +10,10 @@ use serde::Serialize;
 use super::escape::printable;
 use super::flags::{Partition, Resources};
 use super::json::{self, Each, Shown};
-use super::original::Reading;
 use super::outcome::{Failure, Status};
 use super::run_view::StateView;
 use super::spelled::Spelled;
+use super::timeline::Timeline;
 use super::{input, output, waiting};
 
 const EXAMPLES: &str = "\
@@ -28,7 +28,7 @@ const LISTED: usize = 12;
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The automaton; `-` is standard input
+    /// The automaton, or a file with several; `-` is standard input
     #[arg(value_name = "B")]
     b: PathBuf,
     /// Print one JSON object instead of text
@@ -46,24 +46,26 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let budget = args.resources.start(args.quiet);
     let (options, as_json) = (args.partition.options(), args.json);
-    let printed = input::load(&args.b, Reading::Plain, &budget).and_then(|(automaton, _)| {
+    let loaded = input::load_members(std::slice::from_ref(&args.b), &budget, &mut Timeline::start());
+    let printed = loaded.and_then(|loaded| {
         // The process is about to end, which frees them faster.
-        let automaton = ManuallyDrop::new(automaton);
-        let (automaton, found) = waiting::punctually(&args.resources, &budget, move |budget| {
-            // The sizes that are shown must be those of the automaton that is classified.
-            let automaton = match automaton.is_nondeterministic() {
-                true => automaton,
-                false => ManuallyDrop::new(incl::reduce(&automaton, budget)?),
-            };
-            incl::inspect(&automaton, &options, budget)
-                .map(|found| (automaton, ManuallyDrop::new(found)))
-                .map_err(Failure::from)
+        let loaded = ManuallyDrop::new(loaded);
+        let text = waiting::punctually(&args.resources, &budget, move |budget| {
+            let (mut text, mut last) = (Spelled::default(), ManuallyDrop::new(None));
+            for (place, given) in loaded[0].iter().enumerate() {
+                // The sizes that are shown must be those of the automaton that is classified.
+                let reduced = (!given.is_nondeterministic()).then(|| incl::reduce(given, budget)).transpose()?;
+                let automaton = reduced.as_ref().unwrap_or(given);
+                let found = last.insert(incl::inspect(automaton, &options, budget)?);
+                text.append(Spelled::gather(budget, |out| match as_json {
+                    true => json::write_line(out, &InspectionView::of(automaton, found)),
+                    false if loaded[0].len() == 1 => write_text(out, automaton, found),
+                    false => write_heading(out, place, given).and_then(|()| write_text(out, automaton, found)),
+                })?);
+            }
+            Ok(text)
         })?;
-        let spelled = Spelled::gather(&budget, |out| match as_json {
-            true => json::write_line(out, &InspectionView::of(&automaton, &found)),
-            false => write_text(out, &automaton, &found),
-        })?;
-        output::print_with(|out| spelled.write_to(out))
+        output::print_with(|out| text.write_to(out))
     });
     match printed {
         Ok(()) => Ok(Status::Yes),
@@ -76,6 +78,12 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
             None => Err(failure),
         },
     }
+}
+
+/// What sets apart the automata of a file with several.
+fn write_heading(out: &mut dyn Write, place: usize, automaton: &Automaton) -> io::Result<()> {
+    let name = automaton.name().map(|name| format!(" ({})", printable(name))).unwrap_or_default();
+    writeln!(out, "{}automaton: {}{name}", if place == 0 { "" } else { "\n" }, place + 1)
 }
 
 fn write_text(out: &mut dyn Write, automaton: &Automaton, found: &Inspection) -> io::Result<()> {

@@ -18,6 +18,7 @@ mod universal;
 
 mod answer;
 mod arguments;
+mod choice;
 mod escape;
 mod evidence;
 mod explain;
@@ -28,12 +29,15 @@ mod json;
 mod original;
 mod outcome;
 mod output;
+mod posed;
 mod progress;
 mod question;
 mod run_view;
+mod sharing;
 #[cfg(unix)]
 mod signals;
 mod spelled;
+mod stream;
 mod system;
 mod terminal;
 mod timeline;

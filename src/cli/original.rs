@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use incl::{Automaton, Budget, Syntax};
+use incl::{Automata, Automaton, Budget, Syntax};
 
 use super::outcome::Failure;
 
@@ -56,6 +56,13 @@ impl Reading {
         self.finish(Automaton::read(&mut source, name, budget)?, source.copy)
     }
 
+    /// One automaton of the file that `automata` reads.
+    pub fn choose(self, automata: Automata<impl Read>, choice: &str) -> Result<(Automaton, Original), Failure> {
+        let automaton = automata.choose(choice)?;
+        let obstacle = "the checker reads only whole files; `incl convert --to hoa` writes this automaton to one";
+        self.vetted(automaton, None, Some(obstacle.into()))
+    }
+
     fn finish(self, automaton: Automaton, bytes: Option<Vec<u8>>) -> Result<(Automaton, Original), Failure> {
         let foreign = automaton.syntax().filter(|syntax| !matches!(syntax, Syntax::Hoa | Syntax::Ba));
         let obstacle = foreign.map(|syntax| {
@@ -63,6 +70,15 @@ impl Reading {
                 "it is {syntax}, and the checker reads only HOA and .ba; run `incl convert` on all files in one call"
             )
         });
+        self.vetted(automaton, bytes, obstacle)
+    }
+
+    fn vetted(
+        self,
+        automaton: Automaton,
+        bytes: Option<Vec<u8>>,
+        obstacle: Option<String>,
+    ) -> Result<(Automaton, Original), Failure> {
         let original = Original { name: automaton.origin().into(), bytes, obstacle };
         if self != Reading::Plain {
             original.vet()?;

@@ -20,6 +20,14 @@ pub enum Status {
     Internal = 4,
 }
 
+impl Status {
+    /// The status of two answers together.
+    pub fn or_worse(self, other: Status) -> Status {
+        let worst_first = [Status::Internal, Status::BadInput, Status::No, Status::Unknown];
+        worst_first.into_iter().find(|status| [self, other].contains(status)).unwrap_or(Status::Yes)
+    }
+}
+
 /// Why a command, or one request to it, has no result.
 #[derive(Debug)]
 pub enum Failure {

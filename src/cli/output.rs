@@ -1,7 +1,7 @@
 //! Writing to standard output and standard error.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use super::outcome::Failure;
 use super::terminal::{Colour, painted};
@@ -28,6 +28,18 @@ pub fn remark(text: &str) {
 /// Says on standard error what went wrong.
 pub fn complain(message: impl Display) {
     remark(&format!("{} {message}\n", painted("incl:", Colour::Red, &io::stderr())));
+}
+
+/// Whether notes are shown. Some callers take any text on standard error for a failure, so only a terminal gets them.
+pub fn shows_notes() -> bool {
+    io::stderr().is_terminal()
+}
+
+/// Tells of a likely mistake.
+pub fn note(message: impl Display) {
+    if shows_notes() {
+        remark(&format!("{} {message}\n", painted("note:", Colour::Yellow, &io::stderr())));
+    }
 }
 
 fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use super::complement::as_hoa;
 use super::flags::Resources;
-use super::original::Reading;
 use super::outcome::{Failure, Status};
+use super::spelled::Spelled;
+use super::timeline::Timeline;
 use super::{files, input, waiting};
 
 const EXAMPLES: &str = "\
@@ -34,9 +35,13 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     files::spare_inputs(&args.output, std::slice::from_ref(&args.a))?;
     let budget = args.resources.start(args.quiet);
     // The process is about to end, which frees them faster.
-    let given = ManuallyDrop::new(input::load(&args.a, Reading::Plain, &budget)?.0);
+    let given = ManuallyDrop::new(input::load_members(std::slice::from_ref(&args.a), &budget, &mut Timeline::start())?);
     let text = waiting::punctually(&args.resources, &budget, move |budget| {
-        as_hoa(&ManuallyDrop::new(incl::reduce(&given, budget)?), budget)
+        let mut text = Spelled::default();
+        for a in &given[0] {
+            text.append(as_hoa(&incl::reduce(a, budget)?, budget)?);
+        }
+        Ok(text)
     })?;
     files::write_spelled(&args.output, &budget, text)?;
     Ok(Status::Yes)

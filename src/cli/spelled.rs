@@ -25,6 +25,10 @@ impl Spelled {
         Ok(text)
     }
 
+    pub fn append(&mut self, mut more: Spelled) {
+        self.0.append(&mut more.0);
+    }
+
     pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         self.0.iter().try_for_each(|piece| out.write_all(piece))
     }

@@ -39,6 +39,11 @@ impl Timeline {
         stats.stages.iter().for_each(|stage| self.record(stage.name, stage.time, &stage.counts));
     }
 
+    /// Adds the stages of another job.
+    pub fn absorb(&mut self, other: &Timeline) {
+        other.stages.iter().for_each(|stage| self.record(stage.name, stage.time, &stage.counts));
+    }
+
     /// Adds to the time and the counts of the stage called `name`.
     pub fn record(&mut self, name: &'static str, time: Duration, counts: &[(&'static str, u64)]) {
         let Some(stage) = self.stages.iter_mut().find(|stage| stage.name == name) else {

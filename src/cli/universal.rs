@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::outcome::{Failure, Status};
-use super::question::{self, Asking, Hiding, Kind};
+use super::posed::Kind;
+use super::question::{self, Asking, Hiding};
 
 const EXAMPLES: &str = "\
 Examples:

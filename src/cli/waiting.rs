@@ -47,7 +47,7 @@ pub fn punctually<T: Send + 'static>(
 }
 
 /// The next message, or `None` once all senders are gone. Fails if the budget runs out first.
-fn receive<T>(receiver: &mpsc::Receiver<T>, budget: &Budget) -> Result<Option<T>, Failure> {
+pub fn receive<T>(receiver: &mpsc::Receiver<T>, budget: &Budget) -> Result<Option<T>, Failure> {
     loop {
         match receiver.recv_timeout(POLL_INTERVAL) {
             Ok(message) => return Ok(Some(message)),

@@ -150,7 +150,7 @@ impl<R: Read> Automata<R> {
             Err(fault) if fault.is_input() => None,
             Err(fault) => return Err(fault),
         };
-        let remedy = "choose one as FILE#NAME or FILE#2, or take them all with --union, --each or --zip";
+        let remedy = "choose one as FILE#NAME or FILE#2; `incl check` and its like also take --union, --each or --zip";
         Err(Fault::at(second.start, format!("a second automaton starts here{}; {remedy}", name.unwrap_or_default())))
     }
 

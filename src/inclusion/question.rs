@@ -1,9 +1,14 @@
 //! Inclusion, equivalence, disjointness, emptiness and universality, under assumptions.
 
+use std::time::Duration;
+
 use super::conjunction::Conjunction;
 use super::{Report, Verdict, numbered, report};
 use crate::certificate::{Certificate, Draft};
-use crate::{Automaton, Budget, Error, Options, Stats};
+use crate::{Automaton, Budget, Error, Note, Options, Stats, Syntax, notes};
+
+/// What a note may spend on the emptiness of a formula, an alternating automaton or an intersection.
+const NOTE_TIME: Duration = Duration::from_millis(100);
 
 /// A question about some automata or formulas. Several on the right stand for their union.
 ///
@@ -131,6 +136,44 @@ impl<'a> Question<'a> {
         };
         let certificate = claim.zip(draft).map(|(claim, draft)| Certificate::new(&claim, draft));
         Ok(Decision { verdict, accepted_by, stats: all_stats, certificate })
+    }
+
+    /// The likely mistakes in it. Only if the answer `is_yes` can A turn out to accept nothing.
+    ///
+    /// The effort is bounded, and ends with `budget`. So each note is true, but one may be missing.
+    ///
+    /// ```
+    /// use incl::{Automaton, Budget, Note, Question};
+    ///
+    /// let arbiter = Automaton::from_path("fixtures/arbiter.hoa")?;
+    /// let misspelt = Automaton::from_ltl("G(request -> F grnat)")?;
+    /// let notes = Question::included(&arbiter, &[&misspelt]).notes(false, &Budget::new());
+    /// assert!(matches!(&notes[..], [Note::SimilarNames { names, .. }] if names == &["grnat", "grant"]));
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    pub fn notes(&self, is_yes: bool, budget: &Budget) -> Vec<Note> {
+        let mut found = Vec::new();
+        if let Some(a) = self.left.filter(|_| matches!(self.kind, Kind::Included | Kind::Disjoint)) {
+            found.extend(is_yes.then(|| self.vacuity(a, budget)).flatten());
+            found.extend(notes::dead_ends(a, budget));
+        }
+        let named = [self.left.as_slice(), &self.right, &self.assumptions].concat();
+        found.extend(notes::similar_names(&named, budget));
+        let claim = self.right.iter().find(|b| self.kind == Kind::Included && b.syntax() == Some(Syntax::Never));
+        found.extend(claim.map(|b| Note::NeverClaimOnRight { origin: b.origin.clone() }));
+        found
+    }
+
+    fn vacuity(&self, a: &'a Automaton, budget: &Budget) -> Option<Note> {
+        let is_empty = |assumptions: &[&'a Automaton]| {
+            let question = assumptions.iter().copied().fold(Question::empty(a), Question::assuming);
+            let options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
+            let decision = question.ask(&options, &budget.shortened_to(NOTE_TIME));
+            decision.is_ok_and(|decision| matches!(decision.verdict, Verdict::Included))
+        };
+        let is_empty_alone = if a.is_nondeterministic() { notes::accepts_nothing(a, budget) } else { is_empty(&[]) };
+        (is_empty_alone || !self.assumptions.is_empty() && is_empty(&self.assumptions))
+            .then(|| Note::AcceptsNothing { origin: a.origin.clone(), under_assumptions: !is_empty_alone })
     }
 
     /// The answer is no if any of these has a word. Each comes with the automaton on the right that accepts its words.

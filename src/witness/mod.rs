@@ -14,6 +14,7 @@ mod lasso_automaton;
 mod letters;
 mod reader;
 mod recurrence;
+mod reroute;
 mod runs;
 mod shorten;
 #[cfg(test)]
@@ -34,6 +35,13 @@ use runs::{EdgeAt, Move, Runs};
 
 /// The work that shortening may always take, about a tenth of a millisecond.
 const SHORTENING_FUEL: u64 = 20_000;
+
+/// The work of looking for other paths, for each edge of A and at most. The first is a few passes over A.
+const REROUTING_FUEL_PER_EDGE: u64 = 8;
+const MOST_REROUTING_FUEL: u64 = 10_000_000;
+
+/// A run of so many steps is short enough.
+const SHORT_RUN: usize = 8;
 
 /// A word that is said to be a counterexample, with the edge of A that reads each of its letters.
 pub(crate) struct Claim {
@@ -96,6 +104,10 @@ pub(crate) fn confirm(
     // Running out of fuel leaves the shortest witness so far in `best`.
     let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
     meter.with_fuel(fuel, |meter| shorten::remove_loops(&mut best, &mut judge, meter))?;
+    if best.run.len() > SHORT_RUN {
+        let fuel = SHORTENING_FUEL + MOST_REROUTING_FUEL.min(REROUTING_FUEL_PER_EDGE * a.edge_count() as u64);
+        meter.with_fuel(fuel, |meter| reroute::reroute(&mut best, (a, others), &letters, &mut judge, meter))?;
+    }
 
     let mut steps = |moves: &[Move]| {
         let described = moves.iter().map(|step| describe(a, step, &letters));

@@ -149,3 +149,38 @@ fn a_word_may_have_more_letters_than_one_group() {
         assert_eq!(outcome.is_ok(), missing < 150, "{missing}");
     }
 }
+
+/// A torus of 6 by 6 states, of which the first accepts. An `a` leads right or down, and in one state a `b` leads right too.
+/// With it comes a run through all states that meets none twice, and so has no loop to cut.
+fn torus(with_b: usize) -> (Automaton, Vec<EdgeAt>) {
+    let (right, down) = (|at: usize| at / 6 * 6 + (at + 1) % 6, |at: usize| (at + 6) % 36);
+    let edges = String::from_iter((0..36).map(|at| format!("a,{at}->{} a,{at}->{} ", right(at), down(at))));
+    let a = ba(&format!("0 {edges}b,{with_b}->{} 0", right(with_b)));
+    let (graph, mut state) = (&a.tela.graph, a.tela.graph.initial[0]);
+    let snake = (0..36).map(|step| {
+        let (source, edge) = (state, u32::from(step % 6 == 5));
+        state = graph.edges(source)[edge as usize].target;
+        (source, edge)
+    });
+    let snake = snake.collect();
+    (a, snake)
+}
+
+#[test]
+fn a_wandering_run_takes_other_paths_and_keeps_what_the_right_side_needs() {
+    let ((a, snake), only_a, budget) = (torus(7), ba("a,0->0"), Budget::new());
+    let shortened = |others: &[Party], word, edges| {
+        let found = confirm(&a, others, &Claim { word, edges }, &mut Meter::new(&budget)).unwrap();
+        (found.word.to_string(), found.prefix.len(), found.cycle.len())
+    };
+    let round = Lasso { prefix: Vec::new(), cycle: snake.clone() };
+    assert_eq!(shortened(&[], symbols("", &"a".repeat(36)), round), ("cycle{a}".into(), 0, 6));
+
+    // The snake is in state 7 after 8 steps, and the shortest way there has 2. From state 8, the first row or column is 4 away.
+    let (mut stem, mut word) = (snake.clone(), "a".repeat(36));
+    stem[8].1 = 2;
+    word.replace_range(8..9, "b");
+    let found =
+        shortened(&[Party::rejecting(&only_a)], symbols(&word, &"a".repeat(36)), Lasso { prefix: stem, cycle: snake });
+    assert!(found.0 == "a; a; b; cycle{a}" && found.1 <= 8 && found.2 == 6, "{found:?}");
+}

@@ -13,7 +13,8 @@ counterexample: cycle{request & !grant; !request & !grant}
         step  A is in  reads              marks  B can be in
 prefix  1     idle     request & !grant          {served}
 cycle   2     waiting  !request & !grant         {pending}
-        3     overdue  request & !grant          {pending}
+        3     overdue  request                   {pending}
+(The prefix and the cycle each start with a whole letter. The other steps show what changes.)
 
 A (unfair-arbiter.hoa) accepts: its cycle sees no marks, which meets its condition.
 B (response.hoa) rejects: the runs that survive stop accepting. They end up in {pending}, where they see no marks.
@@ -94,6 +95,48 @@ fn a_large_picture_is_cut_down() {
     let picture = folder.run("-q --dot - a b").stdout;
     assert!(picture.contains("4 of 3001 states") && picture.contains("20 of 3001 states"), "{picture}");
     assert!(picture.lines().count() < 150);
+}
+
+/// A system whose one run counts in binary, in a cycle from 10 to `last`.
+fn counter(last: usize) -> String {
+    let label = |n: usize| Vec::from_iter((0..6).map(|bit| format!("{}{bit}", ["!", ""][n >> bit & 1]))).join("&");
+    let states = (0..=last).map(|n| format!("State: {n} [{}] {}\n", label(n), if n < last { n + 1 } else { 10 }));
+    let names = r#""wants0" "enters0" "wants1" "enters1" "wants2" "enters2""#;
+    format!("HOA: v1 Start: 0 AP: 6 {names} Acceptance: 0 t --BODY-- {} --END--", String::from_iter(states))
+}
+
+#[test]
+fn explain_shows_what_changes_with_the_propositions_of_b_first() {
+    let folder = Folder::new();
+    folder.write("a", counter(29));
+    for line in ["--explain a ltl:G!wants1", "disjoint --explain a ltl:Fwants1"] {
+        let text = folder.run(line).stdout;
+        let rows = Vec::from_iter(text.lines().skip(3).take(6));
+        let expected = [
+            "        step  A is in  B reads  other propositions                                  marks",
+            "prefix  1     0        !wants1  !wants0 & !enters0 & !enters1 & !wants2 & !enters2",
+            "        2     1                 wants0",
+            "        3     2                 !wants0 & enters0",
+            "        4     3                 wants0",
+            "        5     4        wants1   !wants0 & !enters0",
+        ];
+        assert_eq!(rows, expected, "{line}");
+    }
+}
+
+#[test]
+fn thirty_steps_fit_a_screen_and_more_are_abridged() {
+    let folder = Folder::new();
+    folder.write("short", counter(29));
+    folder.write("long", counter(999));
+    let [short, long] = ["short", "long"].map(|a| folder.run(&format!("-q --dot - {a} response.hoa")).stdout);
+    assert!(short.contains(r#""30: 29\nwants0""#) && short.contains("back to step 11"), "{short}");
+    assert!(long.contains("steps 41 to 971") && long.contains("\"1000: 999") && long.lines().count() < 300, "{long}");
+    if is_installed("dot", "graphviz") {
+        let layout = feed(&mut piped("dot", ".", &["-Tplain"]), short.as_bytes()).stdout;
+        let pixels = |place| 96.0 * layout.split_whitespace().nth(place).unwrap().parse::<f64>().unwrap();
+        assert!(pixels(2) <= 1920.0 && pixels(3) <= 1080.0, "{layout}");
+    }
 }
 
 #[test]

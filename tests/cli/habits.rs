@@ -86,7 +86,7 @@ fn the_log_is_only_there_when_asked_for() {
 }
 
 /// `incl` on a terminal, whose screen is standard output.
-fn on_terminal(folder: &Folder, line: &str) -> Command {
+pub fn on_terminal(folder: &Folder, line: &str) -> Command {
     let mut command = piped("script", &folder.0, &["-qec", &format!("exec \"$INCL\" {line}"), "/dev/null"]);
     command.env("INCL", BINARY).env("TERM", "xterm").env("SHELL", "/bin/sh");
     command

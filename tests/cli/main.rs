@@ -12,12 +12,14 @@ mod habits;
 mod hostile;
 mod inspect;
 mod memory;
+mod notes;
 mod outputs;
 mod questions;
 mod released;
 mod serve;
 mod shim;
 mod signals;
+mod streams;
 
 use std::fs;
 use std::process::Command;

@@ -26,6 +26,7 @@ from harness.bench import (
     pairs,
     reading,
     report,
+    streams,
     termination,
     threads,
     tiny,
@@ -156,6 +157,12 @@ def _growth(args: Namespace) -> bool:
     return True
 
 
+def _streams(args: Namespace) -> bool:
+    """Measures the memory of `--zip` on small random pairs, and on a tenth and on ten times as many."""
+    streams.run(_setup(args), args.count)
+    return True
+
+
 def _termination(args: Namespace) -> bool:
     """Times the example termination prover, against a fresh check and an autfilt process in each round."""
     termination.run(_setup(args), args.prover, args.modules)
@@ -275,6 +282,9 @@ def _parser() -> ArgumentParser:
 
     sub = command(_growth, timeout=60, repeat=5)
     sub.add_argument("--size", type=_positive, default=100_000, metavar="N", help="default: %(default)s")
+
+    sub = command(_streams, timeout=900)
+    sub.add_argument("--count", type=_positive, default=10_000, metavar="N", help="pairs (default: %(default)s)")
 
     sub = command(_termination, timeout=30, repeat=5)
     sub.add_argument("--prover", type=Path, metavar="PATH", help="the example (default: a fresh release build)")

@@ -2,7 +2,8 @@
 
 `inclusion` asks for checks through `incl batch`, single calls and `incl serve`. `complement` goes through every
 combination of the options of `incl complement`. `questions` asks each question, with `--assume` and `--hide`, of
-random formulas, alternating automata and outputs of `autfilt --dualize`. `certificates` takes pairs that are too large
+random formulas, alternating automata and outputs of `autfilt --dualize`. `formats` has Spot write never claims, LBTT
+and each style of HOA, and asks about streams of them through `--zip`. `certificates` takes pairs that are too large
 for Spot, and has the checker of certificates as its oracle; it calls the library, so it builds its own program. The
 exit status is 1 after a fault.
 """
@@ -20,7 +21,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import paths
-from harness.fuzz import certificates, complement, inclusion, questions
+from harness.fuzz import certificates, complement, formats, inclusion, questions
 from harness.fuzz.campaign import Campaign, Tally
 from harness.incl import UNKNOWN, Incl
 from harness.table import print_table
@@ -33,7 +34,8 @@ MOST_UNKNOWN_SHARE = 0.05
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="scripts/fuzz", description=__doc__)
     add = parser.add_argument
-    add("mode", nargs="?", default="inclusion", choices=["inclusion", "complement", "questions", "certificates"])
+    modes = ["inclusion", "complement", "questions", "formats", "certificates"]
+    add("mode", nargs="?", default="inclusion", choices=modes)
     add("--incl", type=Path, metavar="PATH", help="the binary (default: a fresh release build)")
     add("--count", type=int, default=10_000, metavar="N", help="play rounds until N cases are done (default: 10000)")
     add("--seed", type=int, default=0, help="of the first round; each further round takes the next (default: 0)")
@@ -54,6 +56,8 @@ def _campaign(args: Namespace) -> Campaign:
     corpus = [file for file in files if file.stat().st_size <= MOST_BYTES[args.mode]]
     if args.mode == "inclusion":
         jobs = partial(inclusion.jobs, shortcuts=incl.shortcuts(), corpus=corpus, wide=args.wide)
+    elif args.mode == "formats":
+        jobs = partial(formats.jobs)
     elif args.mode == "questions":
         jobs = partial(questions.jobs, shortcuts=incl.shortcuts())
     else:
@@ -137,7 +141,7 @@ def main() -> int:
     shutil.rmtree(campaign.failures, ignore_errors=True)
     tally, rounds, lost = _play(campaign, args)
     _print_counts("Outcomes", "asked through", tally.outcomes)
-    if args.wide or args.mode == "questions":
+    if args.wide or args.mode in ("questions", "formats"):
         _print_counts("Outcomes by group", "group", tally.groups)
     _print_counts("Deciding stages", "stage", tally.stages)
     cases, cpu = tally.outcomes.total(), sum(os.times()[:4])

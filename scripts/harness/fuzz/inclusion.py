@@ -20,7 +20,7 @@ WIDE_FAMILIES, WIDE_UNIONS = 6, 3
 
 def jobs(seed: int, shortcuts: Sequence[str], corpus: Sequence[Path], wide: bool = False) -> Iterator[Job]:
     rng = Random(seed)
-    families = [_family(rng, generate.automaton(rng, generate.vocabulary(rng), 6)) for _ in range(FAMILIES)]
+    families = [near_misses(rng, generate.automaton(rng, generate.vocabulary(rng), 6)) for _ in range(FAMILIES)]
     # All ordered pairs of a family share the work of writing, reading and complementing its members.
     pairs = [pair for family in families for pair in permutations(family, 2)]
     if corpus:
@@ -68,7 +68,7 @@ def _variants(rng: Random, original: Automaton) -> list[Automaton]:
     return [original, rewritten, rewrite.mutate(rng, rewritten), rewrite.mutate(rng, rewrite.equivalent(rng, original))]
 
 
-def _family(rng: Random, original: Automaton) -> list[Automaton]:
+def near_misses(rng: Random, original: Automaton) -> list[Automaton]:
     far_miss = rewrite.mutate(rng, rewrite.mutate(rng, original))
     return [*_variants(rng, original), far_miss, generate.automaton(rng, original, 5)]
 

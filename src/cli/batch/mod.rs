@@ -7,7 +7,7 @@ mod resume;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use incl::{Budget, Options, Reason};
@@ -15,7 +15,8 @@ use incl::{Budget, Options, Reason};
 use super::answer::Reply;
 use super::flags::{Method, Resources};
 use super::outcome::{self, Failure, Status};
-use super::question::{self, Kind};
+use super::posed::{Kind, Posed};
+use super::sharing::Sharing;
 use super::timeline::Timeline;
 use super::{input, json, progress, system, waiting};
 use certificates::Certificates;
@@ -156,7 +157,8 @@ impl Batch<'_> {
             let paths = entry.paths()?;
             budget.exhausted().map_or(Ok(()), Err)?;
             let (automata, originals) = input::load_on(1, paths, evidence.reading(), &budget, timeline)?;
-            let (mut answer, _) = question::decide(self.args.question, &automata, &[], &options, &budget, timeline)?;
+            let posed = Posed::new(self.args.question, &Vec::from_iter(automata.chunks(1)), &[])?;
+            let (mut answer, _) = posed.decide(&options, &budget, timeline)?;
             evidence.back(&mut answer, &originals, &budget, timeline).map(|()| answer)
         };
         let attempt = outcome::guarded(|| {
@@ -164,46 +166,5 @@ impl Batch<'_> {
         });
         system::release_memory_after(start, is_stopped_by(&attempt, Reason::Memory));
         attempt
-    }
-}
-
-/// Lets pairs run side by side, or one with the process to itself.
-#[derive(Default)]
-struct Sharing {
-    lock: RwLock<()>,
-    started: AtomicUsize,
-    finished: AtomicUsize,
-}
-
-impl Sharing {
-    /// Also tells whether another task ran at any time during this one.
-    fn beside_others<T>(&self, task: impl FnOnce() -> T) -> (T, bool) {
-        let _held = self.lock.read().unwrap_or_else(PoisonError::into_inner);
-        let finished_before = self.finished.load(SeqCst);
-        self.started.fetch_add(1, SeqCst);
-        let result = task();
-        let crowded = self.started.load(SeqCst) > finished_before + 1;
-        self.finished.fetch_add(1, SeqCst);
-        (result, crowded)
-    }
-
-    fn alone<T>(&self, task: impl FnOnce() -> T) -> T {
-        let _held = self.lock.write().unwrap_or_else(PoisonError::into_inner);
-        system::release_memory();
-        task()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_task_is_crowded_exactly_if_another_overlaps_it() {
-        let sharing = Sharing::default();
-        assert_eq!(sharing.beside_others(|| ()), ((), false));
-        let overlapping = || std::thread::scope(|scope| scope.spawn(|| sharing.beside_others(|| ()).1).join().unwrap());
-        assert_eq!(sharing.beside_others(overlapping), (true, true));
-        assert_eq!(sharing.beside_others(|| ()), ((), false));
     }
 }

@@ -1,6 +1,7 @@
 //! `--explain`, `--dot` and `--lasso-hoa`: what a question adds to an answer on request.
 
 mod account;
+mod letters;
 mod prose;
 mod view;
 
@@ -37,12 +38,12 @@ impl Debugging {
     }
 
     /// Writes the files, and gives what `--explain` adds to the answer. If there is a counterexample, `left` accepts
-    /// it and `right` rejects it.
+    /// it and `right` rejects it. The table puts the propositions of those `watching` first.
     pub fn examine(
         &self,
         found: Option<&Counterexample>,
-        left: Option<Side>,
-        right: &[Side],
+        (left, right): (Option<Side>, &[Side]),
+        watching: Vec<Side>,
         form: Form,
         budget: &Budget,
     ) -> Result<Option<Accounts>, Failure> {
@@ -60,7 +61,7 @@ impl Debugging {
         }
         let right =
             right.iter().map(|side| Account::new(left.as_ref(), side, found, budget)).collect::<Result<_, _>>()?;
-        Ok(Some(Accounts { left, right }))
+        Ok(Some(Accounts { left, right, watching }))
     }
 }
 
@@ -68,11 +69,12 @@ impl Debugging {
 pub struct Accounts {
     left: Option<Side>,
     right: Vec<Account>,
+    watching: Vec<Side>,
 }
 
 impl Accounts {
     pub fn write_prose(&self, out: &mut dyn Write, found: Option<&Counterexample>, budget: &Budget) -> io::Result<()> {
-        prose::write_explanation(out, self.left.as_ref(), &self.right, found, budget)
+        prose::write_explanation(out, self.left.as_ref(), &self.right, &self.watching, found, budget)
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use incl::{Budget, Counterexample, Rejection, States, Step};
 
 use super::account::{Account, Side};
+use super::letters::Columns;
 use crate::cli::escape::printable;
 use crate::cli::spelled::{PIECE, look_at};
 
@@ -20,12 +21,20 @@ pub(super) fn write_explanation(
     out: &mut dyn Write,
     left: Option<&Side>,
     accounts: &[Account],
+    watching: &[Side],
     found: Option<&Counterexample>,
     budget: &Budget,
 ) -> io::Result<()> {
     if let Some(found) = found {
         writeln!(out)?;
-        write_table(out, left, accounts, found, budget)?;
+        let letters = Columns::new(found, watching);
+        write_table(out, left, accounts, &letters, found, budget)?;
+        if letters.are_abridged() {
+            writeln!(
+                out,
+                "(The prefix and the cycle each start with a whole letter. The other steps show what changes.)"
+            )?;
+        }
         let seen = marks(found.cycle.iter().flat_map(|step| step.marks.iter().copied()).collect());
         writeln!(out)?;
         match left {
@@ -51,15 +60,17 @@ fn write_table(
     out: &mut dyn Write,
     left: Option<&Side>,
     accounts: &[Account],
+    letters: &Columns,
     found: &Counterexample,
     budget: &Budget,
 ) -> io::Result<()> {
     let runner = left.filter(|_| found.has_run).map(|left| format!("{} is in", left.role));
-    let cells = |[part, step, state, letter, marks]: [String; 5]| match runner {
-        Some(_) => vec![part, step, state, letter, marks],
-        None => vec![part, step, letter],
+    let cells = |[part, step, state, marks]: [String; 4], letter: Vec<String>| match runner {
+        Some(_) => [vec![part, step, state], letter, vec![marks]].concat(),
+        None => [vec![part, step], letter].concat(),
     };
-    let mut heading = cells(["", "step", runner.as_deref().unwrap_or_default(), "reads", "marks"].map(String::from));
+    let mut heading =
+        cells(["", "step", runner.as_deref().unwrap_or_default(), "marks"].map(String::from), letters.headings());
     let accounts = Vec::from_iter(accounts.iter().filter(|account| account.side.automaton.is_nondeterministic()));
     heading.extend(accounts.iter().map(|account| format!("{} can be in", account.side.role)));
     let row = |(place, step): (usize, &Step)| {
@@ -69,8 +80,8 @@ fn write_table(
             _ => "",
         };
         let marks = if step.marks.is_empty() { String::new() } else { numbers(&step.marks) };
-        let (state, letter) = (state(step.state, step.name.as_deref()), printable(&step.letter.to_string()));
-        let mut row = cells([part.to_owned(), (place + 1).to_string(), state, letter, marks]);
+        let state = state(step.state, step.name.as_deref());
+        let mut row = cells([part.to_owned(), (place + 1).to_string(), state, marks], letters.cells(place));
         row.extend(accounts.iter().flat_map(|account| &account.explanation).map(|known| set(&known.states[place])));
         row
     };

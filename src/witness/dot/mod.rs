@@ -1,9 +1,10 @@
 //! A counterexample as a picture, in the language of Graphviz.
 
+mod steps;
 mod text;
 mod view;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::declared;
 use super::explain::{foreign, runs_on};
@@ -13,7 +14,7 @@ use crate::automaton::{Automaton, Counterexample, Step};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt};
 use crate::ids::{MarksId, StateId};
-use text::{NAME_WIDTH, quoted, shortened};
+use text::{NAME_WIDTH, quoted, shortened, wrapped};
 use view::{Role, View};
 
 /// Colours that stay apart for the colour-blind.
@@ -22,9 +23,14 @@ const FOR_EVER: &str = "#d55e00";
 const FAINT: &str = "#777777";
 
 const TITLE_WIDTH: usize = 100;
+const LABEL_WIDTH: usize = 24;
+
+/// A run through more states than this is drawn step by step.
+const STATES_IN_A_ROW: usize = 4;
 
 /// Draws `a` and the automata of `union` for Graphviz's `dot`, with `counterexample` highlighted: the accepting
 /// run in `a`, and all runs on the word in the others. Large automata are cut down to the neighbourhood of those.
+/// A run of `a` through more than a few states is drawn as a grid of its steps, with the propositions that change.
 ///
 /// A formula and an alternating automaton are not drawn. Where the counterexample has no run, its word takes the place of `a`.
 ///
@@ -42,12 +48,16 @@ pub fn draw(
     let meter = &mut Meter::new(budget);
     let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
     let word_text = shortened(&counterexample.word, TITLE_WIDTH);
-    let title = quoted(&[&word_text, "blue: taken finitely often; orange: taken for ever"]);
-    let mut dot = format!(
-        "digraph counterexample {{\n  rankdir=LR; labelloc=t; fontname=Helvetica; label={title};\n  \
-         node [shape=box, style=rounded, fontname=Helvetica, color=\"{FAINT}\"];\n  \
-         edge [fontname=Helvetica, fontsize=12, color=\"{FAINT}\", fontcolor=\"{FAINT}\"];\n"
-    );
+    let picture = |heading: &[&str], body: &str| {
+        let title = quoted(&[&[&word_text, "blue: taken finitely often; orange: taken for ever"], heading].concat());
+        format!(
+            "digraph counterexample {{\n  \
+             rankdir=LR; newrank=true; nodesep=0.3; ranksep=0.35; labelloc=t; fontname=Helvetica; label={title};\n  \
+             node [shape=box, style=rounded, fontname=Helvetica, color=\"{FAINT}\"];\n  \
+             edge [fontname=Helvetica, fontsize=12, color=\"{FAINT}\", fontcolor=\"{FAINT}\"];\n{body}}}\n"
+        )
+    };
+    let mut dot = String::new();
     // Graphviz stacks the clusters from the bottom up.
     for (index, b) in union.iter().enumerate().rev().filter(|(_, b)| b.is_nondeterministic()) {
         let survey = runs_on(b, &letters, meter)?.survey(&word, meter)?;
@@ -57,16 +67,32 @@ pub fn draw(
         let view = View::around(&b.tela.graph, &survey.taken, &survey.recurring, view::ALL_RUNS, meter)?;
         dot += &cluster(b, index + 1, "rejects", &view, meter)?;
     }
+    let all_steps = || counterexample.prefix.iter().chain(&counterexample.cycle);
+    // In a cluster, Graphviz would turn the grid upside down.
+    let in_grid = |heading: &str, meter: &mut Meter| {
+        let legend = if letters[0].symbol().is_none() { ", each with the propositions that change" } else { "" };
+        let grid = steps::grid(counterexample, union, meter)?;
+        Ok(picture(
+            &[heading, &format!("the boxes are its steps{legend}")],
+            &format!("{dot}  subgraph steps {{\n{grid}  }}\n"),
+        ))
+    };
     if !counterexample.has_run {
+        if word.len() > STATES_IN_A_ROW {
+            return in_grid("the word is drawn in place of a run", meter);
+        }
         let word = counterexample.word.to_automaton();
         let run = Vec::from_iter(word.tela.graph.states().map(|state| (state, 0)));
         let view =
             View::around(&word.tela.graph, &run, &run[counterexample.word.prefix().len()..], view::ONE_RUN, meter)?;
-        return Ok(dot + &cluster(&word, 0, "spells the word", &view, meter)? + "}\n");
+        return Ok(picture(&[], &(dot + &cluster(&word, 0, "spells the word", &view, meter)?)));
     }
-    let run = edges_of(a, counterexample.prefix.iter().chain(&counterexample.cycle)).ok_or_else(|| foreign(a))?;
+    let run = edges_of(a, all_steps()).ok_or_else(|| foreign(a))?;
+    if HashSet::from_iter(run.iter().map(|&(state, _)| state)).len() > STATES_IN_A_ROW {
+        return in_grid(&format!("{} accepts, with {}", shortened(&a.origin, TITLE_WIDTH), condition(a)), meter);
+    }
     let view = View::around(&a.tela.graph, &run, &run[counterexample.prefix.len()..], view::ONE_RUN, meter)?;
-    Ok(dot + &cluster(a, 0, "accepts", &view, meter)? + "}\n")
+    Ok(picture(&[], &(dot + &cluster(a, 0, "accepts", &view, meter)?)))
 }
 
 fn edges_of<'a>(a: &Automaton, steps: impl Iterator<Item = &'a Step>) -> Option<Vec<EdgeAt>> {
@@ -101,7 +127,8 @@ fn cluster(automaton: &Automaton, index: usize, verb: &str, view: &View, meter: 
         for &(place, role) in &shown.edges {
             let edge = edges[place as usize];
             let marks = if common.is_some() { String::new() } else { marks_text(automaton, edge.marks) };
-            let label = quoted(&[&(text::label(&automaton.vocabulary, edge.letter, meter)? + &marks)]);
+            let label =
+                quoted(&wrapped(&(text::label(&automaton.vocabulary, edge.letter, meter)? + &marks), LABEL_WIDTH));
             dot += &format!("    {source} -> {} [label={label}{}];\n", node(edge.target), style(role));
         }
         if let hidden @ 1.. = edges.len() - shown.edges.len() {
@@ -112,11 +139,15 @@ fn cluster(automaton: &Automaton, index: usize, verb: &str, view: &View, meter: 
     Ok(dot + "  }\n")
 }
 
-fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
-    let mut details = format!("acceptance {}", shortened(&automaton.tela.acceptance, TITLE_WIDTH));
+fn condition(automaton: &Automaton) -> String {
     if automaton.tela.acceptance.atoms().any(|atom| atom.colour() >= automaton.declared_colours) {
-        details = "acceptance with negated sets".into();
+        return "acceptance with negated sets".into();
     }
+    format!("acceptance {}", shortened(&automaton.tela.acceptance, TITLE_WIDTH))
+}
+
+fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
+    let mut details = condition(automaton);
     if view.states.len() < automaton.state_count() {
         details += &format!(", {} of {} states", view.states.len(), automaton.state_count());
     }

@@ -34,9 +34,21 @@ impl Write for Start {
 }
 
 /// A string of DOT that shows `lines` as they are. Graphviz would expand `\N` and `&lt;`.
-pub(super) fn quoted(lines: &[&str]) -> String {
-    let escaped = |line: &&str| printable(line).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+pub(super) fn quoted<T: AsRef<str>>(lines: &[T]) -> String {
+    let escaped = |line: &T| printable(line.as_ref()).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     format!("\"{}\"", lines.iter().map(escaped).collect::<Vec<_>>().join("\\n"))
+}
+
+/// A label in lines of about `width` characters, which end after operators.
+pub(super) fn wrapped(text: &str, width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for piece in text.split_inclusive(" & ").flat_map(|piece| piece.split_inclusive(" | ")) {
+        match lines.last_mut().filter(|line| line.chars().count() + piece.trim_end().chars().count() <= width) {
+            Some(line) => *line += piece,
+            None => lines.push(piece.to_owned()),
+        }
+    }
+    lines
 }
 
 /// How strongly the surroundings of a formula bind.

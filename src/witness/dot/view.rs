@@ -22,8 +22,7 @@ pub(super) struct Room {
     edges_per_state: usize,
 }
 
-/// One run is a line, which stays readable when it is long.
-pub(super) const ONE_RUN: Room = Room { states: 200, edges_per_state: EDGES };
+pub(super) const ONE_RUN: Room = Room { states: STATES, edges_per_state: EDGES };
 pub(super) const ALL_RUNS: Room = Room { states: STATES, edges_per_state: 8 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
