@@ -1,6 +1,9 @@
 //! What can go wrong. None of it is a verdict.
 
-use std::fmt;
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::{fmt, io};
 
 /// Why a call has no result.
 #[derive(Debug, Clone)]
@@ -12,10 +15,39 @@ pub enum Error {
     Stopped(Reason),
     /// A fault in `incl` itself, such as a lasso that failed its own verification.
     Internal(String),
+    /// An automaton on demand has failed with this error, or has panicked.
+    Callback(Arc<dyn std::error::Error + Send + Sync>),
 }
+
+/// What an automaton on demand fails with. It comes back as [`Error::Callback`].
+pub type CallbackError = Box<dyn std::error::Error + Send + Sync>;
+
+/// The kinds of [`Error`], for a caller who reacts to each in its own way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input is malformed or unsupported, or the inputs do not fit together.
+    Invalid,
+    /// The input could not be read. The error's [`source`](std::error::Error::source) is the [`io::Error`].
+    Io,
+    /// The budget ran out.
+    Stopped,
+    /// A fault in `incl` itself.
+    Internal,
+    /// An automaton on demand has failed. The error's [`source`](std::error::Error::source) is the caller's own.
+    Callback,
+}
+
+// The errors inside are never changed.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
+impl UnwindSafe for InputError {}
+impl RefUnwindSafe for InputError {}
 
 /// Why work was given up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Reason {
     /// The time limit passed.
@@ -46,6 +78,7 @@ pub struct InputError {
     pub position: Option<Position>,
     /// The cause, as one sentence without control characters.
     pub cause: String,
+    pub(crate) io: Option<Arc<io::Error>>,
 }
 
 /// A place in a text.
@@ -63,9 +96,28 @@ pub struct Position {
 }
 
 impl Error {
+    /// What kind of error it is.
+    ///
+    /// ```
+    /// use std::{error::Error, io};
+    ///
+    /// let error = incl::Automaton::from_path("no such file").unwrap_err();
+    /// assert_eq!(error.kind(), incl::ErrorKind::Io);
+    /// assert_eq!(error.source().unwrap().downcast_ref::<io::Error>().unwrap().kind(), io::ErrorKind::NotFound);
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Error::Input(InputError { io: None, .. }) => ErrorKind::Invalid,
+            Error::Input(_) => ErrorKind::Io,
+            Error::Stopped(_) => ErrorKind::Stopped,
+            Error::Internal(_) => ErrorKind::Internal,
+            Error::Callback(_) => ErrorKind::Callback,
+        }
+    }
+
     /// Bad input that has no place in a text.
     pub(crate) fn input(origin: Option<&str>, cause: impl Into<String>) -> Self {
-        Error::Input(InputError { origin: origin.map(str::to_owned), position: None, cause: cause.into() })
+        Error::Input(InputError { origin: origin.map(str::to_owned), position: None, cause: cause.into(), io: None })
     }
 }
 
@@ -75,6 +127,7 @@ impl fmt::Display for Error {
             Error::Input(error) => error.fmt(f),
             Error::Stopped(reason) => reason.fmt(f),
             Error::Internal(what) => write!(f, "internal error: {what}"),
+            Error::Callback(error) => write!(f, "a callback failed: {}", printable(&error.to_string())),
         }
     }
 }
@@ -98,8 +151,41 @@ impl fmt::Display for InputError {
     }
 }
 
-impl std::error::Error for Error {}
-impl std::error::Error for InputError {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Error::Input(error) => error.source(),
+            Error::Callback(error) => Some(&**error),
+            Error::Stopped(_) | Error::Internal(_) => None,
+        }
+    }
+}
+
+impl std::error::Error for InputError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.io.as_deref()?)
+    }
+}
+
+/// Runs `task`, and turns its panic into an internal error. Each public function that computes something goes through this.
+pub(crate) fn shielded<T, E: From<Error>>(task: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|panic| Err(Error::Internal(panicked(&*panic)).into()))
+}
+
+/// Runs the caller's `callback`, unless the budget is `exhausted`. One call may take long, so no meter can stand in for that look.
+pub(crate) fn called_back<T>(
+    exhausted: Option<Reason>,
+    callback: impl FnOnce() -> Result<T, CallbackError>,
+) -> Result<T, Halt> {
+    exhausted.map_or(Ok(()), Err)?;
+    let answer = catch_unwind(AssertUnwindSafe(callback)).unwrap_or_else(|panic| Err(panicked(&*panic).into()));
+    answer.map_err(|error| Error::Callback(error.into()).into())
+}
+
+fn panicked(panic: &(dyn Any + Send)) -> String {
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    format!("a panic: {}", message.unwrap_or("no message"))
+}
 
 /// `text` with its control characters escaped, so that it cannot steer a terminal.
 pub(crate) fn printable(text: &str) -> String {

@@ -4,7 +4,7 @@ use crate::alphabet::{self, Lettered, Listing};
 use crate::automaton::Automaton;
 use crate::budget::{Budget, Meter};
 use crate::complement::{Input, SccClass, nondeterministic};
-use crate::error::Error;
+use crate::error::{Error, shielded};
 use crate::format::acc_name;
 use crate::options::Options;
 use crate::union::{self, Form};
@@ -12,6 +12,7 @@ use crate::witness::State;
 
 /// What [`inspect`] finds. Unreachable states count in none of it.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Inspection {
     /// The number of initial states.
@@ -39,6 +40,7 @@ pub struct Inspection {
 
 /// A strongly connected component.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Scc {
     /// What it looks like from inside.
@@ -49,6 +51,7 @@ pub struct Scc {
 
 /// Some SCCs that one partial algorithm complements.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Block {
     /// The algorithm: `MH`, `CSB`, `CoB`, `DET`, `RNK`, `TUP`, or `negation` for a deterministic automaton.
@@ -69,52 +72,54 @@ pub struct Block {
 /// # Ok::<(), incl::Error>(())
 /// ```
 pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Inspection, Error> {
-    let (automaton, meter) = (&*nondeterministic(automaton, budget)?, &mut Meter::new(budget));
-    budget.report_stage("alphabet");
-    let Lettered { alphabet, right, .. } =
-        alphabet::align(None, &[automaton], Listing::whole_unless(options.local_letters), meter)?;
-    let (given, labels) = (&right[0], alphabet.if_local());
-    budget.report_stage("classify");
-    let mut input = Input::of(given, Form::AS_DEFINED, labels, meter)?;
-    for member in &input.union.members[1..] {
-        input.classes.classify_deterministic(&input.union, member, meter)?;
-    }
-    let (graph, components) = (&input.union.graph, &input.classes.sccs);
-    let is_reached = graph.reached_from(&graph.initial, meter)?;
+    shielded(|| {
+        let (automaton, meter) = (&*nondeterministic(automaton, budget)?, &mut Meter::new(budget));
+        budget.report_stage("alphabet");
+        let Lettered { alphabet, right, .. } =
+            alphabet::align(None, &[automaton], Listing::whole_unless(options.local_letters), meter)?;
+        let (given, labels) = (&right[0], alphabet.if_local());
+        budget.report_stage("classify");
+        let mut input = Input::of(given, Form::AS_DEFINED, labels, meter)?;
+        for member in &input.union.members[1..] {
+            input.classes.classify_deterministic(&input.union, member, meter)?;
+        }
+        let (graph, components) = (&input.union.graph, &input.classes.sccs);
+        let is_reached = graph.reached_from(&graph.initial, meter)?;
 
-    let (mut sccs, mut places, mut accepting) = (Vec::new(), vec![None; components.count()], Vec::new());
-    for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0]]) {
-        let (class, members) = (input.classes.classes[id], components.members(id));
-        meter.tick(40 * members.len())?;
-        let mut states: Vec<State> = members.iter().map(|&own| State::of(automaton, input.origin(own))).collect();
-        states.sort_unstable_by_key(|state| state.number);
-        accepting.extend((class != SccClass::NonAccepting).then_some(members[0]));
-        places[id] = Some(sccs.len());
-        sccs.push(Scc { class, states });
-    }
-    let blocks = input.blocks(options).into_iter().map(|block| {
-        let mut sccs: Vec<usize> = block.states.iter().filter_map(|&own| places[components.of(own)]).collect();
-        sccs.sort_unstable();
-        sccs.dedup();
-        Block { algorithm: block.algorithm.name, sccs }
-    });
+        let (mut sccs, mut places, mut accepting) = (Vec::new(), vec![None; components.count()], Vec::new());
+        for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0]]) {
+            let (class, members) = (input.classes.classes[id], components.members(id));
+            meter.tick(40 * members.len())?;
+            let mut states: Vec<State> = members.iter().map(|&own| State::of(automaton, input.origin(own))).collect();
+            states.sort_unstable_by_key(|state| state.number);
+            accepting.extend((class != SccClass::NonAccepting).then_some(members[0]));
+            places[id] = Some(sccs.len());
+            sccs.push(Scc { class, states });
+        }
+        let blocks = input.blocks(options).into_iter().map(|block| {
+            let mut sccs: Vec<usize> = block.states.iter().filter_map(|&own| places[components.of(own)]).collect();
+            sccs.sort_unstable();
+            sccs.dedup();
+            Block { algorithm: block.algorithm.name, sccs }
+        });
 
-    let is_late = graph.reached_from(&accepting, meter)?;
-    let late = graph.states().filter(|&state| is_late[state]);
-    let acceptance = &automaton.tela.acceptance;
-    let colours = acceptance.colour_bound().max(automaton.declared_colours);
-    Ok(Inspection {
-        initial_states: given.graph.initial.len(),
-        letter_classes: alphabet.classes(),
-        acceptance: acceptance.to_string(),
-        acceptance_name: acc_name(acceptance, colours),
-        is_deterministic: union::is_deterministic(&given.graph.without_unreachable_edges(meter)?, labels, meter)?,
-        is_semi_deterministic: !union::has_choice(graph, late, labels, meter)?,
-        is_elevator: sccs.iter().all(|scc| scc.class != SccClass::Nondeterministic),
-        buchi_states: input
-            .is_converted_from(given)
-            .then(|| is_reached.iter().filter(|&&is_reached| is_reached).count()),
-        blocks: blocks.collect(),
-        sccs,
+        let is_late = graph.reached_from(&accepting, meter)?;
+        let late = graph.states().filter(|&state| is_late[state]);
+        let acceptance = &automaton.tela.acceptance;
+        let colours = acceptance.colour_bound().max(automaton.declared_colours);
+        Ok(Inspection {
+            initial_states: given.graph.initial.len(),
+            letter_classes: alphabet.classes(),
+            acceptance: acceptance.to_string(),
+            acceptance_name: acc_name(acceptance, colours),
+            is_deterministic: union::is_deterministic(&given.graph.without_unreachable_edges(meter)?, labels, meter)?,
+            is_semi_deterministic: !union::has_choice(graph, late, labels, meter)?,
+            is_elevator: sccs.iter().all(|scc| scc.class != SccClass::Nondeterministic),
+            buchi_states: input
+                .is_converted_from(given)
+                .then(|| is_reached.iter().filter(|&&is_reached| is_reached).count()),
+            blocks: blocks.collect(),
+            sccs,
+        })
     })
 }

@@ -14,9 +14,11 @@
 //! |---|---|
 //! | get an automaton | [`Automaton::from_path`], [`str::parse`], [`Builder`], [`Automaton::from_ltl`] |
 //! | read a file or pipe with several | [`Automata`] |
+//! | read its states and edges | [`Automaton::states`], [`Automaton::edges`], [`Label`], [`Condition`] |
 //! | check an inclusion | [`check`], or [`check_with`] for unions, [`Options`] and a [`Budget`] |
 //! | ask for equivalence, disjointness, emptiness or universality, or under assumptions | [`Question`] |
 //! | check against a union that grows | [`Incremental`] |
+//! | give an automaton on demand | [`check_lazy`], [`Incremental::subtract_lazy`] |
 //! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
 //! | hear of likely mistakes in a question | [`Question::notes`] |
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
@@ -34,6 +36,7 @@ mod automaton;
 mod budget;
 mod certificate;
 mod complement;
+mod contents;
 mod convert;
 mod emptiness;
 mod error;
@@ -43,12 +46,14 @@ mod inclusion;
 mod inspect;
 mod intersection;
 mod notes;
+mod on_demand;
 mod options;
 mod product;
 mod reduce;
 mod simplify;
 mod stats;
 mod store;
+mod typed;
 mod union;
 mod witness;
 
@@ -57,14 +62,18 @@ pub use budget::{Allocator, Budget, Progress};
 pub use certificate::Certificate;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use convert::convert;
-pub use error::{Error, InputError, Position, Reason};
+pub use error::{CallbackError, Error, ErrorKind, InputError, Position, Reason};
 pub use format::{Automata, Builder, Format};
-pub use inclusion::{Decision, Incremental, Question, Report, Verdict, accepts, check, check_with};
+pub use inclusion::{
+    Decision, Incremental, LazyReport, Question, Report, Verdict, accepts, check, check_lazy, check_with,
+};
 pub use inspect::{Block, Inspection, Scc, inspect};
 pub use notes::Note;
+pub use on_demand::{LazyAutomaton, LazyModule};
 pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
 pub use simplify::reduce;
 pub use stats::{StageStats, Stats};
+pub use typed::{Condition, Edge, Label, Term};
 pub use witness::{Explanation, Rejection, State, States, draw, explain};
 
 /// Runs the examples of the manual as tests.

@@ -6,5 +6,5 @@ mod cli;
 static ALLOCATOR: incl::Allocator = incl::Allocator::for_program();
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    cli::main(std::env::args_os().collect()).into()
 }

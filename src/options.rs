@@ -5,6 +5,8 @@ use std::num::NonZeroUsize;
 
 /// The partial algorithm for nondeterministic accepting components.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Nac {
     /// Determinization by a Safra-Piterman forest.
@@ -17,6 +19,8 @@ pub enum Nac {
 
 /// How the partial algorithms of the blocks are put together.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Strategy {
     /// All blocks check their runs at the same time.
@@ -30,6 +34,8 @@ pub enum Strategy {
 
 /// The kind of acceptance condition that a whole complement must have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum AcceptanceKind {
     /// Any Emerson-Lei condition, which needs the fewest states.
@@ -42,6 +48,8 @@ pub enum AcceptanceKind {
 
 /// A way to decide a check sooner than by the complement, the product and the search alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Shortcut {
     /// Mark the edges of B that lie on no cycle of unmarked edges.
@@ -158,6 +166,8 @@ impl Shortcut {
 /// options.disabled.push(incl::Shortcut::Probe);
 /// ```
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Options {
     /// The most threads that work at once; by default one per core, or fewer if `ulimit -v` or `-d` is tight.

@@ -8,7 +8,7 @@ use crate::alphabet::{self, Lettered, Listing};
 use crate::automaton::{Automaton, Definition, Graph};
 use crate::budget::{Budget, Meter};
 use crate::complement::nondeterministic;
-use crate::error::{Error, Halt};
+use crate::error::{Error, Halt, shielded};
 use crate::ids::StateId;
 use crate::reduce::{self, Shape};
 
@@ -28,9 +28,11 @@ const MOST_ROUNDS: usize = 4;
 /// # Ok::<(), incl::Error>(())
 /// ```
 pub fn reduce(automaton: &Automaton, budget: &Budget) -> Result<Automaton, Error> {
-    let automaton = nondeterministic(automaton, budget)?;
-    budget.report_stage("reduce");
-    Ok(reduced(&automaton, &mut Meter::new(budget))?)
+    shielded(|| {
+        let automaton = nondeterministic(automaton, budget)?;
+        budget.report_stage("reduce");
+        Ok(reduced(&automaton, &mut Meter::new(budget))?)
+    })
 }
 
 pub(crate) fn reduced(automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
@@ -72,38 +74,40 @@ impl Automaton {
     /// [`Error::Input`] for an alternating automaton that has any of them, since no counterexample could be confirmed on that.
     /// Hide them in what [`reduce`] makes of it.
     pub fn hiding(self, hidden: &[&str], budget: &Budget) -> Result<Automaton, Error> {
-        let names = HashSet::from_iter(hidden.iter().copied());
-        let is_hidden = Vec::from_iter(self.propositions().iter().map(|name| names.contains(name.as_str())));
-        if !is_hidden.contains(&true) {
-            return Ok(self);
-        }
-        let graph = match self.definition {
-            Definition::Alternating(_) => {
-                let cause = "propositions cannot be hidden in an alternating automaton; remove its alternation with `incl reduce`";
-                return Err(Error::input(Some(&self.origin), cause));
+        shielded(|| {
+            let names = HashSet::from_iter(hidden.iter().copied());
+            let is_hidden = Vec::from_iter(self.propositions().iter().map(|name| names.contains(name.as_str())));
+            if !is_hidden.contains(&true) {
+                return Ok(self);
             }
-            Definition::Formula(_) => Cow::Owned(reduce(&self, budget)?),
-            Definition::Graph | Definition::Projection { .. } => Cow::Borrowed(&self),
-        };
-        let (tela, vocabulary) = alphabet::project(&graph, &is_hidden, &mut Meter::new(budget))?;
-        let projected = Automaton {
-            origin: self.origin.clone(),
-            heading: self.heading.clone(),
-            vocabulary,
-            tela,
-            declared_colours: graph.declared_colours,
-            negated_sets: graph.negated_sets.clone(),
-            names: graph.names.clone(),
-            definition: Definition::Graph,
-        };
-        let original =
-            if let Definition::Projection { original, .. } = self.definition { original } else { Box::new(self) };
-        let visible = HashSet::from_iter(projected.propositions());
-        let hidden = (0..)
-            .zip(original.propositions())
-            .filter(|(_, name)| !visible.contains(name))
-            .map(|(place, _)| place)
-            .collect();
-        Ok(Automaton { definition: Definition::Projection { original, hidden }, ..projected })
+            let graph = match self.definition {
+                Definition::Alternating(_) => {
+                    let cause = "propositions cannot be hidden in an alternating automaton; remove its alternation with `incl reduce`";
+                    return Err(Error::input(Some(&self.origin), cause));
+                }
+                Definition::Formula(_) => Cow::Owned(reduce(&self, budget)?),
+                Definition::Graph | Definition::Projection { .. } => Cow::Borrowed(&self),
+            };
+            let (tela, vocabulary) = alphabet::project(&graph, &is_hidden, &mut Meter::new(budget))?;
+            let projected = Automaton {
+                origin: self.origin.clone(),
+                heading: self.heading.clone(),
+                vocabulary,
+                tela,
+                declared_colours: graph.declared_colours,
+                negated_sets: graph.negated_sets.clone(),
+                names: graph.names.clone(),
+                definition: Definition::Graph,
+            };
+            let original =
+                if let Definition::Projection { original, .. } = self.definition { original } else { Box::new(self) };
+            let visible = HashSet::from_iter(projected.propositions());
+            let hidden = (0..)
+                .zip(original.propositions())
+                .filter(|(_, name)| !visible.contains(name))
+                .map(|(place, _)| place)
+                .collect();
+            Ok(Automaton { definition: Definition::Projection { original, hidden }, ..projected })
+        })
     }
 }

@@ -6,6 +6,7 @@ use crate::budget::Budget;
 
 /// Times and counts per stage. The names of stages and counts describe the algorithms, and change with them.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Stats {
     /// The stage that reached the verdict.
@@ -16,6 +17,7 @@ pub struct Stats {
 
 /// What one stage did, over all its turns.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct StageStats {
     /// The name of the stage.

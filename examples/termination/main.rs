@@ -7,9 +7,11 @@
 //! It asks for an infinite path of the program that no module covers, finds a ranking function for it, and
 //! subtracts the module of all paths that this function rules out. Once nothing is left, the program terminates.
 //!
-//! Two options serve `scripts/bench termination`: `--fresh` starts every check anew, and `--save DIR` writes the
-//! program and the modules as `0.hoa`, `1.hoa` and so on.
+//! The modules are built on demand. Three options serve `scripts/bench termination`: `--listed` lists all their edges
+//! first, `--fresh` also starts every check anew, and `--save DIR` writes the program and the listed modules as `0.hoa`,
+//! `1.hoa` and so on.
 
+mod module;
 mod program;
 mod ranking;
 #[cfg(test)]
@@ -18,28 +20,42 @@ mod tests;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 use std::{env, fs, io, iter};
 
 use incl::{Automaton, Budget, Format, Incremental, Options, Step, Verdict};
+use module::{Calls, Module};
 use program::Program;
 use ranking::Ranking;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    OnDemand,
+    Listed,
+    Fresh,
+}
+
 struct Attempt {
     terminates: bool,
+    module_count: usize,
+    /// The modules, if they were listed.
     modules: Vec<Automaton>,
+    calls: Arc<Calls>,
     time_in_checks: Duration,
 }
 
 /// Tries to prove that `program` terminates, and tells `out` how that goes.
-fn prove(program: &Program, fresh: bool, out: &mut impl Write) -> Result<Attempt> {
+fn prove(program: &Program, mode: Mode, out: &mut impl Write) -> Result<Attempt> {
     let mut remainder = Incremental::new(program.automaton.clone());
-    let (mut modules, mut time_in_checks) = (Vec::new(), Duration::ZERO);
+    let (mut module_count, mut modules, mut time_in_checks) = (0, Vec::new(), Duration::ZERO);
+    let calls = Arc::new(Calls::default());
     let terminates = loop {
         let start = Instant::now();
-        let verdict = if fresh { check_afresh(program, &modules)? } else { remainder.check()? };
+        let verdict = if mode == Mode::Fresh { check_afresh(program, &modules)? } else { remainder.check()? };
         time_in_checks += start.elapsed();
         let lasso = match verdict {
             Verdict::Included => break true,
@@ -57,11 +73,17 @@ fn prove(program: &Program, fresh: bool, out: &mut impl Write) -> Result<Attempt
             break false;
         };
         writeln!(out, "{place}: {ranking} ranks {{ {} }}", cycle.join("; "))?;
-        let module = ranking.module(program)?;
-        modules.push(module.clone());
-        remainder.subtract(module)?;
+        let module = Module { ranking, effects: Arc::clone(&program.effects), calls: Arc::clone(&calls) };
+        module_count += 1;
+        if mode == Mode::OnDemand {
+            remainder.subtract_lazy(module)?;
+        } else {
+            let listed = module.listed()?;
+            modules.push(listed.clone());
+            remainder.subtract(listed)?;
+        }
     };
-    Ok(Attempt { terminates, modules, time_in_checks })
+    Ok(Attempt { terminates, module_count, modules, calls, time_in_checks })
 }
 
 fn statements(steps: &[Step]) -> Vec<&str> {
@@ -81,16 +103,19 @@ fn save(program: &Program, modules: &[Automaton], folder: &Path) -> Result<()> {
 }
 
 fn run(arguments: &[&str]) -> Result<bool> {
-    let (path, fresh, folder) = match *arguments {
-        [path] => (path, false, None),
-        ["--fresh", path] => (path, true, None),
-        ["--save", folder, path] => (path, false, Some(Path::new(folder))),
-        _ => return Err("usage: termination [--fresh | --save DIR] PROGRAM".into()),
+    let (path, mode, folder) = match *arguments {
+        [path] => (path, Mode::OnDemand, None),
+        ["--listed", path] => (path, Mode::Listed, None),
+        ["--fresh", path] => (path, Mode::Fresh, None),
+        ["--save", folder, path] => (path, Mode::Listed, Some(Path::new(folder))),
+        _ => return Err("usage: termination [--listed | --fresh | --save DIR] PROGRAM".into()),
     };
     let program = Program::parse(&fs::read_to_string(path).map_err(|error| format!("{path}: {error}"))?)?;
-    let Attempt { terminates, modules, time_in_checks } = prove(&program, fresh, &mut io::stdout())?;
+    let Attempt { terminates, module_count, modules, calls, time_in_checks } =
+        prove(&program, mode, &mut io::stdout())?;
     let verdict = if terminates { "terminates" } else { "may not terminate" };
-    writeln!(io::stdout(), "{verdict} (modules: {}, checks: {:.6} s)", modules.len(), time_in_checks.as_secs_f64())?;
+    writeln!(io::stdout(), "calls: {}, to the solver: {}", calls.all.load(Relaxed), calls.to_solver.load(Relaxed))?;
+    writeln!(io::stdout(), "{verdict} (modules: {module_count}, checks: {:.6} s)", time_in_checks.as_secs_f64())?;
     folder.map_or(Ok(()), |folder| save(&program, &modules, folder))?;
     Ok(terminates)
 }

@@ -9,6 +9,7 @@
 //! between all tokens.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use incl::{Automaton, Builder};
 
@@ -36,7 +37,7 @@ type Statement = (String, Effect);
 pub struct Program {
     /// Its states are places in the program, and its symbols are statements. Every infinite path accepts.
     pub automaton: Automaton,
-    pub effects: BTreeMap<String, Effect>,
+    pub effects: Arc<BTreeMap<String, Effect>>,
 }
 
 impl Program {
@@ -52,7 +53,7 @@ impl Program {
         parser.builder.add_initial(start)?;
         parser.statements(start)?;
         parser.expect("a statement", str::is_empty)?;
-        Ok(Program { automaton: parser.builder.build()?, effects: parser.effects })
+        Ok(Program { automaton: parser.builder.build()?, effects: Arc::new(parser.effects) })
     }
 }
 

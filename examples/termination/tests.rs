@@ -1,13 +1,15 @@
 //! Programs whose fate is known.
 
-use super::{Program, prove};
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Mode, Program, prove};
 
 /// The number of modules in the proof, or else the last line of the account.
-fn proof(text: &str, fresh: bool) -> Result<usize, String> {
+fn proof(text: &str, mode: Mode) -> Result<usize, String> {
     let mut account = Vec::new();
-    let attempt = prove(&Program::parse(text).unwrap(), fresh, &mut account).unwrap();
+    let attempt = prove(&Program::parse(text).unwrap(), mode, &mut account).unwrap();
     let last_line = || String::from_utf8(account).unwrap().lines().last().unwrap().to_owned();
-    attempt.terminates.then_some(attempt.modules.len()).ok_or_else(last_line)
+    attempt.terminates.then_some(attempt.module_count).ok_or_else(last_line)
 }
 
 #[test]
@@ -20,7 +22,11 @@ fn terminating_programs_get_a_proof() {
         (include_str!("programs/sort.txt"), 2),
     ];
     for (text, modules) in programs {
-        assert_eq!([proof(text, false), proof(text, true)], [Ok(modules), Ok(modules)], "{text}");
+        assert_eq!(
+            [Mode::OnDemand, Mode::Listed, Mode::Fresh].map(|mode| proof(text, mode).unwrap()),
+            [modules; 3],
+            "{text}"
+        );
     }
 }
 
@@ -36,16 +42,41 @@ fn programs_that_can_run_for_ever_end_in_a_lasso() {
         "while x > 0 { if y > 0 { y -= 1 x += 1 } else { x -= 1 y += 1 } }",
     ];
     for text in programs {
-        assert!(proof(text, false).unwrap_err().contains("cannot rank"), "{text}");
+        for mode in [Mode::OnDemand, Mode::Listed] {
+            assert!(proof(text, mode).unwrap_err().contains("cannot rank"), "{text}");
+        }
     }
-    let lasso = proof(include_str!("programs/retry.txt"), false).unwrap_err();
+    let lasso = proof(include_str!("programs/retry.txt"), Mode::OnDemand).unwrap_err();
     assert!(lasso.contains("jobs -= 1; skip; jobs += 1"), "{lasso}");
 }
 
 #[test]
 fn sixty_nested_loops_take_sixty_modules() {
     let loops: String = (0..60).map(|depth| format!("x{depth} = * while x{depth} > 0 {{ x{depth} -= 1 ")).collect();
-    assert_eq!(proof(&(loops + &"} ".repeat(60)), false), Ok(60));
+    assert_eq!(proof(&(loops + &"} ".repeat(60)), Mode::Listed), Ok(60));
+}
+
+/// The calls on demand and those of listing: all of them, and those to the solver.
+fn calls(body: &str) -> [[usize; 2]; 2] {
+    let nest = |n| {
+        format!(
+            "i{n} = * while i{n} > 0 {{ {} j{n} = * while j{n} > 0 {{ j{n} -= 1 }} }} ",
+            body.replace('i', &format!("i{n}"))
+        )
+    };
+    let program = Program::parse(&(0..8).map(nest).collect::<String>()).unwrap();
+    let [lazy, listed] = [Mode::OnDemand, Mode::Listed].map(|mode| prove(&program, mode, &mut Vec::new()).unwrap());
+    assert!(lazy.terminates && listed.terminates);
+    [lazy, listed].map(|attempt| [attempt.calls.all.load(Relaxed), attempt.calls.to_solver.load(Relaxed)])
+}
+
+#[test]
+fn modules_on_demand_take_a_fifth_of_the_calls() {
+    // A module has three states here, and the one that waits must be asked about nearly every statement.
+    let [lazy, listed] = calls("i -= 1");
+    assert!(5 * lazy[1] <= listed[1] && 2 * lazy[0] <= listed[0], "{lazy:?} of {listed:?}");
+    let [lazy, listed] = calls("i += 5 i -= 6");
+    assert!(5 * lazy[0] <= listed[0], "{lazy:?} of {listed:?}");
 }
 
 #[test]

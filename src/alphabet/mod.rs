@@ -203,7 +203,8 @@ impl Alphabet {
         Letter(Value::Valuation { names: Arc::clone(&self.names), holding: holding.into() })
     }
 
-    fn local_labels(&self) -> Result<&[Guard], Halt> {
+    /// Local mode: what each letter of the right side reads.
+    pub fn local_labels(&self) -> Result<&[Guard], Halt> {
         match &self.mode {
             Mode::Local { labels, .. } => Ok(labels),
             _ => Err(Halt::internal("a listed alphabet was cut locally")),

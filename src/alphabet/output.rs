@@ -11,6 +11,7 @@ use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, Tela,
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::LabelId;
+use crate::typed::Label;
 
 /// A label is a sum of cubes if that takes at most so many literals, and `LITERALS_PER_NODE` more for each node
 /// of its diagram.
@@ -66,6 +67,31 @@ impl Alphabet {
             vocabulary,
             Tela { graph, marks: tela.marks, acceptance: tela.acceptance },
         ))
+    }
+
+    /// The valuations of `guard`, by the names of the propositions.
+    pub fn typed(&self, guard: Guard, meter: &mut Meter) -> Result<Label, Halt> {
+        let (labels, written, shared) = Default::default();
+        let mut writer =
+            Writer { propositions: &self.propositions, guards: &mut self.guards_mut(), labels, written, shared };
+        let root = writer.label(guard, meter)?;
+        Ok(Label::of_formula(&self.names, &writer.labels, root))
+    }
+
+    /// The letters of each class. A local alphabet has none.
+    pub fn typed_classes(&self, meter: &mut Meter) -> Result<Vec<Label>, Halt> {
+        match &self.mode {
+            Mode::Symbols(members) => {
+                meter.tick(20 * self.names.len())?;
+                let symbol = |&index: &u32| Label::symbol(&self.names[index as usize]);
+                Ok(members.iter().filter_map(|class| class.iter().map(symbol).reduce(|x, y| x | y)).collect())
+            }
+            Mode::Listed(partition) => {
+                let classes = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
+                classes.into_iter().map(|class| self.typed(class, meter)).collect()
+            }
+            Mode::Least { .. } | Mode::Local { .. } => Ok(Vec::new()),
+        }
     }
 
     fn over_symbols(

@@ -311,6 +311,13 @@ fn split(nodes: &[Node]) -> Option<(&[Node], Op, &[Node])> {
 /// The syntax of HOA.
 impl fmt::Display for Acceptance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, |colour| colour)
+    }
+}
+
+impl Acceptance {
+    /// Writes it in the syntax of HOA, with what `set` makes of each colour.
+    pub fn write<S: fmt::Display>(&self, f: &mut fmt::Formatter<'_>, set: impl Fn(Colour) -> S) -> fmt::Result {
         enum Piece<'a> {
             Text(&'static str),
             Formula(&'a [Node], Option<Op>),
@@ -320,8 +327,8 @@ impl fmt::Display for Acceptance {
             match piece {
                 Piece::Text(text) => f.write_str(text)?,
                 Piece::Formula([Node::Constant(value)], _) => f.write_str(if *value { "t" } else { "f" })?,
-                Piece::Formula([Node::Atom(Atom::Inf(colour))], _) => write!(f, "Inf({colour})")?,
-                Piece::Formula([Node::Atom(Atom::Fin(colour))], _) => write!(f, "Fin({colour})")?,
+                Piece::Formula([Node::Atom(Atom::Inf(colour))], _) => write!(f, "Inf({})", set(*colour))?,
+                Piece::Formula([Node::Atom(Atom::Fin(colour))], _) => write!(f, "Fin({})", set(*colour))?,
                 Piece::Formula(nodes, parent) => {
                     let (left, op, right) = split(nodes).expect("a longer formula ends in an operator");
                     if parent.is_some_and(|parent| parent != op) {

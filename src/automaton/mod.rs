@@ -1,5 +1,10 @@
 //! What all stages share: frozen graphs, acceptance conditions, SCCs, state sets and words.
 
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+
+use crate::error::Error;
 use crate::ids::{LabelId, StateId};
 
 mod acceptance;
@@ -12,6 +17,8 @@ mod label;
 pub(crate) mod lazy;
 mod marks;
 mod scc;
+#[cfg(feature = "serde")]
+mod serial;
 mod slot;
 pub(crate) mod state_set;
 mod word;
@@ -75,6 +82,8 @@ pub(crate) enum Vocabulary {
 pub(crate) struct StateNames {
     /// The input's number for each state, or empty where that is the state's own.
     pub numbers: Vec<u32>,
+    /// The other direction, once it is needed.
+    states: OnceLock<HashMap<u32, StateId>>,
     /// All names, end to end.
     text: String,
     /// Where the name of each state lies in `text`. States past the end have none.
@@ -84,6 +93,14 @@ pub(crate) struct StateNames {
 impl StateNames {
     pub fn number(&self, state: StateId) -> u32 {
         self.numbers.get(state.index()).copied().unwrap_or(state.raw())
+    }
+
+    /// The state that has `number`. Where states have their own numbers, it may lie beyond the last.
+    pub fn state(&self, number: u32) -> Option<StateId> {
+        if self.numbers.is_empty() {
+            return Some(StateId::from_raw(number));
+        }
+        self.states.get_or_init(|| self.numbers.iter().copied().zip(StateId::all()).collect()).get(&number).copied()
     }
 
     pub fn name(&self, state: StateId) -> Option<&str> {
@@ -112,6 +129,11 @@ impl Automaton {
     /// alternating automaton or a formula.
     pub fn is_nondeterministic(&self) -> bool {
         matches!(self.definition, Definition::Graph | Definition::Projection { .. })
+    }
+
+    pub(crate) fn must_be_graph(&self) -> Result<(), Error> {
+        let cause = "a formula or an alternating automaton has no plain states and edges; reduce it first";
+        if self.is_nondeterministic() { Ok(()) } else { Err(Error::input(Some(&self.origin), cause)) }
     }
 
     /// The number of states. Those that a file declares but never mentions do not count.

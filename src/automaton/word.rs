@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::error::Halt;
+use foldhash::{HashMap, HashSet};
+
+use crate::error::{Error, Halt, printable};
+use crate::ids;
 
 /// Anything of the shape `prefix · cycle^ω`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -52,6 +55,27 @@ pub(crate) enum Value {
 }
 
 impl Letter {
+    /// The letter that is `symbol`.
+    pub fn from_symbol(symbol: &str) -> Self {
+        Letter(Value::Symbol(symbol.into()))
+    }
+
+    /// The letter in which these propositions have these values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a name comes twice.
+    pub fn from_values(values: impl IntoIterator<Item = (impl Into<String>, bool)>) -> Result<Self, Error> {
+        let (names, values): (Vec<String>, Vec<bool>) =
+            values.into_iter().map(|(name, value)| (name.into(), value)).unzip();
+        let mut seen = HashSet::default();
+        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
+            return Err(Error::input(None, printable(&format!("a letter gives the proposition {name:?} two values"))));
+        }
+        let holding = (0..ids::checked(names.len())?).filter(|&index| values[index as usize]).collect();
+        Ok(Letter(Value::Valuation { names: names.into(), holding }))
+    }
+
     /// The symbol, if the automata read symbols.
     pub fn symbol(&self) -> Option<&str> {
         match &self.0 {
@@ -117,6 +141,41 @@ impl Letter {
 pub struct Word(pub(crate) Lasso<Letter>);
 
 impl Word {
+    /// The word that reads `prefix` once and then `cycle` for ever.
+    ///
+    /// ```
+    /// use incl::{Letter, Word};
+    ///
+    /// let word = Word::new(vec![Letter::from_symbol("lock")], vec![Letter::from_symbol("work")])?;
+    /// assert_eq!(word.to_string(), "lock; cycle{work}");
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `cycle` is empty, or unless the letters are all symbols or all valuations of the same propositions.
+    /// Those take the order that they have at the start of the cycle.
+    pub fn new(prefix: Vec<Letter>, cycle: Vec<Letter>) -> Result<Self, Error> {
+        let first = cycle.first().ok_or_else(|| Error::input(None, "the cycle of a word needs a letter"))?.clone();
+        let places: HashMap<&String, u32> = first.valuation().0.iter().zip(0..).collect();
+        ids::checked((prefix.len() + cycle.len()).saturating_mul(places.len().max(1)))?;
+        let fitted = |letter: &Letter| match (&letter.0, &first.0) {
+            (Value::Symbol(_), Value::Symbol(_)) => Ok(letter.clone()),
+            (Value::Valuation { names, holding }, Value::Valuation { names: common, .. })
+                if names.len() == common.len() && names.iter().all(|name| places.contains_key(name)) =>
+            {
+                let mut holding = Vec::from_iter(holding.iter().map(|&index| places[&names[index as usize]]));
+                holding.sort_unstable();
+                Ok(Letter(Value::Valuation { names: Arc::clone(common), holding: holding.into() }))
+            }
+            _ => {
+                let cause = "the letters of a word must all be symbols, or all give values to the same propositions";
+                Err(Error::input(None, cause).into())
+            }
+        };
+        Ok(Word(Lasso { prefix, cycle }.try_map(fitted)?))
+    }
+
     /// The letters that are read once.
     pub fn prefix(&self) -> &[Letter] {
         &self.0.prefix
@@ -130,6 +189,7 @@ impl Word {
 
 /// One step of a run: a state, and the edge by which the run leaves it.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Step {
     /// The number that the file or the builder gave the state.
@@ -146,6 +206,7 @@ pub struct Step {
 
 /// A word that A accepts and B rejects, with an accepting run of A on it.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Counterexample {
     /// The word.

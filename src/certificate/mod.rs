@@ -25,6 +25,7 @@ pub(crate) use text::Draft;
 /// It is text, and speaks of states by the numbers that the files give them. Its automata are called A, B1, B2, … in the
 /// order in which the check had them.
 #[derive(Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Certificate(String);
 
 impl Certificate {

@@ -43,20 +43,21 @@ mod terminal;
 mod timeline;
 mod waiting;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use arguments::Command;
 use outcome::{Failure, Status};
 
-pub fn main() -> ExitCode {
+/// Runs a command line, which starts with the name of the program, and gives the exit status.
+pub fn main(words: Vec<OsString>) -> u8 {
     outcome::report_panics_briefly();
-    let status = outcome::guarded(run).unwrap_or_else(tell);
+    let status = outcome::guarded(|| run(words)).unwrap_or_else(tell);
     progress::finish();
-    ExitCode::from(status as u8)
+    status as u8
 }
 
-fn run() -> Result<Status, Failure> {
-    let command = match arguments::parse(std::env::args_os().collect()) {
+fn run(words: Vec<OsString>) -> Result<Status, Failure> {
+    let command = match arguments::parse(words) {
         Ok(command) => command,
         Err(message) => return arguments::show(&message),
     };

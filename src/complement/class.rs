@@ -2,6 +2,8 @@
 
 /// What an SCC of a Büchi automaton looks like from inside. It has the first class that fits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum SccClass {
     /// No cycle accepts.

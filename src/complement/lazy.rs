@@ -2,18 +2,23 @@
 
 use std::collections::VecDeque;
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::letters::{Class, Letters};
 use super::{Choices, Input, Modular, Scratch, TopLevel};
 use crate::automaton::{Automaton, Colour, Letter};
 use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt};
+use crate::error::{Error, Halt, shielded};
 use crate::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::options::{Options, Strategy};
+use crate::typed::{Condition, Label};
 use crate::union::Form;
+
+/// The lazy complements that have been made.
+static MADE: AtomicU64 = AtomicU64::new(0);
 
 /// The complement of an automaton, of which only the part that is asked for is ever built.
 ///
@@ -29,13 +34,15 @@ use crate::union::Form;
 ///     let macrostate = macrostate?;
 ///     println!("{}", complement.describe(macrostate));
 ///     for transition in complement.successors(macrostate) {
-///         let incl::Transition { letter, target, marks, .. } = transition?;
-///         println!("  on {letter} to {} with {marks:?}", complement.describe(target));
+///         let incl::Transition { label, target, marks, .. } = transition?;
+///         println!("  on {label} to {} with {marks:?}", complement.describe(target));
 ///     }
 /// }
 /// # Ok::<(), incl::Error>(())
 /// ```
 pub struct LazyComplement {
+    /// What tells its macrostates from those of others.
+    serial: u64,
     modular: Modular,
     initial: Vec<StateId>,
     state_names: Vec<String>,
@@ -51,13 +58,18 @@ struct Buffers {
     scratch: Scratch,
     leaving: Vec<LetterId>,
     listed: Vec<(MacroId, MarksId)>,
+    /// Those of the letters that have been on a transition.
+    labels: HashMap<LetterId, Label>,
 }
 
 /// A state of a [`LazyComplement`]. Two are equal exactly if they are the same state.
 ///
-/// It belongs to the complement that made it. Another one may panic on it, or answer nonsense.
+/// It belongs to the complement that made it. Another one answers with an error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Macrostate(MacroId);
+pub struct Macrostate {
+    owner: u64,
+    id: MacroId,
+}
 
 /// A transition of a [`LazyComplement`].
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -65,6 +77,8 @@ pub struct Macrostate(MacroId);
 pub struct Transition {
     /// One of the letters on which it is taken.
     pub letter: Letter,
+    /// All of those letters.
+    pub label: Label,
     /// Where it leads.
     pub target: Macrostate,
     /// Its acceptance sets, in order.
@@ -80,19 +94,25 @@ impl LazyComplement {
         if options.strategy == Some(Strategy::Postponed) {
             return Err(Error::input(None, "the postponed strategy builds the whole complement, so it is not lazy"));
         }
+        shielded(|| Self::of(automaton, options, budget))
+    }
+
+    fn of(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Self, Error> {
         let meter = &mut Meter::new(budget);
         let automaton = &*super::nondeterministic(automaton, budget)?;
         let (letters, tela) = Letters::of(automaton, options.local_letters, meter)?;
         let input = Input::of(&tela, Form::AS_DEFINED, letters.labels(), meter)?;
         let modular = input.modular((input.blocks(options), TopLevel::of(options)), options, false, meter)?;
         let (examples, scratch) = (letters.alphabet.examples(meter)?, modular.scratch());
+        let (leaving, listed, labels) = Default::default();
         Ok(LazyComplement {
+            serial: MADE.fetch_add(1, Relaxed),
             modular,
             state_names: input.state_names(&automaton.names),
             initial: input.union.graph.initial.clone(),
             examples,
             budget: budget.clone(),
-            buffers: Mutex::new(Buffers { letters, scratch, leaving: Vec::new(), listed: Vec::new() }),
+            buffers: Mutex::new(Buffers { letters, scratch, leaving, listed, labels }),
         })
     }
 
@@ -109,7 +129,7 @@ impl LazyComplement {
                     }
                     Some(_) => {}
                     None => match queue.pop_front() {
-                        Some(source) => targets = Some(self.successors(source).map(|found| Ok(found?.target))),
+                        Some(source) => targets = Some(self.transitions(source, |_, _, target, _, _| Ok(target))),
                         None => return Ok(None),
                     },
                 }
@@ -124,12 +144,31 @@ impl LazyComplement {
             let found = cursor.next(&mut self.buffers(), |scratch, position, listed| {
                 self.modular.initial(scratch, &self.initial, position, listed, &mut meter)
             })?;
-            Ok(found.map(|(macrostate, _)| Macrostate(macrostate)))
+            Ok(found.map(|(id, _)| Macrostate { owner: self.serial, id }))
         })
     }
 
-    /// The transitions of `source`, on one letter of each class of letters that its states cannot tell apart.
+    /// The transitions of `source`, for each class of letters that its states cannot tell apart.
     pub fn successors(&self, source: Macrostate) -> impl Iterator<Item = Result<Transition, Error>> {
+        self.transitions(source, |Buffers { letters, labels, .. }, class, target, marks, meter| {
+            let (alphabet, piece) = (&letters.alphabet, letters.pieces().map(|pieces| pieces[class]));
+            match piece {
+                _ if labels.contains_key(&class) => {}
+                Some(piece) => _ = labels.insert(class, alphabet.typed(piece, meter)?),
+                None => labels.extend(LetterId::all().zip(alphabet.typed_classes(meter)?)),
+            }
+            let letter =
+                piece.map_or_else(|| Ok(self.examples[class].clone()), |piece| alphabet.example(piece, meter))?;
+            Ok(Transition { letter, label: labels[&class].clone(), target, marks })
+        })
+    }
+
+    /// What `make` gives for the class, the target and the marks of each transition of `source`.
+    fn transitions<T>(
+        &self,
+        source: Macrostate,
+        make: impl Fn(&mut Buffers, LetterId, Macrostate, Vec<Colour>, &mut Meter) -> Result<T, Halt>,
+    ) -> impl Iterator<Item = Result<T, Error>> {
         let (mut cursor, mut meter) = (Cursor::default(), Meter::new(&self.budget));
         let (mut known, mut index) = (None, 0);
         until_error(move || {
@@ -137,17 +176,13 @@ impl LazyComplement {
             let classes: &Arc<[Class]> = match &mut known {
                 Some(classes) => classes,
                 None => {
-                    self.modular.letters_leaving(&mut buffers.scratch, source.0, &mut buffers.leaving);
+                    self.modular.letters_leaving(&mut buffers.scratch, self.own(source)?, &mut buffers.leaving);
                     known.insert(buffers.letters.classes(&buffers.leaving, &mut meter)?)
                 }
             };
             while let Some(class) = classes.get(index) {
                 if let Some((target, marks)) = self.step(buffers, &mut cursor, source, &class.enabled, &mut meter)? {
-                    let letter = match buffers.letters.pieces() {
-                        Some(pieces) => buffers.letters.alphabet.example(pieces[class.letter], &mut meter)?,
-                        None => self.examples[class.letter].clone(),
-                    };
-                    return Ok(Some(Transition { letter, target, marks }));
+                    return make(buffers, class.letter, target, marks, &mut meter).map(Some);
                 }
                 (cursor, index) = (Cursor::default(), index + 1);
             }
@@ -164,11 +199,11 @@ impl LazyComplement {
         source: Macrostate,
         letter: &[&str],
     ) -> impl Iterator<Item = Result<(Macrostate, Vec<u32>), Error>> + use<'_> {
-        let enabled = {
+        let enabled = shielded(|| {
             let Buffers { letters, scratch, leaving, .. } = &mut *self.buffers();
-            self.modular.letters_leaving(scratch, source.0, leaving);
+            self.modular.letters_leaving(scratch, self.own(source)?, leaving);
             letters.alphabet.enabled_by(letter, leaving)
-        };
+        });
         let (mut cursor, mut meter) = (Cursor::default(), Meter::new(&self.budget));
         until_error(move || {
             let enabled = enabled.as_ref().map_err(Error::clone)?;
@@ -185,18 +220,29 @@ impl LazyComplement {
 
     /// The acceptance condition, as the formula of HOA's `Acceptance:` line.
     pub fn acceptance(&self) -> String {
+        self.condition().to_string()
+    }
+
+    /// The condition on the marks of its transitions.
+    pub fn condition(&self) -> Condition {
         let colours: Vec<Colour> = (0..self.modular.colour_count()).collect();
-        self.modular.condition().within(&colours).to_string()
+        Condition::of(&self.modular.condition().within(&colours), 0, &[])
     }
 
     /// The reached states and the state of each block, for people to read. The form may change.
     pub fn describe(&self, macrostate: Macrostate) -> String {
-        self.modular.describe(&mut self.buffers().scratch, macrostate.0, &self.state_names)
+        shielded(|| Ok(self.modular.describe(&mut self.buffers().scratch, self.own(macrostate)?, &self.state_names)))
+            .unwrap_or_else(|error: Error| error.to_string())
     }
 
     /// The number of macrostates built so far.
     pub fn built(&self) -> usize {
         self.modular.macrostate_count()
+    }
+
+    fn own(&self, macrostate: Macrostate) -> Result<MacroId, Error> {
+        let foreign = || Error::input(None, "the macrostate belongs to another complement");
+        (macrostate.owner == self.serial).then_some(macrostate.id).ok_or_else(foreign)
     }
 
     fn step(
@@ -208,12 +254,12 @@ impl LazyComplement {
         meter: &mut Meter,
     ) -> Result<Option<(Macrostate, Vec<Colour>)>, Halt> {
         let found = cursor.next(buffers, |scratch, position, listed| {
-            self.modular.successors(scratch, source.0, enabled, position, listed, meter)
+            self.modular.successors(scratch, source.id, enabled, position, listed, meter)
         })?;
         Ok(found.map(|(target, marks)| {
             let mut colours = Vec::new();
             self.modular.mark_sets().read(marks, &mut colours);
-            (Macrostate(target), colours)
+            (Macrostate { owner: self.serial, id: target }, colours)
         }))
     }
 
@@ -260,7 +306,7 @@ impl Cursor {
 fn until_error<T>(mut next: impl FnMut() -> Result<Option<T>, Halt>) -> impl Iterator<Item = Result<T, Error>> {
     let mut has_failed = false;
     std::iter::from_fn(move || {
-        let item = if has_failed { None } else { next().map_err(Error::from).transpose() };
+        let item = if has_failed { None } else { shielded(&mut next).map_err(Error::from).transpose() };
         has_failed |= matches!(item, Some(Err(_)));
         item
     })

@@ -54,10 +54,24 @@ impl Letters {
             lettered = alphabet::align(None, &[automaton], Listing::Never, meter)?;
         }
         let Lettered { alphabet, mut right, .. } = lettered;
+        Ok((Letters::new(alphabet), right.remove(0)))
+    }
+
+    /// The alphabet of `automata`, and each of them as if it were a complement over that.
+    pub fn of_factors(automata: &[&Automaton], meter: &mut Meter) -> Result<(Self, Vec<Tela>), Halt> {
+        let Lettered { alphabet, right, .. } = alphabet::align(None, automata, Listing::Whole, meter)?;
+        let labels = alphabet.if_local().map(Alphabet::local_labels).transpose()?.unwrap_or_default().to_vec();
+        let mut letters = Letters::new(alphabet);
+        // The labels are distinct, so each keeps its number as a piece.
+        labels.into_iter().try_for_each(|label| letters.number(label).map(drop))?;
+        Ok((letters, right))
+    }
+
+    fn new(alphabet: Alphabet) -> Self {
         let class = |letter| Class { letter, enabled: vec![letter] };
         let listed = alphabet.classes().map(|count| LetterId::below(count).map(class).collect());
         let (pieces, numbers, partitions) = Default::default();
-        Ok((Letters { alphabet, listed, pieces, numbers, partitions }, right.remove(0)))
+        Letters { alphabet, listed, pieces, numbers, partitions }
     }
 
     /// The alphabet if it is local, so that different letters may overlap.

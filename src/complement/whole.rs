@@ -8,7 +8,7 @@ use super::letters::Letters;
 use crate::alternation;
 use crate::automaton::{Automaton, Graph};
 use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt};
+use crate::error::{Error, Halt, shielded};
 use crate::ids::StateId;
 use crate::options::Options;
 use crate::stats::Stats;
@@ -54,39 +54,42 @@ pub fn complement(automaton: &Automaton) -> Result<Automaton, Error> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Complement, Error> {
-    let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
-    let (automaton, is_dual) = alternation::either(automaton, true, options, meter)?;
-    let automaton = &*automaton;
-    let (letters, tela) = stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
-    letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
+    shielded(|| {
+        let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
+        let (automaton, is_dual) = alternation::either(automaton, true, options, meter)?;
+        let automaton = &*automaton;
+        let (letters, tela) =
+            stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
+        letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
 
-    let mut construction = Construction { options, letters, stats, input_names: None };
-    let Built { mut tela, names } = if is_dual {
-        construction.finish(Built { tela, names: None }, meter)?
-    } else {
-        let input = construction.input(tela, meter)?;
-        construction.stats.set("classify", "states", input.union.graph.state_count());
-        construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
-        best::best(&mut construction, &input, meter)?
-    };
-    if tela.graph.state_count() == 0 {
-        // Not every reader of HOA takes an automaton without states.
-        tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
-    }
-
-    let Construction { letters, mut stats, .. } = construction;
-    let origin = format!("the complement of {}", automaton.origin);
-    let automaton = stats.timed("labels", budget, || {
-        let mut automaton = letters.alphabet.automaton(&origin, tela, letters.pieces(), meter)?;
-        for (name, state) in names.into_iter().flatten().zip(StateId::all()) {
-            meter.tick(10 + name.len())?;
-            automaton.names.set_name(state, &name);
+        let mut construction = Construction { options, letters, stats, input_names: None };
+        let Built { mut tela, names } = if is_dual {
+            construction.finish(Built { tela, names: None }, meter)?
+        } else {
+            let input = construction.input(tela, meter)?;
+            construction.stats.set("classify", "states", input.union.graph.state_count());
+            construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
+            best::best(&mut construction, &input, meter)?
+        };
+        if tela.graph.state_count() == 0 {
+            // Not every reader of HOA takes an automaton without states.
+            tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
         }
-        Ok::<_, Halt>(automaton)
-    })?;
-    stats.set("labels", "states", automaton.state_count());
-    stats.set("labels", "edges", automaton.edge_count());
-    Ok(Complement { automaton, stats })
+
+        let Construction { letters, mut stats, .. } = construction;
+        let origin = format!("the complement of {}", automaton.origin);
+        let automaton = stats.timed("labels", budget, || {
+            let mut automaton = letters.alphabet.automaton(&origin, tela, letters.pieces(), meter)?;
+            for (name, state) in names.into_iter().flatten().zip(StateId::all()) {
+                meter.tick(10 + name.len())?;
+                automaton.names.set_name(state, &name);
+            }
+            Ok::<_, Halt>(automaton)
+        })?;
+        stats.set("labels", "states", automaton.state_count());
+        stats.set("labels", "edges", automaton.edge_count());
+        Ok(Complement { automaton, stats })
+    })
 }
 
 /// `automaton` if it is nondeterministic, and otherwise a nondeterministic automaton for its language.

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use crate::automaton::{AlphabetKind, Automaton, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::complement::nondeterministic;
-use crate::error::{Error, Halt, printable};
+use crate::error::{Error, Halt, printable, shielded};
 use crate::format::encoding::{Encoding, joint_symbols};
 use crate::format::{Format, ba};
 use state_based::in_ba_shape;
@@ -36,27 +36,31 @@ use state_based::in_ba_shape;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<Vec<Automaton>, Error> {
-    let Some(first) = automata.first() else { return Ok(Vec::new()) };
-    if let Some(other) = automata.iter().find(|other| other.alphabet_kind() != first.alphabet_kind()) {
-        let (first, other) = (printable(first.origin()), printable(other.origin()));
-        let cause = format!(
-            "of {first} and {other}, one reads symbols and one propositions, so they have no alphabet in common"
-        );
-        return Err(Error::input(None, cause));
-    }
-    let translated =
-        automata.iter().map(|automaton| nondeterministic(automaton, budget)).collect::<Result<Vec<_>, _>>()?;
-    let (automata, meter) = (&Vec::from_iter(translated.iter().map(|own| &**own))[..], &mut Meter::new(budget));
-    let converted = match (first.alphabet_kind(), to) {
-        (AlphabetKind::Propositions, Format::Hoa) => Ok(automata.iter().map(|&automaton| automaton.clone()).collect()),
-        (AlphabetKind::Propositions, Format::Ba) => classes::to_symbols(automata, meter),
-        (AlphabetKind::Symbols, Format::Hoa) => {
-            let encoding = Encoding::new(automata)?;
-            automata.iter().map(|automaton| encoding.encode(automaton, meter)).collect()
+    shielded(|| {
+        let Some(first) = automata.first() else { return Ok(Vec::new()) };
+        if let Some(other) = automata.iter().find(|other| other.alphabet_kind() != first.alphabet_kind()) {
+            let (first, other) = (printable(first.origin()), printable(other.origin()));
+            let cause = format!(
+                "of {first} and {other}, one reads symbols and one propositions, so they have no alphabet in common"
+            );
+            return Err(Error::input(None, cause));
         }
-        (AlphabetKind::Symbols, Format::Ba) => with_legal_symbols(automata, meter),
-    };
-    Ok(converted?)
+        let translated =
+            automata.iter().map(|automaton| nondeterministic(automaton, budget)).collect::<Result<Vec<_>, _>>()?;
+        let (automata, meter) = (&Vec::from_iter(translated.iter().map(|own| &**own))[..], &mut Meter::new(budget));
+        let converted = match (first.alphabet_kind(), to) {
+            (AlphabetKind::Propositions, Format::Hoa) => {
+                Ok(automata.iter().map(|&automaton| automaton.clone()).collect())
+            }
+            (AlphabetKind::Propositions, Format::Ba) => classes::to_symbols(automata, meter),
+            (AlphabetKind::Symbols, Format::Hoa) => {
+                let encoding = Encoding::new(automata)?;
+                automata.iter().map(|automaton| encoding.encode(automaton, meter)).collect()
+            }
+            (AlphabetKind::Symbols, Format::Ba) => with_legal_symbols(automata, meter),
+        };
+        Ok(converted?)
+    })
 }
 
 /// Renames the symbols that `.ba` cannot spell, in all automata alike.
@@ -85,7 +89,7 @@ impl Automaton {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn write_hoa(&self, mut out: impl Write) -> io::Result<()> {
-        nondeterministic(self, &Budget::new()).map_err(io::Error::other)?.write_hoa_to(&mut out)
+        writing(|| nondeterministic(self, &Budget::new()).map_err(io::Error::other)?.write_hoa_to(&mut out))
     }
 
     /// Writes the automaton in its own [format](Self::format). `out` needs no buffer.
@@ -96,11 +100,15 @@ impl Automaton {
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
         match self.format() {
             Format::Hoa => self.write_hoa(out),
-            Format::Ba => {
+            Format::Ba => writing(|| {
                 let own = nondeterministic(self, &Budget::new()).map_err(io::Error::other)?;
                 let shaped = in_ba_shape(&own, &own.tela, own.vocabulary.clone(), &mut Meter::new(&Budget::new()));
                 ba::write(&shaped.map_err(|halt| io::Error::other(Error::from(halt)))?, &mut out)
-            }
+            }),
         }
     }
+}
+
+fn writing(task: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+    shielded::<_, Error>(|| Ok(task())).map_err(io::Error::other)?
 }

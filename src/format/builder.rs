@@ -2,14 +2,16 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::hoa::{self, Condition, LabelReader};
+use super::hoa::{self, LabelReader};
 use super::limits;
 use crate::automaton::{
-    Automaton, Colour, Definition, Edge, Graph, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
+    AlphabetKind, Automaton, Colour, Definition, Edge, Graph, LabelNode, Literal, MarkSets, StateNames, UNMARKED,
+    Vocabulary,
 };
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Halt, printable};
 use crate::ids::{LabelId, MarksId, StateId};
+use crate::typed::{Condition, Label, Term};
 
 /// Builds an [`Automaton`] state by state and edge by edge.
 ///
@@ -38,7 +40,13 @@ pub struct Builder {
     known: HashMap<String, LabelId>,
     /// For the parser of labels, which asks for one.
     budget: Budget,
-    condition: Condition,
+    /// The labels that were given as such.
+    translated: HashMap<Label, LabelId>,
+    /// Whether a label may bring propositions that are new.
+    is_open: bool,
+    condition: hoa::Condition,
+    /// If there is one, it replaces `condition` once the marks are known.
+    typed_condition: Option<Condition>,
     marks: MarkSets,
     names: StateNames,
     states: Vec<State>,
@@ -48,8 +56,20 @@ pub struct Builder {
 
 #[derive(Debug, Clone)]
 enum Letters {
-    Propositions { names: Vec<String>, reader: Box<LabelReader>, cubes: HashMap<Vec<(usize, bool)>, LabelId> },
+    Propositions {
+        names: Vec<String>,
+        numbers: HashMap<String, u32>,
+        reader: Box<LabelReader>,
+        cubes: HashMap<Vec<(usize, bool)>, LabelId>,
+    },
     Symbols(Vec<String>),
+}
+
+impl Letters {
+    fn of_propositions(names: Vec<String>) -> Self {
+        let numbers = names.iter().cloned().zip(0..).collect();
+        Letters::Propositions { names, numbers, reader: Box::default(), cubes: HashMap::default() }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -86,7 +106,25 @@ impl Builder {
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
             return Err(Error::input(None, printable(&hoa::declared_twice("proposition", name))));
         }
-        Ok(Self::new(Letters::Propositions { names, reader: Box::default(), cubes: HashMap::default() }))
+        Ok(Self::new(Letters::of_propositions(names)))
+    }
+
+    /// Starts the known part of an automaton on demand, whose labels declare their propositions.
+    pub(crate) fn on_demand(kind: AlphabetKind) -> Self {
+        let letters = match kind {
+            AlphabetKind::Propositions => Letters::of_propositions(Vec::new()),
+            AlphabetKind::Symbols => Letters::Symbols(Vec::new()),
+        };
+        Builder { origin: "<on demand>".to_owned(), is_open: true, ..Self::new(letters) }
+    }
+
+    /// Makes the letters symbols. It must have no edge yet.
+    pub(crate) fn read_symbols(&mut self) {
+        self.letters = Letters::Symbols(Vec::new());
+    }
+
+    pub(crate) fn alphabet_kind(&self) -> AlphabetKind {
+        if let Letters::Symbols(_) = self.letters { AlphabetKind::Symbols } else { AlphabetKind::Propositions }
     }
 
     fn new(letters: Letters) -> Self {
@@ -95,7 +133,10 @@ impl Builder {
             letters,
             known: HashMap::default(),
             budget: Budget::new(),
-            condition: Condition::buchi(),
+            translated: HashMap::default(),
+            is_open: false,
+            condition: hoa::Condition::buchi(),
+            typed_condition: None,
             marks: MarkSets::new(),
             names: StateNames::default(),
             states: Vec::new(),
@@ -112,8 +153,14 @@ impl Builder {
     /// Sets the acceptance to what would follow `Acceptance:` in HOA, which is the number of marks and a
     /// condition on them: `2 Fin(0) & Inf(1)`, say, or `0 t` to accept every infinite run.
     pub fn set_acceptance(&mut self, acceptance: &str) -> Result<(), Error> {
-        self.condition = hoa::read_fragment(acceptance, &self.origin, &self.budget, Condition::read)?;
+        self.condition = hoa::read_fragment(acceptance, &self.origin, &self.budget, hoa::Condition::read)?;
+        self.typed_condition = None;
         Ok(())
+    }
+
+    /// Sets the acceptance to `condition`. The automaton then declares as many marks as that and its edges need.
+    pub fn set_condition(&mut self, condition: Condition) {
+        self.typed_condition = Some(condition);
     }
 
     /// Adds a state, and returns its number.
@@ -169,7 +216,7 @@ impl Builder {
         marks: &[u32],
     ) -> Result<usize, Error> {
         let [source, target] = self.check_states([source, target])?;
-        let Letters::Propositions { names, reader, cubes } = &mut self.letters else {
+        let Letters::Propositions { names, reader, cubes, .. } = &mut self.letters else {
             return Err(self.error("an automaton over symbols has no propositions to make a cube of".to_owned()));
         };
         if let Some(&(proposition, _)) = cube.iter().find(|&&(proposition, _)| proposition >= names.len()) {
@@ -186,11 +233,58 @@ impl Builder {
         self.push_edge(source, letter, target, marks)
     }
 
+    /// Like [`add_edge`](Self::add_edge), for a label that has the propositions by name. A choice among symbols adds an edge for
+    /// each, and the place is that of the first.
+    ///
+    /// ```
+    /// use incl::{Builder, Condition, Label};
+    ///
+    /// let mut builder = Builder::over_propositions(["ready", "busy"])?;
+    /// builder.set_condition(Condition::inf(0) & Condition::fin(1));
+    /// let state = builder.add_state();
+    /// builder.add_initial(state)?;
+    /// builder.add_labelled_edge(state, &(Label::proposition("ready") & !Label::proposition("busy")), state, &[0])?;
+    /// builder.add_labelled_edge(state, &"busy".parse()?, state, &[1])?;
+    /// assert_eq!(builder.build()?.edges(state)?[0].label.to_string(), "ready & !busy");
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    pub fn add_labelled_edge(
+        &mut self,
+        source: u32,
+        label: &Label,
+        target: u32,
+        marks: &[u32],
+    ) -> Result<usize, Error> {
+        let [from, to] = self.check_states([source, target])?;
+        if self.alphabet_kind() == AlphabetKind::Symbols {
+            let cause = "an automaton over symbols takes a symbol as a label, or several joined by `|`";
+            let (symbols, first) =
+                (label.symbols().ok_or_else(|| self.error(cause.to_owned()))?, self.states[from].edges);
+            return symbols
+                .iter()
+                .try_for_each(|own| self.add_edge(source, own, target, marks).map(drop))
+                .map(|()| first);
+        }
+        let letter = match self.translated.get(label) {
+            Some(&letter) => letter,
+            None => self.translate(label)?,
+        };
+        self.push_edge(from, letter, to, marks)
+    }
+
     /// The automaton. This fails if a mark is beyond those that the acceptance declares.
     pub fn build(mut self) -> Result<Automaton, Error> {
-        let declared = self.condition.declared;
         let highest = self.marks.ids().filter_map(|id| self.marks.get(id).last().copied()).max();
-        if let Some(colour) = highest.filter(|&colour| colour >= declared).filter(|&colour| self.uses(colour)) {
+        let highest = highest.filter(|&colour| self.uses(colour));
+        if let Some(condition) = self.typed_condition.take() {
+            let count = highest.max(condition.highest_set()).map_or(0, |set| u64::from(set) + 1);
+            if count > u64::from(limits::COLOURS) {
+                return Err(self.error(limits::exceeded(count as usize, "acceptance sets", limits::COLOURS)));
+            }
+            self.set_acceptance(&format!("{count} {condition}"))?;
+        }
+        let declared = self.condition.declared;
+        if let Some(colour) = highest.filter(|&colour| colour >= declared) {
             return Err(self.error(hoa::undeclared_colour(colour, declared)));
         }
         for (source, edge) in &mut self.edges {
@@ -243,6 +337,47 @@ impl Builder {
         };
         self.known.insert(label.to_owned(), letter);
         Ok(letter)
+    }
+
+    fn translate(&mut self, label: &Label) -> Result<LabelId, Error> {
+        let Letters::Propositions { names, numbers, reader, .. } = &mut self.letters else {
+            return Err(Error::Internal("a formula was taken for a symbol".to_owned()));
+        };
+        let refuse = |cause: String| Err(Error::input(Some(&self.origin), printable(&cause)));
+        for term in label.terms() {
+            match term {
+                Term::Symbol(symbol) => {
+                    return refuse(format!("an automaton over propositions cannot read the symbol {symbol:?}"));
+                }
+                Term::Proposition(name) if numbers.contains_key(name) => {}
+                Term::Proposition(name) if !self.is_open => {
+                    return refuse(format!("the proposition {name:?} is not declared"));
+                }
+                Term::Proposition(_) if names.len() >= limits::PROPOSITIONS as usize => {
+                    return refuse(limits::exceeded(names.len() + 1, "propositions", limits::PROPOSITIONS));
+                }
+                Term::Proposition(name) => {
+                    numbers.insert(name.to_owned(), names.len() as u32);
+                    names.push(name.to_owned());
+                }
+                _ => {}
+            }
+        }
+        let (labels, mut parts) = (&mut reader.labels, Vec::new());
+        for term in label.terms() {
+            parts.push(match term {
+                Term::Constant(true) => labels.push_cube([]),
+                Term::Constant(false) | Term::Symbol(_) => labels.push(LabelNode::False),
+                Term::Proposition(name) => labels.push_cube([Literal::new(numbers[name], true)]),
+                Term::Not(operand) => match label.term(operand, drop) {
+                    Term::Proposition(name) => labels.push_cube([Literal::new(numbers[name], false)]),
+                    _ => labels.push(LabelNode::Not(parts[operand])),
+                },
+                Term::And(left, right) => labels.push(LabelNode::And(parts[left], parts[right])),
+                Term::Or(left, right) => labels.push(LabelNode::Or(parts[left], parts[right])),
+            }?);
+        }
+        Ok(*self.translated.entry(label.clone()).or_insert(parts[label.root()]))
     }
 
     fn push_edge(

@@ -1,5 +1,8 @@
 //! Faults in a text. Readers note only a byte offset; lines and columns are counted once there is an error.
 
+use std::io;
+use std::sync::Arc;
+
 use crate::error::{Error, Halt, InputError, Position, printable};
 
 /// Characters of context on either side of a fault, and the most that a message quotes of a name.
@@ -12,6 +15,7 @@ pub(super) struct Fault(Box<Kind>);
 #[derive(Debug)]
 enum Kind {
     Input { offset: Option<usize>, cause: String },
+    Unreadable(io::Error),
     Halt(Halt),
 }
 
@@ -28,9 +32,15 @@ impl Fault {
         Fault(Box::new(Kind::Input { offset: None, cause: cause.into() }))
     }
 
+    /// Input that cannot be read.
+    #[cold]
+    pub fn unreadable(error: io::Error) -> Self {
+        Fault(Box::new(Kind::Unreadable(error)))
+    }
+
     /// Whether the input is to blame, and not the budget.
     pub fn is_input(&self) -> bool {
-        matches!(*self.0, Kind::Input { .. })
+        !matches!(*self.0, Kind::Halt(_))
     }
 
     /// The same fault in a text that has so many more bytes at its start.
@@ -48,6 +58,17 @@ impl Fault {
                 origin: Some(origin.to_owned()),
                 position: offset.map(|offset| position(text, offset)),
                 cause: printable(&cause),
+                io: None,
+            }),
+            Kind::Unreadable(error) => Error::Input(InputError {
+                origin: Some(origin.to_owned()),
+                position: None,
+                cause: match error.kind() {
+                    io::ErrorKind::IsADirectory => "this is a directory; name a file in it".to_owned(),
+                    io::ErrorKind::NotFound => "no such file".to_owned(),
+                    _ => printable(&format!("cannot be read: {error}")),
+                },
+                io: Some(Arc::new(error)),
             }),
         }
     }

@@ -146,3 +146,12 @@ impl FromStr for Automaton {
         stream::only(&mut text.as_bytes(), text.len() as u64, "<text>", &Budget::new())
     }
 }
+
+/// Parses the formula of HOA's `Acceptance:` line, without the number of sets before it.
+impl FromStr for crate::typed::Condition {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        hoa::read_fragment(text, "condition", &Budget::new(), hoa::Condition::read_typed)
+    }
+}

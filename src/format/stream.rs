@@ -8,10 +8,9 @@ use std::path::Path;
 use super::detect::{self, Context, Found};
 use super::fault::{Fault, shortened};
 use super::source::Source;
-use super::unpack::unreadable;
 use crate::automaton::{Automaton, Syntax};
 use crate::budget::{Budget, Meter};
-use crate::error::{Error, printable};
+use crate::error::{Error, printable, shielded};
 
 /// An unfinished automaton is parsed anew after each read. Beyond this size that happens only when its text has doubled,
 /// or may have ended.
@@ -55,7 +54,7 @@ struct Item {
 /// The file at `path`, what messages call it, and its size.
 pub(super) fn open(path: &Path) -> Result<(File, String, u64), Error> {
     let origin = path.to_string_lossy();
-    let unreadable = |error| Error::input(Some(&origin), unreadable(&error));
+    let unreadable = |error| Fault::unreadable(error).into_error(&origin, "");
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     Ok((file, origin.into_owned(), size))
@@ -65,8 +64,10 @@ pub(super) fn open(path: &Path) -> Result<(File, String, u64), Error> {
 pub(super) fn only(reader: &mut dyn Read, size: u64, origin: &str, budget: &Budget) -> Result<Automaton, Error> {
     let mut automata = Automata::new(reader, size, origin.to_owned(), budget);
     let meter = &mut Meter::new(budget);
-    let only = automata.source.read_all(size, meter).and_then(|()| automata.only(meter));
-    only.map_err(|fault| automata.source.locate(fault, origin))
+    shielded(|| {
+        let only = automata.source.read_all(size, meter).and_then(|()| automata.only(meter));
+        only.map_err(|fault| automata.source.locate(fault, origin))
+    })
 }
 
 impl Automata<File> {
@@ -194,9 +195,10 @@ impl<R: Read> Iterator for Automata<R> {
             return None;
         }
         let budget = self.budget.clone();
-        let (automaton, end) = match self.next_item(&mut Meter::new(&budget)) {
-            Ok(item) => item.map(|item| (item.automaton, item.end))?,
-            Err(fault) => (Err(fault), None),
+        let (automaton, end) = match shielded(|| Ok(self.next_item(&mut Meter::new(&budget)))) {
+            Ok(Ok(item)) => item.map(|item| (item.automaton, item.end))?,
+            Ok(Err(fault)) => (Err(fault), None),
+            Err(error) => return Some(Err(error)),
         };
         let automaton = automaton.map_err(|fault| self.source.locate(fault, &self.origin));
         if let Some(end) = end {

@@ -30,15 +30,6 @@ pub(super) fn refuse_container(bytes: &[u8]) -> Result<(), Fault> {
     }
 }
 
-/// The cause to give for a failed read.
-pub(super) fn unreadable(error: &io::Error) -> String {
-    match error.kind() {
-        ErrorKind::IsADirectory => "this is a directory; name a file in it".to_owned(),
-        ErrorKind::NotFound => "no such file".to_owned(),
-        _ => format!("cannot be read: {error}"),
-    }
-}
-
 pub(super) struct Unpacker<R> {
     state: State<R>,
     unpacked: usize,
@@ -72,14 +63,13 @@ impl<R: Read> Unpacker<R> {
     /// Puts some bytes into `buffer`, and gives their number, which is 0 only at the end. It waits for no more than
     /// the first of them.
     pub fn read(&mut self, buffer: &mut [u8], meter: &mut Meter) -> Result<usize, Fault> {
-        let failed = |error: io::Error| Fault::whole(unreadable(&error));
         loop {
             meter.tick(1000)?;
             match std::mem::replace(&mut self.state, State::Ended) {
                 State::Unopened(mut reader) => {
-                    let mut count = read_once(&mut reader, buffer).map_err(failed)?;
+                    let mut count = read_once(&mut reader, buffer).map_err(Fault::unreadable)?;
                     if count == 1 {
-                        count += read_once(&mut reader, &mut buffer[1..]).map_err(failed)?;
+                        count += read_once(&mut reader, &mut buffer[1..]).map_err(Fault::unreadable)?;
                     }
                     if !buffer[..count].starts_with(GZIP_MAGIC) {
                         self.state = State::Plain(reader);
@@ -89,7 +79,7 @@ impl<R: Read> Unpacker<R> {
                     self.state = State::Packed(Box::new(GzDecoder::new(BufReader::new(Counted { bytes, count: 0 }))));
                 }
                 State::Plain(mut reader) => {
-                    let count = read_once(&mut reader, buffer).map_err(failed)?;
+                    let count = read_once(&mut reader, buffer).map_err(Fault::unreadable)?;
                     self.state = State::Plain(reader);
                     return Ok(count);
                 }

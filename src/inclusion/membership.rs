@@ -3,6 +3,7 @@
 use super::{Question, Verdict};
 use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
 use crate::budget::Meter;
+use crate::error::shielded;
 use crate::format::parse_word;
 use crate::ids::StateId;
 use crate::{Automaton, Budget, Error, Options, witness};
@@ -25,27 +26,29 @@ use crate::{Automaton, Budget, Error, Options, witness};
 ///
 /// [`Error::Input`], with the column, if `word` is malformed, and [`Error::Stopped`] if `budget` runs out.
 pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<bool, Error> {
-    budget.report_stage("membership");
-    let meter = &mut Meter::new(budget);
-    let (vocabulary, word) = parse_word(word, &automaton.vocabulary, meter)?;
-    if automaton.is_nondeterministic() {
-        return Ok(witness::accepts_written(automaton, &vocabulary, &word, meter)?);
-    }
-    // Open letters cannot be evaluated, so the words that match become an automaton.
-    let mut graph = Graph::new(vec![StateId::ZERO]);
-    for position in 0..word.len() {
-        graph.push_edge(Edge {
-            letter: *word.at(position),
-            target: StateId::fresh(word.after(position))?,
-            marks: ACCEPTING,
-        });
-        graph.end_state()?;
-    }
-    let words = Automaton::new("word".to_owned(), vocabulary, Tela::buchi(graph));
-    let options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
-    match Question::disjoint(&words, &[automaton]).ask(&options, budget)?.verdict {
-        Verdict::Included => Ok(false),
-        Verdict::NotIncluded(_) => Ok(true),
-        Verdict::Unknown(reason) => Err(Error::Stopped(reason)),
-    }
+    shielded(|| {
+        budget.report_stage("membership");
+        let meter = &mut Meter::new(budget);
+        let (vocabulary, word) = parse_word(word, &automaton.vocabulary, meter)?;
+        if automaton.is_nondeterministic() {
+            return Ok(witness::accepts_written(automaton, &vocabulary, &word, meter)?);
+        }
+        // Open letters cannot be evaluated, so the words that match become an automaton.
+        let mut graph = Graph::new(vec![StateId::ZERO]);
+        for position in 0..word.len() {
+            graph.push_edge(Edge {
+                letter: *word.at(position),
+                target: StateId::fresh(word.after(position))?,
+                marks: ACCEPTING,
+            });
+            graph.end_state()?;
+        }
+        let words = Automaton::new("word".to_owned(), vocabulary, Tela::buchi(graph));
+        let options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
+        match Question::disjoint(&words, &[automaton]).ask(&options, budget)?.verdict {
+            Verdict::Included => Ok(false),
+            Verdict::NotIncluded(_) => Ok(true),
+            Verdict::Unknown(reason) => Err(Error::Stopped(reason)),
+        }
+    })
 }

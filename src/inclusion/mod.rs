@@ -3,6 +3,7 @@
 mod check;
 mod conjunction;
 mod incremental;
+mod lazy;
 mod membership;
 mod parsed;
 mod parts;
@@ -22,13 +23,14 @@ use std::sync::Arc;
 use crate::alphabet::{self, Lettered, Listing};
 use crate::budget::Meter;
 use crate::certificate::{Certificate, Draft, Goal, Operand};
-use crate::error::Halt;
+use crate::error::{Halt, shielded};
 use crate::union::Union;
 use crate::witness::Claim;
 use crate::{Automaton, Budget, Counterexample, Error, Options, Reason, Stats, Strategy};
 use check::Check;
 use conjunction::Conjunction;
 pub use incremental::Incremental;
+pub use lazy::{LazyReport, check_lazy};
 pub use membership::accepts;
 use parsed::Parsed;
 use problem::Problem;
@@ -37,6 +39,8 @@ use seat::Answer;
 
 /// The answer to "is L(A) ⊆ L(B)?".
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Verdict {
     /// B accepts every word that A accepts.
@@ -49,6 +53,7 @@ pub enum Verdict {
 
 /// A verdict, and how it was reached.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Report {
     /// The answer.
@@ -99,7 +104,7 @@ fn report(
     }
     let options = options.effective();
     let mut check = Check { draft, ..Check::new(&options, Meter::new(budget)) };
-    let verdict = match search(&mut check).map_err(Error::from) {
+    let verdict = match shielded(|| search(&mut check)).map_err(Error::from) {
         Ok(found) => found.map_or(Verdict::Included, Verdict::NotIncluded),
         Err(Error::Stopped(reason)) => {
             (check.stats.decided_by, check.draft) = (None, None);

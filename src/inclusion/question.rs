@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::conjunction::Conjunction;
 use super::{Report, Verdict, numbered, report};
 use crate::certificate::{Certificate, Draft};
+use crate::error::shielded;
 use crate::{Automaton, Budget, Error, Note, Options, Stats, Syntax, notes};
 
 /// What a note may spend on the emptiness of a formula, an alternating automaton or an intersection.
@@ -152,6 +153,10 @@ impl<'a> Question<'a> {
     /// # Ok::<(), incl::Error>(())
     /// ```
     pub fn notes(&self, is_yes: bool, budget: &Budget) -> Vec<Note> {
+        shielded(|| Ok::<_, Error>(self.find_notes(is_yes, budget))).unwrap_or_default()
+    }
+
+    fn find_notes(&self, is_yes: bool, budget: &Budget) -> Vec<Note> {
         let mut found = Vec::new();
         if let Some(a) = self.left.filter(|_| matches!(self.kind, Kind::Included | Kind::Disjoint)) {
             found.extend(is_yes.then(|| self.vacuity(a, budget)).flatten());

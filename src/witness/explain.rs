@@ -7,7 +7,7 @@ use super::reader::Reader;
 use super::runs::{EdgeAt, Runs};
 use crate::automaton::{Automaton, Counterexample, Lasso, Letter};
 use crate::budget::{Budget, Meter};
-use crate::error::Error;
+use crate::error::{Error, shielded};
 use crate::ids::StateId;
 
 /// The most members of a set of states that an explanation lists.
@@ -15,6 +15,7 @@ const LISTED: usize = 64;
 
 /// What a right-hand automaton does on a counterexample.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Explanation {
     /// The states that it can be in before each step of the counterexample's run: along the prefix, and then
@@ -27,6 +28,8 @@ pub struct Explanation {
 
 /// The way in which all runs on a word fail.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Rejection {
     /// There is no initial state, and so no run.
@@ -65,6 +68,7 @@ pub enum Rejection {
 
 /// A set of states, of which a large one lists only some.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct States {
     /// The size of the set.
@@ -75,6 +79,7 @@ pub struct States {
 
 /// A state in the terms of the input.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct State {
     /// The number that the file or the builder gave it.
@@ -118,39 +123,41 @@ impl States {
 ///
 /// [`Error::Input`] if the counterexample is not one for `b`, and [`Error::Stopped`] if `budget` runs out.
 pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) -> Result<Explanation, Error> {
-    budget.report_stage("explain");
-    let meter = &mut Meter::new(budget);
-    let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
-    if !b.is_nondeterministic() {
-        return Ok(Explanation { states: Vec::new(), rejection: without_runs(b, &letters, &word, meter)? });
-    }
-    let mut runs = runs_on(b, &letters, meter)?;
-    let survey = runs.survey(&word, meter)?;
-    if survey.accepted {
-        return Err(foreign(b));
-    }
-    let shown = counterexample.prefix.len() + counterexample.cycle.len();
-    let (mut states, mut now, mut position) = (Vec::new(), runs.initial(), 0);
-    let mut rejection = match &survey.recurring[..] {
-        [] => now.is_empty().then_some(Rejection::NoInitialState),
-        recurring => Some(stops_accepting(b, recurring)),
-    };
-    for step in 1.. {
-        if step <= shown {
-            meter.tick(10 * now.len())?;
-            states.push(States::of(b, now.clone()));
-        } else if rejection.is_some() {
-            break;
+    shielded(|| {
+        budget.report_stage("explain");
+        let meter = &mut Meter::new(budget);
+        let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
+        if !b.is_nondeterministic() {
+            return Ok(Explanation { states: Vec::new(), rejection: without_runs(b, &letters, &word, meter)? });
         }
-        let letter = *word.at(position);
-        let next = runs.after(&now, letter, meter)?;
-        if next.is_empty() && rejection.is_none() {
-            let letter = letters[letter as usize].clone();
-            rejection = Some(Rejection::Dies { step, letter, states: States::of(b, now) });
+        let mut runs = runs_on(b, &letters, meter)?;
+        let survey = runs.survey(&word, meter)?;
+        if survey.accepted {
+            return Err(foreign(b));
         }
-        (now, position) = (next, word.after(position));
-    }
-    Ok(Explanation { states, rejection: rejection.expect("the walk ends only once it knows why") })
+        let shown = counterexample.prefix.len() + counterexample.cycle.len();
+        let (mut states, mut now, mut position) = (Vec::new(), runs.initial(), 0);
+        let mut rejection = match &survey.recurring[..] {
+            [] => now.is_empty().then_some(Rejection::NoInitialState),
+            recurring => Some(stops_accepting(b, recurring)),
+        };
+        for step in 1.. {
+            if step <= shown {
+                meter.tick(10 * now.len())?;
+                states.push(States::of(b, now.clone()));
+            } else if rejection.is_some() {
+                break;
+            }
+            let letter = *word.at(position);
+            let next = runs.after(&now, letter, meter)?;
+            if next.is_empty() && rejection.is_none() {
+                let letter = letters[letter as usize].clone();
+                rejection = Some(Rejection::Dies { step, letter, states: States::of(b, now) });
+            }
+            (now, position) = (next, word.after(position));
+        }
+        Ok(Explanation { states, rejection: rejection.expect("the walk ends only once it knows why") })
+    })
 }
 
 /// Why a formula or an alternating automaton rejects `word`.

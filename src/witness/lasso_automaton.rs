@@ -13,7 +13,7 @@ use crate::store::NameSet;
 impl Word {
     /// The Büchi automaton that accepts this word and no other. It has one state for each letter.
     pub fn to_automaton(&self) -> Automaton {
-        self.numbered().expect("`certify` gives no word that is too large for this")
+        self.numbered().expect("no word is made that is too large for this")
     }
 
     fn numbered(&self) -> Result<Automaton, Halt> {

@@ -124,6 +124,13 @@ pub(crate) fn confirm(
     Ok(Counterexample { word, prefix, cycle, has_run: true })
 }
 
+/// Whether `automaton` accepts `word`, whose letters must fit it.
+pub(crate) fn accepts_word(automaton: &Automaton, word: &Word, meter: &mut Meter) -> Result<bool, Halt> {
+    let Spelling { letters, word } = Spelling::of(&word.0, meter)?;
+    let reader = Reader::new(automaton, &letters, meter)?;
+    reader.ok_or_else(|| Halt::internal("the letters of a word do not fit an automaton"))?.accepts(&word, meter)
+}
+
 /// A confirmed counterexample over numbered letters, with an accepting run of A.
 struct Witness {
     word: Lasso<u32>,

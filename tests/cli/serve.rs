@@ -181,3 +181,26 @@ fn ctrl_c_ends_the_server_while_it_waits_and_while_it_checks() {
         assert!(ran.status == 3 && ran.stderr.ends_with("incl: interrupted\n"), "{ran:?}");
     }
 }
+
+#[test]
+fn modules_are_taken_back_and_what_is_uncovered_is_exported() {
+    let folder = Folder::new();
+    let mut server = Server::start(&folder, "--certify");
+    let many_a = "0\nb,0->0\na,0->1\nb,1->0\na,1->1\n1";
+    assert!(server.ask(json!({"op": "push"}))["error"].is_string());
+    server.ask(json!({"op": "load", "text": "a,0->0\nb,0->0"}));
+    server.ask(json!({"op": "subtract", "text": many_a}));
+    assert_eq!(server.ask(json!({"op": "push"})), json!({"ok": true, "modules": 1}));
+    let rest = server.ask(json!({"op": "export"}))["text"].clone();
+    server.ask(json!({"op": "subtract", "text": rest}));
+    assert_eq!(server.check()["verdict"], "included");
+    assert_eq!(server.ask(json!({"op": "pop"})), json!({"ok": true, "modules": 1}));
+    assert_eq!(server.check()["verdict"], "not included");
+    assert_eq!(server.ask(json!({"op": "pop"}))["error"], "there is no push for this pop");
+    assert!(server.ask(json!({"op": "export", "path": "-"}))["error"].is_string());
+    server.give("export", "rest.ba");
+    server.give("load", "rest.ba");
+    assert!(server.ask(json!({"op": "export", "path": "rest.ba"}))["error"].is_string());
+    server.ask(json!({"op": "subtract", "text": "0\na,0->0\nb,0->0\nb,0->1\nb,1->1\n1"}));
+    assert_eq!(server.check()["verdict"], "included");
+}

@@ -49,6 +49,7 @@ class Loop:
     finished: bool
     modules: int = 0
     check_seconds: float = math.nan
+    calls: tuple[int, ...] = ()
 
     def time(self) -> str:
         return ("" if self.finished else "> ") + seconds(self.seconds)
@@ -59,23 +60,29 @@ class Loop:
 
 def run(setup: Setup, prover: Path | None, size: int) -> None:
     prover = prover or _build()
-    rows, targets = [], []
+    rows, lazy_rows, targets = [], [], []
     for name, generate in PROGRAMS.items():
         with scratch_directory() as scratch:
             program = Path(scratch) / "program"
             program.write_text(generate(size))
-            own, fresh = _prove(setup, [prover, program]), _prove(setup, [prover, "--fresh", program])
+            own, fresh = (_prove(setup, [prover, mode, program]) for mode in ("--listed", "--fresh"))
+            lazy = _prove(setup, [prover, program])
             saved = _prove(setup, [prover, "--save", scratch, program])
             if not (own.finished and saved.finished):
                 raise SystemExit(f"{name}: the prover did not finish")
             peer = _replay(setup, Path(scratch), saved.modules)
         times = [own.time(), seconds(own.check_seconds), fresh.time(), peer.time()]
         rows.append([name, own.modules, fresh.modules or "", *times, peer.modules])
+        shares = [f"{part} of {whole}" for part, whole in zip(lazy.calls or ("?", "?"), own.calls, strict=True)]
+        lazy_rows.append([name, lazy.modules, lazy.time(), *shares])
         targets.append((f"{name}: faster than fresh checks", fresh.ratio(own), fresh.seconds > own.seconds))
         is_met = peer.seconds >= LEAST_GAIN_OVER_AUTFILT * own.seconds
         targets.append((f"{name}: {LEAST_GAIN_OVER_AUTFILT}× faster than autfilt", peer.ratio(own), is_met))
     header = ["modules", "modules if fresh", "incremental, s", "of which checks", "fresh, s", "autfilt, s"]
     print_table("The whole prover, beside autfilt's checks alone", ["program", *header, "rounds it decided"], rows)
+    print_table(
+        "Modules on demand, beside listing them", ["program", "modules", "s", "calls", "to the solver"], lazy_rows
+    )
     print_targets(targets)
 
 
@@ -88,10 +95,11 @@ def _prove(setup: Setup, command: process.Command) -> Loop:
     ran = setup.fastest(lambda: process.run(command, setup.limits))
     if ran.timed_out or "Unknown(Memory)" in ran.stderr:
         return Loop(ran.seconds, finished=False)
-    summary = re.search(r"^terminates \(modules: (\d+), checks: (\S+) s\)$", ran.stdout, re.MULTILINE)
+    pattern = r"^calls: (\d+), to the solver: (\d+)\nterminates \(modules: (\d+), checks: (\S+) s\)$"
+    summary = re.search(pattern, ran.stdout, re.MULTILINE)
     if summary is None:
         raise SystemExit(f"the prover found no proof; {ran.describe()}")
-    return Loop(ran.seconds, True, int(summary[1]), float(summary[2]))
+    return Loop(ran.seconds, True, int(summary[3]), float(summary[4]), (int(summary[1]), int(summary[2])))
 
 
 def _replay(setup: Setup, folder: Path, modules: int) -> Loop:

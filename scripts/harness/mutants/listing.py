@@ -34,7 +34,7 @@ class Mutant:
 
 
 def list_mutants(root: Path, files: Sequence[str]) -> list[Mutant]:
-    command = ["cargo", "mutants", "--list", "--json", "--workspace", "--no-default-features"]
+    command = ["cargo", "mutants", "--list", "--json", "-p", "incl", "-p", "incl-verify", "--no-default-features"]
     command += ["--skip-calls", SKIPPED_CALLS, "--exclude=main.rs", "--exclude=lib.rs"]
     listed = subprocess.run([*command, *(f"--file={f}" for f in files)], cwd=root, check=True, stdout=subprocess.PIPE)
     return [_mutant(root, number, item) for number, item in enumerate(json.loads(listed.stdout), 1)]

@@ -52,7 +52,7 @@ class Tree:
         self.area = area
         self.root = paths.TARGET / "mutants" / "tree"
         shutil.rmtree(self.root, ignore_errors=True)
-        for name in ("src", "tests", "examples", "fixtures", "docs", "verify"):
+        for name in ("src", "tests", "examples", "fixtures", "docs", "verify", "bindings"):
             shutil.copytree(paths.ROOT / name, self.root / name, copy_function=shutil.copy)
         for name in ("Cargo.toml", "Cargo.lock"):
             shutil.copy(paths.ROOT / name, self.root)

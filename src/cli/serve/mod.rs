@@ -3,7 +3,7 @@
 mod reader;
 mod request;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use incl::{Automaton, Budget, Incremental, Options, Reason};
@@ -16,6 +16,7 @@ use super::flags::{Method, Resources};
 use super::json::{self, Echo};
 use super::original::{Original, Reading};
 use super::outcome::{self, Failure, Status};
+use super::spelled::write_within;
 use super::timeline::Timeline;
 use super::{files, input, system};
 use reader::Requests;
@@ -29,6 +30,9 @@ const EXAMPLES: &str = r#"Requests, one a line; each may have an "id", which its
   {"op":"subtract","path":"module.ba"}  Add a module; "text" may replace "path"
   {"op":"check","timeout":10}           Do the modules cover A? Replies like --json
   {"op":"check","certificate":"proof"}  The same, and write the evidence
+  {"op":"push"}                         Mark the present modules
+  {"op":"pop"}                          Take back the modules since the last push
+  {"op":"export","path":"rest.ba"}      Write what is uncovered; or else as "text"
 
 --timeout applies to each request, and --memory to the process. A bad request
 gets {"error":...} and changes nothing. The end of the input ends the command."#;
@@ -70,6 +74,8 @@ struct Session {
     originals: Vec<Original>,
     /// Of those that came from files.
     paths: Vec<PathBuf>,
+    /// The number of `originals` at each `push` that is still open.
+    pushed: Vec<usize>,
 }
 
 /// The fields with which the reply to a request starts.
@@ -79,15 +85,24 @@ struct Heading {
     id: Option<Echo<Value>>,
 }
 
-/// The reply to a `load` or a `subtract`.
+/// The reply to any request but a check.
 #[derive(Serialize)]
 struct Receipt<'a> {
     #[serde(flatten)]
     heading: &'a Heading,
     ok: bool,
+    #[serde(flatten)]
+    size: Option<Size>,
+    modules: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+}
+
+/// That of the automaton that was read or written.
+#[derive(Serialize)]
+struct Size {
     states: usize,
     edges: usize,
-    modules: usize,
 }
 
 enum Performed<'a> {
@@ -119,22 +134,59 @@ impl Server<'_> {
         match operation {
             Operation::Load(source) => {
                 let (a, original) = read(&source, self.evidence.reading(), &budget)?;
-                let receipt = receipt(heading, &a, 0);
+                let receipt = receipt(heading, Some(&a), 0);
                 let (incremental, paths) = (Incremental::new(a), Vec::from_iter(path(source)));
-                self.session = Some(Session { incremental, originals: vec![original], paths });
+                self.session = Some(Session { incremental, originals: vec![original], paths, pushed: Vec::new() });
                 Ok(Performed::Taken(receipt))
             }
             Operation::Subtract(source) => {
                 let session = self.session.as_mut().ok_or_else(nothing_loaded)?;
                 let (module, original) = read(&source, self.evidence.reading(), &budget)?;
-                let receipt = receipt(heading, &module, session.originals.len());
+                let receipt = receipt(heading, Some(&module), session.originals.len());
                 session.incremental.subtract(module)?;
                 session.originals.push(original);
                 session.paths.extend(path(source));
                 Ok(Performed::Taken(receipt))
             }
             Operation::Check(asked) => self.check(asked, heading, budget).map(Performed::Checked),
+            Operation::Push => {
+                let session = self.session.as_mut().ok_or_else(nothing_loaded)?;
+                session.incremental.push();
+                session.pushed.push(session.originals.len());
+                Ok(Performed::Taken(receipt(heading, None, session.originals.len() - 1)))
+            }
+            Operation::Pop => {
+                let session = self.session.as_mut().ok_or_else(nothing_loaded)?;
+                session.incremental.pop()?;
+                session.originals.truncate(session.pushed.pop().unwrap_or(1));
+                Ok(Performed::Taken(receipt(heading, None, session.originals.len() - 1)))
+            }
+            Operation::Export(path) => self.export(path.as_deref(), heading, &budget).map(Performed::Taken),
         }
+    }
+
+    fn export<'a>(
+        &mut self,
+        path: Option<&Path>,
+        heading: &'a Heading,
+        budget: &Budget,
+    ) -> Result<Receipt<'a>, Failure> {
+        let session = self.session.as_mut().ok_or_else(nothing_loaded)?;
+        if path.is_some_and(files::is_standard_output) {
+            return Err(Failure::usage(r#"standard output carries the replies; leave out "path" to get the text"#));
+        }
+        path.map_or(Ok(()), |path| files::spare_inputs(path, &session.paths))?;
+        let rest = session.incremental.uncovered(budget)?;
+        let mut receipt = receipt(heading, Some(&rest), session.originals.len() - 1);
+        if let Some(path) = path {
+            files::write(path, budget, |out| rest.write(out))?;
+        } else {
+            let mut text = Vec::new();
+            write_within(budget, &mut text, |out| rest.write(out))
+                .map_err(|error| Failure::of_write(error, |error| Failure::usage(error.to_string())))?;
+            receipt.text = Some(String::from_utf8_lossy(&text).into_owned());
+        }
+        Ok(receipt)
     }
 
     fn check(&mut self, asked: Check, heading: &Heading, budget: Budget) -> Result<Reply, Failure> {
@@ -176,8 +228,9 @@ fn path(source: Source) -> Option<PathBuf> {
     if let Source::Path(path) = source { Some(path) } else { None }
 }
 
-fn receipt<'a>(heading: &'a Heading, automaton: &Automaton, modules: usize) -> Receipt<'a> {
-    Receipt { heading, ok: true, states: automaton.state_count(), edges: automaton.edge_count(), modules }
+fn receipt<'a>(heading: &'a Heading, automaton: Option<&Automaton>, modules: usize) -> Receipt<'a> {
+    let size = automaton.map(|own| Size { states: own.state_count(), edges: own.edge_count() });
+    Receipt { heading, ok: true, size, modules, text: None }
 }
 
 fn nothing_loaded() -> Failure {

@@ -21,6 +21,10 @@ pub enum Operation {
     Load(Source),
     Subtract(Source),
     Check(Check),
+    Push,
+    Pop,
+    /// To this file, or else into the reply.
+    Export(Option<PathBuf>),
 }
 
 /// What a check has in place of the server's options.
@@ -57,7 +61,10 @@ fn operation(mut fields: Map<String, Value>) -> Result<Operation, String> {
         "load" => source(&mut fields).map(Operation::Load),
         "subtract" => source(&mut fields).map(Operation::Subtract),
         "check" => check(&mut fields).map(Operation::Check),
-        _ => return Err(r#""op" must be "load", "subtract" or "check""#.into()),
+        "push" => Ok(Operation::Push),
+        "pop" => Ok(Operation::Pop),
+        "export" => string(&mut fields, "path").map(|path| Operation::Export(path.map(PathBuf::from))),
+        _ => return Err(r#""op" must be "load", "subtract", "check", "push", "pop" or "export""#.into()),
     }?;
     // A misspelt "timeout" must not pass for no limit.
     match fields.keys().min() {

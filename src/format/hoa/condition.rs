@@ -10,6 +10,7 @@ use crate::format::fault::Fault;
 use crate::format::limits;
 use crate::format::scanner::Scanner;
 use crate::ids::LabelId;
+use crate::typed;
 
 /// The value of an `Acceptance:` header.
 #[derive(Debug, Clone)]
@@ -33,9 +34,20 @@ impl Condition {
         if declared > limits::COLOURS {
             return Err(Fault::at(offset, limits::exceeded(declared as usize, "acceptance sets", limits::COLOURS)));
         }
+        Self::read_formula(scanner, declared)
+    }
+
+    /// Reads a formula over so many sets.
+    fn read_formula(scanner: &mut Scanner, declared: Colour) -> Result<Self, Fault> {
         let mut reader = Reader { declared, ..Reader::default() };
         formula::parse(scanner, &mut reader)?;
         Ok(Condition { declared, formula: reader.stack.finish(), negated: reader.negated })
+    }
+
+    /// Reads a formula whose number of sets is not given.
+    pub fn read_typed(scanner: &mut Scanner) -> Result<typed::Condition, Fault> {
+        let Condition { declared, formula, negated } = Self::read_formula(scanner, limits::COLOURS)?;
+        Ok(typed::Condition::of(&formula, declared, &negated))
     }
 
     /// The automaton under this condition, given edges that carry declared colours only.

@@ -10,7 +10,7 @@ use super::fault::Fault;
 use super::limits;
 use crate::automaton::{Automaton, Binary, Definition, Graph, Labels, Ltl, Part, PartId, Tela, Unary, Vocabulary};
 use crate::budget::{Budget, Meter};
-use crate::error::Error;
+use crate::error::{Error, shielded};
 use scanner::{Atom, Prefix, Scanner};
 
 impl Automaton {
@@ -31,16 +31,18 @@ impl Automaton {
     ///
     /// [`Error::Input`], with the column, if `formula` is malformed.
     pub fn from_ltl(formula: &str) -> Result<Automaton, Error> {
-        let (names, numbers, parts, spans, operators, operands) = Default::default();
-        let mut parser = Parser { names, numbers, parts, spans, operators, operands };
-        let root = parser.formula(&mut Scanner::new(formula), &mut Meter::new(&Budget::new()));
-        let root = root.map_err(|fault| fault.into_error("formula", formula))?;
-        let Parser { names, parts, spans, .. } = parser;
-        let vocabulary = Vocabulary::Propositions { names, labels: Labels::default() };
-        let definition = Definition::Formula(Box::new(Ltl { text: formula.to_owned(), parts, spans, root }));
-        Ok(Automaton {
-            definition,
-            ..Automaton::new(format!("ltl:{formula}"), vocabulary, Tela::buchi(Graph::default()))
+        shielded(|| {
+            let (names, numbers, parts, spans, operators, operands) = Default::default();
+            let mut parser = Parser { names, numbers, parts, spans, operators, operands };
+            let root = parser.formula(&mut Scanner::new(formula), &mut Meter::new(&Budget::new()));
+            let root = root.map_err(|fault| fault.into_error("formula", formula))?;
+            let Parser { names, parts, spans, .. } = parser;
+            let vocabulary = Vocabulary::Propositions { names, labels: Labels::default() };
+            let definition = Definition::Formula(Box::new(Ltl { text: formula.to_owned(), parts, spans, root }));
+            Ok(Automaton {
+                definition,
+                ..Automaton::new(format!("ltl:{formula}"), vocabulary, Tela::buchi(Graph::default()))
+            })
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Lassos in the word syntax of Spot: `a & !b; cycle{!a & b; a & b}`.
 
+mod label;
 mod parse;
 
 use std::fmt::{self, Write};

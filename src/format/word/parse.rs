@@ -66,6 +66,18 @@ pub(crate) fn parse_word(
     Ok((if symbolic { Vocabulary::Symbols(names) } else { Vocabulary::Propositions { names, labels } }, word))
 }
 
+/// Reads `text` as one letter over propositions of its own.
+pub(super) fn parse_label(text: &str, meter: &mut Meter) -> Result<(Vocabulary, LabelId), Error> {
+    let (names, numbers, labels, formulas) = Default::default();
+    let mut parser = Parser { text, at: 0, symbolic: false, declared: 0, names, numbers, labels, formulas };
+    let whole = parser.formula(meter).and_then(|label| match parser.rest() {
+        "" => Ok(label),
+        _ => Err(parser.expected("an operator or the end of the label")),
+    });
+    let label = whole.map_err(|fault| fault.into_error("label", text))?;
+    Ok((Vocabulary::Propositions { names: parser.names, labels: parser.labels }, label))
+}
+
 struct Parser<'a> {
     text: &'a str,
     at: usize,

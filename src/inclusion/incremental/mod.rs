@@ -10,6 +10,7 @@
 //! - a sweep finds that it lies on no accepting cycle of the product with the complement of one module;
 //! - a check proves that the modules cover all runs that end in its region.
 
+mod lazy;
 mod product;
 mod remainder;
 mod sweep;
@@ -18,10 +19,13 @@ use super::check::Check;
 use super::{Report, Verdict, counterexample, inclusion_report, numbered, refute};
 use crate::automaton::Definition;
 use crate::budget::Meter;
-use crate::error::Halt;
+use crate::complement::{difference, nondeterministic};
+use crate::error::{Halt, shielded};
 use crate::ids::StateId;
+use crate::on_demand::{Fragment, LazyModule};
 use crate::witness::{Claim, Party};
-use crate::{AlphabetKind, Automaton, Budget, Counterexample, Error, Options, alphabet, witness};
+use crate::{AlphabetKind, Automaton, Budget, Counterexample, Error, Options, alphabet, simplify, witness};
+use lazy::Lazy;
 use remainder::{Edges, Remainder};
 
 const STAGE: &str = "subtract";
@@ -53,6 +57,21 @@ pub struct Incremental {
     open: Vec<Open>,
     /// The region in which the last counterexample ended. The next modules are likely to cover it.
     focus: Option<Edges>,
+    /// The modules on demand. The last is the one that has most recently turned out to accept a counterexample, or a newer one.
+    lazy: Vec<Lazy>,
+    scopes: Vec<Scope>,
+}
+
+/// How things stood at a `push`.
+#[derive(Debug, Clone)]
+struct Scope {
+    module_count: usize,
+    proposition_count: usize,
+    live: Edges,
+    open: Vec<Open>,
+    focus: Option<Edges>,
+    /// Each module on demand, with the version of its known part.
+    versions: Vec<(usize, usize)>,
 }
 
 #[derive(Debug, Clone)]
@@ -76,7 +95,8 @@ enum Sweep {
 impl Incremental {
     /// Starts with `a` and no module.
     pub fn new(a: Automaton) -> Self {
-        Incremental { remainder: Remainder::new(a), modules: Vec::new(), open: Vec::new(), focus: None }
+        let (modules, open, focus, lazy, scopes) = Default::default();
+        Incremental { remainder: Remainder::new(a), modules, open, focus, lazy, scopes }
     }
 
     /// Adds `module` to the union. It may have any acceptance, and symbols or propositions that are new. The work is
@@ -97,6 +117,107 @@ impl Incremental {
         Ok(())
     }
 
+    /// Adds a module that is asked for its edges as the checks need them. It must have finitely many states.
+    ///
+    /// A check that it ends with [`Error::Callback`] keeps what was answered and proved until then. The clones of this value share
+    /// the module and its answers.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if A reads propositions. Nothing changes then.
+    pub fn subtract_lazy(
+        &mut self,
+        module: impl LazyModule<State: Send + 'static> + Send + 'static,
+    ) -> Result<(), Error> {
+        let a = self.remainder.a();
+        if a.alphabet_kind() != AlphabetKind::Symbols {
+            return Err(Error::input(Some(&a.origin), "this reads propositions, and a module on demand reads symbols"));
+        }
+        let fragment = Fragment::new(module);
+        self.subtract(fragment.known(&mut Meter::new(&Budget::new()))?)?;
+        self.lazy.push(Lazy::new(self.modules.len() - 1, fragment));
+        Ok(())
+    }
+
+    /// Marks the present modules, so that [`pop`](Self::pop) can return to them. Marks nest.
+    ///
+    /// ```
+    /// use incl::{Incremental, Verdict};
+    ///
+    /// let mut remainder = Incremental::new("q\nleft,q->q\nq".parse()?);
+    /// remainder.push();
+    /// remainder.subtract("0\nleft,0->0\n0".parse()?)?;
+    /// assert!(matches!(remainder.check()?, Verdict::Included));
+    /// remainder.pop()?;
+    /// assert!(matches!(remainder.check()?, Verdict::NotIncluded(_)));
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    pub fn push(&mut self) {
+        self.scopes.push(Scope {
+            module_count: self.modules.len(),
+            proposition_count: self.remainder.a().propositions().len(),
+            live: self.remainder.live.clone(),
+            open: self.open.clone(),
+            focus: self.focus.clone(),
+            versions: self.lazy.iter().map(|lazy| (lazy.module, lazy.version)).collect(),
+        });
+    }
+
+    /// Takes back the modules since the last [`push`](Self::push), and what was proved since then.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if no `push` is left to match it. Nothing changes then.
+    pub fn pop(&mut self) -> Result<(), Error> {
+        let scope = self.scopes.pop().ok_or_else(|| Error::input(None, "there is no push for this pop"))?;
+        self.modules.truncate(scope.module_count);
+        self.lazy.retain(|lazy| lazy.module < scope.module_count);
+        self.remainder.undeclare(scope.proposition_count);
+        (self.remainder.live, self.open, self.focus) = (scope.live, scope.open, scope.focus);
+        let has_grown = |lazy: &&Lazy| !scope.versions.contains(&(lazy.module, lazy.version));
+        let grown = Vec::from_iter(self.lazy.iter().filter(has_grown).map(|lazy| lazy.module));
+        grown.into_iter().for_each(|module| self.reopen(module));
+        Ok(())
+    }
+
+    /// An automaton for the words that A accepts and no module does. Its states are its own, and have no names.
+    ///
+    /// It complements each module that may still matter, and asks a module on demand for all that such words can need. So it may
+    /// take far longer than a check, and may be exponentially larger than A.
+    pub fn uncovered(&mut self, budget: &Budget) -> Result<Automaton, Error> {
+        budget.report_stage(STAGE);
+        Ok(shielded(|| self.difference(&mut Meter::new(budget)))?)
+    }
+
+    fn difference(&mut self, meter: &mut Meter) -> Result<Automaton, Halt> {
+        let mut rest = self.recurring_part(meter)?;
+        let goals = Vec::from_iter(rest.tela.graph.states());
+        for place in 0..self.lazy.len() {
+            let known = self.lazy[place].complete(&rest, &goals, meter)?;
+            self.replace(self.lazy[place].module, known);
+        }
+        if !self.lazy.is_empty() {
+            rest = self.recurring_part(meter)?;
+        }
+        for open in &self.open {
+            rest = difference(&rest, &self.modules[open.module], meter)?;
+        }
+        Ok(Automaton { origin: format!("what is uncovered of {}", self.remainder.a().origin), ..rest })
+    }
+
+    /// A reduced part of A that has all uncovered words, and no word of a module that is not open.
+    fn recurring_part(&mut self, meter: &mut Meter) -> Result<Automaton, Halt> {
+        if self.can_reuse() {
+            self.sweep_all(&mut 0, meter)?;
+        }
+        let a = self.remainder.a();
+        if !a.is_nondeterministic() {
+            return simplify::reduced(&*nondeterministic(a, meter.budget())?, meter);
+        }
+        let regions = self.remainder.regions_of(&self.remainder.live, meter)?;
+        simplify::reduced(&self.remainder.ending_in(&regions, meter)?.0, meter)
+    }
+
     /// Decides whether the modules so far cover A, with the default options and budget.
     pub fn check(&mut self) -> Result<Verdict, Error> {
         Ok(self.check_with(&Options::default(), &Budget::new())?.verdict)
@@ -110,14 +231,56 @@ impl Incremental {
     /// Nothing is kept once an operand is a formula, is alternating, or hides propositions. Subtract what [`reduce`](crate::reduce())
     /// makes of it instead.
     ///
-    /// A check for a certificate starts afresh. Its B1, B2, … are the modules in the order of their subtraction.
+    /// A check for a certificate starts afresh. Its B1, B2, … are the modules in the order of their subtraction. There is none
+    /// with a module on demand, since the checker reads files.
     pub fn check_with(&mut self, options: &Options, budget: &Budget) -> Result<Report, Error> {
-        inclusion_report(options, budget, |check| self.counterexample(check))
+        if options.certificate && !self.lazy.is_empty() {
+            return Err(Error::input(
+                None,
+                "there is no certificate for a module on demand, since the checker reads files",
+            ));
+        }
+        inclusion_report(options, budget, |check| {
+            while let Some(found) = self.counterexample(check)? {
+                if !check.stage(STAGE, |meter| self.learn(&found, meter))? {
+                    return Ok(Some(found));
+                }
+                check.stats.add(STAGE, "retries", 1);
+            }
+            Ok(None)
+        })
     }
 
+    /// Asks the modules on demand about `found`, until one turns out to accept it. Tells whether one did.
+    fn learn(&mut self, found: &Counterexample, meter: &mut Meter) -> Result<bool, Halt> {
+        for place in (0..self.lazy.len()).rev() {
+            if let Some(known) = self.lazy[place].covering(found, self.remainder.a(), meter)? {
+                self.replace(self.lazy[place].module, known);
+                self.lazy[place..].rotate_left(1);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Puts an automaton in the place of `module` that accepts at least the same words.
+    fn replace(&mut self, module: usize, larger: Automaton) {
+        self.modules[module] = larger;
+        self.reopen(module);
+    }
+
+    fn reopen(&mut self, module: usize) {
+        self.open.retain(|open| open.module != module);
+        self.open.push(Open { module, overlap: self.remainder.live.clone(), sweep: Sweep::Due });
+    }
+
+    fn can_reuse(&self) -> bool {
+        self.modules.iter().chain([self.remainder.a()]).all(|own| matches!(own.definition, Definition::Graph))
+    }
+
+    /// A word that A accepts and the modules reject, as far as they are known.
     fn counterexample(&mut self, check: &mut Check) -> Result<Option<Counterexample>, Halt> {
-        let is_graph = |own: &Automaton| matches!(own.definition, Definition::Graph);
-        if !check.options.reuse || !is_graph(self.remainder.a()) || !self.modules.iter().all(is_graph) {
+        if !check.options.reuse || !self.can_reuse() {
             return counterexample(self.remainder.a(), &Vec::from_iter(&self.modules), check);
         }
         let Some(claim) = self.refute_remainder(check)? else { return Ok(None) };

@@ -42,6 +42,13 @@ impl Remainder {
         }
     }
 
+    /// Takes back all but the first `count` propositions, which must leave those that A came with.
+    pub fn undeclare(&mut self, count: usize) {
+        if let Vocabulary::Propositions { names, .. } = &mut self.a.vocabulary {
+            names.truncate(count);
+        }
+    }
+
     /// The regions that hold any of `edges`.
     pub fn regions_of(&self, edges: &Edges, meter: &mut Meter) -> Result<Edges, Halt> {
         let graph = &self.a.tela.graph;
@@ -62,7 +69,7 @@ impl Remainder {
     /// The region that holds the edge of `step`.
     pub fn region_of(&self, step: &Step, meter: &mut Meter) -> Result<Edges, Halt> {
         let graph = &self.a.tela.graph;
-        let state = graph.states().find(|&state| self.a.names.number(state) == step.state);
+        let state = self.a.names.state(step.state);
         let state = state.ok_or_else(|| Halt::internal("a counterexample has a state that A lacks"))?;
         let mut edge = bitvec![0; graph.edge_count()];
         edge.set(graph.edge_range(state).start + step.edge, true);

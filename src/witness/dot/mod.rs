@@ -3,6 +3,7 @@
 mod steps;
 mod text;
 mod view;
+mod whole;
 
 use foldhash::{HashMap, HashSet};
 
@@ -12,7 +13,7 @@ use super::letters::Spelling;
 use super::runs::EdgeAt;
 use crate::automaton::{Automaton, Counterexample, Step};
 use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt};
+use crate::error::{Error, Halt, shielded};
 use crate::ids::{MarksId, StateId};
 use text::{NAME_WIDTH, quoted, shortened, wrapped};
 use view::{Role, View};
@@ -39,6 +40,15 @@ const STATES_IN_A_ROW: usize = 4;
 /// [`Error::Input`] if the counterexample is not one for these automata, and [`Error::Stopped`] if `budget` runs
 /// out.
 pub fn draw(
+    a: &Automaton,
+    union: &[&Automaton],
+    counterexample: &Counterexample,
+    budget: &Budget,
+) -> Result<String, Error> {
+    shielded(|| drawn(a, union, counterexample, budget))
+}
+
+fn drawn(
     a: &Automaton,
     union: &[&Automaton],
     counterexample: &Counterexample,
@@ -151,7 +161,7 @@ fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
     if view.states.len() < automaton.state_count() {
         details += &format!(", {} of {} states", view.states.len(), automaton.state_count());
     }
-    quoted(&[&format!("{} {verb}", shortened(&automaton.origin, TITLE_WIDTH)), &details])
+    quoted(&[format!("{} {verb}", shortened(&automaton.origin, TITLE_WIDTH)).trim_end(), &details])
 }
 
 fn marks_text(automaton: &Automaton, marks: MarksId) -> String {

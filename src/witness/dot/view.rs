@@ -75,6 +75,21 @@ impl View {
         Ok(view)
     }
 
+    /// The states that are nearest to the initial ones, or all if they are few.
+    pub fn near_start(graph: &Graph<LabelId>, meter: &mut Meter) -> Result<View, Halt> {
+        let (mut view, mut at) = (View::default(), 0);
+        graph.initial.iter().for_each(|&state| view.add(state, Role::Context, 2 * STATES));
+        while let Some(&Shown { state, .. }) = view.states.get(at) {
+            graph.edges(state).iter().take(EDGES).for_each(|edge| view.add(edge.target, Role::Context, 2 * STATES));
+            at += 1;
+        }
+        if graph.state_count() <= 2 * STATES {
+            graph.states().for_each(|state| view.add(state, Role::Context, 2 * STATES));
+        }
+        let most = if graph.edge_count() <= 2 * EDGES { 2 * EDGES } else { 2 * EDGES / view.states.len().max(1) };
+        view.choose_edges(graph, &HashMap::default(), [most, 0], meter).map(|()| view)
+    }
+
     /// Gives each state up to `most` plain and highlighted edges. Those of the present states may add their targets.
     fn choose_edges(
         &mut self,

@@ -1,0 +1,32 @@
+"""What can go wrong. None of it is a verdict."""
+
+
+class Error(Exception):
+    """The base of all exceptions of `incl`."""
+
+
+class InputError(Error, ValueError):
+    """The input is malformed, unsupported or unreadable, or the inputs do not fit together.
+
+    `line` and `column` count from 1. If a file cannot be read, `__cause__` is the `OSError`.
+    """
+
+    def __init__(
+        self, message: str, origin: str | None = None, line: int | None = None, column: int | None = None
+    ) -> None:
+        super().__init__(message)
+        self.origin = origin
+        self.line = line
+        self.column = column
+
+
+class Undecided(Error):
+    """Time or memory ran out. A check raises this only when its result is taken for true or false."""
+
+
+class InvalidCertificate(Error):
+    """The certificate does not prove its claim about these automata."""
+
+
+class InternalError(Error):
+    """A fault in `incl` itself."""

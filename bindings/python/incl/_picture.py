@@ -1,0 +1,20 @@
+"""Pictures for notebooks."""
+
+from collections.abc import Callable
+
+from incl._errors import Undecided
+
+# A picture is asked for without the user's wish, so it must not keep them waiting.
+SECONDS = 10
+
+
+def svg(dot: Callable[[], str]) -> str | None:
+    """What Graphviz makes of it. If there is none, or it takes too long, a notebook shows text instead."""
+    import subprocess  # It would double the time of importing `incl`.
+
+    try:
+        drawn = subprocess.run(["dot", "-Tsvg"], input=dot().encode(), capture_output=True, timeout=SECONDS, check=True)
+    except (OSError, subprocess.SubprocessError, Undecided):
+        return None
+    text = drawn.stdout.decode()
+    return text[text.find("<svg") :]

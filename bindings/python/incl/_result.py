@@ -1,0 +1,200 @@
+"""Answers, and the evidence that comes with them."""
+
+import json
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from incl import _native, _picture
+from incl._automaton import Operand, native
+from incl._errors import Undecided
+from incl._limits import limits
+
+Letter: TypeAlias = str | Mapping[str, bool]
+
+
+@dataclass(frozen=True)
+class Word:
+    """An infinite word. A letter is a symbol, or maps each proposition to its value. `str` gives Spot's syntax."""
+
+    prefix: tuple[Letter, ...]
+    cycle: tuple[Letter, ...]
+    _text: str = field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return self._text
+
+
+@dataclass(frozen=True)
+class Step:
+    """A state, and the edge by which a run leaves it. The state is a number, or the caller's own if A is on demand."""
+
+    state: Hashable
+    name: str | None
+    edge: int
+    letter: Letter
+    marks: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why an automaton rejects a counterexample.
+
+    `kind` is `dies`, `stops_accepting`, `no_initial_state`, `violated` (a formula) or `branch_fails` (an alternating
+    automaton). `reached` has the states that it can be in before each step, of which a large set lists a few dozen.
+    """
+
+    kind: str
+    reached: tuple[tuple[int, ...], ...]
+    step: int | None = None
+    """The step, from 1, at which the last runs die, or at which `part` has the wrong value."""
+    states: tuple[int, ...] = ()
+    """Where the last runs die, or the states that runs visit for ever."""
+    marks: tuple[int, ...] = ()
+    """The marks that runs see for ever."""
+    part: str | None = None
+    """The part of the formula that makes it false."""
+    value: bool | None = None
+    """The value that this part has."""
+
+
+@dataclass(frozen=True)
+class Parties:
+    """The automata that a counterexample speaks of."""
+
+    runner: _native.Automaton
+    rejecting: Sequence[_native.Automaton]
+    own_states: Sequence[Hashable] | None = None
+
+
+class Counterexample:
+    """A word, with an accepting run on it. A formula and an alternating automaton have no run, and so no steps."""
+
+    def __init__(self, lasso: _native.Lasso, parties: Parties) -> None:
+        self._lasso = lasso
+        self._parties = parties
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        return dict(json.loads(self._lasso.json()))
+
+    @cached_property
+    def word(self) -> Word:
+        """The word."""
+        word = self._fields["word"]
+        return Word(tuple(word["prefix"]), tuple(word["cycle"]), self._lasso.word())
+
+    @cached_property
+    def prefix(self) -> tuple[Step, ...]:
+        """The steps that are taken once."""
+        return self._steps(self._fields["prefix"], 0)
+
+    @cached_property
+    def cycle(self) -> tuple[Step, ...]:
+        """The steps that are repeated. They may span several rounds of the word's cycle."""
+        return self._steps(self._fields["cycle"], len(self._fields["prefix"]))
+
+    def _steps(self, steps: list[dict[str, Any]], start: int) -> tuple[Step, ...]:
+        own = self._parties.own_states
+        return tuple(
+            Step(own[place] if own else step["state"], step["name"], step["edge"], step["letter"], tuple(step["marks"]))
+            for place, step in enumerate(steps if self._fields["has_run"] else [], start)
+        )
+
+    def explain(self, automaton: Operand, *, timeout: float | None = None, memory: int | None = None) -> Explanation:
+        """Why `automaton`, one of those on the right of the check, rejects the word."""
+        found = json.loads(self._lasso.explain(native(automaton), limits(timeout, memory)))
+        rejection = found["rejection"]
+        cases: dict[str, Any] = {rejection: {}} if isinstance(rejection, str) else rejection
+        [(kind, details)] = cases.items()
+        return Explanation(
+            kind,
+            tuple(map(_numbers, found["states"])),
+            details.get("step"),
+            _numbers(details["states"]) if "states" in details else (),
+            tuple(details.get("marks", ())),
+            details.get("part"),
+            details.get("value"),
+        )
+
+    def to_dot(self) -> str:
+        """A picture for Graphviz: the run that accepts, and the runs of the automata that reject."""
+        return self._draw(None)
+
+    def _draw(self, timeout: float | None) -> str:
+        return self._lasso.draw(self._parties.runner, self._parties.rejecting, limits(timeout))
+
+    def _repr_svg_(self) -> str | None:
+        return _picture.svg(lambda: self._draw(_picture.SECONDS))
+
+    def __repr__(self) -> str:
+        return f"<incl.Counterexample {self._lasso.word()!r}>"
+
+
+def _numbers(states: dict[str, Any]) -> tuple[int, ...]:
+    return tuple(state["number"] for state in states["listed"])
+
+
+class Result:
+    """The answer to a question. It is true for yes and false for no, and `bool` raises `Undecided` for unknown."""
+
+    def __init__(
+        self,
+        claim: str,
+        answer: _native.Answer,
+        operands: Sequence[_native.Automaton],
+        own_states: Sequence[Hashable] | None = None,
+    ) -> None:
+        self._claim = claim
+        self._answer = answer
+        self._operands = operands
+        self._own_states = own_states
+
+    @property
+    def verdict(self) -> str:
+        """As the command prints it: `included`, `not included` or `unknown`, and likewise for the other questions."""
+        holds = self._answer.holds()
+        return "unknown" if holds is None else self._claim if holds else f"not {self._claim}"
+
+    @property
+    def reason(self) -> str | None:
+        """Why the verdict is unknown: `out of time`, `out of memory` or `interrupted`."""
+        return self._answer.reason()
+
+    @cached_property
+    def counterexample(self) -> Counterexample | None:
+        """The evidence for a no."""
+        lasso, operands = self._answer.lasso(), self._operands
+        if lasso is None:
+            return None
+        if self._claim == "equivalent" and self.accepted_by is not None:
+            operands = operands[::-1]
+        rejecting = {"disjoint": (), "universal": operands}.get(self._claim, operands[1:])
+        return Counterexample(lasso, Parties(operands[0], rejecting, self._own_states))
+
+    @property
+    def accepted_by(self) -> int | None:
+        """The place on the right of an automaton that accepts the counterexample. After `equiv`, the run is its."""
+        return self._answer.accepted_by
+
+    @property
+    def certificate(self) -> str | None:
+        """The evidence for either verdict, if it was asked for. `verify` and `incl-verify` check it."""
+        return self._answer.certificate()
+
+    @property
+    def stats(self) -> list[dict[str, Any]]:
+        """Times and counts per stage, for each check that was made. Their names change with the algorithms."""
+        return list(json.loads(self._answer.stats()))
+
+    def __bool__(self) -> bool:
+        holds = self._answer.holds()
+        if holds is None:
+            raise Undecided(self.reason)
+        return holds
+
+    def __repr__(self) -> str:
+        lasso = self._answer.lasso()
+        detail = self.reason if lasso is None else repr(lasso.word())
+        return f"<incl.Result {self.verdict}{f': {detail}' if detail else ''}>"

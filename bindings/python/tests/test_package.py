@@ -1,0 +1,238 @@
+"""The installed package, as a user meets it. It needs neither Spot nor Graphviz, and uses them where they are there."""
+
+import doctest
+import gc
+import os
+import pickle
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import threading
+import unittest
+import weakref
+from pathlib import Path
+
+import incl
+
+ROOT = Path(__file__).parents[3]
+FIXTURES = ROOT / "fixtures"
+
+
+def fixture(name):
+    return incl.read(FIXTURES / name)
+
+
+def hard_to_complement():
+    """The 40th letter before `end` is an `a`. Its complement has 2^40 states."""
+    builder = incl.Builder()
+    states = [builder.add_state(initial=place == 0) for place in range(42)]
+    builder.add_edge(0, "a", 1)
+    for letter in "ab":
+        builder.add_edge(0, letter, 0)
+        for state in states[1:40]:
+            builder.add_edge(state, letter, state + 1)
+    builder.add_edge(40, "end", 41)
+    builder.add_edge(41, "end", 41, [0])
+    return builder.build()
+
+
+class Questions(unittest.TestCase):
+    def test_a_counterexample_is_a_run_of_the_left_side(self):
+        system, spec = fixture("unfair-arbiter.hoa"), fixture("response.hoa")
+        result = incl.check(system, spec, timeout=60)
+        self.assertEqual((result.verdict, bool(result), result.reason), ("not included", False, None))
+        found = result.counterexample
+        self.assertTrue(incl.accepts(system, found.word) and not incl.accepts(spec, str(found.word)))
+        steps = found.prefix + found.cycle
+        for step, following in zip(steps, steps[1:] + found.cycle[:1], strict=True):
+            self.assertEqual(system.edges(step.state)[step.edge].target, following.state)
+            self.assertEqual((step.name, set(step.letter)), (system.states[step.state], {"request", "grant"}))
+        why = found.explain(spec)
+        self.assertEqual((why.kind, [spec.states[state] for state in why.states]), ("stops_accepting", ["pending"]))
+        self.assertEqual(len(why.reached), len(steps))
+
+    def test_each_question_has_its_words(self):
+        often, finally_, never = incl.ltl("GF a"), incl.ltl("FG a"), incl.ltl("FG !a")
+        results = [
+            incl.check(finally_, often),
+            incl.check(often, finally_, never),
+            incl.check(often, finally_, assume=[incl.ltl("G(a -> X a)")]),
+            incl.equiv(incl.complement(often), never),
+            incl.equiv(finally_, often),
+            incl.disjoint(often, never),
+            incl.empty(often),
+            incl.universal(often, never),
+            incl.universal(incl.hide(finally_, "a")),
+        ]
+        expected = (
+            "included, not included, included, equivalent, not equivalent, disjoint, not empty, universal, universal"
+        )
+        self.assertEqual(", ".join(result.verdict for result in results), expected)
+        self.assertEqual((results[4].accepted_by, results[4].counterexample.cycle), (0, ()))
+        self.assertEqual(results[4].counterexample.explain(finally_).kind, "violated")
+        self.assertTrue(results[0].counterexample is None and results[0].stats[0]["stages"])
+
+    def test_unknown_passes_for_neither_answer(self):
+        result = incl.check(fixture("arbiter.hoa"), fixture("response.hoa"), timeout=0)
+        self.assertEqual((result.verdict, result.reason, result.counterexample), ("unknown", "out of time", None))
+        self.assertRaises(incl.Undecided, bool, result)
+        self.assertRaises(incl.Undecided, incl.complement, fixture("response.hoa"), timeout=0)
+
+    def test_a_certificate_proves_its_own_claim_only(self):
+        files = [FIXTURES / "worker.ba", FIXTURES / "locking.ba"]
+        certificate = incl.check(*map(incl.read, files), certificate=True).certificate
+        self.assertEqual(incl.verify(certificate, files[0], files[1].read_bytes()), "included")
+        self.assertRaises((incl.InvalidCertificate, incl.InputError), incl.verify, certificate, *files[::-1])
+        self.assertRaises(incl.InvalidCertificate, incl.verify, "incl-certificate 1\nclaim included\nend\n", *files)
+
+    def test_bad_input_has_its_place(self):
+        with self.assertRaises(incl.InputError) as caught:
+            incl.parse("HOA: v1\nStart: x")
+        error = pickle.loads(pickle.dumps(caught.exception))
+        self.assertEqual((error.origin, error.line, error.column), ("<text>", 2, 8))
+        with self.assertRaises(incl.InputError) as caught:
+            incl.read("no such file")
+        self.assertIsInstance(caught.exception.__cause__, FileNotFoundError)
+        self.assertRaises(incl.InputError, incl.ltl, "G(a")
+        self.assertRaises(incl.InputError, incl.check, fixture("worker.ba"), incl.ltl("a"))
+        self.assertRaises(TypeError, incl.check, "a.hoa", "b.hoa")
+        self.assertRaises(ValueError, incl.empty, incl.ltl("a"), timeout=float("nan"))
+
+    def test_an_automaton_is_rebuilt_from_its_contents(self):
+        for given in [fixture("arbiter.hoa"), fixture("locking.ba"), incl.reduce(incl.ltl('GF a & F"b c"'))]:
+            builder = incl.Builder(None if given.symbols else given.propositions, condition=given.condition)
+            own = {
+                old: builder.add_state(name, initial=old in given.initial_states) for old, name in given.states.items()
+            }
+            for state in given.states:
+                for label, target, marks in given.edges(state):
+                    builder.add_edge(own[state], label, own[target], marks)
+            self.assertTrue(incl.equiv(given, builder.build()) and incl.equiv(given, incl.parse(given.to_text())))
+
+    def test_a_mapping_is_a_label_whatever_its_names(self):
+        letter = {'say "hi"': True, "back\\slash": False, "G": True}
+        builder = incl.Builder(letter)
+        builder.add_edge(builder.add_state(initial=True, marks=[0]), letter, 0)
+        self.assertEqual(incl.empty(builder.build()).counterexample.word.cycle, (letter,))
+
+    def test_the_manual_runs(self):
+        self.addCleanup(os.chdir, Path.cwd())
+        os.chdir(ROOT)
+        text = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.DOTALL))
+        outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "manual", None, 0))
+        self.assertTrue(outcome.attempted > 10 and not outcome.failed and not doctest.testmod(incl).failed)
+
+    @unittest.skipUnless(shutil.which("dot"), "needs Graphviz")
+    def test_pictures_keep_names_as_text(self):
+        builder = incl.Builder(condition="t")
+        builder.add_edge(builder.add_state("<script>", initial=True), "&lt;", 0)
+        for shown in [builder.build(), incl.empty(builder.build()).counterexample]:
+            self.assertRegex(shown._repr_svg_(), r"(?s)^<svg.*&lt;script&gt;.*&amp;lt;")
+
+
+class Counter(incl.LazyAutomaton):
+    """Counts for ever, and calls `watch` with each count that it is asked about."""
+
+    def __init__(self, watch):
+        self.watch = watch
+
+    def initial(self):
+        return [("count", 0)]
+
+    def successors(self, state):
+        self.watch(state[1])
+        yield {"tick": True}, ("count", state[1] + 1)
+        if state[1] == 3:
+            yield "!tick", state, []
+
+
+class Often(incl.LazyModule):
+    def __init__(self, symbol):
+        self.symbol, self.asked = symbol, []
+
+    def initial(self):
+        return [None]
+
+    def successors(self, state, symbol):
+        self.asked.append((symbol, threading.get_ident()))
+        return [(state, symbol == self.symbol)]
+
+
+class OnDemand(unittest.TestCase):
+    def test_the_lasso_has_the_callers_states(self):
+        asked = []
+        found = incl.check(Counter(asked.append), incl.ltl("GF tick")).counterexample
+        self.assertEqual([step.state for step in found.prefix + found.cycle], [("count", n) for n in range(4)])
+        self.assertEqual(asked, [0, 1, 2, 3])
+
+    def test_an_exception_comes_back_as_it_is(self):
+        mine = KeyError("mine")
+
+        def fail(_):
+            raise mine
+
+        with self.assertRaises(KeyError) as caught:
+            incl.check(Counter(fail), incl.ltl("GF tick"))
+        self.assertIs(caught.exception, mine)
+
+    def test_modules_come_and_go(self):
+        remainder, modules = incl.Incremental(incl.parse("a,0->0\nb,0->0")), [Often("a"), Often("b")]
+        remainder.subtract(modules[0])
+        self.assertEqual(remainder.check().counterexample.word.cycle, ("b",))
+        for last in [modules[1], remainder.uncovered()]:
+            remainder.push()
+            remainder.subtract(last)
+            self.assertTrue(remainder.check())
+            remainder.pop()
+            self.assertFalse(remainder.check())
+        self.assertRaises(incl.InputError, remainder.pop)
+        self.assertEqual(sorted(modules[0].asked), [("a", threading.get_ident()), ("b", threading.get_ident())])
+
+    def test_a_module_that_knows_its_session_is_collected(self):
+        module = Often("a")
+        module.session = incl.Incremental(incl.parse("a,0->0"))
+        module.session.subtract(module)
+        remains = weakref.ref(module)
+        del module
+        gc.collect()
+        self.assertIsNone(remains())
+
+
+class Interpreter(unittest.TestCase):
+    @unittest.skipIf(sys.platform == "win32", "sends a POSIX signal")
+    def test_another_thread_runs_beside_a_call_and_ctrl_c_ends_it(self):
+        # The call has no end of its own, and the thread can send the signal only if the call has released the lock.
+        self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+        hard, sender = hard_to_complement(), threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
+        with self.assertRaises(KeyboardInterrupt):
+            sender.start()
+            incl.complement(hard)
+        sender.join()
+        self.assertTrue(incl.check(hard, hard))
+        self.assertRaises(KeyboardInterrupt, signal.raise_signal, signal.SIGINT)
+
+    def test_the_memory_limit_is_on_the_library_alone(self):
+        hoard = []
+        counter = Counter(lambda _: hoard.append(b"x" * (40 << 20)))
+        self.assertEqual(incl.check(counter, incl.ltl("GF tick"), memory=20 << 20).verdict, "not included")
+        with self.assertRaisesRegex(incl.Undecided, "out of memory"):
+            incl.complement(hard_to_complement(), memory=2 << 20)
+
+    def test_the_commands_are_installed(self):
+        def run(name, *arguments):
+            command = [Path(sysconfig.get_path("scripts")) / name, *arguments]
+            ran = subprocess.run(command, capture_output=True, text=True, check=False)
+            return ran.returncode, ran.stdout.partition("\n")[0], bool(ran.stderr)
+
+        files = [FIXTURES / "worker.ba", FIXTURES / "locking.ba"]
+        with tempfile.TemporaryDirectory() as folder:
+            proof = Path(folder) / "proof"
+            self.assertEqual(run("incl", "--certificate", proof, *files), (0, "included", False))
+            self.assertEqual(run("incl-verify", proof, *files), (0, "verified: included", False))
+        self.assertEqual(run("incl", *files[::-1]), (1, "not included", False))
+        self.assertEqual(run("incl", "--version"), (0, f"incl {incl.__version__}", False))
+        self.assertEqual(run("incl", files[0], "no such file"), (2, "", True))

@@ -1,0 +1,64 @@
+//! Letters and words for serde. They are checked as they are read, since their constructors are.
+
+use std::fmt;
+
+use serde::de::{Error as _, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::word::{Letter, Word};
+
+/// A symbol is a string, and a valuation is a map from names to Booleans.
+impl Serialize for Letter {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.symbol() {
+            Some(symbol) => serializer.serialize_str(symbol),
+            None => serializer.collect_map(self.propositions()),
+        }
+    }
+}
+
+/// This needs a format that describes itself, such as JSON or CBOR.
+impl<'de> Deserialize<'de> for Letter {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(LetterVisitor)
+    }
+}
+
+struct LetterVisitor;
+
+impl<'de> Visitor<'de> for LetterVisitor {
+    type Value = Letter;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a symbol, or a map from propositions to their values")
+    }
+
+    fn visit_str<E>(self, symbol: &str) -> Result<Letter, E> {
+        Ok(Letter::from_symbol(symbol))
+    }
+
+    fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Letter, M::Error> {
+        let values = std::iter::from_fn(|| map.next_entry::<String, bool>().transpose());
+        Letter::from_values(values.collect::<Result<Vec<_>, _>>()?).map_err(M::Error::custom)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Word")]
+struct Parts<L> {
+    prefix: L,
+    cycle: L,
+}
+
+impl Serialize for Word {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Parts { prefix: self.prefix(), cycle: self.cycle() }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Word {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Parts { prefix, cycle } = Parts::<Vec<Letter>>::deserialize(deserializer)?;
+        Word::new(prefix, cycle).map_err(D::Error::custom)
+    }
+}

@@ -1,0 +1,32 @@
+//! The words of one automaton that another rejects.
+
+use foldhash::HashSet;
+
+use super::intersection::intersection;
+use super::letters::Letters;
+use super::whole::complement_with;
+use crate::automaton::{Automaton, Graph, Vocabulary};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::StateId;
+use crate::options::Options;
+use crate::reduce::{self, Shape};
+
+/// A reduced automaton for the words that the nondeterministic `a` accepts and `b` rejects.
+pub(crate) fn difference(a: &Automaton, b: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
+    // A complement has only the words over its input's symbols.
+    let mut widened = b.clone();
+    if let Vocabulary::Symbols(symbols) = &mut widened.vocabulary {
+        let own = HashSet::from_iter(b.symbols());
+        symbols.extend(a.symbols().iter().filter(|symbol| !own.contains(symbol)).cloned());
+    }
+    let rejected = complement_with(&widened, &Options::default(), meter.budget())?.automaton;
+    let (mut letters, sides) = Letters::of_factors(&[a, &rejected], meter)?;
+    let (both, _) = intersection(&sides[0], &sides[1], &mut letters, meter)?;
+    let mut tela = reduce::shrink(&both, Shape::Free, meter)?;
+    if tela.graph.state_count() == 0 {
+        // Not every reader of HOA takes an automaton without states.
+        tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
+    }
+    letters.alphabet.automaton(&a.origin, tela, letters.pieces(), meter)
+}

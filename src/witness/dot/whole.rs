@@ -1,0 +1,25 @@
+//! One automaton as a picture, without a counterexample.
+
+use super::cluster;
+use super::view::View;
+use crate::automaton::Automaton;
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, shielded};
+
+impl Automaton {
+    /// Draws it for Graphviz's `dot`. A large automaton is cut down to the states near its start.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless it [is nondeterministic](Self::is_nondeterministic), and [`Error::Stopped`] if `budget` runs out.
+    pub fn to_dot(&self, budget: &Budget) -> Result<String, Error> {
+        self.must_be_graph()?;
+        shielded(|| {
+            let meter = &mut Meter::new(budget);
+            let heading = "digraph automaton {\n  rankdir=LR; fontname=Helvetica;\n  \
+                           node [shape=box, style=rounded, fontname=Helvetica];\n  \
+                           edge [fontname=Helvetica, fontsize=12];\n";
+            Ok(format!("{heading}{}}}\n", cluster(self, 0, "", &View::near_start(&self.tela.graph, meter)?, meter)?))
+        })
+    }
+}
