@@ -177,7 +177,8 @@ fn run_stream(
         options.threads = NonZeroUsize::new(threads);
         Ok(asking.with_notes(posed.decide(&options, budget, timeline)?.0, &posed, budget))
     };
-    let sources = paths[..streamed].iter().map(|path| (input::name(path), input::members(path, &budget)));
+    let reading = stream::reading_budget(resources, &budget);
+    let sources = paths[..streamed].iter().map(|path| (input::name(path), input::members(path, &reading)));
     stream::answer_all(in_step(sources.collect()), &ask, reporting, resources, &budget)
 }
 

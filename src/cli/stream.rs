@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use incl::{Budget, Reason};
 use serde::Serialize;
@@ -21,6 +21,9 @@ const MOST_WAITING: usize = 1 << 10;
 
 /// A terminal is shown so many different notes, each once.
 const MOST_NOTES: usize = 20;
+
+/// So long the reader waits for a question to give back the memory that it has run out of.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Answers one question on so many threads.
 pub type Ask<'a, T> = dyn Fn(&T, usize, &Budget, &mut Timeline) -> Result<Answer, Failure> + Sync + 'a;
@@ -44,11 +47,14 @@ pub fn answer_all<T: Send + 'static>(
     let cores = resources.thread_count();
     let (sender, receiver) = mpsc::sync_channel(cores);
     // A read may block for ever, so this thread is never waited for.
+    let own = budget.clone();
     let read = move || {
         let mut count = 0;
         let mut send = |question| {
             count += 1;
-            sender.send((count, question)).is_ok()
+            let is_sent = sender.send((count, question)).is_ok();
+            wait_for_memory(&own);
+            is_sent
         };
         if let Err(failure) = outcome::guarded(|| Ok(questions.into_iter().all(&mut send))) {
             send(Err(failure));
@@ -79,6 +85,21 @@ pub fn answer_all<T: Send + 'static>(
             // Nothing is known of the questions that were not asked.
             Ok(printer.worst.or_worse(Status::Unknown).or_worse(failure.status()))
         }
+    }
+}
+
+/// The budget under which the questions are read. A question that runs out of memory must not end the reading too, so this has a
+/// quarter more than `--memory`.
+pub fn reading_budget(resources: &Resources, budget: &Budget) -> Budget {
+    let in_use = budget.progress().memory.unwrap_or(0);
+    let raised = resources.memory.map(|limit| limit.saturating_add(limit / 4).saturating_sub(in_use));
+    raised.into_iter().fold(budget.clone(), Budget::with_memory)
+}
+
+fn wait_for_memory(budget: &Budget) {
+    let start = Instant::now();
+    while budget.exhausted() == Some(Reason::Memory) && start.elapsed() < PATIENCE {
+        std::thread::sleep(waiting::POLL_INTERVAL);
     }
 }
 
@@ -198,6 +219,9 @@ impl Printer {
             }
         }
         match reply {
+            Err(failure) if failure.reason().is_some() => {
+                output::complain(format_args!("question {index}: {failure} while reading, so no further one is asked"))
+            }
             Err(failure) => output::complain(format_args!("question {index}: {failure}")),
             Ok(reply) => {
                 reply

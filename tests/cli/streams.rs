@@ -109,6 +109,17 @@ fn the_status_is_that_of_the_worst_answer() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_question_that_runs_out_of_memory_does_not_end_the_stream() {
+    let folder = folder();
+    let hard = folder.run("convert hard.ba").stdout;
+    folder.write("hard", &hard);
+    folder.write("mixed", (hard + &"never { start: false }\n".repeat(2000)).repeat(2));
+    let ran = folder.run(&format!("--each --threads 2 --memory 24M {NO_HELP} mixed hard"));
+    assert_eq!((ran.status, ran.stdout.matches("\tincluded\n").count()), (3, 4000), "{}", ran.stderr);
+}
+
+#[test]
 fn an_answer_comes_before_the_next_automaton_and_a_signal_ends_the_wait() {
     let folder = folder();
     let mut child = folder.command("--each - p").spawn().unwrap();
