@@ -1,7 +1,7 @@
 //! Which procedure runs when, on which problems, and for how long. To add a shortcut, write its file and add a row.
 
 use super::problem::Problem;
-use super::procedure::{Started, Turn};
+use super::procedure::{Known, Started, Turn};
 use super::procedures::{breakpoint, engine, mirror, periods, probe, simulation, skeleton, subsets};
 use super::transforms::{cut, normal, quotient, trim, universality};
 use crate::Shortcut::{self, *};
@@ -39,6 +39,9 @@ pub(super) fn is_converging(backlog_before: u64, backlog: u64) -> bool {
 /// their fuel.
 const BESIDE_A_SURE_SEARCH: u64 = 16;
 
+/// A B that has few minimal sets of states, and none that is empty, is likely to accept all words.
+const NEARLY_UNIVERSAL: u64 = 6;
+
 /// The kind of a problem that the scheduler works on beside the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
@@ -52,10 +55,11 @@ pub(super) enum Scope {
 
 impl Scope {
     /// What a procedure gets here, in a round with this `fuel`, if it would get `share` in the main scope.
-    fn share(self, share: u64, fuel: u64) -> u64 {
+    fn share(self, share: u64, fuel: u64, known: &Known) -> u64 {
         match self {
             Scope::Main => share,
             Scope::Buchi => share.div_ceil(2),
+            Scope::OfUniversality if known.all_stems().is_some() && share == fuel => NEARLY_UNIVERSAL * fuel,
             Scope::OfCut | Scope::OfUniversality => share.min(fuel),
         }
     }
@@ -105,10 +109,10 @@ pub(super) struct Row {
 
 impl Row {
     /// Its fuel in the round with this number and fuel.
-    pub fn fuel(&self, scope: Scope, (round, fuel): (u32, u64), problem: &Problem) -> u64 {
+    pub fn fuel(&self, scope: Scope, (round, fuel): (u32, u64), problem: &Problem, known: &Known) -> u64 {
         let yields = problem.is_deterministic && round > 2 && (scope != Scope::Main || !self.switches.is_empty());
         let own = if yields && self.role != Role::Prepares { fuel / BESIDE_A_SURE_SEARCH } else { fuel };
-        scope.share((self.share)(own, problem), own).max(1)
+        scope.share((self.share)(own, problem), own, known).max(1)
     }
 }
 

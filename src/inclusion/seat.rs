@@ -87,7 +87,7 @@ impl<'a> Seat<'a> {
         self.served = Some((round.number, round.fuel));
         let Check { options, meter, stats, threads, .. } = check;
         let (row, problem, owner) = (self.row, &desk.problem, desk.scope.owner().map(Shortcut::name));
-        let fuel = row.fuel(desk.scope, (round.number, round.fuel), problem);
+        let fuel = row.fuel(desk.scope, (round.number, round.fuel), problem, &desk.known);
         let _span = tracing::info_span!("turn", name = row.stage, scope = ?desk.scope, round.number, fuel).entered();
         meter.budget().report_stage(owner.unwrap_or(row.stage));
         let threads = &|| if desk.scope == Scope::Main { *threads.get_or_init(|| options.thread_count()) } else { 1 };

@@ -96,7 +96,7 @@ impl Antichain {
         let mut found = scan(shelf, asked, work);
         if found.is_none() && *count > SHELF_SETS {
             found = asked.iter().find_map(|member| {
-                *work += 3;
+                *work += 10;
                 scan(self.overflow.get(&(state, member))?, asked, work)
             });
         }
@@ -108,7 +108,7 @@ impl Antichain {
 /// The words from the first set of `shelf` that `asked` includes.
 fn scan<'a>(mut shelf: &'a [u32], asked: &Collector, work: &mut usize) -> Option<&'a [u32]> {
     while !shelf.is_empty() {
-        *work += 3;
+        *work += 5;
         match asked.includes(shelf) {
             (true, _) => return Some(shelf),
             (false, rest) => shelf = rest,
