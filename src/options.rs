@@ -98,6 +98,8 @@ pub enum Shortcut {
     Translation,
     /// Intersect A with the dual of an alternating B, and complement nothing.
     Dualization,
+    /// Move the deterministic members of a union to the left side, and use [`Mirror`](Self::Mirror) on the rest.
+    Transfer,
 }
 
 impl Shortcut {
@@ -126,6 +128,7 @@ impl Shortcut {
         Shortcut::Quantification,
         Shortcut::Translation,
         Shortcut::Dualization,
+        Shortcut::Transfer,
     ];
 
     /// Its name on the command line and in [`Stats`](crate::Stats).
@@ -154,6 +157,7 @@ impl Shortcut {
             Shortcut::Quantification => "quantification",
             Shortcut::Translation => "translation",
             Shortcut::Dualization => "dualization",
+            Shortcut::Transfer => "transfer",
         }
     }
 }

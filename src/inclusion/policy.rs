@@ -3,7 +3,7 @@
 use super::problem::Problem;
 use super::procedure::{Known, Started, Turn};
 use super::procedures::{breakpoint, engine, mirror, periods, probe, simulation, skeleton, subsets};
-use super::transforms::{cut, normal, quotient, trim, universality};
+use super::transforms::{cut, normal, quotient, transfer, trim, universality};
 use crate::Shortcut::{self, *};
 use crate::budget::Meter;
 use crate::union::Member;
@@ -50,6 +50,7 @@ pub(super) enum Scope {
     /// The same with B in Büchi form, where that is not its normal form.
     Buchi,
     OfCut,
+    OfTransfer,
     OfUniversality,
 }
 
@@ -60,7 +61,7 @@ impl Scope {
             Scope::Main => share,
             Scope::Buchi => share.div_ceil(2),
             Scope::OfUniversality if known.all_stems().is_some() && share == fuel => NEARLY_UNIVERSAL * fuel,
-            Scope::OfCut | Scope::OfUniversality => share.min(fuel),
+            Scope::OfCut | Scope::OfTransfer | Scope::OfUniversality => share.min(fuel),
         }
     }
 
@@ -69,6 +70,7 @@ impl Scope {
         match self {
             Scope::Main | Scope::Buchi => None,
             Scope::OfCut => Some(Cut),
+            Scope::OfTransfer => Some(Transfer),
             Scope::OfUniversality => Some(Universality),
         }
     }
@@ -133,17 +135,17 @@ fn has_states(problem: &Problem) -> bool {
     problem.trimmed.as_ref().is_some_and(|left| left.tela.graph.state_count() > 1)
 }
 
-/// A guess at a counterexample mostly succeeds early or never, so its share of a round shrinks.
-fn dwindling(fuel: u64, _: &Problem) -> u64 {
-    fuel.div_ceil(4).min(100 * fuel.isqrt())
+/// A guess at a counterexample mostly succeeds early or never, so its share of a round shrinks once the engine can work.
+fn dwindling(fuel: u64, problem: &Problem) -> u64 {
+    if is_normal(problem) { fuel.div_ceil(4).min(100 * fuel.isqrt()) } else { 2 * fuel }
 }
 
-/// Where B could be a copy of A, enough to get through one.
+/// Where B could be a copy of A, the mirror gets most of a round, and at once enough to get through a copy with few letters.
 fn for_mirror(fuel: u64, problem: &Problem) -> u64 {
     let (left, members) = (problem.left.extent().map_or(0, |left| left.states), &problem.given.members);
     let is_alike =
         |own: &Member| own.states.len().abs_diff(left) <= left / 8 && own.acceptance == *problem.left.acceptance();
-    let least = if members.iter().any(is_alike) { 32 * problem.edge_count() as u64 } else { 0 };
+    let least = if members.iter().any(is_alike) { (32 * problem.edge_count() as u64).max(8 * fuel) } else { 0 };
     least.max(if problem.is_between_buchi_automata() { fuel / 4 } else { fuel / 2 })
 }
 
@@ -179,6 +181,7 @@ pub(super) const TABLE: &[Row] = &[
         stage: Mirror.name(),
         start: mirror::start,
         role: Role::Prepares,
+        scopes: &[Scope::Main, Scope::OfTransfer],
         switches: &[Mirror],
         share: for_mirror,
         outlasts: true,
@@ -251,6 +254,21 @@ pub(super) const TABLE: &[Row] = &[
         needs: |problem| has_states(problem) && !problem.is_between_buchi_automata() && problem.labels().is_none(),
         first_round: [3, 7],
         outlasts: true,
+        ..USUAL
+    },
+    Row {
+        stage: Transfer.name(),
+        start: transfer::start,
+        role: Role::Branches(Scope::OfTransfer),
+        switches: &[Transfer],
+        needs: |problem| {
+            is_trimmed(problem)
+                && problem.given.members.len() > 1
+                && problem.labels().is_none()
+                && !problem.wants_proof()
+        },
+        first_round: [3, 7],
+        share: |fuel, _| fuel / 2,
         ..USUAL
     },
     Row {

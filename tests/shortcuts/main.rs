@@ -12,3 +12,4 @@ mod procedures;
 mod settings;
 mod skeleton;
 mod threads;
+mod transfer;

@@ -124,3 +124,14 @@ fn each_initial_state_finds_its_own_member() {
     };
     decisions(400, with_one_change).assert_both_often();
 }
+
+#[test]
+fn the_lenient_game_finds_a_copy_whose_colours_have_other_numbers() {
+    let pair = |first| Condition::Or(vec![Condition::fin(first), Condition::inf(first + 1)]);
+    let firings = decisions(200, |rng| {
+        let a = draw::tangle(rng, Condition::And(vec![pair(0), pair(2)]), 4);
+        let edges = a.edges.iter().map(|&edge| Edge { marks: edge.marks >> 2, ..edge }).collect();
+        Problem { union: vec![rewrite::shuffle(rng, Model { edges, ..a.clone().with_condition(pair(0)) })], a }
+    });
+    assert!(firings.included >= 150 && firings.refuted == 0, "{firings:?}");
+}

@@ -4,6 +4,7 @@ pub(super) mod antichain;
 pub(super) mod copies;
 pub(super) mod fair;
 pub(super) mod lassos;
+pub(super) mod likeness;
 pub(super) mod membership;
 pub(super) mod pairs;
 pub(super) mod powerset;

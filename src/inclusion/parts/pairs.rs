@@ -56,6 +56,9 @@ impl Pairs {
     }
 
     pub fn new(left: Graph, problem: &Problem, coverage: Coverage, meter: &mut Meter) -> Result<Self, Halt> {
+        if matches!(coverage, Coverage::All) && problem.labels().is_some() {
+            return Err(Halt::internal("the samples of a local alphabet do not give all pairs"));
+        }
         let (pairs, graph, is_stuck, moves) = Default::default();
         let mut product = Pairs { left, pairs, graph, is_stuck, moves, sampler: problem.sampler(), coverage };
         let starts: Vec<_> = problem.right.graph.initial.iter().copied().map(Edge::blank).collect();

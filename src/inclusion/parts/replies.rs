@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::super::problem::{Problem, Trimmed};
+use super::likeness::Likeness;
 use crate::alphabet::Sampler;
 use crate::automaton::{Edge, MarkSets};
 use crate::budget::Meter;
@@ -64,6 +65,8 @@ pub(in crate::inclusion) struct Game {
     left_marks: Vec<MarksId>,
     /// For each member that has been met, its order on `marks`.
     orders: Vec<Option<MarkOrder>>,
+    /// Made when the game of any replies first has a choice.
+    likeness: Option<Likeness>,
     sampler: Sampler,
     pairs: PairSet,
     positions: Vec<Position>,
@@ -92,6 +95,7 @@ impl Game {
             marks,
             left_marks,
             orders,
+            likeness: None,
             sampler,
             pairs,
             positions,
@@ -164,7 +168,7 @@ impl Game {
     }
 
     fn expand(&mut self, pair: StateId, meter: &mut Meter) -> Result<(), Halt> {
-        let Game { left, right, sampler, replies, challenges, samples, .. } = self;
+        let Game { left, right, likeness, sampler, replies, challenges, samples, .. } = self;
         let ((state, other), first) = (self.pairs[pair], challenges.len());
         let (member, graph) = (right.member_of(other), &left.tela.graph);
         let order = match &mut self.orders[member] {
@@ -199,6 +203,19 @@ impl Game {
                     return Ok(());
                 }
                 replies[start..].sort_by_key(unlikeness);
+                if self.standard == Standard::Any && replies.len() > start + 1 {
+                    let likeness = match &mut *likeness {
+                        Some(known) => known,
+                        none => none.insert(Likeness::new(&left.tela, right, meter)?),
+                    };
+                    let own = likeness.of_left(edge.target, left.tela.marks.get(edge.marks));
+                    meter.tick(20 * (replies.len() - start))?;
+                    replies[start..].sort_by_cached_key(|reply| {
+                        let other = likeness.of_right(member, reply.target, right.marks.get(reply.marks));
+                        // Where the targets are unlike, the order so far is the better guess.
+                        (other[0] != own[0], other != own)
+                    });
+                }
                 let replies = start as u32..ids::checked(replies.len())?;
                 challenges.push(Challenge {
                     pair,

@@ -2,7 +2,8 @@
 //!
 //! The replies are chosen by a safety game, first among the edges whose marks are at least as good as those of A's edge,
 //! and then among all. The game is solved as it is explored: each challenge relies on one reply, and tries its next only
-//! when that one's pair is lost. So an automaton against a copy costs little more than its size, whatever its condition.
+//! when that one's pair is lost. The reply that [looks most like a copy](super::super::parts::likeness) comes first. So an
+//! automaton against a copy costs little more than its size, whatever its condition.
 //!
 //! **Soundness.** In a game that is won, the replies to any run of A are a run of the member on the same word. If both
 //! have the same condition and each reply is at least as good, it accepts whenever A's does, since a condition has no

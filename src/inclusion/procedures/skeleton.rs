@@ -158,5 +158,6 @@ fn restricted<'a>(
     let mut stronger = problem.with_left(left, NoWayBack).with_right(Arc::new(right));
     // A keeps its states, and a certificate spells each edge by its class.
     (stronger.alphabet, stronger.lineage) = (None, problem.lineage.clone());
+    stronger.given = Arc::clone(&stronger.right);
     Ok(Some(stronger))
 }

@@ -115,7 +115,10 @@ fn cut<'a>(
     let classes = pairs.left.all_edges().iter().map(|edge| SampleId::from_raw(edge.letter.raw())).collect();
     let left = Trimmed::new(Tela::buchi(by_edges(&pairs.left)?), true, meter)?;
     let mut problem = problem.with_left(left, Respelling { classes, copies }).with_right(Arc::new(right));
-    (problem.alphabet, problem.is_deterministic) = (None, false);
+    (problem.alphabet, problem.given, problem.is_deterministic) = (None, Arc::clone(&problem.right), false);
+    if problem.right.graph.state_count() != kept.len() {
+        return Err(Halt::internal("the normal form has renumbered a cut"));
+    }
     if simulating.any() {
         problem.sufficient = kept.iter().map(|&pair| simulating[pair]).collect();
         // A pair speaks only for its own state of A. After one edge all reached pairs have the same, but the

@@ -5,5 +5,6 @@ pub(super) mod cut;
 pub(super) mod lookahead;
 pub(super) mod normal;
 pub(super) mod quotient;
+pub(super) mod transfer;
 pub(super) mod trim;
 pub(super) mod universality;

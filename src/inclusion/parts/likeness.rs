@@ -1,0 +1,96 @@
+//! Guesses which edge of B is the copy of an edge of A, where the states and the colours may have other numbers.
+//!
+//! A *print* is a hash of what a state or a colour looks like. A state's is made from its neighbourhood without any marks,
+//! and a colour's from the edges that have it. A wrong guess costs time only, since it merely orders the replies of a game.
+
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+use foldhash::{HashMap, HashSet};
+
+use crate::automaton::{Colour, Edge, Graph, MarkSets, Tela};
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::ids::StateId;
+use crate::union::Union;
+
+/// How far a state looks around itself.
+const DEPTH: usize = 3;
+
+pub(in crate::inclusion) struct Likeness {
+    left: Prints,
+    right: Prints,
+}
+
+struct Prints {
+    states: Vec<u64>,
+    /// By member and colour.
+    colours: HashMap<(usize, Colour), u64>,
+}
+
+impl Likeness {
+    pub fn new(left: &Tela, right: &Union, meter: &mut Meter) -> Result<Self, Halt> {
+        let mut left = Prints::new((&left.graph, &left.marks), |_| 0, meter)?;
+        let mut right = Prints::new((&right.graph, &right.marks), |state| right.member_of(state), meter)?;
+        left.keep_colours_of(&right);
+        right.keep_colours_of(&left);
+        Ok(Likeness { left, right })
+    }
+
+    /// The prints of the `target` and of the `colours` of an edge of A. Those of its copy are the same.
+    pub fn of_left(&self, target: StateId, colours: &[Colour]) -> [u64; 2] {
+        self.left.of_edge(0, target, colours)
+    }
+
+    pub fn of_right(&self, member: usize, target: StateId, colours: &[Colour]) -> [u64; 2] {
+        self.right.of_edge(member, target, colours)
+    }
+}
+
+impl Prints {
+    fn new(
+        (graph, marks): (&Graph, &MarkSets),
+        member_of: impl Fn(StateId) -> usize,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        let mut states = vec![0; graph.state_count()];
+        for _ in 0..DEPTH {
+            let mut finer = vec![0; graph.state_count()];
+            for state in graph.states() {
+                meter.tick(1 + 4 * graph.edges(state).len())?;
+                // Edges that differ only in their marks become one when a colour is dropped.
+                for parallel in graph.edges(state).chunk_by(|x, y| (x.letter, x.target) == (y.letter, y.target)) {
+                    let Edge { letter, target, .. } = parallel[0];
+                    add(&mut finer[state], [0, letter.raw().into(), states[target]]);
+                    add(&mut finer[target], [1, letter.raw().into(), states[state]]);
+                }
+            }
+            states = finer;
+        }
+        let mut colours = HashMap::default();
+        for (source, edge) in graph.transitions() {
+            meter.tick(1 + 8 * marks.get(edge.marks).len())?;
+            for &colour in marks.get(edge.marks) {
+                let print = colours.entry((member_of(source), colour)).or_default();
+                add(print, [states[source], edge.letter.raw().into(), states[edge.target]]);
+            }
+        }
+        Ok(Prints { states, colours })
+    }
+
+    /// Forgets the colours that are like none of `other`.
+    fn keep_colours_of(&mut self, other: &Prints) {
+        let known = HashSet::from_iter(other.colours.values());
+        self.colours.retain(|_, print| known.contains(print));
+    }
+
+    fn of_edge(&self, member: usize, target: StateId, colours: &[Colour]) -> [u64; 2] {
+        let prints = colours.iter().filter_map(|&colour| self.colours.get(&(member, colour)));
+        [self.states[target], prints.fold(0, |sum: u64, &print| sum.wrapping_add(print))]
+    }
+}
+
+/// Adds a `feature` to `print`, in a way that does not depend on the order.
+fn add(print: &mut u64, feature: [u64; 3]) {
+    *print = print.wrapping_add(FixedState::default().hash_one(feature));
+}
