@@ -133,5 +133,5 @@ fn the_lenient_game_finds_a_copy_whose_colours_have_other_numbers() {
         let edges = a.edges.iter().map(|&edge| Edge { marks: edge.marks >> 2, ..edge }).collect();
         Problem { union: vec![rewrite::shuffle(rng, Model { edges, ..a.clone().with_condition(pair(0)) })], a }
     });
-    assert!(firings.included >= 150 && firings.refuted == 0, "{firings:?}");
+    firings.assert_only_proves();
 }

@@ -94,3 +94,38 @@ impl Prints {
 fn add(print: &mut u64, feature: [u64; 3]) {
     *print = print.wrapping_add(FixedState::default().hash_one(feature));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Budget;
+    use crate::automaton::Acceptance;
+    use crate::ids::LetterId;
+
+    /// An automaton over one letter, from the source, the target and the colours of each edge.
+    fn automaton(edges: &[(usize, usize, &[Colour])]) -> Tela {
+        let mut marks = MarkSets::new();
+        let edge = |&(source, target, colours): &(usize, usize, &[Colour])| {
+            let marks = marks.intern(colours).unwrap();
+            (StateId::new(source), Edge { letter: LetterId::ZERO, target: StateId::new(target), marks })
+        };
+        let edges = Vec::from_iter(edges.iter().map(edge));
+        let graph = Graph::from_edges(2, vec![StateId::ZERO], &edges).unwrap();
+        Tela { graph, marks, acceptance: Acceptance::inf(0) }
+    }
+
+    #[test]
+    fn a_copy_has_the_same_prints_under_other_numbers() {
+        // The states are swapped. The colour 0 is dropped, and the others are one less.
+        let left = automaton(&[(0, 0, &[1]), (0, 1, &[0, 2]), (1, 0, &[])]);
+        let right = automaton(&[(0, 1, &[]), (1, 0, &[1]), (1, 1, &[0])]);
+        let budget = Budget::new();
+        let meter = &mut Meter::new(&budget);
+        let likeness = Likeness::new(&left, &Union::given(vec![right], false, meter).unwrap(), meter).unwrap();
+        let [first, second] = [0, 1].map(StateId::new);
+        let own = likeness.of_left(second, &[0, 2]);
+        assert_eq!(own, likeness.of_right(0, first, &[1]));
+        assert_ne!(own[0], likeness.of_right(0, second, &[1])[0]);
+        assert_ne!(own[1], likeness.of_right(0, first, &[0])[1]);
+    }
+}
