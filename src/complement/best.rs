@@ -21,6 +21,9 @@ const HEAD_START: u64 = 4;
 /// and may take as much again.
 const SPARE_FUEL: u64 = 1 << 20;
 
+/// They also get that much if the result has over this many times the states of the input.
+const BLOWN_UP: usize = 8;
+
 /// Spot reads no more colours than this, so a result with more is the last choice.
 const PORTABLE_COLOURS: Colour = 32;
 
@@ -28,11 +31,13 @@ const PORTABLE_COLOURS: Colour = 32;
 pub(super) fn best(construction: &mut Construction, input: &Input, meter: &mut Meter) -> Result<Built, Halt> {
     let (plans, start) = (Plan::all(input, construction.options), meter.spent());
     let mut round_fuel = if plans.len() == 1 { u64::MAX } else { FIRST_FUEL };
+    let tolerable = BLOWN_UP * input.union.graph.state_count();
     let mut best: Option<Built> = None;
     loop {
         for (index, plan) in plans.iter().enumerate() {
             let fuel = match &best {
-                Some(best) if best.tela.graph.state_count() <= 1 || meter.spent() - start > SPARE_FUEL => break,
+                Some(best) if best.tela.graph.state_count() <= 1 => break,
+                Some(best) if best.tela.graph.state_count() <= tolerable && meter.spent() - start > SPARE_FUEL => break,
                 Some(_) => SPARE_FUEL,
                 None if index == 0 => round_fuel,
                 None => round_fuel / HEAD_START,

@@ -171,6 +171,19 @@ fn the_default_leaves_a_construction_that_explodes() {
 }
 
 #[test]
+fn many_weak_sccs_of_one_state_have_a_small_complement() {
+    // Some letter occurs only finitely often.
+    let others = |letter: usize| {
+        let literals = [0, 1, 2].map(|bit| format!("{}{bit}", if letter >> bit & 1 == 1 { "!" } else { "" }));
+        format!("[{}] {}", literals.join("|"), letter + 1)
+    };
+    let guesses: String = (0..8).map(|letter| format!("{}\n", others(letter))).collect();
+    let loops: String = (0..8).map(|letter| format!("State: {} {} {{0}}\n", letter + 1, others(letter))).collect();
+    let automaton = over_propositions(3, &format!("State: 0 [t] 0\n{guesses}{loops}"));
+    assert!(complement(&automaton, &Options::default()).state_count() <= 8);
+}
+
+#[test]
 fn a_wide_alphabet_is_never_listed() {
     // State i of a ring waits for proposition i, so the labels make 2^100 classes. A run may stop in state 100.
     let state = |index| format!("State: {index} [{index}] {} {{0}} [!{index}] {index} [0] 100\n", (index + 1) % 100);

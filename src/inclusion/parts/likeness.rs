@@ -117,7 +117,7 @@ mod tests {
     #[test]
     fn a_copy_has_the_same_prints_under_other_numbers() {
         // The states are swapped. The colour 0 is dropped, and the others are one less.
-        let left = automaton(&[(0, 0, &[1]), (0, 1, &[0, 2]), (1, 0, &[])]);
+        let left = automaton(&[(0, 0, &[1]), (0, 1, &[0, 2]), (1, 0, &[0])]);
         let right = automaton(&[(0, 1, &[]), (1, 0, &[1]), (1, 1, &[0])]);
         let budget = Budget::new();
         let meter = &mut Meter::new(&budget);

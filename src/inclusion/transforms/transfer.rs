@@ -19,6 +19,9 @@ use crate::reduce;
 use crate::store::PairSet;
 use crate::union::{Union, is_deterministic};
 
+/// Each member that is moved shifts the colours of A. They must stay far from the end of their numbers.
+const MOST_COLOURS: u64 = 1 << 24;
+
 pub(in crate::inclusion) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
     AtOnce::start(|Turn { problem, .. }, meter| {
         let (mut moved, mut kept) = (Vec::new(), Vec::new());
@@ -26,7 +29,8 @@ pub(in crate::inclusion) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Starte
             let tela = problem.given.tela(member, meter)?;
             (if is_deterministic(&tela.graph, None, meter)? { &mut moved } else { &mut kept }).push(tela);
         }
-        if moved.is_empty() || kept.is_empty() {
+        let colours: u64 = moved.iter().map(|member| u64::from(member.colour_bound()) + 1).sum();
+        if moved.is_empty() || kept.is_empty() || colours > MOST_COLOURS {
             return Ok(Outcome::GaveUp);
         }
         let given = problem.trimmed()?;
