@@ -100,6 +100,8 @@ pub enum Shortcut {
     Dualization,
     /// Move the deterministic members of a union to the left side, and use [`Mirror`](Self::Mirror) on the rest.
     Transfer,
+    /// Between tiny automata, first look for a counterexample that ends in one letter, repeated for ever.
+    Glance,
 }
 
 impl Shortcut {
@@ -129,6 +131,7 @@ impl Shortcut {
         Shortcut::Translation,
         Shortcut::Dualization,
         Shortcut::Transfer,
+        Shortcut::Glance,
     ];
 
     /// Its name on the command line and in [`Stats`](crate::Stats).
@@ -158,6 +161,7 @@ impl Shortcut {
             Shortcut::Translation => "translation",
             Shortcut::Dualization => "dualization",
             Shortcut::Transfer => "transfer",
+            Shortcut::Glance => "glance",
         }
     }
 }

@@ -90,7 +90,7 @@ pub(crate) fn mixed_alphabets(over_symbols: &Automaton, over_propositions: &Auto
 }
 
 /// The distinct names of propositions or symbols, and for each automaton the places of its own among them.
-pub(super) fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<Vec<u32>>), Halt> {
+pub(crate) fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<Vec<u32>>), Halt> {
     let (mut distinct, mut joint) = (NameSet::default(), Vec::new());
     for automaton in automata {
         let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = &automaton.vocabulary;

@@ -36,7 +36,7 @@ use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LetterId, SampleId};
 use crate::store::{Interner, ListSet};
-pub(crate) use align::{Listing, align, mixed_alphabets, refuse_mixed};
+pub(crate) use align::{Listing, align, join_names, mixed_alphabets, refuse_mixed};
 use conjuncts::Late;
 pub(crate) use conjuncts::{Conjuncts, Embedding, align_conjuncts};
 pub(crate) use guards::{Guard, Guards, Level};

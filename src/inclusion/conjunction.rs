@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::check::Check;
 use super::problem::Problem;
 use super::seat::Answer;
-use super::{Numbered, refute, scheduler};
+use super::{Numbered, glance, refute, scheduler};
 use crate::alphabet::{self, Conjuncts, Sampler};
 use crate::alternation::{self, Requirement, Tableau};
 use crate::automaton::Definition;
@@ -65,24 +65,26 @@ impl Conjunction<'_> {
         others.extend(self.rejecting.iter().map(|&(_, own)| (own, false)));
 
         let sides = self.sides(a, check)?;
-        let (claim, runs) = if sides.graphs.len() == 1 && sides.requirements.is_empty() {
-            // Only a certificate looks at the places, and with one all operands have stayed where they were.
-            let places = self.rejecting.iter().map(|&(place, _)| place).chain(std::iter::repeat(0));
-            let right = Vec::from_iter(places.zip(sides.right.iter().map(|own| &**own)));
-            let Some(claim) = refute((place, a), &right, check)? else { return Ok(None) };
-            (claim, Vec::new())
-        } else {
+        let mut parties =
+            Vec::from_iter(others.into_iter().map(|(automaton, accepts)| Party { automaton, accepts, run: None }));
+        let mut found = if sides.graphs.len() > 1 || !sides.requirements.is_empty() {
             let Some((Trace { word, runs }, owners)) = sides.intersect(self.named, check)? else { return Ok(None) };
             let mut runs = Vec::from_iter(owners.into_iter().zip(runs).filter_map(|(owner, run)| Some((owner?, run))));
             let own = runs.iter().position(|&(owner, _)| std::ptr::eq(owner, a));
             let (_, edges) = runs.swap_remove(own.ok_or_else(|| Halt::internal("A has no part in an intersection"))?);
-            (Claim { word, edges }, runs)
+            for party in parties.iter_mut().filter(|party| party.accepts) {
+                party.run = runs.iter().find(|&&(owner, _)| std::ptr::eq(owner, party.automaton)).map(|(_, run)| run);
+            }
+            check.stage("witness", |meter| witness::confirm(a, &parties, &Claim { word, edges }, meter))?
+        } else if let Some(word) = glance::word(a, &Vec::from_iter(sides.right.iter().map(|own| &**own)), check)? {
+            check.stage("witness", |meter| witness::confirm_word(a, &parties, &word, meter))?
+        } else {
+            // Only a certificate looks at the places, and with one all operands have stayed where they were.
+            let places = self.rejecting.iter().map(|&(place, _)| place).chain(std::iter::repeat(0));
+            let right = Vec::from_iter(places.zip(sides.right.iter().map(|own| &**own)));
+            let Some(claim) = refute((place, a), &right, check)? else { return Ok(None) };
+            check.stage("witness", |meter| witness::confirm(a, &parties, &claim, meter))?
         };
-        let parties = Vec::from_iter(others.into_iter().map(|(automaton, accepts)| {
-            let run = runs.iter().find(|&&(owner, _)| accepts && std::ptr::eq(owner, automaton)).map(|(_, run)| run);
-            Party { automaton, accepts, run }
-        }));
-        let mut found = check.stage("witness", |meter| witness::confirm(a, &parties, &claim, meter))?;
         found.has_run = given.is_some();
         if check.draft.is_some() {
             let accepted_by = given.filter(|_| place > 0).map(|_| format!("B{place}"));

@@ -2,6 +2,7 @@
 
 mod check;
 mod conjunction;
+mod glance;
 mod incremental;
 mod lazy;
 mod membership;

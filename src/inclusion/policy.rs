@@ -39,9 +39,6 @@ pub(super) fn is_converging(backlog_before: u64, backlog: u64) -> bool {
 /// their fuel.
 const BESIDE_A_SURE_SEARCH: u64 = 16;
 
-/// A B that has few minimal sets of states, and none that is empty, is likely to accept all words.
-const NEARLY_UNIVERSAL: u64 = 6;
-
 /// The kind of a problem that the scheduler works on beside the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
@@ -56,11 +53,10 @@ pub(super) enum Scope {
 
 impl Scope {
     /// What a procedure gets here, in a round with this `fuel`, if it would get `share` in the main scope.
-    fn share(self, share: u64, fuel: u64, known: &Known) -> u64 {
+    fn share(self, share: u64, fuel: u64) -> u64 {
         match self {
             Scope::Main => share,
             Scope::Buchi => share.div_ceil(2),
-            Scope::OfUniversality if known.all_stems().is_some() && share == fuel => NEARLY_UNIVERSAL * fuel,
             Scope::OfCut | Scope::OfTransfer | Scope::OfUniversality => share.min(fuel),
         }
     }
@@ -105,6 +101,9 @@ pub(super) struct Row {
     pub first_round: [u32; 2],
     /// Its fuel, given that of the round.
     pub share: fn(u64, &Problem) -> u64,
+    /// A B that has few minimal sets of states, and none that is empty, is likely to accept all words. In the work on that
+    /// question, its fuel is then multiplied by this.
+    pub if_nearly_universal: u64,
     /// Whether it goes on when its problem is replaced. Otherwise it is set up afresh for the new one.
     pub outlasts: bool,
 }
@@ -114,7 +113,9 @@ impl Row {
     pub fn fuel(&self, scope: Scope, (round, fuel): (u32, u64), problem: &Problem, known: &Known) -> u64 {
         let yields = problem.is_deterministic && round > 2 && (scope != Scope::Main || !self.switches.is_empty());
         let own = if yields && self.role != Role::Prepares { fuel / BESIDE_A_SURE_SEARCH } else { fuel };
-        scope.share((self.share)(own, problem), own, known).max(1)
+        let is_nearly_universal = scope == Scope::OfUniversality && known.all_stems().is_some();
+        let share = scope.share((self.share)(own, problem), own);
+        (share * if is_nearly_universal { self.if_nearly_universal } else { 1 }).max(1)
     }
 }
 
@@ -159,6 +160,7 @@ const USUAL: Row = Row {
     needs: is_trimmed,
     first_round: [1, 5],
     share: |fuel, _| fuel,
+    if_nearly_universal: 1,
     outlasts: false,
 };
 
@@ -223,6 +225,7 @@ pub(super) const TABLE: &[Row] = &[
         scopes: &[Scope::Main, Scope::Buchi, Scope::OfUniversality],
         switches: &[Breakpoint],
         needs: is_buchi,
+        if_nearly_universal: 6,
         first_round: [2, 6],
         ..USUAL
     },

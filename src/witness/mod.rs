@@ -79,7 +79,7 @@ pub(crate) fn confirm(
         prefix: moves(&edges.prefix, &word.prefix),
         cycle: moves(&edges.cycle, &word.cycle),
     };
-    let (run, misfit) = (along(&claim.edges), || Halt::internal("the letters of a word do not fit an automaton"));
+    let run = along(&claim.edges);
     let mut judge = Judge { a: Runs::new(a, Total::new(a, &letters, meter)?.ok_or_else(misfit)?), others: Vec::new() };
     let mut shown_by_run = Vec::new();
     for party in others {
@@ -95,11 +95,7 @@ pub(crate) fn confirm(
         if is_shown { &mut shown_by_run } else { &mut judge.others }.push((reader, party.accepts));
     }
     let start = meter.spent();
-    let mut best = match judge.examine(run, meter)? {
-        Ruling::Counterexample(witness) => witness,
-        Ruling::RejectedByA => return Err(Halt::internal("the left automaton rejects the counterexample")),
-        Ruling::RefusedByOther => return Err(Halt::internal("another operand contradicts the counterexample")),
-    };
+    let mut best = judge.insist_on(run, meter)?;
     judge.others.append(&mut shown_by_run);
     // Running out of fuel leaves the shortest witness so far in `best`.
     let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
@@ -108,9 +104,36 @@ pub(crate) fn confirm(
         let fuel = SHORTENING_FUEL + MOST_REROUTING_FUEL.min(REROUTING_FUEL_PER_EDGE * a.edge_count() as u64);
         meter.with_fuel(fuel, |meter| reroute::reroute(&mut best, (a, others), &letters, &mut judge, meter))?;
     }
+    spelled(a, best, &letters, meter)
+}
 
+/// Like `confirm`, for a word that is short already, and that comes without a run.
+pub(crate) fn confirm_word(
+    a: &Automaton,
+    others: &[Party],
+    word: &Lasso<Letter>,
+    meter: &mut Meter,
+) -> Result<Counterexample, Halt> {
+    let Spelling { letters, word } = Spelling::of(word, meter)?;
+    let mut judge = Judge { a: Runs::new(a, Total::new(a, &letters, meter)?.ok_or_else(misfit)?), others: Vec::new() };
+    for party in others {
+        judge.others.push((Reader::new(party.automaton, &letters, meter)?.ok_or_else(misfit)?, party.accepts));
+    }
+    let run = judge.a.accepting_run(&word, meter)?.ok_or_else(rejected_by_a)?;
+    spelled(a, judge.insist_on(run, meter)?, &letters, meter)
+}
+
+fn misfit() -> Halt {
+    Halt::internal("the letters of a word do not fit an automaton")
+}
+
+fn rejected_by_a() -> Halt {
+    Halt::internal("the left automaton rejects the counterexample")
+}
+
+fn spelled(a: &Automaton, best: Witness, letters: &[Letter], meter: &mut Meter) -> Result<Counterexample, Halt> {
     let mut steps = |moves: &[Move]| {
-        let described = moves.iter().map(|step| describe(a, step, &letters));
+        let described = moves.iter().map(|step| describe(a, step, letters));
         let counted = described.map(|step| {
             meter.tick(20 + step.marks.len() + step.name.as_ref().map_or(0, String::len) / 8).map(|()| step)
         });
@@ -128,7 +151,7 @@ pub(crate) fn confirm(
 pub(crate) fn accepts_word(automaton: &Automaton, word: &Word, meter: &mut Meter) -> Result<bool, Halt> {
     let Spelling { letters, word } = Spelling::of(&word.0, meter)?;
     let reader = Reader::new(automaton, &letters, meter)?;
-    reader.ok_or_else(|| Halt::internal("the letters of a word do not fit an automaton"))?.accepts(&word, meter)
+    reader.ok_or_else(misfit)?.accepts(&word, meter)
 }
 
 /// A confirmed counterexample over numbered letters, with an accepting run of A.
@@ -151,6 +174,15 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
+    /// Anything but a counterexample is a fault of the search.
+    fn insist_on(&mut self, run: Lasso<Move>, meter: &mut Meter) -> Result<Witness, Halt> {
+        match self.examine(run, meter)? {
+            Ruling::Counterexample(witness) => Ok(witness),
+            Ruling::RejectedByA => Err(rejected_by_a()),
+            Ruling::RefusedByOther => Err(Halt::internal("another operand contradicts the counterexample")),
+        }
+    }
+
     /// Whether the word of `run` is a counterexample, by that run.
     fn examine(&mut self, run: Lasso<Move>, meter: &mut Meter) -> Result<Ruling, Halt> {
         if !self.a.is_accepting(&run, meter)? {

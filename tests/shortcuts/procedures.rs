@@ -8,6 +8,7 @@ use incl::{Automaton, Budget, Options, Stats, Verdict};
 use crate::case::{Case, Firings, drawn, only};
 use crate::draw;
 use crate::support::cases;
+use crate::support::generate::Problem;
 
 fn pairs() -> impl Iterator<Item = Case> {
     drawn(600, |rng| draw::pair(rng, draw::mostly_buchi))
@@ -46,6 +47,34 @@ fn probes_and_periods_refute() {
     for enabled in [&[Probe][..], &[Periods], &[Periods, Subsets]] {
         decisions(enabled).assert_only_refutes();
     }
+}
+
+#[test]
+fn a_glance_refutes_under_any_condition() {
+    decisions(&[Glance]).assert_only_refutes();
+    let unions = drawn(600, |rng| Problem::union(rng, |rng| draw::any_kind(rng, 2)));
+    Firings::among(unions, |case| case.is_decided_by(&[Glance])).assert_only_refutes();
+}
+
+#[test]
+fn a_glance_takes_up_to_64_letters_and_16_states() {
+    // Only the last letter leads through the chain.
+    let chain = |states: usize, letters: usize| {
+        let edges = (1..states).map(|state| format!("{},{}->{state}\n", letters - 1, state - 1));
+        let unused = (0..letters).map(|letter| format!("{letter},0->0\n"));
+        format!("0\n{}{1},{2}->{2}\n{2}", String::from_iter(unused.chain(edges)), letters - 1, states - 1)
+    };
+    let cube = |count: usize| {
+        let names = String::from_iter((0..count).map(|at| format!(r#" "p{at}""#)));
+        let label = Vec::from_iter((0..count).map(|at| at.to_string())).join("&");
+        format!("HOA: v1 Start: 0 AP: {count}{names} Acceptance: 0 t --BODY-- State: 0 [{label}] 0 --END--")
+    };
+    let other = |name: &str| cube(1).replace("p0", name).replace("[0]", "[f]");
+    let decides = |a: String, b: &str| {
+        stats(&a.parse().unwrap(), &b.parse().unwrap(), &only(&[Glance])).decided_by == Some("glance")
+    };
+    assert_eq!([(16, 64), (17, 64), (16, 65)].map(|(n, k)| decides(chain(n, k), "0,0->0")), [true, false, false]);
+    assert_eq!([(6, "p5"), (6, "q"), (7, "p5")].map(|(n, name)| decides(cube(n), &other(name))), [true, false, false]);
 }
 
 #[test]

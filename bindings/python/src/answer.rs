@@ -2,12 +2,12 @@
 
 use std::num::NonZeroUsize;
 
-use incl::{Certificate, Counterexample, Decision, Error, Options, Question, Stats, Verdict};
+use incl::{Budget, Certificate, Counterexample, Decision, Error, Options, Question, Reason, Report, Stats, Verdict};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::automaton::Automaton;
-use crate::call::{Limits, call};
+use crate::call::{Limits, build_apart, call, call_apart};
 use crate::errors::{InputError, InvalidCertificate, Undecided, internal};
 
 /// The most threads, and whether a certificate is wanted.
@@ -29,6 +29,22 @@ pub struct Answer {
     pub accepted_by: Option<usize>,
     pub stats: Vec<Stats>,
     pub certificate: Option<Certificate>,
+}
+
+impl Answer {
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.verdict, Verdict::Unknown(_))
+    }
+
+    pub fn stopped(reason: Reason) -> Self {
+        Answer { verdict: Verdict::Unknown(reason), accepted_by: None, stats: Vec::new(), certificate: None }
+    }
+}
+
+impl From<Report> for Answer {
+    fn from(Report { verdict, stats, certificate, .. }: Report) -> Self {
+        Answer { verdict, accepted_by: None, stats: vec![stats], certificate }
+    }
 }
 
 #[pymethods]
@@ -95,25 +111,27 @@ pub fn ask(
     choices: Choices,
     limits: Limits,
 ) -> PyResult<Answer> {
-    let question = match (claim, &borrowed(&operands)[..]) {
-        ("included", [a, union @ ..]) => Question::included(a, union),
-        ("equivalent", [a, b]) => Question::equivalent(a, b),
-        ("disjoint", [a, union @ ..]) => Question::disjoint(a, union),
-        ("empty", [a]) => Question::empty(a),
-        ("universal", union) => Question::universal(union),
+    let pose: for<'a> fn(&[&'a incl::Automaton]) -> Question<'a> = match (claim, operands.len()) {
+        ("included", 1..) => |all| Question::included(all[0], &all[1..]),
+        ("equivalent", 2) => |all| Question::equivalent(all[0], all[1]),
+        ("disjoint", 1..) => |all| Question::disjoint(all[0], &all[1..]),
+        ("empty", 1) => |all| Question::empty(all[0]),
+        ("universal", _) => |all| Question::universal(all),
         _ => return Err(PyValueError::new_err("there is no such question")),
     };
-    let question = borrowed(&assumptions).into_iter().fold(question, Question::assuming);
-    let Decision { verdict, accepted_by, stats, certificate, .. } =
-        call(py, limits, |budget| question.ask(&choices.options(), budget))?;
-    Ok(Answer { verdict, accepted_by, stats, certificate })
+    let task = move |budget: &Budget| {
+        let question = borrowed(&assumptions).into_iter().fold(pose(&borrowed(&operands)), Question::assuming);
+        let Decision { verdict, accepted_by, stats, certificate, .. } = question.ask(&choices.options(), budget)?;
+        Ok(Answer { verdict, accepted_by, stats, certificate })
+    };
+    Ok(call_apart(py, limits, task, Answer::is_unknown)?.unwrap_or_else(Answer::stopped))
 }
 
 #[pyfunction]
-pub fn verify(py: Python<'_>, certificate: &[u8], files: Vec<(String, Vec<u8>)>, limits: Limits) -> PyResult<String> {
-    let files = Vec::from_iter(files.iter().map(|(name, bytes)| (&name[..], &bytes[..])));
-    let checked = call(py, limits, |budget| {
-        let checked = incl_verify::verify(certificate, &files, || budget.exhausted().is_some());
+pub fn verify(py: Python<'_>, certificate: Vec<u8>, files: Vec<(String, Vec<u8>)>, limits: Limits) -> PyResult<String> {
+    let checked = build_apart(py, limits, move |budget| {
+        let files = Vec::from_iter(files.iter().map(|(name, bytes)| (&name[..], &bytes[..])));
+        let checked = incl_verify::verify(&certificate, &files, || budget.exhausted().is_some());
         match budget.exhausted() {
             Some(reason) if checked.is_err() => Err(Error::Stopped(reason)),
             _ => Ok(checked),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use incl::{AlphabetKind, Edge, Label, Options};
 use pyo3::prelude::*;
 
-use crate::call::{Limits, call};
+use crate::call::{Limits, build_apart, call};
 use crate::errors::{InputError, exception, internal};
 
 /// The most bytes of a label's text, which aliases can make exponentially long.
@@ -103,12 +103,14 @@ impl Automaton {
         call(py, limits, |budget| incl::accepts(&self.0, word, budget))
     }
 
-    fn complement(&self, py: Python<'_>, limits: Limits) -> PyResult<Automaton> {
-        call(py, limits, |budget| Ok(Automaton(incl::complement_with(&self.0, &Options::default(), budget)?.automaton)))
+    fn complement(this: Py<Self>, py: Python<'_>, limits: Limits) -> PyResult<Automaton> {
+        let built =
+            build_apart(py, limits, move |budget| incl::complement_with(&this.get().0, &Options::default(), budget));
+        Ok(Automaton(built?.automaton))
     }
 
-    fn reduce(&self, py: Python<'_>, limits: Limits) -> PyResult<Automaton> {
-        call(py, limits, |budget| incl::reduce(&self.0, budget)).map(Automaton)
+    fn reduce(this: Py<Self>, py: Python<'_>, limits: Limits) -> PyResult<Automaton> {
+        build_apart(py, limits, move |budget| incl::reduce(&this.get().0, budget)).map(Automaton)
     }
 
     fn hiding(&self, py: Python<'_>, names: Vec<String>, limits: Limits) -> PyResult<Automaton> {

@@ -35,6 +35,15 @@ pub(in crate::inclusion) fn over_classes(graph: &Graph, alphabet: &Alphabet, met
     Ok(expanded)
 }
 
+/// The graph of the trimmed A over classes, for a listed alphabet.
+pub(in crate::inclusion) fn left_over_classes(problem: &Problem, meter: &mut Meter) -> Result<Graph, Halt> {
+    let left = problem.trimmed()?;
+    match problem.alphabet.as_deref() {
+        Some(alphabet) if !left.reads_classes => over_classes(&left.tela.graph, alphabet, meter),
+        _ => Ok(left.tela.graph.clone()),
+    }
+}
+
 /// A as a trimmed Büchi graph. Its edges read classes, unless the alphabet is local.
 pub(in crate::inclusion) fn left_as_buchi(problem: &Problem, meter: &mut Meter) -> Result<(Graph, Copies), Halt> {
     let left = problem.trimmed()?;

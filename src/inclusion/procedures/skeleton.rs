@@ -12,7 +12,7 @@
 
 use std::sync::Arc;
 
-use super::super::parts::copies::{by_edges, over_classes};
+use super::super::parts::copies::{by_edges, left_over_classes};
 use super::super::parts::lassos::accepting_lasso;
 use super::super::parts::pairs::{Coverage, Pairs};
 use super::super::parts::shadows::shadowing;
@@ -43,12 +43,8 @@ struct Skeleton<'a> {
 }
 
 pub(in crate::inclusion) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Started<'a> {
-    let (problem, left) = (Arc::new(turn.problem.with_right(Arc::clone(&turn.problem.given))), turn.problem.trimmed()?);
-    let graph = match problem.alphabet.as_deref() {
-        Some(alphabet) if !left.reads_classes => over_classes(&left.tela.graph, alphabet, meter)?,
-        _ => left.tela.graph.clone(),
-    };
-    let pairs = Pairs::new(graph, &problem, Coverage::All, meter)?;
+    let problem = Arc::new(turn.problem.with_right(Arc::clone(&turn.problem.given)));
+    let pairs = Pairs::new(left_over_classes(&problem, meter)?, &problem, Coverage::All, meter)?;
     Ok(Box::new(Skeleton { problem, pairs, is_kept: None, attempt: None, attempts: 0 }))
 }
 

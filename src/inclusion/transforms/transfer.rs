@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::super::parts::copies::{Copies, over_classes};
+use super::super::parts::copies::{Copies, left_over_classes};
 use super::super::problem::Trimmed;
 use super::super::procedure::{AtOnce, Outcome, Started, Turn};
 use crate::automaton::{Acceptance, Edge, Graph, MarkSets, Op, Tela};
@@ -33,13 +33,7 @@ pub(in crate::inclusion) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Starte
         if moved.is_empty() || kept.is_empty() || colours > MOST_COLOURS {
             return Ok(Outcome::GaveUp);
         }
-        let given = problem.trimmed()?;
-        let mut left = match problem.alphabet.as_deref() {
-            Some(alphabet) if !given.reads_classes => {
-                given.tela.with_graph(over_classes(&given.tela.graph, alphabet, meter)?)
-            }
-            _ => Tela::clone(&given.tela),
-        };
+        let mut left = problem.trimmed()?.tela.with_graph(left_over_classes(problem, meter)?);
         let mut origins = Vec::from_iter(left.graph.states());
         for member in &moved {
             let (product, pairs) = outside(&left, member, meter)?;
