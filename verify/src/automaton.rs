@@ -1,77 +1,47 @@
-//! Automata with labels and colours on their edges, and the tables that they share.
+//! Automata with labels and colours on their edges.
 
-use std::ops::Range;
+use crate::formula::{Condition, Formula, Gates, Op};
+use crate::table::Table;
 
-use foldhash::HashMap;
-
-use crate::error::Result;
-use crate::formula::{Colour, Condition, Formula, Op};
-use crate::letters::Letters;
-use crate::meter::{Meter, Table};
-
-pub struct Shared<'a> {
-    pub meter: &'a Meter<'a>,
-    pub letters: Letters<'a>,
-    /// Sorted sets of colours.
-    pub colours: Table<Box<[Colour]>>,
-}
-
-impl Shared<'_> {
-    pub fn colour_set(&mut self, colours: &mut Vec<Colour>) -> Result<u32> {
-        self.meter.set(&mut self.colours, colours)
-    }
-}
-
-/// States keep the numbers that the file gives them.
+/// States keep the numbers that the file gives them. `colours` is the number of a set of colours.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Edge {
-    pub source: u32,
-    pub target: u32,
-    pub colours: u32,
+    pub source: usize,
+    pub target: usize,
+    pub colours: usize,
     pub label: Formula,
 }
 
-/// An automaton while it is read.
-pub struct Draft {
-    pub initial: Table<u32>,
+#[derive(Default)]
+pub struct Automaton {
+    pub initial: Table<usize>,
+    /// Once it is finished, they are in order, and no two have the same source, target and colours.
     pub edges: Vec<Edge>,
     pub condition: Condition,
 }
 
-pub struct Automaton {
-    pub initial: Table<u32>,
-    pub condition: Condition,
-    /// In order, and no two with the same source, target and colours.
-    edges: Vec<Edge>,
-    ranges: HashMap<u32, Range<usize>>,
-}
-
-impl Draft {
-    pub fn finish(mut self, shared: &mut Shared) -> Result<Automaton> {
-        self.edges.sort_unstable();
-        let (mut edges, mut ranges, mut labels) = (Vec::new(), HashMap::default(), Vec::new());
-        for leaving in self.edges.chunk_by(|a, b| a.source == b.source) {
-            shared.meter.store(32 + size_of_val(leaving))?;
-            let first = edges.len();
-            for parallel in leaving.chunk_by(|a, b| (a.target, a.colours) == (b.target, b.colours)) {
-                labels.clear();
-                labels.extend(parallel.iter().map(|edge| edge.label));
-                edges.push(Edge { label: shared.letters.add(Op::Union, &labels)?, ..parallel[0] });
-            }
-            ranges.insert(leaving[0].source, first..edges.len());
-        }
-        Ok(Automaton { initial: self.initial, condition: self.condition, edges, ranges })
-    }
-}
-
 impl Automaton {
-    /// In the order of their targets and colours.
-    pub fn edges(&self, source: u32) -> &[Edge] {
-        self.ranges.get(&source).map_or(&[], |range| &self.edges[range.clone()])
+    /// A path of `steps`, each a label and colours, whose last one leads back to the state `cycle`.
+    pub fn lasso(steps: &[(Formula, usize)], cycle: usize, condition: Condition) -> Automaton {
+        let edge = |((source, target), &(label, colours))| Edge { source, target, colours, label };
+        let edges = (0..).zip((1..steps.len()).chain([cycle])).zip(steps).map(edge).collect();
+        Automaton { initial: Table::from_iter([0]), edges, condition }
+    }
+
+    pub fn finish(mut self, gates: &mut Gates) -> Automaton {
+        self.edges.sort_unstable();
+        let groups = self.edges.chunk_by(|a, b| Edge { label: b.label, ..*a } == *b);
+        let mut union = |group: &[Edge]| gates.add(Op::Union, &Vec::from_iter(group.iter().map(|edge| edge.label)));
+        Automaton { edges: groups.map(|group| Edge { label: union(group), ..group[0] }).collect(), ..self }
+    }
+
+    pub fn leaving(&self, source: usize) -> &[Edge] {
+        let rest = &self.edges[self.edges.partition_point(|edge| edge.source < source)..];
+        &rest[..rest.partition_point(|edge| edge.source == source)]
     }
 }
 
-/// The position in `edges`, which all have one source, of the edge with this target and these colours.
-pub fn find(edges: &[Edge], target: u32, colours: u32) -> Option<usize> {
+/// The position in `edges`, which all leave one state, of the edge with this target and these colours.
+pub fn find(edges: &[Edge], target: usize, colours: usize) -> Option<usize> {
     edges.binary_search_by_key(&(target, colours), |edge| (edge.target, edge.colours)).ok()
 }

@@ -1,22 +1,23 @@
 //! Reads `.ba`.
 
-use crate::automaton::{Draft, Edge, Shared};
+use crate::automaton::{Automaton, Edge};
 use crate::error::{Result, bad, expected};
 use crate::formula::{Condition, Op};
-use crate::meter::Table;
+use crate::labels::Labels;
+use crate::table::{Table, set};
 
 /// No line of a `.ba` file starts like this, but other formats have such lines.
 const FOREIGN: [&str; 5] = ["HOA:", "--BODY--", "never {", "<?xml", "<!--"];
 const WANTED: &str = "HOA, or `.ba` with transitions `letter,source->target`";
 
 /// An error leaves the number of its line in `at`.
-pub fn read(text: &str, file: &str, at: &mut usize, shared: &mut Shared) -> Result<Draft> {
+pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Result<Automaton> {
     let (mut states, mut initial, mut accepting) = (Table::default(), Table::default(), Table::default());
     let mut edges = Vec::new();
     for line in text.split('\n').map(str::trim) {
         *at += 1;
-        shared.meter.store(size_of::<Edge>())?;
-        let mut state = |name| states.insert_full(name).0 as u32;
+        labels.meter.tick(4)?;
+        let mut state = |name| states.insert_full(name).0;
         let is_name = |name: &str| !name.is_empty() && !name.contains(',') && split_at_arrow(name).is_none();
         if line.is_empty() || line.starts_with('%') {
             continue;
@@ -31,9 +32,8 @@ pub fn read(text: &str, file: &str, at: &mut usize, shared: &mut Shared) -> Resu
         let Some([letter, source, target]) = parts.filter(|parts| parts.iter().all(|part| is_name(part))) else {
             return expected(WANTED, line);
         };
-        let name = shared.letters.name(letter)?;
-        let label = shared.letters.add(Op::Name(name), &[])?;
-        edges.push(Edge { source: state(source), target: state(target), colours: 0, label });
+        let (name, source, target) = (labels.name(letter)?, state(source), state(target));
+        edges.push(Edge { source, target, colours: 0, label: labels.gates.add(Op::Name(name), &[]) });
     }
     *at = 1;
     match (edges.first(), states.iter().find(|state| !is_plainly_a_state(state, file))) {
@@ -42,11 +42,11 @@ pub fn read(text: &str, file: &str, at: &mut usize, shared: &mut Shared) -> Resu
         (None, None) if states.is_empty() => return bad("the file holds no automaton"),
         (None, None) => {}
     }
-    let (plain, marked) = (shared.colour_set(&mut vec![])?, shared.colour_set(&mut vec![0])?);
+    let (plain, marked) = (set(&mut labels.colours, vec![]), set(&mut labels.colours, vec![0]));
     for edge in &mut edges {
         edge.colours = if accepting.is_empty() || accepting.contains(&edge.source) { marked } else { plain };
     }
-    Ok(Draft { initial, edges, condition: Condition::single(Op::Inf(0)) })
+    Ok(Automaton { initial, edges, condition: Condition::single(Op::Inf(0)) })
 }
 
 fn split_at_arrow(text: &str) -> Option<(&str, &str)> {

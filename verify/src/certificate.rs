@@ -1,99 +1,85 @@
 //! Reads a certificate line by line, checks each link at its end, and then decides whether the claim follows.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, ops::Range};
 
-use crate::automaton::{Automaton, Draft, Edge, Shared};
+use crate::automaton::{Automaton, Edge};
 use crate::claim::{Claim, Question};
 use crate::error::{Error, Result, bad, expected, invalid};
 use crate::formula::{Formula, LACKING, Op};
-use crate::line::{Line, item, split};
-use crate::product::{self, Lasso};
-use crate::proof::Proof;
-use crate::scanner::Scanner;
-use crate::text::{STATES, number};
-use crate::{files, link};
-
-/// Automata go by their position in `automata`: the user's, then `all`, then X0, X1, ….
-struct Reader<'a, 'b> {
-    shared: &'a mut Shared<'b>,
-    claim: Claim,
-    automata: Vec<Automaton>,
-    /// The positions of the Bs, which end at that of `all`.
-    rights: std::ops::Range<usize>,
-    said: Said,
-}
+use crate::{files, labels::Labels, lasso::Lasso, link, meter::Meter, product::meet, proof::Proof};
+use crate::{scanner::Scanner, table::set};
 
 /// What the lines so far have said.
 #[derive(Default)]
-struct Said {
-    names: Vec<u32>,
+struct Reader<'a> {
+    labels: Labels<'a>,
+    /// Automata go by their position here: the user's, then `all`, then X0, X1, ….
+    automata: Vec<Automaton>,
+    /// The positions of the Bs, which end at that of `all`.
+    rights: Range<usize>,
+    names: Vec<usize>,
     formulas: Vec<Formula>,
-    colours: Vec<u32>,
+    colours: Vec<usize>,
     /// At most one of these two is open.
-    draft: Option<Draft>,
+    draft: Option<Automaton>,
     proof: Option<Proof>,
-    links: usize,
     /// Each with its left automaton and its right ones. All but the last are met.
     goals: Vec<(usize, BTreeSet<usize>)>,
     /// The automata that are known to be included in the union on the right of the last goal.
     covered: BTreeSet<usize>,
     accepted_by: usize,
-    letters: Vec<u32>,
-    word: [Vec<u32>; 2],
-    run: [Vec<(u32, u32)>; 2],
+    letters: Vec<usize>,
+    lasso: Lasso,
 }
 
-pub fn check(text: &str, files: &[(&str, &[u8])], shared: &mut Shared) -> Result<Claim> {
+pub fn check(text: &str, files: &[(&str, &[u8])], meter: Meter) -> Result<Claim> {
     let is_item = |line: &&str| !matches!(line.trim_ascii_start().as_bytes(), [] | [b'#', ..]);
-    let lines = (1..).zip(text.split('\n')).filter(|(_, line)| is_item(line));
-    let mut lines = lines.map(|(number, rest)| Line { number, rest });
-    let [first, mut second] = [(); 2].map(|()| lines.next().unwrap_or(Line { number: 0, rest: "" }));
-    if !first.rest.split_ascii_whitespace().eq(["incl-certificate", "1"]) {
-        return expected("`incl-certificate 1`, the only known version", first.rest).map_err(|it| it.at("certificate"));
+    let mut lines = (1..).zip(text.split('\n')).filter(|(_, line)| is_item(line)).peekable();
+    let [(_, first), (at, second)] = [(); 2].map(|()| lines.next().unwrap_or_default());
+    if !first.split_ascii_whitespace().eq(["incl-certificate", "1"]) {
+        return expected("`incl-certificate 1`, the only known version", first).map_err(|it| it.at("certificate"));
     } else if text.rsplit('\n').find(is_item).map(str::trim_ascii) != Some("end") {
         return bad("certificate: its last line is not `end`, so it is cut short");
     }
-    let Some(claim) = Claim::parse(if second.word() == "claim" { second.rest } else { "" }) else {
-        return bad(format!("certificate:{}: expected `claim` and a verdict", second.number));
+    let Some(claim) = Claim::parse(second) else {
+        return bad(format!("certificate:{at}: expected `claim` and a verdict"));
     };
-    let rights = match (claim.question, files.len()) {
+    let mut reader = Reader::default();
+    reader.rights = match (claim.question, files.len()) {
         (Question::Universal, count) => 0..count,
         (Question::Included | Question::Disjoint, count @ 1..) => 1..count,
         (Question::Equivalent, count @ 2) | (Question::Empty, count @ 1) => 1..count,
         (_, count) => return bad(format!("certificate: the claim `{claim}` is not one about {count} automata")),
     };
-    let automata = files::read(files, shared).map_err(|error| match error {
-        Error::BadInput(cause) => Error::BadAutomaton(cause),
-        other => other,
-    })?;
-    let mut reader = Reader { automata, shared, claim, rights, said: Said::default() };
-    while let Some(mut line) = lines.next() {
-        match reader.read(&mut line).map_err(|error| error.at(format!("certificate:{}", line.number)))? {
-            true if lines.next().is_some() => break,
-            true => return reader.conclude(line.number).map(|()| claim),
-            false => {}
+    reader.labels.meter = meter;
+    reader.automata = files::read(files, &mut reader.labels)
+        .map_err(|error| if let Error::BadInput(cause) = error { Error::BadAutomaton(cause) } else { error })?;
+    loop {
+        let (line, text) = lines.next().unwrap_or_default();
+        match reader.read(claim, line, text).map_err(|error| error.at(format!("certificate:{line}")))? {
+            "end" if lines.peek().is_some() => return bad("certificate: there is more after `end`"),
+            "end" => return reader.conclude(claim, line).map(|()| claim),
+            _ => {}
         }
     }
-    bad("certificate: there is more after `end`")
 }
 
-impl Reader<'_, '_> {
-    /// Takes in one line, and tells whether it is `end`.
-    fn read(&mut self, line: &mut Line) -> Result<bool> {
-        self.shared.meter.store(line.rest.len().saturating_mul(8))?;
-        let (keyword, at, said) = (line.word(), line.number, &mut self.said);
-        match (keyword, &mut said.draft, &mut said.proof) {
+impl<'a> Reader<'a> {
+    /// Takes in one line, and gives its first word.
+    fn read(&mut self, claim: Claim, line: usize, text: &'a str) -> Result<&'a str> {
+        let (rest, labels) = (&mut Scanner::new(text, self.labels.meter)?, &mut self.labels);
+        let (keyword, state) = (rest.take()?, |rest: &mut Scanner| rest.number(None, "a state"));
+        match (keyword, &mut self.draft, &mut self.proof) {
             ("name", ..) => {
-                line.next_of(&said.names)?;
-                said.names.push(self.shared.letters.name(&line.string()?)?);
-                self.shared.letters.order.extend(said.names.last());
+                let ((), quoted) = (rest.next(self.names.len())?, rest.take()?);
+                self.names.push(labels.name(&unquote(quoted).map_or_else(|| expected("a string", quoted), Ok)?)?);
+                labels.order.extend(self.names.last());
             }
             ("formula", ..) => {
-                line.next_of(&said.formulas)?;
-                let (kind, letters) = (line.word(), &mut self.shared.letters);
-                let name = matches!(kind, "name" | "if").then(|| item(&said.names, line.word())).transpose()?;
-                let mut operands = Vec::from_iter(name.map(|name| letters.add(Op::Name(name), &[])).transpose()?);
-                operands.extend(line.all(|word| item(&said.formulas, word))?);
+                let ((), kind) = (rest.next(self.formulas.len())?, rest.take()?);
+                let name = matches!(kind, "name" | "if").then(|| rest.item(&self.names)).transpose()?;
+                let mut operands = Vec::from_iter(name.map(|name| labels.gates.add(Op::Name(name), &[])));
+                operands.extend(rest.all(|rest| rest.item(&self.formulas))?);
                 let op = match (kind, operands.len()) {
                     ("and", _) | ("name", 1) => Op::And,
                     ("or", _) => Op::Or,
@@ -101,88 +87,71 @@ impl Reader<'_, '_> {
                     ("if", 3) => Op::If,
                     _ => return expected("`name`, `not`, `and`, `or` or `if`, with its number of operands", kind),
                 };
-                said.formulas.push(letters.add(op, &operands)?);
+                self.formulas.push(labels.gates.add(op, &operands));
             }
             ("colours", ..) => {
-                line.next_of(&said.colours)?;
-                let mut colours = line.all(|word| number(word, LACKING.into(), "a colour"))?;
-                said.colours.push(self.shared.colour_set(&mut colours)?);
+                rest.next(self.colours.len())?;
+                self.colours.push(set(&mut labels.colours, rest.all(|rest| rest.number(Some(LACKING), "a colour"))?));
             }
-            ("automaton" | "goal" | "link" | "end", ..) => self.open(keyword, line)?,
-            ("initial", Some(draft), _) => draft.initial.extend(line.all(|word| number(word, STATES, "a state"))?),
+            ("automaton" | "goal" | "link" | "end", ..) => self.open(claim, line, keyword, rest)?,
+            ("initial", Some(draft), _) => draft.initial.extend(rest.all(state)?),
             ("edge", Some(draft), _) => {
-                let (source, label) = (number(line.word(), STATES, "a state")?, item(&said.formulas, line.word())?);
-                let (target, colours) = (number(line.word(), STATES, "a state")?, item(&said.colours, line.word())?);
-                draft.edges.push(Edge { source, target, colours, label });
+                let (source, label, target) = (state(rest)?, rest.item(&self.formulas)?, state(rest)?);
+                draft.edges.push(Edge { source, target, colours: rest.item(&self.colours)?, label });
             }
-            (_, _, Some(proof)) => proof.read(keyword, line, &said.formulas, &said.colours, self.shared.meter)?,
-            _ if self.claim.holds => return expected("an item that can stand here", keyword),
-            ("accepted-by", ..) if self.claim.question == Question::Equivalent => match line.word() {
-                name @ ("A" | "B1") => said.accepted_by = usize::from(name == "B1"),
+            (_, _, Some(proof)) => proof.read(line, keyword, rest, [&self.formulas, &self.colours])?,
+            _ if claim.holds => return expected("an item that can stand here", keyword),
+            ("accepted-by", ..) if claim.question == Question::Equivalent => match rest.take()? {
+                name @ ("A" | "B1") => self.accepted_by = usize::from(name == "B1"),
                 other => return expected("`A` or `B1`", other),
             },
             ("letter", ..) => {
-                line.next_of(&said.letters)?;
-                let (mut names, letters) = (line.all(|word| item(&said.names, word))?, &mut self.shared.letters);
-                if letters.symbols.is_some_and(|count| !matches!(names[..], [name] if (name as usize) < count)) {
-                    return invalid("word", at, "a letter must be exactly one of the symbols of the automata");
+                let ((), names) = (rest.next(self.letters.len())?, rest.all(|rest| rest.item(&self.names))?);
+                if labels.symbols.is_some_and(|count| !matches!(names[..], [name] if name < count)) {
+                    return invalid("word", line, "a letter must be exactly one of the symbols of the automata");
                 }
-                said.letters.push(self.shared.meter.set(&mut letters.valuations, &mut names)?);
+                self.letters.push(set(&mut labels.valuations, names));
             }
             ("prefix" | "cycle", ..) => {
-                said.word[usize::from(keyword == "cycle")].extend(line.all(|word| item(&said.letters, word))?);
+                self.lasso.word[usize::from(keyword == "cycle")].extend(rest.all(|rest| rest.item(&self.letters))?);
             }
-            ("run-prefix" | "run-cycle", ..) if self.claim.question != Question::Universal => {
-                let step = |(state, colours)| Ok((number(state, STATES, "a state")?, item(&said.colours, colours)?));
-                let steps = line.all(|word| step(split(word, b'/')?))?;
-                said.run[usize::from(keyword == "run-cycle")].extend(steps);
+            ("run-prefix" | "run-cycle", ..) if claim.question != Question::Universal => {
+                let steps = rest.all(|rest| Ok(((state(rest)?, rest.expect("/")?).0, rest.item(&self.colours)?)))?;
+                self.lasso.run[usize::from(keyword == "run-cycle")].extend(steps);
             }
             _ => return expected("an item that can stand here", keyword),
         }
-        match line.word() {
-            "" => Ok(keyword == "end"),
-            more => expected("the end of the line", more),
-        }
+        if rest.token.is_empty() { Ok(keyword) } else { expected("the end of the line", rest.token) }
     }
 
     /// Finishes the automaton or link that is open, and starts what `keyword` starts.
-    fn open(&mut self, keyword: &str, line: &mut Line) -> Result<()> {
-        self.automata.extend(self.said.draft.take().map(|draft| draft.finish(self.shared)).transpose()?);
-        if let Some(proof) = self.said.proof.take() {
-            link::check(&proof, self.said.links, &self.automata, self.shared)?;
-            self.said.covered.insert(proof.left);
-            self.said.links += 1;
+    fn open(&mut self, claim: Claim, line: usize, keyword: &str, rest: &mut Scanner) -> Result<()> {
+        self.automata.extend(self.draft.take().map(|draft| draft.finish(&mut self.labels.gates)));
+        if let Some(proof) = self.proof.take() {
+            link::check(&proof, &self.automata, &mut self.labels)?;
+            self.covered.insert(proof.left);
         }
-        let is_met = self.said.goals.last().is_none_or(|goal| self.said.covered.contains(&goal.0));
+        let is_met = self.goals.last().is_none_or(|goal| self.covered.contains(&goal.0));
         match keyword {
-            "goal" | "end" if !is_met => return invalid("goal", line.number, "no link has covered the last goal"),
+            "goal" | "end" if !is_met => return invalid("goal", line, "no link has covered the last goal"),
             "end" => {}
-            _ if !self.claim.holds || self.claim.question == Question::Disjoint => {
-                return bad(format!("the claim `{}` takes no `{keyword}`", self.claim));
+            _ if !claim.holds || claim.question == Question::Disjoint => {
+                return bad(format!("the claim `{claim}` takes no `{keyword}`"));
             }
             "automaton" => {
-                let (name, next) = (line.word(), format!("X{}", self.automata.len() - self.rights.end - 1));
-                let mut scanner = Scanner::new(line.rest, self.shared.meter)?;
-                if name != next {
-                    return expected(&format!("the next name, {next}"), name);
-                }
-                let (condition, (initial, edges)) = (scanner.condition(LACKING)?, Default::default());
-                self.said.draft = Some(Draft { initial, edges, condition });
-                line.rest = if scanner.token.is_empty() { "" } else { line.rest };
+                rest.expect(&format!("X{}", self.automata.len() - self.rights.end - 1))?;
+                self.draft = Some(Automaton { condition: rest.condition(LACKING)?, ..Automaton::default() });
             }
             _ => {
-                let left = self.position(line.word())?;
-                let members = match line.word() {
-                    "in" => line.all(|name| self.position(name))?,
-                    other => return expected("`in`", other),
-                };
+                let (left, ()) = (self.position(rest.take()?)?, rest.expect("in")?);
+                let members = rest.all(|rest| self.position(rest.take()?))?;
                 if keyword == "goal" {
-                    self.said.covered = members.into_iter().collect();
-                    self.said.goals.push((left, self.said.covered.clone()));
-                } else if self.said.goals.is_empty() || !members.iter().all(|it| self.said.covered.contains(it)) {
-                    return invalid("order", line.number, "a link needs a goal, and covered automata on its right");
+                    self.covered = members.into_iter().collect();
+                    self.goals.push((left, self.covered.clone()));
+                } else if self.goals.is_empty() || !members.iter().all(|member| self.covered.contains(member)) {
+                    return invalid("order", line, "a link needs a goal, and covered automata on its right");
                 } else {
-                    self.said.proof = Some(Proof { line: line.number, left, members, ..Proof::default() });
+                    self.proof = Some(Proof { line, left, members, ..Proof::default() });
                 }
             }
         }
@@ -190,52 +159,61 @@ impl Reader<'_, '_> {
     }
 
     fn position(&self, name: &str) -> Result<usize> {
-        let numbered = |prefix| name.strip_prefix(prefix).and_then(|digits| number(digits, STATES, "").ok());
+        let numbered = |prefix| name.strip_prefix(prefix).and_then(|digits: &str| digits.parse::<usize>().ok());
         let position = match (name, numbered("B"), numbered("X")) {
             ("A", ..) => (self.rights.start == 1).then_some(0),
             ("all", ..) => Some(self.rights.end),
-            (_, Some(number @ 1..), _) => self.rights.clone().nth(number as usize - 1),
-            (_, _, number) => number.and_then(|number| (self.rights.end + 1..self.automata.len()).nth(number as usize)),
+            (_, Some(number @ 1..), _) => self.rights.clone().nth(number - 1),
+            (_, _, number) => number.and_then(|number| (self.rights.end + 1..self.automata.len()).nth(number)),
         };
         position.map_or_else(|| expected("an automaton that is given, or written out above", name), Ok)
     }
 
     /// Checks that the claim follows. Every goal is met by now.
-    fn conclude(self, line: usize) -> Result<()> {
-        let Reader { shared, claim, automata, rights, said } = self;
+    fn conclude(self, claim: Claim, line: usize) -> Result<()> {
+        let Reader { mut labels, automata, rights, lasso, accepted_by, goals, .. } = self;
         let needed = match (claim.question, claim.holds) {
             (Question::Included | Question::Empty, true) => vec![(0, rights.collect())],
             (Question::Equivalent, true) => vec![(0, [1].into()), (1, [0].into())],
             (Question::Universal, true) => vec![(rights.end, rights.collect())],
             (Question::Disjoint, true) => {
-                for right in rights {
-                    if product::meet(&automata[0], &automata[right], shared)? {
-                        return invalid("claim", line, format!("A and B{right} share a word"));
-                    }
-                }
-                return Ok(());
+                let meeting = first(rights, |b| meet([&automata[0], &automata[b]], &mut labels, &Labels::meet))?;
+                return meeting.map_or(Ok(()), |b| invalid("claim", line, format!("A and B{b} share a word")));
             }
             (question, false) => {
-                let (word, run) = (Lasso(said.word), Lasso(said.run));
-                if word.0[1].is_empty() || (run.0[1].is_empty() && question != Question::Universal) {
+                if lasso.word[1].is_empty() || (lasso.run[1].is_empty() && question != Question::Universal) {
                     return invalid("word", line, "the word and the run each need a cycle");
                 } else if question != Question::Universal {
-                    product::check_run(&automata[said.accepted_by], &run, &word, line, shared)?;
+                    lasso.check_run(&automata[accepted_by], line, &mut labels)?;
                 }
-                let mut is_accepted = false;
-                for other in if said.accepted_by == 1 { 0..1 } else { rights } {
-                    is_accepted = is_accepted || product::accepts(&automata[other], &word, shared)?;
-                }
-                return match (is_accepted, question == Question::Disjoint) {
-                    (true, false) => invalid("claim", line, "an automaton that must reject the word accepts it"),
-                    (false, true) => invalid("claim", line, "no B accepts the word"),
-                    _ => Ok(()),
+                let others = if accepted_by == 1 { 0..1 } else { rights };
+                return match (first(others, |other| lasso.is_accepted_by(&automata[other], &mut labels))?, question) {
+                    (None, Question::Disjoint) => invalid("claim", line, "no B accepts the word"),
+                    (None, _) | (_, Question::Disjoint) => Ok(()),
+                    _ => invalid("claim", line, "an automaton that must reject the word accepts it"),
                 };
             }
         };
-        match needed.iter().all(|goal| said.goals.contains(goal)) {
-            true => Ok(()),
-            false => invalid("claim", line, format!("a goal that `{claim}` needs for these automata is missing")),
-        }
+        let cause = format!("a goal that `{claim}` needs for these automata is missing");
+        if needed.iter().all(|goal| goals.contains(goal)) { Ok(()) } else { invalid("claim", line, cause) }
     }
+}
+
+/// The first of the `positions` that passes `test`.
+fn first(positions: Range<usize>, mut test: impl FnMut(usize) -> Result<bool>) -> Result<Option<usize>> {
+    positions.into_iter().find_map(|at| test(at).map(|passes| passes.then_some(at)).transpose()).transpose()
+}
+
+/// The text of a token that is a string of a certificate.
+fn unquote(quoted: &str) -> Option<String> {
+    let (mut rest, mut text) = (quoted.strip_prefix('"')?.strip_suffix('"')?, String::new());
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        let (code, after) = match escape.strip_prefix("u{") {
+            Some(hex) if !hex.starts_with('+') => hex.split_once('}')?,
+            _ => escape.strip_prefix('"').map(|it| ("22", it)).or(escape.strip_prefix('\\').map(|it| ("5c", it)))?,
+        };
+        text.extend(plain.chars().chain([char::from_u32(u32::from_str_radix(code, 16).ok()?)?]));
+        rest = after;
+    }
+    Some(text + rest)
 }

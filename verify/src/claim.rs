@@ -29,11 +29,11 @@ pub enum Question {
 }
 
 impl Claim {
-    pub(crate) fn parse(text: &str) -> Option<Claim> {
+    pub(crate) fn parse(line: &str) -> Option<Claim> {
         use Question::*;
         let claims = [Included, Equivalent, Disjoint, Empty, Universal]
             .map(|question| [true, false].map(|holds| Claim { question, holds }));
-        claims.into_iter().flatten().find(|claim| claim.to_string().split(' ').eq(text.split_ascii_whitespace()))
+        claims.into_iter().flatten().find(|claim| format!("claim {claim}").split(' ').eq(line.split_ascii_whitespace()))
     }
 }
 

@@ -7,7 +7,7 @@ use std::fmt;
 #[non_exhaustive]
 pub enum Error {
     /// The certificate is well formed, but does not prove its claim about these automata.
-    Invalid(Box<Flaw>),
+    Invalid(Flaw),
     /// The certificate cannot be read. The message has the line and the cause.
     BadInput(String),
     /// An automaton cannot be read. The message has the file, the line and the cause.
@@ -24,12 +24,8 @@ pub enum Error {
 pub struct Flaw {
     /// `start`, `cover`, `step`, `slots`, `cycle`, `order`, `goal`, `word`, `run` or `claim`.
     pub rule: &'static str,
-    /// The line of the certificate, from 1.
+    /// The line of the certificate, from 1, that has the step, node, link or other item at fault.
     pub line: usize,
-    /// The link, counted from 0 through the whole certificate.
-    pub link: Option<usize>,
-    /// The node of that link.
-    pub node: Option<usize>,
     /// What is wrong there.
     pub cause: String,
 }
@@ -41,15 +37,13 @@ pub fn bad<T>(cause: impl Into<String>) -> Result<T> {
 }
 
 pub fn invalid<T>(rule: &'static str, line: usize, cause: impl Into<String>) -> Result<T> {
-    Err(Error::Invalid(Box::new(Flaw { rule, line, link: None, node: None, cause: cause.into() })))
+    Err(Error::Invalid(Flaw { rule, line, cause: cause.into() }))
 }
 
 /// Complains of `found`, which is shortened and made safe for a terminal.
 pub fn expected<T>(what: &str, found: &str) -> Result<T> {
-    match found {
-        "" => bad(format!("expected {what}, but nothing follows")),
-        _ => bad(format!("expected {what}, but found {:?}", format!("{found:.60}"))),
-    }
+    let found = if found.is_empty() { "nothing follows".into() } else { format!("found {:?}", format!("{found:.60}")) };
+    bad(format!("expected {what}, but {found}"))
 }
 
 impl Error {
@@ -66,14 +60,8 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Error::Invalid(flaw) => {
-                let link = flaw.link.map(|link| format!(", link {link}")).unwrap_or_default();
-                let node = flaw.node.map(|node| format!(", node {node}")).unwrap_or_default();
-                write!(out, "certificate:{}{link}{node}: rule `{}`: {}", flaw.line, flaw.rule, flaw.cause)
-            }
-            Error::BadInput(message) | Error::BadAutomaton(message) | Error::TooLarge(message) => {
-                out.write_str(message)
-            }
+            Error::Invalid(Flaw { rule, line, cause }) => write!(out, "certificate:{line}: rule `{rule}`: {cause}"),
+            Error::BadInput(text) | Error::BadAutomaton(text) | Error::TooLarge(text) => out.write_str(text),
             Error::Stopped => out.write_str("stopped"),
         }
     }

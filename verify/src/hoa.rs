@@ -2,91 +2,79 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::automaton::{Draft, Edge, Shared};
-use crate::error::{Error, Result, bad, expected};
+use crate::automaton::{Automaton, Edge};
+use crate::error::{Result, bad, expected};
 use crate::formula::{Colour, Condition, Formula, Op};
-use crate::meter::Table;
-use crate::scanner::Scanner;
-use crate::text::STATES;
+use crate::table::{Table, set};
+use crate::{labels::Labels, scanner::Scanner};
 
 /// The one automaton that is not aborted, and whether it reads symbols. An error leaves `scanner` at its place.
-pub fn read<'a>(scanner: &mut Scanner<'a>, shared: &mut Shared) -> Result<(Draft, bool)> {
-    let mut whole = None;
-    while matches!(scanner.token, "HOA:" | "--ABORT--") {
-        let (mut again, names) = (scanner.clone(), shared.letters.names.len());
-        match Reader::default().automaton(scanner, shared) {
-            Ok(automaton) if whole.is_none() => whole = Some(automaton),
-            Ok(_) => return bad("a second automaton ends here; give each a file of its own"),
-            // To the reader, `--ABORT--` is one more token that it does not expect.
-            Err(Error::BadInput(cause)) => {
-                again.skip("HOA:")?;
-                while !matches!(again.token, "" | "HOA:" | "--END--" | "--ABORT--") {
-                    again.take()?;
-                }
-                if !again.skip("--ABORT--")? {
-                    return bad(cause);
-                }
-                *scanner = again;
-                shared.letters.names.truncate(names);
-            }
-            Err(other) => return Err(other),
-        }
+pub fn read<'a>(scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<(Automaton, bool)> {
+    skip_aborted(scanner)?;
+    let whole = Reader::default().automaton(scanner, labels)?;
+    skip_aborted(scanner)?;
+    match scanner.token {
+        "" => Ok(whole),
+        "HOA:" => bad("a second automaton starts here; give each a file of its own"),
+        more => expected("the end of the file", more),
     }
-    match (whole, scanner.token) {
-        (Some(automaton), "") => Ok(automaton),
-        (Some(_), more) => expected("the end of the file", more),
-        (None, other) => expected("an automaton that is not aborted", other),
+}
+
+fn skip_aborted(scanner: &mut Scanner) -> Result<()> {
+    let (mut ahead, has_one) = (scanner.clone(), scanner.token == "--ABORT--" || scanner.rest.contains("--ABORT--"));
+    while has_one && (ahead.token == "--ABORT--" || ahead.skip("HOA:")?) {
+        ahead.skip_until(|token| matches!(token, "HOA:" | "--END--" | "--ABORT--"))?;
+        let "--ABORT--" = ahead.take()? else { break };
+        *scanner = ahead.clone();
     }
+    Ok(())
 }
 
 #[derive(Default)]
 struct Reader<'a> {
-    states: Option<u64>,
-    colours: u32,
+    states: Option<usize>,
+    colours: usize,
     /// The propositions or symbols.
     atoms: Table<Formula>,
     /// With `Alphabet:`, the letters of this file. No label reaches beyond them.
     alphabet: Option<Formula>,
     aliases: HashMap<&'a str, Formula>,
     /// By their text, since most files repeat a few.
-    labels: HashMap<&'a str, Formula>,
+    known: HashMap<&'a str, Formula>,
     implicit: Vec<Formula>,
 }
 
 impl<'a> Reader<'a> {
-    fn automaton(mut self, scanner: &mut Scanner<'a>, shared: &mut Shared) -> Result<(Draft, bool)> {
-        let (initial, condition) = self.header(scanner, shared)?;
-        let (mut edges, mut listed, mut colours) = (Vec::new(), HashSet::default(), Vec::new());
+    fn automaton(mut self, scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<(Automaton, bool)> {
+        let (initial, condition) = self.header(scanner, labels)?;
+        let (mut edges, mut listed) = (Vec::new(), HashSet::default());
         while scanner.skip("State:")? {
-            let (own_label, source) = (self.label(scanner, shared)?, self.state(scanner)?);
+            let (own_label, source) = (self.label(scanner, labels)?, self.state(scanner)?);
             if !listed.insert(source) {
                 return bad(format!("state {source} is listed twice"));
             }
-            scanner.string()?;
-            let mut own_colours = Vec::new();
-            self.marks(scanner, &mut own_colours)?;
+            let (_name, own_colours) = (scanner.string()?, self.marks(scanner, Vec::new())?);
             let (first, mut unlabelled) = (edges.len(), 0);
             while scanner.token.starts_with(|c: char| c == '[' || c.is_ascii_digit()) {
-                let label = match (own_label, self.label(scanner, shared)?) {
+                let label = match (own_label, self.label(scanner, labels)?) {
                     (Some(_), Some(_)) => return bad("an edge has a label, and so has its state"),
                     (own, label) => own.or(label),
                 };
                 unlabelled += usize::from(label.is_none());
-                let (target, label) = (self.state(scanner)?, label.unwrap_or_default());
-                colours.clone_from(&own_colours);
-                self.marks(scanner, &mut colours)?;
-                shared.meter.store(size_of::<Edge>())?;
-                edges.push(Edge { source, target, colours: shared.colour_set(&mut colours)?, label });
+                labels.meter.tick(own_colours.len())?;
+                let (target, colours) = (self.state(scanner)?, self.marks(scanner, own_colours.clone())?);
+                let colours = set(&mut labels.colours, colours);
+                edges.push(Edge { source, target, colours, label: label.unwrap_or_default() });
             }
             if unlabelled > 0 {
-                self.label_implicitly(&mut edges[first..], unlabelled, shared)?;
+                self.label_implicitly(&mut edges[first..], unlabelled, labels)?;
             }
         }
         scanner.expect("--END--")?;
-        Ok((Draft { initial, edges, condition }, self.alphabet.is_some()))
+        Ok((Automaton { initial, edges, condition }, self.alphabet.is_some()))
     }
 
-    fn header(&mut self, scanner: &mut Scanner<'a>, shared: &mut Shared) -> Result<(Table<u32>, Condition)> {
+    fn header(&mut self, scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<(Table<usize>, Condition)> {
         scanner.expect("HOA:")?;
         if !(scanner.skip("v1")? || scanner.skip("v1.1")?) {
             return expected("the version `v1` or `v1.1`", scanner.token);
@@ -95,35 +83,26 @@ impl<'a> Reader<'a> {
         let ends_item = |token: &str| token.is_empty() || token.ends_with(':') || token.starts_with("--");
         while !scanner.skip("--BODY--")? {
             match scanner.take()? {
-                "States:" if self.states.is_none() => self.states = Some(scanner.number(STATES, "a number")?.into()),
+                "States:" if self.states.is_none() => self.states = Some(scanner.number(None, "a number")?),
                 "Acceptance:" if condition.is_none() => {
-                    self.colours = scanner.number(100_001, "a number of colours")?;
+                    self.colours = scanner.number(Some(100_001), "a number of colours")?;
                     condition = Some(scanner.condition(self.colours)?);
                 }
                 item @ ("AP:" | "Alphabet:") if !std::mem::replace(&mut has_atoms, true) => {
-                    for _ in 0..scanner.number(1_000_001, "a number of names")? {
+                    for _ in 0..scanner.number(Some(1_000_001), "a number of names")? {
                         let Some(text) = scanner.string()? else { return expected("another name", scanner.token) };
-                        let name = shared.letters.name(&text)?;
-                        if !self.atoms.insert(shared.letters.add(Op::Name(name), &[])?) {
+                        let name = labels.name(&text)?;
+                        if !self.atoms.insert(labels.gates.add(Op::Name(name), &[])) {
                             return expected("a name that is not declared yet", &text);
                         }
                     }
                     let atoms = Vec::from_iter(self.atoms.iter().copied());
-                    self.alphabet = (item == "Alphabet:").then(|| shared.letters.add(Op::Or, &atoms)).transpose()?;
+                    self.alphabet = (item == "Alphabet:").then(|| labels.gates.add(Op::Or, &atoms));
                 }
                 // These depend on items that may follow them.
-                item @ ("Start:" | "Alias:") => {
-                    shared.meter.store(64)?;
-                    later.push((item, scanner.clone()));
-                    while !ends_item(scanner.token) {
-                        scanner.take()?;
-                    }
-                }
+                item @ ("Start:" | "Alias:") => later.push((item, scanner.skip_until(ends_item)?)),
                 item if item.ends_with(':') && item.starts_with(|c: char| c.is_ascii_lowercase() || c == '_') => {
-                    let is_value = |c: char| c.is_ascii_alphanumeric() || "_\"!".contains(c);
-                    while !ends_item(scanner.token) && scanner.token.starts_with(is_value) {
-                        scanner.take()?;
-                    }
+                    scanner.skip_until(ends_item)?;
                 }
                 other => return expected("`--BODY--`, or a known header item that is not given yet", other),
             }
@@ -134,7 +113,7 @@ impl<'a> Reader<'a> {
             if item == "Start:" {
                 initial.insert(self.state(scanner)?);
             } else {
-                let (alias, formula) = (scanner.take()?, self.formula(scanner, shared)?);
+                let (alias, formula) = (scanner.take()?, self.formula(scanner, labels)?);
                 if !alias.starts_with('@') || self.aliases.insert(alias, formula).is_some() {
                     return expected("an alias that is not defined yet", alias);
                 }
@@ -147,60 +126,60 @@ impl<'a> Reader<'a> {
         condition.map_or_else(|| bad("the header item `Acceptance:` is missing"), |condition| Ok((initial, condition)))
     }
 
-    fn state(&self, scanner: &mut Scanner) -> Result<u32> {
-        let state = scanner.number(self.states.unwrap_or(STATES), "a state")?;
+    fn state(&self, scanner: &mut Scanner) -> Result<usize> {
+        let state = scanner.number(self.states, "a state")?;
         if scanner.token == "&" { bad("universal branching is not supported") } else { Ok(state) }
     }
 
-    fn marks(&self, scanner: &mut Scanner, colours: &mut Vec<Colour>) -> Result<()> {
-        if scanner.skip("{")? {
-            while !scanner.skip("}")? {
-                colours.push(scanner.number(self.colours.into(), "a colour")?);
-            }
+    /// `colours`, and those in the braces here.
+    fn marks(&self, scanner: &mut Scanner, mut colours: Vec<Colour>) -> Result<Vec<Colour>> {
+        let has_braces = scanner.skip("{")?;
+        while has_braces && !scanner.skip("}")? {
+            colours.push(scanner.number(Some(self.colours), "a colour")?);
         }
-        Ok(())
+        Ok(colours)
     }
 
-    fn formula(&self, scanner: &mut Scanner, shared: &mut Shared) -> Result<Formula> {
-        scanner.formula(&mut shared.letters.gates, true, |scanner, _| match self.aliases.get(scanner.token) {
+    fn formula(&self, scanner: &mut Scanner, labels: &mut Labels) -> Result<Formula> {
+        scanner.formula(&mut labels.gates, true, &mut |scanner, _| match self.aliases.get(scanner.token) {
             Some(&formula) => scanner.take().map(|_| formula),
-            None => Ok(self.atoms[scanner.number(self.atoms.len() as u64, "a known alias or a number")? as usize]),
+            None => Ok(self.atoms[scanner.number(Some(self.atoms.len()), "a known alias or a number")?]),
         })
     }
 
-    fn label(&mut self, scanner: &mut Scanner<'a>, shared: &mut Shared) -> Result<Option<Formula>> {
+    fn label(&mut self, scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<Option<Formula>> {
         if scanner.token != "[" {
             return Ok(None);
         }
         // The text up to the next `]` is the whole label, unless a comment starts in it.
         let (text, rest) = scanner.rest.split_at(scanner.rest.bytes().take_while(|c| !b"[]/".contains(c)).count());
-        if let (Some(rest), Some(&label)) = (rest.strip_prefix(']'), self.labels.get(text)) {
+        if let (Some(rest), Some(&label)) = (rest.strip_prefix(']'), self.known.get(text)) {
             scanner.rest = rest;
             return scanner.take().map(|_| Some(label));
         }
         scanner.take()?;
-        let formula = self.formula(scanner, shared)?;
+        let formula = self.formula(scanner, labels)?;
         scanner.expect("]")?;
-        let label = shared.letters.add(Op::And, &Vec::from_iter(self.alphabet.into_iter().chain([formula])))?;
-        self.labels.extend(rest.starts_with(']').then_some((text, label)));
+        let label = labels.gates.add(Op::And, &Vec::from_iter(self.alphabet.into_iter().chain([formula])));
+        self.known.extend(rest.starts_with(']').then_some((text, label)));
         Ok(Some(label))
     }
 
     /// Edge i reads symbol i, or else the letter in which proposition j holds if bit j of i is set.
-    fn label_implicitly(&mut self, edges: &mut [Edge], unlabelled: usize, shared: &mut Shared) -> Result<()> {
+    fn label_implicitly(&mut self, edges: &mut [Edge], unlabelled: usize, labels: &mut Labels) -> Result<()> {
         let count = self.atoms.len();
         let letters = if self.alphabet.is_some() { Some(count) } else { 1usize.checked_shl(count as u32) };
         if unlabelled != edges.len() || Some(unlabelled) != letters {
             return bad("a state with unlabelled edges needs one for each letter, and no other edge");
         }
         for letter in self.implicit.len()..unlabelled {
-            let literal =
-                |(bit, &atom)| if letter >> bit & 1 == 1 { Ok(atom) } else { shared.letters.add(Op::Not, &[atom]) };
-            let literals: Vec<_> = match self.alphabet {
+            labels.meter.tick(4 * count.min(32))?;
+            let literal = |(bit, &atom)| if letter >> bit & 1 == 1 { atom } else { labels.gates.add(Op::Not, &[atom]) };
+            let literals = match self.alphabet {
                 Some(_) => vec![self.atoms[letter]],
-                None => self.atoms.iter().enumerate().map(literal).collect::<Result<_>>()?,
+                None => self.atoms.iter().enumerate().map(literal).collect(),
             };
-            self.implicit.push(shared.letters.add(Op::And, &literals)?);
+            self.implicit.push(labels.gates.add(Op::And, &literals));
         }
         edges.iter_mut().zip(&self.implicit).for_each(|(edge, &label)| edge.label = label);
         Ok(())

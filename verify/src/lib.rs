@@ -20,13 +20,14 @@ mod error;
 mod files;
 mod formula;
 mod hoa;
-mod letters;
-mod line;
+mod labels;
+mod lasso;
 mod link;
 mod meter;
 mod product;
 mod proof;
 mod scanner;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -40,13 +41,9 @@ pub use text::LARGEST_FILE;
 /// Each automaton is the name of a file and its bytes, in the order A, B1, B2, …. Any of the files may be gzipped.
 /// `stop` is called often, and the check ends with [`Error::Stopped`] once it returns `true`.
 pub fn verify(certificate: &[u8], automata: &[(&str, &[u8])], stop: impl FnMut() -> bool) -> Result<Claim, Error> {
-    let stop = std::cell::RefCell::new(stop);
-    check(certificate, automata, &meter::Meter::new(&|| stop.borrow_mut()()))
-}
-
-fn check(certificate: &[u8], automata: &[(&str, &[u8])], meter: &meter::Meter) -> Result<Claim, Error> {
+    let watch = meter::watch(stop, 8 << 10);
+    let meter = meter::Meter(Some(&watch));
     let bytes = text::unpack(certificate, meter).map_err(|error| error.at("certificate"))?;
     let Ok(text) = str::from_utf8(&bytes) else { return error::bad("certificate: this is not text in UTF-8") };
-    let mut shared = automaton::Shared { meter, letters: letters::Letters::new(meter), colours: Default::default() };
-    certificate::check(text.trim_start_matches('\u{feff}'), automata, &mut shared)
+    certificate::check(text.trim_start_matches('\u{feff}'), automata, meter)
 }

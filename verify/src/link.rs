@@ -4,115 +4,93 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::automaton::{Automaton, Edge, Shared, find};
-use crate::cycles::{Arc, Graph, KEPT, Party, find_cycle};
-use crate::diagram::FALSE;
-use crate::error::{Error, Result, bad, invalid};
+use crate::automaton::{Automaton, Edge, find};
+use crate::cycles::{Arc, KEPT, Mark, Party, find_cycle};
+use crate::error::{Result, bad, invalid};
 use crate::formula::{Colour, Formula, Op, carries};
 use crate::proof::{Config, Node, Proof, Step, Value, of_slot};
+use crate::table::{Table, cached, set};
+use crate::{diagram::FALSE, labels::Labels};
 
 /// An edge of a member: its target as a number of `Proof::states`, and its colours.
-type Move = (u32, u32);
+type Move = (usize, usize);
 
 struct Checker<'a, 'b> {
     proof: &'a Proof,
-    automata: &'a [Automaton],
-    shared: &'a mut Shared<'b>,
-    /// The node that is being checked.
-    node: Option<usize>,
-    graph: Graph,
+    left: &'a Automaton,
+    members: Vec<&'a Automaton>,
+    labels: &'a mut Labels<'b>,
+    arcs: Vec<Arc>,
+    lists: Table<Vec<Mark>>,
     /// A state is stamped if its entry is `now`.
     stamps: Vec<u64>,
     now: u64,
     // The rest only saves work. For a state: the union of the parts of all its labels, and the edge of each part.
-    fans: HashMap<u32, (Formula, Vec<usize>)>,
-    moves: HashMap<(u32, Formula), Rc<[Move]>>,
-    breakpoints: HashMap<(u32, Value, Value, Formula), Rc<[Colour]>>,
-    effects: HashMap<[u32; 4], u32>,
-    marks: HashMap<(u32, u32), u32>,
+    fans: HashMap<usize, (Formula, Rc<[&'a Edge]>)>,
+    moves: HashMap<(usize, Formula), Rc<[Move]>>,
+    flashes: HashMap<(usize, [usize; 3], [usize; 3], Formula), Rc<[Colour]>>,
+    effects: HashMap<[usize; 5], usize>,
 }
 
-pub fn check(proof: &Proof, link: usize, automata: &[Automaton], shared: &mut Shared) -> Result<()> {
-    let (node, graph, now, fans, moves, breakpoints, effects, marks) = Default::default();
-    let stamps = vec![0; proof.states.len()];
-    let mut checker =
-        Checker { proof, automata, shared, node, graph, stamps, now, fans, moves, breakpoints, effects, marks };
-    checker.check().map_err(|mut error| {
-        if let Error::Invalid(flaw) = &mut error {
-            (flaw.link, flaw.node) = (Some(link), checker.node);
-        }
-        error
-    })
+pub fn check(proof: &Proof, automata: &[Automaton], labels: &mut Labels) -> Result<()> {
+    let (left, members) = (&automata[proof.left], proof.members.iter().map(|&member| &automata[member]).collect());
+    let (stamps, (arcs, lists, now, fans, moves, flashes, effects)) = (vec![0; proof.states.len()], Default::default());
+    Checker { proof, left, members, labels, arcs, lists, stamps, now, fans, moves, flashes, effects }.check()
 }
 
 impl<'a> Checker<'a, '_> {
     fn check(&mut self) -> Result<()> {
-        let (proof, left) = (self.proof, &self.automata[self.proof.left]);
-        let targets = proof.steps.iter().map(|step| (step.target as usize, step.line as usize));
+        let proof = self.proof;
+        let targets = proof.nodes.iter().flat_map(|node| &node.steps).map(|step| (step.target, step.line));
         if let Some((node, line)) = targets.chain(proof.starts.iter().copied()).find(|it| it.0 >= proof.nodes.len()) {
             return bad(format!("line {line} names node {node}, which the link lacks"));
         }
-        self.check_starts(left)?;
+        self.check_starts()?;
         proof.configs.iter().try_for_each(|config| self.check_slots(config))?;
-        for (number, node) in proof.nodes.iter().enumerate() {
-            self.node = Some(number);
-            self.check_node(number as u32, node, left)?;
-        }
-        let slots =
-            proof.slots.iter().map(|slot| Party::Slot(&self.member(slot.member).condition, slot.banned.as_deref()));
-        let parties = Vec::from_iter(slots.chain([Party::Required(&left.condition)]));
-        let found = find_cycle(std::mem::take(&mut self.graph), proof.nodes.len(), &parties, self.shared.meter)?;
-        self.node = found.map(|node| node as usize);
+        proof.nodes.iter().enumerate().try_for_each(|(number, node)| self.check_node(number, node))?;
+        let slots = proof.slots.iter().map(|(at, banned)| Party::Slot(&self.members[*at].condition, banned.as_deref()));
+        let parties = Vec::from_iter(slots.chain([Party::Required(&self.left.condition)]));
+        let found = find_cycle(&self.arcs, &self.lists, &parties, self.labels.meter)?;
         let cause = "the left automaton accepts on a cycle through this node that no slot wins";
-        self.node.map_or(Ok(()), |node| invalid("cycle", proof.nodes[node].line, cause))
-    }
-
-    fn member(&self, member: usize) -> &'a Automaton {
-        &self.automata[self.proof.members[member]]
+        found.map_or(Ok(()), |node| invalid("cycle", proof.nodes[node].line, cause))
     }
 
     /// Stamps `states`, and no others.
-    fn stamp(&mut self, states: impl IntoIterator<Item = u32>) -> &Self {
+    fn stamp(&mut self, states: impl IntoIterator<Item = usize>) -> &Self {
         self.now += 1;
-        states.into_iter().for_each(|state| self.stamps[state as usize] = self.now);
+        states.into_iter().for_each(|state| self.stamps[state] = self.now);
         self
     }
 
-    fn has_all(&self, states: &[u32]) -> bool {
-        states.iter().all(|&state| self.stamps[state as usize] == self.now)
+    fn has_all(&self, states: &[usize]) -> bool {
+        states.iter().all(|&state| self.stamps[state] == self.now)
     }
 
-    fn check_starts(&mut self, left: &Automaton) -> Result<()> {
-        let (proof, mut started) = (self.proof, HashSet::default());
+    fn check_starts(&mut self) -> Result<()> {
+        let proof = self.proof;
         for &(node, line) in &proof.starts {
-            let reached = &proof.sets[proof.configs[proof.nodes[node].config as usize].reached];
-            self.shared.meter.tick(1 + reached.len())?;
-            let mut states = reached.iter().map(|&state| proof.states[state as usize]);
-            if let Some((member, state)) = states.find(|(member, state)| !self.member(*member).initial.contains(state))
-            {
-                self.node = Some(node);
-                return invalid("start", line, format!("H holds {member}:{state}, which is not initial"));
+            let reached = &proof.sets[proof.configs[proof.nodes[node].config].reached];
+            self.labels.meter.tick(1 + reached.len())?;
+            let mut states = reached.iter().map(|&state| proof.states[state]);
+            if let Some((member, state)) = states.find(|(at, state)| !self.members[*at].initial.contains(state)) {
+                return invalid("start", line, format!("node {node} has {member}:{state}, which is not initial"));
             }
-            started.insert(proof.nodes[node].state);
         }
-        match left.initial.iter().find(|state| !started.contains(*state)) {
-            Some(state) => invalid("start", proof.line, format!("the initial state {state} has no start node")),
-            None => Ok(()),
-        }
+        let started = HashSet::from_iter(proof.starts.iter().map(|start| proof.nodes[start.0].state));
+        let missing = self.left.initial.iter().find(|state| !started.contains(*state));
+        missing.map_or(Ok(()), |it| invalid("start", proof.line, format!("the initial state {it} has no start node")))
     }
 
     fn check_slots(&mut self, config: &Config) -> Result<()> {
         let (proof, reached) = (self.proof, &self.proof.sets[config.reached]);
-        self.shared.meter.tick(1 + reached.len())?;
-        self.stamp(reached.iter().copied());
+        self.stamp(reached.iter().copied()).labels.meter.tick(1 + reached.len())?;
         for (slot, value) in &config.values {
-            let held = match value {
-                Value::Run(state) => [std::slice::from_ref(state), &[]],
-                Value::Breakpoint(states, good, _) => [states, good].map(|&set| &proof.sets[set as usize][..]),
+            let held = match *value {
+                Value::Run(state) => vec![state],
+                Value::Breakpoint([states, good, _]) => [&proof.sets[states][..], &proof.sets[good]].concat(),
             };
-            self.shared.meter.tick(1 + held[0].len() + held[1].len())?;
-            let is_own = |&state: &u32| proof.states[state as usize].0 == proof.slots[*slot as usize].member;
-            if !held.iter().all(|states| self.has_all(states) && states.iter().all(is_own)) {
+            self.labels.meter.tick(1 + held.len())?;
+            if !self.has_all(&held) || held.iter().any(|&state| proof.states[state].0 != proof.slots[*slot].0) {
                 return invalid("slots", config.line, format!("slot {slot} holds a state outside H or its member"));
             }
         }
@@ -120,159 +98,117 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Checks the steps of `node`, makes arcs of those that serve an edge, and checks that they cover all edges.
-    fn check_node(&mut self, source: u32, node: &Node, left: &Automaton) -> Result<()> {
-        let (proof, edges) = (self.proof, left.edges(node.state));
-        let mut served = Vec::with_capacity(node.steps.len());
-        for step in &proof.steps[node.steps.clone()] {
-            let target = &proof.nodes[step.target as usize];
-            let effect = self.effect(node.config, step, target.config)?;
+    fn check_node(&mut self, source: usize, node: &Node) -> Result<()> {
+        let edges = self.left.leaving(node.state);
+        let mut letters = vec![Vec::new(); edges.len()];
+        self.labels.meter.tick(1 + node.steps.len() + edges.len())?;
+        for step in &node.steps {
+            let target = &self.proof.nodes[step.target];
+            let key = [node.config, target.config, step.letter, step.runs, step.colours];
+            let marks = cached!(self.effects, key, self.effect(node.config, step, target.config)?);
             if let Some(edge) = find(edges, target.state, step.colours) {
-                served.push((edge, step.letter));
-                let marks = self.with_colours(effect, step.colours, left)?;
-                self.graph.arcs.push(Arc { source, target: step.target, marks });
+                letters[edge].push(step.letter);
+                self.arcs.push(Arc { source, target: step.target, marks });
             }
         }
-        self.shared.meter.tick(1 + node.steps.len() + edges.len())?;
-        served.sort_unstable();
-        let (mut served, mut letters) = (served.into_iter().peekable(), Vec::new());
-        for (position, edge) in edges.iter().enumerate() {
-            letters.clear();
-            letters.extend(std::iter::from_fn(|| served.next_if(|step| step.0 == position)).map(|step| step.1));
-            let union = self.shared.letters.add(Op::Union, &letters)?;
-            if !self.shared.letters.implies(edge.label, union)? {
-                let (target, colours) = (edge.target, &self.shared.colours[edge.colours as usize]);
-                let cause =
-                    format!("the steps miss a letter of the edge to state {target} with the colours {colours:?}");
-                return invalid("cover", node.line, cause);
+        for (&Edge { target, colours, label, .. }, letters) in edges.iter().zip(letters) {
+            let union = self.labels.gates.add(Op::Union, &letters);
+            if !self.labels.implies(label, union)? {
+                let edge = format!("the edge to state {target} with the colours {:?}", self.labels.colours[colours]);
+                return invalid("cover", node.line, format!("the steps miss a letter of {edge}"));
             }
         }
         Ok(())
     }
 
-    /// The marks of `effect`, and those that X, the party after the slots, sees in `colours`.
-    fn with_colours(&mut self, effect: u32, colours: u32, left: &Automaton) -> Result<u32> {
-        if let Some(&marks) = self.marks.get(&(effect, colours)) {
-            return Ok(marks);
-        }
-        let seen = left.condition.seen_on(&self.shared.colours[colours as usize]);
-        let mut marks = self.graph.marks[effect as usize].to_vec();
-        marks.extend(seen.map(|colour| (self.proof.slots.len() as u32, colour)));
-        let marks = self.shared.meter.set(&mut self.graph.marks, &mut marks)?;
-        self.marks.insert((effect, colours), marks);
-        Ok(marks)
-    }
-
-    /// Checks a step between two configurations, and returns the marks of the slots that it keeps.
-    fn effect(&mut self, from: u32, step: &Step, to: u32) -> Result<u32> {
-        let (proof, letter, key) = (self.proof, step.letter, [from, to, step.letter, step.runs]);
-        if let Some(&effect) = self.effects.get(&key) {
-            return Ok(effect);
-        } else if self.shared.letters.diagram(letter, None)? == FALSE {
-            return invalid("step", step.line as usize, "the letter is unsatisfiable");
-        }
-        let (from, to) = (&proof.configs[from as usize], &proof.configs[to as usize]);
+    /// Checks a step between two configurations. Its marks are those of the slots that it keeps, and those of X, which
+    /// is the party after the slots.
+    fn effect(&mut self, from: usize, step: &Step, to: usize) -> Result<usize> {
+        let (proof, letter, from, to) = (self.proof, step.letter, &self.proof.configs[from], &self.proof.configs[to]);
         let post = self.post(&proof.sets[from.reached], letter, &[])?;
-        if !self.stamp(post.iter().map(|edge| edge.0)).has_all(&proof.sets[to.reached]) {
-            return invalid("step", step.line as usize, "the new H holds a state that the old one does not lead to");
+        if self.labels.diagram(letter, None)? == FALSE {
+            return invalid("step", step.line, "the letter is unsatisfiable");
+        } else if !self.stamp(post.iter().map(|edge| edge.0)).has_all(&proof.sets[to.reached]) {
+            return invalid("step", step.line, "the new H holds a state that the old one does not lead to");
         }
-        let mut marks = Vec::new();
+        let seen = self.left.condition.seen_on(&self.labels.colours[step.colours]);
+        let mut marks = Vec::from_iter(seen.map(|colour| (proof.slots.len(), colour)));
+        self.labels.meter.tick(marks.len() + proof.sets[to.reached].len())?;
         for &(slot, old) in &from.values {
-            self.shared.meter.has_room(size_of_val(&marks[..]))?;
-            match (old, of_slot(&to.values, slot), of_slot(&proof.runs[step.runs as usize], slot)) {
-                (Value::Run(old), Some(Value::Run(new)), Some(edge))
-                    if self.moves(old, letter)?.contains(&(new, edge)) =>
-                {
-                    let condition = &self.member(proof.slots[slot as usize].member).condition;
-                    let seen = condition.seen_on(&self.shared.colours[edge as usize]);
-                    marks.extend(seen.chain([KEPT]).map(|colour| (slot, colour)));
+            let seen = match (old, of_slot(&to.values, slot), of_slot(&proof.runs[step.runs], slot)) {
+                (Value::Run(old), Some(Value::Run(y)), Some(edge)) if self.moves(old, letter)?.contains(&(y, edge)) => {
+                    let condition = &self.members[proof.slots[slot].0].condition;
+                    condition.seen_on(&self.labels.colours[edge]).chain([KEPT]).collect()
                 }
-                (_, Some(new), _) => {
-                    if !self.breakpoints.contains_key(&(slot, old, new, letter)) {
-                        let seen = self.breakpoint(slot, old, new, letter)?;
-                        self.shared.meter.store(96 + size_of_val(&seen[..]))?;
-                        self.breakpoints.insert((slot, old, new, letter), seen.into());
-                    }
-                    marks.extend(self.breakpoints[&(slot, old, new, letter)].iter().map(|&colour| (slot, colour)));
+                (Value::Breakpoint(old), Some(Value::Breakpoint(new)), _) if !proof.sets[new[0]].is_empty() => {
+                    cached!(self.flashes, (slot, old, new, letter), self.breakpoint(slot, old, new, letter)?.into())
                 }
-                _ => {}
-            }
+                _ => Rc::default(),
+            };
+            self.labels.meter.tick(1 + seen.len())?;
+            marks.extend(seen.iter().map(|&colour| (slot, colour)));
         }
-        let effect = self.shared.meter.set(&mut self.graph.marks, &mut marks)?;
-        self.effects.insert(key, effect);
-        Ok(effect)
+        Ok(set(&mut self.lists, marks))
     }
 
-    /// `KEPT` and the colours that flash, or nothing if the step restarts the slot.
-    fn breakpoint(&mut self, slot: u32, old: Value, new: Value, letter: Formula) -> Result<Vec<Colour>> {
-        let (Value::Breakpoint(states, good, colour), Value::Breakpoint(new_states, new_good, new_colour)) = (old, new)
-        else {
-            return Ok(Vec::new());
-        };
-        let (proof, slot) = (self.proof, &self.proof.slots[slot as usize]);
-        let [states, good, new_states, new_good] =
-            [states, good, new_states, new_good].map(|set| &proof.sets[set as usize]);
-        let banned = slot.banned.as_deref().unwrap_or_default();
-        let post = self.post(states, letter, banned)?;
+    /// `KEPT` and the colours that flash, or nothing if the step restarts the slot. The new S is not empty.
+    fn breakpoint(&mut self, slot: usize, old: [usize; 3], new: [usize; 3], letter: Formula) -> Result<Vec<Colour>> {
+        let [states, good, new_states, new_good] = [old[0], old[1], new[0], new[1]].map(|set| &self.proof.sets[set]);
+        let ((member, banned), colour) = (&self.proof.slots[slot], old[2]);
+        let post = self.post(states, letter, banned.as_deref().unwrap_or_default())?;
         let mut became_good = self.targets(&post, colour);
-        became_good.extend(self.post(good, letter, banned)?.iter().map(|edge| edge.0));
+        became_good.extend(self.post(good, letter, banned.as_deref().unwrap_or_default())?.iter().map(|edge| edge.0));
         let follows = self.stamp(post.iter().map(|edge| edge.0)).has_all(new_states);
-        if new_states.is_empty() {
-            return Ok(Vec::new());
-        } else if !new_good.is_empty() {
-            let is_kept = follows && new_colour == colour && self.stamp(became_good).has_all(new_good);
+        if !new_good.is_empty() {
+            let is_kept = follows && new[2] == colour && self.stamp(became_good).has_all(new_good);
             return Ok(Vec::from_iter(is_kept.then_some(KEPT)));
         }
         let mut seen = Vec::from_iter(self.stamp(became_good).has_all(new_states).then_some(colour));
         // A colour that leads to all of S′ leads to its first state.
-        let condition = &self.member(slot.member).condition;
         let into_first = post.iter().filter(|edge| edge.0 == new_states[0]);
-        let others = into_first.flat_map(|edge| condition.seen_on(&self.shared.colours[edge.1 as usize]));
+        let others = into_first.flat_map(|edge| self.members[*member].condition.seen_on(&self.labels.colours[edge.1]));
         for other in HashSet::from_iter(others) {
-            self.shared.meter.tick(post.len())?;
+            self.labels.meter.tick(post.len() + new_states.len())?;
             seen.extend(self.stamp(self.targets(&post, other)).has_all(new_states).then_some(other));
         }
         seen.extend((follows || !seen.is_empty()).then_some(KEPT));
         Ok(seen)
     }
 
-    fn targets(&self, edges: &[Move], colour: Colour) -> Vec<u32> {
-        edges.iter().filter(|edge| carries(&self.shared.colours[edge.1 as usize], colour)).map(|edge| edge.0).collect()
+    fn targets(&self, edges: &[Move], colour: Colour) -> Vec<usize> {
+        edges.iter().filter(|edge| carries(&self.labels.colours[edge.1], colour)).map(|edge| edge.0).collect()
     }
 
     /// The edges from `states` that read `letter` and carry no `banned` colour.
-    fn post(&mut self, states: &[u32], letter: Formula, banned: &[Colour]) -> Result<Vec<Move>> {
+    fn post(&mut self, states: &[usize], letter: Formula, banned: &[Colour]) -> Result<Vec<Move>> {
         let mut post = Vec::new();
         for &state in states {
             let moves = self.moves(state, letter)?;
-            self.shared.meter.tick(1 + moves.len() * (1 + banned.len()))?;
-            let is_banned = |edge: &&Move| banned.iter().any(|&it| carries(&self.shared.colours[edge.1 as usize], it));
+            self.labels.meter.tick(1 + moves.len() * (1 + banned.len()))?;
+            let is_banned = |edge: &Move| banned.iter().any(|&colour| carries(&self.labels.colours[edge.1], colour));
             post.extend(moves.iter().filter(|edge| !is_banned(edge)));
         }
         Ok(post)
     }
 
     /// The edges from `state` that read `letter`, to those states that the proof speaks of.
-    fn moves(&mut self, state: u32, letter: Formula) -> Result<Rc<[Move]>> {
-        if let Some(moves) = self.moves.get(&(state, letter)) {
-            return Ok(moves.clone());
-        }
-        let (member, number) = self.proof.states[state as usize];
-        let (edges, letters) = (self.member(member).edges(number), &mut self.shared.letters);
-        if !self.fans.contains_key(&state) {
-            let parts =
-                |(at, edge): (usize, &'a Edge)| letters.gates.parts(&edge.label).iter().map(move |&it| (it, at));
-            let (parts, owners): (Vec<_>, Vec<_>) = edges.iter().enumerate().flat_map(parts).unzip();
-            self.shared.meter.store(64 + size_of_val(&owners[..]))?;
-            self.fans.insert(state, (letters.add(Op::Union, &parts)?, owners));
-        }
-        let ((union, owners), diagram, mut moves) = (&self.fans[&state], letters.diagram(letter, None)?, Vec::new());
-        for edge in letters.candidates(diagram, *union)?.into_iter().map(|part| &edges[owners[part]]) {
-            if let Some(target) = self.proof.states.get_index_of(&(member, edge.target)) {
-                moves.extend(letters.implies(letter, edge.label)?.then_some((target as u32, edge.colours)));
+    fn moves(&mut self, state: usize, letter: Formula) -> Result<Rc<[Move]>> {
+        Ok(cached!(self.moves, (state, letter), {
+            let ((member, number), gates) = (self.proof.states[state], &mut self.labels.gates);
+            let (union, owners) = cached!(self.fans, state, {
+                let edges = self.members[member].leaving(number);
+                let parts = |edge: &'a Edge| gates.parts(&edge.label).iter().map(move |&part| (part, edge));
+                let (parts, owners): (Vec<_>, Vec<_>) = edges.iter().flat_map(parts).unzip();
+                (gates.add(Op::Union, &parts), owners.into())
+            });
+            let (diagram, mut moves) = (self.labels.diagram(letter, None)?, Vec::new());
+            for edge in self.labels.candidates(diagram, union)?.into_iter().map(|part| owners[part]) {
+                if let Some(target) = self.proof.states.get_index_of(&(member, edge.target)) {
+                    moves.extend(self.labels.implies(letter, edge.label)?.then_some((target, edge.colours)));
+                }
             }
-        }
-        moves.dedup();
-        self.shared.meter.store(64 + size_of_val(&moves[..]))?;
-        Ok(self.moves.entry((state, letter)).or_insert(moves.into()).clone())
+            moves.dedup();
+            moves.into()
+        }))
     }
 }

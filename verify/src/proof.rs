@@ -1,42 +1,34 @@
 //! The proof graph of one link, as it is written.
 
 use crate::error::{Result, bad, expected};
-use crate::formula::{Colour, Formula};
-use crate::line::{Line, index, item, slot_colour, split};
-use crate::meter::{Meter, Table};
-use crate::text::{STATES, number};
+use crate::formula::{Colour, Formula, LACKING};
+use crate::scanner::Scanner;
+use crate::table::{Table, set};
 
-/// Its sets and run slots name a state by its number in `states`.
 #[derive(Default)]
 pub struct Proof {
     pub line: usize,
     /// X and the Ys, as positions in the list of all automata.
     pub left: usize,
     pub members: Vec<usize>,
-    pub slots: Vec<Slot>,
-    /// Each a member, and one of its states.
-    pub states: Table<(usize, u32)>,
-    pub sets: Vec<Vec<u32>>,
+    /// Each a member, and the sorted banned colours of a breakpoint slot.
+    pub slots: Vec<(usize, Option<Vec<Colour>>)>,
+    /// Each a member, and one of its states. Sets and run slots name a state by its number here.
+    pub states: Table<(usize, usize)>,
+    pub sets: Vec<Vec<usize>>,
     pub configs: Vec<Config>,
     /// Each a node, and the line that names it.
     pub starts: Vec<(usize, usize)>,
     pub nodes: Vec<Node>,
-    pub steps: Vec<Step>,
     /// The lists of steps that pair a run slot with the colours of its edge.
-    pub runs: Table<Box<[(u32, u32)]>>,
-}
-
-pub struct Slot {
-    pub member: usize,
-    /// Sorted. A run slot has no such set.
-    pub banned: Option<Vec<Colour>>,
+    pub runs: Table<Vec<(usize, usize)>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Value {
-    Run(u32),
+    Run(usize),
     /// The sets S and G, and the colour c.
-    Breakpoint(u32, u32, Colour),
+    Breakpoint([usize; 3]),
 }
 
 pub struct Config {
@@ -44,120 +36,94 @@ pub struct Config {
     /// The set H.
     pub reached: usize,
     /// In the order of their slots.
-    pub values: Vec<(u32, Value)>,
+    pub values: Vec<(usize, Value)>,
 }
 
 pub struct Node {
     pub line: usize,
-    pub state: u32,
-    pub config: u32,
-    pub steps: std::ops::Range<usize>,
+    pub state: usize,
+    pub config: usize,
+    pub steps: Vec<Step>,
 }
 
 pub struct Step {
-    pub line: u32,
+    pub line: usize,
     pub letter: Formula,
-    pub colours: u32,
-    pub target: u32,
-    pub runs: u32,
+    pub colours: usize,
+    pub target: usize,
+    pub runs: usize,
 }
 
 impl Proof {
-    fn state(&mut self, member: usize, word: &str) -> Result<u32> {
-        Ok(self.states.insert_full((member, number(word, STATES, "a state")?)).0 as u32)
-    }
-
-    /// Takes in a line that starts with `keyword`. The two tables are those of the certificate.
-    pub fn read(
-        &mut self,
-        keyword: &str,
-        line: &mut Line,
-        formulas: &[u32],
-        colours: &[u32],
-        meter: &Meter,
-    ) -> Result<()> {
-        let at = line.number;
+    /// Takes in the rest of the line `line`, which starts with `keyword`. The two tables are those of the certificate.
+    pub fn read(&mut self, line: usize, keyword: &str, rest: &mut Scanner, tables: [&[usize]; 2]) -> Result<()> {
+        let [formulas, sets_of_colours] = tables;
         match keyword {
             "step" => {
                 let Some(node) = self.nodes.last_mut() else { return bad("a step needs a node before it") };
-                let (letter, served) = (item(formulas, line.word())?, item(colours, line.word())?);
-                let target = number(line.word(), STATES, "a node")?;
-                let mut runs = by_slot(line, &self.slots, |slot, value| match slot.banned {
+                let (letter, colours) = (rest.item(formulas)?, rest.item(sets_of_colours)?);
+                let target = rest.number(None, "a node")?;
+                let runs = by_slot(rest, &self.slots, &mut |(_, banned), rest| match banned {
                     Some(_) => bad("a step names edges only for run slots"),
-                    None => item(colours, value),
+                    None => rest.item(sets_of_colours),
                 })?;
-                let runs = meter.set(&mut self.runs, &mut runs)?;
-                self.steps.push(Step { line: at as u32, letter, colours: served, target, runs });
-                node.steps.end += 1;
+                node.steps.push(Step { line, letter, colours, target, runs: set(&mut self.runs, runs) });
             }
             "node" => {
-                line.next_of(&self.nodes)?;
-                let (state, config) = (number(line.word(), STATES, "a state")?, index(&self.configs, line.word())?);
-                self.nodes.push(Node {
-                    line: at,
-                    state,
-                    config: config as u32,
-                    steps: self.steps.len()..self.steps.len(),
-                });
+                rest.next(self.nodes.len())?;
+                let (state, config) = (rest.number(None, "a state")?, rest.index(&self.configs)?);
+                self.nodes.push(Node { line, state, config, steps: Vec::new() });
             }
             "config" => {
-                line.next_of(&self.configs)?;
-                let reached = index(&self.sets, line.word())?;
-                let values = by_slot(line, &self.slots, |slot, value| {
-                    if slot.banned.is_none() {
-                        let state = (slot.member, number(value, STATES, "a state")?);
-                        return Ok(Value::Run(self.states.insert_full(state).0 as u32));
-                    }
-                    let (states, rest) = split(value, b'/')?;
-                    let (good, colour) = split(rest, b'/')?;
-                    let (states, good) = (index(&self.sets, states)? as u32, index(&self.sets, good)? as u32);
-                    Ok(Value::Breakpoint(states, good, slot_colour(colour)?))
+                rest.next(self.configs.len())?;
+                let reached = rest.index(&self.sets)?;
+                let values = by_slot(rest, &self.slots, &mut |(member, banned), rest| {
+                    let mut set = || rest.index(&self.sets).and_then(|set| rest.expect("/").map(|()| set));
+                    Ok(match banned {
+                        Some(_) => Value::Breakpoint([set()?, set()?, rest.colour(LACKING)?]),
+                        None => Value::Run(self.states.insert_full((*member, rest.number(None, "a state")?)).0),
+                    })
                 })?;
-                self.configs.push(Config { line: at, reached, values });
+                self.configs.push(Config { line, reached, values });
             }
             "set" => {
-                line.next_of(&self.sets)?;
-                let mut set = line.all(|word| {
-                    let (member, state) = word.split_once(':').unwrap_or(("0", word));
-                    self.state(index(&self.members, member)?, state)
-                })?;
-                set.sort_unstable();
-                set.dedup();
-                self.sets.push(set);
+                rest.next(self.sets.len())?;
+                self.sets.push(rest.all(|rest| {
+                    let has_member = rest.rest.starts_with(':') || self.members.is_empty();
+                    let member = if has_member { (rest.index(&self.members)?, rest.expect(":")?).0 } else { 0 };
+                    Ok(self.states.insert_full((member, rest.number(None, "a state")?)).0)
+                })?);
             }
             "slot" => {
-                line.next_of(&self.slots)?;
-                let (kind, member) = (line.word(), index(&self.members, line.word())?);
-                let mut banned = match kind {
-                    "run" => None,
-                    "breakpoint" => Some(line.all(slot_colour)?),
-                    _ => return expected("`run` or `breakpoint`", kind),
+                rest.next(self.slots.len())?;
+                let mut slot = match (rest.take()?, rest.index(&self.members)?) {
+                    ("run", member) => (member, None),
+                    ("breakpoint", member) => (member, Some(rest.all(|rest| rest.colour(LACKING))?)),
+                    (kind, _) => return expected("`run` or `breakpoint`", kind),
                 };
-                banned.iter_mut().for_each(|banned| banned.sort_unstable());
-                self.slots.push(Slot { member, banned });
+                slot.1.iter_mut().for_each(|banned| banned.sort_unstable());
+                self.slots.push(slot);
             }
-            "start" => self.starts.extend(line.all(|word| Ok((number(word, STATES, "a node")? as usize, at)))?),
+            "start" => self.starts.extend(rest.all(|rest| Ok((rest.number(None, "a node")?, line)))?),
             _ => return expected("an item that can stand in a link", keyword),
         }
         Ok(())
     }
 }
 
+/// Reads the value of a slot.
+type Read<'a, S, T> = dyn FnMut(&S, &mut Scanner) -> Result<T> + 'a;
+
 /// Reads the remaining words, which are `SLOT=value`, and sorts them.
-fn by_slot<T>(
-    line: &mut Line,
-    slots: &[Slot],
-    mut read: impl FnMut(&Slot, &str) -> Result<T>,
-) -> Result<Vec<(u32, T)>> {
-    let mut values = line.all(|word| {
-        let (slot, value) = split(word, b'=')?;
-        let slot = index(slots, slot)?;
-        Ok((slot as u32, read(&slots[slot], value)?))
+fn by_slot<S, T>(rest: &mut Scanner, slots: &[S], read: &mut Read<S, T>) -> Result<Vec<(usize, T)>> {
+    let mut values = rest.all(|rest| {
+        let (slot, ()) = (rest.index(slots)?, rest.expect("=")?);
+        Ok((slot, read(&slots[slot], rest)?))
     })?;
     values.sort_unstable_by_key(|value| value.0);
     if values.windows(2).any(|pair| pair[0].0 == pair[1].0) { bad("a slot is named twice") } else { Ok(values) }
 }
 
-pub fn of_slot<T: Copy>(values: &[(u32, T)], slot: u32) -> Option<T> {
+pub fn of_slot<T: Copy>(values: &[(usize, T)], slot: usize) -> Option<T> {
     values.binary_search_by_key(&slot, |value| value.0).ok().map(|at| values[at].1)
 }

@@ -1,16 +1,20 @@
-//! The tokens of HOA, and its syntax for labels and conditions.
+//! The tokens of HOA and of certificates, and the syntax of labels and conditions.
 
 use crate::error::{Result, bad, expected};
-use crate::formula::{Condition, Formula, Gates, LACKING, Op};
-use crate::meter::Meter;
-use crate::text::number;
+use crate::formula::{Colour, Condition, Formula, Gates, LACKING, Op};
+use crate::{meter::Meter, table::Table};
+
+const MARKERS: [&str; 3] = ["--BODY--", "--END--", "--ABORT--"];
+
+/// Reads an atom of a formula.
+type Atom<'a> = dyn FnMut(&mut Scanner, &mut Gates) -> Result<Formula> + 'a;
 
 #[derive(Clone)]
 pub struct Scanner<'a> {
     /// Empty at the end. A comment or string that is never closed leaves its opening as the last token.
     pub token: &'a str,
     pub rest: &'a str,
-    meter: &'a Meter<'a>,
+    meter: Meter<'a>,
 }
 
 /// The length of the comment or string at the start of `text`, if it is closed.
@@ -29,7 +33,7 @@ fn enclosed(text: &[u8]) -> Option<usize> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: &'a str, meter: &'a Meter<'a>) -> Result<Self> {
+    pub fn new(text: &'a str, meter: Meter<'a>) -> Result<Self> {
         let mut scanner = Scanner { token: "", rest: text, meter };
         scanner.take().map(|_| scanner)
     }
@@ -48,10 +52,8 @@ impl<'a> Scanner<'a> {
                     Some(length + usize::from(text[length..].starts_with(':')))
                 }
                 [b'"', ..] | [b'/', b'*', ..] => enclosed(text.as_bytes()),
-                _ => match ["--BODY--", "--END--", "--ABORT--"].iter().find(|word| text.starts_with(**word)) {
-                    Some(word) => Some(word.len()),
-                    None => Some(text.chars().next().map_or(0, char::len_utf8)),
-                },
+                [b'-', ..] => Some(MARKERS.iter().find(|word| text.starts_with(**word)).map_or(1, |word| word.len())),
+                _ => Some(text.chars().next().map_or(0, char::len_utf8)),
             };
             (self.token, self.rest) = length.map_or_else(|| (&text[..1], ""), |length| text.split_at(length));
             if !self.token.starts_with("/*") {
@@ -60,18 +62,54 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
     pub fn skip(&mut self, token: &str) -> Result<bool> {
         Ok(self.token == token && self.take().map(|_| true)?)
+    }
+
+    /// Moves on to the end, or to a token that `is_wanted`. Returns the place where it was.
+    pub fn skip_until(&mut self, is_wanted: fn(&str) -> bool) -> Result<Self> {
+        let before = self.clone();
+        while !self.token.is_empty() && !is_wanted(self.token) {
+            self.take()?;
+        }
+        Ok(before)
     }
 
     pub fn expect(&mut self, token: &str) -> Result<()> {
         if self.skip(token)? { Ok(()) } else { expected(&format!("`{token}`"), self.token) }
     }
 
-    pub fn number(&mut self, limit: u64, what: &str) -> Result<u32> {
-        let number = number(self.token, limit, what)?;
-        self.take().map(|_| number)
+    /// A decimal number of 32 bits, which must be below `limit` if there is one.
+    pub fn number(&mut self, limit: Option<usize>, what: &str) -> Result<usize> {
+        match self.token.parse::<u32>().map(|number| number as usize) {
+            Ok(number) if limit.is_none_or(|limit| number < limit) => self.take().map(|_| number),
+            _ => expected(&format!("{what} below {}", limit.map_or(1 << 32, |limit| limit as u64)), self.token),
+        }
+    }
+
+    /// `c` or `!c`.
+    pub fn colour(&mut self, limit: usize) -> Result<Colour> {
+        Ok(if self.skip("!")? { LACKING } else { 0 } + self.number(Some(limit), "a colour")?)
+    }
+
+    /// The number of one of the `items`.
+    pub fn index<T>(&mut self, items: &[T]) -> Result<usize> {
+        self.number(Some(items.len()), "the number of an earlier item, so one")
+    }
+
+    pub fn item<T: Copy>(&mut self, items: &[T]) -> Result<T> {
+        Ok(items[self.index(items)?])
+    }
+
+    /// The number of an item that comes after `count` others.
+    pub fn next(&mut self, count: usize) -> Result<()> {
+        let is_next = self.token.parse() == Ok(count);
+        if is_next { self.take().map(drop) } else { expected(&format!("the next number, {count}"), self.token) }
+    }
+
+    /// Calls `read` until no token is left.
+    pub fn all<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        std::iter::from_fn(|| (!self.token.is_empty()).then(|| read(self))).collect()
     }
 
     /// The text of the string here, if there is one. A backslash only protects the next character.
@@ -83,12 +121,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// A formula with `t`, `f`, `&`, `|`, parentheses and, in a label, `!`.
-    pub fn formula(
-        &mut self,
-        gates: &mut Gates,
-        is_label: bool,
-        mut atom: impl FnMut(&mut Self, &mut Gates) -> Result<Formula>,
-    ) -> Result<Formula> {
+    pub fn formula(&mut self, gates: &mut Gates, is_label: bool, atom: &mut Atom) -> Result<Formula> {
         // Between the innermost parentheses, `operands[sum..product]` are the finished terms, and the factors follow.
         let (mut operands, mut outer, mut sum, mut product) = (Vec::new(), Vec::new(), 0, 0);
         loop {
@@ -104,21 +137,21 @@ impl<'a> Scanner<'a> {
                     (sum, product) = (operands.len(), operands.len());
                     continue;
                 }
-                "t" | "f" => gates.add(if self.take()? == "t" { Op::And } else { Op::Or }, &[], self.meter)?,
+                "t" | "f" => gates.add(if self.take()? == "t" { Op::And } else { Op::Or }, &[]),
                 _ => atom(self, gates)?,
             };
             loop {
-                operands.push(if is_negated { gates.add(Op::Not, &[operand], self.meter)? } else { operand });
+                operands.push(if is_negated { gates.add(Op::Not, &[operand]) } else { operand });
                 if self.skip("&")? {
                     break;
                 }
-                let term = gates.add(Op::And, operands.drain(product..).as_slice(), self.meter)?;
+                let term = gates.add(Op::And, operands.drain(product..).as_slice());
                 operands.push(term);
                 product = operands.len();
                 if self.skip("|")? {
                     break;
                 }
-                operand = gates.add(Op::Or, operands.drain(sum..).as_slice(), self.meter)?;
+                operand = gates.add(Op::Or, operands.drain(sum..).as_slice());
                 let Some(around) = outer.pop() else { return Ok(operand) };
                 self.expect(")")?;
                 (is_negated, sum, product) = around;
@@ -127,19 +160,18 @@ impl<'a> Scanner<'a> {
     }
 
     /// An acceptance condition over the colours below `limit`.
-    pub fn condition(&mut self, limit: u32) -> Result<Condition> {
-        let mut gates = Gates::default();
-        let root = self.formula(&mut gates, false, |scanner, gates| {
+    pub fn condition(&mut self, limit: usize) -> Result<Condition> {
+        let (mut gates, mut lacking) = (Gates::default(), Table::default());
+        let root = self.formula(&mut gates, false, &mut |scanner, gates| {
             let op = match scanner.take()? {
                 "Inf" => Op::Inf,
                 "Fin" => Op::Fin,
                 other => return expected("`Inf`, `Fin`, `t` or `f`", other),
             };
-            scanner.expect("(")?;
-            let colour = if scanner.skip("!")? { LACKING } else { 0 } + scanner.number(limit.into(), "a colour")?;
-            scanner.expect(")")?;
-            gates.add(op(colour), &[], scanner.meter)
+            let ((), colour, ()) = (scanner.expect("(")?, scanner.colour(limit)?, scanner.expect(")")?);
+            lacking.extend((colour >= LACKING).then_some(colour));
+            Ok(gates.add(op(colour), &[]))
         })?;
-        Ok(Condition::new(gates, root))
+        Ok(Condition { gates, root, lacking })
     }
 }

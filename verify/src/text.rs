@@ -1,18 +1,17 @@
 //! From the bytes of a file to its text.
 
-use std::borrow::Cow;
-use std::io::Read;
+use std::{borrow::Cow, io::Read};
 
 use flate2::bufread::GzDecoder;
 
-use crate::error::{Error, Result, bad, expected};
+use crate::error::{Error, Result, bad};
 use crate::meter::Meter;
 
 /// The size in bytes of the largest file that is read, before and after unpacking.
 pub const LARGEST_FILE: usize = 1 << 30;
 
 /// Undoes gzip, which may have several members, and zeros at its end.
-pub fn unpack<'a>(bytes: &'a [u8], meter: &Meter) -> Result<Cow<'a, [u8]>> {
+pub fn unpack<'a>(bytes: &'a [u8], meter: Meter) -> Result<Cow<'a, [u8]>> {
     if bytes.len() > LARGEST_FILE {
         return Err(Error::TooLarge("the file is beyond the limit of 1 GiB".into()));
     } else if !bytes.starts_with(b"\x1f\x8b") {
@@ -35,10 +34,10 @@ pub fn unpack<'a>(bytes: &'a [u8], meter: &Meter) -> Result<Cow<'a, [u8]>> {
 /// The text with LF at the end of each line, and whether Latin-1 had to be guessed.
 pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, bool)> {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let text = String::from_utf16(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>()).ok()?;
+        let (units, []) = bytes.as_chunks() else { return None };
+        let text = String::from_utf16(&units.iter().copied().map(unit).collect::<Vec<_>>()).ok()?;
         let is_plausible = text.starts_with('\u{feff}') || text.is_ascii() || text.contains("->");
-        ((is_plausible || text.contains("HOA:")) && bytes.len().is_multiple_of(2) && !text.contains('\0'))
-            .then_some(text)
+        ((is_plausible || text.contains("HOA:")) && !text.contains('\0')).then_some(text)
     };
     let (text, is_guessed): (Cow<str>, _) = match str::from_utf8(bytes) {
         _ if bytes.contains(&0) || matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) => {
@@ -56,14 +55,3 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, bool)> {
     let is_plain = inner.len() == text.len() && !inner.contains('\r');
     Ok((if is_plain { text } else { inner.replace("\r\n", "\n").replace('\r', "\n").into() }, is_guessed))
 }
-
-/// The decimal number `word`, if it is below `limit`.
-pub fn number(word: &str, limit: u64, what: &str) -> Result<u32> {
-    match word.parse::<u32>() {
-        Ok(number) if u64::from(number) < limit && !word.starts_with('+') => Ok(number),
-        _ => expected(&format!("{what} below {limit}"), word),
-    }
-}
-
-/// The limit for the numbers of states.
-pub const STATES: u64 = 1 << 32;

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 # How much work a step is charged, and how much room is asked for, changes no result.
-SKIPPED_CALLS = "tick,reserve,with_capacity,has_room"
+SKIPPED_CALLS = "tick,reserve,with_capacity"
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,16 @@ use std::cell::Cell;
 
 use super::model::{Acceptance, Literal, bits, has, joined};
 use super::{cases, certificate, outcome};
-use crate::cycles::{Arc, Graph, KEPT, Party, find_cycle};
+use crate::cycles::{Arc, KEPT, Party, find_cycle};
 use crate::formula::LACKING;
 use crate::meter::Meter;
 use crate::scanner::Scanner;
+use crate::table::{Table, set};
 
 const COLOURS: u32 = 4;
 
-fn code((colour, is_negated): Literal) -> u32 {
-    colour + if is_negated { LACKING } else { 0 }
+fn code((colour, is_negated): Literal) -> usize {
+    colour as usize + if is_negated { LACKING } else { 0 }
 }
 
 fn is_strongly_connected(arcs: &[(u32, u32)]) -> bool {
@@ -28,14 +29,13 @@ fn is_strongly_connected(arcs: &[(u32, u32)]) -> bool {
 
 #[test]
 fn the_search_agrees_with_trying_every_set_of_arcs() {
-    let (meter, mut found) = (Meter::new(&|| false), [0; 2]);
+    let (meter, mut found) = (Meter::default(), [0; 2]);
     for (seed, mut rng) in cases(5000) {
         let (nodes, required) = (rng.u32(1..6), rng.usize(1..3));
         let arcs = Vec::from_iter((0..rng.usize(1..9)).map(|_| (rng.u32(..nodes), rng.u32(..nodes))));
         // Each party has a condition, perhaps banned colours, and its colours on each arc that keeps it.
         let parties = Vec::from_iter((0..required + rng.usize(..4)).map(|at| {
-            let banned =
-                (at >= required && rng.bool()).then(|| Vec::from_iter(bits(rng.u128(..16)).map(|it| it as u32)));
+            let banned = (at >= required && rng.bool()).then(|| Vec::from_iter(bits(rng.u128(..16))));
             let colours =
                 arcs.iter().map(|_| (at < required || rng.u8(..8) > 0).then(|| rng.u128(..16) & rng.u128(..16)));
             (Vec::from_iter(colours), Acceptance::random(&mut rng, COLOURS, 3), banned)
@@ -51,25 +51,25 @@ fn the_search_agrees_with_trying_every_set_of_arcs() {
         };
         let on_bad_cycles = (1..1 << arcs.len()).filter(is_bad).fold(0, |all, set| all | set);
 
-        let read = |text: String| Scanner::new(&text, &meter).unwrap().condition(COLOURS).unwrap();
+        let read = |text: String| Scanner::new(&text, meter).unwrap().condition(COLOURS as usize).unwrap();
         let conditions = Vec::from_iter(parties.iter().map(|party| read(party.1.text())));
-        let mut graph = Graph::default();
+        let (mut graph, mut lists) = (Vec::new(), Table::default());
         for (arc, &(source, target)) in arcs.iter().enumerate() {
             let mut marks = Vec::new();
             for (at, colours) in parties.iter().enumerate().filter_map(|(at, party)| Some((at, party.0[arc]?))) {
-                let colours = Vec::from_iter(bits(colours).map(|colour| colour as u32));
+                let colours = Vec::from_iter(bits(colours));
                 let seen = conditions[at].seen_on(&colours).chain((at >= required).then_some(KEPT));
-                marks.extend(seen.map(|colour| (at as u32, colour)));
+                marks.extend(seen.map(|colour| (at, colour)));
             }
-            graph.arcs.push(Arc { source, target, marks: meter.set(&mut graph.marks, &mut marks).unwrap() });
+            graph.push(Arc { source: source as usize, target: target as usize, marks: set(&mut lists, marks) });
         }
         let roles = Vec::from_iter(conditions.iter().enumerate().map(|(at, condition)| match at < required {
             true => Party::Required(condition),
             false => Party::Slot(condition, parties[at].2.as_deref()),
         }));
-        let node = find_cycle(graph, nodes as usize, &roles, &meter).unwrap();
+        let node = find_cycle(&graph, &lists, &roles, meter).unwrap();
         assert_eq!(node.is_some(), on_bad_cycles != 0, "seed {seed}");
-        assert!(node.is_none_or(|node| bits(on_bad_cycles).any(|arc| arcs[arc].0 == node)), "seed {seed}");
+        assert!(node.is_none_or(|node| bits(on_bad_cycles).any(|arc| arcs[arc].0 == node as u32)), "seed {seed}");
         found[usize::from(node.is_some())] += 1;
     }
     assert!(found.iter().all(|&count| count > 1000), "{found:?}");

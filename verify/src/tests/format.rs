@@ -58,7 +58,7 @@ fn damage_is_bad_input_with_its_cause() {
         ("name 1 ", "name 0 ", "4: expected the next number, 1"),
         ("\"c\"", "c", "a string"),
         ("\"c\"", "\"c", "a string"),
-        ("\"c\"", "\"c\" \"d\"", "a string"),
+        ("\"c\"", "\"c\" \"d\"", "the end of the line"),
         ("\"c\"", r#""\n""#, "a string"),
         ("\"c\"", r#""\u{d800}""#, "a string"),
         ("\"c\"", r#""\u{+41}""#, "a string"),
@@ -72,7 +72,7 @@ fn damage_is_bad_input_with_its_cause() {
         ("colours 1 0", "colours 1 1073741824", "a colour"),
         ("colours 1 0", "colours 1 +0", "a colour"),
         ("colours 0", "letter 0 0\ncolours 0", "can stand here"),
-        ("X0", "X1", "the next name, X0"),
+        ("X0", "X1", "`X0`"),
         ("| t", "| t t", "the end of the line"),
         ("| t", "| !t", "`Inf`, `Fin`"),
         ("edge 0 0 0 0", "edge 0 0 0 0 0", "the end of the line"),
@@ -88,7 +88,7 @@ fn damage_is_bad_input_with_its_cause() {
         ("set 0 0", "set 0 4294967296", "a state"),
         ("set 1", "set 4294967295", "the next number, 1"),
         ("1=0/1/0", "1=0/2/0", "earlier item"),
-        ("1=0/1/0", "1=0", "with `/`"),
+        ("1=0/1/0", "1=0", "`/`"),
         ("1=0/1/0", "0=0", "named twice"),
         ("1=0/1/0", "2=0", "earlier item"),
         ("start 0", "start 0 1", "names node 1"),
@@ -127,16 +127,16 @@ fn a_flaw_has_its_rule_and_place() {
         format!("{TABLES}; {LINK}; link A in B1; set 0; config 0 0; start 0; node 0 0 0; step 0 1 1; node 1 0 0");
     let error = verify(&certificate("included", &lines), &[short("0a*0"), short("0a*0")]).unwrap_err();
     let cause = "the steps miss a letter of the edge to state 0 with the colours [0]";
-    assert_eq!(error.to_string(), format!("certificate:32, link 1, node 1: rule `cover`: {cause}"));
+    assert_eq!(error.to_string(), format!("certificate:32: rule `cover`: {cause}"));
     let error = on_twins(whole().replace("start 0", "")).unwrap_err();
-    assert_eq!(error.to_string(), "certificate:20, link 0: rule `start`: the initial state 0 has no start node");
+    assert_eq!(error.to_string(), "certificate:20: rule `start`: the initial state 0 has no start node");
 }
 
 #[test]
 fn messages_are_short_and_cannot_steer_a_terminal() {
     let noise = format!("\x1b[2J\u{202e}{}", "é".repeat(500));
     let in_file = crate::verify(whole().as_bytes(), &[("\x1b[2J", noise.as_bytes())], || false);
-    for result in [on_twins(whole().replace("run", &noise)), in_file] {
+    for result in [on_twins(whole().replace("\"c\"", &format!("\"{noise}\\n\""))), in_file] {
         let message = result.unwrap_err().to_string();
         assert!(
             message.len() < 300 && message.contains("\\u{1b}[2J") && !message.contains(['\x1b', '\u{202e}']),
@@ -151,8 +151,16 @@ fn input_beyond_a_limit_is_too_large() {
     assert_eq!(outcome(on_twins([blanks.clone(), gzip(whole().as_bytes())].concat())), "verified");
     assert_eq!(outcome(on_twins(blanks.repeat(300))), "too large");
     assert_eq!(outcome(on_twins(vec![0; crate::LARGEST_FILE + 2])), "too large");
-    let meter = crate::meter::Meter::new(&|| false);
-    assert_eq!((0..100).take_while(|_| meter.store(1_000_000_000).is_ok()).count(), 8);
+}
+
+#[test]
+fn a_check_ends_once_the_process_has_grown_too_much() {
+    let (watch, mut held) = (crate::meter::watch(|| false, 64), Vec::new());
+    let refusal = (0..3000).find_map(|_| {
+        held.push(vec![1u8; 1 << 20]);
+        watch(1 << 20).err()
+    });
+    assert!(matches!(refusal, Some(Error::TooLarge(_))) && held.len() > 64, "{refusal:?} after {} MiB", held.len());
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::model::{Alphabet, Literal, Model, bits, has, joined, literal_text};
-use crate::meter::Table;
+use crate::table::Table;
 
 /// A node of a Safra forest. A forest lists them from the oldest.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -20,7 +20,7 @@ fn verified() -> Vec<String> {
         let files = Vec::from_iter(automata.iter().copied().zip(bytes.iter().map(Vec::as_slice)));
         let found = crate::verify(&certificate, &files, || false).map(|claim| claim.to_string());
         assert_eq!(found.as_deref(), Ok(*claim), "{name}");
-        String::from_utf8(unpack(&certificate, &Meter::new(&|| false)).unwrap().into()).unwrap()
+        String::from_utf8(unpack(&certificate, Meter::default()).unwrap().into()).unwrap()
     };
     list.lines().map(verify).collect()
 }
