@@ -44,13 +44,13 @@ pub fn check(text: &str, files: &[(&str, &[u8])], meter: Meter) -> Result<Claim>
     let Some(claim) = Claim::parse(second) else {
         return bad(format!("certificate:{at}: expected `claim` and a verdict"));
     };
-    let mut reader = Reader::default();
-    reader.rights = match (claim.question, files.len()) {
+    let rights = match (claim.question, files.len()) {
         (Question::Universal, count) => 0..count,
         (Question::Included | Question::Disjoint, count @ 1..) => 1..count,
         (Question::Equivalent, count @ 2) | (Question::Empty, count @ 1) => 1..count,
         (_, count) => return bad(format!("certificate: the claim `{claim}` is not one about {count} automata")),
     };
+    let mut reader = Reader { rights, ..Reader::default() };
     reader.labels.meter = meter;
     reader.automata = files::read(files, &mut reader.labels)
         .map_err(|error| if let Error::BadInput(cause) = error { Error::BadAutomaton(cause) } else { error })?;
@@ -71,12 +71,12 @@ impl<'a> Reader<'a> {
         let (keyword, state) = (rest.take()?, |rest: &mut Scanner| rest.number(None, "a state"));
         match (keyword, &mut self.draft, &mut self.proof) {
             ("name", ..) => {
-                let ((), quoted) = (rest.next(self.names.len())?, rest.take()?);
+                let quoted = rest.next(self.names.len())?.take()?;
                 self.names.push(labels.name(&unquote(quoted).map_or_else(|| expected("a string", quoted), Ok)?)?);
                 labels.order.extend(self.names.last());
             }
             ("formula", ..) => {
-                let ((), kind) = (rest.next(self.formulas.len())?, rest.take()?);
+                let kind = rest.next(self.formulas.len())?.take()?;
                 let name = matches!(kind, "name" | "if").then(|| rest.item(&self.names)).transpose()?;
                 let mut operands = Vec::from_iter(name.map(|name| labels.gates.add(Op::Name(name), &[])));
                 operands.extend(rest.all(|rest| rest.item(&self.formulas))?);
@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
                 other => return expected("`A` or `B1`", other),
             },
             ("letter", ..) => {
-                let ((), names) = (rest.next(self.letters.len())?, rest.all(|rest| rest.item(&self.names))?);
+                let names = rest.next(self.letters.len())?.all(|rest| rest.item(&self.names))?;
                 if labels.symbols.is_some_and(|count| !matches!(names[..], [name] if name < count)) {
                     return invalid("word", line, "a letter must be exactly one of the symbols of the automata");
                 }
@@ -116,7 +116,7 @@ impl<'a> Reader<'a> {
                 self.lasso.word[usize::from(keyword == "cycle")].extend(rest.all(|rest| rest.item(&self.letters))?);
             }
             ("run-prefix" | "run-cycle", ..) if claim.question != Question::Universal => {
-                let steps = rest.all(|rest| Ok(((state(rest)?, rest.expect("/")?).0, rest.item(&self.colours)?)))?;
+                let steps = rest.all(|rest| Ok((state(rest)?, rest.expect("/")?.item(&self.colours)?)))?;
                 self.lasso.run[usize::from(keyword == "run-cycle")].extend(steps);
             }
             _ => return expected("an item that can stand here", keyword),
@@ -143,8 +143,8 @@ impl<'a> Reader<'a> {
                 self.draft = Some(Automaton { condition: rest.condition(LACKING)?, ..Automaton::default() });
             }
             _ => {
-                let (left, ()) = (self.position(rest.take()?)?, rest.expect("in")?);
-                let members = rest.all(|rest| self.position(rest.take()?))?;
+                let left = self.position(rest.take()?)?;
+                let members = rest.expect("in")?.all(|rest| self.position(rest.take()?))?;
                 if keyword == "goal" {
                     self.covered = members.into_iter().collect();
                     self.goals.push((left, self.covered.clone()));
@@ -206,14 +206,17 @@ fn first(positions: Range<usize>, mut test: impl FnMut(usize) -> Result<bool>) -
 
 /// The text of a token that is a string of a certificate.
 fn unquote(quoted: &str) -> Option<String> {
-    let (mut rest, mut text) = (quoted.strip_prefix('"')?.strip_suffix('"')?, String::new());
-    while let Some((plain, escape)) = rest.split_once('\\') {
-        let (code, after) = match escape.strip_prefix("u{") {
-            Some(hex) if !hex.starts_with('+') => hex.split_once('}')?,
-            _ => escape.strip_prefix('"').map(|it| ("22", it)).or(escape.strip_prefix('\\').map(|it| ("5c", it)))?,
-        };
-        text.extend(plain.chars().chain([char::from_u32(u32::from_str_radix(code, 16).ok()?)?]));
-        rest = after;
+    let (mut chars, mut text) = (quoted.strip_prefix('"')?.chars(), String::new());
+    loop {
+        text.push(match chars.next()? {
+            '"' => return Some(text),
+            '\\' if chars.as_str().starts_with(['"', '\\']) => chars.next()?,
+            '\\' => {
+                let (hex, rest) = chars.as_str().strip_prefix("u{")?.split_once('}')?;
+                chars = rest.chars();
+                char::from_u32(u32::from_str_radix(hex, 16).ok().filter(|_| !hex.starts_with('+'))?)?
+            }
+            other => other,
+        });
     }
-    Some(text + rest)
 }

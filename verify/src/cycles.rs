@@ -61,8 +61,10 @@ impl Party<'_> {
 /// A node of such a set, if there is one.
 pub fn find_cycle(arcs: &[Arc], lists: &Table<Vec<Mark>>, parties: &[Party], meter: Meter) -> Result<Option<usize>> {
     let required = Vec::from_iter((0..parties.len()).filter(|&at| matches!(parties[at], Party::Required(_))));
-    let mut tasks = Vec::from_iter(components(arcs, meter)?.map(|arcs| (arcs, Rc::<Decisions>::default())));
-    while let Some((arcs, decisions)) = tasks.pop() {
+    // A task is an SCC, the decisions that it inherits, and perhaps one more.
+    let mut tasks = Vec::from_iter(components(arcs, meter)?.map(|arcs| (arcs, Rc::<Decisions>::default(), None)));
+    while let Some((arcs, mut decisions, decision)) = tasks.pop() {
+        decision.into_iter().for_each(|decision| Rc::make_mut(&mut decisions).extend([decision]));
         // The different lists of marks in the SCC, and how many of them have each mark.
         let (mut present, mut needs) = (HashSet::default(), Needs::default());
         for arc in arcs.iter().filter(|arc| present.insert(arc.marks)) {
@@ -73,17 +75,15 @@ pub fn find_cycle(arcs: &[Arc], lists: &Table<Vec<Mark>>, parties: &[Party], met
         for at in Vec::from_iter(required.iter().copied().chain(kept.map(|mark| mark.0))) {
             needs.add(at, &parties[at], &decisions, meter)?;
         }
-        meter.tick(arcs.len())?;
+        meter.tick(arcs.len() + decisions.len())?;
         if needs.is_hopeless {
             continue;
         } else if !needs.avoided.is_empty() {
             present.retain(|&list| !lists[list].iter().any(|mark| needs.avoided.contains(mark)));
             let rest = Vec::from_iter(arcs.iter().copied().filter(|arc| present.contains(&arc.marks)));
-            tasks.extend(components(&rest, meter)?.map(|arcs| (arcs, decisions.clone())));
+            tasks.extend(components(&rest, meter)?.map(|arcs| (arcs, decisions.clone(), None)));
         } else if let Some((disjunction, operands)) = needs.choice {
-            meter.tick(operands.len() * decisions.len())?;
-            let with = |operand| Rc::new((*decisions).clone().into_iter().chain([(disjunction, operand)]).collect());
-            tasks.extend(operands.into_iter().map(|operand| (arcs.clone(), with(operand))));
+            tasks.extend(operands.into_iter().map(|it| (arcs.clone(), decisions.clone(), Some((disjunction, it)))));
         } else {
             return Ok(Some(arcs[0].source));
         }

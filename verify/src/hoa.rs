@@ -102,7 +102,8 @@ impl<'a> Reader<'a> {
                 // These depend on items that may follow them.
                 item @ ("Start:" | "Alias:") => later.push((item, scanner.skip_until(ends_item)?)),
                 item if item.ends_with(':') && item.starts_with(|c: char| c.is_ascii_lowercase() || c == '_') => {
-                    scanner.skip_until(ends_item)?;
+                    let is_value = |c: char| c.is_ascii_alphanumeric() || "_\"!".contains(c);
+                    scanner.skip_until(|token| ends_item(token) || !token.starts_with(is_value))?;
                 }
                 other => return expected("`--BODY--`, or a known header item that is not given yet", other),
             }

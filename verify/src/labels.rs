@@ -30,8 +30,8 @@ pub struct Labels<'a> {
     /// Decision trees that spare us from trying all parts of a large union. A branch has the level that it tests, and
     /// the position of each part that can still hold there, with what is left of its diagram.
     branches: Vec<(usize, Vec<(usize, Diagram)>)>,
-    /// The first branch of a union, and the child of a branch for a value.
-    children: HashMap<(usize, Option<bool>), usize>,
+    roots: HashMap<Formula, usize>,
+    children: HashMap<(usize, bool), usize>,
 }
 
 impl Labels<'_> {
@@ -105,7 +105,7 @@ impl Labels<'_> {
     /// The positions of the parts of `union` that hold for one valuation of `letter`. No other part can contain
     /// `letter`. Each call adds at most one branch to the union's tree, so only the paths in demand get deep.
     pub fn candidates(&mut self, letter: Diagram, union: Formula) -> Result<Vec<usize>> {
-        let mut at = cached!(self.children, (union, None), {
+        let mut at = cached!(self.roots, union, {
             let parts = self.diagrams_of_parts(union)?;
             self.branch(parts.into_iter().enumerate().collect())?
         });
@@ -113,7 +113,7 @@ impl Labels<'_> {
         while at < old && self.branches[at].1.len() > 4 && self.branches[at].0 != BOTTOM {
             let ((level, parts), value) = (&self.branches[at], sample.binary_search(&self.branches[at].0).is_ok());
             let narrowed = parts.iter().map(|&(position, part)| (position, self.diagrams.given(part, *level, value)));
-            at = cached!(self.children, (at, Some(value)), self.branch(narrowed.collect())?);
+            at = cached!(self.children, (at, value), self.branch(narrowed.collect())?);
         }
         let parts = &self.branches[at].1;
         self.meter.tick(1 + 8 * parts.len() + sample.len())?;

@@ -8,7 +8,7 @@ use crate::automaton::{Automaton, Edge, find};
 use crate::cycles::{Arc, KEPT, Mark, Party, find_cycle};
 use crate::error::{Result, bad, invalid};
 use crate::formula::{Colour, Formula, Op, carries};
-use crate::proof::{Config, Node, Proof, Step, Value, of_slot};
+use crate::proof::{Config, Node, Proof, Step, Triple, Value, of_slot};
 use crate::table::{Table, cached, set};
 use crate::{diagram::FALSE, labels::Labels};
 
@@ -28,14 +28,16 @@ struct Checker<'a, 'b> {
     // The rest only saves work. For a state: the union of the parts of all its labels, and the edge of each part.
     fans: HashMap<usize, (Formula, Rc<[&'a Edge]>)>,
     moves: HashMap<(usize, Formula), Rc<[Move]>>,
-    flashes: HashMap<(usize, [usize; 3], [usize; 3], Formula), Rc<[Colour]>>,
-    effects: HashMap<[usize; 5], usize>,
+    flashes: HashMap<(usize, Triple, Triple, Formula), Rc<[Colour]>>,
+    effects: HashMap<[usize; 4], usize>,
+    marks: HashMap<(usize, usize), usize>,
 }
 
 pub fn check(proof: &Proof, automata: &[Automaton], labels: &mut Labels) -> Result<()> {
     let (left, members) = (&automata[proof.left], proof.members.iter().map(|&member| &automata[member]).collect());
-    let (stamps, (arcs, lists, now, fans, moves, flashes, effects)) = (vec![0; proof.states.len()], Default::default());
-    Checker { proof, left, members, labels, arcs, lists, stamps, now, fans, moves, flashes, effects }.check()
+    let (arcs, lists, now, fans, moves, flashes, effects, marks) = Default::default();
+    let stamps = vec![0; proof.states.len()];
+    Checker { proof, left, members, labels, arcs, lists, stamps, now, fans, moves, flashes, effects, marks }.check()
 }
 
 impl<'a> Checker<'a, '_> {
@@ -104,8 +106,15 @@ impl<'a> Checker<'a, '_> {
         self.labels.meter.tick(1 + node.steps.len() + edges.len())?;
         for step in &node.steps {
             let target = &self.proof.nodes[step.target];
-            let key = [node.config, target.config, step.letter, step.runs, step.colours];
-            let marks = cached!(self.effects, key, self.effect(node.config, step, target.config)?);
+            let key = [node.config, target.config, step.letter, step.runs];
+            let effect = cached!(self.effects, key, self.effect(node.config, step, target.config)?);
+            let marks = cached!(self.marks, (effect, step.colours), {
+                // X is the party after the slots.
+                let own = self.left.condition.seen_on(&self.labels.colours[step.colours]);
+                let own = own.map(|colour| (self.proof.slots.len(), colour));
+                let marks = Vec::from_iter(self.lists[effect].iter().copied().chain(own));
+                self.labels.meter.tick(marks.len()).map(|()| set(&mut self.lists, marks))?
+            });
             if let Some(edge) = find(edges, target.state, step.colours) {
                 letters[edge].push(step.letter);
                 self.arcs.push(Arc { source, target: step.target, marks });
@@ -121,8 +130,7 @@ impl<'a> Checker<'a, '_> {
         Ok(())
     }
 
-    /// Checks a step between two configurations. Its marks are those of the slots that it keeps, and those of X, which
-    /// is the party after the slots.
+    /// Checks a step between two configurations, and gives the list of the marks of the slots that it keeps.
     fn effect(&mut self, from: usize, step: &Step, to: usize) -> Result<usize> {
         let (proof, letter, from, to) = (self.proof, step.letter, &self.proof.configs[from], &self.proof.configs[to]);
         let post = self.post(&proof.sets[from.reached], letter, &[])?;
@@ -131,9 +139,7 @@ impl<'a> Checker<'a, '_> {
         } else if !self.stamp(post.iter().map(|edge| edge.0)).has_all(&proof.sets[to.reached]) {
             return invalid("step", step.line, "the new H holds a state that the old one does not lead to");
         }
-        let seen = self.left.condition.seen_on(&self.labels.colours[step.colours]);
-        let mut marks = Vec::from_iter(seen.map(|colour| (proof.slots.len(), colour)));
-        self.labels.meter.tick(marks.len() + proof.sets[to.reached].len())?;
+        let mut marks = Vec::new();
         for &(slot, old) in &from.values {
             let seen = match (old, of_slot(&to.values, slot), of_slot(&proof.runs[step.runs], slot)) {
                 (Value::Run(old), Some(Value::Run(y)), Some(edge)) if self.moves(old, letter)?.contains(&(y, edge)) => {
@@ -152,7 +158,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// `KEPT` and the colours that flash, or nothing if the step restarts the slot. The new S is not empty.
-    fn breakpoint(&mut self, slot: usize, old: [usize; 3], new: [usize; 3], letter: Formula) -> Result<Vec<Colour>> {
+    fn breakpoint(&mut self, slot: usize, old: Triple, new: Triple, letter: Formula) -> Result<Vec<Colour>> {
         let [states, good, new_states, new_good] = [old[0], old[1], new[0], new[1]].map(|set| &self.proof.sets[set]);
         let ((member, banned), colour) = (&self.proof.slots[slot], old[2]);
         let post = self.post(states, letter, banned.as_deref().unwrap_or_default())?;

@@ -16,13 +16,15 @@ impl Meter<'_> {
 
 /// Asks `stop` after every 4,096 steps of work. At every 64th time, it looks whether the process has grown by `most` MiB.
 pub fn watch(stop: impl FnMut() -> bool, most: usize) -> impl Fn(usize) -> Result<()> {
-    let (stop, left, polls, first) = (RefCell::new(stop), Cell::new(0usize), Cell::new(1u64), OnceCell::new());
+    let (stop, work_left, polls, first) = (RefCell::new(stop), Cell::new(0usize), Cell::new(0u64), OnceCell::new());
     let resident = || memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem >> 20);
-    move |work| match left.replace(left.get().checked_sub(work).unwrap_or(4096)) < work {
-        true if stop.borrow_mut()() => Err(Error::Stopped),
-        true if polls.replace(polls.get() + 1) % 64 == 0 && resident() > first.get_or_init(resident) + most => {
-            Err(Error::TooLarge(format!("the checker's tables outgrow their limit of {most} MiB")))
+    move |work| {
+        let is_due = work > work_left.get();
+        work_left.set(if is_due { 4096 } else { work_left.get() - work });
+        polls.set(polls.get() + u64::from(is_due));
+        if is_due && polls.get() % 64 == 0 && resident() > first.get_or_init(resident) + most {
+            return Err(Error::TooLarge(format!("the checker's tables outgrow their limit of {most} MiB")));
         }
-        _ => Ok(()),
+        if is_due && stop.borrow_mut()() { Err(Error::Stopped) } else { Ok(()) }
     }
 }

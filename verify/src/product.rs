@@ -13,6 +13,7 @@ pub fn meet<'a>(both: [&Automaton; 2], labels: &mut Labels<'a>, agree: &Agree<'a
     let starts = both[0].initial.iter().flat_map(|&a| both[1].initial.iter().map(move |&b| (a, b)));
     let mut pairs = starts.map(|pair| meter.tick(4).map(|()| pair)).collect::<Result<Table<_>>>()?;
     while let Some((lefts, rights)) = pairs.get_index(source).map(|&(a, b)| (both[0].leaving(a), both[1].leaving(b))) {
+        meter.tick(1 + lefts.len())?;
         for (a, b) in lefts.iter().flat_map(|a| rights.iter().map(move |b| (a, b))) {
             meter.tick(4)?;
             if agree(labels, a.label, b.label)? {

@@ -3,7 +3,7 @@
 use crate::error::{Result, bad, expected};
 use crate::formula::{Colour, Formula, LACKING};
 use crate::scanner::Scanner;
-use crate::table::{Table, set};
+use crate::table::{Table, set, sorted};
 
 #[derive(Default)]
 pub struct Proof {
@@ -27,9 +27,11 @@ pub struct Proof {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Value {
     Run(usize),
-    /// The sets S and G, and the colour c.
-    Breakpoint([usize; 3]),
+    Breakpoint(Triple),
 }
+
+/// The sets S and G, and the colour c.
+pub type Triple = [usize; 3];
 
 pub struct Config {
     pub line: usize,
@@ -70,15 +72,13 @@ impl Proof {
                 node.steps.push(Step { line, letter, colours, target, runs: set(&mut self.runs, runs) });
             }
             "node" => {
-                rest.next(self.nodes.len())?;
-                let (state, config) = (rest.number(None, "a state")?, rest.index(&self.configs)?);
-                self.nodes.push(Node { line, state, config, steps: Vec::new() });
+                let state = rest.next(self.nodes.len())?.number(None, "a state")?;
+                self.nodes.push(Node { line, state, config: rest.index(&self.configs)?, steps: Vec::new() });
             }
             "config" => {
-                rest.next(self.configs.len())?;
-                let reached = rest.index(&self.sets)?;
+                let reached = rest.next(self.configs.len())?.index(&self.sets)?;
                 let values = by_slot(rest, &self.slots, &mut |(member, banned), rest| {
-                    let mut set = || rest.index(&self.sets).and_then(|set| rest.expect("/").map(|()| set));
+                    let mut set = || rest.index(&self.sets).and_then(|set| rest.expect("/").map(|_| set));
                     Ok(match banned {
                         Some(_) => Value::Breakpoint([set()?, set()?, rest.colour(LACKING)?]),
                         None => Value::Run(self.states.insert_full((*member, rest.number(None, "a state")?)).0),
@@ -87,22 +87,19 @@ impl Proof {
                 self.configs.push(Config { line, reached, values });
             }
             "set" => {
-                rest.next(self.sets.len())?;
-                self.sets.push(rest.all(|rest| {
+                let states = rest.next(self.sets.len())?.all(|rest| {
                     let has_member = rest.rest.starts_with(':') || self.members.is_empty();
                     let member = if has_member { (rest.index(&self.members)?, rest.expect(":")?).0 } else { 0 };
                     Ok(self.states.insert_full((member, rest.number(None, "a state")?)).0)
-                })?);
+                })?;
+                self.sets.push(sorted(states));
             }
             "slot" => {
-                rest.next(self.slots.len())?;
-                let mut slot = match (rest.take()?, rest.index(&self.members)?) {
+                self.slots.push(match (rest.next(self.slots.len())?.take()?, rest.index(&self.members)?) {
                     ("run", member) => (member, None),
-                    ("breakpoint", member) => (member, Some(rest.all(|rest| rest.colour(LACKING))?)),
+                    ("breakpoint", member) => (member, Some(sorted(rest.all(|rest| rest.colour(LACKING))?))),
                     (kind, _) => return expected("`run` or `breakpoint`", kind),
-                };
-                slot.1.iter_mut().for_each(|banned| banned.sort_unstable());
-                self.slots.push(slot);
+                });
             }
             "start" => self.starts.extend(rest.all(|rest| Ok((rest.number(None, "a node")?, line)))?),
             _ => return expected("an item that can stand in a link", keyword),
@@ -117,8 +114,8 @@ type Read<'a, S, T> = dyn FnMut(&S, &mut Scanner) -> Result<T> + 'a;
 /// Reads the remaining words, which are `SLOT=value`, and sorts them.
 fn by_slot<S, T>(rest: &mut Scanner, slots: &[S], read: &mut Read<S, T>) -> Result<Vec<(usize, T)>> {
     let mut values = rest.all(|rest| {
-        let (slot, ()) = (rest.index(slots)?, rest.expect("=")?);
-        Ok((slot, read(&slots[slot], rest)?))
+        let slot = rest.index(slots)?;
+        Ok((slot, read(&slots[slot], rest.expect("=")?)?))
     })?;
     values.sort_unstable_by_key(|value| value.0);
     if values.windows(2).any(|pair| pair[0].0 == pair[1].0) { bad("a slot is named twice") } else { Ok(values) }

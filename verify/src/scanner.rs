@@ -67,7 +67,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves on to the end, or to a token that `is_wanted`. Returns the place where it was.
-    pub fn skip_until(&mut self, is_wanted: fn(&str) -> bool) -> Result<Self> {
+    pub fn skip_until(&mut self, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
         let before = self.clone();
         while !self.token.is_empty() && !is_wanted(self.token) {
             self.take()?;
@@ -75,8 +75,8 @@ impl<'a> Scanner<'a> {
         Ok(before)
     }
 
-    pub fn expect(&mut self, token: &str) -> Result<()> {
-        if self.skip(token)? { Ok(()) } else { expected(&format!("`{token}`"), self.token) }
+    pub fn expect(&mut self, token: &str) -> Result<&mut Self> {
+        if self.skip(token)? { Ok(self) } else { expected(&format!("`{token}`"), self.token) }
     }
 
     /// A decimal number of 32 bits, which must be below `limit` if there is one.
@@ -102,9 +102,9 @@ impl<'a> Scanner<'a> {
     }
 
     /// The number of an item that comes after `count` others.
-    pub fn next(&mut self, count: usize) -> Result<()> {
+    pub fn next(&mut self, count: usize) -> Result<&mut Self> {
         let is_next = self.token.parse() == Ok(count);
-        if is_next { self.take().map(drop) } else { expected(&format!("the next number, {count}"), self.token) }
+        if is_next { self.take().map(|_| self) } else { expected(&format!("the next number, {count}"), self.token) }
     }
 
     /// Calls `read` until no token is left.
@@ -168,7 +168,8 @@ impl<'a> Scanner<'a> {
                 "Fin" => Op::Fin,
                 other => return expected("`Inf`, `Fin`, `t` or `f`", other),
             };
-            let ((), colour, ()) = (scanner.expect("(")?, scanner.colour(limit)?, scanner.expect(")")?);
+            let colour = scanner.expect("(")?.colour(limit)?;
+            scanner.expect(")")?;
             lacking.extend((colour >= LACKING).then_some(colour));
             Ok(gates.add(op(colour), &[]))
         })?;

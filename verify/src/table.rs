@@ -3,11 +3,16 @@
 /// Gives each distinct item the next number.
 pub type Table<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;
 
-/// The number in `table` of the set of these `items`, which is kept sorted.
-pub fn set<T: Ord + std::hash::Hash>(table: &mut Table<Vec<T>>, mut items: Vec<T>) -> usize {
+/// Each of `items` once.
+pub fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
     items.sort_unstable();
     items.dedup();
-    table.insert_full(items).0
+    items
+}
+
+/// The number in `table` of the set of these `items`.
+pub fn set<T: Ord + std::hash::Hash>(table: &mut Table<Vec<T>>, items: Vec<T>) -> usize {
+    table.insert_full(sorted(items)).0
 }
 
 /// Works out `value` only if `map` lacks `key`. The key must have all that the value depends on.
