@@ -56,6 +56,14 @@ fn sixty_nested_loops_take_sixty_modules() {
     assert_eq!(proof(&(loops + &"} ".repeat(60)), Mode::Listed), Ok(60));
 }
 
+/// The sweeps stall at the gaps in the known parts, and the check that is left is too hard unless those are closed.
+#[test]
+fn a_long_lexicographic_proof_is_found_on_demand() {
+    let branches: String = (0..59).map(|n| format!("if x{n} > 0 {{ x{n} -= 1 x{} = * }} else {{ ", n + 1)).collect();
+    let program = format!("while fuel > 0 {{ {branches} fuel -= 1 x0 = * {}", "} ".repeat(60));
+    assert_eq!(proof(&program, Mode::OnDemand), Ok(60));
+}
+
 /// The calls on demand and those of listing: all of them, and those to the solver.
 fn calls(body: &str) -> [[usize; 2]; 2] {
     let nest = |n| {

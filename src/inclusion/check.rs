@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use crate::budget::Meter;
 use crate::certificate::Draft;
+use crate::error::Halt;
 use crate::{Options, Stats};
 
 pub(super) struct Check<'c> {
@@ -24,6 +25,23 @@ impl<'c> Check<'c> {
     /// Runs `task` as the stage `name`.
     pub fn stage<T>(&mut self, name: &'static str, task: impl FnOnce(&mut Meter<'c>) -> T) -> T {
         self.stats.timed(name, self.meter.budget(), || task(&mut self.meter))
+    }
+
+    /// Like [`Meter::with_fuel`], for a task that needs the whole check.
+    pub fn with_fuel<T>(
+        &mut self,
+        fuel: u64,
+        task: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        let mut outer = self.meter.clone();
+        let result = outer.with_fuel(fuel, |fuelled| {
+            std::mem::swap(&mut self.meter, fuelled);
+            let result = task(self);
+            std::mem::swap(&mut self.meter, fuelled);
+            result
+        });
+        self.meter = outer;
+        result
     }
 
     pub fn threads(&self) -> usize {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::fmt;
 
+use bitvec::prelude::BitSlice;
 use foldhash::{HashMap, HashSet};
 
 use super::LazyModule;
@@ -13,8 +14,8 @@ use crate::error::{Halt, called_back};
 use crate::format::Builder;
 use crate::ids::StateId;
 
-/// After this many counterexamples that the module turned out to accept, any of its states may be asked ahead.
-const PATIENCE: u32 = 8;
+/// After it has been asked ahead so often, a module may be asked along any edge of A.
+const PATIENCE: u32 = 3;
 
 /// A module whose states are numbers, which come in order.
 trait Source: Send {
@@ -41,24 +42,28 @@ pub(crate) struct Fragment {
     source: Box<dyn Source>,
     builder: Builder,
     initial: Option<Vec<u32>>,
-    states: Vec<State>,
+    /// For each state, its targets on each symbol that it was asked about.
+    answers: Vec<HashMap<Box<str>, Vec<u32>>>,
     version: usize,
-    /// The counterexamples that it turned out to accept.
-    surprises: u32,
-}
-
-#[derive(Default)]
-struct State {
-    /// The targets on each symbol that was asked about.
-    answers: HashMap<Box<str>, Vec<u32>>,
-    /// Those of the surprises for which this state had to be asked.
-    surprises: u32,
+    /// How often it has been asked ahead.
+    rounds: u32,
+    /// The last counterexample that it turned out to accept: its own states on the stem of an accepting run, and the length of the
+    /// cycle.
+    pub surprise: (HashSet<u32>, usize),
 }
 
 impl Fragment {
     pub fn new(module: impl LazyModule<State: Send + 'static> + Send + 'static) -> Self {
         let (source, builder) = (Box::new((module, Numbered::new())), Builder::on_demand(AlphabetKind::Symbols));
-        Fragment { source, builder, initial: None, states: Vec::new(), version: 0, surprises: 0 }
+        Fragment {
+            source,
+            builder,
+            initial: None,
+            answers: Vec::new(),
+            version: 0,
+            rounds: 0,
+            surprise: Default::default(),
+        }
     }
 
     /// A number that changes whenever the known part may accept more. It is 0 at the start.
@@ -72,56 +77,56 @@ impl Fragment {
         Ok(self.builder.clone().build()?)
     }
 
-    /// Asks for all that the runs on `word` need, so that the known part accepts it exactly if the module does. Gives the states that
-    /// had to be asked.
-    pub fn follow(&mut self, word: &Word, meter: &mut Meter) -> Result<HashSet<u32>, Halt> {
+    /// Asks for all that the runs on `word` need, so that the known part accepts it exactly if the module does.
+    pub fn follow(&mut self, word: &Word, meter: &mut Meter) -> Result<(), Halt> {
         let mut pending = Vec::from_iter(self.initial(meter)?.into_iter().map(|state| (0, state)));
-        let (mut seen, mut asked) = (HashSet::from_iter(pending.iter().copied()), HashSet::default());
+        let mut seen = HashSet::from_iter(pending.iter().copied());
         while let Some((position, state)) = pending.pop() {
             let symbol =
                 word.0.at(position).symbol().ok_or_else(|| Halt::internal("a module was given a valuation"))?;
-            asked.extend((!self.knows(state, symbol)).then_some(state));
             let pairs = self.targets(state, symbol, meter)?.iter().map(|&target| (word.0.after(position), target));
             pending.extend(pairs.filter(|&pair| seen.insert(pair)));
         }
-        Ok(asked)
+        Ok(())
     }
 
-    /// Asks ahead, after the module has turned out to accept a counterexample for which the states `asked` had to be asked.
+    /// Asks ahead, on the paths of `a` through the states that are `useful`.
     ///
-    /// Each such surprise costs a check, and may teach only one edge. So a state that is asked again and again gets a growing
-    /// number of further questions: those that come first on the paths of `a` through the states that are `useful`.
+    /// Each surprise costs a check, and may teach only one edge. The module is likely to accept after other stems, and on other
+    /// cycles nearby. So the states of the stem are asked along all paths, and the others only at the edges of `region`. Each
+    /// round allows sixteen times as many questions as the last.
     pub fn anticipate(
         &mut self,
-        asked: &HashSet<u32>,
+        region: &BitSlice,
         (a, useful): (&Automaton, &[bool]),
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        self.surprises += 1;
-        let mut spare = self.surprises.checked_sub(PATIENCE).map_or(0, |late| 2u64.saturating_pow(late));
-        let mut allowed = HashMap::default();
-        for &state in asked {
-            let surprises = &mut self.states[state as usize].surprises;
-            *surprises += 1;
-            allowed.insert(state, 4u64.saturating_pow(*surprises - 1) - 1);
-        }
-        let mut take = |state: u32| {
-            let left = allowed.get_mut(&state).filter(|left| **left > 0).unwrap_or(&mut spare);
+        let ((stem, period), growth) = (self.surprise.clone(), 16usize.saturating_pow(self.rounds));
+        let [mut for_stem, mut for_cycle] =
+            [a.symbols().len(), period.div_ceil(2)].map(|first| first.saturating_mul(growth));
+        self.rounds += 1;
+        let is_impatient = self.rounds > PATIENCE;
+        let mut may_ask = |state: u32, edge: usize| {
+            let left = match stem.contains(&state) {
+                true => &mut for_stem,
+                false if is_impatient || region[edge] => &mut for_cycle,
+                false => return false,
+            };
             left.checked_sub(1).map(|rest| *left = rest).is_some()
         };
-        self.explore((a, useful), &mut take, meter)
+        self.explore((a, useful), &mut may_ask, meter)
     }
 
     /// Asks for all that the runs need on the paths of `a` through the states that are `useful`.
     pub fn complete(&mut self, (a, useful): (&Automaton, &[bool]), meter: &mut Meter) -> Result<(), Halt> {
-        self.explore((a, useful), &mut |_| true, meter)
+        self.explore((a, useful), &mut |_, _| true, meter)
     }
 
-    /// Searches the product with `a` breadth first, and asks a state something new if `may_ask` allows it.
+    /// Searches the product with `a` breadth first, and asks a state something new if `may_ask` allows that at an edge of `a`.
     fn explore(
         &mut self,
         (a, useful): (&Automaton, &[bool]),
-        may_ask: &mut dyn FnMut(u32) -> bool,
+        may_ask: &mut dyn FnMut(u32, usize) -> bool,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let (graph, initial) = (&a.tela.graph, self.initial(meter)?);
@@ -131,9 +136,11 @@ impl Fragment {
         let mut seen = HashSet::from_iter(queue.iter().copied());
         while let Some((own, state)) = queue.pop_front() {
             meter.tick(10 + 4 * graph.edges(own).len())?;
-            for edge in graph.edges(own).iter().filter(|edge| useful[edge.target]) {
+            for (edge, place) in
+                graph.edges(own).iter().zip(graph.edge_range(own)).filter(|(edge, _)| useful[edge.target])
+            {
                 let symbol = &a.symbols()[edge.letter];
-                if self.knows(state, symbol) || may_ask(state) {
+                if self.knows(state, symbol) || may_ask(state, place) {
                     let pairs = self.targets(state, symbol, meter)?.iter().map(|&target| (edge.target, target));
                     queue.extend(pairs.filter(|&pair| seen.insert(pair)));
                 }
@@ -143,7 +150,7 @@ impl Fragment {
     }
 
     fn knows(&self, state: u32, symbol: &str) -> bool {
-        self.states[state as usize].answers.contains_key(symbol)
+        self.answers[state as usize].contains_key(symbol)
     }
 
     fn initial(&mut self, meter: &mut Meter) -> Result<Vec<u32>, Halt> {
@@ -166,22 +173,22 @@ impl Fragment {
                 self.builder.add_edge(state, symbol, target, if is_accepting { &[0] } else { &[] })?;
                 self.version += 1;
             }
-            self.states[state as usize].answers.insert(symbol.into(), edges.iter().map(|edge| edge.0).collect());
+            self.answers[state as usize].insert(symbol.into(), edges.iter().map(|edge| edge.0).collect());
         }
-        let targets = &self.states[state as usize].answers[symbol];
+        let targets = &self.answers[state as usize][symbol];
         meter.tick(20 + 10 * targets.len()).map(|()| &targets[..])
     }
 
     fn add_states_up_to(&mut self, state: u32) {
-        while self.states.len() <= state as usize {
+        while self.answers.len() <= state as usize {
             self.builder.add_state();
-            self.states.push(State::default());
+            self.answers.push(HashMap::default());
         }
     }
 }
 
 impl fmt::Debug for Fragment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Fragment").field("states", &self.states.len()).finish_non_exhaustive()
+        f.debug_struct("Fragment").field("states", &self.answers.len()).finish_non_exhaustive()
     }
 }

@@ -147,11 +147,15 @@ fn spelled(a: &Automaton, best: Witness, letters: &[Letter], meter: &mut Meter) 
     Ok(Counterexample { word, prefix, cycle, has_run: true })
 }
 
-/// Whether `automaton` accepts `word`, whose letters must fit it.
-pub(crate) fn accepts_word(automaton: &Automaton, word: &Word, meter: &mut Meter) -> Result<bool, Halt> {
+/// If the nondeterministic `automaton` accepts `word`, the numbers of the states on the stem of an accepting run.
+pub(crate) fn accepting_stem(automaton: &Automaton, word: &Word, meter: &mut Meter) -> Result<Option<Vec<u32>>, Halt> {
     let Spelling { letters, word } = Spelling::of(&word.0, meter)?;
-    let reader = Reader::new(automaton, &letters, meter)?;
-    reader.ok_or_else(misfit)?.accepts(&word, meter)
+    let mut runs = Runs::new(automaton, Total::new(automaton, &letters, meter)?.ok_or_else(misfit)?);
+    if !runs.accepts(&word, meter)? {
+        return Ok(None);
+    }
+    let stem = runs.accepting_run(&word, meter)?.map(|run| run.prefix).unwrap_or_default();
+    Ok(Some(stem.iter().map(|step| automaton.names.number(step.state)).collect()))
 }
 
 /// A confirmed counterexample over numbered letters, with an accepting run of A.

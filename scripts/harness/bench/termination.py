@@ -61,6 +61,7 @@ class Loop:
 def run(setup: Setup, prover: Path | None, size: int) -> None:
     prover = prover or _build()
     rows, lazy_rows, targets = [], [], []
+    asked = listed = 0
     for name, generate in PROGRAMS.items():
         with scratch_directory() as scratch:
             program = Path(scratch) / "program"
@@ -75,6 +76,7 @@ def run(setup: Setup, prover: Path | None, size: int) -> None:
         rows.append([name, own.modules, fresh.modules or "", *times, peer.modules])
         shares = [f"{part} of {whole}" for part, whole in zip(lazy.calls or ("?", "?"), own.calls, strict=True)]
         lazy_rows.append([name, lazy.modules, lazy.time(), *shares])
+        asked, listed = asked + (lazy.calls or own.calls)[1], listed + own.calls[1]
         targets.append((f"{name}: faster than fresh checks", fresh.ratio(own), fresh.seconds > own.seconds))
         is_met = peer.seconds >= LEAST_GAIN_OVER_AUTFILT * own.seconds
         targets.append((f"{name}: {LEAST_GAIN_OVER_AUTFILT}× faster than autfilt", peer.ratio(own), is_met))
@@ -83,6 +85,7 @@ def run(setup: Setup, prover: Path | None, size: int) -> None:
     print_table(
         "Modules on demand, beside listing them", ["program", "modules", "s", "calls", "to the solver"], lazy_rows
     )
+    targets.append(("on demand: at most a fifth of the calls to the solver", f"{asked / listed:.0%}", 5 * asked <= listed))
     print_targets(targets)
 
 

@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::remainder::{Edges, Remainder};
 use crate::automaton::{Automaton, Counterexample};
 use crate::budget::Meter;
 use crate::error::Halt;
@@ -31,22 +32,38 @@ impl Lazy {
     pub fn covering(
         &mut self,
         found: &Counterexample,
+        remainder: &Remainder,
+        meter: &mut Meter,
+    ) -> Result<Option<Automaton>, Halt> {
+        let (mut fragment, a) = (locked(&self.fragment), remainder.a());
+        fragment.follow(&found.word, meter)?;
+        if fragment.version() == self.version {
+            return Ok(None);
+        }
+        let Some(stem) = witness::accepting_stem(&fragment.known(meter)?, &found.word, meter)? else { return Ok(None) };
+        fragment.surprise = (stem.into_iter().collect(), found.cycle.len());
+        drop(fragment);
+        let region = if found.has_run {
+            remainder.region_of(&found.cycle[0], meter)?
+        } else {
+            Edges::repeat(false, a.edge_count())
+        };
+        self.anticipating(&region, a, meter)
+    }
+
+    /// Asks ahead for the runs of `a` that end in `region`. Gives the known part, if it has grown.
+    pub fn anticipating(
+        &mut self,
+        region: &Edges,
         a: &Automaton,
         meter: &mut Meter,
     ) -> Result<Option<Automaton>, Halt> {
-        let mut fragment = locked(&self.fragment);
-        let asked = fragment.follow(&found.word, meter)?;
-        if fragment.version() == self.version || !witness::accepts_word(&fragment.known(meter)?, &found.word, meter)? {
-            return Ok(None);
-        }
-        let useful = match a.names.state(found.cycle[0].state).filter(|_| found.has_run) {
-            Some(state) => a.tela.graph.reversed()?.reached_from(&[state], meter)?,
-            None => vec![false; a.state_count()],
-        };
-        fragment.anticipate(&asked, (a, &useful), meter)?;
-        let known = fragment.known(meter)?;
+        let (mut fragment, graph) = (locked(&self.fragment), &a.tela.graph);
+        let goals = Vec::from_iter(region.iter_ones().map(|edge| graph.all_edges()[edge].target));
+        fragment.anticipate(region, (a, &graph.reversed()?.reached_from(&goals, meter)?), meter)?;
+        let known = (fragment.version() != self.version).then(|| fragment.known(meter)).transpose()?;
         self.version = fragment.version();
-        Ok(Some(known))
+        Ok(known)
     }
 
     /// A known part that accepts each word of the module on which `a` has a run that visits `goals` again and again.

@@ -30,6 +30,10 @@ use remainder::{Edges, Remainder};
 
 const STAGE: &str = "subtract";
 
+/// A check on known parts may take about ten milliseconds, and so much work for each edge, before the modules are asked for more.
+const FREE_FUEL: u64 = 1 << 22;
+const FUEL_PER_EDGE: u64 = 1 << 10;
+
 /// Decides L(A) ⊆ L(M₁) ∪ … ∪ L(Mₖ) again and again as *modules* Mᵢ are added, and keeps what it has proved.
 ///
 /// This is the loop of a termination prover: get a lasso that no module covers, generalise it, and subtract that.
@@ -241,20 +245,40 @@ impl Incremental {
             ));
         }
         inclusion_report(options, budget, |check| {
-            while let Some(found) = self.counterexample(check)? {
-                if !check.stage(STAGE, |meter| self.learn(&found, meter))? {
-                    return Ok(Some(found));
+            let edges: usize = self.modules.iter().chain([self.remainder.a()]).map(Automaton::edge_count).sum();
+            let mut fuel = if self.lazy.is_empty() { u64::MAX } else { FREE_FUEL + FUEL_PER_EDGE * edges as u64 };
+            loop {
+                match check.with_fuel(fuel, |check| self.counterexample(check))? {
+                    Some(Some(found)) if check.stage(STAGE, |meter| self.learn(&found, meter))? => {}
+                    Some(outcome) => return Ok(outcome),
+                    None if check.stage(STAGE, |meter| self.close_gaps(meter))? => fuel = fuel.saturating_mul(4),
+                    None => fuel = u64::MAX,
                 }
                 check.stats.add(STAGE, "retries", 1);
             }
-            Ok(None)
         })
+    }
+
+    /// Asks ahead in each open module on demand, since a gap in a known part keeps a sweep from retiring edges, and can leave
+    /// the ordinary check a counterexample that is very hard to find. Tells whether any has grown.
+    fn close_gaps(&mut self, meter: &mut Meter) -> Result<bool, Halt> {
+        let mut has_grown = false;
+        for place in 0..self.lazy.len() {
+            let module = self.lazy[place].module;
+            let Some(open) = self.open.iter().find(|open| open.module == module) else { continue };
+            let region = self.remainder.regions_of(&open.overlap, meter)?;
+            if let Some(known) = self.lazy[place].anticipating(&region, self.remainder.a(), meter)? {
+                self.replace(module, known);
+                has_grown = true;
+            }
+        }
+        Ok(has_grown)
     }
 
     /// Asks the modules on demand about `found`, until one turns out to accept it. Tells whether one did.
     fn learn(&mut self, found: &Counterexample, meter: &mut Meter) -> Result<bool, Halt> {
         for place in (0..self.lazy.len()).rev() {
-            if let Some(known) = self.lazy[place].covering(found, self.remainder.a(), meter)? {
+            if let Some(known) = self.lazy[place].covering(found, &self.remainder, meter)? {
                 self.replace(self.lazy[place].module, known);
                 self.lazy[place..].rotate_left(1);
                 return Ok(true);
