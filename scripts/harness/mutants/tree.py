@@ -64,8 +64,8 @@ class Tree:
         files = {mutant.file for mutant in mutants}
         spans = {f: switches.changed_spans(self.sources[f], [m for m in mutants if m.file == f]) for f in files}
         shutil.copy(Path(__file__).with_name("switch.rs"), self.root / self.area.source)
-        library = f"{self.area.source}/lib.rs"
-        self._write(library, self.sources[library] + b"mod switch;\n")
+        for root in (f"{self.area.source}/lib.rs", f"{self.area.source}/main.rs"):
+            self._write(root, self.sources[root] + b"mod switch;\n")
         unviable: set[Mutant] = set()
         while True:
             texts = {file: switches.switch(self.sources[file], spans[file]) for file in files}
