@@ -2,18 +2,16 @@
 
 use std::fmt::Write;
 
-use foldhash::HashMap;
-
 use crate::automaton::Colour;
 use crate::error::Halt;
 use crate::ids;
-use crate::store::ListSet;
+use crate::store::{ListSet, OwnedNames};
 
 /// A certificate between its claim and its end.
 #[derive(Default)]
 pub(crate) struct Draft {
     text: String,
-    names: HashMap<String, u32>,
+    names: OwnedNames,
     colour_sets: ListSet<u32>,
     formulas: usize,
     /// The automata in between.
@@ -54,11 +52,10 @@ impl Draft {
 
     /// The number of a proposition or symbol.
     pub(super) fn name(&mut self, name: &str) -> Result<u32, Halt> {
-        if let Some(&known) = self.names.get(name) {
-            return Ok(known);
+        let (number, is_new) = self.names.intern(name)?;
+        if !is_new {
+            return Ok(number);
         }
-        let number = ids::checked(self.names.len())?;
-        self.names.insert(name.to_owned(), number);
         self.joined("name ", number).put(" \"");
         for character in name.chars() {
             match character {

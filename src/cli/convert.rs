@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
@@ -11,7 +12,10 @@ use incl::{Automaton, Budget, Format, Syntax};
 use super::flags::Resources;
 use super::outcome::{Failure, Status};
 use super::timeline::Timeline;
-use super::{choice, files, input};
+use super::{choice, files, input, spelled};
+
+/// So many states and edges take some milliseconds to prepare for writing.
+const LARGE: usize = 1 << 15;
 
 const EXAMPLES: &str = "\
 Convert the files of one check in one call: each call chooses its own alphabet.
@@ -57,7 +61,8 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         (Some(FormatName::Ba), _) | (None, Some(Syntax::Hoa)) => (Format::Ba, "ba"),
         _ => (Format::Hoa, "hoa"),
     };
-    let converted = ManuallyDrop::new(incl::convert(&automata, format, &budget)?);
+    // The process is about to end, which frees them faster.
+    let converted: &'static [Automaton] = incl::convert(&automata, format, &budget)?.leak();
     match &args.out_dir {
         Some(folder) => {
             let sources = args.files.iter().zip(loaded.iter());
@@ -65,14 +70,14 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
                 let position = move |place: usize| (members.len() > 1).then_some(place + 1);
                 (0..members.len()).map(move |place| (input, folder.join(renamed(input, position(place), extension))))
             });
-            write_each(&converted, &Vec::from_iter(named), &args.files, folder, &budget)?
+            write_each(converted, &Vec::from_iter(named), &args.files, folder, &budget)?
         }
         None if format == Format::Ba && converted.len() > 1 => {
             return Err(Failure::usage("a .ba file holds one automaton, so several need --out-dir"));
         }
         None => {
             files::spare_inputs(&args.output, &args.files)?;
-            files::write(&args.output, &budget, |out| converted.iter().try_for_each(|one| one.write(&mut *out)))?;
+            files::write(&args.output, &budget, |out| converted.iter().try_for_each(|one| write(one, out, &budget)))?;
         }
     }
     Ok(Status::Yes)
@@ -80,7 +85,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
 
 /// `targets` has the input and the output of each of `automata`.
 fn write_each(
-    automata: &[Automaton],
+    automata: &'static [Automaton],
     targets: &[(&PathBuf, PathBuf)],
     inputs: &[PathBuf],
     folder: &Path,
@@ -96,7 +101,15 @@ fn write_each(
     files::spare_inputs_from_all(targets.iter().map(|(_, target)| target.clone()), inputs)?;
     fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))?;
     let mut outputs = targets.iter().zip(automata);
-    outputs.try_for_each(|((_, target), automaton)| files::write(target, budget, |out| automaton.write(out)))
+    outputs.try_for_each(|((_, target), automaton)| files::write(target, budget, |out| write(automaton, out, budget)))
+}
+
+/// The writer of `.ba` names all states before its first line, and takes no budget. So for many states it is watched.
+fn write(automaton: &'static Automaton, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
+    if automaton.state_count() + automaton.edge_count() < LARGE {
+        return automaton.write(out);
+    }
+    spelled::relay(budget, out, |out| automaton.write(out))
 }
 
 /// The name of `input` with `extension` in place of its own, and without `.gz`. What tells the automata of a file apart is added.

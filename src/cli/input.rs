@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fs;
 use std::io::{self, IsTerminal, Read};
 use std::iter::{once, once_with};
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -92,7 +93,7 @@ pub fn load_members(
     refuse_second_standard_input(operands)?;
     let load = |operand: &PathBuf| {
         let (start, all) = (Instant::now(), members(operand, budget));
-        let mut all: Vec<Automaton> = patiently(&choice::file_of(operand), budget, move || all.collect())?;
+        let mut all: Vec<Automaton> = patiently(&choice::file_of(operand), budget, move || gathered(all))?;
         if all.len() > 1 {
             all.iter_mut().zip(1..).for_each(|(own, position)| own.set_origin(format!("{}#{position}", own.origin())));
         }
@@ -100,6 +101,13 @@ pub fn load_members(
         Ok(all)
     };
     operands.iter().map(load).collect()
+}
+
+/// After a failure the process is about to end, which frees those that were read faster.
+fn gathered(mut members: Members) -> Result<Vec<Automaton>, Failure> {
+    let mut all = ManuallyDrop::new(Vec::new());
+    members.try_for_each(|member| member.map(|member| all.push(member)))?;
+    Ok(ManuallyDrop::into_inner(all))
 }
 
 pub fn refuse_second_standard_input(operands: &[PathBuf]) -> Result<(), Failure> {

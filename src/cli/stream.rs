@@ -89,10 +89,10 @@ pub fn answer_all<T: Send + 'static>(
 }
 
 /// The budget under which the questions are read. A question that runs out of memory must not end the reading too, so this has a
-/// quarter more than `--memory`.
+/// fifth more than `--memory`. That is as far as a question's tables may double, and leaves room below the promised quarter.
 pub fn reading_budget(resources: &Resources, budget: &Budget) -> Budget {
     let in_use = budget.progress().memory.unwrap_or(0);
-    let raised = resources.memory.map(|limit| limit.saturating_add(limit / 4).saturating_sub(in_use));
+    let raised = resources.memory.map(|limit| limit.saturating_add(limit / 5).saturating_sub(in_use));
     raised.into_iter().fold(budget.clone(), Budget::with_memory)
 }
 

@@ -102,20 +102,21 @@ fn names(first: &Automaton, alphabet: &Alphabet, classes: &[Guard], meter: &mut 
         return Err(Halt::internal("classes of valuations have no propositions"));
     };
     let name = |literal: &Literal| names[literal.proposition() as usize].as_str();
-    let cubes: Vec<Vec<Literal>> =
-        labelled.tela.graph.all_edges().iter().map(|edge| first_cube(labels, edge.letter)).collect();
+    let cube = |edge: &Edge<LabelId>| meter.tick(10 + names.len()).map(|()| first_cube(labels, edge.letter));
+    let cubes: Vec<Vec<Literal>> = labelled.tela.graph.all_edges().iter().map(cube).collect::<Result<_, _>>()?;
     let holding: Vec<Vec<&str>> =
         cubes.iter().map(|cube| cube.iter().filter(|literal| literal.is_positive()).map(name).collect()).collect();
     if let Some(symbols) = encoding::decode(first, &holding) {
-        return Ok(ba::legal_symbols(&symbols));
+        return ba::legal_symbols(&symbols, meter);
     }
     let conjunction = |cube: &Vec<Literal>| {
         let literals =
             cube.iter().map(|literal| format!("{}{}", if literal.is_positive() { "" } else { "!" }, name(literal)));
         if cube.is_empty() { "true".to_owned() } else { literals.collect::<Vec<_>>().join("&") }
     };
-    let conjunctions: Vec<String> = cubes.iter().map(conjunction).collect();
-    Ok(ba::legal_symbols(&conjunctions.iter().map(String::as_str).collect::<Vec<_>>()))
+    let conjunctions = cubes.iter().map(|cube| meter.tick(20 * cube.len()).map(|()| conjunction(cube)));
+    let conjunctions: Vec<String> = conjunctions.collect::<Result<_, _>>()?;
+    ba::legal_symbols(&conjunctions, meter)
 }
 
 /// The literals along the first branch of each disjunction. The formulas of classes negate only propositions.

@@ -54,7 +54,7 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
             }
             (AlphabetKind::Propositions, Format::Ba) => classes::to_symbols(automata, meter),
             (AlphabetKind::Symbols, Format::Hoa) => {
-                let encoding = Encoding::new(automata)?;
+                let encoding = Encoding::new(automata, meter)?;
                 automata.iter().map(|automaton| encoding.encode(automaton, meter)).collect()
             }
             (AlphabetKind::Symbols, Format::Ba) => with_legal_symbols(automata, meter),
@@ -65,11 +65,12 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
 
 /// Renames the symbols that `.ba` cannot spell, in all automata alike.
 fn with_legal_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
-    let symbols = joint_symbols(automata);
-    let legal = ba::legal_symbols(&symbols);
+    let symbols = joint_symbols(automata, meter)?;
+    let legal = ba::legal_symbols(&symbols, meter)?;
     let renamed = |symbol: &String| legal[symbols.partition_point(|&other| other < symbol.as_str())].clone();
     let convert = |automaton: &&Automaton| {
-        let vocabulary = Vocabulary::Symbols(automaton.symbols().iter().map(renamed).collect());
+        let own = automaton.symbols().iter().map(|symbol| meter.tick(50).map(|()| renamed(symbol)));
+        let vocabulary = Vocabulary::Symbols(own.collect::<Result<_, _>>()?);
         in_ba_shape(automaton, &automaton.tela, vocabulary, meter)
     };
     automata.iter().map(convert).collect()

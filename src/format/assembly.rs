@@ -7,7 +7,7 @@ use crate::automaton::{
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LabelId, MarksId, StateId};
-use crate::store::GradualMap;
+use crate::store::{GradualMap, OwnedNames};
 
 pub(super) struct Assembly {
     pub initial: Vec<StateId>,
@@ -101,27 +101,18 @@ impl NumberedStates {
 /// Distinct names, numbered from 0 in the order of their arrival.
 #[derive(Default)]
 pub(super) struct Declared {
-    pub names: Vec<String>,
-    numbers: GradualMap<String, u32>,
+    pub names: OwnedNames,
 }
 
 impl Declared {
     pub fn declare(&mut self, name: &str) -> Result<u32, Halt> {
-        if let Some(number) = self.find(name) {
-            return Ok(number);
-        }
-        let number = crate::ids::checked(self.names.len())?;
-        self.names.push(name.to_owned());
-        self.numbers.insert(name.to_owned(), number);
-        Ok(number)
-    }
-
-    pub fn find(&self, name: &str) -> Option<u32> {
-        self.numbers.get(name).copied()
+        Ok(self.names.intern(name)?.0)
     }
 
     /// The number of `name`, which stands at `offset`. A message calls it a `kind`.
     pub fn get(&self, name: &str, kind: &str, offset: usize) -> Result<u32, Fault> {
-        self.find(name).ok_or_else(|| Fault::at(offset, format!("the {kind} \"{}\" is not declared", shortened(name))))
+        self.names
+            .find(name)
+            .ok_or_else(|| Fault::at(offset, format!("the {kind} \"{}\" is not declared", shortened(name))))
     }
 }

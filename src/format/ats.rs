@@ -121,7 +121,8 @@ pub(super) fn read(scanner: &mut Scanner) -> Result<Automaton, Fault> {
     }
     scanner.expect(b')', "`)` after the last field")?;
     scanner.expect(b';', "`;` after a declaration")?;
-    Ok(assembly.finish(Vocabulary::Symbols(symbols.names), Acceptance::inf(0), 1, scanner.meter)?)
+    let vocabulary = Vocabulary::Symbols(symbols.names.into_list(scanner.meter)?);
+    Ok(assembly.finish(vocabulary, Acceptance::inf(0), 1, scanner.meter)?)
 }
 
 fn open_field(scanner: &mut Scanner, field: &str) -> Result<(), Fault> {

@@ -11,6 +11,7 @@ use crate::automaton::{Automaton, Definition, Labels, Literal, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{LabelId, StateId};
+use crate::store::sort_in_steps;
 
 /// The most symbols that get a proposition each.
 const MOST_NAMED: usize = 6;
@@ -28,28 +29,29 @@ pub(crate) struct Encoding<'a> {
 }
 
 /// The symbols of all `automata`, sorted and distinct.
-pub(crate) fn joint_symbols<'a>(automata: &[&'a Automaton]) -> Vec<&'a str> {
+pub(crate) fn joint_symbols<'a>(automata: &[&'a Automaton], meter: &mut Meter) -> Result<Vec<&'a str>, Halt> {
     let mut symbols: Vec<&str> =
         automata.iter().flat_map(|automaton| automaton.symbols()).map(String::as_str).collect();
-    symbols.sort_unstable();
+    sort_in_steps(&mut symbols, meter)?;
     symbols.dedup();
-    symbols
+    Ok(symbols)
 }
 
 impl<'a> Encoding<'a> {
-    pub fn new(automata: &[&'a Automaton]) -> Result<Self, Halt> {
-        let symbols = joint_symbols(automata);
-        let (names, places) = restored(&symbols);
+    pub fn new(automata: &[&'a Automaton], meter: &mut Meter) -> Result<Self, Halt> {
+        let symbols = joint_symbols(automata, meter)?;
+        let (names, places) = restored(&symbols, meter)?;
         let named = symbols.len() <= MOST_NAMED;
         let (propositions, legend) = if named {
             (names.into_iter().map(Cow::into_owned).collect(), None)
         } else {
-            let list = legal_symbols(&names.iter().map(|name| &**name).collect::<Vec<_>>()).join(",");
+            let list = legal_symbols(&names, meter)?.join(",");
             // Where two symbols differ in stand-ins alone, one has got a number. So the names stay distinct.
             (bit_names(symbols.len()), Some(format!("{LEGEND}{}", without_stand_ins(&list))))
         };
         let mut labels = Labels::default();
         for index in places {
+            meter.tick(1 + propositions.len())?;
             let code = if named { 1 << index } else { index };
             labels.push_cube((0..propositions.len() as u32).map(|bit| Literal::new(bit, code >> bit & 1 == 1)))?;
         }
@@ -59,7 +61,8 @@ impl<'a> Encoding<'a> {
     /// One of the automata, over propositions.
     pub fn encode(&self, automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
         let index = |symbol: &String| LabelId::new(self.symbols.partition_point(|&other| other < symbol.as_str()));
-        let indices: Vec<LabelId> = automaton.symbols().iter().map(index).collect();
+        let indices = automaton.symbols().iter().map(|symbol| meter.tick(50).map(|()| index(symbol)));
+        let indices: Vec<LabelId> = indices.collect::<Result<_, _>>()?;
         let own = &automaton.tela.graph;
         let mut graph =
             own.mapped_in_order(own.initial.clone(), meter, |edge| Ok(edge.reading(indices[edge.letter])))?;
@@ -68,6 +71,9 @@ impl<'a> Encoding<'a> {
             names.set_name(StateId::new(graph.state_count()), legend);
             graph.end_state()?;
         }
+        meter.reserve(
+            size_of_val(self.labels.nodes()) + self.symbols.len() * self.propositions.len() * size_of::<Literal>(),
+        )?;
         Ok(Automaton {
             origin: automaton.origin.clone(),
             heading: automaton.heading.clone(),
@@ -83,15 +89,16 @@ impl<'a> Encoding<'a> {
 
 /// The names of `symbols` without the stand-ins of `.ba`, unless two would become one, and the place of each symbol
 /// among them. They are sorted, so that the codes depend on the set of names alone.
-fn restored<'a>(symbols: &[&'a str]) -> (Vec<Cow<'a, str>>, Vec<usize>) {
-    let mut names: Vec<_> = symbols.iter().map(|symbol| without_stand_ins(symbol)).zip(0..).collect();
-    names.sort_unstable();
+fn restored<'a>(symbols: &[&'a str], meter: &mut Meter) -> Result<(Vec<Cow<'a, str>>, Vec<usize>), Halt> {
+    let names = symbols.iter().zip(0..).map(|(name, place)| meter.tick(10).map(|()| (without_stand_ins(name), place)));
+    let mut names: Vec<_> = names.collect::<Result<_, _>>()?;
+    sort_in_steps(&mut names, meter)?;
     if names.windows(2).any(|pair| pair[0].0 == pair[1].0) {
         names = symbols.iter().map(|&symbol| symbol.into()).zip(0..).collect();
     }
     let mut places = vec![0; symbols.len()];
     names.iter().enumerate().for_each(|(place, &(_, symbol))| places[symbol] = place);
-    (names.into_iter().map(|(name, _)| name).collect(), places)
+    Ok((names.into_iter().map(|(name, _)| name).collect(), places))
 }
 
 /// The propositions that number so many symbols, which must be two or more.
@@ -115,4 +122,21 @@ pub(crate) fn decode<'a>(automaton: &'a Automaton, valuations: &[Vec<&'a str>]) 
     let bits = automaton.propositions();
     let weight = |name: &&str| bits.iter().position(|bit| bit == name).map(|bit| 1usize << bit);
     valuations.iter().map(|holding| symbols.get(holding.iter().map(weight).sum::<Option<usize>>()?).copied()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+
+    #[test]
+    fn each_step_over_many_symbols_can_be_stopped() {
+        let automaton: Automaton =
+            String::from_iter((0..1000).map(|symbol| format!("s{symbol},0->0\n"))).parse().unwrap();
+        let (budget, symbols) = (Budget::new(), Vec::from_iter(automaton.symbols().iter().map(String::as_str)));
+        let meter = &mut Meter::new(&budget);
+        assert!(meter.with_fuel(1000, |meter| joint_symbols(&[&automaton], meter)).unwrap().is_none());
+        assert!(meter.with_fuel(1000, |meter| restored(&symbols, meter)).unwrap().is_none());
+        assert!(meter.with_fuel(1000, |meter| legal_symbols(&symbols, meter)).unwrap().is_none());
+    }
 }

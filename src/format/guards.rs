@@ -39,7 +39,7 @@ impl<'a> Guards<'a> {
             return Ok(label);
         }
         let label = if is_cube(terms) { self.cube(terms, meter) } else { self.formula(terms, meter) }?;
-        let count = self.propositions.names.len();
+        let count = self.propositions.names.count();
         if count > limits::PROPOSITIONS as usize {
             return Err(Fault::at(offset, limits::exceeded(count, "propositions", limits::PROPOSITIONS)));
         }
@@ -52,8 +52,8 @@ impl<'a> Guards<'a> {
         self.labels.push_cube([])
     }
 
-    pub fn into_vocabulary(self) -> Vocabulary {
-        Vocabulary::Propositions { names: self.propositions.names, labels: self.labels }
+    pub fn into_vocabulary(self, meter: &mut Meter) -> Result<Vocabulary, Halt> {
+        Ok(Vocabulary::Propositions { names: self.propositions.names.into_list(meter)?, labels: self.labels })
     }
 
     fn cube(&mut self, terms: &[Term], meter: &mut Meter) -> Result<LabelId, Halt> {

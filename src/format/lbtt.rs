@@ -55,7 +55,8 @@ pub(super) fn read(scanner: &mut Scanner) -> Result<Automaton, Fault> {
         assembly.edges.push((source, edge.leading_to(states.get(edge.target, offset as usize)?)));
     }
     number_sets(&mut assembly, sets, offset, scanner.meter)?;
-    Ok(assembly.finish(guards.into_vocabulary(), Acceptance::generalized_buchi(sets), sets, scanner.meter)?)
+    let vocabulary = guards.into_vocabulary(scanner.meter)?;
+    Ok(assembly.finish(vocabulary, Acceptance::generalized_buchi(sets), sets, scanner.meter)?)
 }
 
 impl<'a> Reader<'a> {

@@ -79,8 +79,9 @@ impl Automaton {
         match &self.vocabulary {
             Vocabulary::Propositions { labels, .. } => hoa::write(self, labels, out),
             Vocabulary::Symbols(_) => {
-                let encoded =
-                    Encoding::new(&[self]).and_then(|code| code.encode(self, &mut Meter::new(&Budget::new())));
+                let budget = Budget::new();
+                let meter = &mut Meter::new(&budget);
+                let encoded = Encoding::new(&[self], meter).and_then(|code| code.encode(self, meter));
                 encoded.map_err(|halt| io::Error::other(Error::from(halt)))?.write_hoa_to(out)
             }
         }

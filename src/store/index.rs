@@ -27,6 +27,13 @@ impl Index {
         }
     }
 
+    /// The number that `value` has, if any.
+    pub fn find<'a, T: Hash + Eq + ?Sized + 'a>(&self, value: &T, of: impl Fn(u32) -> &'a T) -> Option<u32> {
+        let half = FixedState::default().hash_one(value) as u32;
+        let same = |&(id, other): &(u32, u32)| other == half && of(id) == value;
+        self.0.of(|| shard_hash(half)).find(widen(half), same).map(|&(id, _)| id)
+    }
+
     #[cold]
     fn split(&mut self) {
         for (id, half) in self.0.split() {

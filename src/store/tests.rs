@@ -1,6 +1,9 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::{Arena, GradualMap, Interner, Lease, ListSet, NameSet, PairMap, PairSet, Rows, Slab};
+use super::{
+    Arena, GradualMap, Interner, Lease, ListSet, NameSet, OwnedNames, PairMap, PairSet, Rows, Slab, sort_in_steps,
+};
+use crate::budget::{Budget, Meter};
 use crate::error::Halt;
 use crate::ids::{self, StateId};
 
@@ -150,4 +153,28 @@ fn lists_that_share_a_home_stay_apart() {
     for is_new in [true, false] {
         assert!((0..1000).all(|number| set.intern_at(number / 3, &list(number)).unwrap() == (number, is_new)));
     }
+}
+
+#[test]
+fn owned_names_keep_their_numbers_when_their_table_is_split() {
+    let all = Vec::from_iter([String::new()].into_iter().chain((0..120_000).map(|number| format!("é{number}"))));
+    let mut names = OwnedNames::default();
+    for is_new in [true, false] {
+        for (name, number) in all.iter().zip(0..) {
+            assert_eq!(names.find(name), (!is_new).then_some(number));
+            assert_eq!(names.intern(name).unwrap(), (number, is_new));
+        }
+    }
+    assert_eq!(names.into_list(&mut Meter::new(&Budget::new())).unwrap(), all);
+}
+
+#[test]
+fn a_long_sort_can_be_stopped_half_way() {
+    let (budget, mut items) = (Budget::new(), Vec::from_iter((0..70_000u32).map(|item| item * 7919 % 50_000)));
+    let (meter, mut sorted) = (&mut Meter::new(&budget), items.clone());
+    sorted.sort_unstable();
+    assert_eq!(meter.with_fuel(1_500_000, |meter| sort_in_steps(&mut items, meter)).unwrap(), None);
+    assert!(items[35_000] == sorted[35_000] && items != sorted);
+    sort_in_steps(&mut items, meter).unwrap();
+    assert_eq!(items, sorted);
 }

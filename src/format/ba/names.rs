@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashSet;
+use crate::budget::Meter;
+use crate::error::Halt;
+use crate::store::OwnedNames;
 
 /// RABIT splits a line at these characters, and then drops the rest of the file in silence. So they get stand-ins.
 const STAND_INS: [(&str, &str); 2] = [("-", "#2D"), (">", "#3E")];
@@ -36,35 +38,40 @@ fn is_state(name: &str) -> bool {
         && !["/*", "\u{feff}", "BZh"].iter().any(|start| name.starts_with(start))
 }
 
-/// Distinct names that are all `legal`. Each wish is granted if it is legal and the first of its kind; otherwise
-/// the name is `fallback` of its index, with as many primes as it takes.
-fn distinct_names(wishes: &[Option<&str>], legal: fn(&str) -> bool, fallback: impl Fn(usize) -> String) -> Vec<String> {
-    let mut taken = HashSet::default();
-    let granted: Vec<_> = wishes.iter().map(|wish| wish.filter(|&name| legal(name) && taken.insert(name))).collect();
-    let name = |(index, granted): (usize, Option<&str>)| {
-        granted.map(str::to_owned).unwrap_or_else(|| {
-            let mut name = fallback(index);
-            while taken.contains(name.as_str()) {
-                name.push('\'');
+/// Distinct names that are all `legal`. Each wish, with its stand-ins, is granted if it is legal and the first of its kind;
+/// otherwise the name is `fallback` of its index, with as many primes as it takes.
+fn distinct_names<'a>(
+    wishes: impl Iterator<Item = Option<&'a str>>,
+    legal: fn(&str) -> bool,
+    fallback: fn(usize) -> String,
+    meter: &mut Meter,
+) -> Result<Vec<String>, Halt> {
+    let (mut taken, mut names, mut refused) = (OwnedNames::default(), Vec::new(), Vec::new());
+    for wish in wishes {
+        meter.tick(50)?;
+        match wish.map(with_stand_ins) {
+            Some(name) if legal(&name) && taken.intern(&name)?.1 => names.push(name.into_owned()),
+            _ => {
+                refused.push(names.len());
+                names.push(String::new());
             }
-            name
-        })
-    };
-    granted.into_iter().enumerate().map(name).collect()
-}
-
-/// The same, with stand-ins.
-fn portable_names(wishes: &[Option<&str>], legal: fn(&str) -> bool, fallback: fn(usize) -> String) -> Vec<String> {
-    let wishes: Vec<_> = wishes.iter().map(|wish| wish.map(with_stand_ins)).collect();
-    distinct_names(&wishes.iter().map(Option::as_deref).collect::<Vec<_>>(), legal, fallback)
+        }
+    }
+    for index in refused {
+        names[index] = fallback(index);
+        while meter.tick(30).map(|()| taken.find(&names[index]))?.is_some() {
+            names[index].push('\'');
+        }
+    }
+    Ok(names)
 }
 
 /// Distinct names for states, which every tool reads. They keep their own where they can.
-pub fn legal_states(wishes: &[Option<&str>]) -> Vec<String> {
-    portable_names(wishes, is_state, |state| format!("[{state}]"))
+pub fn legal_states<'a>(wishes: impl Iterator<Item = Option<&'a str>>, meter: &mut Meter) -> Result<Vec<String>, Halt> {
+    distinct_names(wishes, is_state, |state| format!("[{state}]"), meter)
 }
 
 /// The same for symbols.
-pub fn legal_symbols(names: &[&str]) -> Vec<String> {
-    portable_names(&names.iter().copied().map(Some).collect::<Vec<_>>(), is_symbol, |index| format!("letter{index}"))
+pub fn legal_symbols(names: &[impl AsRef<str>], meter: &mut Meter) -> Result<Vec<String>, Halt> {
+    distinct_names(names.iter().map(|name| Some(name.as_ref())), is_symbol, |index| format!("letter{index}"), meter)
 }

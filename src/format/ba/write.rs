@@ -4,7 +4,8 @@ use std::io::{self, BufWriter, Write};
 
 use super::names::{is_symbol, legal_states};
 use crate::automaton::{ACCEPTING, Automaton};
-use crate::error::printable;
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, printable};
 use crate::format::fault::shortened;
 use crate::ids::StateId;
 
@@ -25,8 +26,9 @@ pub fn write(automaton: &Automaton, out: &mut dyn Write) -> io::Result<()> {
 
     // A file without accepting states means that all are, so there is a spare one that no transition reaches.
     let spare = StateId::new(graph.state_count());
-    let wishes: Vec<_> = graph.states().map(|state| automaton.names.name(state)).chain([None]).collect();
-    let names = legal_states(&wishes);
+    let wishes = graph.states().map(|state| automaton.names.name(state)).chain([None]);
+    let names = legal_states(wishes, &mut Meter::new(&Budget::new()));
+    let names = names.map_err(|halt| io::Error::other(Error::from(halt)))?;
     let is_accepting = |&state: &StateId| graph.edges(state).first().is_some_and(|edge| edge.marks == ACCEPTING);
     let mut accepting: Vec<StateId> = graph.states().filter(is_accepting).collect();
     if accepting.is_empty() {

@@ -116,7 +116,7 @@ fn read_alphabet(xml: &mut Xml, element: &Element) -> Result<Alphabet, Fault> {
             _ => skip_caption(xml, &child, "Alphabet")?,
         }
     }
-    let count = declared.names.len();
+    let count = declared.names.count();
     if is_propositional && count > limits::PROPOSITIONS as usize {
         return Err(Fault::at(element.offset, limits::exceeded(count, "propositions", limits::PROPOSITIONS)));
     }

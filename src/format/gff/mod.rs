@@ -53,7 +53,7 @@ pub(super) fn read(text: &str, meter: &mut Meter) -> Result<Automaton, Fault> {
         known.insert(label, letter);
         assembly.add_edge(state(*source, meter)?, letter, state(*target, meter)?);
     }
-    let names = declared.names;
+    let names = declared.names.into_list(meter)?;
     let vocabulary =
         if is_propositional { Vocabulary::Propositions { names, labels } } else { Vocabulary::Symbols(names) };
     let sets = document.accepting_sets.len() as Colour;
@@ -66,7 +66,7 @@ fn literals(label: &str, propositions: &Declared, offset: usize) -> Result<Vec<L
     for word in label.split_whitespace() {
         let name = word.trim_start_matches('~');
         is_positive ^= (word.len() - name.len()) % 2 == 1;
-        let is_true = is_positive && name.eq_ignore_ascii_case("true") && propositions.find(name).is_none();
+        let is_true = is_positive && name.eq_ignore_ascii_case("true") && propositions.names.find(name).is_none();
         if !name.is_empty() && !is_true {
             literals.push(Literal::new(propositions.get(name, "proposition", offset)?, is_positive));
             is_positive = true;

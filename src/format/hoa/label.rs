@@ -1,12 +1,11 @@
 //! Reading labels and aliases into label nodes.
 
-use foldhash::HashMap;
-
 use super::formula::{self, Operands};
 use crate::automaton::{LabelNode, Labels, Literal, Op};
 use crate::format::fault::{Fault, shortened};
 use crate::format::scanner::Scanner;
 use crate::ids::LabelId;
+use crate::store::OwnedNames;
 
 /// A subformula that need not have a node yet, so that a conjunction of literals ends as one cube.
 #[derive(Debug, Clone, Copy)]
@@ -25,7 +24,9 @@ pub struct LabelReader {
     pub labels: Labels,
     /// Whether messages call the numbers symbols.
     pub has_symbols: bool,
-    aliases: HashMap<String, LabelId>,
+    aliases: OwnedNames,
+    /// The label of each alias.
+    aliased: Vec<LabelId>,
     /// The highest proposition so far, and its offset. An alias may come before the propositions are declared.
     highest: Option<(u32, usize)>,
     operands: Vec<Operand>,
@@ -97,10 +98,11 @@ impl LabelReader {
         let offset = scanner.next_offset()?;
         let name = alias_name(scanner)?;
         let label = self.read_unchecked(scanner)?;
-        match self.aliases.insert(name.to_owned(), label) {
-            Some(_) => Err(Fault::at(offset, format!("the alias @{} is defined twice", shortened(name)))),
-            None => Ok(()),
+        if !self.aliases.intern(name)?.1 {
+            return Err(Fault::at(offset, format!("the alias @{} is defined twice", shortened(name))));
         }
+        self.aliased.push(label);
+        Ok(())
     }
 
     fn push_cube(&mut self, literal: Option<Literal>) {
@@ -153,7 +155,7 @@ impl Operands for LabelReader {
             b'@' => {
                 let name = alias_name(scanner)?;
                 let undefined = || Fault::at(offset, format!("the alias @{} is undefined", shortened(name)));
-                self.push_alias(*self.aliases.get(name).ok_or_else(undefined)?);
+                self.push_alias(self.aliased[self.aliases.find(name).ok_or_else(undefined)? as usize]);
             }
             sign @ (b't' | b'f') if scanner.word().len() == 1 => {
                 scanner.advance(1);

@@ -164,7 +164,8 @@ impl<'a> Claim<'a> {
             self.assembly.add_edge(state, self.guards.any()?, state);
         }
         self.assembly.initial.push(StateId::ZERO);
-        Ok(self.assembly.finish(self.guards.into_vocabulary(), Acceptance::inf(0), 1, scanner.meter)?)
+        let vocabulary = self.guards.into_vocabulary(scanner.meter)?;
+        Ok(self.assembly.finish(vocabulary, Acceptance::inf(0), 1, scanner.meter)?)
     }
 
     /// A claim need not declare the state that accepts everything.
