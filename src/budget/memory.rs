@@ -12,8 +12,14 @@ const SHARE: f64 = 0.75;
 /// A doubling may exceed an allowance by one part in this many.
 const LEEWAY: u64 = 5;
 
-/// Elsewhere a large array grows without a second copy of its pages.
-const GROWING_COPIES: bool = cfg!(windows);
+/// An array of up to this size may be copied when it grows. A larger one is moved without a second copy of its pages.
+const MOST_COPIED: u64 = if cfg!(windows) {
+    u64::MAX
+} else if cfg!(target_env = "gnu") {
+    32 << 20
+} else {
+    0
+};
 
 /// The address space of a thread: its stack, and with glibc the heap that is reserved for it.
 const THREAD_SPACE: u64 = if cfg!(target_env = "gnu") { 66 << 20 } else { 2 << 20 };
@@ -70,7 +76,7 @@ impl Allowance {
 
     fn holds(&self, taken: u64, usage: &Usage) -> bool {
         let [table, array] = usage.doublings(&self.before);
-        let doubling = if GROWING_COPIES { table.max(array) } else { table };
+        let doubling = table.max(array.min(MOST_COPIED));
         taken.saturating_add(doubling.saturating_sub(self.bytes / LEEWAY)) <= self.bytes
     }
 }
@@ -165,6 +171,15 @@ mod tests {
         let admits = |size, table| allowance.admits(&with_blocks(size, table, 1), 0);
         assert!(admits(700, 10) && admits(660, 30) && admits(700, 500));
         assert!(!admits(701, 10) && !admits(661, 30));
+    }
+
+    #[test]
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    fn an_array_must_have_room_for_a_copy_as_far_as_glibc_makes_one() {
+        let allowance = Allowance { before: with_blocks(0, 1, 1), bytes: 100 * M };
+        let admits = |size, array| allowance.admits(&with_blocks(size, 1, array), 0);
+        assert!(admits(100, 20) && admits(90, 30) && admits(88, 80));
+        assert!(!admits(91, 30) && !admits(89, 80));
     }
 
     #[test]

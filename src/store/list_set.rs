@@ -38,6 +38,11 @@ impl<I: Id, W: Copy + Eq + Hash> ListSet<I, W> {
         set
     }
 
+    /// Roughly the bytes that a copy takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.words) + 3 * size_of_val(&*self.offsets) + size_of_val(&*self.homes)
+    }
+
     /// The number of `list`, and whether it is new.
     pub fn intern(&mut self, list: &[W]) -> Result<(I, bool), Halt> {
         let fresh = ids::checked(self.len())?;

@@ -4,6 +4,8 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::automaton::state_set::{Collector, encode, greatest};
+use crate::budget::Meter;
+use crate::error::Halt;
 use crate::ids::StateId;
 
 /// Encoded sets, end to end.
@@ -35,6 +37,18 @@ impl Antichain {
 
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    /// Like `clone`, within the budget.
+    pub fn copy(&self, meter: &mut Meter) -> Result<Self, Halt> {
+        meter.reserve(size_of_val(&*self.shelves) + self.overflow.capacity() * size_of::<(u64, Shelf)>())?;
+        let mut copy = |shelf: &Shelf| meter.tick(10 + shelf.len()).map(|()| Shelf::from_slice(shelf));
+        let shelves = self.shelves.iter().map(|(count, own)| Ok((*count, copy(own)?))).collect::<Result<_, Halt>>()?;
+        let mut overflow = HashMap::with_capacity_and_hasher(self.overflow.len(), Default::default());
+        for (&key, shelf) in &self.overflow {
+            overflow.insert(key, copy(shelf)?);
+        }
+        Ok(Antichain { shelves, overflow, words: Vec::new(), len: self.len })
     }
 
     fn has_any(&self, state: StateId) -> bool {
@@ -115,4 +129,20 @@ fn scan<'a>(mut shelf: &'a [u32], asked: &Collector, work: &mut usize) -> Option
         }
     }
     None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+
+    #[test]
+    fn a_copy_has_all_sets_and_can_be_stopped() {
+        let (mut sets, budget, states) = (Antichain::new(1), Budget::new(), || StateId::below(1000));
+        states().for_each(|member| sets.insert(StateId::ZERO, &[member]));
+        let (meter, asked) = (&mut Meter::new(&budget), &mut Collector::new(1000));
+        let copy = sets.copy(meter).unwrap();
+        assert!(states().all(|member| copy.subset_of(StateId::ZERO, &[member], asked, &mut 0).is_some()));
+        assert!(meter.with_fuel(2000, |meter| sets.copy(meter)).unwrap().is_none());
+    }
 }

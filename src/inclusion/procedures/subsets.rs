@@ -72,12 +72,12 @@ impl<'a> Procedure<'a> for Subsets {
                 Outcome::Refuted(Arc::clone(problem), run)
             }
             None if self.queue.is_empty() && problem.is_safety => {
-                let strategy = || BySets::new(Arc::clone(problem), Some(Arc::new(self.publish())), None, meter);
+                let strategy = || BySets::new(Arc::clone(problem), Some(Arc::new(self.publish(meter)?)), None, meter);
                 Outcome::Proved(problem.proof(&problem.right, strategy)?)
             }
             // A copy of the stems so far is of use only to procedures that start later, and never for a safety property.
             None if !self.queue.is_empty() && (self.turns == 1 || problem.is_safety) => Outcome::Paused,
-            None => Outcome::Learned(Known { stems: Some(Arc::new(self.publish())), pruning: None }),
+            None => Outcome::Learned(Known { stems: Some(Arc::new(self.publish(meter)?)), pruning: None }),
         })
     }
 }
@@ -132,24 +132,21 @@ impl Subsets {
     }
 
     /// The stems so far. Once they are complete they are handed over, and not copied.
-    fn publish(&mut self) -> Stems {
+    fn publish(&mut self, meter: &Meter) -> Result<Stems, Halt> {
         let Subsets { sets: Powerset { encoded: sets, .. }, stems: all, explored, starts, .. } = self;
         if self.queue.is_empty() {
             let (sets, all, starts) = (std::mem::take(sets), std::mem::take(all), std::mem::take(starts));
-            return Stems {
+            return Ok(Stems {
                 sets,
                 all,
                 explored: std::mem::replace(explored, Antichain::new(0)),
                 starts,
                 is_complete: true,
-            };
+            });
         }
-        Stems {
-            sets: sets.clone(),
-            all: all.clone(),
-            explored: explored.clone(),
-            starts: Vec::new(),
-            is_complete: false,
-        }
+        // The copy is no part of the exploration, so it takes none of its fuel.
+        let explored = explored.copy(&mut Meter::new(meter.budget()))?;
+        meter.reserve(sets.bytes() + size_of_val(&**all))?;
+        Ok(Stems { sets: sets.clone(), all: all.clone(), explored, starts: Vec::new(), is_complete: false })
     }
 }
