@@ -13,7 +13,7 @@ use crate::automaton::Op;
 use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{self, id_types};
-use crate::store::{GradualMap, PairSet};
+use crate::store::{GradualMap, PairSet, sort_in_steps};
 
 /// No variable is tested before this level. So few propositions cost little on top, and the variables of a formula over
 /// them keep the order in which it was written.
@@ -218,7 +218,7 @@ impl Diagrams {
                     }
                 }
             }
-            self.listed[start..].sort_unstable();
+            sort_in_steps(&mut self.listed[start..], meter)?;
             self.lists.insert(node, start..self.listed.len());
         }
         Ok(self.listed[known(&self.lists, diagram)].to_vec())

@@ -23,7 +23,7 @@ use crate::budget::Meter;
 use crate::error::Halt;
 use crate::ids::{MarksId, StateId};
 use crate::options::{Options, Shortcut};
-use crate::store::{GradualMap, ListSet};
+use crate::store::{GradualMap, ListSet, sort_in_steps};
 
 /// An edge of an automaton, on some of the letters that it reads.
 #[derive(Debug, Clone, Copy)]
@@ -129,7 +129,7 @@ impl Tableau {
         for (model, label) in self.diagrams.least_models(diagram, letters, meter)? {
             found.extend(self.outcome(model, letters, meter)?.map(|outcome| (outcome, model, label)));
         }
-        found.sort_unstable();
+        sort_in_steps(&mut found, meter)?;
         for group in found.chunk_by(|x, y| x.0 == y.0) {
             let (Outcome { target, marks, .. }, model, _) = group[0];
             let label = match self.quantifies {

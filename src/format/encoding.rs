@@ -132,7 +132,7 @@ mod tests {
     #[test]
     fn each_step_over_many_symbols_can_be_stopped() {
         let automaton: Automaton =
-            String::from_iter((0..1000).map(|symbol| format!("s{symbol},0->0\n"))).parse().unwrap();
+            String::from_iter((0..20_000).map(|symbol| format!("s{symbol},0->0\n"))).parse().unwrap();
         let (budget, symbols) = (Budget::new(), Vec::from_iter(automaton.symbols().iter().map(String::as_str)));
         let meter = &mut Meter::new(&budget);
         assert!(meter.with_fuel(1000, |meter| joint_symbols(&[&automaton], meter)).unwrap().is_none());
