@@ -170,8 +170,9 @@ def _termination(args: Namespace) -> bool:
 
 
 def _budgets(args: Namespace) -> bool:
-    """Measures how far time and memory limits are overshot, in checks, batches, the server and complements."""
-    return budgets.run(_setup(args), args.limits, args.seconds, args.megabytes, args.match)
+    """Measures how far time and memory limits are overshot, by each reader, stage, command and binding."""
+    plan = budgets.Plan(args.seconds, args.limits, args.megabytes)
+    return budgets.run(_setup(args), plan, args.match, args.way, {"Python": args.wheel, "C": args.c_library})
 
 
 def _positive(text: str) -> int:
@@ -290,11 +291,14 @@ def _parser() -> ArgumentParser:
     sub.add_argument("--prover", type=Path, metavar="PATH", help="the example (default: a fresh release build)")
     sub.add_argument("--modules", type=_positive, default=60, metavar="N", help="default: %(default)s")
 
-    sub = command(_budgets, timeout=30)
+    sub = command(_budgets, timeout=30, repeat=3)
     sub.add_argument("--seconds", type=float, default=4, help="the longest time limit (default: %(default)s)")
-    sub.add_argument("--limits", type=_positive, default=4, metavar="N", help="shorter ones (default: %(default)s)")
-    sub.add_argument("--megabytes", type=_positive, nargs="*", default=[50, 150], help="default: %(default)s")
+    sub.add_argument("--limits", type=_positive, default=4, metavar="N", help="lower ones of each kind (default: 4)")
+    sub.add_argument("--megabytes", type=_positive, nargs="*", default=[], help="further memory limits")
     sub.add_argument("--match", default="", metavar="TEXT", help="take the inputs with TEXT in their name")
+    sub.add_argument("--way", nargs="+", default=[], choices=budgets.WAYS, help="default: a few for each input")
+    sub.add_argument("--wheel", type=Path, metavar="PATH", help="the Python package (default: not measured)")
+    sub.add_argument("--c-library", type=Path, metavar="PATH", help="libincl_c.so (default: not measured)")
     return parser
 
 

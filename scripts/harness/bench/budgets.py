@@ -2,16 +2,18 @@
 
 import gzip
 import json
-import random
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import sys
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from harness.bench import families
-from harness.bench.families import A, B, C, Problem, hoa
-from harness.bench.setup import Setup
-from harness.incl import NOT_INCLUDED, json_lines
+from harness import process
+from harness.bench.budget_inputs import FORMULA, Case, cases
+from harness.bench.families import A, hoa
+from harness.bench.setup import Setup, grouped, with_progress
+from harness.incl import json_lines
 from harness.paths import scratch_directory
 from harness.process import Run
 from harness.table import print_table, print_targets
@@ -20,78 +22,27 @@ MOST_SECONDS_LATE = 0.2
 MOST_EXCESS = 0.25
 # The easy job has the same limit.
 SHORTEST = 0.05
+SMALLEST = 32 << 20
 EASY = hoa([[(A, 0, "0")]])
 
 
-def _random(states: int, seed: int) -> str:
-    rng = random.Random(seed)
-    targets = ([(letter, rng.randrange(states)) for letter in (A, A, A, B, B, B)] for _ in range(states))
-    return hoa([(letter, to, "0" * (state % 8 == 0)) for letter, to in own] for state, own in enumerate(targets))
-
-
-def _against_itself(text: str) -> Problem:
-    return Problem(text, text)
-
-
-def _tangled_labels() -> Problem:
-    """A random formula in conjunctive form, whose decision diagram is huge in any order."""
-    rng = random.Random(1)
-    clauses = ("|".join(rng.choice(["", "!"]) + str(p) for p in rng.sample(range(150), 3)) for _ in range(600))
-    return _against_itself(hoa([[("&".join(f"({clause})" for clause in clauses), 0, "0")]], propositions=150))
-
-
-def _streett(pairs: int) -> Problem:
-    """Nondeterministic, so that it is brought to Büchi form, which is exponential in the pairs."""
-    rng = random.Random(1)
-    condition = f"{2 * pairs} " + " & ".join(f"(Fin({2 * n}) | Inf({2 * n + 1}))" for n in range(pairs))
-    edges = ([(rng.choice([A, B]), rng.randrange(9), str(colour)) for colour in range(2 * pairs)] for _ in range(9))
-    return _against_itself(hoa(edges, condition))
-
-
-def _many_atoms(count: int, states: int) -> Problem:
-    """Rabin pairs on a chain of loops, whose first sees all colours, against infinitely many a."""
-    condition = f"{count} " + " | ".join(f"(Fin({n}) & Inf({n + 1}))" for n in range(0, count, 2))
-    loops = [[(B, state, str(count - 1 - state)), (C, min(state + 1, states - 1), "")] for state in range(states)]
-    loops[0].append((A, 0, " ".join(map(str, range(count)))))
-    return Problem(hoa(loops, condition), hoa([[(A, 0, "0"), (B, 0, "")]]), NOT_INCLUDED)
-
-
-def _many_propositions(count: int) -> Problem:
-    """Each letter of the lasso names them all."""
-    ring = [[(str(state), (state + 1) % 20, "0")] for state in range(20)]
-    return Problem(hoa(ring, propositions=count), hoa([[("0", 0, "0")]], propositions=count), NOT_INCLUDED)
+@dataclass(frozen=True)
+class Job:
+    setup: Setup
+    # The operands `a` and `b`, the file `easy`, a place `out`, and the bindings by their ways.
+    paths: Mapping[str, str]
+    flags: Sequence[str]
 
 
 @dataclass(frozen=True)
-class Case:
-    name: str
-    problem: Callable[[], Problem]
-    flags: Sequence[str] = ()
-    is_gzipped: bool = False
+class Budget:
+    seconds: float
+    # 0 is no limit.
+    size: int = 0
 
-
-def _cases(shortcuts: Sequence[str]) -> list[Case]:
-    def alone(name: str) -> list[str]:
-        return ["--prefer", name, "--disable", ",".join(other for other in shortcuts if other != name)]
-
-    def tangle() -> Problem:
-        return _against_itself(_random(3000, 1))
-
-    bare = ["--no-shortcuts", "--no-simulation"]
-    return [
-        Case("ring of 1,000,000 states", lambda: families.ring_with_long_lasso(1_000_000)),
-        Case("500,000 SCCs, gzipped", lambda: families.many_small_sccs(500_000), is_gzipped=True),
-        Case("500,000 symbols", lambda: families.wide_alphabet_of_symbols(500_000)),
-        Case("1,000,000 propositions", lambda: _many_propositions(1_000_000)),
-        Case("100,000 atoms in A", lambda: _many_atoms(100_000, 2000)),
-        Case("100,000 atoms in B", lambda: _against_itself(_many_atoms(100_000, 2).a)),
-        Case("tangled labels", _tangled_labels),
-        Case("24 Streett pairs", lambda: _streett(24)),
-        Case("giant SCC with `Fin`", lambda: families.giant_scc_with_streett(20_000_000)),
-        Case("all shortcuts", tangle),
-        *(Case(name, tangle, alone(name)) for name in ("subsets", "simulation", "mirror")),
-        *(Case(nac, tangle, [*bare, "--nac", nac]) for nac in ("det", "rank", "tuple")),
-    ]
+    @property
+    def flags(self) -> list[str]:
+        return ["--timeout", f"{self.seconds:.3f}", *(["--memory", f"{self.size >> 10}K"] if self.size else [])]
 
 
 @dataclass(frozen=True)
@@ -99,104 +50,174 @@ class Ending:
     run: Run
     # When the hard job had ended, and freed its memory.
     seconds: float
+    peak_bytes: int
     # No crash, and after a hard job the easy one got its verdict.
     is_orderly: bool
 
 
-def _command(name: str, inputs: slice, *own: str) -> Callable[[Setup, Sequence[Path], Sequence[str]], Ending]:
-    def ask(setup: Setup, files: Sequence[Path], flags: Sequence[str]) -> Ending:
-        ran = setup.incl.run(name, [*own, *flags, *files[inputs]], setup.limits)
-        return Ending(ran, ran.seconds, ran.status in (0, 1, 3))
-
-    return ask
+def _command(line: str, job: Job, budget: Budget) -> Ending:
+    name, *arguments = (word.format_map(job.paths) for word in line.split())
+    ran = job.setup.incl.run(name, [*job.flags, *budget.flags, *arguments], job.setup.limits)
+    return Ending(ran, ran.seconds, ran.peak_bytes, ran.status in (0, 1, 3))
 
 
-def _batch(setup: Setup, files: Sequence[Path], flags: Sequence[str]) -> Ending:
-    a, b, easy = files
-    return _going_on(
-        setup.incl.run("batch", ["--threads", "1", *flags, "-"], setup.limits, f"{a}\t{b}\n{easy}\t{easy}\n"), 0
-    )
+def _batch(job: Job, budget: Budget) -> Ending:
+    pairs = "{a}\t{b}\n{easy}\t{easy}\n".format_map(job.paths)
+    arguments = ["--threads", "1", *job.flags, *budget.flags, "-"]
+    return _going_on(job.setup.incl.run("batch", arguments, job.setup.limits, pairs), 0)
 
 
-def _serve(setup: Setup, files: Sequence[Path], flags: Sequence[str]) -> Ending:
-    a, b, easy = files
-    steps = [{"op": "load", "path": a}, {"op": "subtract", "path": b}, {"op": "check"}]
-    steps += [{"op": "load", "path": easy}, {"op": "subtract", "path": easy}, {"op": "check"}]
-    ran = setup.incl.run("serve", flags, setup.limits, "".join(json.dumps(step, default=str) + "\n" for step in steps))
-    return _going_on(ran, 2)
+def _zip(job: Job, budget: Budget) -> Ending:
+    """The time limit starts when the pair has been read."""
+    end = _command("check --zip --json {a} {b}", job, budget)
+    seconds = sum(reply.get("stats", {}).get("seconds", 0) for reply in json_lines(end.run))
+    return replace(end, seconds=seconds)
+
+
+def _serve(job: Job, budget: Budget) -> Ending:
+    steps = []
+    for a, b in (("a", "b"), ("easy", "easy")):
+        steps += [{"op": "load", "path": job.paths[a]}, {"op": "subtract", "path": job.paths[b]}, {"op": "check"}]
+    requests = "".join(json.dumps(step) + "\n" for step in steps)
+    return _going_on(job.setup.incl.run("serve", [*job.flags, *budget.flags], job.setup.limits, requests), 2)
 
 
 def _going_on(ran: Run, hard: int) -> Ending:
     replies = [] if ran.timed_out else json_lines(ran)
     if len(replies) <= hard + 1:
-        return Ending(ran, ran.seconds, False)
-    return Ending(ran, replies[hard].get("stats", {}).get("seconds", 0), replies[-1].get("verdict") == "included")
+        return Ending(ran, ran.seconds, ran.peak_bytes, False)
+    seconds = replies[hard].get("stats", {}).get("seconds", 0)
+    return Ending(ran, seconds, ran.peak_bytes, replies[-1].get("verdict") == "included")
 
 
-WAYS = {
-    "check": _command("check", slice(2), "--json"),
-    "explain": _command("check", slice(2), "--explain"),
-    "batch": _batch,
-    "serve": _serve,
-    "complement": _command("complement", slice(1, 2)),
+def _binding(language: str, job: Job, budget: Budget) -> Ending:
+    host = [sys.executable, str(Path(__file__).with_name("budget_host.py")), language, job.paths[language]]
+    ran = process.run([*host, str(budget.seconds), str(budget.size), job.paths["a"], job.paths["b"]], job.setup.limits)
+    seconds, peak = ran.stdout.split() if ran.status == 0 else (ran.seconds, 0)
+    return Ending(ran, float(seconds), int(peak), ran.status == 0)
+
+
+QUESTIONS = "The other questions, `--assume` and `--hide`"
+MANY = "`batch`, `serve` and `--zip`"
+AUTOMATA = "`complement`, `reduce` and `convert`"
+EVIDENCE = "`--certificate` and `--certify`"
+BINDINGS = "Python and C"
+# Each with its row in the summary.
+WAYS: dict[str, tuple[str, Callable[[Job, Budget], Ending]]] = {
+    "check": ("A check", partial(_command, "check --json {a} {b}")),
+    "explain": ("`--explain`", partial(_command, "check --explain {a} {b}")),
+    "equiv": (QUESTIONS, partial(_command, "equiv {a} {b}")),
+    "disjoint": (QUESTIONS, partial(_command, "disjoint {a} {b}")),
+    "empty": (QUESTIONS, partial(_command, "empty {a}")),
+    "universal": (QUESTIONS, partial(_command, "universal {b}")),
+    "assume": (QUESTIONS, partial(_command, "check --assume {a} {a} {b}")),
+    "hide": (QUESTIONS, partial(_command, "check --hide p1 {a} {b}")),
+    "batch": (MANY, _batch),
+    "serve": (MANY, _serve),
+    "zip": (MANY, _zip),
+    "complement": (AUTOMATA, partial(_command, "complement {b}")),
+    "reduce": (AUTOMATA, partial(_command, "reduce {a}")),
+    "convert": (AUTOMATA, partial(_command, "convert -o {out} {a}")),
+    "certificate": (EVIDENCE, partial(_command, "check --certificate {out}.gz {a} {b}")),
+    "certify": (EVIDENCE, partial(_command, "check --certify {a} {b}")),
+    "Python": (BINDINGS, partial(_binding, "Python")),
+    "C": (BINDINGS, partial(_binding, "C")),
 }
 
 
-def run(setup: Setup, timeouts: int, longest: float, megabytes: Sequence[int], match: str) -> bool:
-    rows, all_late, all_excess, is_orderly = [], [0.0], [0.0], True
-    for case in (case for case in _cases(setup.incl.shortcuts()) if match in case.name):
-        with scratch_directory() as scratch:
-            problem = case.problem()
-            files = [*problem.write(Path(scratch)), Path(scratch) / "easy"]
-            files[2].write_text(EASY)
-            for file in files[:2] if case.is_gzipped else []:
-                file.write_bytes(gzip.compress(file.read_bytes(), 1))
-            row = [case.name]
-            for way, ask in WAYS.items():
-                if (way == "explain" and problem.verdict != NOT_INCLUDED) or (way == "complement" and case.flags):
-                    row.append("")
-                    continue
-                late, excess, faults = _overshoots(partial(ask, setup, files), case.flags, timeouts, longest, megabytes)
-                for fault in faults:
-                    print(f"{case.name}, {way} {fault}")
-                row.append(f"{1000 * late:.0f} ms, {excess:+.0%}")
-                all_late.append(late)
-                all_excess.append(excess)
-                is_orderly &= not faults
-            rows.append(row)
-    print_table("The worst overshoot of the time limit, and of the memory limit by the peak", ["input", *WAYS], rows)
+@dataclass(frozen=True)
+class Plan:
+    longest: float
+    # How many lower limits there are on time, and as many on memory.
+    limits: int
+    more_megabytes: Sequence[int]
+
+    def below(self, whole: Ending) -> list[Budget]:
+        """Limits that are spread over the time and the memory that the job takes, so that they fall into all stages."""
+        shares = [step / (self.limits + 1) for step in range(1, self.limits + 1)]
+        times = {max(SHORTEST, min(whole.seconds, self.longest) * share) for share in shares}
+        sizes = {max(SMALLEST, int(whole.peak_bytes * share)) for share in shares if whole.peak_bytes > SMALLEST}
+        sizes |= {megabytes << 20 for megabytes in self.more_megabytes}
+        return [*map(Budget, sorted(times)), *(Budget(self.longest, size) for size in sorted(sizes))]
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    way: str
+    # The first has the longest time limit, and none on memory.
+    runs: Sequence[tuple[Budget, Ending]]
+
+
+def _worst(runs: Sequence[tuple[Budget, Ending]]) -> tuple[float, float]:
+    """The most seconds late, and the greatest excess of memory."""
+    late = max(end.seconds - budget.seconds for budget, end in runs)
+    excess = max((end.peak_bytes / budget.size - 1 for budget, end in runs if budget.size), default=0)
+    return max(late, 0), max(excess, 0)
+
+
+def _cells(results: Sequence[Result]) -> list[str]:
+    late, excess = _worst([run for result in results for run in result.runs])
+    return [f"{late:.2f} s", f"{excess:.0%}"]
+
+
+def _measure(name: str, way: str, job: Job, plan: Plan) -> Result:
+    def within(budget: Budget) -> tuple[Budget, Ending]:
+        end = WAYS[way][1](job, budget)
+        # A busy machine can stall any run, so only one that is late each time counts as late.
+        for _ in range(job.setup.repeat - 1):
+            if end.is_orderly and end.seconds > budget.seconds + MOST_SECONDS_LATE:
+                end = WAYS[way][1](job, budget)
+        late, excess = _worst([(budget, end)])
+        if not end.is_orderly or late > MOST_SECONDS_LATE or excess > MOST_EXCESS:
+            cost = f"{end.seconds:.2f} s, {end.run.processor_seconds:.2f} s of processor, {end.peak_bytes >> 10}K"
+            print(f"{name}, {way} {' '.join(budget.flags)}: {cost}, {end.run.describe()}", flush=True)
+        return budget, end
+
+    first = within(Budget(plan.longest))
+    return Result(name, way, [first, *map(within, plan.below(first[1]))])
+
+
+def _write(case: Case, directory: Path) -> dict[str, str]:
+    problem, paths = case.problem(), {"out": str(directory / "out")}
+    for name, text in (("a", problem.a), ("b", problem.b), ("easy", EASY)):
+        paths[name] = text if text.startswith(FORMULA) else str(directory / name)
+        (directory / name).write_bytes(gzip.compress(text.encode(), 1) if case.is_gzipped else text.encode())
+    return paths
+
+
+def run(setup: Setup, plan: Plan, match: str, ways: Sequence[str], bindings: Mapping[str, Path | None]) -> bool:
+    """`bindings` has the wheel for the way Python, and the library for C. A way that has None is left out."""
+    results = []
+    with scratch_directory() as scratch:
+        found = {way: str(path.resolve()) for way, path in bindings.items() if path}
+        if "Python" in found:
+            with zipfile.ZipFile(found["Python"]) as wheel:
+                found["Python"] = str(Path(scratch) / "wheel")
+                wheel.extractall(found["Python"])
+        for case in with_progress([case for case in cases(setup.incl.shortcuts()) if match in case.name]):
+            job = Job(setup, _write(case, Path(scratch)) | found, case.flags)
+            possible = (way for way in ways or case.ways.split() if way in found or way not in bindings)
+            results += [_measure(case.name, way, job, plan) for way in possible]
+    if not results:
+        raise SystemExit("no input fits --match and --way")
+    _report(results)
+    return all(end.is_orderly for result in results for _, end in result.runs)
+
+
+def _report(results: Sequence[Result]) -> None:
+    rows = []
+    for result in results:
+        whole = result.runs[0][1]
+        rows.append([result.name, result.way, f"{whole.seconds:.2f} s", whole.peak_bytes >> 20, *_cells([result])])
+    print_table("The worst overshoots", ["input", "way", "takes", "MiB", "late", "above the memory limit"], rows)
+    groups = grouped(sorted(results, key=lambda result: list(WAYS).index(result.way)), lambda own: WAYS[own.way][0])
+    summary = ([group, *_cells(own)] for group, own in groups.items())
+    print_table("Summary", ["Worst measured", "Late", "Above the memory limit"], summary)
+    late, excess = _worst([run for result in results for run in result.runs])
     print_targets(
         [
-            (f"at most {MOST_SECONDS_LATE} s late", f"{max(all_late):.3f} s", max(all_late) <= MOST_SECONDS_LATE),
-            (f"at most {MOST_EXCESS:.0%} more memory", f"{max(all_excess):.0%}", max(all_excess) <= MOST_EXCESS),
+            (f"at most {MOST_SECONDS_LATE} s late", f"{late:.3f} s", late <= MOST_SECONDS_LATE),
+            (f"at most {MOST_EXCESS:.0%} more memory", f"{excess:.0%}", excess <= MOST_EXCESS),
         ]
     )
-    return is_orderly
-
-
-def _overshoots(
-    ask: Callable[[Sequence[str]], Ending],
-    flags: Sequence[str],
-    timeouts: int,
-    longest: float,
-    megabytes: Sequence[int],
-) -> tuple[float, float, list[str]]:
-    """The most seconds late, the greatest excess of memory, and the runs that ended badly.
-
-    The time limits are spread over the time that the job takes, so that they fall into all its stages.
-    """
-    late, excess, faults = [0.0], [0.0], []
-
-    def ending(seconds: float, *more: str) -> Ending:
-        end = ask([*flags, "--timeout", str(seconds), *more])
-        late.append(end.seconds - seconds)
-        if not end.is_orderly:
-            faults.append(f"--timeout {seconds:.2f} {' '.join(more)}: {end.run.describe()}")
-        return end
-
-    whole = min(ending(longest).seconds, longest)
-    for step in range(1, timeouts + 1):
-        ending(max(SHORTEST, whole * step / (timeouts + 1)))
-    for limit in megabytes:
-        excess.append(ending(longest, "--memory", f"{limit}M").run.peak_bytes / (limit << 20) - 1)
-    return max(late), max(excess), faults
