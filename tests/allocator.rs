@@ -40,7 +40,8 @@ fn the_heap_of_the_host_does_not_count() {
         let of_host = System.alloc(layout);
         assert!(!of_host.is_null());
         black_box(of_host).write_bytes(1, layout.size());
-        let own = black_box(vec![1u8; 19 * M]);
+        // In pieces, since one large array would need room for a copy.
+        let own = black_box(vec![vec![1u8; M / 2]; 38]);
         assert!(!is_exhausted(&budget));
         let more = black_box(vec![1u8; 2 * M]);
         assert!(is_exhausted(&budget));
@@ -74,10 +75,10 @@ fn a_table_is_stopped_before_it_doubles_beyond_the_limit() {
 
 #[cfg(target_os = "linux")]
 fn untouched_room_does_not_count() {
-    let budget = limited(80);
+    let budget = limited(100);
     let mut array = black_box(vec![1u8; 64 * M]);
     array.push(1);
     assert!(black_box(&array).capacity() == 128 * M && !is_exhausted(&budget));
-    array.resize(90 * M, 1);
-    assert!(black_box(&array).len() == 90 * M && is_exhausted(&budget));
+    array.resize(110 * M, 1);
+    assert!(black_box(&array).len() == 110 * M && is_exhausted(&budget));
 }

@@ -6,7 +6,9 @@ use std::process::{Child, Command};
 use crate::{BINARY, Folder, NO_HELP, Ran, feed, is_installed, piped};
 
 pub fn interrupt(child: &Child) {
-    send("INT", child);
+    // A shell's background job ignores SIGINT, and so does each program that it starts. The search would then never end.
+    let is_ignored = Command::new("sh").args(["-c", "kill -INT $$"]).status().unwrap().success();
+    send(if is_ignored { "TERM" } else { "INT" }, child);
 }
 
 pub fn send(signal: &str, child: &Child) {

@@ -128,7 +128,7 @@ fn an_answer_comes_before_the_next_automaton_and_a_signal_ends_the_wait() {
         input.write_all(text.as_bytes()).unwrap();
         assert_eq!(lines.next().unwrap().unwrap(), format!("{index}\tincluded"));
     }
-    folder.shell(&format!("kill -INT {}", child.id())).is(0, "", "");
+    crate::habits::interrupt(&child);
     Ran::from(child.wait_with_output().unwrap()).is(3, "", "incl: interrupted\n");
 }
 
