@@ -10,9 +10,10 @@ use std::convert::Infallible;
 use super::check::Check;
 use crate::Shortcut::Glance;
 use crate::alphabet;
-use crate::automaton::{Atom, Automaton, LabelNode, Labels, Lasso, Letter, Op, Value, Vocabulary};
+use crate::automaton::{Atom, Automaton, Edge, LabelNode, Labels, Lasso, Letter, Op, Tela, Value, Vocabulary};
 use crate::budget::Meter;
 use crate::error::Halt;
+use crate::ids::{LabelId, MarksId};
 
 /// On each side.
 const MOST_STATES: usize = 16;
@@ -38,6 +39,7 @@ const HOLDING: [Letters; 6] = [
 /// A, or the members of the union one after another.
 #[derive(Default)]
 struct Side {
+    is_left: bool,
     count: usize,
     initial: States,
     /// The letters that lead from one state to another.
@@ -75,9 +77,9 @@ fn find(a: &Automaton, union: &[&Automaton], meter: &mut Meter) -> Result<Option
         return Ok(None);
     }
     let all = Letters::MAX >> (Letters::BITS as usize - count);
-    let (mut left, mut right) = (Side::default(), Side::default());
-    left.add(a, (&joint[0], all), true, meter)?;
-    union.iter().zip(&joint[1..]).try_for_each(|(member, joint)| right.add(member, (joint, all), false, meter))?;
+    let (mut left, mut right) = (Side { is_left: true, ..Side::default() }, Side::default());
+    left.add(a, (&joint[0], all), meter)?;
+    union.iter().zip(&joint[1..]).try_for_each(|(member, joint)| right.add(member, (joint, all), meter))?;
     let letter = |&letter: &u32| match reads_symbols {
         true => Value::Symbol(names[letter as usize].as_str().into()),
         false => Value::Valuation { names: names.clone(), holding: bits(letter.into()).collect() },
@@ -116,13 +118,7 @@ fn tables(labels: &Labels, joint: &[u32], meter: &mut Meter) -> Result<Vec<Lette
 }
 
 impl Side {
-    fn add(
-        &mut self,
-        automaton: &Automaton,
-        (joint, all): (&[u32], Letters),
-        is_left: bool,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
+    fn add(&mut self, automaton: &Automaton, (joint, all): (&[u32], Letters), meter: &mut Meter) -> Result<(), Halt> {
         let (tela, first, count) = (&automaton.tela, self.count, automaton.state_count());
         meter.tick(count.pow(3) / 4 + tela.graph.initial.len() + 2 * automaton.edge_count())?;
         let letters = match &automaton.vocabulary {
@@ -130,16 +126,16 @@ impl Side {
             Vocabulary::Symbols(_) => joint.iter().map(|symbol| 1 << symbol).collect(),
         };
         let edges =
-            || tela.graph.states().flat_map(|state| tela.graph.edges(state).iter().map(move |edge| (state, edge)));
+            || tela.graph.transitions().map(|(source, edge)| (source.index(), edge, letters[edge.letter] & all));
         self.count += count;
         tela.graph.initial.iter().for_each(|state| self.initial |= 1 << (first + state.index()));
 
         // The letters that lead from one state to another when they are repeated, by Warshall's algorithm.
         let mut leads = Matrix::default();
         (0..count).for_each(|state| leads[state][state] = all);
-        for (source, edge) in edges() {
-            leads[source.index()][edge.target.index()] |= letters[edge.letter] & all;
-            self.steps[first + source.index()][first + edge.target.index()] |= letters[edge.letter] & all;
+        for (source, edge, letters) in edges() {
+            leads[source][edge.target.index()] |= letters;
+            self.steps[first + source][first + edge.target.index()] |= letters;
         }
         for via in 0..count {
             for from in 0..count {
@@ -148,31 +144,35 @@ impl Side {
         }
 
         let mut inner = Vec::with_capacity(automaton.edge_count());
-        for state in 0..count {
-            // Each edge with the letters for which it lies in the SCC of `state`.
+        for (state, onward) in leads[..count].iter().enumerate() {
+            let within = |(source, edge, letters): (usize, Edge<LabelId>, Letters)| {
+                (edge.marks, letters & onward[source] & leads[edge.target.index()][state])
+            };
             inner.clear();
-            let around = |from: usize, to: usize| leads[state][from] & leads[to][state];
-            let own =
-                edges().map(|(from, edge)| (edge, letters[edge.letter] & around(from.index(), edge.target.index())));
-            inner.extend(own.filter(|&(_, letters)| letters != 0));
+            inner.extend(edges().map(within).filter(|&(_, letters)| letters != 0));
             meter.tick(automaton.edge_count() + (1 + inner.len()) * tela.acceptance.size())?;
-            let seen = |colour| {
-                let coloured =
-                    inner.iter().filter(|(edge, _)| tela.marks.get(edge.marks).binary_search(&colour).is_ok());
-                coloured.fold(0, |seen, (_, letters)| seen | letters)
-            };
-            let leaf = |atom| match atom {
-                Atom::Inf(colour) => seen(colour),
-                Atom::Fin(colour) if is_left => !seen(colour),
-                Atom::Fin(_) => all,
-            };
-            let join = |op, x, y| Ok::<Letters, Infallible>(if op == Op::And { x & y } else { x | y });
-            let Ok(met) = tela.acceptance.fold(leaf, join);
-            let met = met.unwrap_or(if tela.acceptance.as_constant() == Some(true) { all } else { 0 });
-            let accepted = met & inner.iter().fold(0, |cyclic, (_, letters)| cyclic | letters);
+            let accepted = self.accepted(tela, &inner);
             (0..count).for_each(|from| self.repeats[first + from] |= accepted & leads[from][state]);
         }
         Ok(())
+    }
+
+    /// The letters on which the SCC of one state accepts. `inner` has the marks of its edges, each with the letters for which
+    /// the edge lies in that SCC.
+    fn accepted(&self, tela: &Tela<LabelId>, inner: &[(MarksId, Letters)]) -> Letters {
+        let seen = |colour| {
+            let coloured = inner.iter().filter(|&&(marks, _)| tela.marks.get(marks).binary_search(&colour).is_ok());
+            coloured.fold(0, |seen, (_, letters)| seen | letters)
+        };
+        let leaf = |atom| match atom {
+            Atom::Inf(colour) => seen(colour),
+            Atom::Fin(colour) if self.is_left => !seen(colour),
+            Atom::Fin(_) => Letters::MAX,
+        };
+        let join = |op, x, y| Ok::<Letters, Infallible>(if op == Op::And { x & y } else { x | y });
+        let Ok(met) = tela.acceptance.fold(leaf, join);
+        let met = met.unwrap_or(if tela.acceptance.as_constant() == Some(true) { Letters::MAX } else { 0 });
+        met & inner.iter().fold(0, |cyclic, (_, letters)| cyclic | letters)
     }
 }
 
