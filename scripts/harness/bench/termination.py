@@ -85,7 +85,9 @@ def run(setup: Setup, prover: Path | None, size: int) -> None:
     print_table(
         "Modules on demand, beside listing them", ["program", "modules", "s", "calls", "to the solver"], lazy_rows
     )
-    targets.append(("on demand: at most a fifth of the calls to the solver", f"{asked / listed:.0%}", 5 * asked <= listed))
+    targets.append(
+        ("on demand: at most a fifth of the calls to the solver", f"{asked / listed:.0%}", 5 * asked <= listed)
+    )
     print_targets(targets)
 
 

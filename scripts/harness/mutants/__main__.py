@@ -29,7 +29,9 @@ AREAS = {
     ),
     "emptiness": Area(EMPTINESS, {"incl": "^emptiness::"}),
     "interleavings": Area(EMPTINESS, {"incl": "^emptiness::"}, "--cfg shuttle"),
-    "checker": Area(["verify/src/*.rs"], {"incl_verify": "", "command": ""}, package="incl-verify", source="verify/src"),
+    "checker": Area(
+        ["verify/src/*.rs"], {"incl_verify": "", "command": ""}, package="incl-verify", source="verify/src"
+    ),
 }
 CAUGHT, HUNG, MISSED, UNVIABLE = "caught", "hung", "missed", "unviable"
 
