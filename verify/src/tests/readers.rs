@@ -208,6 +208,7 @@ fn malformed_hoa_is_refused() {
         ("Start: 0", "Alphabet: 0", "not given yet"),
         ("Start: 0", "Foo: 0", "not given yet"),
         ("Start: 0", "foo", "not given yet"),
+        ("Start: 0", "foo: ?", "not given yet"),
         ("Start: 0", "name: \"x\" Start; 0", "not given yet"),
         ("Start: 0", "Start: 0 1", "x:2: expected a header item"),
         ("Start: 0", "Start: 0&0", "universal branching"),
