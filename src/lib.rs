@@ -33,47 +33,35 @@ compile_error!(
 mod alphabet;
 mod alternation;
 mod automaton;
-mod budget;
+mod base;
 mod certificate;
 mod complement;
-mod contents;
-mod convert;
 mod emptiness;
-mod error;
 mod format;
-mod ids;
-mod inclusion;
-mod inspect;
-mod intersection;
-mod notes;
-mod on_demand;
-mod options;
+mod operations;
 mod product;
+mod question;
 mod reduce;
-mod simplify;
-mod stats;
-mod store;
-mod typed;
-mod union;
+mod solver;
 mod witness;
 
+pub use automaton::typed::{Condition, Edge, Label, Term};
 pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Syntax, Word};
-pub use budget::{Allocator, Budget, Progress};
+pub use base::budget::{Allocator, Budget, Progress};
+pub use base::error::{CallbackError, Error, ErrorKind, InputError, Position, Reason};
+pub use base::options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
+pub use base::stats::{StageStats, Stats};
 pub use certificate::Certificate;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
-pub use convert::convert;
-pub use error::{CallbackError, Error, ErrorKind, InputError, Position, Reason};
 pub use format::{Automata, Builder, Format};
-pub use inclusion::{
+pub use operations::convert::convert;
+pub use operations::inspect::{Block, Inspection, Scc, inspect};
+pub use operations::simplify::reduce;
+pub use product::on_demand::{LazyAutomaton, LazyModule};
+pub use question::notes::Note;
+pub use solver::{
     Decision, Incremental, LazyReport, Question, Report, Verdict, accepts, check, check_lazy, check_with,
 };
-pub use inspect::{Block, Inspection, Scc, inspect};
-pub use notes::Note;
-pub use on_demand::{LazyAutomaton, LazyModule};
-pub use options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
-pub use simplify::reduce;
-pub use stats::{StageStats, Stats};
-pub use typed::{Condition, Edge, Label, Term};
 pub use witness::{Explanation, Rejection, State, States, draw, explain};
 
 /// Runs the examples of the manual as tests.

@@ -8,11 +8,11 @@ use super::guards::{Guard, Guards, Level};
 use super::listing::{Lister, Outcome};
 use super::{Alphabet, Lettered, Mode, Names, order, symbols};
 use crate::automaton::{AlphabetKind, Automaton, Definition, Tela, Vocabulary};
-use crate::budget::Meter;
-use crate::error::{Error, Halt, printable};
-use crate::ids::LetterId;
-use crate::options::{Options, Shortcut};
-use crate::store::NameSet;
+use crate::base::budget::Meter;
+use crate::base::error::{Error, Halt, printable};
+use crate::base::ids::LetterId;
+use crate::base::options::{Options, Shortcut};
+use crate::base::store::NameSet;
 
 /// Work that finding the classes of any input may take: a few milliseconds.
 const FREE_WORK: u64 = 1 << 19;

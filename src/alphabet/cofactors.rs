@@ -1,9 +1,9 @@
 //! One descent through many guards at once.
 
 use super::guards::{BOTTOM, Guard, Guards, Level};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::store::ListSet;
 
 /// What is left of the labels once the first levels have values. Equal remainders have one number, so a descent
 /// that remembers these numbers visits a diagram and not a tree.

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::guards::{Guard, Guards, Level};
 use crate::automaton::{Edge, Graph, LabelNode, Labels};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, Id, LabelId};
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, Id, LabelId};
+use crate::base::store::ListSet;
 
 /// What a node of a formula is needed for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

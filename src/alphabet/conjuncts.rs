@@ -13,10 +13,10 @@ use super::guards::{Guard, Level};
 use super::partition::Below;
 use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, symbols};
 use crate::automaton::{AlphabetKind, Automaton, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LetterId;
-use crate::store::Slab;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LetterId;
+use crate::base::store::Slab;
 
 /// Some conjuncts and a right side over one alphabet.
 pub(crate) struct Conjuncts {

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::guards::{Guard, Guards, Level};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// A conjunction of levels with their values.
 pub(super) type Cube = Vec<(Level, bool)>;

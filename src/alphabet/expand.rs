@@ -1,8 +1,8 @@
 //! Replacing what each edge reads by any number of letters.
 
 use crate::automaton::Graph;
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// The sorted graph in which each edge of `graph` appears once for each of the `letters` of what it reads.
 pub(super) fn expand<L: Copy, M: Copy + Ord, I: IntoIterator<Item = M>>(

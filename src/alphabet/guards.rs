@@ -10,9 +10,9 @@ use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 use hashbrown::HashTable;
 
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids;
 
 /// The place of a proposition in the order of tests. Level 0 is tested first.
 pub(crate) type Level = u32;

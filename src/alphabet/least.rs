@@ -10,9 +10,9 @@ use smallvec::SmallVec;
 use super::Members;
 use super::cofactors::{Cofactors, Remainder};
 use super::guards::{BOTTOM, Guard, Guards, Level};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::store::GradualMap;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::store::GradualMap;
 
 /// A valuation by its true levels, and the sorted indices of the labels that it satisfies.
 #[derive(Debug, Clone, Default)]

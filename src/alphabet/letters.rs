@@ -5,9 +5,9 @@ use foldhash::HashSet;
 use super::guards::{Guard, Level};
 use super::{Alphabet, Mode};
 use crate::automaton::{Letter, Value};
-use crate::budget::Meter;
-use crate::error::{Error, Halt};
-use crate::ids::LetterId;
+use crate::base::budget::Meter;
+use crate::base::error::{Error, Halt};
+use crate::base::ids::LetterId;
 
 impl Alphabet {
     /// One letter of each class. A local alphabet has none.

@@ -14,10 +14,10 @@ use super::partition::Partition;
 use super::widen::Widened;
 use super::{Denotation, LeftLabel, Members, Mode};
 use crate::automaton::{Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LetterId;
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LetterId;
+use crate::base::store::ListSet;
 
 /// Listing may give any right side so many edges, and a large one `growth` times those that it has.
 struct Allowance {

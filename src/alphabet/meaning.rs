@@ -5,9 +5,9 @@
 
 use super::guards::{BOTTOM, Guard};
 use super::{Alphabet, Denotation, Mode};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, SampleId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, SampleId};
 
 pub(crate) enum Meaning {
     /// The valuations in all of these guards.

@@ -32,10 +32,10 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use smallvec::SmallVec;
 
 use crate::automaton::{Letter, Tela, Value};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, SampleId};
-use crate::store::{Interner, ListSet};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, SampleId};
+use crate::base::store::{Interner, ListSet};
 pub(crate) use align::{Listing, align, join_names, mixed_alphabets, refuse_mixed};
 use conjuncts::Late;
 pub(crate) use conjuncts::{Conjuncts, Embedding, align_conjuncts};

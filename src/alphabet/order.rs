@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 
 use super::compile::Formulas;
 use crate::automaton::LabelNode;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LabelId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LabelId;
 
 /// With so few propositions no order is bad, and the declared one costs no pass over the labels.
 const FEW: usize = 14;

@@ -7,11 +7,11 @@ use super::cover::{self, Cube};
 use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
 use super::{Alphabet, Members, Mode};
+use crate::automaton::typed::Label;
 use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, Tela, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LabelId;
-use crate::typed::Label;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LabelId;
 
 /// A label is a sum of cubes if that takes at most so many literals, and `LITERALS_PER_NODE` more for each node
 /// of its diagram.

@@ -8,10 +8,10 @@ use foldhash::HashSet;
 use super::Members;
 use super::cofactors::Cofactors;
 use super::guards::{BOTTOM, Guard, Guards, Level};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Ids, LetterId};
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Ids, LetterId};
+use crate::base::store::ListSet;
 
 #[derive(Debug, Clone, Copy)]
 enum Node {

@@ -6,9 +6,9 @@ use super::align::{Compiled, join_names};
 use super::guards::Guard;
 use super::output::with_labels;
 use crate::automaton::{Automaton, Tela, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, LabelId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, LabelId};
 
 /// The edges of `automaton`, in their order, and its propositions without those that are hidden. Each edge reads the letters
 /// that some values of the hidden ones make it read.

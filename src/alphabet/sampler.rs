@@ -10,10 +10,10 @@ use std::sync::Arc;
 
 use super::{Alphabet, LocalLetter, Mode};
 use crate::automaton::{Edge, Graph};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, SampleId, StateId, id_types};
-use crate::store::{GradualMap, Lease, ListSet};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, SampleId, StateId, id_types};
+use crate::base::store::{GradualMap, Lease, ListSet};
 
 id_types! {
     /// The labels that some states of B have. Over a listed alphabet there is only `Facing::ZERO`.

@@ -9,9 +9,9 @@ use super::guards::Guard;
 use super::least::least_sets;
 use super::{Alphabet, Denotation, Mode};
 use crate::automaton::{Lasso, Letter, Value};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, SampleId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, SampleId};
 
 /// A label of the left side, and one of its samples.
 type Reading = (LetterId, SampleId);

@@ -3,10 +3,10 @@
 use super::expand::expand;
 use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, Names};
 use crate::automaton::{Automaton, Graph};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, LabelId, LetterId};
-use crate::store::{ListSet, Rows};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, LabelId, LetterId};
+use crate::base::store::{ListSet, Rows};
 
 /// The alphabet of the symbols `names`, and `automata` over it. `joint` has the places of each
 /// automaton's symbols among `names`.

@@ -9,8 +9,8 @@ use std::ops::Range;
 use smallvec::{SmallVec, smallvec};
 
 use super::guards::{BOTTOM, Guard, Guards, Level};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 enum Task {
     /// Push the union of these operands.

@@ -10,9 +10,9 @@
 
 use super::guards::{Guard, Guards};
 use crate::automaton::{Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
 use crate::reduce::MarkOrder;
 
 pub(super) struct Widened {

@@ -2,9 +2,9 @@
 
 use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Acceptance, Atom, Branching, Colour, Graph, MarkSets, Op, Sccs, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, MarksId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, MarksId};
 use crate::reduce::inner_links;
 
 /// A disjunction is not multiplied out to more clauses than this.

@@ -10,10 +10,10 @@ use foldhash::{HashMap, HashSet};
 use super::rules::{Rule, RuleId, Rules, VariableId};
 use crate::alphabet::{Guard, Guards, Level};
 use crate::automaton::Op;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, id_types};
-use crate::store::{GradualMap, PairSet, sort_in_steps};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, id_types};
+use crate::base::store::{GradualMap, PairSet, sort_in_steps};
 
 /// No variable is tested before this level. So few propositions cost little on top, and the variables of a formula over
 /// them keep the order in which it was written.

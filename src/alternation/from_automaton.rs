@@ -15,9 +15,9 @@ use super::components::{Components, Duty};
 use super::rules::{Rule, RuleId, Rules, Variable, VariableId};
 use crate::alphabet::{Guard, Guards, Level};
 use crate::automaton::{Branching, Op, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, MarksId, StateId};
 
 /// An alternating automaton over the joint alphabet.
 pub(super) struct Source<'a> {

@@ -10,8 +10,8 @@ use super::rules::{Rule, RuleId, Rules, Variable, VariableId};
 use super::terms::{Operands, Term, View};
 use crate::alphabet::Level;
 use crate::automaton::{Acceptance, Binary, Ltl, Op, Part, PartId, Unary};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// How far down a Boolean combination of timeless formulas is searched for those of the form `F s`.
 const CORE_DEPTH: usize = 16;

@@ -16,8 +16,8 @@ mod terms;
 mod whole;
 
 use crate::automaton::{Automaton, Definition};
-use crate::budget::Meter;
-use crate::error::{Error, Halt};
+use crate::base::budget::Meter;
+use crate::base::error::{Error, Halt};
 use crate::format::acc_name;
 use components::Components;
 pub(crate) use tableau::{Move, Tableau};

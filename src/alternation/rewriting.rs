@@ -7,7 +7,7 @@
 use super::implication::Implications;
 use super::terms::{Operands, Term, Terms, View};
 use crate::automaton::Op;
-use crate::error::Halt;
+use crate::base::error::Halt;
 
 /// The rules that one operator of the input may set off. They bound the depth of the recursion too.
 const STEPS: usize = 64;

@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use super::terms::Term;
 use crate::alphabet::{Guard, Level};
 use crate::automaton::{Acceptance, Colour, Op};
-use crate::error::Halt;
-use crate::ids::{self, id_types};
+use crate::base::error::Halt;
+use crate::base::ids::{self, id_types};
 
 id_types! {
     pub(super) RuleId;

@@ -12,8 +12,8 @@ use super::diagrams::Diagrams;
 use super::rewriting::Rewriter;
 use super::rules::{Rules, VariableId};
 use crate::alphabet::Guards;
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// With more variables, the table of pairs would be too large, and all sets stay as they are.
 const MOST_VARIABLES: usize = 1 << 11;

@@ -19,11 +19,11 @@ use super::subsumption::Subsumption;
 use super::{Requirement, from_formula};
 use crate::alphabet::{Alphabet, Embedding, Guard, Guards};
 use crate::automaton::{Acceptance, Colour, Definition, MarkSets, Op};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{MarksId, StateId};
-use crate::options::{Options, Shortcut};
-use crate::store::{GradualMap, ListSet, sort_in_steps};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, StateId};
+use crate::base::options::{Options, Shortcut};
+use crate::base::store::{GradualMap, ListSet, sort_in_steps};
 
 /// An edge of an automaton, on some of the letters that it reads.
 #[derive(Debug, Clone, Copy)]

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use crate::alphabet::Level;
 use crate::automaton::Op;
-use crate::error::Halt;
-use crate::ids;
-use crate::store::ListSet;
+use crate::base::error::Halt;
+use crate::base::ids;
+use crate::base::store::ListSet;
 
 /// Twice the number of a node, plus one for its negation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

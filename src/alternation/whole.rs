@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use super::{Requirement, Tableau};
 use crate::alphabet::{self, Conjuncts, Guard};
 use crate::automaton::{Automaton, Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
-use crate::options::Options;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::base::options::Options;
 
 /// A nondeterministic automaton for the words that meet all `requirements`, over the propositions or symbols of `named`.
 pub(crate) fn translate(

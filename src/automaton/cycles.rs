@@ -9,9 +9,9 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::{Acceptance, Atom, Colour, MarkSets, Op, Sccs, are_disjoint};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, EdgeId, Id, MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, EdgeId, Id, MarksId, StateId};
 
 /// An edge of any graph, between two `N`. Its ends need not be numbered densely, and `tag` is the caller's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -312,7 +312,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::budget::Budget;
+    use crate::base::budget::Budget;
 
     fn formula(rng: &mut Rng, depth: u32) -> Acceptance {
         if depth == 0 {

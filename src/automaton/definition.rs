@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Graph;
-use crate::ids::{LabelId, StateId, id_types};
+use crate::base::ids::{LabelId, StateId, id_types};
 
 id_types! {
     /// A place in `Ltl::parts`.

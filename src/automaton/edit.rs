@@ -1,9 +1,9 @@
 //! New graphs from frozen ones.
 
 use super::{Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Id, MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Id, MarksId, StateId};
 
 impl<L: Copy, T: Copy> Graph<L, T> {
     /// The graph in which `change` has replaced each edge. Every edge keeps its place, and the initial states are

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{Acceptance, Colour, MarkSets, UNMARKED};
-use crate::error::Halt;
-use crate::ids::{EdgeId, Id, Ids, LetterId, MarksId, StateId};
-use crate::store::Rows;
+use crate::base::error::Halt;
+use crate::base::ids::{EdgeId, Id, Ids, LetterId, MarksId, StateId};
+use crate::base::store::Rows;
 
 /// An edge that reads an `L` and leads to a `T`, without its source. Edges order by what they read first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

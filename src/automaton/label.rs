@@ -1,7 +1,7 @@
 //! Edge labels as they were written: Boolean formulas that share their aliases.
 
-use crate::error::Halt;
-use crate::ids::{self, LabelId};
+use crate::base::error::Halt;
+use crate::base::ids::{self, LabelId};
 
 /// A proposition or its negation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::{Acceptance, Atom, Colour, Edge, Op};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{MarksId, NodeId, SampleId};
-use crate::store::Interner;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, NodeId, SampleId};
+use crate::base::store::Interner;
 
 /// An edge of a lazy graph.
 pub(crate) type LazyEdge = Edge<SampleId, NodeId>;

@@ -1,9 +1,9 @@
 //! Sets of colours, interned so that an edge carries one number however many colours there are.
 
 use super::Colour;
-use crate::error::Halt;
-use crate::ids::{Ids, MarksId};
-use crate::store::ListSet;
+use crate::base::error::Halt;
+use crate::base::ids::{Ids, MarksId};
+use crate::base::store::ListSet;
 
 /// The empty set, in every table.
 pub(crate) const UNMARKED: MarksId = MarksId::ZERO;

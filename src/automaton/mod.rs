@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
-use crate::error::Error;
-use crate::ids::{LabelId, StateId};
+use crate::base::error::Error;
+use crate::base::ids::{LabelId, StateId};
 
 mod acceptance;
 pub(crate) mod cycles;
@@ -21,6 +21,7 @@ mod scc;
 mod serial;
 mod slot;
 pub(crate) mod state_set;
+pub(crate) mod typed;
 mod word;
 
 pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};

@@ -1,10 +1,10 @@
 //! Strongly connected components of an explicit graph, by Tarjan's algorithm without recursion.
 
 use super::{Edge, Graph};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Ids, SccId, StateId};
-use crate::store::Rows;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Ids, SccId, StateId};
+use crate::base::store::Rows;
 
 const UNSET: u32 = u32::MAX;
 

@@ -1,7 +1,7 @@
 //! How a proof of inclusion follows runs of the right side. `docs/certificates.md` has the rule.
 
 use super::Colour;
-use crate::ids::StateId;
+use crate::base::ids::StateId;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Slot {

@@ -2,7 +2,7 @@
 
 use bitvec::vec::BitVec;
 
-use crate::ids::StateId;
+use crate::base::ids::StateId;
 
 /// Appends the encoding of the sorted `set`: a bit set over the window between its least and greatest
 /// state, or the plain list if that is shorter. Equal sets have equal encodings.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::error::{Error, Halt, printable};
-use crate::ids;
+use crate::base::error::{Error, Halt, printable};
+use crate::base::ids;
 
 /// Anything of the shape `prefix · cycle^ω`.
 #[derive(Debug, Clone, PartialEq, Eq)]

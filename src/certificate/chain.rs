@@ -10,11 +10,11 @@ use super::strategy::{Reading, Strategy};
 use super::text::Draft;
 use crate::alphabet::{Alphabet, Sampler};
 use crate::automaton::Tela;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, StateId};
+use crate::complement::union::{Lineage, Union};
 use crate::product::Left;
-use crate::union::{Lineage, Union};
 
 /// The inclusion that was asked for.
 pub(crate) struct Goal<'g> {
@@ -79,7 +79,7 @@ impl Goal<'_> {
         let Some(given @ Union { lineage: Some(Lineage::Given), .. }) = line.pop() else {
             return Err(Halt::internal("a proof is of a B that no certificate follows"));
         };
-        let own_states = |(member, place): (&crate::union::Member, u32)| {
+        let own_states = |(member, place): (&crate::complement::union::Member, u32)| {
             StateId::below(member.states.len()).map(move |own| (place, own))
         };
         let mut members = Members {

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::strategy::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
 use crate::automaton::{ACCEPTING, Edge, MarkSets, Slot, is_subset};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::complement::union::{Origin, Union};
 use crate::reduce::{Ground, Relation};
-use crate::union::{Origin, Union};
 
 /// Follows a copy by its origin. The position is the state of the copy.
 pub(super) struct ByOrigin<'a> {

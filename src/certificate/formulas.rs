@@ -5,9 +5,9 @@ use foldhash::HashMap;
 use super::strategy::Reading;
 use super::text::Draft;
 use crate::alphabet::{Alphabet, Dictionary, Guard, Meaning, Test};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::store::ListSet;
 
 pub(super) struct Formulas<'a> {
     dictionary: Dictionary<'a>,

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 
 use super::text::Draft;
 use crate::automaton::{Counterexample, Letter};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids;
 
 /// The lines of a counterexample. `accepted_by` names the automaton of its run, if that is not A.
 pub(crate) fn write_lasso(found: &Counterexample, accepted_by: Option<&str>, meter: &mut Meter) -> Result<Draft, Halt> {

@@ -9,12 +9,12 @@ use super::strategy::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
 use super::text::Draft;
 use crate::alphabet::Sampler;
 use crate::automaton::{Colour, Edge, Slot};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, MarksId, StateId};
+use crate::base::store::{ListSet, PairSet};
+use crate::complement::union::Union;
 use crate::product::Left;
-use crate::store::{ListSet, PairSet};
-use crate::union::Union;
 
 /// The position beside a state that accepts nothing. It needs no state of the right side. Those of a strategy are
 /// counted from the next one.

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::text::Draft;
 use crate::automaton::{Automaton, Colour};
-use crate::error::Halt;
-use crate::ids::StateId;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
 
 /// An automaton that a certificate speaks of.
 #[derive(Clone)]

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use crate::automaton::{Colour, Edge, Slot};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, MarksId, SampleId, StateId, id_types};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, MarksId, SampleId, StateId, id_types};
 
 id_types! {
     /// What a strategy remembers beside a state of the left side. Each strategy numbers its own, fairly densely.

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use crate::automaton::Colour;
-use crate::error::Halt;
-use crate::ids;
-use crate::store::{ListSet, OwnedNames};
+use crate::base::error::Halt;
+use crate::base::ids;
+use crate::base::store::{ListSet, OwnedNames};
 
 /// A certificate between its claim and its end.
 #[derive(Default)]

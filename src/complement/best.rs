@@ -8,8 +8,8 @@ use super::Input;
 use super::build::{Built, Construction};
 use super::plan::Plan;
 use crate::automaton::{Colour, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// The work that the favourite may take in the first round, some tenths of a second, and its growth per round.
 const FIRST_FUEL: u64 = 1 << 26;

@@ -3,12 +3,12 @@
 use super::{Algorithm, SccClass};
 use crate::alphabet::Alphabet;
 use crate::automaton::{Edge, Graph, Sccs, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Ids, SccId, StateId};
-use crate::options::Nac;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Ids, SccId, StateId};
+use crate::base::options::Nac;
+use crate::complement::union::{Member, Union, has_choice};
 use crate::reduce::{accepting_sccs, full_mask, masks};
-use crate::union::{Member, Union, has_choice};
 
 /// A union of accepting SCCs, or a deterministic member, and the algorithm that watches it.
 #[derive(Debug, Clone)]

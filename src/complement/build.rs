@@ -8,13 +8,13 @@ use super::letters::Letters;
 use super::plan::Plan;
 use super::{Block, Input, TopLevel};
 use crate::automaton::Tela;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
-use crate::options::{AcceptanceKind, Options};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::base::options::{AcceptanceKind, Options};
+use crate::base::stats::Stats;
+use crate::complement::union::Form;
 use crate::reduce::{self, Shape};
-use crate::stats::Stats;
-use crate::union::Form;
 
 /// A complement, and the names of its states as long as these stand for macrostates.
 pub(super) struct Built {

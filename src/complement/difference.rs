@@ -6,10 +6,10 @@ use super::intersection::intersection;
 use super::letters::Letters;
 use super::whole::complement_with;
 use crate::automaton::{Automaton, Graph, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
-use crate::options::Options;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::base::options::Options;
 use crate::reduce::{self, Shape};
 
 /// A reduced automaton for the words that the nondeterministic `a` accepts and `b` rejects.

@@ -5,10 +5,10 @@ use foldhash::HashMap;
 use super::letters::Letters;
 use super::{Choices, Modular, Scratch};
 use crate::automaton::{Atom, Colour, Edge, Graph, MarkSets, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, MacroId, MarksId, StateId};
-use crate::store::GradualMap;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
+use crate::base::store::GradualMap;
 
 /// All that `complement` reaches from the input's `initial` states, and the macrostate of each state.
 pub(super) fn explore(

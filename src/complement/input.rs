@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::{Block, Classes, Modular, TopLevel};
 use crate::alphabet::Alphabet;
 use crate::automaton::{Atom, Edge, StateNames, Tela, UNMARKED};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
-use crate::options::{Nac, Options};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::base::options::{Nac, Options};
+use crate::complement::union::{Form, Lineage, Pruning, Union};
 use crate::reduce;
-use crate::union::{Form, Lineage, Pruning, Union};
 
 pub(crate) struct Input {
     pub union: Arc<Union>,

@@ -4,10 +4,10 @@ use foldhash::HashMap;
 
 use super::letters::Letters;
 use crate::automaton::{Acceptance, Colour, Edge, Graph, MarkSets, Op, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, MarksId, StateId};
-use crate::store::PairSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, MarksId, StateId};
+use crate::base::store::PairSet;
 
 /// The reachable product of two automata, which accepts what both do, and the pair that each state stands for.
 pub(super) fn intersection(
@@ -88,7 +88,7 @@ impl Intersection<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Budget;
+    use crate::base::budget::Budget;
 
     #[test]
     fn a_colour_that_the_left_condition_ignores_does_not_count_on_the_right() {

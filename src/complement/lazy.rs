@@ -9,13 +9,13 @@ use foldhash::{HashMap, HashSet};
 
 use super::letters::{Class, Letters};
 use super::{Choices, Input, Modular, Scratch, TopLevel};
+use crate::automaton::typed::{Condition, Label};
 use crate::automaton::{Automaton, Colour, Letter};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt, shielded};
-use crate::ids::{LetterId, MacroId, MarksId, StateId};
-use crate::options::{Options, Strategy};
-use crate::typed::{Condition, Label};
-use crate::union::Form;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, Halt, shielded};
+use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
+use crate::base::options::{Options, Strategy};
+use crate::complement::union::Form;
 
 /// The lazy complements that have been made.
 static MADE: AtomicU64 = AtomicU64::new(0);

@@ -6,9 +6,9 @@ use foldhash::HashMap;
 
 use crate::alphabet::{self, Alphabet, Guard, Lettered, Listing};
 use crate::automaton::{Automaton, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LetterId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LetterId;
 
 /// A complement has an edge on each listed class from nearly every state, since it accepts where all runs die. So
 /// the classes are not listed if that means more than so many edges, and `EDGE_GROWTH` for each of the input.

@@ -22,6 +22,7 @@ mod plan;
 mod subset;
 #[cfg(test)]
 mod tests;
+pub(crate) mod union;
 mod whole;
 
 pub(crate) use blocks::{Block, Classes};

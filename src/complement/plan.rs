@@ -1,7 +1,7 @@
 //! The ways to build a whole complement that the options leave open.
 
 use super::{Algorithm, Block, Input, SccClass, TopLevel};
-use crate::options::{Nac, Options, Strategy};
+use crate::base::options::{Nac, Options, Strategy};
 
 /// One way to complement.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

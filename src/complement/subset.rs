@@ -4,11 +4,11 @@ use super::partial::{Arc, View};
 use super::{Algorithm, Block};
 use crate::automaton::state_set::Collector;
 use crate::automaton::{Edge, Graph, Sccs};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Ids, LetterId, MarksId, StateId};
-use crate::store::Rows;
-use crate::union::Pruning;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Ids, LetterId, MarksId, StateId};
+use crate::base::store::Rows;
+use crate::complement::union::Pruning;
 
 const NO_BLOCK: u32 = u32::MAX;
 /// The marks of an edge that no block follows: it leaves its SCC, or lies in no block. No table has this set.

@@ -7,11 +7,11 @@ use super::build::{Built, Construction};
 use super::letters::Letters;
 use crate::alternation;
 use crate::automaton::{Automaton, Graph};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt, shielded};
-use crate::ids::StateId;
-use crate::options::Options;
-use crate::stats::Stats;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, Halt, shielded};
+use crate::base::ids::StateId;
+use crate::base::options::Options;
+use crate::base::stats::Stats;
 
 /// A complement, and how it was built.
 #[derive(Debug, Clone)]

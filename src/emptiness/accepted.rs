@@ -10,9 +10,9 @@ use super::nodes::{EdgeList, NodeTable};
 use crate::automaton::cycles::{self, Link};
 use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph};
 use crate::automaton::{Colour, Lasso, MarkSets, are_disjoint};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{MarksId, NodeId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, NodeId};
 
 /// Strongly connected edges whose colours, taken together, are accepted. A link's tag is its place among the
 /// edges of its source.

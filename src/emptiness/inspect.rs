@@ -14,9 +14,9 @@ use super::split::Refiner;
 use super::summary::{Prospect, Summary};
 use super::{End, Shared};
 use crate::automaton::lazy::LazyGraph;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::NodeId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::NodeId;
 
 /// After a hint has failed, a worker spends this many times its cost on searching before it follows another.
 const HINT_PATIENCE: u64 = 8;

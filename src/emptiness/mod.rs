@@ -30,9 +30,9 @@ pub(crate) use self::sync::{guarded, together};
 use self::worker::Worker;
 use crate::automaton::Lasso;
 use crate::automaton::lazy::{LazyEdge, LazyGraph};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::store::Interner;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::store::Interner;
 
 /// Most searches end sooner than threads would pay off, so the calling thread starts alone for this long.
 const HEAD_START: Duration = Duration::from_millis(1);

@@ -9,9 +9,9 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 
 use super::sync::{AtomicU64, Patience};
 use crate::automaton::lazy::LazyEdge;
-use crate::error::{Halt, Reason};
-use crate::ids::{MarksId, NodeId, SampleId};
-use crate::store::{Arena, Lease, Slab};
+use crate::base::error::{Halt, Reason};
+use crate::base::ids::{MarksId, NodeId, SampleId};
+use crate::base::store::{Arena, Lease, Slab};
 
 /// Nodes are numbered below this. The arena has no room for the edges of more.
 const NODE_LIMIT: u32 = 1 << 30;

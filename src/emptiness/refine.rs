@@ -14,8 +14,8 @@ use super::summary::{Case, Summary};
 use super::sync::{AtomicBool, AtomicU64, guarded, together};
 use super::{End, Shared};
 use crate::automaton::lazy::LazyGraph;
-use crate::budget::Meter;
-use crate::ids::NodeId;
+use crate::base::budget::Meter;
+use crate::base::ids::NodeId;
 
 /// Threads split a part together only if it has one in this many nodes, since each needs an array over all.
 const DENSITY: usize = 16;

@@ -8,8 +8,8 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
 use super::nodes::NodeTable;
 use super::summary::Summary;
 use super::sync::Patience;
-use crate::error::Halt;
-use crate::ids::NodeId;
+use crate::base::error::Halt;
+use crate::base::ids::NodeId;
 
 /// The bits that a word has left for the workers.
 pub(super) const MAX_WORKERS: usize = 29;

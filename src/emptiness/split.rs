@@ -12,9 +12,9 @@ use super::sync::AtomicBool;
 use super::{End, Shared};
 use crate::automaton::Colour;
 use crate::automaton::lazy::LazyGraph;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, MarksId, NodeId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, MarksId, NodeId};
 
 // The place of a node that is not on the stack.
 const OUTSIDE: u32 = 0;

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 
 use crate::automaton::lazy::Condition;
 use crate::automaton::{Acceptance, Atom, Colour, Op, UNMARKED, are_disjoint};
-use crate::error::Halt;
-use crate::ids::MarksId;
-use crate::store::{Interner, Lease};
+use crate::base::error::Halt;
+use crate::base::ids::MarksId;
+use crate::base::store::{Interner, Lease};
 
 /// A set with more colours than this is not tracked, since interning every step of its growth would be quadratic.
 /// It is left to the checks on the stored edges.

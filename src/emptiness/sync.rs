@@ -7,7 +7,7 @@ pub(super) use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::error::Halt;
+use crate::base::error::Halt;
 
 /// Waits for another thread to leave a section of a few instructions.
 #[derive(Default)]

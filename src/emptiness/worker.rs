@@ -9,10 +9,10 @@ use super::summary::Summary;
 use super::{Counts, End, Shared};
 use crate::automaton::UNMARKED;
 use crate::automaton::lazy::{LazyEdge, LazyGraph};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, MarksId, NodeId};
-use crate::store::Lease;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, MarksId, NodeId};
+use crate::base::store::Lease;
 
 /// A worker adds its expansions to the shared count in batches of this size.
 const BATCH: u64 = 64;

@@ -4,10 +4,10 @@ use super::fault::{Fault, shortened};
 use crate::automaton::{
     Acceptance, Automaton, Colour, Definition, Edge, Graph, Heading, MarkSets, StateNames, Tela, UNMARKED, Vocabulary,
 };
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, MarksId, StateId};
-use crate::store::{GradualMap, OwnedNames};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, MarksId, StateId};
+use crate::base::store::{GradualMap, OwnedNames};
 
 pub(super) struct Assembly {
     pub initial: Vec<StateId>,

@@ -8,7 +8,7 @@ use super::assembly::{Assembly, Declared};
 use super::fault::{Fault, shortened};
 use super::scanner::{END, Scanner};
 use crate::automaton::{ACCEPTING, Acceptance, Automaton, Vocabulary};
-use crate::ids::{LabelId, StateId};
+use crate::base::ids::{LabelId, StateId};
 
 const FINITE: &str = "FiniteAutomaton";
 const NESTED: &str = "NestedWordAutomaton";

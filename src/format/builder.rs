@@ -4,14 +4,14 @@ use foldhash::{HashMap, HashSet};
 
 use super::hoa::{self, LabelReader};
 use super::limits;
+use crate::automaton::typed::{Condition, Label, Term};
 use crate::automaton::{
     AlphabetKind, Automaton, Colour, Definition, Edge, Graph, LabelNode, Literal, MarkSets, StateNames, UNMARKED,
     Vocabulary,
 };
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt, printable};
-use crate::ids::{LabelId, MarksId, StateId};
-use crate::typed::{Condition, Label, Term};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, Halt, printable};
+use crate::base::ids::{LabelId, MarksId, StateId};
 
 /// Builds an [`Automaton`] state by state and edge by edge.
 ///

@@ -9,7 +9,7 @@ use super::fault::{Fault, shortened};
 use super::scanner::{Comments, END, Scanner};
 use super::{ats, ba, dstar, gff, hoa, lbtt, never};
 use crate::automaton::{Automaton, Syntax};
-use crate::budget::Meter;
+use crate::base::budget::Meter;
 
 /// So much text shows whether a format announces itself.
 const ANNOUNCEMENT: usize = 1 << 10;

@@ -5,7 +5,7 @@ use super::fault::{Fault, counted, shortened};
 use super::scanner::Scanner;
 use super::{hoa, limits};
 use crate::automaton::{Acceptance, Automaton, Labels, Literal, Op, Vocabulary};
-use crate::ids::{LabelId, StateId};
+use crate::base::ids::{LabelId, StateId};
 
 pub(super) fn is_announced(content: &str) -> bool {
     let rest = content.strip_prefix("DRA").or(content.strip_prefix("DSA")).unwrap_or_default();

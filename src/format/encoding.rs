@@ -8,10 +8,10 @@ use std::borrow::Cow;
 
 use super::ba::{legal_symbols, without_stand_ins};
 use crate::automaton::{Automaton, Definition, Labels, Literal, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, StateId};
-use crate::store::sort_in_steps;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, StateId};
+use crate::base::store::sort_in_steps;
 
 /// The most symbols that get a proposition each.
 const MOST_NAMED: usize = 6;
@@ -127,7 +127,7 @@ pub(crate) fn decode<'a>(automaton: &'a Automaton, valuations: &[Vec<&'a str>]) 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Budget;
+    use crate::base::budget::Budget;
 
     #[test]
     fn each_step_over_many_symbols_can_be_stopped() {

@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use crate::error::{Error, Halt, InputError, Position, printable};
+use crate::base::error::{Error, Halt, InputError, Position, printable};
 
 /// Characters of context on either side of a fault, and the most that a message quotes of a name.
 const WINDOW: usize = 60;

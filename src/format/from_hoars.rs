@@ -9,8 +9,8 @@ use hoars::{
 
 use super::hoa::push_string;
 use crate::automaton::Automaton;
-use crate::budget::Budget;
-use crate::error::Error;
+use crate::base::budget::Budget;
+use crate::base::error::Error;
 
 const ORIGIN: &str = "<hoars>";
 

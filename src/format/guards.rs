@@ -6,10 +6,10 @@ use super::assembly::Declared;
 use super::fault::Fault;
 use super::limits;
 use crate::automaton::{LabelNode, Labels, Literal, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LabelId;
-use crate::store::GradualMap;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LabelId;
+use crate::base::store::GradualMap;
 
 /// One item of a formula in postfix order.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -6,8 +6,8 @@ use super::guards::{Guards, Term};
 use super::limits;
 use super::scanner::Scanner;
 use crate::automaton::{Acceptance, Automaton, Colour, Edge, MarkSets, UNMARKED};
-use crate::budget::Meter;
-use crate::ids::{LabelId, MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::ids::{LabelId, MarksId, StateId};
 
 /// Whether `content` starts with the numbers of states and of acceptance sets, the latter perhaps with `s` or `t`.
 pub(super) fn is_announced(content: &str) -> bool {

@@ -34,8 +34,8 @@ pub use stream::Automata;
 pub(crate) use word::parse_word;
 
 use crate::automaton::{AlphabetKind, Automaton, Syntax, Vocabulary};
-use crate::budget::{Budget, Meter};
-use crate::error::Error;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::Error;
 use encoding::Encoding;
 
 /// A format in which automata are written.
@@ -149,7 +149,7 @@ impl FromStr for Automaton {
 }
 
 /// Parses the formula of HOA's `Acceptance:` line, without the number of sets before it.
-impl FromStr for crate::typed::Condition {
+impl FromStr for crate::automaton::typed::Condition {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {

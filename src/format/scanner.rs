@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::budget::Meter;
+use crate::base::budget::Meter;
 use crate::format::fault::{Fault, shortened};
 
 /// What `peek` gives at the end of the text.

@@ -7,8 +7,8 @@ use super::fault::{Fault, shortened};
 use super::limits;
 use super::unpack::Unpacker;
 use crate::automaton::{AlphabetKind, Automaton};
-use crate::budget::Meter;
-use crate::error::Error;
+use crate::base::budget::Meter;
+use crate::base::error::Error;
 
 /// The most bytes of one read.
 const CHUNK: usize = 1 << 16;

@@ -9,8 +9,8 @@ use super::detect::{self, Context, Found};
 use super::fault::{Fault, shortened};
 use super::source::Source;
 use crate::automaton::{Automaton, Syntax};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, printable, shielded};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, printable, shielded};
 
 /// An unfinished automaton is parsed anew after each read. Beyond this size that happens only when its text has doubled,
 /// or may have ended.

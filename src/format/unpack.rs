@@ -6,7 +6,7 @@ use flate2::bufread::GzDecoder;
 
 use super::fault::Fault;
 use super::limits;
-use crate::budget::Meter;
+use crate::base::budget::Meter;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 

@@ -9,9 +9,9 @@ use foldhash::fast::FixedState;
 
 use super::direct::Array;
 use crate::automaton::Edge;
-use crate::error::Halt;
-use crate::ids::{self, LetterId, MacroId, MarksId, SampleId};
-use crate::store::{Arena, Lease, Slab, shared_map};
+use crate::base::error::Halt;
+use crate::base::ids::{self, LetterId, MacroId, MarksId, SampleId};
+use crate::base::store::{Arena, Lease, Slab, shared_map};
 
 /// A packed value is one macrostate and its marks, or else the address of a list of those and then this.
 const SEVERAL: u32 = u32::MAX;

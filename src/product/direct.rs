@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::left::Extent;
-use crate::ids::{MacroId, StateId};
+use crate::base::ids::{MacroId, StateId};
 
 /// An A with fewer states has its hash table in the cache.
 const LEAST_STATES: usize = 1 << 13;

@@ -1,9 +1,9 @@
 //! The left side of a check, as the product sees it: an automaton that gives the edges of a state on demand.
 
 use crate::automaton::{Acceptance, Colour, Edge, Lasso, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{MarksId, SampleId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, SampleId, StateId};
 
 /// An automaton whose edges read letters of the check's alphabet. Its states may be useless, and are numbered densely.
 pub(crate) trait Left: Send + Sync {

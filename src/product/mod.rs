@@ -5,8 +5,10 @@
 
 mod cache;
 mod direct;
+pub(crate) mod intersection;
 mod left;
 mod nodes;
+pub(crate) mod on_demand;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,12 +19,12 @@ use foldhash::HashMap;
 use crate::alphabet::{Alphabet, Facing, Sampler};
 use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph, SILENT};
 use crate::automaton::{Acceptance, Edge, Lasso, Op, UNMARKED};
-use crate::budget::Meter;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, LetterId, MacroId, MarksId, NodeId, SampleId, StateId};
+use crate::base::store::{Interner, Lease};
+use crate::complement::union::Union;
 use crate::complement::{Choices, Modular, Scratch};
-use crate::error::Halt;
-use crate::ids::{self, LetterId, MacroId, MarksId, NodeId, SampleId, StateId};
-use crate::store::{Interner, Lease};
-use crate::union::Union;
 use cache::{CacheLease, RecentEdges, RecentReplies, Reply, SharedCache};
 pub(crate) use left::{Extent, Left, LeftRun, RunStep};
 use nodes::{Node, NodeLease, Nodes};

@@ -8,9 +8,9 @@ use foldhash::fast::FixedState;
 
 use super::direct::{Array, DirectNumbers};
 use super::left::Extent;
-use crate::error::{Halt, Reason};
-use crate::ids::{Ids, MacroId, NodeId, StateId};
-use crate::store::{Interner, Lease, Slab, shared_map};
+use crate::base::error::{Halt, Reason};
+use crate::base::ids::{Ids, MacroId, NodeId, StateId};
+use crate::base::store::{Interner, Lease, Slab, shared_map};
 
 /// The numbers that a worker takes at a time, so that workers write to different cache lines.
 const LEASE: u64 = 128;

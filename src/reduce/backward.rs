@@ -2,9 +2,9 @@
 
 use super::{direct_simulation, quotient};
 use crate::automaton::{Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LetterId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LetterId;
 
 /// The forward quotient of the reversed automaton, turned round again. It may have useless states.
 ///

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use super::quotient::merge;
 use crate::automaton::{Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Id, StateId};
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Id, StateId};
+use crate::base::store::ListSet;
 
 /// The reachable part of `automaton` with the states merged that answer each other's edges with equal marks.
 /// Every run keeps its word and its marks, so the language stays.

@@ -3,9 +3,9 @@
 
 use super::{saturated, without_fin};
 use crate::automaton::{ACCEPTING, Colour, Edge, Graph, Tela, UNMARKED};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, Id, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, Id, StateId};
 
 /// A sorted Büchi graph with the language of `tela`. A Büchi automaton keeps its states and their numbers;
 /// other results may have useless states.

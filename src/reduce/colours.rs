@@ -8,10 +8,10 @@ use super::inner_links;
 use super::parity::{Priority, as_parities};
 use crate::automaton::cycles::Link;
 use crate::automaton::{Acceptance, Atom, Colour, Edge, MarkSets, Op, Sccs, Tela, UNMARKED};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::MarksId;
-use crate::store::Rows;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::MarksId;
+use crate::base::store::Rows;
 
 /// The work that the search for parity conditions may take, for each edge and at least.
 const FUEL_PER_EDGE: u64 = 2000;

@@ -11,10 +11,10 @@ use bitvec::slice::BitSlice;
 
 use super::{MarkOrder, without_idle_marks};
 use crate::automaton::{Colour, Edge, Graph, Sccs, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Id, MarksId, SccId, StateId};
-use crate::store::Rows;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Id, MarksId, SccId, StateId};
+use crate::base::store::Rows;
 
 /// Looking up one state's edges on a letter costs about as much as scanning this many edges.
 const LOOKUP_COST: usize = 6;
@@ -252,7 +252,7 @@ impl<'a, L: Id> Refinement<'a, L> {
 mod tests {
     use super::*;
     use crate::automaton::Atom;
-    use crate::budget::Budget;
+    use crate::base::budget::Budget;
     use crate::reduce::samples::random_automaton;
 
     /// The definition, pair by pair.

@@ -10,9 +10,9 @@ use super::inner_links;
 use super::two_runs::TwoRuns;
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
 use crate::automaton::{Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LetterId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, StateId};
 
 /// The most words that are tried between two refinements.
 const MOST_PERIODS: usize = 8;
@@ -135,7 +135,7 @@ fn settle(pairs: &TwoRuns, proved: &mut Proved, meter: &mut Meter) -> Result<Vec
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Budget;
+    use crate::base::budget::Budget;
     use crate::reduce::accepting_sccs;
     use crate::reduce::samples::deterministic_automaton;
 

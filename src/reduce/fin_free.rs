@@ -11,9 +11,9 @@ use super::inner_links;
 use super::pieces::{self, Clause, Ground, Piece};
 use crate::automaton::cycles::Link;
 use crate::automaton::{Acceptance, Colour, Edge, Graph, MarkSets, Tela, UNMARKED, are_disjoint};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Id, MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Id, MarksId, StateId};
 
 /// A sorted automaton whose condition is `Inf(0) & … & Inf(k - 1)` for some k ≥ 1, and where it came from.
 pub(crate) struct FinFree<L> {

@@ -2,10 +2,10 @@
 
 use super::to_buchi_with_origins;
 use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, MarkSets, Op, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, LetterId, StateId};
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, LetterId, StateId};
+use crate::base::store::ListSet;
 
 ids::id_types! {
     /// A letter together with the kept colours of an edge.

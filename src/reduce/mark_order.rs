@@ -1,9 +1,9 @@
 //! Which marks are at least as good as which.
 
 use crate::automaton::{Acceptance, Atom, Colour, MarkSets, Tela, is_subset};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::MarksId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::MarksId;
 
 /// With at most this many sets of marks, all comparisons are made ahead.
 const TABLE_LIMIT: usize = 64;

@@ -6,8 +6,8 @@
 
 use crate::automaton::cycles::{Link, accepting_component, colours_on, components_without};
 use crate::automaton::{Acceptance, Colour, MarkSets, Op};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// A cycle is accepting if its least priority is even.
 pub(super) type Priority = u32;

@@ -13,9 +13,9 @@ use foldhash::HashMap;
 
 use crate::automaton::cycles::{AcceptingComponents, Link, accepting_component, colours_on};
 use crate::automaton::{Acceptance, Atom, Colour, MarkSets, Op};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::EdgeId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::EdgeId;
 
 /// A disjunction that would multiply out to more clauses than this gets a piece for each of its cases.
 const MOST_CLAUSES: usize = 8;

@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::{MarkOrder, Relation, direct_simulation};
 use crate::automaton::{Edge, Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Id, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Id, StateId};
 
 /// The work that one dear reduction may take: this much for any automaton, and some more for each edge.
 const LEAST_FUEL: u64 = 10_000_000;

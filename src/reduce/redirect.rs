@@ -7,9 +7,9 @@ use std::cmp::Reverse;
 use super::accepting_sccs;
 use super::two_runs::TwoRuns;
 use crate::automaton::{Graph, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
 
 /// The most states that are tried in the place of one.
 const MOST_TRIALS: usize = 3;

@@ -8,9 +8,9 @@ use super::quotient::direct_quotient;
 use super::{bisimulation_quotient, inner_links};
 use crate::automaton::cycles::{Link, accepting_component, colours_on, components_without};
 use crate::automaton::{Acceptance, Edge, Graph, Op, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{EdgeId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{EdgeId, StateId};
 
 const NONE: StateId = StateId::MAX;
 

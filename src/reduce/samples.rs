@@ -5,9 +5,9 @@ use fastrand::Rng;
 use super::trim;
 use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Acceptance, Edge, Graph, MarkSets, Op, Tela};
-use crate::budget::{Budget, Meter};
-use crate::error::Halt;
-use crate::ids::{LetterId, StateId};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, StateId};
 
 fn random_condition(rng: &mut Rng, colours: u32, depth: u32) -> Acceptance {
     match rng.u8(..if depth == 0 { 3 } else { 8 }) {

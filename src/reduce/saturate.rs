@@ -6,9 +6,9 @@
 use foldhash::HashMap;
 
 use crate::automaton::{Colour, Edge, Graph, MarkSets, Sccs, Tela, UNMARKED};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Id, MarksId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Id, MarksId};
 
 /// The most colours that fit in a mask. An automaton with more is left as it is.
 pub(crate) const MASK_COLOURS: Colour = u64::BITS;

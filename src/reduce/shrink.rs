@@ -8,9 +8,9 @@ use super::redirect::{merge_by_trial, skip_to_last_sccs};
 use super::residuals::Cores;
 use super::{bisimulation_quotient, trim};
 use crate::automaton::Tela;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
 
 /// Each trial takes a product and gains one state at best, so they pay only on small automata.
 const TRIAL_FUEL: u64 = 1_000_000;

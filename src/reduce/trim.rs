@@ -2,9 +2,9 @@
 
 use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Edge, Graph, Sccs, Tela, UNMARKED};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{MarksId, SccId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, SccId, StateId};
 
 const DROPPED: StateId = StateId::MAX;
 

@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use crate::automaton::{Acceptance, Edge, Graph, MarkSets, Op, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, StateId};
 
 pub(super) type Pair = [StateId; 2];
 

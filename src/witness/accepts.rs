@@ -3,9 +3,9 @@
 use super::runs::{Matcher, Runs};
 use super::truth::{Evaluator, Logic, Truth};
 use crate::automaton::{Automaton, LabelNode, Labels, Lasso, Literal, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LabelId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LabelId;
 
 /// Whether the nondeterministic `automaton` accepts some word that matches `word`, whose `vocabulary` extends its own.
 pub(crate) fn accepts_written(

@@ -3,8 +3,8 @@
 use bitvec::prelude::{BitVec, bitvec};
 
 use crate::automaton::{Binary, Lasso, Ltl, Part, PartId, Unary};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// The value of each part of a formula at each position of a word.
 pub(super) struct Evaluation<'a> {

@@ -6,9 +6,9 @@ use super::letters::{Spelling, Total};
 use super::reader::Reader;
 use super::runs::{EdgeAt, Runs};
 use crate::automaton::{Automaton, Counterexample, Lasso, Letter};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, shielded};
-use crate::ids::StateId;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, shielded};
+use crate::base::ids::StateId;
 
 /// The most members of a set of states that an explanation lists.
 const LISTED: usize = 64;

@@ -9,9 +9,9 @@ use foldhash::{HashMap, HashSet};
 use super::recurrence::{self, Arrow};
 use super::runs::Matcher;
 use crate::automaton::{Acceptance, Atom, Branching, Colour, Lasso, Tela, UNMARKED};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, LabelId, MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, LabelId, MarksId, StateId};
 
 /// A player is a place in arrays of two.
 const AUTOMATON: usize = 0;

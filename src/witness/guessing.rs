@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::recurrence::{self, Arrow};
 use crate::automaton::{Acceptance, Binary, Graph, Lasso, Ltl, MarkSets, Op, Part, PartId, Tela, Unary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids;
-use crate::store::ListSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids;
+use crate::base::store::ListSet;
 
 /// A part, and the value that it must have.
 type Demand = (PartId, bool);

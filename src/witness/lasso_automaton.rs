@@ -5,10 +5,10 @@ use foldhash::HashMap;
 use crate::automaton::{
     ACCEPTING, Acceptance, Automaton, Edge, Graph, Labels, Letter, Literal, Tela, UNMARKED, Value, Vocabulary, Word,
 };
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, StateId};
-use crate::store::NameSet;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, StateId};
+use crate::base::store::NameSet;
 
 impl Word {
     /// The Büchi automaton that accepts this word and no other. It has one state for each letter.

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::runs::Matcher;
 use super::truth::Evaluator;
 use crate::automaton::{Automaton, Lasso, Letter, Value, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, LabelId};
-use crate::store::GradualMap;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, LabelId};
+use crate::base::store::GradualMap;
 
 /// A word as numbers into its distinct letters, which are all of one kind and over the same propositions.
 pub(super) struct Spelling {

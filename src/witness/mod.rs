@@ -26,9 +26,9 @@ pub use dot::draw;
 pub use explain::{Explanation, Rejection, State, States, explain};
 
 use crate::automaton::{Automaton, Colour, Counterexample, Lasso, Letter, Step, Word};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids;
 use letters::{Spelling, Total};
 use reader::Reader;
 use runs::{EdgeAt, Move, Runs};

@@ -6,9 +6,9 @@ use super::letters::Total;
 use super::runs::Runs;
 use super::{game, guessing};
 use crate::automaton::{Automaton, Branching, Definition, LabelNode, Labels, Lasso, Letter, Literal, Ltl, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LabelId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LabelId;
 
 /// An operand, ready to read words over one list of letters.
 pub(super) enum Reader<'a> {

@@ -5,9 +5,9 @@
 //! and another takes its `Fin` to be false.
 
 use crate::automaton::{Acceptance, Atom, Colour, Op, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, MarksId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, MarksId};
 
 const NONE: u32 = u32::MAX;
 
@@ -134,7 +134,7 @@ mod tests {
 
     use super::*;
     use crate::automaton::{Graph, MarkSets};
-    use crate::budget::Budget;
+    use crate::base::budget::Budget;
 
     fn formula(rng: &mut Rng, depth: u32) -> Acceptance {
         if depth == 0 {

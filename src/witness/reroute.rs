@@ -13,9 +13,9 @@ use super::shorten::normalised;
 use super::{Judge, Party, Ruling, Witness};
 use crate::automaton::cycles::needed_colours;
 use crate::automaton::{Automaton, Colour, Edge, Lasso, Letter, is_subset};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, StateId};
 
 /// The edges through which a new cycle is tried.
 const ANCHORS: usize = 3;

@@ -8,10 +8,10 @@ use foldhash::HashSet;
 use super::recurrence::{self, Arrow};
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
 use crate::automaton::{Automaton, Lasso, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{self, LabelId, StateId};
-use crate::store::{GradualMap, PairSet};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{self, LabelId, StateId};
+use crate::base::store::{GradualMap, PairSet};
 
 /// Which edges of a state read a letter is remembered only for states with more edges than this.
 const FEW_EDGES: usize = 8;

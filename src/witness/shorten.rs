@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::runs::Move;
 use super::{Judge, Ruling, Witness};
 use crate::automaton::Lasso;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
-use crate::store::PairMap;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::base::store::PairMap;
 
 /// The shortest way to write the same infinite sequence: a primitive cycle, with the stem rolled into it.
 pub(super) fn normalised<T: PartialEq>(Lasso { mut prefix, mut cycle }: Lasso<T>) -> Lasso<T> {

@@ -1,6 +1,6 @@
 use super::*;
 use crate::automaton::Value;
-use crate::ids::StateId;
+use crate::base::ids::StateId;
 use crate::{Budget, Error};
 
 /// An automaton from the lines of a `.ba` file, with spaces between them.

@@ -1,7 +1,7 @@
 //! The value of a label formula: under 64 valuations at once, or under one that is partial.
 
 use crate::automaton::{LabelNode, Labels, Literal};
-use crate::ids::LabelId;
+use crate::base::ids::LabelId;
 
 /// What a formula can evaluate to.
 pub(super) trait Logic: Copy + PartialEq {

@@ -3,6 +3,7 @@
 
 mod answers;
 mod batch;
+mod cases;
 mod certificates;
 mod command;
 mod complement;

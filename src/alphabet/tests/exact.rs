@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::automaton::{Edge, Literal};
-use crate::error::Error;
-use crate::ids::{LabelId, LetterId, StateId};
+use crate::base::error::Error;
+use crate::base::ids::{LabelId, LetterId, StateId};
 
 #[test]
 fn classes_are_the_coarsest_that_the_right_side_allows() {

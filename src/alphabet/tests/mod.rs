@@ -9,8 +9,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::automaton::{Automaton, Graph, LabelNode, Lasso, Vocabulary};
-use crate::budget::Budget;
-use crate::ids::{LabelId, MarksId, StateId};
+use crate::base::budget::Budget;
+use crate::base::ids::{LabelId, MarksId, StateId};
 
 /// The propositions that random labels use. Bit i of a valuation is the value of the i-th.
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];

@@ -1,7 +1,7 @@
 //! Many propositions and deep formulas. Cost is the meter's count of work, so nothing here is timed.
 
 use super::*;
-use crate::ids::{LetterId, StateId};
+use crate::base::ids::{LetterId, StateId};
 
 fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect::<Vec<_>>().join(separator)

@@ -9,12 +9,12 @@ use super::partial::{Duty, Partial, Site};
 use super::subset::SubsetConstruction;
 use crate::automaton::lazy::Condition;
 use crate::automaton::{Acceptance, Colour, Op, Sccs};
-use crate::budget::Meter;
-use crate::error::{Halt, Reason};
-use crate::ids::{self, MacroId, MarksId};
-use crate::options::{Options, Strategy};
-use crate::store::Interner;
-use crate::union::{Pruning, Union};
+use crate::base::budget::Meter;
+use crate::base::error::{Halt, Reason};
+use crate::base::ids::{self, MacroId, MarksId};
+use crate::base::options::{Options, Strategy};
+use crate::base::store::Interner;
+use crate::complement::union::{Pruning, Union};
 pub(crate) use scratch::Scratch;
 
 /// When the phased blocks check their runs. The others always run, on colours of their own.

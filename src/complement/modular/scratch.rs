@@ -4,12 +4,12 @@ use foldhash::HashMap;
 
 use super::{Modular, TopLevel};
 use crate::automaton::{Colour, Slot, state_set};
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
+use crate::base::store::Lease;
 use crate::complement::macrostate::Part;
 use crate::complement::partial::Phase;
 use crate::complement::subset::SubsetStep;
-use crate::error::Halt;
-use crate::ids::{LetterId, MacroId, MarksId, StateId};
-use crate::store::Lease;
 
 /// The most sets of colours that a worker remembers.
 const KNOWN_MARKS: usize = 1 << 12;

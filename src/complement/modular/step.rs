@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::{Modular, Scratch, TopLevel};
 use crate::automaton::{Colour, UNMARKED};
-use crate::budget::Meter;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::complement::Choices;
 use crate::complement::partial::{Context, Move, Phase};
 use crate::complement::subset::SubsetStep;
-use crate::error::Halt;
-use crate::ids::{LetterId, MacroId, MarksId, StateId};
 
 impl Modular {
     /// Appends the initial macrostates for the input started in `states`, with no marks.

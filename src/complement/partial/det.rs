@@ -19,9 +19,9 @@
 
 use super::{Algorithm, Context, Duty, Move, Partial, Phase, Site, View, set_of};
 use crate::automaton::{Acceptance, Colour, Slot};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::StateId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
 use crate::reduce::masks;
 
 pub(super) const ALGORITHM: Algorithm = Algorithm { name: "DET", duty: Duty::WhileReached, build };

@@ -5,7 +5,7 @@
 
 use super::{Algorithm, Choices, Context, Duty, Move, Partial, Phase, View, set_of};
 use crate::automaton::Slot;
-use crate::ids::StateId;
+use crate::base::ids::StateId;
 
 pub(super) const ALGORITHM: Algorithm = Algorithm { name: "MH", duty: Duty::Phased, build: |_, _| Ok(Box::new(Mh)) };
 

@@ -14,10 +14,10 @@ mod tuple;
 
 use super::{Choices, SccClass};
 use crate::automaton::{Acceptance, Colour, Graph, MarkSets, Slot};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{Ids, MarksId, StateId};
-use crate::options::Nac;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{Ids, MarksId, StateId};
+use crate::base::options::Nac;
 
 /// A partial algorithm, before it is set up for a block.
 #[derive(Debug, Clone, Copy)]

@@ -5,9 +5,9 @@
 
 use super::{Algorithm, Context, Duty, Move, Partial, Phase, Site, View};
 use crate::automaton::{Acceptance, Colour, MarkSets, Op, Slot};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{MarksId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, StateId};
 
 pub(super) const ALGORITHM: Algorithm = Algorithm { name: "negation", duty: Duty::Always, build };
 

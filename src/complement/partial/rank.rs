@@ -12,8 +12,8 @@
 use bitvec::vec::BitVec;
 
 use super::{Algorithm, Choices, Context, Duty, Move, Partial, Phase, Site, View, set_of};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 pub(super) const ALGORITHM: Algorithm = Algorithm { name: "RNK", duty: Duty::Phased, build };
 

@@ -1,8 +1,8 @@
 //! The smallest known inputs on which the paper's formulas as printed, or a tempting shortcut, give a wrong result.
 
 use super::{COB, CSB, Choice, DET, MH, RNK, TUP, automaton, classified, letter, unfold};
+use crate::base::options::Nac;
 use crate::complement::TopLevel;
-use crate::options::Nac;
 use crate::reduce::samples::accepts;
 
 const TOP_LEVELS: [TopLevel; 3] = [TopLevel::Synchronous, TopLevel::RoundRobin, TopLevel::SharedBreakpoint];

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use super::{Algorithm, Block, Choices, Classes, Modular, SccClass, TopLevel};
 use crate::automaton::{Edge, Graph, MarkSets, Tela};
-use crate::budget::{Budget, Meter};
-use crate::ids::{LetterId, MacroId, MarksId, StateId};
-use crate::options::Nac;
+use crate::base::budget::{Budget, Meter};
+use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
+use crate::base::options::Nac;
+use crate::complement::union::{Form, Pruning, Union};
 use crate::reduce::direct_simulation;
-use crate::union::{Form, Pruning, Union};
 
 /// What selects a partial algorithm.
 type Choice = (SccClass, Nac);

@@ -8,12 +8,12 @@ use fastrand::Rng;
 
 use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph};
 use crate::automaton::{Acceptance, Colour, Lasso, Op};
-use crate::budget::{Budget, Meter};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::Halt;
+use crate::base::ids::{MarksId, NodeId, SampleId};
+use crate::base::store::{Interner, Lease};
 use crate::emptiness::sets::Status;
 use crate::emptiness::{Outcome, Search};
-use crate::error::Halt;
-use crate::ids::{MarksId, NodeId, SampleId};
-use crate::store::{Interner, Lease};
 
 /// Appends a node's targets, each with an index into the graph's sets of colours.
 type Rule = Box<dyn Fn(u32, &mut dyn FnMut(u32, usize)) + Sync>;

@@ -6,8 +6,8 @@ use shuttle::{Config, Runner};
 
 use super::graphs::{TestGraph, plain};
 use crate::automaton::{Acceptance, Op};
-use crate::budget::{Budget, Meter};
-use crate::error::Error;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::Error;
 
 /// Runs `test` on schedules that switch all the time, and on schedules that switch seldom.
 fn explore(seed: u64, schedules: usize, test: impl Fn() + Clone + Send + Sync + 'static) {

@@ -7,9 +7,9 @@ use std::time::Duration;
 use super::graphs::{TestGraph, plain};
 use crate::automaton::lazy::{Condition, LazyEdge};
 use crate::automaton::{Acceptance, Colour, Lasso, Op};
-use crate::budget::{Budget, Meter};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, Halt, Reason};
 use crate::emptiness::{Counts, End, Outcome, Search};
-use crate::error::{Error, Halt, Reason};
 
 fn run(graph: &TestGraph, threads: usize) -> (Outcome, Counts) {
     let mut search = graph.search();

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::store::OwnedNames;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::store::OwnedNames;
 
 /// RABIT splits a line at these characters, and then drops the rest of the file in silence. So they get stand-ins.
 const STAND_INS: [(&str, &str); 2] = [("-", "#2D"), (">", "#3E")];

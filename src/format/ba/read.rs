@@ -1,11 +1,11 @@
 //! The `.ba` reader.
 
 use crate::automaton::{ACCEPTING, Automaton, Definition, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, StateId};
+use crate::base::store::NameSet;
 use crate::format::fault::Fault;
-use crate::ids::{LabelId, StateId};
-use crate::store::NameSet;
 
 /// The lines that are neither blank nor comments, trimmed, each with its byte offset.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {

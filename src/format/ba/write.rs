@@ -4,10 +4,10 @@ use std::io::{self, BufWriter, Write};
 
 use super::names::{is_symbol, legal_states};
 use crate::automaton::{ACCEPTING, Automaton};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, printable};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, printable};
+use crate::base::ids::StateId;
 use crate::format::fault::shortened;
-use crate::ids::StateId;
 
 /// Writes a Büchi automaton over symbols that has one initial state, and whose edges are `ACCEPTING` or
 /// `UNMARKED` by their source alone.

@@ -6,9 +6,9 @@ mod xml;
 use super::assembly::{Assembly, Declared, NumberedStates};
 use super::fault::Fault;
 use crate::automaton::{Acceptance, Automaton, Colour, Labels, Literal, Vocabulary};
-use crate::budget::Meter;
-use crate::ids::LabelId;
-use crate::store::GradualMap;
+use crate::base::budget::Meter;
+use crate::base::ids::LabelId;
+use crate::base::store::GradualMap;
 use document::{Alphabet, Transition};
 
 /// Whether `content` starts as XML does, or with GOAL's root.

@@ -4,7 +4,7 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::budget::Meter;
+use crate::base::budget::Meter;
 use crate::format::fault::{Fault, shortened};
 
 pub struct Xml<'a, 'b> {

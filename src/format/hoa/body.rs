@@ -6,10 +6,10 @@ use super::numbering::Numbering;
 use crate::automaton::{
     ACCEPTING, Automaton, Colour, Definition, Edge, Graph, Heading, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
 };
+use crate::base::ids::{LabelId, MarksId};
+use crate::base::store::GradualMap;
 use crate::format::fault::{Fault, counted};
 use crate::format::scanner::Scanner;
-use crate::ids::{LabelId, MarksId};
-use crate::store::GradualMap;
 
 pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Fault> {
     let mut body = Body {

@@ -3,14 +3,14 @@
 use foldhash::HashMap;
 
 use super::formula::{self, Operands};
+use crate::automaton::typed;
 use crate::automaton::{Acceptance, AcceptanceStack, Atom, Colour, Edge, Graph, MarkSets, Op, Tela};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LabelId;
 use crate::format::fault::Fault;
 use crate::format::limits;
 use crate::format::scanner::Scanner;
-use crate::ids::LabelId;
-use crate::typed;
 
 /// The value of an `Acceptance:` header.
 #[derive(Debug, Clone)]

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::condition::Condition;
 use super::label::LabelReader;
+use crate::base::store::GradualMap;
 use crate::format::fault::{Fault, counted, shortened};
 use crate::format::limits;
 use crate::format::scanner::Scanner;
-use crate::store::GradualMap;
 
 pub struct Header {
     pub states: Option<u32>,

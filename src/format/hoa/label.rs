@@ -2,10 +2,10 @@
 
 use super::formula::{self, Operands};
 use crate::automaton::{LabelNode, Labels, Literal, Op};
+use crate::base::ids::LabelId;
+use crate::base::store::OwnedNames;
 use crate::format::fault::{Fault, shortened};
 use crate::format::scanner::Scanner;
-use crate::ids::LabelId;
-use crate::store::OwnedNames;
 
 /// A subformula that need not have a node yet, so that a conjunction of literals ends as one cube.
 #[derive(Debug, Clone, Copy)]

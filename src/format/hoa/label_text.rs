@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::automaton::{Edge, LabelNode, Labels, Literal};
-use crate::ids::LabelId;
+use crate::base::ids::LabelId;
 
 /// A formula that is needed twice gets an alias if it has more atoms and operators than this. That keeps the
 /// output linear in the nodes. Not every reader knows aliases, so labels over a few propositions stay below it.

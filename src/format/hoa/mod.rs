@@ -22,8 +22,8 @@ pub(super) use write::write;
 use super::fault::Fault;
 use super::scanner::{self, Scanner};
 use crate::automaton::Automaton;
-use crate::budget::{Budget, Meter};
-use crate::error::Error;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::Error;
 use header::Header;
 
 pub(super) fn is_announced(content: &str) -> bool {

@@ -1,10 +1,10 @@
 //! From the file's state numbers, which may be sparse, huge and in any order, to dense ones.
 
 use crate::automaton::{Branching, Graph};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, StateId};
-use crate::store::GradualMap;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, StateId};
+use crate::base::store::GradualMap;
 
 /// Numbers states in the order of their listing. Nearly every file lists 0, 1, 2, …, which needs no table.
 #[derive(Default)]

@@ -4,9 +4,9 @@
 //! label reads only symbols that the file declares, even if it is `t` or `!0`.
 
 use crate::automaton::{Automaton, Definition, Edge, Graph, LabelNode, Labels, Literal, Vocabulary};
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::LabelId;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::LabelId;
 
 /// The automaton with an edge for each symbol of each label.
 pub fn spell_out(mut automaton: Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {

@@ -9,8 +9,8 @@ use foldhash::HashMap;
 use super::fault::Fault;
 use super::limits;
 use crate::automaton::{Automaton, Binary, Definition, Graph, Labels, Ltl, Part, PartId, Tela, Unary, Vocabulary};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, shielded};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, shielded};
 use scanner::{Atom, Prefix, Scanner};
 
 impl Automaton {

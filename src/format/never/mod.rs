@@ -9,8 +9,8 @@ use super::fault::{Fault, shortened};
 use super::guards::{Guards, Term};
 use super::scanner::Scanner;
 use crate::automaton::{ACCEPTING, Acceptance, Automaton};
-use crate::ids::{LabelId, StateId};
-use crate::store::GradualMap;
+use crate::base::ids::{LabelId, StateId};
+use crate::base::store::GradualMap;
 
 /// Whether `content` starts with `never`, perhaps a name, and a brace or a comment.
 pub(super) fn is_announced(content: &str) -> bool {

@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use super::parse::parse_label;
 use super::{is_plain_proposition, is_plain_symbol, write_name};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, shielded};
-use crate::typed::{Label, Term};
+use crate::automaton::typed::{Label, Term};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, shielded};
 
 /// How tightly an operator binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

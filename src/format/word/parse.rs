@@ -3,10 +3,10 @@
 use foldhash::HashMap;
 
 use crate::automaton::{LabelNode, Labels, Lasso, Literal, Vocabulary};
-use crate::budget::Meter;
-use crate::error::{Error, Halt};
+use crate::base::budget::Meter;
+use crate::base::error::{Error, Halt};
+use crate::base::ids::{self, LabelId};
 use crate::format::fault::{Fault, shortened};
-use crate::ids::{self, LabelId};
 
 /// From the weakest to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

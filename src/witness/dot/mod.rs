@@ -12,9 +12,9 @@ use super::explain::{foreign, runs_on};
 use super::letters::Spelling;
 use super::runs::EdgeAt;
 use crate::automaton::{Automaton, Counterexample, Step};
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, Halt, shielded};
-use crate::ids::{MarksId, StateId};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, Halt, shielded};
+use crate::base::ids::{MarksId, StateId};
 use text::{NAME_WIDTH, quoted, shortened, wrapped};
 use view::{Role, View};
 

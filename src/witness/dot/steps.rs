@@ -6,8 +6,8 @@ use super::style;
 use super::text::{NAME_WIDTH, quoted, shortened, wrapped};
 use super::view::Role;
 use crate::automaton::{Automaton, Counterexample, Letter, Step};
-use crate::budget::Meter;
-use crate::error::Halt;
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
 
 /// Of a longer prefix or cycle, only both ends are shown.
 const MOST_STEPS: usize = 60;

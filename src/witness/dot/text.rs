@@ -3,9 +3,9 @@
 use std::fmt::{self, Display, Write};
 
 use crate::automaton::{LabelNode, Literal, Vocabulary};
-use crate::budget::Meter;
-use crate::error::{Halt, printable};
-use crate::ids::LabelId;
+use crate::base::budget::Meter;
+use crate::base::error::{Halt, printable};
+use crate::base::ids::LabelId;
 
 /// Characters of a name or a label.
 pub(super) const NAME_WIDTH: usize = 48;

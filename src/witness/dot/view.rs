@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use crate::automaton::Graph;
-use crate::budget::Meter;
-use crate::error::Halt;
-use crate::ids::{LabelId, StateId};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::{LabelId, StateId};
 use crate::witness::runs::EdgeAt;
 
 /// The states that a reader can take in.

@@ -3,8 +3,8 @@
 use super::cluster;
 use super::view::View;
 use crate::automaton::Automaton;
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, shielded};
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, shielded};
 
 impl Automaton {
     /// Draws it for Graphviz's `dot`. A large automaton is cut down to the states near its start.

@@ -1,0 +1,265 @@
+//! The choices that a caller can make. None of them changes a verdict.
+
+use std::borrow::Cow;
+use std::num::NonZeroUsize;
+
+/// The partial algorithm for nondeterministic accepting components.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Nac {
+    /// Determinization by a Safra-Piterman forest.
+    Det,
+    /// Level rankings.
+    Rank,
+    /// Tuples of sets, after Allred and Ultes-Nitsche.
+    Tuple,
+}
+
+/// How the partial algorithms of the blocks are put together.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Strategy {
+    /// All blocks check their runs at the same time.
+    Synchronous,
+    /// The blocks take turns.
+    RoundRobin,
+    /// Each block is complemented and reduced alone, and the results are multiplied. It is not lazy, so only
+    /// a whole complement can be built this way.
+    Postponed,
+}
+
+/// The kind of acceptance condition that a whole complement must have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum AcceptanceKind {
+    /// Any Emerson-Lei condition, which needs the fewest states.
+    Generic,
+    /// `Inf(0) & … & Inf(k - 1)`, or `t` for k = 0.
+    GeneralizedBuchi,
+    /// `Inf(0)`, with marks on edges.
+    Buchi,
+}
+
+/// A way to decide a check sooner than by the complement, the product and the search alone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Shortcut {
+    /// Mark the edges of B that lie on no cycle of unmarked edges.
+    Saturation,
+    /// Explore ⊆-minimal sets of states of B before any partial algorithm starts.
+    Subsets,
+    /// Test lassos of A directly on B.
+    Probe,
+    /// Test the shortest periods after every stem that the subsets have found.
+    Periods,
+    /// Merge states and drop edges of both automata by direct simulation.
+    Quotient,
+    /// Within [`Quotient`](Self::Quotient), use backward simulation too.
+    Backward,
+    /// Find the states of B that simulate a state of A, by fair simulation.
+    Simulation,
+    /// Within [`Simulation`](Self::Simulation), try no other reply where one is bisimilar to the state of A.
+    Twins,
+    /// Play the simulation game again, with more and more lookahead.
+    Lookahead,
+    /// Cut B down to the states and edges that matter beside each state of A.
+    Cut,
+    /// Prove inclusion in an under-approximation of B, by a breakpoint construction.
+    Breakpoint,
+    /// Prove that B accepts every word over the letters of A.
+    Universality,
+    /// Does nothing. The name stays so that options that mention it still work.
+    Forq,
+    /// Let B keep its conditions, where the paper brings all of it to Büchi form.
+    Conditions,
+    /// List only the letters that enable fewest labels of B, where all would be too many.
+    Letters,
+    /// Within [`Letters`](Self::Letters), first give each edge of B the letters of the edges that are better than it.
+    Widening,
+    /// Answer each edge of A by one edge of B with marks as good, before any conversion.
+    Mirror,
+    /// Keep only the runs of B that follow the graph of A, whatever their colours.
+    Skeleton,
+    /// Simplify a formula before it is unfolded.
+    Rewriting,
+    /// Drop from a set of subformulas or states those that others imply, and drop a set that contradicts itself.
+    Subsumption,
+    /// Where no automaton is complemented, take the easiest steps of a formula or an alternating automaton, on any letter.
+    Quantification,
+    /// Beside a large automaton, first build and reduce the small ones that it is intersected with.
+    Translation,
+    /// Intersect A with the dual of an alternating B, and complement nothing.
+    Dualization,
+    /// Move the deterministic members of a union to the left side, and use [`Mirror`](Self::Mirror) on the rest.
+    Transfer,
+    /// Between tiny automata, first look for a counterexample that ends in one letter, repeated for ever.
+    Glance,
+}
+
+impl Shortcut {
+    /// Every shortcut.
+    pub const ALL: &'static [Shortcut] = &[
+        Shortcut::Saturation,
+        Shortcut::Subsets,
+        Shortcut::Probe,
+        Shortcut::Periods,
+        Shortcut::Quotient,
+        Shortcut::Backward,
+        Shortcut::Simulation,
+        Shortcut::Twins,
+        Shortcut::Lookahead,
+        Shortcut::Cut,
+        Shortcut::Breakpoint,
+        Shortcut::Universality,
+        Shortcut::Forq,
+        Shortcut::Conditions,
+        Shortcut::Letters,
+        Shortcut::Widening,
+        Shortcut::Mirror,
+        Shortcut::Skeleton,
+        Shortcut::Rewriting,
+        Shortcut::Subsumption,
+        Shortcut::Quantification,
+        Shortcut::Translation,
+        Shortcut::Dualization,
+        Shortcut::Transfer,
+        Shortcut::Glance,
+    ];
+
+    /// Its name on the command line and in [`Stats`](crate::Stats).
+    pub const fn name(self) -> &'static str {
+        match self {
+            Shortcut::Saturation => "saturation",
+            Shortcut::Subsets => "subsets",
+            Shortcut::Probe => "probe",
+            Shortcut::Periods => "periods",
+            Shortcut::Quotient => "quotient",
+            Shortcut::Backward => "backward",
+            Shortcut::Simulation => "simulation",
+            Shortcut::Twins => "twins",
+            Shortcut::Lookahead => "lookahead",
+            Shortcut::Cut => "cut",
+            Shortcut::Breakpoint => "breakpoint",
+            Shortcut::Universality => "universality",
+            Shortcut::Forq => "forq",
+            Shortcut::Conditions => "conditions",
+            Shortcut::Letters => "letters",
+            Shortcut::Widening => "widening",
+            Shortcut::Mirror => "mirror",
+            Shortcut::Skeleton => "skeleton",
+            Shortcut::Rewriting => "rewriting",
+            Shortcut::Subsumption => "subsumption",
+            Shortcut::Quantification => "quantification",
+            Shortcut::Translation => "translation",
+            Shortcut::Dualization => "dualization",
+            Shortcut::Transfer => "transfer",
+            Shortcut::Glance => "glance",
+        }
+    }
+}
+
+/// How to check or complement. What is left at `None` is chosen from the input.
+///
+/// ```
+/// let mut options = incl::Options::default();
+/// options.nac = Some(incl::Nac::Tuple);
+/// options.disabled.push(incl::Shortcut::Probe);
+/// ```
+#[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct Options {
+    /// The most threads that work at once; by default one per core, or fewer if `ulimit -v` or `-d` is tight.
+    pub threads: Option<NonZeroUsize>,
+    /// The partial algorithm for nondeterministic accepting components.
+    pub nac: Option<Nac>,
+    /// The top level of the complement.
+    pub strategy: Option<Strategy>,
+    /// Whether the blocks that check at the same time also restart together.
+    pub shared_breakpoint: bool,
+    /// Whether components of one kind share a block. Otherwise each has its own.
+    pub merge: bool,
+    /// Whether direct simulation prunes the macrostates.
+    pub simulation: bool,
+    /// Whether to cut the alphabet anew at each macrostate even where its classes are few enough to list.
+    pub local_letters: bool,
+    /// Whether a whole complement is reduced, and its input before it. Otherwise it is the construction as
+    /// defined, and its states are named after their macrostates.
+    pub reduce: bool,
+    /// The condition of a whole complement.
+    pub acceptance: AcceptanceKind,
+    /// Whether an [`Incremental`](crate::Incremental) check uses and keeps what is proved. Otherwise it starts afresh.
+    pub reuse: bool,
+    /// The shortcuts that a check must not take.
+    pub disabled: Vec<Shortcut>,
+    /// A shortcut that gets a head start over the other stages, unless it is disabled.
+    pub preferred: Option<Shortcut>,
+    /// Whether a check gives a [`Certificate`](crate::Certificate) with its verdict. It then uses only the procedures that
+    /// yield proofs, whatever the other options say.
+    pub certificate: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            threads: None,
+            nac: None,
+            strategy: None,
+            shared_breakpoint: false,
+            merge: true,
+            simulation: true,
+            local_letters: false,
+            reduce: true,
+            acceptance: AcceptanceKind::Generic,
+            reuse: true,
+            disabled: Vec::new(),
+            preferred: None,
+            certificate: false,
+        }
+    }
+}
+
+impl Options {
+    /// These options with every shortcut disabled: the complement, the product and the search alone.
+    #[must_use]
+    pub fn without_shortcuts(mut self) -> Self {
+        self.disabled = Shortcut::ALL.to_vec();
+        self
+    }
+
+    /// These options, but with a certificate only as far as that can follow them. A weak SCC has a proof only if it is saturated.
+    pub(crate) fn effective(&self) -> Cow<'_, Self> {
+        if !self.certificate {
+            return Cow::Borrowed(self);
+        }
+        let unprovable = [Shortcut::Widening, Shortcut::Backward, Shortcut::Lookahead, Shortcut::Cut];
+        let disabled =
+            self.disabled.iter().copied().filter(|&own| own != Shortcut::Saturation).chain(unprovable).collect();
+        Cow::Owned(Options {
+            nac: None,
+            strategy: None,
+            shared_breakpoint: false,
+            reuse: false,
+            disabled,
+            ..self.clone()
+        })
+    }
+
+    pub(crate) fn takes(&self, shortcut: Shortcut) -> bool {
+        !self.disabled.contains(&shortcut)
+    }
+
+    /// Asking the system reads several files, so call this only once threads are worth starting.
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.map_or_else(crate::base::budget::default_threads, NonZeroUsize::get)
+    }
+}

@@ -1,0 +1,6 @@
+//! The public calls that take one automaton apart or make another of it.
+
+pub(crate) mod contents;
+pub(crate) mod convert;
+pub(crate) mod inspect;
+pub(crate) mod simplify;

@@ -1,0 +1,3 @@
+//! What a user can ask, and what it means.
+
+pub(crate) mod notes;

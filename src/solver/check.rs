@@ -1,0 +1,50 @@
+//! What all stages of one check share.
+
+use std::cell::OnceCell;
+
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::certificate::Draft;
+use crate::{Options, Stats};
+
+pub(super) struct Check<'c> {
+    pub options: &'c Options,
+    pub meter: Meter<'c>,
+    pub stats: Stats,
+    /// The certificate so far, if one is wanted.
+    pub draft: Option<Draft>,
+    /// The threads that a stage may use, once that has been asked.
+    pub threads: OnceCell<usize>,
+}
+
+impl<'c> Check<'c> {
+    pub fn new(options: &'c Options, meter: Meter<'c>) -> Self {
+        Check { options, meter, stats: Stats::default(), draft: None, threads: OnceCell::new() }
+    }
+
+    /// Runs `task` as the stage `name`.
+    pub fn stage<T>(&mut self, name: &'static str, task: impl FnOnce(&mut Meter<'c>) -> T) -> T {
+        self.stats.timed(name, self.meter.budget(), || task(&mut self.meter))
+    }
+
+    /// Like [`Meter::with_fuel`], for a task that needs the whole check.
+    pub fn with_fuel<T>(
+        &mut self,
+        fuel: u64,
+        task: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        let mut outer = self.meter.clone();
+        let result = outer.with_fuel(fuel, |fuelled| {
+            std::mem::swap(&mut self.meter, fuelled);
+            let result = task(self);
+            std::mem::swap(&mut self.meter, fuelled);
+            result
+        });
+        self.meter = outer;
+        result
+    }
+
+    pub fn threads(&self) -> usize {
+        *self.threads.get_or_init(|| self.options.thread_count())
+    }
+}

@@ -1,0 +1,180 @@
+//! A question of inclusion, and how it was derived from the one that was asked.
+
+use std::sync::Arc;
+
+use bitvec::vec::BitVec;
+
+use crate::alphabet::{Alphabet, Sampler};
+use crate::automaton::{Edge, Sccs, Tela};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::certificate::{LeftLineage, Proof, Strategy};
+use crate::complement::union::Union;
+use crate::product::{Extent, Left, LeftRun};
+use crate::reduce;
+
+/// A is *large* if it has this many edges, and this many times those of B.
+const LARGE_EDGES: usize = 1 << 16;
+const LARGE_RATIO: usize = 32;
+
+/// Is the language of `left` included in that of `right`?
+#[derive(Clone)]
+pub(super) struct Problem<'a> {
+    pub left: Arc<dyn Left + 'a>,
+    /// `left` again, once it is a trimmed graph.
+    pub trimmed: Option<Arc<Trimmed>>,
+    pub right: Arc<Union>,
+    /// What `right` was before its normal form: the members with their own conditions, trimmed.
+    pub given: Arc<Union>,
+    /// Whether every infinite run of `right` accepts.
+    pub is_safety: bool,
+    /// Whether `right` is known to have few runs on each word, so that its complement is not much larger. Only the policy asks.
+    pub is_deterministic: bool,
+    /// The states of `right` that accept all that is asked of them, wherever they are reached. Most problems
+    /// know of none, and leave this empty.
+    pub sufficient: BitVec,
+    /// Without one, each letter is a class of its own.
+    pub alphabet: Option<Arc<Alphabet>>,
+    /// One for each transform that has changed A or its letters, in their order.
+    ways_back: Vec<Arc<dyn WayBack>>,
+    /// What a certificate needs to know of those. The right side has its own.
+    pub lineage: LeftLineage,
+}
+
+/// Maps the counterexamples of a derived problem to the problem that it came from.
+pub(super) trait WayBack: Send + Sync {
+    /// `None` if the derived problem asks more, so that its counterexample says nothing.
+    fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt>;
+}
+
+/// That of a problem that asks more.
+pub(super) struct NoWayBack;
+
+impl WayBack for NoWayBack {
+    fn follow(&self, _: LeftRun, _: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+        Ok(None)
+    }
+}
+
+impl<'a> Problem<'a> {
+    /// The members of `right` are trimmed.
+    pub fn new(left: Arc<dyn Left + 'a>, right: Arc<Union>, alphabet: Option<Arc<Alphabet>>) -> Self {
+        let (given, is_safety) = (Arc::clone(&right), right.accepts_every_run());
+        let (trimmed, sufficient, ways_back) = Default::default();
+        Problem {
+            left,
+            trimmed,
+            right,
+            given,
+            is_safety,
+            is_deterministic: false,
+            sufficient,
+            alphabet,
+            ways_back,
+            lineage: LeftLineage::Given,
+        }
+    }
+
+    /// This problem with another A.
+    pub fn with_left(&self, trimmed: Trimmed, way_back: impl WayBack + 'static) -> Self {
+        let mut problem = Problem { left: trimmed.tela.clone(), trimmed: Some(Arc::new(trimmed)), ..self.clone() };
+        problem.ways_back.push(Arc::new(way_back));
+        Problem { lineage: LeftLineage::Lost, ..problem }
+    }
+
+    /// Whether its inclusion must come with a proof.
+    pub fn wants_proof(&self) -> bool {
+        self.right.lineage.is_some()
+    }
+
+    /// The proof by `strategy` on `right`, if one is wanted.
+    pub fn proof<S: Strategy + 'a>(
+        &self,
+        right: &Arc<Union>,
+        strategy: impl FnOnce() -> Result<S, Halt>,
+    ) -> Result<Option<Box<Proof<'a>>>, Halt> {
+        let (left, lineage, right) = (Arc::clone(&self.left), self.lineage.clone(), Arc::clone(right));
+        let strategy = self.wants_proof().then(strategy).transpose()?;
+        Ok(strategy.map(|strategy| Box::new(Proof { left, lineage, right, strategy: Box::new(strategy) })))
+    }
+
+    /// This problem with another B.
+    pub fn with_right(&self, right: Arc<Union>) -> Self {
+        Problem { is_safety: right.accepts_every_run(), right, sufficient: BitVec::new(), ..self.clone() }
+    }
+
+    /// The counterexample `run` as one of the problem that was asked, if it is one.
+    pub fn traced_back(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+        let follow = |run: Option<LeftRun>, way: &Arc<dyn WayBack>| run.map_or(Ok(None), |run| way.follow(run, meter));
+        self.ways_back.iter().rev().try_fold(Some(run), follow)
+    }
+
+    /// A as a trimmed graph, for the procedures whose row in the policy asks for that.
+    pub fn trimmed(&self) -> Result<&Arc<Trimmed>, Halt> {
+        self.trimmed.as_ref().ok_or_else(|| Halt::internal("a procedure ran before A was trimmed"))
+    }
+
+    pub fn sampler(&self) -> Sampler {
+        Sampler::new(self.alphabet.as_ref())
+    }
+
+    /// The alphabet if it is local, so that different letters may overlap.
+    pub fn labels(&self) -> Option<&Alphabet> {
+        self.alphabet.as_deref().and_then(Alphabet::if_local)
+    }
+
+    /// Whether no counterexample can go on from where B has reached `states`.
+    pub fn is_settled(&self, states: &[StateId]) -> bool {
+        !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state])
+    }
+
+    /// Whether no automaton was given with another condition.
+    pub fn is_between_buchi_automata(&self) -> bool {
+        self.left.acceptance().is_buchi() && self.given.members.iter().all(|member| member.acceptance.is_buchi())
+    }
+
+    /// The edges of both sides, as far as they are built.
+    pub fn edge_count(&self) -> usize {
+        self.left.extent().map_or(0, |left| left.edges) + self.right.graph.edge_count()
+    }
+
+    /// Whether A dwarfs B, or may do so. Copying it then costs about as much as the whole search.
+    pub fn has_large_left(&self) -> bool {
+        self.left.extent().is_none_or(|left| left.edges >= LARGE_EDGES.max(LARGE_RATIO * self.right.graph.edge_count()))
+    }
+
+    /// What the statistics say of it.
+    pub fn sizes(&self) -> Vec<(&'static str, usize)> {
+        let of_left = |Extent { states, edges }| [("states of A", states), ("edges of A", edges)];
+        let of_right = [("states of B", self.right.graph.state_count()), ("edges of B", self.right.graph.edge_count())];
+        self.left.extent().into_iter().flat_map(of_left).chain(of_right).collect()
+    }
+}
+
+/// A sorted automaton in which some accepting run visits each state.
+pub(super) struct Trimmed {
+    pub tela: Arc<Tela>,
+    pub sccs: Sccs,
+    /// For each SCC, whether it has an accepting cycle.
+    accepting: Vec<bool>,
+    /// Whether each edge reads one class of a listed alphabet, and not a label that may have several samples.
+    pub reads_classes: bool,
+}
+
+impl Trimmed {
+    pub fn new(tela: Tela, reads_classes: bool, meter: &mut Meter) -> Result<Self, Halt> {
+        let sccs = tela.graph.sccs(meter)?;
+        let accepting = reduce::accepting_sccs(&tela, &sccs, meter)?;
+        Ok(Trimmed { tela: Arc::new(tela), sccs, accepting, reads_classes })
+    }
+
+    pub fn is_in_accepting_scc(&self, state: StateId) -> bool {
+        self.accepting[self.sccs.of(state)]
+    }
+
+    /// Whether an accepting run can take `edge` from `source` again and again.
+    pub fn can_recur(&self, source: StateId, edge: &Edge) -> bool {
+        self.sccs.of(source) == self.sccs.of(edge.target) && self.is_in_accepting_scc(source)
+    }
+}

@@ -1,0 +1,61 @@
+//! Formulas, alternating automata, and the questions beside inclusion, held against references that are written here.
+
+mod alternating;
+mod automata;
+mod formula;
+mod formulas;
+mod syntax;
+
+use crate::support::{Lasso, Rng, Vocabulary, chance, generate};
+use incl::{Automaton, Budget, Nac, Options, Question, Verdict};
+
+/// Whether a word is a counterexample, by which of the operands accept it.
+type Refutes<const OPERANDS: usize> = fn([bool; OPERANDS]) -> bool;
+
+/// The default options, or any others. Ranks are too slow for what the removal of alternation gives.
+fn options(rng: &mut Rng) -> Options {
+    let mut options = if chance(rng, 40) { Options::default() } else { generate::options(rng) };
+    options.nac = options.nac.filter(|&nac| nac != Nac::Rank);
+    options
+}
+
+/// The counterexample, unless the answer is yes.
+#[track_caller]
+fn ask(question: &Question, options: &Options) -> Option<Lasso> {
+    match question.ask(options, &Budget::new()).map(|decision| decision.verdict) {
+        Ok(Verdict::Included) => None,
+        Ok(Verdict::NotIncluded(found)) => Some(Lasso::from(&found.word)),
+        other => panic!("{other:?} for {question:?}"),
+    }
+}
+
+fn two_propositions() -> Vocabulary {
+    Vocabulary::Propositions(vec![0, 1])
+}
+
+fn accepts(automaton: &Automaton, word: &Lasso) -> bool {
+    incl::accepts(automaton, &word.text(&two_propositions()), &Budget::new()).unwrap()
+}
+
+fn ltl(formula: &str) -> Automaton {
+    Automaton::from_ltl(formula).unwrap_or_else(|error| panic!("{formula}: {error}"))
+}
+
+/// Holds an answer against `refutes`: a no by its word, and a yes by many random words. Tells whether it is yes.
+#[track_caller]
+fn judge(answer: Option<Lasso>, refutes: impl Fn(&Lasso) -> bool, rng: &mut Rng, case: &str) -> bool {
+    if let Some(word) = answer {
+        assert!(refutes(&word), "{word:?} is no counterexample to {case}");
+        return false;
+    }
+    let found = (0..150).map(|_| Lasso::random(rng, &two_propositions(), 3)).find(refutes);
+    assert_eq!(found, None, "{case}");
+    true
+}
+
+/// Both answers must have come often.
+#[track_caller]
+fn assert_mixed(answers: &[bool]) {
+    let yes = answers.iter().filter(|&&is_yes| is_yes).count();
+    assert!(yes.min(answers.len() - yes) * 40 >= answers.len(), "{yes} of {}", answers.len());
+}
