@@ -30,6 +30,14 @@ compile_error!(
     "incl needs a 64-bit target: it keeps sets in 64-bit words, and computes sizes beyond 32 bits in `usize`"
 );
 
+// The command calls the library by its name, as any other program does.
+#[cfg(feature = "cli")]
+extern crate self as incl;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
 mod alphabet;
 mod alternation;
 mod automaton;

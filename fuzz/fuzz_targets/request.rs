@@ -1,14 +1,9 @@
 //! Reads any bytes as a request to `incl serve`, and the automaton in it.
 #![no_main]
 
-// The parser is part of the command, which is no library.
-#[path = "../../src/cli/serve/request.rs"]
-#[allow(dead_code)]
-mod request;
-
 use incl::Automaton;
 use incl_fuzz::{budget, checked};
-use request::{Check, Operation, Request, Source};
+use incl::cli::request::{Check, Operation, Request, Source};
 
 libfuzzer_sys::fuzz_target!(|line: &[u8]| {
     let Request { id, operation } = Request::parse(line);

@@ -104,7 +104,6 @@ impl Answer {
             Verdict::Included => Ok(Answer { certificate, ..Answer::yes(words[0]) }),
             Verdict::NotIncluded(found) => Ok(Answer { certificate, ..Answer::no(words[1], Some(found)) }),
             Verdict::Unknown(reason) => Ok(Answer::unknown(reason)),
-            other => Err(Failure::internal(format!("the command does not know the verdict {other:?}"))),
         }
     }
 

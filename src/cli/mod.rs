@@ -47,6 +47,8 @@ use std::ffi::OsString;
 
 use arguments::Command;
 use outcome::{Failure, Status};
+/// For the fuzzer.
+pub use serve::request;
 
 /// Runs a command line, which starts with the name of the program, and gives the exit status.
 pub fn main(words: Vec<OsString>) -> u8 {

@@ -61,27 +61,11 @@ fn ulimits() -> [Option<u64>; 2] {
 pub fn check_standard_output() -> io::Result<()> {
     #[cfg(unix)]
     // SAFETY: this `fcntl` takes no pointer.
-    if unsafe { libc::fcntl(libc::STDOUT_FILENO, libc::F_GETFL) } & libc::O_ACCMODE == libc::O_RDONLY {
+    if !matches!(
+        unsafe { libc::fcntl(libc::STDOUT_FILENO, libc::F_GETFL) } & libc::O_ACCMODE,
+        libc::O_WRONLY | libc::O_RDWR
+    ) {
         return Err(io::Error::other("it is closed or read-only"));
     }
     Ok(())
 }
-
-/// Before `main`, Rust puts a writable `/dev/null` in the place of a closed standard output. This runs earlier still,
-/// and puts a read-only one there.
-#[cfg(any(target_os = "linux", target_os = "macos"))]
-#[used]
-#[cfg_attr(target_os = "linux", unsafe(link_section = ".init_array"))]
-#[cfg_attr(target_os = "macos", unsafe(link_section = "__DATA,__mod_init_func"))]
-static KEEP_CLOSED_OUTPUT_UNWRITABLE: extern "C" fn() = {
-    extern "C" fn run() {
-        // SAFETY: the path is a C string, no call needs Rust's runtime, and nothing owns these descriptors yet.
-        unsafe {
-            if libc::fcntl(libc::STDOUT_FILENO, libc::F_GETFD) == -1 {
-                // The lowest free descriptor is that of standard input, if that is closed too.
-                libc::dup2(libc::open(c"/dev/null".as_ptr(), libc::O_RDONLY), libc::STDOUT_FILENO);
-            }
-        }
-    }
-    run
-};

@@ -1,10 +1,10 @@
-//! The arguments and the output of `incl-verify`. The Python package compiles this file too.
+//! The arguments and the output of `incl-verify`. The Python package runs it too.
 
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Write};
 
-use incl_verify::{Error, LARGEST_FILE, verify};
+use crate::{Error, LARGEST_FILE, verify};
 
 const HELP: &str = "Check a certificate of incl against the automata that it speaks of
 

@@ -14,6 +14,8 @@ mod automaton;
 mod ba;
 mod certificate;
 mod claim;
+#[doc(hidden)]
+pub mod command;
 mod cycles;
 mod diagram;
 mod error;

@@ -8,12 +8,6 @@ mod incremental;
 mod interrupt;
 mod lazy;
 
-// A wheel holds either a library or programs, so the two commands are part of the library.
-#[path = "../../../src/cli/mod.rs"]
-mod cli;
-#[path = "../../../verify/src/command.rs"]
-mod verify_command;
-
 #[global_allocator]
 static ALLOCATOR: incl::Allocator = incl::Allocator::for_guest();
 
@@ -35,13 +29,14 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    // A wheel holds either a library or programs, so the two commands are part of the library.
     #[pyfunction]
     fn run_incl(arguments: Vec<OsString>) -> u8 {
-        crate::cli::main(arguments)
+        incl::cli::main(arguments)
     }
 
     #[pyfunction]
     fn run_verify(arguments: Vec<OsString>) -> u8 {
-        crate::verify_command::main(arguments)
+        incl_verify::command::main(arguments)
     }
 }

@@ -1,7 +1,7 @@
 //! `incl serve`: incremental checks, with one JSON line for each request and each reply.
 
 mod reader;
-mod request;
+pub mod request;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;

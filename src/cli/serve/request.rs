@@ -1,4 +1,4 @@
-//! One line of the protocol. The fuzzer compiles this file by itself, so it uses nothing else of the command.
+//! One line of the protocol.
 
 use std::path::PathBuf;
 use std::time::Duration;
