@@ -22,10 +22,10 @@ from harness.bench import (
     growth,
     inclusion,
     large,
-    levers,
     pairs,
     reading,
     report,
+    shortcuts,
     streams,
     termination,
     threads,
@@ -116,9 +116,17 @@ def _large(args: Namespace) -> bool:
     return True
 
 
-def _levers(args: Namespace) -> bool:
-    """Checks pairs with each shortcut switched off in turn. `--suite frontier` takes the second corpus."""
-    return levers.run(_setup(args), _pairs(args))
+def _shortcuts(args: Namespace) -> bool:
+    """Asks the questions of the corpora and fresh ones with each shortcut switched off in turn."""
+    if args.redraw:
+        results = load(args.results, shortcuts.Result)
+    else:
+        setup = _setup(args)
+        drawn = shortcuts.questions(setup, RESULTS / f"shortcuts-{args.seed}", args.source, args.seed, args.count)
+        asked = [question for question in drawn if args.match in question.name]
+        results = save(args.results, shortcuts.measure(setup, asked, args.off or setup.incl.shortcuts()))
+    shortcuts.print_report(results)
+    return True
 
 
 def _certificates(args: Namespace) -> bool:
@@ -258,7 +266,13 @@ def _parser() -> ArgumentParser:
     sub.add_argument("--size", type=_positive, default=10**7, metavar="N", help="edges or states (default: 10000000)")
     sub.add_argument("--part", nargs="+", default=list(large.PARTS), choices=large.PARTS, help="default: all")
 
-    _add_selection(command(_levers), (*INCLUSION_SUITES, *FRONTIER_SUITES))
+    sub = command(_shortcuts, timeout=3)
+    _add_results(sub, "shortcuts.tsv")
+    sub.add_argument("--source", nargs="+", default=shortcuts.SOURCES, choices=shortcuts.SOURCES, help="default: all")
+    sub.add_argument("--off", nargs="+", metavar="NAME,...", help="what to switch off together (default: each alone)")
+    sub.add_argument("--match", default="", metavar="TEXT", help="take the questions with TEXT in their name")
+    sub.add_argument("--seed", type=int, default=1, help="of the fresh draws (default: %(default)s)")
+    sub.add_argument("--count", type=_positive, default=20, metavar="N", help="draws of each kind (default: 20)")
 
     sub = command(_certificates)
     _add_selection(sub, (*INCLUSION_SUITES, *FRONTIER_SUITES))
