@@ -7,7 +7,7 @@ use crate::base::error::Halt;
 use crate::certificate::Draft;
 use crate::{Options, Stats};
 
-pub(super) struct Check<'c> {
+pub(crate) struct Check<'c> {
     pub options: &'c Options,
     pub meter: Meter<'c>,
     pub stats: Stats,

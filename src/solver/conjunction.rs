@@ -8,8 +8,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::check::Check;
+use super::job::Answer;
 use super::problem::Problem;
-use super::seat::Answer;
 use super::{Numbered, glance, refute, scheduler};
 use crate::alphabet::{self, Conjuncts, Sampler};
 use crate::alternation::{self, Requirement, Tableau};

@@ -2,22 +2,22 @@
 
 mod check;
 mod conjunction;
-mod glance;
+mod engine;
 mod incremental;
+mod job;
 mod lazy;
 mod membership;
+mod normal;
 mod parsed;
-mod parts;
 mod policy;
 mod problem;
 mod procedure;
-mod procedures;
-mod proofs;
 mod question;
 mod race;
 mod scheduler;
-mod seat;
-mod transforms;
+mod shared;
+mod shortcuts;
+mod trim;
 
 use std::sync::Arc;
 
@@ -31,12 +31,13 @@ use crate::{Automaton, Budget, Counterexample, Error, Options, Reason, Stats, St
 use check::Check;
 use conjunction::Conjunction;
 pub use incremental::Incremental;
+use job::Answer;
 pub use lazy::{LazyReport, check_lazy};
 pub use membership::accepts;
 use parsed::Parsed;
 use problem::Problem;
 pub use question::{Decision, Question};
-use seat::Answer;
+use shortcuts::glance;
 
 /// The answer to "is L(A) ⊆ L(B)?".
 #[derive(Debug, Clone)]

@@ -2,8 +2,8 @@
 
 use super::problem::Problem;
 use super::procedure::{Known, Started, Turn};
-use super::procedures::{breakpoint, engine, mirror, periods, probe, simulation, skeleton, subsets};
-use super::transforms::{cut, normal, quotient, transfer, trim, universality};
+use super::shortcuts::*;
+use super::{engine, normal, trim};
 use crate::Shortcut::{self, *};
 use crate::base::budget::Meter;
 use crate::complement::union::Member;

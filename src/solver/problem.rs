@@ -20,7 +20,7 @@ const LARGE_RATIO: usize = 32;
 
 /// Is the language of `left` included in that of `right`?
 #[derive(Clone)]
-pub(super) struct Problem<'a> {
+pub(crate) struct Problem<'a> {
     pub left: Arc<dyn Left + 'a>,
     /// `left` again, once it is a trimmed graph.
     pub trimmed: Option<Arc<Trimmed>>,
@@ -43,13 +43,13 @@ pub(super) struct Problem<'a> {
 }
 
 /// Maps the counterexamples of a derived problem to the problem that it came from.
-pub(super) trait WayBack: Send + Sync {
+pub(crate) trait WayBack: Send + Sync {
     /// `None` if the derived problem asks more, so that its counterexample says nothing.
     fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt>;
 }
 
 /// That of a problem that asks more.
-pub(super) struct NoWayBack;
+pub(crate) struct NoWayBack;
 
 impl WayBack for NoWayBack {
     fn follow(&self, _: LeftRun, _: &mut Meter) -> Result<Option<LeftRun>, Halt> {
@@ -153,7 +153,7 @@ impl<'a> Problem<'a> {
 }
 
 /// A sorted automaton in which some accepting run visits each state.
-pub(super) struct Trimmed {
+pub(crate) struct Trimmed {
     pub tela: Arc<Tela>,
     pub sccs: Sccs,
     /// For each SCC, whether it has an accepting cycle.

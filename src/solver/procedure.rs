@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::parts::stems::Stems;
 use super::problem::Problem;
+use super::shared::stems::Stems;
 use crate::Options;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -12,16 +12,16 @@ use crate::complement::union::Pruning;
 use crate::product::LeftRun;
 
 /// One way to work on a problem. It holds its own state between turns, and touches no other's.
-pub(super) trait Procedure<'a>: Send {
+pub(crate) trait Procedure<'a>: Send {
     /// Goes on for about `turn.fuel`. After an error it is never asked again.
     fn advance(&mut self, turn: &mut Turn<'_, 'a>, meter: &mut Meter) -> Result<Outcome<'a>, Halt>;
 }
 
 /// A procedure that has just been set up.
-pub(super) type Started<'a> = Result<Box<dyn Procedure<'a> + 'a>, Halt>;
+pub(crate) type Started<'a> = Result<Box<dyn Procedure<'a> + 'a>, Halt>;
 
 /// What a procedure is given for one turn.
-pub(super) struct Turn<'t, 'a> {
+pub(crate) struct Turn<'t, 'a> {
     pub problem: &'t Arc<Problem<'a>>,
     pub known: &'t Known,
     pub fuel: u64,
@@ -43,7 +43,7 @@ impl Turn<'_, '_> {
 
 /// The facts that procedures have learned about one problem.
 #[derive(Clone, Default)]
-pub(super) struct Known {
+pub(crate) struct Known {
     pub stems: Option<Arc<Stems>>,
     pub pruning: Option<Arc<Pruning>>,
 }
@@ -67,7 +67,7 @@ impl Known {
 }
 
 /// How a turn has ended.
-pub(super) enum Outcome<'a> {
+pub(crate) enum Outcome<'a> {
     /// The fuel is spent.
     Paused,
     /// It has nothing more to do on this problem.
@@ -88,7 +88,7 @@ impl<'a> Outcome<'a> {
 }
 
 /// A transform that is made in one go. If the fuel does not suffice, it starts again in its next turn.
-pub(super) struct AtOnce<F>(Option<F>);
+pub(crate) struct AtOnce<F>(Option<F>);
 
 impl<'a, F: Fn(&Turn<'_, 'a>, &mut Meter) -> Result<Outcome<'a>, Halt> + Send + 'a> AtOnce<F> {
     pub fn start(transform: F) -> Started<'a> {

@@ -8,11 +8,11 @@
 use std::sync::Arc;
 
 use super::check::Check;
+use super::job::{Answer, Desk, Effect, Round, Seat};
 use super::policy::{FIRST_FUEL, FIRST_PASSES, HEAD_START, RACING_FUEL, Role, Row, Scope, TABLE};
 use super::problem::Problem;
 use super::procedure::Known;
 use super::race::race;
-use super::seat::{Answer, Desk, Effect, Round, Seat};
 use crate::Options;
 use crate::base::error::Halt;
 
@@ -38,7 +38,7 @@ enum Part {
     Search,
 }
 
-pub(super) fn decide<'a>(problem: Problem<'a>, check: &mut Check) -> Result<Answer<'a>, Halt> {
+pub(crate) fn decide<'a>(problem: Problem<'a>, check: &mut Check) -> Result<Answer<'a>, Halt> {
     decide_by(TABLE, problem, check)
 }
 

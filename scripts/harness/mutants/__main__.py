@@ -22,10 +22,10 @@ AREAS = {
     "simulation": Area(
         [
             "src/reduce/{direct_simulation,mark_order}.rs",
-            "src/inclusion/parts/{fair,pairs}.rs",
-            "src/inclusion/transforms/lookahead.rs",
+            "src/solver/shared/pairs.rs",
+            "src/solver/shortcuts/simulation/**",
         ],
-        {"incl": "simulation|quotient|inclusion::parts", "shortcuts": "simulat|lookahead|twins|quotient|the_cut"},
+        {"incl": "simulation|quotient|solver::shared", "shortcuts": "simulat|lookahead|twins|quotient|the_cut"},
     ),
     "emptiness": Area(EMPTINESS, {"incl": "^emptiness::"}),
     "interleavings": Area(EMPTINESS, {"incl": "^emptiness::"}, "--cfg shuttle"),

@@ -1,0 +1,17 @@
+//! The procedures that may decide a check sooner than the engine, or make its problem smaller.
+//!
+//! Each file or folder holds all of one shortcut, with its soundness argument and its proof for certificates. The
+//! [policy](super::policy) says when it runs.
+
+pub(crate) mod breakpoint;
+pub(crate) mod cut;
+pub(crate) mod glance;
+pub(crate) mod mirror;
+pub(crate) mod periods;
+pub(crate) mod probe;
+pub(crate) mod quotient;
+pub(crate) mod simulation;
+pub(crate) mod skeleton;
+pub(crate) mod subsets;
+pub(crate) mod transfer;
+pub(crate) mod universality;
