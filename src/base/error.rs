@@ -126,7 +126,7 @@ impl fmt::Display for Error {
         match self {
             Error::Input(error) => error.fmt(f),
             Error::Stopped(reason) => reason.fmt(f),
-            Error::Internal(what) => write!(f, "internal error: {what}"),
+            Error::Internal(what) => write!(f, "internal error: {}", printable(what)),
             Error::Callback(error) => write!(f, "a callback failed: {}", printable(&error.to_string())),
         }
     }
@@ -141,7 +141,7 @@ impl fmt::Display for InputError {
             }
             f.write_str(" ")?;
         }
-        f.write_str(&self.cause)?;
+        f.write_str(&Vec::from_iter(self.cause.split('\n').map(printable)).join("\n"))?;
         match &self.position {
             Some(at) if !at.excerpt.trim().is_empty() => {
                 write!(f, "\n  | {}\n  | {}^", at.excerpt, " ".repeat(at.offset))
@@ -187,17 +187,23 @@ fn panicked(panic: &(dyn Any + Send)) -> String {
     format!("a panic: {}", message.unwrap_or("no message"))
 }
 
-/// `text` with its control characters escaped, so that it cannot steer a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    let mut out = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() {
-            out.extend(c.escape_default());
-        } else {
-            out.push(c);
-        }
-    }
-    out
+/// Whether `c` is shown as itself. A control character can steer a terminal, a format control such as U+202E reorders or
+/// hides text, and a noncharacter such as U+FFFF makes XML ill-formed.
+pub fn is_printable(c: char) -> bool {
+    // The standard library tells this only by what it escapes. It spares combining marks unless they come first.
+    c == ' ' || c.is_ascii_graphic() || !c.is_ascii() && format!(" {c}").escape_debug().nth(1) == Some(c)
+}
+
+/// `text` with an escape such as `\n` or `\u{202e}` for each character that is not [printable](is_printable), as messages
+/// and pictures show the names from a file.
+///
+/// ```
+/// assert_eq!(incl::printable("e\u{301}\t\u{202e}\u{ffff}語"), "e\u{301}\\t\\u{202e}\\u{ffff}語");
+/// ```
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    text.chars().for_each(|c| if is_printable(c) { shown.push(c) } else { shown.extend(c.escape_default()) });
+    shown
 }
 
 /// Why a stage returned early.
