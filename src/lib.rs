@@ -55,8 +55,8 @@ mod witness;
 
 pub use automaton::typed::{Condition, Edge, Label, Term};
 pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Syntax, Word};
-pub use base::budget::{Allocator, Budget, Progress};
-pub use base::error::{CallbackError, Error, ErrorKind, InputError, Position, Reason};
+pub use base::budget::{Allocator, Budget, Progress, release_memory};
+pub use base::error::{CallbackError, Error, ErrorKind, InputError, Position, Reason, is_printable, printable};
 pub use base::options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
 pub use base::stats::{StageStats, Stats};
 pub use certificate::Certificate;

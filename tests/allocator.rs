@@ -28,6 +28,7 @@ fn what_is_allocated_counts_and_nothing_else() {
     the_heap_of_the_host_does_not_count();
     small_blocks_count_until_any_thread_frees_them();
     a_table_is_stopped_before_it_doubles_beyond_the_limit();
+    any_block_that_has_doubled_by_copying_needs_that_room_and_no_other();
     #[cfg(target_os = "linux")]
     untouched_room_does_not_count();
 }
@@ -64,13 +65,24 @@ fn small_blocks_count_until_any_thread_frees_them() {
 
 fn a_table_is_stopped_before_it_doubles_beyond_the_limit() {
     // With 17 bytes a bucket, it takes 17 MiB, and 51 MiB while it doubles.
-    let table = || black_box((0..900_000u64).map(|key| (key, key)).collect::<HashMap<_, _>>());
     let (tight, wide) = (limited(30), limited(50));
-    let older = table();
+    let mut older = HashMap::new();
+    (0..900_000u64).for_each(|key| _ = older.insert(key, key));
     assert!(is_exhausted(&tight) && !is_exhausted(&wide));
     assert!(!is_exhausted(&limited(1)), "a table from before the budget is not its concern");
-    drop(older);
+    drop(black_box(older));
     assert!(!is_exhausted(&tight));
+}
+
+fn any_block_that_has_doubled_by_copying_needs_that_room_and_no_other() {
+    let budget = limited(32);
+    let mut block = black_box(vec![1u8; 8 * M]);
+    block = black_box([&block[..], &block[..]].concat());
+    assert!(is_exhausted(&budget));
+    std::thread::spawn(move || drop(block)).join().unwrap();
+    let fixed = black_box(vec![1u8; 16 * M]);
+    assert!(!is_exhausted(&budget));
+    drop(fixed);
 }
 
 #[cfg(target_os = "linux")]

@@ -4,11 +4,16 @@
 //! exact to a grain for a large block, and a sample of the small ones, nearly all of which cover no mark and so cost
 //! no shared write. A block covers the same marks when it is freed, on whichever thread, so the count never drifts.
 //! Counts kept by each thread would, since a thread that ends cannot safely hand in its last one from an allocator.
+//!
+//! A budget must also leave room for the next growth of the large blocks. Any of them may be an array that `realloc`
+//! grows. A block that was taken just before one of half its size was freed has grown by copying, as hash tables do,
+//! and is expected to double in that way again.
 
 // An allocator cannot be written without it.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
 use std::hint::black_box;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -22,18 +27,26 @@ const GRAIN: usize = 16381;
 const FIRST_CLASS: u32 = 20;
 const CLASSES: usize = 20;
 
-/// The control bytes that a hash table has beyond one for each bucket. The number of buckets is a power of two, so
-/// this remainder of its size gives a large table away.
-const TABLE_TAIL: usize = if cfg!(target_feature = "sse2") { 16 } else { size_of::<usize>() };
+/// The doubled blocks of one class that are remembered. A further one holds too small a share of the heap to matter.
+const MOST_DOUBLED: usize = 64;
 
 /// By the 64 MiB that a block starts in, since threads mostly allocate from regions of their own.
 static MARKS: [CachePadded<AtomicUsize>; 16] = [const { CachePadded::new(AtomicUsize::new(0)) }; 16];
-static TABLES: [AtomicUsize; CLASSES] = [const { AtomicUsize::new(0) }; CLASSES];
-static ARRAYS: [AtomicUsize; CLASSES] = [const { AtomicUsize::new(0) }; CLASSES];
+/// The bytes of all large blocks, and of those that have doubled, by class.
+static LARGE: [AtomicUsize; CLASSES] = [const { AtomicUsize::new(0) }; CLASSES];
+static DOUBLED: [AtomicUsize; CLASSES] = [const { AtomicUsize::new(0) }; CLASSES];
+/// Where the doubled blocks are, with 0 in the free places.
+static DOUBLED_AT: [[AtomicUsize; MOST_DOUBLED]; CLASSES] =
+    [const { [const { AtomicUsize::new(0) }; MOST_DOUBLED] }; CLASSES];
 static IS_GUEST: AtomicBool = AtomicBool::new(false);
 
+thread_local! {
+    /// The block that was counted last on this thread, if it was taken.
+    static JUST_TAKEN: Cell<Option<Block>> = const { Cell::new(None) };
+}
+
 /// Gives freed memory back to the system. glibc would keep much of it, which would count against the work that follows.
-pub(crate) fn release_memory() {
+pub fn release_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         // SAFETY: this is glibc's signature. The call takes no pointer, and touches only memory that is free.
@@ -79,22 +92,23 @@ impl Allocator {
         // The system adds a header, and rounds up.
         let reach = block.addr() % GRAIN + (layout.size() + 8).next_multiple_of(16);
         if reach >= GRAIN && !block.is_null() {
-            self.count_marks(block.addr(), reach / GRAIN, layout, change);
+            self.count_marks(Block { address: block.addr(), layout }, reach / GRAIN, change);
         }
         block
     }
 
     #[cold]
-    fn count_marks(&self, address: usize, marks: usize, layout: Layout, change: Change) {
-        let apply = |counter: &AtomicUsize, amount| match change {
-            Change::Taken => counter.fetch_add(amount, Relaxed),
-            Change::Freed => counter.fetch_sub(amount, Relaxed),
-        };
-        apply(&MARKS[(address >> 26) % MARKS.len()], marks);
-        if let Some(class) = (layout.size() >> FIRST_CLASS).checked_ilog2() {
-            let is_table = layout.size() % 4096 == TABLE_TAIL && layout.align() >= TABLE_TAIL;
-            let classes = if is_table { &TABLES } else { &ARRAYS };
-            apply(&classes[(class as usize).min(CLASSES - 1)], layout.size());
+    fn count_marks(&self, block: Block, marks: usize, change: Change) {
+        change.apply(&MARKS[(block.address >> 26) % MARKS.len()], marks);
+        if let Some(class) = block.class() {
+            change.apply(&LARGE[class], block.layout.size());
+        }
+        let before = JUST_TAKEN.replace((change == Change::Taken).then_some(block));
+        if change == Change::Freed {
+            block.count_as_doubled(Change::Freed);
+            if let Some(successor) = before.filter(|successor| successor.is_double_of(block)) {
+                successor.count_as_doubled(Change::Taken);
+            }
         }
         if self.is_guest && !IS_GUEST.load(Relaxed) {
             IS_GUEST.store(true, Relaxed);
@@ -102,10 +116,42 @@ impl Allocator {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Change {
     Taken,
     Freed,
+}
+
+impl Change {
+    fn apply(self, counter: &AtomicUsize, amount: usize) {
+        counter.fetch_add(if self == Change::Taken { amount } else { amount.wrapping_neg() }, Relaxed);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Block {
+    address: usize,
+    layout: Layout,
+}
+
+impl Block {
+    fn class(self) -> Option<usize> {
+        (self.layout.size() >> FIRST_CLASS).checked_ilog2().map(|class| (class as usize).min(CLASSES - 1))
+    }
+
+    /// To within a header or some rounding.
+    fn is_double_of(self, other: Block) -> bool {
+        self.layout.align() == other.layout.align() && (self.layout.size() / 2).abs_diff(other.layout.size()) < 4096
+    }
+
+    /// Enters this block among the doubled ones, or removes it if it is there.
+    fn count_as_doubled(self, change: Change) {
+        let Some(class) = self.class() else { return };
+        let (old, new) = if change == Change::Taken { (0, self.address) } else { (self.address, 0) };
+        if DOUBLED_AT[class].iter().any(|place| place.compare_exchange(old, new, Relaxed, Relaxed).is_ok()) {
+            change.apply(&DOUBLED[class], self.layout.size());
+        }
+    }
 }
 
 // SAFETY: each method hands its arguments to `System`, which has the same contract, and returns its result. Counting
@@ -142,8 +188,9 @@ unsafe impl GlobalAlloc for Allocator {
 pub(super) struct Heap {
     pub bytes: u64,
     pub is_guest: bool,
+    /// Those that have doubled by copying.
     pub tables: LargeBlocks,
-    /// All that is no hash table.
+    /// All, since any may be an array that grows.
     pub arrays: LargeBlocks,
 }
 
@@ -160,7 +207,7 @@ impl Heap {
         };
         IS_INSTALLED.get_or_init(probe).then(|| {
             let [tables, arrays] =
-                [&TABLES, &ARRAYS].map(|classes| LargeBlocks(classes.each_ref().map(|sum| sum.load(Relaxed) as u64)));
+                [&DOUBLED, &LARGE].map(|classes| LargeBlocks(classes.each_ref().map(|sum| sum.load(Relaxed) as u64)));
             Heap { bytes: bytes(), is_guest: IS_GUEST.load(Relaxed), tables, arrays }
         })
     }

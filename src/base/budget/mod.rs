@@ -10,8 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::base::error::Reason;
-pub use allocator::Allocator;
-pub(crate) use allocator::release_memory;
+pub use allocator::{Allocator, release_memory};
 pub(crate) use memory::default_threads;
 use memory::{Allowance, Ceiling, Usage};
 pub(crate) use meter::Meter;
@@ -96,10 +95,14 @@ impl Budget {
         self
     }
 
+    /// The time until the limit, if there is one.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// This budget with at most `time` left.
     pub(crate) fn shortened_to(&self, time: Duration) -> Self {
-        let shorter = self.clone().with_timeout(time);
-        if self.deadline.is_some() && self.deadline < shorter.deadline { self.clone() } else { shorter }
+        if self.time_left().is_some_and(|left| left < time) { self.clone() } else { self.clone().with_timeout(time) }
     }
 
     /// Gives up when the resident size of the process has grown by `bytes` from now.
@@ -128,9 +131,8 @@ impl Budget {
         }
         let micros = (now - self.shared.created).as_micros() as u64;
         if micros >= self.shared.memory_checked.load(Relaxed) + MEMORY_INTERVAL_MICROS {
-            let reason = self.exhausted_by(&Usage::now(), now);
-            if reason.is_some() {
-                return reason;
+            if let Some(reason) = self.exhausted_by(&Usage::now(), now) {
+                return Some(reason);
             }
             self.shared.memory_checked.store(micros, Relaxed);
         }
@@ -142,10 +144,7 @@ impl Budget {
             return Some(Reason::Memory);
         }
         let grown = usage.growth(self.ceiling(usage).before());
-        if self.deadline.is_some_and(|deadline| now + time_to_free(grown, self.timeout) >= deadline) {
-            return Some(Reason::Timeout);
-        }
-        None
+        (now + time_to_free(grown, self.timeout) >= self.deadline?).then_some(Reason::Timeout)
     }
 
     /// What the work is doing at this moment.
