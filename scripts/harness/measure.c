@@ -1,11 +1,9 @@
-/* measure REPORT SECONDS BYTES COMMAND...
+/* measure REPORT WALL PROCESSOR BYTES COMMAND...
  *
- * Runs COMMAND under a cap on wall time and address space, and writes "status timed-out seconds peak-bytes
- * processor-seconds" to the file REPORT. A negative status is a signal. It is a program of its own, and a tiny one,
- * because a child inherits the peak memory of the process that forks it, and because Python takes as long to start a
- * child as most checks run.
- *
- * With a `p` after it, SECONDS caps processor time, and wall time gets a hundred times as much.
+ * Runs COMMAND under caps on wall seconds, processor seconds (0 is none) and address space. It writes "status timed-out
+ * seconds peak-bytes processor-seconds" to the file REPORT. A negative status is a signal. It is a program of its own,
+ * and a tiny one, because a child inherits the peak memory of the process that forks it, and because Python takes as
+ * long to start a child as most checks run.
  */
 #include <errno.h>
 #include <signal.h>
@@ -36,18 +34,18 @@ static void fail(const char *what) {
     _exit(127);
 }
 
+static void start_timer(int clock, double seconds) {
+    /* A timer of zero would never fire. */
+    long long microseconds = 1 + (long long)(seconds * 1e6);
+    setitimer(clock, &(struct itimerval){.it_value = {microseconds / 1000000, microseconds % 1000000}}, NULL);
+}
+
 int main(int argc, char **argv) {
-    if (argc < 5) {
-        fputs("usage: measure REPORT SECONDS BYTES COMMAND...\n", stderr);
+    if (argc < 6) {
+        fputs("usage: measure REPORT WALL PROCESSOR BYTES COMMAND...\n", stderr);
         return 2;
     }
-    /* A timer of zero would never fire. */
-    char *unit;
-    long long microseconds = 1 + (long long)(strtod(argv[2], &unit) * 1e6);
-    struct itimerval own = {.it_value = {microseconds / 1000000, microseconds % 1000000}};
-    if (*unit == 'p') microseconds *= 100;
-    struct itimerval timer = {.it_value = {microseconds / 1000000, microseconds % 1000000}};
-    rlim_t bytes = strtoull(argv[3], NULL, 10);
+    rlim_t bytes = strtoull(argv[4], NULL, 10);
     if (setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes}) || setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}))
         fail("setrlimit");
 
@@ -55,14 +53,14 @@ int main(int argc, char **argv) {
     child = fork();
     if (child < 0) fail("fork");
     if (child == 0) {
-        if (*unit == 'p') setitimer(ITIMER_PROF, &own, NULL);
-        execvp(argv[4], argv + 4);
-        fail(argv[4]);
+        if (atof(argv[3]) > 0) start_timer(ITIMER_PROF, atof(argv[3]));
+        execvp(argv[5], argv + 5);
+        fail(argv[5]);
     }
     signal(SIGALRM, stop_child);
     signal(SIGINT, stop_child);
     signal(SIGTERM, stop_child);
-    setitimer(ITIMER_REAL, &timer, NULL);
+    start_timer(ITIMER_REAL, atof(argv[2]));
     int status;
     struct rusage usage;
     while (wait4(child, &status, 0, &usage) < 0)

@@ -42,14 +42,14 @@ def read_word(text: str, propositions: frozenset[str]) -> Word:
     if shape is None:
         raise ValueError("it is no word")
 
-    def read_letter(own: str) -> Letter:
-        values = {(n if n[0] == '"' else f'"{n}"'): not sign for sign, n in re.findall(rf"(!?)({name})", own)}
+    def read_letter(spelled: str) -> Letter:
+        values = {(n if n[0] == '"' else f'"{n}"'): not sign for sign, n in re.findall(rf"(!?)({name})", spelled)}
         if missing := propositions - values.keys():
             raise ValueError(f"a letter leaves out {min(missing)}")
         return frozenset(proposition for proposition in propositions if values[proposition])
 
     prefix, cycle = (re.findall(letter, part) for part in shape.groups())
-    known = {own: read_letter(own) for own in {*prefix, *cycle}}
+    known = {spelled: read_letter(spelled) for spelled in {*prefix, *cycle}}
     return Word(tuple(map(known.__getitem__, prefix)), tuple(map(known.__getitem__, cycle)))
 
 

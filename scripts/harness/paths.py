@@ -9,12 +9,18 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 CORPUS = Path(os.environ.get("INCL_CORPUS", ROOT.parent / "shared" / "corpus"))
+BUILD_SECONDS = 3600
+
+
+def build(*command: str | Path) -> str:
+    """Runs a compiler or a generator in the repository, and gives what it printed."""
+    return subprocess.check_output(command, cwd=ROOT, text=True, timeout=BUILD_SECONDS)
 
 
 def incl_binary(given: Path | None) -> Path:
     """The binary that the user named, or else a fresh release build."""
     if given is None:
-        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+        build("cargo", "build", "--release", "--quiet")
         return TARGET / "release" / "incl"
     return program("--incl", given)
 

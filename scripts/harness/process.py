@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from harness.paths import TARGET
+from harness.paths import TARGET, build
 
 Command = Sequence[str | Path]
 T = TypeVar("T")
@@ -26,6 +26,11 @@ class Limits:
     gigabytes: float = 8
     # Whether the seconds are processor time, which other work on the machine hardly changes.
     of_processor: bool = False
+
+    @property
+    def wall_seconds(self) -> float:
+        """The cap that goes with one on processor time, and ends a child that waits for ever."""
+        return 10 + 20 * self.seconds
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,8 @@ class Run:
 def run(command: Command, limits: Limits, environment: Mapping[str, str] | None = None, stdin: str = "") -> Run:
     """Output goes to files, so that the child never waits for this process to read it."""
     with tempfile.NamedTemporaryFile() as report, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
-        caps = [str(limits.seconds) + "p" * limits.of_processor, str(int(limits.gigabytes * 2**30))]
+        wall, processor_cap = (limits.wall_seconds, limits.seconds) if limits.of_processor else (limits.seconds, 0)
+        caps = [str(wall), str(processor_cap), str(int(limits.gigabytes * 2**30))]
         subprocess.run(
             [_launcher(), report.name, *caps, *command],
             input=stdin.encode(),
@@ -77,6 +83,7 @@ def call(function: Callable[[], T], limits: Limits) -> T | None:
             size = int(limits.gigabytes * 2**30)
             resource.setrlimit(resource.RLIMIT_AS, (size if hard == resource.RLIM_INFINITY else min(size, hard), hard))
             signal.setitimer(signal.ITIMER_PROF, limits.seconds)
+            signal.setitimer(signal.ITIMER_REAL, limits.wall_seconds)
             with os.fdopen(writing, "wb") as pipe:
                 pickle.dump(_value_or_exception(function), pipe)
             os._exit(0)
@@ -106,7 +113,7 @@ def _launcher() -> Path:
     binary = TARGET / "harness" / f"measure-{hashlib.sha256(source.read_bytes()).hexdigest()[:12]}"
     if not binary.exists():
         binary.parent.mkdir(parents=True, exist_ok=True)
-        own = binary.with_suffix(f".{os.getpid()}")
-        subprocess.run(["cc", "-O1", "-Wall", "-Werror", "-o", own, source], check=True)
-        own.replace(binary)
+        draft = binary.with_suffix(f".{os.getpid()}")
+        build("cc", "-O1", "-Wall", "-Werror", "-o", draft, source)
+        draft.replace(binary)
     return binary

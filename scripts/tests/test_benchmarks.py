@@ -1,39 +1,32 @@
-"""The generated problems must have their verdicts, and the targets must be missed when they are."""
+"""The generated problems must have their verdicts, and the benchmarks must notice wrong ones."""
 
 import contextlib
 import io
 import json
+import re
+import shlex
 import tempfile
+import time
 import unittest
 from collections import Counter
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from random import Random
+from unittest import mock
 
 import spot
 
 from harness import oracle, process, sampling, shapes
-from harness.bench import (
-    complement,
-    fresh,
-    frontier,
-    inclusion,
-    large_families,
-    lassos,
-    peer,
-    tiny,
-    tiny_families,
-    weak_sccs,
-)
-from harness.bench.inclusion import Result
+from harness.bench import figures, fresh, inclusion, large_families, lassos, peer, tiny, tiny_families, versus
+from harness.bench.__main__ import parser
 from harness.bench.lassos import Judgement
 from harness.bench.pairs import OPEN, Pair
 from harness.bench.setup import Setup
 from harness.incl import INCLUDED, NOT_INCLUDED, Answer, Incl
 from harness.model import Automaton
 from harness.oracle import Language
-from harness.paths import spot_tool
+from harness.paths import ROOT, spot_tool
 from harness.process import Limits
 
 P = ('"p"',)
@@ -67,6 +60,9 @@ class Checks(WithFiles):
         self.assertEqual(process.call(lambda: "x" * 10**6, Limits(60)), "x" * 10**6)
         self.assertIsNone(process.call(lambda: sum(range(10**15)), Limits(0.01)))
         self.assertIsNone(process.call(lambda: len(b"x" * 2**32), Limits(60, 2)))
+        with mock.patch.object(Limits, "wall_seconds", 0.05):
+            self.assertIsNone(process.call(lambda: time.sleep(600) or "woken", Limits(60)))
+            self.assertTrue(process.run(["sleep", "600"], Limits(60, of_processor=True)).timed_out)
         self.assertRaises(ZeroDivisionError, process.call, lambda: 1 // 0, Limits(60))
 
     def test_a_lasso_beyond_spot_is_checked_along_its_run(self) -> None:
@@ -74,7 +70,7 @@ class Checks(WithFiles):
         files = self.pair(OPEN, wide, OFTEN_P).files
         for word, edge, fault in [("!p", 0, ""), ("p", 0, "B accepts the lasso"), ("!p", 1, "A rejects the lasso")]:
             answer = Answer(NOT_INCLUDED, f"cycle{{{word}}}", run=((0, edge),))
-            self.assertEqual(lassos.judge(files, answer), Judgement(lassos.OWN_TEST, fault))
+            self.assertEqual(lassos.judge(files, answer), Judgement(lassos.HARNESS, fault))
 
     def test_only_a_true_lasso_overrules_and_only_a_disputable_verdict(self) -> None:
         firm = self.pair(INCLUDED, EVERYTHING, OFTEN_P)
@@ -85,11 +81,11 @@ class Checks(WithFiles):
         self.assertTrue(inclusion.measure(self.setup("cycle{p}"), disputable, False).fault)
         self.assertTrue(inclusion.measure(self.setup(), replace(disputable, verdict=NOT_INCLUDED), False).fault)
 
-    def test_the_baseline_and_the_negated_property_are_heard(self) -> None:
-        pair = self.pair(OPEN, EVERYTHING, OFTEN_P, SELDOM_P)
-        pair = replace(pair, union=pair.union[:1], negated=pair.union[1])
-        fault = inclusion.measure(replace(self.setup(), baseline=self.saying("cycle{!p}")), pair, True).fault
-        self.assertIn("Spot's --intersect says not included; the baseline says not included", fault)
+    def test_an_open_inclusion_needs_its_certificate(self) -> None:
+        pair = self.pair(OPEN, OFTEN_P, EVERYTHING)
+        result = inclusion.measure(self.setup(), pair, False)
+        self.assertEqual(inclusion.confirm(self.setup(), pair, result).confirmation, "a certificate was verified")
+        self.assertIn("with --certify", inclusion.confirm(self.setup("cycle{p}"), pair, result).fault)
 
     def test_unions_are_joined_for_the_peer(self) -> None:
         runs = peer.included_in(self.setup(), self.pair(OPEN, EVERYTHING, OFTEN_P, SELDOM_P))
@@ -100,32 +96,38 @@ class Checks(WithFiles):
         self.assertTrue(oracle.included(union, [member.language for member in members[:3]]))
 
 
-class Targets(unittest.TestCase):
-    GOOD = Result("systems", "x", INCLUDED, 10, INCLUDED, 0.1, 5, "", "", "", "live", 4, 3, 9, 1, "", "", 1, 5, "ok", 1)
+class Versus(WithFiles):
+    def duel(self, baseline: Incl, verdict: str = OPEN) -> versus.Duel:
+        [duel] = versus.measure(self.setup(), baseline, [self.pair(verdict, EVERYTHING, OFTEN_P)])
+        return duel
 
-    def missed(self, **fields: object) -> list[str]:
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
-            frontier.print_report([replace(self.GOOD, **fields)])
-        return [line.split("|")[1].strip() for line in printed.getvalue().splitlines() if "MISSED" in line]
+    def test_only_equal_verdicts_pass(self) -> None:
+        self.assertEqual(self.duel(self.saying()).fault, "")
+        self.assertIn("incl says included, the baseline not included", self.duel(self.saying("cycle{!p}")).fault)
+        self.assertIn("the corpus not included", self.duel(self.saying(), NOT_INCLUDED).fault)
+        self.assertIn("the baseline: exit status 1", self.duel(Incl(Path("false"))).fault)
 
-    def test_each_can_be_missed_alone(self) -> None:
-        self.assertEqual(self.missed(), [])
-        for target, fields in {
-            "no wrong verdict, bad lasso or error": {"fault": "x", "suite": "tela"},
-            "every lasso checked": {"lasso_judge": lassos.NOBODY},
-            "at most 1/10 of the peer's total time": {"forq_seconds": 0.9},
-            "tiny: each within 0.2 s": {"suite": "tiny", "seconds": 0.25},
-            "systems: at most half the time of --intersect": {"negated_seconds": 0.19},
-            "systems: each decided in no more memory than --intersect": {"peak_bytes": 6},
-            "no slower than the baseline, within 3%": {"baseline_seconds": 0.09},
-        }.items():
-            self.assertEqual(self.missed(**fields), [target])
 
-    def test_slow_pairs_miss_theirs(self) -> None:
-        self.assertIn("tela: nine in ten within 1 s", self.missed(suite="tela", seconds=2))
-        self.assertNotIn("systems: nine in ten within 5 s", self.missed(seconds=2))
-        self.assertIn("none of them over both 0.2 s and twice the peer's time", self.missed(seconds=7))
-        self.assertIn("all pairs decided that the peer decides", self.missed(seconds=float("inf")))
+class Figures(WithFiles):
+    def test_the_docs_mark_only_commands_that_exist(self) -> None:
+        marked = figures.marked()
+        pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+        starts = [re.findall("^<!-- scripts/bench", page.read_text("utf-8"), re.MULTILINE) for page in pages]
+        self.assertEqual(len(marked), sum(map(len, starts)), "a figure lacks its end")
+        self.assertLessEqual({"inclusion", "frontier"}, {figure.name for figure in marked})
+        for figure in marked:
+            self.assertEqual(parser().parse_args(shlex.split(figure.command)).action.__name__, f"_{figure.name}")
+
+    def test_a_figure_is_renewed_unless_its_command_fails(self) -> None:
+        page, program = self.directory / "README.md", self.saying().binary
+        blocks = [f"<!-- scripts/bench large --size {size} -->\nold\n<!-- end -->\n" for size in (1, 2)]
+        blocks.insert(1, "<!-- scripts/bench growth --size 2 --repeat 1 --help -->\nold\n<!-- end -->\n")
+        page.write_text("prose\n".join(blocks))
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            self.assertFalse(figures.renew(figures.marked(self.directory), [f"--incl={program}"]))
+        first, renewed, last = page.read_text().split("prose\n")
+        self.assertEqual([first, last], blocks[::2])
+        self.assertRegex(renewed, r"(?s)^<!-- [^\n]* -->\nusage: .* cores .*\n<!-- end -->\n$")
 
 
 class Generated(WithFiles):
@@ -152,17 +154,6 @@ class Generated(WithFiles):
     def test_the_deterministic_system_is_so_and_has_its_edges(self) -> None:
         a = spot.automaton(large_families.deterministic(400).a)
         self.assertEqual((spot.is_deterministic(a), a.num_edges()), (True, 400))
-
-    def test_exponential_complements_miss_the_target(self) -> None:
-        def is_missed(sizes: list[int]) -> bool:
-            results = [complement.Result("weak-symbols", "", "default", "solved", 1, 1, 1, "", size) for size in sizes]
-            with contextlib.redirect_stdout(io.StringIO()) as printed:
-                complement.print_report(results)
-            return "MISSED" in printed.getvalue()
-
-        self.assertFalse(is_missed([size**3 for size in weak_sccs.SIZES]))
-        self.assertTrue(is_missed([2**size for size in weak_sccs.SIZES]))
-        self.assertTrue(is_missed([size**3 for size in weak_sccs.SIZES[:-1]]))
 
 
 class Tiny(WithFiles):

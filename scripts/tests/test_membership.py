@@ -43,7 +43,7 @@ class Membership(unittest.TestCase):
             rng, kind = Random(seed), ["random 8 0.5", "Streett 4", "Rabin 4", "parity min odd 8"][seed % 4]
             spot.srand(seed)
             marks = (sum(1 << colour for colour in range(8) if rng.random() < 0.4) for _ in range(7))
-            edges = tuple(Edge(rng.randrange(3), rng.choice(["t", "t", "0"]), rng.randrange(3), own) for own in marks)
+            edges = tuple(Edge(rng.randrange(3), rng.choice(["t", "t", "0"]), rng.randrange(3), seen) for seen in marks)
             automata.append(Automaton(3, (0,), edges, ('"p"',), 8, str(spot.acc_code(kind))))
         self.assert_agrees_with_spot(automata)
 

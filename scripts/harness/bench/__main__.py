@@ -1,8 +1,9 @@
-"""Measures incl, beside Spot. Tables go to standard output as Markdown.
+"""Measures incl, beside Spot. Tables for the docs go to standard output as Markdown, and details to standard error.
 
-The exit status is 1 after a wrong answer or an error. A missed target is only reported.
+The exit status is 1 after a wrong answer or an error.
 """
 
+import math
 import shlex
 import signal
 import sys
@@ -16,35 +17,36 @@ from harness.bench import (
     cactus,
     certificates,
     complement,
+    figures,
     formulas,
     fresh,
-    frontier,
     growth,
     inclusion,
     large,
     pairs,
+    python,
     reading,
     report,
     shortcuts,
-    streams,
     termination,
     threads,
     tiny,
     tiny_families,
+    versus,
 )
 from harness.bench.setup import Setup, load, save, with_progress
 from harness.incl import Incl
 from harness.process import Limits
 
 RESULTS = paths.TARGET / "bench"
-INCLUSION_SUITES = ("all", "published", "real", "generated", *pairs.INCLUSION)
+INCLUSION_SUITES = ("inclusion", "real", "generated", *pairs.INCLUSION)
 FRONTIER_SUITES = ("frontier", *pairs.FRONTIER)
+ALL_SUITES = (*INCLUSION_SUITES, *FRONTIER_SUITES)
 
 
 def _setup(args: Namespace) -> Setup:
     incl = Incl(paths.incl_binary(args.incl), tuple(shlex.split(args.flags)))
-    baseline = Incl(paths.program("--baseline", args.baseline)) if args.baseline else None
-    return Setup(incl, Limits(args.timeout, args.memory), args.corpus, args.repeat, baseline)
+    return Setup(incl, Limits(args.timeout, args.memory), args.corpus, args.repeat)
 
 
 def _pairs(args: Namespace) -> list[pairs.Pair]:
@@ -52,17 +54,37 @@ def _pairs(args: Namespace) -> list[pairs.Pair]:
 
 
 def _beside_peer(args: Namespace, select: Callable[[Namespace], list[pairs.Pair]]) -> list[inclusion.Result]:
+    def measure(setup: Setup, pair: pairs.Pair) -> inclusion.Result:
+        is_live = pair.recorded.get("spot", math.inf) <= args.live_below
+        return inclusion.confirm(setup, pair, inclusion.measure(setup, pair, is_live))
+
     if args.redraw:
-        return load(args.results, inclusion.Result)
-    setup, selected = _setup(args), with_progress(select(args))
-    measured = (inclusion.confirm(setup, p, inclusion.measure(setup, p, not args.no_peer)) for p in selected)
-    return save(args.results, measured)
+        results = load(args.results, inclusion.Result)
+    else:
+        setup = _setup(args)
+        results = save(args.results, (measure(setup, pair) for pair in with_progress(select(args))))
+    report.print_report(results)
+    return results
+
+
+def _figures(args: Namespace) -> bool:
+    """Builds incl once, runs each command that the docs mark, and puts its tables there."""
+    marked = figures.marked()
+    if unknown := set(args.only) - {figure.name for figure in marked}:
+        raise SystemExit(f"the docs mark no figure of {', '.join(sorted(unknown))}")
+    chosen = [figure for figure in marked if not args.only or figure.name in args.only]
+    return figures.renew(chosen, [f"--incl={paths.incl_binary(args.incl)}", f"--corpus={args.corpus.resolve()}"])
+
+
+def _versus(args: Namespace) -> bool:
+    """Runs two binaries in turn on both corpora, compares their verdicts, and gives the ratio for each suite."""
+    setup, baseline = _setup(args), Incl(paths.program("--baseline", args.baseline))
+    return versus.print_report(list(versus.measure(setup, baseline, _pairs(args))), args.timeout)
 
 
 def _inclusion(args: Namespace) -> bool:
     """Checks pairs of the corpus `inclusion`, beside the better of Spot and its FORQ."""
     results = _beside_peer(args, _pairs)
-    report.print_report(results)
     if args.plot:
         args.plot.write_text(cactus.draw(results))
     if 100 * report.solved(results, report.INCL) < args.least_solved * len(results):
@@ -72,10 +94,17 @@ def _inclusion(args: Namespace) -> bool:
 
 
 def _frontier(args: Namespace) -> bool:
-    """Checks pairs of the corpus `frontier`, beside the better of Spot and its FORQ, and Spot's --intersect."""
-    results = _beside_peer(args, _pairs)
-    frontier.print_report(results)
-    return not any(result.fault for result in results)
+    """Checks pairs of the corpus `frontier`, beside the better of Spot and its FORQ."""
+    return not any(result.fault for result in _beside_peer(args, _pairs))
+
+
+def _summary(_: Namespace) -> bool:
+    """Sums up the last runs of `inclusion` and `frontier`."""
+    files = {name: RESULTS / f"{name}.tsv" for name in pairs.CORPORA}
+    if missing := [name for name, file in files.items() if not file.is_file()]:
+        raise SystemExit(f"run `scripts/bench {missing[0]}` first")
+    report.print_summary({name: load(file, inclusion.Result) for name, file in files.items()})
+    return True
 
 
 def _tiny(args: Namespace) -> bool:
@@ -99,9 +128,7 @@ def _fresh(args: Namespace) -> bool:
         print(f"Writing the files into {directory}", file=sys.stderr)
         return pairs.thinned(list(fresh.write(directory, args.suite, args.seed, args.count)), args.every, args.match)
 
-    results = _beside_peer(args, select)
-    frontier.print_report(results)
-    return not any(result.fault for result in results)
+    return not any(result.fault for result in _beside_peer(args, select))
 
 
 def _formulas(args: Namespace) -> bool:
@@ -112,7 +139,7 @@ def _formulas(args: Namespace) -> bool:
 
 def _large(args: Namespace) -> bool:
     """Measures time and memory on a huge deterministic A and on huge rings, and the witness of a long lasso."""
-    large.run(_setup(args), RESULTS / "large", args.size, args.part)
+    large.run(_setup(args), args.size)
     return True
 
 
@@ -143,7 +170,7 @@ def _complement(args: Namespace) -> bool:
     """Complements automata of the corpus with each strategy, beside `autfilt --complement --small --low`."""
     if args.redraw:
         return complement.print_report(load(args.results, complement.Result))
-    files = complement.select(args.corpus, RESULTS / "complement", args.family, args.every)
+    files = complement.select(args.corpus, args.family, args.every)
     return complement.print_report(save(args.results, complement.measure(_setup(args), files, args.tool)))
 
 
@@ -165,9 +192,9 @@ def _growth(args: Namespace) -> bool:
     return True
 
 
-def _streams(args: Namespace) -> bool:
-    """Measures the memory of `--zip` on small random pairs, and on a tenth and on ten times as many."""
-    streams.run(_setup(args), args.count)
+def _python(args: Namespace) -> bool:
+    """Times small checks through the Python package beside `spot.contains`, a system on demand, and Ctrl-C."""
+    python.run(args.library, Limits(args.timeout, args.memory))
     return True
 
 
@@ -189,21 +216,24 @@ def _positive(text: str) -> int:
     return int(text)
 
 
-def _add_common(parser: ArgumentParser, timeout: float, repeat: int) -> None:
+def _add_inputs(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--incl", type=Path, metavar="PATH", help="the binary (default: a fresh release build)")
-    add("--flags", default="", help="more flags for incl, as in --flags='--nac rank'")
     add("--corpus", type=Path, default=paths.CORPUS, metavar="DIR", help="packed or unpacked (default: %(default)s)")
+
+
+def _add_common(parser: ArgumentParser, timeout: float, repeat: int) -> None:
+    _add_inputs(parser)
+    add = parser.add_argument
+    add("--flags", default="", help="more flags for incl, as in --flags='--threads 1'")
     add("--timeout", type=float, default=timeout, metavar="SECONDS", help="for each run (default: %(default)s)")
     add("--memory", type=float, default=8, metavar="GIB", help="address space of each run (default: %(default)s)")
     add("--repeat", type=_positive, default=repeat, metavar="N", help="runs of each measurement (default: %(default)s)")
 
 
-def _add_selection(
-    parser: ArgumentParser, suites: Sequence[str] = INCLUSION_SUITES, suite: str | None = "all", every: int = 1
-) -> None:
+def _add_selection(parser: ArgumentParser, suites: Sequence[str], default: Sequence[str] = (), every: int = 1) -> None:
     add = parser.add_argument
-    add("--suite", nargs="+", default=[suite] if suite else suites, choices=suites, help=f"default: {suite or 'all'}")
+    add("--suite", nargs="+", default=default or suites, choices=suites, help=f"default: {' '.join(default) or 'all'}")
     add("--every", type=_positive, default=every, metavar="N", help="take every Nth pair (default: %(default)s)")
     add("--match", default="", metavar="TEXT", help="take the pairs with TEXT in a file's name")
 
@@ -214,45 +244,52 @@ def _add_results(parser: ArgumentParser, name: str) -> None:
     add("--redraw", action="store_true", help="run nothing, and report on the raw results of an earlier run")
 
 
-def _add_rivals(parser: ArgumentParser, has_recorded_peers: bool) -> None:
-    add = parser.add_argument
-    add("--baseline", type=Path, metavar="PATH", help="another incl, which takes turns with the first, without --flags")
-    if has_recorded_peers:
-        add("--no-peer", action="store_true", help="take the peers' times from pairs.tsv")
+def _add_live_below(parser: ArgumentParser) -> None:
+    meaning = "run Spot only where the corpus records a shorter time for it, and take the record elsewhere"
+    parser.add_argument("--live-below", type=float, default=math.inf, metavar="SECONDS", help=meaning)
 
 
-def _parser() -> ArgumentParser:
-    parser = ArgumentParser(prog="scripts/bench", description=__doc__)
-    subparsers = parser.add_subparsers(required=True, metavar="BENCHMARK")
+def parser() -> ArgumentParser:
+    top = ArgumentParser(prog="scripts/bench", description=__doc__)
+    subparsers = top.add_subparsers(required=True, metavar="BENCHMARK")
 
     def command(action: Callable[[Namespace], bool], timeout: float = 10, repeat: int = 1) -> ArgumentParser:
         subparser = subparsers.add_parser(action.__name__.lstrip("_"), help=action.__doc__, description=action.__doc__)
-        subparser.set_defaults(action=action, baseline=None, no_peer=False)
+        subparser.set_defaults(action=action, live_below=math.inf)
         _add_common(subparser, timeout, repeat)
         return subparser
 
+    sub = subparsers.add_parser("figures", help=_figures.__doc__, description=_figures.__doc__)
+    sub.set_defaults(action=_figures)
+    _add_inputs(sub)
+    sub.add_argument("--only", nargs="+", default=[], metavar="BENCHMARK", help="renew only the figures of these")
+
+    sub = command(_versus, repeat=3)
+    _add_selection(sub, ALL_SUITES, list(pairs.CORPORA))
+    sub.add_argument("--baseline", type=Path, required=True, metavar="PATH", help="the other binary (no --flags)")
+
     sub = command(_inclusion)
-    _add_selection(sub)
+    _add_selection(sub, INCLUSION_SUITES, ["inclusion"])
     _add_results(sub, "inclusion.tsv")
-    _add_rivals(sub, has_recorded_peers=True)
+    _add_live_below(sub)
     sub.add_argument("--plot", type=Path, metavar="SVG", help="draw a cactus plot")
     sub.add_argument("--least-solved", type=float, default=0, metavar="PERCENT", help="fail if fewer are solved")
 
     sub = command(_frontier)
-    _add_selection(sub, FRONTIER_SUITES, "frontier")
+    _add_selection(sub, FRONTIER_SUITES, ["frontier"])
     _add_results(sub, "frontier.tsv")
-    _add_rivals(sub, has_recorded_peers=True)
+    _add_live_below(sub)
+
+    command(_summary)
 
     sub = command(_tiny, timeout=2)
-    _add_selection(sub, list(tiny_families.FAMILIES), suite=None)
+    _add_selection(sub, list(tiny_families.FAMILIES))
     _add_results(sub, "tiny.tsv")
-    _add_rivals(sub, has_recorded_peers=False)
     sub.add_argument("--seed", type=int, default=0, help="of the changes and the random graphs (default: 0)")
 
     sub = command(_fresh)
-    _add_selection(sub, list(fresh.SUITES), suite=None)
+    _add_selection(sub, list(fresh.SUITES))
     _add_results(sub, "fresh.tsv")
-    _add_rivals(sub, has_recorded_peers=False)
     sub.add_argument("--seed", type=int, default=0, help="of the formulas and automata (default: 0)")
     sub.add_argument("--count", type=_positive, default=40, metavar="N", help="of them for each suite (default: 40)")
 
@@ -264,7 +301,6 @@ def _parser() -> ArgumentParser:
 
     sub = command(_large, timeout=120)
     sub.add_argument("--size", type=_positive, default=10**7, metavar="N", help="edges or states (default: 10000000)")
-    sub.add_argument("--part", nargs="+", default=list(large.PARTS), choices=large.PARTS, help="default: all")
 
     sub = command(_shortcuts, timeout=3)
     _add_results(sub, "shortcuts.tsv")
@@ -275,31 +311,28 @@ def _parser() -> ArgumentParser:
     sub.add_argument("--count", type=_positive, default=20, metavar="N", help="draws of each kind (default: 20)")
 
     sub = command(_certificates)
-    _add_selection(sub, (*INCLUSION_SUITES, *FRONTIER_SUITES))
+    _add_selection(sub, ALL_SUITES, ["inclusion"])
     _add_results(sub, "certificates.tsv")
     sub.add_argument("--checker", type=Path, metavar="PATH", help="default: the incl-verify beside the binary")
 
     sub = command(_complement)
     _add_results(sub, "complement.tsv")
     sub.add_argument("--every", type=_positive, default=1, metavar="N", help="take every Nth input of each family")
-    families = (*complement.FAMILIES, *complement.MORE_FAMILIES)
-    sub.add_argument(
-        "--family", nargs="+", default=complement.FAMILIES, choices=families, help="default: the first six"
-    )
+    sub.add_argument("--family", nargs="+", default=complement.FAMILIES, choices=complement.FAMILIES)
     sub.add_argument("--tool", nargs="+", default=complement.TOOLS, choices=complement.TOOLS)
 
     sub = command(_threads, timeout=30, repeat=3)
-    _add_selection(sub, suite="real", every=5)
+    _add_selection(sub, INCLUSION_SUITES, ["real"], every=5)
     sub.add_argument("--threads", type=_positive, default=2, metavar="N", help="to compare with one (default: 2)")
     sub.add_argument("--seconds", type=float, default=1, help="the least time of a search on one thread (default: 1)")
 
-    _add_selection(command(_reading, repeat=5))
+    _add_selection(command(_reading, repeat=5), INCLUSION_SUITES, ["inclusion"])
 
     sub = command(_growth, timeout=60, repeat=5)
     sub.add_argument("--size", type=_positive, default=100_000, metavar="N", help="default: %(default)s")
 
-    sub = command(_streams, timeout=900)
-    sub.add_argument("--count", type=_positive, default=10_000, metavar="N", help="pairs (default: %(default)s)")
+    sub = command(_python, timeout=600)
+    sub.add_argument("--library", type=Path, metavar="PATH", help="libincl_python.so (default: a fresh release build)")
 
     sub = command(_termination, timeout=30, repeat=5)
     sub.add_argument("--prover", type=Path, metavar="PATH", help="the example (default: a fresh release build)")
@@ -313,10 +346,10 @@ def _parser() -> ArgumentParser:
     sub.add_argument("--way", nargs="+", default=[], choices=budgets.WAYS, help="default: a few for each input")
     sub.add_argument("--wheel", type=Path, metavar="PATH", help="the Python package (default: not measured)")
     sub.add_argument("--c-library", type=Path, metavar="PATH", help="libincl_c.so (default: not measured)")
-    return parser
+    return top
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # End quietly under `head`.
-    arguments = _parser().parse_args()
+    arguments = parser().parse_args()
     sys.exit(0 if arguments.action(arguments) else 1)

@@ -19,17 +19,17 @@ Check = Callable[[float, int], bool]
 def _python(package: str, operands: Sequence[str]) -> Check:
     sys.path[0] = package
     incl = importlib.import_module("incl")
-    automata = [incl.ltl(own[4:]) if own.startswith("ltl:") else incl.read(own) for own in operands]
+    automata = [incl.ltl(operand[4:]) if operand.startswith("ltl:") else incl.read(operand) for operand in operands]
     return lambda seconds, size: bool(incl.check(*automata, timeout=seconds, memory=size or None).verdict)
 
 
 def _c(library: str, operands: Sequence[str]) -> Check:
     incl, (a, b, budget, result) = ctypes.CDLL(library), (ctypes.c_void_p() for _ in range(4))
-    for own, out in zip(operands, map(ctypes.byref, (a, b)), strict=True):
-        if own.startswith("ltl:"):
-            incl.incl_automaton_ltl(own[4:].encode(), out)
+    for operand, out in zip(operands, map(ctypes.byref, (a, b)), strict=True):
+        if operand.startswith("ltl:"):
+            incl.incl_automaton_ltl(operand[4:].encode(), out)
         else:
-            incl.incl_automaton_read(own.encode(), None, out)
+            incl.incl_automaton_read(operand.encode(), None, out)
 
     def check(seconds: float, size: int) -> bool:
         incl.incl_budget_new(ctypes.c_double(seconds), ctypes.c_uint64(size), ctypes.byref(budget))

@@ -29,7 +29,7 @@ class Case:
 def _random(states: int, seed: int) -> str:
     rng = random.Random(seed)
     targets = ([(letter, rng.randrange(states)) for letter in CHOICES] for _ in range(states))
-    return hoa([(letter, to, "0" * (state % 8 == 0)) for letter, to in own] for state, own in enumerate(targets))
+    return hoa([(letter, to, "0" * (state % 8 == 0)) for letter, to in moves] for state, moves in enumerate(targets))
 
 
 def _against_itself(text: str) -> Problem:
@@ -73,7 +73,7 @@ def _tangle(states: int = 3000) -> Problem:
 def _coloured(kind: Pairs, pairs: int, states: int, letters: Sequence[str], seed: int) -> str:
     """A random graph with an edge for each of the letters, and one of the colours on each edge."""
     rng, colours = random.Random(seed), kind.width * pairs
-    edges = ([(own, rng.randrange(states), str(rng.randrange(colours))) for own in letters] for _ in range(states))
+    edges = ([(x, rng.randrange(states), str(rng.randrange(colours))) for x in letters] for _ in range(states))
     return hoa(edges, f"{colours} {kind.condition(pairs)}")
 
 
@@ -91,7 +91,7 @@ def _overlapping_labels() -> Problem:
     """Each state of B chooses its edges by three of 40 propositions."""
     rng, states = random.Random(1), 3000
     labels = ([sign + str(p) for p in rng.sample(range(40), 3) for sign in ("", "!")] for _ in range(states))
-    edges = ([(label, rng.randrange(states), "0" * (rng.random() < 0.3)) for label in own] for own in labels)
+    edges = ([(label, rng.randrange(states), "0" * (rng.random() < 0.3)) for label in choices] for choices in labels)
     return Problem(hoa([[("t", 0, "0")]]), hoa(edges, propositions=40))
 
 
@@ -114,7 +114,7 @@ def _alternating(acceptance: str, marked: int) -> Problem:
 
         def edges(state: int) -> str:
             mark = " {0}" * (state % marked == 0)
-            return "".join(f"[{own}] {rng.randrange(states)}&{rng.randrange(states)}{mark}\n" for own in (A, A, B, B))
+            return "".join(f"[{x}] {rng.randrange(states)}&{rng.randrange(states)}{mark}\n" for x in (A, A, B, B))
 
         return families.framed(
             "".join(f"State: {state}\n{edges(state)}" for state in range(states)), states, acceptance
@@ -160,7 +160,7 @@ def cases(shortcuts: Sequence[str]) -> list[Case]:
         Case("giant SCC with `Fin`", partial(families.giant_scc_with_streett, 20_000_000), "check serve", bare),
         Case("giant intersection", partial(_disjoint, 20_000_000), "disjoint"),
         Case("a long proof", partial(families.giant_scc_with_fin, 250_000), "certificate certify", bare),
-        *(Case(f"ring in {name}", partial(_ring_in, *own)) for name, own in rings.FORMATS.items()),
+        *(Case(f"ring in {name}", partial(_ring_in, write, size)) for name, (write, size) in rings.FORMATS.items()),
         Case("long formulas", partial(_delays, 100_000), "check reduce"),
         Case("formulas with many states", partial(_register, 30), "equiv assume reduce C"),
         Case("alternating Büchi", partial(_alternating, "1 Inf(0)", 2), "check empty reduce"),

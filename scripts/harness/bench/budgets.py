@@ -16,7 +16,7 @@ from harness.bench.setup import Setup, grouped, with_progress
 from harness.incl import json_lines
 from harness.paths import scratch_directory
 from harness.process import Run
-from harness.table import print_table, print_targets
+from harness.table import print_detail, print_table
 
 MOST_SECONDS_LATE = 0.2
 MOST_EXCESS = 0.25
@@ -171,7 +171,7 @@ def _measure(name: str, way: str, job: Job, plan: Plan) -> Result:
         late, excess = _worst([(budget, end)])
         if not end.is_orderly or late > MOST_SECONDS_LATE or excess > MOST_EXCESS:
             cost = f"{end.seconds:.2f} s, {end.run.processor_seconds:.2f} s of processor, {end.peak_bytes >> 10}K"
-            print(f"{name}, {way} {' '.join(budget.flags)}: {cost}, {end.run.describe()}", flush=True)
+            print(f"{name}, {way} {' '.join(budget.flags)}: {cost}, {end.run.describe()}", file=sys.stderr)
         return budget, end
 
     first = within(Budget(plan.longest))
@@ -210,14 +210,7 @@ def _report(results: Sequence[Result]) -> None:
     for result in results:
         whole = result.runs[0][1]
         rows.append([result.name, result.way, f"{whole.seconds:.2f} s", whole.peak_bytes >> 20, *_cells([result])])
-    print_table("The worst overshoots", ["input", "way", "takes", "MiB", "late", "above the memory limit"], rows)
-    groups = grouped(sorted(results, key=lambda result: list(WAYS).index(result.way)), lambda own: WAYS[own.way][0])
-    summary = ([group, *_cells(own)] for group, own in groups.items())
-    print_table("Summary", ["Worst measured", "Late", "Above the memory limit"], summary)
-    late, excess = _worst([run for result in results for run in result.runs])
-    print_targets(
-        [
-            (f"at most {MOST_SECONDS_LATE} s late", f"{late:.3f} s", late <= MOST_SECONDS_LATE),
-            (f"at most {MOST_EXCESS:.0%} more memory", f"{excess:.0%}", excess <= MOST_EXCESS),
-        ]
-    )
+    print_detail("The worst overshoots", ["Input", "Way", "Takes", "MiB", "Late", "Above the memory limit"], rows)
+    in_order = sorted(results, key=lambda result: list(WAYS).index(result.way))
+    summary = ([group, *_cells(part)] for group, part in grouped(in_order, lambda result: WAYS[result.way][0]).items())
+    print_table(f"The worst of {len(results)} jobs", ["Job", "Late", "Above the memory limit"], summary)

@@ -1,8 +1,7 @@
 """What it costs to write a certificate and to verify it, beside a plain check. Times and limits are processor time."""
 
 import statistics
-import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from pathlib import Path
@@ -13,11 +12,11 @@ from harness.bench.setup import Setup, grouped
 from harness.incl import INCLUDED, VERDICTS, limit_reached
 from harness.paths import scratch_directory
 from harness.process import Run
-from harness.table import Target, megabytes, print_table, print_targets, seconds
+from harness.table import megabytes, print_detail, print_table, seconds
 
 CERTIFIED = "certified"
 BEYOND_A_LIMIT = "beyond a limit"
-# The most that writing and verifying may take, in plain checks. Their time limits are raised to match.
+# The time limits of writing and of verifying, as multiples of that of a plain check.
 WRITING_FACTOR = 2
 VERIFYING_FACTOR = 5
 
@@ -37,7 +36,6 @@ class Result:
     writing_seconds: float = 0
     verifying_seconds: float = 0
     size: int = 0
-    gzipped_size: int = 0
 
 
 Results = Sequence[Result]
@@ -59,12 +57,9 @@ def measure(setup: Setup, checker: Path, pair: Pair) -> Result:
             return replace(result, ending=f"writing: {answer.outcome}", fault=answer.error)
         limits = _patient(setup, VERIFYING_FACTOR).limits
         run = setup.fastest(lambda: process.run([checker, file, *pair.files], limits))
-        text = file.read_bytes()
+        size = file.stat().st_size
     ending, fault = _judge(run, plain.outcome)
-    result = replace(result, ending=ending, fault=fault, verifying_seconds=run.processor_seconds)
-    # Packing those of `frontier` would take longer than all the rest.
-    gzipped_size = 0 if pair.suite in FRONTIER else len(zlib.compress(text, wbits=31))
-    return replace(result, size=len(text), gzipped_size=gzipped_size)
+    return replace(result, ending=ending, fault=fault, verifying_seconds=run.processor_seconds, size=size)
 
 
 def _patient(setup: Setup, factor: float) -> Setup:
@@ -83,55 +78,31 @@ def _judge(run: Run, verdict: str) -> tuple[str, str]:
 def print_report(results: Results) -> bool:
     """Whether there was no fault."""
     decided = [result for result in results if result.verdict in VERDICTS]
-    groups = grouped(decided, attrgetter("suite")) | {"all": decided, "all included": _included(decided)}
+    corpora = grouped(decided, lambda result: "`frontier`" if result.suite in FRONTIER else "`inclusion`")
+    header = ["Certified", "Plain checks", "With a certificate", "Verifying", "Median proof, kB", "Largest, MB"]
     print_table(
-        f"The {len(decided)} of {len(results)} pairs that a plain check decides. The sizes are those of inclusions.",
-        ["suite", "certified", "plain s", "writing s", "verifying s", "median kB", "most MB", "MB", "gzipped MB"],
-        [[name, *_row(part)] for name, part in groups.items() if part],
+        f"Total processor seconds on the {len(decided)} of {len(results)} pairs that a plain check decides",
+        ["Corpus", *header],
+        [[name, *_row(part)] for name, part in corpora.items()],
     )
-    print_targets(_targets(decided))
+    suites = grouped(decided, attrgetter("suite"))
+    print_detail("By suite", ["Suite", *header], [[name, *_row(part)] for name, part in suites.items()])
     dearest = sorted(decided, key=lambda result: PLAIN(result) - WRITING(result) - VERIFYING(result))[:10]
     _print_pairs("The pairs where certificates add most", dearest)
     _print_pairs("Not certified", [result for result in decided if result.ending != CERTIFIED])
     faults = [[result.suite, result.pair, result.fault] for result in results if result.fault]
-    print_table("Faults", ["suite", "pair", "fault"], faults)
+    print_detail("WRONG", ["Suite", "Pair", "Fault"], faults)
     return not faults
 
 
-def _included(results: Results) -> Results:
-    return [result for result in results if result.verdict == INCLUDED]
-
-
-def _certified(results: Results) -> int:
-    return sum(result.ending == CERTIFIED for result in results)
-
-
-def _share(results: Results) -> str:
-    return f"{_certified(results)} of {len(results)}"
-
-
 def _row(results: Results) -> list[str]:
-    proofs = [result for result in _included(results) if result.size]
-    sizes = [result.size for result in proofs] or [0]
-    gzipped = sum(result.gzipped_size for result in proofs)
+    sizes = [result.size for result in results if result.verdict == INCLUDED and result.size] or [0]
     return [
-        _share(results),
+        f"{sum(result.ending == CERTIFIED for result in results)} of {len(results)}",
         *(seconds(sum(map(stage, results))) for stage in (PLAIN, WRITING, VERIFYING)),
         f"{statistics.median(sizes) / 1e3:.1f}",
-        *map(megabytes, (max(sizes), sum(sizes))),
-        megabytes(gzipped) if gzipped else "",
+        megabytes(max(sizes)),
     ]
-
-
-def _targets(decided: Results) -> Iterator[Target]:
-    """Leaves out the targets for which no pair was run."""
-    if part := [result for result in decided if result.suite not in FRONTIER]:
-        yield "inclusion: every pair is certified", _share(part), _certified(part) == len(part)
-        for name, stage, factor in (("writing", WRITING, WRITING_FACTOR), ("verifying", VERIFYING, VERIFYING_FACTOR)):
-            ratio = sum(map(stage, part)) / sum(map(PLAIN, part))
-            yield f"inclusion: {name} takes at most {factor} times a plain check", f"{ratio:.2f}", ratio <= factor
-    if part := [result for result in _included(decided) if result.suite in FRONTIER]:
-        yield "frontier: nine in ten inclusions are certified", _share(part), 10 * _certified(part) >= 9 * len(part)
 
 
 def _print_pairs(title: str, results: Results) -> None:
@@ -146,4 +117,4 @@ def _print_pairs(title: str, results: Results) -> None:
         ]
         for result in results
     ]
-    print_table(title, ["suite", "pair", "decided by", "plain s", "writing s", "verifying s", "MB", "ending"], rows)
+    print_detail(title, ["Suite", "Pair", "Decided by", "Plain", "Writing", "Verifying", "MB", "Ending"], rows)

@@ -57,7 +57,7 @@ def _permutations(states: int, seed: int, marks: dict[str, str], acceptance: str
     rng = random.Random(seed)
     targets = {letter: rng.sample(range(states), states) for letter in marks}
     edges = ([(letter, targets[letter][state], marks[letter]) for letter in marks] for state in range(states))
-    return hoa(([edge for edge in own if edge[0] != D or rng.random() < 0.5] for own in edges), acceptance)
+    return hoa(([edge for edge in leaving if edge[0] != D or rng.random() < 0.5] for leaving in edges), acceptance)
 
 
 def giant_scc(size: int) -> Problem:
@@ -110,7 +110,7 @@ def many_small_sccs(size: int) -> Problem:
 
     def chain(*extra: str) -> str:
         loops = ([(A, state, "0"), *((letter, state, "") for letter in extra)] for state in range(size))
-        return hoa([*own, (B, min(state + 1, size - 1), "")] for state, own in enumerate(loops))
+        return hoa([*loop, (B, min(state + 1, size - 1), "")] for state, loop in enumerate(loops))
 
     return Problem(chain(), chain(C))
 

@@ -2,9 +2,9 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from operator import attrgetter
 
 import spot
@@ -15,7 +15,7 @@ from harness.bench.setup import Setup, with_progress
 from harness.incl import INCLUDED, json_lines
 from harness.paths import autfilt, scratch_directory, spot_tool
 from harness.process import Command, Limits, Run
-from harness.table import Target, print_table, print_targets, seconds
+from harness.table import print_detail, print_table, seconds
 
 PARTS = ("systems", "random", "patterns")
 CLOCKS = {"wall": attrgetter("seconds"), "cpu": attrgetter("processor_seconds")}
@@ -23,6 +23,7 @@ CLOCKS = {"wall": attrgetter("seconds"), "cpu": attrgetter("processor_seconds")}
 LISTS = ("dac-patterns", "eh-patterns", "hkrss-patterns", "p-patterns", "sb-patterns")
 SIZES = range(1, 7)
 PATTERN_SECONDS = 1
+PREPARING_LIMITS = Limits(120)
 
 Clock = Callable[[Run], float]
 FormulaPair = tuple[str, str]
@@ -41,42 +42,43 @@ class Answers:
 
 
 def run(setup: Setup, parts: Sequence[str], count: int, clock: str, matching: str) -> None:
-    targets = [*_systems(setup, CLOCKS[clock], matching)] if "systems" in parts else []
-    suites: dict[str, tuple[list[FormulaPair], bool]] = {}
+    if "systems" in parts:
+        _systems(setup, CLOCKS[clock], matching)
+    rows = []
     if "random" in parts:
-        drawn = _printed(setup, [spot_tool("randltl"), f"-n{4 * count}", "4"])
-        suites["randltl, two formulas"] = [*zip(drawn[:count], drawn[count:], strict=False)], False
-        suites["randltl, one and its simplification"] = _restated(drawn, spot.simplify, count), False
+        drawn = _printed([spot_tool("randltl"), f"-n{4 * count}", "4"])
+        suites = {
+            "`randltl 4`: two formulas": [*zip(drawn[:count], drawn[count:], strict=False)],
+            "`randltl 4`: a formula and its simplification": _restated(drawn, spot.simplify, count),
+        }
+        rows += [[name, *_cells(setup, formulas, clock, may_be_hard=False)] for name, formulas in suites.items()]
     if "patterns" in parts:
-        families = _patterns(setup)
-        suites["genltl, one and the next"] = [pair for own in families for pair in pairwise(own)], True
-        every = [formula for own in families for formula in own]
-        suites["genltl, one and its form with only U and X"] = _restated(every, _with_until_alone, len(every)), True
-    rows = []
-    for name, (formulas, may_be_hard) in suites.items():
-        ours, theirs = _by_incl(setup, formulas, clock), _by_spot(formulas, clock, may_be_hard)
-        for pair, own, other in zip(formulas, ours.verdicts, theirs.verdicts, strict=True):
-            if None not in (own, other) and own != other:
-                raise SystemExit(f"incl and Spot disagree on {pair}")
-        rows.append([name, len(formulas), ours.verdicts.count(True), ours.score, theirs.score])
-        measured = f"{seconds(ours.seconds)} s against {seconds(theirs.seconds)} s"
-        targets.append((f"{name}: no slower than Spot", measured, ours.seconds <= theirs.seconds))
-    print_table(f"Equivalence: decided / {clock} seconds", ["pairs", "count", "equivalent", "incl", "Spot"], rows)
-    print_targets(targets)
+        families = _patterns()
+        every = [formula for family in families for formula in family]
+        suites = {
+            "`genltl`: a formula and the next of its family": [p for family in families for p in pairwise(family)],
+            "`genltl`: a formula and its form with only `U` and `X`": _restated(every, _with_until_alone, len(every)),
+        }
+        rows += [[name, *_cells(setup, formulas, clock, may_be_hard=True)] for name, formulas in suites.items()]
+    caption = f"Equivalences decided / total {clock} seconds, at {PATTERN_SECONDS} s a pair"
+    print_table(caption, ["Pairs", "Count", "`incl`", "Spot"], rows)
 
 
-def _systems(setup: Setup, clock: Clock, matching: str) -> Iterator[Target]:
-    rows = []
-    for pair in with_progress(pairs.select(setup.corpus, [pairs.SYSTEMS], matching=matching)):
-        times = _system(setup, pair, clock)
-        rows.append((f"{pair.a.stem}, {pair.union[0].stem}", times))
-    totals = [sum(column) for column in zip(*(times for _, times in rows), strict=True)]
-    header = ["system and property", "incl A ltl:…", "incl disjoint A claim.never", "ltl2tgba and autfilt --intersect"]
-    print_table("Systems", header, [[name, *map(seconds, times)] for name, times in [*rows, ("total", totals)]])
-    for column, name in enumerate(header[1:3]):
-        within = sum(2 * times[column] <= times[2] for _, times in rows)
-        measured = f"{totals[column] / totals[2]:.2f} in total; {within} of {len(rows)} pairs"
-        yield f"{name}: at most half of Spot's time", measured, 2 * totals[column] <= totals[2]
+def _cells(setup: Setup, formulas: Sequence[FormulaPair], clock: str, may_be_hard: bool) -> list[object]:
+    ours, theirs = _by_incl(setup, formulas, clock), _by_spot(formulas, clock, may_be_hard)
+    for pair, *verdicts in zip(formulas, ours.verdicts, theirs.verdicts, strict=True):
+        if {*verdicts} == {True, False}:
+            raise SystemExit(f"incl and Spot disagree on {pair}")
+    return [len(formulas), ours.score, theirs.score]
+
+
+def _systems(setup: Setup, clock: Clock, matching: str) -> None:
+    selected = pairs.select(setup.corpus, [pairs.SYSTEMS], matching=matching)
+    times = {pair.name: _system(setup, pair, clock) for pair in with_progress(selected)}
+    totals = [sum(column) for column in zip(*times.values(), strict=True)]
+    header = ["`incl A ltl:…`", "`incl disjoint A claim.never`", "`ltl2tgba` and `autfilt --intersect`"]
+    print_detail("Each system", ["Pair", *header], [[name, *map(seconds, row)] for name, row in times.items()])
+    print_table(f"Total seconds for {len(times)} pairs of a system and a property", header, [[*map(seconds, totals)]])
 
 
 def _system(setup: Setup, pair: pairs.Pair, clock: Clock) -> list[float]:
@@ -88,7 +90,7 @@ def _system(setup: Setup, pair: pairs.Pair, clock: Clock) -> list[float]:
             raise SystemExit(f"{' '.join(map(str, command))}: expected status {status}, got {run.describe()}")
         return clock(run)
 
-    formula, status = spot.automaton(str(pair.union[0])).get_name(), int(pair.verdict != INCLUDED)
+    formula, status = pair.formula(), int(pair.verdict != INCLUDED)
     claim = pair.union[0].with_name(f"{pair.union[0].stem}-negated.never")
     incl: Command = [setup.incl.binary, *setup.incl.flags]
     with scratch_directory() as scratch:
@@ -101,20 +103,20 @@ def _system(setup: Setup, pair: pairs.Pair, clock: Clock) -> list[float]:
         ]
 
 
-def _printed(setup: Setup, command: Command) -> list[str]:
-    run = process.run(command, replace(setup.limits, seconds=120))
+def _printed(command: Command) -> list[str]:
+    run = process.run(command, PREPARING_LIMITS)
     if run.status != 0:
         raise SystemExit(f"{command[0]}: {run.describe()}")
     return run.stdout.splitlines()
 
 
-def _patterns(setup: Setup) -> list[list[str]]:
+def _patterns() -> list[list[str]]:
     """The formulas of each family that takes one size and is plain LTL."""
     genltl = spot_tool("genltl")
-    scalable = re.findall(r"--([\w-]+)=RANGE(?![,\[\w])", "\n".join(_printed(setup, [genltl, "--help"])))
+    scalable = re.findall(r"--([\w-]+)=RANGE(?![,\[\w])", "\n".join(_printed([genltl, "--help"])))
     options = [f"--{name}" for name in LISTS] + [f"--{name}={SIZES[0]}..{SIZES[-1]}" for name in scalable]
     families: dict[str, list[str]] = {}
-    for line in _printed(setup, [genltl, "--format=%F %f", *options]):
+    for line in _printed([genltl, "--format=%F %f", *options]):
         family, formula = line.split(" ", 1)
         if spot.formula(formula).is_ltl_formula() and formula not in families.setdefault(family, []):
             families[family].append(formula)
@@ -129,18 +131,20 @@ def _restated(
     formulas: Sequence[str], restate: Callable[[spot.formula], spot.formula], count: int
 ) -> list[FormulaPair]:
     """The first `count` formulas that `restate` changes, each with the result."""
-    found: list[FormulaPair] = []
-    for formula in formulas:
-        if len(found) < count and (other := str(restate(spot.formula(formula)))) != formula:
-            found.append((formula, other))
+    restated = ((formula, str(restate(spot.formula(formula)))) for formula in formulas)
+    found = process.call(lambda: [*islice((pair for pair in restated if pair[0] != pair[1]), count)], PREPARING_LIMITS)
+    if found is None:
+        raise SystemExit("Spot did not restate the formulas within its limits")
     return found
 
 
 def _by_incl(setup: Setup, formulas: Sequence[FormulaPair], clock: str) -> Answers:
     """One process on one thread, with its start, its reading and its JSON."""
-    lines = "".join("\t".join(_field(f"ltl:{own}") for own in pair) + "\n" for pair in formulas)
+    lines = "".join("\t".join(_field(f"spot:{formula}") for formula in pair) + "\n" for pair in formulas)
     arguments = ["--question=equiv", "--threads=1", f"--timeout={PATTERN_SECONDS}", "-"]
-    run = setup.incl.run("batch", arguments, replace(setup.limits, seconds=60 + PATTERN_SECONDS * len(formulas)), lines)
+    run = setup.incl.run(
+        "batch", arguments, replace(setup.limits, seconds=60 + PATTERN_SECONDS * min(500, len(formulas))), lines
+    )
     replies = json_lines(run)
     if errors := [reply for reply in replies if "error" in reply] or len(replies) != len(formulas):
         raise SystemExit(f"incl batch: {errors}, {run.describe()}")
@@ -163,7 +167,7 @@ def _by_spot(formulas: Sequence[FormulaPair], clock: str, may_be_hard: bool) -> 
         return Answers([_are_equivalent(pair) for pair in some], now() - start)
 
     def within_limit(some: Sequence[FormulaPair]) -> Answers:
-        limit = PATTERN_SECONDS * len(some)
+        limit = PATTERN_SECONDS * (1 + len(some) // 100)
         return process.call(lambda: decided(some), Limits(limit)) or Answers([None] * len(some), limit)
 
     _are_equivalent(("a U b", "F b"))  # Each copy of this process then finds Spot's tables set up.

@@ -16,6 +16,7 @@ LIMITS = Limits(5)
 MOST_BYTES = 3_000_000
 # Most formulas have automata of a few states. One is taken only if some translation is this large.
 LEAST_BYTES = 5_000
+MOST_DRAWS = 200
 
 TRANSLATIONS = {"low": ["--low"], "tgba": ["--tgba"], "DG": ["-D", "-G"]}
 REWRITES = {"nofin": ["--remove-fin"], "gba": ["--gba"], "det": ["-D", "-G"]}
@@ -56,7 +57,7 @@ def _output(tool: str, *arguments: str | Path) -> str:
 
 
 def _forms(tool: str, flags: dict[str, list[str]], *arguments: str | Path) -> dict[str, str]:
-    runs = {name: process.run([spot_tool(tool), *own, *arguments], LIMITS) for name, own in flags.items()}
+    runs = {name: process.run([spot_tool(tool), *options, *arguments], LIMITS) for name, options in flags.items()}
     return {name: run.stdout for name, run in runs.items() if run.status == 0 and len(run.stdout) <= MOST_BYTES}
 
 
@@ -79,11 +80,12 @@ def _formula(rng: Random) -> tuple[str, str]:
 
 
 def _translations(rng: Random, stem: Path) -> Iterator[tuple[Path, Path]]:
-    while True:
+    for _ in range(MOST_DRAWS):
         name, formula = _formula(rng)
         forms = _forms("ltl2tgba", TRANSLATIONS, "-f", formula)
         if any(len(text) >= LEAST_BYTES for text in forms.values()):
             return permutations(_written(stem.with_name(f"{stem.name}-{name}"), forms), 2)
+    raise SystemExit(f"none of {MOST_DRAWS} formulas has a translation of {LEAST_BYTES} bytes")
 
 
 def _rewrites(rng: Random, stem: Path) -> Iterator[tuple[Path, Path]]:

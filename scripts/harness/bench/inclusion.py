@@ -1,7 +1,6 @@
-"""Runs `incl`, its baseline and the live peer on pairs, and checks every answer."""
+"""Runs `incl` and the peer on pairs, and checks every answer."""
 
 import math
-import zlib
 from dataclasses import dataclass, replace
 
 from harness.bench import lassos, peer
@@ -10,12 +9,9 @@ from harness.bench.pairs import OPEN, Pair
 from harness.bench.peer import PeerRun
 from harness.bench.setup import Setup
 from harness.incl import ERROR, INCLUDED, NOT_INCLUDED, VERDICTS, Answer
-from harness.process import Run
 
 LIVE = "live"
 RECORDED = "recorded"
-# A second route is slower than the first, which is why it was not taken.
-CONFIRMATION_PATIENCE = 6
 
 
 @dataclass(frozen=True)
@@ -32,18 +28,15 @@ class Result:
     decided_by: str
     fault: str
     confirmation: str
+    # `LIVE` or `RECORDED`.
     peers: str
     spot_seconds: float
     forq_seconds: float
-    peer_peak_bytes: int
+    # Of all peers for which the corpus has a time.
     best_recorded_seconds: float
-    lasso_judge: str = ""
+    lasso_judge: str
     # Who says "included" against a lasso that holds.
-    overruled: str = ""
-    negated_seconds: float = math.inf
-    negated_peak_bytes: int = 0
-    baseline_outcome: str = ""
-    baseline_seconds: float = math.inf
+    overruled: str
 
     @property
     def solved(self) -> bool:
@@ -62,16 +55,15 @@ class Result:
         return min(seconds, self.timeout)
 
 
-def measure(setup: Setup, pair: Pair, live_peer: bool, *flags: str) -> Result:
+def measure(setup: Setup, pair: Pair, live_peer: bool) -> Result:
     for file in {*pair.files, *pair.hoa_files}:
         file.read_bytes()  # No tool should be the one that waits for the disk.
-    answer, run, baseline = _take_turns(setup, pair, flags)
+    answer, run = setup.check(pair.files)
     if live_peer:
-        spot, forq, negated = *peer.included_in(setup, pair), peer.intersect_negated(setup, pair)
+        spot, forq = peer.included_in(setup, pair)
     else:
-        spot, forq, negated = (PeerRun(pair.recorded.get(name, math.inf)) for name in ("spot", "forq", "negated"))
-    others = {"Spot": spot, "Spot's FORQ": forq, "Spot's --intersect": negated, "the baseline": baseline}
-    dissent = _dissent(answer, {"the list of pairs": pair.verdict} | {who: o.verdict for who, o in others.items()})
+        spot, forq = (PeerRun(pair.recorded.get(name, math.inf)) for name in ("spot", "forq"))
+    dissent = _dissent(answer, {"the list of pairs": pair.verdict, "Spot": spot.verdict, "Spot's FORQ": forq.verdict})
     lasso = lassos.judge(pair.files, answer) if answer.outcome == NOT_INCLUDED else Judgement("")
     overrules = bool(dissent) and _overrules(pair, answer, lasso)
     fault = answer.error or lasso.fault or ("" if overrules else dissent)
@@ -89,50 +81,27 @@ def measure(setup: Setup, pair: Pair, live_peer: bool, *flags: str) -> Result:
         peers=LIVE if live_peer else RECORDED,
         spot_seconds=spot.seconds,
         forq_seconds=forq.seconds,
-        peer_peak_bytes=min(spot, forq, key=lambda other: other.seconds).peak_bytes,
-        best_recorded_seconds=min(
-            (time for name, time in pair.recorded.items() if name != "negated"), default=math.inf
-        ),
+        best_recorded_seconds=min(pair.recorded.values(), default=math.inf),
         lasso_judge=lasso.judge,
         overruled=dissent if overrules else "",
-        negated_seconds=negated.seconds,
-        negated_peak_bytes=negated.peak_bytes,
-        baseline_outcome=baseline.verdict,
-        baseline_seconds=baseline.seconds,
     )
 
 
 def confirm(setup: Setup, pair: Pair, result: Result) -> Result:
-    """Seeks a second route to the answer where the corpus has no verdict to compare with."""
+    """Has the checker of certificates confirm an inclusion where the corpus has no verdict to compare with.
+
+    To decide it again without the stage that decided it would not do: on most of these pairs, no other stage ends.
+    """
     if pair.verdict != OPEN or not result.solved:
         return result
     if result.outcome == NOT_INCLUDED:
         return replace(result, confirmation=f"{result.lasso_judge} checked the lasso")
-    if result.decided_by in setup.incl.shortcuts():
-        flags = ["--disable", result.decided_by]
-    else:
-        flags = ["--no-shortcuts", "--no-simulation", "--nac", "tuple"]
-    limits = replace(setup.limits, seconds=CONFIRMATION_PATIENCE * setup.limits.seconds)
-    second, _ = replace(setup.incl, flags=tuple(flags)).check(pair.files, limits)
-    route = " ".join(flags)
-    if second.outcome == INCLUDED:
-        return replace(result, confirmation=f"by {second.decided_by}, with {route}")
-    if second.outcome in (NOT_INCLUDED, ERROR):
-        return replace(result, seconds=math.inf, fault=f"with {route}: {second.outcome} {second.error}")
-    return replace(result, confirmation=f"unconfirmed: {second.outcome} with {route}")
-
-
-def _take_turns(setup: Setup, pair: Pair, flags: tuple[str, ...]) -> tuple[Answer, Run, PeerRun]:
-    """The second of two runs finds the machine warmer, so each binary goes first on half of the pairs."""
-
-    def baseline() -> PeerRun:
-        if setup.baseline is None:
-            return PeerRun()
-        answer, run = replace(setup, incl=setup.baseline).check(pair.files)
-        return PeerRun(run.seconds if answer.outcome in VERDICTS else math.inf, answer.outcome, run.peak_bytes)
-
-    early = baseline() if zlib.crc32(pair.name.encode()) % 2 else None
-    return *setup.check(pair.files, *flags), early or baseline()
+    certified, _ = setup.incl.check(["--certify", *pair.files], setup.limits)
+    if certified.outcome == INCLUDED:
+        return replace(result, confirmation="a certificate was verified")
+    if certified.outcome in (NOT_INCLUDED, ERROR):
+        return replace(result, seconds=math.inf, fault=f"with --certify: {certified.outcome} {certified.error}")
+    return replace(result, confirmation=f"unconfirmed: {certified.outcome} with --certify")
 
 
 def _dissent(answer: Answer, verdicts: dict[str, str]) -> str:
@@ -144,4 +113,4 @@ def _overrules(pair: Pair, answer: Answer, lasso: Judgement) -> bool:
     """Only a lasso that Spot and the harness's own test both confirm."""
     if not pair.is_disputable or lasso != Judgement(lassos.SPOT):
         return False
-    return lassos.by_own_test(pair.files, answer) == Judgement(lassos.OWN_TEST)
+    return lassos.by_harness(pair.files, answer) == Judgement(lassos.HARNESS)

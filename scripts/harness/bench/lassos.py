@@ -12,10 +12,10 @@ from harness.oracle import Language
 from harness.process import Limits
 
 SPOT = "Spot"
-OWN_TEST = "the harness's own test"
+HARNESS = "the harness's own test"
 NOBODY = "nobody"
 SPOT_LIMITS = Limits(20)
-OWN_LIMITS = Limits(120)
+HARNESS_LIMITS = Limits(60)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Judgement:
 def judge(files: Sequence[Path], answer: Answer) -> Judgement:
     """By Spot, or else by the harness's own test. The files are A and the members of the union."""
     by_spot = _by_spot(files, answer)
-    return by_own_test(files, answer) if by_spot.judge == NOBODY else by_spot
+    return by_harness(files, answer) if by_spot.judge == NOBODY else by_spot
 
 
 def _by_spot(files: Sequence[Path], answer: Answer) -> Judgement:
@@ -41,7 +41,7 @@ def _by_spot(files: Sequence[Path], answer: Answer) -> Judgement:
     return _judgement(SPOT, process.call(fault, SPOT_LIMITS))
 
 
-def by_own_test(files: Sequence[Path], answer: Answer) -> Judgement:
+def by_harness(files: Sequence[Path], answer: Answer) -> Judgement:
     """Of A it reads only the edges of the run that came with the answer, so that A may be huge."""
 
     def fault() -> str:
@@ -51,7 +51,7 @@ def by_own_test(files: Sequence[Path], answer: Answer) -> Judgement:
         run = answer.run if answer.run and files[0].suffix != ".ba" else None
         return membership.lasso_fault(_word(files, answer), Automaton.read(a, run), [*map(Automaton.read, union)])
 
-    return _judgement(OWN_TEST, process.call(fault, OWN_LIMITS))
+    return _judgement(HARNESS, process.call(fault, HARNESS_LIMITS))
 
 
 def _word(files: Sequence[Path], answer: Answer) -> str:

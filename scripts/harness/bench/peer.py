@@ -23,7 +23,6 @@ JOINING_LIMITS = Limits(60)
 class PeerRun:
     seconds: float = math.inf
     verdict: str = ""
-    peak_bytes: int = 0
 
 
 def included_in(setup: Setup, pair: Pair) -> tuple[PeerRun, PeerRun]:
@@ -34,25 +33,15 @@ def included_in(setup: Setup, pair: Pair) -> tuple[PeerRun, PeerRun]:
         if len(union) > 1 and not process.call(lambda: _write_joined(union, b), JOINING_LIMITS):
             return PeerRun(), PeerRun()
         arguments = [f"--included-in={b}", str(a)]
-        default = _run(setup, arguments, (INCLUDED, NOT_INCLUDED))
+        default = _run(setup, arguments, "default")
         shorter = replace(setup.limits, seconds=min(default.seconds, setup.limits.seconds))
-        return default, _run(replace(setup, limits=shorter), arguments, (INCLUDED, NOT_INCLUDED), "forq")
+        return default, _run(replace(setup, limits=shorter), arguments, "forq")
 
 
-def intersect_negated(setup: Setup, pair: Pair) -> PeerRun:
-    """How Spot's users check a system: they translate the negated property, and look for a common word."""
-    if pair.negated is None:
-        return PeerRun()
-    return _run(setup, [f"--intersect={pair.negated}", pair.a], (NOT_INCLUDED, INCLUDED))
-
-
-def _run(setup: Setup, arguments: Command, verdicts: tuple[str, str], method: str = "default") -> PeerRun:
-    """The verdicts are what the exit statuses 0 and 1 mean."""
+def _run(setup: Setup, arguments: Command, method: str) -> PeerRun:
     command = [autfilt(), "-q", *arguments]
     run = setup.fastest(lambda: process.run(command, setup.limits, {"SPOT_CONTAINMENT_CHECK": method}))
-    if run.status not in (0, 1):
-        return PeerRun(peak_bytes=run.peak_bytes)
-    return PeerRun(run.seconds, verdicts[run.status], run.peak_bytes)
+    return PeerRun(run.seconds, (INCLUDED, NOT_INCLUDED)[run.status]) if run.status in (0, 1) else PeerRun()
 
 
 def _write_joined(union: Sequence[Path], file: Path) -> bool:

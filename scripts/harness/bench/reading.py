@@ -8,7 +8,7 @@ from harness.bench.pairs import Pair
 from harness.bench.setup import Setup, grouped
 from harness.incl import INCLUDED
 from harness.paths import scratch_directory
-from harness.table import megabytes, print_table, print_targets, seconds
+from harness.table import megabytes, print_table
 
 # The empty language is included in anything, so a check of it does little but read the other file.
 EMPTY = {".hoa": "HOA: v1\nStates: 0\nAP: 0\nAcceptance: 0 f\n--BODY--\n--END--\n", ".ba": "[0]\na,[0]->[1]\n[1]\n"}
@@ -19,20 +19,19 @@ LEAST_BYTES = 100_000
 
 
 def run(setup: Setup, pairs: Sequence[Pair]) -> None:
-    rows, targets = [], []
-    for suite, part in grouped(pairs, attrgetter("suite")).items():
-        sizes = {file: file.stat().st_size for pair in part for file in pair.files}
-        largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:FILES_PER_SUITE]
-        if files := [file for file in largest if sizes[file] >= LEAST_BYTES]:
-            size, time = sum(sizes[file] for file in files), sum(_reading_seconds(setup, file) for file in files)
-            rate = size / time / 1e6
-            rows.append([suite, files[0].suffix, len(files), megabytes(size), seconds(time), f"{rate:.0f}"])
-            if files[0].suffix == ".hoa":
-                targets.append((f"{suite}: 100 MB/s or more", f"{rate:.0f} MB/s", rate >= 100))
-    print_table(
-        "Reading, from opening the file to the automaton", ["suite", "format", "files", "MB", "s", "MB/s"], rows
-    )
-    print_targets(targets)
+    chosen: list[Path] = []
+    for part in grouped(pairs, attrgetter("suite")).values():
+        largest = sorted({file for pair in part for file in pair.files}, key=_size, reverse=True)[:FILES_PER_SUITE]
+        chosen += (file for file in largest if _size(file) >= LEAST_BYTES)
+    rows = []
+    for suffix, files in grouped(chosen, attrgetter("suffix")).items():
+        size, time = sum(map(_size, files)), sum(_reading_seconds(setup, file) for file in files)
+        rows.append([f"`{suffix}`", len(files), megabytes(size), f"{size / time / 1e6:.0f}"])
+    print_table("From opening the file to the automaton", ["Format", "Files", "MB", "MB/s"], rows)
+
+
+def _size(file: Path) -> int:
+    return file.stat().st_size
 
 
 def _reading_seconds(setup: Setup, file: Path) -> float:

@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import sys
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,8 +14,7 @@ from harness.incl import ERROR, VERDICTS, Answer, Incl
 from harness.process import Command, Limits, Run
 
 T = TypeVar("T")
-# Two runs of one binary differ by about this factor.
-NOISE = 1.03
+PROGRESS_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,6 @@ class Setup:
     limits: Limits
     corpus: Path
     repeat: int
-    # Another binary, which takes turns with the first.
-    baseline: Incl | None = None
 
     def fastest(self, attempt: Callable[[], Run]) -> Run:
         """The fastest of `repeat` runs. Noise hardly moves a run of a second or more, so that one is not repeated."""
@@ -55,10 +53,14 @@ def grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
 
 
 def with_progress(items: Sequence[T]) -> Iterator[T]:
-    """The items, counted on standard error if that is a terminal."""
+    """The items, counted on standard error. A log gets a line now and then, so that a long run shows that it moves."""
+    said = time.monotonic()
     for done, item in enumerate(items):
         if sys.stderr.isatty():
             print(f"{done}/{len(items)}", end="\r", file=sys.stderr)
+        elif time.monotonic() > said + PROGRESS_SECONDS:
+            print(f"{done}/{len(items)}", file=sys.stderr)
+            said = time.monotonic()
         yield item
 
 

@@ -1,8 +1,6 @@
 """The loop of the example termination prover, against a fresh check and an `autfilt` process in each round."""
 
-import math
 import re
-import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +10,8 @@ import spot
 from harness import process
 from harness.bench.setup import Setup
 from harness.oracle import SpotAutomaton
-from harness.paths import ROOT, TARGET, autfilt, scratch_directory
-from harness.table import print_table, print_targets, seconds
-
-LEAST_GAIN_OVER_AUTFILT = 20
+from harness.paths import TARGET, autfilt, build, scratch_directory
+from harness.table import print_table, seconds
 
 
 def _loop(variable: str, body: str = "") -> str:
@@ -38,7 +34,11 @@ def _lexicographic(size: int) -> str:
     return f"while fuel > 0 {{\n{branches}fuel -= 1 x0 = *\n{'} ' * size}"
 
 
-PROGRAMS: dict[str, Callable[[int], str]] = {"sequence": _sequence, "phases": _phases, "lexicographic": _lexicographic}
+PROGRAMS: dict[str, Callable[[int], str]] = {
+    "Nests of three loops": _sequence,
+    "The same inside one loop": _phases,
+    "One loop with a lexicographic ranking": _lexicographic,
+}
 
 
 @dataclass(frozen=True)
@@ -48,51 +48,39 @@ class Loop:
     seconds: float
     finished: bool
     modules: int = 0
-    check_seconds: float = math.nan
     calls: tuple[int, ...] = ()
 
     def time(self) -> str:
         return ("" if self.finished else "> ") + seconds(self.seconds)
 
-    def ratio(self, base: "Loop") -> str:
-        return f"{'' if self.finished else '> '}{self.seconds / base.seconds:.1f}×"
-
 
 def run(setup: Setup, prover: Path | None, size: int) -> None:
     prover = prover or _build()
-    rows, lazy_rows, targets = [], [], []
-    asked = listed = 0
+    rows, lazy_rows = [], []
     for name, generate in PROGRAMS.items():
         with scratch_directory() as scratch:
             program = Path(scratch) / "program"
             program.write_text(generate(size))
-            own, fresh = (_prove(setup, [prover, mode, program]) for mode in ("--listed", "--fresh"))
+            listed, fresh = (_prove(setup, [prover, mode, program]) for mode in ("--listed", "--fresh"))
             lazy = _prove(setup, [prover, program])
             saved = _prove(setup, [prover, "--save", scratch, program])
-            if not (own.finished and saved.finished):
+            if not (listed.finished and saved.finished):
                 raise SystemExit(f"{name}: the prover did not finish")
             peer = _replay(setup, Path(scratch), saved.modules)
-        times = [own.time(), seconds(own.check_seconds), fresh.time(), peer.time()]
-        rows.append([name, own.modules, fresh.modules or "", *times, peer.modules])
-        shares = [f"{part} of {whole}" for part, whole in zip(lazy.calls or ("?", "?"), own.calls, strict=True)]
-        lazy_rows.append([name, lazy.modules, lazy.time(), *shares])
-        asked, listed = asked + (lazy.calls or own.calls)[1], listed + own.calls[1]
-        targets.append((f"{name}: faster than fresh checks", fresh.ratio(own), fresh.seconds > own.seconds))
-        is_met = peer.seconds >= LEAST_GAIN_OVER_AUTFILT * own.seconds
-        targets.append((f"{name}: {LEAST_GAIN_OVER_AUTFILT}× faster than autfilt", peer.ratio(own), is_met))
-    header = ["modules", "modules if fresh", "incremental, s", "of which checks", "fresh, s", "autfilt, s"]
-    print_table("The whole prover, beside autfilt's checks alone", ["program", *header, "rounds it decided"], rows)
+        rows.append([name, listed.modules, listed.time(), fresh.time(), peer.time(), peer.modules])
+        shares = [f"{part} of {whole}" for part, whole in zip(lazy.calls or ("?", "?"), listed.calls, strict=True)]
+        lazy_rows.append([name, lazy.time(), *shares])
+    header = ["Program", "Modules", "Incremental", "Fresh checks", "`autfilt`", "Rounds that `autfilt` finished"]
+    print_table("Seconds with listed modules. A time after `>` is when the run was stopped", header, rows)
     print_table(
-        "Modules on demand, beside listing them", ["program", "modules", "s", "calls", "to the solver"], lazy_rows
+        "With modules on demand, and their calls among those that listing them takes",
+        ["Program", "Seconds", "Calls", "Calls to the solver"],
+        lazy_rows,
     )
-    targets.append(
-        ("on demand: at most a fifth of the calls to the solver", f"{asked / listed:.0%}", 5 * asked <= listed)
-    )
-    print_targets(targets)
 
 
 def _build() -> Path:
-    subprocess.run(["cargo", "build", "--release", "--quiet", "--example", "termination"], cwd=ROOT, check=True)
+    build("cargo", "build", "--release", "--quiet", "--example", "termination")
     return TARGET / "release" / "examples" / "termination"
 
 
@@ -100,11 +88,11 @@ def _prove(setup: Setup, command: process.Command) -> Loop:
     ran = setup.fastest(lambda: process.run(command, setup.limits))
     if ran.timed_out or "Unknown(Memory)" in ran.stderr:
         return Loop(ran.seconds, finished=False)
-    pattern = r"^calls: (\d+), to the solver: (\d+)\nterminates \(modules: (\d+), checks: (\S+) s\)$"
+    pattern = r"^calls: (\d+), to the solver: (\d+)\nterminates \(modules: (\d+), checks: \S+ s\)$"
     summary = re.search(pattern, ran.stdout, re.MULTILINE)
     if summary is None:
         raise SystemExit(f"the prover found no proof; {ran.describe()}")
-    return Loop(ran.seconds, True, int(summary[3]), float(summary[4]), (int(summary[1]), int(summary[2])))
+    return Loop(ran.seconds, True, int(summary[3]), (int(summary[1]), int(summary[2])))
 
 
 def _replay(setup: Setup, folder: Path, modules: int) -> Loop:

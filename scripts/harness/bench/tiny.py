@@ -3,23 +3,24 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from operator import attrgetter
 from pathlib import Path
 from random import Random
 
-from harness import sampling
-from harness.bench import frontier, inclusion, report
+from harness import process, sampling
+from harness.bench import inclusion, report
 from harness.bench.inclusion import Result
 from harness.bench.pairs import OPEN, Pair
-from harness.bench.report import BASELINE, INCL, Results, score
-from harness.bench.setup import Setup, grouped
+from harness.bench.report import INCL, Results, score
+from harness.bench.setup import Setup
 from harness.bench.tiny_families import FAMILIES, Variant, variants
 from harness.incl import INCLUDED
 from harness.model import Automaton
-from harness.table import print_table, print_targets
+from harness.process import Limits
+from harness.table import print_table
 
-MOST_SECONDS = 0.2
+QUICK_SECONDS = 0.2
 SAMPLED_WORDS = 300
+SAMPLING_LIMITS = Limits(20)
 
 
 def write(directory: Path, families: Sequence[str], seed: int) -> Iterator[Pair]:
@@ -45,39 +46,21 @@ def measure(setup: Setup, pair: Pair) -> Result:
     if pair.verdict != OPEN or result.outcome != INCLUDED or result.fault:
         return result
     a, *union = (Automaton.read(file.read_text()) for file in pair.files)
-    if word := sampling.counterexample(Random(0), a, union, SAMPLED_WORDS):
+    word = process.call(lambda: str(sampling.counterexample(Random(0), a, union, SAMPLED_WORDS) or ""), SAMPLING_LIMITS)
+    if word is None:
+        return replace(result, confirmation="unconfirmed: sampling reached its limit")
+    if word:
         return replace(result, seconds=math.inf, fault=f"a sampled word is a counterexample: {word}")
     return replace(result, confirmation=f"none of {SAMPLED_WORDS} sampled words refutes it")
 
 
 def print_report(results: Results) -> None:
-    tools = {"incl": INCL} | ({"baseline": BASELINE} if results[0].baseline_outcome else {})
     print_table(
-        f"Solved / total seconds at {results[0].timeout:g} s a pair, and what vouches for the answers",
-        ["family", "pairs", *tools, "wrong", f"within {MOST_SECONDS} s", "a lasso", "the construction", "samples only"],
+        f"Pairs decided / total seconds, at {results[0].timeout:g} s a pair",
+        ["Family", "Pairs", "`incl`", f"Within {QUICK_SECONDS} s"],
         [
-            [
-                family,
-                len(part),
-                *(score(part, tool) for tool in tools.values()),
-                sum(bool(result.fault) for result in part),
-                sum(result.seconds <= MOST_SECONDS for result in part),
-                sum(result.solved and result.outcome != INCLUDED for result in part),
-                sum(result.solved and result.expected == INCLUDED for result in part),
-                sum(bool(result.confirmation) for result in part),
-            ]
-            for family, part in {**grouped(results, attrgetter("suite")), "all": list(results)}.items()
+            [family, len(part), score(part, INCL), sum(result.seconds <= QUICK_SECONDS for result in part)]
+            for family, part in report.by_suite(results).items()
         ],
     )
-    report.print_stages(results)
-    print_targets([*report.soundness_targets(results), frontier.each_within("all pairs", results, MOST_SECONDS)])
-    slowest = sorted(results, key=INCL, reverse=True)
-    print_table(
-        f"The pairs over {MOST_SECONDS} s, or else the ten slowest",
-        ["pair", "outcome", "seconds", "stage"],
-        [
-            (result.pair, result.outcome, report.time(result.seconds), result.decided_by)
-            for result in [result for result in slowest if result.seconds > MOST_SECONDS] or slowest[:10]
-        ],
-    )
-    report.print_faults(results)
+    report.print_details(results)

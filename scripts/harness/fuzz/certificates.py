@@ -1,4 +1,4 @@
-"""Plays the rounds of the campaign in `tests/certificates/campaign.rs`, and adds up their counts.
+"""Plays the rounds of the campaign in `tests/library/certificates/campaign.rs`, and adds up their counts.
 
 That draws, decides and verifies in one process, since Python would take longer for a large pair than all three.
 """
@@ -6,7 +6,6 @@ That draws, decides and verifies in one process, since Python would take longer 
 import itertools
 import json
 import shutil
-import subprocess
 import sys
 from collections import Counter, defaultdict, deque
 from concurrent.futures import ThreadPoolExecutor
@@ -68,7 +67,6 @@ def play(cases: int, first_seed: int, jobs: int, timeout: float) -> Played:
 
 
 def _build() -> Path:
-    command = "cargo test --profile profiling --test certificates --no-run --message-format json-render-diagnostics"
-    built = subprocess.run(command.split(), cwd=paths.ROOT, check=True, stdout=subprocess.PIPE, text=True)
-    messages = map(json.loads, built.stdout.splitlines())
+    command = "cargo test --profile profiling --test library --no-run --message-format json-render-diagnostics"
+    messages = map(json.loads, paths.build(*command.split()).splitlines())
     return next(Path(m["executable"]) for m in messages if m.get("executable") and m["target"]["kind"] == ["test"])

@@ -30,7 +30,7 @@ FORMATS: dict[str, Format] = {
 
 def jobs(seed: int) -> Iterator[Job]:
     rng = Random(seed)
-    vocabularies = (own for own in iter(lambda: generate.vocabulary(rng), None) if not own.symbolic)
+    vocabularies = (drawn for drawn in iter(lambda: generate.vocabulary(rng), None) if not drawn.symbolic)
     families = [inclusion.near_misses(rng, generate.automaton(rng, next(vocabularies), 4)) for _ in range(FAMILIES)]
     names, pairs = list(FORMATS), [pair for family in families for pair in permutations(family, 2)]
     flags = (f"--threads={rng.choice(inclusion.THREADS)}",)
@@ -42,14 +42,14 @@ def jobs(seed: int) -> Iterator[Job]:
 def _written(automaton: Automaton, name: str) -> tuple[str, Automaton]:
     """The text, and the automaton that was printed. Spot 2.16 can change the language when it changes the condition."""
     kind, options, shape = FORMATS[name]
-    own = automaton.language.automaton
+    shaped = automaton.language.automaton
     # Making it deterministic would take most of the time.
-    if "Deterministic" in shape and not spot.is_deterministic(own):
+    if "Deterministic" in shape and not spot.is_deterministic(shaped):
         shape = ()
-    own = spot.postprocess(own, "low", *shape) if shape else spot.make_twa_graph(own, spot.twa_prop_set.all())
+    shaped = spot.postprocess(shaped, "low", *shape) if shape else spot.make_twa_graph(shaped, spot.twa_prop_set.all())
     if kind == "hoa":
-        own.prop_reset()  # Spot refuses to print some of its own results, whose properties are out of date.
-    return str(own.to_str(kind, options or None)) + "\n", Automaton.from_spot(own)
+        shaped.prop_reset()  # Spot refuses to print some of its own results, whose properties are out of date.
+    return str(shaped.to_str(kind, options or None)) + "\n", Automaton.from_spot(shaped)
 
 
 def zipped(workspace: Workspace, cases: Sequence[Case]) -> list[Outcome]:

@@ -63,7 +63,7 @@ def _condition(rng: Random) -> tuple[int, str]:
 def _minterms(propositions: int) -> list[str]:
     """Over the first four propositions only: a file of the corpus may have dozens."""
     signs = product(["!", ""], repeat=min(4, propositions))
-    return ["&".join(f"{sign}{index}" for index, sign in enumerate(own)) or "t" for own in signs]
+    return ["&".join(f"{sign}{index}" for index, sign in enumerate(cube)) or "t" for cube in signs]
 
 
 def letters(rng: Random, like: Automaton) -> list[str]:
@@ -115,8 +115,8 @@ def _component(rng: Random, blank: Automaton, states: range, deterministic: bool
             if way_out != "f":
                 target = states.stop if rng.random() < 0.7 else rng.randrange(states.stop, blank.states)
                 edges.append(Edge(source, way_out, target, marks()))
-        for index, own in enumerate(labels):
+        for index, label_text in enumerate(labels):
             # One edge to the next state holds the component together.
             target = rng.choice(states) if index else states[(source + 1 - states.start) % len(states)]
-            edges.append(Edge(source, own, target, weak_marks if kind == "weak" else marks()))
+            edges.append(Edge(source, label_text, target, weak_marks if kind == "weak" else marks()))
     return edges

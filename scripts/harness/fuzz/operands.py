@@ -93,7 +93,7 @@ def _smaller(parsed: spot.formula) -> Iterator[spot.formula]:
     yield from parsed
     for operand in parsed:
         for smaller in _smaller(operand):
-            yield parsed.map(lambda own, old, new: new if own == old else own, operand, smaller)
+            yield parsed.map(lambda part, old, new: new if part == old else part, operand, smaller)
 
 
 def dualized(original: Automaton) -> Operand:
@@ -143,10 +143,12 @@ class Branching:
         edges = set()
         for source, (states, owing) in enumerate(nodes):
             for letter, spelled in enumerate(LETTERS):
-                moves = [[(own, to) for label, to in self.edges[own] if letter in LABELS[label]] for own in states]
+                moves = [
+                    [(state, to) for label, to in self.edges[state] if letter in LABELS[label]] for state in states
+                ]
                 for choice in itertools.product(*moves):
                     reached = frozenset(target for _, to in choice for target in to)
-                    heirs = frozenset(target for own, to in choice if own in owing or not owing for target in to)
+                    heirs = frozenset(target for state, to in choice if state in owing or not owing for target in to)
                     node = (reached, heirs - self.accepting)
                     if node not in numbers:
                         numbers[node] = len(nodes)

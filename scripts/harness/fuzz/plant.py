@@ -23,11 +23,11 @@ MOST_GENTLE_CHANGES = 10
 def cases(rng: Random, sizes: Sizes, of_one: int, of_unions: int) -> Iterator[Case]:
     """From so many families of each sort. The cases have no flags yet."""
     for family in [wide.forms_of_one] * of_one + [wide.unions] * of_unions:
-        own = Random(rng.getrandbits(64))
-        for automata in family(own, sizes):
+        draws = Random(rng.getrandbits(64))
+        for automata in family(draws, sizes):
             yield Case(automata, (), group=PLANTED_INCLUSION)
-            yield Case(_near_miss(own, automata), (), group=WIDE)
-            if planted := _with_counterexample(own, automata):
+            yield Case(_near_miss(draws, automata), (), group=WIDE)
+            if planted := _with_counterexample(draws, automata):
                 yield planted
 
 
@@ -41,7 +41,9 @@ def _with_counterexample(rng: Random, automata: Automata) -> Case | None:
     """Takes a word of A that few members accept, and changes those until they reject it."""
     a, *union = automata
     accepted = (word for word in sampling.words(rng, a, union, TRIES_FOR_A_WORD) if accepts(a, word))
-    word = min(islice(accepted, CANDIDATE_WORDS), key=lambda own: sum(accepts(b, own) for b in union), default=None)
+    word = min(
+        islice(accepted, CANDIDATE_WORDS), key=lambda candidate: sum(accepts(b, candidate) for b in union), default=None
+    )
     if word is None:
         return None
     return Case((a, *(_rejecting(rng, b, word) for b in union)), (), group=PLANTED_WORD, counterexample=word)

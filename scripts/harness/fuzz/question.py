@@ -41,14 +41,15 @@ class Question:
         return [((*accepting, *self.assumptions), rejecting) for accepting, rejecting in demands]
 
     def _all_words(self) -> Operand:
-        automata = (own.automaton for own in (*self.operands, *self.assumptions))
+        automata = (operand.automaton for operand in (*self.operands, *self.assumptions))
         labels = sorted({edge.label for automaton in automata if automaton for edge in automaton.edges})
         return plain(Automaton(1, (0,), tuple(Edge(0, label, 0, 1) for label in labels), TWIN_PROPOSITIONS))
 
     def is_refuted_by(self, word: str) -> bool:
         lasso = oracle.read_word(oracle.twin_word(word, list(SYMBOLS)) if self.operands[0].symbolic else word)
         return any(
-            all(own.accepts(lasso) for own in accepting) and not any(own.accepts(lasso) for own in rejecting)
+            all(operand.accepts(lasso) for operand in accepting)
+            and not any(operand.accepts(lasso) for operand in rejecting)
             for accepting, rejecting in self.demands()
         )
 
@@ -63,7 +64,7 @@ class Question:
 
 
 def _is_empty(demand: Demand) -> bool | None:
-    factors: list[SpotAutomaton] = [own.accepted for own in demand[0]] + [own.rejected for own in demand[1]]
+    factors: list[SpotAutomaton] = [a.accepted for a in demand[0]] + [b.rejected for b in demand[1]]
     if any(factor is None for factor in factors):
         return None
     last = factors.pop()

@@ -39,7 +39,9 @@ def jobs(seed: int, shortcuts: Sequence[str]) -> Iterator[Job]:
 
 
 def _case(question: Question, flags: tuple[str, ...]) -> Case:
-    is_plain = all(own.kind == PLAIN for own in question.operands) and not question.assumptions and not question.hidden
+    is_plain = (
+        all(operand.kind == PLAIN for operand in question.operands) and not question.assumptions and not question.hidden
+    )
     group = question.command + " --assume" * bool(question.assumptions) + " --hide" * bool(question.hidden)
     certifies = is_plain and "--threads=1" not in flags
     return Case((), (*flags, *["--certify"] * certifies), group=group, question=question)
@@ -62,7 +64,7 @@ def _of_formula(rng: Random) -> list[Operand]:
 def _of_automaton(rng: Random) -> list[Operand]:
     """The duals of two automata that differ little, beside one of them and a formula."""
     drawn = iter(lambda: generate.automaton(rng, OVER_P_AND_Q, 4), None)
-    original = next(own for own in drawn if own.acceptance in DUALIZABLE)
+    original = next(automaton for automaton in drawn if automaton.acceptance in DUALIZABLE)
     near = replace(rewrite.mutate(rng, original), acceptance=original.acceptance, colours=original.colours)
     near = replace(near, edges=tuple(edge._replace(marks=edge.marks % 2**near.colours) for edge in near.edges))
     return [dualized(original), dualized(near), plain(near), formula(operands.formula_text(rng, 2))]
@@ -91,7 +93,7 @@ def _question(rng: Random, family: Sequence[Operand]) -> Question:
     if command == REDUCE:
         return Question(command, chosen if not chosen[0].symbolic else (formula(operands.formula_text(rng, 4)),))
     right = chosen[command != "universal" :]
-    can_hide = all(own.kind in (FORMULA, PLAIN) for own in right) and any(map(_mentions_p, right))
+    can_hide = all(operand.kind in (FORMULA, PLAIN) for operand in right) and any(map(_mentions_p, right))
     hidden = "p" if can_hide and rng.random() < 0.5 else ""
     return Question(command, chosen, tuple(rng.choices(family, k=rng.choice([0, 0, 1, 1, 2]))), hidden)
 
@@ -114,7 +116,7 @@ def _alone(workspace: Workspace, question: Question, flags: Sequence[str]) -> Ou
         if run.status != 0:
             return Outcome(UNKNOWN) if run.status == STATUS[UNKNOWN] else Outcome(ERROR, fault=run.describe())
         return _judge_yes(Question("equiv", (*question.operands, plain(Automaton.read(run.stdout)))), "")
-    arguments += [f"--assume={workspace.operand(own)}" for own in question.assumptions]
+    arguments += [f"--assume={workspace.operand(assumption)}" for assumption in question.assumptions]
     arguments += [f"--hide={question.hidden}"] * bool(question.hidden)
     run = workspace.run(question.command, ["--json", *flags, *arguments])
     outcome = _judge(question, next(iter(json_lines(run)), {}))

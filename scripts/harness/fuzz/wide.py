@@ -70,8 +70,8 @@ def unions(rng: Random, sizes: Sizes) -> Iterator[Automata]:
         elif kind == "response":
             members.append(shapes.response(propositions, label, _label(rng, len(propositions))))
         else:
-            own = tuple(rng.sample(propositions, rng.randint(1, min(3, len(propositions)))))
-            members.append(_automaton(rng, own, _condition(rng, rng.randint(2, 4)), 3, kind == "deterministic"))
+            names = tuple(rng.sample(propositions, rng.randint(1, min(3, len(propositions)))))
+            members.append(_automaton(rng, names, _condition(rng, rng.randint(2, 4)), 3, kind == "deterministic"))
 
     def some(items: Sequence[str]) -> list[str]:
         return rng.sample(items, rng.randint(1, len(items)))
@@ -147,11 +147,11 @@ def _with_overlapping_edges(rng: Random, blank: Automaton, is_deterministic: boo
         labels = [_label(rng, len(blank.propositions)) for _ in range(rng.randint(2, most_labels))]
         labels += ["t"] * (rng.random() < 0.6)
         for index, label in enumerate(labels):
-            own = "&".join([*(f"!{earlier}" for earlier in labels[:index]), label]) if is_deterministic else label
+            guard = "&".join([*(f"!{earlier}" for earlier in labels[:index]), label]) if is_deterministic else label
             marks = sum(1 << colour for colour in rng.sample(range(blank.colours), marks_per_edge))
             # One edge to the next state holds the automaton together.
             target = rng.randrange(blank.states) if index else (source + 1) % blank.states
-            edges.append(Edge(source, own, target, marks if rng.random() < 0.9 else 0))
+            edges.append(Edge(source, guard, target, marks if rng.random() < 0.9 else 0))
     return replace(blank, edges=tuple(edges))
 
 

@@ -64,8 +64,8 @@ def _outcomes(tree: Tree, mutants: Sequence[Mutant], jobs: int) -> Iterator[tupl
 
         yield from pool.map(switch_on, [mutant for mutant in mutants if mutant in switched])
     for mutant in (mutant for mutant in mutants if mutant not in switched | unviable):
-        own = tree.build_alone(mutant)
-        yield mutant, UNVIABLE if own is None else _trial(likeliest_first(own, mutant), seconds)[0]
+        rebuilt = tree.build_alone(mutant)
+        yield mutant, UNVIABLE if rebuilt is None else _trial(likeliest_first(rebuilt, mutant), seconds)[0]
 
 
 def main() -> None:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from harness.paths import BUILD_SECONDS
+
 # How much work a step is charged, and how much room is asked for, changes no result.
 SKIPPED_CALLS = "tick,reserve,with_capacity"
 
@@ -36,8 +38,8 @@ class Mutant:
 def list_mutants(root: Path, files: Sequence[str]) -> list[Mutant]:
     command = ["cargo", "mutants", "--list", "--json", "-p", "incl", "-p", "incl-verify", "--no-default-features"]
     command += ["--skip-calls", SKIPPED_CALLS, "--exclude=main.rs", "--exclude=lib.rs"]
-    listed = subprocess.run([*command, *(f"--file={f}" for f in files)], cwd=root, check=True, stdout=subprocess.PIPE)
-    return [_mutant(root, number, item) for number, item in enumerate(json.loads(listed.stdout), 1)]
+    listed = subprocess.check_output([*command, *(f"--file={file}" for file in files)], cwd=root, timeout=BUILD_SECONDS)
+    return [_mutant(root, number, item) for number, item in enumerate(json.loads(listed), 1)]
 
 
 def _mutant(root: Path, number: int, item: dict[str, Any]) -> Mutant:

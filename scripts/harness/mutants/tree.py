@@ -73,7 +73,7 @@ class Tree:
                 self._write(file, bytes(switched.text))
             tests, errors = self._build()
             if not errors:
-                return tests, {mutant for own in spans.values() for mutant in own}, unviable
+                return tests, {mutant for of_file in spans.values() for mutant in of_file}, unviable
             blamed = {mutant for error in errors for mutant in _blamed(error, texts)}
             if not blamed:
                 raise SystemExit("".join(error["rendered"] for error in errors))
@@ -101,7 +101,14 @@ class Tree:
             "RUSTFLAGS": f"--allow warnings {self.area.compiler_flags}",
         }
         command = ["cargo", "test", "--no-run", "--no-default-features", "--message-format=json", *targets]
-        built = subprocess.run(command, cwd=self.root, env=os.environ | environment, capture_output=True, text=True)
+        built = subprocess.run(
+            command,
+            cwd=self.root,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+            timeout=paths.BUILD_SECONDS,
+        )
         lines = [json.loads(line) for line in built.stdout.splitlines()]
         errors = [line["message"] for line in lines if line.get("message", {}).get("level") == "error"]
         if built.returncode != 0 and not errors:
