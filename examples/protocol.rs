@@ -10,7 +10,7 @@
 use std::time::Instant;
 
 use incl::{
-    Automaton, Budget, CallbackError, Condition, Edge, Error, Label, LazyAutomaton, LazyReport, Options, Verdict,
+    Automaton, Budget, CallbackError, Condition, Decision, Edge, Error, Label, LazyAutomaton, Options, Verdict,
 };
 
 struct Arbiter {
@@ -64,14 +64,14 @@ impl LazyAutomaton for Arbiter {
     }
 }
 
-fn check(arbiter: &mut Arbiter) -> Result<LazyReport<State>, Error> {
+fn check(arbiter: &mut Arbiter) -> Result<Decision<State>, Error> {
     let no_starvation = Automaton::from_ltl("G(waits -> F holds)")?;
     incl::check_lazy(arbiter, &[&no_starvation], &Options::default(), &Budget::new())
 }
 
 fn main() -> Result<(), Error> {
     let (mut arbiter, start) = (Arbiter { clients: 32, is_fair: false, asked: 0 }, Instant::now());
-    let LazyReport { verdict, prefix, cycle, .. } = check(&mut arbiter)?;
+    let Decision { verdict, prefix, cycle, .. } = check(&mut arbiter)?;
     match verdict {
         Verdict::NotIncluded(_) => println!("the last client starves"),
         other => println!("{other:?}"),
@@ -88,7 +88,7 @@ fn main() -> Result<(), Error> {
 #[test]
 fn the_last_of_32_clients_starves_near_the_start() {
     let mut arbiter = Arbiter { clients: 32, is_fair: false, asked: 0 };
-    let LazyReport { cycle, .. } = check(&mut arbiter).unwrap();
+    let Decision { cycle, .. } = check(&mut arbiter).unwrap();
     assert!(!cycle.is_empty() && cycle.iter().all(|state| state.waiting >> 31 == 1));
     assert!(arbiter.asked < 20_000, "{}", arbiter.asked);
 }

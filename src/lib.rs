@@ -20,7 +20,7 @@
 //! | check against a union that grows | [`Incremental`] |
 //! | give an automaton on demand | [`check_lazy`], [`Incremental::subtract_lazy`] |
 //! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
-//! | hear of likely mistakes in a question | [`Question::notes`] |
+//! | say what an ambiguous question means | [`Reading`] |
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
 //! | make an automaton smaller, or translate a formula | [`reduce()`] |
 //! | see the structure of an automaton | [`inspect()`] |
@@ -54,22 +54,20 @@ mod solver;
 mod witness;
 
 pub use automaton::typed::{Condition, Edge, Label, Term};
-pub use automaton::{AlphabetKind, Automaton, Counterexample, Letter, Step, Syntax, Word};
+pub use automaton::{AlphabetKind, Automaton, Counterexample, Dialect, Letter, Step, Syntax, Word};
 pub use base::budget::{Allocator, Budget, Progress, release_memory};
 pub use base::error::{CallbackError, Error, ErrorKind, InputError, Position, Reason, is_printable, printable};
 pub use base::options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
+pub use base::reading::{DeadEnds, Reading};
 pub use base::stats::{StageStats, Stats};
 pub use certificate::Certificate;
+pub use complement::simplify::reduce;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use format::{Automata, Builder, Format};
 pub use operations::convert::convert;
 pub use operations::inspect::{Block, Inspection, Scc, inspect};
-pub use operations::simplify::reduce;
 pub use product::on_demand::{LazyAutomaton, LazyModule};
-pub use question::notes::Note;
-pub use solver::{
-    Decision, Incremental, LazyReport, Question, Report, Verdict, accepts, check, check_lazy, check_with,
-};
+pub use question::{Decision, Incremental, Note, Question, Relation, Verdict, accepts, check, check_lazy, check_with};
 pub use witness::{Explanation, Rejection, State, States, draw, explain};
 
 /// Runs the examples of the manual as tests.

@@ -7,7 +7,7 @@ use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
 use super::listing::{Lister, Outcome};
 use super::{Alphabet, Lettered, Mode, Names, order, symbols};
-use crate::automaton::{AlphabetKind, Automaton, Definition, Tela, Vocabulary};
+use crate::automaton::{AlphabetKind, Explicit, Operand, Tela, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt, printable};
 use crate::base::ids::LetterId;
@@ -46,54 +46,47 @@ impl Listing {
     }
 }
 
-/// Gives all automata one alphabet, and drops edges whose labels are unsatisfiable.
+/// Gives all automata, which read one kind of letters, one alphabet, and drops edges whose labels are unsatisfiable.
 ///
 /// With `left`, the right side is only sure to keep whether it includes `left`: it may lose the edges on classes that
 /// no counterexample needs. Local mode keeps every edge.
 pub(crate) fn align(
-    left: Option<&Automaton>,
-    right: &[&Automaton],
+    left: Option<&Explicit>,
+    right: &[&Explicit],
     listing: Listing,
     meter: &mut Meter,
 ) -> Result<Lettered, Halt> {
-    let automata: Vec<&Automaton> = left.iter().chain(right).copied().collect();
-    if !automata.iter().all(|automaton| automaton.is_nondeterministic()) {
-        return Err(Halt::internal("a formula or an alternating automaton was taken for a nondeterministic one"));
-    }
-    let (names, joint) = join_names(&automata, meter)?;
-    if refuse_mixed(&automata)? == AlphabetKind::Symbols {
+    let automata: Vec<&Explicit> = left.iter().chain(right).copied().collect();
+    let (names, joint) = join_names(automata.iter().map(|automaton| automaton.alphabet()), meter)?;
+    if automata.first().is_some_and(|first| first.alphabet_kind() == AlphabetKind::Symbols) {
         return symbols::align(names, &automata, &joint, left.is_some(), meter);
     }
-    let mut compiled = Compiled::new(names, &automata, &joint, meter)?;
+    let mut compiled = Compiled::new(names, &automata, &joint, &[], meter)?;
     let left = left.map(|_| compiled.meanings.remove(0));
     compiled.lettered(left.as_deref(), right, listing, meter)
 }
 
-/// The kind of letters that all `automata` read.
-pub(crate) fn refuse_mixed(automata: &[&Automaton]) -> Result<AlphabetKind, Error> {
-    let reads_symbols = |automaton: &&&Automaton| automaton.alphabet_kind() == AlphabetKind::Symbols;
-    match (automata.iter().find(reads_symbols), automata.iter().find(|a| !reads_symbols(a))) {
-        (Some(ba), Some(hoa)) => Err(mixed_alphabets(ba, hoa)),
-        (Some(_), None) => Ok(AlphabetKind::Symbols),
-        (None, _) => Ok(AlphabetKind::Propositions),
-    }
-}
-
-pub(crate) fn mixed_alphabets(over_symbols: &Automaton, over_propositions: &Automaton) -> Error {
+/// The kind of letters that all `operands` read.
+pub(crate) fn refuse_mixed<'a>(operands: impl IntoIterator<Item = &'a Operand> + Clone) -> Result<AlphabetKind, Error> {
+    let first_with = |kind| operands.clone().into_iter().find(|operand| operand.alphabet_kind() == kind);
+    let Some(over_symbols) = first_with(AlphabetKind::Symbols) else { return Ok(AlphabetKind::Propositions) };
+    let Some(over_propositions) = first_with(AlphabetKind::Propositions) else { return Ok(AlphabetKind::Symbols) };
     let cause = format!(
         "{} reads plain symbols, as a .ba file does, and {} reads valuations of propositions: a symbol has no defined \
          meaning over propositions; `incl convert` can give each symbol a valuation",
-        printable(&over_symbols.origin),
-        printable(&over_propositions.origin)
+        printable(over_symbols.origin()),
+        printable(over_propositions.origin())
     );
-    Error::input(None, cause)
+    Err(Error::input(None, cause))
 }
 
-/// The distinct names of propositions or symbols, and for each automaton the places of its own among them.
-pub(crate) fn join_names(automata: &[&Automaton], meter: &mut Meter) -> Result<(Names, Vec<Vec<u32>>), Halt> {
+/// The distinct names of propositions or symbols, and for each list the places of its names among them.
+pub(crate) fn join_names<'a>(
+    lists: impl IntoIterator<Item = &'a [String]>,
+    meter: &mut Meter,
+) -> Result<(Names, Vec<Vec<u32>>), Halt> {
     let (mut distinct, mut joint) = (NameSet::default(), Vec::new());
-    for automaton in automata {
-        let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = &automaton.vocabulary;
+    for names in lists {
         joint.push(
             names.iter().map(|name| meter.tick(10).and_then(|()| distinct.number(name))).collect::<Result<_, _>>()?,
         );
@@ -115,16 +108,21 @@ pub(super) struct Compiled {
 }
 
 impl Compiled {
-    /// `joint` has the places of each automaton's propositions among `names`.
-    pub fn new(names: Names, automata: &[&Automaton], joint: &[Vec<u32>], meter: &mut Meter) -> Result<Self, Halt> {
-        let (mut formulas, mut written) = (Vec::new(), Vec::new());
+    /// `joint` has the places of each automaton's propositions among `names`, and `written` those of each LTL formula.
+    pub fn new(
+        names: Names,
+        automata: &[&Explicit],
+        joint: &[Vec<u32>],
+        written: &[Vec<u32>],
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        let mut formulas = Vec::new();
         for (automaton, joint) in automata.iter().zip(joint) {
             if let Vocabulary::Propositions { labels, .. } = &automaton.vocabulary {
                 formulas.push(Formulas::new(labels, joint, &automaton.tela.graph, meter)?);
             }
-            written.extend(matches!(automaton.definition, Definition::Formula(_)).then_some(&joint[..]));
         }
-        let propositions = order::choose(names.len(), &formulas, &written, meter)?;
+        let propositions = order::choose(names.len(), &formulas, written, meter)?;
         let mut levels: Vec<Level> = vec![0; names.len()];
         (0..).zip(&propositions).for_each(|(level, &proposition)| levels[proposition as usize] = level);
         let mut guards = Guards::default();
@@ -138,7 +136,7 @@ impl Compiled {
     pub fn lettered(
         self,
         left: Option<&[Guard]>,
-        automata: &[&Automaton],
+        automata: &[&Explicit],
         listing: Listing,
         meter: &mut Meter,
     ) -> Result<Lettered, Halt> {

@@ -12,7 +12,7 @@ use super::compile::Numbering;
 use super::guards::{Guard, Level};
 use super::partition::Below;
 use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, symbols};
-use crate::automaton::{AlphabetKind, Automaton, Tela};
+use crate::automaton::{AlphabetKind, Explicit, Operand, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::LetterId;
@@ -53,18 +53,18 @@ struct Numbers {
 
 /// Gives `conjuncts` and `right` one alphabet, which has the propositions or symbols of `named` too, and those first.
 pub(crate) fn align_conjuncts(
-    named: &[&Automaton],
-    conjuncts: &[&Automaton],
-    right: &[&Automaton],
+    named: &[Operand],
+    conjuncts: &[Operand],
+    right: &[&Explicit],
     is_local: bool,
     meter: &mut Meter,
 ) -> Result<Conjuncts, Halt> {
-    let all = [named, conjuncts, right].concat();
-    let (names, joint) = join_names(&all, meter)?;
-    let (automata, joint) = (&all[named.len()..], &joint[named.len()..]);
-    let (of_conjuncts, of_right) = joint.split_at(conjuncts.len());
+    let lists =
+        named.iter().chain(conjuncts).map(Operand::alphabet).chain(right.iter().map(|member| member.alphabet()));
+    let (names, joint) = join_names(lists, meter)?;
+    let (of_conjuncts, of_right) = joint[named.len()..].split_at(conjuncts.len());
     let mut late = Late::default();
-    let (Lettered { mut alphabet, right, .. }, embeddings) = if refuse_mixed(&all)? == AlphabetKind::Symbols {
+    let (Lettered { mut alphabet, right, .. }, embeddings) = if refuse_mixed(named)? == AlphabetKind::Symbols {
         let mut lettered = symbols::align(names, right, of_right, false, meter)?;
         let codes = lettered.alphabet.encode_symbols(meter)?;
         let labels = |own: &Vec<u32>| own.iter().map(|&symbol| codes.guards[symbol as usize]).collect();
@@ -73,10 +73,18 @@ pub(crate) fn align_conjuncts(
         late.symbols = Some(codes);
         (lettered, embeddings)
     } else {
-        let mut compiled = Compiled::new(names, automata, joint, meter)?;
-        let levels = |own: &Vec<u32>| own.iter().map(|&proposition| compiled.levels[proposition as usize]).collect();
-        let embeddings = compiled.meanings.drain(..conjuncts.len()).zip(of_conjuncts);
-        let embeddings = Vec::from_iter(embeddings.map(|(labels, own)| Embedding { labels, levels: levels(own) }));
+        let (mut automata, mut of_automata, mut of_formulas) = (Vec::new(), Vec::new(), Vec::new());
+        for (conjunct, places) in conjuncts.iter().zip(of_conjuncts) {
+            automata.extend(conjunct.graph().map(|graph| &**graph));
+            if conjunct.graph().is_some() { &mut of_automata } else { &mut of_formulas }.push(places.clone());
+        }
+        automata.extend(right);
+        of_automata.extend_from_slice(of_right);
+        let mut compiled = Compiled::new(names, &automata, &of_automata, &of_formulas, meter)?;
+        let embeddings = Vec::from_iter(conjuncts.iter().zip(of_conjuncts).map(|(conjunct, places)| Embedding {
+            labels: if conjunct.graph().is_some() { compiled.meanings.remove(0) } else { Vec::new() },
+            levels: places.iter().map(|&proposition| compiled.levels[proposition as usize]).collect(),
+        }));
         // The left side may read any letter.
         (compiled.lettered(Some(&[Guard::TRUE]), right, Listing::whole_unless(is_local), meter)?, embeddings)
     };

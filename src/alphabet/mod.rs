@@ -25,6 +25,7 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 mod union;
+mod valuations;
 mod widen;
 
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
@@ -36,7 +37,7 @@ use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LetterId, SampleId};
 use crate::base::store::{Interner, ListSet};
-pub(crate) use align::{Listing, align, join_names, mixed_alphabets, refuse_mixed};
+pub(crate) use align::{Listing, align, join_names, refuse_mixed};
 use conjuncts::Late;
 pub(crate) use conjuncts::{Conjuncts, Embedding, align_conjuncts};
 pub(crate) use guards::{Guard, Guards, Level};
@@ -44,6 +45,7 @@ pub(crate) use meaning::{Dictionary, Meaning, Test};
 use partition::Partition;
 pub(crate) use projection::project;
 pub(crate) use sampler::{Facing, Sampler};
+pub(crate) use valuations::valuations;
 
 /// Automata over one alphabet.
 #[derive(Debug)]

@@ -20,7 +20,7 @@ const FEW: usize = 14;
 pub(super) fn choose(
     count: usize,
     automata: &[Formulas],
-    written: &[&[u32]],
+    written: &[Vec<u32>],
     meter: &mut Meter,
 ) -> Result<Vec<u32>, Halt> {
     if count <= FEW {

@@ -8,7 +8,7 @@ use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
 use super::{Alphabet, Members, Mode};
 use crate::automaton::typed::Label;
-use crate::automaton::{Automaton, Edge, Graph, LabelNode, Labels, Literal, Tela, Vocabulary};
+use crate::automaton::{Edge, Explicit, Graph, LabelNode, Labels, Literal, Tela, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::LabelId;
@@ -32,7 +32,7 @@ impl Alphabet {
         tela: Tela,
         meaning: Option<&[Guard]>,
         meter: &mut Meter,
-    ) -> Result<Automaton, Halt> {
+    ) -> Result<Explicit, Halt> {
         let (graph, vocabulary) = match (&self.mode, meaning) {
             (Mode::Symbols(members), _) => self.over_symbols(&tela.graph, members, meter)?,
             (_, Some(meaning)) => self.over_propositions(&tela.graph, meaning, meter)?,
@@ -43,15 +43,11 @@ impl Alphabet {
                 self.over_propositions(&tela.graph, &classes, meter)?
             }
         };
-        Ok(Automaton::new(
-            origin.to_owned(),
-            vocabulary,
-            Tela { graph, marks: tela.marks, acceptance: tela.acceptance },
-        ))
+        Ok(Explicit::new(origin.to_owned(), vocabulary, Tela { graph, marks: tela.marks, acceptance: tela.acceptance }))
     }
 
     /// Likewise for the alphabet of some conjuncts, and edges that read guards. They stay as they are.
-    pub fn automaton_over_guards(&self, origin: &str, tela: Tela<Guard>, meter: &mut Meter) -> Result<Automaton, Halt> {
+    pub fn automaton_over_guards(&self, origin: &str, tela: Tela<Guard>, meter: &mut Meter) -> Result<Explicit, Halt> {
         let (graph, vocabulary) = if let Mode::Symbols(_) = self.mode {
             let symbol = |edge: Edge<Guard>| Ok(edge.reading(LabelId::from_raw(self.symbol_of(edge.letter)?)));
             (
@@ -62,11 +58,7 @@ impl Alphabet {
             let (graph, labels) = with_labels(&tela.graph, &self.propositions, &mut self.guards_mut(), meter)?;
             (graph, Vocabulary::Propositions { names: self.names.to_vec(), labels })
         };
-        Ok(Automaton::new(
-            origin.to_owned(),
-            vocabulary,
-            Tela { graph, marks: tela.marks, acceptance: tela.acceptance },
-        ))
+        Ok(Explicit::new(origin.to_owned(), vocabulary, Tela { graph, marks: tela.marks, acceptance: tela.acceptance }))
     }
 
     /// The valuations of `guard`, by the names of the propositions.

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::align::{Compiled, join_names};
 use super::guards::Guard;
 use super::output::with_labels;
-use crate::automaton::{Automaton, Tela, Vocabulary};
+use crate::automaton::{Explicit, Tela, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId};
@@ -13,12 +13,13 @@ use crate::base::ids::{self, LabelId};
 /// The edges of `automaton`, in their order, and its propositions without those that are hidden. Each edge reads the letters
 /// that some values of the hidden ones make it read.
 pub(crate) fn project(
-    automaton: &Automaton,
+    automaton: &Explicit,
     is_hidden: &[bool],
     meter: &mut Meter,
 ) -> Result<(Tela<LabelId>, Vocabulary), Halt> {
-    let (names, joint) = join_names(&[automaton], meter)?;
-    let Compiled { names, propositions, mut guards, meanings, .. } = Compiled::new(names, &[automaton], &joint, meter)?;
+    let (names, joint) = join_names([automaton.alphabet()], meter)?;
+    let Compiled { names, propositions, mut guards, meanings, .. } =
+        Compiled::new(names, &[automaton], &joint, &[], meter)?;
     let mut projected = HashMap::from_iter([Guard::FALSE, Guard::TRUE].map(|constant| (constant, constant)));
     for &label in &meanings[0] {
         meter.tick(4)?;

@@ -2,7 +2,7 @@
 
 use super::expand::expand;
 use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, Names};
-use crate::automaton::{Automaton, Graph};
+use crate::automaton::{Explicit, Graph};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId};
@@ -12,7 +12,7 @@ use crate::base::store::{ListSet, Rows};
 /// automaton's symbols among `names`.
 pub(super) fn align(
     names: Names,
-    automata: &[&Automaton],
+    automata: &[&Explicit],
     joint: &[Vec<u32>],
     has_left: bool,
     meter: &mut Meter,

@@ -15,7 +15,7 @@ mod tableau;
 mod terms;
 mod whole;
 
-use crate::automaton::{Automaton, Definition};
+use crate::automaton::Operand;
 use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt};
 use crate::format::acc_name;
@@ -24,23 +24,23 @@ pub(crate) use tableau::{Move, Tableau};
 pub(crate) use whole::{either, translate};
 
 /// A formula or an alternating automaton, or the complement of one, whose alternation can be removed.
-pub(crate) struct Requirement<'a> {
-    pub automaton: &'a Automaton,
-    /// Whether it stands for the words that `automaton` rejects.
+pub(crate) struct Requirement {
+    pub operand: Operand,
+    /// Whether it stands for the words that `operand` rejects.
     pub is_dual: bool,
     /// Those of an alternating automaton.
     components: Option<Components>,
 }
 
-impl<'a> Requirement<'a> {
-    /// `automaton` or its dual as `is_dual` says, or else the other of the two. It must not be nondeterministic.
-    pub fn preferring(automaton: &'a Automaton, is_dual: bool, meter: &mut Meter) -> Result<Self, Halt> {
-        let Definition::Alternating(branching) = &automaton.definition else {
-            return Ok(Requirement { automaton, is_dual, components: None });
+impl Requirement {
+    /// `operand` or its dual as `is_dual` says, or else the other of the two. It must not be nondeterministic.
+    pub fn preferring(operand: &Operand, is_dual: bool, meter: &mut Meter) -> Result<Self, Halt> {
+        let Operand::Alternating(automaton, branching) = operand else {
+            return Ok(Requirement { operand: operand.clone(), is_dual, components: None });
         };
         for is_dual in [is_dual, !is_dual] {
             if let components @ Some(_) = Components::of(&automaton.tela, branching, is_dual, meter)? {
-                return Ok(Requirement { automaton, is_dual, components });
+                return Ok(Requirement { operand: operand.clone(), is_dual, components });
             }
         }
         let acceptance = &automaton.tela.acceptance;

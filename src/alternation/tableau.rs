@@ -18,7 +18,7 @@ use super::rules::{Rules, VariableId};
 use super::subsumption::Subsumption;
 use super::{Requirement, from_formula};
 use crate::alphabet::{Alphabet, Embedding, Guard, Guards};
-use crate::automaton::{Acceptance, Colour, Definition, MarkSets, Op};
+use crate::automaton::{Acceptance, Colour, MarkSets, Op, Operand};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{MarksId, StateId};
@@ -68,12 +68,13 @@ impl Tableau {
     ) -> Result<Self, Halt> {
         let (mut rewriter, mut rules) = (Rewriter::new(options.takes(Shortcut::Rewriting)), Rules::default());
         let mut formulas = Vec::new();
-        for &(&Requirement { automaton, is_dual, ref components }, Embedding { labels, levels }) in requirements {
-            match (&automaton.definition, components) {
-                (Definition::Formula(formula), _) => {
-                    formulas.push(from_formula::term(formula, levels, &mut rewriter, meter)?.negated_if(is_dual));
+        for &(&Requirement { ref operand, is_dual, ref components }, Embedding { labels, levels }) in requirements {
+            match (operand, components) {
+                (Operand::Formula(formula), _) => {
+                    formulas
+                        .push(from_formula::term(&formula.parsed, levels, &mut rewriter, meter)?.negated_if(is_dual));
                 }
-                (Definition::Alternating(branching), Some(components)) => {
+                (Operand::Alternating(automaton, branching), Some(components)) => {
                     let (tela, guards) = (&automaton.tela, &alphabet.guards());
                     let source = Source { tela, branching, components, is_dual, labels, guards };
                     from_automaton::add_rules(&source, &mut rules, meter)?;

@@ -42,4 +42,6 @@ impl fmt::Display for Syntax {
 pub(crate) struct Heading {
     pub name: Option<String>,
     pub syntax: Option<Syntax>,
+    /// Whether it comes from an Ultimate script that asks only about finite words.
+    pub asks_finite: bool,
 }

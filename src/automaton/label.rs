@@ -44,6 +44,8 @@ pub(crate) struct Labels {
 }
 
 impl Labels {
+    pub const NONE: &Labels = &Labels { nodes: Vec::new(), literals: Vec::new() };
+
     pub fn push(&mut self, node: LabelNode) -> Result<LabelId, Halt> {
         let id = LabelId::fresh(self.nodes.len())?;
         self.nodes.push(node);

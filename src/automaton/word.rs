@@ -218,4 +218,8 @@ pub struct Counterexample {
     /// Whether the steps are a run of A. A formula and an alternating automaton have no run of this shape, and a question of
     /// universality has no A. The steps are then those of an automaton with one state, which accepts every word.
     pub has_run: bool,
+    /// Whether the run stops in a dead end, and [repeats its last letter](crate::DeadEnds::Stutter). The one step of the cycle
+    /// then has that state, and its `edge` is a place after all those of the state.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub stutters: bool,
 }

@@ -78,6 +78,9 @@ pub struct InputError {
     pub position: Option<Position>,
     /// The cause, as one sentence without control characters.
     pub cause: String,
+    /// Whether the input has two readings. The cause then names both, with the options of the command that choose each. In the
+    /// library those are the fields of [`Reading`](crate::Reading).
+    pub is_ambiguous: bool,
     pub(crate) io: Option<Arc<io::Error>>,
 }
 
@@ -117,7 +120,13 @@ impl Error {
 
     /// Bad input that has no place in a text.
     pub(crate) fn input(origin: Option<&str>, cause: impl Into<String>) -> Self {
-        Error::Input(InputError { origin: origin.map(str::to_owned), position: None, cause: cause.into(), io: None })
+        let (origin, cause) = (origin.map(str::to_owned), cause.into());
+        Error::Input(InputError { origin, position: None, cause, is_ambiguous: false, io: None })
+    }
+
+    /// A question with two readings. `cause` may quote the user's text as it is.
+    pub(crate) fn ambiguous(cause: &str) -> Self {
+        Error::Input(InputError { origin: None, position: None, cause: printable(cause), is_ambiguous: true, io: None })
     }
 }
 
@@ -222,6 +231,10 @@ impl Halt {
 
     pub(crate) fn is_internal(&self) -> bool {
         matches!(self, Halt::Failed(error) if matches!(**error, Error::Internal(_)))
+    }
+
+    pub(crate) fn is_ambiguous(&self) -> bool {
+        matches!(self, Halt::Failed(error) if matches!(**error, Error::Input(InputError { is_ambiguous: true, .. })))
     }
 
     pub(crate) fn is_out_of_memory(&self) -> bool {

@@ -4,5 +4,6 @@ pub(crate) mod budget;
 pub(crate) mod error;
 pub(crate) mod ids;
 pub(crate) mod options;
+pub(crate) mod reading;
 pub(crate) mod stats;
 pub(crate) mod store;

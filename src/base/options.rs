@@ -1,7 +1,9 @@
-//! The choices that a caller can make. None of them changes a verdict.
+//! The choices that a caller can make. Only the reading can change a verdict.
 
 use std::borrow::Cow;
 use std::num::NonZeroUsize;
+
+use super::reading::Reading;
 
 /// The partial algorithm for nondeterministic accepting components.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -206,6 +208,8 @@ pub struct Options {
     /// Whether a check gives a [`Certificate`](crate::Certificate) with its verdict. It then uses only the procedures that
     /// yield proofs, whatever the other options say.
     pub certificate: bool,
+    /// What the question means, where that is in doubt.
+    pub reading: Reading,
 }
 
 impl Default for Options {
@@ -224,6 +228,7 @@ impl Default for Options {
             disabled: Vec::new(),
             preferred: None,
             certificate: false,
+            reading: Reading::default(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::copies::{ByLoops, ByOrigin, BySimulation};
 use super::formulas::Formulas;
 use super::link::{Pen, Subject, write_link};
-use super::naming::{Members, Operand};
+use super::naming::{Members, Named};
 use super::strategy::{Reading, Strategy};
 use super::text::Draft;
 use crate::alphabet::{Alphabet, Sampler};
@@ -18,8 +18,8 @@ use crate::product::Left;
 
 /// The inclusion that was asked for.
 pub(crate) struct Goal<'g> {
-    pub left: Operand<'g>,
-    pub right: Vec<Operand<'g>>,
+    pub left: Named<'g>,
+    pub right: Vec<Named<'g>>,
     pub alphabet: &'g Arc<Alphabet>,
     /// The left side over that alphabet.
     pub lettered: &'g dyn Left,
@@ -146,9 +146,9 @@ fn write_between<'g>(
     right: (&Union, &Members),
     pen: &mut Pen,
     meter: &mut Meter,
-) -> Result<Operand<'g>, Halt> {
+) -> Result<Named<'g>, Halt> {
     let Pen { draft, formulas, .. } = pen;
-    let operand = Operand::between(draft);
+    let operand = Named::between(draft);
     draft.put("automaton ").put(&operand.name).put(" ").put(&tela.acceptance.to_string()).end_line();
     draft.put("initial").numbers(tela.graph.initial.iter().map(|state| state.raw())).end_line();
     let (mut edges, mut letters) = (Vec::new(), Vec::new());

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::formulas::Formulas;
-use super::naming::{Members, Operand};
+use super::naming::{Members, Named};
 use super::strategy::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
 use super::text::Draft;
 use crate::alphabet::Sampler;
@@ -22,7 +22,7 @@ const USELESS: PositionId = PositionId::ZERO;
 
 /// The left side of a link.
 pub(super) struct Subject<'s> {
-    pub operand: &'s Operand<'s>,
+    pub operand: &'s Named<'s>,
     /// The automaton that the strategy plays against.
     pub played: &'s dyn Left,
     /// If that is trimmed: the whole, and the origin there of each of its states.

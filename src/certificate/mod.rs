@@ -16,7 +16,7 @@ use std::fmt;
 pub(crate) use chain::{Goal, LeftLineage, Proof};
 pub(crate) use copies::ByLoops;
 pub(crate) use lasso::write_lasso;
-pub(crate) use naming::Operand;
+pub(crate) use naming::Named;
 pub(crate) use strategy::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
 pub(crate) use text::Draft;
 

@@ -3,36 +3,36 @@
 use std::rc::Rc;
 
 use super::text::Draft;
-use crate::automaton::{Automaton, Colour};
+use crate::automaton::{Colour, Explicit};
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
 
 /// An automaton that a certificate speaks of.
 #[derive(Clone)]
-pub(crate) struct Operand<'a> {
+pub(crate) struct Named<'a> {
     pub(super) name: Rc<str>,
     /// The user's, or none for one that the certificate writes out.
-    given: Option<&'a Automaton>,
+    given: Option<&'a Explicit>,
 }
 
-impl<'a> Operand<'a> {
+impl<'a> Named<'a> {
     /// The place of the automaton of all words, which the checker knows by itself.
     pub const ALL_WORDS: usize = usize::MAX;
 
     /// The user's automaton at `place`, counted from 0 in the order A, B1, B2, ….
-    pub fn given(place: usize, automaton: &'a Automaton) -> Self {
+    pub fn given(place: usize, automaton: &'a Explicit) -> Self {
         let name = match place {
             0 => "A".into(),
             Self::ALL_WORDS => "all".into(),
             _ => format!("B{place}").into(),
         };
-        Operand { name, given: Some(automaton) }
+        Named { name, given: Some(automaton) }
     }
 
     /// The next automaton in between.
     pub(super) fn between(draft: &mut Draft) -> Self {
         draft.automata += 1;
-        Operand { name: format!("X{}", draft.automata - 1).into(), given: None }
+        Named { name: format!("X{}", draft.automata - 1).into(), given: None }
     }
 
     #[inline]
@@ -49,7 +49,7 @@ impl<'a> Operand<'a> {
     /// Appends `colour` after `separator`, as `!c` if it stands for the edges that lack c.
     pub(super) fn put_colour(&self, separator: &str, colour: Colour, draft: &mut Draft) {
         let negated =
-            |given: &Automaton| given.negated_sets.get(colour.checked_sub(given.declared_colours)? as usize).copied();
+            |given: &Explicit| given.negated_sets.get(colour.checked_sub(given.declared_colours)? as usize).copied();
         match self.given.and_then(negated) {
             Some(set) => draft.put(separator).joined("!", set),
             None => draft.joined(separator, colour),
@@ -59,7 +59,7 @@ impl<'a> Operand<'a> {
 
 /// The right side of a link, and where each state of a union lies in it.
 pub(super) struct Members<'a> {
-    pub operands: Vec<Operand<'a>>,
+    pub operands: Vec<Named<'a>>,
     /// A place in `operands`, and a state of that one.
     pub states: Vec<(u32, StateId)>,
 }
@@ -67,14 +67,14 @@ pub(super) struct Members<'a> {
 impl<'a> Members<'a> {
     /// The place of the member that has `state`, that member, and its number for the state.
     #[inline]
-    pub fn locate(&self, state: StateId) -> (u32, &Operand<'a>, u32) {
+    pub fn locate(&self, state: StateId) -> (u32, &Named<'a>, u32) {
         let (member, own) = self.states[state];
         let operand = &self.operands[member as usize];
         (member, operand, operand.number(own))
     }
 
     /// Writes the line that starts a goal or a link.
-    pub fn put_heading(keyword: &str, left: &Operand, right: &[Operand], draft: &mut Draft) {
+    pub fn put_heading(keyword: &str, left: &Named, right: &[Named], draft: &mut Draft) {
         right
             .iter()
             .fold(draft.put(keyword).put(&left.name).put(" in"), |line, own| line.put(" ").put(&own.name))

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use incl::{Budget, Certificate, Counterexample, Reason, Report, Verdict, Word};
+use incl::{Budget, Certificate, Counterexample, Decision, Reason, Verdict, Word};
 use serde::Serialize;
 
 use super::escape::{Escaped, printable};
@@ -107,7 +107,7 @@ impl Answer {
         }
     }
 
-    pub fn of_inclusion(report: Report) -> Result<Self, Failure> {
+    pub fn of_inclusion(report: Decision) -> Result<Self, Failure> {
         Answer::of(report.verdict, report.certificate, ["included", "not included"])
     }
 

@@ -117,7 +117,7 @@ impl<'a> Posed<'a> {
         for (question, place) in self.parts() {
             for question in self.under_assumptions(question) {
                 let decision = question.ask(options, budget)?;
-                decision.stats.iter().for_each(|stats| timeline.record_call(stats));
+                timeline.record_call(&decision.stats);
                 let is_refuted = matches!(decision.verdict, Verdict::NotIncluded(_));
                 let own = Answer::of(decision.verdict, decision.certificate, words)?;
                 if is_refuted {

@@ -99,7 +99,7 @@ impl LazyComplement {
 
     fn of(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Self, Error> {
         let meter = &mut Meter::new(budget);
-        let automaton = &*super::nondeterministic(automaton, budget)?;
+        let automaton = &*super::nondeterministic(&automaton.0, budget)?;
         let (letters, tela) = Letters::of(automaton, options.local_letters, meter)?;
         let input = Input::of(&tela, Form::AS_DEFINED, letters.labels(), meter)?;
         let modular = input.modular((input.blocks(options), TopLevel::of(options)), options, false, meter)?;

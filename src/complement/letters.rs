@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::alphabet::{self, Alphabet, Guard, Lettered, Listing};
-use crate::automaton::{Automaton, Tela};
+use crate::automaton::{Explicit, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::LetterId;
@@ -47,7 +47,7 @@ pub(super) struct Letters {
 
 impl Letters {
     /// The alphabet of `automaton`, and `automaton` over it.
-    pub fn of(automaton: &Automaton, force_local: bool, meter: &mut Meter) -> Result<(Self, Tela), Halt> {
+    pub fn of(automaton: &Explicit, force_local: bool, meter: &mut Meter) -> Result<(Self, Tela), Halt> {
         let mut lettered = alphabet::align(None, &[automaton], Listing::whole_unless(force_local), meter)?;
         let (classes, graph) = (lettered.alphabet.classes().unwrap_or(0), &lettered.right[0].graph);
         if classes.saturating_mul(graph.state_count()) > FREE_EDGES.max(EDGE_GROWTH * graph.edge_count()) {
@@ -58,7 +58,7 @@ impl Letters {
     }
 
     /// The alphabet of `automata`, and each of them as if it were a complement over that.
-    pub fn of_factors(automata: &[&Automaton], meter: &mut Meter) -> Result<(Self, Vec<Tela>), Halt> {
+    pub fn of_factors(automata: &[&Explicit], meter: &mut Meter) -> Result<(Self, Vec<Tela>), Halt> {
         let Lettered { alphabet, right, .. } = alphabet::align(None, automata, Listing::Whole, meter)?;
         let labels = alphabet.if_local().map(Alphabet::local_labels).transpose()?.unwrap_or_default().to_vec();
         let mut letters = Letters::new(alphabet);

@@ -19,6 +19,7 @@ mod macrostate;
 mod modular;
 mod partial;
 mod plan;
+pub(crate) mod simplify;
 mod subset;
 #[cfg(test)]
 mod tests;

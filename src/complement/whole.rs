@@ -1,12 +1,12 @@
 //! The whole complement, as an automaton.
 
-use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::best;
 use super::build::{Built, Construction};
 use super::letters::Letters;
 use crate::alternation;
-use crate::automaton::{Automaton, Graph};
+use crate::automaton::{Automaton, Explicit, Graph, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::StateId;
@@ -54,53 +54,54 @@ pub fn complement(automaton: &Automaton) -> Result<Automaton, Error> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Complement, Error> {
-    shielded(|| {
-        let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
-        let (automaton, is_dual) = alternation::either(automaton, true, options, meter)?;
-        let automaton = &*automaton;
-        let (letters, tela) =
-            stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
-        letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
-
-        let mut construction = Construction { options, letters, stats, input_names: None };
-        let Built { mut tela, names } = if is_dual {
-            construction.finish(Built { tela, names: None }, meter)?
-        } else {
-            let input = construction.input(tela, meter)?;
-            construction.stats.set("classify", "states", input.union.graph.state_count());
-            construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
-            best::best(&mut construction, &input, meter)?
-        };
-        if tela.graph.state_count() == 0 {
-            // Not every reader of HOA takes an automaton without states.
-            tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
-        }
-
-        let Construction { letters, mut stats, .. } = construction;
-        let origin = format!("the complement of {}", automaton.origin);
-        let automaton = stats.timed("labels", budget, || {
-            let mut automaton = letters.alphabet.automaton(&origin, tela, letters.pieces(), meter)?;
-            for (name, state) in names.into_iter().flatten().zip(StateId::all()) {
-                meter.tick(10 + name.len())?;
-                automaton.names.set_name(state, &name);
-            }
-            Ok::<_, Halt>(automaton)
-        })?;
-        stats.set("labels", "states", automaton.state_count());
-        stats.set("labels", "edges", automaton.edge_count());
-        Ok(Complement { automaton, stats })
-    })
+    let (automaton, stats) = shielded(|| complemented(&automaton.0, options, budget))?;
+    Ok(Complement { automaton: Automaton::of(automaton), stats })
 }
 
-/// `automaton` if it is nondeterministic, and otherwise a nondeterministic automaton for its language.
-pub(crate) fn nondeterministic<'a>(automaton: &'a Automaton, budget: &Budget) -> Result<Cow<'a, Automaton>, Error> {
+/// The whole complement of `operand`, and the statistics of its construction.
+pub(super) fn complemented(operand: &Operand, options: &Options, budget: &Budget) -> Result<(Explicit, Stats), Error> {
+    let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
+    let (automaton, is_dual) = alternation::either(operand, true, options, meter)?;
+    let automaton = &*automaton;
+    let (letters, tela) = stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
+    letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
+
+    let mut construction = Construction { options, letters, stats, input_names: None };
+    let Built { mut tela, names } = if is_dual {
+        construction.finish(Built { tela, names: None }, meter)?
+    } else {
+        let input = construction.input(tela, meter)?;
+        construction.stats.set("classify", "states", input.union.graph.state_count());
+        construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
+        best::best(&mut construction, &input, meter)?
+    };
+    if tela.graph.state_count() == 0 {
+        // Not every reader of HOA takes an automaton without states.
+        tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
+    }
+
+    let Construction { letters, mut stats, .. } = construction;
+    let origin = format!("the complement of {}", automaton.origin);
+    let automaton = stats.timed("labels", budget, || {
+        let mut automaton = letters.alphabet.automaton(&origin, tela, letters.pieces(), meter)?;
+        for (name, state) in names.into_iter().flatten().zip(StateId::all()) {
+            meter.tick(10 + name.len())?;
+            automaton.names.set_name(state, &name);
+        }
+        Ok::<_, Halt>(automaton)
+    })?;
+    stats.set("labels", "states", automaton.state_count());
+    stats.set("labels", "edges", automaton.edge_count());
+    Ok((automaton, stats))
+}
+
+/// A nondeterministic automaton for the language of `operand`. That is its own graph, if it has such a one.
+pub(crate) fn nondeterministic(operand: &Operand, budget: &Budget) -> Result<Arc<Explicit>, Error> {
     let options = &Options::default();
-    let (translated, is_dual) = alternation::either(automaton, false, options, &mut Meter::new(budget))?;
+    let (translated, is_dual) = alternation::either(operand, false, options, &mut Meter::new(budget))?;
     if !is_dual {
         return Ok(translated);
     }
-    Ok(Cow::Owned(Automaton {
-        origin: automaton.origin.clone(),
-        ..complement_with(&translated, options, budget)?.automaton
-    }))
+    let (automaton, _) = complemented(&Operand::Nondeterministic(translated), options, budget)?;
+    Ok(Arc::new(Explicit { origin: operand.origin().to_owned(), ..automaton }))
 }

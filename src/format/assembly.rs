@@ -2,7 +2,7 @@
 
 use super::fault::{Fault, shortened};
 use crate::automaton::{
-    Acceptance, Automaton, Colour, Definition, Edge, Graph, Heading, MarkSets, StateNames, Tela, UNMARKED, Vocabulary,
+    Acceptance, Colour, Edge, Explicit, Graph, Heading, MarkSets, StateNames, Tela, UNMARKED, Vocabulary,
 };
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -50,7 +50,7 @@ impl Assembly {
         acceptance: Acceptance,
         colours: Colour,
         meter: &mut Meter,
-    ) -> Result<Automaton, Halt> {
+    ) -> Result<Explicit, Halt> {
         for (source, edge) in &mut self.edges {
             meter.tick(2)?;
             edge.marks = match (self.state_marks[*source], edge.marks) {
@@ -66,15 +66,15 @@ impl Assembly {
         self.initial.dedup();
         meter.reserve(self.edges.len() * size_of::<Edge>())?;
         let graph = Graph::from_edges(self.state_marks.len(), self.initial, &self.edges)?;
-        Ok(Automaton {
+        Ok(Explicit {
             origin: String::new(),
-            heading: Heading { name: self.name, syntax: None },
+            heading: Heading { name: self.name, ..Heading::default() },
             vocabulary,
             tela: Tela { graph, marks: self.marks, acceptance },
             declared_colours: colours,
             negated_sets: Vec::new(),
             names: self.names,
-            definition: Definition::Graph,
+            stop_labels: Vec::new(),
         })
     }
 }

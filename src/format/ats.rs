@@ -7,7 +7,7 @@ use memchr::memmem;
 use super::assembly::{Assembly, Declared};
 use super::fault::{Fault, shortened};
 use super::scanner::{END, Scanner};
-use crate::automaton::{ACCEPTING, Acceptance, Automaton, Vocabulary};
+use crate::automaton::{ACCEPTING, Acceptance, Explicit, Vocabulary};
 use crate::base::ids::{LabelId, StateId};
 
 const FINITE: &str = "FiniteAutomaton";
@@ -68,7 +68,7 @@ fn starts_fields(scanner: &mut Scanner) -> Result<bool, Fault> {
 }
 
 /// Reads the declaration that `find_declaration` has found.
-pub(super) fn read(scanner: &mut Scanner) -> Result<Automaton, Fault> {
+pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
     let offset = scanner.next_offset()?;
     let is_nested = match scanner.name()?.unwrap_or_default() {
         FINITE => false,

@@ -6,7 +6,7 @@ use super::hoa::{self, LabelReader};
 use super::limits;
 use crate::automaton::typed::{Condition, Label, Term};
 use crate::automaton::{
-    AlphabetKind, Automaton, Colour, Definition, Edge, Graph, LabelNode, Literal, MarkSets, StateNames, UNMARKED,
+    AlphabetKind, Automaton, Colour, Edge, Explicit, Graph, LabelNode, Literal, MarkSets, StateNames, UNMARKED,
     Vocabulary,
 };
 use crate::base::budget::{Budget, Meter};
@@ -273,7 +273,11 @@ impl Builder {
     }
 
     /// The automaton. This fails if a mark is beyond those that the acceptance declares.
-    pub fn build(mut self) -> Result<Automaton, Error> {
+    pub fn build(self) -> Result<Automaton, Error> {
+        self.explicit().map(Automaton::of)
+    }
+
+    pub(crate) fn explicit(mut self) -> Result<Explicit, Error> {
         let highest = self.marks.ids().filter_map(|id| self.marks.get(id).last().copied()).max();
         let highest = highest.filter(|&colour| self.uses(colour));
         if let Some(condition) = self.typed_condition.take() {
@@ -296,12 +300,12 @@ impl Builder {
         self.initial.sort_unstable();
         self.initial.dedup();
         let graph = Graph::from_edges(self.states.len(), self.initial, &self.edges)?;
-        Ok(Automaton {
+        Ok(Explicit {
             negated_sets: self.condition.negated.clone(),
             tela: self.condition.apply(graph, self.marks, &mut Meter::new(&self.budget))?,
             origin: self.origin,
             heading: Default::default(),
-            definition: Definition::Graph,
+            stop_labels: Vec::new(),
             vocabulary: match self.letters {
                 Letters::Propositions { names, reader, .. } => {
                     Vocabulary::Propositions { names, labels: reader.labels }

@@ -8,7 +8,8 @@ use memchr::memmem;
 use super::fault::{Fault, shortened};
 use super::scanner::{Comments, END, Scanner};
 use super::{ats, ba, dstar, gff, hoa, lbtt, never};
-use crate::automaton::{Automaton, Syntax};
+use crate::automaton::Operand;
+use crate::automaton::{Explicit, Syntax};
 use crate::base::budget::Meter;
 
 /// So much text shows whether a format announces itself.
@@ -23,14 +24,13 @@ pub(super) struct Context<'a> {
 }
 
 /// What comes next in a text.
-#[expect(clippy::large_enum_variant, reason = "it is returned once for each automaton, and never stored")]
 pub(super) enum Found {
     /// `end` is where reading can go on, if that is known.
     Automaton {
         syntax: Syntax,
         start: usize,
         end: Option<usize>,
-        automaton: Result<Automaton, Fault>,
+        automaton: Result<Operand, Fault>,
     },
     Nothing,
     /// The text ends too early to tell.
@@ -103,9 +103,9 @@ fn beside_hoa(
     let is_unsure = is_unsure || scanner.has_run_out() || scanner.rest().len() < ANNOUNCEMENT;
     let is_blank = hoa_start == text.len() || scanner.peek().ok() == Some(END);
     let (syntax, automaton) = match scanner.rest() {
-        content if never::is_announced(content) => (Syntax::Never, never::read(scanner)),
-        content if dstar::is_announced(content) => (Syntax::Dstar, dstar::read(scanner)),
-        content if lbtt::is_announced(content) => (Syntax::Lbtt, lbtt::read(scanner)),
+        content if never::is_announced(content) => (Syntax::Never, never::read(scanner).map(Operand::from)),
+        content if dstar::is_announced(content) => (Syntax::Dstar, dstar::read(scanner).map(Operand::from)),
+        content if lbtt::is_announced(content) => (Syntax::Lbtt, lbtt::read(scanner).map(Operand::from)),
         _ if is_unsure && !context.is_whole => return Ok(Found::NeedsMore),
         _ if is_first && !context.is_whole => return Ok(Found::NeedsAll),
         _ if is_first => return whole_file(text, hoa_start, context.origin, scanner.meter),
@@ -125,7 +125,10 @@ fn beside_hoa(
         return Ok(Found::NeedsMore);
     }
     // The first state of a `.ba` file can be called `0 0`.
-    if is_first && syntax == Syntax::Lbtt && !automaton.as_ref().is_ok_and(|read| read.state_count() > 0) {
+    if is_first
+        && syntax == Syntax::Lbtt
+        && !automaton.as_ref().is_ok_and(|read| read.graph().is_some_and(|read| read.state_count() > 0))
+    {
         if !context.is_whole {
             return Ok(Found::NeedsAll);
         }
@@ -140,14 +143,15 @@ fn in_script(text: &str, meter: &mut Meter) -> Result<Found, Fault> {
     let scanner = &mut Scanner::new(text, meter);
     scanner.restart(0, Comments::Flat);
     let Some(start) = ats::find_declaration(scanner)? else { return Ok(Found::Nothing) };
-    let automaton = ats::read(scanner);
+    let automaton = ats::read(scanner).map(Operand::from);
     Ok(Found::Automaton { syntax: Syntax::Ats, start, end: automaton.is_ok().then(|| scanner.offset()), automaton })
 }
 
 /// Reads `text` in one of the formats that no other can follow. Its first token is at `start`.
 fn whole_file(text: &str, start: usize, origin: &str, meter: &mut Meter) -> Result<Found, Fault> {
-    let found =
-        |syntax, automaton| Ok(Found::Automaton { syntax, start, end: Some(text.len()), automaton: Ok(automaton) });
+    let found = |syntax, automaton: Explicit| {
+        Ok(Found::Automaton { syntax, start, end: Some(text.len()), automaton: Ok(automaton.into()) })
+    };
     let content = &text[start..];
     if ba::lines(content).next().is_none() {
         return Err(empty());

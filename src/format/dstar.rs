@@ -4,7 +4,7 @@ use super::assembly::{Assembly, NumberedStates};
 use super::fault::{Fault, counted, shortened};
 use super::scanner::Scanner;
 use super::{hoa, limits};
-use crate::automaton::{Acceptance, Automaton, Labels, Literal, Op, Vocabulary};
+use crate::automaton::{Acceptance, Explicit, Labels, Literal, Op, Vocabulary};
 use crate::base::ids::{LabelId, StateId};
 
 pub(super) fn is_announced(content: &str) -> bool {
@@ -31,7 +31,7 @@ struct Body {
     edges: Vec<(StateId, LabelId, u32, u32)>,
 }
 
-pub(super) fn read(scanner: &mut Scanner) -> Result<Automaton, Fault> {
+pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
     let (header, (states, labels, edges)) = (Header::read(scanner)?, Default::default());
     let mut body = Body { header, assembly: Assembly::new(), states, labels, edges };
     (0..body.header.states).try_for_each(|_| body.state(scanner))?;

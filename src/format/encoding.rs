@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::ba::{legal_symbols, without_stand_ins};
-use crate::automaton::{Automaton, Definition, Labels, Literal, Vocabulary};
+use crate::automaton::{Explicit, Labels, Literal, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
@@ -29,7 +29,7 @@ pub(crate) struct Encoding<'a> {
 }
 
 /// The symbols of all `automata`, sorted and distinct.
-pub(crate) fn joint_symbols<'a>(automata: &[&'a Automaton], meter: &mut Meter) -> Result<Vec<&'a str>, Halt> {
+pub(crate) fn joint_symbols<'a>(automata: &[&'a Explicit], meter: &mut Meter) -> Result<Vec<&'a str>, Halt> {
     let mut symbols: Vec<&str> =
         automata.iter().flat_map(|automaton| automaton.symbols()).map(String::as_str).collect();
     sort_in_steps(&mut symbols, meter)?;
@@ -38,7 +38,7 @@ pub(crate) fn joint_symbols<'a>(automata: &[&'a Automaton], meter: &mut Meter) -
 }
 
 impl<'a> Encoding<'a> {
-    pub fn new(automata: &[&'a Automaton], meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn new(automata: &[&'a Explicit], meter: &mut Meter) -> Result<Self, Halt> {
         let symbols = joint_symbols(automata, meter)?;
         let (names, places) = restored(&symbols, meter)?;
         let named = symbols.len() <= MOST_NAMED;
@@ -59,7 +59,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// One of the automata, over propositions.
-    pub fn encode(&self, automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
+    pub fn encode(&self, automaton: &Explicit, meter: &mut Meter) -> Result<Explicit, Halt> {
         let index = |symbol: &String| LabelId::new(self.symbols.partition_point(|&other| other < symbol.as_str()));
         let indices = automaton.symbols().iter().map(|symbol| meter.tick(50).map(|()| index(symbol)));
         let indices: Vec<LabelId> = indices.collect::<Result<_, _>>()?;
@@ -74,7 +74,7 @@ impl<'a> Encoding<'a> {
         meter.reserve(
             size_of_val(self.labels.nodes()) + self.symbols.len() * self.propositions.len() * size_of::<Literal>(),
         )?;
-        Ok(Automaton {
+        Ok(Explicit {
             origin: automaton.origin.clone(),
             heading: automaton.heading.clone(),
             vocabulary: Vocabulary::Propositions { names: self.propositions.clone(), labels: self.labels.clone() },
@@ -82,7 +82,7 @@ impl<'a> Encoding<'a> {
             declared_colours: automaton.declared_colours,
             negated_sets: automaton.negated_sets.clone(),
             names,
-            definition: Definition::Graph,
+            stop_labels: Vec::new(),
         })
     }
 }
@@ -107,7 +107,7 @@ fn bit_names(symbols: usize) -> Vec<String> {
 }
 
 /// The symbols that the last state lists. An ordinary state can have such a name too, so the propositions must fit.
-fn legend(automaton: &Automaton) -> Option<Vec<&str>> {
+fn legend(automaton: &Explicit) -> Option<Vec<&str>> {
     let name = automaton.names.name(automaton.tela.graph.states().next_back()?)?;
     let symbols: Vec<&str> = name.strip_prefix(LEGEND)?.split(',').collect();
     (symbols.len() > MOST_NAMED && automaton.propositions() == bit_names(symbols.len())).then_some(symbols)
@@ -115,7 +115,7 @@ fn legend(automaton: &Automaton) -> Option<Vec<&str>> {
 
 /// The symbols that `valuations` stand for, if they look as an encoding of `automaton` makes them. Each valuation
 /// is the list of its true propositions.
-pub(crate) fn decode<'a>(automaton: &'a Automaton, valuations: &[Vec<&'a str>]) -> Option<Vec<&'a str>> {
+pub(crate) fn decode<'a>(automaton: &'a Explicit, valuations: &[Vec<&'a str>]) -> Option<Vec<&'a str>> {
     let Some(symbols) = legend(automaton) else {
         return valuations.iter().map(|holding| if let [name] = holding[..] { Some(name) } else { None }).collect();
     };
@@ -131,7 +131,7 @@ mod tests {
 
     #[test]
     fn each_step_over_many_symbols_can_be_stopped() {
-        let automaton: Automaton =
+        let automaton: Explicit =
             String::from_iter((0..20_000).map(|symbol| format!("s{symbol},0->0\n"))).parse().unwrap();
         let (budget, symbols) = (Budget::new(), Vec::from_iter(automaton.symbols().iter().map(String::as_str)));
         let meter = &mut Meter::new(&budget);

@@ -58,6 +58,7 @@ impl Fault {
                 origin: Some(origin.to_owned()),
                 position: offset.map(|offset| position(text, offset)),
                 cause: printable(&cause),
+                is_ambiguous: false,
                 io: None,
             }),
             Kind::Unreadable(error) => Error::Input(InputError {
@@ -68,6 +69,7 @@ impl Fault {
                     io::ErrorKind::NotFound => "no such file".to_owned(),
                     _ => printable(&format!("cannot be read: {error}")),
                 },
+                is_ambiguous: false,
                 io: Some(Arc::new(error)),
             }),
         }

@@ -5,7 +5,7 @@ use super::fault::{Fault, counted};
 use super::guards::{Guards, Term};
 use super::limits;
 use super::scanner::Scanner;
-use crate::automaton::{Acceptance, Automaton, Colour, Edge, MarkSets, UNMARKED};
+use crate::automaton::{Acceptance, Colour, Edge, Explicit, MarkSets, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::ids::{LabelId, MarksId, StateId};
 
@@ -30,7 +30,7 @@ struct Reader<'a> {
     terms: Vec<Term<'a>>,
 }
 
-pub(super) fn read(scanner: &mut Scanner) -> Result<Automaton, Fault> {
+pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
     let states = scanner.number("the number of states")?;
     let offset = scanner.next_offset()?;
     let sets = scanner.number("the number of acceptance sets")?;

@@ -3,6 +3,7 @@
 mod assembly;
 mod ats;
 pub(crate) mod ba;
+mod binding;
 mod builder;
 mod decode;
 mod detect;
@@ -28,12 +29,13 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::str::FromStr;
 
+pub(crate) use binding::{bind, bind_alone};
 pub use builder::Builder;
 pub(crate) use hoa::acc_name;
 pub use stream::Automata;
 pub(crate) use word::parse_word;
 
-use crate::automaton::{AlphabetKind, Automaton, Syntax, Vocabulary};
+use crate::automaton::{AlphabetKind, Automaton, Explicit, Vocabulary};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::Error;
 use encoding::Encoding;
@@ -49,7 +51,7 @@ pub enum Format {
 }
 
 impl Automaton {
-    /// Reads a file with one automaton in any [`Syntax`], gzipped or not. The content tells which. [`Automata`] reads a
+    /// Reads a file with one automaton in any [`Syntax`](crate::Syntax), gzipped or not. The content tells which. [`Automata`] reads a
     /// file with several.
     ///
     /// ```
@@ -74,7 +76,17 @@ impl Automaton {
         stream::only(&mut reader, 0, origin, budget)
     }
 
-    /// Writes a nondeterministic automaton as HOA.
+    /// The format that suits the letters: HOA for propositions, `.ba` for symbols.
+    pub fn format(&self) -> Format {
+        match self.alphabet_kind() {
+            AlphabetKind::Propositions => Format::Hoa,
+            AlphabetKind::Symbols => Format::Ba,
+        }
+    }
+}
+
+impl Explicit {
+    /// Writes it as HOA.
     pub(crate) fn write_hoa_to(&self, out: &mut dyn Write) -> io::Result<()> {
         match &self.vocabulary {
             Vocabulary::Propositions { labels, .. } => hoa::write(self, labels, out),
@@ -84,51 +96,6 @@ impl Automaton {
                 let encoded = Encoding::new(&[self], meter).and_then(|code| code.encode(self, meter));
                 encoded.map_err(|halt| io::Error::other(Error::from(halt)))?.write_hoa_to(out)
             }
-        }
-    }
-
-    /// What messages call the automaton: usually the path of its file.
-    pub fn origin(&self) -> &str {
-        &self.origin
-    }
-
-    /// Sets what messages call the automaton.
-    pub fn set_origin(&mut self, origin: impl Into<String>) {
-        self.origin = origin.into();
-    }
-
-    /// The name that its file gives it: that of `name:` in HOA, of a never claim, of `<Name>` in a GOAL file, or of a
-    /// declaration in an Ultimate script.
-    pub fn name(&self) -> Option<&str> {
-        self.heading.name.as_deref()
-    }
-
-    /// The syntax in which it was read, unless it was built or computed. [`convert`](crate::convert) keeps it.
-    pub fn syntax(&self) -> Option<Syntax> {
-        self.heading.syntax
-    }
-
-    /// The format that suits the letters: HOA for propositions, `.ba` for symbols.
-    pub fn format(&self) -> Format {
-        match self.alphabet_kind() {
-            AlphabetKind::Propositions => Format::Hoa,
-            AlphabetKind::Symbols => Format::Ba,
-        }
-    }
-
-    /// The names of the propositions, in the order of their declaration. An automaton over symbols has none.
-    pub fn propositions(&self) -> &[String] {
-        match &self.vocabulary {
-            Vocabulary::Propositions { names, .. } => names,
-            Vocabulary::Symbols(_) => &[],
-        }
-    }
-
-    /// The symbols, each once. An automaton over propositions has none.
-    pub fn symbols(&self) -> &[String] {
-        match &self.vocabulary {
-            Vocabulary::Propositions { .. } => &[],
-            Vocabulary::Symbols(symbols) => symbols,
         }
     }
 }
@@ -145,6 +112,16 @@ impl FromStr for Automaton {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         stream::only(&mut text.as_bytes(), text.len() as u64, "<text>", &Budget::new())
+    }
+}
+
+/// Lets the tests of the inner stages write their automata as text.
+#[cfg(test)]
+impl FromStr for Explicit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Ok(Explicit::clone(text.parse::<Automaton>()?.0.require_nondeterministic()?))
     }
 }
 

@@ -133,7 +133,7 @@ impl<R: Read> Automata<R> {
                 false => format!("no automaton is named {}: the file has {held}, {}", quoted(choice), listed(&names)),
             }));
         };
-        automaton.origin = format!("{origin}#{choice}");
+        automaton.set_origin(format!("{origin}#{choice}"));
         Ok(automaton)
     }
 
@@ -166,9 +166,11 @@ impl<R: Read> Automata<R> {
                 Found::Automaton { syntax, start, end, automaton } => {
                     self.previous = Some(syntax);
                     let automaton = automaton.and_then(|mut automaton| {
-                        automaton.origin.clone_from(&self.origin);
-                        automaton.heading.syntax = Some(syntax);
-                        self.source.vouch_for(automaton)
+                        if let Some(graph) = automaton.graph_mut() {
+                            graph.origin.clone_from(&self.origin);
+                            graph.heading.syntax = Some(syntax);
+                        }
+                        self.source.vouch_for(Automaton(automaton))
                     });
                     return Ok(Some(Item { start, end, automaton }));
                 }

@@ -20,7 +20,9 @@ impl Automaton {
     /// # Ok::<(), incl::Error>(())
     /// ```
     pub fn states(&self) -> impl ExactSizeIterator<Item = State> {
-        self.tela.graph.states().map(|state| State::of(self, state))
+        let states =
+            self.0.graph().into_iter().flat_map(|graph| graph.tela.graph.states().map(|state| State::of(graph, state)));
+        Vec::from_iter(states).into_iter()
     }
 
     /// The numbers of its initial states.
@@ -29,8 +31,8 @@ impl Automaton {
     ///
     /// [`Error::Input`] unless it [is nondeterministic](Self::is_nondeterministic). [`reduce`](crate::reduce()) makes it so.
     pub fn initial_states(&self) -> Result<Vec<u32>, Error> {
-        self.must_be_graph()?;
-        Ok(self.tela.graph.initial.iter().map(|&state| self.names.number(state)).collect())
+        let automaton = self.0.require_nondeterministic()?;
+        Ok(automaton.tela.graph.initial.iter().map(|&state| automaton.names.number(state)).collect())
     }
 
     /// The edges that leave the state with the number `state`, in the order of the input. [`Step::edge`](crate::Step::edge) is
@@ -40,13 +42,14 @@ impl Automaton {
     ///
     /// [`Error::Input`] if there is no such state, and as for [`initial_states`](Self::initial_states).
     pub fn edges(&self, state: u32) -> Result<Vec<Edge>, Error> {
-        self.must_be_graph()?;
-        let own = self.names.state(state).filter(|own| own.index() < self.state_count());
-        let own = own.ok_or_else(|| Error::input(Some(&self.origin), format!("there is no state {state}")))?;
-        let edges = self.tela.graph.edges(own).iter().map(|edge| {
-            let marks = self.tela.marks.get(edge.marks);
-            let marks = &marks[..marks.partition_point(|&colour| colour < self.declared_colours)];
-            Edge::new(Label::of(&self.vocabulary, edge.letter), self.names.number(edge.target), marks)
+        let automaton = self.0.require_nondeterministic()?;
+        let source = automaton.names.state(state).filter(|source| source.index() < self.state_count());
+        let source =
+            source.ok_or_else(|| Error::input(Some(&automaton.origin), format!("there is no state {state}")))?;
+        let edges = automaton.tela.graph.edges(source).iter().map(|edge| {
+            let marks = automaton.tela.marks.get(edge.marks);
+            let marks = &marks[..marks.partition_point(|&colour| colour < automaton.declared_colours)];
+            Edge::new(Label::of(&automaton.vocabulary, edge.letter), automaton.names.number(edge.target), marks)
         });
         Ok(edges.collect())
     }
@@ -57,7 +60,7 @@ impl Automaton {
     ///
     /// As for [`initial_states`](Self::initial_states).
     pub fn condition(&self) -> Result<Condition, Error> {
-        self.must_be_graph()?;
-        Ok(Condition::of(&self.tela.acceptance, self.declared_colours, &self.negated_sets))
+        let automaton = self.0.require_nondeterministic()?;
+        Ok(Condition::of(&automaton.tela.acceptance, automaton.declared_colours, &automaton.negated_sets))
     }
 }

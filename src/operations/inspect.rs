@@ -73,7 +73,7 @@ pub struct Block {
 /// ```
 pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Inspection, Error> {
     shielded(|| {
-        let (automaton, meter) = (&*nondeterministic(automaton, budget)?, &mut Meter::new(budget));
+        let (automaton, meter) = (&*nondeterministic(&automaton.0, budget)?, &mut Meter::new(budget));
         budget.report_stage("alphabet");
         let Lettered { alphabet, right, .. } =
             alphabet::align(None, &[automaton], Listing::whole_unless(options.local_letters), meter)?;

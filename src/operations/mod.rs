@@ -3,4 +3,3 @@
 pub(crate) mod contents;
 pub(crate) mod convert;
 pub(crate) mod inspect;
-pub(crate) mod simplify;

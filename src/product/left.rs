@@ -1,6 +1,7 @@
 //! The left side of a check, as the product sees it: an automaton that gives the edges of a state on demand.
 
-use crate::automaton::{Acceptance, Colour, Edge, Lasso, Tela};
+use crate::alphabet::{Alphabet, Sampler};
+use crate::automaton::{Acceptance, Colour, Edge, Lasso, Letter, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{MarksId, SampleId, StateId};
@@ -40,6 +41,18 @@ pub(crate) struct RunStep {
 /// An accepting run of the left side. It does not say which of several parallel edges it takes, and may need different
 /// ones in different laps of its cycle.
 pub(crate) type LeftRun = Lasso<RunStep>;
+
+/// A word, with a run on it of each automaton that a left side is made of.
+pub(crate) struct Trace {
+    pub word: Lasso<Letter>,
+    /// Each step is a state, and the place of its edge among those of the state.
+    pub runs: Vec<Lasso<(StateId, u32)>>,
+}
+
+/// A left side that can tell a run in the terms of the operands.
+pub(crate) trait Traceable: Left {
+    fn trace(&self, run: &LeftRun, alphabet: &Alphabet, sampler: Sampler, meter: &mut Meter) -> Result<Trace, Halt>;
+}
 
 impl Left for Tela {
     fn initial(&self) -> &[StateId] {

@@ -9,6 +9,7 @@ pub(crate) mod intersection;
 mod left;
 mod nodes;
 pub(crate) mod on_demand;
+mod parsed;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,8 +27,9 @@ use crate::base::store::{Interner, Lease};
 use crate::complement::union::Union;
 use crate::complement::{Choices, Modular, Scratch};
 use cache::{CacheLease, RecentEdges, RecentReplies, Reply, SharedCache};
-pub(crate) use left::{Extent, Left, LeftRun, RunStep};
+pub(crate) use left::{Extent, Left, LeftRun, RunStep, Trace, Traceable};
 use nodes::{Node, NodeLease, Nodes};
+pub(crate) use parsed::Parsed;
 
 /// The most successors of one macrostate on one letter that a node lists. A cursor node stands for the rest.
 const BATCH: usize = 32;

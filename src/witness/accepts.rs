@@ -2,14 +2,14 @@
 
 use super::runs::{Matcher, Runs};
 use super::truth::{Evaluator, Logic, Truth};
-use crate::automaton::{Automaton, LabelNode, Labels, Lasso, Literal, Vocabulary};
+use crate::automaton::{Explicit, LabelNode, Labels, Lasso, Literal, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::LabelId;
 
 /// Whether the nondeterministic `automaton` accepts some word that matches `word`, whose `vocabulary` extends its own.
 pub(crate) fn accepts_written(
-    automaton: &Automaton,
+    automaton: &Explicit,
     vocabulary: &Vocabulary,
     word: &Lasso<LabelId>,
     meter: &mut Meter,
@@ -22,7 +22,7 @@ pub(crate) fn accepts_written(
 
 /// Likewise for a word of `letters` over so many `propositions`, of which the automaton's are the first.
 pub(super) fn accepts_some(
-    automaton: &Automaton,
+    automaton: &Explicit,
     (letters, propositions): (&Labels, usize),
     word: &Lasso<LabelId>,
     meter: &mut Meter,

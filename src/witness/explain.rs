@@ -5,10 +5,11 @@ use super::evaluation::{Culprit, Evaluation};
 use super::letters::{Spelling, Total};
 use super::reader::Reader;
 use super::runs::{EdgeAt, Runs};
-use crate::automaton::{Automaton, Counterexample, Lasso, Letter};
+use crate::automaton::{Automaton, Counterexample, Explicit, Lasso, Letter, Operand};
 use crate::base::budget::{Budget, Meter};
-use crate::base::error::{Error, shielded};
+use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::StateId;
+use crate::format::bind_alone;
 
 /// The most members of a set of states that an explanation lists.
 const LISTED: usize = 64;
@@ -89,13 +90,13 @@ pub struct State {
 }
 
 impl State {
-    pub(crate) fn of(automaton: &Automaton, state: StateId) -> Self {
+    pub(crate) fn of(automaton: &Explicit, state: StateId) -> Self {
         State { number: automaton.names.number(state), name: automaton.names.name(state).map(Into::into) }
     }
 }
 
 impl States {
-    fn of(automaton: &Automaton, mut states: Vec<StateId>) -> Self {
+    fn of(automaton: &Explicit, mut states: Vec<StateId>) -> Self {
         states.sort_unstable_by_key(|&state| automaton.names.number(state));
         states.dedup();
         States {
@@ -127,13 +128,14 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
         budget.report_stage("explain");
         let meter = &mut Meter::new(budget);
         let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
-        if !b.is_nondeterministic() {
-            return Ok(Explanation { states: Vec::new(), rejection: without_runs(b, &letters, &word, meter)? });
-        }
+        let operand = &as_in_word(b, &letters, meter)?;
+        let Some(b) = operand.nondeterministic() else {
+            return Ok(Explanation { states: Vec::new(), rejection: without_runs(operand, &letters, &word, meter)? });
+        };
         let mut runs = runs_on(b, &letters, meter)?;
         let survey = runs.survey(&word, meter)?;
         if survey.accepted {
-            return Err(foreign(b));
+            return Err(foreign(&b.origin));
         }
         let shown = counterexample.prefix.len() + counterexample.cycle.len();
         let (mut states, mut now, mut position) = (Vec::new(), runs.initial(), 0);
@@ -160,19 +162,24 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
     })
 }
 
+/// `automaton` with the names that it had in the question which gave a word of these `letters`.
+pub(super) fn as_in_word(automaton: &Automaton, letters: &[Letter], meter: &mut Meter) -> Result<Operand, Halt> {
+    bind_alone(&automaton.0, &Vec::from_iter(letters[0].propositions().map(|(name, _)| name)), meter)
+}
+
 /// Why a formula or an alternating automaton rejects `word`.
-fn without_runs(b: &Automaton, letters: &[Letter], word: &Lasso<u32>, meter: &mut Meter) -> Result<Rejection, Error> {
-    let mut reader = Reader::new(b, letters, meter)?.ok_or_else(|| foreign(b))?;
+fn without_runs(b: &Operand, letters: &[Letter], word: &Lasso<u32>, meter: &mut Meter) -> Result<Rejection, Error> {
+    let mut reader = Reader::new(b, letters, meter)?.ok_or_else(|| foreign(b.origin()))?;
     if reader.accepts(word, meter)? {
-        return Err(foreign(b));
+        return Err(foreign(b.origin()));
     }
     let Reader::Formula(formula, total) = reader else { return Ok(Rejection::BranchFails) };
     let Culprit { part, step, value } =
-        Evaluation::new(formula, word, |own, letter| total.holds(own, letter), meter)?.culprit(meter)?;
-    Ok(Rejection::Violated { part: formula.text[formula.spans[part].clone()].to_owned(), step: step + 1, value })
+        Evaluation::new(&formula.parsed, word, |own, letter| total.holds(own, letter), meter)?.culprit(meter)?;
+    Ok(Rejection::Violated { part: formula.text[formula.parsed.spans[part].clone()].to_owned(), step: step + 1, value })
 }
 
-fn stops_accepting(b: &Automaton, recurring: &[EdgeAt]) -> Rejection {
+fn stops_accepting(b: &Explicit, recurring: &[EdgeAt]) -> Rejection {
     let marks = recurring.iter().map(|&(state, place)| b.tela.graph.edges(state)[place as usize].marks);
     let states = States::of(b, recurring.iter().map(|&(state, _)| state).collect());
     Rejection::StopsAccepting { states, marks: declared(b, &b.tela.marks.union(marks)) }
@@ -180,13 +187,13 @@ fn stops_accepting(b: &Automaton, recurring: &[EdgeAt]) -> Rejection {
 
 /// `automaton`, ready to read `letters` that the caller says come from a check of it.
 pub(super) fn runs_on<'a>(
-    automaton: &'a Automaton,
+    automaton: &'a Explicit,
     letters: &[Letter],
     meter: &mut Meter,
 ) -> Result<Runs<'a, Total<'a>>, Error> {
-    Ok(Runs::new(automaton, Total::new(automaton, letters, meter)?.ok_or_else(|| foreign(automaton))?))
+    Ok(Runs::new(automaton, Total::new(automaton, letters, meter)?.ok_or_else(|| foreign(&automaton.origin))?))
 }
 
-pub(super) fn foreign(automaton: &Automaton) -> Error {
-    Error::input(Some(&automaton.origin), "the counterexample does not come from a check of this automaton")
+pub(super) fn foreign(origin: &str) -> Error {
+    Error::input(Some(origin), "the counterexample does not come from a check of this automaton")
 }

@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use crate::automaton::{
-    ACCEPTING, Acceptance, Automaton, Edge, Graph, Labels, Letter, Literal, Tela, UNMARKED, Value, Vocabulary, Word,
+    ACCEPTING, Acceptance, Automaton, Edge, Explicit, Graph, Labels, Letter, Literal, Operand, Tela, UNMARKED, Value,
+    Vocabulary, Word,
 };
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -13,10 +14,10 @@ use crate::base::store::NameSet;
 impl Word {
     /// The Büchi automaton that accepts this word and no other. It has one state for each letter.
     pub fn to_automaton(&self) -> Automaton {
-        self.numbered().expect("no word is made that is too large for this")
+        Automaton::of(self.explicit().expect("no word is made that is too large for this"))
     }
 
-    fn numbered(&self) -> Result<Automaton, Halt> {
+    pub(super) fn explicit(&self) -> Result<Explicit, Halt> {
         let letters = self.prefix().iter().chain(self.cycle());
         let (vocabulary, read) =
             if self.cycle()[0].symbol().is_some() { over_symbols(letters) } else { over_propositions(letters) }?;
@@ -26,27 +27,27 @@ impl Word {
             graph.push_edge(Edge { letter, target: StateId::fresh(self.0.after(position))?, marks });
             graph.end_state()?;
         }
-        Ok(Automaton::new("lasso".into(), vocabulary, Tela::buchi(graph)))
+        Ok(Explicit::new("lasso".into(), vocabulary, Tela::buchi(graph)))
     }
 }
 
-impl Automaton {
+impl Explicit {
     /// The automaton with one state that accepts every word over the propositions or symbols of `named`, which are of one kind.
-    pub(crate) fn of_all_words(named: &[&Automaton], meter: &mut Meter) -> Result<Automaton, Halt> {
+    pub(crate) fn of_all_words(named: &[Operand], meter: &mut Meter) -> Result<Explicit, Halt> {
         let mut names = NameSet::default();
-        for name in named.iter().flat_map(|own| own.propositions().iter().chain(own.symbols())) {
+        for name in named.iter().flat_map(Operand::alphabet) {
             meter.tick(20)?;
             names.number::<u32>(name)?;
         }
         let (names, mut labels) = (Vec::from_iter(names.iter().map(|&name| name.to_owned())), Labels::default());
-        let (read, vocabulary) = match named.first().map(|first| &first.vocabulary) {
-            Some(Vocabulary::Symbols(_)) => (LabelId::below(names.len()).collect(), Vocabulary::Symbols(names)),
+        let (read, vocabulary) = match named.first().map(Operand::alphabet_kind) {
+            Some(crate::AlphabetKind::Symbols) => (LabelId::below(names.len()).collect(), Vocabulary::Symbols(names)),
             _ => (vec![labels.push_cube([])?], Vocabulary::Propositions { names, labels }),
         };
         let mut graph = Graph::new(vec![StateId::ZERO]);
         read.into_iter().for_each(|letter| graph.push_edge(Edge { letter, target: StateId::ZERO, marks: UNMARKED }));
         graph.end_state()?;
-        Ok(Automaton::new(
+        Ok(Explicit::new(
             "all words".into(),
             vocabulary,
             Tela { acceptance: Acceptance::constant(true), ..Tela::buchi(graph) },

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::runs::Matcher;
 use super::truth::Evaluator;
-use crate::automaton::{Automaton, Lasso, Letter, Value, Vocabulary};
+use crate::automaton::{Explicit, Labels, Lasso, Letter, Value, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId};
@@ -54,23 +54,31 @@ pub(super) enum Total<'a> {
 
 impl<'a> Total<'a> {
     /// `None` if the letters are of another kind than the automaton's, or leave out one of its propositions.
-    pub fn new(automaton: &'a Automaton, letters: &[Letter], meter: &mut Meter) -> Result<Option<Self>, Halt> {
-        Ok(match (&automaton.vocabulary, letters.first().map(|letter| &letter.0)) {
-            (Vocabulary::Symbols(known), Some(Value::Symbol(_))) => {
-                Some(Total::Symbols(places(known, letters.iter().filter_map(Letter::symbol), meter)?))
+    pub fn new(automaton: &'a Explicit, letters: &[Letter], meter: &mut Meter) -> Result<Option<Self>, Halt> {
+        match &automaton.vocabulary {
+            Vocabulary::Propositions { names, labels } => Total::over(names, labels, letters, meter),
+            Vocabulary::Symbols(_) if letters.first().and_then(Letter::symbol).is_none() => Ok(None),
+            Vocabulary::Symbols(known) => {
+                Ok(Some(Total::Symbols(places(known, letters.iter().filter_map(Letter::symbol), meter)?)))
             }
-            (Vocabulary::Propositions { names: declared, labels }, Some(Value::Valuation { names, .. })) => {
-                let own = places(names, declared.iter().map(String::as_str), meter)?;
-                if own.iter().flatten().count() != declared.len() {
-                    return Ok(None);
-                }
-                let groups =
-                    letters.chunks(Total::GROUP as usize).map(|group| values(group, &own, declared.len(), meter));
-                let values = groups.collect::<Result<_, _>>()?;
-                Some(Total::Valuations { values, evaluator: Evaluator::new(labels), current: 0 })
-            }
-            _ => None,
-        })
+        }
+    }
+
+    /// The same for `labels` over the propositions that are `declared`.
+    pub fn over(
+        declared: &[String],
+        labels: &'a Labels,
+        letters: &[Letter],
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Halt> {
+        let Some(Letter(Value::Valuation { names, .. })) = letters.first() else { return Ok(None) };
+        let own = places(names, declared.iter().map(String::as_str), meter)?;
+        if own.iter().flatten().count() != declared.len() {
+            return Ok(None);
+        }
+        let groups = letters.chunks(Total::GROUP as usize).map(|group| values(group, &own, declared.len(), meter));
+        let values = groups.collect::<Result<_, _>>()?;
+        Ok(Some(Total::Valuations { values, evaluator: Evaluator::new(labels), current: 0 }))
     }
 
     /// Whether a proposition of the automaton holds in `letter`.

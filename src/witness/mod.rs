@@ -25,7 +25,7 @@ pub(crate) use accepts::accepts_written;
 pub use dot::draw;
 pub use explain::{Explanation, Rejection, State, States, explain};
 
-use crate::automaton::{Automaton, Colour, Counterexample, Lasso, Letter, Step, Word};
+use crate::automaton::{Colour, Counterexample, Explicit, Lasso, Letter, Operand, Step, Word};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids;
@@ -51,22 +51,22 @@ pub(crate) struct Claim {
 
 /// An operand other than A, and what it must do with a counterexample.
 pub(crate) struct Party<'a> {
-    pub automaton: &'a Automaton,
+    pub operand: &'a Operand,
     pub accepts: bool,
     /// The edges by which it is said to accept, if those are known.
     pub run: Option<&'a Lasso<EdgeAt>>,
 }
 
 impl<'a> Party<'a> {
-    pub fn rejecting(automaton: &'a Automaton) -> Self {
-        Party { automaton, accepts: false, run: None }
+    pub fn rejecting(operand: &'a Operand) -> Self {
+        Party { operand, accepts: false, run: None }
     }
 }
 
 /// Confirms that `a` accepts the word by the run of the `claim` and that the `others` do what they must, and shortens it.
 /// For given automata without a run, that takes time in proportion to its length.
 pub(crate) fn confirm(
-    a: &Automaton,
+    a: &Explicit,
     others: &[Party],
     claim: &Claim,
     meter: &mut Meter,
@@ -83,7 +83,7 @@ pub(crate) fn confirm(
     let mut judge = Judge { a: Runs::new(a, Total::new(a, &letters, meter)?.ok_or_else(misfit)?), others: Vec::new() };
     let mut shown_by_run = Vec::new();
     for party in others {
-        let mut reader = Reader::new(party.automaton, &letters, meter)?.ok_or_else(misfit)?;
+        let mut reader = Reader::new(party.operand, &letters, meter)?.ok_or_else(misfit)?;
         let is_shown = match (&mut reader, party.run.map(along)) {
             (Reader::Graph(runs), Some(own)) => {
                 party.accepts
@@ -109,7 +109,7 @@ pub(crate) fn confirm(
 
 /// Like `confirm`, for a word that is short already, and that comes without a run.
 pub(crate) fn confirm_word(
-    a: &Automaton,
+    a: &Explicit,
     others: &[Party],
     word: &Lasso<Letter>,
     meter: &mut Meter,
@@ -117,7 +117,7 @@ pub(crate) fn confirm_word(
     let Spelling { letters, word } = Spelling::of(word, meter)?;
     let mut judge = Judge { a: Runs::new(a, Total::new(a, &letters, meter)?.ok_or_else(misfit)?), others: Vec::new() };
     for party in others {
-        judge.others.push((Reader::new(party.automaton, &letters, meter)?.ok_or_else(misfit)?, party.accepts));
+        judge.others.push((Reader::new(party.operand, &letters, meter)?.ok_or_else(misfit)?, party.accepts));
     }
     let run = judge.a.accepting_run(&word, meter)?.ok_or_else(rejected_by_a)?;
     spelled(a, judge.insist_on(run, meter)?, &letters, meter)
@@ -131,7 +131,7 @@ fn rejected_by_a() -> Halt {
     Halt::internal("the left automaton rejects the counterexample")
 }
 
-fn spelled(a: &Automaton, best: Witness, letters: &[Letter], meter: &mut Meter) -> Result<Counterexample, Halt> {
+fn spelled(a: &Explicit, best: Witness, letters: &[Letter], meter: &mut Meter) -> Result<Counterexample, Halt> {
     let mut steps = |moves: &[Move]| {
         let described = moves.iter().map(|step| describe(a, step, letters));
         let counted = described.map(|step| {
@@ -144,11 +144,11 @@ fn spelled(a: &Automaton, best: Witness, letters: &[Letter], meter: &mut Meter) 
     let distinct = foldhash::HashSet::from_iter(best.word.prefix.iter().chain(&best.word.cycle)).len();
     ids::checked(distinct.saturating_mul(letters[0].propositions().count()))?;
     let word = Word(best.word.map(|&letter| letters[letter as usize].clone()));
-    Ok(Counterexample { word, prefix, cycle, has_run: true })
+    Ok(Counterexample { word, prefix, cycle, has_run: true, stutters: false })
 }
 
 /// If the nondeterministic `automaton` accepts `word`, the numbers of the states on the stem of an accepting run.
-pub(crate) fn accepting_stem(automaton: &Automaton, word: &Word, meter: &mut Meter) -> Result<Option<Vec<u32>>, Halt> {
+pub(crate) fn accepting_stem(automaton: &Explicit, word: &Word, meter: &mut Meter) -> Result<Option<Vec<u32>>, Halt> {
     let Spelling { letters, word } = Spelling::of(&word.0, meter)?;
     let mut runs = Runs::new(automaton, Total::new(automaton, &letters, meter)?.ok_or_else(misfit)?);
     if !runs.accepts(&word, meter)? {
@@ -203,7 +203,7 @@ impl Judge<'_> {
 }
 
 /// A move in the terms of the input.
-fn describe(automaton: &Automaton, step: &Move, letters: &[Letter]) -> Step {
+fn describe(automaton: &Explicit, step: &Move, letters: &[Letter]) -> Step {
     let edge = automaton.tela.graph.edges(step.state)[step.edge as usize];
     Step {
         state: automaton.names.number(step.state),
@@ -215,6 +215,6 @@ fn describe(automaton: &Automaton, step: &Move, letters: &[Letter]) -> Step {
 }
 
 /// Those of `colours` that the input knows.
-fn declared(automaton: &Automaton, colours: &[Colour]) -> Vec<Colour> {
+fn declared(automaton: &Explicit, colours: &[Colour]) -> Vec<Colour> {
     colours.iter().copied().filter(|&colour| colour < automaton.declared_colours).collect()
 }

@@ -5,7 +5,7 @@ use super::evaluation::Evaluation;
 use super::letters::Total;
 use super::runs::Runs;
 use super::{game, guessing};
-use crate::automaton::{Automaton, Branching, Definition, LabelNode, Labels, Lasso, Letter, Literal, Ltl, Tela};
+use crate::automaton::{Branching, Formula, Hidden, LabelNode, Labels, Lasso, Letter, Literal, Operand, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::LabelId;
@@ -14,22 +14,27 @@ use crate::base::ids::LabelId;
 pub(super) enum Reader<'a> {
     Graph(Box<Runs<'a, Total<'a>>>),
     Alternating((&'a Tela<LabelId>, &'a Branching), Total<'a>),
-    Formula(&'a Ltl, Total<'a>),
+    Formula(&'a Formula, Total<'a>),
     /// The automaton or formula from before some propositions were hidden, and the place of each of its own among those that
     /// are not.
-    Projection(&'a Automaton, Vec<Option<u32>>, Total<'a>),
+    Projection(&'a Operand, Vec<Option<u32>>, Total<'a>),
 }
 
 impl<'a> Reader<'a> {
-    /// `None` if the letters do not fit `automaton`.
-    pub fn new(automaton: &'a Automaton, letters: &[Letter], meter: &mut Meter) -> Result<Option<Self>, Halt> {
-        Ok(Total::new(automaton, letters, meter)?.map(|total| match &automaton.definition {
-            Definition::Graph => Reader::Graph(Box::new(Runs::new(automaton, total))),
-            Definition::Alternating(branching) => Reader::Alternating((&automaton.tela, branching), total),
-            Definition::Formula(formula) => Reader::Formula(formula, total),
-            Definition::Projection { original, hidden } => {
-                let place = |own: u32| hidden.binary_search(&own).err().map(|before| own - before as u32);
-                Reader::Projection(original, (0..original.propositions().len() as u32).map(place).collect(), total)
+    /// `None` if the letters do not fit `operand`.
+    pub fn new(operand: &'a Operand, letters: &[Letter], meter: &mut Meter) -> Result<Option<Self>, Halt> {
+        let total = match operand.graph() {
+            Some(graph) => Total::new(graph, letters, meter)?,
+            None => Total::over(operand.alphabet(), Labels::NONE, letters, meter)?,
+        };
+        Ok(total.map(|total| match operand {
+            Operand::Nondeterministic(automaton) => Reader::Graph(Box::new(Runs::new(automaton, total))),
+            Operand::Alternating(automaton, branching) => Reader::Alternating((&automaton.tela, branching), total),
+            Operand::Formula(formula) => Reader::Formula(formula, total),
+            Operand::Projection(_, hidden) => {
+                let Hidden { original, propositions } = &**hidden;
+                let place = |index: u32| propositions.binary_search(&index).err().map(|before| index - before as u32);
+                Reader::Projection(original, (0..original.alphabet().len() as u32).map(place).collect(), total)
             }
         }))
     }
@@ -39,12 +44,12 @@ impl<'a> Reader<'a> {
             Reader::Graph(runs) => runs.accepts(word, meter),
             Reader::Alternating(automaton, total) => game::accepts(*automaton, total, word, meter),
             Reader::Formula(formula, total) => {
-                Ok(Evaluation::new(formula, word, |own, letter| total.holds(own, letter), meter)?.holds())
+                Ok(Evaluation::new(&formula.parsed, word, |own, letter| total.holds(own, letter), meter)?.holds())
             }
             Reader::Projection(original, places, total) => {
                 let value = |own: u32, letter| places[own as usize].map(|place| total.holds(place, letter));
-                if let Definition::Formula(formula) = &original.definition {
-                    return guessing::is_satisfiable(formula, word, value, meter);
+                if let Operand::Formula(formula) = original {
+                    return guessing::is_satisfiable(&formula.parsed, word, value, meter);
                 }
                 // Each letter becomes the conjunction of the literals that it settles.
                 let (mut labels, mut known) = (Labels::default(), foldhash::HashMap::default());
@@ -60,7 +65,7 @@ impl<'a> Reader<'a> {
                     })?;
                     Ok(*known.entry(letter).or_insert(label))
                 })?;
-                accepts_some(original, (&labels, places.len()), &word, meter)
+                accepts_some(original.require_nondeterministic()?, (&labels, places.len()), &word, meter)
             }
         }
     }

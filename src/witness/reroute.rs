@@ -12,7 +12,7 @@ use super::runs::{Matcher, Move};
 use super::shorten::normalised;
 use super::{Judge, Party, Ruling, Witness};
 use crate::automaton::cycles::needed_colours;
-use crate::automaton::{Automaton, Colour, Edge, Lasso, Letter, is_subset};
+use crate::automaton::{Colour, Edge, Explicit, Lasso, Letter, is_subset};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
@@ -26,7 +26,7 @@ type Bits = u64;
 /// Gives `best` a shorter stem, and then the first other cycle that makes it shorter still, unless the meter says stop.
 pub(super) fn reroute(
     best: &mut Witness,
-    (a, others): (&Automaton, &[Party]),
+    (a, others): (&Explicit, &[Party]),
     letters: &[Letter],
     judge: &mut Judge,
     meter: &mut Meter,
@@ -71,7 +71,7 @@ struct Visit {
 
 /// A, with what a lasso in it should keep to.
 struct Map<'a> {
-    a: &'a Automaton,
+    a: &'a Explicit,
     matcher: Total<'a>,
     /// The letter of each bit.
     letters: Vec<u32>,
@@ -95,7 +95,7 @@ impl<'a> Map<'a> {
     /// `None` if the cycle needs more colours than there are bits.
     fn new(
         run: &Lasso<Move>,
-        a: &'a Automaton,
+        a: &'a Explicit,
         others: &[Party],
         all: &[Letter],
         meter: &mut Meter,
@@ -297,15 +297,14 @@ impl<'a> Map<'a> {
     }
 }
 
-fn edge_of<'a>(a: &'a Automaton, step: &Move) -> &'a Edge<LabelId> {
+fn edge_of<'a>(a: &'a Explicit, step: &Move) -> &'a Edge<LabelId> {
     &a.tela.graph.edges(step.state)[step.edge as usize]
 }
 
 /// For each of `letters`, those that have the same symbol, or the same values for the propositions of the `others`.
 fn alike(letters: &[Letter], others: &[Party], meter: &mut Meter) -> Result<Vec<Bits>, Halt> {
-    meter.tick(8 * others.iter().map(|party| party.automaton.propositions().len()).sum::<usize>())?;
-    let watched =
-        HashSet::from_iter(others.iter().flat_map(|party| party.automaton.propositions()).map(String::as_str));
+    meter.tick(8 * others.iter().map(|party| party.operand.propositions().len()).sum::<usize>())?;
+    let watched = HashSet::from_iter(others.iter().flat_map(|party| party.operand.propositions()).map(String::as_str));
     let (mut views, mut classes) = (Vec::new(), HashMap::<_, Bits>::default());
     for (bit, letter) in letters.iter().enumerate() {
         meter.tick(10 + 8 * letter.true_propositions().count())?;

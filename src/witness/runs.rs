@@ -7,7 +7,7 @@ use foldhash::HashSet;
 
 use super::recurrence::{self, Arrow};
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
-use crate::automaton::{Automaton, Lasso, Tela};
+use crate::automaton::{Explicit, Lasso, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, StateId};
@@ -123,7 +123,7 @@ impl<M: Matcher> Enabled<M> {
 }
 
 impl<'a, M: Matcher> Runs<'a, M> {
-    pub fn new(automaton: &'a Automaton, matcher: M) -> Self {
+    pub fn new(automaton: &'a Explicit, matcher: M) -> Self {
         let enabled = Enabled { matcher, remembered: GradualMap::default(), passing: Vec::new(), places: Vec::new() };
         Runs { tela: &automaton.tela, enabled, seen: bitvec![0; automaton.state_count()] }
     }

@@ -1,10 +1,10 @@
 use super::*;
-use crate::automaton::Value;
+use crate::automaton::{Operand, Value};
 use crate::base::ids::StateId;
 use crate::{Budget, Error};
 
 /// An automaton from the lines of a `.ba` file, with spaces between them.
-fn ba(lines: &str) -> Automaton {
+fn ba(lines: &str) -> Explicit {
     lines.replace(' ', "\n").parse().unwrap()
 }
 
@@ -14,7 +14,7 @@ fn symbols(prefix: &str, cycle: &str) -> Lasso<Letter> {
 }
 
 /// `word` with a run of `a` that accepts it. If there is none, the first edge of the first state stands in.
-fn claim(a: &Automaton, word: Lasso<Letter>) -> Claim {
+fn claim(a: &Explicit, word: Lasso<Letter>) -> Claim {
     let budget = Budget::new();
     let meter = &mut Meter::new(&budget);
     let Spelling { letters, word: numbers } = Spelling::of(&word, meter).unwrap();
@@ -28,8 +28,9 @@ fn claim(a: &Automaton, word: Lasso<Letter>) -> Claim {
     }
 }
 
-fn confirmed(a: &Automaton, union: &[&Automaton], word: Lasso<Letter>) -> Result<Counterexample, Error> {
-    let others = Vec::from_iter(union.iter().map(|b| Party::rejecting(b)));
+fn confirmed(a: &Explicit, union: &[&Explicit], word: Lasso<Letter>) -> Result<Counterexample, Error> {
+    let union = Vec::from_iter(union.iter().map(|&b| Operand::from(b.clone())));
+    let others = Vec::from_iter(union.iter().map(Party::rejecting));
     Ok(confirm(a, &others, &claim(a, word), &mut Meter::new(&Budget::new()))?)
 }
 
@@ -58,7 +59,7 @@ fn a_word_that_is_no_counterexample_is_an_internal_error() {
 fn each_kind_of_bad_run_is_refused() {
     let body = "State: 0 [0] 1 [!0] 0 {0} State: 1 [0] 1 {0} [0] 1 [0] 1 {0 1} [t] 0";
     let text = format!(r#"HOA: v1 Start: 0 AP: 1 "p" Acceptance: 2 Inf(0) & Fin(1) --BODY-- {body} --END--"#);
-    let (a, budget): (Automaton, _) = (text.parse().unwrap(), Budget::new());
+    let (a, budget): (Explicit, _) = (text.parse().unwrap(), Budget::new());
     let letter = |holding: &[u32]| Letter(Value::Valuation { names: ["p".to_owned()].into(), holding: holding.into() });
     let (letters, meter) = ([letter(&[]), letter(&[0])], &mut Meter::new(&budget));
     let mut runs = Runs::new(&a, Total::new(&a, &letters, meter).unwrap().unwrap());
@@ -83,7 +84,7 @@ fn each_kind_of_bad_run_is_refused() {
 
 #[test]
 fn a_letter_must_give_every_proposition_a_value() {
-    let a: Automaton =
+    let a: Explicit =
         r#"HOA: v1 Start: 0 AP: 2 "p" "q" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--"#.parse().unwrap();
     let letter = Letter(Value::Valuation { names: ["p".to_owned()].into(), holding: [0].into() });
     assert!(matches!(confirmed(&a, &[], Lasso { prefix: vec![], cycle: vec![letter] }), Err(Error::Internal(_))));
@@ -136,7 +137,7 @@ fn a_word_may_have_more_letters_than_one_group() {
         |number: u32| (0..8).map(|bit| format!("{}{bit}", ["!", ""][(number >> bit & 1) as usize])).collect::<Vec<_>>();
     let names: std::sync::Arc<[String]> = (0..8).map(|bit| format!("p{bit}")).collect();
     let header = format!("HOA: v1 Start: 0 AP: 8 \"{}\" Acceptance: 0 t --BODY--", names.join("\" \""));
-    let automaton = |body: String| format!("{header} {body} --END--").parse::<Automaton>().unwrap();
+    let automaton = |body: String| format!("{header} {body} --END--").parse::<Explicit>().unwrap();
     let ring = automaton((0..150).map(|n| format!("State: {n} [{}] {}\n", cube(n).join("&"), (n + 1) % 150)).collect());
     let letter = |number: u32| {
         let holding = (0..8).filter(|bit| number >> bit & 1 == 1).collect();
@@ -152,7 +153,7 @@ fn a_word_may_have_more_letters_than_one_group() {
 
 /// A torus of 6 by 6 states, of which the first accepts. An `a` leads right or down, and in one state a `b` leads right too.
 /// With it comes a run through all states that meets none twice, and so has no loop to cut.
-fn torus(with_b: usize) -> (Automaton, Vec<EdgeAt>) {
+fn torus(with_b: usize) -> (Explicit, Vec<EdgeAt>) {
     let (right, down) = (|at: usize| at / 6 * 6 + (at + 1) % 6, |at: usize| (at + 6) % 36);
     let edges = String::from_iter((0..36).map(|at| format!("a,{at}->{} a,{at}->{} ", right(at), down(at))));
     let a = ba(&format!("0 {edges}b,{with_b}->{} 0", right(with_b)));
@@ -180,7 +181,10 @@ fn a_wandering_run_takes_other_paths_and_keeps_what_the_right_side_needs() {
     let (mut stem, mut word) = (snake.clone(), "a".repeat(36));
     stem[8].1 = 2;
     word.replace_range(8..9, "b");
-    let found =
-        shortened(&[Party::rejecting(&only_a)], symbols(&word, &"a".repeat(36)), Lasso { prefix: stem, cycle: snake });
+    let found = shortened(
+        &[Party::rejecting(&only_a.clone().into())],
+        symbols(&word, &"a".repeat(36)),
+        Lasso { prefix: stem, cycle: snake },
+    );
     assert!(found.0 == "a; a; b; cycle{a}" && found.1 <= 8 && found.2 == 6, "{found:?}");
 }

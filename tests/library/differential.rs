@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use crate::support::generate::{self, Kind, Problem};
 use crate::support::reference::{self, Answer};
 use crate::support::{Lasso, Model, Rng, Vocabulary, cases, letter_number, pick};
-use incl::{Automaton, Budget, Counterexample, Nac, Options, Report, Shortcut, Verdict};
+use incl::{Automaton, Budget, Counterexample, Decision, Nac, Options, Shortcut, Verdict};
 
 fn buchi(rng: &mut Rng) -> Model {
     let vocabulary = generate::propositions(rng);
@@ -121,7 +121,7 @@ fn options_for(rng: &mut Rng, problem: &Problem) -> Options {
     options
 }
 
-fn check(problem: &Problem, options: &Options) -> Result<Report, String> {
+fn check(problem: &Problem, options: &Options) -> Result<Decision, String> {
     let read = |model: &Model| model.text().parse::<Automaton>().map_err(|error| error.to_string());
     let union = problem.union.iter().map(read).collect::<Result<Vec<_>, _>>()?;
     let union: Vec<&Automaton> = union.iter().collect();
@@ -129,7 +129,7 @@ fn check(problem: &Problem, options: &Options) -> Result<Report, String> {
 }
 
 /// The report if it is right, and otherwise what is wrong with it.
-fn judge(problem: &Problem, expected: &Answer, report: Report) -> Result<Report, String> {
+fn judge(problem: &Problem, expected: &Answer, report: Decision) -> Result<Decision, String> {
     let stage = report.stats.decided_by;
     match (&report.verdict, expected) {
         (Verdict::Included, Answer::Included) => {}

@@ -5,17 +5,17 @@ use std::time::Duration;
 use crate::support::generate::{self, Kind, Problem};
 use crate::support::reference::{self, Answer};
 use crate::support::{Lasso, Model, Rng, Vocabulary, cases, chance, pick, rewrite};
-use incl::{Automaton, Budget, Builder, Error, Incremental, Nac, Options, Reason, Report, Verdict};
+use incl::{Automaton, Budget, Builder, Decision, Error, Incremental, Nac, Options, Reason, Verdict};
 
 fn parsed(model: &Model) -> Automaton {
     model.text().parse().unwrap()
 }
 
-fn count(report: &Report, name: &str) -> u64 {
+fn count(report: &Decision, name: &str) -> u64 {
     report.stats.count("subtract", name).unwrap()
 }
 
-fn checked(incremental: &mut Incremental) -> Report {
+fn checked(incremental: &mut Incremental) -> Decision {
     incremental.check_with(&Options::default(), &Budget::new().with_timeout(Duration::from_secs(60))).unwrap()
 }
 

@@ -1,9 +1,9 @@
 //! Problems on which a tempting simplification gives the wrong verdict, each under many options.
 
 use crate::support::{Condition, Model, Rng, generate};
-use incl::{Automaton, Budget, Nac, Options, Report, Shortcut, Verdict};
+use incl::{Automaton, Budget, Decision, Nac, Options, Shortcut, Verdict};
 
-fn check(a: &str, union: &[&str], options: &Options) -> Report {
+fn check(a: &str, union: &[&str], options: &Options) -> Decision {
     let union: Vec<Automaton> = union.iter().map(|text| text.parse().unwrap()).collect();
     incl::check_with(&a.parse().unwrap(), &union.iter().collect::<Vec<_>>(), options, &Budget::new()).unwrap()
 }

@@ -152,7 +152,7 @@ fn written_automata_have_the_same_edges_and_irredundant_labels() {
     }
 }
 
-fn assert_irredundant(automaton: &Automaton, label: LabelId) {
+fn assert_irredundant(automaton: &Explicit, label: LabelId) {
     let Vocabulary::Propositions { names, labels } = &automaton.vocabulary else { panic!("not HOA") };
     let (mut pending, mut cubes) = (vec![label], Vec::new());
     while let Some(node) = pending.pop() {
@@ -193,12 +193,12 @@ fn guards_from_all_letters_can_be_written() {
     assert!(valuations().all(|v| edges_at(&written, v).is_empty() == (has(v, 0) == has(v, 1))));
 }
 
-fn random_ba(rng: &mut Rng) -> Automaton {
+fn random_ba(rng: &mut Rng) -> Explicit {
     let edge = |_| format!("s{},q{}->q{}\n", rng.u32(..8), rng.u32(..2), rng.u32(..2));
     format!("q0\n{}q0\n", (0..10).map(edge).collect::<String>()).parse().unwrap()
 }
 
-fn edges_on(automaton: &Automaton, symbol: &str) -> Edges {
+fn edges_on(automaton: &Explicit, symbol: &str) -> Edges {
     edges_where(&automaton.tela.graph, |own| automaton.symbols()[own] == symbol)
 }
 
@@ -210,7 +210,7 @@ fn symbols_with_the_same_edges_are_one_class() {
         let Aligned { alphabet, labels, left, right } =
             metered(|meter| aligned(Some(&a), &[&b, &c], seed % 2 == 0, meter));
         let Mode::Symbols(members) = &alphabet.mode else { panic!("symbols are listed") };
-        let symbols = || [&a, &b, &c].into_iter().flat_map(Automaton::symbols);
+        let symbols = || [&a, &b, &c].into_iter().flat_map(Explicit::symbols);
         assert_eq!(members.concat().len(), symbols().collect::<BTreeSet<_>>().len());
         let behaviours: BTreeSet<_> = symbols().map(|symbol| (edges_on(&b, symbol), edges_on(&c, symbol))).collect();
         assert_eq!(alphabet.classes(), Some(behaviours.len()));
@@ -232,8 +232,8 @@ fn symbols_with_the_same_edges_are_one_class() {
 #[test]
 fn hoa_against_ba_names_both_and_the_way_out() {
     let mut rng = Rng::with_seed(0);
-    let ba = Automaton { origin: "one.ba".into(), ..random_ba(&mut rng) };
-    let hoa = Automaton { origin: "other.hoa".into(), ..random_automaton(&mut rng) };
+    let ba = Explicit { origin: "one.ba".into(), ..random_ba(&mut rng) };
+    let hoa = Explicit { origin: "other.hoa".into(), ..random_automaton(&mut rng) };
     for (left, right) in [(Some(&ba), &[&hoa][..]), (Some(&hoa), &[&hoa, &ba]), (None, &[&ba, &hoa])] {
         let error = Error::from(aligned(left, right, false, &mut Meter::new(&Budget::new())).unwrap_err());
         let message = error.to_string();

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
-use crate::automaton::{Automaton, Graph, LabelNode, Lasso, Vocabulary};
+use crate::automaton::{Explicit, Graph, LabelNode, Lasso, Vocabulary};
 use crate::base::budget::Budget;
 use crate::base::ids::{LabelId, MarksId, StateId};
 
@@ -42,7 +42,7 @@ struct Aligned {
     right: Vec<Tela>,
 }
 
-fn aligned(a: Option<&Automaton>, right: &[&Automaton], force_local: bool, meter: &mut Meter) -> Result<Aligned, Halt> {
+fn aligned(a: Option<&Explicit>, right: &[&Explicit], force_local: bool, meter: &mut Meter) -> Result<Aligned, Halt> {
     let Lettered { alphabet, left: labels, right } = align(a, right, Listing::whole_unless(force_local), meter)?;
     let mut left = Tela::buchi(Graph::default());
     if let Some(a) = a {
@@ -59,7 +59,7 @@ fn spelled(alphabet: &Alphabet, label: LetterId, class: LetterId) -> Letter {
 }
 
 /// A Büchi automaton with the initial state 0. `aliases` are header lines.
-fn hoa(names: &[String], aliases: &str, body: &str) -> Automaton {
+fn hoa(names: &[String], aliases: &str, body: &str) -> Explicit {
     let quoted: String = names.iter().map(|name| format!(" \"{name}\"")).collect();
     let header = format!("HOA: v1\nStart: 0\nAP: {}{quoted}\n{aliases}Acceptance: 1 Inf(0)\n", names.len());
     format!("{header}--BODY--\n{body}--END--\n").parse().unwrap()
@@ -81,7 +81,7 @@ fn random_formula(rng: &mut Rng, atoms: &[String], depth: u32) -> String {
 }
 
 /// An automaton over some of `NAMES` in any order. Half have enough unused propositions to get them reordered.
-fn random_automaton(rng: &mut Rng) -> Automaton {
+fn random_automaton(rng: &mut Rng) -> Explicit {
     let mut names: Vec<String> = NAMES.iter().filter(|_| rng.u32(..4) > 0).map(|&name| name.to_owned()).collect();
     rng.shuffle(&mut names);
     let used = names.len();
@@ -118,7 +118,7 @@ fn edges_where<L: Copy>(graph: &Graph<L>, reads: impl Fn(L) -> bool) -> Edges {
 }
 
 /// For each label, whether it holds where the propositions have the values `value`.
-fn labels_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Vec<bool> {
+fn labels_under(automaton: &Explicit, value: impl Fn(&str) -> bool) -> Vec<bool> {
     let Vocabulary::Propositions { names, labels } = &automaton.vocabulary else { panic!("not HOA") };
     let mut holds: Vec<bool> = Vec::new();
     for &node in labels.nodes() {
@@ -135,12 +135,12 @@ fn labels_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Vec<bool
     holds
 }
 
-fn edges_under(automaton: &Automaton, value: impl Fn(&str) -> bool) -> Edges {
+fn edges_under(automaton: &Explicit, value: impl Fn(&str) -> bool) -> Edges {
     let holds = labels_under(automaton, value);
     edges_where(&automaton.tela.graph, |node| holds[node])
 }
 
-fn edges_at(automaton: &Automaton, valuation: u32) -> Edges {
+fn edges_at(automaton: &Explicit, valuation: u32) -> Edges {
     edges_under(automaton, |name| value(name, valuation))
 }
 
@@ -173,7 +173,7 @@ fn has(table: u32, valuation: u32) -> bool {
 }
 
 /// Runs `test` on A, two right sides and their alignment, for many seeds. For a quarter of them, one right side is A.
-fn for_random_inputs(force_local: bool, test: impl Fn(&mut Rng, &[Automaton; 3], &Aligned)) {
+fn for_random_inputs(force_local: bool, test: impl Fn(&mut Rng, &[Explicit; 3], &Aligned)) {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let mut inputs = [(); 3].map(|()| random_automaton(&mut rng));

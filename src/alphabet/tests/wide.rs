@@ -11,36 +11,36 @@ fn minterm(propositions: usize, bits: usize) -> String {
     joined(propositions, " & ", |i| format!("{}{i}", ["!", ""][bits >> i & 1]))
 }
 
-fn one_loop(propositions: usize, aliases: &str, label: &str) -> Automaton {
+fn one_loop(propositions: usize, aliases: &str, label: &str) -> Explicit {
     hoa(&numbered(propositions), aliases, &format!("State: 0\n[{label}] 0 {{0}}\n"))
 }
 
-fn loops(n: usize) -> Automaton {
+fn loops(n: usize) -> Explicit {
     hoa(&numbered(n), "", &format!("State: 0 {{0}}\n{}", joined(n, "", |i| format!("[{i}] 0\n"))))
 }
 
-fn ring(n: usize) -> Automaton {
+fn ring(n: usize) -> Explicit {
     hoa(&numbered(n), "", &joined(n, "", |i| format!("State: {i} {{0}}\n[{i}] {}\n", (i + 1) % n)))
 }
 
 /// State 0 has an edge with its own target for each label.
-fn fan(propositions: usize, labels: usize, label: impl Fn(usize) -> String) -> Automaton {
+fn fan(propositions: usize, labels: usize, label: impl Fn(usize) -> String) -> Explicit {
     let edges = joined(labels, "", |i| format!("[{}] {}\n", label(i), i + 1));
     let rest = joined(labels, "", |i| format!("State: {}\n", i + 1));
     hoa(&numbered(propositions), "", &format!("State: 0\n{edges}{rest}"))
 }
 
-fn star(n: usize) -> Automaton {
+fn star(n: usize) -> Explicit {
     fan(n, n, |i| i.to_string())
 }
 
 /// `(a1 & b1) | … | (an & bn)`, with all `a` declared before all `b`.
-fn pairs(n: usize) -> Automaton {
+fn pairs(n: usize) -> Explicit {
     one_loop(2 * n, "", &joined(n, " | ", |i| format!("({i} & {})", n + i)))
 }
 
 /// `((p0 | p1) & p2) | p3 …`
-fn alternating(n: usize) -> Automaton {
+fn alternating(n: usize) -> Explicit {
     let operands = joined(n - 1, "", |i| format!(" {} {})", ["|", "&"][i % 2], i + 1));
     one_loop(n, "", &format!("{}0{operands}", "(".repeat(n - 1)))
 }
@@ -51,7 +51,7 @@ fn letters_of(tela: &Tela) -> Vec<LetterId> {
 }
 
 /// The work of aligning, of the local questions about the first states, and of writing B.
-fn work(a: &Automaton, b: &Automaton, force_local: bool) -> u64 {
+fn work(a: &Explicit, b: &Explicit, force_local: bool) -> u64 {
     metered(|meter| {
         let Aligned { alphabet, left, right, .. } = aligned(Some(a), &[b], force_local, meter)?;
         if alphabet.classes().is_none() {

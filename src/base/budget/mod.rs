@@ -100,11 +100,6 @@ impl Budget {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    /// This budget with at most `time` left.
-    pub(crate) fn shortened_to(&self, time: Duration) -> Self {
-        if self.time_left().is_some_and(|left| left < time) { self.clone() } else { self.clone().with_timeout(time) }
-    }
-
     /// Gives up when the resident size of the process has grown by `bytes` from now.
     ///
     /// Only Linux tells that size. On other systems the limit is on what [`Allocator`] counts, and there is none unless

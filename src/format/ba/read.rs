@@ -1,6 +1,6 @@
 //! The `.ba` reader.
 
-use crate::automaton::{ACCEPTING, Automaton, Definition, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{ACCEPTING, Edge, Explicit, Graph, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
@@ -25,7 +25,7 @@ fn has_content(line: &str) -> bool {
     !line.is_empty() && !line.starts_with('%')
 }
 
-pub fn read(text: &str, meter: &mut Meter) -> Result<Automaton, Fault> {
+pub fn read(text: &str, meter: &mut Meter) -> Result<Explicit, Fault> {
     let mut reader = Reader::default();
     for (offset, line) in all_lines(text) {
         meter.tick(10 + line.len() / 8)?;
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(mut self, meter: &mut Meter) -> Result<Automaton, Halt> {
+    fn finish(mut self, meter: &mut Meter) -> Result<Explicit, Halt> {
         if self.initial.is_empty() {
             self.initial.extend(self.edges.first().map(|&(source, _)| source));
         }
@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
         let symbols = self.symbols.iter().map(|&symbol| meter.tick(10).map(|()| symbol.to_owned()));
         let symbols = symbols.collect::<Result<_, _>>()?;
         meter.reserve(self.edges.len() * size_of::<Edge>())?;
-        Ok(Automaton {
+        Ok(Explicit {
             origin: String::new(),
             heading: Default::default(),
             vocabulary: Vocabulary::Symbols(symbols),
@@ -118,7 +118,7 @@ impl<'a> Reader<'a> {
             declared_colours: 1,
             negated_sets: Vec::new(),
             names,
-            definition: Definition::Graph,
+            stop_labels: Vec::new(),
         })
     }
 }

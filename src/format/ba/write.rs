@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use super::names::{is_symbol, legal_states};
-use crate::automaton::{ACCEPTING, Automaton};
+use crate::automaton::{ACCEPTING, Explicit};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, printable};
 use crate::base::ids::StateId;
@@ -11,7 +11,7 @@ use crate::format::fault::shortened;
 
 /// Writes a Büchi automaton over symbols that has one initial state, and whose edges are `ACCEPTING` or
 /// `UNMARKED` by their source alone.
-pub fn write(automaton: &Automaton, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(automaton: &Explicit, out: &mut dyn Write) -> io::Result<()> {
     let (graph, symbols) = (&automaton.tela.graph, automaton.symbols());
     if let Some(symbol) = symbols.iter().find(|symbol| !is_symbol(symbol)) {
         let cause = format!(".ba cannot spell the symbol \"{}\"; `convert` renames it", printable(&shortened(symbol)));

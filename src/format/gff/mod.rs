@@ -5,7 +5,7 @@ mod xml;
 
 use super::assembly::{Assembly, Declared, NumberedStates};
 use super::fault::Fault;
-use crate::automaton::{Acceptance, Automaton, Colour, Labels, Literal, Vocabulary};
+use crate::automaton::{Acceptance, Colour, Explicit, Labels, Literal, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::ids::LabelId;
 use crate::base::store::GradualMap;
@@ -17,7 +17,7 @@ pub(super) fn is_announced(content: &str) -> bool {
     ["<?xml", "<!--", "<!DOCTYPE", "<structure ", "<structure\t", "<structure\n"].into_iter().any(starts_with)
 }
 
-pub(super) fn read(text: &str, meter: &mut Meter) -> Result<Automaton, Fault> {
+pub(super) fn read(text: &str, meter: &mut Meter) -> Result<Explicit, Fault> {
     let document = document::read(&mut xml::Xml::new(text, meter))?;
     let (mut assembly, mut states) = (Assembly::new(), NumberedStates::default());
     assembly.name = document.name;

@@ -4,14 +4,14 @@ use super::condition;
 use super::header::{Header, check_state};
 use super::numbering::Numbering;
 use crate::automaton::{
-    ACCEPTING, Automaton, Colour, Definition, Edge, Graph, Heading, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
+    ACCEPTING, Branching, Colour, Edge, Explicit, Graph, Heading, Literal, MarkSets, StateNames, UNMARKED, Vocabulary,
 };
-use crate::base::ids::{LabelId, MarksId};
+use crate::base::ids::{LabelId, MarksId, StateId};
 use crate::base::store::GradualMap;
 use crate::format::fault::{Fault, counted};
 use crate::format::scanner::Scanner;
 
-pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Fault> {
+pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<(Explicit, Option<Branching>), Fault> {
     let mut body = Body {
         graph: Graph::new(std::mem::take(&mut header.initial)),
         header,
@@ -22,6 +22,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Faul
         implicit_labels: Vec::new(),
         colours: Vec::new(),
         further_targets: Vec::new(),
+        stop_labels: Vec::new(),
     };
     while scanner.eat_keyword("State:")? {
         body.state(scanner)?;
@@ -29,20 +30,21 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<Automaton, Faul
     if !scanner.eat_keyword("--END--")? {
         return Err(unfinished(scanner));
     }
-    let Body { header, graph, marks, mut names, mut numbering, further_targets, .. } = body;
+    let Body { header, graph, marks, mut names, mut numbering, further_targets, stop_labels, .. } = body;
     let branching = numbering.branching(header.starts, &graph.initial, &further_targets, scanner.meter)?;
     let (graph, numbers) = numbering.finish(graph, scanner.meter)?;
     names.numbers = numbers;
-    Ok(Automaton {
+    let automaton = Explicit {
         origin: String::new(),
-        heading: Heading { name: header.name, syntax: None },
+        heading: Heading { name: header.name, ..Heading::default() },
         vocabulary: Vocabulary::Propositions { names: header.propositions, labels: header.labels.labels },
         declared_colours: header.condition.declared,
         negated_sets: header.condition.negated.clone(),
         tela: header.condition.apply(graph, marks, scanner.meter)?,
         names,
-        definition: branching.map_or(Definition::Graph, Definition::Alternating),
-    })
+        stop_labels,
+    };
+    Ok((automaton, branching))
 }
 
 fn unfinished(scanner: &Scanner) -> Fault {
@@ -66,6 +68,7 @@ struct Body<'a> {
     colours: Vec<Colour>,
     /// The targets of universal edges but the first, each after the place of its edge.
     further_targets: Vec<(usize, u32)>,
+    stop_labels: Vec<(StateId, LabelId)>,
 }
 
 /// Where the edges of one state get their labels.
@@ -96,6 +99,7 @@ impl<'a> Body<'a> {
             (None, _) => Labelling::Explicit,
         };
         let count = self.edges(scanner, labelling, marks)?;
+        self.stop_labels.extend(label.filter(|_| count == 0).map(|label| (state, label)));
         let propositions = self.header.propositions.len();
         let letters =
             if self.header.labels.has_symbols { Some(propositions) } else { 1usize.checked_shl(propositions as u32) };

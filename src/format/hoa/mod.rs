@@ -19,9 +19,11 @@ pub(super) use label::{LabelReader, undeclared_proposition};
 pub(super) use write::push_string;
 pub(super) use write::write;
 
+use std::sync::Arc;
+
 use super::fault::Fault;
 use super::scanner::{self, Scanner};
-use crate::automaton::Automaton;
+use crate::automaton::Operand;
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::Error;
 use header::Header;
@@ -47,9 +49,8 @@ pub(super) fn read_fragment<T>(
 }
 
 /// How one automaton of a text has turned out.
-#[expect(clippy::large_enum_variant, reason = "it is returned once for each automaton, and never stored")]
 pub(super) enum Outcome {
-    Whole(Automaton),
+    Whole(Operand),
     /// By the `--ABORT--` at this offset.
     Aborted {
         at: usize,
@@ -87,8 +88,14 @@ pub(super) fn read(scanner: &mut Scanner) -> Result<Outcome, Fault> {
     Ok(Outcome::Faulty { fault, end: is_own.then_some(at + "--END--".len()) })
 }
 
-fn read_body(scanner: &mut Scanner, header: Header) -> Result<Automaton, Fault> {
+fn read_body(scanner: &mut Scanner, header: Header) -> Result<Operand, Fault> {
     let has_symbols = header.labels.has_symbols;
-    let automaton = body::read(scanner, header)?;
-    Ok(if has_symbols { symbols::spell_out(automaton, scanner.meter)? } else { automaton })
+    let (mut automaton, mut branching) = body::read(scanner, header)?;
+    if has_symbols {
+        automaton = symbols::spell_out(automaton, branching.as_mut(), scanner.meter)?;
+    }
+    Ok(match branching {
+        Some(branching) => Operand::Alternating(Arc::new(automaton), Arc::new(branching)),
+        None => automaton.into(),
+    })
 }

@@ -51,7 +51,7 @@ impl Numbering {
         initial: &[u32],
         further: &[(usize, u32)],
         meter: &mut Meter,
-    ) -> Result<Option<Box<Branching>>, Halt> {
+    ) -> Result<Option<Branching>, Halt> {
         if starts.is_none() && further.is_empty() {
             return Ok(None);
         }
@@ -60,7 +60,7 @@ impl Numbering {
         let starts = starts.into_iter().map(|start| start.into_iter().map(&mut state).collect());
         let starts = starts.collect::<Result<_, _>>()?;
         let further = further.iter().map(|&(edge, number)| Ok((edge, state(number)?))).collect::<Result<_, Halt>>()?;
-        Ok(Some(Box::new(Branching { starts, further })))
+        Ok(Some(Branching { starts, further }))
     }
 
     /// Renumbers the initial states and targets of `listed`, and adds the states that are mentioned but not

@@ -3,13 +3,17 @@
 //! Such a file is first read like any other. A symbol is then the valuation in which its number alone is true, so a
 //! label reads only symbols that the file declares, even if it is `t` or `!0`.
 
-use crate::automaton::{Automaton, Definition, Edge, Graph, LabelNode, Labels, Literal, Vocabulary};
+use crate::automaton::{Branching, Edge, Explicit, Graph, LabelNode, Labels, Literal, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::LabelId;
 
 /// The automaton with an edge for each symbol of each label.
-pub fn spell_out(mut automaton: Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
+pub fn spell_out(
+    mut automaton: Explicit,
+    branching: Option<&mut Branching>,
+    meter: &mut Meter,
+) -> Result<Explicit, Halt> {
     let Vocabulary::Propositions { names, labels } = automaton.vocabulary else { return Ok(automaton) };
     let labelled = &automaton.tela.graph;
     let symbols = symbols_of_labels(&labels, labelled.all_edges(), names.len(), meter)?;
@@ -21,7 +25,7 @@ pub fn spell_out(mut automaton: Automaton, meter: &mut Meter) -> Result<Automato
         for (edge, place) in labelled.edges(state).iter().zip(labelled.edge_range(state)) {
             meter.tick(1 + symbols[edge.letter].len())?;
             for &symbol in &symbols[edge.letter] {
-                if let Definition::Alternating(branching) = &automaton.definition {
+                if let Some(branching) = &branching {
                     for target in branching.targets(labelled, place).skip(1) {
                         meter.tick(4)?;
                         further.push((graph.edge_count(), target));
@@ -32,10 +36,11 @@ pub fn spell_out(mut automaton: Automaton, meter: &mut Meter) -> Result<Automato
         }
         graph.end_state()?;
     }
-    if let Definition::Alternating(branching) = &mut automaton.definition {
+    if let Some(branching) = branching {
         branching.further = further;
     }
     automaton.tela.graph = graph;
+    automaton.stop_labels.clear();
     automaton.vocabulary = Vocabulary::Symbols(names);
     Ok(automaton)
 }

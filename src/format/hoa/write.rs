@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use super::acc_name::acc_name;
 use super::label_text::{LabelText, push_number};
-use crate::automaton::{Automaton, Colour, Labels, UNMARKED};
+use crate::automaton::{Colour, Explicit, Labels, UNMARKED};
 
 /// Bytes that are gathered before each write.
 const BUFFER: usize = 1 << 16;
 
 /// Writes an automaton whose edges read `labels`.
-pub fn write(automaton: &Automaton, labels: &Labels, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(automaton: &Explicit, labels: &Labels, out: &mut dyn Write) -> io::Result<()> {
     let (graph, sets) = (&automaton.tela.graph, &automaton.tela.marks);
     let on_states =
         graph.states().all(|state| graph.edges(state).windows(2).all(|pair| pair[0].marks == pair[1].marks));
@@ -39,7 +39,7 @@ pub fn write(automaton: &Automaton, labels: &Labels, out: &mut dyn Write) -> io:
     out.flush()
 }
 
-fn header(automaton: &Automaton, on_states: bool) -> io::Result<Vec<u8>> {
+fn header(automaton: &Explicit, on_states: bool) -> io::Result<Vec<u8>> {
     let tela = &automaton.tela;
     let mut out = Vec::new();
     out.extend_from_slice(b"HOA: v1");

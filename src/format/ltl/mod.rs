@@ -3,14 +3,15 @@
 mod scanner;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::fault::Fault;
 use super::limits;
-use crate::automaton::{Automaton, Binary, Definition, Graph, Labels, Ltl, Part, PartId, Tela, Unary, Vocabulary};
+use crate::automaton::{Automaton, Binary, Dialect, Formula, Ltl, Operand, Part, PartId, Unary};
 use crate::base::budget::{Budget, Meter};
-use crate::base::error::{Error, shielded};
+use crate::base::error::{Error, Halt, shielded};
 use scanner::{Atom, Prefix, Scanner};
 
 impl Automaton {
@@ -37,14 +38,22 @@ impl Automaton {
             let root = parser.formula(&mut Scanner::new(formula), &mut Meter::new(&Budget::new()));
             let root = root.map_err(|fault| fault.into_error("formula", formula))?;
             let Parser { names, parts, spans, .. } = parser;
-            let vocabulary = Vocabulary::Propositions { names, labels: Labels::default() };
-            let definition = Definition::Formula(Box::new(Ltl { text: formula.to_owned(), parts, spans, root }));
-            Ok(Automaton {
-                definition,
-                ..Automaton::new(format!("ltl:{formula}"), vocabulary, Tela::buchi(Graph::default()))
-            })
+            let (origin, parsed) = (format!("ltl:{formula}"), Ltl { names, parts, spans, root });
+            let formula =
+                Formula { origin, text: formula.to_owned(), dialect: Dialect::Ltl, parsed, is_resolved: false };
+            Ok(Automaton(Operand::Formula(Arc::new(formula))))
         })
     }
+}
+
+/// The reading of each of `formulas`, where the other operands of their question have `declared` these names.
+pub(crate) fn resolve(formulas: &[&Formula], _declared: &[&str], _: &mut Meter) -> Result<Vec<Ltl>, Halt> {
+    Ok(formulas.iter().map(|formula| formula.parsed.clone()).collect())
+}
+
+/// What is left of a name without the spaces that do not count.
+pub(crate) fn same_name_key(name: &str) -> std::borrow::Cow<'_, str> {
+    name.split_whitespace().collect::<String>().into()
 }
 
 /// An operator that waits for its last operand.

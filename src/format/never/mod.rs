@@ -8,7 +8,7 @@ use super::assembly::Assembly;
 use super::fault::{Fault, shortened};
 use super::guards::{Guards, Term};
 use super::scanner::Scanner;
-use crate::automaton::{ACCEPTING, Acceptance, Automaton};
+use crate::automaton::{ACCEPTING, Acceptance, Explicit};
 use crate::base::ids::{LabelId, StateId};
 use crate::base::store::GradualMap;
 
@@ -38,7 +38,7 @@ struct Claim<'a> {
     terms: Vec<Term<'a>>,
 }
 
-pub(super) fn read(scanner: &mut Scanner) -> Result<Automaton, Fault> {
+pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
     let (guards, states, options, terms) = Default::default();
     let mut claim = Claim { assembly: Assembly::new(), guards, states, options, accept_all: None, terms };
     scanner.eat_name("never")?;
@@ -148,7 +148,7 @@ impl<'a> Claim<'a> {
         scanner.expect(b'}', "`}` after the assertion")
     }
 
-    fn finish(mut self, scanner: &mut Scanner) -> Result<Automaton, Fault> {
+    fn finish(mut self, scanner: &mut Scanner) -> Result<Explicit, Fault> {
         for (source, label, target) in std::mem::take(&mut self.options) {
             scanner.meter.tick(10)?;
             let target = match target {

@@ -5,9 +5,7 @@
 
 use super::state_based::in_ba_shape;
 use crate::alphabet::{self, Alphabet, Guard, Listing};
-use crate::automaton::{
-    Automaton, Definition, Edge, Graph, LabelNode, Labels, Literal, StateNames, Tela, UNMARKED, Vocabulary,
-};
+use crate::automaton::{Edge, Explicit, Graph, LabelNode, Labels, Literal, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt};
 use crate::base::ids::{LabelId, LetterId, StateId};
@@ -17,9 +15,9 @@ use crate::format::{ba, encoding};
 const FREE_WORK: u64 = 1 << 24;
 const WORK_PER_EDGE: u64 = 1 << 10;
 
-pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
-    let separators: Vec<Automaton> = automata.iter().map(|automaton| separator(automaton)).collect::<Result<_, _>>()?;
-    let all: Vec<&Automaton> = automata.iter().copied().chain(&separators).collect();
+pub(super) fn to_symbols(automata: &[&Explicit], meter: &mut Meter) -> Result<Vec<Explicit>, Halt> {
+    let separators: Vec<Explicit> = automata.iter().map(|automaton| separator(automaton)).collect::<Result<_, _>>()?;
+    let all: Vec<&Explicit> = automata.iter().copied().chain(&separators).collect();
     let lettered = alphabet::align(None, &all, Listing::Never, meter)?;
 
     let graphs = lettered.right.iter().map(|tela| &tela.graph);
@@ -38,7 +36,7 @@ pub(super) fn to_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<V
     }
     let guards: Vec<Guard> = classes.into_iter().map(|(_, guard)| guard).collect();
     let symbols = names(automata[0], &lettered.alphabet, &guards, meter)?;
-    let convert = |(original, tela): (&&Automaton, Tela)| {
+    let convert = |(original, tela): (&&Explicit, Tela)| {
         let graph = spelled_out(&tela.graph, &symbols_of_label, meter)?;
         in_ba_shape(original, &tela.with_graph(graph), Vocabulary::Symbols(symbols.clone()), meter)
     };
@@ -57,7 +55,7 @@ fn loops<L: Copy>(letters: impl Iterator<Item = L>) -> Result<Tela<L>, Halt> {
 
 /// An automaton that tells apart the single valuations among the labels of `automaton`. They may have been
 /// symbols once, and would otherwise share a class where their edges always run side by side.
-fn separator(automaton: &Automaton) -> Result<Automaton, Halt> {
+fn separator(automaton: &Explicit) -> Result<Explicit, Halt> {
     let is_single = |&letter: &LabelId| match &automaton.vocabulary {
         Vocabulary::Propositions { names, labels } => {
             matches!(labels.nodes()[letter], LabelNode::Cube { start, end } if (end - start) as usize == names.len())
@@ -68,7 +66,7 @@ fn separator(automaton: &Automaton) -> Result<Automaton, Halt> {
         automaton.tela.graph.all_edges().iter().map(|edge| edge.letter).filter(is_single).collect();
     singles.sort_unstable();
     singles.dedup();
-    Ok(Automaton {
+    Ok(Explicit {
         heading: Default::default(),
         origin: automaton.origin.clone(),
         vocabulary: automaton.vocabulary.clone(),
@@ -76,7 +74,7 @@ fn separator(automaton: &Automaton) -> Result<Automaton, Halt> {
         declared_colours: 1,
         negated_sets: Vec::new(),
         names: StateNames::default(),
-        definition: Definition::Graph,
+        stop_labels: Vec::new(),
     })
 }
 
@@ -96,7 +94,7 @@ fn spelled_out(graph: &Graph, symbols_of_label: &[Vec<LabelId>], meter: &mut Met
 }
 
 /// A symbol for each class: the one that it encodes, if `first` came from `.ba`, or else a conjunction within it.
-fn names(first: &Automaton, alphabet: &Alphabet, classes: &[Guard], meter: &mut Meter) -> Result<Vec<String>, Halt> {
+fn names(first: &Explicit, alphabet: &Alphabet, classes: &[Guard], meter: &mut Meter) -> Result<Vec<String>, Halt> {
     let labelled = alphabet.automaton("", loops(LetterId::below(classes.len()))?, Some(classes), meter)?;
     let Vocabulary::Propositions { names, labels } = &labelled.vocabulary else {
         return Err(Halt::internal("classes of valuations have no propositions"));

@@ -5,12 +5,12 @@ mod state_based;
 
 use std::io::{self, Write};
 
-use crate::automaton::{AlphabetKind, Automaton, Vocabulary};
+use crate::automaton::{AlphabetKind, Automaton, Explicit, Operand, Vocabulary};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, printable, shielded};
 use crate::complement::nondeterministic;
 use crate::format::encoding::{Encoding, joint_symbols};
-use crate::format::{Format, ba};
+use crate::format::{Format, ba, bind};
 use state_based::in_ba_shape;
 
 /// Converts automata that read one kind of letters to the format `to`, over one alphabet.
@@ -45,12 +45,14 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
             );
             return Err(Error::input(None, cause));
         }
+        let mut operands = Vec::from_iter(automata.iter().map(|automaton| automaton.0.clone()));
+        bind(&mut operands, &[], &mut Meter::new(budget))?;
         let translated =
-            automata.iter().map(|automaton| nondeterministic(automaton, budget)).collect::<Result<Vec<_>, _>>()?;
+            operands.iter().map(|operand| nondeterministic(operand, budget)).collect::<Result<Vec<_>, _>>()?;
         let (automata, meter) = (&Vec::from_iter(translated.iter().map(|own| &**own))[..], &mut Meter::new(budget));
         let converted = match (first.alphabet_kind(), to) {
             (AlphabetKind::Propositions, Format::Hoa) => {
-                Ok(automata.iter().map(|&automaton| automaton.clone()).collect())
+                return Ok(translated.into_iter().map(Operand::Nondeterministic).map(Automaton).collect());
             }
             (AlphabetKind::Propositions, Format::Ba) => classes::to_symbols(automata, meter),
             (AlphabetKind::Symbols, Format::Hoa) => {
@@ -59,16 +61,16 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
             }
             (AlphabetKind::Symbols, Format::Ba) => with_legal_symbols(automata, meter),
         };
-        Ok(converted?)
+        Ok(converted?.into_iter().map(Automaton::of).collect())
     })
 }
 
 /// Renames the symbols that `.ba` cannot spell, in all automata alike.
-fn with_legal_symbols(automata: &[&Automaton], meter: &mut Meter) -> Result<Vec<Automaton>, Halt> {
+fn with_legal_symbols(automata: &[&Explicit], meter: &mut Meter) -> Result<Vec<Explicit>, Halt> {
     let symbols = joint_symbols(automata, meter)?;
     let legal = ba::legal_symbols(&symbols, meter)?;
     let renamed = |symbol: &String| legal[symbols.partition_point(|&other| other < symbol.as_str())].clone();
-    let convert = |automaton: &&Automaton| {
+    let convert = |automaton: &&Explicit| {
         let own = automaton.symbols().iter().map(|symbol| meter.tick(50).map(|()| renamed(symbol)));
         let vocabulary = Vocabulary::Symbols(own.collect::<Result<_, _>>()?);
         in_ba_shape(automaton, &automaton.tela, vocabulary, meter)
@@ -90,7 +92,7 @@ impl Automaton {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn write_hoa(&self, mut out: impl Write) -> io::Result<()> {
-        writing(|| nondeterministic(self, &Budget::new()).map_err(io::Error::other)?.write_hoa_to(&mut out))
+        writing(|| nondeterministic(&self.0, &Budget::new()).map_err(io::Error::other)?.write_hoa_to(&mut out))
     }
 
     /// Writes the automaton in its own [format](Self::format). `out` needs no buffer.
@@ -102,7 +104,7 @@ impl Automaton {
         match self.format() {
             Format::Hoa => self.write_hoa(out),
             Format::Ba => writing(|| {
-                let own = nondeterministic(self, &Budget::new()).map_err(io::Error::other)?;
+                let own = nondeterministic(&self.0, &Budget::new()).map_err(io::Error::other)?;
                 let shaped = in_ba_shape(&own, &own.tela, own.vocabulary.clone(), &mut Meter::new(&Budget::new()));
                 ba::write(&shaped.map_err(|halt| io::Error::other(Error::from(halt)))?, &mut out)
             }),

@@ -1,7 +1,7 @@
 //! The shape that `.ba` needs: Büchi acceptance on states, and one initial state, since RABIT, BAIT and FORKLIFT
 //! read no more than that.
 
-use crate::automaton::{ACCEPTING, Atom, Automaton, Definition, Edge, Graph, StateNames, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{ACCEPTING, Atom, Edge, Explicit, Graph, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
@@ -9,14 +9,14 @@ use crate::reduce::to_buchi;
 
 /// The language of `tela`, which has the states of `original` and reads the symbols of `vocabulary`.
 pub(super) fn in_ba_shape(
-    original: &Automaton,
+    original: &Explicit,
     tela: &Tela<LabelId>,
     vocabulary: Vocabulary,
     meter: &mut Meter,
-) -> Result<Automaton, Halt> {
+) -> Result<Explicit, Halt> {
     let graph = state_based(&to_buchi(tela, meter)?, meter)?;
     let keeps_states = matches!(tela.acceptance.as_atom(), Some(Atom::Inf(_)));
-    Ok(Automaton {
+    Ok(Explicit {
         origin: original.origin.clone(),
         heading: original.heading.clone(),
         vocabulary,
@@ -24,7 +24,7 @@ pub(super) fn in_ba_shape(
         declared_colours: 1,
         negated_sets: Vec::new(),
         names: if keeps_states { original.names.clone() } else { StateNames::default() },
-        definition: Definition::Graph,
+        stop_labels: Vec::new(),
     })
 }
 

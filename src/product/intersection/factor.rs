@@ -38,7 +38,7 @@ pub(crate) trait Factor: Send {
 }
 
 /// A nondeterministic automaton as it was parsed. The `choice` of a move is the place of its edge among those of the state.
-pub(crate) struct Explicit<'a> {
+pub(crate) struct Labelled<'a> {
     pub tela: &'a Tela<LabelId>,
     /// The guard of each label.
     pub labels: &'a [Guard],
@@ -46,7 +46,7 @@ pub(crate) struct Explicit<'a> {
     pub reads_symbols: bool,
 }
 
-impl Factor for Explicit<'_> {
+impl Factor for Labelled<'_> {
     fn initial(&self) -> &[StateId] {
         &self.tela.graph.initial
     }

@@ -22,18 +22,17 @@ use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId, MarksId, StateId};
 use crate::base::store::Slab;
 use crate::product::{Extent, Left};
-pub(crate) use factor::{Explicit, Factor};
+pub(crate) use factor::{Factor, Labelled};
 use grid::Grid;
 use layers::{JointMove, Layers};
 pub(crate) use search::accepting_run;
-pub(crate) use trace::Trace;
 
 /// The places that a grid may leave unused: this many, and so many for each state and edge of the base.
 const FREE_PLACES: usize = 1 << 10;
 const PLACES_PER_ITEM: usize = 4;
 
 pub(crate) struct Intersection<'a> {
-    base: Explicit<'a>,
+    base: Labelled<'a>,
     alphabet: &'a Alphabet,
     /// Whether anything tells its letters apart. Otherwise all its edges read the alphabet's one class.
     has_letters: bool,
@@ -59,9 +58,10 @@ struct Crossing {
 impl<'a> Intersection<'a> {
     /// Unless it `has_letters`, the right side must be empty.
     pub fn new(
-        base: Explicit<'a>,
+        base: Labelled<'a>,
         factors: Vec<Box<dyn Factor + 'a>>,
-        (alphabet, has_letters): (&'a Alphabet, bool),
+        alphabet: &'a Alphabet,
+        has_letters: bool,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let graph = &base.tela.graph;

@@ -6,19 +6,13 @@ use foldhash::HashMap;
 
 use super::Intersection;
 use super::layers::JointMove;
-use crate::alphabet::Sampler;
+use crate::alphabet::{Alphabet, Sampler};
 use crate::automaton::cycles::{Link, accepting_lap};
-use crate::automaton::{Lasso, Letter, MarkSets};
+use crate::automaton::{Lasso, MarkSets};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId, SampleId, StateId};
-use crate::product::LeftRun;
-
-pub(crate) struct Trace {
-    pub word: Lasso<Letter>,
-    /// That of the base, and then those of the factors: each step as a state and the `choice` of its move.
-    pub runs: Vec<Lasso<(StateId, u32)>>,
-}
+use crate::product::{LeftRun, Trace, Traceable};
 
 /// A step of the intersection, by its parts.
 #[derive(Debug, Clone, Copy)]
@@ -31,8 +25,9 @@ struct Taken {
     sample: SampleId,
 }
 
-impl Intersection<'_> {
-    pub fn trace(&self, run: &LeftRun, mut sampler: Sampler, meter: &mut Meter) -> Result<Trace, Halt> {
+impl Traceable for Intersection<'_> {
+    /// The run of the base comes first, and then those of the factors.
+    fn trace(&self, run: &LeftRun, _: &Alphabet, mut sampler: Sampler, meter: &mut Meter) -> Result<Trace, Halt> {
         let mut moves = HashMap::<(u32, LabelId), Vec<JointMove>>::default();
         let (mut sets, mut known) = (MarkSets::new(), HashMap::default());
         let (mut prefix, mut ring, mut links) = (Vec::new(), Vec::new(), Vec::new());
@@ -74,7 +69,9 @@ impl Intersection<'_> {
         let cycle = accepting_lap(ring, run.cycle.len(), &sets, &self.acceptance, meter)?;
         self.spelled(&Lasso { prefix, cycle }, &moves, meter)
     }
+}
 
+impl Intersection<'_> {
     fn spelled(
         &self,
         steps: &Lasso<Taken>,

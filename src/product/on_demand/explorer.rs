@@ -11,7 +11,7 @@ use bitvec::prelude::BitVec;
 use super::LazyAutomaton;
 use super::numbered::Numbered;
 use crate::automaton::typed::{Condition, Edge, Label};
-use crate::automaton::{AlphabetKind, Automaton, Colour};
+use crate::automaton::{AlphabetKind, Colour, Explicit};
 use crate::base::budget::Meter;
 use crate::base::error::{Halt, called_back};
 use crate::format::Builder;
@@ -69,6 +69,11 @@ impl<'a, A: LazyAutomaton> Explorer<'a, A> {
         self.asked
     }
 
+    /// For each state, whether its edges are still to be asked for.
+    pub fn unexplored(&self) -> Vec<bool> {
+        self.rows.iter().map(Option::is_none).collect()
+    }
+
     pub fn is_complete(&self) -> bool {
         self.rounds > 0 && self.asked == self.rows.len()
     }
@@ -86,13 +91,13 @@ impl<'a, A: LazyAutomaton> Explorer<'a, A> {
     }
 
     /// The known part.
-    pub fn known(&self, meter: &mut Meter) -> Result<Automaton, Halt> {
-        Ok(self.copy(meter)?.build()?)
+    pub fn known(&self, meter: &mut Meter) -> Result<Explicit, Halt> {
+        Ok(self.copy(meter)?.explicit()?)
     }
 
     /// The known part, in which each state that was not asked about accepts every word. It accepts all that the whole does. Over
     /// symbols there is no such automaton, since more of them may come.
-    pub fn upper_bound(&self, meter: &mut Meter) -> Result<Option<Automaton>, Halt> {
+    pub fn upper_bound(&self, meter: &mut Meter) -> Result<Option<Explicit>, Halt> {
         if self.builder.alphabet_kind() == AlphabetKind::Symbols {
             return Ok(None);
         }
@@ -103,7 +108,7 @@ impl<'a, A: LazyAutomaton> Explorer<'a, A> {
             builder.add_labelled_edge(state, &anything, state, &[self.free_mark])?;
         }
         // That fails only if the one more mark is one too many.
-        Ok(builder.build().ok())
+        Ok(builder.explicit().ok())
     }
 
     fn copy(&self, meter: &mut Meter) -> Result<Builder, Halt> {

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::LazyModule;
 use super::numbered::Numbered;
-use crate::automaton::{AlphabetKind, Automaton, Word};
+use crate::automaton::{AlphabetKind, Explicit, Word};
 use crate::base::budget::Meter;
 use crate::base::error::{Halt, called_back};
 use crate::base::ids::StateId;
@@ -47,23 +47,17 @@ pub(crate) struct Fragment {
     version: usize,
     /// How often it has been asked ahead.
     rounds: u32,
-    /// The last counterexample that it turned out to accept: its own states on the stem of an accepting run, and the length of the
-    /// cycle.
-    pub surprise: (HashSet<u32>, usize),
+    /// Its states on the stem of an accepting run on the last counterexample that it turned out to accept.
+    stem: HashSet<u32>,
+    /// The length of that counterexample's cycle.
+    period: usize,
 }
 
 impl Fragment {
     pub fn new(module: impl LazyModule<State: Send + 'static> + Send + 'static) -> Self {
         let (source, builder) = (Box::new((module, Numbered::new())), Builder::on_demand(AlphabetKind::Symbols));
-        Fragment {
-            source,
-            builder,
-            initial: None,
-            answers: Vec::new(),
-            version: 0,
-            rounds: 0,
-            surprise: Default::default(),
-        }
+        let (initial, answers, stem) = Default::default();
+        Fragment { source, builder, initial, answers, version: 0, rounds: 0, stem, period: 0 }
     }
 
     /// A number that changes whenever the known part may accept more. It is 0 at the start.
@@ -72,9 +66,9 @@ impl Fragment {
     }
 
     /// The known part.
-    pub fn known(&self, meter: &mut Meter) -> Result<Automaton, Halt> {
+    pub fn known(&self, meter: &mut Meter) -> Result<Explicit, Halt> {
         meter.tick(200 + 10 * self.version)?;
-        Ok(self.builder.clone().build()?)
+        Ok(self.builder.clone().explicit()?)
     }
 
     /// Asks for all that the runs on `word` need, so that the known part accepts it exactly if the module does.
@@ -90,20 +84,26 @@ impl Fragment {
         Ok(())
     }
 
+    /// Remembers the run by which it has turned out to accept a counterexample, to ask ahead near it.
+    pub fn has_accepted(&mut self, stem: Vec<u32>, period: usize) {
+        (self.stem, self.period) = (stem.into_iter().collect(), period);
+    }
+
     /// Asks ahead, on the paths of `a` through the states that are `useful`.
     ///
-    /// Each surprise costs a check, and may teach only one edge. The module is likely to accept after other stems, and on other
+    /// Each counterexample that it turns out to accept costs a check, and may teach only one edge. The module is likely to accept after other stems, and on other
     /// cycles nearby. So the states of the stem are asked along all paths, and the others only at the edges of `region`. Each
     /// round allows sixteen times as many questions as the last.
     pub fn anticipate(
         &mut self,
         region: &BitSlice,
-        (a, useful): (&Automaton, &[bool]),
+        a: &Explicit,
+        useful: &[bool],
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let ((stem, period), growth) = (self.surprise.clone(), 16usize.saturating_pow(self.rounds));
+        let (stem, growth) = (self.stem.clone(), 16usize.saturating_pow(self.rounds));
         let [mut for_stem, mut for_cycle] =
-            [a.symbols().len(), period.div_ceil(2)].map(|first| first.saturating_mul(growth));
+            [a.symbols().len(), self.period.div_ceil(2)].map(|first| first.saturating_mul(growth));
         self.rounds += 1;
         let is_impatient = self.rounds > PATIENCE;
         let mut may_ask = |state: u32, edge: usize| {
@@ -114,30 +114,26 @@ impl Fragment {
             };
             left.checked_sub(1).map(|rest| *left = rest).is_some()
         };
-        self.explore((a, useful), &mut may_ask, meter)
+        self.explore(a, useful, &mut may_ask, meter)
     }
 
-    /// Asks for all that the runs need on the paths of `a` through the states that are `useful`.
-    pub fn complete(&mut self, (a, useful): (&Automaton, &[bool]), meter: &mut Meter) -> Result<(), Halt> {
-        self.explore((a, useful), &mut |_, _| true, meter)
-    }
-
-    /// Searches the product with `a` breadth first, and asks a state something new if `may_ask` allows that at an edge of `a`.
-    fn explore(
+    /// Searches the product with the `useful` states of `a` breadth first, and asks a state something new if `may_ask` allows that at an edge of `a`.
+    pub fn explore(
         &mut self,
-        (a, useful): (&Automaton, &[bool]),
+        a: &Explicit,
+        useful: &[bool],
         may_ask: &mut dyn FnMut(u32, usize) -> bool,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let (graph, initial) = (&a.tela.graph, self.initial(meter)?);
-        let starts = graph.initial.iter().flat_map(|&own| initial.iter().map(move |&state| (own, state)));
+        let starts = graph.initial.iter().flat_map(|&of_a| initial.iter().map(move |&state| (of_a, state)));
         let mut queue: VecDeque<(StateId, u32)> =
             starts.map(|pair| meter.tick(10).map(|()| pair)).collect::<Result<_, _>>()?;
         let mut seen = HashSet::from_iter(queue.iter().copied());
-        while let Some((own, state)) = queue.pop_front() {
-            meter.tick(10 + 4 * graph.edges(own).len())?;
+        while let Some((of_a, state)) = queue.pop_front() {
+            meter.tick(10 + 4 * graph.edges(of_a).len())?;
             for (edge, place) in
-                graph.edges(own).iter().zip(graph.edge_range(own)).filter(|(edge, _)| useful[edge.target])
+                graph.edges(of_a).iter().zip(graph.edge_range(of_a)).filter(|(edge, _)| useful[edge.target])
             {
                 let symbol = &a.symbols()[edge.letter];
                 if self.knows(state, symbol) || may_ask(state, place) {

@@ -9,7 +9,7 @@ use std::convert::Infallible;
 
 use crate::Shortcut::Glance;
 use crate::alphabet;
-use crate::automaton::{Atom, Automaton, Edge, LabelNode, Labels, Lasso, Letter, Op, Tela, Value, Vocabulary};
+use crate::automaton::{Atom, Edge, Explicit, LabelNode, Labels, Lasso, Letter, Op, Tela, Value, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, MarksId};
@@ -57,8 +57,8 @@ struct Stem {
 }
 
 /// Such a word with a shortest stem, if the nondeterministic automata are tiny and one is found quickly.
-pub(crate) fn word(a: &Automaton, union: &[&Automaton], check: &mut Check) -> Result<Option<Lasso<Letter>>, Halt> {
-    let is_small = |own: &&Automaton| own.propositions().len() <= HOLDING.len() && own.symbols().len() <= 64;
+pub(crate) fn word(a: &Explicit, union: &[&Explicit], check: &mut Check) -> Result<Option<Lasso<Letter>>, Halt> {
+    let is_small = |own: &&Explicit| own.propositions().len() <= HOLDING.len() && own.symbols().len() <= 64;
     let states = a.state_count().max(union.iter().map(|member| member.state_count()).sum());
     let is_called = check.options.takes(Glance) && check.options.preferred.is_none_or(|own| own == Glance);
     if !is_called || states > MOST_STATES || !is_small(&a) || !union.iter().all(is_small) {
@@ -69,8 +69,8 @@ pub(crate) fn word(a: &Automaton, union: &[&Automaton], check: &mut Check) -> Re
     Ok(found)
 }
 
-fn find(a: &Automaton, union: &[&Automaton], meter: &mut Meter) -> Result<Option<Lasso<Letter>>, Halt> {
-    let (names, joint) = alphabet::join_names(&[&[a], union].concat(), meter)?;
+fn find(a: &Explicit, union: &[&Explicit], meter: &mut Meter) -> Result<Option<Lasso<Letter>>, Halt> {
+    let (names, joint) = alphabet::join_names([a].iter().chain(union).map(|automaton| automaton.alphabet()), meter)?;
     let reads_symbols = matches!(a.vocabulary, Vocabulary::Symbols(_));
     let count = if reads_symbols { names.len() } else { 1 << names.len().min(HOLDING.len() + 1) };
     if count == 0 || count > Letters::BITS as usize {
@@ -118,7 +118,7 @@ fn tables(labels: &Labels, joint: &[u32], meter: &mut Meter) -> Result<Vec<Lette
 }
 
 impl Side {
-    fn add(&mut self, automaton: &Automaton, (joint, all): (&[u32], Letters), meter: &mut Meter) -> Result<(), Halt> {
+    fn add(&mut self, automaton: &Explicit, (joint, all): (&[u32], Letters), meter: &mut Meter) -> Result<(), Halt> {
         let (tela, first, count) = (&automaton.tela, self.count, automaton.state_count());
         meter.tick(count.pow(3) / 4 + tela.graph.initial.len() + 2 * automaton.edge_count())?;
         let letters = match &automaton.vocabulary {

@@ -8,10 +8,10 @@ mod whole;
 use foldhash::{HashMap, HashSet};
 
 use super::declared;
-use super::explain::{foreign, runs_on};
+use super::explain::{as_in_word, foreign, runs_on};
 use super::letters::Spelling;
 use super::runs::EdgeAt;
-use crate::automaton::{Automaton, Counterexample, Step};
+use crate::automaton::{Automaton, Counterexample, Explicit, Step};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::{MarksId, StateId};
@@ -57,6 +57,7 @@ fn drawn(
     budget.report_stage("draw");
     let meter = &mut Meter::new(budget);
     let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
+    let union = union.iter().map(|b| as_in_word(b, &letters, meter)).collect::<Result<Vec<_>, _>>()?;
     let word_text = shortened(&counterexample.word, TITLE_WIDTH);
     let picture = |heading: &[&str], body: &str| {
         let title = quoted(&[&[&word_text, "blue: taken finitely often; orange: taken for ever"], heading].concat());
@@ -69,10 +70,10 @@ fn drawn(
     };
     let mut dot = String::new();
     // Graphviz stacks the clusters from the bottom up.
-    for (index, b) in union.iter().enumerate().rev().filter(|(_, b)| b.is_nondeterministic()) {
+    for (index, b) in union.iter().enumerate().rev().filter_map(|(index, b)| Some((index, b.nondeterministic()?))) {
         let survey = runs_on(b, &letters, meter)?.survey(&word, meter)?;
         if survey.accepted {
-            return Err(foreign(b));
+            return Err(foreign(&b.origin));
         }
         let view = View::around(&b.tela.graph, &survey.taken, &survey.recurring, view::ALL_RUNS, meter)?;
         dot += &cluster(b, index + 1, "rejects", &view, meter)?;
@@ -81,7 +82,7 @@ fn drawn(
     // In a cluster, Graphviz would turn the grid upside down.
     let in_grid = |heading: &str, meter: &mut Meter| {
         let legend = if letters[0].symbol().is_none() { ", each with the propositions that change" } else { "" };
-        let grid = steps::grid(counterexample, union, meter)?;
+        let grid = steps::grid(counterexample, &union, meter)?;
         Ok(picture(
             &[heading, &format!("the boxes are its steps{legend}")],
             &format!("{dot}  subgraph steps {{\n{grid}  }}\n"),
@@ -91,13 +92,17 @@ fn drawn(
         if word.len() > STATES_IN_A_ROW {
             return in_grid("the word is drawn in place of a run", meter);
         }
-        let word = counterexample.word.to_automaton();
+        let word = counterexample.word.explicit()?;
         let run = Vec::from_iter(word.tela.graph.states().map(|state| (state, 0)));
         let view =
             View::around(&word.tela.graph, &run, &run[counterexample.word.prefix().len()..], view::ONE_RUN, meter)?;
         return Ok(picture(&[], &(dot + &cluster(&word, 0, "spells the word", &view, meter)?)));
     }
-    let run = edges_of(a, all_steps()).ok_or_else(|| foreign(a))?;
+    let a = a.0.nondeterministic().ok_or_else(|| foreign(a.origin()))?;
+    if counterexample.stutters {
+        return in_grid(&format!("{} stops, and its last letter repeats", shortened(&a.origin, TITLE_WIDTH)), meter);
+    }
+    let run = edges_of(a, all_steps()).ok_or_else(|| foreign(&a.origin))?;
     if HashSet::from_iter(run.iter().map(|&(state, _)| state)).len() > STATES_IN_A_ROW {
         return in_grid(&format!("{} accepts, with {}", shortened(&a.origin, TITLE_WIDTH), condition(a)), meter);
     }
@@ -105,7 +110,7 @@ fn drawn(
     Ok(picture(&[], &(dot + &cluster(a, 0, "accepts", &view, meter)?)))
 }
 
-fn edges_of<'a>(a: &Automaton, steps: impl Iterator<Item = &'a Step>) -> Option<Vec<EdgeAt>> {
+fn edges_of<'a>(a: &Explicit, steps: impl Iterator<Item = &'a Step>) -> Option<Vec<EdgeAt>> {
     let graph = &a.tela.graph;
     let states: HashMap<u32, StateId> = graph.states().map(|state| (a.names.number(state), state)).collect();
     let edge = |step: &Step| {
@@ -115,7 +120,7 @@ fn edges_of<'a>(a: &Automaton, steps: impl Iterator<Item = &'a Step>) -> Option<
     steps.map(edge).collect()
 }
 
-fn cluster(automaton: &Automaton, index: usize, verb: &str, view: &View, meter: &mut Meter) -> Result<String, Halt> {
+fn cluster(automaton: &Explicit, index: usize, verb: &str, view: &View, meter: &mut Meter) -> Result<String, Halt> {
     let graph = &automaton.tela.graph;
     let node = |state: StateId| format!("s{index}_{state}");
     let mut dot =
@@ -149,14 +154,14 @@ fn cluster(automaton: &Automaton, index: usize, verb: &str, view: &View, meter: 
     Ok(dot + "  }\n")
 }
 
-fn condition(automaton: &Automaton) -> String {
+fn condition(automaton: &Explicit) -> String {
     if automaton.tela.acceptance.atoms().any(|atom| atom.colour() >= automaton.declared_colours) {
         return "acceptance with negated sets".into();
     }
     format!("acceptance {}", shortened(&automaton.tela.acceptance, TITLE_WIDTH))
 }
 
-fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
+fn title(automaton: &Explicit, verb: &str, view: &View) -> String {
     let mut details = condition(automaton);
     if view.states.len() < automaton.state_count() {
         details += &format!(", {} of {} states", view.states.len(), automaton.state_count());
@@ -164,7 +169,7 @@ fn title(automaton: &Automaton, verb: &str, view: &View) -> String {
     quoted(&[format!("{} {verb}", shortened(&automaton.origin, TITLE_WIDTH)).trim_end(), &details])
 }
 
-fn marks_text(automaton: &Automaton, marks: MarksId) -> String {
+fn marks_text(automaton: &Explicit, marks: MarksId) -> String {
     let marks: Vec<String> = declared(automaton, automaton.tela.marks.get(marks)).iter().map(u32::to_string).collect();
     if marks.is_empty() { String::new() } else { format!(" {{{}}}", shortened(marks.join(" "), NAME_WIDTH)) }
 }

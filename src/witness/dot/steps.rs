@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::style;
 use super::text::{NAME_WIDTH, quoted, shortened, wrapped};
 use super::view::Role;
-use crate::automaton::{Automaton, Counterexample, Letter, Step};
+use crate::automaton::{Counterexample, Letter, Operand, Step};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 
@@ -16,7 +16,7 @@ const MOST_STEPS: usize = 60;
 const LINE_WIDTH: usize = 22;
 
 /// The statements for the steps of `found`, in rows that turn at their ends. The propositions of those `watching` come first.
-pub(super) fn grid(found: &Counterexample, watching: &[&Automaton], meter: &mut Meter) -> Result<String, Halt> {
+pub(super) fn grid(found: &Counterexample, watching: &[Operand], meter: &mut Meter) -> Result<String, Halt> {
     let watched = HashSet::from_iter(watching.iter().flat_map(|own| own.propositions()).map(String::as_str));
     let mut boxes = Vec::new();
     describe(&found.prefix, (0, Role::Once), found.has_run, &watched, &mut boxes, meter)?;

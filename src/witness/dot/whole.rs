@@ -13,13 +13,16 @@ impl Automaton {
     ///
     /// [`Error::Input`] unless it [is nondeterministic](Self::is_nondeterministic), and [`Error::Stopped`] if `budget` runs out.
     pub fn to_dot(&self, budget: &Budget) -> Result<String, Error> {
-        self.must_be_graph()?;
+        let automaton = self.0.require_nondeterministic()?;
         shielded(|| {
             let meter = &mut Meter::new(budget);
             let heading = "digraph automaton {\n  rankdir=LR; fontname=Helvetica;\n  \
                            node [shape=box, style=rounded, fontname=Helvetica];\n  \
                            edge [fontname=Helvetica, fontsize=12];\n";
-            Ok(format!("{heading}{}}}\n", cluster(self, 0, "", &View::near_start(&self.tela.graph, meter)?, meter)?))
+            Ok(format!(
+                "{heading}{}}}\n",
+                cluster(automaton, 0, "", &View::near_start(&automaton.tela.graph, meter)?, meter)?
+            ))
         })
     }
 }

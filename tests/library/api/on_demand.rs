@@ -7,8 +7,8 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use incl::{
-    Automaton, Budget, CallbackError, Condition, Edge, Error, ErrorKind, Incremental, Label, LazyAutomaton, LazyModule,
-    LazyReport, Options, Reason, Verdict,
+    Automaton, Budget, CallbackError, Condition, Decision, Edge, Error, ErrorKind, Incremental, Label, LazyAutomaton,
+    LazyModule, Options, Reason, Verdict,
 };
 
 use super::{Tally, any_kind, over_symbols, parsed};
@@ -85,7 +85,7 @@ fn a_left_side_on_demand_has_the_verdict_of_the_reference_and_its_own_states() {
         let (a, union) = (parsed(&problem.a), Vec::from_iter(problem.union.iter().map(parsed)));
         let report =
             incl::check_lazy(&mut Hidden::new(a.clone()), &Vec::from_iter(&union), &Options::default(), &Budget::new());
-        let LazyReport { verdict, prefix, cycle, explored, .. } =
+        let Decision { verdict, prefix, cycle, explored, .. } =
             report.unwrap_or_else(|error| panic!("seed {seed}, {error}"));
         tally.compare(seed, &problem, &verdict);
         let Verdict::NotIncluded(found) = verdict else { continue };
@@ -97,7 +97,7 @@ fn a_left_side_on_demand_has_the_verdict_of_the_reference_and_its_own_states() {
                 |edge: &Edge| edge.target == ends[1] && edge.marks == step.marks && edge.label.admits(&step.letter);
             assert!(a.edges(ends[0]).unwrap().iter().any(fits), "seed {seed}");
         }
-        incl::draw(&explored, &Vec::from_iter(&union), &found, &Budget::new()).unwrap();
+        incl::draw(&explored.unwrap(), &Vec::from_iter(&union), &found, &Budget::new()).unwrap();
     }
     tally.has_each(80);
 }
@@ -125,7 +125,7 @@ fn against(
     formula: &str,
     budget: &Budget,
     edges: impl FnMut(u64) -> Result<Vec<(&'static str, u64)>, CallbackError>,
-) -> Result<LazyReport<u64>, Error> {
+) -> Result<Decision<u64>, Error> {
     incl::check_lazy(&mut Endless(edges), &[&Automaton::from_ltl(formula)?], &Options::default(), budget)
 }
 

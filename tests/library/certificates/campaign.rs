@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use incl::{Automaton, Budget, Error, Incremental, Options, Report, Verdict};
+use incl::{Automaton, Budget, Decision, Error, Incremental, Options, Verdict};
 
 use super::large::{self, Group};
 use super::{certifying, parsed};
@@ -22,7 +22,7 @@ const PLAIN_CHECKS: usize = 3;
 /// Counts by the name of a table, its row and its column.
 type Tally = BTreeMap<[&'static str; 3], u64>;
 
-fn verdict(report: &Report) -> &'static str {
+fn verdict(report: &Decision) -> &'static str {
     match report.verdict {
         Verdict::Included => INCLUDED,
         Verdict::NotIncluded(_) => NOT_INCLUDED,
@@ -40,7 +40,7 @@ fn options(rng: &mut Rng) -> Options {
     options
 }
 
-fn incrementally(automata: &[Automaton], options: &Options, budget: &Budget) -> Result<Report, Error> {
+fn incrementally(automata: &[Automaton], options: &Options, budget: &Budget) -> Result<Decision, Error> {
     let (mut remainder, mut last) = (Incremental::new(automata[0].clone()), None);
     for module in &automata[1..] {
         remainder.subtract(module.clone())?;
@@ -50,7 +50,7 @@ fn incrementally(automata: &[Automaton], options: &Options, budget: &Budget) -> 
 }
 
 /// What the checker finds the certificate of `report` to prove. `None` if either ran out of time.
-fn truth(report: &Report, files: &[String], timeout: Duration) -> Result<Option<String>, String> {
+fn truth(report: &Decision, files: &[String], timeout: Duration) -> Result<Option<String>, String> {
     let Some(certificate) = &report.certificate else {
         return if verdict(report) == UNKNOWN { Ok(None) } else { Err("a verdict has no certificate".into()) };
     };

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::support::generate::{self, Kind, Problem};
 use crate::support::{Model, Rng, cases, chance, pick};
-use incl::{Automaton, Budget, Certificate, Incremental, Options, Question, Report, Shortcut, Verdict};
+use incl::{Automaton, Budget, Certificate, Decision, Incremental, Options, Question, Shortcut, Verdict};
 
 fn any_model(rng: &mut Rng) -> Model {
     let (vocabulary, kind) = (generate::propositions(rng), pick(rng, Kind::ALL));
@@ -46,7 +46,7 @@ fn claim(certificate: Option<Certificate>, files: &[String], context: &str) -> S
 }
 
 #[track_caller]
-fn assert_certified(report: Report, files: &[String], context: &str) {
+fn assert_certified(report: Decision, files: &[String], context: &str) {
     let expected = if matches!(report.verdict, Verdict::Included) { "included" } else { "not included" };
     assert_eq!(claim(report.certificate, files, context), expected, "{context}");
 }
@@ -55,7 +55,7 @@ fn assert_certified(report: Report, files: &[String], context: &str) {
 fn certify_all(
     count: u64,
     options: impl Fn(&mut Rng) -> Options,
-    kind: impl Fn(&Report) -> String,
+    kind: impl Fn(&Decision) -> String,
 ) -> BTreeMap<String, usize> {
     let mut tally = BTreeMap::new();
     for (seed, mut rng) in cases(40 << 32, count) {
@@ -69,7 +69,7 @@ fn certify_all(
     tally
 }
 
-fn decider(report: &Report) -> String {
+fn decider(report: &Decision) -> String {
     report.stats.decided_by.unwrap().to_owned()
 }
 
@@ -109,7 +109,7 @@ fn each_procedure_that_proves_has_a_certificate() {
 #[test]
 fn a_certificate_follows_the_quotients_of_b() {
     for enabled in [&[Shortcut::Quotient][..], &[Shortcut::Quotient, Shortcut::Subsets]] {
-        let links = |report: &Report| {
+        let links = |report: &Decision| {
             report.certificate.as_ref().unwrap().as_str().matches("\nlink ").count().min(4).to_string()
         };
         let tally = certify_all(1000, |rng| only(enabled, rng), links);
@@ -175,7 +175,7 @@ fn there_is_no_certificate_unless_it_is_asked_for_and_the_verdict_is_known() {
     assert_eq!(incl::check_with(&a, &[&a], &Options::default(), &budget).unwrap().certificate, None);
     budget.cancel();
     let report = incl::check_with(&a, &[&a], &certifying(Options::default()), &budget).unwrap();
-    assert!(matches!(report, Report { verdict: Verdict::Unknown(_), certificate: None, .. }));
+    assert!(matches!(report, Decision { verdict: Verdict::Unknown(_), certificate: None, .. }));
 }
 
 #[test]

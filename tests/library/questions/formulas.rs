@@ -97,7 +97,7 @@ fn each_shortcut_for_formulas_spares_work() {
             let mut options = Options::default().without_shortcuts();
             options.disabled.retain(|&own| own != shortcut || !is_enabled);
             let decision = Question::empty(&ltl(formula)).ask(&options, &Budget::new()).unwrap();
-            decision.stats[0].count("search", count).unwrap()
+            decision.stats.count("search", count).unwrap()
         };
         assert!(work(true) < work(false), "{shortcut:?}");
     }

@@ -1,15 +1,16 @@
 //! Small nondeterministic automata for operands of any kind, and hiding propositions.
 
-use std::borrow::Cow;
+use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::whole::nondeterministic;
 use crate::alphabet::{self, Lettered, Listing};
-use crate::automaton::{Automaton, Definition, Graph};
+use crate::automaton::{Automaton, Explicit, Graph, Hidden, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::StateId;
-use crate::complement::nondeterministic;
+use crate::format::bind_alone;
 use crate::reduce::{self, Shape};
 
 /// Each round must gain something, and few do.
@@ -29,13 +30,13 @@ const MOST_ROUNDS: usize = 4;
 /// ```
 pub fn reduce(automaton: &Automaton, budget: &Budget) -> Result<Automaton, Error> {
     shielded(|| {
-        let automaton = nondeterministic(automaton, budget)?;
+        let automaton = nondeterministic(&automaton.0, budget)?;
         budget.report_stage("reduce");
-        Ok(reduced(&automaton, &mut Meter::new(budget))?)
+        Ok(Automaton::of(reduced(&automaton, &mut Meter::new(budget))?))
     })
 }
 
-pub(crate) fn reduced(automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Halt> {
+pub(crate) fn reduced(automaton: &Explicit, meter: &mut Meter) -> Result<Explicit, Halt> {
     let Lettered { alphabet, right, .. } = alphabet::align(None, &[automaton], Listing::Whole, meter)?;
     let mut tela = reduce::shrink(&right[0], Shape::Keep, meter)?;
     for _ in 0..MOST_ROUNDS {
@@ -74,40 +75,37 @@ impl Automaton {
     /// [`Error::Input`] for an alternating automaton that has any of them, since no counterexample could be confirmed on that.
     /// Hide them in what [`reduce`] makes of it.
     pub fn hiding(self, hidden: &[&str], budget: &Budget) -> Result<Automaton, Error> {
-        shielded(|| {
-            let names = HashSet::from_iter(hidden.iter().copied());
-            let is_hidden = Vec::from_iter(self.propositions().iter().map(|name| names.contains(name.as_str())));
-            if !is_hidden.contains(&true) {
-                return Ok(self);
-            }
-            let graph = match self.definition {
-                Definition::Alternating(_) => {
-                    let cause = "propositions cannot be hidden in an alternating automaton; remove its alternation with `incl reduce`";
-                    return Err(Error::input(Some(&self.origin), cause));
-                }
-                Definition::Formula(_) => Cow::Owned(reduce(&self, budget)?),
-                Definition::Graph | Definition::Projection { .. } => Cow::Borrowed(&self),
-            };
-            let (tela, vocabulary) = alphabet::project(&graph, &is_hidden, &mut Meter::new(budget))?;
-            let projected = Automaton {
-                origin: self.origin.clone(),
-                heading: self.heading.clone(),
-                vocabulary,
-                tela,
-                declared_colours: graph.declared_colours,
-                negated_sets: graph.negated_sets.clone(),
-                names: graph.names.clone(),
-                definition: Definition::Graph,
-            };
-            let original =
-                if let Definition::Projection { original, .. } = self.definition { original } else { Box::new(self) };
-            let visible = HashSet::from_iter(projected.propositions());
-            let hidden = (0..)
-                .zip(original.propositions())
-                .filter(|(_, name)| !visible.contains(name))
-                .map(|(place, _)| place)
-                .collect();
-            Ok(Automaton { definition: Definition::Projection { original, hidden }, ..projected })
-        })
+        let meter = &mut Meter::new(budget);
+        Ok(Automaton(shielded(|| hide(&bind_alone(&self.0, hidden, meter)?, hidden, meter))?))
     }
+}
+
+/// The projection of `operand` that leaves the propositions `hidden` open.
+pub(crate) fn hide(operand: &Operand, hidden: &[&str], meter: &mut Meter) -> Result<Operand, Halt> {
+    let hidden = HashSet::from_iter(hidden.iter().copied());
+    let is_hidden = Vec::from_iter(operand.propositions().iter().map(|name| hidden.contains(name.as_str())));
+    if !is_hidden.contains(&true) {
+        return Ok(operand.clone());
+    }
+    let graph = match operand {
+        Operand::Alternating(..) => {
+            let cause =
+                "propositions cannot be hidden in an alternating automaton; remove its alternation with `incl reduce`";
+            return Err(Error::input(Some(operand.origin()), cause).into());
+        }
+        Operand::Formula(_) => Arc::new(reduced(&*nondeterministic(operand, meter.budget())?, meter)?),
+        Operand::Nondeterministic(graph) | Operand::Projection(graph, _) => Arc::clone(graph),
+    };
+    let (tela, vocabulary) = alphabet::project(&graph, &is_hidden, meter)?;
+    let projected = Explicit {
+        heading: graph.heading.clone(),
+        declared_colours: graph.declared_colours,
+        negated_sets: graph.negated_sets.clone(),
+        names: graph.names.clone(),
+        ..Explicit::new(operand.origin().to_owned(), vocabulary, tela)
+    };
+    let (original, visible) = (operand.original().clone(), HashSet::from_iter(projected.propositions()));
+    let places = (0..).zip(original.propositions()).filter(|(_, name)| !visible.contains(name));
+    let propositions = places.map(|(place, _)| place).collect();
+    Ok(Operand::Projection(Arc::new(projected), Arc::new(Hidden { original, propositions })))
 }

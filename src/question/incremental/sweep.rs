@@ -10,7 +10,7 @@
 use super::product::{Partner, Subject};
 use super::remainder::{Edges, Remainder};
 use crate::alphabet::{self, Lettered, Listing};
-use crate::automaton::{Acceptance, Automaton, Colour, Tela};
+use crate::automaton::{Acceptance, Colour, Explicit, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
@@ -27,7 +27,7 @@ const FUEL_PER_EDGE: u64 = 1 << 9;
 /// However it ends, `overlap` may have shrunk, but only to a bound that holds without those edges being retired.
 pub(super) fn sweep(
     remainder: &Remainder,
-    module: &Automaton,
+    module: &Explicit,
     overlap: &mut Edges,
     meter: &mut Meter,
 ) -> Result<Option<Edges>, Halt> {

@@ -2,15 +2,16 @@
 
 use std::num::NonZeroUsize;
 
-use super::check::Check;
-use super::{Verdict, counterexample, report};
-use crate::automaton::{Automaton, Counterexample, Step};
+use super::decision::{Decision, Refutation};
+use super::instance::Instance;
+use super::relation::Relation;
+use super::{Question, meaning};
+use crate::automaton::Automaton;
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt};
 use crate::base::options::Options;
-use crate::base::stats::Stats;
-use crate::format::Builder;
 use crate::product::on_demand::{Explorer, LazyAutomaton};
+use crate::solver::Check;
 
 const STAGE: &str = "explore";
 
@@ -18,21 +19,8 @@ const STAGE: &str = "explore";
 const FREE_FUEL: u64 = 1 << 20;
 const FUEL_PER_EDGE: u64 = 1 << 9;
 
-/// The answer of [`check_lazy`], for an automaton whose states are of the type `S`.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct LazyReport<S> {
-    /// The answer. The steps of a counterexample are those of `explored`.
-    pub verdict: Verdict,
-    /// The caller's state at each step of the counterexample's prefix, if there is one.
-    pub prefix: Vec<S>,
-    /// The same for its cycle.
-    pub cycle: Vec<S>,
-    /// The part of the automaton that was checked last, for [`draw`](crate::draw). States are numbered as they were first named.
-    pub explored: Automaton,
-    /// Times and counts per stage.
-    pub stats: Stats,
-}
+/// A refusal waits until so many states are known, since one of them may still bring the missing name or a counterexample.
+const STATES_BEFORE_REFUSAL: usize = 1 << 12;
 
 /// Decides whether the language of `a` is included in that of `union`, and asks `a` only for what that needs.
 ///
@@ -80,7 +68,7 @@ pub fn check_lazy<A: LazyAutomaton>(
     union: &[&Automaton],
     options: &Options,
     budget: &Budget,
-) -> Result<LazyReport<A::State>, Error> {
+) -> Result<Decision<A::State>, Error> {
     if options.certificate {
         return Err(Error::input(
             None,
@@ -88,37 +76,44 @@ pub fn check_lazy<A: LazyAutomaton>(
         ));
     }
     let mut explorer = Explorer::new(a, union.first().map(|b| b.alphabet_kind()));
-    let (mut explored, mut prefix, mut cycle) = (Builder::over_symbols().build()?, Vec::new(), Vec::new());
-    let (report, _) = report(options, budget, None, |check| {
-        let found = search(&mut explorer, &mut explored, union, check)?;
-        let states = |steps: &[Step]| steps.iter().map(|step| explorer.states()[step.state as usize].clone()).collect();
-        (prefix, cycle) = found.as_ref().map(|found| (states(&found.prefix), states(&found.cycle))).unwrap_or_default();
-        Ok(found)
+    let mut explored = None;
+    let decision = Decision::reach(Relation::Included, options, budget, |check| {
+        search(&mut explorer, &mut explored, union, check)
     })?;
-    Ok(LazyReport { verdict: report.verdict, prefix, cycle, explored, stats: report.stats })
+    Ok(decision.over(explorer.states(), explored))
 }
 
 fn search<A: LazyAutomaton>(
     explorer: &mut Explorer<A>,
-    explored: &mut Automaton,
+    explored: &mut Option<Automaton>,
     union: &[&Automaton],
     check: &mut Check,
-) -> Result<Option<Counterexample>, Halt> {
+) -> Result<Option<Refutation>, Halt> {
     loop {
         let known = check.stage(STAGE, |meter| explorer.grow(meter).and_then(|()| explorer.known(meter)));
         check.stats.set(STAGE, "states", explorer.asked());
         check.stats.add(STAGE, "rounds", 1);
-        *explored = known?;
-        let found = counterexample(explored, union, check)?;
-        if found.is_some() || explorer.is_complete() {
-            return Ok(found);
+        let known = explored.insert(Automaton::of(known?));
+        let found = Instance::new(&Question::included(known, union), check.options, &mut check.meter).and_then(
+            |mut instance| {
+                instance.unexplored = explorer.unexplored();
+                meaning::answer(&instance, check)
+            },
+        );
+        match found {
+            _ if explorer.is_complete() => return found,
+            Err(halt) if halt.is_ambiguous() && explorer.asked() < STATES_BEFORE_REFUSAL => continue,
+            Ok(None) => {}
+            _ => return found,
         }
+        // The dead ends so far have passed, and any other lies behind a state that accepts every word here.
         let options = &Options { threads: Some(NonZeroUsize::MIN), ..check.options.clone() };
         let is_settled = |meter: &mut Meter| {
-            let Some(bound) = explorer.upper_bound(meter)? else { return Ok(false) };
-            Ok(counterexample(&bound, union, &mut Check::new(options, meter.clone()))?.is_none())
+            let Some(bound) = explorer.upper_bound(meter)?.map(Automaton::of) else { return Ok(false) };
+            let instance = Instance::new(&Question::included(&bound, union), options, meter)?;
+            Ok(instance.refute(&mut Check::new(options, meter.clone()))?.is_none())
         };
-        let fuel = FREE_FUEL + FUEL_PER_EDGE * explored.edge_count() as u64;
+        let fuel = FREE_FUEL + FUEL_PER_EDGE * known.edge_count() as u64;
         if check.stage(STAGE, |meter| meter.with_fuel(fuel, is_settled))? == Some(true) {
             check.stats.decided_by = Some(STAGE);
             return Ok(None);

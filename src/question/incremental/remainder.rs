@@ -2,10 +2,12 @@
 //!
 //! A *region* is the set of live edges inside one SCC of the live edges. A run that ends in live edges ends in one.
 
+use std::sync::Arc;
+
 use bitvec::prelude::{BitVec, bitvec};
 use foldhash::HashSet;
 
-use crate::automaton::{Acceptance, Automaton, Edge, Graph, MarkSets, Op, Step, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{Acceptance, Edge, Explicit, Graph, MarkSets, Op, Step, Tela, UNMARKED, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, MarksId, StateId};
@@ -19,33 +21,28 @@ pub(super) fn meet(x: &Edges, y: &Edges) -> bool {
 
 #[derive(Debug, Clone)]
 pub(super) struct Remainder {
-    a: Automaton,
+    a: Arc<Explicit>,
     pub live: Edges,
 }
 
 impl Remainder {
-    pub fn new(a: Automaton) -> Self {
+    pub fn new(a: Arc<Explicit>) -> Self {
         Remainder { live: bitvec![1; a.edge_count()], a }
     }
 
-    pub fn a(&self) -> &Automaton {
+    pub fn a(&self) -> &Explicit {
         &self.a
     }
 
     /// Makes A declare `propositions` too, which leaves them unconstrained. A counterexample then gives them a
     /// value even if their module has no part in the check.
     pub fn declare(&mut self, propositions: &[String]) {
-        if let Vocabulary::Propositions { names, .. } = &mut self.a.vocabulary {
-            let known: HashSet<&String> = names.iter().collect();
-            let new: Vec<String> = propositions.iter().filter(|name| !known.contains(name)).cloned().collect();
+        let known = HashSet::from_iter(self.a.propositions());
+        let new = Vec::from_iter(propositions.iter().filter(|name| !known.contains(name)).cloned());
+        if !new.is_empty()
+            && let Vocabulary::Propositions { names, .. } = &mut Arc::make_mut(&mut self.a).vocabulary
+        {
             names.extend(new);
-        }
-    }
-
-    /// Takes back all but the first `count` propositions, which must leave those that A came with.
-    pub fn undeclare(&mut self, count: usize) {
-        if let Vocabulary::Propositions { names, .. } = &mut self.a.vocabulary {
-            names.truncate(count);
         }
     }
 
@@ -83,7 +80,7 @@ impl Remainder {
     ///
     /// The copies come after the states of A, in the same order. With the automaton comes, for each of its edges, the place
     /// of the original among the edges of its state.
-    pub fn ending_in(&self, edges: &Edges, meter: &mut Meter) -> Result<(Automaton, Vec<u32>), Halt> {
+    pub fn ending_in(&self, edges: &Edges, meter: &mut Meter) -> Result<(Explicit, Vec<u32>), Halt> {
         let graph = &self.a.tela.graph;
         let sccs = graph.sccs(meter)?;
         let stays = |source: StateId, edge: &Edge<LabelId>| sccs.of(source) == sccs.of(edge.target);
@@ -145,8 +142,8 @@ impl Remainder {
         Ok(result)
     }
 
-    fn over_same_letters(&self, tela: Tela<LabelId>) -> Automaton {
+    fn over_same_letters(&self, tela: Tela<LabelId>) -> Explicit {
         let (origin, vocabulary) = (self.a.origin.clone(), self.a.vocabulary.clone());
-        Automaton { declared_colours: 0, ..Automaton::new(origin, vocabulary, tela) }
+        Explicit { declared_colours: 0, ..Explicit::new(origin, vocabulary, tela) }
     }
 }

@@ -6,10 +6,9 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::remainder::{Edges, Remainder};
-use crate::automaton::{Automaton, Counterexample};
+use crate::automaton::{Counterexample, Explicit};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::StateId;
 use crate::product::on_demand::Fragment;
 use crate::witness;
 
@@ -28,48 +27,43 @@ impl Lazy {
         Lazy { module, version: fragment.version(), fragment: Arc::new(Mutex::new(fragment)) }
     }
 
-    /// A larger known part that accepts the word of `found`, if the module does.
+    /// A larger known part that accepts the word of `found`, if the module does. With a `remainder`, it asks ahead there too.
     pub fn covering(
         &mut self,
         found: &Counterexample,
-        remainder: &Remainder,
+        remainder: Option<&Remainder>,
         meter: &mut Meter,
-    ) -> Result<Option<Automaton>, Halt> {
-        let (mut fragment, a) = (locked(&self.fragment), remainder.a());
+    ) -> Result<Option<Explicit>, Halt> {
+        let mut fragment = locked(&self.fragment);
         fragment.follow(&found.word, meter)?;
         if fragment.version() == self.version {
             return Ok(None);
         }
-        let Some(stem) = witness::accepting_stem(&fragment.known(meter)?, &found.word, meter)? else { return Ok(None) };
-        fragment.surprise = (stem.into_iter().collect(), found.cycle.len());
-        drop(fragment);
-        let region = if found.has_run {
-            remainder.region_of(&found.cycle[0], meter)?
-        } else {
-            Edges::repeat(false, a.edge_count())
+        let known = fragment.known(meter)?;
+        let Some(stem) = witness::accepting_stem(&known, &found.word, meter)? else { return Ok(None) };
+        let Some(remainder) = remainder.filter(|_| !found.stutters) else {
+            self.version = fragment.version();
+            return Ok(Some(known));
         };
-        self.anticipating(&region, a, meter)
+        fragment.has_accepted(stem, found.cycle.len());
+        drop(fragment);
+        self.anticipating(&remainder.region_of(&found.cycle[0], meter)?, remainder.a(), meter)
     }
 
     /// Asks ahead for the runs of `a` that end in `region`. Gives the known part, if it has grown.
-    pub fn anticipating(
-        &mut self,
-        region: &Edges,
-        a: &Automaton,
-        meter: &mut Meter,
-    ) -> Result<Option<Automaton>, Halt> {
+    pub fn anticipating(&mut self, region: &Edges, a: &Explicit, meter: &mut Meter) -> Result<Option<Explicit>, Halt> {
         let (mut fragment, graph) = (locked(&self.fragment), &a.tela.graph);
         let goals = Vec::from_iter(region.iter_ones().map(|edge| graph.all_edges()[edge].target));
-        fragment.anticipate(region, (a, &graph.reversed()?.reached_from(&goals, meter)?), meter)?;
+        fragment.anticipate(region, a, &graph.reversed()?.reached_from(&goals, meter)?, meter)?;
         let known = (fragment.version() != self.version).then(|| fragment.known(meter)).transpose()?;
         self.version = fragment.version();
         Ok(known)
     }
 
-    /// A known part that accepts each word of the module on which `a` has a run that visits `goals` again and again.
-    pub fn complete(&mut self, a: &Automaton, goals: &[StateId], meter: &mut Meter) -> Result<Automaton, Halt> {
+    /// A known part that accepts each word of the module on which `a` has a run.
+    pub fn complete(&mut self, a: &Explicit, meter: &mut Meter) -> Result<Explicit, Halt> {
         let mut fragment = locked(&self.fragment);
-        fragment.complete((a, &a.tela.graph.reversed()?.reached_from(goals, meter)?), meter)?;
+        fragment.explore(a, &vec![true; a.state_count()], &mut |_, _| true, meter)?;
         let known = fragment.known(meter)?;
         self.version = fragment.version();
         Ok(known)

@@ -10,12 +10,12 @@ use crate::automaton::{Acceptance, Colour, Edge, Graph, Lasso, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId, MarksId, SampleId, StateId};
-use crate::product::{Extent, Left, LeftRun, RunStep};
+use crate::product::{Extent, Left, LeftRun, RunStep, Trace, Traceable};
 
 /// The edges of a state with more than this many are put in order before they are searched.
 const FEW_EDGES: usize = 16;
 
-pub(super) struct Parsed<'a> {
+pub(crate) struct Parsed<'a> {
     pub tela: &'a Tela<LabelId>,
     /// What each label has become, unless it is unsatisfiable.
     pub letters: Vec<Option<LetterId>>,
@@ -23,11 +23,11 @@ pub(super) struct Parsed<'a> {
 
 /// A step of a run, with the edge that it takes.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Taken {
-    pub step: RunStep,
+struct Taken {
+    step: RunStep,
     /// The place of the edge among those of the state, and its letter.
-    pub place: u32,
-    pub label: LetterId,
+    place: u32,
+    label: LetterId,
 }
 
 /// Finds the edges that a step may take.
@@ -44,15 +44,12 @@ impl Parsed<'_> {
         let edges = self.tela.graph.edges(state).iter().zip(0..);
         edges.filter_map(|(edge, place)| Some((edge.reading(self.letters[edge.letter]?), place)))
     }
+}
 
-    /// The edges that make `run` accepting. That takes time in proportion to its length, unless parallel edges have to be
+impl Traceable for Parsed<'_> {
+    /// Finds the edges that make `run` accepting. That takes time in proportion to its length, unless parallel edges have to be
     /// weighed under a condition with `Fin`.
-    pub fn edges_of(
-        &self,
-        run: &LeftRun,
-        (alphabet, sampler): (&Alphabet, Sampler),
-        meter: &mut Meter,
-    ) -> Result<Lasso<Taken>, Halt> {
+    fn trace(&self, run: &LeftRun, alphabet: &Alphabet, sampler: Sampler, meter: &mut Meter) -> Result<Trace, Halt> {
         let missing = || Halt::internal("a run takes an edge that A lacks");
         let mut finder = EdgeFinder { parsed: self, alphabet, sampler, ordered: HashMap::default() };
         let (mut prefix, mut ring, mut found) = (Vec::new(), Vec::new(), Vec::new());
@@ -69,10 +66,10 @@ impl Parsed<'_> {
                 ring.extend(found.iter().map(|edge| Link { source, target, marks: edge.0.marks, tag: taken(edge) }));
             }
         }
-        Ok(Lasso {
-            prefix,
-            cycle: accepting_lap(ring, run.cycle.len(), &self.tela.marks, &self.tela.acceptance, meter)?,
-        })
+        let cycle = accepting_lap(ring, run.cycle.len(), &self.tela.marks, &self.tela.acceptance, meter)?;
+        let taken = Lasso { prefix, cycle };
+        let word = alphabet.spell(&taken.map(|taken| (taken.label, taken.step.sample)), meter)?;
+        Ok(Trace { word, runs: vec![taken.map(|taken| (taken.step.state, taken.place))] })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Membership of a word that the user wrote.
 
 use super::{Question, Verdict};
-use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
+use crate::automaton::{ACCEPTING, Edge, Explicit, Graph, Labels, Tela, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::shielded;
 use crate::base::ids::StateId;
@@ -29,8 +29,13 @@ pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<boo
     shielded(|| {
         budget.report_stage("membership");
         let meter = &mut Meter::new(budget);
-        let (vocabulary, word) = parse_word(word, &automaton.vocabulary, meter)?;
-        if automaton.is_nondeterministic() {
+        let of_formula =
+            || Vocabulary::Propositions { names: automaton.propositions().to_vec(), labels: Labels::default() };
+        let (vocabulary, word) = match automaton.0.graph() {
+            Some(graph) => parse_word(word, &graph.vocabulary, meter)?,
+            None => parse_word(word, &of_formula(), meter)?,
+        };
+        if let Some(automaton) = automaton.0.nondeterministic() {
             return Ok(witness::accepts_written(automaton, &vocabulary, &word, meter)?);
         }
         // Open letters cannot be evaluated, so the words that match become an automaton.
@@ -43,7 +48,7 @@ pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<boo
             });
             graph.end_state()?;
         }
-        let words = Automaton::new("word".to_owned(), vocabulary, Tela::buchi(graph));
+        let words = Automaton::of(Explicit::new("word".to_owned(), vocabulary, Tela::buchi(graph)));
         let options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
         match Question::disjoint(&words, &[automaton]).ask(&options, budget)?.verdict {
             Verdict::Included => Ok(false),

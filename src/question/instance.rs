@@ -1,0 +1,190 @@
+//! A question whose names are bound, and the conjunctions that decide it.
+
+use std::ops::Range;
+
+use super::Question;
+use super::decision::Refutation;
+use super::relation::{Relation, Violation};
+use crate::alphabet;
+use crate::automaton::Operand;
+use crate::base::budget::{Meter, release_memory};
+use crate::base::error::{Error, Halt, printable};
+use crate::base::options::Options;
+use crate::certificate::Draft;
+use crate::complement::simplify::hide;
+use crate::format::bind;
+use crate::solver::{Check, Conjunction, Placed};
+
+#[derive(Clone)]
+pub(super) struct Instance {
+    pub relation: Relation,
+    /// The left side, the members of the assumptions, and the right side.
+    pub operands: Vec<Operand>,
+    left: Range<usize>,
+    pub assumptions: Vec<Range<usize>>,
+    right: Range<usize>,
+    /// As in [`Question`].
+    pub is_named: bool,
+    pub is_union: bool,
+    /// If A is the known part of an automaton on demand, which of its states have not been asked for their edges.
+    pub unexplored: Vec<bool>,
+}
+
+impl Instance {
+    /// Binds the names of `question` and hides those that it hides. This fails if its operands do not fit together.
+    pub fn new(question: &Question, options: &Options, meter: &mut Meter) -> Result<Self, Halt> {
+        let &Question { relation, is_named, is_union, .. } = question;
+        if question.left.is_empty() == relation.has_left() || !question.right.is_empty() && !relation.has_right() {
+            return Err(
+                Error::input(None, format!("these are not the sides that `{}` takes", relation.command())).into()
+            );
+        }
+        let mut operands = Vec::new();
+        let mut place = |members: &Vec<&crate::Automaton>| {
+            operands.extend(members.iter().map(|member| member.0.clone()));
+            operands.len() - members.len()..operands.len()
+        };
+        let left = place(&question.left);
+        let assumptions = question.assumptions.iter().map(&mut place).collect();
+        let right = place(&question.right);
+        alphabet::refuse_mixed(&operands)?;
+
+        let hidden = Vec::from_iter(question.hidden.iter().map(String::as_str));
+        let free = options.reading.free.iter().map(String::as_str);
+        bind(&mut operands, &Vec::from_iter(free.chain(hidden.iter().copied())), meter)?;
+        let occurs = |name: &&String| operands[right.clone()].iter().any(|b| b.propositions().contains(name));
+        if let Some(name) = question.hidden.iter().find(|name| !occurs(name)) {
+            let cause = format!("cannot hide {name:?}: nothing on the right has this proposition");
+            return Err(Error::input(None, printable(&cause)).into());
+        }
+        for b in operands[right.clone()].iter_mut().filter(|_| !hidden.is_empty()) {
+            *b = hide(b, &hidden, meter)?;
+        }
+        let instance =
+            Instance { relation, operands, left, assumptions, right, is_named, is_union, unexplored: Vec::new() };
+        match instance.obstacle_to_certificate().filter(|_| options.certificate) {
+            Some(error) => Err(error.into()),
+            None => Ok(instance),
+        }
+    }
+
+    fn obstacle_to_certificate(&self) -> Option<Error> {
+        let is_plain = self.left.len() <= 1 && (self.relation != Relation::Equivalent || self.right.len() == 1);
+        if !self.assumptions.is_empty() || !is_plain {
+            let what = if is_plain { "an assumption" } else { "a union on this side" };
+            return Some(Error::input(
+                None,
+                format!("there is no certificate for a question with {what}, since the checker knows no such claim"),
+            ));
+        }
+        self.operands.iter().find_map(|operand| {
+            let kind = match operand {
+                Operand::Nondeterministic(_) => return None,
+                Operand::Alternating(..) => "is alternating",
+                Operand::Formula(_) => "is a formula",
+                Operand::Projection(..) => "has hidden propositions",
+            };
+            let cause = format!(
+                "there is no certificate for this question, since the checker reads only nondeterministic automata as they are, \
+                 and this operand {kind}"
+            );
+            Some(Error::input(Some(operand.origin()), cause))
+        })
+    }
+
+    pub fn left(&self) -> &[Operand] {
+        &self.operands[self.left.clone()]
+    }
+
+    pub fn right(&self) -> &[Operand] {
+        &self.operands[self.right.clone()]
+    }
+
+    /// The members of the assumptions, and the right side.
+    pub fn others(&self) -> &[Operand] {
+        &self.operands[self.left.end..]
+    }
+
+    /// Whether a formula or a never claim makes a system of each automaton on the left whose condition is `t`.
+    pub fn has_property(&self) -> bool {
+        self.others().iter().any(|operand| operand.is_formula() || operand.is_never_claim())
+    }
+
+    /// Whether the left side is a system, or a union of systems.
+    pub fn is_about_system(&self) -> bool {
+        !self.left.is_empty() && self.left().iter().all(accepts_every_run) && self.has_property()
+    }
+
+    /// The question whether any word counts: one of the left side that meets the assumptions. A yes says that there is none.
+    pub fn emptiness(&self) -> Instance {
+        let mut emptiness = Instance { right: 0..0, ..self.clone() };
+        emptiness.relation = if self.left.is_empty() { Relation::Universal } else { Relation::Empty };
+        emptiness
+    }
+
+    /// A word that refutes it, by the languages of its operands as they are.
+    pub fn refute(&self, check: &mut Check) -> Result<Option<Refutation>, Halt> {
+        let (mut out_of_memory, certifies) = (None, check.draft.is_some());
+        for Case { conjunction, left, right } in self.cases() {
+            for assumed in self.choices_of_assumptions() {
+                let accepting = [assumed, conjunction.accepting.clone()].concat();
+                match (Conjunction { accepting, ..conjunction.clone() }).counterexample(check) {
+                    Ok(Some(counterexample)) => return Ok(Some(Refutation { counterexample, left, right })),
+                    Ok(None) => {}
+                    // The next may still have a counterexample.
+                    Err(halt) if halt.is_out_of_memory() => {
+                        (out_of_memory, check.draft) = (Some(halt), certifies.then(Draft::default));
+                        release_memory();
+                    }
+                    Err(halt) => return Err(halt),
+                }
+            }
+        }
+        out_of_memory.map_or(Ok(None), Err)
+    }
+
+    /// A union accepts if one member does, so each member of a side that must accept has cases of its own.
+    fn cases(&self) -> Vec<Case<'_>> {
+        let left = Vec::from_iter(self.left().iter().map(|operand| Placed { place: 0, operand }));
+        let right = Vec::from_iter(self.right().iter().zip(1..).map(|(operand, place)| Placed { place, operand }));
+        let case = |a: Option<usize>, b: Option<usize>, rejecting: &[_]| {
+            let mut accepting = a.map(|a| left[a]).into_iter().chain(b.map(|b| right[b]));
+            let (left, accepting) = (accepting.next(), accepting.map(|b| b.operand).collect());
+            let conjunction = Conjunction { named: &self.operands, left, accepting, rejecting: rejecting.to_vec() };
+            Case { conjunction, left: a, right: b }
+        };
+        let (mut cases, [all_a, all_b]) = (Vec::new(), [&left, &right].map(|side| (0..side.len()).map(Some)));
+        for violation in self.relation.violations() {
+            match violation {
+                Violation::OnlyLeft => cases.extend(all_a.clone().map(|a| case(a, None, &right))),
+                Violation::OnlyRight => cases.extend(all_b.clone().map(|b| case(None, b, &left))),
+                Violation::Both => all_a.clone().for_each(|a| cases.extend(all_b.clone().map(|b| case(a, b, &[])))),
+                Violation::NotRight => cases.push(case(None, None, &right)),
+            }
+        }
+        cases
+    }
+
+    /// Each way to take one member of each assumption.
+    fn choices_of_assumptions(&self) -> impl Iterator<Item = Vec<&Operand>> {
+        let first = self.assumptions.iter().map(|members| members.clone().next()).collect();
+        let next = |chosen: &Vec<usize>| {
+            let turning = chosen.iter().zip(&self.assumptions).position(|(&member, all)| member + 1 < all.end)?;
+            let restarted = self.assumptions[..turning].iter().map(|members| members.start);
+            Some(restarted.chain([chosen[turning] + 1]).chain(chosen[turning + 1..].iter().copied()).collect())
+        };
+        std::iter::successors(first, next).map(|chosen| chosen.iter().map(|&member| &self.operands[member]).collect())
+    }
+}
+
+/// One way to refute a question, with the member of each side that accepts its words.
+struct Case<'a> {
+    conjunction: Conjunction<'a>,
+    left: Option<usize>,
+    right: Option<usize>,
+}
+
+/// Whether it is a nondeterministic automaton whose condition is `t`.
+pub(super) fn accepts_every_run(operand: &Operand) -> bool {
+    operand.nondeterministic().is_some_and(|graph| graph.tela.acceptance.as_constant() == Some(true))
+}

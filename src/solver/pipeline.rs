@@ -1,0 +1,205 @@
+//! The stages of every check: one alphabet for both sides, the scheduler, and then a certificate or a word.
+//!
+//! The left side is A with the factors that it is intersected with. Without factors, its labels are known beforehand, which
+//! lets the alphabet list fewer letters and lets a certificate speak of its edges.
+
+use std::sync::Arc;
+
+use super::check::Check;
+use super::job::Answer;
+use super::problem::Problem;
+use super::scheduler;
+use crate::alphabet::{self, Alphabet, Conjuncts, Lettered, Listing, Sampler};
+use crate::alternation::{self, Requirement, Tableau};
+use crate::automaton::{AlphabetKind, Explicit, Lasso, Letter, Operand, Tela};
+use crate::base::budget::Meter;
+use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::base::options::Shortcut;
+use crate::certificate::{Draft, Goal, Named};
+use crate::complement::simplify;
+use crate::complement::union::Union;
+use crate::product::intersection::{self, Factor, Intersection, Labelled};
+use crate::product::{LeftRun, Parsed, Trace, Traceable};
+
+/// Beside a base with at least so many edges, building and reducing a factor may take this much work for each of them. That
+/// is less than one pass of the search.
+const LARGE_BASE: usize = 1 << 12;
+const FUEL_PER_EDGE: u64 = 32;
+
+/// An operand or an automaton, with the place among A, B1, B2, … by which a certificate knows it.
+#[derive(Clone, Copy)]
+pub(crate) struct Placed<T> {
+    pub place: usize,
+    pub operand: T,
+}
+
+/// Is there a word that `a`, the `factors` and the `requirements` accept, and nothing on the `right` does?
+pub(crate) struct Sides<'a> {
+    /// A word of an intersection gives each proposition of these a value.
+    named: &'a [Operand],
+    a: Placed<Arc<Explicit>>,
+    pub factors: Vec<Arc<Explicit>>,
+    pub requirements: Vec<Requirement>,
+    pub right: Vec<Placed<Arc<Explicit>>>,
+}
+
+/// Such a word, not yet confirmed.
+pub(crate) struct Candidate {
+    pub word: Lasso<Letter>,
+    /// A with its run on the word, and then each factor with its run.
+    pub runs: Vec<(Arc<Explicit>, Lasso<(StateId, u32)>)>,
+}
+
+impl<'a> Sides<'a> {
+    pub fn new(named: &'a [Operand], a: Placed<Arc<Explicit>>) -> Self {
+        Sides { named, a, factors: Vec::new(), requirements: Vec::new(), right: Vec::new() }
+    }
+
+    /// Whether the left side is A alone.
+    pub fn is_plain(&self) -> bool {
+        self.factors.is_empty() && self.requirements.is_empty()
+    }
+
+    /// Such a word. If there is none, a proof is added to the draft of the certificate.
+    pub fn search(mut self, check: &mut Check) -> Result<Option<Candidate>, Halt> {
+        let mut graphs = [&[Arc::clone(&self.a.operand)], &self.factors[..]].concat();
+        // The largest automaton is used as it was parsed.
+        let base = (0..graphs.len()).rev().max_by_key(|&place| graphs[place].edge_count()).unwrap_or(0);
+        let trace = if self.is_plain() {
+            self.search_plain(check)?
+        } else {
+            self.translate_factors(&mut graphs, base, check)?;
+            graphs.swap(0, base);
+            self.search_intersection(&graphs, check)?
+        };
+        Ok(trace.map(|Trace { word, runs }| {
+            let mut runs = Vec::from_iter(graphs.into_iter().zip(runs));
+            runs.swap(0, base);
+            Candidate { word, runs }
+        }))
+    }
+
+    fn right_automata(&self) -> Vec<&Explicit> {
+        self.right.iter().map(|member| &*member.operand).collect()
+    }
+
+    fn search_plain(&self, check: &mut Check) -> Result<Option<Trace>, Halt> {
+        let (a, listing) = (&*self.a.operand, Listing::of(check.options));
+        let Lettered { alphabet, left, right } =
+            check.stage("alphabet", |meter| alphabet::align(Some(a), &self.right_automata(), listing, meter))?;
+        self.decide(Arc::new(Parsed { tela: &a.tela, letters: left }), right, &Arc::new(alphabet), check)
+    }
+
+    /// The first of `graphs` is the base.
+    fn search_intersection(&self, graphs: &[Arc<Explicit>], check: &mut Check) -> Result<Option<Trace>, Halt> {
+        let mut conjuncts = Vec::from_iter(graphs.iter().cloned().map(Operand::Nondeterministic));
+        conjuncts.extend(self.requirements.iter().map(|requirement| requirement.operand.clone()));
+        let (options, has_letters) = (check.options, !self.right.is_empty());
+        let (right, is_local) = (self.right_automata(), has_letters && options.local_letters);
+        let Conjuncts { alphabet, embeddings, right } = check
+            .stage("alphabet", |meter| alphabet::align_conjuncts(self.named, &conjuncts, &right, is_local, meter))?;
+        let alphabet = Arc::new(alphabet);
+
+        let labelled = |place: usize| {
+            let reads_symbols = graphs[place].alphabet_kind() == AlphabetKind::Symbols;
+            Labelled { tela: &graphs[place].tela, labels: &embeddings[place].labels, reads_symbols }
+        };
+        let mut factors = Vec::from_iter((1..graphs.len()).map(|place| Box::new(labelled(place)) as Box<dyn Factor>));
+        if !self.requirements.is_empty() {
+            let embedded = Vec::from_iter(self.requirements.iter().zip(&embeddings[graphs.len()..]));
+            let start = |meter: &mut Meter| Tableau::new(&embedded, &alphabet, (options, !has_letters), meter);
+            factors.push(Box::new(check.stage("alternation", start)?));
+        }
+        let left = Arc::new(Intersection::new(labelled(0), factors, &alphabet, has_letters, &mut check.meter)?);
+        let trace = if has_letters {
+            self.decide(left.clone(), right, &alphabet, check)
+        } else {
+            // With nothing to complement, no procedure can beat the search.
+            let threads = &|| options.thread_count();
+            let (run, counts) = check.stage("search", |meter| intersection::accepting_run(&left, threads, meter));
+            let counts = [("states", counts.nodes), ("edges", counts.edges), ("workers", counts.workers as u64)];
+            counts.into_iter().for_each(|(name, count)| check.stats.set("search", name, count as usize));
+            check.stats.decided_by = Some("search");
+            run.and_then(|run| run.map(|run| traced(&*left, &run, &alphabet, check)).transpose())
+        };
+        check.stats.set("search", "layers", left.layer_count());
+        trace
+    }
+
+    /// Hands both sides, which are over `alphabet`, to the scheduler.
+    fn decide<'l>(
+        &self,
+        left: Arc<dyn Traceable + 'l>,
+        right: Vec<Tela>,
+        alphabet: &Arc<Alphabet>,
+        check: &mut Check,
+    ) -> Result<Option<Trace>, Halt> {
+        alphabet.classes().into_iter().for_each(|classes| check.stats.set("alphabet", "classes", classes));
+        alphabet
+            .is_widened()
+            .into_iter()
+            .for_each(|is_widened| check.stats.set("alphabet", "widened", is_widened.into()));
+        let certifies = check.draft.is_some();
+        let right = check.stage("trim", |meter| Arc::new(Union::given(right, certifies, meter)?).trimmed(meter))?;
+        let problem = Problem::new(left.clone(), Arc::new(right), Some(Arc::clone(alphabet)));
+        match (scheduler::decide(problem, check)?, check.draft.take()) {
+            (Answer::Included(_), None) => Ok(None),
+            (Answer::Included(proof), Some(mut draft)) => {
+                let proof = proof.ok_or_else(|| Halt::internal("a certifying check has no proof"))?;
+                let right = self.right.iter().map(|member| Named::given(member.place, &member.operand)).collect();
+                let goal =
+                    Goal { left: Named::given(self.a.place, &self.a.operand), right, alphabet, lettered: &*left };
+                check.stage("certificate", |meter| goal.write(*proof, &mut draft, meter))?;
+                check.stats.set("certificate", "bytes", draft.len());
+                check.draft = Some(draft);
+                Ok(None)
+            }
+            (Answer::Refuted(run), draft) => {
+                check.draft = draft.map(|_| Draft::default());
+                traced(&*left, &run, alphabet, check).map(Some)
+            }
+        }
+    }
+
+    /// [`Shortcut::Translation`]: each state of a factor may cost a pass over the base, so as far as some fuel goes, the factors
+    /// are replaced by small nondeterministic automata. Those have the same languages. The first of `graphs` stays, for its run.
+    fn translate_factors(
+        &mut self,
+        graphs: &mut Vec<Arc<Explicit>>,
+        base: usize,
+        check: &mut Check,
+    ) -> Result<(), Halt> {
+        let (options, edges, stage) = (check.options, graphs[base].edge_count(), Shortcut::Translation.name());
+        let is_preferred = options.preferred == Some(Shortcut::Translation);
+        if !options.takes(Shortcut::Translation) || edges < LARGE_BASE && !is_preferred {
+            return Ok(());
+        }
+        let fuel = FUEL_PER_EDGE * edges.max(if is_preferred { 64 * LARGE_BASE } else { 0 }) as u64;
+        let mut attempt = |reduce: &dyn Fn(&mut Meter) -> Result<Explicit, Halt>| {
+            let reduced = check.stage(stage, |meter| meter.with_fuel(fuel, reduce))?;
+            reduced.iter().for_each(|reduced| check.stats.add(stage, "states", reduced.state_count()));
+            Ok::<_, Halt>(reduced.map(Arc::new))
+        };
+        for place in (1..graphs.len()).filter(|&place| place != base) {
+            if let Some(reduced) = attempt(&|meter| simplify::reduced(&graphs[place], meter))? {
+                graphs[place] = reduced;
+            }
+        }
+        let requirements = Vec::from_iter(&self.requirements);
+        let translate = |meter: &mut Meter| {
+            simplify::reduced(&alternation::translate(&requirements, self.named, options, meter)?, meter)
+        };
+        if !requirements.is_empty()
+            && let Some(reduced) = attempt(&translate)?
+        {
+            graphs.push(reduced);
+            self.requirements.clear();
+        }
+        Ok(())
+    }
+}
+
+fn traced(left: &dyn Traceable, run: &LeftRun, alphabet: &Arc<Alphabet>, check: &mut Check) -> Result<Trace, Halt> {
+    check.stage("witness", |meter| left.trace(run, alphabet, Sampler::new(Some(alphabet)), meter))
+}
