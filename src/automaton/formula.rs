@@ -15,6 +15,40 @@ id_types! {
 pub enum Dialect {
     /// What the other dialects agree on.
     Ltl,
+    /// Spot's.
+    Spot,
+    /// That of Spin's `ltl` blocks.
+    Spin,
+    /// That of `LTLSPEC` in NuSMV and nuXmv.
+    Smv,
+}
+
+impl Dialect {
+    /// Every dialect.
+    pub const ALL: &[Dialect] = &[Dialect::Ltl, Dialect::Spot, Dialect::Spin, Dialect::Smv];
+
+    /// What stands before the colon of an operand, such as `smv`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Dialect::Ltl => "ltl",
+            Dialect::Spot => "spot",
+            Dialect::Spin => "spin",
+            Dialect::Smv => "smv",
+        }
+    }
+
+    /// The dialect and the formula of an operand, if it starts with the [name](Self::name) of a dialect and a colon.
+    ///
+    /// ```
+    /// use incl::Dialect;
+    ///
+    /// assert_eq!(Dialect::split_operand("smv:G n < 4"), Some((Dialect::Smv, "G n < 4")));
+    /// assert_eq!(Dialect::split_operand("model.hoa"), None);
+    /// ```
+    pub fn split_operand(operand: &str) -> Option<(Dialect, &str)> {
+        let (name, formula) = operand.split_once(':')?;
+        Dialect::ALL.iter().find(|dialect| dialect.name() == name).map(|&dialect| (dialect, formula))
+    }
 }
 
 /// An LTL formula as an operand. What its words mean depends on the names that the other operands declare.

@@ -32,15 +32,22 @@ impl Automaton {
     ///
     /// [`Error::Input`], with the column, if `formula` is malformed.
     pub fn from_ltl(formula: &str) -> Result<Automaton, Error> {
+        Self::from_formula(Dialect::Ltl, formula)
+    }
+
+    /// Like [`from_ltl`](Self::from_ltl), for a formula in any dialect.
+    pub fn from_formula(dialect: Dialect, formula: &str) -> Result<Automaton, Error> {
+        if matches!(dialect, Dialect::Spin | Dialect::Smv) {
+            return Err(Error::input(None, format!("the dialect {}: is not read", dialect.name())));
+        }
         shielded(|| {
             let (names, numbers, parts, spans, operators, operands) = Default::default();
             let mut parser = Parser { names, numbers, parts, spans, operators, operands };
             let root = parser.formula(&mut Scanner::new(formula), &mut Meter::new(&Budget::new()));
             let root = root.map_err(|fault| fault.into_error("formula", formula))?;
             let Parser { names, parts, spans, .. } = parser;
-            let (origin, parsed) = (format!("ltl:{formula}"), Ltl { names, parts, spans, root });
-            let formula =
-                Formula { origin, text: formula.to_owned(), dialect: Dialect::Ltl, parsed, is_resolved: false };
+            let (origin, parsed) = (format!("{}:{formula}", dialect.name()), Ltl { names, parts, spans, root });
+            let formula = Formula { origin, text: formula.to_owned(), dialect, parsed, is_resolved: false };
             Ok(Automaton(Operand::Formula(Arc::new(formula))))
         })
     }
