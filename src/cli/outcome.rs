@@ -1,18 +1,17 @@
 //! How a command ends.
 
 use std::backtrace::{Backtrace, BacktraceStatus};
-use std::panic::{self, AssertUnwindSafe};
+use std::io::Write;
 use std::path::Path;
-use std::{fmt, io};
+use std::{fmt, io, panic};
 
-use incl::{Error, Reason};
-
-use super::escape::printable;
+use incl::{Error, Reason, printable};
 
 /// The exit status.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Status {
     /// The answer is yes, or a command that asks no question is done.
+    #[default]
     Yes = 0,
     No = 1,
     BadInput = 2,
@@ -29,7 +28,7 @@ impl Status {
 }
 
 /// Why a command, or one request to it, has no result.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Failure {
     Library(Error),
     /// Bad usage, or a file that cannot be read or written. The text has no control characters.
@@ -101,25 +100,14 @@ impl From<Reason> for Failure {
     }
 }
 
-/// Runs `task`, and turns a panic in it into an internal error.
-pub fn guarded<T>(task: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    panic::catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<&str>().copied().or_else(|| Some(payload.downcast_ref::<String>()?));
-        Err(Failure::internal(printable(text.unwrap_or("a panic without a message"))))
-    })
-}
-
 /// Makes a panic tell only where it happened. Whoever catches it reports its message.
 pub fn report_panics_briefly() {
     panic::set_hook(Box::new(|panic| {
         // Not through `output`, whose lock this thread may hold.
-        let mut stderr = io::stderr();
-        let mut tell = |text: &dyn fmt::Display| io::Write::write_fmt(&mut stderr, format_args!("{text}\n")).ok();
-        panic.location().and_then(|place| tell(&format_args!("incl: panic at {place}")));
-        let trace = Backtrace::capture();
-        if trace.status() == BacktraceStatus::Captured {
-            tell(&trace);
-        }
+        let place = panic.location().map(|place| format!(" at {place}")).unwrap_or_default();
+        let trace = Some(Backtrace::capture()).filter(|trace| trace.status() == BacktraceStatus::Captured);
+        let _ =
+            write!(io::stderr(), "incl: panic{place}\n{}", trace.map(|trace| trace.to_string()).unwrap_or_default());
     }));
 }
 
@@ -129,8 +117,10 @@ mod tests {
 
     #[test]
     fn a_panic_is_an_internal_error_with_its_message() {
-        let failure = guarded::<()>(|| panic!("block {} is missing", std::hint::black_box(7))).unwrap_err();
-        assert_eq!(failure.to_string(), "internal error: block 7 is missing");
+        let failure =
+            crate::base::error::shielded::<(), Failure>(|| panic!("block {} is missing", std::hint::black_box(7)))
+                .unwrap_err();
+        assert_eq!(failure.to_string(), "internal error: a panic: block 7 is missing");
         assert_eq!(failure.status() as u8, 4);
     }
 }

@@ -42,6 +42,7 @@ use encoding::Encoding;
 
 /// A format in which automata are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Format {
     /// The Hanoi Omega-Automata format, version 1. Letters are valuations of propositions.

@@ -22,8 +22,8 @@ pub use on_demand::check_lazy;
 pub use relation::Relation;
 
 use crate::automaton::Automaton;
-use crate::base::budget::Budget;
-use crate::base::error::Error;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, shielded};
 use crate::base::options::Options;
 use instance::Instance;
 
@@ -125,6 +125,13 @@ impl<'a> Question<'a> {
         Decision::reach(self.relation, options, budget, |check| {
             meaning::answer(&Instance::new(self, check.options, &mut check.meter)?, check)
         })
+    }
+
+    /// The members of the left and of the right side as this question reads them, with their names bound and hidden. These are
+    /// the automata to [`explain`](crate::explain) or [`draw`](crate::draw) a counterexample with.
+    pub fn sides(&self, options: &Options, budget: &Budget) -> Result<[Vec<Automaton>; 2], Error> {
+        let instance = shielded(|| Instance::new(self, options, &mut Meter::new(budget)))?;
+        Ok([instance.left(), instance.right()].map(|side| side.iter().cloned().map(Automaton).collect()))
     }
 
     /// The likely mistakes that are no reason to refuse it. Only if the answer `is_yes` can A turn out to accept nothing.

@@ -29,6 +29,7 @@ pub(super) enum Violation {
 
 struct Row {
     command: &'static str,
+    summary: &'static str,
     yes: &'static str,
     no: &'static str,
     has_left: bool,
@@ -42,21 +43,34 @@ impl Relation {
 
     const fn row(self) -> Row {
         use Violation::*;
-        const fn row(
-            command: &'static str,
-            yes: &'static str,
-            no: &'static str,
-            violations: &'static [Violation],
-        ) -> Row {
-            Row { command, yes, no, has_left: true, has_right: true, violations }
+        type Text = &'static str;
+        const fn row([command, yes, no]: [Text; 3], summary: Text, violations: &'static [Violation]) -> Row {
+            Row { command, summary, yes, no, has_left: true, has_right: true, violations }
         }
         match self {
-            Self::Included => row("check", "included", "not included", &[OnlyLeft]),
-            Self::Equivalent => row("equiv", "equivalent", "not equivalent", &[OnlyLeft, OnlyRight]),
-            Self::Disjoint => row("disjoint", "disjoint", "not disjoint", &[Both]),
-            Self::Empty => Row { has_right: false, ..row("empty", "empty", "not empty", &[OnlyLeft]) },
-            Self::Universal => Row { has_left: false, ..row("universal", "universal", "not universal", &[NotRight]) },
+            Self::Included => row(["check", "included", "not included"], "Is L(A) in the union of all B?", &[OnlyLeft]),
+            Self::Equivalent => {
+                row(["equiv", "equivalent", "not equivalent"], "Is L(A) = L(B)?", &[OnlyLeft, OnlyRight])
+            }
+            Self::Disjoint => row(["disjoint", "disjoint", "not disjoint"], "Does no B accept a word of A?", &[Both]),
+            Self::Empty => {
+                Row { has_right: false, ..row(["empty", "empty", "not empty"], "Does A accept no word?", &[OnlyLeft]) }
+            }
+            Self::Universal => {
+                let summary = "Does the union of all B accept every word?";
+                Row { has_left: false, ..row(["universal", "universal", "not universal"], summary, &[NotRight]) }
+            }
         }
+    }
+
+    /// The question in a few words, with A for the left side and B for the right.
+    pub const fn summary(self) -> &'static str {
+        self.row().summary
+    }
+
+    /// Whether either side may be the one that accepts a counterexample. The command then takes one operand for each.
+    pub fn is_between_two(self) -> bool {
+        self.violations().contains(&Violation::OnlyRight)
     }
 
     /// The name of the command that asks it, such as `equiv`.

@@ -5,10 +5,11 @@ use std::io::{BufRead, BufReader};
 use serde_json::{Value, json};
 
 use crate::habits::interrupt;
-use crate::{Folder, NO_HELP, Ran, is_installed, keys};
+use crate::{Folder, NO_HELP, Ran, keys};
 
 const YES: &str = "worker.ba\tlocking.ba\n";
 const NO: &str = "locking.ba\tworker.ba\n";
+pub const HAS_ERRORS: &str = "incl: some pairs have no verdict; see the `error` fields of their lines\n";
 const HARD: &str = "hard.ba\thard.ba\n";
 
 /// The objects of an output, in the order of the list.
@@ -36,7 +37,7 @@ fn each_pair_gets_a_line_and_a_bad_one_stops_nothing() {
     ];
     folder.write("lists/pairs.tsv", lines.join("\r\n"));
     let ran = folder.run("batch lists/pairs.tsv");
-    assert_eq!((ran.status, &*ran.stderr), (0, ""));
+    assert_eq!((ran.status, &*ran.stderr), (2, HAS_ERRORS));
     assert_eq!(column(&ran.stdout, "line"), json!([2, 4, 5, 6, 7]));
     assert_eq!(column(&ran.stdout, "verdict"), json!(["included", null, null, null, "not included"]));
     let found = objects(&ran.stdout);
@@ -98,13 +99,24 @@ fn resume_tries_unknown_pairs_again_on_request() {
     folder.write("list", [YES, "broken\n", NO].concat());
     folder
         .shell("$INCL batch --shard 1/3 list > first; $INCL batch --timeout 0 --resume first list > out")
-        .is(0, "", "");
+        .is(2, "", HAS_ERRORS);
     assert_eq!(column(&folder.read("out"), "verdict"), json!([null, "unknown"]));
-    folder.run("batch --resume first --resume out list").is(0, "", "");
+    folder.run("batch --resume first --resume out list").is(2, "", HAS_ERRORS);
     let again = "$INCL batch --resume first --resume out --retry-unknown list >> out";
-    folder.shell(&format!("{again}; {again}")).is(0, "", "");
+    folder.shell(&format!("{again}; {again}")).is(2, "", &HAS_ERRORS.repeat(2));
     assert_eq!(column(&folder.read("out"), "verdict"), json!([null, "unknown", "not included"]));
     folder.run("batch --retry-unknown list").is_refused_with("--resume");
+}
+
+#[test]
+fn the_status_is_that_of_the_whole_list_however_often_it_is_resumed() {
+    let folder = Folder::new();
+    folder.write("list", [YES, NO].concat());
+    folder.shell("$INCL batch --timeout 0 list > out").is(3, "", "");
+    folder.run("batch --resume out list").is(3, "", "");
+    folder.shell("$INCL batch --resume out --retry-unknown list >> out").is(0, "", "");
+    folder.run("batch --resume out list").is(0, "", "");
+    folder.run("batch --json list").is_refused_with("--json");
 }
 
 #[test]
@@ -129,7 +141,7 @@ fn the_time_limit_is_for_each_pair() {
     folder.write("list", [HARD, YES].concat());
     let ran = folder.run(&format!("batch --threads 1 --timeout 1 {NO_HELP} list"));
     assert_eq!(column(&ran.stdout, "verdict"), json!(["unknown", "included"]));
-    assert_eq!((ran.status, column(&ran.stdout, "reason")), (0, json!(["out of time", null])));
+    assert_eq!((ran.status, column(&ran.stdout, "reason")), (3, json!(["out of time", null])));
 }
 
 #[cfg(target_os = "linux")]
@@ -169,7 +181,7 @@ fn resume_completes_an_output_that_was_cut_off_anywhere() {
         let skipped = whole[..cut].matches("}\n").count() + usize::from(cut == third - 1);
         assert_eq!(folder.run("batch --resume out list").stdout.lines().count(), 4 - skipped, "{cut}");
         assert_eq!(folder.read("out"), whole[..cut]);
-        folder.shell("$INCL batch --resume out list >> out").is(0, "", "");
+        folder.shell("$INCL batch --resume out list >> out").is(2, "", HAS_ERRORS);
         assert_eq!(column(&folder.read("out"), "line"), json!([1, 2, 3, 4]), "{cut}");
     }
     folder.write("list", [NO, "broken\n", NO, YES].concat());
@@ -188,10 +200,8 @@ fn shards_divide_the_list() {
 }
 
 #[test]
+#[ignore = "needs GNU parallel"]
 fn gnu_parallel_runs_the_shards() {
-    if !is_installed("parallel", "GNU parallel") {
-        return;
-    }
     let folder = Folder::new();
     folder.write("list", [YES, NO].concat().repeat(5));
     let ran = folder.shell("HOME=$PWD parallel --line-buffer $INCL batch --threads 1 --shard {}/4 list ::: $(seq 4)");

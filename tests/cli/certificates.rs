@@ -99,7 +99,7 @@ fn a_batch_fills_a_directory() {
     for (options, ending) in [("--certify", "cert"), ("--gzip", "cert.gz")] {
         let ran = folder.run(&format!("batch --threads 1 --certificates new/proofs {options} list"));
         let lines: Vec<Value> = ran.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-        assert_eq!((ran.status, lines.len()), (0, 4));
+        assert_eq!((ran.status, lines.len()), (2, 4));
         for (line, verdict) in lines.iter().zip(["included", "not included"]) {
             let [path, a, b] = ["certificate", "a", "b"].map(|key| line[key].as_str().unwrap());
             assert_eq!(path, format!("new/proofs/{}.{ending}", line["line"]));
@@ -107,7 +107,7 @@ fn a_batch_fills_a_directory() {
             assert_eq!(line["certified"] == true, options == "--certify");
         }
         folder.write("results", ran.stdout);
-        folder.run("batch --resume results list").is(0, "", "");
+        folder.run("batch --resume results list").is(2, "", crate::batch::HAS_ERRORS);
     }
     assert_eq!(fs::read_dir(folder.0.path().join("new/proofs")).unwrap().count(), 4);
 

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{Folder, feed, is_installed, piped};
+use crate::{Folder, feed, piped};
 
 #[test]
 fn explain_shows_runs_that_stop_accepting() {
@@ -57,11 +57,12 @@ note: A reads \"go\", but B2 has no edge for it.
 #[test]
 fn explain_points_out_propositions_of_one_side_whatever_the_verdict() {
     let folder = Folder::new();
-    folder.write("typo", folder.read("response.hoa").replace("\"grant\"", "\"Grant\""));
+    folder.write("typo", folder.read("response.hoa").replace("\"grant\"", "\"granted\""));
     let notes = "\nnote: A declares \"grant\", but B does not, and so allows any value for it.\n\
-                 note: B declares \"Grant\", but A does not, and so allows any value for it.\n";
+                 note: B declares \"granted\", but A does not, and so allows any value for it.\n";
     assert!(folder.run("--explain arbiter.hoa typo").stdout.ends_with(notes));
-    folder.write("all", r#"HOA: v1 Start: 0 AP: 2 "request" "Grant" Acceptance: 0 t --BODY-- State: 0 [t] 0 --END--"#);
+    folder
+        .write("all", r#"HOA: v1 Start: 0 AP: 2 "request" "granted" Acceptance: 0 t --BODY-- State: 0 [t] 0 --END--"#);
     folder.run("--explain arbiter.hoa all").is(0, &format!("included\n{notes}"), "");
 }
 
@@ -125,18 +126,24 @@ fn explain_shows_what_changes_with_the_propositions_of_b_first() {
 }
 
 #[test]
-fn thirty_steps_fit_a_screen_and_more_are_abridged() {
+fn thirty_steps_are_drawn_and_more_are_abridged() {
     let folder = Folder::new();
     folder.write("short", counter(29));
     folder.write("long", counter(999));
     let [short, long] = ["short", "long"].map(|a| folder.run(&format!("-q --dot - {a} response.hoa")).stdout);
     assert!(short.contains(r#""30: 29\nwants0""#) && short.contains("back to step 11"), "{short}");
     assert!(long.contains("steps 41 to 971") && long.contains("\"1000: 999") && long.lines().count() < 300, "{long}");
-    if is_installed("dot", "graphviz") {
-        let layout = feed(&mut piped("dot", ".", &["-Tplain"]), short.as_bytes()).stdout;
-        let pixels = |place| 96.0 * layout.split_whitespace().nth(place).unwrap().parse::<f64>().unwrap();
-        assert!(pixels(2) <= 1920.0 && pixels(3) <= 1080.0, "{layout}");
-    }
+}
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn thirty_steps_fit_a_screen() {
+    let folder = Folder::new();
+    folder.write("short", counter(29));
+    let layout = folder.shell("$INCL -q --dot - short response.hoa | dot -Tplain");
+    assert_eq!(layout.status, 0, "{layout:?}");
+    let pixels = |place| 96.0 * layout.stdout.split_whitespace().nth(place).unwrap().parse::<f64>().unwrap();
+    assert!(pixels(2) <= 1920.0 && pixels(3) <= 1080.0, "{layout:?}");
 }
 
 #[test]
@@ -155,13 +162,19 @@ fn files_are_whole_or_absent() {
 /// Quotes, escapes of DOT and of terminals, markup, and ends of lines.
 const HOSTILE: &str = "a\"];\\N<b>&lt;\x1b[31m\u{9b}\x7f\n\u{2028}}\\";
 
-#[test]
-fn hostile_names_stay_text() {
+/// A folder with an automaton in the file `HOSTILE`, whose names are that too, and with `none`, which accepts nothing.
+fn with_hostile_names() -> Folder {
     let folder = Folder::new();
     let name = HOSTILE.replace('\\', "\\\\").replace('"', "\\\"");
     let body = format!(r#"Acceptance: 0 t --BODY-- State: 0 "{name}" [0] 0 --END--"#);
     folder.write(HOSTILE, format!(r#"HOA: v1 Start: 0 AP: 1 "{name}" {body}"#));
     folder.write("none", "HOA: v1 Acceptance: 0 t --BODY-- --END--");
+    folder
+}
+
+#[test]
+fn hostile_names_stay_text() {
+    let (folder, name) = (with_hostile_names(), HOSTILE.replace('\\', "\\\\").replace('"', "\\\""));
     let is_tame = |text: &str| text.chars().all(|c| c == '\n' || !c.is_control());
 
     let ran = folder.run_with(&["--json", "--explain", "--dot", "picture", "--lasso-hoa", "lasso", HOSTILE, "none"]);
@@ -184,10 +197,14 @@ fn hostile_names_stay_text() {
 
     let picture = folder.read("picture");
     assert!(is_tame(&picture) && picture.contains(r#"s0_0 [label="a\"];\\N<b>&amp;lt;\\u{1b}[31m"#), "{picture}");
-    if is_installed("dot", "graphviz") {
-        let drawn = feed(&mut piped("dot", ".", &["-Tsvg"]), picture.as_bytes());
-        assert!(drawn.status == 0 && drawn.stdout.contains(r"];\N&lt;b&gt;&amp;lt;"), "{drawn:?}");
-    }
+}
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn hostile_names_stay_text_in_svg() {
+    let picture = with_hostile_names().run_with(&["-q", "--dot", "-", HOSTILE, "none"]).stdout;
+    let drawn = feed(&mut piped("dot", ".", &["-Tsvg"]), picture.as_bytes());
+    assert!(drawn.status == 0 && drawn.stdout.contains(r"];\N&lt;b&gt;&amp;lt;"), "{drawn:?}");
 }
 
 #[test]

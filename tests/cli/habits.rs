@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::process::{Child, Command};
 
-use crate::{BINARY, Folder, NO_HELP, Ran, feed, is_installed, piped};
+use crate::{BINARY, Folder, NO_HELP, Ran, feed, piped};
 
 pub fn interrupt(child: &Child) {
     // A shell's background job ignores SIGINT, and so does each program that it starts. The search would then never end.
@@ -95,22 +95,18 @@ pub fn on_terminal(folder: &Folder, line: &str) -> Command {
 }
 
 #[test]
+#[ignore = "needs `script` of util-linux"]
 fn a_terminal_gets_colour_and_no_control_characters_from_files() {
-    if !is_installed("script", "util-linux") {
-        return;
-    }
     let folder = Folder::new();
     folder.write("a", "x\x1b[2Jy,0->0");
     let screen = |no_color| feed(on_terminal(&folder, "-- a worker.ba").env("NO_COLOR", no_color), b"").stdout;
-    assert!(screen("").contains("\x1b[1;31mnot included\x1b[0m\r\ncounterexample: cycle{\"x\\u{1b}[2Jy\"}\r\n"));
+    assert!(screen("").contains("\x1b[1m\x1b[31mnot included\x1b[0m\r\ncounterexample: cycle{\"x\\u{1b}[2Jy\"}\r\n"));
     assert!(screen("1").contains("not included\r\n"));
 }
 
 #[test]
+#[ignore = "needs `script` of util-linux"]
 fn a_terminal_shows_progress_and_takes_it_away() {
-    if !is_installed("script", "util-linux") {
-        return;
-    }
     let folder = Folder::new();
     let line = format!("--timeout 30 --threads 1 {NO_HELP} hard.ba hard.ba");
     let mut child = on_terminal(&folder, &line).env("NO_COLOR", "1").spawn().unwrap();
@@ -123,7 +119,7 @@ fn a_terminal_shows_progress_and_takes_it_away() {
     assert!(String::from_utf8(screen).unwrap().contains(" states, "));
     keyboard.write_all(b"\x03").unwrap();
     let ran = Ran::from(child.wait_with_output().unwrap());
-    assert!(ran.status == 3 && ran.stdout.contains("\r\x1b[Kunknown\r\n"), "{ran:?}");
+    assert!(ran.status == 3 && ran.stdout.contains("\r\x1b[2Kunknown\r\n"), "{ran:?}");
 }
 
 #[test]

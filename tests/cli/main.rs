@@ -5,6 +5,7 @@ mod answers;
 mod batch;
 mod cases;
 mod certificates;
+mod collisions;
 mod command;
 mod complement;
 mod convert;
@@ -12,6 +13,7 @@ mod debugging;
 mod habits;
 mod hostile;
 mod inspect;
+mod meaning;
 mod memory;
 mod notes;
 mod outputs;
@@ -103,14 +105,4 @@ impl Ran {
 
 fn keys(object: &Value) -> Vec<&str> {
     object.as_object().unwrap().keys().map(String::as_str).collect()
-}
-
-/// Whether `program -V` names `maker`. If not, says that the test is skipped.
-fn is_installed(program: &str, maker: &str) -> bool {
-    let version = Command::new(program).arg("-V").output();
-    let found = version.is_ok_and(|ran| String::from_utf8_lossy(&[ran.stdout, ran.stderr].concat()).contains(maker));
-    if !found {
-        eprintln!("skipped: `{program}` of {maker} is not installed");
-    }
-    found
 }

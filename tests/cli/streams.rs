@@ -72,7 +72,7 @@ fn zip_keeps_the_order_on_many_threads() {
     let is_included = |index: usize| !index.is_multiple_of(7);
     folder.write("left", String::from_iter((1..=3000).map(|n| always("", if is_included(n) { "0&1" } else { "1" }))));
     folder.write("right", "never { accept: do :: (p) -> goto accept od }\n".repeat(3000));
-    let ran = folder.run("--zip --json --threads 8 left right");
+    let ran = folder.run("check --zip --json --threads 8 left right");
     assert_eq!((ran.status, ran.stdout.lines().count(), &ran.stderr[..]), (1, 3000, ""));
     for (line, index) in ran.stdout.lines().zip(1..) {
         let answer: Value = serde_json::from_str(line).unwrap();

@@ -1,0 +1,154 @@
+//! `--explain` as text: a table of the steps, why each automaton on the right rejects, and notes on names.
+
+use std::io::{self, Write};
+
+use incl::{Budget, Counterexample, Rejection, States, Step, printable};
+
+use super::letters::Columns;
+use super::{Account, Accounts, Side};
+use crate::cli::process::gathered::{PIECE, look_at};
+use crate::cli::render::run::{self, state_name};
+
+/// A set of states stops listing its members at this many characters, and a note on names at that many.
+const SET_WIDTH: usize = 50;
+const NOTE_WIDTH: usize = 400;
+
+/// A longer cell pushes the rest of its own row aside, and does not widen the column.
+const WIDEST_COLUMN: usize = 100;
+
+const ABRIDGED: &str = "(The prefix and the cycle each start with a whole letter. The other steps show what changes.)";
+
+/// Each paragraph comes after an empty line.
+pub fn write(out: &mut dyn Write, all: &Accounts, found: Option<&Counterexample>, budget: &Budget) -> io::Result<()> {
+    let (left, accounts) = (all.left.as_ref(), &all.right);
+    if let Some(found) = found {
+        writeln!(out)?;
+        write_table(out, all, found, budget)?;
+        let seen = marks(found.cycle.iter().flat_map(|step| step.marks.iter().copied()).collect());
+        writeln!(out)?;
+        let why = match run::dead_end(found) {
+            Some(state) => format!(": it stops in {state}, which no edge leaves, and then its last letter repeats"),
+            None if found.has_run => format!(": its cycle sees {seen}, which meets its condition"),
+            None => String::new(),
+        };
+        left.iter().try_for_each(|left| writeln!(out, "{} accepts{why}.", left.title()))?;
+        for Account { side, explanation, .. } in accounts {
+            let Some(explanation) = explanation else { continue };
+            writeln!(out, "{} rejects: {}.", side.title(), why_rejected(&explanation.rejection, found))?;
+        }
+    }
+    let notes = accounts.iter().zip(left.into_iter().cycle()).flat_map(|(account, left)| {
+        [note(left, &account.side, &account.only_left), note(&account.side, left, &account.only_right)]
+    });
+    let notes: String = notes.flatten().collect();
+    if notes.is_empty() { Ok(()) } else { write!(out, "\n{notes}") }
+}
+
+fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budget: &Budget) -> io::Result<()> {
+    let letters = Columns::new(found, &all.watching);
+    let runner = all.left.as_ref().filter(|_| found.has_run).map(|left| format!("{} is in", left.role));
+    let cells = |[part, step, state, marks]: [String; 4], letter: Vec<String>| match runner {
+        Some(_) => [vec![part, step, state], letter, vec![marks]].concat(),
+        None => [vec![part, step], letter].concat(),
+    };
+    let mut heading =
+        cells(["", "step", runner.as_deref().unwrap_or_default(), "marks"].map(String::from), letters.headings());
+    let accounts = Vec::from_iter(all.right.iter().filter(|account| account.side.automaton.is_nondeterministic()));
+    heading.extend(accounts.iter().map(|account| format!("{} can be in", account.side.role)));
+    let row = |(place, step): (usize, &Step)| {
+        let part = match place {
+            _ if place == found.prefix.len() && found.stutters => "stopped",
+            _ if place == found.prefix.len() => "cycle",
+            0 => "prefix",
+            _ => "",
+        };
+        let marks = if step.marks.is_empty() { String::new() } else { numbers(&step.marks) };
+        let state = state_name(step.state, step.name.as_deref());
+        let mut row = cells([part.to_owned(), (place + 1).to_string(), state, marks], letters.cells(place));
+        row.extend(accounts.iter().flat_map(|account| &account.explanation).map(|known| set(&known.states[place])));
+        row
+    };
+    // The rows are made twice, since all of them together may not fit in memory.
+    let steps = found.prefix.iter().chain(&found.cycle).enumerate();
+    let rows = std::iter::once(heading.clone()).chain(steps.map(row));
+    let (mut widths, mut unwatched) = (vec![0; heading.len()], 0);
+    for row in rows.clone() {
+        for (cell, width) in row.iter().zip(&mut widths) {
+            *width = cell.chars().take(WIDEST_COLUMN).count().max(*width);
+            unwatched += cell.len();
+        }
+        if unwatched > PIECE {
+            look_at(budget)?;
+            unwatched = 0;
+        }
+    }
+    for row in rows {
+        let cells: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
+        writeln!(out, "{}", cells.trim_end())?;
+    }
+    if letters.are_abridged() { writeln!(out, "{ABRIDGED}") } else { Ok(()) }
+}
+
+fn why_rejected(rejection: &Rejection, found: &Counterexample) -> String {
+    match rejection {
+        Rejection::Dies { step, letter, states, .. } => {
+            let (later, letter) = (in_later_round(*step, found), printable(&letter.to_string()));
+            format!("all runs die, the last at step {step}{later}, where no edge from {} reads {letter}", set(states))
+        }
+        Rejection::StopsAccepting { states, marks: seen, .. } => {
+            let verdict = if seen.is_empty() { "" } else { ", but no cycle there meets its condition" };
+            let (states, seen) = (set(states), marks(seen.clone()));
+            format!("the runs that survive stop accepting. They end up in {states}, where they see {seen}{verdict}")
+        }
+        Rejection::Violated { part, step, value, .. } => {
+            format!("`{}` is {value} at step {step}{}", printable(part), in_later_round(*step, found))
+        }
+        Rejection::BranchFails => "each of its runs has a branch that dies, or that does not meet its condition".into(),
+        _ => "it has no initial state".into(),
+    }
+}
+
+/// Which row of the table `step` is, if the table has none with that number.
+fn in_later_round(step: usize, found: &Counterexample) -> String {
+    let (prefix, cycle) = (found.prefix.len(), found.cycle.len());
+    let into = (step - 1).checked_sub(prefix).filter(|&into| into >= cycle);
+    into.map(|into| format!(" (step {} in round {} of the cycle)", prefix + into % cycle + 1, into / cycle + 1))
+        .unwrap_or_default()
+}
+
+fn note(owner: &Side, other: &Side, names: &[String]) -> Option<String> {
+    let listed = list(names.iter().map(|name| format!("{name:?}")), names.len(), NOTE_WIDTH);
+    let (role, other, pronoun) = (&owner.role, &other.role, if names.len() == 1 { "it" } else { "them" });
+    (!names.is_empty()).then(|| match owner.is_symbolic() {
+        true => format!("note: {role} reads {listed}, but {other} has no edge for {pronoun}.\n"),
+        false => {
+            format!("note: {role} declares {listed}, but {other} does not, and so allows any value for {pronoun}.\n")
+        }
+    })
+}
+
+fn marks(mut marks: Vec<u32>) -> String {
+    marks.sort_unstable();
+    marks.dedup();
+    if marks.is_empty() { "no marks".into() } else { format!("the marks {}", numbers(&marks)) }
+}
+
+fn numbers(numbers: &[u32]) -> String {
+    format!("{{{}}}", numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(", "))
+}
+
+fn set(states: &States) -> String {
+    let members = states.listed.iter().map(|member| state_name(member.number, member.name.as_deref()));
+    format!("{{{}}}", list(members, states.count, SET_WIDTH))
+}
+
+/// As many of `count` items as it takes to fill `width`, and how many are left out.
+fn list(items: impl Iterator<Item = String>, count: usize, width: usize) -> String {
+    let mut used = 0;
+    let fits = |item: &String| {
+        let before = used;
+        used += item.chars().count() + 2;
+        before < width
+    };
+    run::list(items.take_while(fits), count)
+}
