@@ -52,14 +52,19 @@ fn dead_ends(a: &Explicit, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     meter.tick(2 * graph.state_count() + 4 * is_satisfiable.len())?;
     let goes_on = |state, is_satisfiable: &[bool]| graph.edges(state).iter().any(|edge| is_satisfiable[edge.letter]);
     let mut doubtful = Vec::from_iter(graph.states().filter(|&state| !goes_on(state, &is_satisfiable)));
-    let labels = distinct(doubtful.iter().flat_map(|&state| graph.edges(state)).map(|edge| edge.letter));
-    if !labels.is_empty() {
-        let examples = alphabet::valuations(&a.vocabulary, &labels, &[], 1, meter)?;
-        labels.iter().zip(examples).for_each(|(&label, examples)| is_satisfiable[label] = !examples.is_empty());
-        doubtful.retain(|&state| !goes_on(state, &is_satisfiable));
+    // First the edges of those states are decided. If some state is still without a way on, so are the edges that may lead to it.
+    for is_about_all in [false, true] {
+        let states = if is_about_all && !doubtful.is_empty() { graph.states().collect() } else { doubtful.clone() };
+        let labels = states.iter().flat_map(|&state| graph.edges(state)).map(|edge| edge.letter);
+        let labels = distinct(labels.filter(|&label| !is_satisfiable[label]));
+        if !labels.is_empty() {
+            let examples = alphabet::valuations(&a.vocabulary, &labels, &[], 1, meter)?;
+            labels.iter().zip(examples).for_each(|(&label, examples)| is_satisfiable[label] = !examples.is_empty());
+            doubtful.retain(|&state| !goes_on(state, &is_satisfiable));
+        }
     }
     if !doubtful.is_empty() {
-        let is_reached = graph.reached_from(&graph.initial, meter)?;
+        let is_reached = graph.filtered(|_, edge| is_satisfiable[edge.letter]).reached_from(&graph.initial, meter)?;
         doubtful.retain(|&state| is_reached[state]);
     }
     Ok(doubtful)
