@@ -41,47 +41,49 @@ pub(crate) enum Op {
     Or,
 }
 
+/// One item of the postfix form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-enum Node {
+enum Token {
     /// Only ever the whole formula.
     Constant(bool),
     Atom(Atom),
-    /// An operator, and the number of nodes in its right operand.
+    /// An operator, and the number of tokens in its right operand.
     Join(Op, u32),
 }
 
+/// Says which runs accept, by the colours that they see infinitely often.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Acceptance(Vec<Node>);
+pub(crate) struct Acceptance(Vec<Token>);
 
 /// Builds a formula from postfix input, and folds constants away.
 #[derive(Debug, Default)]
 pub(crate) struct AcceptanceStack {
-    nodes: Vec<Node>,
-    operands: Vec<Operand>,
+    tokens: Vec<Token>,
+    operands: Vec<Subformula>,
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Operand {
+enum Subformula {
     Constant(bool),
     StartsAt(usize),
 }
 
 impl AcceptanceStack {
     pub fn push_constant(&mut self, value: bool) {
-        self.operands.push(Operand::Constant(value));
+        self.operands.push(Subformula::Constant(value));
     }
 
     pub fn push_atom(&mut self, atom: Atom) {
-        self.operands.push(Operand::StartsAt(self.nodes.len()));
-        self.nodes.push(Node::Atom(atom));
+        self.operands.push(Subformula::StartsAt(self.tokens.len()));
+        self.tokens.push(Token::Atom(atom));
     }
 
     pub fn push_formula(&mut self, formula: &Acceptance) {
         if let Some(value) = formula.as_constant() {
             return self.push_constant(value);
         }
-        self.operands.push(Operand::StartsAt(self.nodes.len()));
-        self.nodes.extend_from_slice(&formula.0);
+        self.operands.push(Subformula::StartsAt(self.tokens.len()));
+        self.tokens.extend_from_slice(&formula.0);
     }
 
     /// Replaces the last two operands by their conjunction or disjunction.
@@ -89,18 +91,18 @@ impl AcceptanceStack {
         let right = self.operands.pop().expect("an operator has a right operand");
         let left = self.operands.pop().expect("an operator has a left operand");
         let joined = match (left, right) {
-            (Operand::StartsAt(_), Operand::StartsAt(start)) => {
-                self.nodes.push(Node::Join(op, (self.nodes.len() - start) as u32));
+            (Subformula::StartsAt(_), Subformula::StartsAt(start)) => {
+                self.tokens.push(Token::Join(op, (self.tokens.len() - start) as u32));
                 left
             }
-            (Operand::Constant(value), other) | (other, Operand::Constant(value)) => {
+            (Subformula::Constant(value), other) | (other, Subformula::Constant(value)) => {
                 if value == (op == Op::And) {
                     other
                 } else {
-                    if let Operand::StartsAt(start) = other {
-                        self.nodes.truncate(start);
+                    if let Subformula::StartsAt(start) = other {
+                        self.tokens.truncate(start);
                     }
-                    Operand::Constant(value)
+                    Subformula::Constant(value)
                 }
             }
         };
@@ -110,8 +112,8 @@ impl AcceptanceStack {
     /// The one operand that is left.
     pub fn finish(self) -> Acceptance {
         match self.operands[..] {
-            [Operand::Constant(value)] => Acceptance::constant(value),
-            [Operand::StartsAt(_)] => Acceptance(self.nodes),
+            [Subformula::Constant(value)] => Acceptance::constant(value),
+            [Subformula::StartsAt(_)] => Acceptance(self.tokens),
             _ => unreachable!("a formula has one root"),
         }
     }
@@ -119,15 +121,15 @@ impl AcceptanceStack {
 
 impl Acceptance {
     pub fn constant(value: bool) -> Self {
-        Acceptance(vec![Node::Constant(value)])
+        Acceptance(vec![Token::Constant(value)])
     }
 
     pub fn inf(colour: Colour) -> Self {
-        Acceptance(vec![Node::Atom(Atom::Inf(colour))])
+        Acceptance(vec![Token::Atom(Atom::Inf(colour))])
     }
 
     pub fn fin(colour: Colour) -> Self {
-        Acceptance(vec![Node::Atom(Atom::Fin(colour))])
+        Acceptance(vec![Token::Atom(Atom::Fin(colour))])
     }
 
     /// `Inf(0) & … & Inf(count - 1)`.
@@ -157,16 +159,16 @@ impl Acceptance {
     }
 
     pub fn as_constant(&self) -> Option<bool> {
-        if let [Node::Constant(value)] = self.0[..] { Some(value) } else { None }
+        if let [Token::Constant(value)] = self.0[..] { Some(value) } else { None }
     }
 
     pub fn as_atom(&self) -> Option<Atom> {
-        if let [Node::Atom(atom)] = self.0[..] { Some(atom) } else { None }
+        if let [Token::Atom(atom)] = self.0[..] { Some(atom) } else { None }
     }
 
     /// The sorted colours, if the formula only asks for each of them infinitely often.
     pub fn as_generalized_buchi(&self) -> Option<Vec<Colour>> {
-        let is_plain = |node: &Node| matches!(node, Node::Atom(Atom::Inf(_)) | Node::Join(Op::And, _));
+        let is_plain = |token: &Token| matches!(token, Token::Atom(Atom::Inf(_)) | Token::Join(Op::And, _));
         let mut colours: Vec<Colour> = self.0.iter().all(is_plain).then(|| self.atoms().map(Atom::colour).collect())?;
         colours.sort_unstable();
         colours.dedup();
@@ -184,7 +186,7 @@ impl Acceptance {
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
-        self.0.iter().filter_map(|node| if let Node::Atom(atom) = node { Some(*atom) } else { None })
+        self.0.iter().filter_map(|token| if let Token::Atom(atom) = token { Some(*atom) } else { None })
     }
 
     /// The least number above all its colours.
@@ -204,11 +206,11 @@ impl Acceptance {
     /// The value of the formula when its atoms have the given values.
     pub fn evaluate(&self, value: impl Fn(Atom) -> bool) -> bool {
         let mut stack = SmallVec::<[bool; 16]>::new();
-        for &node in &self.0 {
-            let result = match node {
-                Node::Constant(value) => value,
-                Node::Atom(atom) => value(atom),
-                Node::Join(op, _) => {
+        for &token in &self.0 {
+            let result = match token {
+                Token::Constant(value) => value,
+                Token::Atom(atom) => value(atom),
+                Token::Join(op, _) => {
                     let (right, left) = (stack.pop() == Some(true), stack.pop() == Some(true));
                     if op == Op::And { left && right } else { left || right }
                 }
@@ -225,11 +227,11 @@ impl Acceptance {
         mut join: impl FnMut(Op, T, T) -> Result<T, E>,
     ) -> Result<Option<T>, E> {
         let mut stack = Vec::new();
-        for &node in &self.0 {
-            match node {
-                Node::Constant(_) => {}
-                Node::Atom(atom) => stack.push(leaf(atom)),
-                Node::Join(op, _) => {
+        for &token in &self.0 {
+            match token {
+                Token::Constant(_) => {}
+                Token::Atom(atom) => stack.push(leaf(atom)),
+                Token::Join(op, _) => {
                     let (right, left) = (stack.pop(), stack.pop());
                     let (left, right) = left.zip(right).expect("an operator has two operands");
                     stack.push(join(op, left, right)?);
@@ -242,11 +244,11 @@ impl Acceptance {
     /// The formula with each atom replaced by the one operand that `push` adds for it.
     pub fn rewrite(&self, mut push: impl FnMut(Atom, &mut AcceptanceStack)) -> Self {
         let mut stack = AcceptanceStack::default();
-        for &node in &self.0 {
-            match node {
-                Node::Constant(value) => stack.push_constant(value),
-                Node::Atom(atom) => push(atom, &mut stack),
-                Node::Join(op, _) => stack.join(op),
+        for &token in &self.0 {
+            match token {
+                Token::Constant(value) => stack.push_constant(value),
+                Token::Atom(atom) => push(atom, &mut stack),
+                Token::Join(op, _) => stack.join(op),
             }
         }
         stack.finish()
@@ -270,12 +272,12 @@ impl Acceptance {
     }
 
     pub fn negated(&self) -> Self {
-        let dual = |&node: &Node| match node {
-            Node::Constant(value) => Node::Constant(!value),
-            Node::Atom(Atom::Inf(colour)) => Node::Atom(Atom::Fin(colour)),
-            Node::Atom(Atom::Fin(colour)) => Node::Atom(Atom::Inf(colour)),
-            Node::Join(Op::And, right) => Node::Join(Op::Or, right),
-            Node::Join(Op::Or, right) => Node::Join(Op::And, right),
+        let dual = |&token: &Token| match token {
+            Token::Constant(value) => Token::Constant(!value),
+            Token::Atom(Atom::Inf(colour)) => Token::Atom(Atom::Fin(colour)),
+            Token::Atom(Atom::Fin(colour)) => Token::Atom(Atom::Inf(colour)),
+            Token::Join(Op::And, right) => Token::Join(Op::Or, right),
+            Token::Join(Op::Or, right) => Token::Join(Op::And, right),
         };
         Acceptance(self.0.iter().map(dual).collect())
     }
@@ -292,18 +294,18 @@ impl Acceptance {
     /// The conjuncts or disjuncts at the top, from left to right. A formula of another shape is its only one.
     pub fn operands(&self, op: Op) -> Vec<Acceptance> {
         let (mut found, mut pending) = (Vec::new(), vec![&self.0[..]]);
-        while let Some(nodes) = pending.pop() {
-            match split(nodes) {
+        while let Some(tokens) = pending.pop() {
+            match split(tokens) {
                 Some((left, top, right)) if top == op => pending.extend([right, left]),
-                _ => found.push(Acceptance(nodes.to_vec())),
+                _ => found.push(Acceptance(tokens.to_vec())),
             }
         }
         found
     }
 }
 
-fn split(nodes: &[Node]) -> Option<(&[Node], Op, &[Node])> {
-    let (&Node::Join(op, right), operands) = nodes.split_last()? else { return None };
+fn split(tokens: &[Token]) -> Option<(&[Token], Op, &[Token])> {
+    let (&Token::Join(op, right), operands) = tokens.split_last()? else { return None };
     let (left, right) = operands.split_at(operands.len() - right as usize);
     Some((left, op, right))
 }
@@ -320,17 +322,17 @@ impl Acceptance {
     pub fn write<S: fmt::Display>(&self, f: &mut fmt::Formatter<'_>, set: impl Fn(Colour) -> S) -> fmt::Result {
         enum Piece<'a> {
             Text(&'static str),
-            Formula(&'a [Node], Option<Op>),
+            Formula(&'a [Token], Option<Op>),
         }
         let mut pending = vec![Piece::Formula(&self.0, None)];
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(text) => f.write_str(text)?,
-                Piece::Formula([Node::Constant(value)], _) => f.write_str(if *value { "t" } else { "f" })?,
-                Piece::Formula([Node::Atom(Atom::Inf(colour))], _) => write!(f, "Inf({})", set(*colour))?,
-                Piece::Formula([Node::Atom(Atom::Fin(colour))], _) => write!(f, "Fin({})", set(*colour))?,
-                Piece::Formula(nodes, parent) => {
-                    let (left, op, right) = split(nodes).expect("a longer formula ends in an operator");
+                Piece::Formula([Token::Constant(value)], _) => f.write_str(if *value { "t" } else { "f" })?,
+                Piece::Formula([Token::Atom(Atom::Inf(colour))], _) => write!(f, "Inf({})", set(*colour))?,
+                Piece::Formula([Token::Atom(Atom::Fin(colour))], _) => write!(f, "Fin({})", set(*colour))?,
+                Piece::Formula(tokens, parent) => {
+                    let (left, op, right) = split(tokens).expect("a longer formula ends in an operator");
                     if parent.is_some_and(|parent| parent != op) {
                         f.write_str("(")?;
                         pending.push(Piece::Text(")"));

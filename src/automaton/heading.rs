@@ -37,7 +37,7 @@ impl fmt::Display for Syntax {
     }
 }
 
-/// Both are absent from an automaton that was built or computed.
+/// What a file says beside states and edges. An automaton that was built or computed has none of it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Heading {
     pub name: Option<String>,

@@ -123,7 +123,7 @@ impl Letter {
     #[must_use]
     pub fn changes_since(&self, before: &Letter) -> Letter {
         let mut earlier = before.propositions();
-        self.with_only(self.propositions().filter(|&own| earlier.next() != Some(own)))
+        self.with_only(self.propositions().filter(|&value| earlier.next() != Some(value)))
     }
 
     fn with_only<'a>(&self, kept: impl Iterator<Item = (&'a str, bool)>) -> Letter {

@@ -90,14 +90,14 @@ pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Res
         for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0]]) {
             let (class, members) = (input.classes.classes[id], components.members(id));
             meter.tick(40 * members.len())?;
-            let mut states: Vec<State> = members.iter().map(|&own| State::of(automaton, input.origin(own))).collect();
+            let mut states: Vec<State> = members.iter().map(|&state| State::of(automaton, input.origin(state))).collect();
             states.sort_unstable_by_key(|state| state.number);
             accepting.extend((class != SccClass::NonAccepting).then_some(members[0]));
             places[id] = Some(sccs.len());
             sccs.push(Scc { class, states });
         }
         let blocks = input.blocks(options).into_iter().map(|block| {
-            let mut sccs: Vec<usize> = block.states.iter().filter_map(|&own| places[components.of(own)]).collect();
+            let mut sccs: Vec<usize> = block.states.iter().filter_map(|&state| places[components.of(state)]).collect();
             sccs.sort_unstable();
             sccs.dedup();
             Block { algorithm: block.algorithm.name, sccs }

@@ -94,7 +94,7 @@ impl EdgeFinder<'_> {
                 for (edge, place) in parsed.lettered(step.state) {
                     let classes = alphabet.classes_of(&edge.letter);
                     meter.tick(10 * classes.len())?;
-                    list.extend(classes.iter().map(|own| (edge.target, class(SampleId::from_raw(own.raw())), place)));
+                    list.extend(classes.iter().map(|met| (edge.target, class(SampleId::from_raw(met.raw())), place)));
                 }
                 list.sort_unstable();
                 unknown.insert(list);

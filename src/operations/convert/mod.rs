@@ -49,7 +49,7 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
         bind(&mut operands, &[], &mut Meter::new(budget))?;
         let translated =
             operands.iter().map(|operand| nondeterministic(operand, budget)).collect::<Result<Vec<_>, _>>()?;
-        let (automata, meter) = (&Vec::from_iter(translated.iter().map(|own| &**own))[..], &mut Meter::new(budget));
+        let (automata, meter) = (&Vec::from_iter(translated.iter().map(|automaton| &**automaton))[..], &mut Meter::new(budget));
         let converted = match (first.alphabet_kind(), to) {
             (AlphabetKind::Propositions, Format::Hoa) => {
                 return Ok(translated.into_iter().map(Operand::Nondeterministic).map(Automaton).collect());
@@ -71,8 +71,8 @@ fn with_legal_symbols(automata: &[&Explicit], meter: &mut Meter) -> Result<Vec<E
     let legal = ba::legal_symbols(&symbols, meter)?;
     let renamed = |symbol: &String| legal[symbols.partition_point(|&other| other < symbol.as_str())].clone();
     let convert = |automaton: &&Explicit| {
-        let own = automaton.symbols().iter().map(|symbol| meter.tick(50).map(|()| renamed(symbol)));
-        let vocabulary = Vocabulary::Symbols(own.collect::<Result<_, _>>()?);
+        let symbols = automaton.symbols().iter().map(|symbol| meter.tick(50).map(|()| renamed(symbol)));
+        let vocabulary = Vocabulary::Symbols(symbols.collect::<Result<_, _>>()?);
         in_ba_shape(automaton, &automaton.tela, vocabulary, meter)
     };
     automata.iter().map(convert).collect()
@@ -104,8 +104,8 @@ impl Automaton {
         match self.format() {
             Format::Hoa => self.write_hoa(out),
             Format::Ba => writing(|| {
-                let own = nondeterministic(&self.0, &Budget::new()).map_err(io::Error::other)?;
-                let shaped = in_ba_shape(&own, &own.tela, own.vocabulary.clone(), &mut Meter::new(&Budget::new()));
+                let plain = nondeterministic(&self.0, &Budget::new()).map_err(io::Error::other)?;
+                let shaped = in_ba_shape(&plain, &plain.tela, plain.vocabulary.clone(), &mut Meter::new(&Budget::new()));
                 ba::write(&shaped.map_err(|halt| io::Error::other(Error::from(halt)))?, &mut out)
             }),
         }

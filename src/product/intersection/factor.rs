@@ -76,9 +76,9 @@ impl Factor for Labelled<'_> {
         meter.tick(edges.len() * if self.reads_symbols { 1 } else { 6 })?;
         for (edge, choice) in edges.iter().zip(0..) {
             let label = match self.labels[edge.letter] {
-                own if own == within => own,
+                guard if guard == within => guard,
                 _ if self.reads_symbols => continue,
-                own => letters.and(within, own, meter)?,
+                guard => letters.and(within, guard, meter)?,
             };
             out.extend((label != Guard::FALSE).then_some(Move {
                 label,

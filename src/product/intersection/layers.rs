@@ -1,4 +1,4 @@
-//! All factors together. A *layer* is a state of each.
+//! The product of all factors, which the base is then multiplied by. A *layer* is one state of it: a state of each factor.
 
 use smallvec::SmallVec;
 
@@ -60,14 +60,14 @@ impl<'a> Layers<'a> {
     }
 
     pub fn acceptance(&self) -> Acceptance {
-        let own = self.factors.iter().zip(&self.offsets);
-        Acceptance::join(Op::And, own.map(|(factor, offset)| factor.acceptance().recoloured(|colour| colour + offset)))
+        let shifted = self.factors.iter().zip(&self.offsets);
+        Acceptance::join(Op::And, shifted.map(|(factor, offset)| factor.acceptance().recoloured(|colour| colour + offset)))
     }
 
     /// Appends the sorted colours of some joint `marks`.
     pub fn colours(&self, marks: u32, out: &mut Vec<Colour>) {
-        for ((factor, offset), &own) in self.factors.iter().zip(&self.offsets).zip(self.marks.get(marks)) {
-            out.extend(factor.colours(own).iter().map(|colour| colour + offset));
+        for ((factor, offset), &part) in self.factors.iter().zip(&self.offsets).zip(self.marks.get(marks)) {
+            out.extend(factor.colours(part).iter().map(|colour| colour + offset));
         }
     }
 
@@ -84,12 +84,12 @@ impl<'a> Layers<'a> {
         meter: &mut Meter,
     ) -> Result<Vec<JointMove>, Halt> {
         let start = JointMove { label: within, moves: SmallVec::new(), layer: 0, marks: 0 };
-        let (mut joint, mut own) = (Vec::from_iter((within != Guard::FALSE).then_some(start)), Vec::new());
+        let (mut joint, mut of_factor) = (Vec::from_iter((within != Guard::FALSE).then_some(start)), Vec::new());
         for (factor, &state) in self.factors.iter_mut().zip(self.layers.get(layer)) {
             for so_far in std::mem::take(&mut joint) {
-                factor.moves(state, so_far.label, letters, &mut own, meter)?;
-                meter.tick(10 + (10 + so_far.moves.len()) * own.len())?;
-                joint.extend(own.drain(..).map(|next| {
+                factor.moves(state, so_far.label, letters, &mut of_factor, meter)?;
+                meter.tick(10 + (10 + so_far.moves.len()) * of_factor.len())?;
+                joint.extend(of_factor.drain(..).map(|next| {
                     let moves = so_far.moves.iter().copied().chain([next]).collect();
                     JointMove { label: next.label, moves, ..so_far }
                 }));
@@ -97,8 +97,8 @@ impl<'a> Layers<'a> {
         }
         for JointMove { moves, layer, marks, .. } in &mut joint {
             meter.tick(20)?;
-            *layer = self.layers.intern(&moves.iter().map(|own| own.target).collect::<SmallVec<[_; 4]>>())?.0;
-            *marks = self.marks.intern(&moves.iter().map(|own| own.marks).collect::<SmallVec<[_; 4]>>())?.0;
+            *layer = self.layers.intern(&moves.iter().map(|step| step.target).collect::<SmallVec<[_; 4]>>())?.0;
+            *marks = self.marks.intern(&moves.iter().map(|step| step.marks).collect::<SmallVec<[_; 4]>>())?.0;
         }
         Ok(joint)
     }
@@ -113,6 +113,6 @@ impl<'a> Layers<'a> {
     ) -> Result<Guard, Halt> {
         let mut last = self.factors.iter_mut().zip(self.layers.get(layer)).zip(&taken.moves);
         last.next_back()
-            .map_or(Ok(taken.label), |((factor, &state), &own)| factor.letters_of(state, own, letters, meter))
+            .map_or(Ok(taken.label), |((factor, &state), &step)| factor.letters_of(state, step, letters, meter))
     }
 }

@@ -109,8 +109,8 @@ impl<'a> Intersection<'a> {
     fn new_crossings(&self, layer: u32, label: LabelId, meter: &mut Meter) -> Result<SmallVec<[Crossing; 2]>, Halt> {
         let (moves, mut found, mut seen) =
             (self.joint_moves(layer, label, meter)?, SmallVec::new(), HashSet::default());
-        for own in &moves {
-            let crossing = self.crossing(own, meter)?;
+        for joint in &moves {
+            let crossing = self.crossing(joint, meter)?;
             found.extend((moves.len() == 1 || seen.insert(crossing)).then_some(crossing));
         }
         Ok(found)
@@ -157,9 +157,9 @@ impl Left for Intersection<'_> {
 
     #[inline]
     fn edges<'e>(&'e self, state: StateId, buffer: &'e mut Vec<Edge>, meter: &mut Meter) -> Result<&'e [Edge], Halt> {
-        let (layer, own) = self.states.pair(state.raw());
+        let (layer, in_base) = self.states.pair(state.raw());
         buffer.clear();
-        for group in self.base.tela.graph.edges(StateId::from_raw(own)).chunk_by(|x, y| x.letter == y.letter) {
+        for group in self.base.tela.graph.edges(StateId::from_raw(in_base)).chunk_by(|x, y| x.letter == y.letter) {
             let crossings = self.crossings(layer, group[0].letter, meter)?;
             meter.tick(2 + 2 * crossings.len() * group.len())?;
             for crossing in crossings {

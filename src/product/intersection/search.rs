@@ -87,9 +87,9 @@ impl LazyGraph for Rooted<'_, '_> {
     ) -> Result<(), Halt> {
         let node_of = |state: StateId| NodeId::from_raw(state.raw() + 1);
         let Some(state) = node.raw().checked_sub(1) else {
-            out.extend(self.left.initial().iter().map(|&own| LazyEdge {
+            out.extend(self.left.initial().iter().map(|&state| LazyEdge {
                 letter: SILENT,
-                target: node_of(own),
+                target: node_of(state),
                 marks: UNMARKED,
             }));
             return meter.tick(out.len());

@@ -40,13 +40,13 @@ impl Traceable for Intersection<'_> {
             meter.tick(20 + edges.len())?;
             for (edge, place) in edges.iter().zip(0..).filter(|(edge, _)| edge.target.raw() == goal.1) {
                 let reading = (layer, edge.letter);
-                let own = match moves.entry(reading) {
+                let choices = match moves.entry(reading) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(vacant) => vacant.insert(self.joint_moves(layer, edge.letter, meter)?),
                 };
-                meter.tick(10 + own.len())?;
-                for (choice, own) in own.iter().enumerate().filter(|(_, own)| own.layer == goal.0) {
-                    let joint = self.edge(edge, &self.crossing(own, meter)?)?;
+                meter.tick(10 + choices.len())?;
+                for (choice, chosen) in choices.iter().enumerate().filter(|(_, chosen)| chosen.layer == goal.0) {
+                    let joint = self.edge(edge, &self.crossing(chosen, meter)?)?;
                     if sampler.admits(joint.letter, step.sample) {
                         let tag =
                             Taken { edge: (StateId::from_raw(state), place), reading, choice, sample: step.sample };
@@ -67,12 +67,12 @@ impl Traceable for Intersection<'_> {
             links.clear();
         }
         let cycle = accepting_lap(ring, run.cycle.len(), &sets, &self.acceptance, meter)?;
-        self.spelled(&Lasso { prefix, cycle }, &moves, meter)
+        self.trace_of(&Lasso { prefix, cycle }, &moves, meter)
     }
 }
 
 impl Intersection<'_> {
-    fn spelled(
+    fn trace_of(
         &self,
         steps: &Lasso<Taken>,
         moves: &HashMap<(u32, LabelId), Vec<JointMove>>,
@@ -90,9 +90,9 @@ impl Intersection<'_> {
         })?;
         let of_factor = |factor: usize| {
             steps
-                .map(|own| (layers.states(own.reading.0)[factor], moves[&own.reading][own.choice].moves[factor].choice))
+                .map(|step| (layers.states(step.reading.0)[factor], moves[&step.reading][step.choice].moves[factor].choice))
         };
-        let runs = [steps.map(|own| own.edge)].into_iter().chain((0..layers.factor_count()).map(of_factor)).collect();
+        let runs = [steps.map(|step| step.edge)].into_iter().chain((0..layers.factor_count()).map(of_factor)).collect();
         Ok(Trace { word: self.alphabet.spell(&readings, meter)?, runs })
     }
 }

@@ -164,8 +164,8 @@ impl<'a, A: LazyAutomaton> Explorer<'a, A> {
         if let Some(known) = &self.rows[state as usize] {
             return Ok(known.clone());
         }
-        let (own, start) = (&self.numbered.states[state as usize], self.targets.len());
-        for Edge { label, target, marks } in called_back(meter.budget().exhausted(), || self.source.successors(own))? {
+        let (asked, start) = (&self.numbered.states[state as usize], self.targets.len());
+        for Edge { label, target, marks } in called_back(meter.budget().exhausted(), || self.source.successors(asked))? {
             meter.tick(50)?;
             if label.admits_nothing() {
                 continue;

@@ -48,7 +48,7 @@ impl Formula {
     fn values(&self, word: &Lasso) -> Vec<bool> {
         let letters = [&word.prefix[..], &word.cycle].concat();
         let after = |position: usize| if position + 1 < letters.len() { position + 1 } else { word.prefix.len() };
-        let from = |start| std::iter::successors(Some(start), |&own| Some(after(own))).take(letters.len());
+        let from = |start| std::iter::successors(Some(start), |&later| Some(after(later))).take(letters.len());
         let each = |value: &dyn Fn(usize) -> bool| Vec::from_iter((0..letters.len()).map(value));
         match self {
             Formula::Atom("p") => each(&|at| letters[at] & 1 != 0),
@@ -59,16 +59,16 @@ impl Formula {
                 each(&|at| match *operator {
                     "!" => !a[at],
                     "X" => a[after(at)],
-                    "F" => from(at).any(|own| a[own]),
-                    "G" => from(at).all(|own| a[own]),
+                    "F" => from(at).any(|later| a[later]),
+                    "G" => from(at).all(|later| a[later]),
                     "GF" => a[word.prefix.len()..].contains(&true),
                     _ => !a[word.prefix.len()..].contains(&false),
                 })
             }
             Formula::Binary(operator, operands) => {
-                let [a, b] = operands.each_ref().map(|own| own.values(word));
-                let until = |at| from(at).find(|&own| b[own] || !a[own]).map(|own| b[own]);
-                let release = |at| from(at).find(|&own| a[own] || !b[own]).map(|own| b[own]);
+                let [a, b] = operands.each_ref().map(|operand| operand.values(word));
+                let until = |at| from(at).find(|&later| b[later] || !a[later]).map(|later| b[later]);
+                let release = |at| from(at).find(|&later| a[later] || !b[later]).map(|later| b[later]);
                 each(&|at| match *operator {
                     "&" => a[at] && b[at],
                     "|" => a[at] || b[at],

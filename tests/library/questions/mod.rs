@@ -4,10 +4,11 @@ mod alternating;
 mod automata;
 mod formula;
 mod formulas;
+mod meaning;
 mod syntax;
 
 use crate::support::{Lasso, Rng, Vocabulary, chance, generate};
-use incl::{Automaton, Budget, Nac, Options, Question, Verdict};
+use incl::{Automaton, Budget, DeadEnds, Nac, Options, Question, Verdict};
 
 /// Whether a word is a counterexample, by which of the operands accept it.
 type Refutes<const OPERANDS: usize> = fn([bool; OPERANDS]) -> bool;
@@ -19,12 +20,16 @@ fn options(rng: &mut Rng) -> Options {
     options
 }
 
-/// The counterexample, unless the answer is yes.
+/// The counterexample, if there is one, by the languages of the operands as they are.
 #[track_caller]
 fn ask(question: &Question, options: &Options) -> Option<Lasso> {
+    let options = &mut options.clone();
+    (options.reading.dead_ends, options.reading.union) = (Some(DeadEnds::Ignore), true);
+    options.reading.free = ["p", "q"].map(str::to_owned).into();
     match question.ask(options, &Budget::new()).map(|decision| decision.verdict) {
         Ok(Verdict::Included) => None,
         Ok(Verdict::NotIncluded(found)) => Some(Lasso::from(&found.word)),
+        Err(error) if error.to_string().contains("the assumptions rule out every word") => None,
         other => panic!("{other:?} for {question:?}"),
     }
 }
