@@ -200,7 +200,9 @@ impl<'a, T: Copy, N: Id> AcceptingComponents<'a, T, N> {
         while let Some((component, case)) = self.pending.pop() {
             meter.tick(20 + 8 * case.size())?;
             if case.accepts(&component.colours) {
-                return Ok(Some(Rc::try_unwrap(component).map_or_else(|shared| shared.links.clone(), |sole| sole.links)));
+                return Ok(Some(
+                    Rc::try_unwrap(component).map_or_else(|shared| shared.links.clone(), |sole| sole.links),
+                ));
             }
             let case = case.within(&component.colours);
             let forbidden = case.forbidden();

@@ -90,7 +90,8 @@ pub fn inspect(automaton: &Automaton, options: &Options, budget: &Budget) -> Res
         for id in components.ids().rev().filter(|&id| is_reached[components.members(id)[0]]) {
             let (class, members) = (input.classes.classes[id], components.members(id));
             meter.tick(40 * members.len())?;
-            let mut states: Vec<State> = members.iter().map(|&state| State::of(automaton, input.origin(state))).collect();
+            let mut states: Vec<State> =
+                members.iter().map(|&state| State::of(automaton, input.origin(state))).collect();
             states.sort_unstable_by_key(|state| state.number);
             accepting.extend((class != SccClass::NonAccepting).then_some(members[0]));
             places[id] = Some(sccs.len());

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::instance::Instance;
+use super::instance::{Instance, accepts_every_run};
 use super::relation::Relation;
 use crate::automaton::Operand;
 use crate::base::budget::Meter;
@@ -120,8 +120,10 @@ fn names_in_two_cases(instance: &Instance, reading: &Reading, meter: &mut Meter)
     for group in clashing.iter().map(|key| &spellings[key]) {
         for (x, y) in group.iter().enumerate().flat_map(|(index, x)| group[index + 1..].iter().map(move |y| (x, y))) {
             meter.tick(10 + 4 * x.holders.len())?;
-            if x.holders.iter().all(|holder| y.holders.binary_search(holder).is_err()) {
-                let [of_x, of_y] = [x, y].map(|spelling| instance.operands[spelling.holders[0]].origin());
+            let holders = [x, y].map(|spelling| &instance.operands[spelling.holders[0]]);
+            let are_apart = x.holders.iter().all(|holder| y.holders.binary_search(holder).is_err());
+            if are_apart && !are_unrelated(instance, holders, meter)? {
+                let [of_x, of_y] = holders.map(Operand::origin);
                 return Ok(Some(format!(
                     "\"{}\" in {of_x} and \"{}\" in {of_y} differ only in case: spell them alike if they are one name, or give \
                      `--free {}` if they are two",
@@ -133,6 +135,18 @@ fn names_in_two_cases(instance: &Instance, reading: &Reading, meter: &mut Meter)
         }
     }
     Ok(None)
+}
+
+/// Whether nothing suggests that two operands speak of the same things: the question is about no model and no property, and
+/// their lists of names have different lengths and nothing in common. Names are then free text, in which case counts.
+fn are_unrelated(instance: &Instance, [x, y]: [&Operand; 2], meter: &mut Meter) -> Result<bool, Halt> {
+    let is_typed = |operand: &Operand| operand.is_formula() || operand.is_never_claim() || accepts_every_run(operand);
+    if x.alphabet().len() == y.alphabet().len() || instance.operands.iter().any(is_typed) {
+        return Ok(false);
+    }
+    meter.tick(10 * (x.alphabet().len() + y.alphabet().len()))?;
+    let names = HashSet::from_iter(x.alphabet());
+    Ok(!y.alphabet().iter().any(|name| names.contains(name)))
 }
 
 /// A name, with the places of the operands that have it.

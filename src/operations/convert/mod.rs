@@ -49,7 +49,8 @@ pub fn convert(automata: &[&Automaton], to: Format, budget: &Budget) -> Result<V
         bind(&mut operands, &[], &mut Meter::new(budget))?;
         let translated =
             operands.iter().map(|operand| nondeterministic(operand, budget)).collect::<Result<Vec<_>, _>>()?;
-        let (automata, meter) = (&Vec::from_iter(translated.iter().map(|automaton| &**automaton))[..], &mut Meter::new(budget));
+        let (automata, meter) =
+            (&Vec::from_iter(translated.iter().map(|automaton| &**automaton))[..], &mut Meter::new(budget));
         let converted = match (first.alphabet_kind(), to) {
             (AlphabetKind::Propositions, Format::Hoa) => {
                 return Ok(translated.into_iter().map(Operand::Nondeterministic).map(Automaton).collect());
@@ -105,7 +106,8 @@ impl Automaton {
             Format::Hoa => self.write_hoa(out),
             Format::Ba => writing(|| {
                 let plain = nondeterministic(&self.0, &Budget::new()).map_err(io::Error::other)?;
-                let shaped = in_ba_shape(&plain, &plain.tela, plain.vocabulary.clone(), &mut Meter::new(&Budget::new()));
+                let shaped =
+                    in_ba_shape(&plain, &plain.tela, plain.vocabulary.clone(), &mut Meter::new(&Budget::new()));
                 ba::write(&shaped.map_err(|halt| io::Error::other(Error::from(halt)))?, &mut out)
             }),
         }

@@ -61,7 +61,10 @@ impl<'a> Layers<'a> {
 
     pub fn acceptance(&self) -> Acceptance {
         let shifted = self.factors.iter().zip(&self.offsets);
-        Acceptance::join(Op::And, shifted.map(|(factor, offset)| factor.acceptance().recoloured(|colour| colour + offset)))
+        Acceptance::join(
+            Op::And,
+            shifted.map(|(factor, offset)| factor.acceptance().recoloured(|colour| colour + offset)),
+        )
     }
 
     /// Appends the sorted colours of some joint `marks`.

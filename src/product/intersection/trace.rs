@@ -89,8 +89,9 @@ impl Intersection<'_> {
             Ok((labels[&(reading, choice)], sample))
         })?;
         let of_factor = |factor: usize| {
-            steps
-                .map(|step| (layers.states(step.reading.0)[factor], moves[&step.reading][step.choice].moves[factor].choice))
+            steps.map(|step| {
+                (layers.states(step.reading.0)[factor], moves[&step.reading][step.choice].moves[factor].choice)
+            })
         };
         let runs = [steps.map(|step| step.edge)].into_iter().chain((0..layers.factor_count()).map(of_factor)).collect();
         Ok(Trace { word: self.alphabet.spell(&readings, meter)?, runs })

@@ -165,7 +165,8 @@ impl<'a, A: LazyAutomaton> Explorer<'a, A> {
             return Ok(known.clone());
         }
         let (asked, start) = (&self.numbered.states[state as usize], self.targets.len());
-        for Edge { label, target, marks } in called_back(meter.budget().exhausted(), || self.source.successors(asked))? {
+        for Edge { label, target, marks } in called_back(meter.budget().exhausted(), || self.source.successors(asked))?
+        {
             meter.tick(50)?;
             if label.admits_nothing() {
                 continue;

@@ -114,6 +114,11 @@ fn names_that_differ_only_in_case_are_refused_unless_an_operand_has_both() {
         assert_eq!([ask(&question, free("grant")), ask(&question, free("Grant"))], [No, No]);
     }
     assert_eq!(ask(&Question::included(&both, &[&capital]), silent), Yes);
+    let fair = |names: &[&str]| hoa(names, "1 Inf(0)", "State: 0 [0] 0 {0}");
+    let (model, related, unrelated) = (fair(&["grant", "busy", "idle"]), fair(&["Grant", "busy"]), fair(&["Grant"]));
+    assert_refused(ask(&Question::included(&model, &[&related]), silent), &["only in case"]);
+    assert_refused(ask(&Question::included(&model, &[&ltl(r#"G "Grant""#)]), silent), &["only in case"]);
+    assert_eq!(ask(&Question::included(&model, &[&unrelated]), silent), No);
     let [small, capital] = ["go", "GO"].map(|symbol| format!("q\n{symbol},q->q\nq").parse::<Automaton>().unwrap());
     assert_refused(ask(&Question::included(&small, &[&capital]), silent), &["\"go\"", "\"GO\""]);
 }
