@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use incl::{Budget, Options, Reason, Stats};
 
-use super::outcome::Failure;
+use super::outcome::Result;
 use super::process::waiting;
 
 pub struct Job {
@@ -40,10 +40,7 @@ impl Job {
 
     /// Runs a `task` that looks at the budget itself. Under `--timeout` it is watched as well, since growing or freeing a
     /// table of gigabytes is one long step.
-    pub fn punctually<T: Send + 'static>(
-        self,
-        task: impl FnOnce(Job) -> Result<T, Failure> + Send + 'static,
-    ) -> Result<T, Failure> {
+    pub fn punctually<T: Send + 'static>(self, task: impl FnOnce(Job) -> Result<T> + Send + 'static) -> Result<T> {
         if self.timeout.is_some() { waiting::wait_for(&self.budget.clone(), || task(self)) } else { task(self) }
     }
 

@@ -15,7 +15,8 @@ use std::ffi::OsString;
 use crate::base::error::shielded;
 /// For the fuzzer.
 pub use commands::serve::request;
-use outcome::{Failure, Status};
+use job::Job;
+use outcome::{Failure, Result, Status};
 use process::{output, progress};
 
 /// Runs a command line, which starts with the name of the program, and gives the exit status.

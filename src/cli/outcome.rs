@@ -27,19 +27,20 @@ impl Status {
     }
 }
 
+pub type Result<T, E = Failure> = std::result::Result<T, E>;
+
 /// Why a command, or one request to it, has no result.
 #[derive(Debug, Clone)]
 pub enum Failure {
-    Library(Error),
-    /// Bad usage, or a file that cannot be read or written. The text has no control characters.
-    Usage(String),
+    Error(Error),
     /// Nobody reads standard output any more.
     ClosedPipe,
 }
 
 impl Failure {
+    /// Bad usage, or a file that cannot be read or written.
     pub fn usage(message: impl fmt::Display) -> Self {
-        Failure::Usage(printable(&message.to_string()))
+        Error::input(None, printable(&message.to_string())).into()
     }
 
     pub fn internal(what: impl Into<String>) -> Self {
@@ -65,15 +66,15 @@ impl Failure {
 
     /// The limit that was reached, if that is what happened.
     pub fn reason(&self) -> Option<Reason> {
-        if let Failure::Library(Error::Stopped(reason)) = self { Some(*reason) } else { None }
+        if let Failure::Error(Error::Stopped(reason)) = self { Some(*reason) } else { None }
     }
 
     pub fn status(&self) -> Status {
         match self {
             Failure::ClosedPipe => Status::Yes,
-            Failure::Usage(_) | Failure::Library(Error::Input(_)) => Status::BadInput,
-            Failure::Library(Error::Stopped(_)) => Status::Unknown,
-            Failure::Library(_) => Status::Internal,
+            Failure::Error(Error::Input(_)) => Status::BadInput,
+            Failure::Error(Error::Stopped(_)) => Status::Unknown,
+            Failure::Error(_) => Status::Internal,
         }
     }
 }
@@ -81,8 +82,7 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Failure::Library(error) => error.fmt(f),
-            Failure::Usage(message) => f.write_str(message),
+            Failure::Error(error) => error.fmt(f),
             Failure::ClosedPipe => f.write_str("standard output is closed"),
         }
     }
@@ -90,7 +90,7 @@ impl fmt::Display for Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Failure::Library(error)
+        Failure::Error(error)
     }
 }
 
@@ -114,12 +114,11 @@ pub fn report_panics_briefly() {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::error::shielded;
 
     #[test]
     fn a_panic_is_an_internal_error_with_its_message() {
-        let failure =
-            crate::base::error::shielded::<(), Failure>(|| panic!("block {} is missing", std::hint::black_box(7)))
-                .unwrap_err();
+        let failure = shielded::<(), Failure>(|| panic!("block {} is missing", std::hint::black_box(7))).unwrap_err();
         assert_eq!(failure.to_string(), "internal error: a panic: block 7 is missing");
         assert_eq!(failure.status() as u8, 4);
     }

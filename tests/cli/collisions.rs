@@ -55,7 +55,7 @@ fn nothing_is_printed_into_an_input() {
     let folder = folder();
     let content = folder.read("response.hoa");
     folder.write("f", &content);
-    for line in ["reduce f", "convert - < f", "inspect f", "empty link", "empty -q --each f", "batch f"] {
+    for line in ["reduce f", "convert - < f", "inspect f", "empty link", "empty --each f", "batch f"] {
         folder.shell(&format!("$INCL {line} >> f")).is_refused_with("is an input");
     }
     assert_eq!(folder.read("f"), content);

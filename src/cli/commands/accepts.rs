@@ -7,8 +7,8 @@ use incl::{Budget, Options};
 use super::flags::{Reporting, Resources};
 use crate::cli::input::operand::{Source, is_standard_input};
 use crate::cli::input::{self, Loading};
-use crate::cli::outcome::{Failure, Status};
-use crate::cli::render::answer::Answer;
+use crate::cli::render::Answer;
+use crate::cli::{Failure, Result, Status};
 
 const EXAMPLES: &str = "\
 A letter that leaves propositions open stands for every letter that fits it,
@@ -33,7 +33,7 @@ pub struct Args {
     resources: Resources,
 }
 
-pub fn run(args: &Args) -> Result<Status, Failure> {
+pub fn run(args: &Args) -> Result<Status> {
     args.reporting.give(args.resources.start(Options::default(), args.reporting.quiet), |job| {
         let (word, a) = (word(args, &job.budget)?, &Loading::One.load_only(&args.a, job)?[0]);
         let is_accepted = job.time("membership", |budget| incl::accepts(a, &word, budget))?;
@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     })
 }
 
-fn word(args: &Args, budget: &Budget) -> Result<String, Failure> {
+fn word(args: &Args, budget: &Budget) -> Result<String> {
     let path = Path::new(&args.word);
     if !is_standard_input(path) {
         return Ok(args.word.clone());

@@ -10,8 +10,8 @@ use incl::{Automaton, Budget, Format, Options, Reason, Syntax};
 use super::flags::{Destination, Resources};
 use crate::cli::input::operand::{self, Source};
 use crate::cli::input::{Loaded, Loading, collisions};
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::{files, waiting};
+use crate::cli::{Failure, Result, Status};
 
 /// So many states and edges take some milliseconds to prepare for writing.
 const LARGE: usize = 1 << 15;
@@ -42,7 +42,7 @@ pub struct Args {
     resources: Resources,
 }
 
-pub fn run(args: &Args) -> Result<Status, Failure> {
+pub fn run(args: &Args) -> Result<Status> {
     let Args { files: inputs, destination: Destination { output, quiet }, .. } = args;
     collisions::refuse([output], inputs)?;
     let mut job = args.resources.start(Options::default(), *quiet);
@@ -67,7 +67,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
 }
 
 /// The file in `folder` for each automaton that was `loaded` from `inputs`.
-fn targets(inputs: &[PathBuf], loaded: &[Loaded], folder: &Path, extension: &str) -> Result<Vec<PathBuf>, Failure> {
+fn targets(inputs: &[PathBuf], loaded: &[Loaded], folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
     let (mut targets, mut sources) = (Vec::new(), HashMap::new());
     for (input, Loaded { members, .. }) in inputs.iter().zip(loaded) {
         for position in 1..=members.len() {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use incl::Question;
 
-use crate::cli::render::answer::Answer;
-use crate::cli::render::explain::{Account, Accounts, Side};
-use crate::cli::{job::Job, outcome::Failure, process::files};
+use crate::cli::process::files;
+use crate::cli::render::{Account, Accounts, Answer, Side};
+use crate::cli::{Job, Result};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Debugging")]
@@ -28,7 +28,7 @@ impl Debugging {
     }
 
     /// Writes the files, and gives what `--explain` adds to the `answer`.
-    pub fn examine(&self, question: &Question, answer: &Answer, job: &Job) -> Result<Option<Accounts>, Failure> {
+    pub fn examine(&self, question: &Question, answer: &Answer, job: &Job) -> Result<Option<Accounts>> {
         let (found, budget) = (answer.counterexample.as_ref(), &job.budget);
         if answer.reason.is_some() || !self.explain && found.and(self.outputs().next()).is_none() {
             return Ok(None);

@@ -5,8 +5,11 @@ use std::path::PathBuf;
 use incl::{Budget, Reason};
 use incl_verify::Error as Refusal;
 
-use crate::cli::input::{Loaded, Loading, original::Original};
-use crate::cli::{job::Job, outcome::Failure, render::answer::Answer};
+use crate::cli::input::{Loaded, Loading};
+use crate::cli::render::Answer;
+use crate::cli::{Failure, Job, Result};
+
+const SEVERAL: &str = "there is no certificate with --each, --zip or --union: the checker reads one automaton a file";
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "Evidence")]
@@ -25,11 +28,9 @@ impl Evidence {
     }
 
     /// How the operands must be read, where each file holds one automaton or else `several`.
-    pub fn loading(&self, several: bool) -> Result<Loading, Failure> {
+    pub fn loading(&self, several: bool) -> Result<Loading> {
         match (several, self.is_wanted()) {
-            (true, true) => Err(Failure::usage(
-                "there is no certificate with --each, --zip or --union, since the checker reads only files with one automaton",
-            )),
+            (true, true) => Err(Failure::usage(SEVERAL)),
             (true, false) => Ok(Loading::All),
             (false, true) => Ok(if self.certify { Loading::Copied } else { Loading::Checkable }),
             (false, false) => Ok(Loading::One),
@@ -38,16 +39,15 @@ impl Evidence {
 
     /// Certifies the verdict of `answer`, and tells it where its certificate goes, as far as that is asked for.
     /// The `operands` are in the order of the command line.
-    pub fn back(&self, mut answer: Answer, operands: &[Loaded], job: &mut Job) -> Result<Answer, Failure> {
+    pub fn back(&self, mut answer: Answer, operands: &[Loaded], job: &mut Job) -> Result<Answer> {
         if answer.reason.is_some() || !self.is_wanted() {
             return Ok(answer);
         }
-        let originals = Vec::from_iter(operands.iter().map(|operand| &operand.original));
-        originals.iter().try_for_each(|original| original.require_checkable())?;
+        operands.iter().try_for_each(Loaded::require_checkable)?;
         let certificate =
             answer.certificate.as_ref().ok_or_else(|| Failure::internal("a verdict has no certificate"))?;
         if self.certify {
-            job.time("verify", |budget| verify(certificate.as_str(), answer.verdict, &originals, budget))?;
+            job.time("verify", |budget| verify(certificate.as_str(), answer.verdict, operands, budget))?;
         }
         (answer.is_certified, answer.certificate_path) = (self.certify, self.certificate.clone());
         Ok(answer)
@@ -55,12 +55,13 @@ impl Evidence {
 }
 
 /// Fails unless the checker finds that `certificate` proves `verdict`.
-fn verify(certificate: &str, verdict: &str, originals: &[&Original], budget: &Budget) -> Result<(), Failure> {
+fn verify(certificate: &str, verdict: &str, operands: &[Loaded], budget: &Budget) -> Result<()> {
     let unreadable = |cause: &str| Failure::usage(format_args!("cannot certify, as the checker cannot read {cause}"));
     let mut files = Vec::new();
-    for Original { name, bytes, .. } in originals {
+    for Loaded { members, bytes, .. } in operands {
+        let name = members[0].origin();
         let missing = || unreadable(&format!("{name}: it takes only whole files; write this automaton to one, as HOA"));
-        files.push((&name[..], bytes.as_deref().ok_or_else(missing)?));
+        files.push((name, bytes.as_deref().ok_or_else(missing)?));
     }
     let mut reason = None;
     let is_exhausted = || {
@@ -90,10 +91,10 @@ mod tests {
     const DISJOINT: &str = "incl-certificate 1\nclaim disjoint\nend\n";
 
     fn refusal(certificate: &str, verdict: &str, b: Option<&str>, budget: &Budget) -> Option<(Status, String)> {
-        let original =
-            |name: &str, text: Option<&str>| Original { name: name.into(), bytes: text.map(Vec::from), obstacle: None };
-        let failure =
-            verify(certificate, verdict, &[&original("A", Some("a,0->0")), &original("B", b)], budget).err()?;
+        let mut operands =
+            ["A", "B"].map(|name| Loading::Copied.read(Ok(&b"a,0->0"[..]), name, &Budget::new()).unwrap());
+        operands[1].bytes = b.map(Vec::from);
+        let failure = verify(certificate, verdict, &operands, budget).err()?;
         Some((failure.status(), failure.to_string()))
     }
 

@@ -12,11 +12,9 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use crate::cli::job::Job;
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::{interruptible_budget, output, progress, system};
-use crate::cli::render::answer::{Answer, Form, Reply};
-use crate::cli::render::{json::Heading, stats};
+use crate::cli::render::{Answer, Form, Heading, Reply, stats};
+use crate::cli::{Failure, Job, Result, Status};
 
 // Plain comments on the groups: clap would take a doc comment for the description of the subcommand.
 
@@ -131,11 +129,7 @@ impl Reporting {
     }
 
     /// Prints the answer of the one `job` of a command.
-    pub fn give(
-        &self,
-        mut job: Job,
-        task: impl FnOnce(&mut Job) -> Result<Answer, Failure>,
-    ) -> Result<Status, Failure> {
+    pub fn give(&self, mut job: Job, task: impl FnOnce(&mut Job) -> Result<Answer>) -> Result<Status> {
         let reply = Reply::new(&self.form(Heading::new(), Form::Text), &mut job, task);
         reply.error.map_or(Ok(()), Err)?;
         let printed = if self.quiet { Ok(()) } else { reply.text.print() };
@@ -253,7 +247,7 @@ pub fn by_name<T: Copy + Send + Sync>(
 }
 
 impl Method {
-    pub fn options(&self) -> Result<Options, Failure> {
+    pub fn options(&self) -> Result<Options> {
         let mut options = self.construction.options();
         if options.strategy == Some(Strategy::Postponed) {
             let cause = "--strategy postponed builds the whole complement, so only `incl complement` takes it";

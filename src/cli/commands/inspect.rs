@@ -9,10 +9,10 @@ use serde::Serialize;
 
 use super::flags::{Partition, Resources};
 use crate::cli::input::Loading;
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::{gathered::Gathered, output};
 use crate::cli::render::json::{self, Each, Shown, object};
-use crate::cli::{job::Job, render::run, report};
+use crate::cli::render::run;
+use crate::cli::{Job, Result, Status, report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,7 +41,7 @@ pub struct Args {
     partition: Partition,
 }
 
-pub fn run(args: &Args) -> Result<Status, Failure> {
+pub fn run(args: &Args) -> Result<Status> {
     match describe(args) {
         Ok(text) => text.print().map(|()| Status::Yes),
         Err(failure) if args.json && failure.reason().is_some() => {
@@ -52,7 +52,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     }
 }
 
-fn describe(args: &Args) -> Result<Gathered, Failure> {
+fn describe(args: &Args) -> Result<Gathered> {
     let (mut job, as_json) = (args.resources.start(args.partition.options(), args.quiet), args.json);
     let members = Loading::All.load_only(&args.b, &mut job)?;
     job.punctually(move |Job { options, ref budget, .. }| {

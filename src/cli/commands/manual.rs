@@ -7,8 +7,8 @@ use clap_complete::{Generator, Shell};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::{files, interruptible_budget, output};
+use crate::cli::{Result, Status};
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
@@ -42,7 +42,7 @@ fn built(definition: clap::Command) -> clap::Command {
     command
 }
 
-pub fn completions(args: &CompletionsArgs, definition: clap::Command) -> Result<Status, Failure> {
+pub fn completions(args: &CompletionsArgs, definition: clap::Command) -> Result<Status> {
     // Some generators panic if a write fails, so they write to memory.
     let mut script = Vec::new();
     args.shell.generate(&built(definition), &mut script);
@@ -50,7 +50,7 @@ pub fn completions(args: &CompletionsArgs, definition: clap::Command) -> Result<
     Ok(Status::Yes)
 }
 
-pub fn man(args: &ManArgs, definition: clap::Command) -> Result<Status, Failure> {
+pub fn man(args: &ManArgs, definition: clap::Command) -> Result<Status> {
     let command = built(definition);
     let Some(folder) = &args.out_dir else {
         return output::print_with(|out| page(&command, out)).map(|()| Status::Yes);

@@ -22,9 +22,8 @@ use std::ffi::OsString;
 use clap::{FromArgMatches, Subcommand};
 use incl::Relation;
 
-use super::outcome::{Failure, Status};
 use super::process::system;
-use super::report;
+use super::{Failure, Result, Status, report};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -80,7 +79,7 @@ fn definition() -> clap::Command {
         .arg_required_else_help(true)
 }
 
-pub fn run(words: Vec<OsString>) -> Result<Status, Failure> {
+pub fn run(words: Vec<OsString>) -> Result<Status> {
     let matches = match parse(words) {
         Ok(matches) => matches,
         Err(message) => return show(&message),
@@ -90,7 +89,7 @@ pub fn run(words: Vec<OsString>) -> Result<Status, Failure> {
         return question::run(Some(relation), arguments);
     }
     // Where standard output holds nothing but JSON lines, it does not get the word `unknown`.
-    let in_json_lines = |outcome: Result<Status, Failure>| outcome.or_else(|failure| Ok(report(&failure)));
+    let in_json_lines = |outcome: Result<Status>| outcome.or_else(|failure| Ok(report(&failure)));
     match Command::from_arg_matches(&matches).map_err(Failure::usage)? {
         Command::Accepts(args) => accepts::run(&args),
         Command::Complement(args) => transform::complement(&args),
@@ -136,7 +135,7 @@ fn first_operand(words: &[OsString], command: &clap::Command) -> Option<usize> {
 }
 
 /// Prints what the parser has to say: the help, the version, or a mistake in the usage.
-fn show(message: &clap::Error) -> Result<Status, Failure> {
+fn show(message: &clap::Error) -> Result<Status> {
     let printed = message.print();
     if message.use_stderr() {
         return Ok(Status::BadInput);

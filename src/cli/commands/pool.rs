@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 use incl::Reason;
 
 use crate::cli::process::{lock, progress, waiting};
-use crate::cli::{job::Job, outcome::Failure, render::answer::Reply};
+use crate::cli::render::Reply;
+use crate::cli::{Job, Result};
 
 /// Each question holds this for reading while it runs beside others, and for writing when it has the process to itself.
 static TURNS: RwLock<()> = RwLock::new(());
@@ -20,8 +21,8 @@ pub fn run<T>(
     pattern: &Job,
     quiet: bool,
     answer: impl Fn(&T, &mut Job) -> Reply + Sync,
-    deliver: impl Fn(T, Reply) -> Result<(), Failure> + Sync,
-) -> Result<(), Failure> {
+    deliver: impl Fn(T, Reply) -> Result<()> + Sync,
+) -> Result<()> {
     let (count, cores) = (questions.size_hint().1, pattern.options.thread_count());
     let (questions, workers) = (Mutex::new(questions), count.map_or(cores, |count| count.clamp(1, cores)));
     let (started, finished, ending) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)), OnceLock::new());

@@ -11,8 +11,8 @@ use super::flags::{Method, Reporting, Resources};
 use super::sides::Sides;
 use super::stream;
 use crate::cli::input::{Loaded, collisions, operand};
-use crate::cli::outcome::{Failure, Status};
-use crate::cli::{job::Job, render::answer::Answer};
+use crate::cli::render::Answer;
+use crate::cli::{Failure, Job, Result, Status};
 
 /// The help of a question shows the lines that name it.
 const EXAMPLES: &str = "\
@@ -46,6 +46,9 @@ struct Args {
     /// Ask about the n-th automata of two files together, and print a line for each pair
     #[arg(long, conflicts_with_all = ["each", "explain", "dot", "lasso_hoa"])]
     zip: bool,
+    /// The question that the user has named, if any.
+    #[arg(skip)]
+    named: Option<Relation>,
     #[command(flatten)]
     reporting: Reporting,
     #[command(flatten)]
@@ -67,8 +70,7 @@ pub fn subcommand(relation: Relation) -> Command {
 
 /// `command` with the operands and the options of `relation`.
 pub fn with_arguments(relation: Relation, command: Command) -> Command {
-    let help =
-        "A file, FILE#NAME or FILE#3 for one automaton of it, `-`, or a formula after ltl:, spot:, spin: or smv:";
+    let help = "A file, FILE#NAME or FILE#3 for one of its automata, `-`, or a formula such as `ltl:G a`";
     let operand = |name| Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).help(help);
     let right = || if relation.is_between_two() { operand("B") } else { operand("B").action(clap::ArgAction::Append) };
     let command = command.args(relation.has_left().then(|| operand("A"))).args(relation.has_right().then(right));
@@ -76,8 +78,8 @@ pub fn with_arguments(relation: Relation, command: Command) -> Command {
 }
 
 /// Asks the question that is `named`, or else the one that the operands suggest, and prints the answer.
-pub fn run(named: Option<Relation>, matches: &ArgMatches) -> Result<Status, Failure> {
-    let mut args = Args::from_arg_matches(matches).map_err(Failure::usage)?;
+pub fn run(named: Option<Relation>, matches: &ArgMatches) -> Result<Status> {
+    let mut args = Args { named, ..Args::from_arg_matches(matches).map_err(Failure::usage)? };
     args.debugging.explain &= !args.reporting.quiet;
     let Args { assume, reporting, debugging, evidence, resources, method, .. } = &args;
     let operands = ["A", "B"].into_iter().filter_map(|name| matches.try_get_many(name).ok()?).flatten();
@@ -88,8 +90,7 @@ pub fn run(named: Option<Relation>, matches: &ArgMatches) -> Result<Status, Fail
         collisions::refuse(debugging.outputs().chain(&evidence.certificate), &paths)?;
         return reporting.give(resources.start(options, reporting.quiet), |job| {
             // The process is about to end, which frees them faster.
-            let loaded = loading.load_all(&paths, job)?.leak();
-            args.answer(named, &[], loaded, job)
+            args.answer(&[], loading.load_all(&paths, job)?.leak(), job)
         });
     }
     evidence.loading(true)?;
@@ -99,20 +100,15 @@ pub fn run(named: Option<Relation>, matches: &ArgMatches) -> Result<Status, Fail
     operand::refuse_second_standard_input(&paths)?;
     let (pattern, (streamed, fixed)) = (resources.start_untimed(options), paths.split_at(1 + usize::from(args.zip)));
     let fixed = loading.load_all(fixed, &mut pattern.next())?;
-    stream::answer_all(streamed, reporting, resources, &pattern, &|row, job| args.answer(named, row, &fixed, job))
+    stream::answer_all(streamed, reporting, resources, &pattern, &|row, job| args.answer(row, &fixed, job))
 }
 
 impl Args {
     /// The first operands are the `row` of a stream, if there is one. The others are `loaded`, and then the assumptions.
-    fn answer(
-        &self,
-        named: Option<Relation>,
-        row: &[Automaton],
-        loaded: &[Loaded],
-        job: &mut Job,
-    ) -> Result<Answer, Failure> {
+    fn answer(&self, row: &[Automaton], loaded: &[Loaded], job: &mut Job) -> Result<Answer> {
         let (operands, assumptions) = loaded.split_at(loaded.len() - self.assume.len());
-        let mut sides = Sides::new(named, row.chunks(1).chain(operands.iter().map(|operand| &operand.members[..])))?;
+        let mut sides =
+            Sides::new(self.named, row.chunks(1).chain(operands.iter().map(|operand| &operand.members[..])))?;
         sides.question = sides.question.hiding(&self.hide);
         for assumption in assumptions {
             sides.question = sides.question.assuming_any(&Vec::from_iter(&assumption.members));

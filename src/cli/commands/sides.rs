@@ -2,8 +2,8 @@
 
 use incl::{Automaton, Question, Relation};
 
-use crate::cli::render::{answer::Answer, explain::Side};
-use crate::cli::{job::Job, outcome::Failure};
+use crate::cli::render::{Answer, Side};
+use crate::cli::{Failure, Job, Result};
 
 /// The operands of a question, by their sides.
 pub struct Sides<'a> {
@@ -16,7 +16,7 @@ pub struct Sides<'a> {
 impl<'a> Sides<'a> {
     /// `operands` gives the members of each operand, in the order of the usage. Where the user has `named` no question, it is
     /// inclusion, unless the operands suggest another.
-    pub fn new(named: Option<Relation>, operands: impl Iterator<Item = &'a [Automaton]>) -> Result<Self, Failure> {
+    pub fn new(named: Option<Relation>, operands: impl Iterator<Item = &'a [Automaton]>) -> Result<Self> {
         let (relation, operands) = (named.unwrap_or(Relation::Included), Vec::from_iter(operands));
         if relation.is_between_two() && operands.len() != 2 {
             return Err(Failure::usage(format_args!("`{}` takes two automata, and no more", relation.command())));
@@ -27,7 +27,7 @@ impl<'a> Sides<'a> {
         Ok(Sides { relation, left, right, question: if named.is_some() { question } else { question.unnamed() } })
     }
 
-    pub fn ask(&self, job: &mut Job) -> Result<Answer, Failure> {
+    pub fn ask(&self, job: &mut Job) -> Result<Answer> {
         let decision = self.question.ask(&job.options, &job.budget)?;
         // The accepting member is named where the question leaves open which it is.
         let open = |letter, side: &[&Automaton], member: Option<usize>| {

@@ -9,12 +9,10 @@ use incl::{Automaton, Budget, Reason};
 
 use super::flags::{Reporting, Resources, with_resident_size};
 use super::pool;
-use crate::cli::input::{self, operand};
-use crate::cli::outcome::{Failure, Status};
+use crate::cli::input::{self, collisions, operand};
 use crate::cli::process::{lock, output, waiting};
-use crate::cli::render::answer::{Answer, Form, Reply};
-use crate::cli::render::{json::Heading, stats};
-use crate::cli::{job::Job, report};
+use crate::cli::render::{Answer, Form, Heading, Reply, stats};
+use crate::cli::{Failure, Job, Result, Status, report};
 
 /// So many answers may wait for an earlier one, which bounds the memory behind a slow question.
 const MOST_WAITING: usize = 1 << 10;
@@ -23,7 +21,7 @@ const MOST_WAITING: usize = 1 << 10;
 const MOST_NOTES: usize = 20;
 
 /// The n-th automata of the files, or why they cannot be had.
-type Row = Result<Vec<Automaton>, Failure>;
+type Row = Result<Vec<Automaton>>;
 
 /// Prints a line for what `ask` says of each row of `files`, and gives the worst status.
 pub fn answer_all(
@@ -31,8 +29,9 @@ pub fn answer_all(
     reporting: &Reporting,
     resources: &Resources,
     pattern: &Job,
-    ask: &(dyn Fn(&[Automaton], &mut Job) -> Result<Answer, Failure> + Sync),
-) -> Result<Status, Failure> {
+    ask: &(dyn Fn(&[Automaton], &mut Job) -> Result<Answer> + Sync),
+) -> Result<Status> {
+    files.iter().try_for_each(|file| collisions::refuse_printing_into(&operand::Source::of(file).file))?;
     let (printer, printed, total) = (Mutex::new(Printer::default()), AtomicUsize::new(0), Mutex::new(pattern.next()));
     let budget = &pattern.budget;
     let rows = waiting::read_ahead(rows(files, resources, budget), pattern.options.thread_count(), budget)?;
@@ -102,7 +101,7 @@ struct Printer {
 }
 
 impl Printer {
-    fn print(&mut self, index: usize, reply: Reply, quiet: bool) -> Result<(), Failure> {
+    fn print(&mut self, index: usize, reply: Reply, quiet: bool) -> Result<()> {
         self.worst = self.worst.or_worse(reply.status);
         if !quiet {
             reply.text.print()?;

@@ -7,9 +7,9 @@ use incl::{AcceptanceKind, AlphabetKind, Automaton, Format, Options};
 
 use super::flags::{Construction, Destination, Resources};
 use crate::cli::input::{Loading, collisions};
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::{files, gathered::Gathered};
-use crate::cli::{job::Job, render::stats};
+use crate::cli::render::stats;
+use crate::cli::{Job, Result, Status};
 
 pub const COMPLEMENT_EXAMPLES: &str = "\
 Examples:
@@ -51,7 +51,7 @@ pub struct ComplementArgs {
     construction: Construction,
 }
 
-pub fn complement(args: &ComplementArgs) -> Result<Status, Failure> {
+pub fn complement(args: &ComplementArgs) -> Result<Status> {
     let options = Options { reduce: !args.no_reduce, acceptance: args.acceptance, ..args.construction.options() };
     let job = transform(&args.common, options, |given, job| {
         let complement = incl::complement_with(given, &job.options, &job.budget)?;
@@ -64,14 +64,14 @@ pub fn complement(args: &ComplementArgs) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-pub fn reduce(args: &ReduceArgs) -> Result<Status, Failure> {
+pub fn reduce(args: &ReduceArgs) -> Result<Status> {
     transform(args, Options::default(), |given, job| incl::reduce(given, &job.budget)).map(|_| Status::Yes)
 }
 
 type Make = fn(&Automaton, &mut Job) -> Result<Automaton, incl::Error>;
 
 /// Writes what `make` makes of each automaton of the operand.
-fn transform(args: &ReduceArgs, options: Options, make: Make) -> Result<Job, Failure> {
+fn transform(args: &ReduceArgs, options: Options, make: Make) -> Result<Job> {
     let Destination { output, quiet } = &args.destination;
     collisions::refuse([output], [&args.operand])?;
     let mut job = args.resources.start(options, *quiet);

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use super::operand::{self, Source, is_standard_input};
-use crate::cli::outcome::Failure;
 use crate::cli::process::files::{behind_links, is_descriptor, is_standard_output};
+use crate::cli::{Failure, Result};
 
 /// The regular file into which standard output is redirected, if there is one.
 static PRINTED: LazyLock<Option<Identity>> = LazyLock::new(|| Identity::of_file(&file_behind(io::stdout())?));
@@ -70,7 +70,7 @@ pub fn is_printed_into(file: &Path) -> bool {
     PRINTED.is_some() && *PRINTED == Identity::of_input(file)
 }
 
-pub fn refuse_printing_into(file: &Path) -> Result<(), Failure> {
+pub fn refuse_printing_into(file: &Path) -> Result<()> {
     let cause = || format!("{}: is an input, so standard output must go to another file", operand::name(file));
     if is_printed_into(file) { Err(Failure::usage(cause())) } else { Ok(()) }
 }
@@ -79,7 +79,7 @@ pub fn refuse_printing_into(file: &Path) -> Result<(), Failure> {
 pub fn refuse<'a>(
     outputs: impl IntoIterator<Item = &'a PathBuf>,
     inputs: impl IntoIterator<Item = &'a PathBuf>,
-) -> Result<(), Failure> {
+) -> Result<()> {
     let refusal = |output: &Path, cause: &str| Err(Failure::usage(format_args!("{}: {cause}", output.display())));
     let (mut written, mut replaces_any) = (HashMap::new(), false);
     for output in outputs.into_iter().filter(|&output| output != Path::new("/dev/null")) {

@@ -2,7 +2,6 @@
 
 pub mod collisions;
 pub mod operand;
-pub mod original;
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read};
@@ -12,15 +11,13 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use incl::{Automata, Automaton, Budget};
+use incl::{Automata, Automaton, Budget, Syntax};
 
 use super::process::waiting::{on_threads, wait_for};
 use super::process::{gathered::write_within, progress};
-use super::{job::Job, outcome::Failure};
+use super::{Failure, Job, Result};
 use crate::base::error::shielded;
-use collisions::is_printed_into;
 use operand::{Source, formula, is_standard_input, name};
-use original::{Copying, Original};
 
 /// A file of this size takes a few milliseconds to read, which is worth a thread.
 const LARGE_FILE: u64 = 256 << 10;
@@ -41,43 +38,63 @@ pub enum Loading {
 /// An operand that has been read. It has at least one member.
 pub struct Loaded {
     pub members: Vec<Automaton>,
-    pub original: Original,
+    /// What `--certify` gives to the checker, since a pipe cannot be read twice, and a file may have changed.
+    pub bytes: Option<Vec<u8>>,
+    /// Whether it is one automaton that was chosen from a file.
+    is_chosen: bool,
+}
+
+impl Loaded {
+    /// Fails if the checker could not read the file of this operand.
+    pub fn require_checkable(&self) -> Result<()> {
+        let obstacle = match self.members[0].syntax() {
+            _ if self.is_chosen => {
+                "the checker reads only whole files; `incl convert --to hoa` writes this automaton to one"
+            }
+            None | Some(Syntax::Hoa | Syntax::Ba) => return Ok(()),
+            Some(syntax) => &format!(
+                "it is {syntax}, and the checker reads only HOA and .ba; run `incl convert` on all files in one call"
+            ),
+        };
+        Err(Failure::usage(format_args!("{}: there is no certificate, since {obstacle}", self.members[0].origin())))
+    }
 }
 
 impl Loading {
     /// Reads a formula, a file, or one automaton of a file.
-    pub fn load(self, operand: &Path, budget: &Budget) -> Result<Loaded, Failure> {
+    pub fn load(self, operand: &Path, budget: &Budget) -> Result<Loaded> {
         if let Some((dialect, text)) = formula(operand, Path::new("")) {
-            return self.single(Automaton::from_formula(dialect, &text)?, None, true);
+            return self.single(Automaton::from_formula(dialect, &text)?, None, false);
         }
         let Source { file, choice } = Source::of(operand);
         collisions::refuse_printing_into(&file)?;
         patiently(file, budget, move |file, budget| match (self, choice) {
-            (_, Some(choice)) => self.single(automata(file, budget).choose(&choice)?, None, false),
+            (_, Some(choice)) => self.single(automata(file, budget).choose(&choice)?, None, true),
             (Loading::All, None) => all(automata(file, budget)),
             (Loading::One | Loading::Checkable, None) if !is_standard_input(file) => {
-                self.single(Automaton::open(file, budget)?, None, true)
+                self.single(Automaton::open(file, budget)?, None, false)
             }
             _ => self.read(open(file), &name(file), budget),
         })
     }
 
     /// The only automaton in `source`.
-    pub fn read(self, source: io::Result<impl Read>, name: &str, budget: &Budget) -> Result<Loaded, Failure> {
+    pub fn read(self, source: io::Result<impl Read>, name: &str, budget: &Budget) -> Result<Loaded> {
         let mut source = Copying { source, copy: (self == Loading::Copied).then(Vec::new) };
-        self.single(Automaton::read(&mut source as &mut dyn Read, name, budget)?, source.copy, true)
+        self.single(Automaton::read(&mut source as &mut dyn Read, name, budget)?, source.copy, false)
     }
 
-    fn single(self, automaton: Automaton, bytes: Option<Vec<u8>>, is_whole_file: bool) -> Result<Loaded, Failure> {
-        let original = Original::of(&automaton, bytes, is_whole_file);
-        if matches!(self, Loading::Checkable | Loading::Copied) {
-            original.require_checkable()?;
+    fn single(self, automaton: Automaton, bytes: Option<Vec<u8>>, is_chosen: bool) -> Result<Loaded> {
+        let loaded = Loaded { members: vec![automaton], bytes, is_chosen };
+        if self == Loading::One || self == Loading::All {
+            Ok(loaded)
+        } else {
+            loaded.require_checkable().map(|()| loaded)
         }
-        Ok(Loaded { members: vec![automaton], original })
     }
 
     /// Loads the `operands` as a stage of `job`, the large ones side by side. Of several faults, the first file's is reported.
-    pub fn load_all(self, operands: &[PathBuf], job: &mut Job) -> Result<Vec<Loaded>, Failure> {
+    pub fn load_all(self, operands: &[PathBuf], job: &mut Job) -> Result<Vec<Loaded>> {
         operand::refuse_second_standard_input(operands)?;
         let is_large = |path: &&PathBuf| path.metadata().is_ok_and(|file| file.len() >= LARGE_FILE);
         let large = operands.iter().filter(is_large).count();
@@ -101,8 +118,23 @@ impl Loading {
     }
 
     /// The members of the only `operand` of a command. They stay until the process ends, which frees them faster.
-    pub fn load_only(self, operand: &PathBuf, job: &mut Job) -> Result<&'static [Automaton], Failure> {
+    pub fn load_only(self, operand: &PathBuf, job: &mut Job) -> Result<&'static [Automaton]> {
         Ok(&self.load_all(std::slice::from_ref(operand), job)?.leak()[0].members)
+    }
+}
+
+/// Keeps what is read from `source`. If that could not be opened, reading fails, so that the message is the library's.
+struct Copying<R> {
+    source: io::Result<R>,
+    copy: Option<Vec<u8>>,
+}
+
+impl<R: Read> Read for Copying<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let source = self.source.as_mut().map_err(|error| io::Error::new(error.kind(), error.to_string()))?;
+        let count = source.read(buffer)?;
+        self.copy.iter_mut().for_each(|copy| copy.extend_from_slice(&buffer[..count]));
+        Ok(count)
     }
 }
 
@@ -114,7 +146,7 @@ fn automata(file: &Path, budget: &Budget) -> Automata<impl Read + Send + use<>> 
     Automata::read(Copying { source: open(file), copy: None }, &name(file), budget)
 }
 
-fn all(mut automata: Automata<impl Read>) -> Result<Loaded, Failure> {
+fn all(mut automata: Automata<impl Read>) -> Result<Loaded> {
     // Freeing millions of automata would take long after the budget has run out.
     let mut members = ManuallyDrop::new(Vec::new());
     automata.try_for_each(|member| member.map(|member| members.push(member)))?;
@@ -122,17 +154,16 @@ fn all(mut automata: Automata<impl Read>) -> Result<Loaded, Failure> {
     for (member, position) in members.iter_mut().zip(1..).filter(|_| !is_alone) {
         member.set_origin(format!("{}#{position}", member.origin()));
     }
-    Ok(Loaded { members: ManuallyDrop::into_inner(members), original: Original::default() })
+    Ok(Loaded { members: ManuallyDrop::into_inner(members), bytes: None, is_chosen: false })
 }
 
-pub type Stream = Box<dyn Iterator<Item = Result<Automaton, Failure>> + Send>;
+pub type Stream = Box<dyn Iterator<Item = Result<Automaton>> + Send>;
 
 /// The automata of `operand` as they come: at least one, or an error. Nothing is opened before the first is asked for, which may block.
 pub fn stream(operand: &Path, budget: &Budget) -> Stream {
     let (path, budget) = (operand.to_owned(), budget.clone());
     let open = move || -> Stream {
-        // `load` gives the one automaton of the first two kinds, and refuses the third.
-        if formula(&path, Path::new("")).is_some() || Source::of(&path).choice.is_some() || is_printed_into(&path) {
+        if formula(&path, Path::new("")).is_some() || Source::of(&path).choice.is_some() {
             return Box::new(once(Loading::One.load(&path, &budget).map(|mut loaded| loaded.members.remove(0))));
         }
         Box::new(automata(&path, &budget).map(|member| Ok(member?)))
@@ -141,7 +172,7 @@ pub fn stream(operand: &Path, budget: &Budget) -> Stream {
 }
 
 /// The whole of a file that is no automaton, where `-` is standard input.
-pub fn bytes(file: &Path, budget: &Budget) -> Result<Vec<u8>, Failure> {
+pub fn bytes(file: &Path, budget: &Budget) -> Result<Vec<u8>> {
     patiently(file.to_owned(), budget, |file, budget| {
         let mut bytes = Vec::new();
         let copied = write_within(budget, &mut bytes, |out| io::copy(&mut open(file)?, out).map(drop));
@@ -154,8 +185,8 @@ pub fn bytes(file: &Path, budget: &Budget) -> Result<Vec<u8>, Failure> {
 fn patiently<T: Send + 'static>(
     file: PathBuf,
     budget: &Budget,
-    read: impl FnOnce(&Path, &Budget) -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
+    read: impl FnOnce(&Path, &Budget) -> Result<T> + Send + 'static,
+) -> Result<T> {
     if !is_standard_input(&file) && !fs::metadata(&file).is_ok_and(|found| !found.is_file()) {
         return read(&file, budget);
     }

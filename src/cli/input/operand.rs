@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use incl::Dialect;
 
-use crate::cli::outcome::Failure;
+use crate::cli::{Failure, Result};
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
@@ -49,7 +49,7 @@ pub fn path_of(bytes: &[u8]) -> PathBuf {
     return String::from_utf8_lossy(bytes).into_owned().into();
 }
 
-pub fn refuse_second_standard_input(operands: &[PathBuf]) -> Result<(), Failure> {
+pub fn refuse_second_standard_input(operands: &[PathBuf]) -> Result<()> {
     if operands.iter().filter(|operand| is_standard_input(&Source::of(operand).file)).count() > 1 {
         return Err(Failure::usage("`-` stands for standard input, which can be read only once"));
     }

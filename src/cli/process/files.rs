@@ -9,15 +9,14 @@ use flate2::{Compression, write::GzEncoder};
 use incl::Budget;
 
 use super::gathered::{Gathered, write_within};
-use super::output;
-use super::waiting;
-use crate::cli::outcome::Failure;
+use super::{output, waiting};
+use crate::cli::{Failure, Result};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
 /// Lets `fill` fill the file at `path`. Nothing is written if `budget` runs out first.
-pub fn write(path: &Path, budget: &Budget, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+pub fn write(path: &Path, budget: &Budget, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     if is_standard_output(path) || is_stream(path) {
         return write_gathered(path, budget, Gathered::default().with(budget, fill)?);
     }
@@ -25,7 +24,7 @@ pub fn write(path: &Path, budget: &Budget, fill: &dyn Fn(&mut dyn Write) -> io::
 }
 
 /// Like `write`, and gzips `bytes` if the name ends in `.gz`.
-pub fn write_as_named(path: &Path, budget: &Budget, bytes: &[u8]) -> Result<(), Failure> {
+pub fn write_as_named(path: &Path, budget: &Budget, bytes: &[u8]) -> Result<()> {
     write(path, budget, &|out| {
         if path.extension().is_none_or(|extension| extension != "gz") {
             return out.write_all(bytes);
@@ -36,7 +35,7 @@ pub fn write_as_named(path: &Path, budget: &Budget, bytes: &[u8]) -> Result<(), 
 }
 
 /// Like `write`, for output that is gathered already.
-pub fn write_gathered(path: &Path, budget: &Budget, text: Gathered) -> Result<(), Failure> {
+pub fn write_gathered(path: &Path, budget: &Budget, text: Gathered) -> Result<()> {
     // The process is about to end, which frees it faster.
     let text = ManuallyDrop::new(text);
     if is_standard_output(path) {
@@ -54,7 +53,7 @@ pub fn write_gathered(path: &Path, budget: &Budget, text: Gathered) -> Result<()
     })
 }
 
-pub fn create_folder(folder: &Path) -> Result<(), Failure> {
+pub fn create_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(|error| Failure::of_file(folder, "create", &error))
 }
 

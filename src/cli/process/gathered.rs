@@ -8,7 +8,7 @@ use std::io::{self, BufWriter, Write};
 use incl::Budget;
 
 use super::output::{self, Escaping};
-use crate::cli::outcome::Failure;
+use crate::cli::{Failure, Result};
 
 /// The bytes between two looks at the budget. A shorter text is never given up.
 pub const PIECE: usize = 1 << 16;
@@ -19,11 +19,7 @@ pub struct Gathered(Vec<Vec<u8>>);
 
 impl Gathered {
     /// Adds what `write` writes, unless `budget` runs out first.
-    pub fn with(
-        mut self,
-        budget: &Budget,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<Self, Failure> {
+    pub fn with(mut self, budget: &Budget, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
         let written = write_within(budget, &mut self, write);
         written.map(|()| self).map_err(|error| Failure::of_write(error, |error| Failure::internal(error.to_string())))
     }
@@ -32,7 +28,7 @@ impl Gathered {
         self.0.iter().try_for_each(|piece| out.write_all(piece))
     }
 
-    pub fn print(&self) -> Result<(), Failure> {
+    pub fn print(&self) -> Result<()> {
         output::print_with(|out| self.write_to(out))
     }
 

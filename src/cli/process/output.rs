@@ -8,17 +8,17 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::AnsiColor;
 
 use super::{progress, system};
-use crate::cli::outcome::Failure;
+use crate::cli::{Failure, Result};
 
 const BUFFER_SIZE: usize = 1 << 16;
 
 /// Writes `text` to standard output and flushes it.
-pub fn print(text: &str) -> Result<(), Failure> {
+pub fn print(text: &str) -> Result<()> {
     print_with(|out| out.write_all(text.as_bytes()))
 }
 
 /// Lets `write` write to standard output, which is buffered and then flushed.
-pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let print = || {
         let mut out = BufWriter::with_capacity(BUFFER_SIZE, io::stdout().lock());
         write(&mut out).and_then(|()| out.flush())

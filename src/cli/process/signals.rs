@@ -18,7 +18,7 @@ use rustix::process::{Resource, getrlimit};
 use rustix::time::{ClockId, clock_gettime};
 use signal_hook::iterator::Signals;
 
-use crate::cli::outcome::Status;
+use crate::cli::Status;
 
 /// A process that cannot even say `unknown`, as when its output is stuck, ends after this many seconds.
 const GRACE: libc::c_uint = 3;

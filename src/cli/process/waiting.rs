@@ -12,13 +12,13 @@ use incl::{Budget, Reason};
 
 use super::lock;
 use crate::base::error::shielded;
-use crate::cli::outcome::Failure;
+use crate::cli::Result;
 
 static SLEEPERS: Mutex<()> = Mutex::new(());
 static CHANGE: Condvar = Condvar::new();
 
 /// Sleeps until `ready` has a result. Lack of memory does not end the wait, since the thread that takes memory watches it.
-pub fn until<T>(budget: &Budget, mut ready: impl FnMut() -> Option<T>) -> Result<T, Failure> {
+pub fn until<T>(budget: &Budget, mut ready: impl FnMut() -> Option<T>) -> Result<T> {
     // The lock is held from each test to the sleep, so no call of `wake` falls between them.
     let mut held = lock(&SLEEPERS);
     loop {
@@ -40,10 +40,7 @@ pub fn wake() {
 }
 
 /// Runs a `task` that may block on a thread of its own.
-pub fn wait_for<T: Send + 'static>(
-    budget: &Budget,
-    task: impl FnOnce() -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
+pub fn wait_for<T: Send + 'static>(budget: &Budget, task: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
     let slot = Arc::new(Mutex::new(None));
     let filled = Arc::clone(&slot);
     detach(Box::new(move || *lock(&filled) = Some(shielded(task))))?;
@@ -52,10 +49,10 @@ pub fn wait_for<T: Send + 'static>(
 
 /// The `items`, which a thread of their own takes up to `ahead` places in advance. A panic is the last of them.
 pub fn read_ahead<T: Send + 'static>(
-    mut items: impl Iterator<Item = Result<T, Failure>> + Send + 'static,
+    mut items: impl Iterator<Item = Result<T>> + Send + 'static,
     ahead: usize,
     budget: &Budget,
-) -> Result<impl Iterator<Item = Result<T, Failure>> + Send, Failure> {
+) -> Result<impl Iterator<Item = Result<T>> + Send> {
     let queue = Arc::new(ArrayQueue::new(ahead));
     let (filled, reader_budget) = (Arc::clone(&queue), budget.clone());
     detach(Box::new(move || {
@@ -71,7 +68,7 @@ pub fn read_ahead<T: Send + 'static>(
     Ok(std::iter::from_fn(next).fuse())
 }
 
-fn detach(task: Box<dyn FnOnce() + Send>) -> Result<(), Failure> {
+fn detach(task: Box<dyn FnOnce() + Send>) -> Result<()> {
     let run = || {
         task();
         wake();

@@ -10,10 +10,9 @@ use super::explain::{Account, Accounts, Side, prose};
 use super::json::{self, Each, Heading, Shown, object};
 use super::{run, stats};
 use crate::base::error::shielded;
-use crate::cli::job::Job;
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::output::{self, Escaping};
 use crate::cli::process::{files, gathered::Gathered};
+use crate::cli::{Failure, Job, Result, Status};
 
 /// All that is told of one question.
 #[derive(Default)]
@@ -131,7 +130,7 @@ impl Answer {
 impl Reply {
     /// The reply to what `task` does with `job`. Making the text, and then writing the certificate, are the last stages under
     /// the budget. A job that runs out of it, in whatever stage, gets `unknown`.
-    pub fn new(form: &Form, job: &mut Job, task: impl FnOnce(&mut Job) -> Result<Answer, Failure>) -> Self {
+    pub fn new(form: &Form, job: &mut Job, task: impl FnOnce(&mut Job) -> Result<Answer>) -> Self {
         let within = |answer: Answer, job: &Job, budget: &Budget| {
             let text = Gathered::default().with(budget, |out| answer.write(out, form, job))?;
             if let Some((certificate, path)) = answer.certificate.as_ref().zip(answer.certificate_path.as_ref()) {

@@ -1,7 +1,11 @@
 //! How results read: answers, explanations and statistics, as text and as JSON.
 
-pub mod answer;
-pub mod explain;
+mod answer;
+mod explain;
 pub mod json;
 pub mod run;
 pub mod stats;
+
+pub use answer::{Answer, Form, Reply};
+pub use explain::{Account, Accounts, Side};
+pub use json::Heading;

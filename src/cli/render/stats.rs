@@ -5,7 +5,8 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::json::{Each, object};
-use crate::cli::{job::Job, process::output};
+use crate::cli::Job;
+use crate::cli::process::output;
 
 /// Shows the table of `--stats` on standard error.
 pub fn show(Job { stats, start, .. }: &Job) {

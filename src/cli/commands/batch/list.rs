@@ -6,9 +6,9 @@ use std::str::FromStr;
 use incl::Budget;
 
 use crate::cli::input::{self, collisions, operand};
-use crate::cli::outcome::Failure;
 use crate::cli::process::files;
-use crate::cli::render::json::Heading;
+use crate::cli::render::Heading;
+use crate::cli::{Failure, Result};
 
 /// Every `count`th pair, from the one at `index`, which counts from 1. Lists often have their hard pairs side by
 /// side, and this spreads them.
@@ -37,7 +37,7 @@ pub struct Entry {
     /// As they were written, without spaces and quotes around them.
     fields: Vec<String>,
     /// Where the files are, or what is wrong with the line.
-    pub paths: Result<Vec<PathBuf>, Failure>,
+    pub paths: Result<Vec<PathBuf>>,
 }
 
 impl Entry {
@@ -91,7 +91,7 @@ fn is_blank_or_comment(text: &[u8]) -> bool {
 }
 
 /// The entries of `list` that belong to `shard`.
-pub fn read(list: &Path, shard: Shard, budget: &Budget) -> Result<Vec<Entry>, Failure> {
+pub fn read(list: &Path, shard: Shard, budget: &Budget) -> Result<Vec<Entry>> {
     collisions::refuse_printing_into(list)?;
     let bytes = input::bytes(list, budget)?;
     if bytes.contains(&0) {

@@ -12,10 +12,9 @@ use super::evidence::Evidence;
 use super::flags::{Method, Resources, by_name};
 use super::{pool, sides::Sides};
 use crate::cli::input::collisions;
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::{files, lock, system};
-use crate::cli::render::answer::{Form, Reply};
-use crate::cli::{job::Job, render::json::Heading};
+use crate::cli::render::{Form, Heading, Reply};
+use crate::cli::{Failure, Job, Result, Status};
 use list::{Entry, Shard};
 use resume::Earlier;
 
@@ -69,7 +68,7 @@ fn about_pairs() -> Vec<Relation> {
     Relation::ALL.iter().copied().filter(|relation| relation.has_left() && relation.has_right()).collect()
 }
 
-pub fn run(args: &Args) -> Result<Status, Failure> {
+pub fn run(args: &Args) -> Result<Status> {
     let evidence = Evidence { certificate: args.certificates.clone(), certify: args.certify };
     let loading = evidence.loading(args.method.union)?;
     let pattern = args.resources.start_untimed(Options { certificate: evidence.is_wanted(), ..args.method.options()? });

@@ -9,9 +9,9 @@ use incl::Budget;
 use serde_json::Value;
 
 use crate::cli::input::{self, collisions, operand};
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::output;
-use crate::cli::render::json::Heading;
+use crate::cli::render::Heading;
+use crate::cli::{Failure, Result, Status};
 
 /// How every line of the output starts.
 const OPENING: &[u8] = b"{\"line\":";
@@ -27,7 +27,7 @@ fn key(line: &Heading) -> String {
 
 impl Earlier {
     /// A missing file holds no line.
-    pub fn read(paths: &[PathBuf], budget: &Budget) -> Result<Self, Failure> {
+    pub fn read(paths: &[PathBuf], budget: &Budget) -> Result<Self> {
         let mut earlier = Earlier::default();
         let is_there = |path: &&PathBuf| operand::is_standard_input(path) || path.try_exists().unwrap_or(true);
         paths.iter().filter(is_there).try_for_each(|path| earlier.add(path, budget)).map(|()| earlier)
@@ -37,7 +37,7 @@ impl Earlier {
         if self.0.is_empty() { None } else { self.0.get(&key(heading)).copied() }
     }
 
-    fn add(&mut self, path: &Path, budget: &Budget) -> Result<(), Failure> {
+    fn add(&mut self, path: &Path, budget: &Budget) -> Result<()> {
         let (bytes, mut cut_off) = (input::bytes(path, budget)?, None);
         for (text, number) in bytes.split(|&byte| byte == b'\n').zip(1..) {
             let line = serde_json::from_slice::<Heading>(text).ok();
@@ -69,7 +69,7 @@ impl Earlier {
 }
 
 /// Makes a `file` of this `length` end in a whole line, so that the next one is not glued to what was `cut_off`.
-fn mend(mut file: File, length: usize, cut_off: Option<&[u8]>) -> Result<(), Failure> {
+fn mend(mut file: File, length: usize, cut_off: Option<&[u8]>) -> Result<()> {
     let ours = cut_off.filter(|fragment| fragment.starts_with(OPENING) || OPENING.starts_with(fragment));
     if let Some(fragment @ [_, ..]) = ours {
         file.set_len((length - fragment.len()) as u64).map_err(Failure::of_standard_output)?;

@@ -9,13 +9,13 @@ use incl::{Automaton, Budget, Incremental, Options, Reason, Relation};
 
 use super::evidence::Evidence;
 use super::flags::{Method, Resources};
+use crate::base::error::shielded;
 use crate::cli::input::{Loaded, collisions};
-use crate::cli::outcome::{Failure, Status};
 use crate::cli::process::gathered::{Gathered, write_within};
 use crate::cli::process::{files, waiting};
-use crate::cli::render::answer::{Answer, Form, Reply};
 use crate::cli::render::json::{self, Heading, object};
-use crate::{base::error::shielded, cli::job::Job};
+use crate::cli::render::{Answer, Form, Reply};
+use crate::cli::{Failure, Job, Result, Status};
 use request::{Check, Operation, Request, Source};
 
 /// The most bytes of a request. Its text is copied twice before it is parsed, so `--memory` allows a quarter.
@@ -47,7 +47,7 @@ pub struct Args {
     method: Method,
 }
 
-pub fn run(args: &Args) -> Result<Status, Failure> {
+pub fn run(args: &Args) -> Result<Status> {
     spare_replies(args.evidence.certificate.as_deref())?;
     let pattern = args.resources.start_untimed(Options { reuse: !args.no_reuse, ..args.method.options()? });
     let longest = args.resources.memory.map_or(LONGEST_REQUEST, |memory| LONGEST_REQUEST.min(memory / 4));
@@ -88,7 +88,7 @@ impl Args {
         session: &mut Option<Session>,
         heading: &Heading,
         job: &mut Job,
-    ) -> Result<Reply, Failure> {
+    ) -> Result<Reply> {
         let (loading, budget) = (self.evidence.loading(false)?, &job.budget);
         let read = |source: &Source| match source {
             Source::Path(path) => loading.load(path, budget),
@@ -105,12 +105,12 @@ impl Args {
         let (mut subject, mut text) = (None::<Automaton>, None);
         match operation {
             Operation::Load(source) => {
-                subject = session.operands[0].members.pop();
+                subject = Some(session.operands[0].members[0].clone());
                 session.inputs.extend(source.path());
             }
             Operation::Subtract(source) => {
-                let mut module = read(&source)?;
-                session.incremental.subtract(subject.insert(module.members.remove(0)).clone())?;
+                let module = read(&source)?;
+                session.incremental.subtract(subject.insert(module.members[0].clone()).clone())?;
                 session.operands.push(module);
                 session.inputs.extend(source.path());
             }
@@ -149,7 +149,7 @@ impl Args {
     }
 
     /// What is `asked` takes the place of the server's evidence and timeout.
-    fn check(&self, asked: Check, session: &mut Session, heading: &Heading, job: &mut Job) -> Result<Reply, Failure> {
+    fn check(&self, asked: Check, session: &mut Session, heading: &Heading, job: &mut Job) -> Result<Reply> {
         if asked.certify == Some(true) && !self.evidence.certify {
             return Err(Failure::usage("to certify, start the server with --certify, so that it keeps what it reads"));
         }
@@ -166,7 +166,7 @@ impl Args {
     }
 }
 
-fn spare_replies(output: Option<&Path>) -> Result<(), Failure> {
+fn spare_replies(output: Option<&Path>) -> Result<()> {
     let refusal = || Err(Failure::usage("standard output carries the replies; name a file instead"));
     if output.is_some_and(files::is_standard_output) { refusal() } else { Ok(()) }
 }

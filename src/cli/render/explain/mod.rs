@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::json::{Each, object};
 use super::run;
-use crate::cli::outcome::Failure;
+use crate::cli::Result;
 
 /// The names that are compared between two looks at the budget.
 const NAMES_AT_ONCE: usize = 1 << 12;
@@ -76,12 +76,7 @@ pub struct Account {
 }
 
 impl Account {
-    pub fn new(
-        left: Option<&Side>,
-        side: &Side,
-        found: Option<&Counterexample>,
-        budget: &Budget,
-    ) -> Result<Self, Failure> {
+    pub fn new(left: Option<&Side>, side: &Side, found: Option<&Counterexample>, budget: &Budget) -> Result<Self> {
         let (only_left, only_right) = match left {
             Some(left) => (left.names_beyond(side, budget)?, side.names_beyond(left, budget)?),
             None => Default::default(),
