@@ -38,6 +38,7 @@ public class Termination {
         int incl_incremental_check(Pointer remainder, long threads, Pointer budget, PointerByReference out);
         void incl_incremental_free(Pointer remainder);
         int incl_edges_add(Pointer edges, long target, int isAccepting);
+        int incl_edges_finish(Pointer edges);
         int incl_result_verdict(Pointer result);
         String incl_result_text(Pointer result);
         long incl_result_prefix_length(Pointer result);
@@ -69,7 +70,7 @@ public class Termination {
         static final long WAITING = 0, SAME = 1, FALLEN = 2;
         final String variable;
         int calls;
-        RuntimeException failure;
+        Throwable failure;
 
         Module(String variable) {
             this.variable = variable;
@@ -77,12 +78,12 @@ public class Termination {
 
         @Override
         public int invoke(Pointer context, long state, String statement, Pointer edges) {
-            // JNA would print an exception and return 0, which would pass for an answer.
+            // JNA would only print what is thrown here. The check would fail, but without its cause.
             try {
                 answer(state, statement, edges);
-                return 0;
-            } catch (RuntimeException exception) {
-                failure = exception;
+                return INCL.incl_edges_finish(edges);
+            } catch (Throwable thrown) {
+                failure = thrown;
                 return 1;
             }
         }
@@ -128,7 +129,11 @@ public class Termination {
         var result = new PointerByReference();
         try {
             int status = INCL.incl_incremental_check(remainder, 0, budget, result);
-            modules.stream().filter(module -> module.failure != null).forEach(module -> { throw module.failure; });
+            for (Module module : modules) {
+                if (module.failure != null) {
+                    throw new IllegalStateException("a module has failed", module.failure);
+                }
+            }
             must(status);
             int verdict = INCL.incl_result_verdict(result.getValue());
             if (verdict != Incl.YES && verdict != Incl.NO) {

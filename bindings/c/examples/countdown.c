@@ -75,7 +75,7 @@ int main(void) {
         must(incl_incremental_subtract_lazy(remainder, &initial, 1, ranked_by_x, &calls));
         verdict = check(remainder);
     }
-    printf("%s, after %d calls\n", verdict == INCL_YES ? "terminates" : "may not terminate", calls);
+    printf("%s, after %d calls\n", verdict == INCL_YES ? "terminates" : verdict == INCL_NO ? "may not terminate" : "unknown", calls);
     incl_incremental_free(remainder);
     return verdict == INCL_YES ? 0 : 1;
 }

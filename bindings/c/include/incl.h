@@ -5,6 +5,7 @@
  * - Each handle is freed once, by the function for its type. Freeing NULL does nothing.
  * - Any other pointer must be valid or NULL. NULL gives INCL_MISUSE unless the function says what it means.
  * - Threads may share a handle as long as each passes it as a pointer to const.
+ * - A tool that makes bindings for another language from this header must define INCL_REQUIRE_FINISH: see incl_edges_finish.
  */
 
 #ifndef INCL_H
@@ -23,12 +24,14 @@ typedef enum incl_status {
     INCL_IO = 2,
     // The budget ran out outside a check. A check gives INCL_UNKNOWN instead.
     INCL_STOPPED = 3,
-    // A callback has returned something else than 0.
+    // A callback has returned something else than 0, or has not finished its answer.
     INCL_CALLBACK = 4,
     // A pointer is NULL, a string is not UTF-8, or a number is out of range.
     INCL_MISUSE = 5,
     // A fault in incl itself.
     INCL_INTERNAL = 6,
+    // The input has two readings. The message shows both, and what to write for each.
+    INCL_AMBIGUOUS = 7,
 } incl_status;
 
 // The answer to a question.
@@ -41,14 +44,28 @@ typedef enum incl_verdict {
     INCL_NO = 2,
 } incl_verdict;
 
+// What becomes of a run of A that comes to a state without an edge.
+typedef enum incl_dead_ends {
+    // A question about a system is answered only where the other two agree.
+    INCL_UNCHOSEN = 0,
+    // It repeats its last letter for ever.
+    INCL_STUTTER = 1,
+    // It does not count.
+    INCL_IGNORE = 2,
+} incl_dead_ends;
+
 // What incl_check is asked about A and the others.
 typedef enum incl_question {
     // Does the union of the others accept every word that A accepts? Without any, is A empty?
     INCL_INCLUDED = 0,
-    // Do A and the one other accept the same words?
+    // Do A and the union of the others accept the same words?
     INCL_EQUIVALENT = 1,
     // Do A and the union of the others accept no common word?
     INCL_DISJOINT = 2,
+    // Does A accept no word? There are no others.
+    INCL_EMPTY = 3,
+    // Does the union of the others accept every word? A is NULL.
+    INCL_UNIVERSAL = 4,
 } incl_question;
 
 // An omega-automaton or an LTL formula. It never changes.
@@ -69,8 +86,25 @@ typedef struct incl_incremental incl_incremental;
 // A verdict, with its lasso. It owns the strings that it gives.
 typedef struct incl_result incl_result;
 
+// The options of a check. Zeros are the defaults. All but `threads` choose a reading of a question that is INCL_AMBIGUOUS.
+typedef struct incl_options {
+    // The most threads, or 0 for one for each core.
+    size_t threads;
+    // Names that are meant as they are, although the system lacks them or another name differs only in case.
+    const char *const *free_names;
+    // How many those are.
+    size_t free_count;
+    // An incl_dead_ends.
+    int dead_ends;
+    // Unless it is 0, each run of a system needs to meet only one of several properties.
+    int is_union;
+    // Unless it is 0, the automata of an Ultimate script about finite words are read as Buchi automata.
+    int is_infinite;
+} incl_options;
+
 // Gives `edges` each edge that leaves `state` on `symbol`, by incl_edges_add. It returns 0, or else ends the check with
-// INCL_CALLBACK. It must not unwind, jump out, or use the incl_incremental that calls it.
+// INCL_CALLBACK. It must not unwind, jump out, or use the incl_incremental that calls it. Unless it is written in C or C++,
+// it must also call incl_edges_finish.
 typedef int (*incl_successors)(void *context, uint64_t state, const char *symbol, struct incl_edges *edges);
 
 #ifdef __cplusplus
@@ -86,7 +120,13 @@ enum incl_status incl_automaton_parse(const char *text,
                                       const struct incl_budget *budget,
                                       struct incl_automaton **out);
 
-// An LTL formula in Spot's syntax, which can stand wherever an automaton can.
+// An LTL formula, which can stand wherever an automaton can. `dialect` is "spot", "spin" or "smv" for the grammar of that tool,
+// or "ltl" for what they agree on.
+enum incl_status incl_automaton_formula(const char *formula,
+                                        const char *dialect,
+                                        struct incl_automaton **out);
+
+// incl_automaton_formula in the dialect "ltl".
 enum incl_status incl_automaton_ltl(const char *formula, struct incl_automaton **out);
 
 // A small automaton for the words that `automaton` rejects.
@@ -146,7 +186,16 @@ enum incl_status incl_builder_build(const struct incl_builder *builder, struct i
 // Frees a builder.
 void incl_builder_free(struct incl_builder *builder);
 
-// Decides `question`, an incl_question, for `a` and `count` others, with at most so many `threads`, or one for each core if that is 0.
+// Decides `question`, an incl_question, for `a` and `count` others. `options` may be NULL.
+enum incl_status incl_check_with(int question,
+                                 const struct incl_automaton *a,
+                                 const struct incl_automaton *const *others,
+                                 size_t count,
+                                 const struct incl_options *options,
+                                 const struct incl_budget *budget,
+                                 struct incl_result **out);
+
+// incl_check_with, with no option but `threads`.
 enum incl_status incl_check(int question,
                             const struct incl_automaton *a,
                             const struct incl_automaton *const *others,
@@ -167,14 +216,17 @@ size_t incl_result_prefix_length(const struct incl_result *result);
 // The steps of the lasso that are repeated. It is 0 unless the verdict is INCL_NO.
 size_t incl_result_cycle_length(const struct incl_result *result);
 
-// 1 if the steps are a run of the other automaton and A rejects the word, as can be after INCL_EQUIVALENT. Otherwise 0.
+// 1 if the steps are a run of another automaton and A rejects the word, as can be after INCL_EQUIVALENT. Otherwise 0.
 int incl_result_is_reversed(const struct incl_result *result);
+
+// 1 if the run stops in a dead end and repeats its last letter. The cycle is then one step in that state. Otherwise 0.
+int incl_result_stutters(const struct incl_result *result);
 
 // A step of A's run, counted through the prefix and then the cycle. Each of the last four arguments may be NULL.
 //
 // `state` gets the number that the file or the builder gave the state, `name` its name or NULL, and `edge` the place of the edge
-// among those of the state. `letter` gets the symbol, or the values of all propositions as in "a & !b". A formula and an
-// alternating automaton have no such run, so only the letters mean something there.
+// among those of the state. `letter` gets the symbol, or the values of all propositions as in "a & !b". A step that stutters
+// takes no edge, and gives SIZE_MAX. So do all steps of a formula or an alternating automaton, where only the letters mean something.
 enum incl_status incl_result_step(const struct incl_result *result,
                                   size_t index,
                                   uint32_t *state,
@@ -204,8 +256,20 @@ enum incl_status incl_incremental_subtract_lazy(struct incl_incremental *increme
                                                 incl_successors successors,
                                                 void *context);
 
+// What this header makes of incl_incremental_subtract_lazy. It needs no incl_edges_finish, since C returns 0 only on purpose.
+enum incl_status incl_incremental_subtract_lazy_in_c(struct incl_incremental *incremental,
+                                                     const uint64_t *initial,
+                                                     size_t count,
+                                                     incl_successors successors,
+                                                     void *context);
+
 // Adds an edge to the answer of a callback. It is accepting unless `is_accepting` is 0.
 enum incl_status incl_edges_add(struct incl_edges *edges, uint64_t target, int is_accepting);
+
+// Says that a callback has given all its edges, as in `return incl_edges_finish(edges);`.
+//
+// JNA, ctypes and others swallow an exception in a callback, and return 0 for it. That must not pass for an answer with too few edges.
+enum incl_status incl_edges_finish(struct incl_edges *edges);
 
 // Marks the present modules, so that incl_incremental_pop can return to them.
 enum incl_status incl_incremental_push(struct incl_incremental *incremental);
@@ -213,7 +277,13 @@ enum incl_status incl_incremental_push(struct incl_incremental *incremental);
 // Takes back the modules since the last incl_incremental_push.
 enum incl_status incl_incremental_pop(struct incl_incremental *incremental);
 
-// Do the modules so far cover A? `threads` is as in incl_check. However it ends, what was proved is kept.
+// Do the modules so far cover A? `options` may be NULL. However it ends, what was proved is kept.
+enum incl_status incl_incremental_check_with(struct incl_incremental *incremental,
+                                             const struct incl_options *options,
+                                             const struct incl_budget *budget,
+                                             struct incl_result **out);
+
+// incl_incremental_check_with, with no option but `threads`.
 enum incl_status incl_incremental_check(struct incl_incremental *incremental,
                                         size_t threads,
                                         const struct incl_budget *budget,
@@ -232,3 +302,7 @@ void incl_incremental_free(struct incl_incremental *incremental);
 #endif  // __cplusplus
 
 #endif  /* INCL_H */
+
+#ifndef INCL_REQUIRE_FINISH
+#define incl_incremental_subtract_lazy incl_incremental_subtract_lazy_in_c
+#endif

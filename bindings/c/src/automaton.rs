@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use crate::boundary::{Failure, Status, c_string, given, items_at, made, status, text_at};
+use crate::boundary::{Failure, Status, c_string, given, items_at, made, misuse, status, text_at};
 use crate::budget::{Budget, or_unlimited};
 
 /// An omega-automaton or an LTL formula. It never changes.
@@ -34,11 +34,28 @@ pub unsafe extern "C" fn incl_automaton_parse(
     })
 }
 
-/// An LTL formula in Spot's syntax, which can stand wherever an automaton can.
+/// An LTL formula, which can stand wherever an automaton can. `dialect` is "spot", "spin" or "smv" for the grammar of that tool,
+/// or "ltl" for what they agree on.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn incl_automaton_formula(
+    formula: *const c_char,
+    dialect: *const c_char,
+    out: Option<&mut *mut Automaton>,
+) -> Status {
+    made(out, || {
+        // SAFETY: the header's contract.
+        let (formula, name) = unsafe { (text_at(formula)?, text_at(dialect)?) };
+        let dialect = incl::Dialect::ALL.iter().find(|dialect| dialect.name() == name);
+        let dialect = *dialect.ok_or_else(|| misuse("there is no such dialect"))?;
+        Ok(Automaton(incl::Automaton::from_formula(dialect, formula)?))
+    })
+}
+
+/// incl_automaton_formula in the dialect "ltl".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn incl_automaton_ltl(formula: *const c_char, out: Option<&mut *mut Automaton>) -> Status {
     // SAFETY: the header's contract.
-    made(out, || Ok(Automaton(incl::Automaton::from_ltl(unsafe { text_at(formula) }?)?)))
+    unsafe { incl_automaton_formula(formula, c"ltl".as_ptr(), out) }
 }
 
 /// A small automaton for the words that `automaton` rejects.

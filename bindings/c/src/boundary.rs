@@ -18,24 +18,32 @@ pub enum Status {
     InclIo = 2,
     /// The budget ran out outside a check. A check gives INCL_UNKNOWN instead.
     InclStopped = 3,
-    /// A callback has returned something else than 0.
+    /// A callback has returned something else than 0, or has not finished its answer.
     InclCallback = 4,
     /// A pointer is NULL, a string is not UTF-8, or a number is out of range.
     InclMisuse = 5,
     /// A fault in incl itself.
     InclInternal = 6,
+    /// The input has two readings. The message shows both, and what to write for each.
+    InclAmbiguous = 7,
 }
 
 pub struct Failure {
     status: Status,
     message: String,
-    /// The line and the column, or zeros.
-    position: (usize, usize),
+    place: Place,
+}
+
+/// Where in a text a fault is, from 1. Zeros stand for nowhere.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    line: usize,
+    column: usize,
 }
 
 impl Failure {
     pub fn new(status: Status, message: impl ToString) -> Self {
-        Failure { status, message: message.to_string(), position: (0, 0) }
+        Failure { status, message: message.to_string(), place: Place::default() }
     }
 }
 
@@ -49,12 +57,35 @@ impl From<Error> for Failure {
             _ => Status::InclInternal,
         };
         let at = if let Error::Input(input) = &error { input.position.as_ref() } else { None };
-        Failure { position: at.map_or((0, 0), |at| (at.line, at.column)), ..Failure::new(status, &error) }
+        let place = at.map(|at| Place { line: at.line, column: at.column }).unwrap_or_default();
+        match &error {
+            Error::Input(input) if input.is_ambiguous => {
+                Failure { status: Status::InclAmbiguous, message: with_spellings(input), place }
+            }
+            _ => Failure { status, message: error.to_string(), place },
+        }
     }
 }
 
+/// What a refusal tells a user of the command to type, and how C says that.
+const SPELLINGS: &[[&str; 2]] = &[
+    ["--free", "free_names and free_count in incl_options"],
+    ["--dead-ends ignore", "dead_ends = INCL_IGNORE in incl_options"],
+    ["--dead-ends stutter", "dead_ends = INCL_STUTTER in incl_options"],
+    ["--union", "is_union = 1 in incl_options"],
+    ["--infinite", "is_infinite = 1 in incl_options"],
+    ["spot:", "incl_automaton_formula(formula, \"spot\", &out)"],
+    ["spin:", "incl_automaton_formula(formula, \"spin\", &out)"],
+    ["smv:", "incl_automaton_formula(formula, \"smv\", &out)"],
+];
+
+fn with_spellings(refusal: &incl::InputError) -> String {
+    let named = SPELLINGS.iter().filter(|[option, _]| refusal.cause.contains(option));
+    named.fold(refusal.to_string(), |message, [option, c]| format!("{message}\nIn C, {option} is {c}"))
+}
+
 thread_local! {
-    static LAST_ERROR: RefCell<(CString, (usize, usize))> = RefCell::default();
+    static LAST_ERROR: RefCell<(CString, Place)> = RefCell::default();
 }
 
 /// Runs the body of a function, and keeps its failure or its panic for `incl_last_error`.
@@ -66,7 +97,7 @@ pub fn status(body: impl FnOnce() -> Result<(), Failure>) -> Status {
     };
     let message = CString::new(failure.message.replace('\0', "\\0")).unwrap_or_default();
     // That fails only while the thread ends.
-    let _ = LAST_ERROR.try_with(|last| last.replace((message, failure.position)));
+    let _ = LAST_ERROR.try_with(|last| last.replace((message, failure.place)));
     failure.status
 }
 
@@ -76,9 +107,9 @@ pub fn status(body: impl FnOnce() -> Result<(), Failure>) -> Status {
 #[unsafe(no_mangle)]
 pub extern "C" fn incl_last_error(line: Option<&mut usize>, column: Option<&mut usize>) -> *const c_char {
     let last = LAST_ERROR.try_with(|last| (last.borrow().0.as_ptr(), last.borrow().1));
-    let (message, position) = last.unwrap_or((c"".as_ptr(), (0, 0)));
-    line.into_iter().for_each(|line| *line = position.0);
-    column.into_iter().for_each(|column| *column = position.1);
+    let (message, place) = last.unwrap_or((c"".as_ptr(), Place::default()));
+    line.into_iter().for_each(|line| *line = place.line);
+    column.into_iter().for_each(|column| *column = place.column);
     message
 }
 
@@ -122,6 +153,12 @@ pub unsafe fn items_at<'a, T>(items: *const T, count: usize) -> Result<&'a [T], 
     given((!items.is_null()).then_some(()))?;
     // SAFETY: the caller's promise.
     Ok(unsafe { std::slice::from_raw_parts(items, count) })
+}
+
+/// Copies of `count` strings, under the conditions of [`items_at`] and [`text_at`].
+pub unsafe fn texts_at(texts: *const *const c_char, count: usize) -> Result<Vec<String>, Failure> {
+    // SAFETY: the caller's promise.
+    unsafe { items_at(texts, count)?.iter().map(|&text| text_at(text).map(str::to_owned)).collect() }
 }
 
 pub fn c_string(text: impl Into<Vec<u8>>) -> Result<CString, Failure> {

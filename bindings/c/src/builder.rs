@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use incl::Label;
 
 use crate::automaton::Automaton;
-use crate::boundary::{Status, given, items_at, made, status, text_at};
+use crate::boundary::{Status, given, items_at, made, status, text_at, texts_at};
 
 /// Builds an automaton state by state and edge by edge. Its condition is Inf(0) until it is set.
 pub struct Builder {
@@ -28,8 +28,7 @@ pub unsafe extern "C" fn incl_builder_over_propositions(
 ) -> Status {
     made(out, || {
         // SAFETY: the header's contract.
-        let names =
-            unsafe { items_at(names, count)?.iter().map(|&name| text_at(name)).collect::<Result<Vec<_>, _>>() }?;
+        let names = unsafe { texts_at(names, count) }?;
         Ok(Builder { inner: incl::Builder::over_propositions(names)?, reads_symbols: false })
     })
 }

@@ -1,24 +1,29 @@
 //! Questions, their verdicts and their lassos.
 
 use std::ffi::{CString, c_char, c_int};
-use std::num::NonZeroUsize;
 use std::ptr;
 
-use incl::{Counterexample, Options, Step};
+use incl::{Decision, Letter, Question, Relation};
 
 use crate::automaton::Automaton;
 use crate::boundary::{Failure, Status, c_string, given, items_at, made, misuse, status, text_at};
 use crate::budget::{Budget, or_unlimited};
+use crate::options::{Options, translated};
 
 /// What incl_check is asked about A and the others.
 #[repr(C)]
-pub enum Question {
+#[expect(dead_code, reason = "it gives the header a name for each place in `Relation::ALL`")]
+pub enum RelationNumber {
     /// Does the union of the others accept every word that A accepts? Without any, is A empty?
     InclIncluded = 0,
-    /// Do A and the one other accept the same words?
+    /// Do A and the union of the others accept the same words?
     InclEquivalent = 1,
     /// Do A and the union of the others accept no common word?
     InclDisjoint = 2,
+    /// Does A accept no word? There are no others.
+    InclEmpty = 3,
+    /// Does the union of the others accept every word? A is NULL.
+    InclUniversal = 4,
 }
 
 /// The answer to a question.
@@ -39,44 +44,84 @@ pub struct Outcome {
     /// The word, or the reason.
     text: CString,
     prefix_length: usize,
-    /// Each with its state's name and its letter.
-    steps: Vec<(Step, Option<CString>, CString)>,
-    is_of_other: bool,
+    steps: Vec<Step>,
+    is_reversed: bool,
+    stutters: bool,
+}
+
+/// A step of a lasso, with its strings as C needs them.
+struct Step {
+    state: u32,
+    name: Option<CString>,
+    edge: usize,
+    letter: Letter,
+    letter_text: CString,
+}
+
+impl Step {
+    fn of(step: incl::Step, takes_edge: bool) -> Result<Self, Failure> {
+        let incl::Step { state, name, edge, letter, .. } = step;
+        let letter_text = c_string(letter.symbol().map_or_else(|| letter.to_string(), str::to_owned))?;
+        let edge = if takes_edge { edge } else { usize::MAX };
+        Ok(Step { state, name: name.map(c_string).transpose()?, edge, letter, letter_text })
+    }
 }
 
 impl Outcome {
-    pub(crate) fn of(verdict: incl::Verdict) -> Result<Self, Failure> {
+    pub(crate) fn of(decision: Decision) -> Result<Self, Failure> {
+        let is_reversed = decision.left_member.is_none() && decision.accepted_by.is_some();
         let bare = |verdict, text: String| {
-            Ok(Outcome { verdict, text: c_string(text)?, prefix_length: 0, steps: Vec::new(), is_of_other: false })
+            Ok(Outcome {
+                verdict,
+                text: c_string(text)?,
+                prefix_length: 0,
+                steps: Vec::new(),
+                is_reversed,
+                stutters: false,
+            })
         };
-        let Counterexample { word, prefix, cycle, .. } = match verdict {
+        let incl::Counterexample { word, prefix, cycle, has_run, stutters, .. } = match decision.verdict {
             incl::Verdict::Included => return bare(Verdict::InclYes, String::new()),
             incl::Verdict::Unknown(reason) => return bare(Verdict::InclUnknown, reason.to_string()),
             incl::Verdict::NotIncluded(found) => found,
             _ => return bare(Verdict::InclUnknown, String::new()),
         };
-        let spelled = |step: Step| {
-            let letter = c_string(step.letter.symbol().map_or_else(|| step.letter.to_string(), str::to_owned))?;
-            let name = step.name.as_deref().map(c_string).transpose()?;
-            Ok((step, name, letter))
-        };
         let prefix_length = prefix.len();
-        let steps = prefix.into_iter().chain(cycle).map(spelled).collect::<Result<_, Failure>>()?;
-        Ok(Outcome { prefix_length, steps, ..bare(Verdict::InclNo, word.to_string())? })
+        let prefix = prefix.into_iter().map(|step| Step::of(step, has_run));
+        let steps = prefix.chain(cycle.into_iter().map(|step| Step::of(step, has_run && !stutters)));
+        let steps = steps.collect::<Result<_, _>>()?;
+        Ok(Outcome { prefix_length, steps, stutters, ..bare(Verdict::InclNo, word.to_string())? })
     }
 
-    fn step(&self, index: usize) -> Result<&(Step, Option<CString>, CString), Failure> {
+    fn step(&self, index: usize) -> Result<&Step, Failure> {
         self.steps.get(index).ok_or_else(|| misuse("the lasso has no such step"))
     }
 }
 
-pub fn options(threads: usize) -> Options {
-    let mut options = Options::default();
-    options.threads = NonZeroUsize::new(threads);
-    options
+/// Decides `question`, an incl_question, for `a` and `count` others. `options` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn incl_check_with(
+    question: c_int,
+    a: Option<&Automaton>,
+    others: *const Option<&Automaton>,
+    count: usize,
+    options: Option<&Options>,
+    budget: Option<&Budget>,
+    out: Option<&mut *mut Outcome>,
+) -> Status {
+    made(out, || {
+        // SAFETY: the header's contract.
+        let (others, options) = unsafe { (items_at(others, count)?, translated(options)?) };
+        let others = others.iter().map(|&other| Ok(&given(other)?.0)).collect::<Result<Vec<_>, Failure>>()?;
+        let relation = usize::try_from(question).ok().and_then(|place| Relation::ALL.get(place));
+        let fits = |relation: &&Relation| relation.has_left() == a.is_some() && (relation.has_right() || count == 0);
+        let relation = *relation.filter(fits).ok_or_else(|| misuse("there is no such question for these automata"))?;
+        let question = Question::new(relation, a.map(|a| &a.0).as_slice(), &others);
+        Outcome::of(question.ask(&options, &or_unlimited(budget))?)
+    })
 }
 
-/// Decides `question`, an incl_question, for `a` and `count` others, with at most so many `threads`, or one for each core if that is 0.
+/// incl_check_with, with no option but `threads`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn incl_check(
     question: c_int,
@@ -87,20 +132,10 @@ pub unsafe extern "C" fn incl_check(
     budget: Option<&Budget>,
     out: Option<&mut *mut Outcome>,
 ) -> Status {
-    made(out, || {
-        // SAFETY: the header's contract.
-        let others = unsafe { items_at(others, count) }?.iter().map(|&other| Ok(&given(other)?.0));
-        let (a, others) = (&given(a)?.0, others.collect::<Result<Vec<_>, Failure>>()?);
-        let is_equivalence = question == Question::InclEquivalent as c_int;
-        let question = match others[..] {
-            _ if question == Question::InclIncluded as c_int => incl::Question::included(a, &others),
-            _ if question == Question::InclDisjoint as c_int => incl::Question::disjoint(a, &others),
-            [b] if is_equivalence => incl::Question::equivalent(a, b),
-            _ => return Err(misuse("there is no such question for so many automata")),
-        };
-        let decision = question.ask(&options(threads), &or_unlimited(budget))?;
-        Ok(Outcome { is_of_other: is_equivalence && decision.accepted_by.is_some(), ..Outcome::of(decision.verdict)? })
-    })
+    // SAFETY: the header's contract.
+    unsafe {
+        incl_check_with(question, a, others, count, Some(&Options { threads, ..Options::default() }), budget, out)
+    }
 }
 
 /// The verdict. That of NULL is INCL_UNKNOWN.
@@ -127,17 +162,23 @@ pub extern "C" fn incl_result_cycle_length(result: Option<&Outcome>) -> usize {
     result.map_or(0, |result| result.steps.len() - result.prefix_length)
 }
 
-/// 1 if the steps are a run of the other automaton and A rejects the word, as can be after INCL_EQUIVALENT. Otherwise 0.
+/// 1 if the steps are a run of another automaton and A rejects the word, as can be after INCL_EQUIVALENT. Otherwise 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn incl_result_is_reversed(result: Option<&Outcome>) -> c_int {
-    result.is_some_and(|result| result.is_of_other).into()
+    result.is_some_and(|result| result.is_reversed).into()
+}
+
+/// 1 if the run stops in a dead end and repeats its last letter. The cycle is then one step in that state. Otherwise 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn incl_result_stutters(result: Option<&Outcome>) -> c_int {
+    result.is_some_and(|result| result.stutters).into()
 }
 
 /// A step of A's run, counted through the prefix and then the cycle. Each of the last four arguments may be NULL.
 ///
 /// `state` gets the number that the file or the builder gave the state, `name` its name or NULL, and `edge` the place of the edge
-/// among those of the state. `letter` gets the symbol, or the values of all propositions as in "a & !b". A formula and an
-/// alternating automaton have no such run, so only the letters mean something there.
+/// among those of the state. `letter` gets the symbol, or the values of all propositions as in "a & !b". A step that stutters
+/// takes no edge, and gives SIZE_MAX. So do all steps of a formula or an alternating automaton, where only the letters mean something.
 #[unsafe(no_mangle)]
 pub extern "C" fn incl_result_step(
     result: Option<&Outcome>,
@@ -148,11 +189,11 @@ pub extern "C" fn incl_result_step(
     letter: Option<&mut *const c_char>,
 ) -> Status {
     status(|| {
-        let (step, own_name, own_letter) = given(result)?.step(index)?;
+        let step = given(result)?.step(index)?;
         state.into_iter().for_each(|out| *out = step.state);
-        name.into_iter().for_each(|out| *out = own_name.as_ref().map_or(ptr::null(), |name| name.as_ptr()));
+        name.into_iter().for_each(|out| *out = step.name.as_ref().map_or(ptr::null(), |name| name.as_ptr()));
         edge.into_iter().for_each(|out| *out = step.edge);
-        letter.into_iter().for_each(|out| *out = own_letter.as_ptr());
+        letter.into_iter().for_each(|out| *out = step.letter_text.as_ptr());
         Ok(())
     })
 }
@@ -168,7 +209,7 @@ pub unsafe extern "C" fn incl_result_value(
     status(|| {
         // SAFETY: the header's contract.
         let (wanted, out) = (unsafe { text_at(proposition) }?, given(out)?);
-        let found = given(result)?.step(index)?.0.letter.propositions().find(|&(name, _)| name == wanted);
+        let found = given(result)?.step(index)?.letter.propositions().find(|&(name, _)| name == wanted);
         found.map(|(_, value)| *out = value.into()).ok_or_else(|| misuse("the letter has no such proposition"))
     })
 }

@@ -9,6 +9,7 @@ mod budget;
 mod builder;
 mod check;
 mod incremental;
+mod options;
 
 #[global_allocator]
 static ALLOCATOR: incl::Allocator = incl::Allocator::for_guest();

@@ -58,6 +58,77 @@ static void questions(const char *fixtures) {
     incl_automaton_free(arbiter), incl_automaton_free(response), incl_automaton_free(starvation);
 }
 
+static incl_automaton *formula(const char *text, const char *dialect) {
+    incl_automaton *automaton = NULL;
+    OK(incl_automaton_formula(text, dialect, &automaton));
+    return automaton;
+}
+
+// The inclusion is refused with a message that has `advice`, and has this verdict with `options`.
+static void refused(const incl_automaton *a, incl_automaton *b, incl_automaton *other, const char *advice,
+                    incl_options options, incl_verdict verdict) {
+    const incl_automaton *others[] = {b, other};
+    incl_result *result = NULL;
+    assert(incl_check_with(INCL_INCLUDED, a, others, other ? 2 : 1, NULL, NULL, &result) == INCL_AMBIGUOUS && !result);
+    assert(strstr(incl_last_error(NULL, NULL), advice));
+    OK(incl_check_with(INCL_INCLUDED, a, others, other ? 2 : 1, &options, NULL, &result));
+    assert(verdict_of(result) == verdict);
+    incl_automaton_free(b), incl_automaton_free(other);
+}
+
+#define HEADER "HOA: v1 Start: 0 AP: 2 \"Req\" \"Grant\" Acceptance: 0 t --BODY-- "
+#define RESPONSE "G(Req -> F Grant)"
+#define SCRIPT                                                                                             \
+    "assert(!isIncluded(one, one));\nFiniteAutomaton one = (alphabet = {a}, states = {p q}, initialStates = {p}," \
+    "finalStates = {q}, transitions = {(p a q)});"
+
+static void readings(void) {
+    incl_automaton *fair = parsed(HEADER "State: 0 [0&!1] 1 State: 1 [!0&1] 0 --END--"), *script = parsed(SCRIPT);
+    incl_automaton *stopping = parsed(HEADER "State: 0 [!0&!1] 0 [0&!1] 1 State: 1 --END--");
+    const char *names[] = {"grnt", "req"};
+    const incl_options with_free = {.free_names = names, .free_count = 2}, stutter = {.dead_ends = INCL_STUTTER};
+    refused(fair, formula("GF grnt", "ltl"), NULL, "free_names", with_free, INCL_NO);
+    refused(fair, parsed("HOA: v1 Start: 0 AP: 1 \"req\" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--"), NULL,
+            "only in case", with_free, INCL_NO);
+    refused(fair, formula(RESPONSE, "ltl"), formula("G Req", "ltl"), "is_union", (incl_options){.is_union = 1}, INCL_YES);
+    refused(script, parsed(SCRIPT), NULL, "is_infinite", (incl_options){.is_infinite = 1}, INCL_YES);
+    refused(stopping, formula(RESPONSE, "ltl"), NULL, "INCL_IGNORE", (incl_options){.dead_ends = INCL_IGNORE}, INCL_YES);
+    refused(stopping, formula(RESPONSE, "ltl"), NULL, "INCL_STUTTER", stutter, INCL_NO);
+
+    incl_automaton *response = formula(RESPONSE, "ltl");
+    incl_incremental *remainder = NULL;
+    incl_result *result = NULL;
+    uint32_t state = 7;
+    size_t edge = 7;
+    OK(incl_incremental_new(stopping, &remainder));
+    OK(incl_incremental_subtract(remainder, response));
+    assert(incl_incremental_check(remainder, 1, NULL, &result) == INCL_AMBIGUOUS);
+    assert(incl_incremental_check_with(remainder, &(incl_options){.dead_ends = 3}, NULL, &result) == INCL_MISUSE);
+    OK(incl_incremental_check_with(remainder, &stutter, NULL, &result));
+    assert(incl_result_stutters(result) && incl_result_cycle_length(result) == 1);
+    OK(incl_result_step(result, incl_result_prefix_length(result) - 1, &state, NULL, &edge, NULL));
+    assert(state == 0 && edge == 1);
+    OK(incl_result_step(result, incl_result_prefix_length(result), &state, NULL, &edge, NULL));
+    assert(state == 1 && edge == SIZE_MAX);
+    incl_result_free(result), incl_incremental_free(remainder), incl_automaton_free(response);
+    incl_automaton_free(fair), incl_automaton_free(stopping), incl_automaton_free(script);
+}
+
+static void formulas(void) {
+    incl_automaton *of_spot = formula("a U b U c", "spot"), *of_spin = formula("a U b U c", "spin"), *none = NULL;
+    incl_automaton *grouped = formula("(a U b) U c", "ltl"), *valid = formula("G TRUE", "smv");
+    incl_result *result = NULL;
+    assert(verdict_of(asked(INCL_EQUIVALENT, of_spin, grouped)) == INCL_YES);
+    assert(verdict_of(asked(INCL_EQUIVALENT, of_spot, grouped)) == INCL_NO);
+    assert(incl_automaton_ltl("a U b U c", &none) == INCL_AMBIGUOUS);
+    assert(incl_automaton_formula("a", "promela", &none) == INCL_MISUSE && !none);
+    assert(verdict_of(asked(INCL_UNIVERSAL, NULL, valid)) == INCL_YES);
+    assert(verdict_of(asked(INCL_UNIVERSAL, NULL, grouped)) == INCL_NO);
+    OK(incl_check(INCL_EMPTY, valid, NULL, 0, 1, NULL, &result));
+    assert(!incl_result_stutters(result) && verdict_of(result) == INCL_NO);
+    incl_automaton_free(of_spot), incl_automaton_free(of_spin), incl_automaton_free(grouped), incl_automaton_free(valid);
+}
+
 static void building(void) {
     const char *names[] = {"p", "q"}, *name = "", *letter = NULL;
     const uint32_t marks[] = {1};
@@ -100,7 +171,7 @@ static void errors(void) {
     assert(incl_automaton_read("no such file", NULL, &automaton) == INCL_IO);
     assert(incl_automaton_read(NULL, NULL, &automaton) == INCL_MISUSE && incl_automaton_ltl("p", NULL) == INCL_MISUSE);
     assert(incl_check(7, one, NULL, 0, 0, NULL, &result) == INCL_MISUSE);
-    assert(incl_check(INCL_EQUIVALENT, one, NULL, 0, 0, NULL, &result) == INCL_MISUSE && !result);
+    assert(incl_check(INCL_UNIVERSAL, one, NULL, 0, 0, NULL, &result) == INCL_MISUSE && !result);
     assert(incl_result_verdict(NULL) == INCL_UNKNOWN && incl_budget_new(-1, 0, &budget) == INCL_MISUSE);
     OK(incl_budget_new(0, 1 << 30, &budget));
     incl_budget_cancel(budget);
@@ -111,6 +182,11 @@ static void errors(void) {
 static int failing(void *context, uint64_t state, const char *symbol, incl_edges *edges) {
     (void)context, (void)state, (void)symbol, (void)edges;
     return 42;
+}
+
+static int without_edges(void *finishes, uint64_t state, const char *symbol, incl_edges *edges) {
+    (void)state, (void)symbol;
+    return finishes ? incl_edges_finish(edges) : INCL_OK;
 }
 
 static sem_t is_running;
@@ -165,11 +241,38 @@ static void sessions(void) {
     incl_automaton_free(all), incl_automaton_free(only_a), incl_automaton_free(rest);
 }
 
+typedef incl_status subtract_function(incl_incremental *, const uint64_t *, size_t, incl_successors, void *);
+
+static incl_status status_with(subtract_function *subtract, void *finishes) {
+    const uint64_t start = 0;
+    incl_automaton *a = parsed("a,0->0");
+    incl_incremental *remainder = NULL;
+    incl_result *result = NULL;
+    OK(incl_incremental_new(a, &remainder));
+    OK(subtract(remainder, &start, 1, without_edges, finishes));
+    incl_status status = incl_incremental_check(remainder, 1, NULL, &result);
+    assert(verdict_of(result) == (status == INCL_OK ? INCL_NO : INCL_UNKNOWN));
+    incl_incremental_free(remainder), incl_automaton_free(a);
+    return status;
+}
+
+static void unfinished_answers(void) {
+    OK(status_with(incl_incremental_subtract_lazy, NULL));
+// From here on it is the symbol that other languages find by its name.
+#undef incl_incremental_subtract_lazy
+    OK(status_with(incl_incremental_subtract_lazy, "yes"));
+    assert(status_with(incl_incremental_subtract_lazy, NULL) == INCL_CALLBACK);
+    assert(strstr(incl_last_error(NULL, NULL), "incl_edges_finish"));
+}
+
 int main(int count, char **arguments) {
     assert(count == 2);
     questions(arguments[1]);
+    readings();
+    formulas();
     building();
     errors();
     sessions();
+    unfinished_answers();
     puts("the C interface holds");
 }
