@@ -6,17 +6,31 @@
 'not included'
 """
 
-from incl._automaton import Automaton, Builder, Edge, Operand, accepts, complement, hide, ltl, parse, read, reduce
-from incl._errors import Error, InputError, InternalError, InvalidCertificate, Undecided
+from incl._automaton import (
+    Automaton,
+    Builder,
+    Edge,
+    Operand,
+    accepts,
+    complement,
+    hide,
+    ltl,
+    parse,
+    read,
+    reduce,
+    to_hoa,
+)
+from incl._errors import Ambiguous, Error, InputError, InternalError, InvalidCertificate, Undecided
 from incl._incremental import Incremental
 from incl._lazy import LazyAutomaton, LazyModule
 from incl._native import VERSION as _VERSION
-from incl._questions import check, disjoint, empty, equiv, universal, verify
+from incl._questions import Options, check, disjoint, empty, equiv, universal, verify
 from incl._result import Counterexample, Explanation, Result, Step, Word
 
 __version__ = _VERSION
 
 __all__ = [
+    "Ambiguous",
     "Automaton",
     "Builder",
     "Counterexample",
@@ -30,6 +44,7 @@ __all__ = [
     "LazyAutomaton",
     "LazyModule",
     "Operand",
+    "Options",
     "Result",
     "Step",
     "Undecided",
@@ -45,6 +60,7 @@ __all__ = [
     "parse",
     "read",
     "reduce",
+    "to_hoa",
     "universal",
     "verify",
 ]

@@ -1,11 +1,14 @@
 """Getting, reading and writing automata."""
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple, Protocol, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple, Protocol, TypeAlias
 
 from incl import _native, _picture
-from incl._limits import limits
+from incl._errors import Ambiguous, InputError
+from incl._task import finished, options
 
 Label: TypeAlias = str | Mapping[str, bool]
 
@@ -63,19 +66,24 @@ class Automaton:
         return [Edge(label, target, tuple(marks)) for label, target, marks in self._inner.edges(state)]
 
     def to_hoa(self) -> str:
-        """The automaton as HOA, which `spot.automaton` reads. Symbols become valuations."""
-        return self._inner.text(True, limits())
+        """The automaton as HOA, which `spot.automaton` reads. Automata over symbols need `incl.to_hoa`."""
+        if self._inner.reads_symbols():
+            raise Ambiguous(
+                "HOA gives each symbol a code, and automata that are written one by one would not share theirs: "
+                "write all that belong together with incl.to_hoa(a, b, ...), or this one as .ba with to_text()"
+            )
+        return self.to_text()
 
     def to_text(self) -> str:
         """The automaton as HOA if it reads propositions, and as `.ba` if it reads symbols."""
-        return self._inner.text(False, limits())
+        return finished(self._inner.text(options()))
 
     def to_dot(self) -> str:
         """A picture for Graphviz. A large automaton is cut down to the states near its start."""
-        return self._inner.to_dot(limits())
+        return finished(self._inner.to_dot(options()))
 
     def _repr_svg_(self) -> str | None:
-        return _picture.svg(lambda: self._inner.to_dot(limits(_picture.SECONDS)))
+        return _picture.svg(lambda: finished(self._inner.to_dot(options(timeout=_picture.SECONDS))))
 
     def __repr__(self) -> str:
         states, edges = self._inner.size()
@@ -86,7 +94,7 @@ class Automaton:
 class Printable(Protocol):
     """An automaton or a formula of Spot."""
 
-    def to_str(self, format: str, /) -> str: ...
+    def to_str(self, format: str, option: Any = ..., /) -> str: ...  # noqa: ANN401
 
 
 Operand: TypeAlias = Automaton | Printable
@@ -101,8 +109,9 @@ def native(operand: Operand) -> _native.Automaton:
             "incl.read takes a path, incl.parse a text, and incl.ltl a formula"
         )
     if hasattr(operand, "is_ltl_formula"):
-        return _native.ltl(operand.to_str("spot"))
-    return _native.parse(operand.to_str("hoa").encode(), "<spot>", limits())
+        # With all parentheses, no operator can be taken for the start of a name.
+        return _native.formula(operand.to_str("spot", True), "spot")
+    return finished(_native.parse(operand.to_str("hoa").encode(), "<spot>", options()))
 
 
 def label_text(label: Label) -> str:
@@ -112,39 +121,64 @@ def label_text(label: Label) -> str:
     return " & ".join(f'{"" if value else "!"}"{quoted[name]}"' for name, value in label.items()) or "1"
 
 
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file without a buffer. If it cannot be opened, that is an `InputError`."""
+    try:
+        file = Path(path).open("rb", buffering=0)  # noqa: SIM115
+    except OSError as cause:
+        error = InputError(str(cause))
+        error.origin = os.fspath(path)
+        raise error from cause
+    with file:
+        yield file
+
+
 def read(path: str | os.PathLike[str], choice: str | int | None = None) -> Automaton:
     """Reads a file in any format, gzipped or not. Of several automata, `choice` is a name, or a position from 1."""
-    return Automaton(_native.read(path, None if choice is None else str(choice), limits()))
+    name, chosen = os.fspath(path), None if choice is None else str(choice)
+    if Path(name).is_file():
+        return Automaton(finished(_native.read(name, chosen, options())))
+    with opened(name) as pipe:
+        return Automaton(finished(_native.read_pipe(name, chosen, options()), [pipe]))
 
 
 def parse(text: str | bytes) -> Automaton:
     """Reads the text of a file with one automaton."""
-    return Automaton(_native.parse(text.encode() if isinstance(text, str) else text, "<text>", limits()))
+    return Automaton(finished(_native.parse(text.encode() if isinstance(text, str) else text, "<text>", options())))
 
 
-def ltl(formula: str) -> Automaton:
-    """An LTL formula in Spot's syntax. A check uses it as it is, and `reduce` translates it."""
-    return Automaton(_native.ltl(formula))
+def ltl(formula: str, dialect: str = "ltl") -> Automaton:
+    """An LTL formula. A check uses it as it is, and `reduce` translates it.
+
+    The dialect is `spot`, `spin` or `smv` for the grammar of that tool. `ltl` takes what they agree on.
+    """
+    return Automaton(_native.formula(formula, dialect))
+
+
+def to_hoa(*automata: Operand, timeout: float | None = None, memory: int | None = None) -> list[str]:
+    """Each automaton as HOA, over one alphabet: the inclusions among the results of one call are those among these."""
+    return finished(_native.to_hoa([*map(native, automata)], options(timeout=timeout, memory=memory)))
 
 
 def complement(automaton: Operand, *, timeout: float | None = None, memory: int | None = None) -> Automaton:
     """A small automaton for the words that this one rejects."""
-    return Automaton(native(automaton).complement(limits(timeout, memory)))
+    return Automaton(finished(native(automaton).complement(options(timeout=timeout, memory=memory))))
 
 
 def reduce(automaton: Operand, *, timeout: float | None = None, memory: int | None = None) -> Automaton:
     """A small nondeterministic automaton for the same words."""
-    return Automaton(native(automaton).reduce(limits(timeout, memory)))
+    return Automaton(finished(native(automaton).reduce(options(timeout=timeout, memory=memory))))
 
 
 def hide(automaton: Operand, *names: str, timeout: float | None = None, memory: int | None = None) -> Automaton:
     """The words that it accepts for some values of these propositions."""
-    return Automaton(native(automaton).hiding(names, limits(timeout, memory)))
+    return Automaton(finished(native(automaton).hiding(names, options(timeout=timeout, memory=memory))))
 
 
 def accepts(automaton: Operand, word: object, *, timeout: float | None = None, memory: int | None = None) -> bool:
     """Whether it accepts a `Word`, or a text such as `a & !b; cycle{b}`."""
-    return native(automaton).accepts(str(word), limits(timeout, memory))
+    return finished(native(automaton).accepts(str(word), options(timeout=timeout, memory=memory)))
 
 
 class Builder:

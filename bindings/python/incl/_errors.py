@@ -11,13 +11,13 @@ class InputError(Error, ValueError):
     `line` and `column` count from 1. If a file cannot be read, `__cause__` is the `OSError`.
     """
 
-    def __init__(
-        self, message: str, origin: str | None = None, line: int | None = None, column: int | None = None
-    ) -> None:
-        super().__init__(message)
-        self.origin = origin
-        self.line = line
-        self.column = column
+    origin: str | None = None
+    line: int | None = None
+    column: int | None = None
+
+
+class Ambiguous(InputError):
+    """The input has two readings. The message shows both, and what to write for each."""
 
 
 class Undecided(Error):

@@ -1,19 +1,25 @@
 """Checks against a union that grows."""
 
-import weakref
-from typing import Any
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from incl import _native
 from incl._automaton import Automaton, Operand, native
 from incl._lazy import LazyModule, NumberedModule
-from incl._limits import limits
+from incl._questions import Options
 from incl._result import Result
+from incl._task import finished, options
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Incremental:
     """Decides again and again whether some modules cover `a`, and keeps what it has proved.
 
-    It serves one thread at a time.
+    It serves one call at a time.
     """
 
     def __init__(self, a: Operand) -> None:
@@ -21,42 +27,50 @@ class Incremental:
         self._inner = _native.Incremental(self._a)
         self._modules: list[_native.Automaton | NumberedModule[Any]] = []
         self._pushed: list[int] = []
+        self._in_use = threading.Lock()
+
+    @contextmanager
+    def _alone(self) -> Iterator[_native.Incremental]:
+        """A callback that came back here would wait for the check that waits for it."""
+        if self._in_use.locked():
+            raise RuntimeError("this Incremental is in the middle of another call")
+        with self._in_use:
+            yield self._inner
 
     def subtract(self, module: Operand | LazyModule[Any]) -> None:
         """Adds a module to the union. The work is left to the next check."""
-        if isinstance(module, LazyModule):
-            numbered = NumberedModule(module)
-            # The garbage collector cannot see what the library holds, and a module may well refer to this object.
-            self._inner.subtract_lazy(weakref.proxy(numbered))
-            self._modules.append(numbered)
-        else:
-            automaton = native(module)
-            self._inner.subtract(automaton)
-            self._modules.append(automaton)
+        with self._alone() as inner:
+            if isinstance(module, LazyModule):
+                inner.subtract_lazy(len(self._modules))
+                self._modules.append(NumberedModule(module))
+            else:
+                inner.subtract(automaton := native(module))
+                self._modules.append(automaton)
 
-    def check(
-        self,
-        *,
-        timeout: float | None = None,
-        memory: int | None = None,
-        threads: int | None = None,
-        certificate: bool = False,
-    ) -> Result:
+    def check(self, **given: "Unpack[Options]") -> Result:
         """Do the modules so far cover `a`? After an unknown verdict or an exception, what was proved is kept."""
-        answer = self._inner.check((threads, certificate), limits(timeout, memory))
-        listed = [module for module in self._modules if isinstance(module, _native.Automaton)]
-        return Result("included", answer, [self._a, *listed])
+        with self._alone() as inner:
+            listed = self._listed()
+            decision = finished(inner.check(len(listed) < len(self._modules), options(**given)), self._modules)
+        return Result(decision, [self._a], listed)
 
     def push(self) -> None:
         """Marks the present modules, so that `pop` can return to them."""
-        self._inner.push()
-        self._pushed.append(len(self._modules))
+        with self._alone() as inner:
+            inner.push()
+            self._pushed.append(len(self._modules))
 
     def pop(self) -> None:
         """Takes back the modules since the last `push`."""
-        self._inner.pop()
-        del self._modules[self._pushed.pop() :]
+        with self._alone() as inner:
+            inner.pop()
+            del self._modules[self._pushed.pop() :]
 
     def uncovered(self, *, timeout: float | None = None, memory: int | None = None) -> Automaton:
         """An automaton for the words that `a` accepts and no module does."""
-        return Automaton(self._inner.uncovered(limits(timeout, memory)))
+        with self._alone() as inner:
+            started = inner.uncovered(len(self._listed()) < len(self._modules), options(timeout=timeout, memory=memory))
+            return Automaton(finished(started, self._modules))
+
+    def _listed(self) -> list[_native.Automaton]:
+        return [module for module in self._modules if isinstance(module, _native.Automaton)]

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from incl import _native, _picture
 from incl._automaton import Operand, native
 from incl._errors import Undecided
-from incl._limits import limits
+from incl._task import finished, options
 
 Letter: TypeAlias = str | Mapping[str, bool]
 
@@ -32,7 +32,8 @@ class Step:
 
     state: Hashable
     name: str | None
-    edge: int
+    edge: int | None
+    """Its place among those of the state. It is `None` where the run has stopped, and `stutters`."""
     letter: Letter
     marks: tuple[int, ...]
 
@@ -59,21 +60,20 @@ class Explanation:
     """The value that this part has."""
 
 
-@dataclass(frozen=True)
-class Parties:
-    """The automata that a counterexample speaks of."""
-
-    runner: _native.Automaton
-    rejecting: Sequence[_native.Automaton]
-    own_states: Sequence[Hashable] | None = None
-
-
 class Counterexample:
     """A word, with an accepting run on it. A formula and an alternating automaton have no run, and so no steps."""
 
-    def __init__(self, lasso: _native.Lasso, parties: Parties) -> None:
+    def __init__(
+        self,
+        lasso: _native.Counterexample,
+        accepting: _native.Automaton,
+        rejecting: Sequence[_native.Automaton],
+        states: Sequence[Hashable],
+    ) -> None:
         self._lasso = lasso
-        self._parties = parties
+        self._accepting = accepting
+        self._rejecting = rejecting
+        self._states = states
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -88,23 +88,27 @@ class Counterexample:
     @cached_property
     def prefix(self) -> tuple[Step, ...]:
         """The steps that are taken once."""
-        return self._steps(self._fields["prefix"], 0)
+        return self._steps(self._fields["prefix"], 0, takes_edges=True)
 
     @cached_property
     def cycle(self) -> tuple[Step, ...]:
         """The steps that are repeated. They may span several rounds of the word's cycle."""
-        return self._steps(self._fields["cycle"], len(self._fields["prefix"]))
+        return self._steps(self._fields["cycle"], len(self._fields["prefix"]), takes_edges=not self.stutters)
 
-    def _steps(self, steps: list[dict[str, Any]], start: int) -> tuple[Step, ...]:
-        own = self._parties.own_states
+    @property
+    def stutters(self) -> bool:
+        """Whether the run stops in a dead end and repeats its last letter. The cycle is then one step in that state."""
+        return bool(self._fields["stutters"])
+
+    def _steps(self, steps: list[dict[str, Any]], start: int, takes_edges: bool) -> tuple[Step, ...]:
         return tuple(
-            Step(own[place] if own else step["state"], step["name"], step["edge"], step["letter"], tuple(step["marks"]))
-            for place, step in enumerate(steps if self._fields["has_run"] else [], start)
+            Step(state, step["name"], step["edge"] if takes_edges else None, step["letter"], tuple(step["marks"]))
+            for state, step in zip(self._states[start:], steps, strict=False)
         )
 
     def explain(self, automaton: Operand, *, timeout: float | None = None, memory: int | None = None) -> Explanation:
         """Why `automaton`, one of those on the right of the check, rejects the word."""
-        found = json.loads(self._lasso.explain(native(automaton), limits(timeout, memory)))
+        found = json.loads(finished(self._lasso.explain(native(automaton), options(timeout=timeout, memory=memory))))
         rejection = found["rejection"]
         cases: dict[str, Any] = {rejection: {}} if isinstance(rejection, str) else rejection
         [(kind, details)] = cases.items()
@@ -123,13 +127,13 @@ class Counterexample:
         return self._draw(None)
 
     def _draw(self, timeout: float | None) -> str:
-        return self._lasso.draw(self._parties.runner, self._parties.rejecting, limits(timeout))
+        return finished(self._lasso.draw(self._accepting, self._rejecting, options(timeout=timeout)))
 
     def _repr_svg_(self) -> str | None:
         return _picture.svg(lambda: self._draw(_picture.SECONDS))
 
     def __repr__(self) -> str:
-        return f"<incl.Counterexample {self._lasso.word()!r}>"
+        return f"<incl.Counterexample {self._lasso.word()!r}{', which stutters' * self.stutters}>"
 
 
 def _numbers(states: dict[str, Any]) -> tuple[int, ...]:
@@ -141,60 +145,59 @@ class Result:
 
     def __init__(
         self,
-        claim: str,
-        answer: _native.Answer,
-        operands: Sequence[_native.Automaton],
-        own_states: Sequence[Hashable] | None = None,
+        decision: _native.Decision,
+        left: Sequence[_native.Automaton],
+        right: Sequence[_native.Automaton],
+        states: Sequence[Hashable] = (),
     ) -> None:
-        self._claim = claim
-        self._answer = answer
-        self._operands = operands
-        self._own_states = own_states
+        self._decision = decision
+        self._left = left
+        self._right = right
+        self._states = states
 
     @property
     def verdict(self) -> str:
         """As the command prints it: `included`, `not included` or `unknown`, and likewise for the other questions."""
-        holds = self._answer.holds()
-        return "unknown" if holds is None else self._claim if holds else f"not {self._claim}"
+        return self._decision.verdict()
 
     @property
     def reason(self) -> str | None:
         """Why the verdict is unknown: `out of time`, `out of memory` or `interrupted`."""
-        return self._answer.reason()
+        return self._decision.reason()
 
     @cached_property
     def counterexample(self) -> Counterexample | None:
         """The evidence for a no."""
-        lasso, operands = self._answer.lasso(), self._operands
+        lasso = self._decision.counterexample()
         if lasso is None:
             return None
-        if self._claim == "equivalent" and self.accepted_by is not None:
-            operands = operands[::-1]
-        rejecting = {"disjoint": (), "universal": operands}.get(self._claim, operands[1:])
-        return Counterexample(lasso, Parties(operands[0], rejecting, self._own_states))
+        sides = (self._left, self._decision.left_member()), (self._right, self.accepted_by)
+        accepting = [side[member] for side, member in sides if member is not None]
+        rejecting = [automaton for side, member in sides if member is None for automaton in side]
+        return Counterexample(lasso, (accepting or rejecting)[0], rejecting, self._states or self._decision.run())
 
     @property
     def accepted_by(self) -> int | None:
         """The place on the right of an automaton that accepts the counterexample. After `equiv`, the run is its."""
-        return self._answer.accepted_by
+        return self._decision.accepted_by()
 
     @property
     def certificate(self) -> str | None:
         """The evidence for either verdict, if it was asked for. `verify` and `incl-verify` check it."""
-        return self._answer.certificate()
+        return self._decision.certificate()
 
     @property
     def stats(self) -> list[dict[str, Any]]:
-        """Times and counts per stage, for each check that was made. Their names change with the algorithms."""
-        return list(json.loads(self._answer.stats()))
+        """Times and counts per stage, as a list of one. Their names change with the algorithms."""
+        return [json.loads(self._decision.stats())]
 
     def __bool__(self) -> bool:
-        holds = self._answer.holds()
+        holds = self._decision.holds()
         if holds is None:
             raise Undecided(self.reason)
         return holds
 
     def __repr__(self) -> str:
-        lasso = self._answer.lasso()
+        lasso = self._decision.counterexample()
         detail = self.reason if lasso is None else repr(lasso.word())
         return f"<incl.Result {self.verdict}{f': {detail}' if detail else ''}>"

@@ -1,37 +1,113 @@
 //! Getting, reading and writing automata.
 
 use std::fmt::{self, Write};
+use std::io::{self, Read};
 use std::path::PathBuf;
 
-use incl::{AlphabetKind, Edge, Label, Options};
+use incl::{AlphabetKind, Automata, Budget, Dialect, Edge, Error, Format, Label};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyString;
 
-use crate::call::{Limits, build_apart, call};
-use crate::errors::{InputError, exception, internal};
+use crate::errors::{InputError, exception};
+use crate::options::Options;
+use crate::task::{Value, call_back, spawn, start};
 
 /// The most bytes of a label's text, which aliases can make exponentially long.
 const LONGEST_LABEL: usize = 1 << 24;
 
-#[pyclass(frozen, module = "incl._native")]
+#[pyclass(frozen, from_py_object, module = "incl._native")]
+#[derive(Clone)]
 pub struct Automaton(pub incl::Automaton);
 
-#[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf, choice: Option<&str>, limits: Limits) -> PyResult<Automaton> {
-    let automaton = call(py, limits, |budget| match choice {
-        Some(choice) => incl::Automata::open(path, budget)?.choose(choice),
-        None => incl::Automaton::open(path, budget),
-    });
-    automaton.map(Automaton)
+pub fn borrowed(automata: &[Automaton]) -> Vec<&incl::Automaton> {
+    automata.iter().map(|automaton| &automaton.0).collect()
 }
 
 #[pyfunction]
-pub fn parse(py: Python<'_>, text: &[u8], origin: &str, limits: Limits) -> PyResult<Automaton> {
-    call(py, limits, |budget| incl::Automaton::read(text, origin, budget)).map(Automaton)
+pub fn read(py: Python, path: PathBuf, choice: Option<String>, options: &Options) -> PyResult<Py<PyAny>> {
+    start(py, options, move |budget| match &choice {
+        Some(choice) => Automata::open(&path, budget)?.choose(choice).map(Automaton),
+        None => incl::Automaton::open(&path, budget).map(Automaton),
+    })
+}
+
+/// A file of Python, which is the only callee of its task. A signal can end a read there, and leaves none behind.
+struct Pipe;
+
+impl Read for Pipe {
+    fn read(&mut self, mut buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes: Vec<u8> = call_back(0, "read", (buffer.len(),)).map_err(io::Error::other)?;
+        io::Write::write(&mut buffer, &bytes)
+    }
 }
 
 #[pyfunction]
-pub fn ltl(formula: &str) -> PyResult<Automaton> {
-    incl::Automaton::from_ltl(formula).map(Automaton).map_err(exception)
+pub fn read_pipe(py: Python, origin: String, choice: Option<String>, options: &Options) -> PyResult<Py<PyAny>> {
+    spawn(py, options.budget(), move |budget| match &choice {
+        Some(choice) => Automata::read(Pipe, &origin, budget).choose(choice).map(Automaton),
+        None => incl::Automaton::read(Pipe, &origin, budget).map(Automaton),
+    })
+}
+
+#[pyfunction]
+pub fn parse(py: Python, text: PyBackedBytes, origin: String, options: &Options) -> PyResult<Py<PyAny>> {
+    start(py, options, move |budget| incl::Automaton::read(&text[..], &origin, budget).map(Automaton))
+}
+
+#[pyfunction]
+pub fn formula(text: &str, dialect: &str) -> PyResult<Automaton> {
+    let found = Dialect::ALL.iter().find(|known| known.name() == dialect);
+    let dialect = *found.ok_or_else(|| PyValueError::new_err(format!("there is no dialect {dialect:?}")))?;
+    incl::Automaton::from_formula(dialect, text).map(Automaton).map_err(exception)
+}
+
+/// The texts of `automata` as HOA, over one alphabet.
+#[pyfunction]
+pub fn to_hoa(py: Python, automata: Vec<Automaton>, options: &Options) -> PyResult<Py<PyAny>> {
+    start(py, options, move |budget| {
+        let converted = incl::convert(&borrowed(&automata), Format::Hoa, budget)?;
+        Ok(Vec::from_iter(converted.iter().map(Written::of)))
+    })
+}
+
+/// The text of an automaton in the format that suits its letters. To Python it is a string, or an exception.
+struct Written(io::Result<Vec<u8>>);
+
+impl Written {
+    fn of(automaton: &incl::Automaton) -> Self {
+        let mut text = Vec::new();
+        Written(automaton.write(&mut text).map(|()| text))
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Written {
+    type Target = PyString;
+    type Output = Bound<'py, PyString>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        PyString::from_bytes(py, &self.0.map_err(|error| InputError::new_err(error.to_string()))?)
+    }
+}
+
+impl Automaton {
+    /// Starts `work` on this automaton.
+    fn start<T: Value>(
+        &self,
+        py: Python,
+        options: &Options,
+        work: impl Fn(&incl::Automaton, &Budget) -> Result<T, Error> + Send + Sync + 'static,
+    ) -> PyResult<Py<PyAny>> {
+        let automaton = self.0.clone();
+        start(py, options, move |budget| work(&automaton, budget))
+    }
+}
+
+/// An automaton to show. Writing and drawing would translate a formula without a budget.
+fn with_states(automaton: &incl::Automaton, budget: &Budget) -> Result<incl::Automaton, Error> {
+    if automaton.is_nondeterministic() { Ok(automaton.clone()) } else { incl::reduce(automaton, budget) }
 }
 
 #[pymethods]
@@ -81,41 +157,32 @@ impl Automaton {
         self.0.condition().map(|condition| condition.to_string()).map_err(exception)
     }
 
-    /// As HOA, or else in the format that suits its letters.
-    fn text(&self, py: Python<'_>, as_hoa: bool, limits: Limits) -> PyResult<String> {
-        let written = call(py, limits, |budget| {
-            // Writing would translate a formula without a budget.
-            let translated = (!self.0.is_nondeterministic()).then(|| incl::reduce(&self.0, budget)).transpose()?;
-            let (automaton, mut text) = (translated.as_ref().unwrap_or(&self.0), Vec::new());
-            Ok(if as_hoa { automaton.write_hoa(&mut text) } else { automaton.write(&mut text) }.map(|()| text))
-        })?;
-        String::from_utf8(written.map_err(|error| InputError::new_err(error.to_string()))?).map_err(internal)
+    fn text(&self, py: Python, options: &Options) -> PyResult<Py<PyAny>> {
+        self.start(py, options, |automaton, budget| Ok(Written::of(&with_states(automaton, budget)?)))
     }
 
-    fn to_dot(&self, py: Python<'_>, limits: Limits) -> PyResult<String> {
-        call(py, limits, |budget| match self.0.is_nondeterministic() {
-            true => self.0.to_dot(budget),
-            false => incl::reduce(&self.0, budget)?.to_dot(budget),
+    fn to_dot(&self, py: Python, options: &Options) -> PyResult<Py<PyAny>> {
+        self.start(py, options, |automaton, budget| with_states(automaton, budget)?.to_dot(budget))
+    }
+
+    fn accepts(&self, py: Python, word: String, options: &Options) -> PyResult<Py<PyAny>> {
+        self.start(py, options, move |automaton, budget| incl::accepts(automaton, &word, budget))
+    }
+
+    fn complement(&self, py: Python, options: &Options) -> PyResult<Py<PyAny>> {
+        self.start(py, options, |automaton, budget| {
+            Ok(Automaton(incl::complement_with(automaton, &incl::Options::default(), budget)?.automaton))
         })
     }
 
-    fn accepts(&self, py: Python<'_>, word: &str, limits: Limits) -> PyResult<bool> {
-        call(py, limits, |budget| incl::accepts(&self.0, word, budget))
+    fn reduce(&self, py: Python, options: &Options) -> PyResult<Py<PyAny>> {
+        self.start(py, options, |automaton, budget| incl::reduce(automaton, budget).map(Automaton))
     }
 
-    fn complement(this: Py<Self>, py: Python<'_>, limits: Limits) -> PyResult<Automaton> {
-        let built =
-            build_apart(py, limits, move |budget| incl::complement_with(&this.get().0, &Options::default(), budget));
-        Ok(Automaton(built?.automaton))
-    }
-
-    fn reduce(this: Py<Self>, py: Python<'_>, limits: Limits) -> PyResult<Automaton> {
-        build_apart(py, limits, move |budget| incl::reduce(&this.get().0, budget)).map(Automaton)
-    }
-
-    fn hiding(&self, py: Python<'_>, names: Vec<String>, limits: Limits) -> PyResult<Automaton> {
-        let names = Vec::from_iter(names.iter().map(String::as_str));
-        call(py, limits, |budget| self.0.clone().hiding(&names, budget)).map(Automaton)
+    fn hiding(&self, py: Python, names: Vec<String>, options: &Options) -> PyResult<Py<PyAny>> {
+        self.start(py, options, move |automaton, budget| {
+            automaton.clone().hiding(&Vec::from_iter(names.iter().map(String::as_str)), budget).map(Automaton)
+        })
     }
 }
 
@@ -134,8 +201,8 @@ fn text_of(label: &Label) -> PyResult<String> {
     Ok(text.0)
 }
 
-pub fn label_of(text: &str, is_symbol: bool) -> PyResult<Label> {
-    if is_symbol { Ok(Label::symbol(text)) } else { text.parse().map_err(exception) }
+pub fn label_of(text: &str, is_symbol: bool) -> Result<Label, Error> {
+    if is_symbol { Ok(Label::symbol(text)) } else { text.parse() }
 }
 
 #[pyclass(module = "incl._native")]
@@ -168,7 +235,8 @@ impl Builder {
     }
 
     fn add_edge(&mut self, source: u32, label: &str, target: u32, marks: Vec<u32>) -> PyResult<usize> {
-        self.inner.add_labelled_edge(source, &label_of(label, self.reads_symbols)?, target, &marks).map_err(exception)
+        let label = label_of(label, self.reads_symbols).map_err(exception)?;
+        self.inner.add_labelled_edge(source, &label, target, &marks).map_err(exception)
     }
 
     fn build(&self) -> PyResult<Automaton> {

@@ -5,61 +5,57 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use incl::Budget;
 use pyo3::prelude::*;
 
-use crate::answer::{Answer, Choices};
 use crate::automaton::Automaton;
-use crate::call::{Limits, build_apart, call, call_apart};
 use crate::errors::exception;
 use crate::lazy::Module;
+use crate::options::Options;
+use crate::question::Decision;
+use crate::task::{spawn, start, start_deciding};
 
-#[pyclass(module = "incl._native")]
-pub struct Incremental {
-    /// A check that Ctrl-C has ended holds the lock until its memory is free.
-    inner: Arc<Mutex<incl::Incremental>>,
-    /// A module on demand is asked only on the caller's thread.
-    calls_back: bool,
-}
+/// A check that an exception has ended holds the lock until its memory is free.
+#[pyclass(frozen, module = "incl._native")]
+pub struct Incremental(Arc<Mutex<incl::Incremental>>);
 
 fn locked(inner: &Mutex<incl::Incremental>) -> MutexGuard<'_, incl::Incremental> {
     inner.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-// Each method takes `&mut self`, so that a callback that comes back here gets an error and does not wait for the lock.
 #[pymethods]
 impl Incremental {
     #[new]
-    fn new(a: &Automaton) -> Self {
-        Incremental { inner: Arc::new(Mutex::new(incl::Incremental::new(a.0.clone()))), calls_back: false }
+    fn new(a: Automaton) -> Self {
+        Incremental(Arc::new(Mutex::new(incl::Incremental::new(a.0))))
     }
 
-    fn subtract(&mut self, module: &Automaton) -> PyResult<()> {
-        locked(&self.inner).subtract(module.0.clone()).map_err(exception)
+    fn subtract(&self, module: Automaton) -> PyResult<()> {
+        locked(&self.0).subtract(module.0).map_err(exception)
     }
 
-    fn subtract_lazy(&mut self, module: Py<PyAny>) -> PyResult<()> {
-        self.calls_back = true;
-        locked(&self.inner).subtract_lazy(Module(module)).map_err(exception)
+    fn subtract_lazy(&self, callee: usize) -> PyResult<()> {
+        locked(&self.0).subtract_lazy(Module { callee }).map_err(exception)
     }
 
-    fn push(&mut self) {
-        locked(&self.inner).push();
+    fn push(&self) {
+        locked(&self.0).push();
     }
 
-    fn pop(&mut self) -> PyResult<()> {
-        locked(&self.inner).pop().map_err(exception)
+    fn pop(&self) -> PyResult<()> {
+        locked(&self.0).pop().map_err(exception)
     }
 
-    fn check(&mut self, py: Python<'_>, choices: Choices, limits: Limits) -> PyResult<Answer> {
-        let inner = Arc::clone(&self.inner);
-        let task = move |budget: &Budget| locked(&inner).check_with(&choices.options(), budget).map(Answer::from);
-        match self.calls_back {
-            true => call(py, limits, task),
-            false => Ok(call_apart(py, limits, task, Answer::is_unknown)?.unwrap_or_else(Answer::stopped)),
+    fn check(&self, py: Python, calls_back: bool, options: &Options) -> PyResult<Py<PyAny>> {
+        let (inner, of_check) = (Arc::clone(&self.0), options.of_check.clone());
+        let work = move |budget: &Budget| locked(&inner).check_with(&of_check, budget).map(Decision::of_inclusion);
+        if calls_back {
+            spawn(py, options.budget(), work)
+        } else {
+            start_deciding(py, options, work, Decision::is_unknown)
         }
     }
 
-    fn uncovered(&mut self, py: Python<'_>, limits: Limits) -> PyResult<Automaton> {
-        let inner = Arc::clone(&self.inner);
-        let task = move |budget: &Budget| locked(&inner).uncovered(budget).map(Automaton);
-        if self.calls_back { call(py, limits, task) } else { build_apart(py, limits, task) }
+    fn uncovered(&self, py: Python, calls_back: bool, options: &Options) -> PyResult<Py<PyAny>> {
+        let inner = Arc::clone(&self.0);
+        let work = move |budget: &Budget| locked(&inner).uncovered(budget).map(Automaton);
+        if calls_back { spawn(py, options.budget(), work) } else { start(py, options, work) }
     }
 }

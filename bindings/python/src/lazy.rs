@@ -2,32 +2,32 @@
 
 use std::collections::HashMap;
 
-use incl::{AlphabetKind, CallbackError, Condition, Edge, Label, LazyAutomaton, LazyModule, LazyReport};
+use incl::{AlphabetKind, CallbackError, Condition, Edge, Label, LazyAutomaton, LazyModule};
 use pyo3::prelude::*;
 
-use crate::answer::{Answer, Choices, borrowed};
-use crate::automaton::{Automaton, label_of};
-use crate::call::{Limits, call};
+use crate::automaton::{Automaton, borrowed, label_of};
 use crate::errors::exception;
+use crate::options::Options;
+use crate::question::Decision;
+use crate::task::{call_back, spawn};
 
+/// The left side of a check. It is the only callee of its task.
 struct System {
-    source: Py<PyAny>,
     condition: Condition,
     reads_symbols: bool,
     labels: HashMap<String, Label>,
 }
 
 impl LazyAutomaton for System {
-    type State = usize;
+    type State = u32;
 
-    fn initial(&mut self) -> Result<Vec<usize>, CallbackError> {
-        initial(&self.source)
+    fn initial(&mut self) -> Result<Vec<u32>, CallbackError> {
+        call_back(0, "initial", ())
     }
 
-    fn successors(&mut self, &state: &usize) -> Result<Vec<Edge<usize>>, CallbackError> {
-        let edges: Vec<(String, usize, Vec<u32>)> =
-            Python::attach(|py| self.source.bind(py).call_method1("successors", (state,))?.extract())?;
-        let edge = |(text, target, marks): (String, usize, Vec<u32>)| {
+    fn successors(&mut self, &state: &u32) -> Result<Vec<Edge<u32>>, CallbackError> {
+        let edges: Vec<(String, u32, Vec<u32>)> = call_back(0, "successors", (state,))?;
+        let edge = |(text, target, marks): (String, u32, Vec<u32>)| {
             if !self.labels.contains_key(&text) {
                 self.labels.insert(text.clone(), label_of(&text, self.reads_symbols)?);
             }
@@ -41,40 +41,30 @@ impl LazyAutomaton for System {
     }
 }
 
-pub struct Module(pub Py<PyAny>);
+/// A module of an incremental check.
+pub struct Module {
+    /// Its place among the modules.
+    pub callee: usize,
+}
 
 impl LazyModule for Module {
-    type State = usize;
+    type State = u32;
 
-    fn initial(&mut self) -> Result<Vec<usize>, CallbackError> {
-        initial(&self.0)
+    fn initial(&mut self) -> Result<Vec<u32>, CallbackError> {
+        call_back(self.callee, "initial", ())
     }
 
-    fn successors(&mut self, &state: &usize, symbol: &str) -> Result<Vec<(usize, bool)>, CallbackError> {
-        Ok(Python::attach(|py| self.0.bind(py).call_method1("successors", (state, symbol))?.extract())?)
+    fn successors(&mut self, &state: &u32, symbol: &str) -> Result<Vec<(u32, bool)>, CallbackError> {
+        call_back(self.callee, "successors", (state, symbol.to_owned()))
     }
 }
 
-fn initial(source: &Py<PyAny>) -> Result<Vec<usize>, CallbackError> {
-    Ok(Python::attach(|py| source.bind(py).call_method0("initial")?.extract())?)
-}
-
-/// The answer, the part that was explored, and the states of the steps of a counterexample.
 #[pyfunction]
-pub fn check_lazy(
-    py: Python<'_>,
-    source: Py<PyAny>,
-    condition: &str,
-    union: Vec<Py<Automaton>>,
-    choices: Choices,
-    limits: Limits,
-) -> PyResult<(Answer, Automaton, Vec<usize>)> {
-    let union = borrowed(&union);
-    let reads_symbols = union.first().is_some_and(|b| b.alphabet_kind() == AlphabetKind::Symbols);
-    let mut system =
-        System { source, condition: condition.parse().map_err(exception)?, reads_symbols, labels: HashMap::new() };
-    let LazyReport { verdict, prefix, cycle, explored, stats, .. } =
-        call(py, limits, |budget| incl::check_lazy(&mut system, &union, &choices.options(), budget))?;
-    let answer = Answer { verdict, accepted_by: None, stats: vec![stats], certificate: None };
-    Ok((answer, Automaton(explored), [prefix, cycle].concat()))
+pub fn check_lazy(py: Python, condition: &str, union: Vec<Automaton>, options: &Options) -> PyResult<Py<PyAny>> {
+    let reads_symbols = union.first().is_some_and(|b| b.0.alphabet_kind() == AlphabetKind::Symbols);
+    let mut system = System { condition: condition.parse().map_err(exception)?, reads_symbols, labels: HashMap::new() };
+    let of_check = options.of_check.clone();
+    spawn(py, options.budget(), move |budget| {
+        incl::check_lazy(&mut system, &borrowed(&union), &of_check, budget).map(Decision::of_inclusion)
+    })
 }

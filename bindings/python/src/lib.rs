@@ -1,12 +1,12 @@
 //! The module `incl._native`. It converts values and nothing else: what users see is written in Python, in `../incl`.
 
-mod answer;
 mod automaton;
-mod call;
 mod errors;
 mod incremental;
-mod interrupt;
 mod lazy;
+mod options;
+mod question;
+mod task;
 
 #[global_allocator]
 static ALLOCATOR: incl::Allocator = incl::Allocator::for_guest();
@@ -18,13 +18,17 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::answer::{Answer, Lasso, ask, verify};
-    #[pymodule_export]
-    use crate::automaton::{Automaton, Builder, ltl, parse, read};
+    use crate::automaton::{Automaton, Builder, formula, parse, read, read_pipe, to_hoa};
     #[pymodule_export]
     use crate::incremental::Incremental;
     #[pymodule_export]
     use crate::lazy::check_lazy;
+    #[pymodule_export]
+    use crate::options::Options;
+    #[pymodule_export]
+    use crate::question::{Counterexample, Decision, ask, verify};
+    #[pymodule_export]
+    use crate::task::Task;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -12,9 +12,11 @@ import sys
 import sysconfig
 import tempfile
 import threading
+import time
 import unittest
 import weakref
 from pathlib import Path
+from unittest import mock
 
 import incl
 
@@ -100,6 +102,7 @@ class Questions(unittest.TestCase):
         self.assertRaises(incl.InputError, incl.ltl, "G(a")
         self.assertRaises(incl.InputError, incl.check, fixture("worker.ba"), incl.ltl("a"))
         self.assertRaises(TypeError, incl.check, "a.hoa", "b.hoa")
+        self.assertRaises(TypeError, incl.empty, incl.ltl("a"), timeuot=1)
         self.assertRaises(ValueError, incl.empty, incl.ltl("a"), timeout=float("nan"))
 
     def test_an_automaton_is_rebuilt_from_its_contents(self):
@@ -119,6 +122,13 @@ class Questions(unittest.TestCase):
         builder.add_edge(builder.add_state(initial=True, marks=[0]), letter, 0)
         self.assertEqual(incl.empty(builder.build()).counterexample.word.cycle, (letter,))
 
+    def test_automata_over_symbols_become_hoa_only_together(self):
+        # Alone, the first would say nothing about `b`, and so seem to accept it.
+        only_a, both = incl.parse("a,0->0"), incl.parse("a,0->0\nb,0->0")
+        self.assertRaisesRegex(incl.Ambiguous, r"incl\.to_hoa", only_a.to_hoa)
+        only_a, both = map(incl.parse, incl.to_hoa(only_a, both))
+        self.assertEqual([bool(incl.check(only_a, both)), bool(incl.check(both, only_a))], [True, False])
+
     def test_the_manual_runs(self):
         self.addCleanup(os.chdir, Path.cwd())
         os.chdir(ROOT)
@@ -132,6 +142,103 @@ class Questions(unittest.TestCase):
         builder.add_edge(builder.add_state("<script>", initial=True), "&lt;", 0)
         for shown in [builder.build(), incl.empty(builder.build()).counterexample]:
             self.assertRegex(shown._repr_svg_(), r"(?s)^<svg.*&lt;script&gt;.*&amp;lt;")
+
+
+def system(*edges, names=("Req", "Grant")):
+    """It starts in state 0, and each state is named after its number."""
+    builder = incl.Builder(names, condition="t")
+    for number in range(1 + max(target for _, _, target in edges)):
+        builder.add_state(f"s{number}", initial=number == 0)
+    for edge in edges:
+        builder.add_edge(*edge)
+    return builder.build()
+
+
+SCRIPT = """assert(!isIncluded(one, one));
+FiniteAutomaton one = (alphabet = {a}, states = {p q}, initialStates = {p}, finalStates = {q}, transitions = {(p a q)});
+"""
+
+
+class Readings(unittest.TestCase):
+    def setUp(self):
+        self.fair = system((0, "Req & !Grant", 1), (1, "!Req & Grant", 0))
+        self.stopping = system((0, "!Req & !Grant", 0), (0, "Req & !Grant", 1))
+        self.response = incl.ltl("G(Req -> F Grant)")
+
+    def refusal(self, *operands, **options):
+        with self.assertRaises(incl.Ambiguous) as caught:
+            incl.check(*operands, **options)
+        return str(caught.exception)
+
+    def test_a_declared_name_is_that_name(self):
+        self.assertTrue(incl.check(self.fair, self.response))
+        self.assertIn("Grant", self.refusal(system((0, "Grant", 0), names=["Grant", "rant"]), incl.ltl("F Grant")))
+
+    def test_a_name_that_the_system_lacks_must_be_free(self):
+        misspelt = incl.ltl("G(Req -> F grnt)")
+        self.assertRegex(self.refusal(self.fair, misspelt), r'(?s)"Grant".*In Python, --free is free=\[')
+        self.assertFalse(incl.check(self.fair, misspelt, free=["grnt"]))
+        self.assertRaises(TypeError, incl.check, self.fair, misspelt, free="grnt")
+
+    def test_names_in_two_cases_must_be_free(self):
+        a, b = system((0, "go", 0), names=["go"]), system((0, "Go", 0), names=["Go"])
+        self.assertIn("free=", self.refusal(a, b))
+        self.assertFalse(incl.check(a, b, free=["Go"]))
+
+    def test_a_dead_end_that_matters_needs_a_choice(self):
+        message = self.refusal(self.stopping, self.response)
+        self.assertRegex(message, r'(?s)"s1".*dead_ends="ignore".*dead_ends="stutter"')
+        self.assertTrue(incl.check(self.stopping, self.response, dead_ends="ignore"))
+        self.assertTrue(incl.check(self.stopping, incl.ltl("G !Grant")))
+        self.assertRaisesRegex(ValueError, "stutter", incl.check, self.stopping, self.response, dead_ends="loop")
+
+    def test_a_run_that_stutters_takes_no_edge(self):
+        found = incl.check(self.stopping, self.response, dead_ends="stutter").counterexample
+        self.assertTrue(found.stutters and "stutters" in repr(found) and "digraph" in found.to_dot())
+        self.assertEqual(self.stopping.edges(found.prefix[-1].state)[found.prefix[-1].edge].target, 1)
+        self.assertEqual(found.cycle, (incl.Step(1, "s1", None, {"Req": True, "Grant": False}, ()),))
+        self.assertEqual(found.explain(self.response).kind, "violated")
+        self.assertFalse(incl.check(self.fair, incl.ltl("G Req")).counterexample.stutters)
+
+    def test_a_system_on_demand_and_a_session_have_the_same_readings(self):
+        class Stopping(incl.LazyAutomaton):
+            def initial(self):
+                return ["idle"]
+
+            def successors(self, state):
+                return [("Req & !Grant", "stuck")] * (state == "idle")
+
+        self.assertIn("dead_ends=", self.refusal(Stopping(), self.response))
+        found = incl.check(Stopping(), self.response, dead_ends="stutter").counterexample
+        self.assertEqual(
+            [(step.state, step.edge) for step in found.prefix + found.cycle], [("idle", 0), ("stuck", None)]
+        )
+        session = incl.Incremental(self.stopping)
+        session.subtract(self.response)
+        self.assertRaises(incl.Ambiguous, session.check)
+        self.assertTrue(session.check(dead_ends="ignore"))
+
+    def test_several_properties_are_a_union_only_on_request(self):
+        self.assertIn("union=True", self.refusal(self.fair, self.response, incl.ltl("G Req")))
+        self.assertTrue(incl.check(self.fair, self.response, incl.ltl("G Req"), union=True))
+
+    def test_assumptions_must_leave_a_word(self):
+        never = [incl.ltl("G !Req")]
+        self.assertIn("incl.empty(", self.refusal(self.fair, self.response, assume=never))
+        self.assertTrue(incl.empty(self.fair, assume=never))
+
+    def test_a_script_about_finite_words_needs_infinite(self):
+        one = incl.parse(SCRIPT)
+        self.assertIn("infinite=True", self.refusal(one, one))
+        self.assertTrue(incl.check(one, one, infinite=True))
+
+    def test_each_dialect_has_its_grouping(self):
+        self.assertTrue(incl.equiv(incl.ltl("a U b U c", "spot"), incl.ltl("a U (b U c)")))
+        self.assertTrue(incl.equiv(incl.ltl("a U b U c", "spin"), incl.ltl("(a U b) U c")))
+        self.assertTrue(incl.equiv(incl.ltl("G TRUE", dialect="smv"), incl.ltl("true")))
+        self.assertRaises(incl.InputError, incl.ltl, "a U b U c")
+        for unknown in ["promela", "spot:a", ""]:
+            self.assertRaisesRegex(ValueError, "no dialect", incl.ltl, "a", unknown)
 
 
 class Counter(incl.LazyAutomaton):
@@ -179,6 +286,19 @@ class OnDemand(unittest.TestCase):
             incl.check(Counter(fail), incl.ltl("GF tick"))
         self.assertIs(caught.exception, mine)
 
+    def test_a_bad_label_is_bad_input(self):
+        counter = Counter(None)
+        counter.successors = lambda state: [("tick &", state)]
+        self.assertRaises(incl.InputError, incl.check, counter, incl.ltl("GF tick"))
+
+    def test_a_session_outlives_a_module_that_calls_it(self):
+        remainder, module = incl.Incremental(incl.parse("a,0->0")), Often("a")
+        remainder.subtract(module)
+        module.successors = lambda *_: remainder.push()
+        self.assertRaises(RuntimeError, remainder.check)
+        del module.successors
+        self.assertTrue(remainder.check())
+
     def test_modules_come_and_go(self):
         remainder, modules = incl.Incremental(incl.parse("a,0->0\nb,0->0")), [Often("a"), Often("b")]
         remainder.subtract(modules[0])
@@ -202,7 +322,83 @@ class OnDemand(unittest.TestCase):
         self.assertIsNone(remains())
 
 
+DAEMON_IN_CALLBACK = """
+import sys, threading, time, incl
+
+inside = threading.Event()
+
+class Endless(incl.LazyAutomaton):
+    def initial(self):
+        inside.set()
+        while True:
+            time.sleep(0.001)
+
+    def successors(self, state):
+        return []
+
+class Lingering:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.3)
+
+# The interpreter frees this while it shuts down, which gives the thread time to wake.
+sys.modules["lingering"] = Lingering()
+threading.Thread(target=incl.check, args=(Endless(), incl.ltl("a")), daemon=True).start()
+inside.wait()
+"""
+
+
+class Alarm(Exception):
+    pass
+
+
+@unittest.skipIf(sys.platform == "win32", "sends POSIX signals")
+class Signals(unittest.TestCase):
+    def signal_soon(self, number, handler):
+        self.addCleanup(signal.signal, number, signal.signal(number, handler))
+        sender = threading.Timer(0.3, signal.pthread_kill, [threading.get_ident(), number])
+        self.addCleanup(sender.join)
+        sender.start()
+
+    def test_any_handler_runs_during_a_call_and_its_exception_ends_it(self):
+        def ring(*_):
+            raise Alarm
+
+        hard = hard_to_complement()
+        session = incl.Incremental(incl.parse("a,0->0\nb,0->0\nend,0->0"))
+        session.subtract(hard)
+        session.subtract(Often("none"))
+        for call in [lambda: incl.complement(hard, timeout=20), lambda: session.uncovered(timeout=20)]:
+            start = time.monotonic()
+            self.signal_soon(signal.SIGUSR1, ring)
+            self.assertRaises(Alarm, call)
+            self.assertLess(time.monotonic() - start, 15)
+
+    def test_of_the_handlers_that_raise_nothing_only_that_of_ctrl_c_ends_a_call(self):
+        for number, timeout, reason in [(signal.SIGINT, 20, "interrupted"), (signal.SIGUSR1, 1, "out of time")]:
+            handler = mock.Mock()
+            self.signal_soon(number, handler)
+            self.assertRaisesRegex(incl.Undecided, reason, incl.complement, hard_to_complement(), timeout=timeout)
+            self.assertEqual((handler.call_count, signal.getsignal(number)), (1, handler))
+
+    def test_ctrl_c_ends_reading_a_silent_pipe_and_leaves_no_reader(self):
+        reading, writing = os.pipe()
+        self.addCleanup(os.close, reading)
+        with os.fdopen(writing, "w") as pipe:
+            # Otherwise a failure would be a hang.
+            last_resort = threading.Timer(20, pipe.close)
+            last_resort.start()
+            self.signal_soon(signal.SIGINT, signal.default_int_handler)
+            self.assertRaises(KeyboardInterrupt, incl.read, f"/dev/fd/{reading}")
+            last_resort.cancel()
+            pipe.write("a,0->0\nb,0->0\n")
+        self.assertEqual(incl.read(f"/dev/fd/{reading}").symbols, ["a", "b"])
+
+
 class Interpreter(unittest.TestCase):
+    def test_it_exits_while_a_daemon_thread_is_in_a_callback(self):
+        ran = subprocess.run([sys.executable, "-c", DAEMON_IN_CALLBACK], capture_output=True, timeout=120, check=False)
+        self.assertEqual((ran.returncode, ran.stderr), (0, b""))
+
     @unittest.skipIf(sys.platform == "win32", "sends a POSIX signal")
     def test_another_thread_runs_beside_a_call_and_ctrl_c_ends_it(self):
         # The call has no end of its own, and the thread can send the signal only if the call has released the lock.

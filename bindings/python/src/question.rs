@@ -1,0 +1,157 @@
+//! Questions, their decisions, and the evidence for those. Larger values cross as JSON, once they are wanted.
+
+use std::sync::Arc;
+
+use incl::{Budget, Certificate, Error, Question, Relation, Verdict};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::automaton::{Automaton, borrowed};
+use crate::errors::internal;
+use crate::options::Options;
+use crate::task::{start, start_deciding};
+
+/// Asks what the `command` of that name asks.
+#[pyfunction]
+pub fn ask(
+    py: Python,
+    command: &str,
+    left: Vec<Automaton>,
+    right: Vec<Automaton>,
+    assumptions: Vec<Automaton>,
+    options: &Options,
+) -> PyResult<Py<PyAny>> {
+    let relation = Relation::ALL.iter().find(|relation| relation.command() == command);
+    let relation = *relation.ok_or_else(|| PyValueError::new_err("there is no such question"))?;
+    let of_check = options.of_check.clone();
+    let work = move |budget: &Budget| {
+        let question = Question::new(relation, &borrowed(&left), &borrowed(&right));
+        let question = borrowed(&assumptions).into_iter().fold(question, Question::assuming);
+        Ok(Decision { relation, inner: question.ask(&of_check, budget)? })
+    };
+    start_deciding(py, options, work, Decision::is_unknown)
+}
+
+#[pyclass(frozen, module = "incl._native")]
+pub struct Decision {
+    relation: Relation,
+    inner: incl::Decision,
+}
+
+impl Decision {
+    pub fn of_inclusion(inner: incl::Decision) -> Self {
+        Decision { relation: Relation::Included, inner }
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        self.holds().is_none()
+    }
+}
+
+#[pymethods]
+impl Decision {
+    /// Yes, no, or unknown.
+    fn holds(&self) -> Option<bool> {
+        match self.inner.verdict {
+            Verdict::Included => Some(true),
+            Verdict::NotIncluded(_) => Some(false),
+            _ => None,
+        }
+    }
+
+    fn verdict(&self) -> &str {
+        self.holds().map_or("unknown", |holds| if holds { self.relation.yes() } else { self.relation.no() })
+    }
+
+    fn reason(&self) -> Option<String> {
+        if let Verdict::Unknown(reason) = self.inner.verdict { Some(reason.to_string()) } else { None }
+    }
+
+    fn counterexample(&self) -> Option<Counterexample> {
+        let Verdict::NotIncluded(found) = &self.inner.verdict else { return None };
+        Some(Counterexample(Arc::new(found.clone())))
+    }
+
+    fn left_member(&self) -> Option<usize> {
+        self.inner.left_member
+    }
+
+    fn accepted_by(&self) -> Option<usize> {
+        self.inner.accepted_by
+    }
+
+    /// The state at each step of the counterexample.
+    fn run(&self) -> Vec<u32> {
+        [&self.inner.prefix[..], &self.inner.cycle].concat()
+    }
+
+    fn explored(&self) -> Option<Automaton> {
+        self.inner.explored.clone().map(Automaton)
+    }
+
+    fn stats(&self) -> PyResult<String> {
+        serde_json::to_string(&self.inner.stats).map_err(internal)
+    }
+
+    fn certificate(&self) -> Option<&str> {
+        self.inner.certificate.as_ref().map(Certificate::as_str)
+    }
+}
+
+#[pyclass(frozen, module = "incl._native")]
+pub struct Counterexample(Arc<incl::Counterexample>);
+
+#[pymethods]
+impl Counterexample {
+    fn word(&self) -> String {
+        self.0.word.to_string()
+    }
+
+    fn json(&self) -> PyResult<String> {
+        serde_json::to_string(&*self.0).map_err(internal)
+    }
+
+    fn explain(&self, py: Python, b: Automaton, options: &Options) -> PyResult<Py<PyAny>> {
+        let found = Arc::clone(&self.0);
+        start(py, options, move |budget| {
+            serde_json::to_string(&incl::explain(&b.0, &found, budget)?)
+                .map_err(|error| Error::Internal(error.to_string()))
+        })
+    }
+
+    fn draw(&self, py: Python, a: Automaton, union: Vec<Automaton>, options: &Options) -> PyResult<Py<PyAny>> {
+        let found = Arc::clone(&self.0);
+        start(py, options, move |budget| incl::draw(&a.0, &borrowed(&union), &found, budget))
+    }
+}
+
+/// What the checker of certificates has found.
+#[derive(IntoPyObject)]
+struct Verification {
+    /// `verified`, `invalid` or `unreadable`.
+    outcome: &'static str,
+    /// The claim, or what is wrong.
+    text: String,
+}
+
+#[pyfunction]
+pub fn verify(
+    py: Python,
+    certificate: Vec<u8>,
+    files: Vec<(String, Vec<u8>)>,
+    options: &Options,
+) -> PyResult<Py<PyAny>> {
+    start(py, options, move |budget| {
+        let files = Vec::from_iter(files.iter().map(|(name, bytes)| (&name[..], &bytes[..])));
+        let checked = incl_verify::verify(&certificate, &files, || budget.exhausted().is_some());
+        let (outcome, text) = match (checked, budget.exhausted()) {
+            (Ok(claim), _) => ("verified", claim.to_string()),
+            (Err(_), Some(reason)) => return Err(Error::Stopped(reason)),
+            // Of the limits, only that on memory can cease to be reached.
+            (Err(incl_verify::Error::Stopped), None) => return Err(Error::Stopped(incl::Reason::Memory)),
+            (Err(error @ incl_verify::Error::Invalid(_)), None) => ("invalid", error.to_string()),
+            (Err(error), None) => ("unreadable", error.to_string()),
+        };
+        Ok(Verification { outcome, text })
+    })
+}
