@@ -11,8 +11,10 @@ from harness import oracle, process
 from harness.bench import families, inclusion, large_families
 from harness.bench.pairs import Pair
 from harness.bench.setup import Setup, load, save
-from harness.fuzz import complement, drivers, generate, rewrite
+from harness.fuzz import complement, drivers, generate, readings, rewrite
 from harness.fuzz.case import Case
+from harness.fuzz.operands import formula, plain
+from harness.fuzz.question import Question
 from harness.fuzz.shrink import shrink
 from harness.incl import INCLUDED, NOT_INCLUDED, Answer, Incl
 from harness.model import Automaton, Edge
@@ -97,6 +99,23 @@ class Fuzzer(unittest.TestCase):
         self.assertTrue(drivers.judge([EVERYTHING], Answer(INCLUDED)).fault)
         self.assertFalse(drivers.judge([EVERYTHING, OFTEN_P], Answer(NOT_INCLUDED, "p; cycle{!p}")).fault)
         self.assertTrue(drivers.judge([EVERYTHING, OFTEN_P], Answer(NOT_INCLUDED, "cycle{p; !p}")).fault)
+
+    def test_the_reference_knows_each_refusal(self) -> None:
+        # It stops after its first `p`.
+        system = plain(Automaton(2, (0,), (Edge(0, "!0", 0, 0), Edge(0, "0", 1, 0)), ('"p"',), 0, "t"))
+
+        def expected(*formulas: str, assume: str = "", flags: str = "") -> set[str]:
+            assumptions = (formula(assume),) if assume else ()
+            question = Question("check", (system, *map(formula, formulas)), assumptions, readings=(*flags.split(),))
+            return readings.expected(question)
+
+        self.assertEqual(expected("G !p"), {readings.DEAD_END})
+        self.assertEqual(expected("G !p", flags=readings.IGNORE), {readings.HOLDS})
+        self.assertEqual(expected("G !p", flags=readings.STUTTER), {readings.REFUTED})
+        self.assertEqual(expected("G(p -> X p)"), {readings.HOLDS})
+        self.assertEqual(expected("G q", "p"), {readings.LACKING_NAME, readings.SEVERAL_PROPERTIES})
+        self.assertEqual(expected("G q", "p", flags="--free=q --union"), {readings.REFUTED})
+        self.assertEqual(expected("p", assume="F(p & X !p)"), {readings.NO_WORD_LEFT})
 
     def test_wrong_complements_are_faults(self) -> None:
         case, seldom_p = Case((OFTEN_P,), ()), replace(OFTEN_P, acceptance="Fin(0)")

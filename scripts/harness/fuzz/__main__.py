@@ -2,7 +2,8 @@
 
 `inclusion` asks for checks through `incl batch`, single calls and `incl serve`. `complement` goes through every
 combination of the options of `incl complement`. `questions` asks each question, with `--assume` and `--hide`, of
-random formulas, alternating automata and outputs of `autfilt --dualize`. `formats` has Spot write never claims, LBTT
+random formulas, alternating automata and outputs of `autfilt --dualize`. It holds the refusals of questions about
+systems against a reference of its own. `formats` has Spot write never claims, LBTT
 and each style of HOA, and asks about streams of them through `--zip`. `certificates` takes pairs that are too large
 for Spot, and has the checker of certificates as its oracle; it calls the library, so it builds its own program. The
 exit status is 1 after a fault.

@@ -69,7 +69,7 @@ class Workspace:
         return str(self._files[automaton])
 
     def operand(self, operand: Operand) -> str:
-        return f"ltl:{operand.text}" if operand.kind == FORMULA else self.file(operand)
+        return f"spot:{operand.text}" if operand.kind == FORMULA else self.file(operand)
 
     def run(self, subcommand: str, arguments: Sequence[str], stdin: str = "") -> Run:
         """`incl` keeps to its own time limit, so reaching the cap around it is a fault."""

@@ -7,7 +7,7 @@ from random import Random
 
 import spot
 
-from harness.fuzz import drivers, generate, inclusion
+from harness.fuzz import drivers, generate, inclusion, readings
 from harness.fuzz.case import Case, Job, Outcome, Workspace
 from harness.incl import ERROR, Answer, json_lines
 from harness.model import Automaton
@@ -33,7 +33,8 @@ def jobs(seed: int) -> Iterator[Job]:
     vocabularies = (drawn for drawn in iter(lambda: generate.vocabulary(rng), None) if not drawn.symbolic)
     families = [inclusion.near_misses(rng, generate.automaton(rng, next(vocabularies), 4)) for _ in range(FAMILIES)]
     names, pairs = list(FORMATS), [pair for family in families for pair in permutations(family, 2)]
-    flags = (f"--threads={rng.choice(inclusion.THREADS)}",)
+    # Against a never claim, an automaton whose condition is `t` would be a system.
+    flags = (f"--threads={rng.choice(inclusion.THREADS)}", *readings.as_languages(generate.PROPOSITIONS))
     # The group is the format of A, and the seed that of B.
     yield zipped, [Case(pair, flags, rng.randrange(len(names)), rng.choice(names)) for pair in pairs]
 

@@ -24,11 +24,20 @@ class Question:
     operands: tuple[Operand, ...]
     assumptions: tuple[Operand, ...] = ()
     hidden: str = ""
+    # The flags that say what it means. The methods here take each operand for its language.
+    readings: tuple[str, ...] = ()
+
+    @property
+    def left(self) -> tuple[Operand, ...]:
+        return self.operands[: self.command != "universal"]
+
+    @property
+    def right(self) -> tuple[Operand, ...]:
+        return self.operands[len(self.left) :]
 
     def demands(self) -> list[Demand]:
         """A counterexample meets one of them."""
-        first = self.command != "universal"
-        left, right = self.operands[:first], self.operands[first:]
+        left, right = self.left, self.right
         if self.hidden:
             right = tuple(b.hiding(self.hidden) for b in right)
         demands: list[Demand] = [(left, right)]
@@ -37,10 +46,12 @@ class Question:
         elif self.command == "disjoint":
             demands = [((*left, b), ()) for b in right]
         elif not left and right[0].symbolic:
-            demands = [([self._all_words()], right)]
+            demands = [([self.all_words()], right)]
         return [((*accepting, *self.assumptions), rejecting) for accepting, rejecting in demands]
 
-    def _all_words(self) -> Operand:
+    def all_words(self) -> Operand:
+        if not self.operands[0].symbolic:
+            return plain(Automaton(1, (0,), (Edge(0, "t", 0, 1),), ()))
         automata = (operand.automaton for operand in (*self.operands, *self.assumptions))
         labels = sorted({edge.label for automaton in automata if automaton for edge in automaton.edges})
         return plain(Automaton(1, (0,), tuple(Edge(0, label, 0, 1) for label in labels), TWIN_PROPOSITIONS))

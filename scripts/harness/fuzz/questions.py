@@ -8,18 +8,21 @@ from typing import Any
 
 import spot
 
-from harness.fuzz import generate, inclusion, operands, rewrite
+from harness.fuzz import generate, inclusion, operands, readings, rewrite
 from harness.fuzz.case import RANKS, Case, Job, Outcome, Workspace
 from harness.fuzz.operands import FORMULA, PLAIN, Branching, Operand, dualized, formula, plain
 from harness.fuzz.question import REDUCE, YES, Question
+from harness.fuzz.readings import HOLDS, REFUTED
 from harness.incl import ERROR, UNKNOWN, json_lines
 from harness.model import Automaton
 
-HOLDS, REFUTED, UNCONFIRMED = "yes", "no", "yes, beyond Spot"
-STATUS = {HOLDS: 0, UNCONFIRMED: 0, REFUTED: 1, UNKNOWN: 3}
+UNCONFIRMED, REFUSED = "yes, beyond Spot", "refused"
+STATUS = {HOLDS: 0, UNCONFIRMED: 0, REFUTED: 1, REFUSED: 2, UNKNOWN: 3}
 OVER_P_AND_Q = Automaton(0, (), (), ('"p"', '"q"'))
 DUALIZABLE = ("Inf(0)", "Fin(0)", "Inf(0)&Inf(1)", "Fin(0)|Fin(1)")
 SINGLES_PER_FAMILY = 4
+ABOUT_SYSTEMS = 30
+AS_LANGUAGES = tuple(readings.as_languages(generate.PROPOSITIONS))
 
 
 def jobs(seed: int, shortcuts: Sequence[str]) -> Iterator[Job]:
@@ -32,9 +35,11 @@ def jobs(seed: int, shortcuts: Sequence[str]) -> Iterator[Job]:
     families = [draw(rng) for draw in (_of_formula, _of_formula, _of_automaton, _of_alternating) for _ in range(3)]
     for command in ("check", "equiv", "disjoint"):
         shared, pairs = flags(1), [pair for family in families for pair in permutations(family, 2)]
-        yield batch, [_case(Question(command, pair), shared) for pair in pairs]
+        yield batch, [_case(Question(command, pair, readings=AS_LANGUAGES), shared) for pair in pairs]
     families += [_of_plain(rng) for _ in range(3)]
     questions = [_question(rng, family) for family in families for _ in range(SINGLES_PER_FAMILY)]
+    questions += [_about_system(rng) for _ in range(ABOUT_SYSTEMS)]
+    questions = [replace(question, readings=readings.draw(rng, question)) for question in questions]
     yield single, [_case(question, flags(rng.choice(inclusion.THREADS))) for question in questions]
 
 
@@ -43,6 +48,7 @@ def _case(question: Question, flags: tuple[str, ...]) -> Case:
         all(operand.kind == PLAIN for operand in question.operands) and not question.assumptions and not question.hidden
     )
     group = question.command + " --assume" * bool(question.assumptions) + " --hide" * bool(question.hidden)
+    group += " --dead-ends stutter" * (readings.STUTTER in question.readings)
     certifies = is_plain and "--threads=1" not in flags
     return Case((), (*flags, *["--certify"] * certifies), group=group, question=question)
 
@@ -98,6 +104,18 @@ def _question(rng: Random, family: Sequence[Operand]) -> Question:
     return Question(command, chosen, tuple(rng.choices(family, k=rng.choice([0, 0, 1, 1, 2]))), hidden)
 
 
+def _about_system(rng: Random) -> Question:
+    """Many of these systems can stop, and they lack a name that some formulas have."""
+    blank = replace(OVER_P_AND_Q, states=rng.randint(1, 4), colours=0, acceptance="t")
+    system = generate.with_edges(rng, blank, deterministic=rng.random() < 0.5)
+    stops = rng.choice([None, *range(system.states)])
+    system = replace(system, edges=tuple(edge for edge in system.edges if edge.source != stops))
+    command = rng.choice(["check", "check", "check", "disjoint", "equiv", "empty"])
+    count = {"empty": 0, "equiv": 1}.get(command, rng.choice([1, 1, 2]))
+    formulas = [formula(operands.formula_text(rng, 2)) for _ in range(count + (not count or rng.random() < 0.3))]
+    return Question(command, (plain(system), *formulas[:count]), tuple(formulas[count:]))
+
+
 def _mentions_p(operand: Operand) -> bool:
     if operand.automaton:
         return '"p"' in operand.automaton.propositions
@@ -115,11 +133,12 @@ def _alone(workspace: Workspace, question: Question, flags: Sequence[str]) -> Ou
         run = workspace.run(REDUCE, arguments)
         if run.status != 0:
             return Outcome(UNKNOWN) if run.status == STATUS[UNKNOWN] else Outcome(ERROR, fault=run.describe())
-        return _judge_yes(Question("equiv", (*question.operands, plain(Automaton.read(run.stdout)))), "")
+        same = Question("equiv", (plain(Automaton.read(run.stdout)), *question.operands), readings=AS_LANGUAGES)
+        return _judge(same, {"verdict": YES["equiv"]})
     arguments += [f"--assume={workspace.operand(assumption)}" for assumption in question.assumptions]
     arguments += [f"--hide={question.hidden}"] * bool(question.hidden)
-    run = workspace.run(question.command, ["--json", *flags, *arguments])
-    outcome = _judge(question, next(iter(json_lines(run)), {}))
+    run = workspace.run(question.command, ["--json", *flags, *question.readings, *arguments])
+    outcome = _judge(question, next(iter(json_lines(run)), {"error": run.stderr}))
     return outcome if STATUS.get(outcome.kind) == run.status else Outcome(ERROR, fault=run.describe())
 
 
@@ -127,7 +146,9 @@ def batch(workspace: Workspace, cases: Sequence[Case]) -> list[Outcome]:
     """One process for all cases, which have the same command and flags."""
     questions = [case.question for case in cases if case.question]
     lines = "".join("\t".join(map(workspace.operand, question.operands)) + "\n" for question in questions)
-    run = workspace.run("batch", [f"--question={questions[0].command}", *cases[0].flags, "-"], lines)
+    run = workspace.run(
+        "batch", [f"--question={questions[0].command}", *cases[0].flags, *questions[0].readings, "-"], lines
+    )
     replies = {reply["line"]: reply for reply in json_lines(run)}
     missing = {"error": f"no reply; {run.describe()}"}
     return [_judge(question, replies.get(line, missing)) for line, question in enumerate(questions, start=1)]
@@ -135,14 +156,21 @@ def batch(workspace: Workspace, cases: Sequence[Case]) -> list[Outcome]:
 
 def _judge(question: Question, reply: dict[str, Any]) -> Outcome:
     verdict, stage = reply.get("verdict"), (reply.get("stats") or {}).get("decided_by") or ""
-    if verdict == YES[question.command]:
-        return _judge_yes(question, stage)
+    if verdict == UNKNOWN:
+        return Outcome(UNKNOWN)
     if verdict == f"not {YES[question.command]}":
         word = reply["counterexample"]["word"]
-        return Outcome(REFUTED, stage, "" if question.is_refuted_by(word) else f"this is no counterexample: {word}")
-    return Outcome(UNKNOWN) if verdict == UNKNOWN else Outcome(ERROR, fault=str(reply.get("error", reply)))
+        if not readings.as_read(question).is_refuted_by(word):
+            return Outcome(REFUTED, stage, f"this is no counterexample: {word}")
+        return Outcome(REFUTED, stage, _unmet(readings.refusals_of_no(question)))
+    expected = readings.expected(question)
+    if verdict == YES[question.command]:
+        return Outcome(HOLDS if expected else UNCONFIRMED, stage, _unmet(expected - {HOLDS}))
+    error = str(reply.get("error", reply))
+    # Where Spot cannot tell, a refusal that depends on verdicts may be right.
+    refusals = expected - {HOLDS, REFUTED} if expected else {readings.DEAD_END, readings.NO_WORD_LEFT}
+    return Outcome(REFUSED) if any(phrase in error for phrase in refusals) else Outcome(ERROR, fault=error)
 
 
-def _judge_yes(question: Question, stage: str) -> Outcome:
-    holds = question.holds()
-    return Outcome(UNCONFIRMED if holds is None else HOLDS, stage, "Spot finds a counterexample" * (holds is False))
+def _unmet(expected: set[str]) -> str:
+    return f"the reference expects: {', '.join(sorted(expected))}" if expected else ""
