@@ -25,6 +25,13 @@ def incl_binary(given: Path | None) -> Path:
     return program("--incl", given)
 
 
+def release_build() -> Path:
+    """Builds all that the figures need, in one go so that the library is compiled once. Gives the directory."""
+    targets = "--package=incl --package=incl-verify --package=incl-python --lib --bins --example=termination"
+    build("env", "PYO3_BUILD_EXTENSION_MODULE=1", "cargo", "build", "--release", "--quiet", *targets.split())
+    return TARGET / "release"
+
+
 def program(option: str, given: Path) -> Path:
     if not given.is_file() or not os.access(given, os.X_OK):
         raise SystemExit(f"{option} {given}: no such program")

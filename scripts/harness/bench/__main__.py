@@ -73,7 +73,8 @@ def _figures(args: Namespace) -> bool:
     if unknown := set(args.only) - {figure.name for figure in marked}:
         raise SystemExit(f"the docs mark no figure of {', '.join(sorted(unknown))}")
     chosen = [figure for figure in marked if not args.only or figure.name in args.only]
-    return figures.renew(chosen, [f"--incl={paths.incl_binary(args.incl)}", f"--corpus={args.corpus.resolve()}"])
+    binary = paths.program("--incl", args.incl or paths.release_build() / "incl")
+    return figures.renew(chosen, [f"--incl={binary}", f"--corpus={args.corpus.resolve()}"])
 
 
 def _versus(args: Namespace) -> bool:

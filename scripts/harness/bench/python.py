@@ -6,15 +6,13 @@ import sys
 from pathlib import Path
 
 from harness import process
-from harness.paths import ROOT, TARGET, build, scratch_directory
+from harness.paths import ROOT, release_build, scratch_directory
 from harness.process import Limits
 
 
 def run(library: Path | None, limits: Limits) -> None:
     """`library` is the native half of the package."""
-    if library is None:
-        build("env", "PYO3_BUILD_EXTENSION_MODULE=1", "cargo", "build", "--release", "--quiet", "--package=incl-python")
-        library = TARGET / "release" / "libincl_python.so"
+    library = library or release_build() / "libincl_python.so"
     with scratch_directory() as scratch:
         package = shutil.copytree(ROOT / "bindings" / "python" / "incl", Path(scratch) / "incl")
         shutil.copy(library, package / "_native.abi3.so")

@@ -10,7 +10,7 @@ import spot
 from harness import process
 from harness.bench.setup import Setup
 from harness.oracle import SpotAutomaton
-from harness.paths import TARGET, autfilt, build, scratch_directory
+from harness.paths import autfilt, release_build, scratch_directory
 from harness.table import print_table, seconds
 
 
@@ -55,7 +55,7 @@ class Loop:
 
 
 def run(setup: Setup, prover: Path | None, size: int) -> None:
-    prover = prover or _build()
+    prover = prover or release_build() / "examples" / "termination"
     rows, lazy_rows = [], []
     for name, generate in PROGRAMS.items():
         with scratch_directory() as scratch:
@@ -77,11 +77,6 @@ def run(setup: Setup, prover: Path | None, size: int) -> None:
         ["Program", "Seconds", "Calls", "Calls to the solver"],
         lazy_rows,
     )
-
-
-def _build() -> Path:
-    build("cargo", "build", "--release", "--quiet", "--example", "termination")
-    return TARGET / "release" / "examples" / "termination"
 
 
 def _prove(setup: Setup, command: process.Command) -> Loop:
