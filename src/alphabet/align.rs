@@ -1,11 +1,9 @@
 //! Putting several automata over one alphabet.
 
-use std::sync::RwLock;
-
 use super::compile::{Formulas, Numbering, unite};
 use super::expand::expand;
 use super::guards::{Guard, Guards, Level};
-use super::listing::{Lister, Outcome};
+use super::listing::{Listed, Lister};
 use super::{Alphabet, Lettered, Mode, Names, order, symbols};
 use crate::automaton::{AlphabetKind, Explicit, Operand, Tela, Vocabulary};
 use crate::base::budget::Meter;
@@ -157,13 +155,13 @@ impl Compiled {
         let number = |&guard: &Guard| (guard != Guard::FALSE).then(|| left_guards.number(guard)).transpose();
         let numbers = meaning.iter().map(number).collect::<Result<Vec<_>, _>>()?;
 
-        let lister = Lister { left: has_left.then_some(&left_guards.guards), right: &right, edge_count, work };
+        let lister = Lister { left: has_left.then_some(&left_guards), right: &right, edge_count, work };
         let listed = match listing {
             Listing::Never => None,
             Listing::Whole => lister.whole(&guards, meter)?,
             Listing::Least { widens } => lister.best(widens, &mut guards, meter)?,
         };
-        let (Outcome { mode, left, graphs }, letters) = match listed {
+        let (Listed { mode, left, graphs }, letters) = match listed {
             Some(listed) => {
                 let letter = |number: u32| LetterId::fresh(listed.class_count() + number as usize);
                 let letters =
@@ -173,17 +171,17 @@ impl Compiled {
             None => {
                 let mut labels = Numbering::default();
                 right.iter().try_for_each(|tela| labels.add_edges(&tela.graph))?;
-                left_guards.guards.iter().try_for_each(|&guard| labels.number(guard).map(drop))?;
-                let letter = |guard| labels.get(guard).map(LetterId::from_raw);
+                left_guards.iter().try_for_each(|&guard| labels.number(guard).map(drop))?;
+                let letter = |guard| labels.find(guard).map(LetterId::from_raw);
                 let graphs = right.iter().map(|tela| expand(&tela.graph, letter, meter)).collect::<Result<_, _>>()?;
                 let letters = meaning.iter().copied().map(letter).collect();
-                let mode = Mode::Local { labels: labels.guards, samples: Default::default() };
-                (Outcome { mode, left: Vec::new(), graphs }, letters)
+                let mode = Mode::Local { labels, samples: Default::default() };
+                (Listed { mode, left: Vec::new(), graphs }, letters)
             }
         };
         let right = right.into_iter().zip(graphs);
         let right = right.map(|(Tela { marks, acceptance, .. }, graph)| Tela { graph, marks, acceptance }).collect();
-        let alphabet = Alphabet { names, propositions, guards: RwLock::new(guards), mode, left, late: None };
+        let alphabet = Alphabet::new(names, propositions, guards, mode, left);
         Ok(Lettered { alphabet, left: letters, right })
     }
 }

@@ -1,4 +1,4 @@
-//! From formulas to guards, and from parallel edges to one.
+//! Compiles the formulas on edges to guards, and unites parallel edges.
 
 use smallvec::SmallVec;
 
@@ -76,7 +76,9 @@ impl<'a> Formulas<'a> {
                 LabelNode::Cube { start, end } => {
                     tests.clear();
                     tests.extend(self.literals(start, end).map(|(joint, value)| (levels[joint as usize], value)));
-                    cube(&mut tests, guards, meter)?
+                    tests.sort_unstable();
+                    tests.dedup();
+                    guards.cube(tests.iter().copied(), meter)?
                 }
                 LabelNode::Not(x) => !compiled[x],
                 LabelNode::And(x, y) => guards.all(self.operands([x, y], &compiled, &mut operands), meter)?,
@@ -102,23 +104,10 @@ impl<'a> Formulas<'a> {
     }
 }
 
-fn cube(tests: &mut Vec<(Level, bool)>, guards: &mut Guards, meter: &mut Meter) -> Result<Guard, Halt> {
-    tests.sort_unstable();
-    tests.dedup();
-    let mut guard = Guard::TRUE;
-    for &(level, value) in tests.iter().rev() {
-        if guards.level(guard) == level {
-            return Ok(Guard::FALSE);
-        }
-        guard = guards.test(level, if value { [Guard::FALSE, guard] } else { [guard, Guard::FALSE] }, meter)?;
-    }
-    Ok(guard)
-}
-
-/// Numbers for distinct guards, from 0 in the order of their arrival.
+/// Numbers distinct guards from 0, in the order of their arrival. It dereferences to their list.
 #[derive(Debug, Default)]
 pub(super) struct Numbering {
-    pub guards: Vec<Guard>,
+    guards: Vec<Guard>,
     /// For each guard, one more than its number, or 0.
     numbers: Vec<u32>,
 }
@@ -138,7 +127,7 @@ impl Numbering {
     }
 
     #[inline]
-    pub fn get(&self, guard: Guard) -> Option<u32> {
+    pub fn find(&self, guard: Guard) -> Option<u32> {
         self.numbers.get(guard.0 as usize)?.checked_sub(1)
     }
 
@@ -146,6 +135,14 @@ impl Numbering {
     pub fn add_edges(&mut self, graph: &Graph<Guard>) -> Result<(), Halt> {
         let mut guards = graph.all_edges().iter().map(|edge| edge.letter).filter(|&guard| guard != Guard::FALSE);
         guards.try_for_each(|guard| self.number(guard).map(drop))
+    }
+}
+
+impl std::ops::Deref for Numbering {
+    type Target = [Guard];
+
+    fn deref(&self) -> &[Guard] {
+        &self.guards
     }
 }
 

@@ -10,8 +10,8 @@ use foldhash::HashMap;
 use super::align::{Compiled, Listing, join_names, refuse_mixed};
 use super::compile::Numbering;
 use super::guards::{Guard, Level};
-use super::partition::Below;
-use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, symbols};
+use super::partition::ClassesBelow;
+use super::{Alphabet, LeftLabel, LetterSet, Lettered, Mode, ShortList, symbols};
 use crate::automaton::{AlphabetKind, Explicit, Operand, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -36,7 +36,7 @@ pub(crate) struct Embedding {
 
 /// The labels that the left side has made so far. Their letters come after all others.
 #[derive(Debug, Default)]
-pub(super) struct Late {
+pub(super) struct LateLabels {
     labels: Slab<OnceLock<LeftLabel>>,
     numbers: Mutex<Numbers>,
     /// The guard of each symbol, if the letters are symbols.
@@ -48,7 +48,7 @@ struct Numbers {
     /// The letter of each guard that has one, late or not.
     letters: HashMap<Guard, LetterId>,
     late_count: u32,
-    below: Option<Below>,
+    below: Option<ClassesBelow>,
 }
 
 /// Gives `conjuncts` and `right` one alphabet, which has the propositions or symbols of `named` too, and those first.
@@ -63,11 +63,11 @@ pub(crate) fn align_conjuncts(
         named.iter().chain(conjuncts).map(Operand::alphabet).chain(right.iter().map(|member| member.alphabet()));
     let (names, joint) = join_names(lists, meter)?;
     let (of_conjuncts, of_right) = joint[named.len()..].split_at(conjuncts.len());
-    let mut late = Late::default();
+    let mut late = LateLabels::default();
     let (Lettered { mut alphabet, right, .. }, embeddings) = if refuse_mixed(named)? == AlphabetKind::Symbols {
         let mut lettered = symbols::align(names, right, of_right, false, meter)?;
         let codes = lettered.alphabet.encode_symbols(meter)?;
-        let labels = |own: &Vec<u32>| own.iter().map(|&symbol| codes.guards[symbol as usize]).collect();
+        let labels = |own: &Vec<u32>| own.iter().map(|&symbol| codes[symbol as usize]).collect();
         let embeddings =
             Vec::from_iter(of_conjuncts.iter().map(|own| Embedding { labels: labels(own), levels: Vec::new() }));
         late.symbols = Some(codes);
@@ -107,12 +107,12 @@ impl Alphabet {
 
     /// The guard of each symbol, if the letters of some conjuncts are symbols. No other guard is then a label.
     pub fn symbol_guards(&self) -> Option<&[Guard]> {
-        Some(&self.late.as_ref()?.symbols.as_ref()?.guards)
+        self.late.as_ref()?.symbols.as_deref()
     }
 
     /// The place among the names of the symbol that `guard` spells.
     pub(super) fn symbol_of(&self, guard: Guard) -> Result<u32, Halt> {
-        let symbol = self.late.as_ref().and_then(|late| late.symbols.as_ref()?.get(guard));
+        let symbol = self.late.as_ref().and_then(|late| late.symbols.as_ref()?.find(guard));
         symbol.ok_or_else(|| Halt::internal("a label is no symbol"))
     }
 
@@ -134,10 +134,10 @@ impl Alphabet {
                 let below = none.insert(partition.classes_below(meter)?);
                 partition.classes_met_by(guard, &self.guards(), below, meter)?
             }
-            _ => Members::new(),
+            _ => ShortList::new(),
         };
         let letter = LetterId::fresh(first + *late_count as usize)?;
-        late.labels.get(*late_count).get_or_init(|| LeftLabel { letters: Denotation::Valuations(guard), classes });
+        late.labels.get(*late_count).get_or_init(|| LeftLabel { letters: LetterSet::Valuations(guard), classes });
         *late_count += 1;
         letters.insert(guard, letter);
         Ok(letter)
@@ -161,16 +161,9 @@ impl Alphabet {
         }
         let (mut codes, levels) = (Numbering::default(), self.level_count() as Level);
         for (class, symbol) in class_of.into_iter().zip(0..) {
-            self.left.push(LeftLabel { letters: Denotation::Symbol(symbol), classes: Members::from_slice(&[class]) });
-            let guards = &mut *self.guards_mut();
-            let code = (0..levels).rev().try_fold(Guard::TRUE, |rest, level| {
-                guards.test(
-                    level,
-                    if symbol >> level & 1 == 1 { [Guard::FALSE, rest] } else { [rest, Guard::FALSE] },
-                    meter,
-                )
-            });
-            codes.number(code?)?;
+            self.left.push(LeftLabel { letters: LetterSet::Symbol(symbol), classes: ShortList::from_slice(&[class]) });
+            let bits = (0..levels).map(|level| (level, symbol >> level & 1 == 1));
+            codes.number(self.guards_mut().cube(bits, meter)?)?;
         }
         Ok(codes)
     }

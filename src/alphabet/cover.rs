@@ -1,4 +1,4 @@
-//! Irredundant sums of cubes, by the algorithm of Minato and Morreale (Minato, SASIMI 1992).
+//! Writes a guard as an irredundant sum of cubes, by the algorithm of Minato and Morreale (Minato, SASIMI 1992).
 
 use smallvec::SmallVec;
 

@@ -1,4 +1,4 @@
-//! Replacing what each edge reads by any number of letters.
+//! Replaces each edge by one for each of the letters that it reads.
 
 use crate::automaton::Graph;
 use crate::base::budget::Meter;

@@ -1,4 +1,4 @@
-//! Sets of valuations, as binary decision diagrams with complement edges (Brace, Rudell, Bryant, DAC 1990).
+//! Represents labels as *guards*: binary decision diagrams with complement edges (Brace, Rudell, Bryant, DAC 1990).
 //!
 //! All diagrams share one table, so equal sets are equal numbers. No operation recurses, and each one counts
 //! its work, so that a label whose diagram explodes still meets the budget.
@@ -61,12 +61,21 @@ impl Not for Guard {
 
 /// A test of one proposition. `low` is never a complement, which makes diagrams canonical.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-struct Node {
+struct BddNode {
     level: Level,
     low: Guard,
     high: Guard,
 }
 
+/// The first test of a guard: its level, and what is left if that proposition is false and if it is true.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Decision {
+    pub guard: Guard,
+    pub level: Level,
+    pub branches: [Guard; 2],
+}
+
+/// A step of a conjunction, on a stack that takes the place of recursion.
 #[derive(Debug, Clone, Copy)]
 enum Task {
     /// Push the conjunction of the two.
@@ -75,10 +84,10 @@ enum Task {
     Assemble(Guard, Guard, Level),
 }
 
-/// The table of nodes.
+/// The table that has the nodes of some guards, and all operations on them.
 #[derive(Debug)]
 pub(crate) struct Guards {
-    nodes: Vec<Node>,
+    nodes: Vec<BddNode>,
     /// The last level that each node's diagram tests.
     last_levels: Vec<Level>,
     /// For each node, the first two whose newer branch it is, or 0. Most nodes are found there, beside the one that
@@ -93,7 +102,7 @@ pub(crate) struct Guards {
 impl Default for Guards {
     fn default() -> Self {
         Guards {
-            nodes: vec![Node { level: BOTTOM, low: Guard::FALSE, high: Guard::FALSE }],
+            nodes: vec![BddNode { level: BOTTOM, low: Guard::FALSE, high: Guard::FALSE }],
             last_levels: vec![0],
             parents: vec![[0; 2]],
             unique: HashTable::new(),
@@ -144,7 +153,7 @@ impl Guards {
             return Ok(low);
         }
         meter.tick(4)?;
-        let node = Node { level, low: low.negated_if(low.0), high: high.negated_if(low.0) };
+        let node = BddNode { level, low: low.negated_if(low.0), high: high.negated_if(low.0) };
         let index = self.number(node, meter)?;
         if index as usize == self.nodes.len() {
             self.nodes.push(node);
@@ -156,7 +165,7 @@ impl Guards {
 
     /// The index of `node`. A new one gets the next, and the caller must add it.
     #[inline]
-    fn number(&mut self, node: Node, meter: &mut Meter) -> Result<u32, Halt> {
+    fn number(&mut self, node: BddNode, meter: &mut Meter) -> Result<u32, Halt> {
         let fresh = ids::checked(2 * self.nodes.len() + 1)? / 2;
         for parent in &mut self.parents[node.low.node().max(node.high.node())] {
             if *parent == 0 {
@@ -235,6 +244,22 @@ impl Guards {
         }
     }
 
+    /// The conjunction of `literals`, each a level with its value. They must be sorted and distinct.
+    pub fn cube(
+        &mut self,
+        literals: impl DoubleEndedIterator<Item = (Level, bool)>,
+        meter: &mut Meter,
+    ) -> Result<Guard, Halt> {
+        let mut guard = Guard::TRUE;
+        for (level, value) in literals.rev() {
+            if self.level(guard) == level {
+                return Ok(Guard::FALSE);
+            }
+            guard = self.test(level, if value { [Guard::FALSE, guard] } else { [guard, Guard::FALSE] }, meter)?;
+        }
+        Ok(guard)
+    }
+
     pub fn or(&mut self, x: Guard, y: Guard, meter: &mut Meter) -> Result<Guard, Halt> {
         Ok(!self.and(!x, !y, meter)?)
     }
@@ -270,23 +295,29 @@ impl Guards {
         }
     }
 
-    /// The guards that `guard` leads to, itself included and the constants not, each after its branches.
-    pub fn descendants(&self, guard: Guard, meter: &mut Meter) -> Result<Vec<Guard>, Halt> {
-        let mut seen: HashSet<Guard> = [Guard::FALSE, Guard::TRUE].into_iter().collect();
-        let (mut pending, mut found) = (vec![guard], Vec::new());
+    /// The diagram of `root`, each guard after its branches. It stops at the constants, and at the guards that are `known`.
+    pub fn decisions(
+        &self,
+        root: Guard,
+        known: impl Fn(Guard) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<Decision>, Halt> {
+        let (mut pending, mut seen, mut found) = (vec![root], HashSet::default(), Vec::new());
         while let Some(guard) = pending.pop() {
             meter.tick(10)?;
-            if seen.insert(guard) {
-                found.push(guard);
-                pending.extend(self.branches(guard, self.level(guard)));
+            let level = self.level(guard);
+            if level != BOTTOM && !known(guard) && seen.insert(guard) {
+                let branches = self.branches(guard, level);
+                found.push(Decision { guard, level, branches });
+                pending.extend(branches);
             }
         }
-        found.sort_unstable();
+        found.sort_unstable_by_key(|decision| decision.guard);
         Ok(found)
     }
 }
 
 #[inline]
-fn hash(node: Node) -> u64 {
+fn hash(node: BddNode) -> u64 {
     FixedState::default().hash_one(node)
 }

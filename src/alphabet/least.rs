@@ -1,4 +1,4 @@
-//! The ⊆-minimal sets of labels that the valuations of a guard satisfy.
+//! Finds the letters that are best for a counterexample: those of a guard that satisfy a ⊆-minimal set of some labels.
 //!
 //! The search gives the propositions values in order. The sets of a subproblem are those of its two branches,
 //! each with the labels that its value has just made true. Adding the same labels to two sets keeps their
@@ -7,8 +7,8 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::Members;
-use super::cofactors::{Cofactors, Remainder};
+use super::ShortList;
+use super::cofactors::{CofactorId, Cofactors};
 use super::guards::{BOTTOM, Guard, Guards, Level};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -31,14 +31,18 @@ pub(super) fn least_sets(
     let indexed = || (0..).zip(labels.iter().copied());
     let cofactors = Cofactors::new(guards, indexed().filter(|&(_, guard)| guard != Guard::TRUE));
     let mut search = Search { guards, cofactors, families: Families::new(), solved: GradualMap::default() };
-    let family = search.solve((within, Cofactors::START), meter)?;
-    let always: Members = indexed().filter_map(|(index, guard)| (guard == Guard::TRUE).then_some(index)).collect();
+    let family = search.solve(Subproblem { within, cofactor: Cofactors::START }, meter)?;
+    let always: ShortList = indexed().filter_map(|(index, guard)| (guard == Guard::TRUE).then_some(index)).collect();
     let family = search.families.extend(family, &always, &[]);
     search.families.minimal(family, meter)
 }
 
 /// What is left of `within` and of the labels.
-type Subproblem = (Guard, Remainder);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Subproblem {
+    within: Guard,
+    cofactor: CofactorId,
+}
 
 struct Search<'a> {
     guards: &'a Guards,
@@ -50,7 +54,7 @@ struct Search<'a> {
 /// A value for the proposition at some level.
 struct Branch {
     problem: Subproblem,
-    enabled: Members,
+    enabled: ShortList,
     holding: Option<Level>,
 }
 
@@ -62,6 +66,7 @@ struct Frame {
 }
 
 impl Search<'_> {
+    /// The choices of `problem`, by a depth-first search that solves each subproblem once.
     fn solve(&mut self, problem: Subproblem, meter: &mut Meter) -> Result<Family, Halt> {
         let mut frames: Vec<Frame> = Vec::new();
         let mut next = problem;
@@ -94,18 +99,18 @@ impl Search<'_> {
 
     /// The values worth trying for the next proposition, the preferred one last. None if all is decided.
     fn branches(&mut self, problem: Subproblem, meter: &mut Meter) -> Result<SmallVec<[Branch; 2]>, Halt> {
-        let (within, remainder) = problem;
-        let level = self.guards.level(within).min(self.cofactors.level(remainder));
+        let Subproblem { within, cofactor } = problem;
+        let level = self.guards.level(within).min(self.cofactors.level(cofactor));
         if level == BOTTOM {
             return Ok(SmallVec::new());
         }
         meter.tick(20)?;
-        let mut enabled = [Members::new(), Members::new()];
+        let mut enabled = [ShortList::new(), ShortList::new()];
         let take_out = |value: usize, index| {
             enabled[value].push(index);
             false
         };
-        let fork = self.cofactors.fork(remainder, level, take_out, meter)?;
+        let fork = self.cofactors.fork(cofactor, level, take_out, meter)?;
         let within = self.guards.branches(within, level);
         // A value is enough if `within` allows it wherever it allows the other, and it enables no more labels.
         let suffices = |value: usize| {
@@ -114,7 +119,7 @@ impl Search<'_> {
         };
         let values = (0..2).find(|&value| suffices(value)).map_or(0..=1, |value| value..=value);
         let branches = values.rev().map(|value| Branch {
-            problem: (within[value], fork.branches[value]),
+            problem: Subproblem { within: within[value], cofactor: fork.branches[value] },
             enabled: std::mem::take(&mut enabled[value]),
             holding: (value == 1).then_some(level),
         });
@@ -125,6 +130,7 @@ impl Search<'_> {
 /// A set of choices: an index into [`Families`].
 type Family = usize;
 
+/// How a family is made from an earlier one, its rest.
 #[derive(Debug, Clone, Copy)]
 enum Shape {
     /// The one choice that enables nothing and makes nothing true.
@@ -141,7 +147,7 @@ enum Shape {
 struct Entry {
     shape: Shape,
     rest: Family,
-    /// If so, that is its only set.
+    /// Whether some choice enables nothing. That is then its only one.
     has_empty_set: bool,
     count: usize,
     /// The largest count that a part had when it was last minimised.
@@ -210,6 +216,7 @@ impl Families {
         Ok(family)
     }
 
+    /// Lists the choices of `family` whose sets are minimal.
     fn minimal(&self, family: Family, meter: &mut Meter) -> Result<Vec<Choice>, Halt> {
         let (mut choices, mut choice) = (Vec::new(), Choice::default());
         let mut pending = vec![(family, 0, 0)];

@@ -1,38 +1,54 @@
-//! Between single letters and the classes or labels that hold them.
+//! Answers what a complement asks about its letters: how labels cut the alphabet, and which single letters a class holds.
 
 use foldhash::HashSet;
 
 use super::guards::{Guard, Level};
-use super::{Alphabet, Mode};
-use crate::automaton::{Letter, Value};
+use super::partition::Partition;
+use super::{Alphabet, Mode, not_local};
+use crate::automaton::Letter;
 use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt};
 use crate::base::ids::LetterId;
 
+/// The letters that some labels cannot tell apart.
+#[derive(Debug)]
+pub(crate) struct LetterClass {
+    /// What an edge on just these letters reads.
+    pub letter: LetterId,
+    /// The labels that hold in them, sorted.
+    pub enabled: Vec<LetterId>,
+}
+
 impl Alphabet {
-    /// One letter of each class. A local alphabet has none.
-    pub fn examples(&self, meter: &mut Meter) -> Result<Vec<Letter>, Halt> {
-        match &self.mode {
-            Mode::Symbols(members) => {
-                let symbol = |index: u32| Letter(Value::Symbol(self.names[index as usize].as_str().into()));
-                Ok(members.iter().map(|class| symbol(class[0])).collect())
-            }
-            Mode::Listed(partition) => {
-                let classes = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
-                classes.into_iter().map(|class| self.example(class, meter)).collect()
-            }
-            Mode::Least { .. } | Mode::Local { .. } => Ok(Vec::new()),
+    /// Local mode: every class that the sorted `labels` cut the alphabet into. Each becomes a label too.
+    pub fn all_letters(&mut self, labels: &[LetterId], meter: &mut Meter) -> Result<Vec<LetterClass>, Halt> {
+        let partition = Partition::new(&self.guards(), &self.labels(labels)?, meter)?;
+        let guards = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
+        let class = |(class, guard)| {
+            let enabled = partition.labels(class).iter().map(|&index| labels[index as usize]).collect();
+            Ok(LetterClass { letter: self.add_label(guard)?, enabled })
+        };
+        partition.classes().zip(guards).map(class).collect()
+    }
+
+    /// Local mode: a label for the valuations that two others share, if there are any.
+    pub fn intersection(&mut self, x: LetterId, y: LetterId, meter: &mut Meter) -> Result<Option<LetterId>, Halt> {
+        let both = self.guards_mut().and(self.label(x)?, self.label(y)?, meter)?;
+        (both != Guard::FALSE).then(|| self.add_label(both)).transpose()
+    }
+
+    /// The letter that reads `guard`. An alphabet with late labels can have no new ones, since it has given their numbers away.
+    fn add_label(&mut self, guard: Guard) -> Result<LetterId, Halt> {
+        let (Mode::Local { labels, .. }, None) = (&mut self.mode, &self.late) else { return Err(not_local()) };
+        labels.number(guard).map(LetterId::from_raw)
+    }
+
+    /// One of the symbols or valuations that `letter` stands for.
+    pub fn example(&self, letter: LetterId, meter: &mut Meter) -> Result<Letter, Halt> {
+        if let Mode::Symbols(members) = &self.mode {
+            return Ok(Letter::from_symbol(&self.names[members[letter][0] as usize]));
         }
-    }
-
-    /// One of the valuations of a satisfiable `guard`.
-    pub fn example(&self, guard: Guard, meter: &mut Meter) -> Result<Letter, Halt> {
-        Ok(self.letter(&self.least_valuation(guard, meter)?))
-    }
-
-    /// The valuations that two guards share, if there are any.
-    pub fn intersection(&self, x: Guard, y: Guard, meter: &mut Meter) -> Result<Option<Guard>, Halt> {
-        Ok(Some(self.guards_mut().and(x, y, meter)?).filter(|&both| both != Guard::FALSE))
+        Ok(self.letter(&self.least_valuation(self.valuations(meter)?[letter], meter)?))
     }
 
     /// Those of `letters` that hold the one symbol in `names`, or the valuation in which just `names` are true.
@@ -45,9 +61,7 @@ impl Alphabet {
             Mode::Symbols(_) if names.len() != 1 => {
                 return Err(Error::input(None, format!("a letter is one symbol here, not {}", names.len())));
             }
-            Mode::Symbols(members) => {
-                enabled.retain(|&class| members[class].iter().copied().any(is_named));
-            }
+            Mode::Symbols(members) => enabled.retain(|&class| members[class].iter().copied().any(is_named)),
             Mode::Listed(partition) => {
                 let class = partition.class_of(holds);
                 enabled.retain(|&letter| letter == class);

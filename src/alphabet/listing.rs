@@ -1,4 +1,4 @@
-//! Listing the classes of valuations: all of them, or only those that a counterexample needs.
+//! Lists the classes of valuations, if they are few enough: all of them, or only those that a counterexample needs.
 //!
 //! **Soundness of the least classes.** Take a counterexample and an accepting run of A on it. Replace each letter by one
 //! that the same edge of A reads, and that enables a ⊆-minimal set of B's labels among those that the old one enables.
@@ -12,14 +12,14 @@ use super::guards::{Guard, Guards};
 use super::least::least_sets;
 use super::partition::Partition;
 use super::widen::Widened;
-use super::{Denotation, LeftLabel, Members, Mode};
+use super::{LeftLabel, LetterSet, Mode, ShortList};
 use crate::automaton::{Edge, Graph, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::LetterId;
 use crate::base::store::ListSet;
 
-/// Listing may give any right side so many edges, and a large one `growth` times those that it has.
+/// How many edges listing may give the right side: `free` ones, or `growth` times those that it has.
 struct Allowance {
     free: usize,
     growth: usize,
@@ -32,7 +32,7 @@ const BESIDE_THE_SAME_LABELS: Allowance = Allowance { free: 1 << 16, growth: 4 }
 const ALONE: Allowance = Allowance { free: 4_000_000, growth: 16 };
 
 /// A right side that listing gives more than so many edges keeps only those on classes that the left side reads.
-const SWELLING: Allowance = Allowance { free: 4096, growth: 4 };
+const KEEPS_ALL_CLASSES: Allowance = Allowance { free: 4096, growth: 4 };
 
 /// With more labels than this that share no proposition, the least classes are tried before all.
 const FEW_INDEPENDENT: u32 = 5;
@@ -45,6 +45,7 @@ impl Allowance {
     }
 }
 
+/// The automata for which classes are to be listed.
 pub(super) struct Lister<'a> {
     /// The distinct labels of the left side, if there is one.
     pub left: Option<&'a [Guard]>,
@@ -54,14 +55,15 @@ pub(super) struct Lister<'a> {
     pub work: u64,
 }
 
-pub(super) struct Outcome {
+/// An alphabet of classes, and both sides over it.
+pub(super) struct Listed {
     pub mode: Mode,
     pub left: Vec<LeftLabel>,
     /// The right side over the classes.
     pub graphs: Vec<Graph>,
 }
 
-impl Outcome {
+impl Listed {
     pub fn class_count(&self) -> usize {
         match &self.mode {
             Mode::Listed(partition) => partition.class_count(),
@@ -73,14 +75,14 @@ impl Outcome {
 
 impl Lister<'_> {
     /// All classes or the least ones, whichever promise to be few.
-    pub fn best(&self, widens: bool, guards: &mut Guards, meter: &mut Meter) -> Result<Option<Outcome>, Halt> {
+    pub fn best(&self, widens: bool, guards: &mut Guards, meter: &mut Meter) -> Result<Option<Listed>, Halt> {
         let labels = labels_of(self.right.iter().map(|tela| &tela.graph))?;
-        let is_wide = independent_count(guards, &labels.guards) > FEW_INDEPENDENT;
+        let is_wide = independent_count(guards, &labels) > FEW_INDEPENDENT;
         if !is_wide && let Some(whole) = self.whole(guards, meter)? {
             return Ok(Some(whole));
         }
         let least = |meter: &mut Meter| self.least(widens, guards, meter);
-        let least = if labels.guards.len() <= MOST_LABELS { meter.with_fuel(self.work, least)? } else { None };
+        let least = if labels.len() <= MOST_LABELS { meter.with_fuel(self.work, least)? } else { None };
         match least.flatten() {
             None if is_wide => self.whole(guards, meter),
             least => Ok(least),
@@ -88,27 +90,28 @@ impl Lister<'_> {
     }
 
     /// All classes, unless they or the edges would be too many.
-    pub fn whole(&self, guards: &Guards, meter: &mut Meter) -> Result<Option<Outcome>, Halt> {
+    pub fn whole(&self, guards: &Guards, meter: &mut Meter) -> Result<Option<Listed>, Halt> {
         let labels = labels_of(self.right.iter().map(|tela| &tela.graph))?;
-        if independent_count(guards, &labels.guards) > self.work.ilog2() {
+        if independent_count(guards, &labels) > self.work.ilog2() {
             return Ok(None);
         }
-        let Some(partition) = meter.with_fuel(self.work, |meter| Partition::new(guards, &labels.guards, meter))? else {
+        let Some(partition) = meter.with_fuel(self.work, |meter| Partition::new(guards, &labels, meter))? else {
             return Ok(None);
         };
         let all = || partition.classes().map(|class| (class, partition.labels(class)));
-        let mut classes = classes_of_labels(labels.guards.len(), all());
+        let mut classes = classes_of_labels(labels.len(), all());
         let walk = |meter: &mut Meter| self.classes_met(&partition, guards, &labels, &classes, meter);
         let Some(met) = meter.with_fuel(self.work + 2 * ALONE.free as u64, walk)? else { return Ok(None) };
 
         let graphs = || self.right.iter().map(|tela| &tela.graph);
-        if self.left.is_some() && !SWELLING.admits(listed_edges(graphs(), &labels, &classes), self.edge_count) {
+        if self.left.is_some() && !KEEPS_ALL_CLASSES.admits(listed_edges(graphs(), &labels, &classes), self.edge_count)
+        {
             // No word of the left side has a letter in the other classes, so no run on such a word is lost.
             let read: HashSet<LetterId> = met.iter().flatten().copied().collect();
             classes = classes_of_labels(classes.len(), all().filter(|(class, _)| read.contains(class)));
         }
         let Some(graphs) = self.expanded(graphs(), &labels, &classes, meter)? else { return Ok(None) };
-        Ok(Some(Outcome { left: self.left_labels(met), mode: Mode::Listed(partition), graphs }))
+        Ok(Some(Listed { left: self.left_labels(met), mode: Mode::Listed(partition), graphs }))
     }
 
     /// The classes that each label of the left side meets. One that the right side has too holds in all of a class or in
@@ -118,53 +121,54 @@ impl Lister<'_> {
         partition: &Partition,
         guards: &Guards,
         labels: &Numbering,
-        classes: &[Members<LetterId>],
+        classes: &[ShortList<LetterId>],
         meter: &mut Meter,
-    ) -> Result<Vec<Members<LetterId>>, Halt> {
+    ) -> Result<Vec<ShortList<LetterId>>, Halt> {
         let left = self.left.unwrap_or_default();
-        let others = left.iter().map(|&guard| labels.get(guard).map_or(guard, |_| Guard::FALSE));
+        let others = left.iter().map(|&guard| labels.find(guard).map_or(guard, |_| Guard::FALSE));
         let mut met = partition.classes_met(guards, &Vec::from_iter(others), meter)?;
-        for (&guard, own) in left.iter().zip(&mut met) {
-            if let Some(label) = labels.get(guard) {
+        for (&guard, met) in left.iter().zip(&mut met) {
+            if let Some(label) = labels.find(guard) {
                 meter.tick(1 + classes[label as usize].len())?;
-                own.clone_from(&classes[label as usize]);
+                met.clone_from(&classes[label as usize]);
             }
         }
         Ok(met)
     }
 
-    fn least(&self, widens: bool, guards: &mut Guards, meter: &mut Meter) -> Result<Option<Outcome>, Halt> {
+    /// Only the least classes of each label of the left side, unless the edges would be too many.
+    fn least(&self, widens: bool, guards: &mut Guards, meter: &mut Meter) -> Result<Option<Listed>, Halt> {
         let mut members = Vec::new();
         for tela in self.right {
             let widened = meter.with_fuel(if widens { self.work / 4 } else { 0 }, |m| Widened::new(tela, guards, m))?;
             members.push(widened.flatten());
         }
         let graphs =
-            || members.iter().zip(self.right).map(|(own, tela)| own.as_ref().map_or(&tela.graph, |w| &w.graph));
+            || members.iter().zip(self.right).map(|(widened, tela)| widened.as_ref().map_or(&tela.graph, |w| &w.graph));
         let labels = labels_of(graphs())?;
         let (mut enabled, mut met) = (ListSet::<LetterId>::default(), Vec::new());
         for &within in self.left.unwrap_or_default() {
-            meter.tick(4 * labels.guards.len())?;
-            let sets = least_sets(guards, within, &labels.guards, meter)?;
-            let mut own: Members<LetterId> =
+            meter.tick(4 * labels.len())?;
+            let sets = least_sets(guards, within, &labels, meter)?;
+            let mut classes: ShortList<LetterId> =
                 sets.iter().map(|set| Ok(enabled.intern(&set.enabled)?.0)).collect::<Result<_, Halt>>()?;
-            own.sort_unstable();
-            met.push(own);
+            classes.sort_unstable();
+            met.push(classes);
         }
         let all = LetterId::below(enabled.len()).map(|class| (class, enabled.get(class)));
-        let classes = classes_of_labels(labels.guards.len(), all);
+        let classes = classes_of_labels(labels.len(), all);
         let Some(mut graphs) = self.expanded(graphs(), &labels, &classes, meter)? else { return Ok(None) };
         for (graph, widened) in graphs.iter_mut().zip(&members) {
             if let Some(widened) = widened {
                 *graph = widened.narrowed(graph, meter)?;
             }
         }
-        let mode = Mode::Least { labels: labels.guards, enabled, is_widened: members.iter().any(Option::is_some) };
-        Ok(Some(Outcome { mode, left: self.left_labels(met), graphs }))
+        let mode = Mode::Least { labels: labels.to_vec(), enabled, is_widened: members.iter().any(Option::is_some) };
+        Ok(Some(Listed { mode, left: self.left_labels(met), graphs }))
     }
 
-    fn left_labels(&self, classes: Vec<Members<LetterId>>) -> Vec<LeftLabel> {
-        let label = |(&guard, classes)| LeftLabel { letters: Denotation::Valuations(guard), classes };
+    fn left_labels(&self, classes: Vec<ShortList<LetterId>>) -> Vec<LeftLabel> {
+        let label = |(&guard, classes)| LeftLabel { letters: LetterSet::Valuations(guard), classes };
         self.left.unwrap_or_default().iter().zip(classes).map(label).collect()
     }
 
@@ -173,42 +177,47 @@ impl Lister<'_> {
         &self,
         graphs: impl Iterator<Item = &'g Graph<Guard>> + Clone,
         labels: &Numbering,
-        classes: &[Members<LetterId>],
+        classes: &[ShortList<LetterId>],
         meter: &mut Meter,
     ) -> Result<Option<Vec<Graph>>, Halt> {
         let (listed, given) = (listed_edges(graphs.clone(), labels, classes), graphs.clone().map(Graph::edge_count));
-        let shared = |left: &[Guard]| left.iter().filter(|&&guard| labels.get(guard).is_some()).count();
+        let shared = |left: &[Guard]| left.iter().filter(|&&guard| labels.find(guard).is_some()).count();
         let allowance = match self.left {
             None => ALONE,
-            Some(left) if 4 * shared(left) >= 3 * left.len().max(labels.guards.len()) => BESIDE_THE_SAME_LABELS,
+            Some(left) if 4 * shared(left) >= 3 * left.len().max(labels.len()) => BESIDE_THE_SAME_LABELS,
             Some(_) => IN_A_CHECK,
         };
         if !allowance.admits(listed, given.sum()) {
             return Ok(None);
         }
         meter.reserve(listed * size_of::<Edge>())?;
-        let own = |guard| labels.get(guard).map_or(&[][..], |label| &classes[label as usize]).iter().copied();
-        graphs.map(|graph| expand(graph, own, meter)).collect::<Result<_, _>>().map(Some)
+        let letters = |guard| labels.find(guard).map_or(&[][..], |label| &classes[label as usize]).iter().copied();
+        graphs.map(|graph| expand(graph, letters, meter)).collect::<Result<_, _>>().map(Some)
     }
 }
 
+/// The distinct satisfiable labels of `graphs`.
 fn labels_of<'g>(mut graphs: impl Iterator<Item = &'g Graph<Guard>>) -> Result<Numbering, Halt> {
     let mut labels = Numbering::default();
     graphs.try_for_each(|graph| labels.add_edges(graph)).map(|()| labels)
 }
 
+/// The number of edges that `graphs` would have over the classes.
 fn listed_edges<'g>(
     graphs: impl Iterator<Item = &'g Graph<Guard>>,
     labels: &Numbering,
-    classes: &[Members<LetterId>],
+    classes: &[ShortList<LetterId>],
 ) -> usize {
     let edges = graphs.flat_map(Graph::all_edges);
-    edges.filter_map(|edge| labels.get(edge.letter)).map(|label| classes[label as usize].len()).sum()
+    edges.filter_map(|edge| labels.find(edge.letter)).map(|label| classes[label as usize].len()).sum()
 }
 
 /// For each of `count` labels, the `classes` in which it holds. Each class comes with its labels.
-fn classes_of_labels<'a>(count: usize, classes: impl Iterator<Item = (LetterId, &'a [u32])>) -> Vec<Members<LetterId>> {
-    let mut of_label = vec![Members::new(); count];
+fn classes_of_labels<'a>(
+    count: usize,
+    classes: impl Iterator<Item = (LetterId, &'a [u32])>,
+) -> Vec<ShortList<LetterId>> {
+    let mut of_label = vec![ShortList::new(); count];
     classes.for_each(|(class, labels)| labels.iter().for_each(|&label| of_label[label as usize].push(class)));
     of_label
 }

@@ -1,14 +1,15 @@
-//! Letters and samples as formulas, for a certificate.
+//! Tells a certificate what letters and samples mean, as formulas.
 //!
 //! The formula of a sample implies the label of each edge of B that it enables, and the formulas of a label's samples
 //! cover that label. So a step on the formula stands for all letters that the sample stands for.
 
 use super::guards::{BOTTOM, Guard};
-use super::{Alphabet, Denotation, Mode};
+use super::{Alphabet, LetterSet, Mode, read_sample};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LetterId, SampleId};
 
+/// The valuations or symbols that a letter stands for.
 pub(crate) enum Meaning {
     /// The valuations in all of these guards.
     AllOf(Vec<Guard>),
@@ -27,15 +28,12 @@ pub(crate) enum Test {
 pub(crate) struct Dictionary<'a> {
     alphabet: &'a Alphabet,
     /// The valuations of each class, if all are listed.
-    classes: Vec<Guard>,
+    classes: &'a [Guard],
 }
 
 impl<'a> Dictionary<'a> {
     pub fn new(alphabet: &'a Alphabet, meter: &mut Meter) -> Result<Self, Halt> {
-        let classes = match &alphabet.mode {
-            Mode::Listed(partition) => partition.guards(&mut alphabet.guards_mut(), |_| true, meter)?,
-            _ => Vec::new(),
-        };
+        let classes = if let Mode::Listed(_) = alphabet.mode { alphabet.valuations(meter)? } else { &[] };
         Ok(Dictionary { alphabet, classes })
     }
 
@@ -52,8 +50,8 @@ impl<'a> Dictionary<'a> {
     /// What an edge of either side reads.
     pub fn letter(&self, letter: LetterId) -> Meaning {
         match (self.alphabet.left_label(letter).map(|label| label.letters), &self.alphabet.mode) {
-            (Some(Denotation::Valuations(guard)), _) => Meaning::AllOf(vec![guard]),
-            (Some(Denotation::Symbol(symbol)), _) => Meaning::AnyOf(vec![symbol]),
+            (Some(LetterSet::Valuations(guard)), _) => Meaning::AllOf(vec![guard]),
+            (Some(LetterSet::Symbol(symbol)), _) => Meaning::AnyOf(vec![symbol]),
             (None, Mode::Symbols(members)) => Meaning::AnyOf(members[letter].to_vec()),
             (None, Mode::Listed(_)) => Meaning::AllOf(vec![self.classes[letter]]),
             (None, Mode::Least { labels, enabled, .. }) => {
@@ -63,13 +61,14 @@ impl<'a> Dictionary<'a> {
         }
     }
 
+    /// The letters that `sample` stands for.
     pub fn sample(&self, sample: SampleId) -> Meaning {
         let Mode::Local { labels, samples } = &self.alphabet.mode else {
             return self.letter(LetterId::from_raw(sample.raw()));
         };
-        let mut words = Vec::new();
-        samples.read(sample, &mut words);
-        Meaning::AllOf(words[1 + words[0] as usize..].iter().map(|&label| labels[label as usize]).collect())
+        let words = &mut Vec::new();
+        let (_, enabled) = read_sample(samples, sample, words);
+        Meaning::AllOf(enabled.iter().map(|&label| labels[label as usize]).collect())
     }
 
     pub fn test(&self, guard: Guard) -> Test {

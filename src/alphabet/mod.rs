@@ -1,4 +1,4 @@
-//! From labels to letters: after this stage an edge reads an integer.
+//! Turns the labels of some automata into integers that they share, and back again.
 //!
 //! In *listed* mode the edges of the right side read classes: the letters that those automata cannot tell apart.
 //! Where those are too many, the alphabet is *local*: the integers stand for labels, which may overlap, and are
@@ -28,7 +28,7 @@ mod union;
 mod valuations;
 mod widen;
 
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use smallvec::SmallVec;
 
@@ -38,9 +38,11 @@ use crate::base::error::Halt;
 use crate::base::ids::{LetterId, SampleId};
 use crate::base::store::{Interner, ListSet};
 pub(crate) use align::{Listing, align, join_names, refuse_mixed};
-use conjuncts::Late;
+use compile::Numbering;
+use conjuncts::LateLabels;
 pub(crate) use conjuncts::{Conjuncts, Embedding, align_conjuncts};
-pub(crate) use guards::{Guard, Guards, Level};
+pub(crate) use guards::{Decision, Guard, Guards, Level};
+pub(crate) use letters::LetterClass;
 pub(crate) use meaning::{Dictionary, Meaning, Test};
 use partition::Partition;
 pub(crate) use projection::project;
@@ -66,16 +68,19 @@ pub(crate) struct Alphabet {
     /// Only an intersection adds to this during a search. Spelling a word and writing an automaton add to it afterwards.
     guards: RwLock<Guards>,
     mode: Mode,
+    /// The valuations of each listed class, once they are asked for.
+    class_guards: OnceLock<Vec<Guard>>,
     /// In listed mode, the labels of the left side. Their ids come after those of the classes.
     left: Vec<LeftLabel>,
     /// Only the alphabet of some [`Conjuncts`] has this.
-    late: Option<Late>,
+    late: Option<LateLabels>,
 }
 
+/// What the edges of the right side read.
 #[derive(Debug)]
 enum Mode {
     /// Letters are classes of symbols, and these are the members of each.
-    Symbols(Vec<Members>),
+    Symbols(Vec<ShortList>),
     /// Letters are classes of valuations.
     Listed(Partition),
     /// Letters are only those classes that enable a ⊆-minimal set of the right side's `labels`, among the classes that
@@ -83,25 +88,26 @@ enum Mode {
     Least { labels: Vec<Guard>, enabled: ListSet<LetterId>, is_widened: bool },
     /// Letters are indices into `labels`. A sample is the number of its true propositions, those propositions, and the
     /// labels that it enables.
-    Local { labels: Vec<Guard>, samples: Interner<SampleId> },
+    Local { labels: Numbering, samples: Interner<SampleId> },
 }
 
 /// The propositions or symbols of all automata.
 type Names = Arc<[String]>;
 
 /// A sorted list that is mostly short.
-type Members<T = u32> = SmallVec<[T; 4]>;
+type ShortList<T = u32> = SmallVec<[T; 4]>;
 
 /// A label of the left side, which need not be a union of classes.
 #[derive(Debug)]
 struct LeftLabel {
-    letters: Denotation,
+    letters: LetterSet,
     /// The classes that a search must try for it.
-    classes: Members<LetterId>,
+    classes: ShortList<LetterId>,
 }
 
+/// The letters that a label of the left side reads.
 #[derive(Debug, Clone, Copy)]
-enum Denotation {
+enum LetterSet {
     Valuations(Guard),
     /// An index into the names.
     Symbol(u32),
@@ -117,6 +123,18 @@ pub(crate) struct LocalLetter {
 }
 
 impl Alphabet {
+    fn new(names: Names, propositions: Vec<u32>, guards: Guards, mode: Mode, left: Vec<LeftLabel>) -> Self {
+        Alphabet {
+            names,
+            propositions,
+            guards: RwLock::new(guards),
+            mode,
+            class_guards: OnceLock::new(),
+            left,
+            late: None,
+        }
+    }
+
     /// The number of classes in listed mode. Only the right side makes them. Unless [`Listing::Least`] has left some
     /// out, they partition all letters, also those that no edge reads.
     ///
@@ -191,26 +209,27 @@ impl Alphabet {
         Ok(letters.collect())
     }
 
-    /// Local mode: every class that the sorted `labels` cut the alphabet into, as the labels that hold in it
-    /// and its valuations.
-    pub fn all_letters(&self, labels: &[LetterId], meter: &mut Meter) -> Result<Vec<(Vec<LetterId>, Guard)>, Halt> {
-        let guards = &mut *self.guards_mut();
-        let partition = Partition::new(guards, &self.labels(labels)?, meter)?;
-        let enabled = |class| partition.labels(class).iter().map(|&index| labels[index as usize]).collect();
-        Ok(partition.classes().map(enabled).zip(partition.guards(guards, |_| true, meter)?).collect())
-    }
-
     /// The letter in which exactly the sorted propositions `holding` are true.
     pub fn letter(&self, holding: &[u32]) -> Letter {
         Letter(Value::Valuation { names: Arc::clone(&self.names), holding: holding.into() })
     }
 
-    /// Local mode: what each letter of the right side reads.
-    pub fn local_labels(&self) -> Result<&[Guard], Halt> {
-        match &self.mode {
-            Mode::Local { labels, .. } => Ok(labels),
-            _ => Err(Halt::internal("a listed alphabet was cut locally")),
+    /// The valuations that each letter of the right side stands for.
+    fn valuations(&self, meter: &mut Meter) -> Result<&[Guard], Halt> {
+        match (&self.mode, self.class_guards.get()) {
+            (Mode::Local { labels, .. }, _) => Ok(labels),
+            (Mode::Listed(_), Some(known)) => Ok(known),
+            (Mode::Listed(partition), None) => {
+                let found = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
+                Ok(self.class_guards.get_or_init(|| found))
+            }
+            (Mode::Symbols(_) | Mode::Least { .. }, _) => Err(Halt::internal("the letters are no sets of valuations")),
         }
+    }
+
+    fn local_labels(&self) -> Result<&[Guard], Halt> {
+        let Mode::Local { labels, .. } = &self.mode else { return Err(not_local()) };
+        Ok(labels)
     }
 
     fn labels(&self, letters: &[LetterId]) -> Result<Vec<Guard>, Halt> {
@@ -222,8 +241,8 @@ impl Alphabet {
     fn label(&self, letter: LetterId) -> Result<Guard, Halt> {
         let labels = self.local_labels()?;
         let late = || match self.late_label(letter.index() - labels.len())?.letters {
-            Denotation::Valuations(guard) => Some(guard),
-            Denotation::Symbol(_) => None,
+            LetterSet::Valuations(guard) => Some(guard),
+            LetterSet::Symbol(_) => None,
         };
         labels.get(letter.index()).copied().or_else(late).ok_or_else(|| Halt::internal("a letter has no label"))
     }
@@ -234,7 +253,7 @@ impl Alphabet {
         propositions
     }
 
-    // The table only ever gains whole nodes, so it is intact after a panic in another thread.
+    /// The table of all guards. It only ever gains whole nodes, so it is intact after a panic in another thread.
     pub fn guards(&self) -> RwLockReadGuard<'_, Guards> {
         self.guards.read().unwrap_or_else(PoisonError::into_inner)
     }
@@ -242,4 +261,16 @@ impl Alphabet {
     pub fn guards_mut(&self) -> RwLockWriteGuard<'_, Guards> {
         self.guards.write().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// Reads a sample of a local alphabet into `words`. Gives its true propositions, and the labels that it enables.
+#[inline]
+fn read_sample<'w>(samples: &Interner<SampleId>, sample: SampleId, words: &'w mut Vec<u32>) -> (&'w [u32], &'w [u32]) {
+    words.clear();
+    samples.read(sample, words);
+    words[1..].split_at(words[0] as usize)
+}
+
+fn not_local() -> Halt {
+    Halt::internal("a listed alphabet was cut locally")
 }

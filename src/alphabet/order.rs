@@ -1,4 +1,4 @@
-//! The order in which guards test the propositions.
+//! Chooses the order in which guards test the propositions.
 //!
 //! `(a1 & b1) | … | (a40 & b40)` has 80 nodes if each `b` follows its `a`, and 2^41 if all `a` come first, as
 //! they may in the header. So a proposition goes next to the one beside which it is first used, the largest
@@ -65,7 +65,7 @@ struct Walk<'a> {
     /// The number of binary operators in each formula, were it written out.
     sizes: Vec<u32>,
     /// Some proposition of each formula, which stands for it once it has been visited.
-    samples: Vec<Option<u32>>,
+    representatives: Vec<Option<u32>>,
     visited: Vec<bool>,
 }
 
@@ -73,20 +73,20 @@ impl<'a> Walk<'a> {
     fn new(formulas: &'a Formulas<'a>) -> Self {
         let nodes = formulas.labels.nodes();
         let mut sizes: Vec<u32> = Vec::with_capacity(nodes.len());
-        let mut samples: Vec<Option<u32>> = Vec::with_capacity(nodes.len());
+        let mut representatives: Vec<Option<u32>> = Vec::with_capacity(nodes.len());
         for &node in nodes {
-            let (size, sample) = match node {
+            let (size, representative) = match node {
                 LabelNode::False => (0, None),
                 LabelNode::Cube { start, end } => (0, formulas.literals(start, end).next().map(|literal| literal.0)),
-                LabelNode::Not(x) => (sizes[x], samples[x]),
+                LabelNode::Not(x) => (sizes[x], representatives[x]),
                 LabelNode::And(x, y) | LabelNode::Or(x, y) => {
-                    (sizes[x].saturating_add(sizes[y]).saturating_add(1), samples[x].or(samples[y]))
+                    (sizes[x].saturating_add(sizes[y]).saturating_add(1), representatives[x].or(representatives[y]))
                 }
             };
             sizes.push(size);
-            samples.push(sample);
+            representatives.push(representative);
         }
-        Walk { formulas, sizes, samples, visited: vec![false; nodes.len()] }
+        Walk { formulas, sizes, representatives, visited: vec![false; nodes.len()] }
     }
 
     fn visit(&mut self, root: LabelId, chain: &mut Chain, meter: &mut Meter) -> Result<(), Halt> {
@@ -94,7 +94,7 @@ impl<'a> Walk<'a> {
         while let Some(node) = pending.pop() {
             meter.tick(2)?;
             if std::mem::replace(&mut self.visited[node], true) {
-                self.samples[node].into_iter().for_each(|proposition| chain.meet(proposition));
+                self.representatives[node].into_iter().for_each(|proposition| chain.meet(proposition));
                 continue;
             }
             match self.formulas.labels.nodes()[node] {

@@ -1,17 +1,17 @@
-//! From letters back to labels.
+//! Turns letters back into labels, for an automaton that is handed to the user.
 
 use foldhash::HashMap;
 
 use super::compile::unite;
 use super::cover::{self, Cube};
 use super::expand::expand;
-use super::guards::{Guard, Guards, Level};
-use super::{Alphabet, Members, Mode};
+use super::guards::{Decision, Guard, Guards, Level};
+use super::{Alphabet, Mode};
 use crate::automaton::typed::Label;
 use crate::automaton::{Edge, Explicit, Graph, LabelNode, Labels, Literal, Tela, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::LabelId;
+use crate::base::ids::{LabelId, LetterId};
 
 /// A label is a sum of cubes if that takes at most so many literals, and `LITERALS_PER_NODE` more for each node
 /// of its diagram.
@@ -23,90 +23,46 @@ const WORK_PER_LITERAL: u64 = 256;
 impl Alphabet {
     /// `tela` as an automaton over the joint propositions or symbols. Over propositions it has one edge for each
     /// source, target and marks. Its states have no names, and it declares the colours that it uses.
-    ///
-    /// The letters of `tela` are this alphabet's, or else indices into `meaning`, which has guards from
-    /// [`Alphabet::all_letters`].
-    pub fn automaton(
-        &self,
-        origin: &str,
-        tela: Tela,
-        meaning: Option<&[Guard]>,
-        meter: &mut Meter,
-    ) -> Result<Explicit, Halt> {
-        let (graph, vocabulary) = match (&self.mode, meaning) {
-            (Mode::Symbols(members), _) => self.over_symbols(&tela.graph, members, meter)?,
-            (_, Some(meaning)) => self.over_propositions(&tela.graph, meaning, meter)?,
-            (Mode::Local { labels, .. }, None) => self.over_propositions(&tela.graph, labels, meter)?,
-            (Mode::Least { .. }, None) => return Err(Halt::internal("only a check leaves classes out")),
-            (Mode::Listed(partition), None) => {
-                let classes = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
-                self.over_propositions(&tela.graph, &classes, meter)?
-            }
+    pub fn automaton(&self, origin: &str, tela: Tela, meter: &mut Meter) -> Result<Explicit, Halt> {
+        let Tela { graph, marks, acceptance } = tela;
+        let Mode::Symbols(members) = &self.mode else {
+            let graph = unite(&graph, self.valuations(meter)?, &mut self.guards_mut(), meter)?;
+            return self.automaton_over_guards(origin, Tela { graph, marks, acceptance }, meter);
         };
-        Ok(Explicit::new(origin.to_owned(), vocabulary, Tela { graph, marks: tela.marks, acceptance: tela.acceptance }))
-    }
-
-    /// Likewise for the alphabet of some conjuncts, and edges that read guards. They stay as they are.
-    pub fn automaton_over_guards(&self, origin: &str, tela: Tela<Guard>, meter: &mut Meter) -> Result<Explicit, Halt> {
-        let (graph, vocabulary) = if let Mode::Symbols(_) = self.mode {
-            let symbol = |edge: Edge<Guard>| Ok(edge.reading(LabelId::from_raw(self.symbol_of(edge.letter)?)));
-            (
-                tela.graph.mapped_in_order(tela.graph.initial.clone(), meter, symbol)?,
-                Vocabulary::Symbols(self.names.to_vec()),
-            )
-        } else {
-            let (graph, labels) = with_labels(&tela.graph, &self.propositions, &mut self.guards_mut(), meter)?;
-            (graph, Vocabulary::Propositions { names: self.names.to_vec(), labels })
-        };
-        Ok(Explicit::new(origin.to_owned(), vocabulary, Tela { graph, marks: tela.marks, acceptance: tela.acceptance }))
-    }
-
-    /// The valuations of `guard`, by the names of the propositions.
-    pub fn typed(&self, guard: Guard, meter: &mut Meter) -> Result<Label, Halt> {
-        let (labels, written, shared) = Default::default();
-        let mut writer =
-            Writer { propositions: &self.propositions, guards: &mut self.guards_mut(), labels, written, shared };
-        let root = writer.label(guard, meter)?;
-        Ok(Label::of_formula(&self.names, &writer.labels, root))
-    }
-
-    /// The letters of each class. A local alphabet has none.
-    pub fn typed_classes(&self, meter: &mut Meter) -> Result<Vec<Label>, Halt> {
-        match &self.mode {
-            Mode::Symbols(members) => {
-                meter.tick(20 * self.names.len())?;
-                let symbol = |&index: &u32| Label::symbol(&self.names[index as usize]);
-                Ok(members.iter().filter_map(|class| class.iter().map(symbol).reduce(|x, y| x | y)).collect())
-            }
-            Mode::Listed(partition) => {
-                let classes = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
-                classes.into_iter().map(|class| self.typed(class, meter)).collect()
-            }
-            Mode::Least { .. } | Mode::Local { .. } => Ok(Vec::new()),
-        }
-    }
-
-    fn over_symbols(
-        &self,
-        graph: &Graph,
-        members: &[Members],
-        meter: &mut Meter,
-    ) -> Result<(Graph<LabelId>, Vocabulary), Halt> {
         let edge_count: usize = graph.all_edges().iter().map(|edge| members[edge.letter].len()).sum();
         meter.reserve(edge_count * size_of::<Edge>())?;
-        let graph = expand(graph, |class| members[class].iter().copied().map(LabelId::from_raw), meter)?;
-        Ok((graph, Vocabulary::Symbols(self.names.to_vec())))
+        let graph = expand(&graph, |class| members[class].iter().copied().map(LabelId::from_raw), meter)?;
+        Ok(Explicit::new(
+            origin.to_owned(),
+            Vocabulary::Symbols(self.names.to_vec()),
+            Tela { graph, marks, acceptance },
+        ))
     }
 
-    fn over_propositions(
-        &self,
-        graph: &Graph,
-        meaning: &[Guard],
-        meter: &mut Meter,
-    ) -> Result<(Graph<LabelId>, Vocabulary), Halt> {
-        let guards = &mut *self.guards_mut();
-        let (graph, labels) = with_labels(&unite(graph, meaning, guards, meter)?, &self.propositions, guards, meter)?;
-        Ok((graph, Vocabulary::Propositions { names: self.names.to_vec(), labels }))
+    /// Likewise for edges that read guards, which stay as they are. Over symbols, this must be the alphabet of some conjuncts.
+    pub fn automaton_over_guards(&self, origin: &str, tela: Tela<Guard>, meter: &mut Meter) -> Result<Explicit, Halt> {
+        let (Tela { graph, marks, acceptance }, names) = (tela, self.names.to_vec());
+        let (graph, vocabulary) = if let Mode::Symbols(_) = self.mode {
+            let symbol = |edge: Edge<Guard>| Ok(edge.reading(LabelId::from_raw(self.symbol_of(edge.letter)?)));
+            (graph.mapped_in_order(graph.initial.clone(), meter, symbol)?, Vocabulary::Symbols(names))
+        } else {
+            let (graph, labels) = with_labels(&graph, &self.propositions, &mut self.guards_mut(), meter)?;
+            (graph, Vocabulary::Propositions { names, labels })
+        };
+        Ok(Explicit::new(origin.to_owned(), vocabulary, Tela { graph, marks, acceptance }))
+    }
+
+    /// All that `letter` stands for, by the names of the symbols or propositions.
+    pub fn typed(&self, letter: LetterId, meter: &mut Meter) -> Result<Label, Halt> {
+        if let Mode::Symbols(members) = &self.mode {
+            meter.tick(20 * members[letter].len())?;
+            let symbols = members[letter].iter().map(|&index| Label::symbol(&self.names[index as usize]));
+            return symbols.reduce(|x, y| x | y).ok_or_else(|| Halt::internal("a class has no symbol"));
+        }
+        let (guard, guards) = (self.valuations(meter)?[letter], &mut self.guards_mut());
+        let mut writer = Writer::new(&self.propositions, guards);
+        let root = writer.label(guard, meter)?;
+        Ok(Label::of_formula(&self.names, &writer.labels, root))
     }
 }
 
@@ -117,8 +73,7 @@ pub(super) fn with_labels(
     guards: &mut Guards,
     meter: &mut Meter,
 ) -> Result<(Graph<LabelId>, Labels), Halt> {
-    let (labels, written, shared) = Default::default();
-    let mut writer = Writer { propositions, guards, labels, written, shared };
+    let mut writer = Writer::new(propositions, guards);
     let mut labelled = Graph::new(graph.initial.clone());
     for state in graph.states() {
         meter.tick(1 + 4 * graph.edges(state).len())?;
@@ -130,7 +85,7 @@ pub(super) fn with_labels(
     Ok((labelled, writer.labels))
 }
 
-/// Formulas for guards.
+/// Writes guards as formulas.
 struct Writer<'a> {
     propositions: &'a [u32],
     guards: &'a mut Guards,
@@ -141,12 +96,23 @@ struct Writer<'a> {
     shared: HashMap<Guard, LabelId>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(propositions: &'a [u32], guards: &'a mut Guards) -> Self {
+        Writer {
+            propositions,
+            guards,
+            labels: Labels::default(),
+            written: HashMap::default(),
+            shared: HashMap::default(),
+        }
+    }
+
+    /// A sum of cubes for `guard` if that is short, and otherwise a formula that follows its diagram.
     fn label(&mut self, guard: Guard, meter: &mut Meter) -> Result<LabelId, Halt> {
         if let Some(&known) = self.written.get(&guard) {
             return Ok(known);
         }
-        let diagram = self.guards.descendants(guard, meter)?;
+        let diagram = self.guards.decisions(guard, |_| false, meter)?;
         let most_literals = FREE_LITERALS + LITERALS_PER_NODE * diagram.len();
         let search = |meter: &mut Meter| cover::cubes(guard, most_literals, self.guards, meter);
         let label = match meter.with_fuel(WORK_PER_LITERAL * most_literals as u64, search)?.flatten() {
@@ -174,13 +140,12 @@ impl Writer<'_> {
     }
 
     /// Writes the first test of `guard`, whose branches are written.
-    fn share(&mut self, guard: Guard) -> Result<(), Halt> {
+    fn share(&mut self, Decision { guard, level, branches }: Decision) -> Result<(), Halt> {
         if self.shared.contains_key(&guard) {
             return Ok(());
         }
-        let level = self.guards.level(guard);
         let mut terms = Vec::new();
-        for (branch, value) in self.guards.branches(guard, level).into_iter().zip([false, true]) {
+        for (branch, value) in branches.into_iter().zip([false, true]) {
             if branch != Guard::FALSE {
                 let test = self.labels.push_cube([self.literal(level, value)])?;
                 let rest = self.shared.get(&branch);

@@ -1,11 +1,11 @@
-//! The classes that some labels cut the alphabet into, as a decision diagram whose leaves are the classes.
+//! Computes the classes that some labels cut the alphabet into, as a decision diagram whose leaves are the classes.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use foldhash::HashSet;
 
-use super::Members;
+use super::ShortList;
 use super::cofactors::Cofactors;
 use super::guards::{BOTTOM, Guard, Guards, Level};
 use crate::base::budget::Meter;
@@ -14,23 +14,23 @@ use crate::base::ids::{Ids, LetterId};
 use crate::base::store::ListSet;
 
 #[derive(Debug, Clone, Copy)]
-enum Node {
+enum PartitionNode {
     /// A level, and the indices of the nodes that follow if its proposition is false and if it is true.
     Test(Level, [u32; 2]),
     Leaf(LetterId),
 }
 
-impl Node {
+impl PartitionNode {
     fn level(self) -> Level {
-        if let Node::Test(level, _) = self { level } else { BOTTOM }
+        if let PartitionNode::Test(level, _) = self { level } else { BOTTOM }
     }
 }
 
-/// Two valuations are in one class exactly if they satisfy the same labels.
+/// The classes of some labels. Two valuations are in one class exactly if they satisfy the same labels.
 #[derive(Debug)]
 pub(super) struct Partition {
     /// The root is first.
-    nodes: Vec<Node>,
+    nodes: Vec<PartitionNode>,
     /// For each class, the indices of the labels that hold in it.
     labels: ListSet<LetterId>,
 }
@@ -49,9 +49,9 @@ impl Partition {
                 holding.extend(cofactors.alive(remainder));
                 holding.sort_unstable();
                 meter.tick(20 + 4 * holding.len())?;
-                Node::Leaf(partition.labels.intern_at(holding.last().copied().unwrap_or(0), &holding)?.0)
+                PartitionNode::Leaf(partition.labels.intern_at(holding.last().copied().unwrap_or(0), &holding)?.0)
             } else {
-                Node::Test(level, cofactors.fork(remainder, level, |_, _| true, meter)?.branches)
+                PartitionNode::Test(level, cofactors.fork(remainder, level, |_, _| true, meter)?.branches)
             };
             partition.nodes.push(node);
         }
@@ -76,14 +76,14 @@ impl Partition {
         let mut index = 0;
         loop {
             match self.nodes[index] {
-                Node::Test(level, branches) => index = branches[usize::from(hold(level))] as usize,
-                Node::Leaf(class) => return class,
+                PartitionNode::Test(level, branches) => index = branches[usize::from(hold(level))] as usize,
+                PartitionNode::Leaf(class) => return class,
             }
         }
     }
 
     /// The nodes with their indices, each after its branches.
-    fn bottom_up(&self) -> impl Iterator<Item = (usize, Node)> {
+    fn bottom_up(&self) -> impl Iterator<Item = (usize, PartitionNode)> {
         let mut order: Vec<usize> = (0..self.nodes.len()).collect();
         order.sort_by_key(|&index| Reverse(self.nodes[index].level()));
         order.into_iter().map(|index| (index, self.nodes[index]))
@@ -103,8 +103,8 @@ impl Partition {
             meter.tick(4)?;
             let start = entries.len();
             match node {
-                Node::Leaf(class) => entries.extend(wanted(class).then_some((class, Guard::TRUE))),
-                Node::Test(level, branches) => {
+                PartitionNode::Leaf(class) => entries.extend(wanted(class).then_some((class, Guard::TRUE))),
+                PartitionNode::Test(level, branches) => {
                     let mut sides = branches.map(|branch| ranges[branch as usize].clone());
                     while let Some(class) = sides.iter().filter_map(|side| Some(entries[side.clone()].first()?.0)).min()
                     {
@@ -136,8 +136,8 @@ impl Partition {
         guards: &Guards,
         labels: &[Guard],
         meter: &mut Meter,
-    ) -> Result<Vec<Members<LetterId>>, Halt> {
-        let mut met = vec![Members::new(); labels.len()];
+    ) -> Result<Vec<ShortList<LetterId>>, Halt> {
+        let mut met = vec![ShortList::new(); labels.len()];
         let mut order: Vec<usize> = (0..labels.len()).filter(|&index| labels[index] != Guard::FALSE).collect();
         if order.is_empty() {
             return Ok(met);
@@ -150,7 +150,7 @@ impl Partition {
         for index in order {
             while let Some(&Reverse((level, node))) = crossing.peek()
                 && level < guards.level(labels[index])
-                && let Node::Test(_, branches) = self.nodes[node as usize]
+                && let PartitionNode::Test(_, branches) = self.nodes[node as usize]
             {
                 meter.tick(10)?;
                 crossing.pop();
@@ -170,24 +170,22 @@ impl Partition {
         &self,
         label: Guard,
         guards: &Guards,
-        below: &Below,
+        below: &ClassesBelow,
         meter: &mut Meter,
-    ) -> Result<Members<LetterId>, Halt> {
-        Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() }.classes_met(
-            label,
-            [0].into_iter(),
-            meter,
-        )
+    ) -> Result<ShortList<LetterId>, Halt> {
+        let mut walk = Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() };
+        walk.classes_met(label, [0].into_iter(), meter)
     }
 
-    pub fn classes_below(&self, meter: &mut Meter) -> Result<Below, Halt> {
-        let mut below = Below { of_node: vec![0; self.nodes.len()], sets: ListSet::default() };
+    /// The classes that each node leads to, which the walks of labels need.
+    pub fn classes_below(&self, meter: &mut Meter) -> Result<ClassesBelow, Halt> {
+        let mut below = ClassesBelow { of_node: vec![0; self.nodes.len()], sets: ListSet::default() };
         let mut classes = Vec::new();
         for (index, node) in self.bottom_up() {
             classes.clear();
             match node {
-                Node::Leaf(class) => classes.push(class),
-                Node::Test(_, branches) => {
+                PartitionNode::Leaf(class) => classes.push(class),
+                PartitionNode::Test(_, branches) => {
                     branches.iter().for_each(|&branch| classes.extend_from_slice(below.get(branch)));
                     classes.sort();
                     classes.dedup();
@@ -202,22 +200,22 @@ impl Partition {
 
 /// The classes that each node leads to.
 #[derive(Debug)]
-pub(super) struct Below {
+pub(super) struct ClassesBelow {
     of_node: Vec<u32>,
     sets: ListSet<u32, LetterId>,
 }
 
-impl Below {
+impl ClassesBelow {
     fn get(&self, node: u32) -> &[LetterId] {
         self.sets.get(self.of_node[node as usize])
     }
 }
 
-/// Walks of labels down the diagram.
+/// Walks labels down the diagram, to find the classes that they meet.
 struct Walk<'a> {
     partition: &'a Partition,
     guards: &'a Guards,
-    below: &'a Below,
+    below: &'a ClassesBelow,
     pending: Vec<(Guard, u32)>,
     classes: Vec<LetterId>,
 }
@@ -228,7 +226,7 @@ impl Walk<'_> {
         label: Guard,
         from: impl Iterator<Item = u32>,
         meter: &mut Meter,
-    ) -> Result<Members<LetterId>, Halt> {
+    ) -> Result<ShortList<LetterId>, Halt> {
         self.classes.clear();
         self.pending.extend(from.map(|node| (label, node)));
         // Paths multiply only at forks, so a minterm is walked without a look at this.
@@ -236,7 +234,7 @@ impl Walk<'_> {
         while let Some((guard, index)) = self.pending.pop() {
             meter.tick(2)?;
             let node = self.partition.nodes[index as usize];
-            let (Node::Test(tested, branches), false) = (node, guard == Guard::TRUE) else {
+            let (PartitionNode::Test(tested, branches), false) = (node, guard == Guard::TRUE) else {
                 meter.tick(self.below.get(index).len())?;
                 self.classes.extend_from_slice(self.below.get(index));
                 continue;
@@ -250,6 +248,6 @@ impl Walk<'_> {
         }
         self.classes.sort_unstable();
         self.classes.dedup();
-        Ok(Members::from_slice(&self.classes))
+        Ok(ShortList::from_slice(&self.classes))
     }
 }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::align::{Compiled, join_names};
-use super::guards::Guard;
+use super::guards::{Decision, Guard};
 use super::output::with_labels;
 use crate::automaton::{Explicit, Tela, Vocabulary};
 use crate::base::budget::Meter;
@@ -23,14 +23,15 @@ pub(crate) fn project(
     let mut projected = HashMap::from_iter([Guard::FALSE, Guard::TRUE].map(|constant| (constant, constant)));
     for &label in &meanings[0] {
         meter.tick(4)?;
-        for node in if projected.contains_key(&label) { Vec::new() } else { guards.descendants(label, meter)? } {
-            let level = guards.level(node);
-            let [low, high] = guards.branches(node, level).map(|branch| projected[&branch]);
+        for Decision { guard, level, branches } in
+            guards.decisions(label, |guard| projected.contains_key(&guard), meter)?
+        {
+            let [low, high] = branches.map(|branch| projected[&branch]);
             let result = match is_hidden[propositions[level as usize] as usize] {
                 true => guards.or(low, high, meter)?,
                 false => guards.test(level, [low, high], meter)?,
             };
-            projected.insert(node, result);
+            projected.insert(guard, result);
         }
     }
     let (mut visible, mut places) = (Vec::new(), Vec::new());

@@ -1,4 +1,4 @@
-//! The letters that a search must try for an edge of A.
+//! Tells a search which letters it must try for an edge of A.
 //!
 //! A *sample* is one letter that stands for others. Over a listed alphabet it is a class. Over a local one it is a
 //! valuation, chosen for some states of B, with those of their labels that it enables. Only ⊆-minimal sets of labels
@@ -8,7 +8,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Alphabet, LocalLetter, Mode};
+use super::{Alphabet, LocalLetter, Mode, not_local, read_sample};
 use crate::automaton::{Edge, Graph};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -20,7 +20,7 @@ id_types! {
     pub(crate) Facing;
 }
 
-/// One thread's way to the samples of an alphabet.
+/// Makes and remembers the samples of an alphabet, for one thread.
 #[derive(Default)]
 pub(crate) struct Sampler {
     /// Without one, each letter is a class of its own.
@@ -95,7 +95,7 @@ impl Sampler {
             return Ok(known.clone());
         }
         let Some(alphabet @ Alphabet { mode: Mode::Local { samples, .. }, .. }) = self.alphabet.as_deref() else {
-            return Err(Halt::internal("a listed alphabet was cut locally"));
+            return Err(not_local());
         };
         let labels = self.facings.get(facing);
         // A deterministic state that has the very label, as in a copy of A, spares the search.
@@ -104,14 +104,12 @@ impl Sampler {
                 Some(known) => *known,
                 unknown => *unknown.insert(!alphabet.any_overlap(labels, meter)?),
             };
-        let letters = match is_alone {
-            true => {
-                vec![LocalLetter {
-                    enabled: vec![label],
-                    holding: alphabet.least_valuation(alphabet.label(label)?, meter)?,
-                }]
-            }
-            false => meter.tick(8 * labels.len()).and_then(|()| alphabet.least_letters(label, labels, meter))?,
+        let letters = if is_alone {
+            let holding = alphabet.least_valuation(alphabet.label(label)?, meter)?;
+            vec![LocalLetter { enabled: vec![label], holding }]
+        } else {
+            meter.tick(8 * labels.len())?;
+            alphabet.least_letters(label, labels, meter)?
         };
         let start = self.samples.len();
         for LocalLetter { enabled, holding } in letters {
@@ -131,9 +129,8 @@ impl Sampler {
         self.letters.clear();
         match self.alphabet.as_deref() {
             Some(Alphabet { mode: Mode::Local { samples, .. }, .. }) => {
-                self.words.clear();
-                samples.read(sample, &mut self.words);
-                self.letters.extend(self.words[1 + self.words[0] as usize..].iter().copied().map(LetterId::from_raw));
+                let (_, enabled) = read_sample(samples, sample, &mut self.words);
+                self.letters.extend(enabled.iter().copied().map(LetterId::from_raw));
             }
             _ => self.letters.push(LetterId::from_raw(sample.raw())),
         }
@@ -146,9 +143,7 @@ impl Sampler {
         match self.alphabet.as_deref() {
             None => letter == class,
             Some(alphabet @ Alphabet { mode: Mode::Local { samples, .. }, .. }) => {
-                self.words.clear();
-                samples.read(sample, &mut self.words);
-                let holding = &self.words[1..=self.words[0] as usize];
+                let (holding, _) = read_sample(samples, sample, &mut self.words);
                 let holds = |level| holding.binary_search(&alphabet.propositions[level as usize]).is_ok();
                 alphabet.label(letter).is_ok_and(|label| alphabet.guards().holds(label, holds))
             }

@@ -1,4 +1,4 @@
-//! From a sample to a letter.
+//! Chooses the letters of a counterexample, from the samples that the search has read.
 //!
 //! The right side cannot tell the letters of a class apart, but A can. So each letter is taken from the class and the
 //! label of the edge that A takes there.
@@ -7,8 +7,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::guards::Guard;
 use super::least::least_sets;
-use super::{Alphabet, Denotation, Mode};
-use crate::automaton::{Lasso, Letter, Value};
+use super::{Alphabet, LetterSet, Mode, read_sample};
+use crate::automaton::{Lasso, Letter};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LetterId, SampleId};
@@ -26,27 +26,29 @@ impl Alphabet {
             let read: HashSet<u32> = readings.iter().map(|(_, sample)| sample.raw()).collect();
             classes = partition.guards(&mut self.guards_mut(), |class| read.contains(&class.raw()), meter)?;
         }
-        let letter = |reading| Ok((reading, self.spell_one(reading, &classes, meter)?));
+        let letter = |(label, sample)| Ok(((label, sample), self.spell_one(label, sample, &classes, meter)?));
         let letters = readings.into_iter().map(letter).collect::<Result<HashMap<_, _>, Halt>>()?;
         Ok(run.map(|reading| letters[reading].clone()))
     }
 
-    fn spell_one(&self, (label, sample): Reading, classes: &[Guard], meter: &mut Meter) -> Result<Letter, Halt> {
+    fn spell_one(
+        &self,
+        label: LetterId,
+        sample: SampleId,
+        classes: &[Guard],
+        meter: &mut Meter,
+    ) -> Result<Letter, Halt> {
         meter.tick(20)?;
         let levels = match (&self.mode, self.left_label(label).map(|label| label.letters)) {
             (Mode::Local { samples, .. }, _) => {
-                let mut words = Vec::new();
-                samples.read(sample, &mut words);
-                return Ok(self.letter(&words[1..=words[0] as usize]));
+                return Ok(self.letter(read_sample(samples, sample, &mut Vec::new()).0));
             }
-            (_, Some(Denotation::Symbol(symbol))) => {
-                return Ok(Letter(Value::Symbol(self.names[symbol as usize].as_str().into())));
-            }
-            (Mode::Least { labels, enabled, .. }, Some(Denotation::Valuations(guard))) => {
+            (_, Some(LetterSet::Symbol(symbol))) => return Ok(Letter::from_symbol(&self.names[symbol as usize])),
+            (Mode::Least { labels, enabled, .. }, Some(LetterSet::Valuations(guard))) => {
                 let mut sets = least_sets(&self.guards(), guard, labels, meter)?.into_iter();
                 sets.find(|set| set.enabled == enabled.get(LetterId::from_raw(sample.raw()))).map(|set| set.holding)
             }
-            (_, Some(Denotation::Valuations(guard))) => self.guards().common(guard, classes[sample], meter)?,
+            (_, Some(LetterSet::Valuations(guard))) => self.guards().common(guard, classes[sample], meter)?,
             (_, None) => None,
         };
         let levels = levels.ok_or_else(|| Halt::internal("a label misses a class that it met"))?;

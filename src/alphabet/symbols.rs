@@ -1,7 +1,7 @@
-//! Classes of symbols: those on which the right side has exactly the same edges.
+//! Groups symbols into classes: those on which the right side has exactly the same edges.
 
 use super::expand::expand;
-use super::{Alphabet, Denotation, LeftLabel, Lettered, Members, Mode, Names};
+use super::{Alphabet, LeftLabel, LetterSet, Lettered, Mode, Names, ShortList};
 use crate::automaton::{Explicit, Graph};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -18,27 +18,26 @@ pub(super) fn align(
     meter: &mut Meter,
 ) -> Result<Lettered, Halt> {
     let inputs: Vec<(&Graph<LabelId>, &[u32])> =
-        automata.iter().zip(joint).map(|(a, own)| (&a.tela.graph, &own[..])).collect();
+        automata.iter().zip(joint).map(|(a, joint)| (&a.tela.graph, &joint[..])).collect();
     let (left, right) = inputs.split_at(usize::from(has_left));
     let (class_of, members) = classify(names.len(), right, meter)?;
     let symbols = left.first().map_or(&[][..], |&(_, joint)| joint);
     let label = |&symbol: &u32| LeftLabel {
-        letters: Denotation::Symbol(symbol),
-        classes: Members::from_slice(&[class_of[symbol as usize]]),
+        letters: LetterSet::Symbol(symbol),
+        classes: ShortList::from_slice(&[class_of[symbol as usize]]),
     };
-    let letters = (0..symbols.len()).map(|own| LetterId::fresh(members.len() + own).map(Some));
+    let letters = (0..symbols.len()).map(|place| LetterId::fresh(members.len() + place).map(Some));
     let (letters, labels) = (letters.collect::<Result<_, _>>()?, symbols.iter().map(label).collect());
     let mut telas = Vec::new();
     for (&(graph, joint), automaton) in right.iter().zip(&automata[left.len()..]) {
         // The first symbol of a class has all its edges.
-        let class = |own: LabelId| {
-            let symbol = joint[own];
+        let class = |label: LabelId| {
+            let symbol = joint[label];
             Some(class_of[symbol as usize]).filter(|&class| members[class][0] == symbol)
         };
         telas.push(automaton.tela.with_graph(expand(graph, class, meter)?));
     }
-    let (propositions, guards) = Default::default();
-    let alphabet = Alphabet { names, propositions, guards, mode: Mode::Symbols(members), left: labels, late: None };
+    let alphabet = Alphabet::new(names, Vec::new(), Default::default(), Mode::Symbols(members), labels);
     Ok(Lettered { alphabet, left: letters, right: telas })
 }
 
@@ -47,7 +46,7 @@ fn classify(
     count: usize,
     right: &[(&Graph<LabelId>, &[u32])],
     meter: &mut Meter,
-) -> Result<(Vec<LetterId>, Vec<Members>), Halt> {
+) -> Result<(Vec<LetterId>, Vec<ShortList>), Halt> {
     let edge_count: usize = right.iter().map(|(graph, _)| graph.edge_count()).sum();
     meter.reserve(edge_count * 40)?;
     // The source, target and marks of each edge, under its symbol. The sources are numbered through all automata.
@@ -73,7 +72,7 @@ fn classify(
         let last_source = behaviour.last().map_or(0, |edge| edge[0]);
         let (class, new) = behaviours.intern_at(last_source, behaviour.as_flattened())?;
         if new {
-            members.push(Members::new());
+            members.push(ShortList::new());
         }
         members[class].push(symbol);
         class_of.push(class);

@@ -1,4 +1,4 @@
-//! Unions and intersections of many guards.
+//! Unites or intersects many guards at once.
 //!
 //! Joined one by one, each guard could rebuild all that came before it. Two shapes are common and take linear
 //! time here: minterms, and guards over separate propositions. The rest is joined as a balanced tree.

@@ -1,4 +1,4 @@
-//! Widening labels by a direct simulation, so that fewer letters are least.
+//! Widens labels by a direct simulation, so that fewer letters are least.
 //!
 //! Where an automaton reads `p` by a good edge and `!p` by a worse one, neither letter enables a subset of the other's
 //! labels, although only `!p` can help a counterexample. With twenty such automata, a million letters are least. So the
@@ -15,6 +15,7 @@ use crate::base::error::Halt;
 use crate::base::ids::StateId;
 use crate::reduce::MarkOrder;
 
+/// An automaton's graph with wider labels, and the order on its edges that justifies them.
 pub(super) struct Widened {
     pub graph: Graph<Guard>,
     preference: Preference,
@@ -55,6 +56,7 @@ impl Preference {
         Ok(order)
     }
 
+    /// Whether each of `edges` has, on each of its letters, one of `replies` that is at least as good.
     fn answers(
         &self,
         replies: &[Edge<Guard>],

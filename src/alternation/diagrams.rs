@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::rules::{Rule, RuleId, Rules, VariableId};
-use crate::alphabet::{Guard, Guards, Level};
+use crate::alphabet::{Decision, Guard, Guards, Level};
 use crate::automaton::Op;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -117,10 +117,10 @@ impl Diagrams {
     }
 
     fn of_label(&mut self, label: Guard, letters: &Guards, meter: &mut Meter) -> Result<Guard, Halt> {
-        for (node, level, branches) in unknown_nodes(letters, label, &self.of_labels, meter)? {
+        for Decision { guard, level, branches } in unknown_nodes(letters, label, &self.of_labels, meter)? {
             let branches = branches.map(|branch| known(&self.of_labels, branch));
             let copy = self.table.test(self.proposition_levels[level as usize], branches, meter)?;
-            self.of_labels.insert(node, copy);
+            self.of_labels.insert(guard, copy);
         }
         Ok(known(&self.of_labels, label))
     }
@@ -147,13 +147,13 @@ impl Diagrams {
 
     /// The sets of variables that meet `diagram` on some letter.
     pub fn on_some_letter(&mut self, diagram: Guard, meter: &mut Meter) -> Result<Guard, Halt> {
-        for (node, level, branches) in unknown_nodes(&self.table, diagram, &self.without_letters, meter)? {
+        for Decision { guard, level, branches } in unknown_nodes(&self.table, diagram, &self.without_letters, meter)? {
             let [low, high] = branches.map(|branch| known(&self.without_letters, branch));
             let result = match self.tested[level as usize] {
                 Tested::Proposition(_) => self.table.or(low, high, meter)?,
                 Tested::Variable(_) => self.table.test(level, [low, high], meter)?,
             };
-            self.without_letters.insert(node, result);
+            self.without_letters.insert(guard, result);
         }
         Ok(known(&self.without_letters, diagram))
     }
@@ -167,13 +167,13 @@ impl Diagrams {
         meter: &mut Meter,
     ) -> Result<Guard, Halt> {
         let (chosen, mut results) = (HashSet::from_iter(self.variables(model)), constants());
-        for (node, level, branches) in unknown_nodes(&self.table, diagram, &results, meter)? {
+        for Decision { guard, level, branches } in unknown_nodes(&self.table, diagram, &results, meter)? {
             let branches = branches.map(|branch| known(&results, branch));
             let result = match self.tested[level as usize] {
                 Tested::Proposition(level) => letters.test(level, branches, meter)?,
                 Tested::Variable(variable) => branches[usize::from(chosen.contains(&variable))],
             };
-            results.insert(node, result);
+            results.insert(guard, result);
         }
         Ok(known(&results, diagram))
     }
@@ -194,7 +194,7 @@ impl Diagrams {
             self.lists.insert(Guard::FALSE, 0..0);
             self.lists.insert(Guard::TRUE, 0..1);
         }
-        for (node, level, branches) in unknown_nodes(&self.table, diagram, &self.lists, meter)? {
+        for Decision { guard, level, branches } in unknown_nodes(&self.table, diagram, &self.lists, meter)? {
             let (start, mut sides) = (self.listed.len(), branches.map(|branch| known(&self.lists, branch)));
             let first = |listed: &[(ModelId, Guard)], side: &Range<usize>| listed[side.clone()].first().copied();
             while let Some((model, _)) = sides.iter().filter_map(|side| first(&self.listed, side)).min() {
@@ -219,7 +219,7 @@ impl Diagrams {
                 }
             }
             sort_in_steps(&mut self.listed[start..], meter)?;
-            self.lists.insert(node, start..self.listed.len());
+            self.lists.insert(guard, start..self.listed.len());
         }
         Ok(self.listed[known(&self.lists, diagram)].to_vec())
     }
@@ -245,22 +245,12 @@ fn known<V: Clone>(results: &GradualMap<Guard, V>, node: Guard) -> V {
     results.get(&node).expect("a node comes after its branches").clone()
 }
 
-/// The nodes from `root` down that have no result yet, each with its level and after its branches. The constants have one.
+/// The part of the diagram of `root` that has no result yet, each guard after its branches.
 fn unknown_nodes<V>(
     table: &Guards,
     root: Guard,
     results: &GradualMap<Guard, V>,
     meter: &mut Meter,
-) -> Result<Vec<(Guard, Level, [Guard; 2])>, Halt> {
-    let (mut pending, mut found) = (vec![root], HashMap::default());
-    while let Some(node) = pending.pop() {
-        meter.tick(10)?;
-        if results.get(&node).is_none() {
-            found.entry(node).or_insert_with(|| pending.extend(table.branches(node, table.level(node))));
-        }
-    }
-    let mut nodes =
-        Vec::from_iter(found.into_keys().map(|own| (own, table.level(own), table.branches(own, table.level(own)))));
-    nodes.sort_unstable_by_key(|&(node, ..)| node);
-    Ok(nodes)
+) -> Result<Vec<Decision>, Halt> {
+    table.decisions(root, |guard| results.get(&guard).is_some(), meter)
 }

@@ -69,7 +69,7 @@ fn ones(mut word: u64, base: u32) -> impl Iterator<Item = StateId> {
 
 /// Collects states in any order and hands them out sorted, in time that depends on their number and not on
 /// the size of the automaton.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Collector {
     bits: BitVec<u64>,
     /// Its first `touched_count` entries are the indices of the words of `bits` that are not zero.

@@ -1,4 +1,4 @@
-//! Trying several plans for a whole complement, and keeping the best result.
+//! Tries several plans for a whole complement, and keeps the smallest result.
 //!
 //! On the benchmarks the smallest results come from determinizing all that is not weak, since the strongest
 //! reductions are those for deterministic automata. But that explodes on some inputs where another construction
@@ -58,6 +58,7 @@ pub(super) fn best(construction: &mut Construction, input: &Input, meter: &mut M
     }
 }
 
+/// What results are compared by. Less is better.
 fn cost(automaton: &Tela) -> impl Ord {
     (automaton.acceptance.colour_bound() > PORTABLE_COLOURS, automaton.size())
 }

@@ -1,4 +1,4 @@
-//! The classes of SCCs, and the blocks that they form.
+//! Classifies the SCCs of the input, and groups them into the blocks that the partial algorithms watch.
 
 use super::{Algorithm, SccClass};
 use crate::alphabet::Alphabet;
@@ -19,7 +19,7 @@ pub(crate) struct Block {
 
 /// The SCCs of a normal form with their classes.
 #[derive(Debug, Clone)]
-pub(crate) struct Classes {
+pub(crate) struct Classification {
     pub sccs: Sccs,
     pub classes: Vec<SccClass>,
     needs: Vec<Need>,
@@ -39,8 +39,8 @@ enum Need {
     Negated,
 }
 
-impl Classes {
-    /// `labels` is the alphabet if it is local, so that different letters may overlap.
+impl Classification {
+    /// Classifies the SCCs of `union`. `labels` is the alphabet if it is local, so that different letters may overlap.
     pub fn new(union: &Union, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
         let normal = union.normal.ok_or_else(|| Halt::internal("only a normal form has classes"))?;
         let (graph, sccs) = (&union.graph, union.graph.sccs(meter)?);
@@ -50,7 +50,7 @@ impl Classes {
         let (mut classes, mut needs) = (vec![SccClass::NonAccepting; sccs.count()], vec![Need::Negated; sccs.count()]);
         // Whether a word may bring infinitely many runs: a run can stay in some SCC and send off another one
         // that gets here. Otherwise runs that get here split only on edges between SCCs, so finitely often.
-        let mut flooded = vec![false; sccs.count()];
+        let mut is_entered_for_ever = vec![false; sccs.count()];
         for scc in sccs.ids().rev().filter(|&scc| union.members[0].states.contains(sccs.members(scc)[0])) {
             let stays = |edge: &Edge| sccs.of(edge.target) == scc;
             // The colours inside, and those on the edges inside that lack some.
@@ -63,20 +63,20 @@ impl Classes {
                     scattered |= masks[edge.marks];
                     rejects |= parts.of(edge.target) == parts.of(state);
                 }
-                for_each_rival(graph, state, stays, labels, meter, |rival| {
-                    branches |= stays(rival);
-                    flooded[sccs.of(rival.target)] = true;
+                for_each_branch(graph, state, stays, labels, meter, |branch| {
+                    branches |= stays(branch);
+                    is_entered_for_ever[sccs.of(branch.target)] = true;
                 })?;
             }
-            if flooded[scc] {
+            if is_entered_for_ever[scc] {
                 let edges = sccs.members(scc).iter().flat_map(|&state| graph.edges(state));
-                edges.for_each(|edge| flooded[sccs.of(edge.target)] = true);
+                edges.for_each(|edge| is_entered_for_ever[sccs.of(edge.target)] = true);
             }
             classes[scc] = match () {
                 () if all != full => SccClass::NonAccepting,
                 () if !rejects => SccClass::Weak,
                 () if branches => SccClass::Nondeterministic,
-                () if flooded[scc] => SccClass::Deterministic,
+                () if is_entered_for_ever[scc] => SccClass::Deterministic,
                 () => SccClass::InitialDeterministic,
             };
             needs[scc] = match *sccs.members(scc) {
@@ -86,7 +86,7 @@ impl Classes {
             };
         }
         let negated = union.members[1..].iter().map(|member| member.states.clone()).collect();
-        Ok(Classes { sccs, classes, needs, negated })
+        Ok(Classification { sccs, classes, needs, negated })
     }
 
     /// Fills in the classes of a member that is negated. No block depends on them, so only `inspect` asks.
@@ -95,8 +95,8 @@ impl Classes {
         let sccs = tela.graph.sccs(meter)?;
         let accepting = accepting_sccs(&tela, &sccs, meter)?;
         let rejecting = accepting_sccs(&Tela { acceptance: tela.acceptance.negated(), ..tela }, &sccs, meter)?;
-        for (state, own) in member.states.clone().zip(StateId::all()) {
-            self.classes[self.sccs.of(state)] = match (accepting[sccs.of(own)], rejecting[sccs.of(own)]) {
+        for (state, scc) in member.states.clone().zip(StateId::all().map(|state| sccs.of(state))) {
+            self.classes[self.sccs.of(state)] = match (accepting[scc], rejecting[scc]) {
                 (false, _) => SccClass::NonAccepting,
                 (true, false) => SccClass::Weak,
                 (true, true) => SccClass::InitialDeterministic,
@@ -167,7 +167,7 @@ fn has_several_loops(
 }
 
 /// Calls `visit` on each edge of `state` that shares a letter with an edge that `stays` and has another target.
-fn for_each_rival(
+fn for_each_branch(
     graph: &Graph,
     state: StateId,
     stays: impl Fn(&Edge) -> bool,

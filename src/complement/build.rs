@@ -1,4 +1,4 @@
-//! Building one whole complement, by a given plan.
+//! Builds one whole complement by a given plan, reduces it, and gives it the kind of condition that is asked for.
 
 use std::sync::Arc;
 
@@ -14,12 +14,18 @@ use crate::base::ids::StateId;
 use crate::base::options::{AcceptanceKind, Options};
 use crate::base::stats::Stats;
 use crate::complement::union::Form;
-use crate::reduce::{self, Shape};
+use crate::reduce::{self, FinFree, Shape};
 
 /// A complement, and the names of its states as long as these stand for macrostates.
 pub(super) struct Built {
     pub tela: Tela,
     pub names: Option<Vec<String>>,
+}
+
+impl From<Tela> for Built {
+    fn from(tela: Tela) -> Self {
+        Built { tela, names: None }
+    }
 }
 
 /// What all attempts at one complement share.
@@ -51,7 +57,7 @@ impl Construction<'_> {
             form.keeps_colours && given.acceptance.as_generalized_buchi().is_some_and(|all| all.len() > 1);
         let given = match has_colours && !given.has_unique_runs() {
             true => reduce::trim(&given, meter)?,
-            false => self.reduced(Built { tela: given, names: None }, Shape::Keep, meter)?.tela,
+            false => self.reduced(given.into(), Shape::Keep, meter)?.tela,
         };
         let input = classified(self, &given, meter)?;
         if !self.options.reduce || !input.is_converted_from(&given) {
@@ -66,7 +72,7 @@ impl Construction<'_> {
             tela = union.tela(&union.members[0], meter)?;
         }
         if tela.acceptance.as_atom().is_some() || tela.has_unique_runs() {
-            tela = self.reduced(Built { tela, names: None }, Shape::Keep, meter)?.tela;
+            tela = self.reduced(tela.into(), Shape::Keep, meter)?.tela;
         }
         classified(self, &tela, meter)
     }
@@ -83,6 +89,7 @@ impl Construction<'_> {
         }
     }
 
+    /// The complement in which `top` runs all `blocks` over one set of reached states.
     fn side_by_side(
         &mut self,
         input: &Input,
@@ -94,7 +101,7 @@ impl Construction<'_> {
         let built = stats.timed("complement", meter.budget(), || {
             let complement = input.modular((blocks, top), options, options.reduce, meter)?;
             let (tela, macrostates) = explore(&complement, &input.union.graph.initial, letters, meter)?;
-            let Some(input_names) = input_names else { return Ok(Built { tela, names: None }) };
+            let Some(input_names) = input_names else { return Ok(tela.into()) };
             let (mut scratch, mut names) = (complement.scratch(), Vec::new());
             for macrostate in macrostates {
                 let name = complement.describe(&mut scratch, macrostate, input_names);
@@ -113,22 +120,21 @@ impl Construction<'_> {
     fn postponed(&mut self, input: &Input, blocks: &[Block], plan: &Plan, meter: &mut Meter) -> Result<Built, Halt> {
         let mut so_far: Option<Built> = None;
         for block in blocks {
-            let own =
-                self.reduced(Built { tela: input.accepting_in(block, meter)?, names: None }, Shape::Keep, meter)?;
-            let own = Input::of(&own.tela, self.form(), self.letters.labels(), meter)?;
-            let factor = self.side_by_side(&own, plan.blocks(&own, self.options), TopLevel::Synchronous, meter)?;
-            so_far = Some(match so_far {
-                None => factor,
-                Some(left) => {
-                    let (left, right) =
-                        (self.reduced(left, Shape::Keep, meter)?, self.reduced(factor, Shape::Keep, meter)?);
-                    self.multiplied(&left, &right, meter)?
-                }
-            });
+            let alone = self.reduced(input.accepting_in(block, meter)?.into(), Shape::Keep, meter)?;
+            let alone = Input::of(&alone.tela, self.form(), self.letters.labels(), meter)?;
+            let mut factor =
+                self.side_by_side(&alone, plan.blocks(&alone, self.options), TopLevel::Synchronous, meter)?;
+            if let Some(left) = so_far {
+                let left = self.reduced(left, Shape::Keep, meter)?;
+                let right = self.reduced(factor, Shape::Keep, meter)?;
+                factor = self.multiplied(&left, &right, meter)?;
+            }
+            so_far = Some(factor);
         }
         so_far.ok_or_else(|| Halt::internal("a product has no factor"))
     }
 
+    /// The intersection of two factors of the postponed strategy.
     fn multiplied(&mut self, left: &Built, right: &Built, meter: &mut Meter) -> Result<Built, Halt> {
         let Construction { letters, stats, .. } = self;
         let (tela, pairs) =
@@ -142,13 +148,12 @@ impl Construction<'_> {
         Ok(Built { tela, names: names.transpose()? })
     }
 
-    /// `built` as it is if reduction is switched off.
+    /// `built` after all reductions, or as it is if they are switched off.
     pub fn reduced(&mut self, built: Built, shape: Shape, meter: &mut Meter) -> Result<Built, Halt> {
         if !self.options.reduce {
             return Ok(built);
         }
-        let tela = self.stats.timed("reduce", meter.budget(), || reduce::shrink(&built.tela, shape, meter))?;
-        Ok(Built { tela, names: None })
+        self.stats.timed("reduce", meter.budget(), || reduce::shrink(&built.tela, shape, meter)).map(Built::from)
     }
 
     /// `built`, reduced and with the kind of condition that is asked for.
@@ -166,16 +171,15 @@ impl Construction<'_> {
         self.converted(reduced, meter)
     }
 
+    /// `built` under a Büchi or generalized Büchi condition, as the options ask.
     fn converted(&mut self, built: Built, meter: &mut Meter) -> Result<Built, Halt> {
         let kind = self.options.acceptance;
         self.stats.timed("acceptance", meter.budget(), || {
-            let (tela, origins) = match kind {
-                AcceptanceKind::Buchi => {
-                    let (graph, origins) = reduce::to_buchi_with_origins(&built.tela, meter)?;
-                    (Tela::buchi(graph), origins)
-                }
-                _ => reduce::to_generalized_buchi(&built.tela, meter)?,
-            };
+            let FinFree { mut tela, mut origins, .. } = reduce::without_fin(&built.tela, meter)?;
+            if kind == AcceptanceKind::Buchi {
+                let (graph, copied) = reduce::degeneralized(tela, meter)?;
+                (tela, origins) = (Tela::buchi(graph), copied.into_iter().map(|state| origins[state]).collect());
+            }
             let name = |names: Vec<String>| named(origins.iter().map(|&origin: &StateId| names[origin].clone()), meter);
             Ok(Built { tela, names: built.names.map(name).transpose()? })
         })

@@ -1,4 +1,4 @@
-//! Enumerating the outcomes of a nondeterministic step, one at a time.
+//! Enumerates the outcomes of a nondeterministic step, a few at a time.
 
 /// The position in a tree of choices. A step is written as plain code that calls `choose`, and is run again
 /// after each `advance` until that fails.

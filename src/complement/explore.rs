@@ -1,4 +1,4 @@
-//! From the lazy complement to a whole one.
+//! Explores all of the lazy complement, to get a whole automaton.
 
 use foldhash::HashMap;
 
@@ -30,7 +30,7 @@ pub(super) fn explore(
         // On a wide alphabet most letters end all runs, and these have the same successors.
         let mut knows_dying = false;
         for class in &*letters.classes(&leaving, meter)? {
-            let is_read = class.is_among(&leaving);
+            let is_read = class.enabled.first().is_some_and(|letter| leaving.binary_search(letter).is_ok());
             if is_read {
                 walk.successors(macrostate, &class.enabled, &mut edges, meter)?;
             } else if !std::mem::replace(&mut knows_dying, true) {
@@ -46,6 +46,7 @@ pub(super) fn explore(
     walk.finish(graph, meter)
 }
 
+/// Numbers the macrostates and the sets of colours densely, as a breadth-first walk meets them.
 struct Walk<'a> {
     complement: &'a Modular,
     scratch: Scratch,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Block, Classes, Modular, TopLevel};
+use super::{Block, Classification, Modular, TopLevel};
 use crate::alphabet::Alphabet;
 use crate::automaton::{Atom, Edge, StateNames, Tela, UNMARKED};
 use crate::base::budget::Meter;
@@ -14,13 +14,13 @@ use crate::reduce;
 
 pub(crate) struct Input {
     pub union: Arc<Union>,
-    pub classes: Classes,
+    pub classes: Classification,
 }
 
 impl Input {
     /// `union` is in normal form. `labels` is the alphabet if it is local, so that different letters may overlap.
     pub fn new(union: Arc<Union>, labels: Option<&Alphabet>, meter: &mut Meter) -> Result<Self, Halt> {
-        Ok(Input { classes: Classes::new(&union, labels, meter)?, union })
+        Ok(Input { classes: Classification::new(&union, labels, meter)?, union })
     }
 
     /// One automaton, brought to normal form. Its unreachable states lose their edges.

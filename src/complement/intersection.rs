@@ -36,7 +36,7 @@ pub(super) fn intersection(
             }
             for rights in right.graph.edges_by_letter(q) {
                 meter.tick(10)?;
-                if let Some(shared) = letters.intersection(letter, rights[0].letter, meter)? {
+                if let Some(shared) = letters.alphabet.intersection(letter, rights[0].letter, meter)? {
                     both.add_edges(&mut graph, shared, lefts, rights, meter)?;
                 }
             }

@@ -1,14 +1,16 @@
 //! The complement on demand, for callers who search it themselves.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::{HashMap, HashSet};
 
-use super::letters::{Class, Letters};
+use super::letters::Letters;
 use super::{Choices, Input, Modular, Scratch, TopLevel};
+use crate::alphabet::LetterClass;
 use crate::automaton::typed::{Condition, Label};
 use crate::automaton::{Automaton, Colour, Letter};
 use crate::base::budget::{Budget, Meter};
@@ -46,8 +48,6 @@ pub struct LazyComplement {
     modular: Modular,
     initial: Vec<StateId>,
     state_names: Vec<String>,
-    /// A letter of each class of a listed alphabet.
-    examples: Vec<Letter>,
     budget: Budget,
     /// Behind a lock, so that iterators can be nested and shared.
     buffers: Mutex<Buffers>,
@@ -58,8 +58,8 @@ struct Buffers {
     scratch: Scratch,
     leaving: Vec<LetterId>,
     listed: Vec<(MacroId, MarksId)>,
-    /// Those of the letters that have been on a transition.
-    labels: HashMap<LetterId, Label>,
+    /// An example and the label of each letter that has been on a transition.
+    labels: HashMap<LetterId, (Letter, Label)>,
 }
 
 /// A state of a [`LazyComplement`]. Two are equal exactly if they are the same state.
@@ -103,14 +103,12 @@ impl LazyComplement {
         let (letters, tela) = Letters::of(automaton, options.local_letters, meter)?;
         let input = Input::of(&tela, Form::AS_DEFINED, letters.labels(), meter)?;
         let modular = input.modular((input.blocks(options), TopLevel::of(options)), options, false, meter)?;
-        let (examples, scratch) = (letters.alphabet.examples(meter)?, modular.scratch());
-        let (leaving, listed, labels) = Default::default();
+        let (scratch, (leaving, listed, labels)) = (modular.scratch(), Default::default());
         Ok(LazyComplement {
             serial: MADE.fetch_add(1, Relaxed),
             modular,
             state_names: input.state_names(&automaton.names),
             initial: input.union.graph.initial.clone(),
-            examples,
             budget: budget.clone(),
             buffers: Mutex::new(Buffers { letters, scratch, leaving, listed, labels }),
         })
@@ -151,15 +149,13 @@ impl LazyComplement {
     /// The transitions of `source`, for each class of letters that its states cannot tell apart.
     pub fn successors(&self, source: Macrostate) -> impl Iterator<Item = Result<Transition, Error>> {
         self.transitions(source, |Buffers { letters, labels, .. }, class, target, marks, meter| {
-            let (alphabet, piece) = (&letters.alphabet, letters.pieces().map(|pieces| pieces[class]));
-            match piece {
-                _ if labels.contains_key(&class) => {}
-                Some(piece) => _ = labels.insert(class, alphabet.typed(piece, meter)?),
-                None => labels.extend(LetterId::all().zip(alphabet.typed_classes(meter)?)),
-            }
-            let letter =
-                piece.map_or_else(|| Ok(self.examples[class].clone()), |piece| alphabet.example(piece, meter))?;
-            Ok(Transition { letter, label: labels[&class].clone(), target, marks })
+            let (letter, label) = match labels.entry(class) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    new.insert((letters.alphabet.example(class, meter)?, letters.alphabet.typed(class, meter)?))
+                }
+            };
+            Ok(Transition { letter: letter.clone(), label: label.clone(), target, marks })
         })
     }
 
@@ -173,7 +169,7 @@ impl LazyComplement {
         let (mut known, mut index) = (None, 0);
         until_error(move || {
             let buffers = &mut *self.buffers();
-            let classes: &Arc<[Class]> = match &mut known {
+            let classes: &Arc<[LetterClass]> = match &mut known {
                 Some(classes) => classes,
                 None => {
                     self.modular.letters_leaving(&mut buffers.scratch, self.own(source)?, &mut buffers.leaving);

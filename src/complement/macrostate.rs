@@ -1,13 +1,13 @@
-//! How the states of the blocks are packed into a macrostate.
+//! Packs the states of the blocks into a macrostate, and unpacks them.
 //!
-//! A macrostate is the encoded set of reached states, followed by one packed `Part` for each block that runs.
+//! A macrostate is the encoded set of reached states, followed by one packed `BlockState` for each block that runs.
 
 use super::partial::Phase;
 
 /// The state of one block. What the values mean is up to its algorithm; they are small, and most belong to
 /// one reached state of the block each, so a part costs nothing for the states that are not reached.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Part {
+pub(super) struct BlockState {
     pub phase: Phase,
     pub values: Vec<u32>,
 }
@@ -15,7 +15,7 @@ pub(super) struct Part {
 /// The most values that the header of a part can count.
 pub(super) const MAX_VALUES: usize = (1 << 25) - 1;
 
-impl Part {
+impl BlockState {
     /// Appends a header, and the values at the width of the largest.
     pub fn pack(&self, out: &mut Vec<u32>) {
         let width = u32::BITS - self.values.iter().fold(0, |all, value| all | value).leading_zeros();

@@ -1,4 +1,5 @@
-//! The modular complement of Havlena, Lengál, Li, Šmahlíková and Turrini (TACAS 2023).
+//! Complements an automaton, whole or on demand, by the modular construction of Havlena, Lengál, Li, Šmahlíková and
+//! Turrini (TACAS 2023).
 //!
 //! The accepting SCCs of a Büchi automaton are classified and grouped into blocks. Each block gets the partial
 //! algorithm that suits it, which checks that no run stays in the block and accepts. A top level runs them
@@ -26,7 +27,7 @@ mod tests;
 pub(crate) mod union;
 mod whole;
 
-pub(crate) use blocks::{Block, Classes};
+pub(crate) use blocks::{Block, Classification};
 pub(crate) use choices::Choices;
 pub use class::SccClass;
 pub(crate) use difference::difference;

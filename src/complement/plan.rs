@@ -1,4 +1,4 @@
-//! The ways to build a whole complement that the options leave open.
+//! Lists the ways to build a whole complement that the options leave open.
 
 use super::{Algorithm, Block, Input, SccClass, TopLevel};
 use crate::base::options::{Nac, Options, Strategy};
@@ -35,6 +35,7 @@ impl Plan {
         plans
     }
 
+    /// The blocks of `input` under this plan.
     pub fn blocks(&self, input: &Input, options: &Options) -> Vec<Block> {
         if input.is_negated() || !self.determinizes {
             return input.blocks(&Options { merge: self.merges, ..options.clone() });

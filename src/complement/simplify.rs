@@ -52,7 +52,7 @@ pub(crate) fn reduced(automaton: &Explicit, meter: &mut Meter) -> Result<Explici
         // Not every reader of HOA takes an automaton without states.
         tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
     }
-    alphabet.automaton(&automaton.origin, tela, None, meter)
+    alphabet.automaton(&automaton.origin, tela, meter)
 }
 
 impl Automaton {

@@ -1,6 +1,6 @@
-//! The subset construction beneath all partial algorithms.
+//! Follows the set of reached states, and tells each partial algorithm which edges a letter takes inside its block.
 
-use super::partial::{Arc, View};
+use super::partial::{InnerEdge, View};
 use super::{Algorithm, Block};
 use crate::automaton::state_set::Collector;
 use crate::automaton::{Edge, Graph, Sccs};
@@ -26,20 +26,20 @@ pub(super) struct SubsetConstruction {
     /// For each state, those that make it redundant. Empty if no state has any.
     dominators: Rows<StateId, StateId>,
     /// For each state of a DET block, those of its SCC that simulate it. Likewise empty.
-    rivals: Rows<StateId, StateId>,
+    simulators: Rows<StateId, StateId>,
 }
 
-/// One step from a set of reached states.
-#[derive(Debug)]
+/// One worker's buffers for a step from a set of reached states, and the result of the last one.
+#[derive(Debug, Default)]
 pub(super) struct SubsetStep {
     pub from: Vec<StateId>,
     pub to: Vec<StateId>,
     /// The edges that stay in an SCC of a block, by source. Their ends are positions in `from` and `to`.
-    arcs: Vec<Arc>,
-    /// Pairs of positions in `to`, in order: a state and one of its rivals.
-    rivals: Vec<[u32; 2]>,
-    /// The same edges as `arcs` before `to` is known, when they still lead to states.
-    followed: Vec<Arc<StateId>>,
+    edges: Vec<InnerEdge>,
+    /// Pairs of positions in `to`, in order: a state and one that simulates it.
+    simulators: Vec<[u32; 2]>,
+    /// The same edges as `edges` before `to` is known, when they still lead to states.
+    followed: Vec<InnerEdge<StateId>>,
     position: Vec<u32>,
     collector: Collector,
 }
@@ -65,7 +65,7 @@ impl SubsetConstruction {
         original.iter().zip(StateId::all()).for_each(|(&state, number)| renumbered[state] = number);
 
         let mut graph = Graph::new(input.initial.iter().map(|&state| renumbered[state]).collect());
-        let (mut dominators, mut rivals) = (Rows::default(), Rows::default());
+        let (mut dominators, mut simulators) = (Rows::default(), Rows::default());
         for &state in &original {
             meter.tick(2 + input.edges(state).len())?;
             for edge in input.edges(state) {
@@ -88,25 +88,32 @@ impl SubsetConstruction {
                     within_sccs.as_ref().filter(|_| blocks.get(in_block[state] as usize).is_some_and(is_det))
                 {
                     let above = direct.above(state).iter_ones().map(StateId::new);
-                    // Of two states that simulate each other, the first is the rival of the second alone.
-                    let is_rival = |&other: &StateId| other < state || !direct.holds(other, state);
-                    let own = above.filter(|&other| sccs.of(other) == sccs.of(state)).filter(is_rival);
-                    own.for_each(|other| rivals.push(renumbered[other]));
+                    // Of two states that simulate each other, only the first may replace the other.
+                    let may_replace = |&other: &StateId| other < state || !direct.holds(other, state);
+                    let in_scc = above.filter(|&other| sccs.of(other) == sccs.of(state));
+                    in_scc.filter(may_replace).for_each(|other| simulators.push(renumbered[other]));
                 }
             }
             dominators.end_row_sorted()?;
-            rivals.end_row_sorted()?;
+            simulators.end_row_sorted()?;
         }
-        let [dominators, rivals] =
-            [dominators, rivals].map(|rows| if rows.items().is_empty() { Rows::default() } else { rows });
+        let [dominators, simulators] =
+            [dominators, simulators].map(|rows| if rows.items().is_empty() { Rows::default() } else { rows });
         let block_of = original.iter().map(|&state| in_block[state]).collect();
-        Ok(SubsetConstruction { graph: graph.indexed(), original, renumbered, ranges, block_of, dominators, rivals })
+        Ok(SubsetConstruction {
+            graph: graph.indexed(),
+            original,
+            renumbered,
+            ranges,
+            block_of,
+            dominators,
+            simulators,
+        })
     }
 
     pub fn scratch(&self) -> SubsetStep {
         let states = self.graph.state_count();
-        let (from, to, arcs, rivals, followed) = Default::default();
-        SubsetStep { from, to, arcs, rivals, followed, position: vec![0; states], collector: Collector::new(states) }
+        SubsetStep { position: vec![0; states], collector: Collector::new(states), ..SubsetStep::default() }
     }
 
     /// Sets `step.to` to the pruned set of the input's `states`.
@@ -118,7 +125,7 @@ impl SubsetConstruction {
 
     /// Moves from `step.from` along the edges that read any of `letters`, and returns the work done.
     pub fn advance(&self, step: &mut SubsetStep, letters: &[LetterId]) -> usize {
-        let SubsetStep { from, to, arcs, rivals, followed, position, collector } = step;
+        let SubsetStep { from, to, edges, simulators, followed, position, collector } = step;
         let mut work = 2 * from.len();
         followed.clear();
         for (&state, source) in from.iter().zip(0..) {
@@ -126,7 +133,7 @@ impl SubsetConstruction {
                 work += 2;
                 collector.insert(edge.target);
                 if edge.marks != UNWATCHED {
-                    followed.push(Arc { source, target: edge.target, marks: edge.marks });
+                    followed.push(InnerEdge { source, target: edge.target, marks: edge.marks });
                 }
             };
             match *letters {
@@ -144,19 +151,20 @@ impl SubsetConstruction {
         work += self.prune(to);
         to.iter().zip(0..).for_each(|(&state, index)| position[state] = index);
         if to.len() < reached {
-            followed.retain(|arc| to.get(position[arc.target] as usize) == Some(&arc.target));
+            followed.retain(|edge| to.get(position[edge.target] as usize) == Some(&edge.target));
         }
-        arcs.clear();
-        arcs.extend(followed.iter().map(|&Arc { source, target, marks }| Arc {
-            source,
-            target: position[target],
-            marks,
+        edges.clear();
+        edges.extend(followed.iter().map(|edge| InnerEdge {
+            source: edge.source,
+            target: position[edge.target],
+            marks: edge.marks,
         }));
-        rivals.clear();
-        for (&state, worse) in to.iter().zip(0..).take_while(|_| self.rivals.len() > 0) {
-            work += self.rivals[state].len();
-            let reached = self.rivals[state].iter().filter(|&&other| to.get(position[other] as usize) == Some(&other));
-            rivals.extend(reached.map(|&other| [worse, position[other]]));
+        simulators.clear();
+        for (&state, worse) in to.iter().zip(0..).take_while(|_| self.simulators.len() > 0) {
+            work += self.simulators[state].len();
+            let reached =
+                self.simulators[state].iter().filter(|&&other| to.get(position[other] as usize) == Some(&other));
+            simulators.extend(reached.map(|&other| [worse, position[other]]));
         }
         work + to.len()
     }
@@ -206,15 +214,15 @@ impl SubsetConstruction {
 }
 
 impl SubsetStep {
-    /// The rivals within `to`, a view of `self.to`.
-    pub fn rivals_in(&self, to: View) -> &[[u32; 2]] {
-        let rest = &self.rivals[self.rivals.partition_point(|pair| (pair[0] as usize) < to.first)..];
+    /// The simulators within `to`, a view of `self.to`.
+    pub fn simulators_in(&self, to: View) -> &[[u32; 2]] {
+        let rest = &self.simulators[self.simulators.partition_point(|pair| (pair[0] as usize) < to.first)..];
         &rest[..rest.partition_point(|pair| (pair[0] as usize) < to.first + to.count)]
     }
 
-    /// The arcs whose sources are in `from`, a view of `self.from`.
-    pub fn arcs_from(&self, from: View) -> &[Arc] {
-        let rest = &self.arcs[self.arcs.partition_point(|arc| (arc.source as usize) < from.first)..];
-        &rest[..rest.partition_point(|arc| (arc.source as usize) < from.first + from.count)]
+    /// The edges whose sources are in `from`, a view of `self.from`.
+    pub fn edges_from(&self, from: View) -> &[InnerEdge] {
+        let rest = &self.edges[self.edges.partition_point(|edge| (edge.source as usize) < from.first)..];
+        &rest[..rest.partition_point(|edge| (edge.source as usize) < from.first + from.count)]
     }
 }

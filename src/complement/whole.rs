@@ -6,7 +6,7 @@ use super::best;
 use super::build::{Built, Construction};
 use super::letters::Letters;
 use crate::alternation;
-use crate::automaton::{Automaton, Explicit, Graph, Operand};
+use crate::automaton::{Automaton, Explicit, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::StateId;
@@ -67,23 +67,19 @@ pub(super) fn complemented(operand: &Operand, options: &Options, budget: &Budget
     letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
 
     let mut construction = Construction { options, letters, stats, input_names: None };
-    let Built { mut tela, names } = if is_dual {
-        construction.finish(Built { tela, names: None }, meter)?
+    let Built { tela, names } = if is_dual {
+        construction.finish(tela.into(), meter)?
     } else {
         let input = construction.input(tela, meter)?;
         construction.stats.set("classify", "states", input.union.graph.state_count());
         construction.input_names = (!options.reduce).then(|| input.state_names(&automaton.names));
         best::best(&mut construction, &input, meter)?
     };
-    if tela.graph.state_count() == 0 {
-        // Not every reader of HOA takes an automaton without states.
-        tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
-    }
 
     let Construction { letters, mut stats, .. } = construction;
     let origin = format!("the complement of {}", automaton.origin);
     let automaton = stats.timed("labels", budget, || {
-        let mut automaton = letters.alphabet.automaton(&origin, tela, letters.pieces(), meter)?;
+        let mut automaton = letters.automaton(&origin, tela, meter)?;
         for (name, state) in names.into_iter().flatten().zip(StateId::all()) {
             meter.tick(10 + name.len())?;
             automaton.names.set_name(state, &name);

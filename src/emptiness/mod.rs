@@ -5,8 +5,8 @@
 //! nodes, so they divide even a single SCC, and none ever waits for another to finish a node. Each node is
 //! expanded once and its edges are stored. The checks for `Fin` and the lasso work on those.
 
-mod accepted;
-mod inspect;
+mod checks;
+mod lasso;
 mod nodes;
 mod refine;
 mod sets;
@@ -17,21 +17,23 @@ mod sync;
 mod tests;
 mod worker;
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use crossbeam::utils::CachePadded;
 
-use self::accepted::Accepted;
+use self::lasso::AcceptingComponent;
 use self::nodes::NodeTable;
 use self::sets::MAX_WORKERS;
+pub(crate) use self::sync::together;
 use self::sync::{AtomicBool, AtomicU64};
-pub(crate) use self::sync::{guarded, together};
 use self::worker::Worker;
 use crate::automaton::Lasso;
-use crate::automaton::lazy::{LazyEdge, LazyGraph};
+use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph};
 use crate::base::budget::Meter;
-use crate::base::error::Halt;
+use crate::base::error::{Error, Halt, shielded};
+use crate::base::ids::MarksId;
 use crate::base::store::Interner;
 
 /// Most searches end sooner than threads would pay off, so the calling thread starts alone for this long.
@@ -72,7 +74,7 @@ pub(crate) struct Counts {
 
 /// Why a worker cannot go on.
 enum End {
-    Found(Box<Accepted>),
+    Found(Box<AcceptingComponent>),
     Halted(Halt),
     /// It gave up a check, because another worker had come to one of the ends above.
     Overtaken,
@@ -83,6 +85,12 @@ enum End {
 impl From<Halt> for End {
     fn from(halt: Halt) -> Self {
         End::Halted(halt)
+    }
+}
+
+impl From<Error> for End {
+    fn from(error: Error) -> Self {
+        End::Halted(error.into())
     }
 }
 
@@ -101,10 +109,11 @@ impl End {
 }
 
 /// What the workers have in common.
-struct Shared<'g, G> {
-    graph: &'g G,
+struct Shared<'g> {
+    condition: &'g Condition,
+    mark_sets: &'g Interner<MarksId>,
     nodes: NodeTable,
-    summaries: Interner,
+    summaries: Arc<Interner>,
     /// The workers that are running.
     threads: usize,
     /// The least size of a part that threads split together.
@@ -114,16 +123,17 @@ struct Shared<'g, G> {
     /// Tells them to give up their checks as well.
     decided: AtomicBool,
     /// Whether any set has had marks that allow an accepting cycle.
-    suspicious: AtomicBool,
+    may_accept: AtomicBool,
     /// Whether a worker is checking the open sets. A pause would have to wait for it, so the others go on.
-    auditing: AtomicBool,
+    is_checking_all: AtomicBool,
     /// The value of `expanded` at which the open sets are checked next.
-    next_audit: AtomicU64,
+    next_check: AtomicU64,
     expanded: CachePadded<AtomicU64>,
     copied: AtomicU64,
 }
 
-impl<G> Shared<'_, G> {
+impl Shared<'_> {
+    /// Tells the other workers that one has come to `end`.
     fn announce(&self, end: &End) {
         self.stop.store(true, Relaxed);
         if !matches!(end, End::Exhausted) {
@@ -134,7 +144,8 @@ impl<G> Shared<'_, G> {
 
 /// A search for an accepting cycle, which can be paused.
 pub(crate) struct Search<'g, G: LazyGraph> {
-    shared: Shared<'g, G>,
+    graph: &'g G,
+    shared: Shared<'g>,
     workers: Vec<Worker<'g, G>>,
     /// What is left of `HEAD_START`.
     head_start: Duration,
@@ -144,20 +155,21 @@ pub(crate) struct Search<'g, G: LazyGraph> {
 impl<'g, G: LazyGraph> Search<'g, G> {
     pub fn new(graph: &'g G) -> Self {
         let shared = Shared {
-            graph,
+            condition: graph.condition(),
+            mark_sets: graph.mark_sets(),
             nodes: NodeTable::default(),
-            summaries: Interner::default(),
+            summaries: Arc::default(),
             threads: 1,
             large_part: LARGE_PART,
             stop: AtomicBool::new(false),
             decided: AtomicBool::new(false),
-            suspicious: AtomicBool::new(false),
-            auditing: AtomicBool::new(false),
-            next_audit: AtomicU64::new(0),
+            may_accept: AtomicBool::new(false),
+            is_checking_all: AtomicBool::new(false),
+            next_check: AtomicU64::new(0),
             expanded: CachePadded::default(),
             copied: AtomicU64::new(0),
         };
-        Search { shared, workers: vec![Worker::new(graph, 0)], head_start: HEAD_START, ended: false }
+        Search { graph, workers: vec![Worker::new(graph, &shared, 0)], shared, head_start: HEAD_START, ended: false }
     }
 
     /// Goes on until a worker has spent about `fuel` units. The calling thread is the first worker, and ticks
@@ -179,13 +191,10 @@ impl<'g, G: LazyGraph> Search<'g, G> {
             end = self.run_workers(threads().clamp(1, MAX_WORKERS), limit - meter.spent(), meter);
         }
         self.ended = end.is_some();
-        let Shared { graph, nodes, .. } = &self.shared;
         match end {
             None => Ok(Outcome::Paused),
             Some(End::Exhausted) => Ok(Outcome::Empty),
-            Some(End::Found(accepted)) => {
-                Ok(Outcome::Lasso(accepted.lasso(nodes, graph.root(), graph.condition(), meter)?))
-            }
+            Some(End::Found(component)) => component.lasso(&self.shared, self.graph.root(), meter).map(Outcome::Lasso),
             Some(End::Halted(halt)) => Err(halt),
             Some(End::Overtaken) => Err(Halt::internal("a worker gave up a check for no reason")),
         }
@@ -195,10 +204,10 @@ impl<'g, G: LazyGraph> Search<'g, G> {
     fn run_workers(&mut self, count: usize, fuel: u64, meter: &mut Meter) -> Option<End> {
         self.shared.threads = count;
         let (shared, budget) = (&self.shared, meter.budget());
-        self.workers.extend((self.workers.len()..count).map(|index| Worker::new(shared.graph, index)));
+        self.workers.extend((self.workers.len()..count).map(|index| Worker::new(self.graph, shared, index)));
         shared.stop.store(false, Relaxed);
         let work = |worker: &mut Worker<'g, G>, meter: &mut Meter| {
-            let end = guarded(|| worker.run(shared, meter.spent().saturating_add(fuel), meter)).err();
+            let end = shielded(|| worker.run(shared, meter.spent().saturating_add(fuel), meter)).err();
             shared.stop.store(true, Relaxed);
             end.inspect(|end| shared.announce(end))
         };
@@ -215,6 +224,7 @@ impl<'g, G: LazyGraph> Search<'g, G> {
         self.workers.iter_mut().map(|worker| &mut worker.local)
     }
 
+    /// What all workers have done so far.
     pub fn counts(&self) -> Counts {
         let shared = Counts { copied: self.shared.copied.load(Relaxed), ..Counts::default() };
         self.workers.iter().fold(shared, |sum, Worker { counts, .. }| Counts {

@@ -1,4 +1,4 @@
-//! What the workers know about each node: its edges, and whether all of them have been dealt with.
+//! Stores the edges of each node, and tracks which nodes still have edges to be followed.
 //!
 //! A node is *retired* once each of its edges leads to a finished set, or stays in its own set and has added its
 //! marks. The nodes of a set form a ring, on which a worker finds one that is not retired. A node's `next` may
@@ -7,7 +7,7 @@
 
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 
-use super::sync::{AtomicU64, Patience};
+use super::sync::{AtomicU64, Backoff};
 use crate::automaton::lazy::LazyEdge;
 use crate::base::error::{Halt, Reason};
 use crate::base::ids::{MarksId, NodeId, SampleId};
@@ -16,16 +16,17 @@ use crate::base::store::{Arena, Lease, Slab};
 /// Nodes are numbered below this. The arena has no room for the edges of more.
 const NODE_LIMIT: u32 = 1 << 30;
 
+/// The two atomic words that the table has for each node.
 #[derive(Debug, Default)]
 #[repr(align(16))]
-struct Node {
+struct NodeWords {
     /// Belongs to the union-find.
     set: AtomicU64,
     entry: AtomicU64,
 }
 
-/// From the top: the address of a node's edges or 0, two flags, and its `next` XOR itself. So all zeroes is a
-/// node that is not expanded, on a ring of its own.
+/// Where a node's edges lie, and its place on its ring. From the top bit: the address of the edges or 0, two flags, and its
+/// `next` XOR itself. So all zeroes is a node that is not expanded, on a ring of its own.
 #[derive(Clone, Copy)]
 struct Entry(u64);
 
@@ -75,9 +76,10 @@ impl EdgeList {
     }
 }
 
+/// All that the workers share about the nodes. Its methods for the union-find are in `sets.rs`.
 #[derive(Debug, Default)]
 pub(super) struct NodeTable {
-    nodes: Slab<Node>,
+    nodes: Slab<NodeWords>,
     edges: Arena,
 }
 
@@ -136,13 +138,13 @@ impl NodeTable {
     /// Retires `node`. It drops the retired nodes behind it from the ring, while they are still in the cache.
     #[inline]
     pub fn retire(&self, node: NodeId) {
-        let patience = Patience::default();
+        let backoff = Backoff::default();
         loop {
             let entry = self.entry(node);
             if entry.has(Entry::RETIRED) {
                 return;
             } else if entry.has(Entry::LOCKED) {
-                patience.wait();
+                backoff.wait();
             } else if let Some(next) = self.unretired_from(entry.next(node))
                 && self.replace(node, entry, entry.with_next(node, next).with(Entry::RETIRED))
             {
@@ -180,15 +182,16 @@ impl NodeTable {
         self.store(second, second_entry.with_next(second, first_entry.next(first)));
     }
 
+    /// Locks the first node on the ring from `node` that is not retired, and gives its entry from before.
     #[inline]
     fn lock_from(&self, mut node: NodeId) -> (NodeId, Entry) {
-        let patience = Patience::default();
+        let backoff = Backoff::default();
         loop {
             let entry = self.entry(node);
             if entry.has(Entry::RETIRED) {
                 node = self.unretired_from(node).expect("an edge to the rest of the SCC keeps its source unretired");
             } else if entry.has(Entry::LOCKED) {
-                patience.wait();
+                backoff.wait();
             } else if self.replace(node, entry, entry.with(Entry::LOCKED)) {
                 return (node, entry);
             }

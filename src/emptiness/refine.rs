@@ -1,4 +1,4 @@
-//! The `Fin` check on the stored edges, in place.
+//! Finds an accepting cycle in a set whose marks do not settle it, as under `Fin`. It works on the stored edges, in place.
 //!
 //! Colours that no accepting cycle of a part can have are left out, and the part is split into the SCCs that remain,
 //! until each is rejected by its summary. That settles parity, Streett and co-Büchi conditions without copying an
@@ -8,13 +8,13 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::accepted::Accepted;
+use super::lasso::AcceptingComponent;
 use super::split::{Part, Refiner, Share};
 use super::summary::{Case, Summary};
-use super::sync::{AtomicBool, AtomicU64, guarded, together};
+use super::sync::{AtomicBool, AtomicU64, together};
 use super::{End, Shared};
-use crate::automaton::lazy::LazyGraph;
 use crate::base::budget::Meter;
+use crate::base::error::shielded;
 use crate::base::ids::NodeId;
 
 /// Threads split a part together only if it has one in this many nodes, since each needs an array over all.
@@ -23,9 +23,9 @@ const DENSITY: usize = 16;
 impl<'g> Refiner<'g> {
     /// Ends the search if it finds an accepting cycle through `members`. It misses none if `summary` covers all
     /// edges between them. Large parts are divided among `threads`.
-    pub fn check<G: LazyGraph>(
+    pub fn check(
         &mut self,
-        shared: &Shared<'g, G>,
+        shared: &Shared<'g>,
         members: Vec<NodeId>,
         summary: Summary,
         threads: usize,
@@ -35,43 +35,44 @@ impl<'g> Refiner<'g> {
     }
 
     /// Like `check`, on `members` of open sets. It gives up if another worker finishes them, and so checks them too.
-    pub fn check_ahead<G: LazyGraph>(
+    pub fn check_ahead(
         &mut self,
-        shared: &Shared<'g, G>,
+        shared: &Shared<'g>,
         members: Vec<NodeId>,
         summary: Summary,
         meter: &mut Meter,
     ) -> Result<(), End> {
         self.watched = members.get(members.len() / 2).copied();
         match self.check(shared, members, summary, 1, meter) {
-            Err(End::Overtaken) => *self = Refiner::new(shared.graph),
+            Err(End::Overtaken) => *self = Refiner::new(shared),
             result => result?,
         }
         self.watched = None;
         Ok(())
     }
 
-    fn refine<G: LazyGraph>(
+    /// Splits `parts` again and again, until one has an accepting cycle or none is left.
+    fn refine(
         &mut self,
-        shared: &Shared<'g, G>,
+        shared: &Shared<'g>,
         mut parts: Vec<Part>,
         threads: usize,
         meter: &mut Meter,
     ) -> Result<(), End> {
         while let Some(mut part) = parts.pop() {
-            let fatal = self.summaries.fatal(&shared.summaries, part.summary);
-            meter.tick(20 + part.avoided.len() + shared.graph.condition().formula.size())?;
+            let fatal = self.summaries.fatal(part.summary);
+            meter.tick(20 + part.avoided.len() + shared.condition.formula.size())?;
             if fatal.is_empty() {
                 // Only before any other split, or the cases of cases would repeat each other.
                 if part.avoided.is_empty()
                     && is_large(shared, &part)
-                    && let Some(cases) = self.summaries.cases(&shared.summaries, part.summary)
+                    && let Some(cases) = self.summaries.cases(part.summary)
                 {
                     self.refine_cases(shared, &part, &cases, threads, meter)?;
                     continue;
                 }
                 shared.copied.fetch_add(part.members.len() as u64, Relaxed);
-                match Accepted::among(&shared.nodes, &part.members, &part.avoided, shared.graph, meter)? {
+                match AcceptingComponent::among(shared, &part.members, &part.avoided, meter)? {
                     Some(accepted) => return Err(End::Found(Box::new(accepted))),
                     None => continue,
                 }
@@ -91,9 +92,9 @@ impl<'g> Refiner<'g> {
     /// Gives the large SCCs of `part`. Each thread refines the small ones that it comes upon.
     ///
     /// The threads are new ones: by the time a large SCC is finished, the other workers have seldom much left to do.
-    fn split_together<G: LazyGraph>(
+    fn split_together(
         &mut self,
-        shared: &Shared<'g, G>,
+        shared: &Shared<'g>,
         part: &Part,
         threads: usize,
         meter: &mut Meter,
@@ -110,9 +111,9 @@ impl<'g> Refiner<'g> {
 
     /// Refines `part` once for each of `cases`. An accepting cycle satisfies one, so it has none of the colours that
     /// this one forbids, and lies in an SCC of the rest that admits it.
-    fn refine_cases<G: LazyGraph>(
+    fn refine_cases(
         &mut self,
-        shared: &Shared<'g, G>,
+        shared: &Shared<'g>,
         part: &Part,
         cases: &[Case],
         threads: usize,
@@ -124,7 +125,7 @@ impl<'g> Refiner<'g> {
                 let avoided = case.forbidden.clone();
                 let part = Part { members: part.members.clone(), summary: part.summary, avoided: avoided.into() };
                 let mut parts = refiner.split(shared, &part, None, meter)?;
-                parts.retain(|part| refiner.summaries.admits(&shared.summaries, part.summary, case));
+                parts.retain(|part| refiner.summaries.admits(part.summary, case));
                 refiner.refine(shared, parts, 1, meter)?;
             }
             Ok(())
@@ -133,9 +134,9 @@ impl<'g> Refiner<'g> {
     }
 
     /// Runs `task` on this thread and on new ones, each with its index. The system may refuse some of the new ones.
-    fn on_threads<G: LazyGraph, T: Send>(
+    fn on_threads<T: Send>(
         &mut self,
-        shared: &Shared<'g, G>,
+        shared: &Shared<'g>,
         threads: usize,
         meter: &mut Meter,
         task: impl Fn(&mut Self, usize, &mut Meter) -> Result<T, End> + Sync,
@@ -145,10 +146,9 @@ impl<'g> Refiner<'g> {
         }
         let budget = meter.budget();
         let work = &|refiner: &mut Self, index: usize, meter: &mut Meter| {
-            guarded(|| task(refiner, index, meter)).inspect_err(|end| shared.announce(end))
+            shielded(|| task(refiner, index, meter)).inspect_err(|end| shared.announce(end))
         };
-        let others =
-            (1..threads).map(|index| move || work(&mut Refiner::new(shared.graph), index, &mut Meter::new(budget)));
+        let others = (1..threads).map(|index| move || work(&mut Refiner::new(shared), index, &mut Meter::new(budget)));
         let (mut results, mut ends) = (Vec::new(), Vec::new());
         for result in together(|| work(self, 0, meter), others) {
             result.map_or_else(|end| ends.push(end), |result| results.push(result));
@@ -157,6 +157,7 @@ impl<'g> Refiner<'g> {
     }
 }
 
-fn is_large<G>(shared: &Shared<G>, part: &Part) -> bool {
+/// Whether threads may work on `part` together.
+fn is_large(shared: &Shared, part: &Part) -> bool {
     part.members.len() >= shared.large_part && part.members.len() * DENSITY >= part.span()
 }

@@ -1,4 +1,4 @@
-//! The shared union-find. Each set is part of one SCC, and all of it once the set is finished.
+//! The union-find in which all workers collect SCCs. Each set is part of one SCC, and all of it once the set is finished.
 //!
 //! All that is known of a set lies in one word of its leader, so it is read and changed at one stroke. A union
 //! that teaches the larger set nothing does not write to that word, which keeps it in every worker's cache.
@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
 
 use super::nodes::NodeTable;
 use super::summary::Summary;
-use super::sync::Patience;
+use super::sync::Backoff;
 use crate::base::error::Halt;
 use crate::base::ids::NodeId;
 
@@ -84,12 +84,13 @@ impl NodeTable {
         if set.word & TAG < FOLLOWER { set } else { self.climb(node) }
     }
 
+    /// The slow way of `set_of`: follows the parents up to the leader, and shortens that path.
     fn climb(&self, mut node: NodeId) -> Set {
         let mut word = self.set_word(node).load(Acquire);
-        let patience = Patience::default();
+        let backoff = Backoff::default();
         while word & TAG >= FOLLOWER {
             if word == LOCKED {
-                patience.wait();
+                backoff.wait();
                 word = self.set_word(node).load(Acquire);
                 continue;
             }

@@ -1,4 +1,4 @@
-//! Splitting a part of the stored edges into SCCs, without copying an edge.
+//! Splits a part of the stored edges into SCCs, without copying an edge.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
@@ -11,7 +11,6 @@ use super::summary::{Prospect, Summaries, Summary};
 use super::sync::AtomicBool;
 use super::{End, Shared};
 use crate::automaton::Colour;
-use crate::automaton::lazy::LazyGraph;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, MarksId, NodeId};
@@ -81,9 +80,9 @@ pub(super) struct Refiner<'g> {
 }
 
 impl<'g> Refiner<'g> {
-    pub fn new(graph: &'g impl LazyGraph) -> Self {
+    pub fn new(shared: &Shared<'g>) -> Self {
         Refiner {
-            summaries: Summaries::new(graph.condition(), graph.mark_sets()),
+            summaries: Summaries::new(shared),
             places: Vec::new(),
             open: Vec::new(),
             roots: Vec::new(),
@@ -96,9 +95,9 @@ impl<'g> Refiner<'g> {
     }
 
     /// The SCCs of `part` that may have an accepting cycle, by Couvreur's algorithm.
-    pub fn split<G: LazyGraph>(
+    pub fn split(
         &mut self,
-        shared: &Shared<'g, G>,
+        shared: &Shared<'g>,
         part: &Part,
         share: Option<Share>,
         meter: &mut Meter,
@@ -117,7 +116,7 @@ impl<'g> Refiner<'g> {
                 meter.tick(3 + self.summaries.take_work())?;
                 if let Some(&(place, _)) = self.frames.last().filter(|frame| frame.1 as usize == self.pending.len()) {
                     self.frames.pop();
-                    found.extend(self.leave(shared, place, part, share));
+                    found.extend(self.leave(place, part, share));
                     continue;
                 }
                 let Some((node, marks)) = self.pending.pop() else { break };
@@ -128,21 +127,16 @@ impl<'g> Refiner<'g> {
                     }
                     UNVISITED if self.is_overtaken(shared) => return Err(End::Overtaken),
                     UNVISITED => self.enter(shared, node, marks, &part.avoided)?,
-                    place => self.close_cycle(shared, place, marks)?,
+                    place => self.close_cycle(place, marks)?,
                 }
             }
         }
         Ok(found)
     }
 
+    /// Puts `node` on the stack, and its edges without the `avoided` colours among those to be followed.
     #[inline]
-    fn enter<G: LazyGraph>(
-        &mut self,
-        shared: &Shared<'g, G>,
-        node: NodeId,
-        entry: Summary,
-        avoided: &[Colour],
-    ) -> Result<(), Halt> {
+    fn enter(&mut self, shared: &Shared<'g>, node: NodeId, entry: Summary, avoided: &[Colour]) -> Result<(), Halt> {
         self.open.push(node);
         let place = self.open.len() as u32;
         self.places[node] = place;
@@ -154,8 +148,7 @@ impl<'g> Refiner<'g> {
                 Some(&known) => known,
                 None => {
                     let is_allowed = self.summaries.avoids(edge.marks, avoided);
-                    let marks =
-                        is_allowed.then(|| self.summaries.of_edge(&shared.summaries, edge.marks)).transpose()?;
+                    let marks = is_allowed.then(|| self.summaries.of_edge(edge.marks)).transpose()?;
                     *self.allowed.entry(edge.marks).or_insert(marks)
                 }
             };
@@ -168,15 +161,16 @@ impl<'g> Refiner<'g> {
         Ok(())
     }
 
+    /// Merges the partial SCCs down to the one at `place`, to which an edge with `marks` leads back.
     #[inline]
-    fn close_cycle<G>(&mut self, shared: &Shared<'g, G>, place: u32, mut marks: Summary) -> Result<(), Halt> {
+    fn close_cycle(&mut self, place: u32, mut marks: Summary) -> Result<(), Halt> {
         while let Some(root) = self.roots.last_mut() {
-            marks = self.summaries.join(&shared.summaries, marks, root.inside)?;
+            marks = self.summaries.join(marks, root.inside)?;
             if root.place <= place {
                 root.inside = marks;
                 break;
             }
-            marks = self.summaries.join(&shared.summaries, marks, root.entry)?;
+            marks = self.summaries.join(marks, root.entry)?;
             self.roots.pop();
         }
         Ok(())
@@ -184,19 +178,20 @@ impl<'g> Refiner<'g> {
 
     /// Backs out of the node at `place`, and gives the SCC that this finishes, if it has to be refined.
     #[inline]
-    fn leave<G>(&mut self, shared: &Shared<'g, G>, place: u32, part: &Part, share: Option<Share>) -> Option<Part> {
+    fn leave(&mut self, place: u32, part: &Part, share: Option<Share>) -> Option<Part> {
         let summary = self.roots.pop_if(|root| root.place == place)?.inside;
         let members = &self.open[place as usize - 1..];
         members.iter().for_each(|&node| self.places[node] = OUTSIDE);
-        let is_kept = share.is_none_or(|share| share.take(members))
-            && self.summaries.prospect(&shared.summaries, summary) != Prospect::Rejecting;
+        let is_kept =
+            share.is_none_or(|share| share.take(members)) && self.summaries.prospect(summary) != Prospect::Rejecting;
         let scc = is_kept.then(|| Part { members: members.to_vec(), summary, avoided: part.avoided.clone() });
         self.open.truncate(place as usize - 1);
         scc
     }
 
+    /// Whether another worker has made this check needless.
     #[inline]
-    fn is_overtaken<G>(&self, shared: &Shared<G>) -> bool {
+    fn is_overtaken(&self, shared: &Shared) -> bool {
         shared.decided.load(Relaxed) || self.watched.is_some_and(|node| !shared.nodes.set_of(node).is(Status::Open))
     }
 }

@@ -1,6 +1,10 @@
-//! The marks inside a set, as one number that all workers understand.
+//! Sums up the colours inside a set of nodes as one number, from which a worker can tell whether the set may accept.
+
+use std::sync::Arc;
 
 use foldhash::HashMap;
+
+use super::Shared;
 
 use crate::automaton::lazy::Condition;
 use crate::automaton::{Acceptance, Atom, Colour, Op, UNMARKED, are_disjoint};
@@ -71,10 +75,11 @@ fn may_hold_within(formula: &Acceptance, colours: &[Colour]) -> bool {
     formula.evaluate(|atom| matches!(atom, Atom::Fin(_)) || colours.binary_search(&atom.colour()).is_ok())
 }
 
-/// One worker's access to the summaries.
+/// Makes, joins and judges summaries for one worker, with caches in front of the shared table.
 pub(super) struct Summaries<'g> {
     condition: &'g Condition,
     mark_sets: &'g Interner<MarksId>,
+    table: Arc<Interner>,
     lease: Lease,
     colours: Vec<Colour>,
     of_marks: HashMap<MarksId, Summary>,
@@ -87,10 +92,11 @@ pub(super) struct Summaries<'g> {
 }
 
 impl<'g> Summaries<'g> {
-    pub fn new(condition: &'g Condition, mark_sets: &'g Interner<MarksId>) -> Self {
+    pub fn new(shared: &Shared<'g>) -> Self {
         Summaries {
-            condition,
-            mark_sets,
+            condition: shared.condition,
+            mark_sets: shared.mark_sets,
+            table: Arc::clone(&shared.summaries),
             lease: Lease::default(),
             colours: Vec::new(),
             of_marks: HashMap::default(),
@@ -108,7 +114,7 @@ impl<'g> Summaries<'g> {
 
     /// The summary of one edge.
     #[inline]
-    pub fn of_edge(&mut self, table: &Interner, marks: MarksId) -> Result<Summary, Halt> {
+    pub fn of_edge(&mut self, marks: MarksId) -> Result<Summary, Halt> {
         if marks == UNMARKED {
             return Ok(Summary::COLOURLESS);
         } else if let Some(&known) = self.of_marks.get(&marks) {
@@ -117,37 +123,38 @@ impl<'g> Summaries<'g> {
         self.colours.clear();
         self.mark_sets.read(marks, &mut self.colours);
         self.work += self.colours.len();
-        let summary = self.intern(table)?;
+        let summary = self.intern()?;
         Ok(remember(&mut self.of_marks, marks, summary))
     }
 
+    /// The summary of the edges of both.
     #[inline]
-    pub fn join(&mut self, table: &Interner, first: Summary, second: Summary) -> Result<Summary, Halt> {
+    pub fn join(&mut self, first: Summary, second: Summary) -> Result<Summary, Halt> {
         let (low, high) = (first.min(second), first.max(second));
         if low <= Summary::COLOURLESS || low == high || high == Summary::UNTRACKED {
             return Ok(high);
         }
-        self.joins.get(&(low, high)).copied().map_or_else(|| self.join_lists(table, low, high), Ok)
+        self.joins.get(&(low, high)).copied().map_or_else(|| self.join_lists(low, high), Ok)
     }
 
     #[cold]
-    fn join_lists(&mut self, table: &Interner, low: Summary, high: Summary) -> Result<Summary, Halt> {
+    fn join_lists(&mut self, low: Summary, high: Summary) -> Result<Summary, Halt> {
         self.colours.clear();
-        table.read(low.0 - 1, &mut self.colours);
-        table.read(high.0 - 1, &mut self.colours);
+        self.table.read(low.0 - 1, &mut self.colours);
+        self.table.read(high.0 - 1, &mut self.colours);
         self.colours.sort();
-        let summary = self.intern(table)?;
+        let summary = self.intern()?;
         Ok(remember(&mut self.joins, (low, high), summary))
     }
 
-    fn intern(&mut self, table: &Interner) -> Result<Summary, Halt> {
+    fn intern(&mut self) -> Result<Summary, Halt> {
         let condition = self.condition;
         self.colours
             .dedup_by(|later, kept| later == kept || condition.parity_of(*kept).is_some_and(|p| p.contains(later)));
         if self.colours.len() > TRACKED_COLOURS {
             return Ok(Summary::UNTRACKED);
         }
-        Ok(Summary(table.intern(&mut self.lease, &self.colours)? + 1))
+        Ok(Summary(self.table.intern(&mut self.lease, &self.colours)? + 1))
     }
 
     /// Whether an edge with these `marks` has none of the sorted `avoided` colours.
@@ -159,37 +166,37 @@ impl<'g> Summaries<'g> {
     }
 
     /// Some colours of a set with edges that none of its accepting cycles has.
-    pub fn fatal(&mut self, table: &Interner, summary: Summary) -> &[Colour] {
+    pub fn fatal(&mut self, summary: Summary) -> &[Colour] {
         if self.fatal.0 != summary {
             let condition = self.condition;
-            self.fatal =
-                (summary, self.colours(table, summary).map_or(Vec::new(), |colours| condition.fatal_among(colours)));
+            self.fatal = (summary, self.colours(summary).map_or(Vec::new(), |colours| condition.fatal_among(colours)));
         }
         &self.fatal.1
     }
 
     /// Cases that together cover the accepting cycles of a set with edges, and each leave out some of its colours.
-    pub fn cases(&mut self, table: &Interner, summary: Summary) -> Option<Vec<Case>> {
+    pub fn cases(&mut self, summary: Summary) -> Option<Vec<Case>> {
         let condition = self.condition;
-        condition.cases_among(self.colours(table, summary)?)
+        condition.cases_among(self.colours(summary)?)
     }
 
     /// False only if no cycle of a set with edges satisfies `case`.
-    pub fn admits(&mut self, table: &Interner, summary: Summary, case: &Case) -> bool {
-        self.colours(table, summary).is_none_or(|colours| may_hold_within(&case.formula, colours))
+    pub fn admits(&mut self, summary: Summary, case: &Case) -> bool {
+        self.colours(summary).is_none_or(|colours| may_hold_within(&case.formula, colours))
     }
 
     /// The colours of a summary that has edges, if they are tracked.
-    fn colours(&mut self, table: &Interner, summary: Summary) -> Option<&[Colour]> {
+    fn colours(&mut self, summary: Summary) -> Option<&[Colour]> {
         (summary != Summary::UNTRACKED).then(|| {
             self.colours.clear();
-            table.read(summary.0 - 1, &mut self.colours);
+            self.table.read(summary.0 - 1, &mut self.colours);
             &self.colours[..]
         })
     }
 
+    /// What `summary` says about the cycles of its set.
     #[inline]
-    pub fn prospect(&mut self, table: &Interner, summary: Summary) -> Prospect {
+    pub fn prospect(&mut self, summary: Summary) -> Prospect {
         if summary == Summary::ACYCLIC {
             return Prospect::Rejecting;
         } else if let Some(&known) = self.prospects.get(&summary) {
@@ -197,7 +204,7 @@ impl<'g> Summaries<'g> {
         }
         let condition = self.condition;
         self.work += 2 * condition.formula.size();
-        let prospect = match self.colours(table, summary) {
+        let prospect = match self.colours(summary) {
             Some(colours) if condition.accepts(colours) => Prospect::Accepting,
             Some(colours) if !may_hold_within(&condition.formula, colours) => Prospect::Rejecting,
             _ => Prospect::Unclear,

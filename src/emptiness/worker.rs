@@ -1,8 +1,8 @@
-//! One worker's depth-first search.
+//! One worker's depth-first search, which unites the sets on each cycle that it closes.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::inspect::Inspector;
+use super::checks::Checker;
 use super::nodes::EdgeList;
 use super::sets::{Set, Status, Workers};
 use super::summary::Summary;
@@ -18,7 +18,7 @@ use crate::base::store::Lease;
 const BATCH: u64 = 64;
 
 /// The work that one expansion may always take.
-const LEAST_PATIENCE: u64 = 1 << 16;
+const LEAST_EXPANSION_FUEL: u64 = 1 << 16;
 
 /// A node whose edges are being followed.
 struct Frame {
@@ -27,8 +27,8 @@ struct Frame {
     pending: u32,
 }
 
-/// A stretch of the stack that is known to lie in one set.
-struct Stretch {
+/// The start of some frames of the stack that are known to lie in one set, as on the root stack of Couvreur's algorithm.
+struct Root {
     /// Where it starts in `frames` and in `entered`.
     frame: u32,
     entered: u32,
@@ -38,55 +38,57 @@ struct Stretch {
     marks: MarksId,
 }
 
-/// Aligned so that two workers share no cache line.
+/// One thread's stacks and buffers. It is aligned so that two workers share no cache line.
 #[repr(align(128))]
 pub(super) struct Worker<'g, G: LazyGraph> {
+    graph: &'g G,
     pub local: G::Worker,
     pub counts: Counts,
     bit: Workers,
     /// Permutes the edges, for all workers but the first.
     shuffler: Option<fastrand::Rng>,
     frames: Vec<Frame>,
-    stretches: Vec<Stretch>,
+    roots: Vec<Root>,
     /// The edges that the frames have yet to follow, the next one last.
     pending: Vec<LazyEdge>,
     /// The nodes by which this worker entered the sets on its stack: all members, of a set that it has to itself.
     entered: Vec<NodeId>,
     /// The work that one expansion may take in this call of `run`, and the node whose expansion took more.
-    patience: u64,
+    expansion_fuel: u64,
     unopened: Option<NodeId>,
     successors: Vec<LazyEdge>,
     list: EdgeList,
     lease: Lease,
-    inspector: Inspector<'g>,
+    checker: Checker<'g>,
 }
 
 impl<'g, G: LazyGraph> Worker<'g, G> {
-    pub fn new(graph: &'g G, index: usize) -> Self {
+    pub fn new(graph: &'g G, shared: &Shared<'g>, index: usize) -> Self {
         Worker {
+            graph,
             local: graph.worker(),
             counts: Counts::default(),
             bit: 1 << index,
             shuffler: (index > 0).then(|| fastrand::Rng::with_seed(index as u64)),
             frames: Vec::new(),
-            stretches: Vec::new(),
+            roots: Vec::new(),
             pending: Vec::new(),
             entered: Vec::new(),
-            patience: 0,
+            expansion_fuel: 0,
             unopened: None,
             successors: Vec::new(),
             list: EdgeList::default(),
             lease: Lease::default(),
-            inspector: Inspector::new(graph),
+            checker: Checker::new(shared),
         }
     }
 
     /// Searches until `meter` has reached `limit` or the workers are told to stop.
-    pub fn run(&mut self, shared: &Shared<'g, G>, limit: u64, meter: &mut Meter) -> Result<(), End> {
-        self.inspector.resume();
-        self.patience = limit.saturating_sub(meter.spent()).max(LEAST_PATIENCE);
-        while (meter.spent() < limit || shared.auditing.load(Relaxed)) && !shared.stop.load(Relaxed) {
-            meter.tick(4 + self.inspector.refiner.summaries.take_work())?;
+    pub fn run(&mut self, shared: &Shared<'g>, limit: u64, meter: &mut Meter) -> Result<(), End> {
+        self.checker.resume();
+        self.expansion_fuel = limit.saturating_sub(meter.spent()).max(LEAST_EXPANSION_FUEL);
+        while (meter.spent() < limit || shared.is_checking_all.load(Relaxed)) && !shared.stop.load(Relaxed) {
+            meter.tick(4 + self.checker.refiner.summaries.take_work())?;
             if let Some(node) = self.unopened.take() {
                 self.open(shared, node, meter)?;
                 continue;
@@ -100,8 +102,9 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         Ok(())
     }
 
-    fn start(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
-        let root = shared.graph.root();
+    /// Enters the root of the graph, unless that is finished.
+    fn start(&mut self, shared: &Shared<'g>, meter: &mut Meter) -> Result<(), End> {
+        let root = self.graph.root();
         let set = shared.nodes.set_of(root);
         if !set.is(Status::Open) {
             return Err(End::Exhausted);
@@ -113,7 +116,8 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         Ok(())
     }
 
-    fn follow_next(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
+    /// Follows the next edge of the top frame: back into a set on the stack, or down into a new one.
+    fn follow_next(&mut self, shared: &Shared<'g>, meter: &mut Meter) -> Result<(), End> {
         let edge = self.pending.pop().expect("the top frame has an edge left");
         loop {
             let set = shared.nodes.set_of(edge.target);
@@ -131,7 +135,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
 
     fn push(&mut self, node: NodeId, set: Set, marks: MarksId) -> Result<(), Halt> {
         let (frame, entered) = (self.frames.len() as u32, self.entered.len() as u32);
-        self.stretches.push(Stretch { frame, entered, leader: set.leader, marks });
+        self.roots.push(Root { frame, entered, leader: set.leader, marks });
         self.frames.push(Frame { node, pending: ids::checked(self.pending.len())? });
         self.entered.push(node);
         Ok(())
@@ -139,7 +143,7 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
 
     /// Lists the edges of the top frame. Those that close a cycle are dealt with at once, before the search can
     /// lose itself below another one.
-    fn open(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
+    fn open(&mut self, shared: &Shared<'g>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
         if shared.nodes.is_retired(node) {
             return Ok(());
         } else if !shared.nodes.read(node, &mut self.list) && !self.expand(shared, node, meter)? {
@@ -166,11 +170,12 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         if marks == Summary::ACYCLIC { Ok(()) } else { self.add_marks(shared, marks, meter) }
     }
 
-    /// Tells whether it has listed the edges. One node can cost more than a whole turn, and must not hold up the others.
-    fn expand(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<bool, End> {
+    /// Asks the graph for the edges of `node`, and tells whether the fuel sufficed. One node can cost more than a whole turn,
+    /// and must not hold up the others.
+    fn expand(&mut self, shared: &Shared<'g>, node: NodeId, meter: &mut Meter) -> Result<bool, End> {
         self.successors.clear();
-        let list = |meter: &mut Meter| shared.graph.successors(&mut self.local, node, &mut self.successors, meter);
-        if meter.with_fuel(self.patience, list)?.is_none() {
+        let list = |meter: &mut Meter| self.graph.successors(&mut self.local, node, &mut self.successors, meter);
+        if meter.with_fuel(self.expansion_fuel, list)?.is_none() {
             return Ok(false);
         }
         self.list.assign(&self.successors);
@@ -183,21 +188,15 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         if self.counts.nodes.is_multiple_of(BATCH) {
             let expanded = shared.expanded.fetch_add(BATCH, Relaxed) + BATCH;
             meter.budget().report_states(expanded as usize);
-            self.inspector.audit_if_due(shared, expanded, meter)?;
+            self.checker.check_all_if_due(shared, expanded, meter)?;
         }
         Ok(true)
     }
 
-    /// Unites the stretches down to the one in `set`, to which `edge` leads from the top frame. Gives `marks`
+    /// Unites the sets of the roots down to the one in `set`, to which `edge` leads from the top frame. Gives `marks`
     /// joined with those of `edge`, which the caller must add.
     #[inline]
-    fn close_cycle(
-        &mut self,
-        shared: &Shared<'g, G>,
-        edge: LazyEdge,
-        set: Set,
-        marks: Summary,
-    ) -> Result<Summary, Halt> {
+    fn close_cycle(&mut self, shared: &Shared<'g>, edge: LazyEdge, set: Set, marks: Summary) -> Result<Summary, Halt> {
         while self.top().leader != set.leader {
             match shared.nodes.common_set(self.top().leader, set.leader) {
                 Some(common) => {
@@ -207,36 +206,35 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
                 None => self.merge_top(shared)?,
             }
         }
-        let summaries = &mut self.inspector.refiner.summaries;
-        let own = summaries.of_edge(&shared.summaries, edge.marks)?;
-        summaries.join(&shared.summaries, marks, own)
+        let summaries = &mut self.checker.refiner.summaries;
+        let of_edge = summaries.of_edge(edge.marks)?;
+        summaries.join(marks, of_edge)
     }
 
-    /// Unites the top two stretches, with the marks of the tree edge between them.
-    fn merge_top(&mut self, shared: &Shared<'g, G>) -> Result<(), Halt> {
-        let upper = self.stretches.pop().expect("a set that this worker has entered is on its stack");
+    /// Unites the sets of the top two roots, with the marks of the tree edge between them.
+    fn merge_top(&mut self, shared: &Shared<'g>) -> Result<(), Halt> {
+        let upper = self.roots.pop().expect("a set that this worker has entered is on its stack");
         // Cutting the rings behind these two nodes keeps them in the order of the stack, so that nodes retire
         // from the end.
         let (below, last) = (self.frames[upper.frame as usize - 1].node, self.frames[self.frames.len() - 1].node);
-        let summaries = &mut self.inspector.refiner.summaries;
-        let marks = summaries.of_edge(&shared.summaries, upper.marks)?;
-        self.top().leader =
-            shared.nodes.unite(below, last, marks, |x, y| summaries.join(&shared.summaries, x, y))?.leader;
+        let summaries = &mut self.checker.refiner.summaries;
+        let marks = summaries.of_edge(upper.marks)?;
+        self.top().leader = shared.nodes.unite(below, last, marks, |x, y| summaries.join(x, y))?.leader;
         Ok(())
     }
 
     #[inline]
-    fn add_marks(&mut self, shared: &Shared<'g, G>, marks: Summary, meter: &mut Meter) -> Result<(), End> {
-        let Stretch { leader, entered, .. } = *self.top();
-        let summaries = &mut self.inspector.refiner.summaries;
-        let set = shared.nodes.add_marks(leader, marks, |x, y| summaries.join(&shared.summaries, x, y))?;
-        let own = (set.workers() == self.bit).then(|| &self.entered[entered as usize..]);
-        self.inspector.marks_changed(shared, set, own, meter)
+    fn add_marks(&mut self, shared: &Shared<'g>, marks: Summary, meter: &mut Meter) -> Result<(), End> {
+        let Root { leader, entered, .. } = *self.top();
+        let summaries = &mut self.checker.refiner.summaries;
+        let set = shared.nodes.add_marks(leader, marks, |x, y| summaries.join(x, y))?;
+        let members = (set.workers() == self.bit).then(|| &self.entered[entered as usize..]);
+        self.checker.marks_changed(shared, set, members, meter)
     }
 
-    /// Retires the node of the top frame. The first frame of a stretch stays until its set is finished, and takes
+    /// Retires the node of the top frame. The frame of a root stays until its set is finished, and takes
     /// on the nodes that other workers have not yet retired.
-    fn leave(&mut self, shared: &Shared<'g, G>, meter: &mut Meter) -> Result<(), End> {
+    fn leave(&mut self, shared: &Shared<'g>, meter: &mut Meter) -> Result<(), End> {
         let depth = self.frames.len() - 1;
         let node = self.frames[depth].node;
         shared.nodes.retire(node);
@@ -255,31 +253,32 @@ impl<'g, G: LazyGraph> Worker<'g, G> {
         Ok(())
     }
 
-    fn finish(&mut self, shared: &Shared<'g, G>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
+    /// Finishes and checks the set of the top root, whose nodes are all retired, and takes it off the stack.
+    fn finish(&mut self, shared: &Shared<'g>, node: NodeId, meter: &mut Meter) -> Result<(), End> {
         let entered = self.top().entered as usize;
         let set = shared.nodes.set_of(node);
-        let own = (set.workers() == self.bit).then(|| &self.entered[entered..]);
+        let members = (set.workers() == self.bit).then(|| &self.entered[entered..]);
         if set.is(Status::Open) {
             // If the set has changed meanwhile, the next step comes here again.
-            if !self.inspector.settle(shared, set, own, meter)? {
+            if !self.checker.settle(shared, set, members, meter)? {
                 return Ok(());
             }
             self.counts.sccs += 1;
         }
-        self.stretches.pop();
+        self.roots.pop();
         self.entered.truncate(entered);
         self.pop_frame(shared);
         Ok(())
     }
 
-    fn pop_frame(&mut self, shared: &Shared<'g, G>) {
+    fn pop_frame(&mut self, shared: &Shared<'g>) {
         self.frames.pop();
         if let Some(frame) = self.frames.last().filter(|frame| shared.nodes.is_retired(frame.node)) {
             self.pending.truncate(frame.pending as usize);
         }
     }
 
-    fn top(&mut self) -> &mut Stretch {
-        self.stretches.last_mut().expect("every frame lies in a stretch")
+    fn top(&mut self) -> &mut Root {
+        self.roots.last_mut().expect("every frame has a root")
     }
 }

@@ -1,4 +1,4 @@
-//! Merging states and dropping edges by backward simulation.
+//! Merges states and drops edges by backward simulation, which compares states by the paths that lead to them.
 
 use super::{direct_simulation, quotient};
 use crate::automaton::{Edge, Graph, Tela};

@@ -1,4 +1,4 @@
-//! Bisimulation by partition refinement, for graphs too large for a matrix.
+//! Merges bisimilar states by partition refinement. Unlike simulation it needs no matrix, so it suits the largest graphs.
 //!
 //! When a class splits, its largest part keeps the number and only the predecessors of the other parts are
 //! looked at again. So a state changes class O(log n) times.
@@ -53,6 +53,7 @@ pub(super) fn bisimilar_leaders_by<L: Id, O: Id>(
     Ok(partition.class_of.iter().map(|&class| partition.members[partition.classes[class as usize].start]).collect())
 }
 
+/// What a state is sorted by when its class is split.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Key {
     class: u32,
@@ -61,6 +62,7 @@ struct Key {
     state: StateId,
 }
 
+/// The classes of states that have not been told apart so far.
 struct StatePartition {
     class_of: Vec<u32>,
     /// All states, class by class.

@@ -1,4 +1,4 @@
-//! From any Emerson-Lei condition to Büchi acceptance: first to a generalized Büchi one, and then a counter in each
+//! Converts any Emerson-Lei condition to Büchi acceptance: first to a generalized Büchi one, and then a counter in each
 //! state waits for one colour after another. Each SCC counts only the colours that it needs.
 
 use super::{saturated, without_fin};

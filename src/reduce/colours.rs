@@ -1,4 +1,4 @@
-//! Simpler acceptance conditions on the same graph. Every run keeps its verdict.
+//! Simplifies the acceptance condition and the marks, and leaves the graph as it is. Every run keeps its verdict.
 
 use std::cmp::Reverse;
 
@@ -19,7 +19,7 @@ const LEAST_FUEL: u64 = 1 << 20;
 
 /// How a priority is written as colours.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Spelling {
+pub(super) enum Encoding {
     /// By its own colour.
     Single,
     /// Also by those of the higher priorities of its parity. That changes no least priority, and lets
@@ -29,23 +29,23 @@ pub(super) enum Spelling {
 
 /// `automaton` with a conjunction of parity conditions that all SCCs share, or failing that without needless
 /// colours. Büchi and generalized Büchi conditions stay so, unless they become constant.
-pub(super) fn simplify_acceptance(automaton: &Tela, spelling: Spelling, meter: &mut Meter) -> Result<Tela, Halt> {
+pub(super) fn simplify_acceptance(automaton: &Tela, encoding: Encoding, meter: &mut Meter) -> Result<Tela, Halt> {
     let sccs = automaton.graph.sccs(meter)?;
     let fuel = LEAST_FUEL + FUEL_PER_EDGE * automaton.graph.edge_count() as u64;
-    match meter.with_fuel(fuel, |meter| with_parities(automaton, &sccs, spelling, meter))?.flatten() {
+    match meter.with_fuel(fuel, |meter| with_parities(automaton, &sccs, encoding, meter))?.flatten() {
         Some(simplified) => Ok(simplified),
         None => without_needless_colours(automaton, &sccs, meter),
     }
 }
 
 /// The links of an SCC without the parallel ones that letters make, in order, and their priorities.
-struct Ranked {
+struct RankedScc {
     links: Vec<Link<u32>>,
     parities: Vec<Vec<Priority>>,
 }
 
-/// One parity condition of the result.
-struct Slot {
+/// One conjunct of the new condition: a parity condition that all SCCs share.
+struct Parity {
     /// 0, or 1 if the SCCs that start at priority 0 can start at 2 instead.
     least: Priority,
     /// It needs no colour: it is what remains when no other priority recurs.
@@ -53,9 +53,10 @@ struct Slot {
     first_colour: Colour,
 }
 
-impl Slot {
-    fn all(ranked: &[Ranked]) -> Vec<Slot> {
-        // For each slot, the greatest priority in the SCCs that start at 0 and in those that start at 1.
+impl Parity {
+    /// The conjuncts that `ranked` needs. The n-th serves the n-th list of priorities of each SCC.
+    fn all(ranked: &[RankedScc]) -> Vec<Parity> {
+        // For each parity, the greatest priority in the SCCs that start at 0 and in those that start at 1.
         let mut reach: Vec<[Option<Priority>; 2]> = Vec::new();
         for (index, priorities) in ranked.iter().flat_map(|scc| scc.parities.iter().enumerate()) {
             reach.resize(reach.len().max(index + 1), [None; 2]);
@@ -63,22 +64,23 @@ impl Slot {
             *reach = priorities.iter().copied().max().max(*reach);
         }
         let mut next_colour = 0;
-        let slot = |[from_even, from_odd]: [Option<Priority>; 2]| {
+        let parity = |[from_even, from_odd]: [Option<Priority>; 2]| {
             let greatest = from_even.max(from_odd).unwrap_or(0);
             let least = Priority::from(from_even.is_none_or(|priority| priority + 2 <= greatest));
             let first_colour = next_colour;
             next_colour += greatest - least;
-            Slot { least, greatest, first_colour }
+            Parity { least, greatest, first_colour }
         };
-        reach.into_iter().map(slot).collect()
+        reach.into_iter().map(parity).collect()
     }
 
     fn colour(&self, priority: Priority) -> Colour {
         self.first_colour + priority - self.least
     }
 
-    fn spell(&self, priority: Priority, spelling: Spelling, colours: &mut Vec<Colour>) {
-        let count = if spelling == Spelling::Single { 1 } else { usize::MAX };
+    /// Appends the colours of an edge that has `priority`.
+    fn encode(&self, priority: Priority, encoding: Encoding, colours: &mut Vec<Colour>) {
+        let count = if encoding == Encoding::Single { 1 } else { usize::MAX };
         colours.extend((priority..self.greatest).step_by(2).take(count).map(|priority| self.colour(priority)));
     }
 
@@ -88,7 +90,8 @@ impl Slot {
     }
 }
 
-fn with_parities(automaton: &Tela, sccs: &Sccs, spelling: Spelling, meter: &mut Meter) -> Result<Option<Tela>, Halt> {
+/// `automaton` under a conjunction of parity conditions, if each SCC has such a form.
+fn with_parities(automaton: &Tela, sccs: &Sccs, encoding: Encoding, meter: &mut Meter) -> Result<Option<Tela>, Halt> {
     let Tela { graph, marks, acceptance } = automaton;
     let key = |link: &Link<u32>| (link.source, link.target, link.marks);
     let mut ranked = Vec::new();
@@ -103,25 +106,25 @@ fn with_parities(automaton: &Tela, sccs: &Sccs, spelling: Spelling, meter: &mut 
             links.iter_mut().zip(0..).for_each(|(link, index)| link.tag = index);
             let Some(mut parities) = as_parities(&links, marks, acceptance, meter)? else { return Ok(None) };
             parities.sort_by_cached_key(|priorities| Reverse(priorities.iter().copied().max()));
-            ranked.push(Ranked { links, parities });
+            ranked.push(RankedScc { links, parities });
         }
     }
 
-    let slots = Slot::all(&ranked);
+    let conjuncts = Parity::all(&ranked);
     let (mut new_marks, mut colours) = (MarkSets::new(), Vec::new());
-    slots.iter().for_each(|slot| slot.spell(1, spelling, &mut colours));
+    conjuncts.iter().for_each(|parity| parity.encode(1, encoding, &mut colours));
     let worst = new_marks.intern(&colours)?;
     let mut links = Vec::new();
     for scc in &ranked {
         let rejects = scc.parities[0].iter().all(|&priority| priority == 1);
         let starts_even: Vec<bool> = scc.parities.iter().map(|priorities| priorities.contains(&0)).collect();
         for link in scc.links.iter().filter(|_| !rejects) {
-            meter.tick(8 + slots.len())?;
+            meter.tick(8 + conjuncts.len())?;
             colours.clear();
-            for (index, slot) in slots.iter().enumerate() {
+            for (index, parity) in conjuncts.iter().enumerate() {
                 let priority = scc.parities.get(index).map_or(0, |priorities| priorities[link.tag as usize]);
-                let shift = if starts_even.get(index) == Some(&false) { 0 } else { 2 * slot.least };
-                slot.spell(priority + shift, spelling, &mut colours);
+                let shift = if starts_even.get(index) == Some(&false) { 0 } else { 2 * parity.least };
+                parity.encode(priority + shift, encoding, &mut colours);
             }
             links.push((link.source, ((link.target, link.marks), new_marks.intern(&colours)?)));
         }
@@ -132,11 +135,15 @@ fn with_parities(automaton: &Tela, sccs: &Sccs, spelling: Spelling, meter: &mut 
         let row = &table[source];
         let found = row.binary_search_by_key(&(edge.target, edge.marks), |&(old, _)| old);
         found.map_or(
-            if spelling == Spelling::Single && sccs.of(source) != sccs.of(edge.target) { UNMARKED } else { worst },
+            if encoding == Encoding::Single && sccs.of(source) != sccs.of(edge.target) { UNMARKED } else { worst },
             |index| row[index].1,
         )
     })?;
-    Ok(Some(Tela { graph, marks: new_marks, acceptance: Acceptance::join(Op::And, slots.iter().map(Slot::condition)) }))
+    Ok(Some(Tela {
+        graph,
+        marks: new_marks,
+        acceptance: Acceptance::join(Op::And, conjuncts.iter().map(Parity::condition)),
+    }))
 }
 
 /// Drops the colours that every cycle sees or none does, keeps one of those that always come together, and
@@ -185,8 +192,8 @@ mod tests {
 
     #[test]
     fn simpler_conditions_keep_the_language() {
-        for spelling in [Spelling::Single, Spelling::Cumulative] {
-            assert_reduces(|a, meter| simplify_acceptance(a, spelling, meter), colours);
+        for encoding in [Encoding::Single, Encoding::Cumulative] {
+            assert_reduces(|a, meter| simplify_acceptance(a, encoding, meter), colours);
         }
         assert_reduces(|a, meter| without_needless_colours(a, &a.graph.sccs(meter)?, meter), colours);
     }

@@ -1,4 +1,4 @@
-//! Direct simulation, as a matrix of bits.
+//! Computes direct simulation, as a matrix of bits, for quotients and for pruning macrostates.
 //!
 //! State q simulates p if it answers each edge of p by one with the same letter, marks that are at least as
 //! good, and a target that simulates p's. Every run from p then has a run from q on the same word that is at
@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use bitvec::slice::BitSlice;
 
 use super::{MarkOrder, without_idle_marks};
-use crate::automaton::{Colour, Edge, Graph, Sccs, Tela};
+use crate::automaton::{Colour, Edge, Graph, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{Id, MarksId, SccId, StateId};
@@ -91,20 +91,17 @@ pub(crate) fn direct_simulation<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -
 /// A larger relation that still implies language inclusion, but is no preorder and allows no merging.
 ///
 /// It does not compare the marks where either edge leaves its SCC, which happens finitely often in a run and its
-/// answer. Nor does it ask for those of an SCC that is not `accepting`, where no accepting run stays.
-pub(crate) fn lenient_simulation<L: Id>(
-    automaton: &Tela<L>,
-    sccs: &Sccs,
-    accepting: &[bool],
-    meter: &mut Meter,
-) -> Result<Relation, Halt> {
-    let mut stripped = without_idle_marks(automaton, sccs, accepting, meter)?;
+/// answer. Nor does it ask for those of an SCC that has no accepting cycle, where no accepting run stays.
+pub(crate) fn lenient_simulation(automaton: &Tela, meter: &mut Meter) -> Result<Relation, Halt> {
+    let sccs = &automaton.graph.sccs(meter)?;
+    let mut stripped = without_idle_marks(automaton, sccs, meter)?;
     let ignored = stripped.marks.intern(&[Colour::MAX])?;
-    let marks = |source, edge: Edge<L>| if sccs.of(source) == sccs.of(edge.target) { edge.marks } else { ignored };
+    let marks = |source, edge: Edge| if sccs.of(source) == sccs.of(edge.target) { edge.marks } else { ignored };
     let graph = stripped.graph.remarked(meter, marks)?;
-    greatest(&graph, &MarkOrder::ignoring(&stripped, Some(ignored), meter)?, meter)
+    greatest(&graph, &MarkOrder::ignoring(&stripped.marks, &stripped.acceptance, Some(ignored), meter)?, meter)
 }
 
+/// The greatest direct simulation of `graph` under `order`.
 fn greatest<L: Id>(graph: &Graph<L>, order: &MarkOrder, meter: &mut Meter) -> Result<Relation, Halt> {
     let mut refinement = Refinement::new(graph, order, meter)?;
     refinement.require_letters(meter)?;
@@ -116,9 +113,9 @@ fn greatest<L: Id>(graph: &Graph<L>, order: &MarkOrder, meter: &mut Meter) -> Re
     Ok(refinement.relation)
 }
 
-/// An edge without its letter.
+/// An edge with its source, in a list of those that read one letter.
 #[derive(Debug, Clone, Copy, Default)]
-struct Arrow {
+struct Transition {
     source: StateId,
     target: StateId,
     marks: MarksId,
@@ -129,7 +126,7 @@ struct Refinement<'a, L> {
     order: &'a MarkOrder,
     /// The graph turned round, and sorted.
     incoming: Graph<L>,
-    on_letter: Rows<L, Arrow>,
+    on_letter: Rows<L, Transition>,
     relation: Relation,
     /// The number of states in each row.
     sizes: Vec<u32>,
@@ -148,12 +145,12 @@ impl<'a, L: Id> Refinement<'a, L> {
         meter.tick(4 * graph.edge_count())?;
         meter.reserve(40 * graph.edge_count())?;
 
-        let arrows = graph
+        let transitions = graph
             .transitions()
-            .map(|(source, Edge { letter, target, marks })| (letter, Arrow { source, target, marks }));
-        let on_letter = Rows::grouped(graph.letter_bound(), arrows)?;
+            .map(|(source, Edge { letter, target, marks })| (letter, Transition { source, target, marks }));
+        let on_letter = Rows::grouped(graph.letter_bound(), transitions)?;
         meter.tick(4 * graph.edge_count())?;
-        let turned = |(letter, Arrow { source, target, marks })| (target, Edge { letter, target: source, marks });
+        let turned = |(letter, Transition { source, target, marks })| (target, Edge { letter, target: source, marks });
         let incoming = Graph::from_rows(Vec::new(), Rows::grouped(states, on_letter.entries().map(turned))?);
         let sccs = graph.sccs(meter)?;
         Ok(Refinement {
@@ -236,6 +233,7 @@ impl<'a, L: Id> Refinement<'a, L> {
         work
     }
 
+    /// Cuts the row of each state of `demands` down to `allowed`, and queues those that shrink.
     fn restrict(&mut self, demands: &[(MarksId, StateId)], meter: &mut Meter) -> Result<(), Halt> {
         for &(_, state) in demands {
             meter.tick(2 + self.allowed.len() / 2)?;

@@ -1,4 +1,4 @@
-//! Which states of a deterministic automaton accept the same language.
+//! Finds the states of a deterministic automaton that accept the same language.
 //!
 //! Partition refinement tells apart the states that differ in the finite words that they can read. Each other
 //! state is run beside the first of its class: two states differ exactly if that reaches a cycle which only one
@@ -7,7 +7,7 @@
 
 use super::bisimulation::bisimilar_leaders_by;
 use super::inner_links;
-use super::two_runs::TwoRuns;
+use super::self_product::SelfProduct;
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle};
 use crate::automaton::{Edge, Graph, Tela};
 use crate::base::budget::Meter;
@@ -35,7 +35,7 @@ pub(super) fn equivalent_leaders(automaton: &Tela, meter: &mut Meter) -> Result<
         if open.is_empty() {
             return Ok(leaders);
         }
-        let mut pairs = TwoRuns::new(automaton, most_pairs);
+        let mut pairs = SelfProduct::new(automaton, most_pairs);
         for &state in &open {
             pairs.explore([state, leaders[state]], |[p, q]| (!proved.holds(p, q)).then_some([p, q]), meter)?;
         }
@@ -104,7 +104,7 @@ impl Proved {
 
 /// Adds the `pairs` to `proved` that reach no difference and nothing unexplored, and gives the words of some
 /// cycles that only one side accepts.
-fn settle(pairs: &TwoRuns, proved: &mut Proved, meter: &mut Meter) -> Result<Vec<Vec<LetterId>>, Halt> {
+fn settle(pairs: &SelfProduct, proved: &mut Proved, meter: &mut Meter) -> Result<Vec<Vec<LetterId>>, Halt> {
     let Tela { graph, marks, acceptance } = &pairs.difference(meter)?;
     let sccs = graph.sccs(meter)?;
     let (mut is_doubtful, mut periods) = (vec![true; sccs.count()], Vec::new());
@@ -142,7 +142,7 @@ mod tests {
     /// By the whole product from this one pair.
     fn are_equivalent(automaton: &Tela, pair: [StateId; 2], meter: &mut Meter) -> bool {
         let letters = |state| automaton.graph.edges(state).iter().map(|edge| edge.letter);
-        let mut pairs = TwoRuns::new(automaton, usize::MAX);
+        let mut pairs = SelfProduct::new(automaton, usize::MAX);
         pairs.explore(pair, Some, meter).unwrap();
         let product = pairs.difference(meter).unwrap();
         pairs.found.iter().all(|&[p, q]| letters(p).eq(letters(q)))

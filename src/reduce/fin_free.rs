@@ -1,4 +1,4 @@
-//! From any Emerson-Lei condition to a generalized Büchi one, by a copy of each [piece](super::pieces).
+//! Removes `Fin`: converts any Emerson-Lei condition to a generalized Büchi one, by a copy of each [piece](super::pieces).
 //!
 //! A run may enter a copy at any time, and stays there. A piece that spans its whole SCC replaces it instead, so a
 //! condition without `Fin` seldom adds a state.
@@ -44,8 +44,8 @@ pub(crate) fn without_fin<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Fi
         let links: Vec<Link> = inner_links(graph, &sccs, scc).collect();
         let size = links.len();
         if size > 0 {
-            let own = pieces::pieces(links, &tela.marks, &tela.acceptance, meter)?.into_iter().enumerate();
-            all.extend(own.map(|(index, piece)| (index == 0 && piece.links.len() == size, piece)));
+            let found = pieces::pieces(links, &tela.marks, &tela.acceptance, meter)?.into_iter().enumerate();
+            all.extend(found.map(|(index, piece)| (index == 0 && piece.links.len() == size, piece)));
         }
     }
     let mut marks = Marking::new(&tela.marks, all.iter().map(|(_, piece)| piece.clauses.len()).fold(1, usize::max));
@@ -103,7 +103,8 @@ impl<'a> Marking<'a> {
         if let Some((_, marks)) = self.known[given].filter(|&(last, _)| last == piece) {
             return Ok(marks);
         }
-        let is_met = |index: &usize| clauses.get(*index).is_none_or(|own| !are_disjoint(own, self.given.get(given)));
+        let is_met =
+            |index: &usize| clauses.get(*index).is_none_or(|clause| !are_disjoint(clause, self.given.get(given)));
         let marks = self.sets.intern(&Vec::from_iter((0..self.count).filter(is_met).map(|index| index as Colour)))?;
         self.known[given] = Some((piece, marks));
         Ok(marks)

@@ -1,4 +1,4 @@
-//! Which marks are at least as good as which.
+//! Tells which marks are at least as good as which, so that a simulation can compare edges.
 
 use crate::automaton::{Acceptance, Atom, Colour, MarkSets, Tela, is_subset};
 use crate::base::budget::Meter;
@@ -26,14 +26,11 @@ impl MarkOrder {
     }
 
     pub fn under(marks: &MarkSets, acceptance: &Acceptance, meter: &mut Meter) -> Result<Self, Halt> {
-        Self::build(marks, acceptance, None, meter)
+        Self::ignoring(marks, acceptance, None, meter)
     }
 
-    pub(super) fn ignoring<L>(automaton: &Tela<L>, ignored: Option<MarksId>, meter: &mut Meter) -> Result<Self, Halt> {
-        Self::build(&automaton.marks, &automaton.acceptance, ignored, meter)
-    }
-
-    fn build(
+    /// Like `under`, but the set `ignored` is never compared.
+    pub(super) fn ignoring(
         marks: &MarkSets,
         acceptance: &Acceptance,
         ignored: Option<MarksId>,
@@ -56,6 +53,7 @@ impl MarkOrder {
         Ok(order)
     }
 
+    /// Whether the marks `better` are at least as good as `worse`.
     #[inline]
     pub fn covers(&self, better: MarksId, worse: MarksId) -> bool {
         if let Some(row) = self.table.get(worse.index()) {

@@ -1,4 +1,5 @@
-//! Changes to an automaton that keep its language.
+//! Makes an automaton smaller, or gives it a simpler acceptance condition, and keeps its language. [`shrink`] runs the
+//! reductions in order, and the other stages also call them one by one.
 //!
 //! Letters are opaque here, so everything holds for overlapping labels as well as for disjoint classes.
 
@@ -9,7 +10,6 @@ mod colours;
 mod direct_simulation;
 mod equivalence;
 mod fin_free;
-mod generalized;
 mod mark_order;
 mod parity;
 mod pieces;
@@ -19,16 +19,15 @@ mod residuals;
 #[cfg(test)]
 pub(crate) mod samples;
 mod saturate;
+mod self_product;
 mod shrink;
 mod trim;
-mod two_runs;
 
 pub(crate) use backward::backward_quotient;
 pub(crate) use bisimulation::{bisimilar_leaders, bisimulation_quotient};
 pub(crate) use buchi::{degeneralized, to_buchi, to_buchi_with_origins};
 pub(crate) use direct_simulation::{Relation, direct_simulation, lenient_simulation};
-pub(crate) use fin_free::without_fin;
-pub(crate) use generalized::to_generalized_buchi;
+pub(crate) use fin_free::{FinFree, without_fin};
 pub(crate) use mark_order::MarkOrder;
 pub(crate) use pieces::Ground;
 pub(crate) use quotient::{fuel_for, quotient, quotient_with_origins};

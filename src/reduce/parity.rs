@@ -1,4 +1,4 @@
-//! Rewriting the acceptance of one SCC as parity conditions with the fewest priorities.
+//! Rewrites the acceptance of one SCC as parity conditions with the fewest priorities.
 //!
 //! The priorities come from peeling nested SCCs, after Carton and Maceiras (RAIRO-ITA 1999). They depend only
 //! on which cycles accept, so states that differed in nothing but their marks become equal. No cycle changes
@@ -39,6 +39,7 @@ pub(super) fn as_parities(
     Ok(Some(groups.into_iter().map(|(_, priorities)| priorities).collect()))
 }
 
+/// One list of priorities that accepts the same cycles as `acceptance`, if there is one.
 fn as_parity(
     scc: &[Link<u32>],
     marks: &MarkSets,

@@ -1,5 +1,5 @@
-//! Splitting an SCC into *pieces*: strongly connected sets of edges, each with a generalized Büchi condition. A cycle
-//! is accepting exactly if some piece contains it and accepts it.
+//! Splits an SCC into *pieces*, so that `Fin` can be removed. A piece is a strongly connected set of edges with a generalized
+//! Büchi condition. A cycle is accepting exactly if some piece contains it and accepts it.
 //!
 //! Take a strongly connected set whose colours together are accepted. Within it, a `Fin` of another colour always
 //! holds, and a `Fin` of one of its own is taken to fail. That leaves a condition of `Inf` atoms, which implies the
@@ -26,7 +26,7 @@ pub(super) type Clause = Vec<Colour>;
 pub(super) struct Piece {
     /// In the order of their edges.
     pub links: Vec<Link>,
-    /// None if every cycle accepts.
+    /// A cycle accepts if it meets them all. Empty if every cycle accepts.
     pub clauses: Vec<Clause>,
     pub ground: Ground,
 }
@@ -56,8 +56,8 @@ pub(super) fn pieces(
         let links = std::mem::take(&mut sets[index]);
         let colours = colours_on(&links, marks, meter)?;
         meter.tick(links.len() + 8 * acceptance.size())?;
-        let own = acceptance.within(&colours);
-        let mut open = vec![own.clone()];
+        let local = acceptance.within(&colours);
+        let mut open = vec![local.clone()];
         for &around in having.get(&links[0].tag).into_iter().flatten() {
             let (piece, condition) = &taken[around];
             meter.tick(2 * links.len() + condition.size())?;
@@ -65,15 +65,15 @@ pub(super) fn pieces(
             open.extend(links.iter().all(has).then(|| condition.negated()));
         }
         let mut open = Acceptance::join(Op::And, open);
-        if own.accepts(&colours) {
+        if local.accepts(&colours) {
             if accepting_component(&links, marks, &open, meter)?.is_none() {
                 continue;
             }
-            let mut condition = own.assume(|atom| matches!(atom, Atom::Fin(_)).then_some(false));
+            let mut condition = local.assume(|atom| matches!(atom, Atom::Fin(_)).then_some(false));
             let mut ground = Ground::Avoids(absent(acceptance, &colours).into());
-            if accepting_component(&links, marks, &own.negated(), meter)?.is_none() {
+            if accepting_component(&links, marks, &local.negated(), meter)?.is_none() {
                 condition = Acceptance::constant(true);
-                ground = if own.has_fin() { Ground::StaysWithin(colours.into()) } else { ground };
+                ground = if local.has_fin() { Ground::StaysWithin(colours.into()) } else { ground };
             }
             open = Acceptance::join(Op::And, [open, condition.negated()]);
             if open.as_constant() != Some(false) || !largest.is_empty() {

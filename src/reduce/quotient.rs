@@ -1,4 +1,4 @@
-//! Merging states and dropping edges by direct simulation.
+//! Merges states that simulate each other, and drops the edges for which direct simulation shows a better one.
 
 use smallvec::SmallVec;
 
@@ -8,11 +8,11 @@ use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{Id, StateId};
 
-/// The work that one dear reduction may take: this much for any automaton, and some more for each edge.
+/// The work that one costly reduction may take: this much for any automaton, and some more for each edge.
 const LEAST_FUEL: u64 = 10_000_000;
 const FUEL_PER_EDGE: u64 = 50;
 
-/// The work that a dear reduction of `automaton` may take.
+/// The work that a costly reduction of `automaton` may take.
 pub(crate) fn fuel_for<L: Id>(automaton: &Tela<L>) -> u64 {
     LEAST_FUEL + FUEL_PER_EDGE * automaton.graph.edge_count() as u64
 }

@@ -1,11 +1,11 @@
-//! Leading the edges of a deterministic automaton to other states with the same language.
+//! Shrinks a deterministic automaton by leading its edges to other states with the same language.
 //!
 //! That is sound if a run is redirected only finitely often. Otherwise it may close cycles that were not there.
 
 use std::cmp::Reverse;
 
 use super::accepting_sccs;
-use super::two_runs::TwoRuns;
+use super::self_product::SelfProduct;
 use crate::automaton::{Graph, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -82,7 +82,7 @@ fn find_substitute(
     });
     for &candidate in candidates.iter().take(MOST_TRIALS) {
         let changed = |target| if now(target) == state { candidate } else { now(target) };
-        let mut pairs = TwoRuns::new(automaton, usize::MAX);
+        let mut pairs = SelfProduct::new(automaton, usize::MAX);
         pairs.explore([candidate; 2], |[left, right]| Some([changed(left), now(right)]), meter)?;
         let difference = pairs.difference(meter)?;
         if !accepting_sccs(&difference, &difference.graph.sccs(meter)?, meter)?.contains(&true) {
@@ -92,6 +92,7 @@ fn find_substitute(
     Ok(None)
 }
 
+/// `graph` with each target and each initial state replaced by its substitute.
 fn redirected(graph: &Graph, substitutes: &[StateId], meter: &mut Meter) -> Result<Graph, Halt> {
     let mut result = graph.mapped(meter, |_, edge| Ok(edge.leading_to(substitutes[edge.target])))?;
     result.initial.iter_mut().for_each(|state| *state = substitutes[*state]);

@@ -1,4 +1,4 @@
-//! Rebuilding a deterministic automaton around its *residuals*: the classes of states with one language.
+//! Shrinks a deterministic automaton by rebuilding it around its *residuals*: the classes of states with one language.
 //!
 //! An accepting run ends in a *core*, a part of the graph where its cycles lie. Until then only its residual
 //! matters. So one state for each residual is enough to wait in, if a run may guess when to enter a core.
@@ -35,8 +35,8 @@ impl<'a> Cores<'a> {
         for state in graph.states() {
             meter.tick(1 + graph.edges(state).len())?;
             let of_leader = graph.edge_ids(leaders[state]);
-            for (own, read) in graph.edge_ids(state).zip(of_leader).filter(|&(own, _)| in_core[own]) {
-                cores.push_edge(graph.all_edges()[own].reading(read));
+            for (edge, read) in graph.edge_ids(state).zip(of_leader).filter(|&(edge, _)| in_core[edge]) {
+                cores.push_edge(graph.all_edges()[edge].reading(read));
             }
             cores.end_state()?;
             cores.initial.extend((!cores.edges(state).is_empty()).then_some(state));

@@ -1,10 +1,11 @@
-//! Adding to a generalized Büchi automaton the marks that change no run's verdict, and taking such marks away.
+//! Adds to a generalized Büchi automaton the marks that change no run's verdict, or takes such marks away.
 //!
 //! With more marks an automaton shows sooner that it accepts, and its states answer more in a simulation. With fewer,
 //! they ask for less.
 
 use foldhash::HashMap;
 
+use super::accepting_sccs;
 use crate::automaton::{Colour, Edge, Graph, MarkSets, Sccs, Tela, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -37,6 +38,7 @@ pub(crate) fn saturated<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela
     Ok(result)
 }
 
+/// One round of `saturated`.
 fn with_more_marks<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, Halt> {
     let (graph, count) = (&tela.graph, tela.acceptance.colour_bound());
     if count > MASK_COLOURS {
@@ -44,28 +46,31 @@ fn with_more_marks<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, 
     }
     meter.reserve(8 * graph.edge_count())?;
     let of_marks = masks(&tela.marks, count);
-    let mut own: Vec<u64> = graph.all_edges().iter().map(|edge| of_marks[edge.marks]).collect();
+    let mut of_edges: Vec<u64> = graph.all_edges().iter().map(|edge| of_marks[edge.marks]).collect();
     for colour in 0..count {
         let parts = graph.filtered(|_, edge| of_marks[edge.marks] >> colour & 1 == 0).sccs(meter)?;
         meter.tick(2 * graph.edge_count())?;
-        for ((source, edge), mask) in graph.transitions().zip(&mut own) {
+        for ((source, edge), mask) in graph.transitions().zip(&mut of_edges) {
             *mask |= u64::from(parts.of(source) != parts.of(edge.target)) << colour;
         }
     }
     if count > 1 {
-        add_implied_colours(graph, count, &mut own, meter)?;
+        add_implied_colours(graph, count, &mut of_edges, meter)?;
     }
 
     let (mut marks, mut known) = (MarkSets::new(), HashMap::default());
     let mut result = Graph::new(graph.initial.clone());
     for state in graph.states() {
-        let (edges, mut own) = (graph.edges(state), &own[graph.edge_range(state)]);
+        let (edges, mut rest) = (graph.edges(state), &of_edges[graph.edge_range(state)]);
         meter.tick(1 + 2 * edges.len())?;
         for parallel in edges.chunk_by(|x, y| (x.letter, x.target) == (y.letter, y.target)) {
-            let rivals = own.split_off(..parallel.len()).unwrap_or_default();
-            meter.tick(rivals.len() * rivals.len())?;
+            let parallel_masks = rest.split_off(..parallel.len()).unwrap_or_default();
+            meter.tick(parallel_masks.len() * parallel_masks.len())?;
             // Of parallel edges, one with a part of another's colours is needless.
-            for &mask in rivals.iter().filter(|&&mask| !rivals.iter().any(|&more| more != mask && mask & !more == 0)) {
+            for &mask in parallel_masks
+                .iter()
+                .filter(|&&mask| !parallel_masks.iter().any(|&more| more != mask && mask & !more == 0))
+            {
                 let id = match known.get(&mask) {
                     _ if mask <= 1 => MarksId::from_raw(mask as u32),
                     Some(&id) => id,
@@ -83,7 +88,12 @@ fn with_more_marks<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, 
 }
 
 /// Applies the second rule to the masks of all edges. Of two colours that imply each other, the first stays needed.
-fn add_implied_colours<L: Id>(graph: &Graph<L>, count: Colour, own: &mut [u64], meter: &mut Meter) -> Result<(), Halt> {
+fn add_implied_colours<L: Id>(
+    graph: &Graph<L>,
+    count: Colour,
+    of_edges: &mut [u64],
+    meter: &mut Meter,
+) -> Result<(), Halt> {
     let sccs = &graph.sccs(meter)?;
     for scc in sccs.ids() {
         let edges = sccs.members(scc).iter().flat_map(|&state| graph.edge_ids(state));
@@ -92,25 +102,21 @@ fn add_implied_colours<L: Id>(graph: &Graph<L>, count: Colour, own: &mut [u64], 
         let mut implied = 0;
         for colour in 0..if inner.is_empty() { 0 } else { count } {
             if implied >> colour & 1 == 0 {
-                let with_it = inner.iter().map(|&edge| own[edge]).filter(|mask| mask >> colour & 1 == 1);
+                let with_it = inner.iter().map(|&edge| of_edges[edge]).filter(|mask| mask >> colour & 1 == 1);
                 implied |= with_it.fold(full_mask(count), |common, mask| common & mask) & !(1 << colour);
             }
         }
-        inner.iter().for_each(|&edge| own[edge] |= implied);
+        inner.iter().for_each(|&edge| of_edges[edge] |= implied);
     }
     Ok(())
 }
 
-/// `tela` without the marks outside its `accepting` SCCs, which no accepting run sees infinitely often.
-pub(crate) fn without_idle_marks<L: Id>(
-    tela: &Tela<L>,
-    sccs: &Sccs,
-    accepting: &[bool],
-    meter: &mut Meter,
-) -> Result<Tela<L>, Halt> {
+/// `tela` without the marks outside those of its `sccs` that have an accepting cycle. No accepting run sees them infinitely often.
+pub(crate) fn without_idle_marks(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result<Tela, Halt> {
+    let accepting = accepting_sccs(tela, sccs, meter)?;
     // Under a `Fin`, a cycle that has lost its marks could come to accept.
     let keeps_cycles = tela.acceptance.accepts(&[]);
-    let marks = |source, edge: Edge<L>| match sccs.of(source) {
+    let marks = |source, edge: Edge| match sccs.of(source) {
         scc if scc == sccs.of(edge.target) && (accepting[scc] || keeps_cycles) => edge.marks,
         _ => UNMARKED,
     };
@@ -121,16 +127,13 @@ pub(crate) fn without_idle_marks<L: Id>(
 mod tests {
     use super::*;
     use crate::reduce::samples::assert_reduces;
-    use crate::reduce::{accepting_sccs, without_fin};
+    use crate::reduce::without_fin;
 
     #[test]
     fn adding_and_removing_marks_keeps_the_language() {
         let saturate = |automaton: &Tela, meter: &mut Meter| saturated(&without_fin(automaton, meter)?.tela, meter);
         assert_reduces(saturate, |automaton| automaton.graph.edge_count());
-        let strip = |automaton: &Tela, meter: &mut Meter| {
-            let sccs = automaton.graph.sccs(meter)?;
-            without_idle_marks(automaton, &sccs, &accepting_sccs(automaton, &sccs, meter)?, meter)
-        };
+        let strip = |tela: &Tela, meter: &mut Meter| without_idle_marks(tela, &tela.graph.sccs(meter)?, meter);
         assert_reduces(strip, |tela| tela.graph.all_edges().iter().filter(|edge| edge.marks != UNMARKED).count());
     }
 }

@@ -1,7 +1,7 @@
-//! The order in which the reductions run. Those that may cost more than linear time run on limited fuel, and
-//! are left out if it does not suffice.
+//! Runs the reductions in order. Those that may cost more than linear time get limited fuel, and are left out if it does
+//! not suffice.
 
-use super::colours::{Spelling, simplify_acceptance};
+use super::colours::{Encoding, simplify_acceptance};
 use super::equivalence::equivalent_leaders;
 use super::quotient::{direct_quotient, fuel_for};
 use super::redirect::{merge_by_trial, skip_to_last_sccs};
@@ -20,7 +20,7 @@ const MOST_ROUNDS: usize = 6;
 
 /// The reductions that take near-linear time.
 fn tidy(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
-    bisimulation_quotient(&simplify_acceptance(&trim(automaton, meter)?, Spelling::Cumulative, meter)?, meter)
+    bisimulation_quotient(&simplify_acceptance(&trim(automaton, meter)?, Encoding::Cumulative, meter)?, meter)
 }
 
 /// A tidy `automaton` after rounds of quotients. A deterministic one gains more from its residuals.
@@ -71,7 +71,7 @@ pub(crate) fn shrink(automaton: &Tela, shape: Shape, meter: &mut Meter) -> Resul
     if automaton.has_unique_runs() {
         automaton = rebuild(automaton, shape, meter)?;
     }
-    simplify_acceptance(&automaton, Spelling::Single, meter)
+    simplify_acceptance(&automaton, Encoding::Single, meter)
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Removing the states that no accepting run visits.
+//! Removes the states that no accepting run visits.
 
 use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Edge, Graph, Sccs, Tela, UNMARKED};
@@ -70,7 +70,7 @@ pub(crate) fn trim_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(Tela,
 }
 
 /// The sorted graph of the reachable states in `useful` SCCs, in breadth-first order, and their old numbers.
-pub(crate) fn useful_part(
+fn useful_part(
     graph: &Graph,
     sccs: &Sccs,
     useful: &[bool],

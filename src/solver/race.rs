@@ -6,8 +6,8 @@ use crossbeam::deque::Injector;
 
 use super::check::Check;
 use crate::base::budget::Meter;
-use crate::base::error::Halt;
-use crate::emptiness::{guarded, together};
+use crate::base::error::{Halt, shielded};
+use crate::emptiness::together;
 
 /// Calls `take` on each of `turns`, with a check that has one thread. It tells whether the answer is found, and then the
 /// other turns are cut short and left in any state.
@@ -33,7 +33,7 @@ pub(super) fn race<T: Send>(
     let (options, budget) = (check.options, check.meter.budget());
     let racer = || {
         let mut own = Check { threads: 1.into(), ..Check::new(options, Meter::new(budget).until(&is_ended)) };
-        let result: Result<(), Halt> = guarded(|| work(&mut own));
+        let result: Result<(), Halt> = shielded(|| work(&mut own));
         // The first to fail stops the others, whose own failures then mean nothing.
         let failure = result.err().filter(|halt| !is_ended.swap(true, Relaxed) || halt.is_internal());
         (own.stats, failure)

@@ -104,7 +104,8 @@ fn all_letters_partition_the_valuations() {
         let mut expected = std::collections::BTreeMap::new();
         valuations().for_each(|v| *expected.entry(enabled(&tables, &labels, v)).or_insert(0) |= 1u32 << v);
         let letters = metered(|meter| alphabet.all_letters(&labels, meter));
-        let mut found: Vec<_> = letters.into_iter().map(|(set, guard)| (set, table(alphabet, guard))).collect();
+        let tables = super::tables(alphabet);
+        let mut found: Vec<_> = letters.into_iter().map(|class| (class.enabled, tables[class.letter])).collect();
         found.sort();
         assert_eq!(found, Vec::from_iter(expected));
     });
@@ -143,7 +144,7 @@ fn a_letter_comes_from_the_label_of_a_and_the_class() {
 fn written_automata_have_the_same_edges_and_irredundant_labels() {
     for force_local in [false, true] {
         for_random_inputs(force_local, |_, [_, b, _], Aligned { alphabet, right, .. }| {
-            let written = metered(|meter| alphabet.automaton("written", right[0].clone(), None, meter));
+            let written = metered(|meter| alphabet.automaton("written", right[0].clone(), meter));
             assert!(valuations().all(|valuation| edges_at(&written, valuation) == edges_at(b, valuation)));
             assert_eq!(written.edge_count(), edges_where(&right[0].graph, |_| true).len());
             assert_eq!(written.declared_colours, 1);
@@ -178,28 +179,13 @@ fn assert_irredundant(automaton: &Explicit, label: LabelId) {
     }
 }
 
-#[test]
-fn guards_from_all_letters_can_be_written() {
-    let b = hoa(&NAMES.map(String::from), "", "State: 0\n[0] 0\n[1] 1\nState: 1\n");
-    let Aligned { alphabet, left, .. } = metered(|meter| aligned(None, &[&b], true, meter));
-    assert_eq!(left.graph.state_count(), 0);
-    let both = [0, 1].map(LetterId::new);
-    let (sets, meaning): (Vec<_>, Vec<_>) = metered(|meter| alphabet.all_letters(&both, meter)).into_iter().unzip();
-    let single = LetterId::all().zip(&sets).filter(|(_, set)| set.len() == 1);
-    let edges: Vec<_> = single.map(|(letter, _)| (StateId::ZERO, Edge { letter, ..Edge::default() })).collect();
-    let tela = Tela::buchi(Graph::from_edges(1, vec![StateId::ZERO], &edges).unwrap());
-    let written = metered(|meter| alphabet.automaton("written", tela, Some(&meaning), meter));
-    assert_eq!(written.edge_count(), 1);
-    assert!(valuations().all(|v| edges_at(&written, v).is_empty() == (has(v, 0) == has(v, 1))));
-}
-
 fn random_ba(rng: &mut Rng) -> Explicit {
     let edge = |_| format!("s{},q{}->q{}\n", rng.u32(..8), rng.u32(..2), rng.u32(..2));
     format!("q0\n{}q0\n", (0..10).map(edge).collect::<String>()).parse().unwrap()
 }
 
 fn edges_on(automaton: &Explicit, symbol: &str) -> Edges {
-    edges_where(&automaton.tela.graph, |own| automaton.symbols()[own] == symbol)
+    edges_where(&automaton.tela.graph, |label| automaton.symbols()[label] == symbol)
 }
 
 #[test]
@@ -214,7 +200,7 @@ fn symbols_with_the_same_edges_are_one_class() {
         assert_eq!(members.concat().len(), symbols().collect::<BTreeSet<_>>().len());
         let behaviours: BTreeSet<_> = symbols().map(|symbol| (edges_on(&b, symbol), edges_on(&c, symbol))).collect();
         assert_eq!(alphabet.classes(), Some(behaviours.len()));
-        let written = metered(|meter| alphabet.automaton("written", right[1].clone(), None, meter));
+        let written = metered(|meter| alphabet.automaton("written", right[1].clone(), meter));
         assert!(symbols().all(|symbol| edges_on(&written, symbol) == edges_on(&c, symbol)));
         for (class, members) in LetterId::all().zip(members) {
             let names = || members.iter().map(|&symbol| &alphabet.names[symbol as usize][..]);

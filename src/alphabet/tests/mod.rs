@@ -147,25 +147,16 @@ fn edges_at(automaton: &Explicit, valuation: u32) -> Edges {
 /// The valuations of `guard`, a bit for each.
 fn table(alphabet: &Alphabet, guard: Guard) -> u32 {
     let guards = alphabet.guards();
-    let holds = |valuation: &u32| {
-        let mut rest = guard;
-        while let Some(&proposition) = alphabet.propositions.get(guards.level(rest) as usize) {
-            let value = value(&alphabet.names[proposition as usize], *valuation);
-            rest = guards.branches(rest, guards.level(rest))[usize::from(value)];
-        }
-        rest == Guard::TRUE
-    };
-    valuations().filter(holds).map(|valuation| 1 << valuation).sum()
+    let name = |level: Level| &alphabet.names[alphabet.propositions[level as usize] as usize];
+    valuations()
+        .filter(|&valuation| guards.holds(guard, |level| value(name(level), valuation)))
+        .map(|valuation| 1 << valuation)
+        .sum()
 }
 
 /// The `table` of each letter.
 fn tables(alphabet: &Alphabet) -> Vec<u32> {
-    let guards = match &alphabet.mode {
-        Mode::Listed(partition) => metered(|m| partition.guards(&mut alphabet.guards_mut(), |_| true, m)),
-        Mode::Local { labels, .. } => labels.clone(),
-        Mode::Symbols(_) | Mode::Least { .. } => panic!("no partition of the valuations"),
-    };
-    guards.into_iter().map(|guard| table(alphabet, guard)).collect()
+    metered(|meter| alphabet.valuations(meter)).iter().map(|&guard| table(alphabet, guard)).collect()
 }
 
 fn has(table: u32, valuation: u32) -> bool {
@@ -173,18 +164,18 @@ fn has(table: u32, valuation: u32) -> bool {
 }
 
 /// Runs `test` on A, two right sides and their alignment, for many seeds. For a quarter of them, one right side is A.
-fn for_random_inputs(force_local: bool, test: impl Fn(&mut Rng, &[Explicit; 3], &Aligned)) {
+fn for_random_inputs(force_local: bool, test: impl Fn(&mut Rng, &[Explicit; 3], &mut Aligned)) {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let mut inputs = [(); 3].map(|()| random_automaton(&mut rng));
         if seed % 4 == 0 {
             inputs[2] = inputs[0].clone();
         }
-        let lettered = metered(|meter| aligned(Some(&inputs[0]), &[&inputs[1], &inputs[2]], force_local, meter));
+        let mut lettered = metered(|meter| aligned(Some(&inputs[0]), &[&inputs[1], &inputs[2]], force_local, meter));
         assert_eq!(lettered.alphabet.classes().is_none(), force_local);
         for graph in lettered.right.iter().chain([&lettered.left]).map(|tela| &tela.graph) {
             assert!(graph.states().all(|state| graph.edges(state).is_sorted_by(|x, y| x < y)));
         }
-        test(&mut rng, &inputs, &lettered);
+        test(&mut rng, &inputs, &mut lettered);
     }
 }

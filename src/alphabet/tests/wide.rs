@@ -59,7 +59,7 @@ fn work(a: &Explicit, b: &Explicit, force_local: bool) -> u64 {
             alphabet.any_overlap(&labels, meter)?;
             alphabet.least_letters(letters_of(&left)[0], &labels, meter)?;
         }
-        alphabet.automaton("written", right[0].clone(), None, meter)?;
+        alphabet.automaton("written", right[0].clone(), meter)?;
         Ok(meter.spent())
     })
 }
@@ -160,7 +160,7 @@ fn parity_is_written_as_a_shared_formula() {
     let steps = joined(39, "", |i| format!("Alias: @{0} (@{i} & !{0}) | (!@{i} & {0})\n", i + 1));
     let b = one_loop(40, &format!("Alias: @0 0\n{steps}"), "@39");
     let Aligned { alphabet, right, .. } = metered(|meter| aligned(None, &[&b], false, meter));
-    let written = metered(|meter| alphabet.automaton("written", right[0].clone(), None, meter));
+    let written = metered(|meter| alphabet.automaton("written", right[0].clone(), meter));
     let Vocabulary::Propositions { labels, .. } = &written.vocabulary else { panic!("not HOA") };
     assert!(labels.nodes().len() < 500);
     for bits in (0..100).map(|seed| Rng::with_seed(seed).u64(..1 << 40)) {

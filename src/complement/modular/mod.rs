@@ -1,11 +1,11 @@
-//! The top levels: the partial algorithms of all blocks, run side by side, as a lazy automaton.
+//! The lazy complement: a top level that runs the partial algorithms of all blocks side by side.
 
 mod scratch;
 mod step;
 
 use super::Block;
 use super::macrostate::MAX_VALUES;
-use super::partial::{Duty, Partial, Site};
+use super::partial::{Partial, Schedule, Site};
 use super::subset::SubsetConstruction;
 use crate::automaton::lazy::Condition;
 use crate::automaton::{Acceptance, Colour, Op, Sccs};
@@ -58,7 +58,7 @@ pub(crate) struct Modular {
 }
 
 impl Modular {
-    /// `input` is in normal form, and has the SCCs `sccs`.
+    /// Sets up the algorithm of each block, and gives out the colours. `input` is in normal form, and has the SCCs `sccs`.
     pub fn new(
         input: &Union,
         sccs: &Sccs,
@@ -71,23 +71,23 @@ impl Modular {
         if blocks.iter().any(|block| 3 * block.states.len() + 4 > MAX_VALUES) {
             return Err(Reason::Memory.into());
         }
-        blocks.sort_by_key(|block| block.algorithm.duty);
+        blocks.sort_by_key(|block| block.algorithm.schedule);
         let subset = SubsetConstruction::new(&input.graph, sccs, &blocks, pruning, meter)?;
-        let phased = blocks.partition_point(|block| block.algorithm.duty == Duty::Phased);
-        let awake = blocks.partition_point(|block| block.algorithm.duty != Duty::WhileReached);
+        let phased = blocks.partition_point(|block| block.algorithm.schedule == Schedule::Phased);
+        let awake = blocks.partition_point(|block| block.algorithm.schedule != Schedule::WhileReached);
 
         let mut colours = if top == TopLevel::Synchronous { phased } else { phased.min(1) } as Colour;
         let mut conjuncts: Vec<Acceptance> = (0..colours).map(Acceptance::inf).collect();
         let (mut partials, mut first_colours, mut parities) = (Vec::new(), Vec::new(), Vec::new());
         for (block, states) in blocks.iter().zip(&subset.ranges) {
             let member =
-                &input.members[block.states.first().map_or(input.members.len() - 1, |&own| input.member_of(own))];
+                &input.members[block.states.first().map_or(input.members.len() - 1, |&state| input.member_of(state))];
             let (acceptance, states) = (&member.acceptance, states.clone());
             let site = Site { acceptance, marks: &input.marks, graph: &subset.graph, states };
             let partial = (block.algorithm.build)(&site, meter)?;
-            let (count, own) = partial.acceptance();
+            let (count, formula) = partial.acceptance();
             ids::checked(colours as usize + count as usize)?;
-            match own {
+            match formula {
                 Some(formula) => conjuncts.push(formula.recoloured(|colour| colours + colour)),
                 None => parities.push(colours..colours + count),
             }

@@ -1,4 +1,4 @@
-//! Macrostates between their numbers and a worker's buffers, and what can be read off one.
+//! Moves macrostates between the shared table and a worker's buffers, and reads off what others ask about one.
 
 use foldhash::HashMap;
 
@@ -7,7 +7,7 @@ use crate::automaton::{Colour, Slot, state_set};
 use crate::base::error::Halt;
 use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
 use crate::base::store::Lease;
-use crate::complement::macrostate::Part;
+use crate::complement::macrostate::BlockState;
 use crate::complement::partial::Phase;
 use crate::complement::subset::SubsetStep;
 
@@ -18,13 +18,14 @@ const KNOWN_MARKS: usize = 1 << 12;
 type PlacedSlot = ([usize; 2], Slot);
 
 /// One worker's buffers.
+#[derive(Default)]
 pub(crate) struct Scratch {
     pub(super) step: SubsetStep,
     /// The parts of the awake blocks, before and after the step.
-    pub(super) before: Vec<Part>,
-    pub(super) after: Vec<Part>,
+    pub(super) before: Vec<BlockState>,
+    pub(super) after: Vec<BlockState>,
     /// The parts of one sleeping block, and the packed results of all.
-    pub(super) single: [Part; 2],
+    pub(super) single: [BlockState; 2],
     pub(super) packed: Vec<u32>,
     pub(super) sleepers: Vec<usize>,
     pub(super) colours: Vec<Colour>,
@@ -40,22 +41,8 @@ pub(crate) struct Scratch {
 
 impl Modular {
     pub fn scratch(&self) -> Scratch {
-        Scratch {
-            step: self.subset.scratch(),
-            before: vec![Part::default(); self.awake],
-            after: vec![Part::default(); self.awake],
-            single: Default::default(),
-            packed: Vec::new(),
-            sleepers: Vec::new(),
-            colours: Vec::new(),
-            marks: Vec::new(),
-            known_marks: Default::default(),
-            dropped: Vec::new(),
-            spare: Vec::new(),
-            source: Vec::new(),
-            target: Vec::new(),
-            leases: Default::default(),
-        }
+        let parts = vec![BlockState::default(); self.awake];
+        Scratch { step: self.subset.scratch(), before: parts.clone(), after: parts, ..Scratch::default() }
     }
 
     /// Replaces `states` by the states of the input that `macrostate` has reached, in no particular order.
@@ -92,10 +79,10 @@ impl Modular {
 
     /// The macrostate as a certificate has it: the reached states, and each slot with its block and its place there.
     pub fn slots(&self, scratch: &mut Scratch, macrostate: MacroId) -> Result<(Vec<StateId>, Vec<PlacedSlot>), Halt> {
-        let (mut all, mut own, mut is_provable) = (Vec::new(), Vec::new(), self.top == TopLevel::Synchronous);
+        let (mut all, mut slots, mut is_provable) = (Vec::new(), Vec::new(), self.top == TopLevel::Synchronous);
         let reached = self.for_each_part(scratch, macrostate, |block, part, states| {
-            is_provable &= self.partials[block].slots(&part.values, states, &mut own);
-            all.extend(own.drain(..).enumerate().map(|(place, slot)| ([block, place], slot)));
+            is_provable &= self.partials[block].slots(&part.values, states, &mut slots);
+            all.extend(slots.drain(..).enumerate().map(|(place, slot)| ([block, place], slot)));
         });
         if is_provable { Ok((reached, all)) } else { Err(Halt::internal("a block has no proof")) }
     }
@@ -106,7 +93,7 @@ impl Modular {
         &self,
         scratch: &mut Scratch,
         macrostate: MacroId,
-        mut visit: impl FnMut(usize, &Part, &[StateId]),
+        mut visit: impl FnMut(usize, &BlockState, &[StateId]),
     ) -> Vec<StateId> {
         let sleeping_parts = self.load(scratch, macrostate);
         let reached = &scratch.step.from;
@@ -139,6 +126,7 @@ impl Modular {
         self.macrostates.intern(&mut scratch.leases[0], &scratch.target)
     }
 
+    /// The number of the colours that the last step has emitted.
     pub(super) fn intern_marks(&self, scratch: &mut Scratch) -> Result<MarksId, Halt> {
         if let Some(&known) = scratch.known_marks.get(&scratch.marks) {
             return Ok(known);

@@ -1,4 +1,4 @@
-//! The initial macrostates and the successors, under each top level.
+//! Computes the initial macrostates and the successors of one, under each top level.
 
 use std::ops::Range;
 
@@ -85,9 +85,10 @@ impl Modular {
         Ok(())
     }
 
+    /// What the last step of the subset construction has done to `block`.
     fn block_move<'a>(&self, step: &'a SubsetStep, block: usize) -> Move<'a> {
         let (from, to) = (self.subset.view(&step.from, block), self.subset.view(&step.to, block));
-        Move { from, to, arcs: step.arcs_from(from), rivals: step.rivals_in(to), full: self.full }
+        Move { from, to, edges: step.edges_from(from), simulators: step.simulators_in(to), full: self.full }
     }
 
     /// Steps the sleeping blocks that have a run before or after the step. They make no choices.
@@ -163,6 +164,7 @@ impl Modular {
         }
     }
 
+    /// Starts a check in each of the phased `blocks`.
     fn lift(&self, scratch: &mut Scratch, blocks: Range<usize>, choices: &mut Choices) {
         for block in blocks {
             let part = &mut scratch.after[block];

@@ -3,11 +3,11 @@
 //! Among finitely many runs, one accepts exactly if all together take infinitely many accepting edges. So there
 //! is no state, and one colour that must stop. Unlike the paper's form, this one may start with no run inside.
 
-use super::{Algorithm, Context, Duty, Move, Partial, Phase, View};
+use super::{Algorithm, Context, Move, Partial, Phase, Schedule, View};
 use crate::automaton::{Acceptance, Colour};
 
 pub(super) const ALGORITHM: Algorithm =
-    Algorithm { name: "CoB", duty: Duty::WhileReached, build: |_, _| Ok(Box::new(Cob)) };
+    Algorithm { name: "CoB", schedule: Schedule::WhileReached, build: |_, _| Ok(Box::new(Cob)) };
 
 struct Cob;
 
@@ -15,7 +15,7 @@ impl Partial for Cob {
     fn start(&self, _: View, _: &mut Vec<u32>) {}
 
     fn step(&self, _: &[u32], step: &Move, context: &mut Context, _: &mut Vec<u32>) -> Option<Phase> {
-        if step.arcs().any(|(_, _, accepting)| accepting) {
+        if step.edges().any(|edge| edge.is_accepting) {
             context.emit(0);
         }
         Some(Phase::Active)

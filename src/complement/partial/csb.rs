@@ -5,9 +5,10 @@
 //! below for each reached state. Where runs merge the greatest wins, which keeps the breakpoint and the safe
 //! set disjoint, as the bound of 4^n needs.
 
-use super::{Algorithm, Choices, Context, Duty, Move, Partial, Phase, View, set_of};
+use super::{Algorithm, Choices, Context, Move, Partial, Phase, Schedule, View, set_of};
 
-pub(super) const ALGORITHM: Algorithm = Algorithm { name: "CSB", duty: Duty::Phased, build: |_, _| Ok(Box::new(Csb)) };
+pub(super) const ALGORITHM: Algorithm =
+    Algorithm { name: "CSB", schedule: Schedule::Phased, build: |_, _| Ok(Box::new(Csb)) };
 
 const UNCHECKED: u32 = 0;
 const BREAKPOINT: u32 = 1;
@@ -27,9 +28,9 @@ impl Partial for Csb {
 
     fn track(&self, state: &[u32], step: &Move, _: &mut Vec<u32>, next: &mut Vec<u32>) -> bool {
         self.start(step.to, next);
-        step.arcs().all(|(source, target, accepting)| {
-            next[target] = next[target].max(state[source]);
-            !(accepting && state[source] == SAFE)
+        step.edges().all(|edge| {
+            next[edge.target] = next[edge.target].max(state[edge.source]);
+            !(edge.is_accepting && state[edge.source] == SAFE)
         })
     }
 
@@ -40,7 +41,7 @@ impl Partial for Csb {
         if !next.contains(&BREAKPOINT) {
             return Some(Phase::Passive);
         }
-        let has_accepted = step.arcs().any(|(source, _, accepting)| accepting && state[source] == BREAKPOINT);
+        let has_accepted = step.edges().any(|edge| edge.is_accepting && state[edge.source] == BREAKPOINT);
         // The guess comes first, since a search closes an accepting cycle sooner behind it.
         if has_accepted || context.choices.choose(2) == 1 {
             return Some(Phase::Active);

@@ -17,23 +17,24 @@
 //! and then the colour that each node waits for, unless the block needs only one. So a step costs the edges plus the
 //! nodes, and not their product as it would with a set for each node.
 
-use super::{Algorithm, Context, Duty, Move, Partial, Phase, Site, View, set_of};
+use super::{Algorithm, BlockEdge, Context, Move, Partial, Phase, Schedule, Site, View, set_of};
 use crate::automaton::{Acceptance, Colour, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
 use crate::reduce::masks;
 
-pub(super) const ALGORITHM: Algorithm = Algorithm { name: "DET", duty: Duty::WhileReached, build };
+pub(super) const ALGORITHM: Algorithm = Algorithm { name: "DET", schedule: Schedule::WhileReached, build };
 
 /// The key of a run that enters the block, which loses every merger; and in place of the parent of a root.
 const NONE: u32 = u32::MAX;
 
 // What a node of the old forest holds after a step, as bits.
-const OWN: u32 = 1;
+const STATE: u32 = 1;
 const NEW_CHILD: u32 = 2;
 const OLD_CHILD: u32 = 4;
 
+/// The algorithm for a block of `size` states, whose condition has so many `colours`.
 struct Det {
     size: Colour,
     colours: Colour,
@@ -50,8 +51,12 @@ fn build(site: &Site, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
         let mut scattered = 0u64;
         for edge in site.states.clone().flat_map(|state| site.graph.edges(state)) {
             meter.tick(2 + colours as usize)?;
-            let own = (edge.marks.index() < site.marks.len()).then(|| site.marks.get(edge.marks));
-            own.filter(|own| own.len() < colours as usize).into_iter().flatten().for_each(|c| scattered |= 1 << c);
+            let marks = (edge.marks.index() < site.marks.len()).then(|| site.marks.get(edge.marks));
+            marks
+                .filter(|marks| marks.len() < colours as usize)
+                .into_iter()
+                .flatten()
+                .for_each(|c| scattered |= 1 << c);
         }
         det.decisive = scattered.trailing_ones();
         if det.decisive == colours {
@@ -89,7 +94,7 @@ struct Tables<'a> {
 }
 
 impl Tables<'_> {
-    fn own_key(&self, node: usize) -> usize {
+    fn key_of(&self, node: usize) -> usize {
         2 * self.place[node] as usize + 1
     }
 }
@@ -104,9 +109,9 @@ impl Det {
     /// Fills `keys` with the least key of a run into each state.
     fn move_runs(&self, old: &Forest, step: &Move, place: &[u32], keys: &mut Vec<u32>) {
         keys.resize(step.to.count, NONE);
-        for ((source, target, has_all), arc) in step.arcs().zip(step.arcs) {
+        for BlockEdge { source, target, marks, is_accepting } in step.edges() {
             let node = old.node_of[source] as usize;
-            let sees = old.awaited.get(node).map_or(has_all, |colour| self.masks[arc.marks] >> colour & 1 == 1);
+            let sees = old.awaited.get(node).map_or(is_accepting, |colour| self.masks[marks] >> colour & 1 == 1);
             keys[target] = keys[target].min(2 * place[node] + u32::from(!sees));
         }
     }
@@ -121,11 +126,11 @@ impl Det {
         let first = next.len();
         next.resize(2 * first - reached, 0);
         let mut seen = smallvec::SmallVec::<[u64; 32]>::from_elem(0, reached);
-        let new_node = |node: usize| tables.renamed[tables.own_key(node)];
-        for ((source, target, _), arc) in step.arcs().zip(step.arcs) {
+        let new_node = |node: usize| tables.renamed[tables.key_of(node)];
+        for BlockEdge { source, target, marks, .. } in step.edges() {
             let node = old.node_of[source] as usize;
             if kept[target] != NONE && tables.holds[node] != 0 && next[kept[target] as usize] == new_node(node) {
-                seen[kept[target] as usize] |= self.masks[arc.marks];
+                seen[kept[target] as usize] |= self.masks[marks];
             }
         }
         // A node comes before its descendants, which share its new node if it has absorbed them.
@@ -134,9 +139,9 @@ impl Det {
                 continue;
             }
             let mut colour = old.awaited[node];
-            if tables.holds[node] & OWN == 0 {
-                let own = next[..reached].iter().zip(&seen).filter(|&(&new, _)| new == new_node(node));
-                let common = own.fold(u64::MAX, |common, (_, seen)| common & seen);
+            if tables.holds[node] & STATE == 0 {
+                let members = next[..reached].iter().zip(&seen).filter(|&(&new, _)| new == new_node(node));
+                let common = members.fold(u64::MAX, |common, (_, seen)| common & seen);
                 colour = (colour + 1..self.colours).chain(0..self.colours).find(|c| common >> c & 1 == 0).unwrap_or(0);
             }
             next[first + new_node(node) as usize] = colour;
@@ -166,7 +171,7 @@ impl Partial for Det {
         let reached = next.len();
         let has_entered = find_holdings(&old, next, &mut tables);
         // The oldest node without a state of its own decides the colour: even if it is red, and odd if it is green.
-        let event = tables.holds.iter().position(|holds| holds & OWN == 0);
+        let event = tables.holds.iter().position(|holds| holds & STATE == 0);
         let colour = event.map(|node| 2 * node as Colour + Colour::from(tables.holds[node] != 0));
 
         plant(&old, &mut tables, next);
@@ -213,15 +218,15 @@ impl Partial for Det {
     }
 }
 
-/// Removes from `keys` the states that have a rival with a key as small, and notes them in `dropped`. `kept` starts as
+/// Removes from `keys` the states that are simulated by one with a key as small, and notes them in `dropped`. `kept` starts as
 /// zeros, and gets the new place of each state or `NONE`.
 ///
-/// Rivalry is transitive and has no cycle, so a rival that is dropped itself has one that stays.
+/// That relation is transitive and has no cycle, so a simulating state that is dropped itself has one that stays.
 fn prune(step: &Move, keys: &mut Vec<u32>, kept: &mut [u32], dropped: &mut Vec<u32>) {
-    for &[worse, better] in step.rivals {
-        let own = |position: u32| position as usize - step.to.first;
-        if keys[own(better)] <= keys[own(worse)] {
-            kept[own(worse)] = NONE;
+    for pair in step.simulators {
+        let [worse, better] = pair.map(|position| position as usize - step.to.first);
+        if keys[better] <= keys[worse] {
+            kept[worse] = NONE;
         }
     }
     let mut count = 0;
@@ -241,7 +246,7 @@ fn find_holdings(old: &Forest, keys: &[u32], tables: &mut Tables) -> bool {
     let mut has_entered = false;
     for &key in keys {
         match tables.at_place.get(key as usize / 2) {
-            Some(&node) => tables.holds[node as usize] |= if key % 2 == 1 { OWN } else { NEW_CHILD },
+            Some(&node) => tables.holds[node as usize] |= if key % 2 == 1 { STATE } else { NEW_CHILD },
             None => has_entered = true,
         }
     }
@@ -257,7 +262,7 @@ fn find_holdings(old: &Forest, keys: &[u32], tables: &mut Tables) -> bool {
 /// Appends the parents of the new forest to `next`, and fills in the new node of each key.
 ///
 /// First come the old nodes that still hold something, in their order. One below a green node is absorbed: it gets the
-/// new node of its parent, and loses `OWN`, so that its own children are absorbed in turn. Then come the new children.
+/// new node of its parent, and loses `STATE`, so that its own children are absorbed in turn. Then come the new children.
 fn plant(old: &Forest, tables: &mut Tables, next: &mut Vec<u32>) {
     let reached = next.len();
     let mut add_node = |parent: u32| {
@@ -267,19 +272,19 @@ fn plant(old: &Forest, tables: &mut Tables, next: &mut Vec<u32>) {
     for node in 0..old.parents.len() {
         if tables.holds[node] != 0 {
             let new = match old.parent(node) {
-                Some(parent) if tables.holds[parent] & OWN == 0 => {
+                Some(parent) if tables.holds[parent] & STATE == 0 => {
                     tables.holds[node] = OLD_CHILD;
-                    tables.renamed[tables.own_key(parent)]
+                    tables.renamed[tables.key_of(parent)]
                 }
-                parent => add_node(parent.map_or(NONE, |parent| tables.renamed[tables.own_key(parent)])),
+                parent => add_node(parent.map_or(NONE, |parent| tables.renamed[tables.key_of(parent)])),
             };
-            let key = tables.own_key(node);
+            let key = tables.key_of(node);
             tables.renamed[key - 1..=key].fill(new);
         }
     }
     for node in 0..old.parents.len() {
-        if tables.holds[node] & (OWN | NEW_CHILD) == OWN | NEW_CHILD {
-            let key = tables.own_key(node);
+        if tables.holds[node] & (STATE | NEW_CHILD) == STATE | NEW_CHILD {
+            let key = tables.key_of(node);
             tables.renamed[key - 1] = add_node(tables.renamed[key]);
         }
     }

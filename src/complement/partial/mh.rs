@@ -3,11 +3,12 @@
 //! No run may stay. A check puts all runs into the breakpoint, and finishes when they have left or died.
 //! The state is 1 for each reached state in the breakpoint, and 0 for the others.
 
-use super::{Algorithm, Choices, Context, Duty, Move, Partial, Phase, View, set_of};
+use super::{Algorithm, Choices, Context, Move, Partial, Phase, Schedule, View, set_of};
 use crate::automaton::Slot;
 use crate::base::ids::StateId;
 
-pub(super) const ALGORITHM: Algorithm = Algorithm { name: "MH", duty: Duty::Phased, build: |_, _| Ok(Box::new(Mh)) };
+pub(super) const ALGORITHM: Algorithm =
+    Algorithm { name: "MH", schedule: Schedule::Phased, build: |_, _| Ok(Box::new(Mh)) };
 
 struct Mh;
 
@@ -28,7 +29,7 @@ impl Partial for Mh {
 
     fn step(&self, state: &[u32], step: &Move, _: &mut Context, next: &mut Vec<u32>) -> Option<Phase> {
         self.start(step.to, next);
-        step.arcs().for_each(|(source, target, _)| next[target] |= state[source]);
+        step.edges().for_each(|edge| next[edge.target] |= state[edge.source]);
         Some(phase_of(next))
     }
 

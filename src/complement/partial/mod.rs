@@ -23,7 +23,7 @@ use crate::base::options::Nac;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Algorithm {
     pub name: &'static str,
-    pub(super) duty: Duty,
+    pub(super) schedule: Schedule,
     pub(super) build: Build,
 }
 
@@ -50,7 +50,7 @@ impl Algorithm {
 
 /// When an algorithm runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Duty {
+pub(super) enum Schedule {
     /// It makes one check after another and waits in between. The top level says when, and owns the colours.
     Phased,
     /// At every step, with one successor and colours of its own.
@@ -89,7 +89,7 @@ pub(super) struct View<'a> {
 
 /// An edge inside an SCC, between positions in the sets of reached states before and after a step.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Arc<T = u32> {
+pub(super) struct InnerEdge<T = u32> {
     pub source: u32,
     pub target: T,
     pub marks: MarksId,
@@ -99,18 +99,31 @@ pub(super) struct Arc<T = u32> {
 pub(super) struct Move<'a> {
     pub from: View<'a>,
     pub to: View<'a>,
-    pub arcs: &'a [Arc],
+    pub edges: &'a [InnerEdge],
     /// Positions in `to.all` of two states of one SCC, of which the second simulates the first.
-    pub rivals: &'a [[u32; 2]],
+    pub simulators: &'a [[u32; 2]],
     /// The marks of an edge that has all colours.
     pub full: MarksId,
 }
 
+/// An `InnerEdge` as an algorithm sees it. Its ends count the reached states of the block alone.
+#[derive(Clone, Copy)]
+struct BlockEdge {
+    source: usize,
+    target: usize,
+    marks: MarksId,
+    /// Whether it has all colours.
+    is_accepting: bool,
+}
+
 impl Move<'_> {
-    /// Source, target and acceptance of each arc. The ends count the reached states of the block alone.
-    fn arcs(&self) -> impl Iterator<Item = (usize, usize, bool)> {
-        let (from, to) = (self.from.first, self.to.first);
-        self.arcs.iter().map(move |arc| (arc.source as usize - from, arc.target as usize - to, arc.marks == self.full))
+    fn edges(&self) -> impl Iterator<Item = BlockEdge> {
+        self.edges.iter().map(|&InnerEdge { source, target, marks }| BlockEdge {
+            source: source as usize - self.from.first,
+            target: target as usize - self.to.first,
+            marks,
+            is_accepting: marks == self.full,
+        })
     }
 }
 

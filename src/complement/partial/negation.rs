@@ -3,45 +3,46 @@
 //! Such a block is a member that is deterministic as a whole, or one state with at most one loop on each letter. This is
 //! wrong for any other deterministic part, where the marks of several runs would mix.
 
-use super::{Algorithm, Context, Duty, Move, Partial, Phase, Site, View};
+use super::{Algorithm, Context, Move, Partial, Phase, Schedule, Site, View};
 use crate::automaton::{Acceptance, Colour, MarkSets, Op, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{MarksId, StateId};
 
-pub(super) const ALGORITHM: Algorithm = Algorithm { name: "negation", duty: Duty::Always, build };
+pub(super) const ALGORITHM: Algorithm = Algorithm { name: "negation", schedule: Schedule::Always, build };
 
 /// A generalized Büchi condition is violated where no colour comes, so such a block may sleep while it has no run.
-pub(super) const OF_ONE_STATE: Algorithm = Algorithm { duty: Duty::WhileReached, ..ALGORITHM };
+pub(super) const OF_ONE_STATE: Algorithm = Algorithm { schedule: Schedule::WhileReached, ..ALGORITHM };
 
 struct Negation {
     /// The sets on the block's edges, as far as the condition mentions them, and the place there of each of the input's.
     marks: MarkSets,
-    own: foldhash::HashMap<MarksId, MarksId>,
+    places: foldhash::HashMap<MarksId, MarksId>,
     acceptance: Acceptance,
     /// The colour of the steps on which no run stays in its SCC. The condition mentions none from here on.
     ended: Colour,
 }
 
 fn build(site: &Site, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
-    let (ended, mut marks, mut own) = (site.acceptance.colour_bound(), MarkSets::new(), foldhash::HashMap::default());
+    let (ended, mut marks, mut places) =
+        (site.acceptance.colour_bound(), MarkSets::new(), foldhash::HashMap::default());
     for edge in site.states.clone().flat_map(|state| site.graph.edges(state)) {
         meter.tick(3)?;
-        if edge.marks.index() < site.marks.len() && !own.contains_key(&edge.marks) {
+        if edge.marks.index() < site.marks.len() && !places.contains_key(&edge.marks) {
             let colours = site.marks.get(edge.marks);
             meter.tick(colours.len())?;
-            own.insert(edge.marks, marks.intern(&colours[..colours.partition_point(|&colour| colour < ended)])?);
+            places.insert(edge.marks, marks.intern(&colours[..colours.partition_point(|&colour| colour < ended)])?);
         }
     }
-    Ok(Box::new(Negation { marks, own, acceptance: site.acceptance.clone(), ended }))
+    Ok(Box::new(Negation { marks, places, acceptance: site.acceptance.clone(), ended }))
 }
 
 impl Partial for Negation {
     fn start(&self, _: View, _: &mut Vec<u32>) {}
 
     fn step(&self, _: &[u32], step: &Move, context: &mut Context, _: &mut Vec<u32>) -> Option<Phase> {
-        match step.arcs.first() {
-            Some(arc) => self.marks.get(self.own[&arc.marks]).iter().for_each(|&colour| context.emit(colour)),
+        match step.edges.first() {
+            Some(edge) => self.marks.get(self.places[&edge.marks]).iter().for_each(|&colour| context.emit(colour)),
             None => context.emit(self.ended),
         }
         Some(Phase::Active)

@@ -11,11 +11,11 @@
 
 use bitvec::vec::BitVec;
 
-use super::{Algorithm, Choices, Context, Duty, Move, Partial, Phase, Site, View, set_of};
+use super::{Algorithm, BlockEdge, Choices, Context, Move, Partial, Phase, Schedule, Site, View, set_of};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 
-pub(super) const ALGORITHM: Algorithm = Algorithm { name: "RNK", duty: Duty::Phased, build };
+pub(super) const ALGORITHM: Algorithm = Algorithm { name: "RNK", schedule: Schedule::Phased, build };
 
 /// The value of a state that has `rank` and is outside the breakpoint. Values order as their ranks do.
 fn outside(rank: u32) -> u32 {
@@ -100,8 +100,8 @@ impl Partial for Rank {
         // Each state gets the highest rank that all runs into it allow, and so the ceiling if they have all just
         // entered the SCC. The breakpoint comes out empty.
         next.resize(step.to.count, outside(ceiling(top, has_box)));
-        for (source, target, accepting) in step.arcs() {
-            next[target] = next[target].min(outside(after_edge(rank_of(values[source]), accepting)));
+        for BlockEdge { source, target, is_accepting, .. } in step.edges() {
+            next[target] = next[target].min(outside(after_edge(rank_of(values[source]), is_accepting)));
         }
         let stays_tight = is_tight(next, top, has_box, spare);
         next.extend([top, 0]);
@@ -117,7 +117,7 @@ impl Partial for Rank {
             return None;
         }
         // A run stays in the breakpoint for as long as it keeps the rank that is being checked.
-        for (source, target, _) in step.arcs() {
+        for BlockEdge { source, target, .. } in step.edges() {
             if values[source] == inside(checked) && rank_of(next[target]) == checked {
                 next[target] = inside(checked);
             }

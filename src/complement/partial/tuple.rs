@@ -7,10 +7,10 @@
 //!
 //! The state is the index of the set of each reached state, then the mark of each set, then the level.
 
-use super::{Algorithm, Choices, Context, Duty, Move, Partial, Phase, View, set_of};
+use super::{Algorithm, Choices, Context, Move, Partial, Phase, Schedule, View, set_of};
 
 pub(super) const ALGORITHM: Algorithm =
-    Algorithm { name: "TUP", duty: Duty::Phased, build: |_, _| Ok(Box::new(Tuple)) };
+    Algorithm { name: "TUP", schedule: Schedule::Phased, build: |_, _| Ok(Box::new(Tuple)) };
 
 const FREE: u32 = 0;
 /// Must die out.
@@ -37,12 +37,12 @@ impl Partial for Tuple {
     }
 
     fn track(&self, state: &[u32], step: &Move, spare: &mut Vec<u32>, next: &mut Vec<u32>) -> bool {
-        let (set_of, marks, level) = parts(state, step.from.count);
+        let Slice { set_of, marks, level } = Slice::of(state, step.from.count);
         // Set i splits into the keys 2i and 2i + 1, and a state goes to the first that has it.
         let entering = 2 * marks.len();
         next.resize(step.to.count, entering as u32);
-        for (source, target, accepting) in step.arcs() {
-            next[target] = next[target].min(2 * set_of[source] + u32::from(!accepting));
+        for edge in step.edges() {
+            next[edge.target] = next[edge.target].min(2 * set_of[edge.source] + u32::from(!edge.is_accepting));
         }
         let new_index = spare;
         new_index.clear();
@@ -68,7 +68,7 @@ impl Partial for Tuple {
 
     fn step(&self, state: &[u32], step: &Move, context: &mut Context, next: &mut Vec<u32>) -> Option<Phase> {
         self.track(state, step, context.spare, next);
-        let (_, marks, level) = parts(next, step.to.count);
+        let Slice { marks, level, .. } = Slice::of(next, step.to.count);
         if marks.contains(&CHECKED) || level == UPPER && context.choices.choose(2) == 1 {
             return Some(Phase::Active);
         }
@@ -78,13 +78,22 @@ impl Partial for Tuple {
     }
 
     fn describe(&self, state: &[u32], names: &[String]) -> String {
-        let (_, marks, level) = parts(state, names.len());
+        let Slice { marks, level, .. } = Slice::of(state, names.len());
         let sets =
             marks.iter().zip(0..).map(|(mark, index)| format!(" {}:{mark}", set_of(names, state, |set| set == index)));
         format!("{}{}", if level == UPPER { "upper" } else { "lower" }, sets.collect::<String>())
     }
 }
 
-fn parts(state: &[u32], reached: usize) -> (&[u32], &[u32], u32) {
-    (&state[..reached], &state[reached..state.len() - 1], state[state.len() - 1])
+/// A state, taken apart.
+struct Slice<'a> {
+    set_of: &'a [u32],
+    marks: &'a [u32],
+    level: u32,
+}
+
+impl<'a> Slice<'a> {
+    fn of(state: &'a [u32], reached: usize) -> Self {
+        Slice { set_of: &state[..reached], marks: &state[reached..state.len() - 1], level: state[state.len() - 1] }
+    }
 }

@@ -5,7 +5,7 @@ mod sizes;
 
 use std::sync::Arc;
 
-use super::{Algorithm, Block, Choices, Classes, Modular, SccClass, TopLevel};
+use super::{Algorithm, Block, Choices, Classification, Modular, SccClass, TopLevel};
 use crate::automaton::{Edge, Graph, MarkSets, Tela};
 use crate::base::budget::{Budget, Meter};
 use crate::base::ids::{LetterId, MacroId, MarksId, StateId};
@@ -52,10 +52,10 @@ fn normal(input: &Tela, meter: &mut Meter) -> Union {
         .unwrap()
 }
 
-fn classified(input: &Tela) -> Classes {
+fn classified(input: &Tela) -> Classification {
     let budget = Budget::new();
     let meter = &mut Meter::new(&budget);
-    Classes::new(&normal(input, meter), None, meter).unwrap()
+    Classification::new(&normal(input, meter), None, meter).unwrap()
 }
 
 /// The complement over {a, b}, and the names of its states.

@@ -1,7 +1,7 @@
 //! The sizes of the constructions on the paper's examples.
 
 use super::{COB, CSB, MH, RNK, TUP, automaton, classified, unfold};
-use crate::complement::{Classes, SccClass, TopLevel};
+use crate::complement::{Classification, SccClass, TopLevel};
 
 /// The states p, q, r, s of the paper are 0, 1, 2, 3.
 const A_EX: &str = "0a0 0b0 0a1 0b1 0a2 1a*1 1b1 1a3 2b*2 2b3 3a*2";
@@ -15,7 +15,7 @@ fn size(text: &str, blocks: &[(super::Choice, &[u32])], top: TopLevel) -> (usize
 
 fn classes(text: &str) -> Vec<SccClass> {
     let input = automaton(text, &[0]);
-    let Classes { sccs, classes, .. } = classified(&input);
+    let Classification { sccs, classes, .. } = classified(&input);
     input.graph.states().map(|state| classes[sccs.of(state)]).collect()
 }
 

@@ -1,4 +1,4 @@
-//! Whether a run has a choice. `labels` is the alphabet if it is local, so that different letters may overlap.
+//! Tells whether a run has a choice. `labels` is the alphabet if it is local, so that different letters may overlap.
 
 use crate::alphabet::Alphabet;
 use crate::automaton::Graph;

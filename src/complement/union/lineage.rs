@@ -1,4 +1,4 @@
-//! How a union was made from another that accepts all that it does. A certificate has a link for each such step.
+//! Records how a union was made from another that accepts all that it does. A certificate has a link for each such step.
 
 use std::sync::Arc;
 
@@ -16,6 +16,7 @@ pub(crate) enum Lineage<U> {
     Merged { base: Arc<U>, origins: Vec<StateId>, relation: Relation },
 }
 
+/// The state that another is a copy of.
 #[derive(Debug, Clone)]
 pub(crate) struct Origin {
     pub state: StateId,

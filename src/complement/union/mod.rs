@@ -21,6 +21,7 @@ pub(crate) use lineage::{Lineage, Origin};
 pub(crate) use normal::Form;
 pub(crate) use shrink::{Pruning, Reduction};
 
+/// Some automata in one graph. It accepts what any of them does.
 #[derive(Debug)]
 pub(crate) struct Union {
     /// Sorted and indexed.
@@ -37,6 +38,7 @@ pub(crate) struct Union {
     pub unsaturated: Option<Box<Tela>>,
 }
 
+/// One automaton of a union.
 #[derive(Debug, Clone)]
 pub(crate) struct Member {
     pub states: Ids<StateId>,
@@ -59,6 +61,7 @@ impl Union {
         Ok(Union { lineage: keeps_lineage.then_some(Lineage::Given), ..Self::side_by_side(members, meter)? })
     }
 
+    /// The union of `telas`, with no lineage.
     fn side_by_side(mut telas: Vec<Tela>, meter: &mut Meter) -> Result<Self, Halt> {
         let (mut graph, mut marks, mut members) = (Graph::default(), MarkSets::new(), Vec::new());
         // The first that has a state need not be copied, and is mostly the only one.
@@ -89,15 +92,15 @@ impl Union {
         origins: impl Iterator<Item = Origin>,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        let lineage = self.lineage.as_ref().map(|own| own.of_copies(self, origins));
+        let lineage = self.lineage.as_ref().map(|lineage| lineage.of_copies(self, origins));
         Ok(Union { lineage, recoding: self.recoding.clone(), ..Self::side_by_side(members, meter)? })
     }
 
     /// A member as an automaton of its own, with its states numbered from 0.
     pub fn tela(&self, member: &Member, meter: &mut Meter) -> Result<Tela, Halt> {
-        let own = |state: StateId| StateId::new(state.index() - member.states.start.index());
+        let local = |state: StateId| StateId::new(state.index() - member.states.start.index());
         let initial = self.graph.initial.iter().filter(|&&state| member.states.contains(state));
-        let mut graph = Graph::new(initial.copied().map(own).collect());
+        let mut graph = Graph::new(initial.copied().map(local).collect());
         meter.tick(self.graph.initial.len())?;
         // Of many members, each takes only its own marks along.
         let mut marks = if self.members.len() == 1 { self.marks.clone() } else { MarkSets::new() };
@@ -105,7 +108,7 @@ impl Union {
             meter.tick(1 + self.graph.edges(state).len())?;
             for edge in self.graph.edges(state) {
                 let id = if self.members.len() == 1 { edge.marks } else { marks.intern(self.marks.get(edge.marks))? };
-                graph.push_edge(Edge { letter: edge.letter, target: own(edge.target), marks: id });
+                graph.push_edge(Edge { letter: edge.letter, target: local(edge.target), marks: id });
             }
             graph.end_state_sorted()?;
         }
@@ -123,7 +126,7 @@ impl Union {
         let (mut members, mut origins) = (Vec::new(), Vec::new());
         for member in &self.members {
             let (tela, kept) = reduce::trim_with_origins(&self.tela(member, meter)?, meter)?;
-            origins.extend(kept.into_iter().map(|own| Origin::exact(member.states.start.plus(own.index()))));
+            origins.extend(kept.into_iter().map(|state| Origin::exact(member.states.start.plus(state.index()))));
             members.extend((tela.graph.state_count() > 0).then_some(tela));
         }
         self.copied(members, origins.into_iter(), meter)

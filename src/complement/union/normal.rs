@@ -1,5 +1,5 @@
-//! The normal form, which is what the complement works on. A check, `complement`, `inspect` and the incremental sweep all
-//! get it from here.
+//! Brings a union to the normal form that the complement works on. A check, `complement`, `inspect` and the incremental
+//! sweep all get it from here.
 //!
 //! A deterministic member keeps its condition, unless that is Büchi. Every other member loses its `Fin` by itself, and
 //! then all of these become one generalized Büchi member.
@@ -47,15 +47,15 @@ impl Form {
 }
 
 /// A generalized Büchi automaton, and the origin of each of its states.
-struct Part {
+struct Converted {
     tela: Tela,
     origins: Vec<Origin>,
 }
 
-impl Part {
-    /// Becomes `tela`, whose states are `copies` of its own.
+impl Converted {
+    /// Becomes `tela`, whose states are `copies` of the present ones.
     fn replace(&mut self, tela: Tela, copies: &[StateId]) {
-        *self = Part { tela, origins: copies.iter().map(|&state| self.origins[state].clone()).collect() };
+        *self = Converted { tela, origins: copies.iter().map(|&state| self.origins[state].clone()).collect() };
     }
 }
 
@@ -77,12 +77,12 @@ impl Union {
                 continue;
             }
             let copies = reduce::without_fin(&tela, meter)?;
-            let origin = |(own, &piece): (&StateId, &usize)| Origin {
-                state: member.states.start.plus(own.index()),
+            let origin = |(state, &piece): (&StateId, &usize)| Origin {
+                state: member.states.start.plus(state.index()),
                 ground: Some(copies.grounds[piece].clone()),
             };
             let origins = copies.origins.iter().zip(&copies.pieces).map(origin).collect();
-            let mut part = Part { tela: copies.tela, origins };
+            let mut part = Converted { tela: copies.tela, origins };
             if part.tela.acceptance.colour_bound() > if form.keeps_colours { MASK_COLOURS } else { 1 } {
                 let (graph, copies) = reduce::degeneralized(part.tela.clone(), meter)?;
                 part.replace(Tela::buchi(graph), &copies);
@@ -93,7 +93,7 @@ impl Union {
             }
             parts.push(part);
         }
-        let Part { mut tela, origins } = joined(parts, meter)?;
+        let Converted { mut tela, origins } = joined(parts, meter)?;
         let mut unsaturated = None;
         if form.saturates || tela.acceptance.colour_bound() > 1 {
             let saturated = reduce::saturated(&tela, meter)?;
@@ -117,9 +117,9 @@ impl Union {
         copies: &[StateId],
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        let own = copies.iter().map(|&state| Origin { state, ground: Some(Ground::Avoids([].into())) });
+        let first = copies.iter().map(|&state| Origin { state, ground: Some(Ground::Avoids([].into())) });
         let others = self.members[1..].iter().flat_map(|member| member.states.clone()).map(Origin::exact);
-        self.copied(self.beside_the_others(tela, meter)?, own.chain(others), meter)?.into_normal()
+        self.copied(self.beside_the_others(tela, meter)?, first.chain(others), meter)?.into_normal()
     }
 
     /// `first`, and then the members but the first.
@@ -134,13 +134,13 @@ impl Union {
 }
 
 /// All `parts` as one. Those with fewer colours have the others on every edge.
-fn joined(mut parts: Vec<Part>, meter: &mut Meter) -> Result<Part, Halt> {
+fn joined(mut parts: Vec<Converted>, meter: &mut Meter) -> Result<Converted, Halt> {
     if parts.len() == 1 {
         return Ok(parts.remove(0));
     }
     let count = parts.iter().map(|part| part.tela.acceptance.colour_bound()).fold(1, Colour::max);
     let (mut graph, mut marks, mut origins) = (Graph::default(), MarkSets::new(), Vec::new());
-    for Part { mut tela, origins: own } in parts {
+    for Converted { mut tela, origins: of_part } in parts {
         let (spare, mut padded) = (tela.acceptance.colour_bound()..count, MarkSets::new());
         if !spare.is_empty() {
             let pad = |id| padded.intern(&Vec::from_iter(tela.marks.get(id).iter().copied().chain(spare.clone())));
@@ -148,7 +148,7 @@ fn joined(mut parts: Vec<Part>, meter: &mut Meter) -> Result<Part, Halt> {
             (tela.graph, tela.marks) = (tela.graph.remarked(meter, |_, edge| renamed[edge.marks])?, padded);
         }
         append(&mut graph, &mut marks, &tela, meter)?;
-        origins.extend(own);
+        origins.extend(of_part);
     }
-    Ok(Part { tela: Tela { graph, marks, acceptance: Acceptance::generalized_buchi(count) }, origins })
+    Ok(Converted { tela: Tela { graph, marks, acceptance: Acceptance::generalized_buchi(count) }, origins })
 }

@@ -1,4 +1,4 @@
-//! Reducing the first member of a normal form, in which the complement is exponential. Each step keeps the language.
+//! Reduces the first member of a normal form, in which the complement is exponential. Each step keeps the language.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use crate::base::error::Halt;
 use crate::base::ids::StateId;
 use crate::reduce::{self, Relation};
 
+/// The ways to merge states of the first member.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reduction {
     Bisimulation,
@@ -38,7 +39,10 @@ pub(crate) struct Pruning {
 impl Pruning {
     /// Whether it relates any two states.
     pub fn drops_any(&self) -> bool {
-        [Some(&self.across_sccs), self.within_sccs.as_ref()].into_iter().flatten().any(|own| !own.is_identity())
+        [Some(&self.across_sccs), self.within_sccs.as_ref()]
+            .into_iter()
+            .flatten()
+            .any(|relation| !relation.is_identity())
     }
 }
 
@@ -49,17 +53,14 @@ impl Union {
         let bare = match reduction {
             Reduction::Bisimulation | Reduction::Saturated => None,
             Reduction::Sparing | Reduction::Backward => {
-                Some(stripped(self.unsaturated.as_deref().unwrap_or(&given), meter)?)
+                let unsaturated = self.unsaturated.as_deref().unwrap_or(&given);
+                Some(reduce::without_idle_marks(unsaturated, &unsaturated.graph.sccs(meter)?, meter)?)
             }
         };
         let source = bare.as_ref().unwrap_or(&given);
-        let untracked = |tela, meter: &mut Meter| {
-            let members = self.beside_the_others(tela, meter)?;
-            Ok::<_, Halt>(Union { recoding: self.recoding.clone(), ..Union::side_by_side(members, meter)? })
-        };
         let reduced = match reduction {
-            Reduction::Bisimulation => untracked(reduce::bisimulation_quotient(source, meter)?, meter)?,
-            Reduction::Backward => untracked(reduce::backward_quotient(source, meter)?, meter)?,
+            Reduction::Bisimulation => self.with_first(reduce::bisimulation_quotient(source, meter)?, meter)?,
+            Reduction::Backward => self.with_first(reduce::backward_quotient(source, meter)?, meter)?,
             Reduction::Saturated => self.merged(source, meter)?,
             Reduction::Sparing => {
                 let states = Vec::from_iter(source.graph.states());
@@ -100,23 +101,21 @@ impl Union {
         let (tela, mut origins) = reduce::quotient_with_origins(first, &relation, meter)?;
         origins.extend(StateId::below(self.graph.state_count()).skip(first.graph.state_count()));
         let lineage = self.lineage.is_some().then(|| Lineage::Merged { base: Arc::clone(self), origins, relation });
-        let union = Union::side_by_side(self.beside_the_others(tela, meter)?, meter)?;
-        Ok(Union { lineage, recoding: self.recoding.clone(), ..union })
+        Ok(Union { lineage, ..self.with_first(tela, meter)? })
+    }
+
+    /// This union with another first member, and with no lineage.
+    fn with_first(&self, first: Tela, meter: &mut Meter) -> Result<Self, Halt> {
+        Ok(Union {
+            recoding: self.recoding.clone(),
+            ..Union::side_by_side(self.beside_the_others(first, meter)?, meter)?
+        })
     }
 
     /// The relations for this normal form.
     pub fn pruning(&self, meter: &mut Meter) -> Result<Pruning, Halt> {
         let tela = &self.tela(&self.members[0], meter)?;
-        let sccs = &tela.graph.sccs(meter)?;
-        let accepting = reduce::accepting_sccs(tela, sccs, meter)?;
-        Ok(Pruning {
-            across_sccs: reduce::lenient_simulation(tela, sccs, &accepting, meter)?,
-            within_sccs: Some(reduce::direct_simulation(tela, meter)?),
-        })
+        let across_sccs = reduce::lenient_simulation(tela, meter)?;
+        Ok(Pruning { across_sccs, within_sccs: Some(reduce::direct_simulation(tela, meter)?) })
     }
-}
-
-fn stripped(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
-    let sccs = &tela.graph.sccs(meter)?;
-    reduce::without_idle_marks(tela, sccs, &reduce::accepting_sccs(tela, sccs, meter)?, meter)
 }

@@ -4,7 +4,7 @@
 //! inclusion is kept whatever the classes are called.
 
 use super::state_based::in_ba_shape;
-use crate::alphabet::{self, Alphabet, Guard, Listing};
+use crate::alphabet::{self, Alphabet, LetterClass, Listing};
 use crate::automaton::{Edge, Explicit, Graph, LabelNode, Labels, Literal, StateNames, Tela, UNMARKED, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt};
@@ -18,7 +18,7 @@ const WORK_PER_EDGE: u64 = 1 << 10;
 pub(super) fn to_symbols(automata: &[&Explicit], meter: &mut Meter) -> Result<Vec<Explicit>, Halt> {
     let separators: Vec<Explicit> = automata.iter().map(|automaton| separator(automaton)).collect::<Result<_, _>>()?;
     let all: Vec<&Explicit> = automata.iter().copied().chain(&separators).collect();
-    let lettered = alphabet::align(None, &all, Listing::Never, meter)?;
+    let mut lettered = alphabet::align(None, &all, Listing::Never, meter)?;
 
     let graphs = lettered.right.iter().map(|tela| &tela.graph);
     let labels: Vec<LetterId> = LetterId::below(graphs.clone().map(Graph::letter_bound).max().unwrap_or(0)).collect();
@@ -27,15 +27,14 @@ pub(super) fn to_symbols(automata: &[&Explicit], meter: &mut Meter) -> Result<Ve
         let cause = "the labels overlap in too many ways for .ba, which needs a symbol for each; stay with HOA";
         return Err(Error::input(None, cause).into());
     };
-    classes.retain(|(enabled, _)| !enabled.is_empty());
+    classes.retain(|class| !class.enabled.is_empty());
 
     let mut symbols_of_label = vec![Vec::new(); labels.len()];
-    for (symbol, (enabled, _)) in LabelId::all().zip(&classes) {
+    for (symbol, LetterClass { enabled, .. }) in LabelId::all().zip(&classes) {
         meter.tick(enabled.len())?;
         enabled.iter().for_each(|&label| symbols_of_label[label].push(symbol));
     }
-    let guards: Vec<Guard> = classes.into_iter().map(|(_, guard)| guard).collect();
-    let symbols = names(automata[0], &lettered.alphabet, &guards, meter)?;
+    let symbols = names(automata[0], &lettered.alphabet, &classes, meter)?;
     let convert = |(original, tela): (&&Explicit, Tela)| {
         let graph = spelled_out(&tela.graph, &symbols_of_label, meter)?;
         in_ba_shape(original, &tela.with_graph(graph), Vocabulary::Symbols(symbols.clone()), meter)
@@ -94,8 +93,13 @@ fn spelled_out(graph: &Graph, symbols_of_label: &[Vec<LabelId>], meter: &mut Met
 }
 
 /// A symbol for each class: the one that it encodes, if `first` came from `.ba`, or else a conjunction within it.
-fn names(first: &Explicit, alphabet: &Alphabet, classes: &[Guard], meter: &mut Meter) -> Result<Vec<String>, Halt> {
-    let labelled = alphabet.automaton("", loops(LetterId::below(classes.len()))?, Some(classes), meter)?;
+fn names(
+    first: &Explicit,
+    alphabet: &Alphabet,
+    classes: &[LetterClass],
+    meter: &mut Meter,
+) -> Result<Vec<String>, Halt> {
+    let labelled = alphabet.automaton("", loops(classes.iter().map(|class| class.letter))?, meter)?;
     let Vocabulary::Propositions { names, labels } = &labelled.vocabulary else {
         return Err(Halt::internal("classes of valuations have no propositions"));
     };

@@ -1,14 +1,14 @@
-//! An accepting component of the stored edges, and the lasso through it.
+//! Turns a set of nodes into the result of a search: finds an accepting component among their stored edges, and a lasso through it.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
+use super::Shared;
 use super::nodes::{EdgeList, NodeTable};
-
 use crate::automaton::cycles::{self, Link};
-use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph};
+use crate::automaton::lazy::LazyEdge;
 use crate::automaton::{Colour, Lasso, MarkSets, are_disjoint};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -16,49 +16,44 @@ use crate::base::ids::{MarksId, NodeId};
 
 /// Strongly connected edges whose colours, taken together, are accepted. A link's tag is its place among the
 /// edges of its source.
-pub(super) struct Accepted {
+pub(super) struct AcceptingComponent {
     links: Vec<Link<u32, NodeId>>,
     marks: MarkSets,
 }
 
-impl Accepted {
-    /// The generic check, on a copy of those edges of `members` that have none of the sorted `avoided` colours.
+impl AcceptingComponent {
+    /// Looks for one among the edges of `members` that have none of the sorted `avoided` colours. It copies those edges,
+    /// and runs the generic check on the copy.
     pub fn among(
-        nodes: &NodeTable,
+        shared: &Shared,
         members: &[NodeId],
         avoided: &[Colour],
-        graph: &impl LazyGraph,
         meter: &mut Meter,
     ) -> Result<Option<Self>, Halt> {
         let (mut marks, mut copies) = (MarkSets::new(), HashMap::<MarksId, Option<MarksId>>::default());
         let (mut links, mut list) = (Vec::new(), EdgeList::default());
         for &source in members {
-            nodes.read(source, &mut list);
+            shared.nodes.read(source, &mut list);
             meter.tick(4 + list.iter().len())?;
             for (tag, edge) in (0..).zip(list.iter()) {
                 let kept = match copies.entry(edge.marks) {
                     Entry::Occupied(known) => *known.get(),
                     Entry::Vacant(place) => {
                         let mut colours = Vec::new();
-                        graph.mark_sets().read(edge.marks, &mut colours);
+                        shared.mark_sets.read(edge.marks, &mut colours);
                         *place.insert(are_disjoint(&colours, avoided).then(|| marks.intern(&colours)).transpose()?)
                     }
                 };
                 links.extend(kept.map(|marks| Link { source, target: edge.target, marks, tag }));
             }
         }
-        let acceptance = graph.condition().within(&cycles::colours_on(&links, &marks, meter)?);
-        Ok(cycles::accepting_component(&links, &marks, &acceptance, meter)?.map(|links| Accepted { links, marks }))
+        let acceptance = shared.condition.within(&cycles::colours_on(&links, &marks, meter)?);
+        Ok(cycles::accepting_component(&links, &marks, &acceptance, meter)?.map(|links| Self { links, marks }))
     }
 
     /// A lasso with a shortest stem from `root`. No worker may be running.
-    pub fn lasso(
-        &self,
-        nodes: &NodeTable,
-        root: NodeId,
-        condition: &Condition,
-        meter: &mut Meter,
-    ) -> Result<Lasso<LazyEdge>, Halt> {
+    pub fn lasso(&self, shared: &Shared, root: NodeId, meter: &mut Meter) -> Result<Lasso<LazyEdge>, Halt> {
+        let Shared { nodes, condition, .. } = shared;
         let prefix = self.stem(nodes, root, meter)?;
         let start = prefix.last().map_or(root, |edge| edge.target);
         let acceptance = condition.within(&cycles::colours_on(&self.links, &self.marks, meter)?);
@@ -67,6 +62,7 @@ impl Accepted {
         Ok(Lasso { prefix, cycle })
     }
 
+    /// A shortest path of stored edges from `root` into the component, by breadth-first search.
     fn stem(&self, nodes: &NodeTable, root: NodeId, meter: &mut Meter) -> Result<Vec<LazyEdge>, Halt> {
         meter.reserve(nodes.bound() * 9)?;
         let mut is_goal = vec![false; nodes.bound()];

@@ -1,4 +1,4 @@
-//! Two runs of one deterministic automaton side by side, to find the words that only one accepts.
+//! Runs a deterministic automaton from two states side by side, to find the words that only one of them accepts.
 
 use foldhash::HashMap;
 
@@ -10,9 +10,10 @@ use crate::base::ids::{MarksId, StateId};
 pub(super) type Pair = [StateId; 2];
 
 /// A part of the product of an automaton with itself, on pairs of states that read the same letters.
-pub(super) struct TwoRuns<'a> {
+pub(super) struct SelfProduct<'a> {
     automaton: &'a Tela,
     numbers: HashMap<Pair, StateId>,
+    /// The pairs, by their numbers.
     pub found: Vec<Pair>,
     /// Whether each pair has its edges yet.
     pub is_expanded: Vec<bool>,
@@ -24,10 +25,10 @@ pub(super) struct TwoRuns<'a> {
     joined: HashMap<[MarksId; 2], MarksId>,
 }
 
-impl<'a> TwoRuns<'a> {
+impl<'a> SelfProduct<'a> {
     pub fn new(automaton: &'a Tela, allowance: usize) -> Self {
         let (numbers, found, is_expanded, edges, joined) = Default::default();
-        TwoRuns { automaton, numbers, found, is_expanded, allowance, edges, marks: MarkSets::new(), joined }
+        SelfProduct { automaton, numbers, found, is_expanded, allowance, edges, marks: MarkSets::new(), joined }
     }
 
     /// Adds what `root` reaches: depth first, which closes cycles early. `follow` may lead a step to another pair,
