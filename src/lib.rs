@@ -45,6 +45,7 @@ mod base;
 mod certificate;
 mod complement;
 mod emptiness;
+mod explain;
 mod format;
 mod operations;
 mod product;
@@ -63,12 +64,12 @@ pub use base::stats::{StageStats, Stats};
 pub use certificate::Certificate;
 pub use complement::simplify::reduce;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
+pub use explain::{Explanation, Rejection, State, States, draw, explain};
 pub use format::{Automata, Builder, Format};
 pub use operations::convert::convert;
 pub use operations::inspect::{Block, Inspection, Scc, inspect};
 pub use product::on_demand::{LazyAutomaton, LazyModule};
 pub use question::{Decision, Incremental, Note, Question, Relation, Verdict, accepts, check, check_lazy, check_with};
-pub use witness::{Explanation, Rejection, State, States, draw, explain};
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]

@@ -147,7 +147,7 @@ impl Compiled {
             let graph = &automaton.tela.graph;
             let united = meter.with_fuel(UNITING_FACTOR * work, |meter| unite(graph, meaning, &mut guards, meter))?;
             right.push(
-                automaton.tela.with_graph(united.map_or_else(|| expand(graph, |own| [meaning[own]], meter), Ok)?),
+                automaton.tela.with_graph(united.map_or_else(|| expand(graph, |label| [meaning[label]], meter), Ok)?),
             );
         }
         let (has_left, meaning) = (left.is_some(), left.unwrap_or_default());

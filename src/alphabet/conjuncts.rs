@@ -67,9 +67,9 @@ pub(crate) fn align_conjuncts(
     let (Lettered { mut alphabet, right, .. }, embeddings) = if refuse_mixed(named)? == AlphabetKind::Symbols {
         let mut lettered = symbols::align(names, right, of_right, false, meter)?;
         let codes = lettered.alphabet.encode_symbols(meter)?;
-        let labels = |own: &Vec<u32>| own.iter().map(|&symbol| codes[symbol as usize]).collect();
+        let labels = |places: &Vec<u32>| places.iter().map(|&symbol| codes[symbol as usize]).collect();
         let embeddings =
-            Vec::from_iter(of_conjuncts.iter().map(|own| Embedding { labels: labels(own), levels: Vec::new() }));
+            Vec::from_iter(of_conjuncts.iter().map(|places| Embedding { labels: labels(places), levels: Vec::new() }));
         late.symbols = Some(codes);
         (lettered, embeddings)
     } else {
@@ -156,7 +156,7 @@ impl Alphabet {
             members
                 .iter()
                 .zip(LetterId::all())
-                .for_each(|(own, class)| own.iter().for_each(|&symbol| class_of[symbol as usize] = class));
+                .for_each(|(symbols, class)| symbols.iter().for_each(|&symbol| class_of[symbol as usize] = class));
             LetterId::fresh(members.len() + self.names.len())?;
         }
         let (mut codes, levels) = (Numbering::default(), self.level_count() as Level);

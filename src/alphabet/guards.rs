@@ -13,6 +13,7 @@ use hashbrown::HashTable;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids;
+use crate::base::store::GradualMap;
 
 /// The place of a proposition in the order of tests. Level 0 is tested first.
 pub(crate) type Level = u32;
@@ -32,6 +33,13 @@ pub(crate) struct Guard(pub(super) u32);
 impl Guard {
     pub const FALSE: Guard = Guard(0);
     pub const TRUE: Guard = Guard(1);
+
+    /// The map of each constant to itself, with which a translation of diagrams starts.
+    pub fn constants() -> GradualMap<Guard, Guard> {
+        let mut map = GradualMap::default();
+        [Guard::FALSE, Guard::TRUE].into_iter().for_each(|constant| _ = map.insert(constant, constant));
+        map
+    }
 
     fn node(self) -> usize {
         self.0 as usize / 2
@@ -69,7 +77,7 @@ struct BddNode {
 
 /// The first test of a guard: its level, and what is left if that proposition is false and if it is true.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Decision {
+pub(crate) struct TopTest {
     pub guard: Guard,
     pub level: Level,
     pub branches: [Guard; 2],
@@ -295,20 +303,20 @@ impl Guards {
         }
     }
 
-    /// The diagram of `root`, each guard after its branches. It stops at the constants, and at the guards that are `known`.
-    pub fn decisions(
+    /// The diagram of `root`, each guard after its branches. It stops at the constants, and at the guards that have `results`.
+    pub fn decisions<V>(
         &self,
         root: Guard,
-        known: impl Fn(Guard) -> bool,
+        results: &GradualMap<Guard, V>,
         meter: &mut Meter,
-    ) -> Result<Vec<Decision>, Halt> {
+    ) -> Result<Vec<TopTest>, Halt> {
         let (mut pending, mut seen, mut found) = (vec![root], HashSet::default(), Vec::new());
         while let Some(guard) = pending.pop() {
             meter.tick(10)?;
             let level = self.level(guard);
-            if level != BOTTOM && !known(guard) && seen.insert(guard) {
+            if level != BOTTOM && results.get(&guard).is_none() && seen.insert(guard) {
                 let branches = self.branches(guard, level);
-                found.push(Decision { guard, level, branches });
+                found.push(TopTest { guard, level, branches });
                 pending.extend(branches);
             }
         }

@@ -41,7 +41,7 @@ pub(crate) use align::{Listing, align, join_names, refuse_mixed};
 use compile::Numbering;
 use conjuncts::LateLabels;
 pub(crate) use conjuncts::{Conjuncts, Embedding, align_conjuncts};
-pub(crate) use guards::{Decision, Guard, Guards, Level};
+pub(crate) use guards::{Guard, Guards, Level, TopTest};
 pub(crate) use letters::LetterClass;
 pub(crate) use meaning::{Dictionary, Meaning, Test};
 use partition::Partition;

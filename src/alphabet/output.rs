@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::compile::unite;
 use super::cover::{self, Cube};
 use super::expand::expand;
-use super::guards::{Decision, Guard, Guards, Level};
+use super::guards::{Guard, Guards, Level, TopTest};
 use super::{Alphabet, Mode};
 use crate::automaton::typed::Label;
 use crate::automaton::{Edge, Explicit, Graph, LabelNode, Labels, Literal, Tela, Vocabulary};
@@ -112,7 +112,7 @@ impl<'a> Writer<'a> {
         if let Some(&known) = self.written.get(&guard) {
             return Ok(known);
         }
-        let diagram = self.guards.decisions(guard, |_| false, meter)?;
+        let diagram = self.guards.decisions(guard, &Guard::constants(), meter)?;
         let most_literals = FREE_LITERALS + LITERALS_PER_NODE * diagram.len();
         let search = |meter: &mut Meter| cover::cubes(guard, most_literals, self.guards, meter);
         let label = match meter.with_fuel(WORK_PER_LITERAL * most_literals as u64, search)?.flatten() {
@@ -140,7 +140,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes the first test of `guard`, whose branches are written.
-    fn share(&mut self, Decision { guard, level, branches }: Decision) -> Result<(), Halt> {
+    fn share(&mut self, TopTest { guard, level, branches }: TopTest) -> Result<(), Halt> {
         if self.shared.contains_key(&guard) {
             return Ok(());
         }

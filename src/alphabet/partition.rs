@@ -42,16 +42,16 @@ impl Partition {
         let mut partition = Partition { nodes: Vec::new(), labels: ListSet::default() };
         let mut holding = Vec::new();
         while partition.nodes.len() < cofactors.len() {
-            let remainder = partition.nodes.len() as u32;
-            let level = cofactors.level(remainder);
+            let cofactor = partition.nodes.len() as u32;
+            let level = cofactors.level(cofactor);
             let node = if level == BOTTOM {
                 holding.clear();
-                holding.extend(cofactors.alive(remainder));
+                holding.extend(cofactors.alive(cofactor));
                 holding.sort_unstable();
                 meter.tick(20 + 4 * holding.len())?;
                 PartitionNode::Leaf(partition.labels.intern_at(holding.last().copied().unwrap_or(0), &holding)?.0)
             } else {
-                PartitionNode::Test(level, cofactors.fork(remainder, level, |_, _| true, meter)?.branches)
+                PartitionNode::Test(level, cofactors.fork(cofactor, level, |_, _| true, meter)?.branches)
             };
             partition.nodes.push(node);
         }

@@ -1,9 +1,7 @@
-//! Leaving some propositions of an automaton open.
-
-use foldhash::HashMap;
+//! Hides propositions in the labels of an automaton, by existential quantification.
 
 use super::align::{Compiled, join_names};
-use super::guards::{Decision, Guard};
+use super::guards::{Guard, TopTest};
 use super::output::with_labels;
 use crate::automaton::{Explicit, Tela, Vocabulary};
 use crate::base::budget::Meter;
@@ -20,12 +18,10 @@ pub(crate) fn project(
     let (names, joint) = join_names([automaton.alphabet()], meter)?;
     let Compiled { names, propositions, mut guards, meanings, .. } =
         Compiled::new(names, &[automaton], &joint, &[], meter)?;
-    let mut projected = HashMap::from_iter([Guard::FALSE, Guard::TRUE].map(|constant| (constant, constant)));
+    let mut projected = Guard::constants();
     for &label in &meanings[0] {
         meter.tick(4)?;
-        for Decision { guard, level, branches } in
-            guards.decisions(label, |guard| projected.contains_key(&guard), meter)?
-        {
+        for TopTest { guard, level, branches } in guards.decisions(label, &projected, meter)? {
             let [low, high] = branches.map(|branch| projected[&branch]);
             let result = match is_hidden[propositions[level as usize] as usize] {
                 true => guards.or(low, high, meter)?,
@@ -39,7 +35,7 @@ pub(crate) fn project(
         places.push(ids::checked(visible.len())?);
         visible.extend((!is_hidden).then(|| name.clone()));
     }
-    let propositions = Vec::from_iter(propositions.iter().map(|&own| places[own as usize]));
+    let propositions = Vec::from_iter(propositions.iter().map(|&proposition| places[proposition as usize]));
     let graph = &automaton.tela.graph;
     let graph = graph
         .mapped_in_order(graph.initial.clone(), meter, |edge| Ok(edge.reading(projected[&meanings[0][edge.letter]])))?;

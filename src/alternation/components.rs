@@ -1,4 +1,4 @@
-//! What each SCC of an alternating automaton asks of the branches that stay in it. Every infinite branch stays in one.
+//! Finds out what each SCC of an alternating automaton asks of the branches that stay in it. Every infinite branch stays in one.
 
 use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Acceptance, Atom, Branching, Colour, Graph, MarkSets, Op, Sccs, Tela};
@@ -10,14 +10,16 @@ use crate::reduce::inner_links;
 /// A disjunction is not multiplied out to more clauses than this.
 const MOST_CLAUSES: usize = 1 << 10;
 
+/// The SCCs of an alternating automaton, each with its kind.
 pub(super) struct Components {
     pub sccs: Sccs,
-    pub duties: Vec<Duty>,
+    pub kinds: Vec<SccKind>,
 }
 
-pub(super) enum Duty {
+/// How the tableau makes sure that the branches in an SCC accept.
+pub(super) enum SccKind {
     /// Every branch that stays accepts.
-    None,
+    Accepting,
     /// The SCC is one state, and all its copies make one move together. They accept if the steps meet `condition`. Its
     /// colours are places in `events`: `Inf(i)` asks for infinitely many steps without event i, and `Fin(i)` for finitely
     /// many with it.
@@ -49,7 +51,7 @@ struct Clause {
 }
 
 impl Components {
-    /// Those of an automaton or of its dual, unless one of them has a condition that no `Duty` expresses.
+    /// Those of an automaton or of its dual, unless one of them has a condition that no `SccKind` expresses.
     pub fn of(
         tela: &Tela<LabelId>,
         branching: &Branching,
@@ -66,24 +68,24 @@ impl Components {
         }
         let sccs = graph.sccs(meter)?;
         let acceptance = if is_dual { tela.acceptance.negated() } else { tela.acceptance.clone() };
-        let mut duties = Vec::new();
+        let mut kinds = Vec::new();
         for scc in sccs.ids() {
             let links = Vec::from_iter(inner_links(&graph, &sccs, scc));
             let condition = condition_on(&links, &tela.marks, &acceptance, meter)?;
             let is_single = sccs.members(scc).len() == 1;
-            duties.push(match condition.as_constant() {
-                Some(true) => Duty::None,
+            kinds.push(match condition.as_constant() {
+                Some(true) => SccKind::Accepting,
                 _ if is_single && !is_dual => of_one_loop(&condition),
                 _ => match clauses(&condition, meter)? {
                     Some(clauses) if is_single => of_several_loops(clauses),
                     Some(clauses) if clauses.iter().all(|clause| clause.fin.is_empty()) => {
-                        Duty::Breakpoint(clauses.into_iter().map(|clause| clause.inf).collect())
+                        SccKind::Breakpoint(clauses.into_iter().map(|clause| clause.inf).collect())
                     }
                     _ => return Ok(None),
                 },
             });
         }
-        Ok(Some(Components { sccs, duties }))
+        Ok(Some(Components { sccs, kinds }))
     }
 }
 
@@ -115,7 +117,7 @@ fn condition_on(
 /// For a state that takes at most one self-loop in a step (Blahoudek, Major and Strejček, ICTAC 2019).
 ///
 /// Later copies can do what the oldest does. So all leave infinitely often, or else they see its marks from some point on.
-fn of_one_loop(condition: &Acceptance) -> Duty {
+fn of_one_loop(condition: &Acceptance) -> SccKind {
     let mut events = Vec::new();
     let mut place_of = |event| {
         events.push(event);
@@ -131,14 +133,14 @@ fn of_one_loop(condition: &Acceptance) -> Duty {
             Atom::Fin(colour) => Event { is_awaited: false, lacks: Vec::new(), has: Some(colour) },
         })));
     });
-    Duty::Loops { condition: Acceptance::join(Op::Or, leaves.into_iter().chain([stays])), events }
+    SccKind::Loops { condition: Acceptance::join(Op::Or, leaves.into_iter().chain([stays])), events }
 }
 
 /// For a state of a dual, which may take several self-loops at once. It takes just those that it must, whatever the copy.
 ///
 /// Each branch must meet each clause. Some branch fails one exactly if, from some point on, every step takes a loop without
 /// the clause's `Inf` colours, and infinitely many steps take such a loop with each of its `Fin` colours.
-fn of_several_loops(clauses: Vec<Clause>) -> Duty {
+fn of_several_loops(clauses: Vec<Clause>) -> SccKind {
     let (mut events, mut conditions) = (Vec::new(), Vec::new());
     for Clause { inf, fin } in clauses {
         let atoms = [None].into_iter().chain(fin.into_iter().map(Some)).map(|has| {
@@ -147,7 +149,7 @@ fn of_several_loops(clauses: Vec<Clause>) -> Duty {
         });
         conditions.push(Acceptance::join(Op::Or, atoms));
     }
-    Duty::Loops { condition: Acceptance::join(Op::And, conditions), events }
+    SccKind::Loops { condition: Acceptance::join(Op::And, conditions), events }
 }
 
 /// A `condition` other than `t` as a conjunction of clauses, unless those are too many.

@@ -1,4 +1,4 @@
-//! Rules as decision diagrams over propositions and variables, and their least models.
+//! Turns rules into decision diagrams over propositions and variables, and finds their least models.
 //!
 //! The diagrams have a table of their own, since a variable is best tested right after the propositions that it has to do
 //! with. `GFa1 & … & GFan` then has 3n nodes, and 2^n with all propositions on top.
@@ -8,7 +8,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use super::rules::{Rule, RuleId, Rules, VariableId};
-use crate::alphabet::{Decision, Guard, Guards, Level};
+use crate::alphabet::{Guard, Guards, Level, TopTest};
 use crate::automaton::Op;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -34,6 +34,7 @@ enum Tested {
     Variable(VariableId),
 }
 
+/// The diagrams of the rules of one tableau, and what is remembered of the operations on them.
 pub(super) struct Diagrams {
     table: Guards,
     tested: Vec<Tested>,
@@ -57,12 +58,12 @@ impl Diagrams {
         meter.tick(10 * (level_count + count) + rules.rules.len())?;
         let propositions = (0..level_count as Level).map(Tested::Proposition);
         let mut tested = Vec::from_iter(propositions.chain(VariableId::below(count).map(Tested::Variable)));
-        tested.sort_by_key(|&own| match own {
+        tested.sort_by_key(|&what| match what {
             Tested::Proposition(level) => level,
             Tested::Variable(id) => rules.variables[id].anchor.max(FIRST_ANCHOR),
         });
         let (mut proposition_levels, mut variable_levels) = (vec![0; level_count], vec![0; count]);
-        tested.iter().zip(0..).for_each(|(&own, level)| match own {
+        tested.iter().zip(0..).for_each(|(&what, level)| match what {
             Tested::Proposition(outer) => proposition_levels[outer as usize] = level,
             Tested::Variable(id) => variable_levels[id] = level,
         });
@@ -72,8 +73,8 @@ impl Diagrams {
             proposition_levels,
             variable_levels,
             of_rules: vec![None; rules.rules.len()],
-            of_labels: constants(),
-            without_letters: constants(),
+            of_labels: Guard::constants(),
+            without_letters: Guard::constants(),
             models: PairSet::default(),
             lists: GradualMap::default(),
             listed: Vec::new(),
@@ -98,9 +99,10 @@ impl Diagrams {
                     if value { positive } else { !positive }
                 }
                 (_, Rule::Join(op, operands)) => {
-                    let Some(mut known) = operands.iter().map(|&own| self.of_rules[own]).collect::<Option<Vec<_>>>()
+                    let Some(mut known) =
+                        operands.iter().map(|&operand| self.of_rules[operand]).collect::<Option<Vec<_>>>()
                     else {
-                        pending.extend(operands.iter().filter(|&&own| self.of_rules[own].is_none()));
+                        pending.extend(operands.iter().filter(|&&operand| self.of_rules[operand].is_none()));
                         continue;
                     };
                     if *op == Op::And {
@@ -117,12 +119,12 @@ impl Diagrams {
     }
 
     fn of_label(&mut self, label: Guard, letters: &Guards, meter: &mut Meter) -> Result<Guard, Halt> {
-        for Decision { guard, level, branches } in unknown_nodes(letters, label, &self.of_labels, meter)? {
-            let branches = branches.map(|branch| known(&self.of_labels, branch));
+        for TopTest { guard, level, branches } in letters.decisions(label, &self.of_labels, meter)? {
+            let branches = branches.map(|branch| self.of_labels[&branch]);
             let copy = self.table.test(self.proposition_levels[level as usize], branches, meter)?;
             self.of_labels.insert(guard, copy);
         }
-        Ok(known(&self.of_labels, label))
+        Ok(self.of_labels[&label])
     }
 
     /// The conjunction of `diagrams`, which it overwrites, on the letters `within`.
@@ -147,15 +149,15 @@ impl Diagrams {
 
     /// The sets of variables that meet `diagram` on some letter.
     pub fn on_some_letter(&mut self, diagram: Guard, meter: &mut Meter) -> Result<Guard, Halt> {
-        for Decision { guard, level, branches } in unknown_nodes(&self.table, diagram, &self.without_letters, meter)? {
-            let [low, high] = branches.map(|branch| known(&self.without_letters, branch));
+        for TopTest { guard, level, branches } in self.table.decisions(diagram, &self.without_letters, meter)? {
+            let [low, high] = branches.map(|branch| self.without_letters[&branch]);
             let result = match self.tested[level as usize] {
                 Tested::Proposition(_) => self.table.or(low, high, meter)?,
                 Tested::Variable(_) => self.table.test(level, [low, high], meter)?,
             };
             self.without_letters.insert(guard, result);
         }
-        Ok(known(&self.without_letters, diagram))
+        Ok(self.without_letters[&diagram])
     }
 
     /// The letters on which `model` meets `diagram`.
@@ -166,16 +168,16 @@ impl Diagrams {
         letters: &mut Guards,
         meter: &mut Meter,
     ) -> Result<Guard, Halt> {
-        let (chosen, mut results) = (HashSet::from_iter(self.variables(model)), constants());
-        for Decision { guard, level, branches } in unknown_nodes(&self.table, diagram, &results, meter)? {
-            let branches = branches.map(|branch| known(&results, branch));
+        let (chosen, mut results) = (HashSet::from_iter(self.variables(model)), Guard::constants());
+        for TopTest { guard, level, branches } in self.table.decisions(diagram, &results, meter)? {
+            let branches = branches.map(|branch| results[&branch]);
             let result = match self.tested[level as usize] {
                 Tested::Proposition(level) => letters.test(level, branches, meter)?,
                 Tested::Variable(variable) => branches[usize::from(chosen.contains(&variable))],
             };
             results.insert(guard, result);
         }
-        Ok(known(&results, diagram))
+        Ok(results[&diagram])
     }
 
     /// The sets of variables that are ⊆-minimal among those that meet `diagram` on some letter, each with all such letters.
@@ -194,13 +196,13 @@ impl Diagrams {
             self.lists.insert(Guard::FALSE, 0..0);
             self.lists.insert(Guard::TRUE, 0..1);
         }
-        for Decision { guard, level, branches } in unknown_nodes(&self.table, diagram, &self.lists, meter)? {
-            let (start, mut sides) = (self.listed.len(), branches.map(|branch| known(&self.lists, branch)));
+        for TopTest { guard, level, branches } in self.table.decisions(diagram, &self.lists, meter)? {
+            let (start, mut sides) = (self.listed.len(), branches.map(|branch| self.lists[&branch].clone()));
             let first = |listed: &[(ModelId, Guard)], side: &Range<usize>| listed[side.clone()].first().copied();
             while let Some((model, _)) = sides.iter().filter_map(|side| first(&self.listed, side)).min() {
                 meter.tick(8)?;
                 let [low, high] = sides.each_mut().map(|side| match first(&self.listed, side) {
-                    Some((own, label)) if own == model => {
+                    Some((least, label)) if least == model => {
                         side.start += 1;
                         label
                     }
@@ -221,7 +223,7 @@ impl Diagrams {
             sort_in_steps(&mut self.listed[start..], meter)?;
             self.lists.insert(guard, start..self.listed.len());
         }
-        Ok(self.listed[known(&self.lists, diagram)].to_vec())
+        Ok(self.listed[self.lists[&diagram].clone()].to_vec())
     }
 
     pub fn variables(&self, mut model: ModelId) -> impl Iterator<Item = VariableId> {
@@ -231,26 +233,4 @@ impl Diagrams {
             Some(first)
         })
     }
-}
-
-fn constants() -> GradualMap<Guard, Guard> {
-    let mut map = GradualMap::default();
-    for constant in [Guard::FALSE, Guard::TRUE] {
-        map.insert(constant, constant);
-    }
-    map
-}
-
-fn known<V: Clone>(results: &GradualMap<Guard, V>, node: Guard) -> V {
-    results.get(&node).expect("a node comes after its branches").clone()
-}
-
-/// The part of the diagram of `root` that has no result yet, each guard after its branches.
-fn unknown_nodes<V>(
-    table: &Guards,
-    root: Guard,
-    results: &GradualMap<Guard, V>,
-    meter: &mut Meter,
-) -> Result<Vec<Decision>, Halt> {
-    table.decisions(root, |guard| results.get(&guard).is_some(), meter)
 }

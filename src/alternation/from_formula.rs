@@ -1,4 +1,4 @@
-//! The rules of a formula: its very weak alternating automaton (Gastin and Oddoy, CAV 2001).
+//! Writes the rules of a formula, which are its very weak alternating automaton (Gastin and Oddoy, CAV 2001).
 //!
 //! `a U b` is met by b, or by a and itself at the next step. The second way is an event, which a run must do without
 //! infinitely often (Couvreur, FM 1999). `a R b` is met by b, and by a or itself at the next step.
@@ -6,7 +6,7 @@
 use foldhash::HashMap;
 
 use super::rewriting::Rewriter;
-use super::rules::{Rule, RuleId, Rules, Variable, VariableId};
+use super::rules::{Declared, Rule, RuleId, Rules, Variable};
 use super::terms::{Operands, Term, View};
 use crate::alphabet::Level;
 use crate::automaton::{Acceptance, Binary, Ltl, Op, Part, PartId, Unary};
@@ -25,17 +25,17 @@ pub(super) fn term(formula: &Ltl, levels: &[Level], rewriter: &mut Rewriter, met
         terms.push(match part {
             _ if is_inner[id] => Term::FALSE,
             Part::Constant(value) => Term::FALSE.negated_if(value),
-            Part::Proposition(own) => rewriter.terms.proposition(levels[own as usize])?,
+            Part::Proposition(index) => rewriter.terms.proposition(levels[index as usize])?,
             Part::Unary(Unary::Not, x) => !terms[x],
             Part::Unary(Unary::Next, x) => rewriter.next(terms[x])?,
             Part::Unary(Unary::Eventually, x) => rewriter.eventually(terms[x])?,
             Part::Unary(Unary::Always, x) => rewriter.always(terms[x])?,
             Part::Binary(operator @ (Binary::And | Binary::Or), x, y) => {
                 let (mut pending, mut operands) = (vec![y, x], Operands::new());
-                while let Some(own) = pending.pop() {
-                    match formula.parts[own] {
-                        Part::Binary(_, x, y) if is_inner[own] => pending.extend([y, x]),
-                        _ => operands.push(terms[own]),
+                while let Some(operand) = pending.pop() {
+                    match formula.parts[operand] {
+                        Part::Binary(_, x, y) if is_inner[operand] => pending.extend([y, x]),
+                        _ => operands.push(terms[operand]),
                     }
                 }
                 rewriter.join(if operator == Binary::And { Op::And } else { Op::Or }, &operands)?
@@ -56,7 +56,7 @@ fn inner_parts(formula: &Ltl) -> Vec<bool> {
             Part::Unary(_, operand) => uses[operand] = 2,
             Part::Binary(operator, x, y) => {
                 for operand in [x, y] {
-                    let is_alike = matches!(formula.parts[operand], Part::Binary(own @ (Binary::And | Binary::Or), ..) if own == operator);
+                    let is_alike = matches!(formula.parts[operand], Part::Binary(inner @ (Binary::And | Binary::Or), ..) if inner == operator);
                     uses[operand] = if is_alike && uses[operand] == 0 { 1 } else { 2u8 };
                 }
             }
@@ -104,18 +104,19 @@ pub(super) fn add_rules(root: Term, rewriter: &mut Rewriter, rules: &mut Rules, 
         }
     }
     for term in start {
-        let (variable, _) = unfolder.obligation(term)?;
+        let variable = unfolder.obligation(term)?.variable;
         unfolder.rules.start.push(variable);
     }
     Ok(())
 }
 
+/// Writes the rule of each term, after those of its parts.
 struct Unfolder<'u> {
     rewriter: &'u mut Rewriter,
     rules: &'u mut Rules,
     /// The rule of each term, and the last level of its propositions.
     done: HashMap<Term, (RuleId, Level)>,
-    obligations: HashMap<Term, (VariableId, RuleId)>,
+    obligations: HashMap<Term, Declared>,
     cores: HashMap<Term, Term>,
 }
 
@@ -135,7 +136,7 @@ impl Unfolder<'_> {
     fn operands(&mut self, op: Op, term: Term) -> Result<Operands, Halt> {
         let all = self.rewriter.terms.operands(op, term);
         let (timeless, mut others): (Operands, Operands) =
-            all.iter().copied().partition(|&own| self.rewriter.terms.is_timeless(own));
+            all.iter().copied().partition(|&operand| self.rewriter.terms.is_timeless(operand));
         if timeless.len() < 2 || !self.rewriter.is_enabled {
             return Ok(all);
         }
@@ -156,7 +157,8 @@ impl Unfolder<'_> {
         let core = match self.rewriter.terms.view(term) {
             View::Until(Term::TRUE, stable) => stable,
             View::Join(op, all) if depth > 0 => {
-                let cores = all.into_iter().map(|own| self.core(own, depth - 1)).collect::<Result<Operands, _>>()?;
+                let cores =
+                    all.into_iter().map(|operand| self.core(operand, depth - 1)).collect::<Result<Operands, _>>()?;
                 self.rewriter.terms.join(op, &cores)?
             }
             _ => term,
@@ -165,6 +167,7 @@ impl Unfolder<'_> {
         Ok(core)
     }
 
+    /// Writes the rule of `term`, whose `parts` have theirs.
     fn unfold(&mut self, term: Term, parts: &[Term]) -> Result<(), Halt> {
         let (now, anchors): (Vec<RuleId>, Vec<Level>) = parts.iter().map(|part| self.done[part]).unzip();
         let mut anchor = anchors.into_iter().max().unwrap_or(0);
@@ -177,13 +180,14 @@ impl Unfolder<'_> {
             }
             View::Join(op, _) => self.rules.join(op, now)?,
             View::Next(_) => {
-                let later = parts.iter().map(|&part| Ok(self.obligation(part)?.1)).collect::<Result<Vec<_>, Halt>>()?;
+                let later =
+                    parts.iter().map(|&part| Ok(self.obligation(part)?.next)).collect::<Result<Vec<_>, Halt>>()?;
                 self.rules.join(Op::And, later)?
             }
             View::Until(..) | View::Release(..) => {
-                let (variable, again) =
+                let declared @ Declared { variable, next: again } =
                     self.rules.declare(Variable { term: Some(term), anchor, ..Variable::default() })?;
-                self.obligations.insert(term, (variable, again));
+                self.obligations.insert(term, declared);
                 let rule = if let View::Until(..) = view {
                     let (colour, delay) = self.rules.event(true, anchor)?;
                     self.rules.conditions.push(Acceptance::inf(colour));
@@ -201,8 +205,8 @@ impl Unfolder<'_> {
         Ok(())
     }
 
-    /// The obligation to meet `term`, whose rule is there, and the rule that asks for that at the next step.
-    fn obligation(&mut self, term: Term) -> Result<(VariableId, RuleId), Halt> {
+    /// The obligation to meet `term`, whose rule is there.
+    fn obligation(&mut self, term: Term) -> Result<Declared, Halt> {
         if let Some(&known) = self.obligations.get(&term) {
             return Ok(known);
         }

@@ -1,4 +1,4 @@
-//! Whether one formula implies another, as far as their syntax shows it (Somenzi and Bloem, CAV 2000).
+//! Tells whether one formula implies another, as far as their syntax shows it (Somenzi and Bloem, CAV 2000).
 //!
 //! A yes is always right. A no may only mean that the rules, or the steps that one question may take, do not suffice.
 
@@ -49,8 +49,8 @@ impl Implications {
         let mut follows = |x, y| self.follows(terms, x, y);
         let (of_x, of_y) = (terms.view(x), terms.view(y));
         let by_x = match of_x {
-            View::Join(Op::And, ref all) => all.contains(&y) || all.iter().take(STEPS).any(|&own| follows(own, y)),
-            View::Join(Op::Or, ref all) => all.iter().all(|&own| follows(own, y)),
+            View::Join(Op::And, ref all) => all.contains(&y) || all.iter().take(STEPS).any(|&part| follows(part, y)),
+            View::Join(Op::Or, ref all) => all.iter().all(|&part| follows(part, y)),
             View::Next(later) => match of_y {
                 View::Next(other) if follows(later, other) => true,
                 _ => terms.is_eventual(y) && follows(later, y),

@@ -1,4 +1,4 @@
-//! Removing alternation on demand, from alternating automata and from LTL formulas, which are very weak ones.
+//! Removes alternation on demand, from alternating automata and from LTL formulas, which are very weak ones.
 //!
 //! Both become [`rules`]: for each *obligation*, a state or a subformula, what it asks of the letter and of the next step.
 //! The [`Tableau`] of some rules is the nondeterministic automaton whose states are sets of obligations.

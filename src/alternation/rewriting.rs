@@ -1,4 +1,4 @@
-//! Simplifying a formula while it is put together. This is [`Shortcut::Rewriting`](crate::Shortcut::Rewriting).
+//! Simplifies a formula while it is put together. This is [`Shortcut::Rewriting`](crate::Shortcut::Rewriting).
 //!
 //! **Soundness.** Each rule is an equivalence of LTL, given beside it. There, e is [eventual](Terms::is_eventual), s is
 //! [stable](Terms::is_stable) and t is [timeless](Terms::is_timeless). The rules for `|`, `G` and `R` are the duals, so the
@@ -132,7 +132,7 @@ impl Rewriter {
     ) -> Result<Option<Term>, Halt> {
         let View::Join(op, all) = self.terms.view(term) else { return Ok(None) };
         let (mut timeless, others): (Operands, Operands) =
-            all.iter().copied().partition(|&own| self.terms.is_timeless(own));
+            all.iter().copied().partition(|&operand| self.terms.is_timeless(operand));
         if timeless.is_empty() {
             return Ok(None);
         }
@@ -206,7 +206,9 @@ impl Rewriter {
             View::Until(_, goal) => Some(self.eventually(goal)?),
             // F(a | b) = Fa | Fb, for those b that gain from an F of their own
             View::Join(Op::Or, all) => {
-                let gains = |terms: &Terms, own| is_monotone(terms, own) || matches!(terms.view(own), View::Until(..));
+                let gains = |terms: &Terms, operand| {
+                    is_monotone(terms, operand) || matches!(terms.view(operand), View::Until(..))
+                };
                 self.distributed(&all, gains, Self::eventually)?
             }
             View::Release(Term::FALSE, inner) => self.persistence(inner)?,
@@ -217,13 +219,14 @@ impl Rewriter {
 
     /// Another way to write `FG body`, if there is a better one.
     fn persistence(&mut self, body: Term) -> Result<Option<Term>, Halt> {
-        let persists = |this: &mut Self, own| this.always(own).and_then(|always| this.eventually(always));
+        let persists = |this: &mut Self, operand| this.always(operand).and_then(|always| this.eventually(always));
         match self.terms.view(body) {
             // FG(a | b) = FGa | FGb if b changes its value at most once
             View::Join(Op::Or, all) => self.distributed(&all, is_monotone, persists),
             // FG(a & Xb) = FG(a & b)
             View::Join(Op::And, all) => {
-                let now = |&own: &Term| if let View::Next(later) = self.terms.view(own) { later } else { own };
+                let now =
+                    |&operand: &Term| if let View::Next(later) = self.terms.view(operand) { later } else { operand };
                 let shifted: Operands = all.iter().map(now).collect();
                 (shifted != all).then(|| self.and(&shifted).and_then(|body| persists(self, body))).transpose()
             }
@@ -245,12 +248,12 @@ impl Rewriter {
         operator: impl Fn(&mut Self, Term) -> Result<Term, Halt>,
     ) -> Result<Option<Term>, Halt> {
         let (mut apart, others): (Operands, Operands) =
-            disjuncts.iter().copied().partition(|&own| is_apart(&self.terms, own));
+            disjuncts.iter().copied().partition(|&operand| is_apart(&self.terms, operand));
         if apart.is_empty() {
             return Ok(None);
         }
         apart.push(self.terms.join(Op::Or, &others)?);
-        let applied = apart.into_iter().map(|own| operator(self, own)).collect::<Result<Operands, _>>()?;
+        let applied = apart.into_iter().map(|operand| operator(self, operand)).collect::<Result<Operands, _>>()?;
         self.join(Op::Or, &applied).map(Some)
     }
 }

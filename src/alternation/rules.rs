@@ -1,4 +1,4 @@
-//! What formulas and alternating automata have in common: a Boolean rule for each obligation.
+//! Describes formulas and alternating automata alike, by a Boolean rule for each obligation.
 
 use smallvec::SmallVec;
 
@@ -39,6 +39,14 @@ pub(super) struct Variable {
     pub anchor: Level,
 }
 
+/// A variable, and the rule that asks for it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Declared {
+    pub variable: VariableId,
+    pub next: RuleId,
+}
+
+/// All that a tableau is made from.
 #[derive(Debug, Default)]
 pub(super) struct Rules {
     pub rules: Vec<Rule>,
@@ -67,17 +75,16 @@ impl Rules {
         }
     }
 
-    /// Adds `variable`, and gives the rule that asks for it too.
-    pub fn declare(&mut self, variable: Variable) -> Result<(VariableId, RuleId), Halt> {
+    pub fn declare(&mut self, variable: Variable) -> Result<Declared, Halt> {
         let id = VariableId::fresh(self.variables.len())?;
         self.variables.push(variable);
-        Ok((id, self.add(Rule::Variable(id))?))
+        Ok(Declared { variable: id, next: self.add(Rule::Variable(id))? })
     }
 
     /// Adds an event with a colour of its own. Gives that, and the rule that asks for the event.
     pub fn event(&mut self, is_awaited: bool, anchor: Level) -> Result<(Colour, RuleId), Halt> {
         let colour = self.colour(is_awaited)?;
-        Ok((colour, self.declare(Variable { colour: Some(colour), anchor, ..Variable::default() })?.1))
+        Ok((colour, self.declare(Variable { colour: Some(colour), anchor, ..Variable::default() })?.next))
     }
 
     /// The colour that all debts share.

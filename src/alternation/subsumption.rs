@@ -1,4 +1,4 @@
-//! Smaller sets of obligations. This is [`Shortcut::Subsumption`](crate::Shortcut::Subsumption).
+//! Makes sets of obligations smaller, so that the tableau has fewer states. This is [`Shortcut::Subsumption`](crate::Shortcut::Subsumption).
 //!
 //! **Soundness.** No word is lost, since a set only shrinks, unless no word meets it. None is gained, for these reasons.
 //!
@@ -42,7 +42,9 @@ impl Subsumption {
     pub fn simplify(
         &mut self,
         set: &mut Vec<VariableId>,
-        (rules, diagrams, letters): (&Rules, &mut Diagrams, &Guards),
+        rules: &Rules,
+        diagrams: &mut Diagrams,
+        letters: &Guards,
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
         meter.tick(set.len() * set.len())?;
@@ -51,7 +53,7 @@ impl Subsumption {
             for &y in &set[place + 1..] {
                 let pair = x.index() * self.count + y.index();
                 if self.pairs[pair] == 0 {
-                    self.pairs[pair] = self.compare([x, y], (rules, diagrams, letters), meter)?;
+                    self.pairs[pair] = self.compare([x, y], rules, diagrams, letters, meter)?;
                 }
                 found |= self.pairs[pair];
                 if found & CONTRADICTS != 0 {
@@ -71,20 +73,23 @@ impl Subsumption {
         Ok(true)
     }
 
+    /// The facts about an obligation and a later one.
     fn compare(
         &mut self,
         pair: [VariableId; 2],
-        (rules, diagrams, letters): (&Rules, &mut Diagrams, &Guards),
+        rules: &Rules,
+        diagrams: &mut Diagrams,
+        letters: &Guards,
         meter: &mut Meter,
     ) -> Result<u8, Halt> {
-        let [x, y] = pair.map(|own| &rules.variables[own]);
+        let [x, y] = pair.map(|variable| &rules.variables[variable]);
         let mut facts = IS_KNOWN;
         if let (Some(x), Some(y)) = (x.term, y.term) {
             facts |= if self.rewriter.implies(x, !y) { CONTRADICTS } else { 0 };
             facts |= if self.rewriter.implies(x, y) { IMPLIES } else { 0 };
             meter.tick(std::mem::take(&mut self.rewriter.terms.work))?;
         }
-        let are_free = [x, y].iter().all(|own| own.debt.is_none() && own.colour.is_none());
+        let are_free = [x, y].iter().all(|variable| variable.debt.is_none() && variable.colour.is_none());
         if let (Some(x), Some(y), true) = (x.rule, y.rule, are_free && facts == IS_KNOWN) {
             let (x, y) = (diagrams.of_rule(x, rules, letters, meter)?, diagrams.of_rule(y, rules, letters, meter)?);
             // Of two with the same rule, only the earlier is absorbed.

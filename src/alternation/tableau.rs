@@ -1,4 +1,4 @@
-//! The nondeterministic automaton of some rules, built as far as it is asked for.
+//! Builds the nondeterministic automaton of some rules, as far as it is asked for.
 //!
 //! A state is a set of obligations. Each of its moves is a *model* of all their rules: a set of variables that meets them on
 //! some letters. The obligations of the model are the target, and its events give the marks.
@@ -35,6 +35,7 @@ pub(crate) struct Move {
     pub choice: u32,
 }
 
+/// The states that have been seen, and what is needed to find their moves.
 pub(crate) struct Tableau {
     rules: Rules,
     diagrams: Diagrams,
@@ -157,14 +158,17 @@ impl Tableau {
         self.diagrams.letters_of(ModelId::from_raw(taken.choice), diagram, letters, meter)
     }
 
+    /// The conjunction of the rules of `state`, on the letters `within`.
     fn diagram(&mut self, state: StateId, within: Guard, letters: &Guards, meter: &mut Meter) -> Result<Guard, Halt> {
         let Tableau { rules, diagrams, states, .. } = self;
         meter.tick(20 + 2 * states.get(state).len())?;
-        let own = states.get(state).iter().filter_map(|&variable| rules.variables[variable].rule);
-        let mut own = own.map(|rule| diagrams.of_rule(rule, rules, letters, meter)).collect::<Result<Vec<_>, _>>()?;
-        diagrams.conjoin(&mut own, within, letters, meter)
+        let asked = states.get(state).iter().filter_map(|&variable| rules.variables[variable].rule);
+        let mut parts =
+            asked.map(|rule| diagrams.of_rule(rule, rules, letters, meter)).collect::<Result<Vec<_>, _>>()?;
+        diagrams.conjoin(&mut parts, within, letters, meter)
     }
 
+    /// The target and the marks of a move that takes `model`, unless no word meets its obligations.
     fn outcome(&mut self, model: ModelId, letters: &Guards, meter: &mut Meter) -> Result<Option<Outcome>, Halt> {
         meter.tick(10)?;
         if let Some(&known) = self.outcomes.get(&model) {
@@ -173,15 +177,15 @@ impl Tableau {
         let variables = &self.rules.variables;
         let mut set = Vec::from_iter(self.diagrams.variables(model));
         meter.tick(40 + 8 * set.len() + self.rules.is_awaited.len())?;
-        let mut events = Vec::from_iter(set.iter().filter_map(|&own| variables[own].colour));
+        let mut events = Vec::from_iter(set.iter().filter_map(|&variable| variables[variable].colour));
         events.sort_unstable();
-        set.retain(|&own| variables[own].rule.is_some());
-        if set.iter().all(|&own| variables[own].colour.is_none()) {
-            set.extend(Vec::from_iter(set.iter().filter_map(|&own| variables[own].debt)));
+        set.retain(|&variable| variables[variable].rule.is_some());
+        if set.iter().all(|&variable| variables[variable].colour.is_none()) {
+            set.extend(Vec::from_iter(set.iter().filter_map(|&variable| variables[variable].debt)));
         }
         set.sort_unstable();
         let is_possible = match &mut self.subsumption {
-            Some(subsumption) => subsumption.simplify(&mut set, (&self.rules, &mut self.diagrams, letters), meter)?,
+            Some(subsumption) => subsumption.simplify(&mut set, &self.rules, &mut self.diagrams, letters, meter)?,
             None => true,
         };
         let mut outcome = None;

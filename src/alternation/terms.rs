@@ -1,4 +1,4 @@
-//! Formulas in a normal form, each stored once. A formula and its negation share a node, so negating is free.
+//! Stores formulas in a normal form, each once. A formula and its negation share a node, so negating is free.
 //!
 //! The nodes are `true`, propositions, `&`, `X` and `U`. The other operators are written with those: `F b` is `true U b`,
 //! `a M b` is `b U (a & b)`, and `|`, `G`, `R` and `W` are the duals.
@@ -90,7 +90,7 @@ impl Terms {
     /// The operands of `term` if it has the operator `op`, and otherwise `term` alone.
     pub fn operands(&self, op: Op, term: Term) -> Operands {
         match self.view(term) {
-            View::Join(own, operands) if own == op => operands,
+            View::Join(top, operands) if top == op => operands,
             _ => [term].into_iter().collect(),
         }
     }
@@ -133,7 +133,10 @@ impl Terms {
             Some(&[single]) => single,
             Some(all) => {
                 let words: SmallVec<[u32; 9]> = [AND].into_iter().chain(all.iter().map(|term| term.0)).collect();
-                let kind = [all.iter().all(|&own| self.is_eventual(own)), all.iter().all(|&own| self.is_stable(own))];
+                let kind = [
+                    all.iter().all(|&operand| self.is_eventual(operand)),
+                    all.iter().all(|&operand| self.is_stable(operand)),
+                ];
                 self.node(&words, kind)?
             }
         };

@@ -1,8 +1,8 @@
-//! All of a tableau, as an automaton.
+//! Explores all of a tableau, to get a nondeterministic automaton.
 
 use std::sync::Arc;
 
-use super::{Requirement, Tableau};
+use super::{Move, Requirement, Tableau};
 use crate::alphabet::{self, Conjuncts, Guard};
 use crate::automaton::{Edge, Explicit, Graph, Operand, Tela};
 use crate::base::budget::Meter;
@@ -27,9 +27,9 @@ pub(crate) fn translate(
         for &within in alphabet.symbol_guards().unwrap_or(&[Guard::TRUE]) {
             tableau.moves(StateId::new(graph.state_count()), within, &mut alphabet.guards_mut(), &mut moves, meter)?;
         }
-        moves
-            .drain(..)
-            .for_each(|own| graph.push_edge(Edge { letter: own.label, target: own.target, marks: own.marks }));
+        for Move { label, target, marks, .. } in moves.drain(..) {
+            graph.push_edge(Edge { letter: label, target, marks });
+        }
         graph.end_state()?;
     }
     let origin = operands.first().map_or("", Operand::origin);

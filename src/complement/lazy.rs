@@ -172,7 +172,7 @@ impl LazyComplement {
             let classes: &Arc<[LetterClass]> = match &mut known {
                 Some(classes) => classes,
                 None => {
-                    self.modular.letters_leaving(&mut buffers.scratch, self.own(source)?, &mut buffers.leaving);
+                    self.modular.letters_leaving(&mut buffers.scratch, self.id_of(source)?, &mut buffers.leaving);
                     known.insert(buffers.letters.classes(&buffers.leaving, &mut meter)?)
                 }
             };
@@ -197,7 +197,7 @@ impl LazyComplement {
     ) -> impl Iterator<Item = Result<(Macrostate, Vec<u32>), Error>> + use<'_> {
         let enabled = shielded(|| {
             let Buffers { letters, scratch, leaving, .. } = &mut *self.buffers();
-            self.modular.letters_leaving(scratch, self.own(source)?, leaving);
+            self.modular.letters_leaving(scratch, self.id_of(source)?, leaving);
             letters.alphabet.enabled_by(letter, leaving)
         });
         let (mut cursor, mut meter) = (Cursor::default(), Meter::new(&self.budget));
@@ -227,7 +227,7 @@ impl LazyComplement {
 
     /// The reached states and the state of each block, for people to read. The form may change.
     pub fn describe(&self, macrostate: Macrostate) -> String {
-        shielded(|| Ok(self.modular.describe(&mut self.buffers().scratch, self.own(macrostate)?, &self.state_names)))
+        shielded(|| Ok(self.modular.describe(&mut self.buffers().scratch, self.id_of(macrostate)?, &self.state_names)))
             .unwrap_or_else(|error: Error| error.to_string())
     }
 
@@ -236,7 +236,7 @@ impl LazyComplement {
         self.modular.macrostate_count()
     }
 
-    fn own(&self, macrostate: Macrostate) -> Result<MacroId, Error> {
+    fn id_of(&self, macrostate: Macrostate) -> Result<MacroId, Error> {
         let foreign = || Error::input(None, "the macrostate belongs to another complement");
         (macrostate.owner == self.serial).then_some(macrostate.id).ok_or_else(foreign)
     }

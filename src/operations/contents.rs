@@ -3,7 +3,7 @@
 use crate::automaton::Automaton;
 use crate::automaton::typed::{Condition, Edge, Label};
 use crate::base::error::Error;
-use crate::witness::State;
+use crate::explain::State;
 
 impl Automaton {
     /// Its states, with the numbers that the file or the builder gave them and that a [`Step`](crate::Step) has. Those of a

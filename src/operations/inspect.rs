@@ -7,8 +7,8 @@ use crate::base::error::{Error, shielded};
 use crate::base::options::Options;
 use crate::complement::union::{self, Form};
 use crate::complement::{Input, SccClass, nondeterministic};
+use crate::explain::State;
 use crate::format::acc_name;
-use crate::witness::State;
 
 /// What [`inspect`] finds. Unreachable states count in none of it.
 #[derive(Debug, Clone, PartialEq, Eq)]

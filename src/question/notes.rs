@@ -12,8 +12,8 @@ use crate::automaton::{AlphabetKind, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Halt, printable, shielded};
 use crate::base::options::Options;
+use crate::explain::State;
 use crate::solver::Check;
-use crate::witness::State;
 
 /// The work that each kind of note may take: some milliseconds, and so much for each edge of A.
 const FUEL: u64 = 1 << 22;

@@ -21,7 +21,7 @@ fn random_condition(rng: &mut Rng, colours: u32, depth: u32) -> Acceptance {
 }
 
 /// An automaton over two letters with up to `states` states. Most have several SCCs, and some are deterministic.
-pub(super) fn random_automaton(seed: u64, states: u32) -> Tela {
+pub(crate) fn random_automaton(seed: u64, states: u32) -> Tela {
     let mut rng = Rng::with_seed(seed);
     let (states, colours) = (rng.u32(1..=states), if states > 100 { 8 } else { rng.u32(1..=4) });
     let (branching, backwards) = (rng.usize(1..=3), rng.u8(1..=4));

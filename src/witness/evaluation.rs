@@ -1,31 +1,32 @@
-//! The value of a formula on a lasso, from the definition of each operator.
+//! Evaluates a formula on a lasso, straight from the definition of each operator.
 
 use bitvec::prelude::{BitVec, bitvec};
 
+use super::letters::LetterMatcher;
 use crate::automaton::{Binary, Lasso, Ltl, Part, PartId, Unary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 
 /// The value of each part of a formula at each position of a word.
-pub(super) struct Evaluation<'a> {
+pub(crate) struct Evaluation<'a> {
     formula: &'a Ltl,
     word: &'a Lasso<u32>,
     values: BitVec,
 }
 
 /// A part of a formula that has the wrong value at some step, counted from 0.
-pub(super) struct Culprit {
+pub(crate) struct Culprit {
     pub part: PartId,
     pub step: usize,
     pub value: bool,
 }
 
 impl<'a> Evaluation<'a> {
-    /// `holds` tells whether a proposition holds in a letter.
+    /// Evaluates all parts. `letters` tells what holds in each letter of `word`.
     pub fn new(
         formula: &'a Ltl,
         word: &'a Lasso<u32>,
-        holds: impl Fn(u32, u32) -> bool,
+        letters: &LetterMatcher,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let (length, size) = (word.len(), word.len().saturating_mul(formula.parts.len()));
@@ -41,7 +42,7 @@ impl<'a> Evaluation<'a> {
                 let now = |operand| this.value(operand, position);
                 later = match part {
                     Part::Constant(value) => value,
-                    Part::Proposition(own) => holds(own, *word.at(position)),
+                    Part::Proposition(index) => letters.holds(index, *word.at(position)),
                     Part::Unary(Unary::Not, a) => !now(a),
                     Part::Unary(Unary::Next, a) => this.value(a, word.after(position)),
                     Part::Unary(Unary::Eventually, a) => now(a) || later,
@@ -81,8 +82,8 @@ impl<'a> Evaluation<'a> {
                 (Part::Unary(Unary::Not, a), _) | (Part::Binary(Binary::Implies, _, a), false) => (a, 0),
                 (Part::Unary(Unary::Next, a), _) => (a, 1),
                 (Part::Unary(Unary::Always, a), false) | (Part::Unary(Unary::Eventually, a), true) => {
-                    let positions = std::iter::successors(Some(position), |&own| Some(self.word.after(own)));
-                    (a, positions.take(self.word.len()).take_while(|&own| !is_alike(a, own)).count())
+                    let positions = std::iter::successors(Some(position), |&at| Some(self.word.after(at)));
+                    (a, positions.take(self.word.len()).take_while(|&at| !is_alike(a, at)).count())
                 }
                 (Part::Binary(Binary::And, a, b), false) | (Part::Binary(Binary::Or, a, b), true) => {
                     (if is_alike(a, position) { a } else { b }, 0)
@@ -90,7 +91,7 @@ impl<'a> Evaluation<'a> {
                 _ => return Ok(culprit),
             };
             meter.tick(10 + 2 * moves)?;
-            (step, position) = (step + moves, (0..moves).fold(position, |own, _| self.word.after(own)));
+            (step, position) = (step + moves, (0..moves).fold(position, |at, _| self.word.after(at)));
             // The parts that spell out a bounded operator have no text of their own.
             if spans[operand] != spans[part] {
                 culprit = Culprit { part: operand, step, value: self.value(operand, position) };

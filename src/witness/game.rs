@@ -1,4 +1,4 @@
-//! Whether an alternating automaton accepts a lasso, as a game on its states and the positions of the word.
+//! Decides whether an alternating automaton accepts a lasso, as a game on its states and the positions of the word.
 //!
 //! The *automaton* picks an edge that reads the letter, and its opponent one of the targets. A player who cannot move loses, and
 //! the automaton wins an infinite play that meets its condition. The game is solved one SCC at a time, by the algorithm of
@@ -6,8 +6,9 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::recurrence::{self, Arrow};
-use super::runs::Matcher;
+use super::cycles;
+use super::letters::{LetterMatcher, Matcher};
+use crate::automaton::cycles::Link;
 use crate::automaton::{Acceptance, Atom, Branching, Colour, Lasso, Tela, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -17,7 +18,8 @@ use crate::base::ids::{self, LabelId, MarksId, StateId};
 const AUTOMATON: usize = 0;
 const OPPONENT: usize = 1;
 
-struct Node {
+/// A state at a position, where the automaton moves, or an edge that it has picked there, where the opponent does.
+struct GameNode {
     owner: usize,
     marks: MarksId,
     successors: Vec<u32>,
@@ -27,7 +29,7 @@ struct Node {
 /// Node 0 is the start.
 struct Game<'a> {
     tela: &'a Tela<LabelId>,
-    nodes: Vec<Node>,
+    nodes: Vec<GameNode>,
     /// What each player wants of an infinite play.
     goals: [Acceptance; 2],
 }
@@ -44,9 +46,11 @@ struct Subgame {
     untried: Vec<Colour>,
 }
 
-pub(super) fn accepts<M: Matcher>(
-    (tela, branching): (&Tela<LabelId>, &Branching),
-    matcher: &mut M,
+/// Builds the reachable part of the game, and solves it.
+pub(super) fn accepts(
+    tela: &Tela<LabelId>,
+    branching: &Branching,
+    matcher: &mut LetterMatcher,
     word: &Lasso<u32>,
     meter: &mut Meter,
 ) -> Result<bool, Halt> {
@@ -68,10 +72,9 @@ pub(super) fn accepts<M: Matcher>(
             }
         }
         let Some((state, position, node)) = pending.pop() else { return game.is_won(meter) };
-        let (letter, group) = (*word.at(position), *word.at(position) / M::GROUP);
         meter.tick(tela.graph.edges(state).len())?;
         for (edge, place) in tela.graph.edges(state).iter().zip(tela.graph.edge_range(state)) {
-            if matcher.admitted(edge.letter, group, meter)? & M::only(letter, group) != 0 {
+            if matcher.admits(edge.letter, *word.at(position), meter)? {
                 choices.push((node, edge.marks, branching.targets(&tela.graph, place).collect(), word.after(position)));
             }
         }
@@ -80,7 +83,7 @@ pub(super) fn accepts<M: Matcher>(
 
 impl Game<'_> {
     fn add(&mut self, owner: usize, marks: MarksId) -> Result<u32, Halt> {
-        self.nodes.push(Node { owner, marks, successors: Vec::new(), predecessors: Vec::new() });
+        self.nodes.push(GameNode { owner, marks, successors: Vec::new(), predecessors: Vec::new() });
         ids::checked(self.nodes.len() - 1)
     }
 
@@ -92,9 +95,10 @@ impl Game<'_> {
     /// Whether the automaton wins from the start.
     fn is_won(&self, meter: &mut Meter) -> Result<bool, Halt> {
         let numbered = || (0..).zip(&self.nodes);
-        let arrows = numbered()
-            .flat_map(|(from, node)| node.successors.iter().map(move |&to| Arrow { from, to, marks: UNMARKED }));
-        let mut components = recurrence::components_of(self.nodes.len(), &Vec::from_iter(arrows), meter)?.into_iter();
+        let link =
+            |from, to| Link { source: StateId::from_raw(from), target: StateId::from_raw(to), marks: UNMARKED, tag: 0 };
+        let links = numbered().flat_map(|(from, node)| node.successors.iter().map(move |&to| link(from, to)));
+        let mut components = cycles::components_of(self.nodes.len(), &Vec::from_iter(links), meter)?.into_iter();
         let mut undecided = Region::from_iter(numbered().map(|(id, _)| id));
         let mut won = [Vec::new(), Vec::new()];
         numbered().filter(|(_, node)| node.successors.is_empty()).for_each(|(id, node)| won[1 - node.owner].push(id));
@@ -107,8 +111,8 @@ impl Game<'_> {
             }
             // All below this component is decided, and no undecided node gains by leaving it.
             let component = components.next().ok_or_else(|| Halt::internal("a game has no winner"))?;
-            won = self
-                .solve(component.iter().map(|arrow| arrow.from).filter(|id| undecided.contains(id)).collect(), meter)?;
+            let members = component.iter().map(|link| link.source.raw());
+            won = self.solve(members.filter(|id| undecided.contains(id)).collect(), meter)?;
         }
     }
 
@@ -127,8 +131,8 @@ impl Game<'_> {
             next += 1;
             meter.tick(10 + 10 * self.nodes[id as usize].predecessors.len())?;
             for &before in self.nodes[id as usize].predecessors.iter().filter(|&before| region.contains(before)) {
-                let Node { owner, successors, .. } = &self.nodes[before as usize];
-                let inside = || successors.iter().filter(|&own| region.contains(own)).count();
+                let GameNode { owner, successors, .. } = &self.nodes[before as usize];
+                let inside = || successors.iter().filter(|&next| region.contains(next)).count();
                 let count = missing.entry(before).or_insert_with(|| if *owner == player { 1 } else { inside() });
                 goals.extend((*count == 1).then_some(before));
                 *count = count.saturating_sub(1);
@@ -174,7 +178,7 @@ impl Game<'_> {
         for colour in &present {
             meter.tick(4 * goal.size())?;
             needed.remove(colour);
-            if !goal.evaluate(|atom| matches!(atom, Atom::Inf(own) if needed.contains(&own))) {
+            if !goal.evaluate(|atom| matches!(atom, Atom::Inf(colour) if needed.contains(&colour))) {
                 needed.insert(*colour);
             }
         }

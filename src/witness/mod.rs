@@ -1,37 +1,34 @@
-//! Lassos: shortened, verified and explained.
+//! Confirms the counterexample of a search, and makes it short.
 //!
-//! A counterexample is confirmed on the automata as they were parsed, by code that shares nothing with the search but those
-//! automata and its tables: it evaluates the labels itself, and has its own search for cycles. So a fault in the search
-//! cannot confirm its own counterexample.
+//! A counterexample is confirmed on the operands as they were parsed, by code that shares nothing with the search but those
+//! operands and its tables: it evaluates the labels itself, and has a search for cycles to itself. So a fault in the search
+//! cannot confirm its own counterexample. [`Membership`] chooses the test for each kind of operand.
 
-mod accepts;
-mod dot;
+mod cycles;
 mod evaluation;
-mod explain;
 mod game;
-mod guessing;
-mod lasso_automaton;
+mod hidden;
+mod labels;
 mod letters;
-mod reader;
-mod recurrence;
+mod membership;
+mod partial_letters;
 mod reroute;
 mod runs;
 mod shorten;
 #[cfg(test)]
 mod tests;
-mod truth;
-
-pub(crate) use accepts::accepts_written;
-pub use dot::draw;
-pub use explain::{Explanation, Rejection, State, States, explain};
+mod word_automaton;
 
 use crate::automaton::{Colour, Counterexample, Explicit, Lasso, Letter, Operand, Step, Word};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids;
-use letters::{Spelling, Total};
-use reader::Reader;
-use runs::{EdgeAt, Move, Runs};
+pub(crate) use evaluation::{Culprit, Evaluation};
+pub(crate) use letters::{LetterMatcher, NumberedWord};
+pub(crate) use membership::Membership;
+pub(crate) use partial_letters::accepts_written;
+use runs::RunStep;
+pub(crate) use runs::{EdgeAt, Runs};
 
 /// The work that shortening may always take, about a tenth of a millisecond.
 const SHORTENING_FUEL: u64 = 20_000;
@@ -71,40 +68,40 @@ pub(crate) fn confirm(
     claim: &Claim,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
-    let Spelling { letters, word } = Spelling::of(&claim.word, meter)?;
+    let NumberedWord { letters, word } = NumberedWord::of(&claim.word, meter)?;
     let moves = |edges: &[EdgeAt], letters: &[u32]| {
-        edges.iter().zip(letters).map(|(&(state, edge), &letter)| Move { state, edge, letter }).collect()
+        edges.iter().zip(letters).map(|(&(state, edge), &letter)| RunStep { state, edge, letter }).collect()
     };
     let along = |edges: &Lasso<EdgeAt>| Lasso {
         prefix: moves(&edges.prefix, &word.prefix),
         cycle: moves(&edges.cycle, &word.cycle),
     };
     let run = along(&claim.edges);
-    let mut judge = Judge { a: Runs::new(a, Total::new(a, &letters, meter)?.ok_or_else(misfit)?), others: Vec::new() };
+    let mut verifier = Verifier::new(a, others, &letters, meter)?;
+    // An operand whose accepting run is known is spared the test of membership, until the word is changed.
     let mut shown_by_run = Vec::new();
-    for party in others {
-        let mut reader = Reader::new(party.operand, &letters, meter)?.ok_or_else(misfit)?;
-        let is_shown = match (&mut reader, party.run.map(along)) {
-            (Reader::Graph(runs), Some(own)) => {
+    for (mut other, party) in std::mem::take(&mut verifier.others).into_iter().zip(others) {
+        let is_shown = match (&mut other.membership, party.run.map(along)) {
+            (Membership::Graph(runs), Some(its_run)) => {
                 party.accepts
-                    && (own.prefix.len(), own.len()) == (run.prefix.len(), run.len())
-                    && runs.is_accepting(&own, meter)?
+                    && (its_run.prefix.len(), its_run.len()) == (run.prefix.len(), run.len())
+                    && runs.is_accepting(&its_run, meter)?
             }
             _ => false,
         };
-        if is_shown { &mut shown_by_run } else { &mut judge.others }.push((reader, party.accepts));
+        if is_shown { &mut shown_by_run } else { &mut verifier.others }.push(other);
     }
     let start = meter.spent();
-    let mut best = judge.insist_on(run, meter)?;
-    judge.others.append(&mut shown_by_run);
+    let mut best = verifier.examine(run, meter)?.ok_or_else(refuted)?;
+    verifier.others.append(&mut shown_by_run);
     // Running out of fuel leaves the shortest witness so far in `best`.
     let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
-    meter.with_fuel(fuel, |meter| shorten::remove_loops(&mut best, &mut judge, meter))?;
+    meter.with_fuel(fuel, |meter| shorten::remove_loops(&mut best, &mut verifier, meter))?;
     if best.run.len() > SHORT_RUN {
         let fuel = SHORTENING_FUEL + MOST_REROUTING_FUEL.min(REROUTING_FUEL_PER_EDGE * a.edge_count() as u64);
-        meter.with_fuel(fuel, |meter| reroute::reroute(&mut best, (a, others), &letters, &mut judge, meter))?;
+        meter.with_fuel(fuel, |meter| reroute::reroute(&mut best, a, others, &letters, &mut verifier, meter))?;
     }
-    spelled(a, best, &letters, meter)
+    counterexample(a, best, &letters, meter)
 }
 
 /// Like `confirm`, for a word that is short already, and that comes without a run.
@@ -114,32 +111,29 @@ pub(crate) fn confirm_word(
     word: &Lasso<Letter>,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
-    let Spelling { letters, word } = Spelling::of(word, meter)?;
-    let mut judge = Judge { a: Runs::new(a, Total::new(a, &letters, meter)?.ok_or_else(misfit)?), others: Vec::new() };
-    for party in others {
-        judge.others.push((Reader::new(party.operand, &letters, meter)?.ok_or_else(misfit)?, party.accepts));
-    }
-    let run = judge.a.accepting_run(&word, meter)?.ok_or_else(rejected_by_a)?;
-    spelled(a, judge.insist_on(run, meter)?, &letters, meter)
+    let NumberedWord { letters, word } = NumberedWord::of(word, meter)?;
+    let mut verifier = Verifier::new(a, others, &letters, meter)?;
+    let run = verifier.a.accepting_run(&word, meter)?.ok_or_else(refuted)?;
+    counterexample(a, verifier.examine(run, meter)?.ok_or_else(refuted)?, &letters, meter)
 }
 
 fn misfit() -> Halt {
     Halt::internal("the letters of a word do not fit an automaton")
 }
 
-fn rejected_by_a() -> Halt {
-    Halt::internal("the left automaton rejects the counterexample")
+fn refuted() -> Halt {
+    Halt::internal("an operand contradicts the counterexample")
 }
 
-fn spelled(a: &Explicit, best: Witness, letters: &[Letter], meter: &mut Meter) -> Result<Counterexample, Halt> {
-    let mut steps = |moves: &[Move]| {
-        let described = moves.iter().map(|step| describe(a, step, letters));
-        let counted = described.map(|step| {
-            meter.tick(20 + step.marks.len() + step.name.as_ref().map_or(0, String::len) / 8).map(|()| step)
-        });
-        counted.collect::<Result<Vec<_>, _>>()
-    };
-    let (prefix, cycle) = (steps(&best.run.prefix)?, steps(&best.run.cycle)?);
+/// `best` in the terms of the input.
+fn counterexample(a: &Explicit, best: Witness, letters: &[Letter], meter: &mut Meter) -> Result<Counterexample, Halt> {
+    let Lasso { prefix, cycle } = best.run.try_map(|&RunStep { state, edge, letter }| {
+        let name = a.names.name(state).map(str::to_owned);
+        let marks = a.declared(a.tela.marks.get(a.tela.graph.edges(state)[edge as usize].marks));
+        meter.tick(20 + marks.len() + name.as_ref().map_or(0, String::len) / 8)?;
+        let letter = letters[letter as usize].clone();
+        Ok(Step { state: a.names.number(state), name, edge: edge as usize, letter, marks })
+    })?;
     // `Word::to_automaton` cannot fail, and numbers the literals of the distinct letters.
     let distinct = foldhash::HashSet::from_iter(best.word.prefix.iter().chain(&best.word.cycle)).len();
     ids::checked(distinct.saturating_mul(letters[0].propositions().count()))?;
@@ -149,8 +143,8 @@ fn spelled(a: &Explicit, best: Witness, letters: &[Letter], meter: &mut Meter) -
 
 /// If the nondeterministic `automaton` accepts `word`, the numbers of the states on the stem of an accepting run.
 pub(crate) fn accepting_stem(automaton: &Explicit, word: &Word, meter: &mut Meter) -> Result<Option<Vec<u32>>, Halt> {
-    let Spelling { letters, word } = Spelling::of(&word.0, meter)?;
-    let mut runs = Runs::new(automaton, Total::new(automaton, &letters, meter)?.ok_or_else(misfit)?);
+    let NumberedWord { letters, word } = NumberedWord::of(&word.0, meter)?;
+    let mut runs = Runs::new(automaton, LetterMatcher::new(automaton, &letters, meter)?.ok_or_else(misfit)?);
     if !runs.accepts(&word, meter)? {
         return Ok(None);
     }
@@ -161,60 +155,48 @@ pub(crate) fn accepting_stem(automaton: &Explicit, word: &Word, meter: &mut Mete
 /// A confirmed counterexample over numbered letters, with an accepting run of A.
 struct Witness {
     word: Lasso<u32>,
-    run: Lasso<Move>,
+    run: Lasso<RunStep>,
 }
 
-enum Ruling {
-    Counterexample(Witness),
-    RejectedByA,
-    RefusedByOther,
+/// All operands of a question, ready to read words over one list of letters.
+struct Verifier<'a> {
+    a: Runs<'a>,
+    others: Vec<Other<'a>>,
 }
 
-/// Both sides of a check, ready to read words over one list of letters.
-struct Judge<'a> {
-    a: Runs<'a, Total<'a>>,
-    /// Each with whether it must accept.
-    others: Vec<(Reader<'a>, bool)>,
+struct Other<'a> {
+    membership: Membership<'a>,
+    must_accept: bool,
 }
 
-impl Judge<'_> {
-    /// Anything but a counterexample is a fault of the search.
-    fn insist_on(&mut self, run: Lasso<Move>, meter: &mut Meter) -> Result<Witness, Halt> {
-        match self.examine(run, meter)? {
-            Ruling::Counterexample(witness) => Ok(witness),
-            Ruling::RejectedByA => Err(rejected_by_a()),
-            Ruling::RefusedByOther => Err(Halt::internal("another operand contradicts the counterexample")),
-        }
+impl<'a> Verifier<'a> {
+    fn new(a: &'a Explicit, others: &[Party<'a>], letters: &[Letter], meter: &mut Meter) -> Result<Self, Halt> {
+        let a = Runs::new(a, LetterMatcher::new(a, letters, meter)?.ok_or_else(misfit)?);
+        let other = |party: &Party<'a>| {
+            let membership = Membership::new(party.operand, letters, meter)?.ok_or_else(misfit)?;
+            Ok(Other { membership, must_accept: party.accepts })
+        };
+        Ok(Verifier { a, others: others.iter().map(other).collect::<Result<_, Halt>>()? })
     }
 
-    /// Whether the word of `run` is a counterexample, by that run.
-    fn examine(&mut self, run: Lasso<Move>, meter: &mut Meter) -> Result<Ruling, Halt> {
+    /// The witness, if `run` is an accepting run of A and the other operands do with its word what they must.
+    fn examine(&mut self, run: Lasso<RunStep>, meter: &mut Meter) -> Result<Option<Witness>, Halt> {
         if !self.a.is_accepting(&run, meter)? {
-            return Ok(Ruling::RejectedByA);
+            return Ok(None);
         }
         let word = shorten::normalised(run.map(|step| step.letter));
-        for (other, must_accept) in &mut self.others {
-            if other.accepts(&word, meter)? != *must_accept {
-                return Ok(Ruling::RefusedByOther);
+        for other in &mut self.others {
+            if other.membership.accepts(&word, meter)? != other.must_accept {
+                return Ok(None);
             }
         }
-        Ok(Ruling::Counterexample(Witness { word, run: shorten::normalised(run) }))
+        Ok(Some(Witness { word, run: shorten::normalised(run) }))
     }
 }
 
-/// A move in the terms of the input.
-fn describe(automaton: &Explicit, step: &Move, letters: &[Letter]) -> Step {
-    let edge = automaton.tela.graph.edges(step.state)[step.edge as usize];
-    Step {
-        state: automaton.names.number(step.state),
-        name: automaton.names.name(step.state).map(str::to_owned),
-        edge: step.edge as usize,
-        letter: letters[step.letter as usize].clone(),
-        marks: declared(automaton, automaton.tela.marks.get(edge.marks)),
+impl Explicit {
+    /// Those of `colours` that the input knows. The others stand for its negated sets.
+    pub(crate) fn declared(&self, colours: &[Colour]) -> Vec<Colour> {
+        colours.iter().copied().filter(|&colour| colour < self.declared_colours).collect()
     }
-}
-
-/// Those of `colours` that the input knows.
-fn declared(automaton: &Explicit, colours: &[Colour]) -> Vec<Colour> {
-    colours.iter().copied().filter(|&colour| colour < automaton.declared_colours).collect()
 }

@@ -1,16 +1,16 @@
-//! Looking for a shorter counterexample on other paths of A.
+//! Looks for a shorter counterexample on other paths of A.
 //!
 //! Cutting loops leaves a run that wanders without meeting itself, as those of a depth-first search do. Here breadth-first searches
 //! propose other lassos, over the letters that the word has already. They keep to what probably makes it a counterexample: the
-//! colours of its cycle, and what the other operands see of its letters. The judge has the last word on each.
+//! colours of its cycle, and what the other operands see of its letters. The verifier has the last word on each.
 
 use bitvec::prelude::{BitVec, bitvec};
 use foldhash::{HashMap, HashSet};
 
-use super::letters::Total;
-use super::runs::{Matcher, Move};
+use super::letters::{LetterMatcher, Matcher};
+use super::runs::RunStep;
 use super::shorten::normalised;
-use super::{Judge, Party, Ruling, Witness};
+use super::{Party, Verifier, Witness};
 use crate::automaton::cycles::needed_colours;
 use crate::automaton::{Colour, Edge, Explicit, Lasso, Letter, is_subset};
 use crate::base::budget::Meter;
@@ -26,19 +26,20 @@ type Bits = u64;
 /// Gives `best` a shorter stem, and then the first other cycle that makes it shorter still, unless the meter says stop.
 pub(super) fn reroute(
     best: &mut Witness,
-    (a, others): (&Explicit, &[Party]),
+    a: &Explicit,
+    others: &[Party],
     letters: &[Letter],
-    judge: &mut Judge,
+    verifier: &mut Verifier,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
-    let Some(mut map) = Map::new(&best.run, a, others, letters, meter)? else { return Ok(()) };
-    let size = |run: &Lasso<Move>| run.len() + normalised(run.map(|step| step.letter)).len();
-    let mut propose = |map: &mut Map, cycle: &[Move], meter: &mut Meter| {
+    let Some(mut router) = Router::new(&best.run, a, others, letters, meter)? else { return Ok(()) };
+    let size = |run: &Lasso<RunStep>| run.len() + normalised(run.map(|step| step.letter)).len();
+    let mut propose = |router: &mut Router, cycle: &[RunStep], meter: &mut Meter| {
         for is_guided in [false, true] {
-            let Some(run) = map.lasso(cycle, is_guided, best.run.len(), meter)? else { break };
+            let Some(run) = router.lasso(cycle, is_guided, best.run.len(), meter)? else { break };
             meter.tick(10 * best.run.len())?;
             if size(&run) < size(&best.run)
-                && let Ruling::Counterexample(witness) = judge.examine(run, meter)?
+                && let Some(witness) = verifier.examine(run, meter)?
             {
                 *best = witness;
                 return Ok(true);
@@ -46,12 +47,12 @@ pub(super) fn reroute(
         }
         Ok::<_, Halt>(false)
     };
-    let given = map.given.clone();
-    propose(&mut map, &given, meter)?;
-    for anchor in map.anchors(meter)? {
+    let given = router.given.clone();
+    propose(&mut router, &given, meter)?;
+    for anchor in router.anchors(meter)? {
         for sees_all in [false, true] {
-            let Some(cycle) = map.cycle(anchor, sees_all, given.len(), meter)? else { break };
-            if propose(&mut map, &cycle, meter)? {
+            let Some(cycle) = router.cycle(anchor, sees_all, given.len(), meter)? else { break };
+            if propose(&mut router, &cycle, meter)? {
                 return Ok(());
             }
         }
@@ -59,26 +60,26 @@ pub(super) fn reroute(
     Ok(())
 }
 
-/// A state that a search has reached by `step` from the visit `parent`. A start has neither.
+/// A state that a search has reached. Unless it is a start, `from` has the visit before it and the step from there.
 #[derive(Clone, Copy)]
 struct Visit {
     state: StateId,
     /// How many stretches of the guide lie behind it.
     phase: u32,
     depth: u32,
-    from: Option<(u32, Move)>,
+    from: Option<(u32, RunStep)>,
 }
 
-/// A, with what a lasso in it should keep to.
-struct Map<'a> {
+/// Searches A breadth first, for paths that keep to the letters and colours of a given lasso.
+struct Router<'a> {
     a: &'a Explicit,
-    matcher: Total<'a>,
+    matcher: LetterMatcher<'a>,
     /// The letter of each bit.
     letters: Vec<u32>,
     /// For each bit, the letters that the other operands cannot tell from it.
     alike: Vec<Bits>,
     /// The cycle to be improved on.
-    given: Vec<Move>,
+    given: Vec<RunStep>,
     /// The letters that are like one of that cycle.
     recurring: Bits,
     /// The stem, as stretches of letters that are alike.
@@ -91,10 +92,10 @@ struct Map<'a> {
     seen: Vec<BitVec>,
 }
 
-impl<'a> Map<'a> {
+impl<'a> Router<'a> {
     /// `None` if the cycle needs more colours than there are bits.
     fn new(
-        run: &Lasso<Move>,
+        run: &Lasso<RunStep>,
         a: &'a Explicit,
         others: &[Party],
         all: &[Letter],
@@ -105,11 +106,11 @@ impl<'a> Map<'a> {
         let distinct = steps.map(|step| step.letter).filter(|&letter| known.insert(letter));
         let letters = Vec::from_iter(distinct.take(Bits::BITS as usize));
         let chosen = Vec::from_iter(letters.iter().map(|&letter| all[letter as usize].clone()));
-        let Some(matcher) = Total::new(a, &chosen, meter)? else { return Ok(None) };
+        let Some(matcher) = LetterMatcher::new(a, &chosen, meter)? else { return Ok(None) };
         let alike = alike(&chosen, others, meter)?;
         let bits: HashMap<u32, Bits> = letters.iter().copied().zip(alike.iter().copied()).collect();
-        let like = |step: &Move| bits.get(&step.letter).copied().unwrap_or(Bits::MAX);
-        let recurring = run.cycle.iter().map(like).fold(0, |all, own| all | own);
+        let like = |step: &RunStep| bits.get(&step.letter).copied().unwrap_or(Bits::MAX);
+        let recurring = run.cycle.iter().map(like).fold(0, |all, bits| all | bits);
         let mut guide = Vec::from_iter(run.prefix.iter().map(like));
         guide.dedup();
 
@@ -120,26 +121,28 @@ impl<'a> Map<'a> {
             return Ok(None);
         }
         let bit = |colour: &Colour| needed.binary_search(colour).map_or(0, |place| 1 << place);
-        let gain = |own: &[Colour]| is_subset(own, &colours).then(|| own.iter().map(bit).sum());
+        let gain = |set: &[Colour]| is_subset(set, &colours).then(|| set.iter().map(bit).sum());
         let gains = marks.ids().map(|id| meter.tick(2 + 2 * marks.get(id).len()).map(|()| gain(marks.get(id))));
         let (gains, needed) = (gains.collect::<Result<_, _>>()?, (1 << needed.len()) - 1);
         let (given, (visits, seen)) = (run.cycle.clone(), Default::default());
-        Ok(Some(Map { a, matcher, letters, alike, given, recurring, guide, gains, needed, visits, seen }))
+        Ok(Some(Router { a, matcher, letters, alike, given, recurring, guide, gains, needed, visits, seen }))
     }
 
-    fn step(&self, state: StateId, edge: u32, letters: Bits) -> Move {
-        Move { state, edge, letter: self.letters[letters.trailing_zeros() as usize] }
+    fn step(&self, state: StateId, edge: u32, letters: Bits) -> RunStep {
+        RunStep { state, edge, letter: self.letters[letters.trailing_zeros() as usize] }
     }
 
     /// A shortest path of 1 to `most` steps from one of `starts`, on edges that are `open`, whose last step is `wanted`. Both are
     /// told the letters that an edge reads, and answer with those that will do. The path has a stretch in each of `guide` first.
     fn path(
         &mut self,
-        (starts, guide, most): (&[StateId], &[Bits], usize),
+        starts: &[StateId],
+        guide: &[Bits],
+        most: usize,
         open: impl Fn(&Self, &Edge<LabelId>) -> Bits,
-        mut wanted: impl FnMut(&Self, Move, &Edge<LabelId>, Bits) -> Bits,
+        mut wanted: impl FnMut(&Self, RunStep, &Edge<LabelId>, Bits) -> Bits,
         meter: &mut Meter,
-    ) -> Result<Option<Vec<Move>>, Halt> {
+    ) -> Result<Option<Vec<RunStep>>, Halt> {
         for visit in self.visits.drain(..) {
             self.seen[visit.phase as usize].set(visit.state.index(), false);
         }
@@ -149,7 +152,7 @@ impl<'a> Map<'a> {
         // The edges of a system's state mostly share their label.
         let (graph, mut at, mut latest) = (&self.a.tela.graph, 0, (None, 0));
         while let Some(&Visit { state, phase, depth, .. }) =
-            self.visits.get(at).filter(|own| (own.depth as usize) < most)
+            self.visits.get(at).filter(|visit| (visit.depth as usize) < most)
         {
             meter.tick(2 + graph.edges(state).len())?;
             let stretch = |phase: u32| guide.get(phase.checked_sub(1)? as usize).copied();
@@ -169,7 +172,7 @@ impl<'a> Map<'a> {
                     if is_last(next)
                         && let letters @ 1.. = wanted(self, step, edge, letters)
                     {
-                        let back = |&(visit, _): &(u32, Move)| self.visits[visit as usize].from;
+                        let back = |&(visit, _): &(u32, RunStep)| self.visits[visit as usize].from;
                         let last = (at as u32, self.step(state, place, letters));
                         let mut path = Vec::from_iter(std::iter::successors(Some(last), back).map(|(_, step)| step));
                         path.reverse();
@@ -211,24 +214,24 @@ impl<'a> Map<'a> {
     }
 
     /// Steps that bring many of the needed colours: the best of the given cycle, and the nearest of the best in all of A.
-    fn anchors(&mut self, meter: &mut Meter) -> Result<Vec<Move>, Halt> {
-        let worth = |map: &Self, edge: &Edge<LabelId>| map.gains[edge.marks].map(Bits::count_ones);
-        let own = self.given.iter().rev().max_by_key(|step| worth(self, edge_of(self.a, step))).copied();
-        let (mut anchors, mut best) = (Vec::new(), own.and_then(|step| worth(self, edge_of(self.a, &step))));
-        let consider = |map: &Self, step: Move, edge: &Edge<LabelId>, letters: Bits| {
-            let (letters, own) = (letters & map.recurring, worth(map, edge));
-            if letters != 0 && own > best {
-                (anchors, best) = (Vec::new(), own);
+    fn anchors(&mut self, meter: &mut Meter) -> Result<Vec<RunStep>, Halt> {
+        let worth = |router: &Self, edge: &Edge<LabelId>| router.gains[edge.marks].map(Bits::count_ones);
+        let given = self.given.iter().rev().max_by_key(|step| worth(self, edge_of(self.a, step))).copied();
+        let (mut anchors, mut best) = (Vec::new(), given.and_then(|step| worth(self, edge_of(self.a, &step))));
+        let consider = |router: &Self, step: RunStep, edge: &Edge<LabelId>, letters: Bits| {
+            let (letters, gain) = (letters & router.recurring, worth(router, edge));
+            if letters != 0 && gain > best {
+                (anchors, best) = (Vec::new(), gain);
             }
-            if letters != 0 && own == best && anchors.len() < ANCHORS {
-                anchors.push(map.step(step.state, step.edge, letters));
+            if letters != 0 && gain == best && anchors.len() < ANCHORS {
+                anchors.push(router.step(step.state, step.edge, letters));
             }
             // None can be better.
-            if anchors.len() == ANCHORS && best == Some(map.needed.count_ones()) { 1 } else { 0 }
+            if anchors.len() == ANCHORS && best == Some(router.needed.count_ones()) { 1 } else { 0 }
         };
-        self.path((&self.a.tela.graph.initial, &[], usize::MAX), |map, _| map.all_letters(), consider, meter)?;
-        let own = own.filter(|own| !anchors.contains(own));
-        anchors.splice(anchors.len().min(1)..anchors.len().min(1), own);
+        self.path(&self.a.tela.graph.initial, &[], usize::MAX, |router, _| router.all_letters(), consider, meter)?;
+        let given = given.filter(|step| !anchors.contains(step));
+        anchors.splice(anchors.len().min(1)..anchors.len().min(1), given);
         Ok(anchors)
     }
 
@@ -236,17 +239,18 @@ impl<'a> Map<'a> {
     /// or if it `sees_all`, a letter like one of the given cycle.
     fn cycle(
         &mut self,
-        anchor: Move,
+        anchor: RunStep,
         sees_all: bool,
         most: usize,
         meter: &mut Meter,
-    ) -> Result<Option<Vec<Move>>, Halt> {
+    ) -> Result<Option<Vec<RunStep>>, Halt> {
         let (mut colours, mut letters) = (self.needed, if sees_all { self.recurring & self.all_letters() } else { 0 });
         let (mut cycle, mut more) = (Vec::new(), vec![anchor]);
         loop {
             for step in &more {
                 colours &= !self.gains[edge_of(self.a, step).marks].unwrap_or(0);
-                letters &= !self.letters.iter().position(|&own| own == step.letter).map_or(0, |bit| self.alike[bit]);
+                letters &=
+                    !self.letters.iter().position(|&letter| letter == step.letter).map_or(0, |bit| self.alike[bit]);
             }
             let at = edge_of(self.a, &more[more.len() - 1]).target;
             cycle.append(&mut more);
@@ -254,13 +258,13 @@ impl<'a> Map<'a> {
             if is_served && at == anchor.state {
                 return Ok(Some(cycle));
             }
-            let wanted = |map: &Self, _, edge: &Edge<LabelId>, read: Bits| match is_served {
+            let wanted = |router: &Self, _, edge: &Edge<LabelId>, read: Bits| match is_served {
                 true if edge.target == anchor.state => read,
-                false if read & letters == 0 && map.gains[edge.marks].unwrap_or(0) & colours != 0 => read,
+                false if read & letters == 0 && router.gains[edge.marks].unwrap_or(0) & colours != 0 => read,
                 _ => read & letters,
             };
             let room = most.saturating_sub(cycle.len());
-            let Some(path) = self.path((&[at], &[], room), Self::open_to_cycle, wanted, meter)? else {
+            let Some(path) = self.path(&[at], &[], room, Self::open_to_cycle, wanted, meter)? else {
                 return Ok(None);
             };
             more = path;
@@ -271,11 +275,11 @@ impl<'a> Map<'a> {
     /// they saw in the given one, only for other lengths of time.
     fn lasso(
         &mut self,
-        cycle: &[Move],
+        cycle: &[RunStep],
         is_guided: bool,
         most: usize,
         meter: &mut Meter,
-    ) -> Result<Option<Lasso<Move>>, Halt> {
+    ) -> Result<Option<Lasso<RunStep>>, Halt> {
         meter.tick(8 * cycle.len())?;
         let places: HashMap<StateId, usize> =
             cycle.iter().enumerate().rev().map(|(at, step)| (step.state, at)).collect();
@@ -285,8 +289,8 @@ impl<'a> Map<'a> {
             None => {
                 let enters =
                     |_: &Self, _, edge: &Edge<LabelId>, read| if places.contains_key(&edge.target) { read } else { 0 };
-                let route = (&starts[..], &guide[..], most.saturating_sub(cycle.len()));
-                let Some(stem) = self.path(route, |map, _| map.all_letters(), enters, meter)? else { return Ok(None) };
+                let (room, open) = (most.saturating_sub(cycle.len()), |router: &Self, _: &_| router.all_letters());
+                let Some(stem) = self.path(starts, &guide, room, open, enters, meter)? else { return Ok(None) };
                 let entry = edge_of(self.a, &stem[stem.len() - 1]).target;
                 (stem, entry)
             }
@@ -297,7 +301,7 @@ impl<'a> Map<'a> {
     }
 }
 
-fn edge_of<'a>(a: &'a Explicit, step: &Move) -> &'a Edge<LabelId> {
+fn edge_of<'a>(a: &'a Explicit, step: &RunStep) -> &'a Edge<LabelId> {
     &a.tela.graph.edges(step.state)[step.edge as usize]
 }
 

@@ -1,11 +1,13 @@
-//! The runs of an automaton on a lasso: sets of states along the stem, and the reachable product with the cycle.
+//! Follows all runs of a nondeterministic automaton on a lasso: as sets of states along the stem, and as the reachable product
+//! with the cycle.
 
 use std::collections::hash_map::Entry;
 
 use bitvec::prelude::{BitVec, bitvec};
 use foldhash::HashSet;
 
-use super::recurrence::{self, Arrow};
+use super::cycles;
+use super::letters::{LetterMatcher, Matcher};
 use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
 use crate::automaton::{Explicit, Lasso, Tela};
 use crate::base::budget::Meter;
@@ -19,24 +21,9 @@ const FEW_EDGES: usize = 8;
 /// The fixed cost of looking for an accepting cycle, which is mostly allocation.
 const SEARCH_WORK: usize = 300;
 
-/// Tells which numbered letters the label or symbol of an edge admits.
-pub(super) trait Matcher {
-    /// How many letters it answers for at once, at most 64. A state with thousands of edges is then searched
-    /// once for each group, and not for each letter.
-    const GROUP: u32;
-
-    /// One bit for each letter from `group * GROUP` on.
-    fn admitted(&mut self, label: LabelId, group: u32, meter: &mut Meter) -> Result<u64, Halt>;
-
-    /// The bits of `group` with only that of `letter` set.
-    fn only(letter: u32, group: u32) -> u64 {
-        u64::from(letter / Self::GROUP == group) << (letter % Self::GROUP)
-    }
-}
-
 /// One step of a run. `edge` counts among the edges of `state`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Move {
+pub(crate) struct RunStep {
     pub state: StateId,
     pub edge: u32,
     pub letter: u32,
@@ -64,7 +51,7 @@ struct CycleRuns {
 pub(crate) type EdgeAt = (StateId, u32);
 
 /// What all runs on a word do together.
-pub(super) struct Survey {
+pub(crate) struct AllRuns {
     /// The edges that some run takes, in the order of their first use.
     pub taken: Vec<EdgeAt>,
     /// Those that some run takes infinitely often. There are none exactly if every run dies.
@@ -73,7 +60,7 @@ pub(super) struct Survey {
 }
 
 /// An automaton that reads words over one list of letters.
-pub(super) struct Runs<'a, M> {
+pub(crate) struct Runs<'a, M = LetterMatcher<'a>> {
     tela: &'a Tela<LabelId>,
     enabled: Enabled<M>,
     /// All clear between two steps.
@@ -128,26 +115,27 @@ impl<'a, M: Matcher> Runs<'a, M> {
         Runs { tela: &automaton.tela, enabled, seen: bitvec![0; automaton.state_count()] }
     }
 
+    /// Whether some run on `word` accepts.
     pub fn accepts(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<bool, Halt> {
         let mut states = self.initial();
         for &letter in &word.prefix {
             states = self.after(&states, letter, meter)?;
         }
         let product = self.product(&states, &word.cycle, meter)?;
-        self.has_accepting_cycle(&product, meter)
+        self.has_accepting_cycle(product, meter)
     }
 
     /// Whether `run` starts in an initial state, follows edges that read its letters, and accepts.
-    pub fn is_accepting(&mut self, run: &Lasso<Move>, meter: &mut Meter) -> Result<bool, Halt> {
+    pub fn is_accepting(&mut self, run: &Lasso<RunStep>, meter: &mut Meter) -> Result<bool, Halt> {
         let (graph, mut recurring) = (&self.tela.graph, Vec::new());
         meter.tick(graph.initial.len() / 4 + 6 * run.len() + self.tela.acceptance.size())?;
         if run.cycle.is_empty() || !graph.initial.contains(&run.at(0).state) {
             return Ok(false);
         }
         for position in 0..run.len() {
-            let (step, group) = (run.at(position), run.at(position).letter / M::GROUP);
+            let step = run.at(position);
             let Some(edge) = graph.edges(step.state).get(step.edge as usize) else { return Ok(false) };
-            let reads = self.enabled.matcher.admitted(edge.letter, group, meter)? & M::only(step.letter, group) != 0;
+            let reads = self.enabled.matcher.admits(edge.letter, step.letter, meter)?;
             if !reads || edge.target != run.at(run.after(position)).state {
                 return Ok(false);
             }
@@ -157,7 +145,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
     }
 
     /// Looks for an accepting run with the cycle search of the check, so whoever relies on it must ask `is_accepting`.
-    pub fn accepting_run(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<Option<Lasso<Move>>, Halt> {
+    pub fn accepting_run(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<Option<Lasso<RunStep>>, Halt> {
         let mut states = self.initial();
         let mut layers = Vec::with_capacity(word.prefix.len());
         for &letter in &word.prefix {
@@ -170,7 +158,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
         let found = accepting_component(&product.links, &self.tela.marks, &self.tela.acceptance, meter)?;
         let Some(component) = found else { return Ok(None) };
         let Some(entry) = component.iter().map(|link| link.source).min() else { return Ok(None) };
-        let leave = |visit: StateId, edge| Move {
+        let leave = |visit: StateId, edge| RunStep {
             state: product.visits[visit].state,
             edge,
             letter: word.cycle[product.pairs[visit].1 as usize],
@@ -186,13 +174,14 @@ impl<'a, M: Matcher> Runs<'a, M> {
         for (sources, visits, letter) in layers.iter().rev() {
             let Visit { parent, edge, .. } = visits[at];
             at = parent.expect("a step starts somewhere");
-            prefix.push(Move { state: sources[at], edge, letter: *letter });
+            prefix.push(RunStep { state: sources[at], edge, letter: *letter });
         }
         prefix.reverse();
         Ok(Some(Lasso { prefix, cycle: cycle.iter().map(|link| leave(link.source, link.tag)).collect() }))
     }
 
-    pub fn survey(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<Survey, Halt> {
+    /// The edges that the runs on `word` take, for an explanation or a picture.
+    pub fn all_runs(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<AllRuns, Halt> {
         let (mut states, mut taken, mut known) = (self.initial(), Vec::new(), HashSet::default());
         for &letter in &word.prefix {
             for &state in &states {
@@ -207,7 +196,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
         known.clear();
         let components = components(&product.links, meter)?;
         let recurring = components.iter().flatten().map(edge_of).filter(|&edge| known.insert(edge)).collect();
-        Ok(Survey { taken, recurring, accepted: self.has_accepting_cycle(&product, meter)? })
+        Ok(AllRuns { taken, recurring, accepted: self.has_accepting_cycle(product, meter)? })
     }
 
     /// The initial states, each once.
@@ -223,6 +212,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
         Ok(self.step(states, letter, meter)?.iter().map(|visit| visit.state).collect())
     }
 
+    /// Like `after`, with an edge by which each state is reached.
     fn step(&mut self, states: &[StateId], letter: u32, meter: &mut Meter) -> Result<Vec<Visit>, Halt> {
         meter.tick(10)?;
         let mut visits = Vec::new();
@@ -239,6 +229,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
         outcome.map(|()| visits)
     }
 
+    /// The product with `cycle`, as far as it is reached from `starts` at its first position.
     fn product(&mut self, starts: &[StateId], cycle: &[u32], meter: &mut Meter) -> Result<CycleRuns, Halt> {
         let mut product = CycleRuns::default();
         product.visits.extend(starts.iter().map(|&state| Visit { state, parent: None, edge: 0 }));
@@ -251,11 +242,9 @@ impl<'a, M: Matcher> Runs<'a, M> {
             for &place in places {
                 let edge = self.tela.graph.edges(state)[place as usize];
                 let (target, is_new) = product.pairs.intern((edge.target, next))?;
-                product.visits.extend(is_new.then_some(Visit {
-                    state: edge.target,
-                    parent: Some(source),
-                    edge: place,
-                }));
+                if is_new {
+                    product.visits.push(Visit { state: edge.target, parent: Some(source), edge: place });
+                }
                 product.links.push(Link { source, target, marks: edge.marks, tag: place });
             }
             source = source.plus(1);
@@ -263,16 +252,11 @@ impl<'a, M: Matcher> Runs<'a, M> {
         Ok(product)
     }
 
-    fn has_accepting_cycle(&self, product: &CycleRuns, meter: &mut Meter) -> Result<bool, Halt> {
+    fn has_accepting_cycle(&self, product: CycleRuns, meter: &mut Meter) -> Result<bool, Halt> {
         if product.links.is_empty() {
             return Ok(false);
         }
         meter.tick(SEARCH_WORK)?;
-        let arrows = product.links.iter().map(|link| Arrow {
-            from: link.source.raw(),
-            to: link.target.raw(),
-            marks: link.marks,
-        });
-        recurrence::has_accepting_cycle(product.pairs.len(), arrows.collect(), self.tela, meter)
+        cycles::has_accepting_cycle(product.pairs.len(), product.links, &self.tela.marks, &self.tela.acceptance, meter)
     }
 }

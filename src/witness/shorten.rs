@@ -1,9 +1,9 @@
-//! Making a counterexample shorter.
+//! Shortens a counterexample by cutting loops out of its run, and stretches out of its word.
 
 use std::ops::Range;
 
-use super::runs::Move;
-use super::{Judge, Ruling, Witness};
+use super::runs::RunStep;
+use super::{Verifier, Witness};
 use crate::automaton::Lasso;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -23,21 +23,22 @@ pub(super) fn normalised<T: PartialEq>(Lasso { mut prefix, mut cycle }: Lasso<T>
 }
 
 /// Replaces `best` by ever shorter counterexamples, until no cut gives one or the meter says stop.
-pub(super) fn remove_loops(best: &mut Witness, judge: &mut Judge, meter: &mut Meter) -> Result<(), Halt> {
-    while let Some(shorter) = improve(best, judge, meter)? {
+pub(super) fn remove_loops(best: &mut Witness, verifier: &mut Verifier, meter: &mut Meter) -> Result<(), Halt> {
+    while let Some(shorter) = improve(best, verifier, meter)? {
         *best = shorter;
     }
     Ok(())
 }
 
-fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Option<Witness>, Halt> {
-    let length = |word: &Lasso<u32>, run: &Lasso<Move>| (word.len(), run.len());
+/// The first cut of `best` that is shorter and still a counterexample.
+fn improve(best: &Witness, verifier: &mut Verifier, meter: &mut Meter) -> Result<Option<Witness>, Halt> {
+    let length = |word: &Lasso<u32>, run: &Lasso<RunStep>| (word.len(), run.len());
     // A can still read the word without a loop of its run, or with that loop as the cycle.
     for span in loops(&best.run, meter)? {
         meter.tick(20 + 4 * best.run.len())?;
         for run in [without(&best.run, span.clone()), closed(&best.run, span)].into_iter().flatten().map(normalised) {
             if length(&normalised(run.map(|step| step.letter)), &run) < length(&best.word, &best.run)
-                && let Ruling::Counterexample(witness) = judge.examine(run, meter)?
+                && let Some(witness) = verifier.examine(run, meter)?
             {
                 return Ok(Some(witness));
             }
@@ -47,8 +48,8 @@ fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Optio
     for span in pieces(&best.word) {
         meter.tick(10 + best.word.len())?;
         if let Some(word) = without(&best.word, span).map(normalised)
-            && let Some(run) = judge.a.accepting_run(&word, meter)?
-            && let Ruling::Counterexample(witness) = judge.examine(run, meter)?
+            && let Some(run) = verifier.a.accepting_run(&word, meter)?
+            && let Some(witness) = verifier.examine(run, meter)?
         {
             return Ok(Some(witness));
         }
@@ -57,7 +58,7 @@ fn improve(best: &Witness, judge: &mut Judge, meter: &mut Meter) -> Result<Optio
 }
 
 /// The spans from the first and from the latest visit of a state to each later one, the longest first.
-fn loops(run: &Lasso<Move>, meter: &mut Meter) -> Result<Vec<Range<usize>>, Halt> {
+fn loops(run: &Lasso<RunStep>, meter: &mut Meter) -> Result<Vec<Range<usize>>, Halt> {
     let (mut visits, mut spans) = (PairMap::<StateId, u32, (usize, usize)>::default(), Vec::new());
     for (end, step) in run.prefix.iter().chain(&run.cycle).chain(&run.cycle[..1]).enumerate() {
         meter.tick(10)?;

@@ -17,8 +17,8 @@ fn symbols(prefix: &str, cycle: &str) -> Lasso<Letter> {
 fn claim(a: &Explicit, word: Lasso<Letter>) -> Claim {
     let budget = Budget::new();
     let meter = &mut Meter::new(&budget);
-    let Spelling { letters, word: numbers } = Spelling::of(&word, meter).unwrap();
-    let runs = Total::new(a, &letters, meter).unwrap().map(|total| Runs::new(a, total));
+    let NumberedWord { letters, word: numbers } = NumberedWord::of(&word, meter).unwrap();
+    let runs = LetterMatcher::new(a, &letters, meter).unwrap().map(|matcher| Runs::new(a, matcher));
     match runs.and_then(|mut runs| runs.accepting_run(&numbers, meter).unwrap()) {
         Some(run) => Claim {
             word: run.map(|step| letters[step.letter as usize].clone()),
@@ -62,11 +62,11 @@ fn each_kind_of_bad_run_is_refused() {
     let (a, budget): (Explicit, _) = (text.parse().unwrap(), Budget::new());
     let letter = |holding: &[u32]| Letter(Value::Valuation { names: ["p".to_owned()].into(), holding: holding.into() });
     let (letters, meter) = ([letter(&[]), letter(&[0])], &mut Meter::new(&budget));
-    let mut runs = Runs::new(&a, Total::new(&a, &letters, meter).unwrap().unwrap());
+    let mut runs = Runs::new(&a, LetterMatcher::new(&a, &letters, meter).unwrap().unwrap());
     // Each step is a state, the place of its edge, and the value of p.
     let mut is_accepting = |prefix: &[[u32; 3]], cycle: &[[u32; 3]]| {
         let run = Lasso { prefix: prefix.to_vec(), cycle: cycle.to_vec() };
-        let run = run.map(|&[state, edge, letter]| Move { state: StateId::from_raw(state), edge, letter });
+        let run = run.map(|&[state, edge, letter]| RunStep { state: StateId::from_raw(state), edge, letter });
         runs.is_accepting(&run, meter).unwrap()
     };
     assert!(is_accepting(&[[0, 0, 1]], &[[1, 0, 1]]));

@@ -149,7 +149,10 @@ fn each_shortcut_alone_is_right_or_runs_out_against_a_union() {
                 is_included(crate::check_with(&a, &union.each_ref(), &options, &Budget::new())?.verdict)
             };
             let expected = decide(texts.each_ref().map(|text| text.parse().unwrap())).unwrap();
-            assert!(tally.under_limits(&texts, decide).iter().all(|&own| own == expected), "{shortcut:?}, seed {seed}");
+            assert!(
+                tally.under_limits(&texts, decide).iter().all(|&verdict| verdict == expected),
+                "{shortcut:?}, seed {seed}"
+            );
         }
         tally.assert_both_happened();
     }

@@ -7,6 +7,7 @@
 use std::borrow::Borrow;
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash};
+use std::ops::Index;
 
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
@@ -55,6 +56,14 @@ pub(crate) struct GradualMap<K, V>(Shards<HashMap<K, V>>);
 impl<K, V> Default for GradualMap<K, V> {
     fn default() -> Self {
         GradualMap(Shards::default())
+    }
+}
+
+impl<K: Eq + Hash, V> Index<&K> for GradualMap<K, V> {
+    type Output = V;
+
+    fn index(&self, key: &K) -> &V {
+        &self.0.of(|| shard_hash(key))[key]
     }
 }
 

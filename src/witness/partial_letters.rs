@@ -1,7 +1,8 @@
-//! Membership of a word that the user wrote, whose letters may leave propositions open.
+//! Decides membership for a word whose letters may leave propositions open, as those that a user writes may.
 
-use super::runs::{Matcher, Runs};
-use super::truth::{Evaluator, Logic, Truth};
+use super::labels::{Evaluator, Logic, Truth};
+use super::letters::{LetterMatcher, Matcher};
+use super::runs::Runs;
 use crate::automaton::{Explicit, LabelNode, Labels, Lasso, Literal, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -15,37 +16,32 @@ pub(crate) fn accepts_written(
     meter: &mut Meter,
 ) -> Result<bool, Halt> {
     match vocabulary {
-        Vocabulary::Propositions { names, labels } => accepts_some(automaton, (labels, names.len()), word, meter),
-        Vocabulary::Symbols(_) => Runs::new(automaton, SameSymbol).accepts(&word.map(|label| label.raw()), meter),
+        Vocabulary::Propositions { names, labels } => accepts_some(automaton, labels, names.len(), word, meter),
+        Vocabulary::Symbols(symbols) => {
+            let matcher = LetterMatcher::Symbols((0..symbols.len() as u32).map(Some).collect());
+            Runs::new(automaton, matcher).accepts(&word.map(|label| label.raw()), meter)
+        }
     }
 }
 
 /// Likewise for a word of `letters` over so many `propositions`, of which the automaton's are the first.
 pub(super) fn accepts_some(
     automaton: &Explicit,
-    (letters, propositions): (&Labels, usize),
+    letters: &Labels,
+    propositions: usize,
     word: &Lasso<LabelId>,
     meter: &mut Meter,
 ) -> Result<bool, Halt> {
     let Vocabulary::Propositions { labels, .. } = &automaton.vocabulary else {
         return Err(Halt::internal("a word over propositions was given to an automaton over symbols"));
     };
-    Runs::new(automaton, Overlap::new(labels, letters, propositions)).accepts(&word.map(|label| label.raw()), meter)
-}
-
-struct SameSymbol;
-
-impl Matcher for SameSymbol {
-    const GROUP: u32 = u64::BITS;
-
-    fn admitted(&mut self, label: LabelId, group: u32, _: &mut Meter) -> Result<u64, Halt> {
-        Ok(Self::only(label.raw(), group))
-    }
+    Runs::new(automaton, PartialMatcher::new(labels, letters, propositions))
+        .accepts(&word.map(|label| label.raw()), meter)
 }
 
 /// Tells by backtracking whether a label and a letter have a valuation in common. For the usual letter, a
 /// conjunction of literals over all propositions, that is one evaluation of the label.
-struct Overlap<'a> {
+struct PartialMatcher<'a> {
     letters: &'a Labels,
     of_labels: Evaluator<'a, Truth>,
     of_letters: Evaluator<'a, Truth>,
@@ -62,9 +58,9 @@ fn open(proposition: u32) -> Truth {
     Truth::Open(Literal::new(proposition, true))
 }
 
-impl<'a> Overlap<'a> {
+impl<'a> PartialMatcher<'a> {
     fn new(labels: &'a Labels, letters: &'a Labels, propositions: usize) -> Self {
-        Overlap {
+        PartialMatcher {
             letters,
             of_labels: Evaluator::new(labels),
             of_letters: Evaluator::new(letters),
@@ -81,6 +77,7 @@ impl<'a> Overlap<'a> {
         self.of_letters.forget();
     }
 
+    /// Makes `letter` the current one: its literals become values, and its other conjuncts conditions.
     fn turn_to(&mut self, letter: u32, meter: &mut Meter) -> Result<(), Halt> {
         while let Some(literal) = self.fixed.pop() {
             self.set(literal.proposition(), None);
@@ -125,7 +122,7 @@ impl<'a> Overlap<'a> {
     }
 }
 
-impl Matcher for Overlap<'_> {
+impl Matcher for PartialMatcher<'_> {
     const GROUP: u32 = 1;
 
     fn admitted(&mut self, label: LabelId, letter: u32, meter: &mut Meter) -> Result<u64, Halt> {

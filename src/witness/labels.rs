@@ -1,10 +1,10 @@
-//! The value of a label formula: under 64 valuations at once, or under one that is partial.
+//! Evaluates the formula of a label: under 64 valuations at once, or under one that is partial.
 
 use crate::automaton::{LabelNode, Labels, Literal};
 use crate::base::ids::LabelId;
 
 /// What a formula can evaluate to.
-pub(super) trait Logic: Copy + PartialEq {
+pub(crate) trait Logic: Copy + PartialEq {
     const FALSE: Self;
 
     fn not(self) -> Self;
@@ -49,7 +49,7 @@ impl Logic for Truth {
 }
 
 /// Evaluates the formulas of one automaton, each shared node once per valuation and only if it is needed.
-pub(super) struct Evaluator<'a, T> {
+pub(crate) struct Evaluator<'a, T> {
     labels: &'a Labels,
     /// The value of each node, with the epoch in which it was found. Cubes alone never fill it.
     memo: Vec<(u64, T)>,

@@ -1,20 +1,17 @@
-//! A counterexample as a picture, in the language of Graphviz.
+//! Draws a counterexample, or one automaton, in the language of Graphviz.
 
 mod steps;
 mod text;
 mod view;
-mod whole;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::declared;
-use super::explain::{as_in_word, foreign, runs_on};
-use super::letters::Spelling;
-use super::runs::EdgeAt;
+use super::{as_in_word, foreign, runs_on};
 use crate::automaton::{Automaton, Counterexample, Explicit, Step};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::{MarksId, StateId};
+use crate::witness::{EdgeAt, NumberedWord};
 use text::{NAME_WIDTH, quoted, shortened, wrapped};
 use view::{Role, View};
 
@@ -56,7 +53,7 @@ fn drawn(
 ) -> Result<String, Error> {
     budget.report_stage("draw");
     let meter = &mut Meter::new(budget);
-    let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
+    let NumberedWord { letters, word } = NumberedWord::of(&counterexample.word.0, meter)?;
     let union = union.iter().map(|b| as_in_word(b, &letters, meter)).collect::<Result<Vec<_>, _>>()?;
     let word_text = shortened(&counterexample.word, TITLE_WIDTH);
     let picture = |heading: &[&str], body: &str| {
@@ -71,11 +68,11 @@ fn drawn(
     let mut dot = String::new();
     // Graphviz stacks the clusters from the bottom up.
     for (index, b) in union.iter().enumerate().rev().filter_map(|(index, b)| Some((index, b.nondeterministic()?))) {
-        let survey = runs_on(b, &letters, meter)?.survey(&word, meter)?;
-        if survey.accepted {
+        let all = runs_on(b, &letters, meter)?.all_runs(&word, meter)?;
+        if all.accepted {
             return Err(foreign(&b.origin));
         }
-        let view = View::around(&b.tela.graph, &survey.taken, &survey.recurring, view::ALL_RUNS, meter)?;
+        let view = View::around(&b.tela.graph, &all.taken, &all.recurring, view::ALL_RUNS, meter)?;
         dot += &cluster(b, index + 1, "rejects", &view, meter)?;
     }
     let all_steps = || counterexample.prefix.iter().chain(&counterexample.cycle);
@@ -110,16 +107,38 @@ fn drawn(
     Ok(picture(&[], &(dot + &cluster(a, 0, "accepts", &view, meter)?)))
 }
 
+impl Automaton {
+    /// Draws it for Graphviz's `dot`. A large automaton is cut down to the states near its start.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless it [is nondeterministic](Self::is_nondeterministic), and [`Error::Stopped`] if `budget` runs out.
+    pub fn to_dot(&self, budget: &Budget) -> Result<String, Error> {
+        let automaton = self.0.require_nondeterministic()?;
+        shielded(|| {
+            let meter = &mut Meter::new(budget);
+            let heading = "digraph automaton {\n  rankdir=LR; fontname=Helvetica;\n  \
+                           node [shape=box, style=rounded, fontname=Helvetica];\n  \
+                           edge [fontname=Helvetica, fontsize=12];\n";
+            Ok(format!(
+                "{heading}{}}}\n",
+                cluster(automaton, 0, "", &View::near_start(&automaton.tela.graph, meter)?, meter)?
+            ))
+        })
+    }
+}
+
+/// The edges of `a` that `steps` take, unless `a` has none such.
 fn edges_of<'a>(a: &Explicit, steps: impl Iterator<Item = &'a Step>) -> Option<Vec<EdgeAt>> {
     let graph = &a.tela.graph;
-    let states: HashMap<u32, StateId> = graph.states().map(|state| (a.names.number(state), state)).collect();
     let edge = |step: &Step| {
-        let state = *states.get(&step.state)?;
+        let state = a.names.state(step.state).filter(|state| state.index() < a.state_count())?;
         (step.edge < graph.edges(state).len()).then_some((state, step.edge as u32))
     };
     steps.map(edge).collect()
 }
 
+/// The statements that draw the `view` of `automaton`, in a frame whose title says what it does with the word.
 fn cluster(automaton: &Explicit, index: usize, verb: &str, view: &View, meter: &mut Meter) -> Result<String, Halt> {
     let graph = &automaton.tela.graph;
     let node = |state: StateId| format!("s{index}_{state}");
@@ -133,12 +152,12 @@ fn cluster(automaton: &Explicit, index: usize, verb: &str, view: &View, meter: &
         meter.tick(edges.len())?;
         // Marks that all edges share are the state's.
         let common = edges.first().map(|edge| edge.marks).filter(|&marks| edges.iter().all(|edge| edge.marks == marks));
-        let own_marks = common.map(|marks| marks_text(automaton, marks)).unwrap_or_default();
+        let state_marks = common.map(|marks| marks_text(automaton, marks)).unwrap_or_default();
         let name = automaton.names.name(shown.state).map(|name| shortened(name, NAME_WIDTH));
         let name = name.unwrap_or_else(|| automaton.names.number(shown.state).to_string());
-        let border = if own_marks.is_empty() { "" } else { ", peripheries=2" };
+        let border = if state_marks.is_empty() { "" } else { ", peripheries=2" };
         let source = node(shown.state);
-        dot += &format!("    {source} [label={}{border}{}];\n", quoted(&[&(name + &own_marks)]), style(shown.role));
+        dot += &format!("    {source} [label={}{border}{}];\n", quoted(&[&(name + &state_marks)]), style(shown.role));
         for &(place, role) in &shown.edges {
             let edge = edges[place as usize];
             let marks = if common.is_some() { String::new() } else { marks_text(automaton, edge.marks) };
@@ -170,7 +189,7 @@ fn title(automaton: &Explicit, verb: &str, view: &View) -> String {
 }
 
 fn marks_text(automaton: &Explicit, marks: MarksId) -> String {
-    let marks: Vec<String> = declared(automaton, automaton.tela.marks.get(marks)).iter().map(u32::to_string).collect();
+    let marks: Vec<String> = automaton.declared(automaton.tela.marks.get(marks)).iter().map(u32::to_string).collect();
     if marks.is_empty() { String::new() } else { format!(" {{{}}}", shortened(marks.join(" "), NAME_WIDTH)) }
 }
 

@@ -1,4 +1,4 @@
-//! A word as an automaton, and all words as one.
+//! Makes an automaton of one word, and one of all words.
 
 use foldhash::HashMap;
 
@@ -17,7 +17,7 @@ impl Word {
         Automaton::of(self.explicit().expect("no word is made that is too large for this"))
     }
 
-    pub(super) fn explicit(&self) -> Result<Explicit, Halt> {
+    pub(crate) fn explicit(&self) -> Result<Explicit, Halt> {
         let letters = self.prefix().iter().chain(self.cycle());
         let (vocabulary, read) =
             if self.cycle()[0].symbol().is_some() { over_symbols(letters) } else { over_propositions(letters) }?;

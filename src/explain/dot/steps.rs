@@ -1,4 +1,4 @@
-//! A long run as a grid of its steps, which a graph of its states would stretch into a ribbon.
+//! Draws a long run as a grid of its steps. A graph of its states would stretch into a ribbon.
 
 use foldhash::HashSet;
 
@@ -17,11 +17,13 @@ const LINE_WIDTH: usize = 22;
 
 /// The statements for the steps of `found`, in rows that turn at their ends. The propositions of those `watching` come first.
 pub(super) fn grid(found: &Counterexample, watching: &[Operand], meter: &mut Meter) -> Result<String, Halt> {
-    let watched = HashSet::from_iter(watching.iter().flat_map(|own| own.propositions()).map(String::as_str));
+    let watched = HashSet::from_iter(watching.iter().flat_map(Operand::propositions).map(String::as_str));
     let mut boxes = Vec::new();
-    describe(&found.prefix, (0, Role::Once), found.has_run, &watched, &mut boxes, meter)?;
+    describe(&found.prefix, 0, found.has_run, &watched, &mut boxes, meter)?;
     let entry = boxes.len();
-    describe(&found.cycle, (found.prefix.len(), Role::ForEver), found.has_run, &watched, &mut boxes, meter)?;
+    describe(&found.cycle, found.prefix.len(), found.has_run, &watched, &mut boxes, meter)?;
+    // An arrow back to the start of the cycle would have to cross the rows.
+    boxes.push(vec![format!("back to step {}", found.prefix.len() + 1)]);
 
     let columns = (1..).find(|columns| 4 * columns * columns >= 5 * boxes.len()).unwrap_or(1).max(6);
     let role = |at: usize| if at < entry { Role::Once } else { Role::ForEver };
@@ -49,7 +51,7 @@ pub(super) fn grid(found: &Counterexample, watching: &[Operand], meter: &mut Met
 /// Adds the lines of a box for each of `steps`, which are a prefix or a cycle and come after so many others.
 fn describe(
     steps: &[Step],
-    (before, role): (usize, Role),
+    before: usize,
     has_states: bool,
     watched: &HashSet<&str>,
     boxes: &mut Vec<Vec<String>>,
@@ -75,10 +77,6 @@ fn describe(
         }
         boxes.push(lines);
     }
-    // An arrow back to the start of the cycle would have to cross the rows.
-    if role == Role::ForEver {
-        boxes.push(vec![format!("back to step {}", before + 1)]);
-    }
     Ok(())
 }
 
@@ -86,7 +84,7 @@ fn letter_lines(letter: &Letter, watched: &HashSet<&str>) -> Vec<String> {
     if let Some(symbol) = letter.symbol() {
         return vec![shortened(symbol, LINE_WIDTH)];
     }
-    let parts = [true, false].map(|own| letter.restricted(|name| watched.contains(name) == own));
+    let parts = [true, false].map(|is_watched| letter.restricted(|name| watched.contains(name) == is_watched));
     let parts = parts.iter().filter(|part| part.propositions().next().is_some());
     parts.flat_map(|part| wrapped(&shortened(part, NAME_WIDTH), LINE_WIDTH)).collect()
 }

@@ -1,4 +1,4 @@
-//! The part of an automaton that a picture shows.
+//! Chooses the part of an automaton that a picture shows: the runs on a word, and a little of their surroundings.
 
 use foldhash::HashMap;
 
@@ -6,7 +6,7 @@ use crate::automaton::Graph;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
-use crate::witness::runs::EdgeAt;
+use crate::witness::EdgeAt;
 
 /// The states that a reader can take in.
 const STATES: usize = 20;
@@ -25,6 +25,7 @@ pub(super) struct Room {
 pub(super) const ONE_RUN: Room = Room { states: STATES, edges_per_state: EDGES };
 pub(super) const ALL_RUNS: Room = Room { states: STATES, edges_per_state: 8 };
 
+/// How a state or an edge is drawn: faint, or highlighted as one that a run takes finitely often or for ever.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
     Context,
@@ -39,6 +40,7 @@ pub(super) struct Shown {
     pub edges: Vec<(u32, Role)>,
 }
 
+/// The states and edges that are drawn.
 #[derive(Default)]
 pub(super) struct View {
     pub states: Vec<Shown>,

@@ -1,23 +1,24 @@
-//! Whether some values of the hidden propositions make a formula true on a lasso.
+//! Decides whether some values of the hidden propositions make a formula true on a lasso.
 //!
 //! Those values may need a longer period than the word has, so evaluating is not enough. This is Wolper's tableau along the
 //! word, in its plainest form: it tries every way to meet each part, and simplifies nothing.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::recurrence::{self, Arrow};
-use crate::automaton::{Acceptance, Binary, Graph, Lasso, Ltl, MarkSets, Op, Part, PartId, Tela, Unary};
+use super::cycles;
+use crate::automaton::cycles::Link;
+use crate::automaton::{Acceptance, Binary, Lasso, Ltl, MarkSets, Op, Part, PartId, Unary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids;
+use crate::base::ids::{self, StateId};
 use crate::base::store::ListSet;
 
 /// A part, and the value that it must have.
 type Demand = (PartId, bool);
 
-/// One way to meet some demands at one position, as far as it is worked out.
+/// A branch of the tableau: one way to meet some demands at one position, as far as it is worked out.
 #[derive(Clone, Default)]
-struct Way {
+struct Branch {
     open: Vec<Demand>,
     met: BTreeSet<Demand>,
     guesses: BTreeMap<u32, bool>,
@@ -26,7 +27,7 @@ struct Way {
     waiting: BTreeSet<PartId>,
 }
 
-/// `value` tells that of a proposition in a letter, unless it is hidden.
+/// Whether the tableau has an accepting cycle. `value` tells that of a proposition in a letter, unless it is hidden.
 pub(super) fn is_satisfiable(
     formula: &Ltl,
     word: &Lasso<u32>,
@@ -34,17 +35,17 @@ pub(super) fn is_satisfiable(
     meter: &mut Meter,
 ) -> Result<bool, Halt> {
     // A node is a position, and then the demands there.
-    let mut nodes = ListSet::<u32, (u32, bool)>::default();
+    let mut nodes = ListSet::<StateId, (u32, bool)>::default();
     let raw = |&(part, value): &Demand| (part.raw(), value);
     nodes.intern(&[(0, false), raw(&(formula.root, true))])?;
-    let (mut steps, mut waiters, mut from) = (BTreeSet::new(), BTreeSet::new(), 0);
-    while (from as usize) < nodes.len() {
+    let (mut steps, mut waiters, mut from) = (BTreeSet::new(), BTreeSet::new(), StateId::ZERO);
+    while from.index() < nodes.len() {
         let position = nodes.get(from)[0].0 as usize;
         let open = nodes.get(from)[1..].iter().map(|&(part, value)| (PartId::from_raw(part), value)).collect();
-        let mut ways = vec![Way { open, ..Way::default() }];
-        while let Some(way) = ways.pop() {
-            let Some(Way { next, waiting, .. }) =
-                advance(way, formula, |own| value(own, *word.at(position)), &mut ways, meter)?
+        let mut branches = vec![Branch { open, ..Branch::default() }];
+        while let Some(branch) = branches.pop() {
+            let Some(Branch { next, waiting, .. }) =
+                advance(branch, formula, |index| value(index, *word.at(position)), &mut branches, meter)?
             else {
                 continue;
             };
@@ -52,49 +53,46 @@ pub(super) fn is_satisfiable(
             waiters.extend(waiting.iter().copied());
             steps.insert((from, nodes.intern(&Vec::from_iter(node))?.0, waiting));
         }
-        from += 1;
+        from = from.plus(1);
     }
     // A step has the colour of each part that does not wait in it.
-    let (mut marks, mut arrows) = (MarkSets::new(), Vec::new());
-    for (from, to, waiting) in steps {
+    let (mut marks, mut links) = (MarkSets::new(), Vec::new());
+    for (source, target, waiting) in steps {
         meter.tick(10 + 4 * waiters.len())?;
-        arrows.push(Arrow {
-            from,
-            to,
-            marks: marks.intern(&Vec::from_iter(waiters.difference(&waiting).map(|own| own.raw())))?,
-        });
+        let marks = marks.intern(&Vec::from_iter(waiters.difference(&waiting).map(|part| part.raw())))?;
+        links.push(Link { source, target, marks, tag: 0 });
     }
-    let acceptance = Acceptance::join(Op::And, waiters.iter().map(|own| Acceptance::inf(own.raw())));
-    recurrence::has_accepting_cycle(nodes.len(), arrows, &Tela { graph: Graph::default(), marks, acceptance }, meter)
+    let acceptance = Acceptance::join(Op::And, waiters.iter().map(|part| Acceptance::inf(part.raw())));
+    cycles::has_accepting_cycle(nodes.len(), links, &marks, &acceptance, meter)
 }
 
-/// Takes up one demand of `way`, and adds the ways to meet that to `ways`. Gives `way` back if it has none left.
+/// Takes up one demand of `branch`, and adds a branch for each way to meet that to `branches`. Gives `branch` back if it has none left.
 fn advance(
-    mut way: Way,
+    mut branch: Branch,
     formula: &Ltl,
     value_of: impl Fn(u32) -> Option<bool>,
-    ways: &mut Vec<Way>,
+    branches: &mut Vec<Branch>,
     meter: &mut Meter,
-) -> Result<Option<Way>, Halt> {
-    meter.tick(60 + 4 * (way.open.len() + way.met.len()))?;
-    let Some(demand @ (part, value)) = way.open.pop() else { return Ok(Some(way)) };
-    if !way.met.insert(demand) {
-        ways.push(way);
+) -> Result<Option<Branch>, Halt> {
+    meter.tick(60 + 4 * (branch.open.len() + branch.met.len()))?;
+    let Some(demand @ (part, value)) = branch.open.pop() else { return Ok(Some(branch)) };
+    if !branch.met.insert(demand) {
+        branches.push(branch);
         return Ok(None);
     }
     let mut go_on = |now: &[Demand], next: Option<Demand>, waits: bool| {
-        let mut own = way.clone();
-        own.open.extend(now);
-        own.next.extend(next);
-        own.waiting.extend(waits.then_some(part));
-        ways.push(own);
+        let mut longer = branch.clone();
+        longer.open.extend(now);
+        longer.next.extend(next);
+        longer.waiting.extend(waits.then_some(part));
+        branches.push(longer);
     };
     match formula.parts[part] {
-        Part::Constant(own) if own == value => go_on(&[], None, false),
+        Part::Constant(constant) if constant == value => go_on(&[], None, false),
         Part::Constant(_) => {}
-        Part::Proposition(own) => {
-            let known = value_of(own).unwrap_or_else(|| *way.guesses.entry(own).or_insert(value));
-            ways.extend((known == value).then_some(way));
+        Part::Proposition(index) => {
+            let known = value_of(index).unwrap_or_else(|| *branch.guesses.entry(index).or_insert(value));
+            branches.extend((known == value).then_some(branch));
         }
         Part::Unary(Unary::Not, a) => go_on(&[(a, !value)], None, false),
         Part::Unary(Unary::Next, a) => go_on(&[], Some((a, value)), false),

@@ -1,15 +1,11 @@
-//! Why an automaton rejects a counterexample.
+//! Tells why an operand rejects a counterexample: where its runs die, that they stop accepting, or which part of it is false.
 
-use super::declared;
-use super::evaluation::{Culprit, Evaluation};
-use super::letters::{Spelling, Total};
-use super::reader::Reader;
-use super::runs::{EdgeAt, Runs};
+use super::{as_in_word, foreign, runs_on};
 use crate::automaton::{Automaton, Counterexample, Explicit, Lasso, Letter, Operand};
 use crate::base::budget::{Budget, Meter};
-use crate::base::error::{Error, Halt, shielded};
+use crate::base::error::{Error, shielded};
 use crate::base::ids::StateId;
-use crate::format::bind_alone;
+use crate::witness::{Culprit, EdgeAt, Evaluation, Membership, NumberedWord};
 
 /// The most members of a set of states that an explanation lists.
 const LISTED: usize = 64;
@@ -127,19 +123,19 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
     shielded(|| {
         budget.report_stage("explain");
         let meter = &mut Meter::new(budget);
-        let Spelling { letters, word } = Spelling::of(&counterexample.word.0, meter)?;
+        let NumberedWord { letters, word } = NumberedWord::of(&counterexample.word.0, meter)?;
         let operand = &as_in_word(b, &letters, meter)?;
         let Some(b) = operand.nondeterministic() else {
             return Ok(Explanation { states: Vec::new(), rejection: without_runs(operand, &letters, &word, meter)? });
         };
         let mut runs = runs_on(b, &letters, meter)?;
-        let survey = runs.survey(&word, meter)?;
-        if survey.accepted {
+        let all = runs.all_runs(&word, meter)?;
+        if all.accepted {
             return Err(foreign(&b.origin));
         }
         let shown = counterexample.prefix.len() + counterexample.cycle.len();
         let (mut states, mut now, mut position) = (Vec::new(), runs.initial(), 0);
-        let mut rejection = match &survey.recurring[..] {
+        let mut rejection = match &all.recurring[..] {
             [] => now.is_empty().then_some(Rejection::NoInitialState),
             recurring => Some(stops_accepting(b, recurring)),
         };
@@ -162,38 +158,19 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
     })
 }
 
-/// `automaton` with the names that it had in the question which gave a word of these `letters`.
-pub(super) fn as_in_word(automaton: &Automaton, letters: &[Letter], meter: &mut Meter) -> Result<Operand, Halt> {
-    bind_alone(&automaton.0, &Vec::from_iter(letters[0].propositions().map(|(name, _)| name)), meter)
-}
-
 /// Why a formula or an alternating automaton rejects `word`.
 fn without_runs(b: &Operand, letters: &[Letter], word: &Lasso<u32>, meter: &mut Meter) -> Result<Rejection, Error> {
-    let mut reader = Reader::new(b, letters, meter)?.ok_or_else(|| foreign(b.origin()))?;
-    if reader.accepts(word, meter)? {
+    let mut membership = Membership::new(b, letters, meter)?.ok_or_else(|| foreign(b.origin()))?;
+    if membership.accepts(word, meter)? {
         return Err(foreign(b.origin()));
     }
-    let Reader::Formula(formula, total) = reader else { return Ok(Rejection::BranchFails) };
-    let Culprit { part, step, value } =
-        Evaluation::new(&formula.parsed, word, |own, letter| total.holds(own, letter), meter)?.culprit(meter)?;
+    let Membership::Formula(formula, matcher) = membership else { return Ok(Rejection::BranchFails) };
+    let Culprit { part, step, value } = Evaluation::new(&formula.parsed, word, &matcher, meter)?.culprit(meter)?;
     Ok(Rejection::Violated { part: formula.text[formula.parsed.spans[part].clone()].to_owned(), step: step + 1, value })
 }
 
 fn stops_accepting(b: &Explicit, recurring: &[EdgeAt]) -> Rejection {
     let marks = recurring.iter().map(|&(state, place)| b.tela.graph.edges(state)[place as usize].marks);
     let states = States::of(b, recurring.iter().map(|&(state, _)| state).collect());
-    Rejection::StopsAccepting { states, marks: declared(b, &b.tela.marks.union(marks)) }
-}
-
-/// `automaton`, ready to read `letters` that the caller says come from a check of it.
-pub(super) fn runs_on<'a>(
-    automaton: &'a Explicit,
-    letters: &[Letter],
-    meter: &mut Meter,
-) -> Result<Runs<'a, Total<'a>>, Error> {
-    Ok(Runs::new(automaton, Total::new(automaton, letters, meter)?.ok_or_else(|| foreign(&automaton.origin))?))
-}
-
-pub(super) fn foreign(origin: &str) -> Error {
-    Error::input(Some(origin), "the counterexample does not come from a check of this automaton")
+    Rejection::StopsAccepting { states, marks: b.declared(&b.tela.marks.union(marks)) }
 }
