@@ -1,4 +1,4 @@
-//! Putting several automata over one alphabet.
+//! Puts the automata of a question over one alphabet: joins their names, compiles their labels, and chooses the mode.
 
 use super::compile::{Formulas, Numbering, unite};
 use super::expand::expand;
@@ -57,7 +57,8 @@ pub(crate) fn align(
     let automata: Vec<&Explicit> = left.iter().chain(right).copied().collect();
     let (names, joint) = join_names(automata.iter().map(|automaton| automaton.alphabet()), meter)?;
     if automata.first().is_some_and(|first| first.alphabet_kind() == AlphabetKind::Symbols) {
-        return symbols::align(names, &automata, &joint, left.is_some(), meter);
+        let (of_left, of_right) = joint.split_at(usize::from(left.is_some()));
+        return symbols::align(names, &of_left.concat(), right, of_right, meter);
     }
     let mut compiled = Compiled::new(names, &automata, &joint, &[], meter)?;
     let left = left.map(|_| compiled.meanings.remove(0));
@@ -146,9 +147,8 @@ impl Compiled {
             // Parallel edges are united unless the unions explode.
             let graph = &automaton.tela.graph;
             let united = meter.with_fuel(UNITING_FACTOR * work, |meter| unite(graph, meaning, &mut guards, meter))?;
-            right.push(
-                automaton.tela.with_graph(united.map_or_else(|| expand(graph, |label| [meaning[label]], meter), Ok)?),
-            );
+            let graph = united.map_or_else(|| expand(graph, |label| [meaning[label]], meter), Ok)?;
+            right.push(automaton.tela.with_graph(graph));
         }
         let (has_left, meaning) = (left.is_some(), left.unwrap_or_default());
         let mut left_guards = Numbering::default();
@@ -163,7 +163,7 @@ impl Compiled {
         };
         let (Listed { mode, left, graphs }, letters) = match listed {
             Some(listed) => {
-                let letter = |number: u32| LetterId::fresh(listed.class_count() + number as usize);
+                let letter = |number: u32| LetterId::fresh(listed.mode.class_count().unwrap_or(0) + number as usize);
                 let letters =
                     numbers.into_iter().map(|number| number.map(letter).transpose()).collect::<Result<_, _>>()?;
                 (listed, letters)

@@ -11,7 +11,7 @@ use crate::base::store::ListSet;
 
 /// What a node of a formula is needed for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Role {
+enum Use {
     Unused,
     /// Its only use is as an operand of the same operator, which takes over its operands.
     Absorbed,
@@ -25,37 +25,37 @@ pub(super) struct Formulas<'a> {
     pub labels: &'a Labels,
     /// The joint number of each of the automaton's propositions.
     joint: &'a [u32],
-    roles: Vec<Role>,
+    uses: Vec<Use>,
 }
 
 impl<'a> Formulas<'a> {
     pub fn new(labels: &'a Labels, joint: &'a [u32], graph: &Graph<LabelId>, meter: &mut Meter) -> Result<Self, Halt> {
         let nodes = labels.nodes();
         meter.tick(graph.edge_count() + nodes.len())?;
-        let mut roles = vec![Role::Unused; nodes.len()];
-        graph.all_edges().iter().for_each(|edge| roles[edge.letter] = Role::Root);
+        let mut uses = vec![Use::Unused; nodes.len()];
+        graph.all_edges().iter().for_each(|edge| uses[edge.letter] = Use::Root);
         for (index, node) in nodes.iter().enumerate().rev() {
             let (operands, binary) = match *node {
-                _ if roles[index] == Role::Unused => continue,
+                _ if uses[index] == Use::Unused => continue,
                 LabelNode::False | LabelNode::Cube { .. } => continue,
                 LabelNode::Not(x) => ([x, x], false),
                 LabelNode::And(x, y) | LabelNode::Or(x, y) => ([x, y], true),
             };
             for operand in operands {
                 let alike = binary && std::mem::discriminant(node) == std::mem::discriminant(&nodes[operand]);
-                roles[operand] = match roles[operand] {
-                    Role::Root => Role::Root,
-                    Role::Unused if alike => Role::Absorbed,
-                    _ => Role::Operand,
+                uses[operand] = match uses[operand] {
+                    Use::Root => Use::Root,
+                    Use::Unused if alike => Use::Absorbed,
+                    _ => Use::Operand,
                 };
             }
         }
-        Ok(Formulas { labels, joint, roles })
+        Ok(Formulas { labels, joint, uses })
     }
 
     /// The nodes that edges read.
     pub fn roots(&self) -> impl Iterator<Item = LabelId> {
-        LabelId::all().zip(&self.roles).filter_map(|(node, &role)| (role == Role::Root).then_some(node))
+        LabelId::all().zip(&self.uses).filter_map(|(node, &usage)| (usage == Use::Root).then_some(node))
     }
 
     /// The joint propositions of a cube, with their values.
@@ -66,12 +66,12 @@ impl<'a> Formulas<'a> {
 
     /// The guard of each root, and false for the other nodes. `levels` has the level of each joint proposition.
     pub fn compile(&self, levels: &[Level], guards: &mut Guards, meter: &mut Meter) -> Result<Vec<Guard>, Halt> {
-        let mut compiled = vec![Guard::FALSE; self.roles.len()];
+        let mut compiled = vec![Guard::FALSE; self.uses.len()];
         let (mut tests, mut operands) = (Vec::new(), Vec::new());
         for (index, &node) in self.labels.nodes().iter().enumerate() {
             meter.tick(2)?;
             compiled[index] = match node {
-                _ if matches!(self.roles[index], Role::Unused | Role::Absorbed) => continue,
+                _ if matches!(self.uses[index], Use::Unused | Use::Absorbed) => continue,
                 LabelNode::False => continue,
                 LabelNode::Cube { start, end } => {
                     tests.clear();
@@ -85,7 +85,7 @@ impl<'a> Formulas<'a> {
                 LabelNode::Or(x, y) => guards.any(self.operands([x, y], &compiled, &mut operands), meter)?,
             };
         }
-        let others = compiled.iter_mut().zip(&self.roles).filter(|(_, role)| **role != Role::Root);
+        let others = compiled.iter_mut().zip(&self.uses).filter(|(_, usage)| **usage != Use::Root);
         others.for_each(|(guard, _)| *guard = Guard::FALSE);
         Ok(compiled)
     }
@@ -95,8 +95,8 @@ impl<'a> Formulas<'a> {
         found.clear();
         let mut pending = SmallVec::<[LabelId; 16]>::from_slice(&[x, y]);
         while let Some(node) = pending.pop() {
-            match (self.roles[node], self.labels.nodes()[node]) {
-                (Role::Absorbed, LabelNode::And(x, y) | LabelNode::Or(x, y)) => pending.extend([x, y]),
+            match (self.uses[node], self.labels.nodes()[node]) {
+                (Use::Absorbed, LabelNode::And(x, y) | LabelNode::Or(x, y)) => pending.extend([x, y]),
                 _ => found.push(compiled[node]),
             }
         }

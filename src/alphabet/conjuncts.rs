@@ -1,4 +1,4 @@
-//! The alphabet of a left side that is an intersection, whose labels are made during the search.
+//! Makes the alphabet for a left side that is an intersection, whose labels are made during the search.
 //!
 //! Each conjunct keeps its labels, as guards, and a symbol is the guard that spells its number in binary. Only the right side
 //! makes classes, and all of them are listed or none: the least classes are known only once all labels of the left side are.
@@ -10,7 +10,6 @@ use foldhash::HashMap;
 use super::align::{Compiled, Listing, join_names, refuse_mixed};
 use super::compile::Numbering;
 use super::guards::{Guard, Level};
-use super::partition::ClassesBelow;
 use super::{Alphabet, LeftLabel, LetterSet, Lettered, Mode, ShortList, symbols};
 use crate::automaton::{AlphabetKind, Explicit, Operand, Tela};
 use crate::base::budget::Meter;
@@ -26,7 +25,7 @@ pub(crate) struct Conjuncts {
     pub right: Vec<Tela>,
 }
 
-/// A conjunct's own terms in the joint alphabet.
+/// What the labels and propositions of one conjunct are in the joint alphabet.
 pub(crate) struct Embedding {
     /// The guard of each label that an edge reads, or of each symbol.
     pub labels: Vec<Guard>,
@@ -38,17 +37,9 @@ pub(crate) struct Embedding {
 #[derive(Debug, Default)]
 pub(super) struct LateLabels {
     labels: Slab<OnceLock<LeftLabel>>,
-    numbers: Mutex<Numbers>,
+    letters: Mutex<HashMap<Guard, LetterId>>,
     /// The guard of each symbol, if the letters are symbols.
     symbols: Option<Numbering>,
-}
-
-#[derive(Debug, Default)]
-struct Numbers {
-    /// The letter of each guard that has one, late or not.
-    letters: HashMap<Guard, LetterId>,
-    late_count: u32,
-    below: Option<ClassesBelow>,
 }
 
 /// Gives `conjuncts` and `right` one alphabet, which has the propositions or symbols of `named` too, and those first.
@@ -65,7 +56,8 @@ pub(crate) fn align_conjuncts(
     let (of_conjuncts, of_right) = joint[named.len()..].split_at(conjuncts.len());
     let mut late = LateLabels::default();
     let (Lettered { mut alphabet, right, .. }, embeddings) = if refuse_mixed(named)? == AlphabetKind::Symbols {
-        let mut lettered = symbols::align(names, right, of_right, false, meter)?;
+        let all = Vec::from_iter(0..names.len() as u32);
+        let lettered = symbols::align(names, &all, right, of_right, meter)?;
         let codes = lettered.alphabet.encode_symbols(meter)?;
         let labels = |places: &Vec<u32>| places.iter().map(|&symbol| codes[symbol as usize]).collect();
         let embeddings =
@@ -88,10 +80,6 @@ pub(crate) fn align_conjuncts(
         // The left side may read any letter.
         (compiled.lettered(Some(&[Guard::TRUE]), right, Listing::whole_unless(is_local), meter)?, embeddings)
     };
-    if let Mode::Local { labels, .. } = &alphabet.mode {
-        let letters = labels.iter().copied().zip(LetterId::all()).collect();
-        late.numbers = Mutex::new(Numbers { letters, ..Numbers::default() });
-    }
     alphabet.late = Some(late);
     Ok(Conjuncts { alphabet, embeddings, right })
 }
@@ -124,21 +112,23 @@ impl Alphabet {
         if let Mode::Symbols(_) = self.mode {
             return Ok(LetterId::new(first - self.left.len() + self.symbol_of(guard)? as usize));
         }
-        let Numbers { letters, late_count, below } = &mut *late.numbers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Mode::Local { labels, .. } = &self.mode
+            && let Some(number) = labels.find(guard)
+        {
+            return Ok(LetterId::from_raw(number));
+        }
+        let mut letters = late.letters.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&known) = letters.get(&guard) {
             return Ok(known);
         }
-        let classes = match (&self.mode, below) {
-            (Mode::Listed(partition), Some(below)) => partition.classes_met_by(guard, &self.guards(), below, meter)?,
-            (Mode::Listed(partition), none) => {
-                let below = none.insert(partition.classes_below(meter)?);
-                partition.classes_met_by(guard, &self.guards(), below, meter)?
-            }
+        let classes = match &self.mode {
+            Mode::Listed(partition) => partition.classes_met_by(guard, &self.guards(), meter)?,
             _ => ShortList::new(),
         };
-        let letter = LetterId::fresh(first + *late_count as usize)?;
-        late.labels.get(*late_count).get_or_init(|| LeftLabel { letters: LetterSet::Valuations(guard), classes });
-        *late_count += 1;
+        let letter = LetterId::fresh(first + letters.len())?;
+        late.labels
+            .get(letters.len() as u32)
+            .get_or_init(|| LeftLabel { letters: LetterSet::Valuations(guard), classes });
         letters.insert(guard, letter);
         Ok(letter)
     }
@@ -149,19 +139,10 @@ impl Alphabet {
         self.late.as_ref()?.labels.get(others as u32).get()
     }
 
-    /// Makes each symbol a label of the left side, and gives their guards.
-    fn encode_symbols(&mut self, meter: &mut Meter) -> Result<Numbering, Halt> {
-        let mut class_of = vec![LetterId::ZERO; self.names.len()];
-        if let Mode::Symbols(members) = &self.mode {
-            members
-                .iter()
-                .zip(LetterId::all())
-                .for_each(|(symbols, class)| symbols.iter().for_each(|&symbol| class_of[symbol as usize] = class));
-            LetterId::fresh(members.len() + self.names.len())?;
-        }
+    /// The guard of each symbol, which spells its number in binary.
+    fn encode_symbols(&self, meter: &mut Meter) -> Result<Numbering, Halt> {
         let (mut codes, levels) = (Numbering::default(), self.level_count() as Level);
-        for (class, symbol) in class_of.into_iter().zip(0..) {
-            self.left.push(LeftLabel { letters: LetterSet::Symbol(symbol), classes: ShortList::from_slice(&[class]) });
+        for symbol in 0..self.names.len() {
             let bits = (0..levels).map(|level| (level, symbol >> level & 1 == 1));
             codes.number(self.guards_mut().cube(bits, meter)?)?;
         }

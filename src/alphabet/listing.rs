@@ -63,16 +63,6 @@ pub(super) struct Listed {
     pub graphs: Vec<Graph>,
 }
 
-impl Listed {
-    pub fn class_count(&self) -> usize {
-        match &self.mode {
-            Mode::Listed(partition) => partition.class_count(),
-            Mode::Least { enabled, .. } => enabled.len(),
-            Mode::Symbols(_) | Mode::Local { .. } => unreachable!("only classes of valuations are listed here"),
-        }
-    }
-}
-
 impl Lister<'_> {
     /// All classes or the least ones, whichever promise to be few.
     pub fn best(&self, widens: bool, guards: &mut Guards, meter: &mut Meter) -> Result<Option<Listed>, Halt> {

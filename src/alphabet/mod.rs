@@ -68,8 +68,6 @@ pub(crate) struct Alphabet {
     /// Only an intersection adds to this during a search. Spelling a word and writing an automaton add to it afterwards.
     guards: RwLock<Guards>,
     mode: Mode,
-    /// The valuations of each listed class, once they are asked for.
-    class_guards: OnceLock<Vec<Guard>>,
     /// In listed mode, the labels of the left side. Their ids come after those of the classes.
     left: Vec<LeftLabel>,
     /// Only the alphabet of some [`Conjuncts`] has this.
@@ -89,6 +87,17 @@ enum Mode {
     /// Letters are indices into `labels`. A sample is the number of its true propositions, those propositions, and the
     /// labels that it enables.
     Local { labels: Numbering, samples: Interner<SampleId> },
+}
+
+impl Mode {
+    fn class_count(&self) -> Option<usize> {
+        match self {
+            Mode::Symbols(members) => Some(members.len()),
+            Mode::Listed(partition) => Some(partition.class_count()),
+            Mode::Least { enabled, .. } => Some(enabled.len()),
+            Mode::Local { .. } => None,
+        }
+    }
 }
 
 /// The propositions or symbols of all automata.
@@ -124,15 +133,7 @@ pub(crate) struct LocalLetter {
 
 impl Alphabet {
     fn new(names: Names, propositions: Vec<u32>, guards: Guards, mode: Mode, left: Vec<LeftLabel>) -> Self {
-        Alphabet {
-            names,
-            propositions,
-            guards: RwLock::new(guards),
-            mode,
-            class_guards: OnceLock::new(),
-            left,
-            late: None,
-        }
+        Alphabet { names, propositions, guards: RwLock::new(guards), mode, left, late: None }
     }
 
     /// The number of classes in listed mode. Only the right side makes them. Unless [`Listing::Least`] has left some
@@ -140,12 +141,7 @@ impl Alphabet {
     ///
     /// `None` in local mode, where edges read satisfiable labels, numbered densely. Equal labels have one number.
     pub fn classes(&self) -> Option<usize> {
-        match &self.mode {
-            Mode::Symbols(members) => Some(members.len()),
-            Mode::Listed(partition) => Some(partition.class_count()),
-            Mode::Least { enabled, .. } => Some(enabled.len()),
-            Mode::Local { .. } => None,
-        }
+        self.mode.class_count()
     }
 
     /// Whether only the least classes are listed, and if so whether labels were widened for that.
@@ -216,15 +212,8 @@ impl Alphabet {
 
     /// The valuations that each letter of the right side stands for.
     fn valuations(&self, meter: &mut Meter) -> Result<&[Guard], Halt> {
-        match (&self.mode, self.class_guards.get()) {
-            (Mode::Local { labels, .. }, _) => Ok(labels),
-            (Mode::Listed(_), Some(known)) => Ok(known),
-            (Mode::Listed(partition), None) => {
-                let found = partition.guards(&mut self.guards_mut(), |_| true, meter)?;
-                Ok(self.class_guards.get_or_init(|| found))
-            }
-            (Mode::Symbols(_) | Mode::Least { .. }, _) => Err(Halt::internal("the letters are no sets of valuations")),
-        }
+        let Mode::Listed(partition) = &self.mode else { return self.local_labels() };
+        Ok(cached(&partition.class_guards, || partition.guards(&mut self.guards_mut(), |_| true, meter))?)
     }
 
     fn local_labels(&self) -> Result<&[Guard], Halt> {
@@ -271,6 +260,11 @@ fn read_sample<'w>(samples: &Interner<SampleId>, sample: SampleId, words: &'w mu
     words[1..].split_at(words[0] as usize)
 }
 
+/// What `cell` holds, which `make` makes if it is empty.
+fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, Halt>) -> Result<&T, Halt> {
+    cell.get().map_or_else(|| make().map(|made| cell.get_or_init(|| made)), Ok)
+}
+
 fn not_local() -> Halt {
-    Halt::internal("a listed alphabet was cut locally")
+    Halt::internal("the letters are not of the kind that is needed")
 }

@@ -32,11 +32,8 @@ impl Alphabet {
         let edge_count: usize = graph.all_edges().iter().map(|edge| members[edge.letter].len()).sum();
         meter.reserve(edge_count * size_of::<Edge>())?;
         let graph = expand(&graph, |class| members[class].iter().copied().map(LabelId::from_raw), meter)?;
-        Ok(Explicit::new(
-            origin.to_owned(),
-            Vocabulary::Symbols(self.names.to_vec()),
-            Tela { graph, marks, acceptance },
-        ))
+        let vocabulary = Vocabulary::Symbols(self.names.to_vec());
+        Ok(Explicit::new(origin.to_owned(), vocabulary, Tela { graph, marks, acceptance }))
     }
 
     /// Likewise for edges that read guards, which stay as they are. Over symbols, this must be the alphabet of some conjuncts.
@@ -98,13 +95,8 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(propositions: &'a [u32], guards: &'a mut Guards) -> Self {
-        Writer {
-            propositions,
-            guards,
-            labels: Labels::default(),
-            written: HashMap::default(),
-            shared: HashMap::default(),
-        }
+        let (labels, written, shared) = Default::default();
+        Writer { propositions, guards, labels, written, shared }
     }
 
     /// A sum of cubes for `guard` if that is short, and otherwise a formula that follows its diagram.

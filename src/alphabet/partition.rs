@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
 use foldhash::HashSet;
 
-use super::ShortList;
 use super::cofactors::Cofactors;
 use super::guards::{BOTTOM, Guard, Guards, Level};
+use super::{ShortList, cached};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{Ids, LetterId};
@@ -27,19 +28,22 @@ impl PartitionNode {
 }
 
 /// The classes of some labels. Two valuations are in one class exactly if they satisfy the same labels.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Partition {
     /// The root is first.
     nodes: Vec<PartitionNode>,
     /// For each class, the indices of the labels that hold in it.
     labels: ListSet<LetterId>,
+    /// What the walks of labels need, and the valuations of each class, once those are asked for.
+    below: OnceLock<ClassesBelow>,
+    pub class_guards: OnceLock<Vec<Guard>>,
 }
 
 impl Partition {
     /// The partition by the satisfiable `labels`.
     pub fn new(guards: &Guards, labels: &[Guard], meter: &mut Meter) -> Result<Self, Halt> {
         let mut cofactors = Cofactors::new(guards, (0..).zip(labels.iter().copied()));
-        let mut partition = Partition { nodes: Vec::new(), labels: ListSet::default() };
+        let mut partition = Partition::default();
         let mut holding = Vec::new();
         while partition.nodes.len() < cofactors.len() {
             let cofactor = partition.nodes.len() as u32;
@@ -142,11 +146,10 @@ impl Partition {
         if order.is_empty() {
             return Ok(met);
         }
-        let below = self.classes_below(meter)?;
         order.sort_by_key(|&index| guards.level(labels[index]));
         let mut crossing = BinaryHeap::from([Reverse((self.nodes[0].level(), 0))]);
         let mut reached = vec![false; self.nodes.len()];
-        let mut walk = Walk { partition: self, guards, below: &below, pending: Vec::new(), classes: Vec::new() };
+        let mut walk = self.walk(guards, meter)?;
         for index in order {
             while let Some(&Reverse((level, node))) = crossing.peek()
                 && level < guards.level(labels[index])
@@ -170,15 +173,17 @@ impl Partition {
         &self,
         label: Guard,
         guards: &Guards,
-        below: &ClassesBelow,
         meter: &mut Meter,
     ) -> Result<ShortList<LetterId>, Halt> {
-        let mut walk = Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() };
-        walk.classes_met(label, [0].into_iter(), meter)
+        self.walk(guards, meter)?.classes_met(label, [0].into_iter(), meter)
     }
 
-    /// The classes that each node leads to, which the walks of labels need.
-    pub fn classes_below(&self, meter: &mut Meter) -> Result<ClassesBelow, Halt> {
+    fn walk<'a>(&'a self, guards: &'a Guards, meter: &mut Meter) -> Result<Walk<'a>, Halt> {
+        let below = cached(&self.below, || self.classes_below(meter))?;
+        Ok(Walk { partition: self, guards, below, pending: Vec::new(), classes: Vec::new() })
+    }
+
+    fn classes_below(&self, meter: &mut Meter) -> Result<ClassesBelow, Halt> {
         let mut below = ClassesBelow { of_node: vec![0; self.nodes.len()], sets: ListSet::default() };
         let mut classes = Vec::new();
         for (index, node) in self.bottom_up() {
@@ -200,7 +205,7 @@ impl Partition {
 
 /// The classes that each node leads to.
 #[derive(Debug)]
-pub(super) struct ClassesBelow {
+struct ClassesBelow {
     of_node: Vec<u32>,
     sets: ListSet<u32, LetterId>,
 }

@@ -2,56 +2,51 @@
 
 use super::expand::expand;
 use super::{Alphabet, LeftLabel, LetterSet, Lettered, Mode, Names, ShortList};
-use crate::automaton::{Explicit, Graph};
+use crate::automaton::Explicit;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId};
 use crate::base::store::{ListSet, Rows};
 
-/// The alphabet of the symbols `names`, and `automata` over it. `joint` has the places of each
-/// automaton's symbols among `names`.
+/// The alphabet of the symbols `names`, and `right` over it. `left` has the places among `names` of the left side's symbols, and
+/// `joint` those of each automaton of `right`.
 pub(super) fn align(
     names: Names,
-    automata: &[&Explicit],
+    left: &[u32],
+    right: &[&Explicit],
     joint: &[Vec<u32>],
-    has_left: bool,
     meter: &mut Meter,
 ) -> Result<Lettered, Halt> {
-    let inputs: Vec<(&Graph<LabelId>, &[u32])> =
-        automata.iter().zip(joint).map(|(a, joint)| (&a.tela.graph, &joint[..])).collect();
-    let (left, right) = inputs.split_at(usize::from(has_left));
-    let (class_of, members) = classify(names.len(), right, meter)?;
-    let symbols = left.first().map_or(&[][..], |&(_, joint)| joint);
+    let (class_of, members) = classify(names.len(), right, joint, meter)?;
     let label = |&symbol: &u32| LeftLabel {
         letters: LetterSet::Symbol(symbol),
         classes: ShortList::from_slice(&[class_of[symbol as usize]]),
     };
-    let letters = (0..symbols.len()).map(|place| LetterId::fresh(members.len() + place).map(Some));
-    let (letters, labels) = (letters.collect::<Result<_, _>>()?, symbols.iter().map(label).collect());
+    let letters = (0..left.len()).map(|place| LetterId::fresh(members.len() + place).map(Some));
+    let (letters, labels) = (letters.collect::<Result<_, _>>()?, left.iter().map(label).collect());
     let mut telas = Vec::new();
-    for (&(graph, joint), automaton) in right.iter().zip(&automata[left.len()..]) {
+    for (Explicit { tela, .. }, joint) in right.iter().zip(joint) {
         // The first symbol of a class has all its edges.
-        let class = |label: LabelId| {
-            let symbol = joint[label];
-            Some(class_of[symbol as usize]).filter(|&class| members[class][0] == symbol)
-        };
-        telas.push(automaton.tela.with_graph(expand(graph, class, meter)?));
+        let class =
+            |label: LabelId| Some(class_of[joint[label] as usize]).filter(|&class| members[class][0] == joint[label]);
+        telas.push(tela.with_graph(expand(&tela.graph, class, meter)?));
     }
     let alphabet = Alphabet::new(names, Vec::new(), Default::default(), Mode::Symbols(members), labels);
     Ok(Lettered { alphabet, left: letters, right: telas })
 }
 
-/// The class of each symbol, and the symbols of each class.
+/// The class of each of `count` symbols, and the symbols of each class.
 fn classify(
     count: usize,
-    right: &[(&Graph<LabelId>, &[u32])],
+    right: &[&Explicit],
+    joint: &[Vec<u32>],
     meter: &mut Meter,
 ) -> Result<(Vec<LetterId>, Vec<ShortList>), Halt> {
-    let edge_count: usize = right.iter().map(|(graph, _)| graph.edge_count()).sum();
+    let edge_count: usize = right.iter().map(|automaton| automaton.edge_count()).sum();
     meter.reserve(edge_count * 40)?;
     // The source, target and marks of each edge, under its symbol. The sources are numbered through all automata.
     let (mut edges, mut first_state) = (Vec::with_capacity(edge_count), 0);
-    for &(graph, joint) in right {
+    for (graph, joint) in right.iter().map(|automaton| &automaton.tela.graph).zip(joint) {
         for state in graph.states() {
             meter.tick(1 + 2 * graph.edges(state).len())?;
             let source = ids::checked(first_state + state.index())?;

@@ -1,4 +1,4 @@
-//! The single letters of some labels.
+//! Lists single letters that some labels read, such as those that a run may repeat in a dead end.
 
 use super::align::Compiled;
 use super::guards::Guard;

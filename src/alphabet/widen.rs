@@ -65,9 +65,8 @@ impl Preference {
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
         for edge in edges {
-            if self.covered(edge, replies, guards, meter).and_then(|all| guards.and(edge.letter, !all, meter))?
-                != Guard::FALSE
-            {
+            let covered = self.covered(edge, replies, guards, meter)?;
+            if guards.and(edge.letter, !covered, meter)? != Guard::FALSE {
                 return Ok(false);
             }
         }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::quotient::merge;
+use super::trim::reachable_part;
 use crate::automaton::{Edge, Graph, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -16,7 +16,8 @@ use crate::base::store::ListSet;
 /// Every run keeps its word and its marks, so the language stays.
 pub(crate) fn bisimulation_quotient<L: Id>(automaton: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, Halt> {
     let leaders = bisimilar_leaders(&automaton.graph, meter)?;
-    Ok(automaton.with_graph(merge(&automaton.graph, &leaders, meter, |_, _| Ok(()))?.0))
+    let (graph, _) = reachable_part(&automaton.graph, |state| Some(leaders[state]), |_, edge| edge.marks, meter)?;
+    Ok(automaton.with_graph(graph))
 }
 
 /// For each state, the one that stands for its class.

@@ -1,7 +1,7 @@
 //! Converts any Emerson-Lei condition to Büchi acceptance: first to a generalized Büchi one, and then a counter in each
 //! state waits for one colour after another. Each SCC counts only the colours that it needs.
 
-use super::{saturated, without_fin};
+use super::{inner_links, saturated, without_fin};
 use crate::automaton::{ACCEPTING, Colour, Edge, Graph, Tela, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -36,8 +36,7 @@ pub(crate) fn degeneralized<L: Id>(tela: Tela<L>, meter: &mut Meter) -> Result<(
     // For each SCC that can accept, the colours that some edge inside it lacks.
     let mut awaited: Vec<Option<Vec<Colour>>> = Vec::new();
     for scc in sccs.ids() {
-        let edges = sccs.members(scc).iter().flat_map(|&state| graph.edges(state));
-        let mut sets: Vec<_> = edges.filter(|edge| sccs.of(edge.target) == scc).map(|edge| edge.marks).collect();
+        let mut sets = Vec::from_iter(inner_links(graph, &sccs, scc).map(|link| link.marks));
         meter.tick(4 + 4 * sets.len())?;
         sets.sort_unstable();
         sets.dedup();

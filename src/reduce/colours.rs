@@ -39,7 +39,7 @@ pub(super) fn simplify_acceptance(automaton: &Tela, encoding: Encoding, meter: &
 }
 
 /// The links of an SCC without the parallel ones that letters make, in order, and their priorities.
-struct RankedScc {
+struct PrioritisedScc {
     links: Vec<Link<u32>>,
     parities: Vec<Vec<Priority>>,
 }
@@ -55,7 +55,7 @@ struct Parity {
 
 impl Parity {
     /// The conjuncts that `ranked` needs. The n-th serves the n-th list of priorities of each SCC.
-    fn all(ranked: &[RankedScc]) -> Vec<Parity> {
+    fn all(ranked: &[PrioritisedScc]) -> Vec<Parity> {
         // For each parity, the greatest priority in the SCCs that start at 0 and in those that start at 1.
         let mut reach: Vec<[Option<Priority>; 2]> = Vec::new();
         for (index, priorities) in ranked.iter().flat_map(|scc| scc.parities.iter().enumerate()) {
@@ -106,7 +106,7 @@ fn with_parities(automaton: &Tela, sccs: &Sccs, encoding: Encoding, meter: &mut 
             links.iter_mut().zip(0..).for_each(|(link, index)| link.tag = index);
             let Some(mut parities) = as_parities(&links, marks, acceptance, meter)? else { return Ok(None) };
             parities.sort_by_cached_key(|priorities| Reverse(priorities.iter().copied().max()));
-            ranked.push(RankedScc { links, parities });
+            ranked.push(PrioritisedScc { links, parities });
         }
     }
 
@@ -134,16 +134,11 @@ fn with_parities(automaton: &Tela, sccs: &Sccs, encoding: Encoding, meter: &mut 
     let graph = graph.remarked(meter, |source, edge| {
         let row = &table[source];
         let found = row.binary_search_by_key(&(edge.target, edge.marks), |&(old, _)| old);
-        found.map_or(
-            if encoding == Encoding::Single && sccs.of(source) != sccs.of(edge.target) { UNMARKED } else { worst },
-            |index| row[index].1,
-        )
+        let is_bare = encoding == Encoding::Single && sccs.of(source) != sccs.of(edge.target);
+        found.map_or(if is_bare { UNMARKED } else { worst }, |index| row[index].1)
     })?;
-    Ok(Some(Tela {
-        graph,
-        marks: new_marks,
-        acceptance: Acceptance::join(Op::And, conjuncts.iter().map(Parity::condition)),
-    }))
+    let acceptance = Acceptance::join(Op::And, conjuncts.iter().map(Parity::condition));
+    Ok(Some(Tela { graph, marks: new_marks, acceptance }))
 }
 
 /// Drops the colours that every cycle sees or none does, keeps one of those that always come together, and

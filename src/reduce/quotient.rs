@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::trim::reachable_part;
 use super::{MarkOrder, Relation, direct_simulation};
 use crate::automaton::{Edge, Graph, Tela};
 use crate::base::budget::Meter;
@@ -37,30 +38,37 @@ pub(crate) fn quotient_with_origins<L: Id>(
     relation: &Relation,
     meter: &mut Meter,
 ) -> Result<(Tela<L>, Vec<StateId>), Halt> {
-    let order = MarkOrder::new(automaton, meter)?;
+    let (graph, order) = (&automaton.graph, MarkOrder::new(automaton, meter)?);
     let dominates = |x: &Edge<L>, y: &Edge<L>| relation.holds(y.target, x.target) && order.covers(x.marks, y.marks);
-    let leaders = leaders(&automaton.graph, relation, meter)?;
-    let prune = |choices: &mut _, meter: &mut Meter| keep_greatest(choices, dominates, meter);
-    let (graph, origins) = merge(&automaton.graph, &leaders, meter, prune)?;
+    let leaders = leaders(graph, relation, meter)?;
+    let starts = greatest(&Vec::from_iter(graph.initial.iter().copied().map(Edge::blank)), dominates, meter)?;
+    let mut pruned = Graph::new(starts.iter().map(|edge| edge.target).collect());
+    meter.reserve(size_of_val(graph.all_edges()))?;
+    for state in graph.states() {
+        for choices in graph.edges_by_letter(state).take_while(|_| leaders[state] == state) {
+            greatest(choices, dominates, meter)?.into_iter().for_each(|edge| pruned.push_edge(edge));
+        }
+        pruned.end_state()?;
+    }
+    let (graph, origins) = reachable_part(&pruned, |state| Some(leaders[state]), |_, edge| edge.marks, meter)?;
     Ok((automaton.with_graph(graph), origins))
 }
 
-/// Drops `choices` one by one, each for another that dominates it and is still there.
-fn keep_greatest<L: Id>(
-    choices: &mut Vec<Edge<L>>,
-    dominates: impl Fn(&Edge<L>, &Edge<L>) -> bool,
+/// What is left of `choices` if they are dropped one by one, each for another that dominates it and is still there.
+fn greatest<E: Copy>(
+    choices: &[E],
+    dominates: impl Fn(&E, &E) -> bool,
     meter: &mut Meter,
-) -> Result<(), Halt> {
-    let mut greatest = SmallVec::<[Edge<L>; 8]>::new();
-    for edge in choices.drain(..) {
+) -> Result<SmallVec<[E; 8]>, Halt> {
+    let mut greatest = SmallVec::new();
+    for edge in choices {
         meter.tick(greatest.len())?;
-        if !greatest.iter().any(|kept| dominates(kept, &edge)) {
-            greatest.retain(|kept| !dominates(&edge, kept));
-            greatest.push(edge);
+        if !greatest.iter().any(|kept| dominates(kept, edge)) {
+            greatest.retain(|kept| !dominates(edge, kept));
+            greatest.push(*edge);
         }
     }
-    choices.extend(greatest);
-    Ok(())
+    Ok(greatest)
 }
 
 /// For each state, the least one that is equivalent to it.
@@ -72,42 +80,4 @@ fn leaders<L: Id>(graph: &Graph<L>, relation: &Relation, meter: &mut Meter) -> R
         Ok(*first.entry(relation.row(state)).or_insert(state))
     };
     graph.states().map(leader).collect()
-}
-
-/// The sorted graph of the reachable `leaders`, each with its own edges, and their old numbers. `prune` may drop some of several
-/// edges of a state on one letter, or of the initial states, which it gets as unmarked edges.
-pub(super) fn merge<L: Id>(
-    graph: &Graph<L>,
-    leaders: &[StateId],
-    meter: &mut Meter,
-    mut prune: impl FnMut(&mut Vec<Edge<L>>, &mut Meter) -> Result<(), Halt>,
-) -> Result<(Graph<L>, Vec<StateId>), Halt> {
-    meter.reserve(12 * graph.edge_count())?;
-    let mut numbers = vec![StateId::MAX; graph.state_count()];
-    let mut found = Vec::new();
-    let mut number = |state: StateId, found: &mut Vec<StateId>| {
-        let leader = leaders[state];
-        if numbers[leader] == StateId::MAX {
-            numbers[leader] = StateId::new(found.len());
-            found.push(leader);
-        }
-        numbers[leader]
-    };
-    let mut choices: Vec<Edge<L>> = graph.initial.iter().copied().map(Edge::blank).collect();
-    prune(&mut choices, meter)?;
-    choices.iter().for_each(|edge| _ = number(edge.target, &mut found));
-    let mut merged = Graph::new(StateId::below(found.len()).collect());
-    while let Some(&state) = found.get(merged.state_count()) {
-        meter.tick(4 + 2 * graph.edges(state).len())?;
-        for mut edges in graph.edges_by_letter(state) {
-            if edges.len() > 1 {
-                edges.clone_into(&mut choices);
-                prune(&mut choices, meter)?;
-                edges = &choices;
-            }
-            edges.iter().for_each(|&edge| merged.push_edge(Edge { target: number(edge.target, &mut found), ..edge }));
-        }
-        merged.end_state_sorted()?;
-    }
-    Ok((merged, found))
 }

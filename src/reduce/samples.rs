@@ -50,12 +50,8 @@ pub(crate) fn accepts(automaton: &Tela, word: &[LetterId], cycle: usize) -> bool
         if seen.insert((state, at)) {
             let next = if at + 1 == word.len() { cycle } else { at + 1 };
             for edge in automaton.graph.edges_on(state, word[at]) {
-                links.push(Link {
-                    source: node(state, at),
-                    target: node(edge.target, next),
-                    marks: edge.marks,
-                    tag: (),
-                });
+                let (source, target) = (node(state, at), node(edge.target, next));
+                links.push(Link { source, target, marks: edge.marks, tag: () });
                 pending.push((edge.target, next));
             }
         }

@@ -5,7 +5,7 @@
 
 use foldhash::HashMap;
 
-use super::accepting_sccs;
+use super::{accepting_sccs, inner_links};
 use crate::automaton::{Colour, Edge, Graph, MarkSets, Sccs, Tela, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -64,13 +64,10 @@ fn with_more_marks<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, 
         let (edges, mut rest) = (graph.edges(state), &of_edges[graph.edge_range(state)]);
         meter.tick(1 + 2 * edges.len())?;
         for parallel in edges.chunk_by(|x, y| (x.letter, x.target) == (y.letter, y.target)) {
-            let parallel_masks = rest.split_off(..parallel.len()).unwrap_or_default();
-            meter.tick(parallel_masks.len() * parallel_masks.len())?;
+            let masks = rest.split_off(..parallel.len()).unwrap_or_default();
+            meter.tick(masks.len() * masks.len())?;
             // Of parallel edges, one with a part of another's colours is needless.
-            for &mask in parallel_masks
-                .iter()
-                .filter(|&&mask| !parallel_masks.iter().any(|&more| more != mask && mask & !more == 0))
-            {
+            for &mask in masks.iter().filter(|&&mask| !masks.iter().any(|&more| more != mask && mask & !more == 0)) {
                 let id = match known.get(&mask) {
                     _ if mask <= 1 => MarksId::from_raw(mask as u32),
                     Some(&id) => id,
@@ -91,22 +88,21 @@ fn with_more_marks<L: Id>(tela: &Tela<L>, meter: &mut Meter) -> Result<Tela<L>, 
 fn add_implied_colours<L: Id>(
     graph: &Graph<L>,
     count: Colour,
-    of_edges: &mut [u64],
+    masks: &mut [u64],
     meter: &mut Meter,
 ) -> Result<(), Halt> {
     let sccs = &graph.sccs(meter)?;
     for scc in sccs.ids() {
-        let edges = sccs.members(scc).iter().flat_map(|&state| graph.edge_ids(state));
-        let inner: Vec<_> = edges.filter(|&edge| sccs.of(graph.all_edges()[edge].target) == scc).collect();
+        let inner = Vec::from_iter(inner_links(graph, sccs, scc).map(|link| link.tag));
         meter.tick(4 + count as usize * inner.len())?;
         let mut implied = 0;
         for colour in 0..if inner.is_empty() { 0 } else { count } {
             if implied >> colour & 1 == 0 {
-                let with_it = inner.iter().map(|&edge| of_edges[edge]).filter(|mask| mask >> colour & 1 == 1);
+                let with_it = inner.iter().map(|&edge| masks[edge]).filter(|mask| mask >> colour & 1 == 1);
                 implied |= with_it.fold(full_mask(count), |common, mask| common & mask) & !(1 << colour);
             }
         }
-        inner.iter().for_each(|&edge| of_edges[edge] |= implied);
+        inner.iter().for_each(|&edge| masks[edge] |= implied);
     }
     Ok(())
 }

@@ -4,9 +4,7 @@ use crate::automaton::cycles::{Link, accepting_component};
 use crate::automaton::{Edge, Graph, Sccs, Tela, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{MarksId, SccId, StateId};
-
-const DROPPED: StateId = StateId::MAX;
+use crate::base::ids::{Id, MarksId, SccId, StateId};
 
 /// The edges inside `scc`, each tagged with its id.
 pub(crate) fn inner_links<'a, L: Copy>(
@@ -57,47 +55,52 @@ pub(crate) fn useful_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result
 /// lose their marks, since no run takes one twice.
 pub(crate) fn trim(tela: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     let sccs = tela.graph.sccs(meter)?;
+    let useful = useful_sccs(tela, &sccs, meter)?;
     let marks = |source, edge: &Edge| if sccs.of(source) == sccs.of(edge.target) { edge.marks } else { UNMARKED };
-    Ok(tela.with_graph(useful_part(&tela.graph, &sccs, &useful_sccs(tela, &sccs, meter)?, marks, meter)?.0))
+    Ok(tela.with_graph(reachable_part(&tela.graph, |state| useful[sccs.of(state)].then_some(state), marks, meter)?.0))
 }
 
 /// Like `trim`, but every edge keeps its marks. It comes with the number that each state had.
 pub(crate) fn trim_with_origins(tela: &Tela, meter: &mut Meter) -> Result<(Tela, Vec<StateId>), Halt> {
     let sccs = tela.graph.sccs(meter)?;
     let useful = useful_sccs(tela, &sccs, meter)?;
-    let (graph, origins) = useful_part(&tela.graph, &sccs, &useful, |_, edge| edge.marks, meter)?;
+    let kept = |state| useful[sccs.of(state)].then_some(state);
+    let (graph, origins) = reachable_part(&tela.graph, kept, |_, edge| edge.marks, meter)?;
     Ok((tela.with_graph(graph), origins))
 }
 
-/// The sorted graph of the reachable states in `useful` SCCs, in breadth-first order, and their old numbers.
-fn useful_part(
-    graph: &Graph,
-    sccs: &Sccs,
-    useful: &[bool],
-    marks: impl Fn(StateId, &Edge) -> MarksId,
+/// Rebuilds `graph` from its initial states, for trimming and for quotients. Each state gives way to its `leader`, or is
+/// dropped if it has none. Gives the sorted graph, in breadth-first order, and the old number of each state.
+pub(super) fn reachable_part<L: Id>(
+    graph: &Graph<L>,
+    leader: impl Fn(StateId) -> Option<StateId>,
+    marks: impl Fn(StateId, &Edge<L>) -> MarksId,
     meter: &mut Meter,
-) -> Result<(Graph, Vec<StateId>), Halt> {
+) -> Result<(Graph<L>, Vec<StateId>), Halt> {
     meter.reserve(size_of_val(graph.all_edges()))?;
-    let mut numbers = vec![DROPPED; graph.state_count()];
+    let mut numbers = vec![StateId::MAX; graph.state_count()];
     let mut number = |state: StateId, kept: &mut Vec<StateId>| {
-        let number = &mut numbers[state];
-        if *number == DROPPED && useful[sccs.of(state)] {
-            *number = StateId::new(kept.len());
-            kept.push(state);
+        if numbers[state] == StateId::MAX {
+            let leader = leader(state)?;
+            if numbers[leader] == StateId::MAX {
+                numbers[leader] = StateId::new(kept.len());
+                kept.push(leader);
+            }
+            numbers[state] = numbers[leader];
         }
-        (*number != DROPPED).then_some(*number)
+        Some(numbers[state])
     };
     let mut kept = Vec::new();
     graph.initial.iter().for_each(|&state| _ = number(state, &mut kept));
-    let mut trimmed = Graph::new(StateId::below(kept.len()).collect());
-    while let Some(&state) = kept.get(trimmed.state_count()) {
+    let mut part = Graph::new(StateId::below(kept.len()).collect());
+    while let Some(&state) = kept.get(part.state_count()) {
         meter.tick(2 + 2 * graph.edges(state).len())?;
         for edge in graph.edges(state) {
             if let Some(target) = number(edge.target, &mut kept) {
-                trimmed.push_edge(Edge { letter: edge.letter, target, marks: marks(state, edge) });
+                part.push_edge(Edge { letter: edge.letter, target, marks: marks(state, edge) });
             }
         }
-        trimmed.end_state_sorted()?;
+        part.end_state_sorted()?;
     }
-    Ok((trimmed, kept))
+    Ok((part, kept))
 }

@@ -179,6 +179,19 @@ fn assert_irredundant(automaton: &Explicit, label: LabelId) {
     }
 }
 
+#[test]
+fn labels_and_the_classes_that_they_cut_can_be_written_together() {
+    let b = hoa(&NAMES.map(String::from), "", "State: 0\n[0] 0\n[1] 1\nState: 1\n");
+    let Aligned { mut alphabet, mut right, .. } = metered(|meter| aligned(None, &[&b], true, meter));
+    let classes = metered(|meter| alphabet.all_letters(&[0, 1].map(LetterId::new), meter));
+    let single = classes.iter().filter(|class| class.enabled.len() == 1);
+    single.for_each(|class| right[0].graph.push_edge(Edge { letter: class.letter, ..Edge::default() }));
+    right[0].graph.end_state_sorted().unwrap();
+    let written = metered(|meter| alphabet.automaton("written", right.remove(0), meter));
+    let count = |v| usize::from(has(v, 0)) + usize::from(has(v, 1)) + usize::from(has(v, 0) != has(v, 1));
+    assert!(written.edge_count() == 3 && valuations().all(|v| edges_at(&written, v).len() == count(v)));
+}
+
 fn random_ba(rng: &mut Rng) -> Explicit {
     let edge = |_| format!("s{},q{}->q{}\n", rng.u32(..8), rng.u32(..2), rng.u32(..2));
     format!("q0\n{}q0\n", (0..10).map(edge).collect::<String>()).parse().unwrap()

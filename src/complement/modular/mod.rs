@@ -5,7 +5,7 @@ mod step;
 
 use super::Block;
 use super::macrostate::MAX_VALUES;
-use super::partial::{Partial, Schedule, Site};
+use super::partial::{BlockInput, Partial, Schedule};
 use super::subset::SubsetConstruction;
 use crate::automaton::lazy::Condition;
 use crate::automaton::{Acceptance, Colour, Op, Sccs};
@@ -83,8 +83,8 @@ impl Modular {
             let member =
                 &input.members[block.states.first().map_or(input.members.len() - 1, |&state| input.member_of(state))];
             let (acceptance, states) = (&member.acceptance, states.clone());
-            let site = Site { acceptance, marks: &input.marks, graph: &subset.graph, states };
-            let partial = (block.algorithm.build)(&site, meter)?;
+            let described = BlockInput { acceptance, marks: &input.marks, graph: &subset.graph, states };
+            let partial = (block.algorithm.build)(&described, meter)?;
             let (count, formula) = partial.acceptance();
             ids::checked(colours as usize + count as usize)?;
             match formula {

@@ -17,7 +17,7 @@
 //! and then the colour that each node waits for, unless the block needs only one. So a step costs the edges plus the
 //! nodes, and not their product as it would with a set for each node.
 
-use super::{Algorithm, BlockEdge, Context, Move, Partial, Phase, Schedule, Site, View, set_of};
+use super::{Algorithm, BlockEdge, BlockInput, Context, Move, Partial, Phase, Schedule, View, set_of};
 use crate::automaton::{Acceptance, Colour, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -44,24 +44,20 @@ struct Det {
     decisive: Colour,
 }
 
-fn build(site: &Site, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
-    let colours = site.acceptance.colour_bound();
-    let mut det = Det { size: site.states.len() as Colour, colours, masks: Vec::new(), decisive: 0 };
+/// Finds out whether the nodes must count colours. They need not if some colour lies only on edges that have all.
+fn build(block: &BlockInput, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
+    let colours = block.acceptance.colour_bound();
+    let mut det = Det { size: block.states.len() as Colour, colours, masks: Vec::new(), decisive: 0 };
     if colours > 1 {
         let mut scattered = 0u64;
-        for edge in site.states.clone().flat_map(|state| site.graph.edges(state)) {
+        for marks in block.inner_marks().map(|marks| block.marks.get(marks)) {
             meter.tick(2 + colours as usize)?;
-            let marks = (edge.marks.index() < site.marks.len()).then(|| site.marks.get(edge.marks));
-            marks
-                .filter(|marks| marks.len() < colours as usize)
-                .into_iter()
-                .flatten()
-                .for_each(|c| scattered |= 1 << c);
+            marks.iter().filter(|_| marks.len() < colours as usize).for_each(|colour| scattered |= 1 << colour);
         }
         det.decisive = scattered.trailing_ones();
         if det.decisive == colours {
-            meter.tick(4 * site.marks.len())?;
-            det.masks = masks(site.marks, colours);
+            meter.tick(4 * block.marks.len())?;
+            det.masks = masks(block.marks, colours);
         }
     }
     Ok(Box::new(det))

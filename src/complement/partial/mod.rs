@@ -27,7 +27,7 @@ pub(crate) struct Algorithm {
     pub(super) build: Build,
 }
 
-type Build = fn(&Site, &mut Meter) -> Result<Box<dyn Partial>, Halt>;
+type Build = fn(&BlockInput, &mut Meter) -> Result<Box<dyn Partial>, Halt>;
 
 impl Algorithm {
     pub(super) const NEGATION: Algorithm = negation::ALGORITHM;
@@ -69,7 +69,7 @@ pub(super) enum Phase {
 }
 
 /// The block that an algorithm is set up for.
-pub(super) struct Site<'a> {
+pub(super) struct BlockInput<'a> {
     /// The condition of the block's member, and the table of marks.
     pub acceptance: &'a Acceptance,
     pub marks: &'a MarkSets,
@@ -77,6 +77,14 @@ pub(super) struct Site<'a> {
     /// are not in the table.
     pub graph: &'a Graph,
     pub states: Ids<StateId>,
+}
+
+impl BlockInput<'_> {
+    /// The marks of each edge of the block that stays in its SCC.
+    fn inner_marks(&self) -> impl Iterator<Item = MarksId> {
+        let edges = self.states.clone().flat_map(|state| self.graph.edges(state));
+        edges.map(|edge| edge.marks).filter(|marks| marks.index() < self.marks.len())
+    }
 }
 
 /// The reached states, of which `count` from the position `first` are in the block.

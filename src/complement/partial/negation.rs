@@ -3,8 +3,10 @@
 //! Such a block is a member that is deterministic as a whole, or one state with at most one loop on each letter. This is
 //! wrong for any other deterministic part, where the marks of several runs would mix.
 
-use super::{Algorithm, Context, Move, Partial, Phase, Schedule, Site, View};
-use crate::automaton::{Acceptance, Colour, MarkSets, Op, Slot};
+use foldhash::HashMap;
+
+use super::{Algorithm, BlockInput, Context, Move, Partial, Phase, Schedule, View};
+use crate::automaton::{Acceptance, Colour, Op, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{MarksId, StateId};
@@ -15,26 +17,21 @@ pub(super) const ALGORITHM: Algorithm = Algorithm { name: "negation", schedule: 
 pub(super) const OF_ONE_STATE: Algorithm = Algorithm { schedule: Schedule::WhileReached, ..ALGORITHM };
 
 struct Negation {
-    /// The sets on the block's edges, as far as the condition mentions them, and the place there of each of the input's.
-    marks: MarkSets,
-    places: foldhash::HashMap<MarksId, MarksId>,
+    /// The sets on the block's edges, as far as the condition mentions them.
+    colours: HashMap<MarksId, Vec<Colour>>,
     acceptance: Acceptance,
     /// The colour of the steps on which no run stays in its SCC. The condition mentions none from here on.
     ended: Colour,
 }
 
-fn build(site: &Site, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
-    let (ended, mut marks, mut places) =
-        (site.acceptance.colour_bound(), MarkSets::new(), foldhash::HashMap::default());
-    for edge in site.states.clone().flat_map(|state| site.graph.edges(state)) {
-        meter.tick(3)?;
-        if edge.marks.index() < site.marks.len() && !places.contains_key(&edge.marks) {
-            let colours = site.marks.get(edge.marks);
-            meter.tick(colours.len())?;
-            places.insert(edge.marks, marks.intern(&colours[..colours.partition_point(|&colour| colour < ended)])?);
-        }
+fn build(block: &BlockInput, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
+    let (ended, mut colours) = (block.acceptance.colour_bound(), HashMap::default());
+    for marks in block.inner_marks() {
+        let all = block.marks.get(marks);
+        meter.tick(3 + if colours.contains_key(&marks) { 0 } else { all.len() })?;
+        colours.entry(marks).or_insert_with(|| all[..all.partition_point(|&colour| colour < ended)].to_vec());
     }
-    Ok(Box::new(Negation { marks, places, acceptance: site.acceptance.clone(), ended }))
+    Ok(Box::new(Negation { colours, acceptance: block.acceptance.clone(), ended }))
 }
 
 impl Partial for Negation {
@@ -42,7 +39,7 @@ impl Partial for Negation {
 
     fn step(&self, _: &[u32], step: &Move, context: &mut Context, _: &mut Vec<u32>) -> Option<Phase> {
         match step.edges.first() {
-            Some(edge) => self.marks.get(self.places[&edge.marks]).iter().for_each(|&colour| context.emit(colour)),
+            Some(edge) => self.colours[&edge.marks].iter().for_each(|&colour| context.emit(colour)),
             None => context.emit(self.ended),
         }
         Some(Phase::Active)

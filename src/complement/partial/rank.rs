@@ -9,9 +9,7 @@
 //! The state is empty while waiting. Otherwise it has a value for each reached state, then the top rank, then the
 //! even rank that is being checked. A value packs a rank and whether the state is in the breakpoint.
 
-use bitvec::vec::BitVec;
-
-use super::{Algorithm, BlockEdge, Choices, Context, Move, Partial, Phase, Schedule, Site, View, set_of};
+use super::{Algorithm, BlockEdge, BlockInput, Choices, Context, Move, Partial, Phase, Schedule, View, set_of};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 
@@ -56,19 +54,14 @@ fn replace_all(values: &mut [u32], old: u32, new: u32) {
 
 struct Rank {
     /// The states outside the SCC that can reach it.
-    feeders: BitVec,
+    feeders: Vec<bool>,
 }
 
 /// Finds the feeders by walking backwards from the SCC.
-fn build(site: &Site, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
-    meter.tick(3 * (site.graph.state_count() + site.graph.edge_count()))?;
-    let reversed = site.graph.reversed()?;
-    let mut feeders = BitVec::repeat(false, reversed.state_count());
-    let mut pending: Vec<_> = site.states.clone().collect();
-    while let Some(state) = pending.pop() {
-        let sources = reversed.edges(state).iter().map(|edge| edge.target);
-        pending.extend(sources.filter(|&from| !site.states.contains(from) && !feeders.replace(from.index(), true)));
-    }
+fn build(block: &BlockInput, meter: &mut Meter) -> Result<Box<dyn Partial>, Halt> {
+    meter.tick(3 * (block.graph.state_count() + block.graph.edge_count()))?;
+    let mut feeders = block.graph.reversed()?.reached_from(&Vec::from_iter(block.states.clone()), meter)?;
+    block.states.clone().for_each(|state| feeders[state] = false);
     Ok(Box::new(Rank { feeders }))
 }
 
