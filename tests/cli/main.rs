@@ -18,6 +18,8 @@ mod memory;
 mod notes;
 mod outputs;
 mod questions;
+mod random_commands;
+mod random_operands;
 mod released;
 mod serve;
 mod shim;
