@@ -56,7 +56,9 @@ pub(crate) fn align(
 ) -> Result<Lettered, Halt> {
     let automata: Vec<&Explicit> = left.iter().chain(right).copied().collect();
     let (names, joint) = join_names(automata.iter().map(|automaton| automaton.alphabet()), meter)?;
-    if automata.first().is_some_and(|first| first.alphabet_kind() == AlphabetKind::Symbols) {
+    if automata.windows(2).any(|pair| pair[0].alphabet_kind() != pair[1].alphabet_kind()) {
+        return Err(Halt::internal("symbols and propositions have no common alphabet"));
+    } else if automata.first().is_some_and(|first| first.alphabet_kind() == AlphabetKind::Symbols) {
         let (of_left, of_right) = joint.split_at(usize::from(left.is_some()));
         return symbols::align(names, &of_left.concat(), right, of_right, meter);
     }

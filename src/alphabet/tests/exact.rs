@@ -233,8 +233,10 @@ fn hoa_against_ba_names_both_and_the_way_out() {
     let mut rng = Rng::with_seed(0);
     let ba = Explicit { origin: "one.ba".into(), ..random_ba(&mut rng) };
     let hoa = Explicit { origin: "other.hoa".into(), ..random_automaton(&mut rng) };
-    for (left, right) in [(Some(&ba), &[&hoa][..]), (Some(&hoa), &[&hoa, &ba]), (None, &[&ba, &hoa])] {
-        let error = Error::from(aligned(left, right, false, &mut Meter::new(&Budget::new())).unwrap_err());
+    for operands in [vec![&ba, &hoa], vec![&hoa, &hoa, &ba]] {
+        assert!(aligned(None, &operands, false, &mut Meter::new(&Budget::new())).unwrap_err().is_internal());
+        let error =
+            refuse_mixed(&Vec::from_iter(operands.into_iter().map(|operand| operand.clone().into()))).unwrap_err();
         let message = error.to_string();
         assert!(matches!(error, Error::Input(_)));
         assert!(
