@@ -1,14 +1,15 @@
-//! Reads any text as a formula. One that is read must hold or fail on some word, and each word found is evaluated on it.
+//! Reads any text as a formula, in the dialect that its prefix names. One that is read must hold or fail on some word, and each word found is evaluated on it.
 #![no_main]
 
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use incl::{Automaton, Budget, Options, Question, Verdict};
+use incl::{Automaton, Budget, Dialect, Options, Question, Verdict};
 use incl_fuzz::checked;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let Some(formula) = checked(Automaton::from_ltl(text)) else { return };
+    let (dialect, text) = Dialect::split_operand(text).unwrap_or((Dialect::Ltl, text));
+    let Some(formula) = checked(Automaton::from_formula(dialect, text)) else { return };
     let mut options = Options::default();
     options.threads = Some(NonZeroUsize::MIN);
     let is_yes = |question: Question| {

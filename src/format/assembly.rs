@@ -1,4 +1,4 @@
-//! What the readers of formats without a fixed order gather, and how it becomes an automaton.
+//! What the builder and the readers of formats without a fixed order gather, and how it becomes an automaton.
 
 use super::fault::{Fault, shortened};
 use crate::automaton::{
@@ -9,6 +9,7 @@ use crate::base::error::Halt;
 use crate::base::ids::{LabelId, MarksId, StateId};
 use crate::base::store::{GradualMap, OwnedNames};
 
+#[derive(Debug, Clone)]
 pub(super) struct Assembly {
     pub initial: Vec<StateId>,
     /// With their sources, and without the marks of those.
@@ -20,12 +21,14 @@ pub(super) struct Assembly {
     pub name: Option<String>,
 }
 
-impl Assembly {
-    pub fn new() -> Self {
+impl Default for Assembly {
+    fn default() -> Self {
         let (initial, edges, state_marks, names) = Default::default();
         Assembly { initial, edges, state_marks, marks: MarkSets::new(), names, name: None }
     }
+}
 
+impl Assembly {
     pub fn add_state(&mut self) -> Result<StateId, Halt> {
         let state = StateId::fresh(self.state_marks.len())?;
         self.state_marks.push(UNMARKED);
@@ -66,16 +69,9 @@ impl Assembly {
         self.initial.dedup();
         meter.reserve(self.edges.len() * size_of::<Edge>())?;
         let graph = Graph::from_edges(self.state_marks.len(), self.initial, &self.edges)?;
-        Ok(Explicit {
-            origin: String::new(),
-            heading: Heading { name: self.name, ..Heading::default() },
-            vocabulary,
-            tela: Tela { graph, marks: self.marks, acceptance },
-            declared_colours: colours,
-            negated_sets: Vec::new(),
-            names: self.names,
-            stop_labels: Vec::new(),
-        })
+        let automaton = Explicit::new(String::new(), vocabulary, Tela { graph, marks: self.marks, acceptance });
+        let heading = Heading { name: self.name, ..Heading::default() };
+        Ok(Explicit { heading, declared_colours: colours, names: self.names, ..automaton })
     }
 }
 

@@ -6,8 +6,9 @@ use memchr::memmem;
 
 use super::assembly::{Assembly, Declared};
 use super::fault::{Fault, shortened};
-use super::scanner::{END, Scanner};
+use super::scanner::{Comments, END, Scanner};
 use crate::automaton::{ACCEPTING, Acceptance, Explicit, Vocabulary};
+use crate::base::budget::Meter;
 use crate::base::ids::{LabelId, StateId};
 
 const FINITE: &str = "FiniteAutomaton";
@@ -21,6 +22,10 @@ const OTHER_TYPES: [&str; 6] = [
     "RabinAutomaton",
 ];
 
+/// Parts of the names of Ultimate's operations that ask about a language. Those about infinite words also have `buchi` in theirs.
+const QUESTIONS: [&str; 7] =
+    ["sIncluded", "sEquivalent", "sEmpty", "sUniversal", "ccepts", "nclusionViaDifference", "nclusionCheck"];
+
 fn types() -> impl Iterator<Item = &'static str> {
     [FINITE, NESTED].into_iter().chain(OTHER_TYPES)
 }
@@ -30,35 +35,86 @@ pub(super) fn is_likely(text: &str) -> bool {
     types().any(|name| memmem::find(text.as_bytes(), name.as_bytes()).is_some())
 }
 
+/// Whether the `script` asks about a language, and never about infinite words.
+pub(super) fn asks_finite(script: &str, meter: &mut Meter) -> Result<bool, Fault> {
+    let has_question =
+        |text: &str| QUESTIONS.iter().any(|part| memmem::find(text.as_bytes(), part.as_bytes()).is_some());
+    if !has_question(script) {
+        return Ok(false);
+    }
+    let (scanner, mut asks) = (&mut Scanner::new(script, meter), false);
+    scanner.restart(0, Comments::Flat);
+    while scanner.peek()? != END {
+        let token = token(scanner)?;
+        if scanner.peek()? == b'(' && !token.starts_with('"') && has_question(token) {
+            if token.to_ascii_lowercase().contains("buchi") {
+                return Ok(false);
+            }
+            asks = true;
+        }
+    }
+    Ok(asks)
+}
+
+/// Takes a name, a string or a sign, and gives its text.
+fn token<'a>(scanner: &mut Scanner<'a, '_>) -> Result<&'a str, Fault> {
+    scanner.meter.tick(10)?;
+    let start = scanner.next_offset()?;
+    if identifier(scanner)?.is_none() {
+        scanner.advance(scanner.rest().chars().next().map_or(0, char::len_utf8));
+    }
+    Ok(&scanner.since(start)[..scanner.offset() - start])
+}
+
 /// Moves past statements to the next declaration, and gives its offset.
 pub(super) fn find_declaration(scanner: &mut Scanner) -> Result<Option<usize>, Fault> {
     let (mut depth, mut last_statement) = (0usize, None);
     loop {
-        scanner.meter.tick(10)?;
-        let offset = scanner.next_offset()?;
-        let first = scanner.peek()?;
-        if first == END {
+        let (offset, token) = (scanner.next_offset()?, token(scanner)?);
+        match token {
             // A file that is cut inside the keyword of a declaration must not pass for one with fewer automata.
-            return last_statement.map_or(Ok(None), |at| Err(Fault::at(at, "the file ends inside this statement")));
+            "" => {
+                return last_statement.map_or(Ok(None), |at| Err(Fault::at(at, "the file ends inside this statement")));
+            }
+            "(" | "{" => depth += 1,
+            ")" | "}" if depth == 0 => {
+                return Err(Fault::at(offset, format!("expected a statement, but found `{token}`")));
+            }
+            ")" | "}" => depth -= 1,
+            _ if depth == 0 && types().any(|known| known == token) => {
+                let declares = starts_fields(scanner)?;
+                scanner.seek(if declares { offset } else { offset + token.len() });
+                if declares {
+                    return Ok(Some(offset));
+                }
+            }
+            _ => {}
         }
-        last_statement.get_or_insert(offset);
-        if let Some(name) = scanner.name()? {
-            let after = scanner.offset();
-            let declares = depth == 0 && types().any(|known| known == name) && starts_fields(scanner)?;
-            scanner.seek(if declares { offset } else { after });
-            if declares {
-                return Ok(Some(offset));
-            }
-        } else if string(scanner)?.is_none() {
-            match first {
-                b'(' | b'{' => depth += 1,
-                b')' | b'}' => depth = depth.checked_sub(1).ok_or_else(|| scanner.expected("a statement"))?,
-                _ => {}
-            }
-            last_statement = last_statement.filter(|_| depth > 0 || !matches!(first, b';' | b'}'));
-            scanner.advance(scanner.rest().chars().next().map_or(0, char::len_utf8));
+        last_statement = last_statement.or(Some(offset)).filter(|_| depth > 0 || !matches!(token, ";" | "}"));
+    }
+}
+
+/// Moves past the declaration at `start`, whatever its type. No field has a semicolon.
+pub(super) fn skip_declaration(start: usize, scanner: &mut Scanner) -> Result<(), Fault> {
+    scanner.seek(start);
+    let mut depth = 0usize;
+    loop {
+        match (token(scanner)?, depth) {
+            (";", 0) => return Ok(()),
+            ("" | ";", _) | (")", 0) => return Err(scanner.expected("the end of the declaration")),
+            ("(", _) => depth += 1,
+            (")", _) => depth -= 1,
+            _ => {}
         }
     }
+}
+
+/// The name of the automaton with whose declaration `text` starts.
+pub(super) fn declared_name(text: &str, meter: &mut Meter) -> Result<String, Fault> {
+    let scanner = &mut Scanner::new(text, meter);
+    scanner.restart(0, Comments::Flat);
+    scanner.name()?;
+    Ok(identifier(scanner)?.unwrap_or_default().into_owned())
 }
 
 /// Whether `NAME = ( FIELD =` follows. A variable that gets the result of an operation starts alike.
@@ -75,7 +131,7 @@ pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
         NESTED => true,
         other => return Err(Fault::at(offset, format!("the type {other} is not read, only {FINITE} and {NESTED}"))),
     };
-    let (mut assembly, mut symbols, mut states) = (Assembly::new(), Declared::default(), Declared::default());
+    let (mut assembly, mut symbols, mut states) = (Assembly::default(), Declared::default(), Declared::default());
     assembly.name = identifier(scanner)?.map(Cow::into_owned);
     scanner.expect(b'=', "`=`")?;
     scanner.expect(b'(', "`(`")?;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::ltl::{resolve, same_name_key};
+use super::formula::resolve;
+use super::names::same_name_key;
 use crate::automaton::{Formula, Operand, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;

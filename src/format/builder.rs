@@ -1,17 +1,19 @@
 //! Automata made in memory.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
+use super::assembly::Assembly;
 use super::hoa::{self, LabelReader};
+use super::labels::LabelTable;
 use super::limits;
 use crate::automaton::typed::{Condition, Label, Term};
 use crate::automaton::{
-    AlphabetKind, Automaton, Colour, Edge, Explicit, Graph, LabelNode, Literal, MarkSets, StateNames, UNMARKED,
+    Acceptance, AlphabetKind, Automaton, Binary, Colour, Edge, Explicit, Literal, Part, PartId, UNMARKED, Unary,
     Vocabulary,
 };
 use crate::base::budget::{Budget, Meter};
-use crate::base::error::{Error, Halt, printable};
-use crate::base::ids::{LabelId, MarksId, StateId};
+use crate::base::error::{Error, printable};
+use crate::base::ids::{LabelId, StateId};
 
 /// Builds an [`Automaton`] state by state and edge by edge.
 ///
@@ -35,11 +37,12 @@ use crate::base::ids::{LabelId, MarksId, StateId};
 #[derive(Debug, Clone)]
 pub struct Builder {
     origin: String,
-    letters: Letters,
+    kind: AlphabetKind,
+    /// The propositions, if it has any, and the labels over them.
+    table: LabelTable,
+    symbols: Vec<String>,
     /// The symbols, or the labels that were given as text.
     known: HashMap<String, LabelId>,
-    /// For the parser of labels, which asks for one.
-    budget: Budget,
     /// The labels that were given as such.
     translated: HashMap<Label, LabelId>,
     /// Whether a label may bring propositions that are new.
@@ -47,41 +50,17 @@ pub struct Builder {
     condition: hoa::Condition,
     /// If there is one, it replaces `condition` once the marks are known.
     typed_condition: Option<Condition>,
-    marks: MarkSets,
-    names: StateNames,
-    states: Vec<State>,
-    initial: Vec<StateId>,
-    edges: Vec<(StateId, Edge<LabelId>)>,
-}
-
-#[derive(Debug, Clone)]
-enum Letters {
-    Propositions {
-        names: Vec<String>,
-        numbers: HashMap<String, u32>,
-        reader: Box<LabelReader>,
-        cubes: HashMap<Vec<(usize, bool)>, LabelId>,
-    },
-    Symbols(Vec<String>),
-}
-
-impl Letters {
-    fn of_propositions(names: Vec<String>) -> Self {
-        let numbers = names.iter().cloned().zip(0..).collect();
-        Letters::Propositions { names, numbers, reader: Box::default(), cubes: HashMap::default() }
-    }
-}
-
-#[derive(Debug, Clone)]
-struct State {
-    marks: MarksId,
-    edges: usize,
+    assembly: Assembly,
+    /// The number of edges that leave each state.
+    degrees: Vec<usize>,
+    /// For the parsers, which ask for one.
+    budget: Budget,
 }
 
 impl Builder {
     /// Starts an automaton whose letters are plain symbols, as in a `.ba` file. Any text can be one.
     pub fn over_symbols() -> Self {
-        Self::new(Letters::Symbols(Vec::new()))
+        Self::new(AlphabetKind::Symbols)
     }
 
     /// Starts an automaton whose letters are the valuations of these propositions, as in an HOA file.
@@ -92,56 +71,53 @@ impl Builder {
     /// builder.set_acceptance("1 Fin(0)")?;
     /// let state = builder.add_state();
     /// builder.add_initial(state)?;
-    /// builder.add_cube_edge(state, &[(0, true), (1, false)], state, &[])?;
+    /// builder.add_edge(state, "0 & !1", state, &[])?;
     /// builder.add_edge(state, "!0 | 1", state, &[0])?;
     /// assert_eq!(builder.build()?.edge_count(), 2);
     /// # Ok::<(), incl::Error>(())
     /// ```
     pub fn over_propositions(names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self, Error> {
-        let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        if names.len() > limits::PROPOSITIONS as usize {
-            return Err(Error::input(None, limits::exceeded(names.len(), "propositions", limits::PROPOSITIONS)));
+        let mut builder = Self::new(AlphabetKind::Propositions);
+        for (count, name) in names.into_iter().map(Into::into).enumerate() {
+            if count == limits::PROPOSITIONS as usize {
+                return Err(Error::input(None, limits::exceeded(count + 1, "propositions", limits::PROPOSITIONS)));
+            } else if builder.table.names.declare(&name)? as usize != count {
+                return Err(Error::input(None, printable(&hoa::declared_twice("proposition", &name))));
+            }
         }
-        let mut seen = HashSet::default();
-        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
-            return Err(Error::input(None, printable(&hoa::declared_twice("proposition", name))));
-        }
-        Ok(Self::new(Letters::of_propositions(names)))
+        Ok(builder)
     }
 
     /// Starts the known part of an automaton on demand, whose labels declare their propositions.
     pub(crate) fn on_demand(kind: AlphabetKind) -> Self {
-        let letters = match kind {
-            AlphabetKind::Propositions => Letters::of_propositions(Vec::new()),
-            AlphabetKind::Symbols => Letters::Symbols(Vec::new()),
-        };
-        Builder { origin: "<on demand>".to_owned(), is_open: true, ..Self::new(letters) }
+        Builder { origin: "<on demand>".to_owned(), is_open: true, ..Self::new(kind) }
     }
 
     /// Makes the letters symbols. It must have no edge yet.
     pub(crate) fn read_symbols(&mut self) {
-        self.letters = Letters::Symbols(Vec::new());
+        self.kind = AlphabetKind::Symbols;
     }
 
     pub(crate) fn alphabet_kind(&self) -> AlphabetKind {
-        if let Letters::Symbols(_) = self.letters { AlphabetKind::Symbols } else { AlphabetKind::Propositions }
+        self.kind
     }
 
-    fn new(letters: Letters) -> Self {
+    fn new(kind: AlphabetKind) -> Self {
+        let (table, symbols, known, translated, is_open, typed_condition, assembly, degrees) = Default::default();
+        let (origin, condition, budget) = ("<built>".to_owned(), hoa::Condition::buchi(), Budget::new());
         Builder {
-            origin: "<built>".to_owned(),
-            letters,
-            known: HashMap::default(),
-            budget: Budget::new(),
-            translated: HashMap::default(),
-            is_open: false,
-            condition: hoa::Condition::buchi(),
-            typed_condition: None,
-            marks: MarkSets::new(),
-            names: StateNames::default(),
-            states: Vec::new(),
-            initial: Vec::new(),
-            edges: Vec::new(),
+            origin,
+            kind,
+            table,
+            symbols,
+            known,
+            translated,
+            is_open,
+            condition,
+            typed_condition,
+            assembly,
+            degrees,
+            budget,
         }
     }
 
@@ -165,31 +141,32 @@ impl Builder {
 
     /// Adds a state, and returns its number.
     pub fn add_state(&mut self) -> u32 {
-        self.states.push(State { marks: UNMARKED, edges: 0 });
+        self.assembly.state_marks.push(UNMARKED);
+        self.degrees.push(0);
         // If the numbers have run out, `build` fails.
-        u32::try_from(self.states.len() - 1).unwrap_or(u32::MAX)
+        u32::try_from(self.degrees.len() - 1).unwrap_or(u32::MAX)
     }
 
     /// Adds a state with a name, which need not be unique, and returns its number.
     pub fn add_named_state(&mut self, name: &str) -> u32 {
         let state = self.add_state();
-        self.names.set_name(StateId::from_raw(state), name);
+        self.assembly.names.set_name(StateId::from_raw(state), name);
         state
     }
 
     /// Makes a state initial. Several can be, and without any the language is empty.
     pub fn add_initial(&mut self, state: u32) -> Result<(), Error> {
         let [state] = self.check_states([state])?;
-        self.initial.push(state);
+        self.assembly.initial.push(state);
         Ok(())
     }
 
     /// Adds marks to a state. That is the same as adding them to every edge that leaves it, now or later.
     pub fn mark_state(&mut self, state: u32, marks: &[u32]) -> Result<(), Error> {
         let [state] = self.check_states([state])?;
-        let state = &mut self.states[state];
-        let united = [self.marks.get(state.marks), marks].concat();
-        state.marks = intern(&mut self.marks, united)?;
+        let assembly = &mut self.assembly;
+        assembly.state_marks[state] =
+            assembly.intern(&mut [assembly.marks.get(assembly.state_marks[state]), marks].concat())?;
         Ok(())
     }
 
@@ -202,33 +179,6 @@ impl Builder {
         let letter = match self.known.get(label) {
             Some(&letter) => letter,
             None => self.new_letter(label)?,
-        };
-        self.push_edge(source, letter, target, marks)
-    }
-
-    /// Like [`add_edge`](Self::add_edge), for the letters in which the propositions with the given numbers have
-    /// the given values.
-    pub fn add_cube_edge(
-        &mut self,
-        source: u32,
-        cube: &[(usize, bool)],
-        target: u32,
-        marks: &[u32],
-    ) -> Result<usize, Error> {
-        let [source, target] = self.check_states([source, target])?;
-        let Letters::Propositions { names, reader, cubes, .. } = &mut self.letters else {
-            return Err(self.error("an automaton over symbols has no propositions to make a cube of".to_owned()));
-        };
-        if let Some(&(proposition, _)) = cube.iter().find(|&&(proposition, _)| proposition >= names.len()) {
-            let cause = hoa::undeclared_proposition(proposition, names.len());
-            return Err(self.error(cause));
-        }
-        let letter = match cubes.get(cube) {
-            Some(&letter) => letter,
-            None => {
-                let literals = cube.iter().map(|&(number, value)| Literal::new(number as u32, value));
-                *cubes.entry(cube.to_vec()).or_insert(reader.labels.push_cube(literals)?)
-            }
         };
         self.push_edge(source, letter, target, marks)
     }
@@ -258,11 +208,10 @@ impl Builder {
         let [from, to] = self.check_states([source, target])?;
         if self.alphabet_kind() == AlphabetKind::Symbols {
             let cause = "an automaton over symbols takes a symbol as a label, or several joined by `|`";
-            let (symbols, first) =
-                (label.symbols().ok_or_else(|| self.error(cause.to_owned()))?, self.states[from].edges);
+            let (symbols, first) = (label.symbols().ok_or_else(|| self.error(cause.to_owned()))?, self.degrees[from]);
             return symbols
                 .iter()
-                .try_for_each(|own| self.add_edge(source, own, target, marks).map(drop))
+                .try_for_each(|symbol| self.add_edge(source, symbol, target, marks).map(drop))
                 .map(|()| first);
         }
         let letter = match self.translated.get(label) {
@@ -278,8 +227,9 @@ impl Builder {
     }
 
     pub(crate) fn explicit(mut self) -> Result<Explicit, Error> {
-        let highest = self.marks.ids().filter_map(|id| self.marks.get(id).last().copied()).max();
-        let highest = highest.filter(|&colour| self.uses(colour));
+        let Assembly { marks, state_marks, edges, .. } = &self.assembly;
+        let used = state_marks.iter().chain(edges.iter().map(|(_, edge)| &edge.marks));
+        let highest = used.filter_map(|&id| marks.get(id).last().copied()).max();
         if let Some(condition) = self.typed_condition.take() {
             let count = highest.max(condition.highest_set()).map_or(0, |set| u64::from(set) + 1);
             if count > u64::from(limits::COLOURS) {
@@ -291,97 +241,66 @@ impl Builder {
         if let Some(colour) = highest.filter(|&colour| colour >= declared) {
             return Err(self.error(hoa::undeclared_colour(colour, declared)));
         }
-        for (source, edge) in &mut self.edges {
-            edge.marks = match (self.states[*source].marks, edge.marks) {
-                (marks, UNMARKED) | (UNMARKED, marks) => marks,
-                (of_state, of_edge) => self.marks.intern(&self.marks.union([of_state, of_edge].into_iter()))?,
-            };
-        }
-        self.initial.sort_unstable();
-        self.initial.dedup();
-        let graph = Graph::from_edges(self.states.len(), self.initial, &self.edges)?;
-        Ok(Explicit {
-            negated_sets: self.condition.negated.clone(),
-            tela: self.condition.apply(graph, self.marks, &mut Meter::new(&self.budget))?,
-            origin: self.origin,
-            heading: Default::default(),
-            stop_labels: Vec::new(),
-            vocabulary: match self.letters {
-                Letters::Propositions { names, reader, .. } => {
-                    Vocabulary::Propositions { names, labels: reader.labels }
-                }
-                Letters::Symbols(symbols) => Vocabulary::Symbols(symbols),
-            },
-            declared_colours: declared,
-            names: self.names,
-        })
-    }
-
-    /// Every table of marks holds {0}, whether or not anything carries it.
-    fn uses(&self, colour: Colour) -> bool {
-        let on_states = self.states.iter().map(|state| state.marks);
-        on_states.chain(self.edges.iter().map(|(_, edge)| edge.marks)).any(|marks| self.marks.contains(marks, colour))
+        let meter = &mut Meter::new(&self.budget);
+        let vocabulary = match self.kind {
+            AlphabetKind::Propositions => self.table.into_vocabulary(meter)?,
+            AlphabetKind::Symbols => Vocabulary::Symbols(self.symbols),
+        };
+        let automaton = self.assembly.finish(vocabulary, Acceptance::constant(true), declared, meter)?;
+        let negated_sets = self.condition.negated.clone();
+        let tela = self.condition.apply(automaton.tela.graph, automaton.tela.marks, meter)?;
+        Ok(Explicit { origin: self.origin, negated_sets, tela, ..automaton })
     }
 
     fn new_letter(&mut self, label: &str) -> Result<LabelId, Error> {
-        let letter = match &mut self.letters {
-            Letters::Propositions { names, reader, .. } => {
-                // A faulty label is tried on a reader of its own first, so that it leaves no node behind.
-                let read = |reader: &mut LabelReader| {
-                    hoa::read_fragment(label, &self.origin, &self.budget, |scanner| reader.read(scanner, names.len()))
-                };
-                read(&mut LabelReader::default())?;
-                read(reader)?
-            }
-            Letters::Symbols(symbols) => {
-                let symbol = LabelId::fresh(symbols.len())?;
-                symbols.push(label.to_owned());
-                symbol
-            }
+        let letter = if self.kind == AlphabetKind::Symbols {
+            self.symbols.push(label.to_owned());
+            LabelId::fresh(self.symbols.len() - 1)?
+        } else {
+            let (count, reader) = (self.table.names.count(), &mut LabelReader::default());
+            let read = |reader: &mut LabelReader| {
+                hoa::read_fragment(label, &self.origin, &self.budget, |scanner| reader.read(scanner, count))
+            };
+            // The label is tried by itself first, so that a faulty one leaves no node behind.
+            read(reader)?;
+            reader.labels = std::mem::take(&mut self.table.labels);
+            let letter = read(reader);
+            self.table.labels = std::mem::take(&mut reader.labels);
+            letter?
         };
         self.known.insert(label.to_owned(), letter);
         Ok(letter)
     }
 
     fn translate(&mut self, label: &Label) -> Result<LabelId, Error> {
-        let Letters::Propositions { names, numbers, reader, .. } = &mut self.letters else {
-            return Err(Error::Internal("a formula was taken for a symbol".to_owned()));
-        };
-        let refuse = |cause: String| Err(Error::input(Some(&self.origin), printable(&cause)));
-        for term in label.terms() {
-            match term {
-                Term::Symbol(symbol) => {
-                    return refuse(format!("an automaton over propositions cannot read the symbol {symbol:?}"));
-                }
-                Term::Proposition(name) if numbers.contains_key(name) => {}
-                Term::Proposition(name) if !self.is_open => {
-                    return refuse(format!("the proposition {name:?} is not declared"));
-                }
-                Term::Proposition(_) if names.len() >= limits::PROPOSITIONS as usize => {
-                    return refuse(limits::exceeded(names.len() + 1, "propositions", limits::PROPOSITIONS));
-                }
-                Term::Proposition(name) => {
-                    numbers.insert(name.to_owned(), names.len() as u32);
-                    names.push(name.to_owned());
-                }
-                _ => {}
-            }
-        }
-        let (labels, mut parts) = (&mut reader.labels, Vec::new());
+        let (mut parts, mut literals) = (Vec::new(), Vec::new());
         for term in label.terms() {
             parts.push(match term {
-                Term::Constant(true) => labels.push_cube([]),
-                Term::Constant(false) | Term::Symbol(_) => labels.push(LabelNode::False),
-                Term::Proposition(name) => labels.push_cube([Literal::new(numbers[name], true)]),
-                Term::Not(operand) => match label.term(operand, drop) {
-                    Term::Proposition(name) => labels.push_cube([Literal::new(numbers[name], false)]),
-                    _ => labels.push(LabelNode::Not(parts[operand])),
-                },
-                Term::And(left, right) => labels.push(LabelNode::And(parts[left], parts[right])),
-                Term::Or(left, right) => labels.push(LabelNode::Or(parts[left], parts[right])),
-            }?);
+                Term::Constant(value) => Part::Constant(value),
+                Term::Symbol(symbol) => {
+                    return Err(self.error(format!("an automaton over propositions cannot read the symbol {symbol:?}")));
+                }
+                Term::Proposition(name) => {
+                    literals.push(self.literal(name)?);
+                    Part::Proposition(literals.len() as u32 - 1)
+                }
+                Term::Not(operand) => Part::Unary(Unary::Not, PartId::new(operand)),
+                Term::And(left, right) => Part::Binary(Binary::And, PartId::new(left), PartId::new(right)),
+                Term::Or(left, right) => Part::Binary(Binary::Or, PartId::new(left), PartId::new(right)),
+            });
         }
-        Ok(*self.translated.entry(label.clone()).or_insert(parts[label.root()]))
+        let letter = self.table.push(&parts, &literals, 0, &mut Meter::new(&self.budget));
+        let letter = letter.map_err(|fault| fault.into_error(&self.origin, ""))?;
+        Ok(*self.translated.entry(label.clone()).or_insert(letter))
+    }
+
+    fn literal(&mut self, name: &str) -> Result<Literal, Error> {
+        if self.is_open {
+            return Ok(Literal::new(self.table.names.declare(name)?, true));
+        }
+        let found = self.table.names.literal(name, 0).map_err(|fault| fault.into_error(&self.origin, name))?;
+        let (number, value) = found.ok_or_else(|| self.error(format!("the proposition {name:?} is not declared")))?;
+        Ok(Literal::new(number, value))
     }
 
     fn push_edge(
@@ -391,27 +310,20 @@ impl Builder {
         target: StateId,
         marks: &[Colour],
     ) -> Result<usize, Error> {
-        let marks = if marks.is_empty() { UNMARKED } else { intern(&mut self.marks, marks.to_vec())? };
-        self.edges.push((source, Edge { letter, target, marks }));
-        let count = &mut self.states[source].edges;
-        *count += 1;
-        Ok(*count - 1)
+        let marks = if marks.is_empty() { UNMARKED } else { self.assembly.intern(&mut marks.to_vec())? };
+        self.assembly.edges.push((source, Edge { letter, target, marks }));
+        self.degrees[source] += 1;
+        Ok(self.degrees[source] - 1)
     }
 
     fn check_states<const N: usize>(&self, states: [u32; N]) -> Result<[StateId; N], Error> {
-        match states.into_iter().find(|&state| state as usize >= self.states.len()) {
+        match states.into_iter().find(|&state| state as usize >= self.degrees.len()) {
             Some(state) => Err(self.error(format!("state {state} has not been added"))),
             None => Ok(states.map(StateId::from_raw)),
         }
     }
 
     fn error(&self, cause: String) -> Error {
-        Error::input(Some(&self.origin), cause)
+        Error::input(Some(&self.origin), printable(&cause))
     }
-}
-
-fn intern(sets: &mut MarkSets, mut colours: Vec<Colour>) -> Result<MarksId, Halt> {
-    colours.sort_unstable();
-    colours.dedup();
-    sets.intern(&colours)
 }

@@ -144,7 +144,11 @@ fn in_script(text: &str, meter: &mut Meter) -> Result<Found, Fault> {
     scanner.restart(0, Comments::Flat);
     let Some(start) = ats::find_declaration(scanner)? else { return Ok(Found::Nothing) };
     let automaton = ats::read(scanner).map(Operand::from);
-    Ok(Found::Automaton { syntax: Syntax::Ats, start, end: automaton.is_ok().then(|| scanner.offset()), automaton })
+    let is_complete = match &automaton {
+        Err(fault) => fault.is_input() && ats::skip_declaration(start, scanner).is_ok(),
+        Ok(_) => true,
+    };
+    Ok(Found::Automaton { syntax: Syntax::Ats, start, end: is_complete.then(|| scanner.offset()), automaton })
 }
 
 /// Reads `text` in one of the formats that no other can follow. Its first token is at `start`.

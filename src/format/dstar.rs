@@ -33,7 +33,7 @@ struct Body {
 
 pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
     let (header, (states, labels, edges)) = (Header::read(scanner)?, Default::default());
-    let mut body = Body { header, assembly: Assembly::new(), states, labels, edges };
+    let mut body = Body { header, assembly: Assembly::default(), states, labels, edges };
     (0..body.header.states).try_for_each(|_| body.state(scanner))?;
     let Body { header, mut assembly, states, labels, edges } = body;
     for (source, letter, target, offset) in edges {

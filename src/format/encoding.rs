@@ -63,9 +63,9 @@ impl<'a> Encoding<'a> {
         let index = |symbol: &String| LabelId::new(self.symbols.partition_point(|&other| other < symbol.as_str()));
         let indices = automaton.symbols().iter().map(|symbol| meter.tick(50).map(|()| index(symbol)));
         let indices: Vec<LabelId> = indices.collect::<Result<_, _>>()?;
-        let own = &automaton.tela.graph;
+        let original = &automaton.tela.graph;
         let mut graph =
-            own.mapped_in_order(own.initial.clone(), meter, |edge| Ok(edge.reading(indices[edge.letter])))?;
+            original.mapped_in_order(original.initial.clone(), meter, |edge| Ok(edge.reading(indices[edge.letter])))?;
         let mut names = automaton.names.clone();
         if let Some(legend) = &self.legend {
             names.set_name(StateId::new(graph.state_count()), legend);

@@ -14,7 +14,7 @@ pub(super) struct Fault(Box<Kind>);
 
 #[derive(Debug)]
 enum Kind {
-    Input { offset: Option<usize>, cause: String },
+    Input { offset: Option<usize>, cause: String, is_ambiguous: bool },
     Unreadable(io::Error),
     Halt(Halt),
 }
@@ -23,13 +23,19 @@ impl Fault {
     /// Bad input at a byte offset of the text.
     #[cold]
     pub fn at(offset: usize, cause: impl Into<String>) -> Self {
-        Fault(Box::new(Kind::Input { offset: Some(offset), cause: cause.into() }))
+        Fault(Box::new(Kind::Input { offset: Some(offset), cause: cause.into(), is_ambiguous: false }))
+    }
+
+    /// Input at a byte offset that has two readings.
+    #[cold]
+    pub fn ambiguous(offset: usize, cause: String) -> Self {
+        Fault(Box::new(Kind::Input { offset: Some(offset), cause, is_ambiguous: true }))
     }
 
     /// Input that is bad as a whole.
     #[cold]
     pub fn whole(cause: impl Into<String>) -> Self {
-        Fault(Box::new(Kind::Input { offset: None, cause: cause.into() }))
+        Fault(Box::new(Kind::Input { offset: None, cause: cause.into(), is_ambiguous: false }))
     }
 
     /// Input that cannot be read.
@@ -52,27 +58,24 @@ impl Fault {
     }
 
     pub fn into_error(self, origin: &str, text: &str) -> Error {
-        match *self.0 {
-            Kind::Halt(halt) => halt.into(),
-            Kind::Input { offset, cause } => Error::Input(InputError {
-                origin: Some(origin.to_owned()),
-                position: offset.map(|offset| position(text, offset)),
-                cause: printable(&cause),
-                is_ambiguous: false,
-                io: None,
-            }),
-            Kind::Unreadable(error) => Error::Input(InputError {
-                origin: Some(origin.to_owned()),
-                position: None,
-                cause: match error.kind() {
+        self.into_halt(origin, text).into()
+    }
+
+    pub fn into_halt(self, origin: &str, text: &str) -> Halt {
+        let (offset, cause, is_ambiguous, io) = match *self.0 {
+            Kind::Halt(halt) => return halt,
+            Kind::Input { offset, cause, is_ambiguous } => (offset, cause, is_ambiguous, None),
+            Kind::Unreadable(error) => {
+                let cause = match error.kind() {
                     io::ErrorKind::IsADirectory => "this is a directory; name a file in it".to_owned(),
                     io::ErrorKind::NotFound => "no such file".to_owned(),
-                    _ => printable(&format!("cannot be read: {error}")),
-                },
-                is_ambiguous: false,
-                io: Some(Arc::new(error)),
-            }),
-        }
+                    _ => format!("cannot be read: {error}"),
+                };
+                (None, cause, false, Some(Arc::new(error)))
+            }
+        };
+        let (origin, position) = (Some(origin.to_owned()), offset.map(|offset| position(text, offset)));
+        Error::Input(InputError { origin, position, cause: printable(&cause), is_ambiguous, io }).into()
     }
 }
 

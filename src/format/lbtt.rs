@@ -2,32 +2,45 @@
 
 use super::assembly::{Assembly, NumberedStates};
 use super::fault::{Fault, counted};
-use super::guards::{Guards, Term};
+use super::labels::LabelTable;
 use super::limits;
 use super::scanner::Scanner;
-use crate::automaton::{Acceptance, Colour, Edge, Explicit, MarkSets, UNMARKED};
+use crate::automaton::{Acceptance, Binary, Colour, Edge, Explicit, Literal, MarkSets, Part, PartId, UNMARKED, Unary};
 use crate::base::budget::Meter;
 use crate::base::ids::{LabelId, MarksId, StateId};
+use crate::base::store::GradualMap;
 
-/// Whether `content` starts with the numbers of states and of acceptance sets, the latter perhaps with `s` or `t`.
+/// The operators of guards. The negation is the one that is not binary.
+const OPERATORS: [(&str, Option<Binary>); 6] = [
+    ("!", None),
+    ("&", Some(Binary::And)),
+    ("|", Some(Binary::Or)),
+    ("^", Some(Binary::Xor)),
+    ("i", Some(Binary::Implies)),
+    ("e", Some(Binary::Equivalent)),
+];
+
+/// Whether `content` starts with the numbers of states and of acceptance sets, the latter perhaps with `s`, `t` or both.
 pub(super) fn is_announced(content: &str) -> bool {
     let is_digit = |c: char| c.is_ascii_digit();
     let gap = content.trim_start_matches(is_digit);
     let sets = gap.trim_start_matches([' ', '\t']);
     let suffix = sets.trim_start_matches(is_digit);
-    let rest = ["st", "s", "t"].iter().find_map(|known| suffix.strip_prefix(known)).unwrap_or(suffix);
+    let rest = ["st", "ts", "s", "t"].iter().find_map(|known| suffix.strip_prefix(known)).unwrap_or(suffix);
     content.starts_with(is_digit) && sets.starts_with(is_digit) && rest.chars().next().is_none_or(char::is_whitespace)
 }
 
+#[derive(Default)]
 struct Reader<'a> {
     assembly: Assembly,
-    guards: Guards<'a>,
+    table: LabelTable,
+    /// Guards by their text. Files repeat a few guards many times.
+    guards: GradualMap<&'a str, LabelId>,
     states: NumberedStates,
     /// Edges with their sources. They lead to the file's number of a state, which stands at the offset.
     edges: Vec<(StateId, Edge<LabelId, u32>, u32)>,
     has_sets_on_states: bool,
     has_sets_on_edges: bool,
-    terms: Vec<Term<'a>>,
 }
 
 pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
@@ -39,23 +52,16 @@ pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
     }
     let suffix = scanner.word();
     scanner.advance(suffix.len());
-    let mut reader = Reader {
-        assembly: Assembly::new(),
-        guards: Guards::default(),
-        states: NumberedStates::default(),
-        edges: Vec::new(),
-        has_sets_on_states: suffix != "t",
-        has_sets_on_edges: suffix.ends_with('t'),
-        terms: Vec::new(),
-    };
+    let mut reader =
+        Reader { has_sets_on_states: suffix != "t", has_sets_on_edges: suffix.contains('t'), ..Reader::default() };
     (0..states).try_for_each(|_| reader.state(scanner))?;
-    let Reader { mut assembly, guards, states, edges, .. } = reader;
+    let Reader { mut assembly, table, states, edges, .. } = reader;
     for (source, edge, offset) in edges {
         scanner.meter.tick(10)?;
         assembly.edges.push((source, edge.leading_to(states.get(edge.target, offset as usize)?)));
     }
     number_sets(&mut assembly, sets, offset, scanner.meter)?;
-    let vocabulary = guards.into_vocabulary(scanner.meter)?;
+    let vocabulary = table.into_vocabulary(scanner.meter)?;
     Ok(assembly.finish(vocabulary, Acceptance::generalized_buchi(sets), sets, scanner.meter)?)
 }
 
@@ -96,29 +102,39 @@ impl<'a> Reader<'a> {
 
     fn guard(&mut self, scanner: &mut Scanner<'a, '_>) -> Result<LabelId, Fault> {
         let start = scanner.next_offset()?;
-        // Each operator, and whether the operand that is being read is its last.
-        let mut waiting: Vec<(Term, bool)> = Vec::new();
-        self.terms.clear();
+        // Each operator, and its first operand once that is read. A negation has no operator.
+        let mut waiting = Vec::<(Option<Binary>, Option<PartId>)>::new();
+        let (mut parts, mut literals) = (Vec::new(), Vec::new());
         loop {
             scanner.meter.tick(4)?;
-            match term(scanner)? {
-                operand @ (Term::Proposition(_) | Term::Constant(_)) => self.terms.push(operand),
-                operator => {
-                    let is_unary = operator == Term::Not;
-                    waiting.push((operator, is_unary));
-                    continue;
-                }
+            let quoted = scanner.string()?;
+            let token = if quoted.is_some() { "\"" } else { token(scanner)? };
+            if let Some(&(_, operator)) = OPERATORS.iter().find(|(sign, _)| *sign == token) {
+                waiting.push((operator, None));
+                continue;
+            } else if let "t" | "f" = token {
+                parts.push(Part::Constant(token == "t"));
+            } else {
+                parts.push(Part::Proposition(literals.len() as u32));
+                literals.push(Literal::new(self.table.names.declare(quoted.as_deref().unwrap_or(token))?, true));
             }
-            while let Some((operator, _)) = waiting.pop_if(|(_, is_last)| *is_last) {
-                self.terms.push(operator);
+            while let Some((operator, first)) =
+                waiting.pop_if(|(operator, first)| operator.is_some() == first.is_some())
+            {
+                let last = PartId::new(parts.len() - 1);
+                let binary = operator.zip(first).map(|(operator, first)| Part::Binary(operator, first, last));
+                parts.push(binary.unwrap_or(Part::Unary(Unary::Not, last)));
             }
-            match waiting.last_mut() {
-                Some((_, is_last)) => *is_last = true,
-                None => break,
-            }
+            let Some((_, first)) = waiting.last_mut() else { break };
+            *first = Some(PartId::new(parts.len() - 1));
         }
         let text = &scanner.since(start)[..scanner.offset() - start];
-        self.guards.label(&self.terms, text, start, scanner.meter)
+        if let Some(&known) = self.guards.get(text) {
+            return Ok(known);
+        }
+        let label = self.table.push(&parts, &literals, start, scanner.meter)?;
+        self.guards.insert(text, label);
+        Ok(label)
     }
 }
 
@@ -128,25 +144,15 @@ fn ends_list(scanner: &mut Scanner) -> Result<bool, Fault> {
     Ok(is_end)
 }
 
-fn term<'a>(scanner: &mut Scanner<'a, '_>) -> Result<Term<'a>, Fault> {
-    if let Some(name) = scanner.string()? {
-        return Ok(Term::Proposition(name));
-    }
-    let is_number = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-    let word = scanner.word();
-    let term = match (scanner.peek()?, word) {
-        (b'!', _) => Term::Not,
-        (b'&', _) => Term::And,
-        (b'|', _) => Term::Or,
-        (b'^', _) => Term::Xor,
-        (_, "i") => Term::Implies,
-        (_, "e") => Term::Equivalent,
-        (_, "t" | "f") => Term::Constant(word == "t"),
-        (b'p', _) if is_number(&word[1..]) => Term::Proposition(word.into()),
-        _ => return Err(scanner.expected("a guard in prefix form, such as `& p0 ! \"ready\"`")),
+/// Takes an operator, a constant or a name without quotes.
+fn token<'a>(scanner: &mut Scanner<'a, '_>) -> Result<&'a str, Fault> {
+    let token = match scanner.peek()? {
+        b'!' | b'&' | b'|' | b'^' => &scanner.rest()[..1],
+        b'a'..=b'z' | b'A'..=b'Z' | b'_' => scanner.word(),
+        _ => return Err(scanner.expected("a guard in prefix form, such as `& p0 ! ready`")),
     };
-    scanner.advance(word.len().max(1));
-    Ok(term)
+    scanner.advance(token.len());
+    Ok(token)
 }
 
 /// The numbers of sets are mere names. Unless all are below the `declared` count, they are numbered anew in their order.

@@ -9,12 +9,14 @@ pub(super) const FREE_EXPANSION: usize = 128 << 20;
 pub(super) const EXPANSION_FACTOR: usize = 250;
 /// Parentheses that are open at once in a label or an acceptance condition.
 pub(super) const NESTING: usize = 10_000_000;
+/// The `if` and `do` that are open at once in a never claim. Its reader recurses into them.
+pub(super) const STATEMENT_NESTING: usize = 100;
 pub(super) const PROPOSITIONS: u32 = 1_000_000;
 /// One pass over a set of colours or over a condition is not interrupted, and must stay far below 0.2 s.
 pub(super) const COLOURS: u32 = 100_000;
 /// The `Inf` and `Fin` of one condition.
 pub(super) const ATOMS: u32 = 100_000;
-/// The operators and operands of an LTL formula, with bounded operators spelt out.
+/// The operators and operands of a formula, a letter or a guard, with bounded operators spelt out.
 pub(super) const FORMULA_PARTS: usize = 1_000_000;
 
 /// The cause to give for `count` things where `limit` is the most.

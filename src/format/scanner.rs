@@ -80,6 +80,11 @@ impl<'a, 'b> Scanner<'a, 'b> {
         self.offset = offset;
     }
 
+    /// Goes on at `offset`, up to which another scanner has read. That one may have run out of text.
+    pub fn resume(&mut self, offset: usize, has_run_out: bool) {
+        (self.offset, self.has_run_out) = (offset, self.has_run_out || has_run_out);
+    }
+
     /// Moves to the token that ends this HOA automaton or starts the next, whatever those before it mean.
     pub fn skip_automaton(&mut self) -> Result<(), Fault> {
         while self.peek()? != END && !["--ABORT--", "--END--", "HOA:"].iter().any(|end| self.rest().starts_with(end)) {

@@ -2,26 +2,30 @@
 
 use std::io::Read;
 
-use super::decode::{Decoder, binary};
+use encoding_rs::{Decoder, UTF_8};
+
 use super::fault::{Fault, shortened};
 use super::limits;
 use super::unpack::Unpacker;
-use crate::automaton::{AlphabetKind, Automaton};
+use crate::automaton::{Explicit, Syntax};
 use crate::base::budget::Meter;
 use crate::base::error::Error;
 
 /// The most bytes of one read.
 const CHUNK: usize = 1 << 16;
-/// The fewest, which is room for what the decoder leaves.
+/// The fewest, since a size may be out of date.
 const LEAST_CHUNK: usize = 1 << 10;
 
 /// The text has no byte order mark at its start and no NUL, and its lines end in `\n`.
 pub(super) struct Source<R> {
     bytes: Unpacker<R>,
-    /// The first `undecoded` of these have been read.
     chunk: Vec<u8>,
-    undecoded: usize,
+    /// UTF-8, unless a byte order mark says UTF-16.
     decoder: Decoder,
+    /// Whether it has met bytes that are no text, and put U+FFFD for them.
+    is_lossy: bool,
+    /// The last character was a carriage return, so a line feed ends no further line.
+    after_return: bool,
     text: String,
     /// The part of `text` that is finished with ends here.
     taken: usize,
@@ -37,8 +41,9 @@ impl<R: Read> Source<R> {
         Source {
             bytes: Unpacker::new(reader),
             chunk: vec![0; chunk],
-            undecoded: 0,
-            decoder: Decoder::default(),
+            decoder: UTF_8.new_decoder(),
+            is_lossy: false,
+            after_return: false,
             text: String::new(),
             taken: 0,
             dropped: (0, 0),
@@ -82,16 +87,21 @@ impl<R: Read> Source<R> {
     /// Reads once, and gives the text that this has added.
     pub fn read_more(&mut self, meter: &mut Meter) -> Result<&str, Fault> {
         self.drop_taken();
-        let count = self.bytes.read(&mut self.chunk[self.undecoded..], meter)?;
+        let count = self.bytes.read(&mut self.chunk, meter)?;
         meter.tick(count / 8)?;
         if self.text.len() + count > self.text.capacity() {
             meter.reserve(self.text.len())?;
         }
-        let (filled, start) = (self.undecoded + count, self.text.len());
+        let start = self.text.len();
         self.has_ended = count == 0;
-        let decoded = self.decoder.decode(&self.chunk[..filled], self.has_ended, &mut self.text)?;
-        self.chunk.copy_within(decoded..filled, 0);
-        self.undecoded = filled - decoded;
+        let mut piece = String::with_capacity(self.decoder.max_utf8_buffer_length(count).unwrap_or_default());
+        self.is_lossy |= self.decoder.decode_to_string(&self.chunk[..count], &mut piece, self.has_ended).2;
+        if piece.contains('\0') {
+            let cause =
+                "this is binary data, or text in UTF-32 or in UTF-16 without a byte order mark; save it as UTF-8";
+            return Err(Fault::whole(cause));
+        }
+        self.push_lines(&piece);
         if start == 0 && self.dropped == (0, 0) {
             self.text.drain(..self.text.len() - self.text.trim_start_matches('\u{feff}').len());
         }
@@ -100,6 +110,20 @@ impl<R: Read> Source<R> {
             self.text.truncate(self.text.trim_end_matches('\x1a').len());
         }
         if self.text.len() > limits::SIZE { Err(too_large()) } else { Ok(self.text.get(start..).unwrap_or_default()) }
+    }
+
+    /// Appends `piece` with a line feed for each end of a line.
+    fn push_lines(&mut self, mut piece: &str) {
+        while !piece.is_empty() {
+            if std::mem::take(&mut self.after_return) {
+                piece = piece.strip_prefix('\n').unwrap_or(piece);
+            }
+            let end = memchr::memchr(b'\r', piece.as_bytes());
+            self.text.push_str(&piece[..end.unwrap_or(piece.len())]);
+            let Some(end) = end else { break };
+            self.text.push('\n');
+            (self.after_return, piece) = (true, &piece[end + 1..]);
+        }
     }
 
     fn drop_taken(&mut self) {
@@ -126,26 +150,22 @@ impl<R: Read> Source<R> {
         error
     }
 
-    /// Passes an automaton of `rest` unless a guessed encoding could change a verdict. Comments and the names of states
-    /// cannot, but letters are matched by name with those of other files, and a few stray bytes
-    /// could pass for the name of a lone state.
-    pub fn vouch_for(&self, automaton: Automaton) -> Result<Automaton, Fault> {
-        if !self.decoder.has_guessed() {
-            return Ok(automaton);
+    /// Refuses an automaton of `rest` if bytes that are no text could change a verdict. In a comment they cannot, but two letters
+    /// could become one, and so could two states where the format knows them by name.
+    pub fn refuse_lost_names(&self, automaton: &Explicit) -> Result<(), Fault> {
+        if !self.is_lossy {
+            return Ok(());
         }
-        if automaton.alphabet_kind() == AlphabetKind::Symbols && automaton.edge_count() == 0 {
-            return Err(binary());
-        }
-        match automaton.propositions().iter().chain(automaton.symbols()).find(|name| !name.is_ascii()) {
-            None => Ok(automaton),
-            Some(name) => Err(Fault::at(
-                self.rest().find(name).unwrap_or(0),
-                format!(
-                    "the name \"{}\" is not in UTF-8 or UTF-16; convert the file, as with `iconv -f latin1 -t utf-8`",
-                    shortened(name)
-                ),
-            )),
-        }
+        let has_named_states = matches!(automaton.heading.syntax, Some(Syntax::Ba | Syntax::Ats));
+        let states =
+            automaton.tela.graph.states().filter_map(|state| automaton.names.name(state).filter(|_| has_named_states));
+        let mut names = automaton.alphabet().iter().map(String::as_str).chain(states);
+        let Some(name) = names.find(|name| name.contains(char::REPLACEMENT_CHARACTER)) else { return Ok(()) };
+        let (shown, encoding) = (shortened(name), self.decoder.encoding().name());
+        let cause = format!(
+            "the name \"{shown}\" is not valid {encoding}; convert the file, as with `iconv -f latin1 -t utf-8`"
+        );
+        Err(Fault::at(self.rest().find(name).unwrap_or(0), cause))
     }
 }
 

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::ats;
 use super::detect::{self, Context, Found};
 use super::fault::{Fault, shortened};
 use super::source::Source;
@@ -24,8 +25,8 @@ const MOST_NAMES: usize = 8;
 /// HOA, never claims, LBTT and ltl2dstar can follow each other in any number, and only one of them is held at a time.
 /// An Ultimate script gives the automata that it declares. A `.ba` or GOAL file gives its one automaton.
 ///
-/// An input without any automaton gives an error. An error is the last item, except after a faulty HOA automaton
-/// whose `--END--` shows beyond doubt where the next one starts.
+/// An input without any automaton gives an error. An error is the last item, except after a faulty automaton of a script,
+/// or one in HOA whose `--END--` shows beyond doubt where the next one starts.
 ///
 /// ```
 /// let text = "HOA: v1 name: \"none\" Acceptance: 0 t --BODY-- --END--\nnever all { accept_all: skip }\n";
@@ -40,6 +41,10 @@ pub struct Automata<R> {
     budget: Budget,
     /// That of the last automaton, even if it was faulty.
     previous: Option<Syntax>,
+    /// Whether the input is an Ultimate script that asks only about finite words.
+    asks_finite: bool,
+    /// The name of the last automaton, if it was one of a script and could not be read.
+    unread: Option<String>,
     is_finished: bool,
 }
 
@@ -92,12 +97,15 @@ impl<R: Read> Automata<R> {
             origin,
             budget: budget.clone(),
             previous: None,
+            asks_finite: false,
+            unread: None,
             is_finished: false,
         }
     }
 
     /// The automaton at a position from 1 if `choice` is a number, and otherwise the one with that
-    /// [name](Automaton::name). Two of that name are an error, and so is any fault on the way.
+    /// [name](Automaton::name). Two of that name are an error, and so is any fault on the way, other than in
+    /// another automaton of a script.
     ///
     /// ```
     /// let file = "fixtures/cases/ats-pair-in-one-file/A.ats";
@@ -110,9 +118,13 @@ impl<R: Read> Automata<R> {
         let refuse = |cause: String| Error::input(Some(&origin), printable(&cause));
         let is_position = !choice.is_empty() && choice.bytes().all(|byte| byte.is_ascii_digit());
         let (mut chosen, mut count, mut names) = (None, 0, Vec::new());
-        for automaton in &mut self {
-            let automaton = automaton?;
+        while let Some(automaton) = self.next() {
             count += 1;
+            let is_other = |name: String| if is_position { choice.parse() != Ok(count) } else { name != choice };
+            if self.unread.take().is_some_and(is_other) {
+                continue;
+            }
+            let automaton = automaton?;
             names.extend(automaton.name().filter(|_| names.len() <= MOST_NAMES).map(quoted));
             if is_position && choice.parse() == Ok(count) {
                 chosen = Some((count, automaton));
@@ -164,13 +176,20 @@ impl<R: Read> Automata<R> {
                 Found::Nothing if self.previous.is_none() => return Err(detect::empty()),
                 Found::Nothing => return Ok(None),
                 Found::Automaton { syntax, start, end, automaton } => {
+                    if syntax == Syntax::Ats && self.previous.is_none() {
+                        self.asks_finite = ats::asks_finite(self.source.rest(), meter)?;
+                    }
+                    let is_unread = syntax == Syntax::Ats && automaton.is_err() && end.is_some();
+                    self.unread =
+                        is_unread.then(|| ats::declared_name(&self.source.rest()[start..], meter)).transpose()?;
                     self.previous = Some(syntax);
                     let automaton = automaton.and_then(|mut automaton| {
                         if let Some(graph) = automaton.graph_mut() {
                             graph.origin.clone_from(&self.origin);
-                            graph.heading.syntax = Some(syntax);
+                            (graph.heading.syntax, graph.heading.asks_finite) = (Some(syntax), self.asks_finite);
+                            self.source.refuse_lost_names(graph)?;
                         }
-                        self.source.vouch_for(Automaton(automaton))
+                        Ok(Automaton(automaton))
                     });
                     return Ok(Some(Item { start, end, automaton }));
                 }

@@ -21,8 +21,8 @@ const CONTAINERS: [(&[u8], &str, &str); 6] = [
     (b"PK\x03\x04", "a zip archive", "unzip"),
 ];
 
-/// Fails if unpacked `bytes` are the start of another container.
-pub(super) fn refuse_container(bytes: &[u8]) -> Result<(), Fault> {
+/// Fails if `bytes` are the start of a container.
+fn refuse_container(bytes: &[u8]) -> Result<(), Fault> {
     let fits = |(byte, wanted): (&u8, &u8)| if *wanted == b'?' { byte.is_ascii_digit() } else { byte == wanted };
     match CONTAINERS.iter().find(|(magic, ..)| bytes.len() >= magic.len() && bytes.iter().zip(*magic).all(fits)) {
         Some((_, what, command)) => Err(Fault::whole(format!("the file is {what}; unpack it with `{command}` first"))),
@@ -73,7 +73,7 @@ impl<R: Read> Unpacker<R> {
                     }
                     if !buffer[..count].starts_with(GZIP_MAGIC) {
                         self.state = State::Plain(reader);
-                        return Ok(count);
+                        return refuse_container(&buffer[..count]).map(|()| count);
                     }
                     let bytes = Cursor::new(buffer[..count].to_vec()).chain(reader);
                     self.state = State::Packed(Box::new(GzDecoder::new(BufReader::new(Counted { bytes, count: 0 }))));
@@ -86,6 +86,7 @@ impl<R: Read> Unpacker<R> {
                 State::Packed(mut member) => match member.read(buffer).map_err(|error| damaged(&error))? {
                     0 => self.state = after_member(member.into_inner(), meter)?,
                     count => {
+                        refuse_container(if self.unpacked == 0 { &buffer[..count] } else { &[] })?;
                         self.unpacked += count;
                         check_expansion(member.get_ref().get_ref().count, self.unpacked)?;
                         self.state = State::Packed(member);

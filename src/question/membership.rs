@@ -29,8 +29,11 @@ pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<boo
     shielded(|| {
         budget.report_stage("membership");
         let meter = &mut Meter::new(budget);
-        let of_formula =
-            || Vocabulary::Propositions { names: automaton.propositions().to_vec(), labels: Labels::default() };
+        // A formula has only guessed at its names, so the word declares no more of them than it spells.
+        let of_formula = || {
+            let names = automaton.propositions().iter().filter(|name| word.contains(*name)).cloned().collect();
+            Vocabulary::Propositions { names, labels: Labels::default() }
+        };
         let (vocabulary, word) = match automaton.0.graph() {
             Some(graph) => parse_word(word, &graph.vocabulary, meter)?,
             None => parse_word(word, &of_formula(), meter)?,

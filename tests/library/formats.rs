@@ -204,8 +204,6 @@ fn the_way_a_file_was_saved_does_not_matter() {
             text.replace('\n', " \t\n\n\t").into_bytes(),
             format!("\n \n{}", text.trim_end()).into_bytes(),
             format!("{text}\x1a").into_bytes(),
-            utf16(&text, u16::to_le_bytes),
-            utf16(&text, u16::to_be_bytes),
             utf16(&marked, u16::to_be_bytes),
             gzip(&utf16(&marked, u16::to_le_bytes)),
             [gzip(head), gzip(tail)].concat(),
@@ -220,10 +218,13 @@ fn the_way_a_file_was_saved_does_not_matter() {
 
 #[test]
 fn an_unknown_encoding_passes_only_where_it_cannot_change_a_verdict() {
-    assert_eq!(written(&read(b"\xe9t\xe9\na,\xe9t\xe9->\xe9t\xe9\n", "x").unwrap()), "été\na,été->été\nété\n");
-    assert_refused(b"0\n\xe9,0->0\n", "not in UTF-8 or UTF-16");
-    assert_refused(b"\xc3\xa9\na,\xe9->\xe9\n", "line 2 is not valid UTF-8");
-    assert_refused(b"\xff\xfe[\x000\x00]", "cut short or damaged");
+    let commented = [b"/* \xe9t\xe9 */ ", ONE_LOOP.as_bytes()].concat();
+    assert_eq!(written(&read(commented, "x").unwrap()), written(&ONE_LOOP.parse().unwrap()));
+    assert_eq!(read(b"% \xe9t\xe9\na,0->0\n", "x").unwrap().edge_count(), 1);
+    assert_refused(b"0\n\xe9,0->0\n", "not valid UTF-8");
+    assert_refused(b"a,\xe8->\xe9\n", "not valid UTF-8");
+    assert_refused(b"\xff\xfea\0,\x000\0-\0>\x000\x001", "not valid UTF-16LE");
+    assert_refused(b"a\0,\x000\0-\0>\x000\0", "UTF-16 without a byte order mark");
 }
 
 #[test]

@@ -148,7 +148,7 @@ fn conversion_refuses_what_has_no_common_or_listable_alphabet() {
     let mut builder = Builder::over_propositions((0..200).map(|n| format!("p{n}"))).unwrap();
     for proposition in 0..200 {
         let state = builder.add_state();
-        builder.add_cube_edge(state, &[(proposition, true)], state, &[0]).unwrap();
+        builder.add_edge(state, &proposition.to_string(), state, &[0]).unwrap();
     }
     assert!(cause(incl::convert(&[&builder.build().unwrap()], Format::Ba, &Budget::new())).contains("too many ways"));
 }
@@ -186,8 +186,8 @@ fn a_built_automaton_is_written_as_it_was_built() -> Result<(), Error> {
     let (first, second) = (builder.add_named_state("\"] 0 --END--"), builder.add_state());
     builder.add_initial(second)?;
     assert_eq!(builder.add_edge(second, "!(0 | 1)", first, &[2, 0])?, 0);
-    assert_eq!(builder.add_cube_edge(first, &[], second, &[])?, 0);
-    assert_eq!(builder.add_cube_edge(second, &[(1, false), (0, true)], second, &[])?, 1);
+    assert_eq!(builder.add_edge(first, "t", second, &[])?, 0);
+    assert_eq!(builder.add_edge(second, "!1 & 0", second, &[])?, 1);
     builder.mark_state(second, &[1])?;
     builder.set_acceptance("3 Fin(0) | Inf(1) & Inf(2)")?;
     let expected = r#"HOA: v1
@@ -220,17 +220,12 @@ fn the_builder_reports_misuse_and_stays_usable() -> Result<(), Error> {
     assert!(cause(builder.add_edge(state, "0", 7, &[])).contains("state 7"));
     assert!(cause(builder.add_edge(state, "0 | 1", state, &[])).contains("proposition 1 is not declared"));
     assert!(cause(builder.add_edge(state, "0 0", state, &[])).contains("the end of the formula"));
-    assert!(cause(builder.add_cube_edge(state, &[(1, true)], state, &[])).contains("proposition 1 is not declared"));
     assert!(cause(builder.set_acceptance("1 Inf(1)")).contains("acceptance set 1 is not declared"));
     builder.set_acceptance("0 t")?;
     assert_eq!(builder.add_edge(state, "!0", state, &[])?, 0);
     assert_eq!(builder.clone().build()?.edge_count(), 1);
     builder.mark_state(state, &[0])?;
     assert!(cause(builder.build()).contains("acceptance set 0 is not declared"));
-
-    let mut builder = Builder::over_symbols();
-    let state = builder.add_state();
-    assert!(cause(builder.add_cube_edge(state, &[], state, &[])).contains("no propositions"));
     Ok(())
 }
 

@@ -124,6 +124,21 @@ fn a_malformed_word_is_an_error_with_its_column() {
 }
 
 #[test]
+fn a_letter_and_a_label_take_any_declared_name_without_quotes() -> Result<(), Error> {
+    let mut builder = incl::Builder::over_propositions(["Grant", "n > 3", "turn=0", "p"])?;
+    let state = builder.add_state();
+    builder.add_initial(state)?;
+    builder.add_labelled_edge(state, &"Grant & !n>3 & turn = 0 & p=0".parse()?, state, &[0])?;
+    let automaton = builder.build()?;
+    assert_eq!(automaton.edges(state)?[0].label.to_string(), r#""Grant" & !"n > 3" & "turn=0" & !p"#);
+    assert!(accepts(&automaton, "cycle{Grant & turn=0 & p=0}"));
+    assert!(
+        ["!Grant", "n>3", "!turn=0", "p=1"].iter().all(|letter| !accepts(&automaton, &format!("cycle{{{letter}}}")))
+    );
+    Ok(())
+}
+
+#[test]
 fn deep_nesting_does_not_recurse() {
     let depth = 200_000;
     let letter = format!("{}p{}", "!(".repeat(depth), ")".repeat(depth));

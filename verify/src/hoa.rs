@@ -76,8 +76,8 @@ impl<'a> Reader<'a> {
 
     fn header(&mut self, scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<(Table<usize>, Condition)> {
         scanner.expect("HOA:")?;
-        if !(scanner.skip("v1")? || scanner.skip("v1.1")?) {
-            return expected("the version `v1` or `v1.1`", scanner.token);
+        if !(scanner.skip("v1")? || scanner.skip("v1.0")? || scanner.skip("v1.1")?) {
+            return expected("the version `v1`, `v1.0` or `v1.1`", scanner.token);
         }
         let (mut initial, mut condition, mut later, mut has_atoms) = (Table::default(), None, Vec::new(), false);
         let ends_item = |token: &str| token.is_empty() || token.ends_with(':') || token.starts_with("--");

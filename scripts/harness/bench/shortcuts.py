@@ -91,7 +91,7 @@ def _satisfiability(setup: Setup) -> Iterator[Question]:
         names = [row["file"] for row in csv.DictReader(file, delimiter="\t") if not row["suite"].startswith("past")]
     for name in names[::2]:
         text = re.sub(r"\b(?!(?:[XFGURW]|True|False)\b)\w+", r'"\g<0>"', (directory / name).read_text())
-        yield Question("formulas", name, "empty", (f"ltl:{text.strip()}",))
+        yield Question("formulas", name, "empty", (f"spot:{text.strip()}",))
 
 
 def _properties(setup: Setup) -> Iterator[Question]:

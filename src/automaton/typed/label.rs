@@ -21,11 +21,11 @@ use crate::base::ids::LabelId;
 /// # Ok::<(), incl::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Label(Arc<Vec<Node>>);
+pub struct Label(Arc<Vec<Operator>>);
 
 /// Operands are earlier nodes. The last node is the whole formula, and needs all others.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-enum Node {
+enum Operator {
     Constant(bool),
     Proposition(Arc<str>),
     Symbol(Arc<str>),
@@ -53,28 +53,28 @@ pub enum Term<'a, T> {
 }
 
 impl Label {
-    fn leaf(node: Node) -> Self {
+    fn leaf(node: Operator) -> Self {
         Label(Arc::new(vec![node]))
     }
 
     /// Every valuation, or no letter.
     pub fn constant(value: bool) -> Self {
-        Label::leaf(Node::Constant(value))
+        Label::leaf(Operator::Constant(value))
     }
 
     /// The valuations in which the proposition `name` holds.
     pub fn proposition(name: &str) -> Self {
-        Label::leaf(Node::Proposition(name.into()))
+        Label::leaf(Operator::Proposition(name.into()))
     }
 
     /// One symbol. Of the operators, an automaton over symbols takes only `|`.
     pub fn symbol(symbol: &str) -> Self {
-        Label::leaf(Node::Symbol(symbol.into()))
+        Label::leaf(Operator::Symbol(symbol.into()))
     }
 
     /// The symbol, if it is a single one.
     pub fn as_symbol(&self) -> Option<&str> {
-        if let [Node::Symbol(symbol)] = &self.0[..] { Some(symbol) } else { None }
+        if let [Operator::Symbol(symbol)] = &self.0[..] { Some(symbol) } else { None }
     }
 
     /// Whether `letter` is one of its letters. A proposition that `letter` does not mention counts as false.
@@ -114,7 +114,7 @@ impl Label {
 
     /// Whether it is the constant that has no letter.
     pub(crate) fn admits_nothing(&self) -> bool {
-        self.0[..] == [Node::Constant(false)]
+        self.0[..] == [Operator::Constant(false)]
     }
 
     /// The place of the whole formula among its parts.
@@ -125,12 +125,12 @@ impl Label {
     /// The part at `place`, with what `operand` makes of the places of its operands.
     pub(crate) fn term<T>(&self, place: usize, operand: impl Fn(usize) -> T) -> Term<'_, T> {
         match &self.0[place] {
-            &Node::Constant(value) => Term::Constant(value),
-            Node::Proposition(name) => Term::Proposition(name),
-            Node::Symbol(symbol) => Term::Symbol(symbol),
-            &Node::Not(own) => Term::Not(operand(own)),
-            &Node::And(left, right) => Term::And(operand(left), operand(right)),
-            &Node::Or(left, right) => Term::Or(operand(left), operand(right)),
+            &Operator::Constant(value) => Term::Constant(value),
+            Operator::Proposition(name) => Term::Proposition(name),
+            Operator::Symbol(symbol) => Term::Symbol(symbol),
+            &Operator::Not(inner) => Term::Not(operand(inner)),
+            &Operator::And(left, right) => Term::And(operand(left), operand(right)),
+            &Operator::Or(left, right) => Term::Or(operand(left), operand(right)),
         }
     }
 
@@ -150,8 +150,8 @@ impl Label {
     pub(crate) fn of_formula(names: &[String], labels: &Labels, root: LabelId) -> Self {
         let (mut nodes, mut places, mut pending) = (Vec::new(), HashMap::<LabelId, usize>::default(), vec![root]);
         while let Some(&id) = pending.last() {
-            let own = labels.nodes()[id];
-            let operands = match own {
+            let node = labels.nodes()[id];
+            let operands = match node {
                 LabelNode::False | LabelNode::Cube { .. } => [None; 2],
                 LabelNode::Not(operand) => [Some(operand), None],
                 LabelNode::And(left, right) | LabelNode::Or(left, right) => [Some(left), Some(right)],
@@ -160,20 +160,20 @@ impl Label {
                 pending.push(missing);
                 continue;
             }
-            match own {
-                LabelNode::False => nodes.push(Node::Constant(false)),
-                LabelNode::Cube { start, end } if start == end => nodes.push(Node::Constant(true)),
+            match node {
+                LabelNode::False => nodes.push(Operator::Constant(false)),
+                LabelNode::Cube { start, end } if start == end => nodes.push(Operator::Constant(true)),
                 LabelNode::Cube { start, end } => {
                     for (index, literal) in labels.literals(start, end).iter().enumerate() {
                         let first = nodes.len();
-                        nodes.push(Node::Proposition(names[literal.proposition() as usize].as_str().into()));
-                        nodes.extend((!literal.is_positive()).then_some(Node::Not(first)));
-                        nodes.extend((index > 0).then(|| Node::And(first - 1, nodes.len() - 1)));
+                        nodes.push(Operator::Proposition(names[literal.proposition() as usize].as_str().into()));
+                        nodes.extend((!literal.is_positive()).then_some(Operator::Not(first)));
+                        nodes.extend((index > 0).then(|| Operator::And(first - 1, nodes.len() - 1)));
                     }
                 }
-                LabelNode::Not(operand) => nodes.push(Node::Not(places[&operand])),
-                LabelNode::And(left, right) => nodes.push(Node::And(places[&left], places[&right])),
-                LabelNode::Or(left, right) => nodes.push(Node::Or(places[&left], places[&right])),
+                LabelNode::Not(operand) => nodes.push(Operator::Not(places[&operand])),
+                LabelNode::And(left, right) => nodes.push(Operator::And(places[&left], places[&right])),
+                LabelNode::Or(left, right) => nodes.push(Operator::Or(places[&left], places[&right])),
             }
             places.insert(id, nodes.len() - 1);
             pending.pop();
@@ -181,13 +181,13 @@ impl Label {
         Label(Arc::new(nodes))
     }
 
-    fn joined(mut self, other: &Label, operator: fn(usize, usize) -> Node) -> Self {
+    fn joined(mut self, other: &Label, operator: fn(usize, usize) -> Operator) -> Self {
         let nodes = Arc::make_mut(&mut self.0);
         let shift = nodes.len();
         nodes.extend(other.0.iter().map(|node| match *node {
-            Node::Not(operand) => Node::Not(operand + shift),
-            Node::And(left, right) => Node::And(left + shift, right + shift),
-            Node::Or(left, right) => Node::Or(left + shift, right + shift),
+            Operator::Not(operand) => Operator::Not(operand + shift),
+            Operator::And(left, right) => Operator::And(left + shift, right + shift),
+            Operator::Or(left, right) => Operator::Or(left + shift, right + shift),
             _ => node.clone(),
         }));
         nodes.push(operator(shift - 1, nodes.len() - 1));
@@ -200,7 +200,7 @@ impl Not for Label {
 
     fn not(mut self) -> Label {
         let operand = self.root();
-        Arc::make_mut(&mut self.0).push(Node::Not(operand));
+        Arc::make_mut(&mut self.0).push(Operator::Not(operand));
         self
     }
 }
@@ -209,7 +209,7 @@ impl BitAnd for Label {
     type Output = Label;
 
     fn bitand(self, other: Label) -> Label {
-        self.joined(&other, Node::And)
+        self.joined(&other, Operator::And)
     }
 }
 
@@ -217,6 +217,6 @@ impl BitOr for Label {
     type Output = Label;
 
     fn bitor(self, other: Label) -> Label {
-        self.joined(&other, Node::Or)
+        self.joined(&other, Operator::Or)
     }
 }

@@ -35,6 +35,10 @@ impl OwnedNames {
         self.index.find(name, |id| name_in(&self.text, &self.ends, id as usize))
     }
 
+    pub fn name(&self, number: u32) -> &str {
+        name_in(&self.text, &self.ends, number as usize)
+    }
+
     pub fn into_list(self, meter: &mut Meter) -> Result<Vec<String>, Halt> {
         (0..self.count()).map(|id| meter.tick(10).map(|()| name_in(&self.text, &self.ends, id).to_owned())).collect()
     }

@@ -13,13 +13,13 @@ use document::{Alphabet, Transition};
 
 /// Whether `content` starts as XML does, or with GOAL's root.
 pub(super) fn is_announced(content: &str) -> bool {
-    let starts_with = |start: &str| content.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
+    let starts_with = |start: &str| content.get(..start.len()).is_some_and(|text| text.eq_ignore_ascii_case(start));
     ["<?xml", "<!--", "<!DOCTYPE", "<structure ", "<structure\t", "<structure\n"].into_iter().any(starts_with)
 }
 
 pub(super) fn read(text: &str, meter: &mut Meter) -> Result<Explicit, Fault> {
     let document = document::read(&mut xml::Xml::new(text, meter))?;
-    let (mut assembly, mut states) = (Assembly::new(), NumberedStates::default());
+    let (mut assembly, mut states) = (Assembly::default(), NumberedStates::default());
     assembly.name = document.name;
     for (number, offset) in document.states {
         meter.tick(10)?;

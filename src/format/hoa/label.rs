@@ -12,7 +12,7 @@ use crate::format::scanner::Scanner;
 enum Operand {
     /// The pending literals from this index up to those of the next operand.
     Cube(usize),
-    Node {
+    Built {
         id: LabelId,
         negated: bool,
     },
@@ -116,20 +116,20 @@ impl LabelReader {
             LabelNode::Cube { start, end } if end - start == 1 => {
                 self.push_cube(Some(self.labels.literals(start, end)[0]))
             }
-            _ => self.operands.push(Operand::Node { id, negated: false }),
+            _ => self.operands.push(Operand::Built { id, negated: false }),
         }
     }
 
     fn pop_node(&mut self) -> Result<LabelId, Fault> {
         Ok(match self.operands.pop().expect("every operator has its operands") {
             Operand::Cube(start) => self.labels.push_cube(self.pending.drain(start..))?,
-            Operand::Node { id, negated: false } => id,
-            Operand::Node { id, negated: true } => self.labels.push(LabelNode::Not(id))?,
+            Operand::Built { id, negated: false } => id,
+            Operand::Built { id, negated: true } => self.labels.push(LabelNode::Not(id))?,
         })
     }
 }
 
-pub fn undeclared_proposition(proposition: usize, declared: usize) -> String {
+fn undeclared_proposition(proposition: usize, declared: usize) -> String {
     match declared {
         0 => format!("proposition {proposition} is not declared: there are no propositions"),
         _ => format!("proposition {proposition} is not declared: the last one is number {}", declared - 1),
@@ -162,7 +162,7 @@ impl Operands for LabelReader {
                 if sign == b't' {
                     self.push_cube(None);
                 } else {
-                    self.operands.push(Operand::Node { id: self.labels.push(LabelNode::False)?, negated: false });
+                    self.operands.push(Operand::Built { id: self.labels.push(LabelNode::False)?, negated: false });
                 }
             }
             _ => {
@@ -176,14 +176,14 @@ impl Operands for LabelReader {
 
     fn negate(&mut self) -> Result<(), Fault> {
         match self.operands.last_mut() {
-            Some(Operand::Node { negated, .. }) => *negated ^= true,
+            Some(Operand::Built { negated, .. }) => *negated ^= true,
             Some(&mut Operand::Cube(start)) if start + 1 == self.pending.len() => {
                 let literal = self.pending[start];
                 self.pending[start] = Literal::new(literal.proposition(), !literal.is_positive());
             }
             _ => {
                 let id = self.pop_node()?;
-                self.operands.push(Operand::Node { id, negated: true });
+                self.operands.push(Operand::Built { id, negated: true });
             }
         }
         Ok(())
@@ -196,7 +196,7 @@ impl Operands for LabelReader {
         }
         let (right, left) = (self.pop_node()?, self.pop_node()?);
         let node = if op == Op::And { LabelNode::And(left, right) } else { LabelNode::Or(left, right) };
-        self.operands.push(Operand::Node { id: self.labels.push(node)?, negated: false });
+        self.operands.push(Operand::Built { id: self.labels.push(node)?, negated: false });
         Ok(())
     }
 }

@@ -28,7 +28,7 @@ enum Binding {
 
 enum Piece {
     Sign(u8),
-    Node(LabelId, Binding),
+    Label(LabelId, Binding),
 }
 
 impl<'a> LabelText<'a> {
@@ -78,25 +78,25 @@ impl<'a> LabelText<'a> {
 
     /// Aliases stand for the nodes that have one, except for the one that is being `defined`.
     fn push_formula(&self, out: &mut Vec<u8>, root: LabelId, defined: Option<LabelId>) {
-        let mut pending = vec![Piece::Node(root, Binding::Or)];
+        let mut pending = vec![Piece::Label(root, Binding::Or)];
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Sign(sign) => out.push(sign),
-                Piece::Node(id, _) if self.aliased[id] && defined != Some(id) => push_alias(out, id),
-                Piece::Node(id, around) => {
+                Piece::Label(id, _) if self.aliased[id] && defined != Some(id) => push_alias(out, id),
+                Piece::Label(id, around) => {
                     let node = self.labels.nodes()[id];
                     if around == Binding::Not || (around == Binding::And && matches!(node, LabelNode::Or(..))) {
                         out.push(b'(');
                         pending.push(Piece::Sign(b')'));
                     }
                     let infix = |left, sign, right, binding| {
-                        [Piece::Node(right, binding), Piece::Sign(sign), Piece::Node(left, binding)]
+                        [Piece::Label(right, binding), Piece::Sign(sign), Piece::Label(left, binding)]
                     };
                     match node {
                         LabelNode::False => out.push(b'f'),
                         LabelNode::Cube { start, end } => push_cube(out, self.labels.literals(start, end)),
                         LabelNode::Not(operand) => {
-                            pending.extend([Piece::Node(operand, Binding::Not), Piece::Sign(b'!')])
+                            pending.extend([Piece::Label(operand, Binding::Not), Piece::Sign(b'!')])
                         }
                         LabelNode::And(left, right) => pending.extend(infix(left, b'&', right, Binding::And)),
                         LabelNode::Or(left, right) => pending.extend(infix(left, b'|', right, Binding::Or)),

@@ -14,7 +14,7 @@ mod write;
 pub(crate) use acc_name::acc_name;
 pub(super) use condition::{Condition, undeclared_colour};
 pub(super) use header::{check_state, declared_names, declared_twice};
-pub(super) use label::{LabelReader, undeclared_proposition};
+pub(super) use label::LabelReader;
 #[cfg(feature = "hoars")]
 pub(super) use write::push_string;
 pub(super) use write::write;
@@ -84,8 +84,8 @@ pub(super) fn read(scanner: &mut Scanner) -> Result<Outcome, Fault> {
         return Ok(Outcome::Aborted { at });
     }
     // After a missing quote, the `--END--` may be that of a later automaton.
-    let is_own = scanner.rest().starts_with("--END--") && !scanner.since(inside)[..at - inside].contains("HOA:");
-    Ok(Outcome::Faulty { fault, end: is_own.then_some(at + "--END--".len()) })
+    let is_certain = scanner.rest().starts_with("--END--") && !scanner.since(inside)[..at - inside].contains("HOA:");
+    Ok(Outcome::Faulty { fault, end: is_certain.then_some(at + "--END--".len()) })
 }
 
 fn read_body(scanner: &mut Scanner, header: Header) -> Result<Operand, Fault> {

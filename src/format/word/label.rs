@@ -42,13 +42,13 @@ impl fmt::Display for Label {
                 Term::Symbol(symbol) => write_name(f, symbol, is_plain_symbol(symbol))?,
                 Term::Not(operand) => pending.extend([Piece::Part(operand, Strength::Not), Piece::Text("!")]),
                 Term::And(left, right) | Term::Or(left, right) => {
-                    let (own, sign) =
+                    let (inner, sign) =
                         if matches!(term, Term::And(..)) { (Strength::And, " & ") } else { (Strength::Or, " | ") };
-                    if own < around {
+                    if inner < around {
                         f.write_str("(")?;
                         pending.push(Piece::Text(")"));
                     }
-                    pending.extend([Piece::Part(right, own), Piece::Text(sign), Piece::Part(left, own)]);
+                    pending.extend([Piece::Part(right, inner), Piece::Text(sign), Piece::Part(left, inner)]);
                 }
             }
         }
@@ -61,9 +61,6 @@ impl FromStr for Label {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        shielded(|| {
-            let (vocabulary, label) = parse_label(text, &mut Meter::new(&Budget::new()))?;
-            Ok(Label::of(&vocabulary, label))
-        })
+        shielded(|| parse_label(text, &mut Meter::new(&Budget::new())).map_err(|fault| fault.into_error("label", text)))
     }
 }

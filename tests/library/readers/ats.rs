@@ -1,4 +1,4 @@
-use incl::{Automata, Automaton, Budget};
+use incl::{Automata, Automaton, Budget, Error};
 
 use super::{accepts, assert_refused};
 
@@ -37,6 +37,48 @@ fn statements_are_skipped() {
     let automata = Automata::read(script.as_bytes(), "script", &Budget::new());
     assert_eq!(automata.map(|read| read.unwrap().name().unwrap().to_owned()).collect::<Vec<_>>(), ["loop", "other"]);
     assert!(statements.parse::<Automaton>().unwrap_err().to_string().contains("declares no automaton"));
+}
+
+fn choose(script: &str, choice: &str) -> Result<Automaton, Error> {
+    Automata::read(script.as_bytes(), "script", &Budget::new()).choose(choice)
+}
+
+#[test]
+fn a_keyword_can_be_a_name() {
+    for name in ["FiniteAutomaton", "PetriNet", "states", "alphabet", "transitions", "print", "never", "true"] {
+        let script =
+            DECLARATION.replace("loop", name).replace("unused", name).replace("\"s\" t", &format!("s t {name}"));
+        assert_eq!(choose(&format!("print({name});\n{script}"), name).unwrap().state_count(), 3);
+    }
+}
+
+#[test]
+fn an_automaton_of_another_type_matters_only_if_it_is_asked_for() {
+    let net = "PetriNet net = (alphabet = {a}, places = {p}, transitions = {({p} a {p})}, initialMarking = {p}, acceptingPlaces = {});\n";
+    let script = [net, DECLARATION, &net.replace("net", "other")].concat();
+    assert!(["loop", "2"].iter().all(|choice| choose(&script, choice).unwrap().name() == Some("loop")));
+    assert!(
+        ["net", "3"]
+            .iter()
+            .all(|choice| choose(&script, choice).unwrap_err().to_string().contains("PetriNet is not read"))
+    );
+}
+
+#[test]
+fn a_script_that_asks_only_about_finite_words_is_refused() {
+    for (statements, is_refused) in [
+        ("assert(!isIncluded(loop, loop));", true),
+        ("boolean b = isEmpty (buchiIntersect(loop, loop));", true),
+        ("print(accepts(loop, [a]));", true),
+        ("assert(isEmpty(loop)); assert(buchiIsIncluded(loop, loop));", false),
+        ("print(\"isEmpty(loop)\"); // isEmpty(loop)\n", false),
+    ] {
+        for script in [[statements, DECLARATION].concat(), [DECLARATION, statements].concat()] {
+            let automaton = choose(&script, "loop").unwrap();
+            let refusal = incl::check(&automaton, &automaton).err();
+            assert_eq!(refusal.is_some_and(|error| error.to_string().contains("finite words")), is_refused, "{script}");
+        }
+    }
 }
 
 #[test]

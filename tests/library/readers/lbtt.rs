@@ -13,6 +13,12 @@ fn the_suffix_says_where_the_sets_are() {
     assert!(as_hoa("1 2s\n0 1 1 -1\n0 t\n-1").ends_with("State: 0 {1}; [t] 0"));
     assert!(as_hoa("1 2t\n0 1\n0 1 -1 p0\n0 -1 t\n-1").ends_with("State: 0; [0] 0 {1}; [t] 0"));
     assert!(as_hoa("1 2st\n0 1 0 -1\n0 1 -1 p0\n0 -1 t\n-1").ends_with("State: 0; [0] 0 {0 1}; [t] 0 {0}"));
+    assert_eq!(as_hoa("1 2ts\n0 1 0 -1\n0 1 -1 p0\n-1"), as_hoa("1 2st\n0 1 0 -1\n0 1 -1 p0\n-1"));
+}
+
+#[test]
+fn a_name_needs_quotes_only_if_it_is_an_operator() {
+    assert!(as_hoa("1 0\n0 1 -1\n0 & ready ! \"e\"\n-1").contains("AP: 2 \"ready\" \"e\""));
 }
 
 #[test]
@@ -50,7 +56,7 @@ fn malformed_files_are_refused() {
             ("2 2", "2 100001", "above the limit"),
             ("3 1 90", "7 1 90", "state 7 is defined twice"),
             ("3 1 90", "3 2 90", "1 for an initial state"),
-            ("p1", "q", "a guard in prefix form"),
+            ("p1", "(p1)", "a guard in prefix form"),
             ("p1", "& p1", "a guard in prefix form"),
             ("p1", "p1 & p2", "a target state, or -1"),
             ("40 -1", "40 -2", "an acceptance set, or -1"),

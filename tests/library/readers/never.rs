@@ -1,4 +1,4 @@
-use incl::Automaton;
+use incl::{Automaton, Budget, Options, Question, Verdict};
 
 use super::{accepts, as_hoa, assert_refused};
 
@@ -30,7 +30,7 @@ fn guards_have_the_precedences_of_promela() {
         ("p || q && !r", "0|1&!2"),
         ("p && q || r", "0&1|2"),
         ("p || q || r && p && q", "0|1|2&0&1"),
-        ("!(p && q) && !!r", "!(0&1)&2"),
+        ("!(p && q) && !r", "!(0&1)&!2"),
         ("! ((p)) && (q || (0))", "!0&(1|f)"),
         ("((true))", "t"),
     ];
@@ -40,25 +40,60 @@ fn guards_have_the_precedences_of_promela() {
 }
 
 #[test]
-fn what_is_no_formula_is_one_proposition() {
-    let guards: [(&str, &[&str]); 6] = [
-        ("( n > 4 ) && !(n>4)", &["n > 4", "n>4"]),
-        ("(x>3 && !y)", &["x>3 && !y"]),
-        ("((x>3) && !y)", &["x>3", "y"]),
-        ("(a && (b) == (c)) || d", &["a && (b) == (c)", "d"]),
-        ("(len(ch) != 0) || (P@cs) || (b[0])", &["len(ch) != 0", "P@cs", "b[0]"]),
-        ("(3 < x) && (a -> b : c)", &["3 < x", "a -> b : c"]),
+fn an_expression_is_one_proposition() {
+    let guards: [(&str, &[&str]); 8] = [
+        ("( n > 4 ) && !(n>4)", &["n > 4"]),
+        ("(x>3 && !y) || buf.full", &["x>3", "y", "buf.full"]),
+        ("(a && (b) == (c)) || !d != e", &["a", "(b) == (c)", "!d != e"]),
+        ("(len(ch) != 0) || (P@cs) || !b[0]", &["len(ch) != 0", "P@cs", "b[0]"]),
+        (
+            "((bs[1].m[(x+1)]!=2)) || ((n&4)) || (c?[idle]) || P[1]:l==2",
+            &["bs[1].m[(x+1)]!=2", "n&4", "c?[idle]", "P[1]:l==2"],
+        ),
+        ("! ((((n<<1)>=(x|3)))) && ((~(n)^x)) && ((p&&q)==r)", &["(n<<1)>=(x|3)", "~(n)^x", "(p&&q)==r"]),
+        ("(3 < x) && (a && b -> b : c)", &["3 < x", "a && b -> b : c"]),
+        ("!(mode = idle) && (door open)", &["mode = idle", "door open"]),
     ];
     for (guard, names) in guards {
         assert_eq!(with_guard(guard).parse::<Automaton>().unwrap().propositions(), names);
     }
-    assert!(as_hoa(&with_guard("p || !(!q && x > 1) && r")).ends_with("[0|!1&2] 0"));
+    assert!(as_hoa(&with_guard("p || !(!q && x > 1) && r")).ends_with("[0|!(!1&2)&3] 0"));
+}
+
+fn is_equivalent(claim: &str, formula: &str) -> bool {
+    let (claim, formula) =
+        (claim.parse().unwrap_or_else(|error| panic!("{error}")), Automaton::from_ltl(formula).unwrap());
+    let decision = Question::equivalent(&claim, &formula).ask(&Options::default(), &Budget::new());
+    matches!(decision.unwrap().verdict, Verdict::Included)
+}
+
+#[test]
+fn a_guard_matches_a_name_as_spin_respells_it() {
+    assert!(is_equivalent(&with_guard("(((n+1)>a[(i%2)]))"), "G n + 1 > a[i % 2]"));
+}
+
+#[test]
+fn each_statement_but_a_jump_reads_a_letter() {
+    for (body, formula) in [
+        ("do :: skip :: p -> goto accept od; accept: do :: !q od", "F(p & X G !q)"),
+        ("do :: p -> break :: else od", "F p"),
+        ("do :: p -> break :: else od; accept: do :: q od", "!p U (p & X G q)"),
+        ("p; q\n r", "p & X q & XX r"),
+        ("if :: p -> q :: r fi; accept: do :: s od", "p & X q & XXG s | r & XG s"),
+        ("do :: true -> if :: p -> break :: q -> false fi od", "X p"),
+        ("do :: assert(p) od", "F !p"),
+        ("do :: p :: goto accept od; accept: do :: q od", "p U X G q"),
+        ("goto accept; p; accept: q -> goto accept", "G q"),
+        ("done: skip", "1"),
+    ] {
+        assert!(is_equivalent(&format!("never {{ {body} }}"), formula), "{body}");
+    }
 }
 
 #[test]
 fn deep_guards_need_no_stack() {
     let nested = |open: &str, close: &str| with_guard(&format!("{}p{}", open.repeat(300_001), close.repeat(300_001)));
-    assert!(as_hoa(&nested("!(", ")")).ends_with("[!0] 0"));
+    assert!(accepts(&nested("!(", ")"), "cycle{!p}") && !accepts(&nested("!(", ")"), "cycle{p}"));
     assert_eq!(nested("(", "+1)").parse::<Automaton>().unwrap().propositions().len(), 1);
 }
 
@@ -69,20 +104,24 @@ fn other_promela_is_refused() {
         &[
             ("goto T0_init", "goto T1", "label T1 is not defined"),
             ("accept_all", "T0_init", "defined twice"),
-            ("(p) -> goto T0_init", "(p)", "-> goto"),
-            ("(p) ->", "x > 1 ->", "needs parentheses"),
-            ("(p) ->", "else ->", "expected a guard"),
-            ("(p) ->", "(else) ->", "neither a formula nor an expression"),
-            ("(p) ->", "(p &&) ->", "neither a formula nor an expression"),
-            ("(p) ->", "() ->", "neither a formula nor an expression"),
+            ("(p) ->", "x = 1 ->", "expected `&&`"),
+            ("(p) ->", "x++ ->", "expected `&&`"),
+            ("(p) ->", "p q ->", "expected `&&`"),
+            ("(p) ->", "printf(\"p\") ->", "expected a guard"),
+            ("(p) ->", "(else) ->", "expected a guard"),
+            ("(p) ->", "(2) ->", "expected a guard"),
+            ("(p) ->", "if :: p fi ->", "expected a guard"),
+            ("(p) ->", "(p &&) ->", "expected a proposition"),
+            ("(p) ->", "(p q && r) ->", "expected a binary operator"),
+            ("(p) ->", "() ->", "expected a proposition"),
             ("(p) ->", "(p ->", "never closed"),
-            ("goto T0_init", "break", "`goto`"),
             ("!(q)", "p", "negates its guard"),
             ("od", "fi", "`::` or `od`"),
-            ("accept_all", "done", "`skip` is read only"),
-            ("skip", "skip; more: false", "`skip` is read only"),
-            ("skip", "", "after a label"),
-            ("T0_init:", "", "expected a label"),
+            ("skip", "break", "in no `do`"),
+            ("skip", "goto T0_init", "cannot accept"),
+            ("T0_init:", "T0_init: goto T0_init;", "loop that reads no letter"),
+            ("skip", &"if :: p -> ".repeat(101), "limit of 100"),
+            ("skip", "", "expected a proposition"),
             ("\n}", "\n} }", "more text after the end"),
         ],
     );

@@ -47,7 +47,7 @@ fn formats_mix_in_one_stream_however_it_is_cut_and_encoded() {
     let text = texts.concat();
     let mut packed = GzEncoder::new(Vec::new(), Compression::default());
     packed.write_all(text.as_bytes()).unwrap();
-    let utf16 = text.replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16 = format!("\u{feff}{text}").replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [texts.join("\u{feff}").into_bytes(), packed.finish().unwrap(), utf16] {
         for piece in [1, 7, 100, u64::MAX] {
             let count = Cell::new(0);
