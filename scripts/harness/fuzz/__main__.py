@@ -5,7 +5,8 @@ combination of the options of `incl complement`. `questions` asks each question,
 random formulas, alternating automata and outputs of `autfilt --dualize`. It holds the refusals of questions about
 systems against a reference of its own. `formats` has Spot write never claims, LBTT
 and each style of HOA, and asks about streams of them through `--zip`. `certificates` takes pairs that are too large
-for Spot, and has the checker of certificates as its oracle; it calls the library, so it builds its own program. The
+for Spot, and has the checker of certificates as its oracle; it calls the library, so it builds its own program.
+`dialects` prints formulas for Spot, Spin and SMV, and compares how `incl` and that tool read them. The
 exit status is 1 after a fault.
 """
 
@@ -22,7 +23,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import paths
-from harness.fuzz import certificates, complement, formats, inclusion, questions
+from harness.fuzz import certificates, complement, dialects, formats, inclusion, questions
 from harness.fuzz.campaign import Campaign, Tally
 from harness.incl import UNKNOWN, Incl
 from harness.table import print_table
@@ -35,7 +36,7 @@ MOST_UNKNOWN_SHARE = 0.05
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="scripts/fuzz", description=__doc__)
     add = parser.add_argument
-    modes = ["inclusion", "complement", "questions", "formats", "certificates"]
+    modes = ["inclusion", "complement", "questions", "formats", "dialects", "certificates"]
     add("mode", nargs="?", default="inclusion", choices=modes)
     add("--incl", type=Path, metavar="PATH", help="the binary (default: a fresh release build)")
     add("--count", type=int, default=10_000, metavar="N", help="play rounds until N cases are done (default: 10000)")
@@ -131,6 +132,13 @@ def _with_certificates(args: Namespace) -> int:
     return 1 if played.faults or undecided else 0
 
 
+def _with_dialects(args: Namespace) -> int:
+    tally, faults = dialects.play(Incl(paths.incl_binary(args.incl)), args.count, args.seed)
+    _print_counts("Readings", "dialect", tally)
+    print(f"\n{tally.total()} formulas, {sum(os.times()[:4]):.0f} CPU s, {len(faults)} faults", *faults[:20], sep="\n")
+    return 1 if faults else 0
+
+
 def main() -> int:
     parser = _parser()
     args = parser.parse_args()
@@ -138,6 +146,8 @@ def main() -> int:
         parser.error("--wide goes with inclusion only")
     if args.mode == "certificates":
         return _with_certificates(args)
+    if args.mode == "dialects":
+        return _with_dialects(args)
     campaign = _campaign(args)
     shutil.rmtree(campaign.failures, ignore_errors=True)
     tally, rounds, lost = _play(campaign, args)
