@@ -154,25 +154,26 @@ impl Block {
     }
 }
 
+// Inlined, the counting would be repeated at some ten thousand places of the program.
 // SAFETY: each method hands its arguments to `System`, which has the same contract, and returns its result. Counting
 // neither allocates nor panics, and uses only the address of a block.
 unsafe impl GlobalAlloc for Allocator {
-    #[inline]
+    #[inline(never)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         self.count(unsafe { System.alloc(layout) }, layout, Change::Taken)
     }
 
-    #[inline]
+    #[inline(never)]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         self.count(unsafe { System.alloc_zeroed(layout) }, layout, Change::Taken)
     }
 
-    #[inline]
+    #[inline(never)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         unsafe { System.dealloc(self.count(block, layout, Change::Freed), layout) }
     }
 
-    #[inline]
+    #[inline(never)]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let moved = unsafe { System.realloc(block, layout, size) };
         if !moved.is_null() {
