@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
-
 use super::formula::resolve;
-use super::names::same_name_key;
+use super::names::Names;
 use crate::automaton::{Formula, Operand, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -47,21 +45,21 @@ fn unresolved(operand: &Operand) -> Option<&Formula> {
     }
 }
 
-/// A comparison in a guard takes the spelling of the first automaton that declares it, or else that of the first claim.
+/// An expression in a guard takes the spelling of the automaton that declares it, or else that of the first claim.
 fn respell_claims(operands: &mut [Operand], also_declared: &[&str], meter: &mut Meter) -> Result<(), Halt> {
     let automata = operands.iter().filter(|operand| !operand.is_never_claim() && unresolved(operand).is_none());
-    let declared = automata.flat_map(Operand::propositions).map(String::as_str).chain(also_declared.iter().copied());
-    let (mut exact, mut spellings) = (HashSet::<String>::default(), HashMap::<String, String>::default());
-    for name in declared {
+    let mut known = Names::default();
+    for name in automata.flat_map(Operand::propositions).map(String::as_str).chain(also_declared.iter().copied()) {
         meter.tick(40 + name.len())?;
-        exact.insert(name.to_owned());
-        spellings.entry(same_name_key(name).into_owned()).or_insert_with(|| name.to_owned());
+        known.declare(name)?;
     }
     for claim in operands.iter_mut().filter(|operand| operand.is_never_claim()) {
-        let mut respelt = claim.propositions().to_vec();
-        for name in respelt.iter_mut().filter(|name| !exact.contains(*name)) {
+        let mut respelt = Vec::new();
+        for name in claim.propositions() {
             meter.tick(40 + name.len())?;
-            name.clone_from(spellings.entry(same_name_key(name).into_owned()).or_insert_with(|| name.clone()));
+            let found = known.find(name, None).map_err(|fault| fault.into_halt(claim.origin(), ""))?;
+            let number = found.map_or_else(|| known.declare(name), Ok)?;
+            respelt.push(known.name(number).to_owned());
         }
         if respelt != claim.propositions()
             && let Some(Vocabulary::Propositions { names, .. }) = claim.graph_mut().map(|graph| &mut graph.vocabulary)

@@ -298,7 +298,7 @@ impl Builder {
         if self.is_open {
             return Ok(Literal::new(self.table.names.declare(name)?, true));
         }
-        let found = self.table.names.literal(name, 0).map_err(|fault| fault.into_error(&self.origin, name))?;
+        let found = self.table.names.literal(name, None).map_err(|fault| fault.into_error(&self.origin, name))?;
         let (number, value) = found.ok_or_else(|| self.error(format!("the proposition {name:?} is not declared")))?;
         Ok(Literal::new(number, value))
     }

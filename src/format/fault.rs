@@ -26,10 +26,10 @@ impl Fault {
         Fault(Box::new(Kind::Input { offset: Some(offset), cause: cause.into(), is_ambiguous: false }))
     }
 
-    /// Input at a byte offset that has two readings.
+    /// Input that has two readings, at a byte offset or as a whole.
     #[cold]
-    pub fn ambiguous(offset: usize, cause: String) -> Self {
-        Fault(Box::new(Kind::Input { offset: Some(offset), cause, is_ambiguous: true }))
+    pub fn ambiguous(offset: impl Into<Option<usize>>, cause: String) -> Self {
+        Fault(Box::new(Kind::Input { offset: offset.into(), cause, is_ambiguous: true }))
     }
 
     /// Input that is bad as a whole.

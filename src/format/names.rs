@@ -44,8 +44,8 @@ impl Names {
         known.map_or_else(|| self.declare(name), Ok)
     }
 
-    /// The number of `name`, which stands at `offset`, or else of its one other spelling.
-    pub fn find(&self, name: &str, offset: usize) -> Result<Option<u32>, Fault> {
+    /// The number of `name`, which may stand at an `offset` of a text, or else of its one other spelling.
+    pub fn find(&self, name: &str, offset: Option<usize>) -> Result<Option<u32>, Fault> {
         if let Some(number) = self.exact.find(name) {
             return Ok(Some(number));
         }
@@ -55,7 +55,7 @@ impl Names {
                 let [name, first, second] = [name, self.name(first), self.name(second)].map(shortened);
                 Err(Fault::ambiguous(
                     offset,
-                    format!("`{name}` has two readings: write `\"{first}\"` or `\"{second}\"`"),
+                    format!("`{name}` fits two declared names: write `\"{first}\"` or `\"{second}\"`"),
                 ))
             }
             (only, _) => Ok(only),
@@ -63,7 +63,7 @@ impl Names {
     }
 
     /// The proposition that `name` speaks of, and the value that it gives it. Where only `a` is declared, `a=0` is `!a`.
-    pub fn literal(&self, name: &str, offset: usize) -> Result<Option<(u32, bool)>, Fault> {
+    pub fn literal(&self, name: &str, offset: Option<usize>) -> Result<Option<(u32, bool)>, Fault> {
         match (self.find(name, offset)?, as_bit(name)) {
             (None, Some((variable, value))) => Ok(self.find(variable, offset)?.map(|number| (number, value))),
             (found, _) => Ok(found.map(|number| (number, true))),
@@ -108,7 +108,7 @@ enum Strength {
 
 /// What two spellings of one expression have in common: they may differ in spaces, in `=` for `==`, and in needless parentheses,
 /// which Spin adds to a claim. A space between two words counts.
-pub(super) fn same_name_key(name: &str) -> Cow<'_, str> {
+fn same_name_key(name: &str) -> Cow<'_, str> {
     if name.chars().all(|c| is_word_character(c) || c.is_whitespace()) {
         return name.into();
     }

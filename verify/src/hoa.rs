@@ -49,20 +49,20 @@ impl<'a> Reader<'a> {
         let (initial, condition) = self.header(scanner, labels)?;
         let (mut edges, mut listed) = (Vec::new(), HashSet::default());
         while scanner.skip("State:")? {
-            let (own_label, source) = (self.label(scanner, labels)?, self.state(scanner)?);
+            let (state_label, source) = (self.label(scanner, labels)?, self.state(scanner)?);
             if !listed.insert(source) {
                 return bad(format!("state {source} is listed twice"));
             }
-            let (_name, own_colours) = (scanner.string()?, self.marks(scanner, Vec::new())?);
+            let (_name, state_colours) = (scanner.string()?, self.marks(scanner, Vec::new())?);
             let (first, mut unlabelled) = (edges.len(), 0);
             while scanner.token.starts_with(|c: char| c == '[' || c.is_ascii_digit()) {
-                let label = match (own_label, self.label(scanner, labels)?) {
+                let label = match (state_label, self.label(scanner, labels)?) {
                     (Some(_), Some(_)) => return bad("an edge has a label, and so has its state"),
-                    (own, label) => own.or(label),
+                    (of_edge, label) => of_edge.or(label),
                 };
                 unlabelled += usize::from(label.is_none());
-                labels.meter.tick(own_colours.len())?;
-                let (target, colours) = (self.state(scanner)?, self.marks(scanner, own_colours.clone())?);
+                labels.meter.tick(state_colours.len())?;
+                let (target, colours) = (self.state(scanner)?, self.marks(scanner, state_colours.clone())?);
                 let colours = set(&mut labels.colours, colours);
                 edges.push(Edge { source, target, colours, label: label.unwrap_or_default() });
             }

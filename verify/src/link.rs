@@ -8,7 +8,7 @@ use crate::automaton::{Automaton, Edge, find};
 use crate::cycles::{Arc, KEPT, Mark, Party, find_cycle};
 use crate::error::{Result, bad, invalid};
 use crate::formula::{Colour, Formula, Op, carries};
-use crate::proof::{Config, Node, Proof, Step, Triple, Value, of_slot};
+use crate::proof::{Config, ProductNode, Proof, Step, Triple, Value, of_slot};
 use crate::table::{Table, cached, set};
 use crate::{diagram::FALSE, labels::Labels};
 
@@ -100,7 +100,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Checks the steps of `node`, makes arcs of those that serve an edge, and checks that they cover all edges.
-    fn check_node(&mut self, source: usize, node: &Node) -> Result<()> {
+    fn check_node(&mut self, source: usize, node: &ProductNode) -> Result<()> {
         let edges = self.left.leaving(node.state);
         let mut letters = vec![Vec::new(); edges.len()];
         self.labels.meter.tick(1 + node.steps.len() + edges.len())?;
@@ -110,9 +110,9 @@ impl<'a> Checker<'a, '_> {
             let effect = cached!(self.effects, key, self.effect(node.config, step, target.config)?);
             let marks = cached!(self.marks, (effect, step.colours), {
                 // X is the party after the slots.
-                let own = self.left.condition.seen_on(&self.labels.colours[step.colours]);
-                let own = own.map(|colour| (self.proof.slots.len(), colour));
-                let marks = Vec::from_iter(self.lists[effect].iter().copied().chain(own));
+                let of_left = self.left.condition.seen_on(&self.labels.colours[step.colours]);
+                let of_left = of_left.map(|colour| (self.proof.slots.len(), colour));
+                let marks = Vec::from_iter(self.lists[effect].iter().copied().chain(of_left));
                 self.labels.meter.tick(marks.len()).map(|()| set(&mut self.lists, marks))?
             });
             if let Some(edge) = find(edges, target.state, step.colours) {

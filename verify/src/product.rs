@@ -26,5 +26,5 @@ pub fn meet<'a>(both: [&Automaton; 2], labels: &mut Labels<'a>, agree: &Agree<'a
         }
         source += 1;
     }
-    Ok(find_cycle(&arcs, &lists, &both.map(|own| Party::Required(&own.condition)), meter)?.is_some())
+    Ok(find_cycle(&arcs, &lists, &both.map(|automaton| Party::Required(&automaton.condition)), meter)?.is_some())
 }

@@ -19,7 +19,7 @@ pub struct Proof {
     pub configs: Vec<Config>,
     /// Each a node, and the line that names it.
     pub starts: Vec<(usize, usize)>,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<ProductNode>,
     /// The lists of steps that pair a run slot with the colours of its edge.
     pub runs: Table<Vec<(usize, usize)>>,
 }
@@ -41,7 +41,7 @@ pub struct Config {
     pub values: Vec<(usize, Value)>,
 }
 
-pub struct Node {
+pub struct ProductNode {
     pub line: usize,
     pub state: usize,
     pub config: usize,
@@ -73,7 +73,7 @@ impl Proof {
             }
             "node" => {
                 let state = rest.next(self.nodes.len())?.number(None, "a state")?;
-                self.nodes.push(Node { line, state, config: rest.index(&self.configs)?, steps: Vec::new() });
+                self.nodes.push(ProductNode { line, state, config: rest.index(&self.configs)?, steps: Vec::new() });
             }
             "config" => {
                 let reached = rest.next(self.configs.len())?.index(&self.sets)?;

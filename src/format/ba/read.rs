@@ -1,10 +1,11 @@
 //! The `.ba` reader.
 
-use crate::automaton::{ACCEPTING, Edge, Explicit, Graph, StateNames, Tela, UNMARKED, Vocabulary};
+use crate::automaton::{ACCEPTING, Acceptance, Explicit, UNMARKED, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{LabelId, StateId};
+use crate::base::ids::StateId;
 use crate::base::store::NameSet;
+use crate::format::assembly::Assembly;
 use crate::format::fault::Fault;
 
 /// The lines that are neither blank nor comments, trimmed, each with its byte offset.
@@ -67,58 +68,43 @@ fn parse_line(line: &str) -> Result<Line<'_>, (usize, &'static str)> {
 struct Reader<'a> {
     states: NameSet<'a>,
     symbols: NameSet<'a>,
-    initial: Vec<StateId>,
     accepting: Vec<StateId>,
-    edges: Vec<(StateId, Edge<LabelId>)>,
+    assembly: Assembly,
 }
 
 impl<'a> Reader<'a> {
     fn add(&mut self, line: Line<'a>) -> Result<(), Halt> {
         match line {
-            Line::State(name) if self.edges.is_empty() => self.initial.push(self.states.number(name)?),
+            Line::State(name) if self.assembly.edges.is_empty() => {
+                self.assembly.initial.push(self.states.number(name)?)
+            }
             Line::State(name) => self.accepting.push(self.states.number(name)?),
             Line::Transition { symbol, source, target } => {
                 // Most files list the transitions of a state together.
-                let source = match self.edges.last() {
+                let source = match self.assembly.edges.last() {
                     Some(&(last, _)) if self.states[last] == source => last,
                     _ => self.states.number(source)?,
                 };
                 let (letter, target) = (self.symbols.number(symbol)?, self.states.number(target)?);
-                self.edges.push((source, Edge { letter, target, marks: UNMARKED }));
+                self.assembly.add_edge(source, letter, target);
             }
         }
         Ok(())
     }
 
-    fn finish(mut self, meter: &mut Meter) -> Result<Explicit, Halt> {
-        if self.initial.is_empty() {
-            self.initial.extend(self.edges.first().map(|&(source, _)| source));
+    fn finish(self, meter: &mut Meter) -> Result<Explicit, Halt> {
+        let Reader { states, symbols, accepting, mut assembly } = self;
+        if assembly.initial.is_empty() {
+            assembly.initial.extend(assembly.edges.first().map(|&(source, _)| source));
         }
-        self.initial.sort_unstable();
-        self.initial.dedup();
-
         // A file that lists no accepting state has no other kind.
-        let mut marks = vec![if self.accepting.is_empty() { ACCEPTING } else { UNMARKED }; self.states.len()];
-        self.accepting.iter().for_each(|&state| marks[state] = ACCEPTING);
-        self.edges.iter_mut().for_each(|(source, edge)| edge.marks = marks[*source]);
-
-        let mut names = StateNames::default();
-        for (state, name) in StateId::all().zip(self.states.iter()) {
+        assembly.state_marks = vec![if accepting.is_empty() { ACCEPTING } else { UNMARKED }; states.len()];
+        accepting.iter().for_each(|&state| assembly.state_marks[state] = ACCEPTING);
+        for (state, name) in StateId::all().zip(states.iter()) {
             meter.tick(4)?;
-            names.set_name(state, name);
+            assembly.names.set_name(state, name);
         }
-        let symbols = self.symbols.iter().map(|&symbol| meter.tick(10).map(|()| symbol.to_owned()));
-        let symbols = symbols.collect::<Result<_, _>>()?;
-        meter.reserve(self.edges.len() * size_of::<Edge>())?;
-        Ok(Explicit {
-            origin: String::new(),
-            heading: Default::default(),
-            vocabulary: Vocabulary::Symbols(symbols),
-            tela: Tela::buchi(Graph::from_edges(marks.len(), self.initial, &self.edges)?),
-            declared_colours: 1,
-            negated_sets: Vec::new(),
-            names,
-            stop_labels: Vec::new(),
-        })
+        let symbols = symbols.iter().map(|&symbol| meter.tick(10).map(|()| symbol.to_owned()));
+        assembly.finish(Vocabulary::Symbols(symbols.collect::<Result<_, _>>()?), Acceptance::inf(0), 1, meter)
     }
 }

@@ -73,6 +73,15 @@ impl Scope {
         Ok(())
     }
 
+    /// Learns the names that show only once all formulas are [learnt](Self::learn), such as the `a` of `GFa`. Without this, the order
+    /// of the words would matter to `a=0 & GFa`. A word that is refused is left to a later call of `meaning`.
+    pub fn learn_guesses(&mut self, parsed: &Parsed, grammar: &Grammar, meter: &mut Meter) -> Result<(), Fault> {
+        for word in parsed.words.iter().filter(|word| splits(word, grammar) > 0 && bit(word, grammar).is_none()) {
+            self.meaning(word, grammar, meter).err().filter(|fault| !fault.is_input()).map_or(Ok(()), Err)?;
+        }
+        Ok(())
+    }
+
     fn note(&mut self, name: &str) {
         self.longest = self.longest.max(name.len());
         self.has_capitals |= name.starts_with(char::is_uppercase);
@@ -95,6 +104,7 @@ impl Scope {
         }
         let mut meaning = self.guess(word, grammar)?;
         if let Some(name) = &mut meaning.name {
+            self.longest = self.longest.max(name.len());
             let number = self.written.declare_alike(name)?;
             self.written.name(number).clone_into(name);
         }
@@ -110,8 +120,9 @@ impl Scope {
         meter: &mut Meter,
     ) -> Result<Vec<Meaning>, Fault> {
         let (most, mut meanings) = (splits(word, grammar), Vec::new());
-        let find =
-            |text: &str| names.find(text, word.offset).map(|found| found.map(|found| names.name(found).to_owned()));
+        let find = |text: &str| {
+            names.find(text, Some(word.offset)).map(|found| found.map(|found| names.name(found).to_owned()))
+        };
         for operators in most.saturating_sub(self.longest + 1)..=most {
             meter.tick(20 + 4 * (word.text.len() - operators))?;
             let rest = &word.text[operators..];

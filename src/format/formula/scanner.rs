@@ -116,7 +116,7 @@ impl<'a> Scanner<'a> {
                 }
                 (b'(', ')') | (b'[', ']') | (b'{', '}') => brackets[unclosed.pop()?].1 = Some(at + 1),
                 (_, ')' | ']' | '}') => return None,
-                (_, '"') => at = self.quoted_at(at).map_or(at, |(_, end)| end - 1),
+                (_, '"') => at = self.quoted_at(at)?.1 - 1,
                 _ => {}
             }
             at += sign.len_utf8();

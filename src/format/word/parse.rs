@@ -117,7 +117,7 @@ impl Reader<'_> {
         if word.kind == Kind::Quoted {
             return Ok(Literal::new(names.declare(&word.text)?, true));
         }
-        let found = names.literal(&word.text, word.offset)?;
+        let found = names.literal(&word.text, Some(word.offset))?;
         let doubt = match (word.kind, word.text.as_bytes()) {
             _ if found.is_some_and(|(number, _)| (number as usize) < self.declared) => None,
             (Kind::Doubtful(doubt), _) => Some(doubt),

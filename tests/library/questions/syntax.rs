@@ -3,6 +3,7 @@
 use incl::{Automaton, Budget, Builder, Dialect, Error, InputError, Label, Options, Question, Verdict};
 
 use super::{ask, ltl};
+use crate::support::{cases, pick};
 
 /// A formula in the dialect that its prefix names, or else in `ltl:`.
 fn operand(text: &str) -> Result<Automaton, Error> {
@@ -127,7 +128,7 @@ fn an_expression_is_one_proposition() {
 
 #[test]
 fn the_names_of_the_question_decide_what_a_word_means() {
-    let words: [(&str, &[&str], &str); 21] = [
+    let words: [(&str, &[&str], &str); 23] = [
         ("G(Req -> F Grant)", &["Req", "Grant"], r#"G("Req" -> F "Grant")"#),
         ("G(Req -> F Grant)", &[], r#"G("Req" -> F "Grant")"#),
         ("GFgrant", &["grant"], "G F grant"),
@@ -141,6 +142,8 @@ fn the_names_of_the_question_decide_what_a_word_means() {
         ("turn=0", &["turn = 0"], r#""turn = 0""#),
         ("Xturn=0", &["turn"], "X !turn"),
         ("turn=1", &[], "turn"),
+        ("a=0 & GFa", &[], "GFa & a=0"),
+        ("Req & FGrant & Grant", &[], "Req & Grant & F Grant"),
         ("turn=0 | turn=1", &[], r#""turn=0" | "turn=1""#),
         ("!mode = idle", &["mode==idle"], r#"!"mode==idle""#),
         ("Gn + 1 > 3", &["(n+1)>3"], r#"G "(n+1)>3""#),
@@ -215,6 +218,30 @@ fn an_error_points_at_its_column() {
         assert_eq!(error.position.as_ref().map(|position| position.column), Some(column), "{written}");
         assert!(error.cause.contains(cause), "{written}: {error}");
     }
+}
+
+#[test]
+fn any_row_of_tokens_is_read_or_refused_with_a_place() {
+    let tokens = r#"a é Fa G X U GF ( ) ( ) [ ] { } ! ~ & && || -> <-> + - = == < <= <> [] 0 1 2 , : . @ ? " \ /* */ -- // ○ Ⓧ tt"#;
+    let (tokens, anything) = (Vec::from_iter(tokens.split(' ').chain([" ", " ", "a", "b"])), ltl("1"));
+    let mut read = 0;
+    for (_, mut rng) in cases(0, 3000) {
+        let text = String::from_iter((0..rng.usize(1..8)).map(|_| pick(&mut rng, &tokens)));
+        let formulas = Dialect::ALL.iter().map(|&dialect| Automaton::from_formula(dialect, &text).map(drop));
+        let others = [
+            format!("never {{ accept: do :: ({text}) od }}").parse::<Automaton>().map(drop),
+            incl::accepts(&anything, &format!("cycle{{{text}}}"), &Budget::new()).map(drop),
+            text.parse::<Label>().map(drop),
+        ];
+        for outcome in formulas.chain(others) {
+            assert!(
+                matches!(outcome, Ok(()) | Err(Error::Input(InputError { position: Some(_), .. }))),
+                "{text}: {outcome:?}"
+            );
+            read += usize::from(outcome.is_ok());
+        }
+    }
+    assert!(read > 1000, "{read}");
 }
 
 #[test]

@@ -70,6 +70,9 @@ fn is_equivalent(claim: &str, formula: &str) -> bool {
 #[test]
 fn a_guard_matches_a_name_as_spin_respells_it() {
     assert!(is_equivalent(&with_guard("(((n+1)>a[(i%2)]))"), "G n + 1 > a[i % 2]"));
+    let twice = r#"HOA: v1 AP: 2 "n>3" "n > 3" Acceptance: 0 t --BODY-- --END--"#.parse().unwrap();
+    let error = incl::check(&with_guard("n> 3").parse().unwrap(), &twice).unwrap_err();
+    assert!(error.to_string().contains("fits two declared names"), "{error}");
 }
 
 #[test]

@@ -143,8 +143,8 @@ impl<'a> Prover<'a> {
         let mut terms = Vec::new();
         for (member, model) in members.iter().enumerate() {
             writeln!(self.text, "slot {member} run {member}").unwrap();
-            let own = model.acceptance.terms().into_iter().filter(|_| self.has_forests);
-            terms.extend(own.map(|[banned, awaited]| Term { member, model, banned, awaited }));
+            let of_model = model.acceptance.terms().into_iter().filter(|_| self.has_forests);
+            terms.extend(of_model.map(|[banned, awaited]| Term { member, model, banned, awaited }));
         }
         let reached = Vec::from_iter(members.iter().map(|model| model.initial));
         let first = Config { reached, runs: vec![None; members.len()], forests: vec![Vec::new(); terms.len()] };

@@ -165,6 +165,7 @@ fn an_unknown_encoding_passes_only_where_it_cannot_matter() {
 #[test]
 fn hoa_means_what_it_says() {
     let changes = [
+        ("v1", "v1.0", "p; 0; 0[1]0{}"),
         ("[0]", "[!0&1 | 0&!1]", "p,q; 0; 0[1,2]0{}"),
         ("[0]", "[0 | 1 & !0 & f]", "p,q; 0; 0[1,3]0{}"),
         ("[0]", "[!(0 | !(1)) | !!!t]", "p,q; 0; 0[2]0{}"),

@@ -259,10 +259,10 @@ fn all_reads_every_symbol_of_every_file() {
     assert_eq!(universal(4, &["a,0->0\nb,0->0", "d,0->0"]), "step");
     assert_eq!(universal(3, &[&short("0a*0 0b*0")]), "cover");
     // `t` stands for the letters of its own file only.
-    let own = "HOA: v1.1 Start: 0 Alphabet: 1 \"a\" Acceptance: 0 t --BODY-- State: 0 [t] 0 --END--";
-    assert_eq!(universal(4, &[own]), "verified");
-    assert_eq!(universal(4, &[own, "b,0->0"]), "step");
-    assert_eq!(universal(4, &[&own.replace("[t]", "[0|!0]"), "b,0->0"]), "step");
+    let only_a = "HOA: v1.1 Start: 0 Alphabet: 1 \"a\" Acceptance: 0 t --BODY-- State: 0 [t] 0 --END--";
+    assert_eq!(universal(4, &[only_a]), "verified");
+    assert_eq!(universal(4, &[only_a, "b,0->0"]), "step");
+    assert_eq!(universal(4, &[&only_a.replace("[t]", "[0|!0]"), "b,0->0"]), "step");
     // Without symbols there is no word.
     let nothing = certificate("universal", "goal all in B1; link all in; set 0; config 0 0; start 0; node 0 0 0");
     assert_eq!(outcome(verify(&nothing, &["[0]"])), "verified");
