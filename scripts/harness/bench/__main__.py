@@ -70,9 +70,10 @@ def _beside_peer(args: Namespace, select: Callable[[Namespace], list[pairs.Pair]
 def _figures(args: Namespace) -> bool:
     """Builds incl once, runs each command that the docs mark, and puts its tables there."""
     marked = figures.marked()
-    if unknown := set(args.only) - {figure.name for figure in marked}:
+    if unknown := {*args.only, *args.skip} - {figure.name for figure in marked}:
         raise SystemExit(f"the docs mark no figure of {', '.join(sorted(unknown))}")
-    chosen = [figure for figure in marked if not args.only or figure.name in args.only]
+    wanted = {*(args.only or (figure.name for figure in marked))} - {*args.skip}
+    chosen = [figure for figure in marked if figure.name in wanted]
     binary = paths.program("--incl", args.incl or paths.release_build() / "incl")
     return figures.renew(chosen, [f"--incl={binary}", f"--corpus={args.corpus.resolve()}"])
 
@@ -264,6 +265,7 @@ def parser() -> ArgumentParser:
     sub.set_defaults(action=_figures)
     _add_inputs(sub)
     sub.add_argument("--only", nargs="+", default=[], metavar="BENCHMARK", help="renew only the figures of these")
+    sub.add_argument("--skip", nargs="+", default=[], metavar="BENCHMARK", help="leave the figures of these")
 
     sub = command(_versus, repeat=3)
     _add_selection(sub, ALL_SUITES, list(pairs.CORPORA))
