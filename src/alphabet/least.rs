@@ -1,4 +1,5 @@
 //! Finds the letters that are best for a counterexample: those of a guard that satisfy a ⊆-minimal set of some labels.
+//! Such a letter leaves B the fewest edges, so B rejects a word with it whenever it rejects that word with another.
 //!
 //! The search gives the propositions values in order. The sets of a subproblem are those of its two branches,
 //! each with the labels that its value has just made true. Adding the same labels to two sets keeps their

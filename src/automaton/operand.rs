@@ -122,6 +122,11 @@ impl Operand {
         matches!(self.original(), Operand::Formula(_))
     }
 
+    /// Whether it is written as people write properties: as a formula or a never claim.
+    pub fn is_property(&self) -> bool {
+        self.is_formula() || self.is_never_claim()
+    }
+
     pub fn is_never_claim(&self) -> bool {
         self.graph().is_some_and(|graph| graph.heading.syntax == Some(Syntax::Never))
     }

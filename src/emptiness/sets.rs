@@ -20,7 +20,7 @@ pub(super) type Workers = u32;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
     Open = 0,
-    /// A whole SCC, and all that it reaches is finished. The check of this SCC or another may be under way.
+    /// A whole SCC, and all that it reaches is finished too. A worker may still be looking for an accepting cycle inside it.
     Finished = 1,
 }
 

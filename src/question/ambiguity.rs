@@ -7,13 +7,19 @@ use super::relation::Relation;
 use crate::automaton::Operand;
 use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt};
-use crate::base::reading::Reading;
+use crate::base::reading::{DeadEnds, Reading};
 
 /// Gives the message, if it finds its kind of doubt.
 type Rule = fn(&Instance, &Reading, &mut Meter) -> Result<Option<String>, Halt>;
 
-const RULES: &[Rule] =
-    &[finite_words, claim_without_question, several_properties, name_that_system_lacks, names_in_two_cases];
+const RULES: &[Rule] = &[
+    finite_words,
+    claim_without_question,
+    several_properties,
+    system_without_start,
+    name_that_system_lacks,
+    names_in_two_cases,
+];
 
 pub(super) fn refuse(instance: &Instance, reading: &Reading, meter: &mut Meter) -> Result<(), Halt> {
     RULES.iter().try_for_each(|rule| {
@@ -34,7 +40,7 @@ fn finite_words(instance: &Instance, reading: &Reading, _: &mut Meter) -> Result
 
 fn claim_without_question(instance: &Instance, _: &Reading, _: &mut Meter) -> Result<Option<String>, Halt> {
     let claim = instance.right().iter().find(|b| b.is_never_claim());
-    Ok(claim.filter(|_| !instance.is_named && instance.is_about_system()).map(|claim| {
+    Ok(claim.filter(|_| !instance.is_relation_named && instance.is_about_system()).map(|claim| {
         format!(
             "{} is a never claim, so the question must be named: ask `disjoint` if it accepts the bad words, as claims usually \
              do, or `check` if it accepts the good ones (in a batch, `--question disjoint` or `--question check`)",
@@ -47,12 +53,26 @@ fn several_properties(instance: &Instance, reading: &Reading, _: &mut Meter) -> 
     // To be disjoint from a union is to be so from each member, so there the readings agree.
     let is_open = instance.relation != Relation::Disjoint && !instance.is_union && !reading.union;
     let count = instance.right().len();
-    let has_several = count > 1 && instance.right().iter().any(Operand::is_formula) && instance.is_about_system();
+    let has_several = count > 1 && instance.right().iter().any(Operand::is_property) && instance.is_about_system();
     Ok((is_open && has_several).then(|| {
         format!(
             "the system {} is followed by {count} properties: if all of them must hold, join them with `&` or check each alone; \
              if each run needs to meet only one of them, give --union",
             instance.left()[0].origin()
+        )
+    }))
+}
+
+fn system_without_start(instance: &Instance, reading: &Reading, _: &mut Meter) -> Result<Option<String>, Halt> {
+    let is_open = instance.relation != Relation::Empty
+        && reading.dead_ends != Some(DeadEnds::Ignore)
+        && instance.is_about_system();
+    let mut graphs = instance.left().iter().filter_map(Operand::graph).filter(|_| is_open);
+    Ok(graphs.find(|a| a.state_count() > 0 && a.tela.graph.initial.is_empty()).map(|a| {
+        format!(
+            "the system {} has states but none is initial, so it has no run: name the initial state, as `Start:` does in HOA, or \
+             give `--dead-ends ignore` if it is meant to have no word",
+            a.origin
         )
     }))
 }
@@ -77,11 +97,11 @@ fn name_that_system_lacks(instance: &Instance, reading: &Reading, meter: &mut Me
         None => "declare it there".to_owned(),
     };
     Ok(Some(format!(
-        "{} has the name \"{name}\", which the system {} does not declare: {mend}, or give `--free {}` if it may take any value \
+        "{} has the name \"{name}\", which the system {} does not declare: {mend}, or give `{}` if it may take any value \
          at each step",
         operand.origin(),
         instance.left()[0].origin(),
-        shell_word(name)
+        free_option(name)
     )))
 }
 
@@ -126,10 +146,10 @@ fn names_in_two_cases(instance: &Instance, reading: &Reading, meter: &mut Meter)
                 let [of_x, of_y] = holders.map(Operand::origin);
                 return Ok(Some(format!(
                     "\"{}\" in {of_x} and \"{}\" in {of_y} differ only in case: spell them alike if they are one name, or give \
-                     `--free {}` if they are two",
+                     `{}` if they are two",
                     x.name,
                     y.name,
-                    shell_word(y.name)
+                    free_option(y.name)
                 )));
             }
         }
@@ -140,7 +160,7 @@ fn names_in_two_cases(instance: &Instance, reading: &Reading, meter: &mut Meter)
 /// Whether nothing suggests that two operands speak of the same things: the question is about no model and no property, and
 /// their lists of names have different lengths and nothing in common. Names are then free text, in which case counts.
 fn are_unrelated(instance: &Instance, [x, y]: [&Operand; 2], meter: &mut Meter) -> Result<bool, Halt> {
-    let is_typed = |operand: &Operand| operand.is_formula() || operand.is_never_claim() || accepts_every_run(operand);
+    let is_typed = |operand: &Operand| operand.is_property() || accepts_every_run(operand);
     if x.alphabet().len() == y.alphabet().len() || instance.operands.iter().any(is_typed) {
         return Ok(false);
     }
@@ -155,8 +175,9 @@ struct Spelling<'a> {
     holders: Vec<usize>,
 }
 
-/// `name` as one would type it in a shell.
-fn shell_word(name: &str) -> String {
+/// The option that frees `name`, as one would type it in a shell.
+fn free_option(name: &str) -> String {
     let is_plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
-    if is_plain { name.to_owned() } else { format!("'{}'", name.replace('\'', r"'\''")) }
+    let word = if is_plain { name.to_owned() } else { format!("'{}'", name.replace('\'', r"'\''")) };
+    format!("--free{}{word}", if name.starts_with('-') { '=' } else { ' ' })
 }

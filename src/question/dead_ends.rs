@@ -7,7 +7,6 @@ use foldhash::{HashMap, HashSet};
 
 use super::decision::Refutation;
 use super::instance::{Instance, accepts_every_run};
-use super::relation::Violation;
 use crate::alphabet;
 use crate::automaton::{Edge, Explicit, Graph, LabelNode, Literal, Operand, UNMARKED, Vocabulary};
 use crate::base::budget::Meter;
@@ -19,21 +18,21 @@ const MOST_LETTERS: usize = 1 << 16;
 
 /// A member of the left side, and the dead ends that it can reach.
 pub(super) struct Stopping {
-    place: usize,
+    pub member: usize,
     pub dead_ends: Vec<StateId>,
 }
 
-/// Those members of the left side at `places` that can stop.
+/// Those members of the left side among `members` that can stop.
 pub(super) fn among(
     instance: &Instance,
-    places: impl Iterator<Item = usize>,
+    members: impl Iterator<Item = usize>,
     meter: &mut Meter,
 ) -> Result<Vec<Stopping>, Halt> {
     let mut found = Vec::new();
-    for (place, a) in places.filter_map(|place| Some((place, instance.left()[place].nondeterministic()?))) {
+    for (member, a) in members.filter_map(|member| Some((member, instance.left()[member].nondeterministic()?))) {
         let mut dead_ends = dead_ends(a, meter)?;
         dead_ends.retain(|state| instance.unexplored.get(state.index()) != Some(&true));
-        found.extend((!dead_ends.is_empty()).then_some(Stopping { place, dead_ends }));
+        found.extend((!dead_ends.is_empty()).then_some(Stopping { member, dead_ends }));
     }
     Ok(found)
 }
@@ -53,8 +52,8 @@ fn dead_ends(a: &Explicit, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     let goes_on = |state, is_satisfiable: &[bool]| graph.edges(state).iter().any(|edge| is_satisfiable[edge.letter]);
     let mut doubtful = Vec::from_iter(graph.states().filter(|&state| !goes_on(state, &is_satisfiable)));
     // First the edges of those states are decided. If some state is still without a way on, so are the edges that may lead to it.
-    for is_about_all in [false, true] {
-        let states = if is_about_all && !doubtful.is_empty() { graph.states().collect() } else { doubtful.clone() };
+    for takes_all_edges in [false, true] {
+        let states = if takes_all_edges && !doubtful.is_empty() { graph.states().collect() } else { doubtful.clone() };
         let labels = states.iter().flat_map(|&state| graph.edges(state)).map(|edge| edge.letter);
         let labels = distinct(labels.filter(|&label| !is_satisfiable[label]));
         if !labels.is_empty() {
@@ -100,28 +99,32 @@ struct Stop {
 }
 
 impl Stuttering {
-    pub fn new(instance: &Instance, stopping: &[Stopping], meter: &mut Meter) -> Result<Self, Halt> {
+    /// Unless it `needs_all_words`, one last letter stands for all those that the other operands cannot tell from it.
+    pub fn new(
+        instance: &Instance,
+        stopping: &[Stopping],
+        needs_all_words: bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
         let mut stuttering = Stuttering { instance: instance.clone(), additions: HashMap::default() };
-        // Where the left side must reject a word, it needs all of its words, and not one of each kind.
-        let must_reject = instance.relation.violations().contains(&Violation::OnlyRight);
-        let observers = if must_reject { &instance.operands } else { instance.others() };
-        for Stopping { place, dead_ends } in stopping {
-            let operand = &instance.left()[*place];
+        let observers = if needs_all_words { &instance.operands } else { instance.others() };
+        for Stopping { member, dead_ends } in stopping {
+            let operand = &instance.left()[*member];
             if !accepts_every_run(operand) {
                 let cause =
                     "its runs cannot stutter, since its condition is not `t` and so nothing says whether they accept";
                 return Err(Error::input(Some(operand.origin()), cause).into());
             }
             let (automaton, additions) = stuttered(operand.require_nondeterministic()?, dead_ends, observers, meter)?;
-            stuttering.instance.operands[*place] = automaton.into();
-            stuttering.additions.insert(*place, additions);
+            stuttering.instance.operands[*member] = automaton.into();
+            stuttering.additions.insert(*member, additions);
         }
         Ok(stuttering)
     }
 
     /// `found` with the edges of the input in place of those that were added.
     pub fn restored(&self, mut found: Refutation) -> Refutation {
-        let Some(Additions { edges, dead_ends }) = found.left.and_then(|place| self.additions.get(&place)) else {
+        let Some(Additions { edges, dead_ends }) = found.left.and_then(|member| self.additions.get(&member)) else {
             return found;
         };
         let run = &mut found.counterexample;
@@ -220,7 +223,7 @@ fn stops(a: &Explicit, dead_ends: &[StateId], anything: &[LabelId], meter: &mut 
 }
 
 /// For each of `labels`, a label for each of its letters that `observers` can tell apart, unless they are too many. The
-/// `vocabulary` gains those labels, and the propositions of the observers.
+/// `vocabulary` gains those labels. They say nothing of the names that it lacks, which may go on changing.
 fn single_letters(
     vocabulary: &mut Vocabulary,
     labels: &[LabelId],
@@ -230,12 +233,9 @@ fn single_letters(
     let Vocabulary::Propositions { names, .. } = vocabulary else {
         return Ok(Some(labels.iter().map(|&symbol| (symbol, vec![symbol])).collect()));
     };
-    let (joint, places) =
-        alphabet::join_names([&names[..]].into_iter().chain(observers.iter().map(Operand::alphabet)), meter)?;
-    *names = joint.to_vec();
-    let mut observed = places[1..].concat();
-    observed.sort_unstable();
-    observed.dedup();
+    meter.tick(10 * (names.len() + observers.iter().map(|observer| observer.alphabet().len()).sum::<usize>()))?;
+    let (count, seen) = (names.len(), HashSet::from_iter(observers.iter().flat_map(Operand::alphabet)));
+    let observed = Vec::from_iter((0..count as u32).filter(|&proposition| seen.contains(&names[proposition as usize])));
     let valuations = alphabet::valuations(vocabulary, labels, &observed, MOST_LETTERS + 1, meter)?;
     let Vocabulary::Propositions { labels: table, .. } = vocabulary else { return Ok(None) };
     let mut letters = HashMap::default();
@@ -244,9 +244,9 @@ fn single_letters(
             return Ok(None);
         }
         let mut cube = |holding: Vec<u32>| {
-            meter.tick(joint.len() * (2 + holding.len() / 8))?;
+            meter.tick(count * (2 + holding.len() / 8))?;
             table.push_cube(
-                (0..joint.len() as u32).map(|proposition| Literal::new(proposition, holding.contains(&proposition))),
+                (0..count as u32).map(|proposition| Literal::new(proposition, holding.contains(&proposition))),
             )
         };
         letters.insert(label, valuations.into_iter().map(&mut cube).collect::<Result<_, _>>()?);

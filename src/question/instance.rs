@@ -15,16 +15,19 @@ use crate::complement::simplify::hide;
 use crate::format::bind;
 use crate::solver::{Check, Conjunction, Placed};
 
+/// A [`Question`] in which each word of a formula has its meaning, and the hidden names are gone from the right side.
 #[derive(Clone)]
 pub(super) struct Instance {
     pub relation: Relation,
     /// The left side, the members of the assumptions, and the right side.
     pub operands: Vec<Operand>,
     left: Range<usize>,
+    /// Where the members of each assumption lie in `operands`.
     pub assumptions: Vec<Range<usize>>,
     right: Range<usize>,
-    /// As in [`Question`].
-    pub is_named: bool,
+    /// Whether the user has said which relation is meant, and not only given operands.
+    pub is_relation_named: bool,
+    /// Whether the call itself says that the right side is a union, as a subtraction does.
     pub is_union: bool,
     /// If A is the known part of an automaton on demand, which of its states have not been asked for their edges.
     pub unexplored: Vec<bool>,
@@ -33,7 +36,7 @@ pub(super) struct Instance {
 impl Instance {
     /// Binds the names of `question` and hides those that it hides. This fails if its operands do not fit together.
     pub fn new(question: &Question, options: &Options, meter: &mut Meter) -> Result<Self, Halt> {
-        let &Question { relation, is_named, is_union, .. } = question;
+        let &Question { relation, is_relation_named, is_union, .. } = question;
         if question.left.is_empty() == relation.has_left() || !question.right.is_empty() && !relation.has_right() {
             return Err(
                 Error::input(None, format!("these are not the sides that `{}` takes", relation.command())).into()
@@ -60,8 +63,16 @@ impl Instance {
         for b in operands[right.clone()].iter_mut().filter(|_| !hidden.is_empty()) {
             *b = hide(b, &hidden, meter)?;
         }
-        let instance =
-            Instance { relation, operands, left, assumptions, right, is_named, is_union, unexplored: Vec::new() };
+        let instance = Instance {
+            relation,
+            operands,
+            left,
+            assumptions,
+            right,
+            is_relation_named,
+            is_union,
+            unexplored: Vec::new(),
+        };
         match instance.obstacle_to_certificate().filter(|_| options.certificate) {
             Some(error) => Err(error.into()),
             None => Ok(instance),
@@ -105,9 +116,23 @@ impl Instance {
         &self.operands[self.left.end..]
     }
 
-    /// Whether a formula or a never claim makes a system of each automaton on the left whose condition is `t`.
+    /// Whether an assumption or the right side is a formula or a never claim. That makes a system of each automaton on the
+    /// left whose condition is `t`.
     pub fn has_property(&self) -> bool {
-        self.others().iter().any(|operand| operand.is_formula() || operand.is_never_claim())
+        self.others().iter().any(Operand::is_property)
+    }
+
+    /// The same question from the other side, if it asks whether properties are disjoint from what would then be a system.
+    pub fn mirrored(&self) -> Option<Instance> {
+        let has_system = !self.right.is_empty() && self.right().iter().all(accepts_every_run);
+        if self.relation != Relation::Disjoint || !has_system || !self.left().iter().all(Operand::is_property) {
+            return None;
+        }
+        let operands = [self.right(), &self.operands[self.left.end..self.right.start], self.left()].concat();
+        let moved = |place: usize| place + self.right.len() - self.left.len();
+        let assumptions = self.assumptions.iter().map(|members| moved(members.start)..moved(members.end)).collect();
+        let (left, right) = (0..self.right.len(), moved(self.right.start)..operands.len());
+        Some(Instance { operands, left, assumptions, right, ..self.clone() })
     }
 
     /// Whether the left side is a system, or a union of systems.
@@ -116,6 +141,7 @@ impl Instance {
     }
 
     /// The question whether any word counts: one of the left side that meets the assumptions. A yes says that there is none.
+    /// Without a left side, that is to ask whether an empty union is universal under the assumptions.
     pub fn emptiness(&self) -> Instance {
         let mut emptiness = Instance { right: 0..0, ..self.clone() };
         emptiness.relation = if self.left.is_empty() { Relation::Universal } else { Relation::Empty };

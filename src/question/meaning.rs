@@ -1,10 +1,11 @@
 //! Gives the answer to the question that the user meant, or refuses where the readings of it disagree.
 
 use super::ambiguity;
-use super::dead_ends::{self, Stuttering};
+use super::dead_ends::{self, Stopping, Stuttering};
 use super::decision::Refutation;
 use super::instance::{Instance, accepts_every_run};
 use super::relation::{Relation, Violation};
+use crate::automaton::{Counterexample, Operand};
 use crate::base::error::{Error, Halt};
 use crate::base::reading::DeadEnds;
 use crate::solver::Check;
@@ -14,25 +15,69 @@ const SHOWN_STATES: usize = 6;
 
 /// A word that refutes `instance`, if there is one.
 pub(super) fn answer(instance: &Instance, check: &mut Check) -> Result<Option<Refutation>, Halt> {
-    let reading = &check.options.reading;
-    ambiguity::refuse(instance, reading, &mut check.meter)?;
-    let stopping = match reading.dead_ends {
-        Some(DeadEnds::Ignore) => Vec::new(),
-        None if !instance.has_property() => Vec::new(),
-        choice => {
-            let is_system = |place: &usize| choice.is_some() || accepts_every_run(&instance.left()[*place]);
-            let places = (0..instance.left().len()).filter(is_system);
-            check.stage("dead ends", |meter| dead_ends::among(instance, places, meter))?
+    ambiguity::refuse(instance, &check.options.reading, &mut check.meter)?;
+    let Some(mirrored) = instance.mirrored() else { return with_dead_ends(instance, check) };
+    // The system is on the right, where nothing looks for its dead ends. To be disjoint is the same from either side.
+    if stopping(&mirrored, check)?.is_empty() {
+        return with_dead_ends(instance, check);
+    }
+    if check.draft.is_some() {
+        return Err(Error::input(None, "for a certificate, a system with dead ends must be the first operand").into());
+    }
+    match with_dead_ends(&mirrored, check)? {
+        Some(Refutation { counterexample, left, right }) if counterexample.stutters => {
+            let counterexample = Counterexample { has_run: false, stutters: false, ..counterexample };
+            Ok(Some(Refutation { counterexample, left: right, right: left }))
         }
-    };
+        Some(_) => instance.refute(check),
+        None => Ok(None),
+    }
+}
+
+/// The left side of `instance` with all the words that it has in the chosen reading, for a caller that wants more than a verdict.
+pub(super) fn left_side(instance: &Instance, check: &mut Check) -> Result<Operand, Halt> {
+    ambiguity::refuse(instance, &check.options.reading, &mut check.meter)?;
+    let stopping = stopping(instance, check)?;
+    match (stopping.first(), check.options.reading.dead_ends) {
+        (None, _) => Ok(instance.left()[0].clone()),
+        (Some(_), Some(_)) => {
+            Ok(Stuttering::new(instance, &stopping, true, &mut check.meter)?.instance.left()[0].clone())
+        }
+        (Some(first), None) => Err(Error::ambiguous(&format!(
+            "the system {} can stop in a dead end: give `--dead-ends ignore` if only infinite runs count, or \
+             `--dead-ends stutter` if a run that stops repeats its last letter",
+            instance.left()[first.member].origin()
+        ))
+        .into()),
+    }
+}
+
+/// The members of the left side whose runs that stop may count.
+fn stopping(instance: &Instance, check: &mut Check) -> Result<Vec<Stopping>, Halt> {
+    match check.options.reading.dead_ends {
+        Some(DeadEnds::Ignore) => Ok(Vec::new()),
+        None if !instance.has_property() => Ok(Vec::new()),
+        choice => {
+            let is_system = |member: &usize| choice.is_some() || accepts_every_run(&instance.left()[*member]);
+            let members = (0..instance.left().len()).filter(is_system);
+            check.stage("dead ends", |meter| dead_ends::among(instance, members, meter))
+        }
+    }
+}
+
+/// A word that refutes `instance`, where the runs that stop do what the reading says.
+fn with_dead_ends(instance: &Instance, check: &mut Check) -> Result<Option<Refutation>, Halt> {
+    let (reading, stopping) = (&check.options.reading, stopping(instance, check)?);
     if stopping.is_empty() {
         return refute_unless_vacuous(instance, check);
     }
-    let stuttered =
-        check.stage("dead ends", |meter| Stuttering::new(instance, &stopping, meter)).and_then(|stuttering| {
-            let found = aside(check, |check| refute_unless_vacuous(&stuttering.instance, check))?;
-            Ok(found.map(|found| stuttering.restored(found)))
-        });
+    // A side that must reject a word needs all of its own, and not one of each kind.
+    let needs_all_words = instance.relation.violations().contains(&Violation::OnlyRight);
+    let stuttering = check.stage("dead ends", |meter| Stuttering::new(instance, &stopping, needs_all_words, meter));
+    let stuttered = stuttering.and_then(|stuttering| {
+        let found = aside(check, |check| refute_unless_vacuous(&stuttering.instance, check))?;
+        Ok(found.map(|found| stuttering.restored(found)))
+    });
     match reading.dead_ends {
         Some(_) if check.draft.is_some() => Err(Error::input(
             None,
@@ -117,9 +162,10 @@ fn refute_unless_vacuous(instance: &Instance, check: &mut Check) -> Result<Optio
         return Ok(None);
     }
     let words = instance.left().first().map_or_else(String::new, |a| format!(" of {}", a.origin()));
+    let asked = if instance.left().is_empty() { "of their conjunction" } else { "under them" };
     Err(Error::ambiguous(&format!(
         "the assumptions rule out every word{words}, so the answer would be \"{}\" whatever was asked: mend the assumptions, or ask \
-         `empty` under them if that is what you want to know",
+         `empty` {asked} if that is what you want to know",
         instance.relation.yes()
     ))
     .into())

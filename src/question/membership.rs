@@ -52,7 +52,9 @@ pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<boo
             graph.end_state()?;
         }
         let words = Automaton::of(Explicit::new("word".to_owned(), vocabulary, Tela::buchi(graph)));
-        let options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
+        let mut options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
+        // As for an automaton, a word may have names of its own.
+        options.reading.free = words.propositions()[automaton.propositions().len()..].to_vec();
         match Question::disjoint(&words, &[automaton]).ask(&options, budget)?.verdict {
             Verdict::Included => Ok(false),
             Verdict::NotIncluded(_) => Ok(true),

@@ -51,7 +51,7 @@ pub struct Question<'a> {
     assumptions: Vec<Vec<&'a Automaton>>,
     hidden: Vec<String>,
     /// Whether the user has said which relation is meant.
-    is_named: bool,
+    is_relation_named: bool,
     /// Whether the call itself says that the right side is a union, as a subtraction does.
     is_union: bool,
 }
@@ -60,7 +60,7 @@ impl<'a> Question<'a> {
     /// Does `relation` hold between the union of `left` and that of `right`? A side that the relation lacks must be empty.
     pub fn new(relation: Relation, left: &[&'a Automaton], right: &[&'a Automaton]) -> Self {
         let (left, right, (assumptions, hidden)) = (left.to_vec(), right.to_vec(), Default::default());
-        Question { relation, left, right, assumptions, hidden, is_named: true, is_union: false }
+        Question { relation, left, right, assumptions, hidden, is_relation_named: true, is_union: false }
     }
 
     /// Does `union` accept every word that `a` accepts?
@@ -111,7 +111,7 @@ impl<'a> Question<'a> {
     /// This question, from a user who gave only the operands. It is refused where they suggest another relation.
     #[must_use]
     pub fn unnamed(self) -> Self {
-        Question { is_named: false, ..self }
+        Question { is_relation_named: false, ..self }
     }
 
     /// Decides it.

@@ -36,10 +36,12 @@ pub(crate) struct Placed<T> {
 
 /// Is there a word that `a`, the `factors` and the `requirements` accept, and nothing on the `right` does?
 pub(crate) struct Sides<'a> {
-    /// A word of an intersection gives each proposition of these a value.
+    /// All operands of the question. A word of an intersection gives each of their propositions a value.
     named: &'a [Operand],
     a: Placed<Arc<Explicit>>,
+    /// The nondeterministic automata that must accept beside A.
     pub factors: Vec<Arc<Explicit>>,
+    /// The formulas and alternating automata that must accept. Together they become one more factor.
     pub requirements: Vec<Requirement>,
     pub right: Vec<Placed<Arc<Explicit>>>,
 }

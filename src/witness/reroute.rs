@@ -159,6 +159,7 @@ impl<'a> Router<'a> {
             for (edge, place) in graph.edges(state).iter().zip(0..) {
                 let allowed = open(self, edge);
                 if allowed != 0 && latest.0 != Some(edge.letter) {
+                    // Its at most 64 letters all lie in the first group of the matcher.
                     latest = (Some(edge.letter), self.matcher.admitted(edge.letter, 0, meter)?);
                 }
                 let read = allowed & latest.1;
@@ -226,7 +227,7 @@ impl<'a> Router<'a> {
             if letters != 0 && gain == best && anchors.len() < ANCHORS {
                 anchors.push(router.step(step.state, step.edge, letters));
             }
-            // None can be better.
+            // Once none can be better, any letter is wanted, which ends the search.
             if anchors.len() == ANCHORS && best == Some(router.needed.count_ones()) { 1 } else { 0 }
         };
         self.path(&self.a.tela.graph.initial, &[], usize::MAX, |router, _| router.all_letters(), consider, meter)?;

@@ -87,3 +87,28 @@ fn an_explanation_is_about_the_operands_as_the_question_reads_them() {
     let text = folder().run("--explain --hide grant arbiter.hoa ltl:G(grant)&G!request").stdout;
     assert!(text.contains("note: A declares \"grant\", but B does not"), "{text}");
 }
+
+#[test]
+fn a_stored_verdict_stands_only_in_its_own_reading() {
+    let folder = folder();
+    folder.write("list", format!("stops\t{SAFE}\n"));
+    folder.write("earlier", folder.run("batch --dead-ends ignore list").stdout);
+    folder.run("batch --dead-ends ignore --resume earlier list").is(0, "", "");
+    let line = folder.run("batch --dead-ends stutter --resume earlier list").json();
+    assert_eq!((&line["verdict"], &line["reading"]), (&json!("not included"), &json!({"dead_ends": "stutter"})));
+}
+
+#[test]
+fn the_advice_to_free_a_name_works_as_it_is_printed() {
+    let folder = folder();
+    for name in ["max(a,b) > 1", "-x > 1", "it's"] {
+        folder.write("property", folder.run_with(&["reduce", &format!("ltl:G \"{name}\"")]).stdout);
+        let refusal = folder.run("--assume ltl:1 arbiter.hoa property").stderr;
+        let option = refusal.split('`').nth(1).unwrap();
+        assert_eq!(
+            folder.shell(&format!("$INCL -q --assume ltl:1 {option} arbiter.hoa property")).status,
+            1,
+            "{refusal}"
+        );
+    }
+}

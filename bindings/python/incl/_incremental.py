@@ -66,10 +66,10 @@ class Incremental:
             inner.pop()
             del self._modules[self._pushed.pop() :]
 
-    def uncovered(self, *, timeout: float | None = None, memory: int | None = None) -> Automaton:
+    def uncovered(self, **given: "Unpack[Options]") -> Automaton:
         """An automaton for the words that `a` accepts and no module does."""
         with self._alone() as inner:
-            started = inner.uncovered(len(self._listed()) < len(self._modules), options(timeout=timeout, memory=memory))
+            started = inner.uncovered(len(self._listed()) < len(self._modules), options(**given))
             return Automaton(finished(started, self._modules))
 
     def _listed(self) -> list[_native.Automaton]:

@@ -54,8 +54,8 @@ impl Incremental {
     }
 
     fn uncovered(&self, py: Python, calls_back: bool, options: &Options) -> PyResult<Py<PyAny>> {
-        let inner = Arc::clone(&self.0);
-        let work = move |budget: &Budget| locked(&inner).uncovered(budget).map(Automaton);
+        let (inner, of_check) = (Arc::clone(&self.0), options.of_check.clone());
+        let work = move |budget: &Budget| locked(&inner).uncovered_with(&of_check, budget).map(Automaton);
         if calls_back { spawn(py, options.budget(), work) } else { start(py, options, work) }
     }
 }

@@ -212,7 +212,7 @@ impl Construction {
 #[command(next_help_heading = "Meaning")]
 pub struct Method {
     /// These names are meant, although the system lacks them or another differs only in case
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(long, value_name = "NAME,...")]
     free: Vec<String>,
     /// What becomes of a run that stops [default: answer only if that makes no difference]
     #[arg(long, value_name = "READING")]
@@ -246,6 +246,18 @@ pub fn by_name<T: Copy + Send + Sync>(
         .try_map(move |word| values().find(|&it| name(it) == word).ok_or("unknown"))
 }
 
+/// The names in some `lists`. A comma between brackets is part of a name, as in `max(a,b) > 1`.
+pub fn listed_names(lists: &[String]) -> Vec<String> {
+    let names = lists.iter().flat_map(|list| {
+        let mut depth = 0;
+        list.split(move |c| {
+            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            c == ',' && depth <= 0
+        })
+    });
+    names.map(str::to_owned).collect()
+}
+
 impl Method {
     pub fn options(&self) -> Result<Options> {
         let mut options = self.construction.options();
@@ -256,7 +268,7 @@ impl Method {
         options.disabled.clone_from(&self.disable);
         options.preferred = self.prefer;
         let Method { dead_ends, union, infinite, .. } = *self;
-        options.reading = Reading { free: self.free.clone(), dead_ends, union, infinite };
+        options.reading = Reading { free: listed_names(&self.free), dead_ends, union, infinite };
         Ok(if self.no_shortcuts { options.without_shortcuts() } else { options })
     }
 }

@@ -38,7 +38,7 @@ struct Args {
     #[arg(long, value_name = "F")]
     assume: Vec<PathBuf>,
     /// Propositions that are B's own: it accepts a word if it does so for some values of them
-    #[arg(long, value_name = "P,Q", value_delimiter = ',')]
+    #[arg(long, value_name = "P,Q")]
     hide: Vec<String>,
     /// Ask about each automaton of the first file, and print a line for each
     #[arg(long, conflicts_with_all = ["explain", "dot", "lasso_hoa"])]
@@ -109,7 +109,7 @@ impl Args {
         let (operands, assumptions) = loaded.split_at(loaded.len() - self.assume.len());
         let mut sides =
             Sides::new(self.named, row.chunks(1).chain(operands.iter().map(|operand| &operand.members[..])))?;
-        sides.question = sides.question.hiding(&self.hide);
+        sides.question = sides.question.hiding(super::flags::listed_names(&self.hide));
         for assumption in assumptions {
             sides.question = sides.question.assuming_any(&Vec::from_iter(&assumption.members));
         }

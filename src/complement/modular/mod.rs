@@ -49,7 +49,9 @@ pub(crate) struct Modular {
     /// The phased blocks come first, then those that always run, then those that sleep while no run is in them.
     partials: Vec<Box<dyn Partial>>,
     first_colours: Vec<Colour>,
+    /// The number of phased blocks, which check their runs when the top level lets them.
     phased: usize,
+    /// The number of blocks that never sleep: the phased ones, and those that always run.
     awake: usize,
     condition: Condition,
     colours: Colour,

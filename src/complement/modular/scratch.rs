@@ -24,7 +24,7 @@ pub(crate) struct Scratch {
     /// The parts of the awake blocks, before and after the step.
     pub(super) before: Vec<BlockState>,
     pub(super) after: Vec<BlockState>,
-    /// The parts of one sleeping block, and the packed results of all.
+    /// The part of one sleeping block before and after its step, and the packed results of all.
     pub(super) single: [BlockState; 2],
     pub(super) packed: Vec<u32>,
     pub(super) sleepers: Vec<usize>,

@@ -1,4 +1,7 @@
 //! Computes the initial macrostates and the successors of one, under each top level.
+//!
+//! A step moves the set of reached states, and then each block's part of the macrostate. A block that *sleeps* has a part only
+//! while some run is in it, and the others are *awake*. To *lift* a block is to start its check of the runs that are in it.
 
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! The intersection of several automata, built on demand, as the left side of a check.
 //!
 //! One automaton, the *base*, may be huge, and is used as it was parsed. The others are its [`Factor`]s. What those do on a
-//! label of the base is worked out once for each [layer](layers), so an edge of the base costs one look-up. The colours of the
+//! label of the base is worked out once for each [layer](layers), which is a state of each factor, so an edge of the base costs one look-up. The colours of the
 //! base keep their numbers, and those of the factors come after them.
 
 mod factor;
@@ -37,10 +37,11 @@ pub(crate) struct Intersection<'a> {
     /// Whether anything tells its letters apart. Otherwise all its edges read the alphabet's one class.
     has_letters: bool,
     layers: Mutex<Layers<'a>>,
-    /// Numbers for a layer with a state of the base, and for a layer with a label of the base.
+    /// Numbers each pair of a layer and a state of the base.
     states: Grid,
-    readings: Grid,
-    /// Those of each reading, once they are known.
+    /// Numbers each pair of a layer and a label of the base.
+    labels: Grid,
+    /// What the factors do for each such pair with a label, once it is known.
     crossings: Slab<OnceLock<SmallVec<[Crossing; 2]>>>,
     initial: Vec<StateId>,
     acceptance: Acceptance,
@@ -66,7 +67,7 @@ impl<'a> Intersection<'a> {
     ) -> Result<Self, Halt> {
         let graph = &base.tela.graph;
         let places = FREE_PLACES + PLACES_PER_ITEM * (graph.state_count() + graph.edge_count());
-        let (states, readings) =
+        let (states, labels) =
             (Grid::new(graph.state_count(), places)?, Grid::new(base.labels.len(), places / PLACES_PER_ITEM)?);
         let (layers, initial_layers) = Layers::new(factors, base.colour_bound(), meter)?;
         let pairs = (0..initial_layers).flat_map(|layer| graph.initial.iter().map(move |state| (layer, state.raw())));
@@ -75,7 +76,7 @@ impl<'a> Intersection<'a> {
         let initial = initial.collect::<Result<_, _>>()?;
         let acceptance = Acceptance::join(Op::And, [base.acceptance().clone(), layers.acceptance()]);
         let (layers, crossings) = (Mutex::new(layers), Slab::default());
-        Ok(Intersection { base, alphabet, has_letters, layers, states, readings, crossings, initial, acceptance })
+        Ok(Intersection { base, alphabet, has_letters, layers, states, labels, crossings, initial, acceptance })
     }
 
     /// The layers that have been seen so far.
@@ -98,7 +99,7 @@ impl<'a> Intersection<'a> {
 
     #[inline]
     fn crossings(&self, layer: u32, label: LabelId, meter: &mut Meter) -> Result<&[Crossing], Halt> {
-        let slot = self.crossings.get(self.readings.number(layer, label.raw())?);
+        let slot = self.crossings.get(self.labels.number(layer, label.raw())?);
         match slot.get() {
             Some(known) => Ok(known),
             None => self.new_crossings(layer, label, meter).map(|found| &slot.get_or_init(|| found)[..]),
@@ -121,6 +122,7 @@ impl<'a> Intersection<'a> {
         &JointMove { label, layer, marks, .. }: &JointMove,
         meter: &mut Meter,
     ) -> Result<Crossing, Halt> {
+        // Marks are numbered as (those of the factors) × count + (those of the base), and the largest sum must still fit.
         let count = self.base.tela.marks.len();
         let marks = ids::checked((marks as usize + 1) * count)? - count as u32;
         Ok(Crossing { letter: self.letter(label, meter)?, layer, marks })

@@ -160,32 +160,40 @@ impl Incremental {
     /// It complements each module that may still matter, and asks a module on demand for all that such words can need. So it may
     /// take far longer than a check, and may be exponentially larger than A.
     pub fn uncovered(&mut self, budget: &Budget) -> Result<Automaton, Error> {
-        budget.report_stage(STAGE);
-        Ok(Automaton::of(shielded(|| self.difference(&mut Meter::new(budget)))?))
+        self.uncovered_with(&Options::default(), budget)
     }
 
-    fn difference(&mut self, meter: &mut Meter) -> Result<Explicit, Halt> {
+    /// Like [`uncovered`](Self::uncovered), in the [reading](Options::reading) of `options`.
+    pub fn uncovered_with(&mut self, options: &Options, budget: &Budget) -> Result<Automaton, Error> {
+        let options = Options { reading: options.reading.clone(), ..Options::default() };
+        budget.report_stage(STAGE);
+        Ok(Automaton::of(shielded(|| self.difference(&mut Check::new(&options, Meter::new(budget))))?))
+    }
+
+    fn difference(&mut self, check: &mut Check) -> Result<Explicit, Halt> {
         if !self.lazy.is_empty() {
-            let (rest, _) = self.left_over(meter)?;
+            let (rest, _) = self.left_over(check)?;
             for place in 0..self.lazy.len() {
-                let known = self.lazy[place].complete(&rest, meter)?;
+                let known = self.lazy[place].complete(&rest, &mut check.meter)?;
                 self.replace(self.lazy[place].module, known);
             }
         }
-        let (rest, modules) = self.left_over(meter)?;
-        let rest = modules.iter().try_fold(rest, |rest, module| difference(&rest, module, meter))?;
+        let (rest, modules) = self.left_over(check)?;
+        let rest = modules.iter().try_fold(rest, |rest, module| difference(&rest, module, &mut check.meter))?;
         Ok(Explicit { origin: format!("what is uncovered of {}", self.a.origin()), ..rest })
     }
 
     /// A reduced part of A that has all uncovered words, and the modules that may accept some of its words.
-    fn left_over(&mut self, meter: &mut Meter) -> Result<(Explicit, Vec<Operand>), Halt> {
-        if let Some(progress) = &mut self.progress {
+    fn left_over(&mut self, check: &mut Check) -> Result<(Explicit, Vec<Operand>), Halt> {
+        let instance = self.instance(0, check.options, &mut check.meter)?;
+        let (a, meter) = (meaning::left_side(&instance, check)?, &mut check.meter);
+        if let Some(progress) =
+            self.progress.as_mut().filter(|_| check.options.reading.dead_ends != Some(DeadEnds::Stutter))
+        {
             let rest = simplify::reduced(&progress.recurring_part(meter)?, meter)?;
             return Ok((rest, progress.open.iter().map(|open| self.modules[open.module].0.clone()).collect()));
         }
-        let instance = self.instance(0, &Options::default(), meter)?;
-        let rest = simplify::reduced(&*nondeterministic(&instance.left()[0], meter.budget())?, meter)?;
-        Ok((rest, instance.right().to_vec()))
+        Ok((simplify::reduced(&*nondeterministic(&a, meter.budget())?, meter)?, instance.right().to_vec()))
     }
 
     /// The question about the modules from the place `first` on.

@@ -3,6 +3,8 @@
 //! That is a set of *live* edges of A, and for each module the edges on which it
 //! may still matter. Neither mentions a letter class or a macrostate, so a new module may split the letters.
 //!
+//! A *region* is the live edges inside one SCC of the live edges.
+//!
 //! **Invariant.** If A accepts a word that all modules reject, then each accepting run on it takes only live edges
 //! from some point on. Further modules keep that true. An edge is retired in two ways, each only by a computation
 //! that has finished, so a check that is stopped leaves nothing conditional behind:
@@ -118,6 +120,7 @@ impl Progress {
             self.open.retain(|open| open.overlap.any());
             return Ok(None);
         };
+        // `left` is two copies of A: one for the stem, and one with only the edges of the regions.
         let states = self.remainder.a().state_count();
         let original = |&(state, place): &(StateId, u32)| {
             (StateId::new(state.index() % states), places[left.tela.graph.edge_range(state).start + place as usize])

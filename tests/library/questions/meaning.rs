@@ -129,6 +129,7 @@ fn several_properties_after_a_system_are_refused_where_all_and_any_differ() {
     let question = Question::included(&a, &[&holds, &fails]);
     assert_refused(ask(&question, silent), &["--union"]);
     assert_eq!(ask(&question, |reading| reading.union = true), Yes);
+    assert_refused(ask(&Question::included(&a, &[&claim("true"), &claim("grant")]), silent), &["--union"]);
     assert_eq!(ask(&Question::disjoint(&a, &[&holds, &fails]), silent), No);
     assert_eq!(ask(&Question::included(&ltl("G !request"), &[&holds, &fails]), silent), Yes);
 }
@@ -178,6 +179,41 @@ fn a_state_stops_also_if_its_labels_are_false_and_repeats_a_label_of_its_own() {
     }
     let unreachable = system(&["error"], "State: 0 [!0] 0 [f] 1 State: 1");
     assert_eq!(ask(&Question::included(&unreachable, &[&safe]), silent), Yes);
+}
+
+#[test]
+fn a_dead_end_counts_on_either_side_of_disjoint() {
+    let (a, fair) = (crashing(), ltl("true"));
+    for bad in [ltl("F error"), "never { do :: skip :: error -> break od }".parse().unwrap()] {
+        let question = Question::disjoint(&bad, &[&a]).assuming(&fair);
+        assert_refused(ask(&question, silent), &["crashed"]);
+        assert_eq!([DeadEnds::Ignore, DeadEnds::Stutter].map(|choice| ask(&question, dead_ends(choice))), [Yes, No]);
+    }
+    assert_eq!(ask(&Question::disjoint(&claim("!error"), &[&a]), silent), No);
+}
+
+#[test]
+fn a_free_name_goes_on_changing_in_a_dead_end() {
+    let (a, safe, busy) = (crashing(), ltl("G !error"), ltl("GF tick & GF !tick"));
+    assert_refused(ask(&Question::included(&a, &[&safe]).assuming(&busy), free("tick")), &["crashed"]);
+}
+
+#[test]
+fn a_system_without_an_initial_state_is_refused() {
+    let a = r#"HOA: v1 AP: 1 "error" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--"#.parse().unwrap();
+    assert_refused(ask(&Question::included(&a, &[&ltl("G !error")]), silent), &["initial", "--dead-ends ignore"]);
+    assert_eq!(ask(&Question::included(&a, &[&ltl("G !error")]), dead_ends(DeadEnds::Ignore)), Yes);
+}
+
+#[test]
+fn what_is_uncovered_follows_the_reading() {
+    let mut remainder = Incremental::new(crashing());
+    remainder.subtract(ltl("G !error")).unwrap();
+    assert!(matches!(remainder.uncovered(&Budget::new()), Err(Error::Input(error)) if error.is_ambiguous));
+    for (choice, words) in [(DeadEnds::Ignore, "false"), (DeadEnds::Stutter, "!error U G error")] {
+        let rest = remainder.uncovered_with(&reading(dead_ends(choice)), &Budget::new()).unwrap();
+        assert_eq!(ask(&Question::equivalent(&ltl(words), &rest), silent), Yes, "{choice:?}");
+    }
 }
 
 /// A system over `p` and `q`, and the same with a loop on each last letter of a run that stops.

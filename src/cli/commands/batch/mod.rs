@@ -6,7 +6,8 @@ mod resume;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use incl::{Options, Relation};
+use incl::{Options, Reading, Relation};
+use serde_json::json;
 
 use super::evidence::Evidence;
 use super::flags::{Method, Resources, by_name};
@@ -87,8 +88,17 @@ pub fn run(args: &Args) -> Result<Status> {
         let mut worst = lock(&worst);
         *worst = worst.or_worse(if status == Status::No { Status::Yes } else { status });
     };
+    // A line tells what the options said of its meaning, since its verdict is of no use under another reading.
+    let mut reading: Heading = serde_json::from_value(json!(pattern.options.reading)).unwrap_or_default();
+    let silent = json!(Reading::default());
+    reading.retain(|field, value| *value != silent[field]);
+    let heading = |entry: &Entry| {
+        let mut heading = args.heading(entry);
+        heading.extend((!reading.is_empty()).then(|| ("reading".to_owned(), reading.clone().into())));
+        heading
+    };
     let stands = |status: &Status| *status != Status::Unknown || !args.retry_unknown;
-    entries.retain(|entry| earlier.status(&args.heading(entry)).filter(stands).map(count).is_none());
+    entries.retain(|entry| earlier.status(&heading(entry)).filter(stands).map(count).is_none());
     let ask = |entry: &Entry, job: &mut Job| {
         let paths = entry.paths.as_ref().map_err(Failure::clone)?;
         job.budget.exhausted().map_or(Ok(()), Err)?;
@@ -96,8 +106,7 @@ pub fn run(args: &Args) -> Result<Status> {
         let answer = Sides::new(args.question, operands.iter().map(|operand| &operand.members[..]))?.ask(job)?;
         args.evidence(entry).back(answer, &operands, job)
     };
-    let answer =
-        |entry: &&Entry, job: &mut Job| Reply::new(&Form::Json(args.heading(entry)), job, |job| ask(entry, job));
+    let answer = |entry: &&Entry, job: &mut Job| Reply::new(&Form::Json(heading(entry)), job, |job| ask(entry, job));
     pool::run(entries.iter(), &pattern, args.quiet, answer, |_, reply| {
         reply.text.print().map(|()| count(reply.status))
     })?;

@@ -126,11 +126,12 @@ impl Args {
             Operation::Export(Some(path)) => {
                 spare_replies(Some(&path))?;
                 collisions::refuse(self.evidence.certificate.iter().chain([&path]), &session.inputs)?;
-                let rest = subject.insert(session.incremental.uncovered(budget)?);
+                let rest = subject.insert(session.incremental.uncovered_with(&job.options, budget)?);
                 files::write(&path, budget, &|out| rest.write(out))?;
             }
             Operation::Export(None) => {
-                let (rest, mut bytes) = (subject.insert(session.incremental.uncovered(budget)?), Vec::new());
+                let (rest, mut bytes) =
+                    (subject.insert(session.incremental.uncovered_with(&job.options, budget)?), Vec::new());
                 write_within(budget, &mut bytes, |out| rest.write(out))
                     .map_err(|error| Failure::of_write(error, Failure::usage))?;
                 text = Some(String::from_utf8_lossy(&bytes).into_owned());
