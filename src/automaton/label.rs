@@ -58,6 +58,14 @@ impl Labels {
         self.push(LabelNode::Cube { start, end: ids::checked(self.literals.len())? })
     }
 
+    /// Puts `meanings[p]` wherever the proposition `p` stands.
+    pub fn substitute(&mut self, meanings: &[Literal]) {
+        for literal in &mut self.literals {
+            let meaning = meanings[literal.proposition() as usize];
+            *literal = Literal::new(meaning.proposition(), meaning.is_positive() == literal.is_positive());
+        }
+    }
+
     pub fn nodes(&self) -> &[LabelNode] {
         &self.nodes
     }

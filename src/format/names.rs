@@ -91,6 +91,56 @@ pub(super) fn as_bit(name: &str) -> Option<(&str, bool)> {
     variable.ends_with(|c| is_word_character(c) || c == ']').then_some((variable, name.ends_with('1')))
 }
 
+/// A comparison that says something about propositions, if its variables are such: `a != b`, `a = TRUE` or `a == 0`.
+pub(super) struct Equation<'a> {
+    pub variable: &'a str,
+    /// Without one, the variable is compared with true.
+    pub other: Option<&'a str>,
+    /// Whether the two are to be equal.
+    pub value: bool,
+    /// Whether a `!`, or a word for true or false, shows that the variables are Boolean.
+    pub is_boolean: bool,
+}
+
+impl<'a> Equation<'a> {
+    pub fn of(text: &'a str) -> Option<Self> {
+        let (left, right) = text.split_once('=')?;
+        let (mut value, mut is_boolean, mut variables) = (!left.ends_with('!'), false, Vec::new());
+        for side in [left.strip_suffix('!').unwrap_or(left), right.strip_prefix('=').unwrap_or(right)] {
+            let term = side.trim_start_matches(|c: char| c.is_whitespace() || c == '(' || c == '!');
+            let negations = side[..side.len() - term.len()].matches('!').count();
+            let term = term.trim_end_matches(|c: char| c.is_whitespace() || c == ')');
+            if side.matches('(').count() != side.matches(')').count() || term.contains(|c| "=<>&|^!()".contains(c)) {
+                return None;
+            }
+            let digit = as_digit(term);
+            (value, is_boolean) = (value ^ (negations % 2 == 1), is_boolean || negations > 0 || digit != term);
+            match digit {
+                "0" | "1" => value ^= digit == "0",
+                _ if term.starts_with(|c: char| c.is_alphabetic() || c == '_') => variables.push(term),
+                _ => return None,
+            }
+        }
+        Some(Equation { variable: variables.first()?, other: variables.get(1).copied(), value, is_boolean })
+    }
+}
+
+/// The words of `text`, if it compares or computes something.
+pub(super) fn variables(text: &str) -> impl Iterator<Item = &str> {
+    let is_computed = text.contains(|c| "=<>&|^+*".contains(c));
+    let words = text.split(|c| !is_word_character(c));
+    words.filter(move |word| is_computed && word.starts_with(|c: char| c.is_alphabetic() || c == '_'))
+}
+
+/// Spin writes `b == true` as `b==1`.
+fn as_digit(word: &str) -> &str {
+    match word {
+        "true" | "True" | "TRUE" => "1",
+        "false" | "False" | "FALSE" => "0",
+        _ => word,
+    }
+}
+
 fn is_word_character(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || c == '.'
 }
@@ -106,8 +156,8 @@ enum Strength {
     Term,
 }
 
-/// What two spellings of one expression have in common: they may differ in spaces, in `=` for `==`, and in needless parentheses,
-/// which Spin adds to a claim. A space between two words counts.
+/// What two spellings of one expression have in common: they may differ in spaces, in `=` for `==`, in `1` for `true`, and in
+/// needless parentheses, which Spin adds to a claim. A space between two words counts.
 fn same_name_key(name: &str) -> Cow<'_, str> {
     if name.chars().all(|c| is_word_character(c) || c.is_whitespace()) {
         return name.into();
@@ -167,7 +217,7 @@ fn tokens(name: &str) -> Vec<(&str, Strength)> {
             _ if word > 0 => Strength::Term,
             _ => Strength::Unknown,
         };
-        tokens.push((if token == "==" { "=" } else { token }, strength));
+        tokens.push((if token == "==" { "=" } else { as_digit(token) }, strength));
         rest = after.trim_start();
         if word > 0 && rest.starts_with(is_word_character) {
             tokens.push((" ", Strength::Unknown));

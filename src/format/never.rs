@@ -53,6 +53,8 @@ struct Claim<'a> {
     /// The point after each `do` that is open.
     exits: Vec<Point>,
     depth: usize,
+    /// The states that have an `else`, as their options end.
+    with_else: Vec<StateId>,
     /// The state that accepts everything.
     accept_all: Option<StateId>,
 }
@@ -152,10 +154,13 @@ impl<'a> Claim<'a> {
             let cause = format!("statements nest deeper than the limit of {}", limits::STATEMENT_NESTING);
             return Err(Fault::at(scanner.offset(), cause));
         }
-        let (mut guards, mut otherwise) = (Vec::new(), None);
+        let (mut guards, mut otherwise, mut count, mut inner_else) = (Vec::new(), None, 0, None);
         while !scanner.eat_name(last)? {
             scanner.expect_keyword("::", &format!("`::` or `{last}`"))?;
-            let mut after = self.point();
+            let (mut after, offset) = (self.point(), scanner.next_offset()?);
+            let is_nested = matches!(scanner.name()?, Some("if" | "do"));
+            scanner.seek(offset);
+            count += 1;
             if otherwise.is_none() && scanner.eat_name("else")? {
                 otherwise = Some(after);
             } else if let Some(target) = self.jump(scanner)? {
@@ -164,12 +169,33 @@ impl<'a> Claim<'a> {
                 self.edges.push((state, guards[guards.len() - 1], after));
                 self.points[after] = target;
                 after = self.point();
+            } else if is_nested {
+                // The first step of the inner statement is that of this option.
+                let (point, start) = (after, self.edges.len());
+                after = self.statement(point, scanner)?;
+                let inner = self.state_at(point, scanner)?;
+                scanner.meter.tick(self.edges.len() - start)?;
+                for place in start..self.edges.len() {
+                    if let (source, guard, target) = self.edges[place]
+                        && source == inner
+                    {
+                        self.edges.push((state, guard, target));
+                        guards.push(guard);
+                    }
+                }
+                inner_else = inner_else.or((self.with_else.last() == Some(&inner)).then_some(offset));
             } else {
                 guards.push(self.step(state, after, scanner)?);
             }
             let end = self.sequence(after, scanner)?;
             self.points[end] = Next::Point(then);
         }
+        if let Some(offset) = inner_else.filter(|_| count > 1) {
+            let cause =
+                "the `else` in this statement may or may not wait for the options around it; write its guard out";
+            return Err(Fault::ambiguous(offset, cause.to_owned()));
+        }
+        self.with_else.extend((otherwise.is_some() || inner_else.is_some()).then_some(state));
         if let Some(after) = otherwise {
             let labels = &mut self.table.labels;
             let none = labels.push(LabelNode::False)?;

@@ -68,7 +68,7 @@ impl Automaton {
 fn likeliest(text: &str, grammar: &'static Grammar, meter: &mut Meter) -> Result<Ltl, Fault> {
     let (parsed, mut scope) = (parse_all(text, grammar, NOUN, meter)?, Scope::default());
     scope.learn(&parsed, grammar, meter)?;
-    scope.learn_guesses(&parsed, grammar, meter)?;
+    scope.learn_guesses(&[(&parsed, grammar)], meter)?;
     spell_out(&parsed, |word| Ok(scope.meaning(word, grammar, meter).unwrap_or_else(|_| Meaning::name(word, 0))))
 }
 
@@ -83,9 +83,7 @@ pub(super) fn resolve(formulas: &[&Formula], declared: &[&str], meter: &mut Mete
         scope.learn(&parsed, grammar, meter)?;
         all.push((formula, grammar, parsed));
     }
-    for (formula, grammar, parsed) in &all {
-        scope.learn_guesses(parsed, grammar, meter).map_err(|fault| fault.into_halt(NOUN, &formula.text))?;
-    }
+    scope.learn_guesses(&Vec::from_iter(all.iter().map(|(_, grammar, parsed)| (parsed, *grammar))), meter)?;
     let readings = all.into_iter().map(|(formula, grammar, parsed)| {
         spell_out(&parsed, |word| scope.meaning(word, grammar, meter))
             .map_err(|fault| fault.into_halt(NOUN, &formula.text))

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::atom::{self, Atom, Kind};
 use super::grammar::{Grammar, Reach, Words, is_disputed};
-use super::scanner::{Bounds, Infix, Scanner};
+use super::scanner::{Bounds, Infix, Scanner, is_operator_letter};
 use crate::automaton::{Binary, Dialect, Part, PartId, Unary};
 use crate::base::budget::Meter;
 use crate::format::fault::{Fault, shortened};
@@ -20,6 +20,8 @@ pub struct Word<'a> {
     pub kind: Kind,
     /// Whether it follows the letter of a binary operator without a space, as in `a Ub`.
     pub is_glued: bool,
+    /// Whether a unary temporal operator is written apart before it, as in `F a`, `G !a` and `<>a`.
+    pub is_apart: bool,
 }
 
 /// The operators of a formula, each after its operands. The last is the whole.
@@ -135,7 +137,12 @@ impl<'a> Parser<'a, '_, '_> {
             }
         };
         let Some(what) = beyond else {
-            return self.scanner.expected("a proposition, a constant, a unary operator or `(`");
+            let last = self.scanner.text[..self.scanner.at].trim_end().chars().next_back();
+            let hint = last
+                .filter(|&last| is_operator_letter(last))
+                .map(|letter| format!(" after the operator `{letter}` (as a name it needs double quotes)"));
+            let wanted = format!("a proposition, a constant, a unary operator or `(`{}", hint.unwrap_or_default());
+            return self.scanner.expected(&wanted);
         };
         Fault::at(self.scanner.at, format!("this is {what}, and only LTL is read; translate it with Spot's `ltl2tgba`"))
     }
@@ -169,9 +176,14 @@ impl<'a> Parser<'a, '_, '_> {
                 }
                 // Spin has no `=`, and wherever SMV can read `!a = b`, the two readings agree.
                 (_, Reach::Disputed) if sign != "=" && grammar.comparisons.contains(&sign) => {
+                    let prefixes = self.prefixes_that_parse(|other| other.reach_of_not == Reach::FirstTerm);
+                    let other = prefixes.map_or_else(
+                        || "put the `!` and its term in parentheses".to_owned(),
+                        |prefixes| format!("use the prefix {prefixes}"),
+                    );
                     let cause = format!(
-                        "this `!` has two readings: write `!({text})` to negate the comparison, or the prefix spin: or smv: in \
-                         place of ltl: to negate only its first term"
+                        "this `!` has two readings: write `!({text})` to negate the comparison, or {other} to negate only its first \
+                         term"
                     );
                     return Err(Fault::ambiguous(offset, cause));
                 }
@@ -187,9 +199,16 @@ impl<'a> Parser<'a, '_, '_> {
         let (scanner, Parsed { words, tree }) = (&mut *self.scanner, &mut self.parsed);
         let is_glued = matches!(self.waiting.last(), Some(Waiting::Infix(_)))
             && scanner.text[..offset].ends_with(|c: char| c.is_ascii_uppercase());
+        let is_apart = match self.waiting.iter().rfind(|waiting| !matches!(waiting, Waiting::Prefix(Unary::Not, ..))) {
+            Some(&Waiting::Prefix(_, _, start)) => {
+                let before = &scanner.text[start..offset];
+                !before.starts_with(is_operator_letter) || before.contains(char::is_whitespace)
+            }
+            _ => false,
+        };
         let mut span = offset..scanner.at;
         let mut part = tree.push(Part::Proposition(words.len() as u32), &span)?;
-        words.push(Word { text, offset, kind, is_glued });
+        words.push(Word { text, offset, kind, is_glued, is_apart });
         if scanner.grammar.has_suffixes && scanner.take(&["=0", "\u{304}", "\u{305}"]) {
             span.end = scanner.at;
             part = tree.push(Part::Unary(Unary::Not, part), &span)?;
@@ -277,26 +296,38 @@ impl<'a> Parser<'a, '_, '_> {
     }
 
     /// Spot groups every disputed row to the right, so with its table the second operator is that of the `last` operand.
-    fn refuse_dispute(&self, first: &Subformula, operator: Binary, last: &Subformula) -> Result<(), Fault> {
+    fn refuse_dispute(&mut self, first: &Subformula, operator: Binary, last: &Subformula) -> Result<(), Fault> {
         let is_refused =
             |&(second, _): &(Binary, _)| self.scanner.grammar.refuses_disputes && is_disputed(operator, second);
         let Some((second, middle)) = last.row.filter(is_refused) else { return Ok(()) };
-        let [to_right, to_left] = [true, false].map(|side| {
-            let fits = |dialect: &&Dialect| Grammar::of(**dialect).groups_right(operator, second) == Some(side);
-            Vec::from_iter(Dialect::ALL[1..].iter().filter(fits).map(|dialect| format!("{}:", dialect.name())))
-                .join(" or ")
-        });
+        let prefixes = [true, false]
+            .map(|side| self.prefixes_that_parse(|other| other.groups_right(operator, second) == Some(side)));
+        let or_prefix = if prefixes == [None, None] { "" } else { ", or use that prefix" };
+        let [to_right, to_left] = prefixes
+            .map(|prefixes| prefixes.map_or_else(String::new, |prefixes| format!(", as with the prefix {prefixes}")));
         let text = |range: Range<usize>| shortened(&self.scanner.text[range]);
         let (start, end) = (first.span.start, last.span.end);
         let cause = format!(
-            "this row of operators has two readings: `{}({})`, as with the prefix {to_right}, and `({}){}`, as with {to_left}; write \
-             the parentheses, or that prefix in place of ltl:",
+            "this row of operators has two readings: `{}({})`{to_right}, and `({}){}`{to_left}; write the parentheses{or_prefix}",
             text(start..last.span.start),
             text(last.span.clone()),
             text(start..middle),
             text(middle..end),
         );
         Err(Fault::ambiguous(self.scanner.skip(middle), cause))
+    }
+
+    /// The prefixes of the tools whose grammar `fits`, and reads the whole text as it stands.
+    fn prefixes_that_parse(&mut self, fits: impl Fn(&Grammar) -> bool) -> Option<String> {
+        let is_sure = |word: &Word| !matches!(word.kind, Kind::Doubtful(_));
+        let tools = [Dialect::Spot, Dialect::Spin, Dialect::Smv].into_iter().filter(|&dialect| {
+            let grammar = Grammar::of(dialect);
+            fits(grammar)
+                && parse_all(self.scanner.text, grammar, "", self.meter)
+                    .is_ok_and(|parsed| parsed.words.iter().all(is_sure))
+        });
+        let prefixes = Vec::from_iter(tools.map(|dialect| format!("{}:", dialect.name())));
+        (!prefixes.is_empty()).then(|| prefixes.join(" or "))
     }
 
     /// Pushes `part` with its bounds spelled out: `F[2:3] b` is `XX(b | X b)`, and `a U[1,2] b` is `a & X(b | a & X b)`.

@@ -71,12 +71,17 @@ fn each_dialect_groups_as_its_tool_does() {
 #[test]
 fn a_row_that_the_tools_group_differently_is_refused_with_both_readings() {
     for (written, right, left) in [
-        ("G(a U b U c)", "`a U (b U c)`, as with the prefix spot:,", "`(a U b) U c`, as with spin: or smv:"),
-        ("a W !b R c", "`a W (!b R c)`", "`(a W !b) R c`"),
-        ("a -> b & d <-> c", "`a -> (b & d <-> c)`, as with the prefix spot: or smv:", "as with spin:;"),
-        ("a <-> b -> c", "`a <-> (b -> c)`", "`(a <-> b) -> c`, as with spin: or smv:"),
-        ("a | b xor c", "`a | (b xor c)`", "`(a | b) xor c`, as with smv:"),
-        ("!n > 3", "`!(n > 3)`", "spin: or smv:"),
+        ("G(a U b U c)", "`a U (b U c)`, as with the prefix spot:,", "`(a U b) U c`, as with the prefix smv:;"),
+        ("a U b U c", "`a U (b U c)`, as with the prefix spot:,", "`(a U b) U c`, as with the prefix spin: or smv:"),
+        ("a W !b R c", "`a W (!b R c)`", "`(a W !b) R c`;"),
+        ("a U b W c", "`a U (b W c)`", "`(a U b) W c`, as with the prefix spin:;"),
+        ("a -> b && d <-> c", "`a -> (b && d <-> c)`, as with the prefix spot:,", "as with the prefix spin:;"),
+        ("a <-> b -> c", "`a <-> (b -> c)`", "`(a <-> b) -> c`, as with the prefix spin: or smv:"),
+        ("a | b xor c", "`a | (b xor c)`", "`(a | b) xor c`, as with the prefix smv:"),
+        ("!n > 3", "`!(n > 3)`", "prefix spin: or smv: to"),
+        ("!a == b", "`!(a == b)`", "prefix spin: to"),
+        ("G(!n > 3)", "`!(n > 3)`", "prefix smv: to"),
+        ("G(!n == 3)", "`!(n == 3)`", "its term in parentheses"),
     ] {
         let error = refusal(written, &[]);
         assert!(error.is_ambiguous && error.cause.contains(right) && error.cause.contains(left), "{error}");
@@ -113,7 +118,7 @@ fn an_expression_is_one_proposition() {
         (r#""x > 3" U "say \"hi\"\u{9}" & p.q_1"#, &["x > 3", "say \"hi\"\t", "p.q_1"]),
         ("G(n > 3 -> X mode = idle) & n>3", &["n > 3", "mode = idle"]),
         ("x != 2 U (a[i + 1].full <-> !größe)", &["x != 2", "a[i + 1].full", "größe"]),
-        ("((a + b) * 2 <= -abs(c)) | a + b", &["(a + b) * 2 <= -abs(c)", "a", "b"]),
+        ("((a + b) * 2 <= -abs(c)) | d + e", &["(a + b) * 2 <= -abs(c)", "d", "e"]),
         ("G(X > 0.5 -> F Gear >= 2)", &["X > 0.5", "Gear >= 2"]),
         (
             "spin:[](len(c) > 0 && c?[ack] -> <>(P[1]@cs || P:n == 2))",
@@ -128,7 +133,19 @@ fn an_expression_is_one_proposition() {
 
 #[test]
 fn the_names_of_the_question_decide_what_a_word_means() {
-    let words: [(&str, &[&str], &str); 23] = [
+    let words: &[(&str, &[&str], &str)] = &[
+        ("[](Req -> <>Grant)", &[], r#"G("Req" -> F "Grant")"#),
+        ("Ga -> Fa", &[], r#"G "a" -> F "a""#),
+        ("Gx>3 -> x>3", &[], "1"),
+        ("smv:G(a != b)", &["a", "b"], "G(a xor b)"),
+        ("smv:a = TRUE & X c = FALSE", &[], "a & X !c"),
+        ("spin:[](a == 1)", &["a"], "G a"),
+        ("G(a != 0) & 0 == b", &["a", "b"], "G a & !b"),
+        ("Xa = true", &["a"], "X a"),
+        ("G(a = !b)", &[], "G(a xor b)"),
+        ("a = b", &[], "a <-> b"),
+        ("a != b", &["a", "b", "a!=b"], r#""a!=b""#),
+        ("smv:a = TRUE", &["a==1"], r#""a==1""#),
         ("G(Req -> F Grant)", &["Req", "Grant"], r#"G("Req" -> F "Grant")"#),
         ("G(Req -> F Grant)", &[], r#"G("Req" -> F "Grant")"#),
         ("GFgrant", &["grant"], "G F grant"),
@@ -153,7 +170,7 @@ fn the_names_of_the_question_decide_what_a_word_means() {
         ("!req-ack", &["req-ack"], r#"!"req-ack""#),
         ("spin:[](n & 4)", &["n&4"], r#"G "n&4""#),
     ];
-    for (written, declared, meant) in words {
+    for &(written, declared, meant) in words {
         assert!(compare(written, meant, declared).unwrap_or_else(|error| panic!("{error}")), "{written}");
     }
     assert!(!are_equivalent("phase=0 | phase=1", "1"));
@@ -163,7 +180,15 @@ fn the_names_of_the_question_decide_what_a_word_means() {
 
 #[test]
 fn a_word_with_two_readings_is_refused() {
-    let words: [(&str, &[&str], &str); 11] = [
+    let words: &[(&str, &[&str], &str)] = &[
+        ("Req & Gok -> Fok", &[], r#"`"Gok"` or `G "ok"`"#),
+        ("G(Req -> Fgrant)", &[], r#"`"Fgrant"` or `F "grant"`"#),
+        ("Gx>3 -> Fx>3", &[], r#"`"Gx>3"` or `G "x>3"`"#),
+        ("G(Go -> X Go)", &[], r#"`"Go"` or `G "o"`"#),
+        ("Go -> F done", &[], r#"`"Go"` or `G "o"`"#),
+        ("Go", &["go"], r#"nearest declared name is "go""#),
+        ("a = c", &["a"], "Boolean operators"),
+        ("a & b -> a + b > 1", &[], "Boolean operators"),
         ("Fault", &["Fault", "ault"], r#"`"Fault"` or `F "ault"`"#),
         ("G(Full -> X Full)", &[], r#"`"Full"` or `F "ull"`"#),
         ("Fgrnat", &["request", "grant"], r#"nearest declared name is "grant""#),
@@ -176,7 +201,7 @@ fn a_word_with_two_readings_is_refused() {
         ("True", &["True"], r#"`"True"` or `1`"#),
         ("n> 3", &["n>3", "n > 3"], r#"`"n>3"` or `"n > 3"`"#),
     ];
-    for (written, declared, readings) in words {
+    for &(written, declared, readings) in words {
         let error = refusal(written, declared);
         assert!(error.is_ambiguous && error.cause.contains(readings) && error.position.is_some(), "{error}");
     }
@@ -206,6 +231,7 @@ fn an_error_points_at_its_column() {
         ("a & & b", 5, "expected a proposition"),
         ("□ x ? 3", 5, "needs double quotes"),
         ("G(a -> F)", 9, "expected a proposition"),
+        ("G(X -> F Y)", 5, "`X` (as a name it needs double quotes)"),
         ("a U[2,1] b", 4, "no step"),
         ("a /* b", 3, "never closed"),
         ("a U \"b", 5, "never closed"),

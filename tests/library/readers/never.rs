@@ -76,6 +76,25 @@ fn a_guard_matches_a_name_as_spin_respells_it() {
 }
 
 #[test]
+fn a_guard_over_propositions_is_no_proposition_of_its_own() {
+    for (guard, formula) in [
+        ("(b == 1)", "G b"),
+        ("(b==0) || a", "G(!b | a)"),
+        ("b != false && (b == true)", "G b"),
+        ("((b==1))", "G \"b == true\""),
+        ("(a & b)", "G \"a & b\""),
+        ("(n & 4)", "G \"n&4\""),
+    ] {
+        assert!(is_equivalent(&with_guard(guard), formula), "{guard}");
+    }
+    for guard in ["(a & b)", "(c | d)", "(c -> d)", "(a == b)", "(a + b > 1)", "tt", "TRUE"] {
+        let error =
+            incl::check(&with_guard(guard).parse().unwrap(), &Automaton::from_ltl("a U b").unwrap()).unwrap_err();
+        assert!(error.to_string().contains("has two readings"), "{guard}: {error}");
+    }
+}
+
+#[test]
 fn each_statement_but_a_jump_reads_a_letter() {
     for (body, formula) in [
         ("do :: skip :: p -> goto accept od; accept: do :: !q od", "F(p & X G !q)"),
@@ -84,6 +103,9 @@ fn each_statement_but_a_jump_reads_a_letter() {
         ("p; q\n r", "p & X q & XX r"),
         ("if :: p -> q :: r fi; accept: do :: s od", "p & X q & XXG s | r & XG s"),
         ("do :: true -> if :: p -> break :: q -> false fi od", "X p"),
+        ("do :: if :: p -> break :: else fi od", "F p"),
+        ("if :: do :: p :: q -> break od :: r fi; s", "r & X s | (p U (q & X s))"),
+        ("if :: if :: p -> q fi :: else -> r fi", "p & X q | !p & X r"),
         ("do :: assert(p) od", "F !p"),
         ("do :: p :: goto accept od; accept: do :: q od", "p U X G q"),
         ("goto accept; p; accept: q -> goto accept", "G q"),
@@ -113,7 +135,7 @@ fn other_promela_is_refused() {
             ("(p) ->", "printf(\"p\") ->", "expected a guard"),
             ("(p) ->", "(else) ->", "expected a guard"),
             ("(p) ->", "(2) ->", "expected a guard"),
-            ("(p) ->", "if :: p fi ->", "expected a guard"),
+            ("(p) ->", "if :: p :: else fi ->", "write its guard out"),
             ("(p) ->", "(p &&) ->", "expected a proposition"),
             ("(p) ->", "(p q && r) ->", "expected a binary operator"),
             ("(p) ->", "() ->", "expected a proposition"),
