@@ -3,6 +3,7 @@
 
 mod answers;
 mod batch;
+mod calls;
 mod cases;
 mod certificates;
 mod collisions;

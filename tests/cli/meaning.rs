@@ -26,6 +26,7 @@ fn each_way_in_refuses_and_takes_the_option() {
         (&["stops", SAFE], "--dead-ends stutter", "not included"),
         (&["arbiter.hoa", "ltl:G(ack|!ack)"], "--free other,ack", "included"),
         (&["arbiter.hoa", "ltl:G(grant)", "ltl:F!grant"], "--union", "included"),
+        (&["finite", "finite"], "--infinite", "included"),
     ] {
         let (name, line) = (option.split(' ').next().unwrap(), operands.join(" "));
         folder.write("list", operands.join("\t"));
