@@ -46,7 +46,7 @@ pub(crate) use letters::LetterClass;
 pub(crate) use meaning::{Dictionary, Meaning, Test};
 use partition::Partition;
 pub(crate) use projection::project;
-pub(crate) use sampler::{Facing, Sampler};
+pub(crate) use sampler::{LabelSetId, Sampler};
 pub(crate) use valuations::valuations;
 
 /// Automata over one alphabet.

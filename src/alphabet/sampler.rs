@@ -16,8 +16,8 @@ use crate::base::ids::{LetterId, SampleId, StateId, id_types};
 use crate::base::store::{GradualMap, Lease, ListSet};
 
 id_types! {
-    /// The labels that some states of B have. Over a listed alphabet there is only `Facing::ZERO`.
-    pub(crate) Facing;
+    /// The labels that some states of B have. Over a listed alphabet there is only `LabelSetId::ZERO`.
+    pub(crate) LabelSetId;
 }
 
 /// Makes and remembers the samples of an alphabet, for one thread.
@@ -25,11 +25,11 @@ id_types! {
 pub(crate) struct Sampler {
     /// Without one, each letter is a class of its own.
     alphabet: Option<Arc<Alphabet>>,
-    facings: ListSet<Facing, LetterId>,
-    /// For each facing, whether no two of its labels overlap, once that has been asked.
+    label_sets: ListSet<LabelSetId, LetterId>,
+    /// For each set of labels, whether no two of its labels overlap, once that has been asked.
     are_disjoint: Vec<Option<bool>>,
-    /// Where the samples of each label and facing lie in `samples`.
-    known: GradualMap<(LetterId, Facing), Range<usize>>,
+    /// Where the samples of each label and set of labels lie in `samples`.
+    known: GradualMap<(LetterId, LabelSetId), Range<usize>>,
     samples: Vec<SampleId>,
     letters: Vec<LetterId>,
     words: Vec<u32>,
@@ -48,18 +48,18 @@ impl Sampler {
 
     /// The labels of `states`, which are looked at only if the alphabet is local.
     #[inline]
-    pub fn facing(&mut self, graph: &Graph, states: &[StateId], meter: &mut Meter) -> Result<Facing, Halt> {
+    pub fn label_set(&mut self, graph: &Graph, states: &[StateId], meter: &mut Meter) -> Result<LabelSetId, Halt> {
         if !self.is_local() {
-            return Ok(Facing::ZERO);
+            return Ok(LabelSetId::ZERO);
         }
         self.letters.clear();
         self.letters.extend(states.iter().flat_map(|&state| graph.edges(state)).map(|edge| edge.letter));
         meter.tick(20 + 3 * self.letters.len())?;
         self.letters.sort_unstable();
         self.letters.dedup();
-        let (facing, is_new) = self.facings.intern(&self.letters)?;
+        let (label_set, is_new) = self.label_sets.intern(&self.letters)?;
         self.are_disjoint.extend(is_new.then_some(None));
-        Ok(facing)
+        Ok(label_set)
     }
 
     /// Replaces `out` by the samples for an edge of A with `label`.
@@ -67,13 +67,13 @@ impl Sampler {
     pub fn samples(
         &mut self,
         label: LetterId,
-        facing: Facing,
+        label_set: LabelSetId,
         out: &mut Vec<SampleId>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         out.clear();
         if self.is_local() {
-            let range = self.local_samples(label, facing, meter)?;
+            let range = self.local_samples(label, label_set, meter)?;
             out.extend_from_slice(&self.samples[range]);
         } else {
             let classes = self.alphabet.as_ref().map_or(std::slice::from_ref(&label), |known| known.classes_of(&label));
@@ -84,23 +84,28 @@ impl Sampler {
 
     /// Some sample of `label`, whatever the right side does on it.
     pub fn any(&mut self, label: LetterId, meter: &mut Meter) -> Result<SampleId, Halt> {
-        let (facing, mut samples) = (self.facing(&Graph::default(), &[], meter)?, Vec::new());
-        self.samples(label, facing, &mut samples, meter)?;
+        let (label_set, mut samples) = (self.label_set(&Graph::default(), &[], meter)?, Vec::new());
+        self.samples(label, label_set, &mut samples, meter)?;
         samples.first().copied().ok_or_else(|| Halt::internal("a label has no letter"))
     }
 
-    fn local_samples(&mut self, label: LetterId, facing: Facing, meter: &mut Meter) -> Result<Range<usize>, Halt> {
+    fn local_samples(
+        &mut self,
+        label: LetterId,
+        label_set: LabelSetId,
+        meter: &mut Meter,
+    ) -> Result<Range<usize>, Halt> {
         meter.tick(10)?;
-        if let Some(known) = self.known.get(&(label, facing)) {
+        if let Some(known) = self.known.get(&(label, label_set)) {
             return Ok(known.clone());
         }
         let Some(alphabet @ Alphabet { mode: Mode::Local { samples, .. }, .. }) = self.alphabet.as_deref() else {
             return Err(not_local());
         };
-        let labels = self.facings.get(facing);
+        let labels = self.label_sets.get(label_set);
         // A deterministic state that has the very label, as in a copy of A, spares the search.
         let is_alone = labels.binary_search(&label).is_ok()
-            && match &mut self.are_disjoint[facing] {
+            && match &mut self.are_disjoint[label_set] {
                 Some(known) => *known,
                 unknown => *unknown.insert(!alphabet.any_overlap(labels, meter)?),
             };
@@ -119,11 +124,11 @@ impl Sampler {
             self.words.extend(holding.into_iter().chain(enabled.into_iter().map(LetterId::raw)));
             self.samples.push(samples.intern(&mut self.lease, &self.words)?);
         }
-        self.known.insert((label, facing), start..self.samples.len());
+        self.known.insert((label, label_set), start..self.samples.len());
         Ok(start..self.samples.len())
     }
 
-    /// The sorted letters of B that `sample` enables, among those of the facing that it was made for.
+    /// The sorted letters of B that `sample` enables, among those of the set of labels that it was made for.
     #[inline]
     pub fn enabled(&mut self, sample: SampleId) -> &[LetterId] {
         self.letters.clear();
@@ -137,7 +142,7 @@ impl Sampler {
         &self.letters
     }
 
-    /// Whether an edge of either side that reads `letter` can read `sample`, whatever facing that was made for.
+    /// Whether an edge of either side that reads `letter` can read `sample`, whatever set of labels that was made for.
     pub fn admits(&mut self, letter: LetterId, sample: SampleId) -> bool {
         let class = LetterId::from_raw(sample.raw());
         match self.alphabet.as_deref() {

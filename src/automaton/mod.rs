@@ -11,6 +11,7 @@ mod label;
 pub(crate) mod lazy;
 mod marks;
 mod operand;
+pub(crate) mod product;
 mod scc;
 #[cfg(feature = "serde")]
 mod serial;

@@ -1,6 +1,5 @@
 //! The choices that a caller can make. Only the reading can change a verdict.
 
-use std::borrow::Cow;
 use std::num::NonZeroUsize;
 
 use super::reading::Reading;
@@ -52,7 +51,8 @@ pub enum AcceptanceKind {
 }
 
 /// A way to decide a check sooner than by the complement, the product and the search alone.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "snake_case")]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
@@ -63,26 +63,14 @@ pub enum Shortcut {
     Subsets,
     /// Test lassos of A directly on B.
     Probe,
-    /// Test the shortest periods after every stem that the subsets have found.
-    Periods,
     /// Merge states and drop edges of both automata by direct simulation.
     Quotient,
-    /// Within [`Quotient`](Self::Quotient), use backward simulation too.
-    Backward,
     /// Find the states of B that simulate a state of A, by fair simulation.
     Simulation,
-    /// Within [`Simulation`](Self::Simulation), try no other reply where one is bisimilar to the state of A.
-    Twins,
-    /// Play the simulation game again, with more and more lookahead.
-    Lookahead,
-    /// Cut B down to the states and edges that matter beside each state of A.
-    Cut,
     /// Prove inclusion in an under-approximation of B, by a breakpoint construction.
     Breakpoint,
     /// Prove that B accepts every word over the letters of A.
     Universality,
-    /// Does nothing. The name stays so that options that mention it still work.
-    Forq,
     /// Let B keep its conditions, where the paper brings all of it to Büchi form.
     Conditions,
     /// List only the letters that enable fewest labels of B, where all would be too many.
@@ -103,71 +91,17 @@ pub enum Shortcut {
     Translation,
     /// Intersect A with the dual of an alternating B, and complement nothing.
     Dualization,
-    /// Move the deterministic members of a union to the left side, and use [`Mirror`](Self::Mirror) on the rest.
-    Transfer,
     /// Between tiny automata, first look for a counterexample that ends in one letter, repeated for ever.
     Glance,
 }
 
 impl Shortcut {
     /// Every shortcut.
-    pub const ALL: &'static [Shortcut] = &[
-        Shortcut::Saturation,
-        Shortcut::Subsets,
-        Shortcut::Probe,
-        Shortcut::Periods,
-        Shortcut::Quotient,
-        Shortcut::Backward,
-        Shortcut::Simulation,
-        Shortcut::Twins,
-        Shortcut::Lookahead,
-        Shortcut::Cut,
-        Shortcut::Breakpoint,
-        Shortcut::Universality,
-        Shortcut::Forq,
-        Shortcut::Conditions,
-        Shortcut::Letters,
-        Shortcut::Widening,
-        Shortcut::Mirror,
-        Shortcut::Skeleton,
-        Shortcut::Rewriting,
-        Shortcut::Subsumption,
-        Shortcut::Quantification,
-        Shortcut::Translation,
-        Shortcut::Dualization,
-        Shortcut::Transfer,
-        Shortcut::Glance,
-    ];
+    pub const ALL: &'static [Shortcut] = <Shortcut as strum::VariantArray>::VARIANTS;
 
     /// Its name on the command line and in [`Stats`](crate::Stats).
-    pub const fn name(self) -> &'static str {
-        match self {
-            Shortcut::Saturation => "saturation",
-            Shortcut::Subsets => "subsets",
-            Shortcut::Probe => "probe",
-            Shortcut::Periods => "periods",
-            Shortcut::Quotient => "quotient",
-            Shortcut::Backward => "backward",
-            Shortcut::Simulation => "simulation",
-            Shortcut::Twins => "twins",
-            Shortcut::Lookahead => "lookahead",
-            Shortcut::Cut => "cut",
-            Shortcut::Breakpoint => "breakpoint",
-            Shortcut::Universality => "universality",
-            Shortcut::Forq => "forq",
-            Shortcut::Conditions => "conditions",
-            Shortcut::Letters => "letters",
-            Shortcut::Widening => "widening",
-            Shortcut::Mirror => "mirror",
-            Shortcut::Skeleton => "skeleton",
-            Shortcut::Rewriting => "rewriting",
-            Shortcut::Subsumption => "subsumption",
-            Shortcut::Quantification => "quantification",
-            Shortcut::Translation => "translation",
-            Shortcut::Dualization => "dualization",
-            Shortcut::Transfer => "transfer",
-            Shortcut::Glance => "glance",
-        }
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 
@@ -242,24 +176,6 @@ impl Options {
     pub fn without_shortcuts(mut self) -> Self {
         self.disabled = Shortcut::ALL.to_vec();
         self
-    }
-
-    /// These options, but with a certificate only as far as that can follow them. A weak SCC has a proof only if it is saturated.
-    pub(crate) fn effective(&self) -> Cow<'_, Self> {
-        if !self.certificate {
-            return Cow::Borrowed(self);
-        }
-        let unprovable = [Shortcut::Widening, Shortcut::Backward, Shortcut::Lookahead, Shortcut::Cut];
-        let disabled =
-            self.disabled.iter().copied().filter(|&own| own != Shortcut::Saturation).chain(unprovable).collect();
-        Cow::Owned(Options {
-            nac: None,
-            strategy: None,
-            shared_breakpoint: false,
-            reuse: false,
-            disabled,
-            ..self.clone()
-        })
     }
 
     pub(crate) fn takes(&self, shortcut: Shortcut) -> bool {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::copies::{ByLoops, ByOrigin, BySimulation};
 use super::formulas::Formulas;
-use super::link::{Pen, Subject, write_link};
-use super::naming::{Members, Named};
-use super::strategy::{Reading, Strategy};
+use super::link::{GoalWriter, LinkLeft, write_link};
+use super::naming::{MemberState, Members, Named};
+use super::strategy::{StepLetters, Strategy};
 use super::text::Draft;
 use crate::alphabet::{Alphabet, Sampler};
 use crate::automaton::Tela;
@@ -46,108 +46,102 @@ pub(crate) enum LeftLineage {
 }
 
 impl Goal<'_> {
+    /// Appends this goal to `draft`, with the chain of links that `proof` leads to.
     pub fn write(&self, mut proof: Proof, draft: &mut Draft, meter: &mut Meter) -> Result<(), Halt> {
         Members::put_heading("goal ", &self.left, &self.right, draft);
         let formulas = Formulas::new(self.alphabet, draft, meter)?;
-        let pen = &mut Pen { draft, formulas, sampler: Sampler::new(Some(self.alphabet)) };
-        let members = self.derive(&proof.right, pen, meter)?;
-        let (right, played, strategy) = ((&*proof.right, &members), &*proof.left, &mut *proof.strategy);
-        let of_trimmed =
-            |played, origins| Subject { operand: &self.left, played, trimmed_from: Some((self.lettered, origins)) };
+        let writer = &mut GoalWriter { draft, formulas, sampler: Sampler::new(Some(self.alphabet)) };
+        let members = &self.derive(&proof.right, writer, meter)?;
+        let (operand, played, strategy) = (&self.left, &*proof.left, &mut *proof.strategy);
+        let trimmed = |played, origins| LinkLeft { operand, played, trimmed_from: Some((self.lettered, origins)) };
         match &proof.lineage {
             LeftLineage::Given => {
-                write_link(Subject { operand: &self.left, played, trimmed_from: None }, strategy, right, pen, meter)
+                write_link(LinkLeft { operand, played, trimmed_from: None }, strategy, members, writer, meter)
             }
-            LeftLineage::Trimmed(origins) => write_link(of_trimmed(played, origins), strategy, right, pen, meter),
-            LeftLineage::AllWords(trimmed, origins) => {
+            LeftLineage::Trimmed(origins) => write_link(trimmed(played, origins), strategy, members, writer, meter),
+            LeftLineage::AllWords(left, origins) => {
                 let loops = played.whole(meter)?;
-                let operands = vec![write_between(&loops, strategy, right, pen, meter)?];
-                let (loops, members) =
-                    (Union::given(vec![loops], false, meter)?, Members { operands, states: vec![(0, StateId::ZERO)] });
-                write_link(of_trimmed(&**trimmed, origins), &mut ByLoops, (&loops, &members), pen, meter)
+                let operands = vec![write_between(&loops, strategy, members, writer, meter)?];
+                let union = &Union::given(vec![loops], false, meter)?;
+                let members =
+                    &Members { union, operands, states: vec![MemberState { member: 0, state: StateId::ZERO }] };
+                write_link(trimmed(&**left, origins), &mut ByLoops, members, writer, meter)
             }
             LeftLineage::Lost => Err(Halt::internal("a proof is of an A that no certificate follows")),
         }
     }
 
     /// Writes the links from the user's automata to `union`, and tells what the certificate calls its states.
-    fn derive(&self, union: &Union, pen: &mut Pen, meter: &mut Meter) -> Result<Members<'_>, Halt> {
-        let mut line = vec![union];
-        while let Some(Lineage::Copies { base, .. } | Lineage::Merged { base, .. }) = &line[line.len() - 1].lineage {
-            line.push(base);
+    fn derive<'u>(&'u self, union: &'u Union, writer: &mut GoalWriter, meter: &mut Meter) -> Result<Members<'u>, Halt> {
+        let mut ancestors = vec![union];
+        while let Some(Lineage::Copies { base, .. } | Lineage::Merged { base, .. }) =
+            &ancestors[ancestors.len() - 1].lineage
+        {
+            ancestors.push(base);
         }
-        let Some(given @ Union { lineage: Some(Lineage::Given), .. }) = line.pop() else {
+        let Some(union @ Union { lineage: Some(Lineage::Given), .. }) = ancestors.pop() else {
             return Err(Halt::internal("a proof is of a B that no certificate follows"));
         };
-        let own_states = |(member, place): (&crate::complement::union::Member, u32)| {
-            StateId::below(member.states.len()).map(move |own| (place, own))
-        };
-        let mut members = Members {
-            operands: self.right.clone(),
-            states: given.members.iter().zip(0..).flat_map(own_states).collect(),
-        };
-        for derived in line.into_iter().rev() {
-            members = derive_once(derived, members, pen, meter)?;
-        }
-        Ok(members)
+        let states = union.members.iter().zip(0..).flat_map(|(given, member)| {
+            StateId::below(given.states.len()).map(move |state| MemberState { member, state })
+        });
+        let given = Members { union, operands: self.right.clone(), states: states.collect() };
+        ancestors.into_iter().try_rfold(given, |base, derived| derive_once(derived, base, writer, meter))
     }
 }
 
-/// The names of the states of `derived`, given those of its base. Only its first member can be new; the others keep their
-/// names.
-fn derive_once<'g>(
-    derived: &Union,
-    of_base: Members<'g>,
-    pen: &mut Pen,
+/// Names the states of `union`, which was derived from `of_base`. Only its first member can be new, and then gets a link.
+fn derive_once<'u>(
+    union: &'u Union,
+    of_base: Members<'u>,
+    writer: &mut GoalWriter,
     meter: &mut Meter,
-) -> Result<Members<'g>, Halt> {
-    meter.tick(derived.graph.state_count())?;
+) -> Result<Members<'u>, Halt> {
+    meter.tick(union.graph.state_count())?;
     let marks;
-    let (base, origins, strategy): (_, Vec<StateId>, Option<Box<dyn Strategy>>) = match &derived.lineage {
+    let (origins, strategy): (Vec<StateId>, Option<Box<dyn Strategy>>) = match &union.lineage {
         Some(Lineage::Copies { base, origins }) => {
             let is_new = origins.first().is_some_and(|origin| origin.ground.is_some());
             let strategy = is_new.then(|| Box::new(ByOrigin { base, origins }) as _);
-            (base, origins.iter().map(|origin| origin.state).collect(), strategy)
+            (origins.iter().map(|origin| origin.state).collect(), strategy)
         }
         Some(Lineage::Merged { base, origins, relation }) => {
-            marks = derived.tela(&derived.members[0], meter)?.marks;
-            (base, origins.clone(), Some(Box::new(BySimulation { base, origins, relation, marks: &marks })))
+            marks = union.tela(&union.members[0], meter)?.marks;
+            (origins.clone(), Some(Box::new(BySimulation { base, origins, relation, marks: &marks })))
         }
         _ => return Err(Halt::internal("a derived union has no base")),
     };
-    let mut states: Vec<_> = origins.iter().map(|&origin| of_base.states[origin]).collect();
-    let Some(mut strategy) = strategy else { return Ok(Members { states, ..of_base }) };
-    let mut first = derived.tela(&derived.members[0], meter)?;
-    if let Some(classes) = &derived.recoding {
+    let mut states = Vec::from_iter(origins.iter().map(|&origin| of_base.states[origin]));
+    let Some(mut strategy) = strategy else { return Ok(Members { union, states, ..of_base }) };
+    let mut first = union.tela(&union.members[0], meter)?;
+    if let Some(classes) = &union.recoding {
         first.graph = first.graph.mapped(meter, |_, edge| Ok(edge.reading(classes[edge.letter])))?;
     }
-    let operand = write_between(&first, &mut *strategy, (base, &of_base), pen, meter)?;
+    let operand = write_between(&first, &mut *strategy, &of_base, writer, meter)?;
 
     // The new member comes first, and those that no state is left in go.
     let (mut operands, mut places) = (vec![operand], vec![None; of_base.operands.len()]);
-    for ((member, own), state) in states.iter_mut().zip(StateId::all()) {
-        if state.index() < first.graph.state_count() {
-            (*member, *own) = (0, state);
-            continue;
-        }
+    let (in_first, in_others) = states.split_at_mut(first.graph.state_count());
+    in_first.iter_mut().zip(StateId::all()).for_each(|(named, state)| *named = MemberState { member: 0, state });
+    for MemberState { member, .. } in in_others {
         let fresh = ids::checked(operands.len())?;
         *member = *places[*member as usize].get_or_insert_with(|| {
             operands.push(of_base.operands[*member as usize].clone());
             fresh
         });
     }
-    Ok(Members { operands, states })
+    Ok(Members { union, operands, states })
 }
 
-/// Writes `tela` as an automaton in between, and the link by which `strategy` shows it to be included in `right`.
+/// Writes `tela` as an automaton in between, and the link by which `strategy` shows it to be included in `members`.
 fn write_between<'g>(
     tela: &Tela,
     strategy: &mut dyn Strategy,
-    right: (&Union, &Members),
-    pen: &mut Pen,
+    members: &Members,
+    writer: &mut GoalWriter,
     meter: &mut Meter,
 ) -> Result<Named<'g>, Halt> {
-    let Pen { draft, formulas, .. } = pen;
+    let GoalWriter { draft, formulas, .. } = writer;
     let operand = Named::between(draft);
     draft.put("automaton ").put(&operand.name).put(" ").put(&tela.acceptance.to_string()).end_line();
     draft.put("initial").numbers(tela.graph.initial.iter().map(|state| state.raw())).end_line();
@@ -158,13 +152,13 @@ fn write_between<'g>(
         edges.sort_unstable_by_key(|edge| (edge.target, edge.marks, edge.letter));
         for group in edges.chunk_by(|x, y| (x.target, x.marks) == (y.target, y.marks)) {
             letters.clear();
-            group.iter().try_for_each(|edge| {
-                formulas.of(Reading::Label(edge.letter), draft, meter).map(|own| letters.push(own))
-            })?;
+            for edge in group {
+                letters.push(formulas.of(StepLetters::Label(edge.letter), draft, meter)?);
+            }
             let (label, colours) = (formulas.any_of(&letters, draft)?, draft.colours(tela.marks.get(group[0].marks))?);
             draft.put("edge").numbers([state.raw(), label, group[0].target.raw(), colours]).end_line();
         }
     }
-    write_link(Subject { operand: &operand, played: tela, trimmed_from: None }, strategy, right, pen, meter)?;
+    write_link(LinkLeft { operand: &operand, played: tela, trimmed_from: None }, strategy, members, writer, meter)?;
     Ok(operand)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::strategy::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
+use super::strategy::{Config, LinkNode, PositionId, Reply, SlotKey, Strategy};
 use crate::automaton::{ACCEPTING, Edge, MarkSets, Slot, is_subset};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -21,26 +21,19 @@ impl Strategy for ByOrigin<'_> {
         Ok(PositionId::new(state.index()))
     }
 
-    fn replies(
-        &mut self,
-        (state, _): (StateId, PositionId),
-        edges: &[Edge],
-        out: &mut Vec<Reply>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
-        let Origin { state: from, ground } = &self.origins[state];
-        for &edge in edges {
+    fn replies(&mut self, node: LinkNode, out: &mut Vec<Reply>, meter: &mut Meter) -> Result<(), Halt> {
+        let Origin { state: from, ground } = &self.origins[node.state];
+        for &edge in node.edges {
             let originals = self.base.graph.edges_on(*from, edge.letter);
             meter.tick(4 + originals.len())?;
-            let mut parallel = originals.iter().filter(|own| own.target == self.origins[edge.target].state);
+            let mut parallel = originals.iter().filter(|original| original.target == self.origins[edge.target].state);
             let taken = match ground {
                 Some(Ground::StaysWithin(colours)) => {
-                    parallel.find(|own| is_subset(self.base.marks.get(own.marks), colours))
+                    parallel.find(|original| is_subset(self.base.marks.get(original.marks), colours))
                 }
                 _ => parallel.next().filter(|_| parallel.next().is_none()),
             };
-            let (reading, position) = (Reading::Label(edge.letter), PositionId::new(edge.target.index()));
-            out.push(Reply { edge, reading, position, marks: taken.map(|own| own.marks) });
+            out.push(Reply::on_label(edge, PositionId::new(edge.target.index()), taken.map(|taken| taken.marks)));
         }
         Ok(())
     }
@@ -54,7 +47,7 @@ impl Strategy for ByOrigin<'_> {
     }
 }
 
-/// Follows a quotient by a state that simulates the origin of its own. The position is that state.
+/// Follows a quotient by a state that simulates the origin of the current one. The position is that state.
 pub(super) struct BySimulation<'a> {
     pub base: &'a Union,
     pub origins: &'a [StateId],
@@ -67,12 +60,12 @@ impl BySimulation<'_> {
     /// The best of `choices` to follow `edge` by.
     fn choose(&self, edge: Edge, choices: impl Iterator<Item = Edge>) -> Result<Edge, Halt> {
         let origin = self.origins[edge.target];
-        let is_as_good = |own: &Edge| {
-            own.target.index() < self.relation.state_count()
-                && self.relation.holds(origin, own.target)
-                && is_subset(self.marks.get(edge.marks), self.base.marks.get(own.marks))
+        let is_as_good = |choice: &Edge| {
+            choice.target.index() < self.relation.state_count()
+                && self.relation.holds(origin, choice.target)
+                && is_subset(self.marks.get(edge.marks), self.base.marks.get(choice.marks))
         };
-        let best = choices.filter(is_as_good).min_by_key(|own| own.target != origin);
+        let best = choices.filter(is_as_good).min_by_key(|choice| choice.target != origin);
         best.ok_or_else(|| Halt::internal("a simulation has no reply"))
     }
 }
@@ -84,23 +77,12 @@ impl Strategy for BySimulation<'_> {
         Ok(PositionId::new(first.target.index()))
     }
 
-    fn replies(
-        &mut self,
-        (_, at): (StateId, PositionId),
-        edges: &[Edge],
-        out: &mut Vec<Reply>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
-        for &edge in edges {
-            let choices = self.base.graph.edges_on(StateId::new(at.index()), edge.letter);
+    fn replies(&mut self, node: LinkNode, out: &mut Vec<Reply>, meter: &mut Meter) -> Result<(), Halt> {
+        for &edge in node.edges {
+            let choices = self.base.graph.edges_on(StateId::new(node.position.index()), edge.letter);
             meter.tick(4 + 4 * choices.len())?;
             let Edge { target, marks, .. } = self.choose(edge, choices.iter().copied())?;
-            out.push(Reply {
-                edge,
-                reading: Reading::Label(edge.letter),
-                position: PositionId::new(target.index()),
-                marks: Some(marks),
-            });
+            out.push(Reply::on_label(edge, PositionId::new(target.index()), Some(marks)));
         }
         Ok(())
     }
@@ -118,20 +100,9 @@ impl Strategy for ByLoops {
         Ok(PositionId::ZERO)
     }
 
-    fn replies(
-        &mut self,
-        (_, position): (StateId, PositionId),
-        edges: &[Edge],
-        out: &mut Vec<Reply>,
-        _: &mut Meter,
-    ) -> Result<(), Halt> {
-        out.extend(edges.iter().map(|&edge| Reply {
-            edge,
-            reading: Reading::Label(edge.letter),
-            position,
-            marks: Some(ACCEPTING),
-        }));
-        Ok(())
+    fn replies(&mut self, node: LinkNode, out: &mut Vec<Reply>, meter: &mut Meter) -> Result<(), Halt> {
+        out.extend(node.edges.iter().map(|&edge| Reply::on_label(edge, node.position, Some(ACCEPTING))));
+        meter.tick(node.edges.len())
     }
 
     fn config(&mut self, _: PositionId) -> Result<Config, Halt> {

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::strategy::Reading;
+use super::strategy::StepLetters;
 use super::text::Draft;
 use crate::alphabet::{Alphabet, Dictionary, Guard, Meaning, Test};
 use crate::base::budget::Meter;
@@ -12,7 +12,7 @@ use crate::base::store::ListSet;
 pub(super) struct Formulas<'a> {
     dictionary: Dictionary<'a>,
     is_listed: bool,
-    readings: HashMap<Reading, u32>,
+    known_letters: HashMap<StepLetters, u32>,
     guards: HashMap<Guard, u32>,
     /// Lists of formulas, and the number of the disjunction of each.
     lists: ListSet<u32>,
@@ -29,23 +29,24 @@ impl<'a> Formulas<'a> {
             meter.tick(30)?;
             draft.name(&dictionary.names()[proposition as usize])?;
         }
-        let (readings, guards, lists, disjunctions) = Default::default();
+        let (known_letters, guards, lists, disjunctions) = Default::default();
         let (is_listed, truth) = (alphabet.classes().is_some(), draft.formula("and", [])?);
-        Ok(Formulas { dictionary, is_listed, readings, guards, lists, disjunctions, truth })
+        Ok(Formulas { dictionary, is_listed, known_letters, guards, lists, disjunctions, truth })
     }
 
+    /// The number of the formula for `letters`.
     #[inline]
-    pub fn of(&mut self, reading: Reading, draft: &mut Draft, meter: &mut Meter) -> Result<u32, Halt> {
-        let reading = match reading {
-            Reading::Sample(class) if self.is_listed => Reading::class(class),
-            _ => reading,
+    pub fn of(&mut self, letters: StepLetters, draft: &mut Draft, meter: &mut Meter) -> Result<u32, Halt> {
+        let letters = match letters {
+            StepLetters::Sample(class) if self.is_listed => StepLetters::class(class),
+            _ => letters,
         };
-        if let Some(&known) = self.readings.get(&reading) {
+        if let Some(&known) = self.known_letters.get(&letters) {
             return Ok(known);
         }
-        let meaning = match reading {
-            Reading::Label(letter) => self.dictionary.letter(letter),
-            Reading::Sample(sample) => self.dictionary.sample(sample),
+        let meaning = match letters {
+            StepLetters::Label(letter) => self.dictionary.letter(letter),
+            StepLetters::Sample(sample) => self.dictionary.sample(sample),
         };
         let (operator, operands): (_, Result<Vec<u32>, Halt>) = match meaning {
             Meaning::AllOf(guards) => {
@@ -59,7 +60,7 @@ impl<'a> Formulas<'a> {
             [only] => only,
             ref several => draft.formula(operator, several.iter().copied())?,
         };
-        Ok(*self.readings.entry(reading).or_insert(number))
+        Ok(*self.known_letters.entry(letters).or_insert(number))
     }
 
     /// The disjunction of some `formulas`.

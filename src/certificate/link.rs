@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::formulas::Formulas;
 use super::naming::{Members, Named};
-use super::strategy::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
+use super::strategy::{Config, LinkNode, PositionId, Reply, SlotKey, StepLetters, Strategy};
 use super::text::Draft;
 use crate::alphabet::Sampler;
 use crate::automaton::{Colour, Edge, Slot};
@@ -13,7 +13,6 @@ use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, MarksId, StateId};
 use crate::base::store::{ListSet, PairSet};
-use crate::complement::union::Union;
 use crate::product::Left;
 
 /// The position beside a state that accepts nothing. It needs no state of the right side. Those of a strategy are
@@ -21,7 +20,7 @@ use crate::product::Left;
 const USELESS: PositionId = PositionId::ZERO;
 
 /// The left side of a link.
-pub(super) struct Subject<'s> {
+pub(super) struct LinkLeft<'s> {
     pub operand: &'s Named<'s>,
     /// The automaton that the strategy plays against.
     pub played: &'s dyn Left,
@@ -30,7 +29,7 @@ pub(super) struct Subject<'s> {
 }
 
 /// What all links of a goal are written with.
-pub(super) struct Pen<'p> {
+pub(super) struct GoalWriter<'p> {
     pub draft: &'p mut Draft,
     pub formulas: Formulas<'p>,
     pub sampler: Sampler,
@@ -38,22 +37,21 @@ pub(super) struct Pen<'p> {
 
 /// A configuration that is written.
 #[derive(Clone)]
-struct Written {
+struct WrittenConfig {
     number: u32,
     /// The number of each run slot, and its state, in order.
     runs: SmallVec<[(u32, StateId); 1]>,
 }
 
-/// The tables of one link.
-struct Link<'l, 'p> {
-    pen: &'l mut Pen<'p>,
-    right: &'l Union,
+/// The tables of the link that is being written.
+struct LinkWriter<'l, 'p> {
+    writer: &'l mut GoalWriter<'p>,
     members: &'l Members<'l>,
     /// By member, whether it is a run slot, and key.
     slots: HashMap<(u32, bool, SlotKey), u32>,
     sets: ListSet<u32, StateId>,
     configs: ListSet<u32>,
-    positions: Vec<Option<Written>>,
+    positions: Vec<Option<WrittenConfig>>,
     /// The numbers of the sets of colours of the left side, and of each member.
     left_colours: HashMap<MarksId, u32>,
     right_colours: HashMap<(u32, MarksId), u32>,
@@ -61,6 +59,7 @@ struct Link<'l, 'p> {
     steps: Vec<Step>,
 }
 
+/// A step before it is written. The order of the fields brings together those that can become one.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Step {
     target: StateId,
@@ -72,72 +71,70 @@ struct Step {
     formula: u32,
 }
 
-/// Writes that `subject` is included in `right`, whose states the certificate knows as `members`.
+/// Writes that `left` is included in the union of `members`.
 pub(super) fn write_link(
-    subject: Subject,
+    left: LinkLeft,
     strategy: &mut dyn Strategy,
-    (right, members): (&Union, &Members),
-    pen: &mut Pen,
+    members: &Members,
+    writer: &mut GoalWriter,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
-    Members::put_heading("link ", subject.operand, &members.operands, pen.draft);
+    Members::put_heading("link ", left.operand, &members.operands, writer.draft);
     let (slots, sets, configs, positions, left_colours, right_colours, steps) = Default::default();
-    let link = &mut Link { pen, right, members, slots, sets, configs, positions, left_colours, right_colours, steps };
-    let (whole, origins) = subject.trimmed_from.unzip();
+    let link = &mut LinkWriter { writer, members, slots, sets, configs, positions, left_colours, right_colours, steps };
+    let (whole, origins) = left.trimmed_from.unzip();
     let mut is_useful = vec![false; whole.and_then(Left::extent).map_or(0, |extent| extent.states)];
     origins.into_iter().flatten().for_each(|&state| is_useful[state] = true);
 
     // A useless node has a state of the whole, and any other one of the automaton that is played against.
     let mut nodes = PairSet::<StateId, PositionId>::default();
-    for &state in subject.played.initial() {
+    for &state in left.played.initial() {
         meter.tick(20)?;
         nodes.intern((state, strategy.start(state, meter)?.plus(1)))?;
     }
     let useless = whole.iter().flat_map(|whole| whole.initial()).filter(|&&state| !is_useful[state]);
     useless.into_iter().try_for_each(|&state| nodes.intern((state, USELESS)).map(drop))?;
-    link.pen.draft.put("start").numbers(0..ids::checked(nodes.len())?).end_line();
+    link.writer.draft.put("start").numbers(0..ids::checked(nodes.len())?).end_line();
 
     let (mut edges, mut replies, mut number) = (Vec::new(), Vec::<Reply>::new(), 0);
     while let Some(&(state, position)) = nodes.get(number as usize) {
         let origin = origins.filter(|_| position != USELESS).map_or(state, |origins| origins[state]);
         let source = link.written(position, strategy, meter)?;
         replies.clear();
-        if let Some(own) = position.index().checked_sub(1).map(PositionId::new) {
-            strategy.replies((state, own), subject.played.edges(state, &mut edges, meter)?, &mut replies, meter)?;
+        if let Some(position) = position.index().checked_sub(1).map(PositionId::new) {
+            let node = LinkNode { state, edges: left.played.edges(state, &mut edges, meter)?, position };
+            strategy.replies(node, &mut replies, meter)?;
         }
         for reply in &replies {
             meter.tick(40)?;
             let target = nodes.intern((reply.edge.target, reply.position.plus(1)))?.0;
             let runs = link.runs(&source, reply, strategy, meter)?;
-            let formula =
-                link.pen.formulas.of(reply.reading.recoded(right.recoding.as_deref()), link.pen.draft, meter)?;
-            let colours = link.left_colours(&subject, reply.edge.marks)?;
+            let formula = link.writer.formulas.of(
+                reply.letters.recoded(members.union.recoding.as_deref()),
+                link.writer.draft,
+                meter,
+            )?;
+            let colours = link.left_colours(&left, reply.edge.marks)?;
             link.steps.push(Step { target, colours, runs, sole_edge: reply.marks, formula });
         }
         if let Some(whole) = whole.filter(|_| origins.is_some_and(|kept| kept.len() < is_useful.len())) {
             for edge in whole.edges(origin, &mut edges, meter)?.iter().filter(|edge| !is_useful[edge.target]) {
                 meter.tick(40)?;
-                let (target, colours) =
-                    (nodes.intern((edge.target, USELESS))?.0, link.left_colours(&subject, edge.marks)?);
-                link.steps.push(Step {
-                    target,
-                    colours,
-                    runs: SmallVec::new(),
-                    sole_edge: None,
-                    formula: link.pen.formulas.truth,
-                });
+                let (target, formula) = (nodes.intern((edge.target, USELESS))?.0, link.writer.formulas.truth);
+                let colours = link.left_colours(&left, edge.marks)?;
+                link.steps.push(Step { target, colours, runs: SmallVec::new(), sole_edge: None, formula });
             }
         }
-        link.put_node([number, subject.operand.number(origin), source.number])?;
+        link.put_node([number, left.operand.number(origin), source.number])?;
         number += 1;
     }
     Ok(())
 }
 
-impl Link<'_, '_> {
+impl LinkWriter<'_, '_> {
     /// Writes a node and its steps. Those that rest on one edge and differ only in their letters become one.
     fn put_node(&mut self, node: [u32; 3]) -> Result<(), Halt> {
-        let Pen { draft, formulas, .. } = self.pen;
+        let GoalWriter { draft, formulas, .. } = self.writer;
         self.steps.sort_unstable();
         self.steps.dedup();
         draft.put("node").numbers(node).end_line();
@@ -147,30 +144,28 @@ impl Link<'_, '_> {
         for group in self.steps.chunk_by(is_alike) {
             let formula =
                 formulas.any_of(&SmallVec::<[u32; 8]>::from_iter(group.iter().map(|step| step.formula)), draft)?;
-            let line = draft.put("step").numbers([formula, group[0].colours, group[0].target.raw()]);
-            group[0]
-                .runs
-                .iter()
-                .fold(line, |line, &[slot, colours]| line.joined(" ", slot).joined("=", colours))
-                .end_line();
+            draft.put("step").numbers([formula, group[0].colours, group[0].target.raw()]);
+            group[0].runs.iter().for_each(|&[slot, colours]| _ = draft.joined(" ", slot).joined("=", colours));
+            draft.end_line();
         }
         self.steps.clear();
         Ok(())
     }
 
-    fn left_colours(&mut self, subject: &Subject, marks: MarksId) -> Result<u32, Halt> {
+    /// The number of the set of colours that these `marks` of the left side stand for.
+    fn left_colours(&mut self, left: &LinkLeft, marks: MarksId) -> Result<u32, Halt> {
         if let Some(&known) = self.left_colours.get(&marks) {
             return Ok(known);
         }
         let mut colours = Vec::new();
-        subject.played.colours(marks, &mut colours);
-        Ok(*self.left_colours.entry(marks).or_insert(subject.operand.colours(&colours, self.pen.draft)?))
+        left.played.colours(marks, &mut colours);
+        Ok(*self.left_colours.entry(marks).or_insert(left.operand.colours(&colours, self.writer.draft)?))
     }
 
     /// The run slots of `source` that `reply` keeps, each with the colours of its edge.
     fn runs(
         &mut self,
-        source: &Written,
+        source: &WrittenConfig,
         reply: &Reply,
         strategy: &mut dyn Strategy,
         meter: &mut Meter,
@@ -183,17 +178,18 @@ impl Link<'_, '_> {
         for &(slot, from) in &source.runs {
             meter.tick(20)?;
             let Ok(place) = target.runs.binary_search_by_key(&slot, |run| run.0) else { continue };
-            let letters = match &reply.reading {
-                Reading::Label(letter) => std::slice::from_ref(letter),
-                Reading::Sample(sample) => self.pen.sampler.enabled(*sample),
+            let letters = match &reply.letters {
+                StepLetters::Label(letter) => std::slice::from_ref(letter),
+                StepLetters::Sample(sample) => self.writer.sampler.enabled(*sample),
             };
-            let mut edges = letters.iter().flat_map(|&letter| self.right.graph.edges_on(from, letter));
+            let mut edges = letters.iter().flat_map(|&letter| self.members.union.graph.edges_on(from, letter));
             let found = || edges.find(|edge: &&Edge| edge.target == target.runs[place].1).map(|edge| edge.marks);
             let Some(marks) = reply.marks.or_else(found) else { continue };
-            let (member, operand, _) = self.members.locate(from);
+            let member = self.members.member_of(from);
+            let operand = &self.members.operands[member as usize];
             let colours = match self.right_colours.get(&(member, marks)) {
                 Some(&known) => known,
-                None => operand.colours(self.right.marks.get(marks), self.pen.draft)?,
+                None => operand.colours(self.members.union.marks.get(marks), self.writer.draft)?,
             };
             self.right_colours.insert((member, marks), colours);
             kept.push([slot, colours]);
@@ -207,7 +203,7 @@ impl Link<'_, '_> {
         position: PositionId,
         strategy: &mut dyn Strategy,
         meter: &mut Meter,
-    ) -> Result<Written, Halt> {
+    ) -> Result<WrittenConfig, Halt> {
         if self.positions.len() <= position.index() {
             meter.tick(position.index() - self.positions.len())?;
             self.positions.resize(position.index() + 1, None);
@@ -216,23 +212,23 @@ impl Link<'_, '_> {
             return Ok(known.clone());
         }
         let config = match position.index().checked_sub(1) {
-            Some(own) => strategy.config(PositionId::new(own))?,
+            Some(index) => strategy.config(PositionId::new(index))?,
             None => Config { reached: Vec::new(), slots: Vec::new() },
         };
         let written = self.put_config(config, meter)?;
         Ok(self.positions[position].insert(written).clone())
     }
 
-    fn put_config(&mut self, Config { reached, slots }: Config, meter: &mut Meter) -> Result<Written, Halt> {
+    fn put_config(&mut self, Config { reached, slots }: Config, meter: &mut Meter) -> Result<WrittenConfig, Halt> {
         // Each slot that has a state, as its number, its member's place, and its value.
         let (mut values, mut runs) = (Vec::<(u32, u32, SmallVec<[u32; 3]>)>::new(), SmallVec::new());
         for (key, slot) in slots {
             meter.tick(30)?;
             let Some(state) = slot.first_state() else { continue };
-            let (member, _, own) = self.members.locate(state);
+            let member = self.members.member_of(state);
             let number = self.slot(member, matches!(slot, Slot::Run(_)), key)?;
             let value = match slot {
-                Slot::Run(_) => SmallVec::from_slice(&[own]),
+                Slot::Run(_) => SmallVec::from_slice(&[self.members.number(state)]),
                 Slot::Breakpoint { states, good, colour } => {
                     [self.set(states, meter)?, self.set(good, meter)?, colour].into()
                 }
@@ -245,7 +241,7 @@ impl Link<'_, '_> {
         let words = values.iter().flat_map(|(slot, _, value)| [slot].into_iter().chain(value)).chain([&reached]);
         let (number, is_new) = self.configs.intern(&Vec::from_iter(words.copied()))?;
         if is_new {
-            let draft = self.pen.draft.put("config").numbers([number, reached]);
+            let draft = self.writer.draft.put("config").numbers([number, reached]);
             for (slot, member, value) in values {
                 draft.joined(" ", slot).joined("=", value[0]);
                 if let [_, good, colour] = value[..] {
@@ -254,11 +250,12 @@ impl Link<'_, '_> {
             }
             draft.end_line();
         }
-        Ok(Written { number, runs })
+        Ok(WrittenConfig { number, runs })
     }
 
+    /// The number of a slot, which is written if it is new.
     fn slot(&mut self, member: u32, is_run: bool, key: SlotKey) -> Result<u32, Halt> {
-        let (fresh, draft) = (ids::checked(self.slots.len())?, &mut *self.pen.draft);
+        let (fresh, draft) = (ids::checked(self.slots.len())?, &mut *self.writer.draft);
         Ok(*self.slots.entry((member, is_run, key)).or_insert_with_key(|(.., key)| {
             draft.joined("slot ", fresh).joined(if is_run { " run " } else { " breakpoint " }, member);
             let banned: &[Colour] = key.banned.as_deref().unwrap_or_default();
@@ -268,16 +265,17 @@ impl Link<'_, '_> {
         }))
     }
 
+    /// The number of a set of states, which is written if it is new.
     fn set(&mut self, mut states: Vec<StateId>, meter: &mut Meter) -> Result<u32, Halt> {
         meter.tick(15 + 6 * states.len())?;
         states.sort_unstable();
         let (number, is_new) = self.sets.intern(&states)?;
         if is_new {
-            let draft = self.pen.draft.joined("set ", number);
+            let draft = self.writer.draft.joined("set ", number);
             for state in states {
-                match self.members.locate(state) {
-                    (0, _, own) => draft.joined(" ", own),
-                    (member, _, own) => draft.joined(" ", member).joined(":", own),
+                match self.members.member_of(state) {
+                    0 => draft.joined(" ", self.members.number(state)),
+                    member => draft.joined(" ", member).joined(":", self.members.number(state)),
                 };
             }
             draft.end_line();

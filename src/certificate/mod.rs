@@ -17,7 +17,7 @@ pub(crate) use chain::{Goal, LeftLineage, Proof};
 pub(crate) use copies::ByLoops;
 pub(crate) use lasso::write_lasso;
 pub(crate) use naming::Named;
-pub(crate) use strategy::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
+pub(crate) use strategy::{Config, LinkNode, PositionId, Reply, SlotKey, Strategy};
 pub(crate) use text::Draft;
 
 /// The evidence for a verdict, which `incl-verify` checks against the files of the automata.

@@ -6,12 +6,13 @@ use super::text::Draft;
 use crate::automaton::{Colour, Explicit};
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
+use crate::complement::union::Union;
 
 /// An automaton that a certificate speaks of.
 #[derive(Clone)]
 pub(crate) struct Named<'a> {
     pub(super) name: Rc<str>,
-    /// The user's, or none for one that the certificate writes out.
+    /// The user's automaton, or none if the certificate writes it out.
     given: Option<&'a Explicit>,
 }
 
@@ -29,12 +30,13 @@ impl<'a> Named<'a> {
         Named { name, given: Some(automaton) }
     }
 
-    /// The next automaton in between.
+    /// A name for the next automaton that the certificate writes out.
     pub(super) fn between(draft: &mut Draft) -> Self {
         draft.automata += 1;
         Named { name: format!("X{}", draft.automata - 1).into(), given: None }
     }
 
+    /// The number that the file gives to `state`.
     #[inline]
     pub(super) fn number(&self, state: StateId) -> u32 {
         self.given.map_or(state.raw(), |automaton| automaton.names.number(state))
@@ -57,27 +59,38 @@ impl<'a> Named<'a> {
     }
 }
 
-/// The right side of a link, and where each state of a union lies in it.
+/// The right side of a link: a union, and what the certificate calls its states.
 pub(super) struct Members<'a> {
+    pub union: &'a Union,
     pub operands: Vec<Named<'a>>,
-    /// A place in `operands`, and a state of that one.
-    pub states: Vec<(u32, StateId)>,
+    /// Where each state of the union lies.
+    pub states: Vec<MemberState>,
 }
 
-impl<'a> Members<'a> {
-    /// The place of the member that has `state`, that member, and its number for the state.
+#[derive(Clone, Copy)]
+pub(super) struct MemberState {
+    /// A place in `operands`.
+    pub member: u32,
+    pub state: StateId,
+}
+
+impl Members<'_> {
+    /// The place of the member that has this `state` of the union.
+    pub fn member_of(&self, state: StateId) -> u32 {
+        self.states[state].member
+    }
+
+    /// The number of this `state` of the union in its member.
     #[inline]
-    pub fn locate(&self, state: StateId) -> (u32, &Named<'a>, u32) {
-        let (member, own) = self.states[state];
-        let operand = &self.operands[member as usize];
-        (member, operand, operand.number(own))
+    pub fn number(&self, state: StateId) -> u32 {
+        self.operands[self.member_of(state) as usize].number(self.states[state].state)
     }
 
     /// Writes the line that starts a goal or a link.
     pub fn put_heading(keyword: &str, left: &Named, right: &[Named], draft: &mut Draft) {
         right
             .iter()
-            .fold(draft.put(keyword).put(&left.name).put(" in"), |line, own| line.put(" ").put(&own.name))
+            .fold(draft.put(keyword).put(&left.name).put(" in"), |line, member| line.put(" ").put(&member.name))
             .end_line();
     }
 }

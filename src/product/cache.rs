@@ -20,7 +20,7 @@ const SEVERAL: u32 = u32::MAX;
 const WIDE_ROW: u32 = 16;
 const LEASED_CELLS: u32 = 8 * WIDE_ROW;
 
-/// The most slots of a worker's own cache, and the replies for each slot at which it is emptied.
+/// The most slots of a worker's private cache, and the replies for each slot at which it is emptied.
 const MOST_SLOTS: usize = 1 << 12;
 const REPLIES_PER_SLOT: usize = 16;
 
@@ -112,16 +112,16 @@ pub(super) struct Reply {
     pub target: MacroId,
     pub marks: MarksId,
     pub sample: SampleId,
-    /// That of the target.
+    /// The array that numbers the nodes of the target, if it has one.
     pub array: Option<Array>,
 }
 
 /// A macrostate and a label, with the place of their replies.
-type Filed = ((MacroId, LetterId), Range<u32>);
+type Slot = ((MacroId, LetterId), Range<u32>);
 
 /// One worker's latest replies of macrostates to whole labels. A large A against a small B asks for little else.
 pub(super) struct RecentReplies {
-    slots: Vec<Option<Filed>>,
+    slots: Vec<Option<Slot>>,
     pub replies: Vec<Reply>,
     /// By sample, modulo their number: the last macrostate that had exactly one reply to it. The labels of one state of A
     /// may share many samples.
@@ -139,7 +139,7 @@ impl RecentReplies {
     #[inline]
     pub fn add_single(&mut self, macrostate: MacroId, sample: SampleId) -> bool {
         let known = self.singles.get(sample.index() % MOST_SLOTS).copied().flatten();
-        let reply = known.filter(|&(own, reply)| (own, reply.sample) == (macrostate, sample));
+        let reply = known.filter(|&(source, reply)| (source, reply.sample) == (macrostate, sample));
         reply.inspect(|&(_, reply)| self.replies.push(reply)).is_some()
     }
 

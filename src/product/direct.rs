@@ -44,12 +44,12 @@ impl DirectNumbers {
 
     /// The array of `macrostate`, if it has or can get one. All workers get the same answer, at all times.
     pub fn array_of(&self, macrostate: MacroId) -> Option<Array> {
-        let own = u64::from(macrostate.raw()) + 1;
-        let is_own = |owner: &AtomicU64| match owner.load(Relaxed) {
-            0 => owner.compare_exchange(0, own, Relaxed, Relaxed).err().is_none_or(|other| other == own),
-            other => other == own,
+        let wanted = u64::from(macrostate.raw()) + 1;
+        let claims = |owner: &AtomicU64| match owner.load(Relaxed) {
+            0 => owner.compare_exchange(0, wanted, Relaxed, Relaxed).err().is_none_or(|other| other == wanted),
+            other => other == wanted,
         };
-        self.owners.iter().position(is_own).map(|place| Array(place as u8))
+        self.owners.iter().position(claims).map(|place| Array(place as u8))
     }
 
     /// The number of the node of `state` and the array's macrostate, or 0 if it has none yet.

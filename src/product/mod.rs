@@ -17,8 +17,9 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 use foldhash::HashMap;
 
-use crate::alphabet::{Alphabet, Facing, Sampler};
+use crate::alphabet::{Alphabet, LabelSetId, Sampler};
 use crate::automaton::lazy::{Condition, LazyEdge, LazyGraph, SILENT};
+use crate::automaton::product::JointColours;
 use crate::automaton::{Acceptance, Edge, Lasso, Op, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -28,11 +29,14 @@ use crate::complement::union::Union;
 use crate::complement::{Choices, Modular, Scratch};
 use cache::{CacheLease, RecentEdges, RecentReplies, Reply, SharedCache};
 pub(crate) use left::{Extent, Left, LeftRun, RunStep, Trace, Traceable};
-use nodes::{Node, NodeLease, Nodes};
+use nodes::{NodeLease, Nodes, ProductNode};
 pub(crate) use parsed::Parsed;
 
 /// The most successors of one macrostate on one letter that a node lists. A cursor node stands for the rest.
 const BATCH: usize = 32;
+
+/// The place of A among the joint colours, after the complement.
+const LEFT: usize = 1;
 
 /// Where the search may start: in a state of A, with B in a set of states.
 #[derive(Debug, Clone)]
@@ -49,17 +53,16 @@ pub(crate) struct Factors<'a> {
     pub complement: Modular,
     pub alphabet: Option<Arc<Alphabet>>,
     pub entries: Vec<Entry>,
-    /// The states of `right` that accept all that A does from where they are reached, or else empty. No macrostate
-    /// accepts a word that one of its states accepts, so a node with such a state has no accepting run, and gets no edges.
-    pub sufficient: BitVec,
     /// The samples that only one state of A reads, as far as that is known. Their successors are not worth keeping.
     pub read_once: BitVec,
     /// Whether a state of A mostly reads a good part of all classes.
     pub is_dense: bool,
 }
 
+/// The graph that the search explores. Its nodes are numbered as workers reach them.
 pub(crate) struct Product<'a> {
     pub factors: Factors<'a>,
+    colours: JointColours,
     condition: Condition,
     nodes: Nodes,
     cache: SharedCache,
@@ -75,23 +78,21 @@ pub(crate) struct Worker {
     samples: Vec<SampleId>,
     reached: Vec<StateId>,
     /// The macrostate whose labels were asked for last.
-    faced: Option<(MacroId, Facing)>,
+    last_label_set: Option<(MacroId, LabelSetId)>,
     found: Vec<(MacroId, MarksId)>,
     recent: RecentReplies,
-    made: RecentEdges,
+    added: RecentEdges,
     words: Vec<u32>,
     /// From the marks of A and of the complement to those of the product.
     joint_marks: HashMap<(MarksId, MarksId), MarksId>,
     node_lease: NodeLease,
     marks_lease: Lease,
     cache_lease: CacheLease,
-    /// The nodes that were left without edges for a `sufficient` state.
-    pub skipped: usize,
 }
 
 /// The edges of a state of A that have one label, with the macrostate beside that state.
 #[derive(Debug, Clone)]
-struct Reading {
+struct EdgeGroup {
     state: StateId,
     macrostate: MacroId,
     /// Their places among the edges of `state`.
@@ -99,17 +100,15 @@ struct Reading {
 }
 
 impl<'a> Product<'a> {
-    pub fn new(factors: Factors<'a>) -> Self {
-        let own = factors.left.acceptance().recoloured(|colour| colour + factors.complement.colour_count());
-        let Condition { formula, parities } = factors.complement.condition().clone();
-        let condition = Condition { formula: Acceptance::join(Op::And, [own, formula]), parities };
-        Product {
-            cache: SharedCache::new(factors.is_dense),
-            nodes: Nodes::new(factors.left.extent()),
-            factors,
-            condition,
-            mark_sets: Interner::default(),
-        }
+    pub fn new(factors: Factors<'a>) -> Result<Self, Halt> {
+        let (left, complement) = (&factors.left, &factors.complement);
+        let (Condition { formula, parities }, mut colours) = (complement.condition().clone(), JointColours::of([])?);
+        colours.add(&formula, complement.colour_count())?;
+        colours.add(left.acceptance(), left.acceptance().colour_bound())?;
+        let formula = Acceptance::join(Op::And, [colours.conditions[LEFT].clone(), formula]);
+        let (cache, nodes) = (SharedCache::new(factors.is_dense), Nodes::new(left.extent()));
+        let (condition, mark_sets) = (Condition { formula, parities }, Interner::default());
+        Ok(Product { factors, colours, condition, nodes, cache, mark_sets })
     }
 
     /// About how many nodes have been seen, whether or not they are expanded.
@@ -119,14 +118,14 @@ impl<'a> Product<'a> {
 
     /// The index of the entry through which `lasso` leaves the root, and the run of A from there.
     pub fn left_run(&self, lasso: &Lasso<LazyEdge>) -> Result<(usize, LeftRun), Halt> {
-        let Some(Node::Entry(cursor)) = lasso.prefix.first().map(|edge| self.nodes.get(edge.target)) else {
+        let Some(ProductNode::Entry(cursor)) = lasso.prefix.first().map(|edge| self.nodes.get(edge.target)) else {
             return Err(Halt::internal("a lasso does not start at the root"));
         };
         let mut words = Vec::new();
         self.nodes.read_cursor(cursor, &mut words);
         let mut state = self.factors.entries[words[0] as usize].state;
         let mut step = |edge: &LazyEdge| match self.nodes.get(edge.target) {
-            Node::Pair(next, _) if edge.letter != SILENT => {
+            ProductNode::Pair(next, _) if edge.letter != SILENT => {
                 Some(RunStep { state: std::mem::replace(&mut state, next), sample: edge.letter })
             }
             _ => None,
@@ -136,7 +135,7 @@ impl<'a> Product<'a> {
     }
 
     /// A silent edge to a cursor node, which holds `head` and the worker's position among the choices.
-    fn cursor(&self, worker: &mut Worker, kind: fn(u32) -> Node, head: &[u32]) -> Result<LazyEdge, Halt> {
+    fn cursor(&self, worker: &mut Worker, kind: fn(u32) -> ProductNode, head: &[u32]) -> Result<LazyEdge, Halt> {
         let cursor = self.nodes.intern_cursor(&mut worker.node_lease, &[head, worker.choices.words()].concat())?;
         worker.choices.restore(&[]);
         Ok(LazyEdge {
@@ -146,97 +145,92 @@ impl<'a> Product<'a> {
         })
     }
 
+    /// Adds the edges to the next batch of initial macrostates of the entry `index`.
     fn enter(&self, worker: &mut Worker, index: u32, out: &mut Vec<LazyEdge>, meter: &mut Meter) -> Result<(), Halt> {
         let Entry { state, reached } = &self.factors.entries[index as usize];
         let Worker { scratch, choices, found, .. } = worker;
         found.clear();
         self.factors.complement.initial(scratch, reached, (choices, BATCH), found, meter)?;
         for &(macrostate, _) in &worker.found {
-            let target = self.nodes.intern(&mut worker.node_lease, Node::Pair(*state, macrostate))?;
+            let target = self.nodes.intern(&mut worker.node_lease, ProductNode::Pair(*state, macrostate))?;
             out.push(LazyEdge { letter: SILENT, target, marks: UNMARKED });
         }
         if !worker.choices.is_at_start() {
-            out.push(self.cursor(worker, Node::Entry, &[index])?);
+            out.push(self.cursor(worker, ProductNode::Entry, &[index])?);
         }
         Ok(())
     }
 
+    /// Adds the edges of the node of `state`, which has these `edges` in A, beside `macrostate`.
     fn expand(
         &self,
         worker: &mut Worker,
-        (state, macrostate): (StateId, MacroId),
+        state: StateId,
+        macrostate: MacroId,
         edges: &[Edge],
         out: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        if !self.factors.sufficient.is_empty() {
-            self.factors.complement.reached(&mut worker.scratch, macrostate, &mut worker.reached);
-            meter.tick(5 + worker.reached.len())?;
-            if worker.reached.iter().any(|&state| self.factors.sufficient[state]) {
-                worker.skipped += 1;
-                return Ok(());
-            }
-        }
         let mut start = 0;
-        for group in edges.chunk_by(|x, y| x.letter == y.letter) {
-            let reading = Reading { state, macrostate, edges: start..start + group.len() };
-            start = reading.edges.end;
-            let replies = match worker.recent.get((macrostate, group[0].letter)) {
+        for on_label in edges.chunk_by(|x, y| x.letter == y.letter) {
+            let group = EdgeGroup { state, macrostate, edges: start..start + on_label.len() };
+            start = group.edges.end;
+            let replies = match worker.recent.get((macrostate, on_label[0].letter)) {
                 Some(known) => known,
-                None => self.find_replies(worker, &reading, group[0].letter, out, meter)?,
+                None => self.find_replies(worker, &group, on_label[0].letter, out, meter)?,
             };
-            self.join(worker, group, replies, out, meter)?;
+            self.join(worker, on_label, replies, out, meter)?;
         }
         Ok(())
     }
 
-    /// Where the worker's `recent` replies now have those to `label`. Adds cursors to `out` for any that are left over.
+    /// Finds the complement's replies to `label`, and gives their place among the worker's `recent` ones. Adds cursors to `out` for any that are left over.
     fn find_replies(
         &self,
         worker: &mut Worker,
-        reading: &Reading,
+        group: &EdgeGroup,
         label: LetterId,
         out: &mut Vec<LazyEdge>,
         meter: &mut Meter,
     ) -> Result<Range<usize>, Halt> {
-        let facing = self.facing(worker, reading.macrostate, meter)?;
-        worker.sampler.samples(label, facing, &mut worker.samples, meter)?;
+        let label_set = self.label_set(worker, group.macrostate, meter)?;
+        worker.sampler.samples(label, label_set, &mut worker.samples, meter)?;
         let (start, cursors) = (worker.recent.begin(), out.len());
         if let [sample] = worker.samples[..] {
-            self.read(worker, reading, sample, out, meter)?;
+            self.read(worker, group, sample, out, meter)?;
         } else {
             meter.tick(3 * worker.samples.len())?;
             for index in 0..worker.samples.len() {
                 let (sample, before) = (worker.samples[index], (worker.recent.replies.len() + 1, out.len()));
-                if !worker.recent.add_single(reading.macrostate, sample) {
-                    self.read(worker, reading, sample, out, meter)?;
+                if !worker.recent.add_single(group.macrostate, sample) {
+                    self.read(worker, group, sample, out, meter)?;
                     if before == (worker.recent.replies.len(), out.len()) {
-                        worker.recent.keep_single(reading.macrostate);
+                        worker.recent.keep_single(group.macrostate);
                     }
                 }
             }
             worker.recent.drop_repeats(start);
         }
         if out.len() == cursors {
-            worker.recent.keep((reading.macrostate, label), start);
+            worker.recent.keep((group.macrostate, label), start);
         }
         Ok(start..worker.recent.replies.len())
     }
 
-    fn facing(&self, worker: &mut Worker, macrostate: MacroId, meter: &mut Meter) -> Result<Facing, Halt> {
-        if worker.sampler.is_local() && worker.faced.is_none_or(|(last, _)| last != macrostate) {
+    fn label_set(&self, worker: &mut Worker, macrostate: MacroId, meter: &mut Meter) -> Result<LabelSetId, Halt> {
+        if worker.sampler.is_local() && worker.last_label_set.is_none_or(|(last, _)| last != macrostate) {
             self.factors.complement.reached(&mut worker.scratch, macrostate, &mut worker.reached);
-            worker.faced =
-                Some((macrostate, worker.sampler.facing(&self.factors.right.graph, &worker.reached, meter)?));
+            worker.last_label_set =
+                Some((macrostate, worker.sampler.label_set(&self.factors.right.graph, &worker.reached, meter)?));
         }
-        Ok(worker.faced.map_or(Facing::ZERO, |(_, facing)| facing))
+        Ok(worker.last_label_set.map_or(LabelSetId::ZERO, |(_, label_set)| label_set))
     }
 
     /// Adds the next batch of replies on `sample`, from the worker's position among the choices.
     fn read(
         &self,
         worker: &mut Worker,
-        Reading { state, macrostate, edges }: &Reading,
+        EdgeGroup { state, macrostate, edges }: &EdgeGroup,
         sample: SampleId,
         out: &mut Vec<LazyEdge>,
         meter: &mut Meter,
@@ -267,7 +261,7 @@ impl<'a> Product<'a> {
         }));
         if !worker.choices.is_at_start() {
             let head = [state.raw(), macrostate.raw(), sample.raw(), edges.start as u32, ids::checked(edges.end)?];
-            out.push(self.cursor(worker, Node::Rest, &head)?);
+            out.push(self.cursor(worker, ProductNode::Rest, &head)?);
         }
         Ok(())
     }
@@ -287,9 +281,9 @@ impl<'a> Product<'a> {
         for index in replies {
             let reply = worker.recent.replies[index];
             for edge in edges {
-                if worker.made.insert(edge, &reply) {
+                if worker.added.insert(edge, &reply) {
                     let target =
-                        self.nodes.intern_pair(&mut worker.node_lease, (edge.target, reply.target), reply.array)?;
+                        self.nodes.intern_pair(&mut worker.node_lease, edge.target, reply.target, reply.array)?;
                     let marks = self.joint_marks(worker, edge.marks, reply.marks, meter)?;
                     out.push(LazyEdge { letter: reply.sample, target, marks });
                 }
@@ -298,6 +292,7 @@ impl<'a> Product<'a> {
         meter.tick(20 * (out.len() - before))
     }
 
+    /// The marks of an edge of A together with one of the complement.
     #[inline]
     fn joint_marks(
         &self,
@@ -309,12 +304,11 @@ impl<'a> Product<'a> {
         if let Some(&known) = worker.joint_marks.get(&(left, right)) {
             return Ok(known);
         }
-        let (complement, colours) = (&self.factors.complement, &mut worker.words);
+        let (colours, mut of_left) = (&mut worker.words, Vec::new());
         colours.clear();
-        complement.mark_sets().read(right, colours);
-        let start = colours.len();
-        self.factors.left.colours(left, colours);
-        colours[start..].iter_mut().for_each(|colour| *colour += complement.colour_count());
+        self.factors.complement.mark_sets().read(right, colours);
+        self.factors.left.colours(left, &mut of_left);
+        colours.extend(self.colours.shifted(LEFT, &of_left));
         meter.tick(colours.len())?;
         let marks = self.mark_sets.intern(&mut worker.marks_lease, colours)?;
         worker.joint_marks.insert((left, right), marks);
@@ -349,15 +343,14 @@ impl LazyGraph for Product<'_> {
             left_edges: Vec::new(),
             samples: Vec::new(),
             reached: Vec::new(),
-            faced: None,
+            last_label_set: None,
             found: Vec::new(),
             words: Vec::new(),
             joint_marks: HashMap::default(),
             node_lease: NodeLease::default(),
             marks_lease: Lease::default(),
             cache_lease: CacheLease::default(),
-            made: RecentEdges::new(),
-            skipped: 0,
+            added: RecentEdges::new(),
         }
     }
 
@@ -382,30 +375,32 @@ impl LazyGraph for Product<'_> {
     ) -> Result<(), Halt> {
         worker.choices.restore(&[]);
         worker.words.clear();
-        worker.made.next_node();
+        worker.added.next_node();
         match self.nodes.get(node) {
-            Node::Root => (0..ids::checked(self.factors.entries.len())?).try_for_each(|index| {
+            ProductNode::Root => (0..ids::checked(self.factors.entries.len())?).try_for_each(|index| {
                 meter.tick(40)?;
-                self.cursor(worker, Node::Entry, &[index]).map(|edge| out.push(edge))
+                self.cursor(worker, ProductNode::Entry, &[index]).map(|edge| out.push(edge))
             }),
-            Node::Pair(state, macrostate) => self.with_left_edges(worker, state, meter, |worker, edges, meter| {
-                self.expand(worker, (state, macrostate), edges, out, meter)
-            }),
-            Node::Entry(cursor) => {
+            ProductNode::Pair(state, macrostate) => {
+                self.with_left_edges(worker, state, meter, |worker, edges, meter| {
+                    self.expand(worker, state, macrostate, edges, out, meter)
+                })
+            }
+            ProductNode::Entry(cursor) => {
                 self.nodes.read_cursor(cursor, &mut worker.words);
                 worker.choices.restore(&worker.words[1..]);
                 self.enter(worker, worker.words[0], out, meter)
             }
-            Node::Rest(cursor) => {
+            ProductNode::Rest(cursor) => {
                 self.nodes.read_cursor(cursor, &mut worker.words);
                 let (head, position) = worker.words.split_at(5);
                 worker.choices.restore(position);
                 let (state, macrostate) = (StateId::from_raw(head[0]), MacroId::from_raw(head[1]));
-                let reading = Reading { state, macrostate, edges: head[3] as usize..head[4] as usize };
+                let group = EdgeGroup { state, macrostate, edges: head[3] as usize..head[4] as usize };
                 let (sample, start) = (SampleId::from_raw(head[2]), worker.recent.begin());
-                self.read(worker, &reading, sample, out, meter)?;
+                self.read(worker, &group, sample, out, meter)?;
                 self.with_left_edges(worker, state, meter, |worker, edges, meter| {
-                    self.join(worker, &edges[reading.edges], start..worker.recent.replies.len(), out, meter)
+                    self.join(worker, &edges[group.edges], start..worker.recent.replies.len(), out, meter)
                 })
             }
         }

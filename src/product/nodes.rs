@@ -15,12 +15,13 @@ use crate::base::store::{Interner, Lease, Slab, shared_map};
 /// The numbers that a worker takes at a time, so that workers write to different cache lines.
 const LEASE: u64 = 128;
 
-// In place of a state of A.
+// The key of a cursor node has one of these in place of a state of A.
 const ENTRY: u32 = u32::MAX;
 const REST: u32 = u32::MAX - 1;
 
+/// What a node stands for. A *cursor* is a place in a list of successors that is too long to be made at once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Node {
+pub(crate) enum ProductNode {
     /// Leads to every entry.
     Root,
     /// A state of A beside a macrostate.
@@ -34,12 +35,13 @@ pub(crate) enum Node {
 pub(super) struct Nodes {
     numbers: DashMap<[u32; 2], NodeId, FixedState>,
     pub direct: DirectNumbers,
-    /// A number reaches another worker through `numbers`, `direct` or an edge list, each of which orders these too.
+    /// The key of each number. A number reaches another worker through `numbers`, `direct` or an edge list, each of which orders these too.
     keys: Slab<AtomicU64>,
     leased: AtomicU64,
     cursors: Interner,
 }
 
+/// The numbers and the space that one worker has taken, and fills without asking the others.
 #[derive(Debug, Default)]
 pub(super) struct NodeLease {
     numbers: Ids<NodeId>,
@@ -54,14 +56,14 @@ impl Nodes {
         Nodes { numbers: shared_map(), direct: DirectNumbers::new(left), keys, leased, cursors }
     }
 
-    pub fn intern(&self, lease: &mut NodeLease, node: Node) -> Result<NodeId, Halt> {
+    pub fn intern(&self, lease: &mut NodeLease, node: ProductNode) -> Result<NodeId, Halt> {
         match node {
-            Node::Root => Ok(Self::ROOT),
-            Node::Pair(state, macrostate) => {
-                self.intern_pair(lease, (state, macrostate), self.direct.array_of(macrostate))
+            ProductNode::Root => Ok(Self::ROOT),
+            ProductNode::Pair(state, macrostate) => {
+                self.intern_pair(lease, state, macrostate, self.direct.array_of(macrostate))
             }
-            Node::Entry(cursor) => self.hashed(lease, [ENTRY, cursor]),
-            Node::Rest(cursor) => self.hashed(lease, [REST, cursor]),
+            ProductNode::Entry(cursor) => self.hashed(lease, [ENTRY, cursor]),
+            ProductNode::Rest(cursor) => self.hashed(lease, [REST, cursor]),
         }
     }
 
@@ -70,7 +72,8 @@ impl Nodes {
     pub fn intern_pair(
         &self,
         lease: &mut NodeLease,
-        (state, macrostate): (StateId, MacroId),
+        state: StateId,
+        macrostate: MacroId,
         array: Option<Array>,
     ) -> Result<NodeId, Halt> {
         let key = [state.raw(), macrostate.raw()];
@@ -110,13 +113,13 @@ impl Nodes {
         self.leased.load(Relaxed)
     }
 
-    pub fn get(&self, id: NodeId) -> Node {
+    pub fn get(&self, id: NodeId) -> ProductNode {
         let key = self.keys.get(id.raw()).load(Relaxed);
         match (key >> 32) as u32 {
-            _ if id == Self::ROOT => Node::Root,
-            ENTRY => Node::Entry(key as u32),
-            REST => Node::Rest(key as u32),
-            state => Node::Pair(StateId::from_raw(state), MacroId::from_raw(key as u32)),
+            _ if id == Self::ROOT => ProductNode::Root,
+            ENTRY => ProductNode::Entry(key as u32),
+            REST => ProductNode::Rest(key as u32),
+            state => ProductNode::Pair(StateId::from_raw(state), MacroId::from_raw(key as u32)),
         }
     }
 

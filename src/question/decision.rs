@@ -7,7 +7,7 @@ use crate::base::error::{Error, Halt, Reason, shielded};
 use crate::base::options::{Options, Strategy};
 use crate::base::stats::Stats;
 use crate::certificate::{Certificate, Draft};
-use crate::solver::Check;
+use crate::solver::{Check, effective_options};
 
 /// Whether a question holds. Each is an inclusion, or several, and the variants are named after that.
 #[derive(Debug, Clone)]
@@ -70,7 +70,7 @@ impl Decision {
                 "the postponed strategy builds the whole complement, so a check cannot use it",
             ));
         }
-        let options = options.effective();
+        let options = effective_options(options);
         let mut check =
             Check { draft: options.certificate.then(Draft::default), ..Check::new(&options, Meter::new(budget)) };
         let (verdict, left_member, accepted_by) = match shielded(|| search(&mut check)).map_err(Error::from) {

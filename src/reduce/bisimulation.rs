@@ -21,7 +21,7 @@ pub(crate) fn bisimulation_quotient<L: Id>(automaton: &Tela<L>, meter: &mut Mete
 }
 
 /// For each state, the one that stands for its class.
-pub(crate) fn bisimilar_leaders<L: Id>(graph: &Graph<L>, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
+fn bisimilar_leaders<L: Id>(graph: &Graph<L>, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
     bisimilar_leaders_by(graph, |_, edge| edge.marks, meter)
 }
 

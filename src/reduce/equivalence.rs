@@ -35,7 +35,7 @@ pub(super) fn equivalent_leaders(automaton: &Tela, meter: &mut Meter) -> Result<
         if open.is_empty() {
             return Ok(leaders);
         }
-        let mut pairs = SelfProduct::new(automaton, most_pairs);
+        let mut pairs = SelfProduct::new(automaton, most_pairs)?;
         for &state in &open {
             pairs.explore([state, leaders[state]], |[p, q]| (!proved.holds(p, q)).then_some([p, q]), meter)?;
         }
@@ -142,7 +142,7 @@ mod tests {
     /// By the whole product from this one pair.
     fn are_equivalent(automaton: &Tela, pair: [StateId; 2], meter: &mut Meter) -> bool {
         let letters = |state| automaton.graph.edges(state).iter().map(|edge| edge.letter);
-        let mut pairs = SelfProduct::new(automaton, usize::MAX);
+        let mut pairs = SelfProduct::new(automaton, usize::MAX).unwrap();
         pairs.explore(pair, Some, meter).unwrap();
         let product = pairs.difference(meter).unwrap();
         pairs.found.iter().all(|&[p, q]| letters(p).eq(letters(q)))

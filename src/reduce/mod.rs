@@ -24,7 +24,7 @@ mod shrink;
 mod trim;
 
 pub(crate) use backward::backward_quotient;
-pub(crate) use bisimulation::{bisimilar_leaders, bisimulation_quotient};
+pub(crate) use bisimulation::bisimulation_quotient;
 pub(crate) use buchi::{degeneralized, to_buchi, to_buchi_with_origins};
 pub(crate) use direct_simulation::{Relation, direct_simulation, lenient_simulation};
 pub(crate) use fin_free::{FinFree, without_fin};
@@ -33,4 +33,4 @@ pub(crate) use pieces::Ground;
 pub(crate) use quotient::{fuel_for, quotient, quotient_with_origins};
 pub(crate) use saturate::{MASK_COLOURS, full_mask, masks, saturated, without_idle_marks};
 pub(crate) use shrink::{Shape, shrink};
-pub(crate) use trim::{accepting_sccs, inner_links, trim, trim_with_origins, useful_sccs};
+pub(crate) use trim::{accepting_sccs, inner_links, trim, trim_with_origins};

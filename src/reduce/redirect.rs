@@ -82,7 +82,7 @@ fn find_substitute(
     });
     for &candidate in candidates.iter().take(MOST_TRIALS) {
         let changed = |target| if now(target) == state { candidate } else { now(target) };
-        let mut pairs = SelfProduct::new(automaton, usize::MAX);
+        let mut pairs = SelfProduct::new(automaton, usize::MAX)?;
         pairs.explore([candidate; 2], |[left, right]| Some([changed(left), now(right)]), meter)?;
         let difference = pairs.difference(meter)?;
         if !accepting_sccs(&difference, &difference.graph.sccs(meter)?, meter)?.contains(&true) {

@@ -2,10 +2,11 @@
 
 use foldhash::HashMap;
 
-use crate::automaton::{Acceptance, Edge, Graph, MarkSets, Op, Tela};
+use crate::automaton::product::JointMarks;
+use crate::automaton::{Acceptance, Edge, Graph, Op, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{MarksId, StateId};
+use crate::base::ids::StateId;
 
 pub(super) type Pair = [StateId; 2];
 
@@ -20,15 +21,14 @@ pub(super) struct SelfProduct<'a> {
     /// How many more pairs may get theirs.
     allowance: usize,
     edges: Vec<(StateId, Edge)>,
-    /// Colour c is 2c on the left and 2c + 1 on the right.
-    marks: MarkSets,
-    joined: HashMap<[MarksId; 2], MarksId>,
+    marks: JointMarks<'a>,
 }
 
 impl<'a> SelfProduct<'a> {
-    pub fn new(automaton: &'a Tela, allowance: usize) -> Self {
-        let (numbers, found, is_expanded, edges, joined) = Default::default();
-        SelfProduct { automaton, numbers, found, is_expanded, allowance, edges, marks: MarkSets::new(), joined }
+    pub fn new(automaton: &'a Tela, allowance: usize) -> Result<Self, Halt> {
+        let (numbers, found, is_expanded, edges) = Default::default();
+        let marks = JointMarks::new(automaton, &automaton.acceptance)?;
+        Ok(SelfProduct { automaton, numbers, found, is_expanded, allowance, edges, marks })
     }
 
     /// Adds what `root` reaches: depth first, which closes cycles early. `follow` may lead a step to another pair,
@@ -56,8 +56,9 @@ impl<'a> SelfProduct<'a> {
             // Of the letters that do the same, one is enough.
             moves.sort_unstable();
             moves.dedup_by_key(|&mut (targets, marks, _)| (targets, marks));
-            for &(targets, marks, letter) in &moves {
-                let edge = Edge { letter, target: self.number(targets)?, marks: self.join(marks)? };
+            for &(targets, [x, y], letter) in &moves {
+                let marks = self.marks.join(x, y, |id| self.automaton.marks.get(id))?;
+                let edge = Edge { letter, target: self.number(targets)?, marks };
                 self.edges.push((pair, edge));
                 pending.push(edge.target);
             }
@@ -69,11 +70,11 @@ impl<'a> SelfProduct<'a> {
     pub fn difference(&self, meter: &mut Meter) -> Result<Tela, Halt> {
         meter.tick(200 + 2 * self.edges.len() + 16 * self.automaton.acceptance.size())?;
         meter.reserve(size_of_val(&self.edges[..]))?;
-        let side = |side| self.automaton.acceptance.recoloured(|colour| 2 * colour + side);
-        let only = |one| Acceptance::join(Op::And, [side(one), side(1 - one).negated()]);
+        let sides = &self.marks.colours.conditions;
+        let only = |one: usize| Acceptance::join(Op::And, [sides[one].clone(), sides[1 - one].negated()]);
         Ok(Tela {
             graph: Graph::from_edges(self.found.len(), Vec::new(), &self.edges)?,
-            marks: self.marks.clone(),
+            marks: self.marks.sets.clone(),
             acceptance: Acceptance::join(Op::Or, [only(0), only(1)]),
         })
     }
@@ -85,15 +86,5 @@ impl<'a> SelfProduct<'a> {
             self.is_expanded.push(false);
             fresh
         }))
-    }
-
-    fn join(&mut self, both: [MarksId; 2]) -> Result<MarksId, Halt> {
-        if let Some(&known) = self.joined.get(&both) {
-            return Ok(known);
-        }
-        let side = |side: u32| self.automaton.marks.get(both[side as usize]).iter().map(move |c| 2 * c + side);
-        let mut colours: Vec<_> = side(0).chain(side(1)).collect();
-        colours.sort_unstable();
-        Ok(*self.joined.entry(both).or_insert(self.marks.intern(&colours)?))
     }
 }

@@ -45,7 +45,7 @@ pub(crate) fn accepting_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Res
 }
 
 /// For each SCC, whether it reaches an accepting cycle.
-pub(crate) fn useful_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
+fn useful_sccs(tela: &Tela, sccs: &Sccs, meter: &mut Meter) -> Result<Vec<bool>, Halt> {
     let mut useful = accepting_sccs(tela, sccs, meter)?;
     sccs.spread_backwards(&tela.graph, &mut useful);
     Ok(useful)

@@ -18,3 +18,4 @@ mod trim;
 pub(crate) use check::Check;
 pub(crate) use conjunction::Conjunction;
 pub(crate) use pipeline::{Placed, Sides};
+pub(crate) use policy::effective_options;

@@ -6,9 +6,8 @@
 use std::sync::Arc;
 
 use super::check::Check;
-use super::job::Answer;
 use super::problem::Problem;
-use super::scheduler;
+use super::scheduler::{self, Answer};
 use crate::alphabet::{self, Alphabet, Conjuncts, Lettered, Listing, Sampler};
 use crate::alternation::{self, Requirement, Tableau};
 use crate::automaton::{AlphabetKind, Explicit, Lasso, Letter, Operand, Tela};

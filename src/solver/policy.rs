@@ -1,35 +1,27 @@
-//! Which procedure runs when, on which problems, and for how long. To add a shortcut, write its file and add a row.
+//! The whole choice of strategy: which procedure runs on which problems, from when, for how long, and whether it yields a proof.
+//!
+//! To add a shortcut, name it in [`Shortcut`], write its file, and add a row to [`TABLE`].
+
+use std::borrow::Cow;
 
 use super::problem::Problem;
-use super::procedure::{Known, Started, Turn};
+use super::procedure::{Facts, Started, Turn};
 use super::shortcuts::*;
 use super::{engine, normal, trim};
+use crate::Options;
 use crate::Shortcut::{self, *};
 use crate::base::budget::Meter;
 use crate::complement::union::Member;
 
 /// The fuel of the first round is this, about 50 µs, and a few passes over the automata. Each round doubles it.
-pub(super) const FIRST_FUEL: u64 = 1 << 14;
-pub(super) const FIRST_PASSES: u64 = 8;
-
-/// From this fuel on, a round is long enough to pay for starting threads.
-pub(super) const RACING_FUEL: u64 = 1 << 17;
+const FIRST_FUEL: u64 = 1 << 14;
+const FIRST_PASSES: u64 = 8;
 
 /// A preferred shortcut has the first rounds to itself, from one unit of fuel up to this many times the first.
-pub(super) const HEAD_START: u64 = 32;
-
-/// Setting a procedure up may take twice its fuel, or half that of the round. If that is too little, it is tried in the next.
-pub(super) fn setup_fuel(own: u64, of_round: u64) -> u64 {
-    own.saturating_mul(2).max(of_round / 2)
-}
-
-/// One step of a procedure can take any time. A shortcut that overruns its fuel so far is stopped, and later starts again.
-pub(super) fn most_fuel(own: u64, of_round: u64) -> u64 {
-    own.saturating_mul(8).max(4 * of_round).max(FIRST_FUEL)
-}
+const HEAD_START: u64 = 32;
 
 /// An exploration whose backlog has hardly grown in a round is likely to end soon, so it goes on for this many times its fuel.
-pub(super) const ENCORE: u64 = 2;
+pub(super) const EXTRA_TURN: u64 = 2;
 
 pub(super) fn is_converging(backlog_before: u64, backlog: u64) -> bool {
     backlog > 0 && 4 * backlog <= 5 * backlog_before
@@ -39,6 +31,45 @@ pub(super) fn is_converging(backlog_before: u64, backlog: u64) -> bool {
 /// their fuel.
 const BESIDE_A_SURE_SEARCH: u64 = 16;
 
+/// One turn for each procedure that takes part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Round {
+    /// From 1, or 0 during the head start of the `preferred` shortcut.
+    pub number: u32,
+    fuel: u64,
+    preferred: Option<Shortcut>,
+    has_large_left: bool,
+}
+
+impl Round {
+    /// The endless rounds of a check of `problem`.
+    pub fn all(problem: &Problem, options: &Options) -> impl Iterator<Item = Round> + use<> {
+        let (first, has_large_left) =
+            (FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64, problem.has_large_left());
+        let preferred = options.preferred.filter(|&shortcut| options.takes(shortcut));
+        let head_start = (0..=(HEAD_START * first).ilog2()).filter(move |_| preferred.is_some());
+        let early = head_start.map(move |step| Round { number: 0, fuel: 1 << step, preferred, has_large_left });
+        // No machine gets as far as the limit, which keeps the shares from overflowing.
+        let fuel = move |number: u32| first.saturating_mul(1 << (number - 1).min(40)).min(1 << 54);
+        early.chain((1..).map(move |number| Round { number, fuel: fuel(number), preferred: None, has_large_left }))
+    }
+
+    /// Whether it lasts long enough to start threads for it.
+    pub fn pays_for_threads(self) -> bool {
+        self.number > 1 && self.fuel >= 8 * FIRST_FUEL
+    }
+
+    /// What setting up a procedure with this `share` may take. If that is too little, it is tried again in the next round.
+    pub fn setup_fuel(self, share: u64) -> u64 {
+        share.saturating_mul(2).max(self.fuel / 2)
+    }
+
+    /// One step of a procedure can take any time. A shortcut that overruns its `share` so far is stopped, and later starts again.
+    pub fn most_fuel(self, share: u64) -> u64 {
+        share.saturating_mul(8).max(4 * self.fuel).max(FIRST_FUEL)
+    }
+}
+
 /// The kind of a problem that the scheduler works on beside the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
@@ -46,8 +77,7 @@ pub(super) enum Scope {
     Main,
     /// The same with B in Büchi form, where that is not its normal form.
     Buchi,
-    OfCut,
-    OfTransfer,
+    /// The stronger question that [`universality`] asks.
     OfUniversality,
 }
 
@@ -57,18 +87,13 @@ impl Scope {
         match self {
             Scope::Main => share,
             Scope::Buchi => share.div_ceil(2),
-            Scope::OfCut | Scope::OfTransfer | Scope::OfUniversality => share.min(fuel),
+            Scope::OfUniversality => share.min(fuel),
         }
     }
 
     /// The shortcut that gets the credit for all that is done here, and whose head start includes that.
-    pub fn owner(self) -> Option<Shortcut> {
-        match self {
-            Scope::Main | Scope::Buchi => None,
-            Scope::OfCut => Some(Cut),
-            Scope::OfTransfer => Some(Transfer),
-            Scope::OfUniversality => Some(Universality),
-        }
+    fn owner(self) -> Option<Shortcut> {
+        (self == Scope::OfUniversality).then_some(Universality)
     }
 }
 
@@ -79,15 +104,16 @@ pub(super) enum Role {
     Prepares,
     /// It has its turn beside others. Its offer replaces the problem.
     Competes,
-    /// Likewise, but its offer is worked on beside the problem.
+    /// Likewise, but its offer is worked on beside the problem. Only a row of the main scope may branch.
     Branches(Scope),
     /// In the main scope it has the last turn of a round, with all threads.
     Searches,
 }
 
+/// All that the scheduler knows of a procedure.
 pub(super) struct Row {
-    /// Its name in the statistics.
-    pub stage: &'static str,
+    /// Its name in the statistics, unless that is the name of its first switch.
+    pub stage: Option<&'static str>,
     pub start: for<'a> fn(&Turn<'_, 'a>, &mut Meter) -> Started<'a>,
     pub role: Role,
     pub scopes: &'static [Scope],
@@ -95,7 +121,10 @@ pub(super) struct Row {
     pub switches: &'static [Shortcut],
     /// It takes part in the head starts of these, beside those of its switches.
     pub serves: &'static [Shortcut],
+    /// Whether it can work on a problem as that now is.
     pub needs: fn(&Problem) -> bool,
+    /// Whether it yields a proof for a problem. Otherwise it is left out where a certificate is wanted.
+    pub certifies: fn(&Problem) -> bool,
     /// Most pairs are decided in the first rounds, and should not pay for setting up the dearer procedures. The second
     /// number is for a large A, where the engine is best left alone for a while.
     pub first_round: [u32; 2],
@@ -109,14 +138,59 @@ pub(super) struct Row {
 }
 
 impl Row {
-    /// Its fuel in the round with this number and fuel.
-    pub fn fuel(&self, scope: Scope, (round, fuel): (u32, u64), problem: &Problem, known: &Known) -> u64 {
-        let yields = problem.is_deterministic && round > 2 && (scope != Scope::Main || !self.switches.is_empty());
-        let own = if yields && self.role != Role::Prepares { fuel / BESIDE_A_SURE_SEARCH } else { fuel };
-        let is_nearly_universal = scope == Scope::OfUniversality && known.all_stems().is_some();
-        let share = scope.share((self.share)(own, problem), own);
+    pub fn name(&self) -> &'static str {
+        self.stage.unwrap_or_else(|| self.switches[0].name())
+    }
+
+    /// The stage that gets the credit for its work in `scope`.
+    pub fn stage_in(&self, scope: Scope) -> &'static str {
+        scope.owner().map_or(self.name(), Shortcut::name)
+    }
+
+    /// Whether `options` let it work in `scope`.
+    pub fn is_allowed(&self, scope: Scope, options: &Options) -> bool {
+        self.scopes.contains(&scope) && (self.switches.is_empty() || self.switches.iter().any(|&x| options.takes(x)))
+    }
+
+    /// Whether the check would not be complete without its work in `scope`.
+    pub fn is_essential(&self, scope: Scope) -> bool {
+        self.switches.is_empty() && scope == Scope::Main
+    }
+
+    /// Whether it has a turn on `problem` in `round`.
+    pub fn takes_part(&self, round: Round, scope: Scope, problem: &Problem) -> bool {
+        let has_started = match round.preferred {
+            Some(x) => scope.owner() == Some(x) || self.switches.contains(&x) || self.serves.contains(&x),
+            None => round.number >= self.first_round[usize::from(round.has_large_left)],
+        };
+        has_started && (self.needs)(problem) && (!problem.wants_proof() || (self.certifies)(problem))
+    }
+
+    /// The fuel for that turn.
+    pub fn fuel(&self, round: Round, scope: Scope, problem: &Problem, facts: &Facts) -> u64 {
+        let yields = problem.is_deterministic && round.number > 2 && !self.is_essential(scope);
+        let fuel = if yields && self.role != Role::Prepares { round.fuel / BESIDE_A_SURE_SEARCH } else { round.fuel };
+        let is_nearly_universal = scope == Scope::OfUniversality && facts.all_stems().is_some();
+        let share = scope.share((self.share)(fuel, problem), fuel);
         (share * if is_nearly_universal { self.if_nearly_universal } else { 1 }).max(1)
     }
+}
+
+/// The options that a check follows when it is given these. A proof needs the default complement, and a B that is
+/// saturated and not widened.
+pub(crate) fn effective_options(options: &Options) -> Cow<'_, Options> {
+    if !options.certificate {
+        return Cow::Borrowed(options);
+    }
+    let disabled = options.disabled.iter().copied().filter(|&x| x != Saturation).chain([Widening]).collect();
+    Cow::Owned(Options {
+        nac: None,
+        strategy: None,
+        shared_breakpoint: false,
+        reuse: false,
+        disabled,
+        ..options.clone()
+    })
 }
 
 fn is_trimmed(problem: &Problem) -> bool {
@@ -144,33 +218,34 @@ fn dwindling(fuel: u64, problem: &Problem) -> u64 {
 /// Where B could be a copy of A, the mirror gets most of a round, and at once enough to get through a copy with few letters.
 fn for_mirror(fuel: u64, problem: &Problem) -> u64 {
     let (left, members) = (problem.left.extent().map_or(0, |left| left.states), &problem.given.members);
-    let is_alike =
-        |own: &Member| own.states.len().abs_diff(left) <= left / 8 && own.acceptance == *problem.left.acceptance();
+    let is_alike = |b: &Member| b.states.len().abs_diff(left) <= left / 8 && b.acceptance == *problem.left.acceptance();
     let least = if members.iter().any(is_alike) { (32 * problem.edge_count() as u64).max(8 * fuel) } else { 0 };
     least.max(if problem.is_between_buchi_automata() { fuel / 4 } else { fuel / 2 })
 }
 
+/// What a row does not say.
 const USUAL: Row = Row {
-    stage: "",
+    stage: None,
     start: engine::start,
     role: Role::Competes,
     scopes: &[Scope::Main],
     switches: &[],
     serves: &[],
     needs: is_trimmed,
+    certifies: |_| true,
     first_round: [1, 5],
     share: |fuel, _| fuel,
     if_nearly_universal: 1,
     outlasts: false,
 };
 
-const EVERYWHERE: &[Scope] = &[Scope::Main, Scope::Buchi, Scope::OfCut, Scope::OfUniversality];
+const EVERYWHERE: &[Scope] = &[Scope::Main, Scope::Buchi, Scope::OfUniversality];
 const ON_BUCHI_FORMS: &[Scope] = &[Scope::Main, Scope::Buchi];
 
 /// In the order of their turns.
 pub(super) const TABLE: &[Row] = &[
     Row {
-        stage: "trim",
+        stage: Some("trim"),
         start: trim::start,
         role: Role::Prepares,
         serves: Shortcut::ALL,
@@ -179,18 +254,9 @@ pub(super) const TABLE: &[Row] = &[
         share: |fuel, problem| if problem.left.extent().is_some() { u64::MAX } else { fuel },
         ..USUAL
     },
+    Row { start: mirror::start, role: Role::Prepares, switches: &[Mirror], share: for_mirror, outlasts: true, ..USUAL },
     Row {
-        stage: Mirror.name(),
-        start: mirror::start,
-        role: Role::Prepares,
-        scopes: &[Scope::Main, Scope::OfTransfer],
-        switches: &[Mirror],
-        share: for_mirror,
-        outlasts: true,
-        ..USUAL
-    },
-    Row {
-        stage: "normal form",
+        stage: Some("normal form"),
         start: normal::start,
         role: Role::Prepares,
         serves: Shortcut::ALL,
@@ -200,29 +266,19 @@ pub(super) const TABLE: &[Row] = &[
         share: |fuel, problem| fuel.max(4 * FIRST_FUEL + 128 * problem.right.graph.edge_count() as u64),
         ..USUAL
     },
-    Row { stage: Probe.name(), start: probe::start, switches: &[Probe], share: dwindling, ..USUAL },
+    Row { start: probe::start, switches: &[Probe], share: dwindling, ..USUAL },
     Row {
-        stage: Subsets.name(),
         start: subsets::start,
         scopes: EVERYWHERE,
         switches: &[Subsets],
-        serves: &[Periods, Breakpoint],
+        serves: &[Breakpoint],
         // Where all runs of B accept, subsets alone are a complete procedure, and the best.
         share: |fuel, problem| fuel * if problem.is_safety { 32 } else { 3 },
         ..USUAL
     },
     Row {
-        stage: Periods.name(),
-        start: periods::start,
-        switches: &[Periods],
-        first_round: [2, 6],
-        share: dwindling,
-        ..USUAL
-    },
-    Row {
-        stage: Breakpoint.name(),
         start: breakpoint::start,
-        scopes: &[Scope::Main, Scope::Buchi, Scope::OfUniversality],
+        scopes: EVERYWHERE,
         switches: &[Breakpoint],
         needs: is_buchi,
         if_nearly_universal: 6,
@@ -230,28 +286,16 @@ pub(super) const TABLE: &[Row] = &[
         ..USUAL
     },
     Row {
-        stage: Simulation.name(),
         start: simulation::start,
         scopes: ON_BUCHI_FORMS,
-        switches: &[Simulation, Lookahead],
-        serves: &[Twins],
+        switches: &[Simulation],
+        needs: is_buchi,
         // A proof cannot follow the copies that the Büchi form of another A has.
-        needs: |problem| is_buchi(problem) && (!problem.wants_proof() || problem.left.acceptance().is_buchi()),
+        certifies: |problem| problem.left.acceptance().is_buchi(),
         first_round: [2, 6],
         ..USUAL
     },
     Row {
-        stage: Cut.name(),
-        start: cut::start,
-        role: Role::Branches(Scope::OfCut),
-        scopes: ON_BUCHI_FORMS,
-        switches: &[Cut],
-        needs: |problem| is_buchi(problem) && has_states(problem) && problem.labels().is_none(),
-        first_round: [3, 7],
-        ..USUAL
-    },
-    Row {
-        stage: Skeleton.name(),
         start: skeleton::start,
         switches: &[Skeleton],
         needs: |problem| has_states(problem) && !problem.is_between_buchi_automata() && problem.labels().is_none(),
@@ -260,22 +304,6 @@ pub(super) const TABLE: &[Row] = &[
         ..USUAL
     },
     Row {
-        stage: Transfer.name(),
-        start: transfer::start,
-        role: Role::Branches(Scope::OfTransfer),
-        switches: &[Transfer],
-        needs: |problem| {
-            is_trimmed(problem)
-                && problem.given.members.len() > 1
-                && problem.labels().is_none()
-                && !problem.wants_proof()
-        },
-        first_round: [3, 7],
-        share: |fuel, _| fuel / 2,
-        ..USUAL
-    },
-    Row {
-        stage: Universality.name(),
         start: universality::start,
         role: Role::Branches(Scope::OfUniversality),
         switches: &[Universality],
@@ -284,11 +312,10 @@ pub(super) const TABLE: &[Row] = &[
         ..USUAL
     },
     Row {
-        stage: "Büchi form",
+        stage: Some("Büchi form"),
         start: normal::start_buchi,
         role: Role::Branches(Scope::Buchi),
-        switches: &[Breakpoint, Simulation, Lookahead, Cut],
-        serves: &[Twins],
+        switches: &[Breakpoint, Simulation],
         needs: |problem| {
             is_trimmed(problem) && is_normal(problem) && !problem.right.is_buchi() && !problem.is_deterministic
         },
@@ -296,21 +323,19 @@ pub(super) const TABLE: &[Row] = &[
         ..USUAL
     },
     Row {
-        stage: Quotient.name(),
         start: quotient::start,
         scopes: ON_BUCHI_FORMS,
         switches: &[Quotient],
-        serves: &[Backward],
         needs: is_normal,
         first_round: [2, 1],
         outlasts: true,
         ..USUAL
     },
     Row {
-        stage: "search",
+        stage: Some("search"),
         start: engine::start,
         role: Role::Searches,
-        scopes: &[Scope::Main, Scope::OfCut, Scope::OfUniversality],
+        scopes: &[Scope::Main, Scope::OfUniversality],
         needs: is_normal,
         first_round: [1, 1],
         // It decides most pairs.

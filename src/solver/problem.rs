@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use bitvec::vec::BitVec;
-
 use crate::alphabet::{Alphabet, Sampler};
-use crate::automaton::{Edge, Sccs, Tela};
+use crate::automaton::{Edge, Graph, Sccs, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
@@ -31,28 +29,25 @@ pub(crate) struct Problem<'a> {
     pub is_safety: bool,
     /// Whether `right` is known to have few runs on each word, so that its complement is not much larger. Only the policy asks.
     pub is_deterministic: bool,
-    /// The states of `right` that accept all that is asked of them, wherever they are reached. Most problems
-    /// know of none, and leave this empty.
-    pub sufficient: BitVec,
     /// Without one, each letter is a class of its own.
     pub alphabet: Option<Arc<Alphabet>>,
     /// One for each transform that has changed A or its letters, in their order.
-    ways_back: Vec<Arc<dyn WayBack>>,
+    pullbacks: Vec<Arc<dyn Pullback>>,
     /// What a certificate needs to know of those. The right side has its own.
     pub lineage: LeftLineage,
 }
 
 /// Maps the counterexamples of a derived problem to the problem that it came from.
-pub(crate) trait WayBack: Send + Sync {
+pub(crate) trait Pullback: Send + Sync {
     /// `None` if the derived problem asks more, so that its counterexample says nothing.
-    fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt>;
+    fn pull_back(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt>;
 }
 
-/// That of a problem that asks more.
-pub(crate) struct NoWayBack;
+/// The pullback of a problem that asks more.
+pub(crate) struct NoPullback;
 
-impl WayBack for NoWayBack {
-    fn follow(&self, _: LeftRun, _: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+impl Pullback for NoPullback {
+    fn pull_back(&self, _: LeftRun, _: &mut Meter) -> Result<Option<LeftRun>, Halt> {
         Ok(None)
     }
 }
@@ -61,25 +56,14 @@ impl<'a> Problem<'a> {
     /// The members of `right` are trimmed.
     pub fn new(left: Arc<dyn Left + 'a>, right: Arc<Union>, alphabet: Option<Arc<Alphabet>>) -> Self {
         let (given, is_safety) = (Arc::clone(&right), right.accepts_every_run());
-        let (trimmed, sufficient, ways_back) = Default::default();
-        Problem {
-            left,
-            trimmed,
-            right,
-            given,
-            is_safety,
-            is_deterministic: false,
-            sufficient,
-            alphabet,
-            ways_back,
-            lineage: LeftLineage::Given,
-        }
+        let (trimmed, is_deterministic, pullbacks, lineage) = (None, false, Vec::new(), LeftLineage::Given);
+        Problem { left, trimmed, right, given, is_safety, is_deterministic, alphabet, pullbacks, lineage }
     }
 
     /// This problem with another A.
-    pub fn with_left(&self, trimmed: Trimmed, way_back: impl WayBack + 'static) -> Self {
+    pub fn with_left(&self, trimmed: Trimmed, pullback: impl Pullback + 'static) -> Self {
         let mut problem = Problem { left: trimmed.tela.clone(), trimmed: Some(Arc::new(trimmed)), ..self.clone() };
-        problem.ways_back.push(Arc::new(way_back));
+        problem.pullbacks.push(Arc::new(pullback));
         Problem { lineage: LeftLineage::Lost, ..problem }
     }
 
@@ -101,13 +85,13 @@ impl<'a> Problem<'a> {
 
     /// This problem with another B.
     pub fn with_right(&self, right: Arc<Union>) -> Self {
-        Problem { is_safety: right.accepts_every_run(), right, sufficient: BitVec::new(), ..self.clone() }
+        Problem { is_safety: right.accepts_every_run(), right, ..self.clone() }
     }
 
     /// The counterexample `run` as one of the problem that was asked, if it is one.
-    pub fn traced_back(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
-        let follow = |run: Option<LeftRun>, way: &Arc<dyn WayBack>| run.map_or(Ok(None), |run| way.follow(run, meter));
-        self.ways_back.iter().rev().try_fold(Some(run), follow)
+    pub fn pull_back(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+        let step = |run: Option<_>, map: &Arc<dyn Pullback>| run.map_or(Ok(None), |run| map.pull_back(run, meter));
+        self.pullbacks.iter().rev().try_fold(Some(run), step)
     }
 
     /// A as a trimmed graph, for the procedures whose row in the policy asks for that.
@@ -115,6 +99,7 @@ impl<'a> Problem<'a> {
         self.trimmed.as_ref().ok_or_else(|| Halt::internal("a procedure ran before A was trimmed"))
     }
 
+    /// A fresh way to the letters that its labels stand for.
     pub fn sampler(&self) -> Sampler {
         Sampler::new(self.alphabet.as_ref())
     }
@@ -124,9 +109,24 @@ impl<'a> Problem<'a> {
         self.alphabet.as_deref().and_then(Alphabet::if_local)
     }
 
-    /// Whether no counterexample can go on from where B has reached `states`.
-    pub fn is_settled(&self, states: &[StateId]) -> bool {
-        !self.sufficient.is_empty() && states.iter().any(|&state| self.sufficient[state])
+    /// The alphabet if its classes are listed.
+    pub fn listed(&self) -> Option<&Alphabet> {
+        self.alphabet.as_deref().filter(|_| self.labels().is_none())
+    }
+
+    /// `graph` with an edge for each class of each of its labels, if classes are listed.
+    pub fn over_classes(&self, graph: Graph, meter: &mut Meter) -> Result<Graph, Halt> {
+        let Some(alphabet) = self.listed() else { return Ok(graph) };
+        let mut expanded = Graph::new(graph.initial.clone());
+        for state in graph.states() {
+            for edge in graph.edges(state) {
+                let classes = alphabet.classes_of(&edge.letter);
+                meter.tick(3 * classes.len())?;
+                classes.iter().for_each(|&class| expanded.push_edge(edge.reading(class)));
+            }
+            expanded.end_state_sorted()?;
+        }
+        Ok(expanded)
     }
 
     /// Whether no automaton was given with another condition.
@@ -145,10 +145,10 @@ impl<'a> Problem<'a> {
     }
 
     /// What the statistics say of it.
-    pub fn sizes(&self) -> Vec<(&'static str, usize)> {
+    pub fn sizes(&self) -> impl Iterator<Item = (&'static str, usize)> {
         let of_left = |Extent { states, edges }| [("states of A", states), ("edges of A", edges)];
         let of_right = [("states of B", self.right.graph.state_count()), ("edges of B", self.right.graph.edge_count())];
-        self.left.extent().into_iter().flat_map(of_left).chain(of_right).collect()
+        self.left.extent().into_iter().flat_map(of_left).chain(of_right)
     }
 }
 

@@ -8,34 +8,56 @@
 use std::sync::Arc;
 
 use super::check::Check;
-use super::job::{Answer, Desk, Effect, Round, Seat};
-use super::policy::{FIRST_FUEL, FIRST_PASSES, HEAD_START, RACING_FUEL, Role, Row, Scope, TABLE};
+use super::job::{Job, Subproblem};
+use super::policy::{Role, Round, Row, Scope, TABLE};
 use super::problem::Problem;
-use super::procedure::Known;
+use super::procedure::{Facts, Outcome};
 use super::race::race;
 use crate::Options;
 use crate::base::error::Halt;
+use crate::certificate::Proof;
+use crate::product::LeftRun;
 
-/// A problem with the procedures that work on it.
+/// What a check comes to.
+pub(crate) enum Answer<'a> {
+    Included(Option<Box<Proof<'a>>>),
+    /// A run of the A that was asked about, on a word that B rejects.
+    Refuted(LeftRun),
+}
+
+/// A problem with the jobs that work on it.
 struct Branch<'a> {
-    desk: Desk<'a>,
-    seats: Vec<Seat<'a>>,
-    /// The branch whose problem this one's was derived from. The main one is its own.
-    parent: usize,
+    subproblem: Subproblem<'a>,
+    jobs: Vec<Job<'a>>,
 }
 
 struct Scheduler<'a> {
     rows: &'static [Row],
-    /// The main one first. One that is closed has no seats.
+    /// The main one, and then those that were derived from its problem. One that is closed has no jobs.
     branches: Vec<Branch<'a>>,
 }
 
-/// The parts of a round, in their order.
+/// The phases of a round, in their order.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum Phase {
     Preparation,
     Competition,
     Search,
+}
+
+/// A job that has its turn now.
+struct Due<'s, 'a> {
+    branch: usize,
+    subproblem: &'s Subproblem<'a>,
+    job: &'s mut Job<'a>,
+}
+
+/// How a turn has ended, and whose it was.
+struct Report<'a> {
+    branch: usize,
+    role: Role,
+    stage: &'static str,
+    outcome: Outcome<'a>,
 }
 
 pub(crate) fn decide<'a>(problem: Problem<'a>, check: &mut Check) -> Result<Answer<'a>, Halt> {
@@ -43,123 +65,102 @@ pub(crate) fn decide<'a>(problem: Problem<'a>, check: &mut Check) -> Result<Answ
 }
 
 fn decide_by<'a>(rows: &'static [Row], problem: Problem<'a>, check: &mut Check) -> Result<Answer<'a>, Halt> {
-    let (first_fuel, has_large_left) =
-        (FIRST_FUEL + FIRST_PASSES * problem.edge_count() as u64, problem.has_large_left());
-    let mut scheduler = Scheduler { rows, branches: Vec::new() };
-    scheduler.open(Desk { scope: Scope::Main, problem: Arc::new(problem), known: Known::default() }, 0, check.options);
-    let preferred = check.options.preferred.filter(|&shortcut| check.options.takes(shortcut));
-    let head_start = (0..=(HEAD_START * first_fuel).ilog2()).filter(|_| preferred.is_some());
-    let early = head_start.map(|step| Round { number: 0, fuel: 1 << step, preferred, has_large_left });
-    // No machine gets as far as the limit, which keeps the shares from overflowing.
-    let fuel = |number: u32| first_fuel.saturating_mul(1 << (number - 1).min(40)).min(1 << 54);
-    let usual = (1..).map(|number| Round { number, fuel: fuel(number), preferred: None, has_large_left });
-    let answer = early.chain(usual).find_map(|round| scheduler.round(round, check).transpose());
+    let (mut rounds, mut scheduler) = (Round::all(&problem, check.options), Scheduler { rows, branches: Vec::new() });
+    let main = Subproblem { scope: Scope::Main, problem: Arc::new(problem), facts: Facts::default() };
+    scheduler.open(main, check.options);
+    let answer = rounds.find_map(|round| scheduler.round(round, check).transpose());
     answer.unwrap_or_else(|| Err(Halt::internal("the rounds came to an end")))
 }
 
 impl<'a> Scheduler<'a> {
-    fn open(&mut self, desk: Desk<'a>, parent: usize, options: &Options) {
-        let seats = self.rows.iter().filter(|row| Seat::is_allowed(row, desk.scope, options)).map(Seat::new).collect();
-        self.branches.push(Branch { desk, seats, parent });
+    fn open(&mut self, subproblem: Subproblem<'a>, options: &Options) {
+        let jobs = self.rows.iter().filter(|row| row.is_allowed(subproblem.scope, options)).map(Job::new).collect();
+        self.branches.push(Branch { subproblem, jobs });
     }
 
-    /// Closes the branches that were derived from the one at `index`, at any remove.
-    fn close_below(&mut self, index: usize) {
-        for child in index + 1..self.branches.len() {
-            if self.branches[child].parent == index {
-                self.close(child);
-            }
-        }
-    }
-
-    fn close(&mut self, index: usize) {
-        self.close_below(index);
-        // Its own problem is freed.
-        self.branches[index] = Branch { desk: self.branches[0].desk.clone(), seats: Vec::new(), parent: index };
-    }
-
-    /// A round that survives, once, running out of memory. The procedures that cannot be switched off then start again
-    /// alone, since an interrupted turn cannot go on.
+    /// Plays a round, and survives running out of memory once. The essential procedures then start again alone, since an
+    /// interrupted turn cannot go on.
     fn round(&mut self, round: Round, check: &mut Check) -> Result<Option<Answer<'a>>, Halt> {
-        let has_spares = self.branches[0].seats.iter().any(|seat| !seat.row.switches.is_empty());
-        let parts = [Part::Preparation, Part::Competition, Part::Search].into_iter();
-        match parts.map(|part| self.play(part, round, check)).find_map(Result::transpose).transpose() {
-            Err(halt) if has_spares && halt.is_out_of_memory() => {
+        let is_essential = |job: &Job| job.row.is_essential(Scope::Main);
+        let has_shortcuts = !self.branches[0].jobs.iter().all(is_essential);
+        let phases = [Phase::Preparation, Phase::Competition, Phase::Search].into_iter();
+        match phases.map(|phase| self.play(phase, round, check)).find_map(Result::transpose).transpose() {
+            Err(halt) if has_shortcuts && halt.is_out_of_memory() => {
                 self.branches.truncate(1);
-                let Branch { desk, seats, .. } = &mut self.branches[0];
-                desk.known.stems = None;
-                seats.retain(|seat| seat.row.switches.is_empty());
-                seats.iter_mut().for_each(Seat::vacate);
+                let Branch { subproblem, jobs } = &mut self.branches[0];
+                subproblem.facts.stems = None;
+                jobs.retain(is_essential);
+                jobs.iter_mut().for_each(Job::restart);
                 Ok(None)
             }
-            outcome => outcome,
+            answer => answer,
         }
     }
 
-    /// Gives each seat that is due in `part` its turn, also those that become due meanwhile.
-    fn play(&mut self, part: Part, round: Round, check: &mut Check) -> Result<Option<Answer<'a>>, Halt> {
-        let is_due = |desk: &Desk, seat: &Seat| {
-            let own = match seat.row.role {
-                Role::Prepares => Part::Preparation,
-                Role::Searches if desk.scope == Scope::Main => Part::Search,
-                _ => Part::Competition,
+    /// Gives each job that is due in `phase` its turn, also those that become due meanwhile.
+    fn play(&mut self, phase: Phase, round: Round, check: &mut Check) -> Result<Option<Answer<'a>>, Halt> {
+        let is_due = |Due { subproblem, job, .. }: &Due| {
+            let of_job = match job.row.role {
+                Role::Prepares => Phase::Preparation,
+                Role::Searches if subproblem.scope == Scope::Main => Phase::Search,
+                _ => Phase::Competition,
             };
-            own == part && seat.is_due(desk, round)
+            of_job == phase && job.is_due(subproblem, round)
         };
-        let may_race = part == Part::Competition && round.number > 1 && round.fuel >= RACING_FUEL;
+        let take = |Due { branch, subproblem, job }: Due<'_, 'a>, check: &mut Check| {
+            let outcome = job.take_turn(subproblem, round, check)?;
+            Ok(Report { branch, role: job.row.role, stage: job.row.stage_in(subproblem.scope), outcome })
+        };
+        let may_race = phase == Phase::Competition && round.pays_for_threads();
         loop {
-            let mut due = self.branches.iter_mut().enumerate().flat_map(|(index, Branch { desk, seats, .. })| {
-                let desk = &*desk;
-                seats.iter_mut().filter(move |seat| is_due(desk, seat)).map(move |seat| (index, desk, seat, None))
+            let jobs = self.branches.iter_mut().enumerate().flat_map(|(branch, Branch { subproblem, jobs })| {
+                let subproblem = &*subproblem;
+                jobs.iter_mut().map(move |job| Due { branch, subproblem, job })
             });
+            let mut due = jobs.filter(is_due).peekable();
             let Some(first) = due.next() else { return Ok(None) };
-            let mut turns = vec![first];
-            turns.extend(due.take_while(|_| may_race && check.threads() > 1));
-            let take = |(_, desk, seat, effect): &mut (usize, &Desk<'a>, &mut Seat<'a>, _), check: &mut Check| {
-                *effect = seat.take_turn(desk, round, check)?;
-                Ok(matches!(effect, Some(Effect::Decided(..))))
+            let mut reports = if may_race && due.peek().is_some() && check.threads() > 1 {
+                race([first].into_iter().chain(due), check, take, |report| report.outcome.is_verdict())?
+            } else {
+                vec![take(first, check)?]
             };
-            match &mut turns[..] {
-                [only] => _ = take(only, check)?,
-                several => race(several, check.threads(), check, take)?,
-            }
-            let effects = turns.into_iter().filter_map(|(index, _, seat, effect)| Some((index, seat.row, effect?)));
-            let mut effects: Vec<_> = effects.collect();
             // What was learned or offered beside a replacement belongs to the old problem, so replacements come last.
-            effects.sort_by_key(|(_, row, effect)| match effect {
-                Effect::Decided(..) => 0,
-                Effect::Offered(..) if !matches!(row.role, Role::Branches(_)) => 2,
-                _ => 1,
+            reports.sort_by_key(|Report { role, outcome, .. }| {
+                (!outcome.is_verdict(), matches!(outcome, Outcome::Offered(..)) && !matches!(role, Role::Branches(_)))
             });
-            if let Some(answer) =
-                effects.into_iter().find_map(|(index, row, effect)| self.apply(index, row, effect, check))
-            {
+            if let Some(answer) = reports.into_iter().find_map(|report| self.apply(report, check)) {
                 return Ok(Some(answer));
             }
         }
     }
 
-    fn apply(&mut self, index: usize, row: &Row, effect: Effect<'a>, check: &mut Check) -> Option<Answer<'a>> {
-        match effect {
-            Effect::Decided(answer, stage) => {
-                check.stats.decided_by = Some(stage);
-                return Some(answer);
+    fn apply(&mut self, Report { branch, role, stage, outcome }: Report<'a>, check: &mut Check) -> Option<Answer<'a>> {
+        if outcome.is_verdict() {
+            check.stats.decided_by = Some(stage);
+        }
+        let Branch { subproblem, jobs } = &mut self.branches[branch];
+        match (outcome, role) {
+            (Outcome::Proved(proof), _) => return Some(Answer::Included(proof)),
+            (Outcome::Refuted(_, run), _) => return Some(Answer::Refuted(run)),
+            _ if jobs.is_empty() => {}
+            (Outcome::Paused | Outcome::GaveUp, _) => {}
+            (Outcome::Spurious, _) => self.close(branch),
+            (Outcome::Learned(facts), _) => subproblem.facts.learn(facts),
+            (Outcome::Offered(problem, facts), Role::Branches(scope)) => {
+                self.open(Subproblem { scope, problem: problem.into(), facts }, check.options);
             }
-            _ if self.branches[index].seats.is_empty() => {}
-            Effect::Futile => self.close(index),
-            Effect::Learned(facts) => self.branches[index].desk.known.learn(facts),
-            Effect::Offered(problem, known) => {
-                let Branch { desk, seats, .. } = &mut self.branches[index];
-                if let Role::Branches(scope) = row.role {
-                    self.open(Desk { scope, problem: problem.into(), known }, index, check.options);
-                } else {
-                    (desk.problem, desk.known) = (problem.into(), known);
-                    seats.iter_mut().filter(|seat| !seat.row.outlasts).for_each(Seat::vacate);
-                    self.close_below(index);
-                }
+            (Outcome::Offered(problem, facts), _) => {
+                (subproblem.problem, subproblem.facts) = (problem.into(), facts);
+                jobs.iter_mut().filter(|job| !job.row.outlasts).for_each(Job::restart);
+                (1..self.branches.len()).filter(|_| branch == 0).for_each(|derived| self.close(derived));
             }
         }
         None
+    }
+
+    /// Frees the jobs and the problem of a branch. Its place stays taken, since a report may still name it.
+    fn close(&mut self, branch: usize) {
+        self.branches[branch] = Branch { subproblem: self.branches[0].subproblem.clone(), jobs: Vec::new() };
     }
 }
 
@@ -167,7 +168,7 @@ impl<'a> Scheduler<'a> {
 mod tests {
     use std::num::NonZeroUsize;
 
-    use super::super::procedure::{AtOnce, Outcome};
+    use super::super::procedure::AtOnce;
     use super::*;
     use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
     use crate::base::budget::Meter;

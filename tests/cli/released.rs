@@ -8,8 +8,7 @@ const STORED: &str = "fixtures/released";
 #[test]
 fn every_name_of_a_shortcut_is_taken() {
     let folder = Folder::new();
-    let names = "saturation,subsets,probe,periods,quotient,backward,simulation,twins,lookahead,cut,breakpoint,\
-                 universality,forq";
+    let names = "saturation,subsets,probe,quotient,simulation,breakpoint,universality";
     let each = names.split(',').flat_map(|name| [format!("--disable {name}"), format!("--prefer {name}")]);
     for option in each.chain([format!("--disable {names}")]) {
         folder.run(&format!("{option} worker.ba locking.ba")).is(0, "included\n", "");

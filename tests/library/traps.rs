@@ -159,10 +159,10 @@ fn an_unmarked_loop_under_true_is_not_simulated_under_buchi() {
 fn simulating_one_initial_state_settles_no_other() {
     let a = Model::compact("ab", "0a*0 1b*1").with_initial(&[0, 1]).text();
     let mut options = Options::default().without_shortcuts();
-    options.disabled.retain(|shortcut| ![Shortcut::Simulation, Shortcut::Cut].contains(shortcut));
-    options.preferred = Some(Shortcut::Cut);
+    options.disabled.retain(|&shortcut| shortcut != Shortcut::Simulation);
+    options.preferred = Some(Shortcut::Simulation);
     let report = check(&a, &[&buchi("0a*0 0b0")], &options);
-    assert_eq!(report.stats.decided_by, Some("cut"));
+    assert!(report.stats.count("simulation", "pairs").is_some());
     assert!(matches!(report.verdict, Verdict::NotIncluded(_)));
 }
 

@@ -8,7 +8,7 @@ from functools import partial
 from harness.bench import families, large_families, rings
 from harness.bench.families import A, B, C, Problem, hoa
 from harness.incl import NOT_INCLUDED
-from harness.shapes import RABIN, STREETT, Pairs
+from harness.shapes import STREETT, Pairs
 
 FORMULA = "ltl:"
 # Three edges for each letter.
@@ -82,11 +82,6 @@ def _coloured_tangle() -> Problem:
     return Problem(a, b)
 
 
-def _mixed_union() -> Problem:
-    members = (_coloured(RABIN, 2, 40, CHOICES[:2], seed) for seed in range(6))
-    return Problem(_random(300, 1), _random(300, 2) + "".join(members))
-
-
 def _overlapping_labels() -> Problem:
     """Each state of B chooses its edges by three of 40 propositions."""
     rng, states = random.Random(1), 3000
@@ -143,7 +138,7 @@ def cases(shortcuts: Sequence[str]) -> list[Case]:
         return Case(name, problem, flags=[*flags, "--prefer", name, "--disable", others])
 
     bare = ["--no-shortcuts", "--no-simulation"]
-    plain = ("probe", "subsets", "simulation", "cut", "universality", "quotient")
+    plain = ("probe", "subsets", "simulation", "universality", "quotient")
     symbols = partial(families.wide_alphabet_of_symbols, 300_000)
     return [
         Case("ring of 150,000 states", partial(families.ring_with_long_lasso, 150_000), "explain batch certify"),
@@ -167,11 +162,8 @@ def cases(shortcuts: Sequence[str]) -> list[Case]:
         Case("alternating co-Büchi", partial(_alternating, "1 Fin(0)", 8)),
         Case("all shortcuts", _tangle, "check batch serve zip complement certificate Python C"),
         *(alone(name, _tangle) for name in (*plain, "mirror")),
-        *(alone(name, _tangle, "subsets") for name in ("periods", "breakpoint")),
-        alone("lookahead", partial(_tangle, 1000), "simulation", "twins"),
-        alone("backward", _tangle, "quotient"),
+        alone("breakpoint", _tangle, "subsets"),
         alone("skeleton", _coloured_tangle, "conditions"),
-        alone("transfer", _mixed_union, "conditions", "mirror", flags=["--union"]),
         Case("overlapping labels", _overlapping_labels, "check universal"),
         Case("local letters", _overlapping_labels, flags=["--local-letters"]),
         *(Case(nac, _tangle, flags=[*bare, "--nac", nac]) for nac in ("det", "rank", "tuple")),

@@ -24,15 +24,14 @@ from harness.table import print_table
 
 SOURCES = ("inclusion", "frontier", "fresh", "tiny", "formulas")
 DEFAULT = "nothing"
-# A run counts as slower or faster if it differs from the default one by this factor and by this many seconds.
+# A run counts as lost, slower or faster if it differs from the default one by this factor and by this many seconds.
 FACTOR, MARGIN = 2, 0.05
 
 # The shortcuts that help other stages, each with the stage that must have run for it to have done so.
 HELPERS = {
     "subsets": "subsets",
+    "breakpoint": "universality",
     "quotient": "quotient",
-    "backward": "quotient",
-    "twins": "simulation",
     "saturation": "normal form",
     "conditions": "normal form",
     "translation": "translation",
@@ -179,7 +178,7 @@ def _row(off: str, reruns: Sequence[Result], defaults: dict[str, Result]) -> lis
         return one > FACTOR * other + MARGIN
 
     names, repeated = off.split(","), {result.question for result in reruns}
-    lost = [result for result in reruns if result.seconds == math.inf]
+    lost = [r for r in reruns if r.seconds == math.inf and is_longer(r.limit, defaults[r.question].seconds)]
     slower = [r for r in reruns if r.seconds < math.inf and is_longer(r.seconds, defaults[r.question].seconds)]
     faster = [r for r in reruns if is_longer(defaults[r.question].seconds, r.seconds)]
     saved = sum(min(result.seconds, result.limit) - defaults[result.question].seconds for result in reruns)

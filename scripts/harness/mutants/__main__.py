@@ -25,7 +25,7 @@ AREAS = {
             "src/solver/shared/pairs.rs",
             "src/solver/shortcuts/simulation/**",
         ],
-        {"incl": "simulation|quotient|solver::shared", "shortcuts": "simulat|lookahead|twins|quotient|the_cut"},
+        {"incl": "simulation|quotient|solver::shared", "shortcuts": "simulat|quotient"},
     ),
     "emptiness": Area(EMPTINESS, {"incl": "^emptiness::"}),
     "interleavings": Area(EMPTINESS, {"incl": "^emptiness::"}, "--cfg shuttle"),

@@ -131,10 +131,8 @@ fn each_shortcut_alone_is_right_or_runs_out_against_a_union() {
     for &shortcut in Shortcut::ALL {
         let mut options = Options { preferred: Some(shortcut), ..one_thread() };
         let beside = match shortcut {
-            Backward => Quotient,
-            Twins => Simulation,
             Widening => Letters,
-            Periods | Breakpoint => Subsets,
+            Breakpoint => Subsets,
             _ => Conditions,
         };
         options.disabled =

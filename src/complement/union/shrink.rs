@@ -12,19 +12,12 @@ use crate::reduce::{self, Relation};
 /// The ways to merge states of the first member.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reduction {
+    /// No certificate can follow this one.
     Bisimulation,
     /// By direct simulation, with as few marks as will do, so that each state asks for little.
     Sparing,
     /// By direct simulation, with as many marks as may be, so that each state offers much.
     Saturated,
-    Backward,
-}
-
-impl Reduction {
-    /// Whether a certificate can follow it.
-    pub fn has_lineage(self) -> bool {
-        matches!(self, Reduction::Sparing | Reduction::Saturated)
-    }
 }
 
 /// Relations on the first member of a normal form, by which the complement drops states from its macrostates.
@@ -52,7 +45,7 @@ impl Union {
         let given = self.tela(&self.members[0], meter)?;
         let bare = match reduction {
             Reduction::Bisimulation | Reduction::Saturated => None,
-            Reduction::Sparing | Reduction::Backward => {
+            Reduction::Sparing => {
                 let unsaturated = self.unsaturated.as_deref().unwrap_or(&given);
                 Some(reduce::without_idle_marks(unsaturated, &unsaturated.graph.sccs(meter)?, meter)?)
             }
@@ -60,7 +53,6 @@ impl Union {
         let source = bare.as_ref().unwrap_or(&given);
         let reduced = match reduction {
             Reduction::Bisimulation => self.with_first(reduce::bisimulation_quotient(source, meter)?, meter)?,
-            Reduction::Backward => self.with_first(reduce::backward_quotient(source, meter)?, meter)?,
             Reduction::Saturated => self.merged(source, meter)?,
             Reduction::Sparing => {
                 let states = Vec::from_iter(source.graph.states());

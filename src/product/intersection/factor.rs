@@ -14,9 +14,6 @@ pub(crate) trait Factor: Send {
 
     fn acceptance(&self) -> &Acceptance;
 
-    /// A number above all colours that it has or will have.
-    fn colour_bound(&self) -> Colour;
-
     /// The sorted colours that `marks` stands for.
     fn colours(&self, marks: MarksId) -> &[Colour];
 
@@ -53,11 +50,6 @@ impl Factor for Labelled<'_> {
 
     fn acceptance(&self) -> &Acceptance {
         &self.tela.acceptance
-    }
-
-    fn colour_bound(&self) -> Colour {
-        let Tela { marks, acceptance, .. } = self.tela;
-        marks.ids().filter_map(|id| Some(marks.get(id).last()? + 1)).fold(acceptance.colour_bound(), Colour::max)
     }
 
     fn colours(&self, marks: MarksId) -> &[Colour] {
@@ -98,10 +90,6 @@ impl Factor for Tableau {
 
     fn acceptance(&self) -> &Acceptance {
         &self.acceptance
-    }
-
-    fn colour_bound(&self) -> Colour {
-        self.colour_count()
     }
 
     fn colours(&self, marks: MarksId) -> &[Colour] {

@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 use super::factor::Factor;
 use crate::alphabet::{Guard, Guards};
 use crate::alternation::Move;
-use crate::automaton::{Acceptance, Colour, Op};
+use crate::automaton::product::JointColours;
+use crate::automaton::{Acceptance, Colour};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, MarksId, StateId};
@@ -23,23 +24,18 @@ pub(super) struct JointMove {
 
 pub(super) struct Layers<'a> {
     factors: Vec<Box<dyn Factor + 'a>>,
-    /// What is added to the colours of each factor.
-    offsets: Vec<Colour>,
+    /// Those of the base, and then those of each factor.
+    pub colours: JointColours,
     layers: ListSet<u32, StateId>,
     marks: ListSet<u32, MarksId>,
 }
 
 impl<'a> Layers<'a> {
-    /// The colours of the factors start at `first_colour`. Gives also the number of the initial layers, which come first.
-    pub fn new(
-        factors: Vec<Box<dyn Factor + 'a>>,
-        first_colour: Colour,
-        meter: &mut Meter,
-    ) -> Result<(Self, u32), Halt> {
-        let (mut offsets, mut next, mut initial) = (Vec::new(), first_colour, vec![Vec::new()]);
+    /// Beside a base with the condition `base`. Gives also the number of the initial layers, which come first.
+    pub fn new(factors: Vec<Box<dyn Factor + 'a>>, base: &Acceptance, meter: &mut Meter) -> Result<(Self, u32), Halt> {
+        let colours = JointColours::of([base].into_iter().chain(factors.iter().map(|factor| factor.acceptance())))?;
+        let mut initial = vec![Vec::new()];
         for factor in &factors {
-            offsets.push(next);
-            next = ids::checked(next as usize + factor.colour_bound() as usize)?;
             let pairs = initial.iter().flat_map(|layer| factor.initial().iter().map(move |&state| (layer, state)));
             let extended =
                 pairs.map(|(layer, state)| meter.tick(20 + layer.len()).map(|()| [layer, &[state][..]].concat()));
@@ -48,7 +44,7 @@ impl<'a> Layers<'a> {
         let mut layers = ListSet::default();
         initial.iter().try_for_each(|layer| meter.tick(10).and_then(|()| layers.intern(layer).map(drop)))?;
         let count = ids::checked(layers.len())?;
-        Ok((Layers { factors, offsets, layers, marks: ListSet::default() }, count))
+        Ok((Layers { factors, colours, layers, marks: ListSet::default() }, count))
     }
 
     pub fn len(&self) -> usize {
@@ -59,18 +55,11 @@ impl<'a> Layers<'a> {
         self.factors.len()
     }
 
-    pub fn acceptance(&self) -> Acceptance {
-        let shifted = self.factors.iter().zip(&self.offsets);
-        Acceptance::join(
-            Op::And,
-            shifted.map(|(factor, offset)| factor.acceptance().recoloured(|colour| colour + offset)),
-        )
-    }
-
-    /// Appends the sorted colours of some joint `marks`.
-    pub fn colours(&self, marks: u32, out: &mut Vec<Colour>) {
-        for ((factor, offset), &part) in self.factors.iter().zip(&self.offsets).zip(self.marks.get(marks)) {
-            out.extend(factor.colours(part).iter().map(|colour| colour + offset));
+    /// Appends the sorted colours of an edge of the base that has these, together with some joint `marks`.
+    pub fn append_colours(&self, of_base: &[Colour], marks: u32, out: &mut Vec<Colour>) {
+        let of_factors = self.factors.iter().zip(self.marks.get(marks)).map(|(factor, &marks)| factor.colours(marks));
+        for (place, colours) in [of_base].into_iter().chain(of_factors).enumerate() {
+            out.extend(self.colours.shifted(place, colours));
         }
     }
 

@@ -16,7 +16,7 @@ use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use crate::alphabet::{Alphabet, Guard};
-use crate::automaton::{Acceptance, Colour, Edge, Graph, MarkSets, Op, Tela};
+use crate::automaton::{Acceptance, Colour, Edge, Graph, MarkSets, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId, MarksId, StateId};
@@ -69,12 +69,12 @@ impl<'a> Intersection<'a> {
         let places = FREE_PLACES + PLACES_PER_ITEM * (graph.state_count() + graph.edge_count());
         let (states, labels) =
             (Grid::new(graph.state_count(), places)?, Grid::new(base.labels.len(), places / PLACES_PER_ITEM)?);
-        let (layers, initial_layers) = Layers::new(factors, base.colour_bound(), meter)?;
+        let (layers, initial_layers) = Layers::new(factors, base.acceptance(), meter)?;
         let pairs = (0..initial_layers).flat_map(|layer| graph.initial.iter().map(move |state| (layer, state.raw())));
         let initial = pairs
             .map(|(layer, state)| meter.tick(10).and_then(|()| states.number(layer, state)).map(StateId::from_raw));
         let initial = initial.collect::<Result<_, _>>()?;
-        let acceptance = Acceptance::join(Op::And, [base.acceptance().clone(), layers.acceptance()]);
+        let acceptance = layers.colours.conjunction();
         let (layers, crossings) = (Mutex::new(layers), Slab::default());
         Ok(Intersection { base, alphabet, has_letters, layers, states, labels, crossings, initial, acceptance })
     }
@@ -175,8 +175,8 @@ impl Left for Intersection<'_> {
 
     fn colours(&self, marks: MarksId, out: &mut Vec<Colour>) {
         let count = self.base.tela.marks.len() as u32;
-        out.extend_from_slice(self.base.colours(MarksId::from_raw(marks.raw() % count)));
-        self.layers().colours(marks.raw() / count, out);
+        let of_base = self.base.colours(MarksId::from_raw(marks.raw() % count));
+        self.layers().append_colours(of_base, marks.raw() / count, out);
     }
 
     fn acceptance(&self) -> &Acceptance {

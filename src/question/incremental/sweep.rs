@@ -7,7 +7,7 @@
 //! of this module has an accepting run on the word, so the edges that A takes infinitely often lie on an accepting
 //! cycle of the product, within that region. So the other edges of the region may be retired.
 
-use super::product::{Partner, Subject};
+use super::product::{LeftFactor, RightFactor};
 use super::remainder::{Edges, Remainder};
 use crate::alphabet::{self, Lettered, Listing};
 use crate::automaton::{Acceptance, Colour, Explicit, Tela};
@@ -40,7 +40,7 @@ pub(super) fn sweep(
             return Ok(None);
         }
         let (left, mut module) = (
-            Subject { parsed: &remainder.a().tela, letters: &left, alphabet: &alphabet },
+            LeftFactor { parsed: &remainder.a().tela, letters: &left, alphabet: &alphabet },
             reduce::trim(&right[0], meter)?,
         );
         *overlap = left.recurring(overlap, &mut module, meter)?;
@@ -58,7 +58,7 @@ pub(super) fn sweep(
     }
 }
 
-impl Partner for Tela {
+impl RightFactor for Tela {
     type State = StateId;
 
     fn acceptance(&self) -> &Acceptance {
@@ -102,7 +102,7 @@ impl Complement {
     }
 }
 
-impl Partner for Complement {
+impl RightFactor for Complement {
     type State = MacroId;
 
     fn acceptance(&self) -> &Acceptance {

@@ -18,7 +18,7 @@ use crate::emptiness::{self, Search};
 use crate::product::{Entry, Factors, Left, Product};
 use crate::solver::engine::proof::BySets;
 use crate::solver::problem::Problem;
-use crate::solver::procedure::{Known, Outcome, Procedure, Started, Turn};
+use crate::solver::procedure::{Facts, Outcome, Procedure, Started, Turn};
 use crate::solver::shared::stems::run_along;
 
 /// With so few classes, or where B reads many of them in each state, A is taken to do so too.
@@ -38,20 +38,22 @@ self_cell::self_cell!(
 /// A search, with the problem and the facts that it was built from.
 struct Attempt<'a> {
     problem: Arc<Problem<'a>>,
-    known: Known,
+    facts: Facts,
     exploration: Exploration<'a>,
 }
 
-struct Engine<'a>(Option<Attempt<'a>>);
+/// It has no attempt before its first turn.
+#[derive(Default)]
+pub(crate) struct Engine<'a>(Option<Attempt<'a>>);
 
 pub(crate) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
-    Ok(Box::new(Engine(None)))
+    Ok(Box::new(Engine::default()))
 }
 
 impl<'a> Procedure<'a> for Engine<'a> {
     fn advance(&mut self, turn: &mut Turn<'_, 'a>, meter: &mut Meter) -> Result<Outcome<'a>, Halt> {
         self.0.take_if(|attempt| attempt.is_outdated(turn));
-        let Attempt { problem, known, exploration } = match &mut self.0 {
+        let Attempt { problem, facts, exploration } = match &mut self.0 {
             Some(attempt) => attempt,
             none => none.insert(Attempt::new(turn, meter)?),
         };
@@ -64,26 +66,25 @@ impl<'a> Procedure<'a> for Engine<'a> {
             turn.count("edges", counts.edges as usize);
             turn.count("copied", counts.copied as usize);
             turn.count("workers", counts.workers);
-            turn.count("skipped", search.workers().map(|worker| worker.skipped).sum());
             Ok::<_, Halt>(match outcome? {
                 emptiness::Outcome::Paused => Outcome::Paused,
                 emptiness::Outcome::Empty => Outcome::Proved(None),
                 emptiness::Outcome::Lasso(lasso) => {
                     let (entry, mut run) = product.left_run(&lasso)?;
-                    if let Some(stems) = &known.stems {
+                    if let Some(stems) = &facts.stems {
                         run.prefix.splice(..0, run_along(&stems.all, stems.starts[entry]));
                     }
                     Outcome::Refuted(Arc::clone(problem), run)
                 }
             })
         })?;
-        let Some(Attempt { problem, known, exploration }) = self.0.take_if(|_| matches!(outcome, Outcome::Proved(_)))
+        let Some(Attempt { problem, facts, exploration }) = self.0.take_if(|_| matches!(outcome, Outcome::Proved(_)))
         else {
             return Ok(outcome);
         };
         let strategy = || {
             let complement = exploration.into_owner().factors.complement;
-            BySets::new(Arc::clone(&problem), known.stems, Some(complement), meter)
+            BySets::new(Arc::clone(&problem), facts.stems, Some(complement), meter)
         };
         problem.proof(&problem.right, strategy).map(Outcome::Proved)
     }
@@ -91,25 +92,26 @@ impl<'a> Procedure<'a> for Engine<'a> {
 
 impl<'a> Attempt<'a> {
     fn new(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Result<Self, Halt> {
-        let known = Known { stems: turn.known.all_stems().cloned(), ..turn.known.of_right() };
-        let product = Product::new(factors(turn.problem, &known, turn.options, meter)?);
+        let facts = Facts { stems: turn.facts.all_stems().cloned(), ..turn.facts.of_right() };
+        let product = Product::new(factors(turn.problem, &facts, turn.options, meter)?)?;
         let exploration = Exploration::new(product, |product| Search::new(product));
-        Ok(Attempt { problem: Arc::clone(turn.problem), known, exploration })
+        Ok(Attempt { problem: Arc::clone(turn.problem), facts, exploration })
     }
 
     /// Whether a new search would be so much smaller that it pays to start again.
-    fn is_outdated(&self, Turn { problem, known, .. }: &Turn) -> bool {
+    fn is_outdated(&self, Turn { problem, facts, .. }: &Turn) -> bool {
         let edges = |problem: &Problem| problem.left.extent().map_or(usize::MAX, |left| left.edges);
         !Arc::ptr_eq(&self.problem.right, &problem.right)
             || edges(problem) < edges(&self.problem) - edges(&self.problem) / 10
-            || known.pruning.is_some() && self.known.pruning.is_none()
-            || known.all_stems().is_some() && self.known.stems.is_none()
+            || facts.pruning.is_some() && self.facts.pruning.is_none()
+            || facts.all_stems().is_some() && self.facts.stems.is_none()
     }
 }
 
+/// Sets up the complement, and chooses the part of A that is searched and where the search enters it.
 fn factors<'a>(
     problem: &Problem<'a>,
-    known: &Known,
+    facts: &Facts,
     options: &Options,
     meter: &mut Meter,
 ) -> Result<Factors<'a>, Halt> {
@@ -121,9 +123,9 @@ fn factors<'a>(
         _ => input.blocks(options),
     };
     let sccs = &input.classes.sccs;
-    let complement = Modular::new(&right, sccs, blocks, TopLevel::of(options), known.pruning.as_deref(), meter)?;
+    let complement = Modular::new(&right, sccs, blocks, TopLevel::of(options), facts.pruning.as_deref(), meter)?;
     let mut graph = problem.trimmed.as_ref().map(|left| Arc::clone(&left.tela));
-    let entries = match &known.stems {
+    let entries = match &facts.stems {
         Some(stems) => {
             let left = problem.trimmed()?;
             let recurring = left.tela.graph.filtered(|source, edge| left.can_recur(source, edge));
@@ -141,8 +143,7 @@ fn factors<'a>(
     let is_dense = classes.is_some_and(|classes| {
         classes <= FEW_CLASSES || 4 * right.graph.edge_count() >= classes * right.graph.state_count()
     });
-    let (alphabet, sufficient) = (problem.alphabet.clone(), problem.sufficient.clone());
-    Ok(Factors { left, right, complement, alphabet, entries, sufficient, read_once, is_dense })
+    Ok(Factors { left, right, complement, alphabet: problem.alphabet.clone(), entries, read_once, is_dense })
 }
 
 /// For each class, whether at most one state of `graph` reads it.

@@ -3,75 +3,62 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::automaton::state_set::{Collector, encode, greatest};
+use crate::automaton::state_set::{Collector, greatest};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
 
 /// Encoded sets, end to end.
-type Shelf = SmallVec<[u32; 4]>;
+type Bucket = SmallVec<[u32; 4]>;
 
 /// The sets that one state of A keeps in a plain list. Further sets are filed by their greatest member, so
 /// that a million small sets do not each scan all the others.
-const SHELF_SETS: u32 = 256;
+const BUCKET_SETS: u32 = 256;
 
-/// Pairs (a, H). Callers add a pair only if none `covers` it, and mostly small sets first, so nothing is removed.
-#[derive(Debug, Clone)]
+/// Pairs (a, H). Callers add a pair only if a has no subset of H yet, and mostly small sets first, so nothing is removed.
+#[derive(Debug, Default)]
 pub(crate) struct Antichain {
     /// For each state of A, the number of its sets, and the first of them.
-    shelves: Vec<(u32, Shelf)>,
-    overflow: HashMap<(StateId, StateId), Shelf>,
-    words: Vec<u32>,
+    buckets: Vec<(u32, Bucket)>,
+    overflow: HashMap<(StateId, StateId), Bucket>,
     len: usize,
 }
 
 impl Antichain {
     pub fn new(left_states: usize) -> Self {
-        Antichain {
-            shelves: vec![(0, Shelf::new()); left_states],
-            overflow: HashMap::default(),
-            words: Vec::new(),
-            len: 0,
-        }
+        Antichain { buckets: vec![(0, Bucket::new()); left_states], ..Antichain::default() }
     }
 
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// Like `clone`, within the budget.
+    /// A copy, made within the budget.
     pub fn copy(&self, meter: &mut Meter) -> Result<Self, Halt> {
-        meter.reserve(size_of_val(&*self.shelves) + self.overflow.capacity() * size_of::<(u64, Shelf)>())?;
-        let mut copy = |shelf: &Shelf| meter.tick(10 + shelf.len()).map(|()| Shelf::from_slice(shelf));
-        let shelves = self.shelves.iter().map(|(count, own)| Ok((*count, copy(own)?))).collect::<Result<_, Halt>>()?;
+        meter.reserve(size_of_val(&*self.buckets) + self.overflow.capacity() * size_of::<(u64, Bucket)>())?;
+        let mut copy = |bucket: &Bucket| meter.tick(10 + bucket.len()).map(|()| Bucket::from_slice(bucket));
+        let buckets =
+            self.buckets.iter().map(|(count, sets)| Ok((*count, copy(sets)?))).collect::<Result<_, Halt>>()?;
         let mut overflow = HashMap::with_capacity_and_hasher(self.overflow.len(), Default::default());
-        for (&key, shelf) in &self.overflow {
-            overflow.insert(key, copy(shelf)?);
+        for (&key, bucket) in &self.overflow {
+            overflow.insert(key, copy(bucket)?);
         }
-        Ok(Antichain { shelves, overflow, words: Vec::new(), len: self.len })
+        Ok(Antichain { buckets, overflow, len: self.len })
     }
 
     fn has_any(&self, state: StateId) -> bool {
-        self.shelves[state].0 > 0
+        self.buckets[state].0 > 0
     }
 
-    /// Files the sorted `set` under `state`.
-    pub fn insert(&mut self, state: StateId, set: &[StateId]) {
-        let mut words = std::mem::take(&mut self.words);
-        words.clear();
-        encode(set, &mut words);
-        self.insert_encoded(state, &words);
-        self.words = words;
-    }
-
-    pub fn insert_encoded(&mut self, state: StateId, set: &[u32]) {
-        let (count, shelf) = &mut self.shelves[state];
+    /// Files the encoded `set` under `state`.
+    pub fn insert(&mut self, state: StateId, set: &[u32]) {
+        let (count, bucket) = &mut self.buckets[state];
         *count += 1;
-        let shelf = match greatest(set) {
-            Some(greatest) if *count > SHELF_SETS => self.overflow.entry((state, greatest)).or_default(),
-            _ => shelf,
+        let bucket = match greatest(set) {
+            Some(greatest) if *count > BUCKET_SETS => self.overflow.entry((state, greatest)).or_default(),
+            _ => bucket,
         };
-        shelf.extend_from_slice(set);
+        bucket.extend_from_slice(set);
         self.len += 1;
     }
 
@@ -84,7 +71,7 @@ impl Antichain {
             self.subset_of_asked(state, asked, work).is_some()
         };
         if !is_covered {
-            self.insert_encoded(state, set);
+            self.insert(state, set);
         }
         !is_covered
     }
@@ -106,9 +93,9 @@ impl Antichain {
     }
 
     fn subset_of_asked(&self, state: StateId, asked: &mut Collector, work: &mut usize) -> Option<&[u32]> {
-        let (count, shelf) = &self.shelves[state];
-        let mut found = scan(shelf, asked, work);
-        if found.is_none() && *count > SHELF_SETS {
+        let (count, bucket) = &self.buckets[state];
+        let mut found = scan(bucket, asked, work);
+        if found.is_none() && *count > BUCKET_SETS {
             found = asked.iter().find_map(|member| {
                 *work += 10;
                 scan(self.overflow.get(&(state, member))?, asked, work)
@@ -119,13 +106,13 @@ impl Antichain {
     }
 }
 
-/// The words from the first set of `shelf` that `asked` includes.
-fn scan<'a>(mut shelf: &'a [u32], asked: &Collector, work: &mut usize) -> Option<&'a [u32]> {
-    while !shelf.is_empty() {
+/// The words from the first set of `bucket` that `asked` includes.
+fn scan<'a>(mut bucket: &'a [u32], asked: &Collector, work: &mut usize) -> Option<&'a [u32]> {
+    while !bucket.is_empty() {
         *work += 5;
-        match asked.includes(shelf) {
-            (true, _) => return Some(shelf),
-            (false, rest) => shelf = rest,
+        match asked.includes(bucket) {
+            (true, _) => return Some(bucket),
+            (false, rest) => bucket = rest,
         }
     }
     None
@@ -134,12 +121,17 @@ fn scan<'a>(mut shelf: &'a [u32], asked: &Collector, work: &mut usize) -> Option
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::automaton::state_set::encode;
     use crate::base::budget::Budget;
 
     #[test]
     fn a_copy_has_all_sets_and_can_be_stopped() {
         let (mut sets, budget, states) = (Antichain::new(1), Budget::new(), || StateId::below(1000));
-        states().for_each(|member| sets.insert(StateId::ZERO, &[member]));
+        for member in states() {
+            let mut words = Vec::new();
+            encode(&[member], &mut words);
+            sets.insert(StateId::ZERO, &words);
+        }
         let (meter, asked) = (&mut Meter::new(&budget), &mut Collector::new(1000));
         let copy = sets.copy(meter).unwrap();
         assert!(states().all(|member| copy.subset_of(StateId::ZERO, &[member], asked, &mut 0).is_some()));

@@ -1,45 +1,74 @@
-//! Whether B accepts one lasso-shaped word.
+//! The runs of an automaton on one lasso-shaped word, and whether B accepts such a word.
 
 use std::sync::Arc;
 
-use super::unrolled::Unrolled;
+use super::open_sccs::{FINISHED, OpenSccs};
 use crate::alphabet::Sampler;
 use crate::automaton::cycles::{accepting_component, components};
+use crate::automaton::product::PairGraph;
 use crate::automaton::state_set::Collector;
 use crate::automaton::{ACCEPTING, Edge, Graph, Lasso};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{self, LetterId, SampleId, StateId};
-use crate::base::store::PairMap;
+use crate::base::ids::{self, Id, LetterId, SampleId, StateId};
 use crate::complement::union::Union;
 
-const FINISHED: u32 = u32::MAX;
+/// The runs of the sorted `graph` on `word` from `states`, as a product with the positions of the word. Without a `sampler`, each
+/// edge reads one class.
+pub(crate) fn runs_on<L: Id>(
+    graph: &Graph<L>,
+    states: &[StateId],
+    word: &Lasso<SampleId>,
+    mut sampler: Option<&mut Sampler>,
+    meter: &mut Meter,
+) -> Result<PairGraph<SampleId, u32>, Halt> {
+    ids::checked(word.len())?;
+    let (mut runs, mut admitted) = (PairGraph::starting_at(states, &[0], meter)?, Vec::<Edge<L>>::new());
+    while let Some((state, position)) = runs.next_pair() {
+        let (sample, next) = (*word.at(position as usize), word.after(position as usize) as u32);
+        let edges = if let Some(sampler) = &mut sampler {
+            meter.tick(6 * graph.edges(state).len())?;
+            let admits = |edge: &&Edge<L>| sampler.admits(LetterId::from_raw(edge.letter.raw()), sample);
+            admitted.clear();
+            admitted.extend(graph.edges(state).iter().filter(admits));
+            &admitted
+        } else {
+            graph.edges_on(state, L::from_raw(sample.raw()))
+        };
+        meter.tick(4 + 10 * edges.len())?;
+        edges.iter().try_for_each(|edge| runs.push_edge(sample, (edge.target, next), edge.marks))?;
+        runs.graph.end_state()?;
+    }
+    Ok(runs)
+}
 
+/// Tests words on B, and keeps its buffers from one to the next.
 pub(crate) struct Membership {
     right: Arc<Union>,
     pub sampler: Sampler,
     collector: Collector,
     edges: Vec<Edge>,
-    search: BuchiSearch,
+    /// Among states and positions in the period. The mark of an SCC tells whether the edge into it accepts.
+    search: OpenSccs<u32, bool>,
 }
 
 impl Membership {
     pub fn new(right: &Arc<Union>, sampler: Sampler) -> Self {
         let collector = Collector::new(right.graph.state_count());
-        Membership { right: Arc::clone(right), sampler, collector, edges: Vec::new(), search: BuchiSearch::default() }
+        Membership { right: Arc::clone(right), sampler, collector, edges: Vec::new(), search: OpenSccs::default() }
     }
 
     pub fn accepts(&mut self, word: &Lasso<SampleId>, meter: &mut Meter) -> Result<bool, Halt> {
         let mut reached = self.right.graph.initial.clone();
         word.prefix.iter().try_for_each(|&sample| self.step(&mut reached, sample, meter))?;
-        let (right, reads_classes) = (&*self.right, !self.sampler.is_local());
-        if right.is_buchi() && reads_classes {
-            return self.search.accepts(&right.graph, &reached, &word.cycle, meter);
+        let (right, is_local) = (&*self.right, self.sampler.is_local());
+        if right.is_buchi() && !is_local {
+            return self.accepts_as_buchi(&reached, &word.cycle, meter);
         }
         let period = Lasso { prefix: Vec::new(), cycle: word.cycle.clone() };
-        let runs = Unrolled::new(&right.graph, &reached, &period, (&mut self.sampler, reads_classes), meter)?;
+        let runs = runs_on(&right.graph, &reached, &period, is_local.then_some(&mut self.sampler), meter)?;
         meter.tick(100)?;
-        for component in components(&runs.links, meter)? {
+        for component in components(&runs.links(meter)?, meter)? {
             let member = &right.members[right.member_of(runs.pairs[component[0].source].0)];
             if accepting_component(&component, &right.marks, &member.acceptance, meter)?.is_some() {
                 return Ok(true);
@@ -58,56 +87,30 @@ impl Membership {
         self.collector.drain_into(reached);
         meter.tick(work)
     }
-}
 
-/// The buffers of a search among the pairs of a state and a position in the period. It stops at the first accepting cycle.
-#[derive(Debug, Default)]
-struct BuchiSearch {
-    /// The place of each pair on `open`.
-    places: PairMap<StateId, u32, u32>,
-    open: Vec<(StateId, u32)>,
-    /// The first place of each partial SCC, and whether the edge into it accepts.
-    roots: Vec<(u32, bool)>,
-    /// The place of each pair on the path, and how many of its edges were followed.
-    path: Vec<(u32, u32)>,
-}
-
-impl BuchiSearch {
-    /// Whether the sorted Büchi `graph` accepts `period^ω` from any of `states`.
-    fn accepts(
-        &mut self,
-        graph: &Graph,
-        states: &[StateId],
-        period: &[SampleId],
-        meter: &mut Meter,
-    ) -> Result<bool, Halt> {
-        ids::checked(period.len())?;
-        self.places.clear();
-        self.open.clear();
-        self.roots.clear();
-        self.path.clear();
+    /// Whether a Büchi B accepts `period^ω` from any of `states`. It builds no graph, and stops at the first accepting cycle.
+    fn accepts_as_buchi(&mut self, states: &[StateId], period: &[SampleId], meter: &mut Meter) -> Result<bool, Halt> {
+        let (graph, search, length) = (&self.right.graph, &mut self.search, ids::checked(period.len())?);
+        search.clear();
         for &state in states {
-            if self.places.get((state, 0)).is_none() {
-                self.enter((state, 0), false)?;
+            if search.places.get((state, 0)).is_none() {
+                search.enter((state, 0), false, 0)?;
             }
-            while let Some((place, followed)) = self.path.last_mut() {
+            while let Some(((state, position), followed)) = search.last() {
                 meter.tick(6)?;
-                let (state, position) = self.open[*place as usize];
                 let class = LetterId::from_raw(period[position as usize].raw());
-                let Some(edge) = graph.edges_on(state, class).get(*followed as usize) else {
-                    self.leave();
+                let Some(edge) = graph.edges_on(state, class).get(*followed) else {
+                    search.leave(drop);
                     continue;
                 };
                 *followed += 1;
-                let next = (edge.target, if position as usize + 1 == period.len() { 0 } else { position + 1 });
-                match self.places.get(next) {
-                    None => self.enter(next, edge.marks == ACCEPTING)?,
+                let next = (edge.target, if position + 1 == length { 0 } else { position + 1 });
+                let mut accepts = edge.marks == ACCEPTING;
+                match search.places.get(next) {
+                    None => search.enter(next, accepts, 0)?,
                     Some(FINISHED) => {}
                     Some(place) => {
-                        let mut accepts = edge.marks == ACCEPTING;
-                        while let Some((_, entered_accepting)) = self.roots.pop_if(|(first, _)| *first > place) {
-                            accepts |= entered_accepting;
-                        }
+                        search.merge(place, |entered_accepting| accepts |= entered_accepting);
                         if accepts {
                             return Ok(true);
                         }
@@ -116,22 +119,5 @@ impl BuchiSearch {
             }
         }
         Ok(false)
-    }
-
-    fn enter(&mut self, pair: (StateId, u32), by_accepting_edge: bool) -> Result<(), Halt> {
-        let place = ids::checked(self.open.len())?;
-        self.places.insert(pair, place);
-        self.open.push(pair);
-        self.roots.push((place, by_accepting_edge));
-        self.path.push((place, 0));
-        Ok(())
-    }
-
-    fn leave(&mut self) {
-        if let Some((place, _)) = self.path.pop()
-            && self.roots.pop_if(|(first, _)| *first == place).is_some()
-        {
-            self.open.drain(place as usize..).for_each(|pair| _ = self.places.insert(pair, FINISHED));
-        }
     }
 }

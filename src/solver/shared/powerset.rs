@@ -1,6 +1,6 @@
 //! The subset construction of a graph, as far as it is asked for.
 
-use crate::alphabet::{Facing, Sampler};
+use crate::alphabet::{LabelSetId, Sampler};
 use crate::automaton::Graph;
 use crate::automaton::state_set::{Collector, decode, encode};
 use crate::base::budget::Meter;
@@ -8,16 +8,27 @@ use crate::base::error::Halt;
 use crate::base::ids::{self, LetterId, SampleId, SetId, StateId};
 use crate::base::store::{ListSet, PairMap};
 
+/// An edge of the subset construction. These order by their targets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SetStep {
+    pub target: SetId,
+    pub sample: SampleId,
+}
+
+/// Numbers sets of states, and remembers their successors. Its methods must always be given the same graph.
+#[derive(Default)]
 pub(crate) struct Powerset {
     pub encoded: ListSet<SetId>,
     sizes: Vec<u32>,
     successors: PairMap<SetId, SampleId, SetId>,
     sampler: Sampler,
     samples: Vec<SampleId>,
+    /// What `expand` has found last.
+    pub steps: Vec<SetStep>,
     /// For each class, the last set that was asked about it, and its successor. The labels of one state of A may share many.
     latest: Vec<Option<(SetId, SetId)>>,
     /// The set whose labels were asked for last.
-    faced: Option<(SetId, Facing)>,
+    last_label_set: Option<(SetId, LabelSetId)>,
     collector: Collector,
     /// The set whose states are in `members`.
     decoded: Option<SetId>,
@@ -27,26 +38,13 @@ pub(crate) struct Powerset {
 }
 
 impl Powerset {
+    /// For a graph with so many `states`.
     pub fn new(states: usize, sampler: Sampler) -> Result<Self, Halt> {
         ids::checked(states)?;
-        let collector = Collector::new(states);
-        let (encoded, sizes, successors, samples, latest, faced, decoded, members, states, words) = Default::default();
-        Ok(Powerset {
-            encoded,
-            sizes,
-            successors,
-            sampler,
-            samples,
-            latest,
-            faced,
-            collector,
-            decoded,
-            members,
-            states,
-            words,
-        })
+        Ok(Powerset { sampler, collector: Collector::new(states), ..Powerset::default() })
     }
 
+    /// The number of the set of `states`, and of all that have been collected.
     pub fn intern(&mut self, states: &[StateId]) -> Result<SetId, Halt> {
         states.iter().for_each(|&state| self.collector.insert(state));
         self.collector.drain_into(&mut self.states);
@@ -59,7 +57,7 @@ impl Powerset {
         Ok(set)
     }
 
-    /// Takes over the sets of another, with their numbers. It must have none of its own yet.
+    /// Takes over the sets of another, with their numbers. It must have none yet.
     pub fn adopt(&mut self, encoded: ListSet<SetId>, meter: &mut Meter) -> Result<(), Halt> {
         self.encoded = encoded;
         for set in SetId::below(self.encoded.len()) {
@@ -86,21 +84,20 @@ impl Powerset {
         &self.members
     }
 
-    /// Replaces `out` by the samples of A's `label`, each with the set that it leads to from `set`.
+    /// Replaces `steps` by those from `set` on the samples of A's `label`.
     #[inline]
-    pub fn successors(
-        &mut self,
-        graph: &Graph,
-        (set, label): (SetId, LetterId),
-        out: &mut Vec<(SampleId, SetId)>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
-        if self.sampler.is_local() && self.faced.is_none_or(|(last, _)| last != set) {
+    pub fn expand(&mut self, graph: &Graph, set: SetId, label: LetterId, meter: &mut Meter) -> Result<(), Halt> {
+        if self.sampler.is_local() && self.last_label_set.is_none_or(|(last, _)| last != set) {
             self.members(set);
-            self.faced = Some((set, self.sampler.facing(graph, &self.members, meter)?));
+            self.last_label_set = Some((set, self.sampler.label_set(graph, &self.members, meter)?));
         }
-        self.sampler.samples(label, self.faced.map_or(Facing::ZERO, |(_, facing)| facing), &mut self.samples, meter)?;
-        out.clear();
+        self.sampler.samples(
+            label,
+            self.last_label_set.map_or(LabelSetId::ZERO, |(_, label_set)| label_set),
+            &mut self.samples,
+            meter,
+        )?;
+        self.steps.clear();
         let is_shared = self.samples.len() > 1 && !self.sampler.is_local();
         for index in 0..self.samples.len() {
             let sample = self.samples[index];
@@ -112,26 +109,16 @@ impl Powerset {
                 self.latest.resize(self.latest.len().max(sample.index() + 1), None);
                 self.latest[sample] = Some((set, next));
             }
-            out.push((sample, next));
+            self.steps.push(SetStep { target: next, sample });
         }
         Ok(())
     }
 
-    /// Like `successors`, with one sample for each set.
+    /// Keeps one of the `steps` for each target.
     #[inline]
-    pub fn distinct_successors(
-        &mut self,
-        graph: &Graph,
-        from: (SetId, LetterId),
-        out: &mut Vec<(SampleId, SetId)>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
-        self.successors(graph, from, out, meter)?;
-        if out.len() > 1 {
-            out.sort_unstable_by_key(|&(sample, set)| (set, sample));
-            out.dedup_by_key(|&mut (_, set)| set);
-        }
-        Ok(())
+    pub fn drop_repeats(&mut self) {
+        self.steps.sort_unstable();
+        self.steps.dedup_by_key(|step| step.target);
     }
 
     fn successor(&mut self, graph: &Graph, set: SetId, sample: SampleId, meter: &mut Meter) -> Result<SetId, Halt> {

@@ -20,7 +20,7 @@ pub(crate) struct Stem {
     pub sample: SampleId,
 }
 
-#[derive(Clone)]
+/// What the subset construction has found, for the procedures that build on it.
 pub(crate) struct Stems {
     /// The sets of states of B, encoded.
     pub sets: ListSet<SetId>,
@@ -35,6 +35,7 @@ pub(crate) struct Stems {
 }
 
 impl Stems {
+    /// The end of the stem `id`, as a place for the search to start.
     pub fn entry(&self, id: StemId) -> Entry {
         let mut reached = Vec::new();
         decode(self.sets.get(self.all[id].set), &mut reached);

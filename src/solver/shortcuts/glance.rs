@@ -58,9 +58,9 @@ struct Stem {
 
 /// Such a word with a shortest stem, if the nondeterministic automata are tiny and one is found quickly.
 pub(crate) fn word(a: &Explicit, union: &[&Explicit], check: &mut Check) -> Result<Option<Lasso<Letter>>, Halt> {
-    let is_small = |own: &&Explicit| own.propositions().len() <= HOLDING.len() && own.symbols().len() <= 64;
+    let is_small = |x: &&Explicit| x.propositions().len() <= HOLDING.len() && x.symbols().len() <= 64;
     let states = a.state_count().max(union.iter().map(|member| member.state_count()).sum());
-    let is_called = check.options.takes(Glance) && check.options.preferred.is_none_or(|own| own == Glance);
+    let is_called = check.options.takes(Glance) && check.options.preferred.is_none_or(|preferred| preferred == Glance);
     if !is_called || states > MOST_STATES || !is_small(&a) || !union.iter().all(is_small) {
         return Ok(None);
     }
@@ -78,15 +78,16 @@ fn find(a: &Explicit, union: &[&Explicit], meter: &mut Meter) -> Result<Option<L
     }
     let all = Letters::MAX >> (Letters::BITS as usize - count);
     let (mut left, mut right) = (Side { is_left: true, ..Side::default() }, Side::default());
-    left.add(a, (&joint[0], all), meter)?;
-    union.iter().zip(&joint[1..]).try_for_each(|(member, joint)| right.add(member, (joint, all), meter))?;
+    left.add(a, &joint[0], all, meter)?;
+    union.iter().zip(&joint[1..]).try_for_each(|(member, joint)| right.add(member, joint, all, meter))?;
     let letter = |&letter: &u32| match reads_symbols {
         true => Value::Symbol(names[letter as usize].as_str().into()),
         false => Value::Valuation { names: names.clone(), holding: bits(letter.into()).collect() },
     };
-    Ok(search(&left, &right, meter)?.map(|word| word.map(|own| Letter(letter(own)))))
+    Ok(search(&left, &right, meter)?.map(|word| word.map(|number| Letter(letter(number)))))
 }
 
+/// The places of the ones in `set`.
 fn bits(mut set: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
         let bit = (set != 0).then(|| set.trailing_zeros())?;
@@ -118,7 +119,8 @@ fn tables(labels: &Labels, joint: &[u32], meter: &mut Meter) -> Result<Vec<Lette
 }
 
 impl Side {
-    fn add(&mut self, automaton: &Explicit, (joint, all): (&[u32], Letters), meter: &mut Meter) -> Result<(), Halt> {
+    /// Adds the states of `automaton`. `joint` has the numbers of its propositions or symbols, and `all` is the alphabet.
+    fn add(&mut self, automaton: &Explicit, joint: &[u32], all: Letters, meter: &mut Meter) -> Result<(), Halt> {
         let (tela, first, count) = (&automaton.tela, self.count, automaton.state_count());
         meter.tick(count.pow(3) / 4 + tela.graph.initial.len() + 2 * automaton.edge_count())?;
         let letters = match &automaton.vocabulary {
@@ -193,16 +195,16 @@ fn search(left: &Side, right: &Side, meter: &mut Meter) -> Result<Option<Lasso<u
             return Ok(Some(Lasso { prefix, cycle: vec![missed(stem).trailing_zeros()] }));
         }
         let Some(&Stem { state, reached, .. }) = stems.get(done) else { return Ok(None) };
-        let (own, mut into) = (&left.steps[state][..left.count], [0; MOST_STATES]);
+        let (of_left, mut into) = (&left.steps[state][..left.count], [0; MOST_STATES]);
         for source in bits(reached.into()) {
             into.iter_mut().zip(right.steps[source as usize]).for_each(|(into, letters)| *into |= letters);
         }
         tested = stems.len();
-        for letter in bits(own.iter().fold(0, |read, letters| read | letters)) {
+        for letter in bits(of_left.iter().fold(0, |read, letters| read | letters)) {
             let reads = |letters: Letters| letters >> letter & 1 == 1;
             let reached =
                 (0..right.count).fold(0, |set: States, target| set | States::from(reads(into[target])) << target);
-            for state in (0..left.count).filter(|&state| reads(own[state])) {
+            for state in (0..left.count).filter(|&state| reads(of_left[state])) {
                 meter.tick(8 + stems.len())?;
                 if !stems.iter().any(|known| known.state == state && known.reached & !reached == 0) {
                     stems.push(Stem { state, reached, parent: Some((done, letter)) });

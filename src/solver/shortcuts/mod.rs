@@ -4,14 +4,11 @@
 //! [policy](super::policy) says when it runs.
 
 pub(crate) mod breakpoint;
-pub(crate) mod cut;
 pub(crate) mod glance;
 pub(crate) mod mirror;
-pub(crate) mod periods;
 pub(crate) mod probe;
 pub(crate) mod quotient;
 pub(crate) mod simulation;
 pub(crate) mod skeleton;
 pub(crate) mod subsets;
-pub(crate) mod transfer;
 pub(crate) mod universality;

@@ -13,7 +13,7 @@ use crate::base::ids::{SampleId, StateId};
 use crate::product::{LeftRun, RunStep};
 use crate::solver::problem::{Problem, Trimmed};
 use crate::solver::procedure::{Outcome, Procedure, Started, Turn};
-use crate::solver::shared::lassos::{Leaving, Paths};
+use crate::solver::shared::lassos::{PathStep, Paths};
 use crate::solver::shared::membership::Membership;
 
 /// The cycles that one walk may close and find rejected by A before it is given up.
@@ -32,7 +32,7 @@ struct Probe {
     membership: Membership,
     samples: Vec<SampleId>,
     /// A lasso whose test ran out of fuel.
-    unfinished: Option<Lasso<Leaving>>,
+    unfinished: Option<Lasso<PathStep>>,
     draws: usize,
     tested: usize,
 }
@@ -45,9 +45,8 @@ pub(crate) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Started<'a> {
     let is_first = |&state: &StateId| !std::mem::replace(&mut is_seen[left.sccs.of(state)], true);
     let mut untried: Vec<_> = recurrent.iter().copied().filter(is_first).collect();
     untried.reverse();
-    let (random, membership) =
-        (fastrand::Rng::with_seed(0), Membership::new(&turn.problem.right, turn.problem.sampler()));
-    let (samples, unfinished, draws, tested) = Default::default();
+    let membership = Membership::new(&turn.problem.right, turn.problem.sampler());
+    let (random, samples, unfinished, draws, tested) = (fastrand::Rng::with_seed(0), Vec::new(), None, 0, 0);
     Ok(Box::new(Probe { paths, untried, recurrent, random, membership, samples, unfinished, draws, tested }))
 }
 
@@ -75,7 +74,8 @@ impl<'a> Procedure<'a> for Probe {
 }
 
 impl Probe {
-    fn next_lasso(&mut self, left: &Trimmed, meter: &mut Meter) -> Result<Option<Lasso<Leaving>>, Halt> {
+    /// An accepting lasso of A, unless the walk that was to find it has failed.
+    fn next_lasso(&mut self, left: &Trimmed, meter: &mut Meter) -> Result<Option<Lasso<PathStep>>, Halt> {
         self.draws += 1;
         if self.draws % 2 == 1
             && let Some(state) = self.untried.pop()
@@ -98,11 +98,11 @@ impl Probe {
     fn walk(
         &mut self,
         trimmed: &Trimmed,
-        mut prefix: Vec<Leaving>,
+        mut prefix: Vec<PathStep>,
         mut state: StateId,
         stays: bool,
         meter: &mut Meter,
-    ) -> Result<Option<Lasso<Leaving>>, Halt> {
+    ) -> Result<Option<Lasso<PathStep>>, Halt> {
         let left = &*trimmed.tela;
         let mut path: Vec<Edge> = Vec::new();
         let mut visited = HashMap::default();
@@ -127,24 +127,25 @@ impl Probe {
                 break;
             };
             path.push(*edge);
-            prefix.push((state, edge.letter));
+            prefix.push(PathStep { state, label: edge.letter });
             state = edge.target;
         }
         Ok(None)
     }
 
     /// The run along `lasso` on letters drawn from its labels, if B rejects those.
-    fn test(&mut self, problem: &Problem, lasso: &Lasso<Leaving>, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+    fn test(&mut self, problem: &Problem, lasso: &Lasso<PathStep>, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
         let Probe { membership, samples, random, .. } = self;
         let mut reached = problem.right.graph.initial.clone();
-        let run = lasso.try_map(|&(state, label)| {
+        let run = lasso.try_map(|&PathStep { state, label }| {
             let sampler = &mut membership.sampler;
-            let facing = sampler.facing(&problem.right.graph, &reached, meter)?;
-            let sample = match meter.with_fuel(SAMPLING_FUEL, |meter| sampler.samples(label, facing, samples, meter))? {
-                Some(()) if samples.len() == 1 => samples[0],
-                Some(()) => samples[random.usize(..samples.len())],
-                None => sampler.any(label, meter)?,
-            };
+            let label_set = sampler.label_set(&problem.right.graph, &reached, meter)?;
+            let sample =
+                match meter.with_fuel(SAMPLING_FUEL, |meter| sampler.samples(label, label_set, samples, meter))? {
+                    Some(()) if samples.len() == 1 => samples[0],
+                    Some(()) => samples[random.usize(..samples.len())],
+                    None => sampler.any(label, meter)?,
+                };
             if sampler.is_local() {
                 membership.step(&mut reached, sample, meter)?;
             }

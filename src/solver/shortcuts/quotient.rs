@@ -1,5 +1,5 @@
-//! Shrinks both automata by bisimulation and direct simulation, forwards and backwards. Each keeps its language, so
-//! the problem keeps its answer and its counterexamples.
+//! Shrinks both automata by bisimulation and direct simulation. Each keeps its language, so the problem keeps
+//! its answer and its counterexamples.
 
 use std::sync::Arc;
 
@@ -8,41 +8,42 @@ use crate::automaton::Tela;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::complement::union::{Reduction, Union};
-use crate::product::LeftRun;
-use crate::solver::problem::{Problem, Trimmed, WayBack};
-use crate::solver::procedure::{Known, Outcome, Procedure, Started, Turn};
-use crate::solver::shared::unrolled::Unrolled;
-use crate::{Shortcut, reduce};
+use crate::product::{LeftRun, RunStep};
+use crate::reduce;
+use crate::solver::problem::{Problem, Pullback, Trimmed};
+use crate::solver::procedure::{Facts, Outcome, Procedure, Started, Turn};
+use crate::solver::shared::membership::runs_on;
 
 type LeftReduction = fn(&Tela, &mut Meter) -> Result<Tela, Halt>;
 
-/// A reduction, the shortcut that allows it, and how many steps before it may have gained nothing if it is to be worth a try.
-type Step<R> = (R, Shortcut, usize);
+/// A reduction, and how many steps before it may have gained nothing if it is to be worth a try.
+struct Step<R> {
+    reduction: R,
+    patience: usize,
+}
 
 const ALWAYS: usize = usize::MAX;
 
 /// The cheapest first.
-const OF_RIGHT: [Step<Reduction>; 8] = [
-    (Reduction::Bisimulation, Shortcut::Quotient, ALWAYS),
-    (Reduction::Sparing, Shortcut::Quotient, ALWAYS),
-    (Reduction::Saturated, Shortcut::Quotient, ALWAYS),
-    (Reduction::Sparing, Shortcut::Quotient, 1),
-    (Reduction::Saturated, Shortcut::Quotient, 1),
-    (Reduction::Sparing, Shortcut::Quotient, 0),
-    (Reduction::Backward, Shortcut::Backward, ALWAYS),
-    (Reduction::Saturated, Shortcut::Backward, 0),
+const OF_RIGHT: [Step<Reduction>; 6] = [
+    Step { reduction: Reduction::Bisimulation, patience: ALWAYS },
+    Step { reduction: Reduction::Sparing, patience: ALWAYS },
+    Step { reduction: Reduction::Saturated, patience: ALWAYS },
+    Step { reduction: Reduction::Sparing, patience: 1 },
+    Step { reduction: Reduction::Saturated, patience: 1 },
+    Step { reduction: Reduction::Sparing, patience: 0 },
 ];
-const OF_LEFT: [Step<LeftReduction>; 4] = [
-    (|tela, meter| reduce::bisimulation_quotient(&reduce::trim(tela, meter)?, meter), Shortcut::Quotient, ALWAYS),
-    (forwards, Shortcut::Quotient, ALWAYS),
-    (|tela, meter| reduce::trim(&reduce::backward_quotient(tela, meter)?, meter), Shortcut::Backward, ALWAYS),
-    (forwards, Shortcut::Backward, 0),
-];
+const OF_LEFT: [Step<LeftReduction>; 2] =
+    [Step { reduction: by_bisimulation, patience: ALWAYS }, Step { reduction: by_simulation, patience: ALWAYS }];
 
 /// A B with fewer states skips the bisimulation, which would spoil the reduction that follows it, and save little time.
 const BISIMULATION_STATES: usize = 1 << 8;
 
-fn forwards(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+fn by_bisimulation(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
+    reduce::bisimulation_quotient(&reduce::trim(automaton, meter)?, meter)
+}
+
+fn by_simulation(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
     reduce::trim(&reduce::quotient(automaton, &reduce::direct_simulation(automaton, meter)?, meter)?, meter)
 }
 
@@ -50,6 +51,7 @@ fn forwards(automaton: &Tela, meter: &mut Meter) -> Result<Tela, Halt> {
 struct Side<T> {
     /// What it has become, where that is smaller than in the problem.
     reduced: Option<T>,
+    /// How many steps it has behind it.
     steps: usize,
     /// How many of the last of them have gained nothing.
     idle: usize,
@@ -63,16 +65,12 @@ struct Quotient {
 }
 
 pub(crate) fn start<'a>(turn: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
-    // Only the first member is reduced.
-    let states = turn.problem.right.members[0].states.len();
+    // Only the first member is reduced. A certificate follows no reduction of A, and no bisimulation.
+    let (states, wants_proof) = (turn.problem.right.members[0].states.len(), turn.problem.wants_proof());
     let is_idle = states == 0;
-    let right = Side {
-        reduced: None,
-        steps: if is_idle { OF_RIGHT.len() } else { usize::from(states < BISIMULATION_STATES) },
-        idle: 0,
-    };
-    // A certificate follows no reduction of A, and only some of B.
-    let left = Side { reduced: None, steps: if turn.problem.wants_proof() { OF_LEFT.len() } else { 0 }, idle: 0 };
+    let skipped = if is_idle { OF_RIGHT.len() } else { usize::from(wants_proof || states < BISIMULATION_STATES) };
+    let right = Side { reduced: None, steps: skipped, idle: 0 };
+    let left = Side { reduced: None, steps: if wants_proof { OF_LEFT.len() } else { 0 }, idle: 0 };
     Ok(Box::new(Quotient { right, left, has_pruned: is_idle || !turn.options.simulation }))
 }
 
@@ -80,15 +78,16 @@ impl<T> Side<T> {
     /// Takes those of the next `steps` that the fuel suffices for. One that it does not starts again in the next turn.
     fn advance<R: Copy>(
         &mut self,
-        (given, steps): (&T, &[Step<R>]),
-        turn: &Turn,
+        given: &T,
+        steps: &[Step<R>],
+        fuel: u64,
         meter: &mut Meter,
         apply: impl Fn(R, &T, &mut Meter) -> Result<Option<T>, Halt>,
     ) -> Result<(), Halt> {
-        let all = meter.with_fuel(turn.fuel, |meter| {
-            while let Some(&(step, shortcut, patience)) = steps.get(self.steps) {
-                let is_due = turn.options.takes(shortcut) && self.idle <= patience;
-                let smaller = if is_due { apply(step, self.reduced.as_ref().unwrap_or(given), meter)? } else { None };
+        let all = meter.with_fuel(fuel, |meter| {
+            while let Some(&Step { reduction, patience }) = steps.get(self.steps) {
+                let current = self.reduced.as_ref().unwrap_or(given);
+                let smaller = if self.idle <= patience { apply(reduction, current, meter)? } else { None };
                 self.idle = if smaller.is_some() { 0 } else { self.idle + 1 };
                 self.reduced = smaller.or(self.reduced.take());
                 self.steps += 1;
@@ -102,15 +101,11 @@ impl<T> Side<T> {
 impl<'a> Procedure<'a> for Quotient {
     fn advance(&mut self, turn: &mut Turn<'_, 'a>, meter: &mut Meter) -> Result<Outcome<'a>, Halt> {
         let problem = turn.problem;
-        let reduce_right = |step: Reduction, right: &Arc<Union>, meter: &mut Meter| match step.has_lineage()
-            || !problem.wants_proof()
-        {
-            true => Ok(right.reduced(step, meter)?.map(Arc::new)),
-            false => Ok(None),
-        };
-        self.right.advance((&problem.right, &OF_RIGHT), turn, meter, reduce_right)?;
+        self.right.advance(&problem.right, &OF_RIGHT, turn.fuel, meter, |step, right, meter| {
+            Ok(right.reduced(step, meter)?.map(Arc::new))
+        })?;
         if let Some(left) = &problem.trimmed {
-            self.left.advance((&left.tela, &OF_LEFT), turn, meter, |step, left, meter| {
+            self.left.advance(&left.tela, &OF_LEFT, turn.fuel, meter, |step, left, meter| {
                 Ok(Some(step(left, meter)?).filter(|reduced| reduced.size() < left.size()))
             })?;
         }
@@ -118,15 +113,15 @@ impl<'a> Procedure<'a> for Quotient {
         let is_right_done = self.right.steps == OF_RIGHT.len();
         let mut smaller = self.smaller(problem, is_right_done, meter)?;
         let right = &smaller.as_ref().unwrap_or(problem).right;
-        let mut known = if Arc::ptr_eq(right, &problem.right) { turn.known.of_right() } else { Known::default() };
-        let is_due = !self.has_pruned && (is_right_done || smaller.is_some() && known.pruning.is_none());
+        let mut facts = if Arc::ptr_eq(right, &problem.right) { turn.facts.of_right() } else { Facts::default() };
+        let is_due = !self.has_pruned && (is_right_done || smaller.is_some() && facts.pruning.is_none());
         if is_due && let Some(pruning) = meter.with_fuel(turn.fuel, |meter| right.pruning(meter))? {
             self.has_pruned = is_right_done;
-            known.pruning = pruning.drops_any().then(|| Arc::new(pruning));
+            facts.pruning = pruning.drops_any().then(|| Arc::new(pruning));
         }
         Ok(match smaller.take() {
-            Some(smaller) => Outcome::Offered(Box::new(smaller), known),
-            None if known.pruning.is_some() && turn.known.pruning.is_none() => Outcome::Learned(known),
+            Some(smaller) => Outcome::Offered(Box::new(smaller), facts),
+            None if facts.pruning.is_some() && turn.facts.pruning.is_none() => Outcome::Learned(facts),
             None if is_right_done && self.has_pruned && self.left.steps == OF_LEFT.len() => Outcome::GaveUp,
             None => Outcome::Paused,
         })
@@ -165,16 +160,19 @@ impl Quotient {
     }
 }
 
-/// A run of a quotient is not one of A, so the way back looks for a run on the same word.
+/// A run of a quotient is not one of A, so its pullback looks for a run on the same word.
 struct SameWord {
     left: Arc<Trimmed>,
     alphabet: Option<Arc<Alphabet>>,
 }
 
-impl WayBack for SameWord {
-    fn follow(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
-        let (word, sampler) = (run.map(|step| step.sample), &mut Sampler::new(self.alphabet.as_ref()));
-        let found = Unrolled::of_left(&self.left, &word, sampler, meter)?.accepting_run(&self.left.tela, meter)?;
-        found.ok_or_else(|| Halt::internal("a quotient accepts a word that A does not")).map(Some)
+impl Pullback for SameWord {
+    fn pull_back(&self, run: LeftRun, meter: &mut Meter) -> Result<Option<LeftRun>, Halt> {
+        let (Tela { graph, marks, acceptance }, word) = (&*self.left.tela, run.map(|step| step.sample));
+        let mut sampler = (!self.left.reads_classes).then(|| Sampler::new(self.alphabet.as_ref()));
+        let runs = runs_on(graph, &graph.initial, &word, sampler.as_mut(), meter)?;
+        let lasso = runs.accepting_lasso(marks, acceptance, meter)?;
+        let lasso = lasso.ok_or_else(|| Halt::internal("a quotient accepts a word that A does not"))?;
+        Ok(Some(lasso.map(|link| RunStep { state: runs.pairs[link.source].0, sample: link.tag })))
     }
 }

@@ -2,9 +2,8 @@
 //! sets first, and skips a pair if one with a subset of H has been explored.
 //!
 //! **Soundness.** B rejects uv exactly if it rejects v from the set reached by u, and then it rejects v from
-//! every subset too. A pair is also skipped if H holds a `sufficient` state, since no counterexample goes on from
-//! there. When the exploration ends, each pair on a counterexample's run has an explored pair below it, by induction
-//! on the word. So if there is a counterexample, there is one from an explored pair whose run of A stays in its
+//! every subset too. When the exploration ends, each pair on a counterexample's run has an explored pair below it, by
+//! induction on the word. So if there is a counterexample, there is one from an explored pair whose run of A stays in its
 //! accepting SCC. That pair descends from one of the `starts`, so the engine needs to look only there, and only
 //! inside those SCCs. It may not skip supersets itself, as that would cut cycles.
 //!
@@ -13,6 +12,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::mem::take;
 use std::sync::Arc;
 
 use crate::automaton::state_set::Collector;
@@ -22,12 +22,13 @@ use crate::base::ids::{SampleId, SetId, StateId};
 use crate::base::store::PairMap;
 use crate::solver::engine::proof::BySets;
 use crate::solver::problem::Problem;
-use crate::solver::procedure::{Known, Outcome, Procedure, Started, Turn};
+use crate::solver::procedure::{Facts, Outcome, Procedure, Started, Turn};
 use crate::solver::shared::antichain::Antichain;
 use crate::solver::shared::lassos::run_from;
-use crate::solver::shared::powerset::Powerset;
+use crate::solver::shared::powerset::{Powerset, SetStep};
 use crate::solver::shared::stems::{Stem, StemId, Stems, run_along};
 
+#[derive(Default)]
 struct Subsets {
     sets: Powerset,
     stems: Vec<Stem>,
@@ -37,17 +38,14 @@ struct Subsets {
     explored: Antichain,
     asked: Collector,
     starts: Vec<StemId>,
-    successors: Vec<(SampleId, SetId)>,
     turns: usize,
 }
 
 pub(crate) fn start<'a>(turn: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
     let (left, right) = (&turn.problem.trimmed()?.tela.graph, &turn.problem.right.graph);
-    let (sets, asked) =
-        (Powerset::new(right.state_count(), turn.problem.sampler())?, Collector::new(right.state_count()));
-    let (stems, seen, queue, starts, successors) = Default::default();
-    let explored = Antichain::new(left.state_count());
-    let mut subsets = Subsets { sets, stems, seen, queue, explored, asked, starts, successors, turns: 0 };
+    let sets = Powerset::new(right.state_count(), turn.problem.sampler())?;
+    let (explored, asked) = (Antichain::new(left.state_count()), Collector::new(right.state_count()));
+    let mut subsets = Subsets { sets, explored, asked, ..Subsets::default() };
     let set = subsets.sets.intern(&right.initial)?;
     for &state in &left.initial {
         subsets.push(Stem { state, set, parent: StemId::MAX, sample: SampleId::ZERO })?;
@@ -66,9 +64,9 @@ impl<'a> Procedure<'a> for Subsets {
         meter.budget().report_states(self.explored.len());
         (self.turns, turn.backlog) = (self.turns + 1, Some(self.queue.len() as u64));
         Ok(match explored? {
-            Some(deadly) => {
-                let mut run = run_from(problem, self.stems[deadly].state, meter)?;
-                run.prefix.splice(..0, run_along(&self.stems, deadly));
+            Some(rejected) => {
+                let mut run = run_from(problem, self.stems[rejected].state, meter)?;
+                run.prefix.splice(..0, run_along(&self.stems, rejected));
                 Outcome::Refuted(Arc::clone(problem), run)
             }
             None if self.queue.is_empty() && problem.is_safety => {
@@ -77,12 +75,13 @@ impl<'a> Procedure<'a> for Subsets {
             }
             // A copy of the stems so far is of use only to procedures that start later, and never for a safety property.
             None if !self.queue.is_empty() && (self.turns == 1 || problem.is_safety) => Outcome::Paused,
-            None => Outcome::Learned(Known { stems: Some(Arc::new(self.publish(meter)?)), pruning: None }),
+            None => Outcome::Learned(Facts { stems: Some(Arc::new(self.publish(meter)?)), pruning: None }),
         })
     }
 }
 
 impl Subsets {
+    /// Queues `stem`, unless another has had the same end.
     fn push(&mut self, stem: Stem) -> Result<(), Halt> {
         if self.seen.insert((stem.state, stem.set), ()) {
             self.queue.push(Reverse((self.sets.size(stem.set), StemId::fresh(self.stems.len())?)));
@@ -101,9 +100,7 @@ impl Subsets {
                 return Ok(Some(id));
             }
             let mut work = 15;
-            let is_settled = !problem.sufficient.is_empty() && problem.is_settled(self.sets.members(set));
-            let is_new = !is_settled
-                && self.explored.insert_if_minimal(state, self.sets.encoding(set), &mut self.asked, &mut work);
+            let is_new = self.explored.insert_if_minimal(state, self.sets.encoding(set), &mut self.asked, &mut work);
             meter.tick(work)?;
             if !is_new {
                 continue;
@@ -113,18 +110,12 @@ impl Subsets {
                 self.starts.push(id);
             }
             for edges in left.tela.graph.edges_by_letter(state) {
-                self.sets.distinct_successors(
-                    &problem.right.graph,
-                    (set, edges[0].letter),
-                    &mut self.successors,
-                    meter,
-                )?;
-                meter.tick(8 * edges.len() * self.successors.len())?;
-                for index in 0..self.successors.len() {
-                    let (sample, set) = self.successors[index];
-                    edges
-                        .iter()
-                        .try_for_each(|edge| self.push(Stem { state: edge.target, set, parent: id, sample }))?;
+                self.sets.expand(&problem.right.graph, set, edges[0].letter, meter)?;
+                self.sets.drop_repeats();
+                meter.tick(8 * edges.len() * self.sets.steps.len())?;
+                for index in 0..self.sets.steps.len() {
+                    let SetStep { target: set, sample } = self.sets.steps[index];
+                    edges.iter().try_for_each(|x| self.push(Stem { state: x.target, set, parent: id, sample }))?;
                 }
             }
         }
@@ -135,14 +126,8 @@ impl Subsets {
     fn publish(&mut self, meter: &Meter) -> Result<Stems, Halt> {
         let Subsets { sets: Powerset { encoded: sets, .. }, stems: all, explored, starts, .. } = self;
         if self.queue.is_empty() {
-            let (sets, all, starts) = (std::mem::take(sets), std::mem::take(all), std::mem::take(starts));
-            return Ok(Stems {
-                sets,
-                all,
-                explored: std::mem::replace(explored, Antichain::new(0)),
-                starts,
-                is_complete: true,
-            });
+            let (sets, all, explored, starts) = (take(sets), take(all), take(explored), take(starts));
+            return Ok(Stems { sets, all, explored, starts, is_complete: true });
         }
         // The copy is no part of the exploration, so it takes none of its fuel.
         let explored = explored.copy(&mut Meter::new(meter.budget()))?;

@@ -9,15 +9,14 @@ use crate::automaton::{ACCEPTING, Edge, Graph, Tela};
 use crate::base::budget::Meter;
 use crate::base::ids::StateId;
 use crate::certificate::LeftLineage;
-use crate::solver::problem::{NoWayBack, Trimmed};
+use crate::solver::problem::{NoPullback, Trimmed};
 use crate::solver::procedure::{AtOnce, Outcome, Started, Turn};
-use crate::solver::shared::copies::over_classes;
 
 /// Over a local alphabet, each set of states of B is cut by every label of A. With more labels than this, that is too dear.
 const MOST_LABELS: usize = 1 << 8;
 
 pub(crate) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
-    AtOnce::start(|Turn { problem, known, .. }, meter| {
+    AtOnce::start(|Turn { problem, facts, .. }, meter| {
         let left = problem.trimmed()?;
         meter.tick(4 * left.tela.graph.edge_count())?;
         let mut everything = Graph::new(vec![StateId::ZERO]);
@@ -28,13 +27,12 @@ pub(crate) fn start<'a>(_: &Turn<'_, 'a>, _: &mut Meter) -> Started<'a> {
         let is_local = problem.labels().is_some();
         if is_local && everything.edge_count() > MOST_LABELS {
             return Ok(Outcome::GaveUp);
-        } else if let Some(alphabet) = problem.alphabet.as_deref().filter(|_| !is_local) {
-            everything = over_classes(&everything, alphabet, meter)?;
         }
-        let mut stronger = problem.with_left(Trimmed::new(Tela::buchi(everything), !is_local, meter)?, NoWayBack);
+        let everything = problem.over_classes(everything, meter)?;
+        let mut stronger = problem.with_left(Trimmed::new(Tela::buchi(everything), !is_local, meter)?, NoPullback);
         if let LeftLineage::Trimmed(origins) = &problem.lineage {
             stronger.lineage = LeftLineage::AllWords(Arc::clone(&left.tela), Arc::clone(origins));
         }
-        Ok(Outcome::Offered(Box::new(stronger), known.of_right()))
+        Ok(Outcome::Offered(Box::new(stronger), facts.of_right()))
     })
 }

@@ -94,7 +94,7 @@ fn each_procedure_that_proves_has_a_certificate() {
     let lists: [&[Shortcut]; 7] = [
         &[Mirror],
         &[Subsets],
-        &[Simulation, Twins],
+        &[Simulation],
         &[Breakpoint],
         &[Breakpoint, Subsets],
         &[Universality],

@@ -125,11 +125,9 @@ fn the_shortcuts_that_know_one_colour_work_on_a_buchi_form() {
             stats.decided_by == Some(enabled[0].name()) && stats.count("Büchi form", "states of B").is_some()
         })
     };
-    for shortcut in [Simulation, Lookahead, Breakpoint] {
+    for shortcut in [Simulation, Breakpoint] {
         decisions(&[shortcut, Conditions]).assert_only_proves();
     }
-    decisions(&[Cut, Conditions]).assert_both_often();
-    decisions(&[Cut, Conditions, Simulation, Subsets, Saturation]).assert_both_often();
 }
 
 fn streett(pairs: u32) -> Condition {

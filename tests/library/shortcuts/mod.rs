@@ -9,4 +9,3 @@ mod procedures;
 mod settings;
 mod skeleton;
 mod threads;
-mod transfer;

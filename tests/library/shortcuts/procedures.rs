@@ -1,13 +1,10 @@
 //! What each procedure and transform can do, on pairs over a listed alphabet.
 
-use std::mem::discriminant;
-
 use incl::Shortcut::{self, *};
-use incl::{Automaton, Budget, Options, Stats, Verdict};
+use incl::{Automaton, Budget, Options, Stats};
 
 use super::case::{Case, Firings, drawn, only};
 use super::draw;
-use crate::support::cases;
 use crate::support::generate::Problem;
 
 fn pairs() -> impl Iterator<Item = Case> {
@@ -43,10 +40,8 @@ fn the_search_proves_and_refutes_after_a_late_start() {
 }
 
 #[test]
-fn probes_and_periods_refute() {
-    for enabled in [&[Probe][..], &[Periods], &[Periods, Subsets]] {
-        decisions(enabled).assert_only_refutes();
-    }
+fn probes_refute() {
+    decisions(&[Probe]).assert_only_refutes();
 }
 
 #[test]
@@ -83,14 +78,6 @@ fn quotients_keep_both_verdicts() {
 }
 
 #[test]
-fn the_backward_quotient_keeps_both_verdicts_and_drops_more_edges() {
-    let both = [Quotient, Backward];
-    firings(&both, counted("quotient", "states of A")).assert_both_often();
-    let gains = Firings::among(pairs(), |case| case.gains(&only(&both), &only(&both[..1]), "quotient", "edges of B"));
-    assert!(gains.total() >= Firings::OFTEN, "{gains:?}");
-}
-
-#[test]
 fn the_simulation_of_a_quotient_prunes_macrostates() {
     let mut unpruned = only(&[Quotient]);
     unpruned.simulation = false;
@@ -106,93 +93,6 @@ fn saturation_lets_subsets_prove_more() {
 #[test]
 fn simulation_proves() {
     decisions(&[Simulation]).assert_only_proves();
-}
-
-#[test]
-fn lookahead_proves_and_does_so_where_simulation_fails() {
-    decisions(&[Lookahead]).assert_only_proves();
-    // B must guess the next letter.
-    let a: Automaton = "0\nx,0->1\ny,1->0\nz,1->0\n0".parse().unwrap();
-    let b: Automaton = "0\nx,0->1\nx,0->2\ny,1->0\nz,2->0\n0".parse().unwrap();
-    let stats = stats(&a, &b, &only(&[Lookahead, Simulation]));
-    assert_eq!((stats.decided_by, stats.count("lookahead", "steps")), (Some("lookahead"), Some(1)));
-}
-
-#[test]
-fn lookahead_ends_where_a_has_nothing_to_show() {
-    let [a, b] = ["0\nx,0->1\ny,1->0\n0", "0\nx,0->0\n0"].map(|text| text.parse::<Automaton>().unwrap());
-    let stats = stats(&a, &b, &only(&[Lookahead, Simulation]));
-    assert_eq!((stats.count("simulation", "pairs"), stats.count("lookahead", "steps")), (Some(2), None));
-}
-
-#[test]
-fn twins_keep_the_game_of_an_automaton_against_itself_small() {
-    let edge =
-        |state: u32, (letter, factor): (&str, u32)| format!("{letter},{state}->{}\n", (state * factor + 1) % 307);
-    let steps = [("x", 2), ("x", 3), ("y", 5), ("y", 7)];
-    let text: String = (0..307).flat_map(|state| steps.map(|step| edge(state, step))).collect();
-    let a: Automaton = format!("0\n{text}0\n5\n").parse().unwrap();
-    let pairs = |enabled| stats(&a, &a, &only(enabled)).count("simulation", "pairs").unwrap();
-    assert!(pairs(&[Simulation, Twins]) <= 307 && pairs(&[Simulation]) > 3000);
-}
-
-/// A has one edge that B lacks, from a new start. Every state has two successors on each letter, so the game swells.
-fn twins_on_near_misses(local_letters: bool, has_second_member: bool) -> Firings {
-    let mut firings = Firings::default();
-    for (seed, mut rng) in cases(22 << 32, 150) {
-        let mut states = String::new();
-        for state in 0..12 {
-            // The targets differ, so that B has no parallel edges to unite, and keeps the labels of A.
-            let mut targets = Vec::from_iter(1..12);
-            rng.shuffle(&mut targets);
-            states += &format!("State: {state} {}", if state < 2 { "{0}" } else { "" });
-            states.extend(targets.iter().zip(["0", "0", "!0", "!0"]).map(|(to, p)| format!(" [{p}&!1] {to} ")));
-            // Only one state reads q, which keeps their languages apart.
-            states += if state == 4 { "[1] 0\n" } else { "\n" };
-        }
-        let automaton = |start: u32, edges: &str| -> Automaton {
-            let header = r#"AP: 2 "p" "q" Acceptance: 1 Inf(0)"#;
-            format!("HOA: v1 Start: {start} {header} --BODY-- {edges} --END--").parse().unwrap()
-        };
-        let a = automaton(12, &format!("{states} State: 12 [0&!1] 0 [!0&!1] {}", rng.u32(..12)));
-        let mut union = vec![automaton(12, &format!("{states} State: 12 [0&!1] 0 [!0&!1] 1 [!0&!1] 2 [!0&!1] 3"))];
-        union.splice(..0, has_second_member.then(|| automaton(0, "State: 0 [0&!1] 0 {0}")));
-        let [with, without, plain] = [only(&[Simulation, Twins]), only(&[Simulation]), only(&[])].map(|mut options| {
-            options.local_letters = local_letters;
-            incl::check_with(&a, &Vec::from_iter(&union), &options, &Budget::new()).unwrap()
-        });
-        assert_eq!(discriminant(&with.verdict), discriminant(&plain.verdict), "seed {seed}");
-        let has_fired = with.stats.count("simulation", "pairs") < without.stats.count("simulation", "pairs");
-        firings.note(matches!(with.verdict, Verdict::Included), has_fired);
-    }
-    firings
-}
-
-#[test]
-fn twins_keep_the_verdict_on_near_misses() {
-    for (local_letters, has_second_member) in [(false, false), (true, false), (false, true)] {
-        twins_on_near_misses(local_letters, has_second_member).assert_both_often();
-    }
-}
-
-#[test]
-fn forq_is_accepted_and_does_nothing() {
-    firings(&[Forq], |stats| stats.decided_by == Some("search")).assert_both_often();
-    assert_eq!(firings(&[Forq], |stats| stats.stages.iter().any(|stage| stage.name == "forq")).total(), 0);
-}
-
-#[test]
-fn the_cut_problem_proves_and_refutes() {
-    decisions(&[Cut]).assert_both_often();
-    decisions(&[Cut, Subsets]).assert_both_often();
-}
-
-#[test]
-fn simulating_pairs_cut_the_search_off() {
-    let fired = |stats: &Stats| stats.decided_by == Some("cut") && counted("cut", "skipped")(stats);
-    let firings = firings(&[Cut, Simulation], fired);
-    assert!(firings.total() >= Firings::OFTEN, "it fired too rarely: {firings:?}");
-    assert!(decisions(&[Cut, Simulation, Subsets]).refuted >= Firings::OFTEN);
 }
 
 #[test]

@@ -28,35 +28,24 @@ const RECIPES: &[Recipe] = &[
     Recipe(&[Subsets, Saturation], decides, BOTH),
     // The engine starts late.
     Recipe(&[Subsets], |stats, _| stats.decided_by == Some("search"), BOTH),
-    Recipe(&[Periods], decides, REFUTES),
-    Recipe(&[Periods, Subsets], decides, REFUTES),
     Recipe(&[Breakpoint], decides, PROVES),
     Recipe(&[Breakpoint, Subsets], decides, PROVES),
-    Recipe(&[Simulation, Twins], decides, PROVES),
-    Recipe(&[Lookahead], decides, PROVES),
+    Recipe(&[Simulation], decides, PROVES),
     Recipe(&[Quotient], shrinks, BOTH),
-    Recipe(&[Quotient, Backward], shrinks, BOTH),
     Recipe(&[Universality], decides, PROVES),
     Recipe(&[Mirror], decides, BOTH),
-    Recipe(&[Cut, Simulation], decides, BOTH),
 ];
 
 /// Follows the recipes on all `cases`, with their options `adjusted`. Only checks that are `in_form` count as firings.
 #[track_caller]
-fn assert_all_fire(
-    cases: impl Iterator<Item = Case>,
-    except: Option<Shortcut>,
-    adjusted: fn(&mut Options),
-    in_form: fn(&Stats) -> bool,
-) {
+fn assert_all_fire(cases: impl Iterator<Item = Case>, adjusted: fn(&mut Options), in_form: fn(&Stats) -> bool) {
     let options = |recipe: &Recipe, seed: u64| {
         let mut options = only(recipe.0);
         options.disabled.retain(|&shortcut| shortcut != Conditions || seed.is_multiple_of(2));
         adjusted(&mut options);
         options
     };
-    let recipes = RECIPES.iter().filter(|recipe| Some(recipe.0[0]) != except);
-    let mut tallies = Vec::from_iter(recipes.map(|recipe| (recipe, Firings::default())));
+    let mut tallies = Vec::from_iter(RECIPES.iter().map(|recipe| (recipe, Firings::default())));
     for case in cases {
         for (recipe, firings) in &mut tallies {
             let stats = case.stats(&options(recipe, case.seed));
@@ -93,7 +82,6 @@ fn pair_or_union(rng: &mut Rng) -> Problem {
     if chance(rng, 30) { union(rng) } else { pair(rng) }
 }
 
-/// The cut does not work there.
 fn locally(options: &mut Options) {
     options.local_letters = true;
 }
@@ -104,17 +92,17 @@ fn is_local(stats: &Stats) -> bool {
 
 #[test]
 fn over_a_local_alphabet() {
-    assert_all_fire(drawn(300, pair), Some(Cut), locally, is_local);
+    assert_all_fire(drawn(300, pair), locally, is_local);
 }
 
 #[test]
 fn against_a_union() {
-    assert_all_fire(drawn(300, union), None, |_| {}, |stats| !is_local(stats));
+    assert_all_fire(drawn(300, union), |_| {}, |stats| !is_local(stats));
 }
 
 #[test]
 fn against_a_union_over_a_local_alphabet() {
-    assert_all_fire(drawn(300, union), Some(Cut), locally, is_local);
+    assert_all_fire(drawn(300, union), locally, is_local);
 }
 
 #[test]
@@ -122,7 +110,7 @@ fn over_the_least_classes() {
     let noise = draw::noise();
     let widening = |options: &mut Options| options.disabled.retain(|shortcut| ![Letters, Widening].contains(shortcut));
     let is_least = |stats: &Stats| stats.count("alphabet", "widened").is_some();
-    assert_all_fire(drawn(300, pair_or_union).map(|case| case.beside(&noise)), None, widening, is_least);
+    assert_all_fire(drawn(300, pair_or_union).map(|case| case.beside(&noise)), widening, is_least);
 }
 
 /// The same language, with each state in so many `copies`, which a run goes through in turn.
@@ -149,8 +137,7 @@ fn with_the_labels_of_a_left_unexpanded() {
         let [states, edges] = ["states of A", "edges of A"].map(|name| stats.count("trim", name).unwrap_or(0));
         !is_local(stats) && edges < 64 * states
     };
-    // Lookahead squares the degree of A over classes, which its head start does not pay for.
-    assert_all_fire(drawn(300, pair_or_union).map(swollen), Some(Lookahead), |_| {}, keeps_labels);
+    assert_all_fire(drawn(300, pair_or_union).map(swollen), |_| {}, keeps_labels);
 }
 
 /// The same language with many useless edges: from each state into a dead end, and 2^16 that no run reaches.
@@ -171,7 +158,7 @@ fn large(count: u64) -> impl Iterator<Item = Case> {
 
 #[test]
 fn with_a_large_a() {
-    assert_all_fire(large(200), None, |_| {}, |_| true);
+    assert_all_fire(large(200), |_| {}, |_| true);
 }
 
 #[test]

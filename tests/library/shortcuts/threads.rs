@@ -38,7 +38,7 @@ fn one_thread_takes_the_same_course_on_every_run() {
         courses.push(the_one_course(&a, &[b], generate::options(&mut rng), seed));
     }
     let turns = BTreeSet::from_iter(courses.iter().flat_map(|course| course.values("name")));
-    let of_shortcuts = ["mirror", "probe", "subsets", "periods", "breakpoint", "simulation", "cut", "universality"];
+    let of_shortcuts = ["mirror", "probe", "subsets", "breakpoint", "simulation", "universality"];
     for name in of_shortcuts.into_iter().chain(["quotient", "Büchi form", "search", "witness"]) {
         assert!(turns.contains(name), "{name} had no turn");
     }

@@ -22,188 +22,148 @@ mod proof;
 use smallvec::SmallVec;
 
 use crate::automaton::state_set::{Collector, decode};
-use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Edge, Graph, Tela, UNMARKED};
+use crate::automaton::{ACCEPTING, Acceptance, Atom, Colour, Graph, Tela, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{self, MarksId, SampleId, SetId, StateId};
+use crate::base::ids::{MarksId, SetId, StateId};
 use crate::base::store::PairMap;
 use crate::solver::problem::Problem;
 use crate::solver::procedure::{Outcome, Procedure, Started, Turn};
 use crate::solver::shared::antichain::Antichain;
+use crate::solver::shared::open_sccs::{FINISHED, OpenSccs};
 use crate::solver::shared::powerset::Powerset;
 use proof::ByBreakpoints;
 
-const CLOSED: u32 = u32::MAX;
+/// A node: a state of A, and both sets as one set of states of the [`doubled`] B.
+type Key = (StateId, SetId);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Ending {
-    Proved,
-    /// A may accept a cycle that stays open. That says nothing about the inclusion.
-    Failed,
-}
-
-/// A state of A, and both sets as one set of states of `Attempt::doubled`.
-type Node = (StateId, SetId);
-
-/// A partial SCC of open nodes.
-struct Root {
-    first_place: u32,
+/// The colours of A on the edge into an open SCC, and inside it.
+#[derive(Default)]
+struct SccColours {
     entered_with: MarksId,
-    colours: SmallVec<[Colour; 4]>,
+    inside: SmallVec<[Colour; 4]>,
 }
 
 /// An attempt that fails before all stems are known is made once more with those.
 struct Breakpoint {
     attempt: Option<Attempt>,
     has_all_stems: bool,
+    /// A's condition with every `Fin` granted. It accepts an SCC if the real one accepts any cycle inside.
+    condition: Acceptance,
 }
 
 pub(crate) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Started<'a> {
-    let has_all_stems = turn.known.all_stems().is_some();
-    Ok(Box::new(Breakpoint { attempt: Some(Attempt::new(turn.problem, meter)?), has_all_stems }))
+    let (attempt, has_all_stems) = (Some(Attempt::new(turn.problem, meter)?), turn.facts.all_stems().is_some());
+    let condition = turn.problem.left.acceptance().assume(|atom| matches!(atom, Atom::Fin(_)).then_some(true));
+    Ok(Box::new(Breakpoint { attempt, has_all_stems, condition }))
 }
 
 impl<'a> Procedure<'a> for Breakpoint {
     fn advance(&mut self, turn: &mut Turn<'_, 'a>, meter: &mut Meter) -> Result<Outcome<'a>, Halt> {
-        if self.attempt.is_none() && turn.known.all_stems().is_some() {
-            *self = Breakpoint { attempt: Some(Attempt::new(turn.problem, meter)?), has_all_stems: true };
+        if self.attempt.is_none() && turn.facts.all_stems().is_some() {
+            (self.attempt, self.has_all_stems) = (Some(Attempt::new(turn.problem, meter)?), true);
         }
         let Some(attempt) = &mut self.attempt else { return Ok(Outcome::Paused) };
-        let candidates = turn.known.stems.as_ref().map(|stems| &stems.explored);
-        let ending = attempt.run(turn.problem, candidates, turn.fuel, meter);
-        turn.count("breakpoint states", attempt.places.len());
-        Ok(match ending? {
-            Some(Ending::Proved) => {
-                let Some(Attempt { doubled, mut sets, closers, successors, .. }) = self.attempt.take() else {
-                    return Ok(Outcome::GaveUp);
-                };
-                let (right, closers) = (&turn.problem.right, closers.unwrap_or_default());
-                let initial = sets.intern(&right.graph.initial)?;
-                Outcome::Proved(
-                    turn.problem.proof(right, || Ok(ByBreakpoints { doubled, sets, initial, closers, successors }))?,
-                )
-            }
-            Some(Ending::Failed) if self.has_all_stems => Outcome::GaveUp,
-            ending => {
-                self.attempt.take_if(|_| ending.is_some());
-                Outcome::Paused
-            }
-        })
+        let has_succeeded = attempt.run(turn, &self.condition, meter);
+        turn.count("breakpoint states", attempt.search.places.len());
+        let Some(has_succeeded) = has_succeeded? else { return Ok(Outcome::Paused) };
+        let Some(Attempt { doubled, mut sets, closers, .. }) = self.attempt.take().filter(|_| has_succeeded) else {
+            return Ok(if self.has_all_stems { Outcome::GaveUp } else { Outcome::Paused });
+        };
+        let (right, closers) = (&turn.problem.right, closers.unwrap_or_default());
+        let initial = sets.intern(&right.graph.initial)?;
+        turn.problem.proof(right, || Ok(ByBreakpoints { doubled, sets, initial, closers })).map(Outcome::Proved)
     }
 }
 
+/// A depth-first search of the open nodes, from each goal in turn.
+#[derive(Default)]
 struct Attempt {
     doubled: Graph,
-    /// A's condition with every `Fin` granted. It accepts an SCC if the real one accepts any cycle inside.
-    generous: Acceptance,
     sets: Powerset,
     goals: Antichain,
-    unproved: Vec<Node>,
+    unproved: Vec<Key>,
     finished: Antichain,
-    /// The place of each node on `open`, or `CLOSED`.
-    places: PairMap<StateId, SetId, u32>,
+    /// The cursor of a node is the length of `pending` before its successors.
+    search: OpenSccs<SetId, SccColours>,
+    /// The successors of the nodes on the path, each with the marks of A's edge.
+    pending: Vec<(Key, MarksId)>,
     /// For a proof: the set of the goal or the finished node that has closed each branch.
     closers: Option<PairMap<StateId, SetId, SetId>>,
-    open: Vec<Node>,
-    roots: Vec<Root>,
-    /// The place of each node on the path, and the length of `pending` before its successors.
-    path: Vec<(u32, usize)>,
-    pending: Vec<(Node, MarksId)>,
     good: Vec<StateId>,
     asked: Collector,
-    successors: Vec<(SampleId, SetId)>,
+    /// What the meter is yet to be charged with.
     work: usize,
 }
 
 impl Attempt {
     fn new(problem: &Problem, meter: &mut Meter) -> Result<Self, Halt> {
         let (left, right) = (&problem.trimmed()?.tela.graph, &problem.right.graph);
-        let count = right.state_count();
-        let (unproved, places, open, roots, path, pending, good, successors) = Default::default();
-        let mut proof = Attempt {
+        let mut attempt = Attempt {
             doubled: doubled(right, meter)?,
-            generous: problem.left.acceptance().assume(|atom| matches!(atom, Atom::Fin(_)).then_some(true)),
-            sets: Powerset::new(2 * count, problem.sampler())?,
+            sets: Powerset::new(2 * right.state_count(), problem.sampler())?,
             goals: Antichain::new(left.state_count()),
             finished: Antichain::new(left.state_count()),
-            asked: Collector::new(2 * count),
-            successors,
-            work: 0,
             closers: problem.wants_proof().then(PairMap::default),
-            unproved,
-            places,
-            open,
-            roots,
-            path,
-            pending,
-            good,
+            good: right.initial.clone(),
+            asked: Collector::new(2 * right.state_count()),
+            ..Attempt::default()
         };
-        proof.good.clone_from(&right.initial);
-        proof.good.sort_unstable();
-        left.initial.iter().try_for_each(|&state| proof.adopt(state))?;
-        Ok(proof)
+        left.initial.iter().try_for_each(|&state| attempt.adopt(state))?;
+        Ok(attempt)
     }
 
-    /// Goes on for about `fuel`. `candidates` are pairs that may become goals.
-    fn run(
-        &mut self,
-        problem: &Problem,
-        candidates: Option<&Antichain>,
-        fuel: u64,
-        meter: &mut Meter,
-    ) -> Result<Option<Ending>, Halt> {
-        let (left, end) = (&*problem.trimmed()?.tela, meter.spent() + fuel);
+    /// Goes on for one turn. If the search ends, tells whether all goals are proved. A failure says nothing of the inclusion.
+    fn run(&mut self, turn: &Turn, condition: &Acceptance, meter: &mut Meter) -> Result<Option<bool>, Halt> {
+        let (left, end) = (&*turn.problem.trimmed()?.tela, meter.spent() + turn.fuel);
         while meter.spent() < end {
             meter.tick(10 + std::mem::take(&mut self.work))?;
-            let (node, marks) = match self.path.last() {
-                Some(&(_, below)) if self.pending.len() == below => {
-                    self.leave();
+            let next = match self.search.last() {
+                Some((_, &mut below)) if self.pending.len() == below => {
+                    self.search.leave(|(state, set)| {
+                        self.finished.insert(state, self.sets.encoding(set));
+                        self.work += 10 + self.sets.encoding(set).len();
+                    });
                     continue;
                 }
-                Some(_) => self.pending.pop().expect("it is longer than `below`"),
-                None => match self.unproved.pop() {
-                    Some(goal) => (goal, UNMARKED),
-                    None => return Ok(Some(Ending::Proved)),
-                },
+                Some(_) => self.pending.pop(),
+                None => self.unproved.pop().map(|goal| (goal, UNMARKED)),
             };
-            match self.places.get(node) {
-                Some(CLOSED) => {}
-                Some(place) if self.closes_accepting_cycle(left, place, marks) => return Ok(Some(Ending::Failed)),
+            let Some((node, marks)) = next else { return Ok(Some(true)) };
+            match self.search.places.get(node) {
+                Some(FINISHED) => {}
+                Some(place) if self.closes_accepting_cycle(left, condition, place, marks) => return Ok(Some(false)),
                 Some(_) => {}
-                None if self.sets.size(node.1) == 0 => return Ok(Some(Ending::Failed)),
-                None if self.is_closed(problem, node, candidates)? => _ = self.places.insert(node, CLOSED),
+                None if self.sets.size(node.1) == 0 => return Ok(Some(false)),
+                None if self.is_closed(turn, node)? => _ = self.search.places.insert(node, FINISHED),
                 None => self.enter(left, node, marks, meter)?,
             }
         }
-        meter.budget().report_states(self.places.len());
+        meter.budget().report_states(self.search.places.len());
         Ok(None)
     }
 
     /// Makes `state` with `self.good` a goal.
     fn adopt(&mut self, state: StateId) -> Result<(), Halt> {
-        self.goals.insert(state, &self.good);
-        self.unproved.push((state, self.sets.intern(&self.good)?));
+        let set = self.sets.intern(&self.good)?;
+        self.goals.insert(state, self.sets.encoding(set));
+        self.unproved.push((state, set));
         Ok(())
     }
 
-    fn is_closed(
-        &mut self,
-        problem: &Problem,
-        (state, set): Node,
-        candidates: Option<&Antichain>,
-    ) -> Result<bool, Halt> {
-        let count = problem.right.graph.state_count();
-        let states = self.sets.members(set);
+    /// Whether the branch ends at this node: at a goal, which may be adopted for it, or above a finished node.
+    fn is_closed(&mut self, turn: &Turn, (state, set): Key) -> Result<bool, Halt> {
+        let (count, states) = (turn.problem.right.graph.state_count(), self.sets.members(set));
         self.work += 10 + states.len();
         let (reached, good) = states.split_at(states.partition_point(|&state| state.index() < count));
         self.good.clear();
         self.good.extend(good.iter().map(|state| StateId::new(state.index() - count)));
         let (asked, work) = (&mut self.asked, &mut self.work);
-        let known = self.goals.subset_of(state, &self.good, asked, work);
-        if let Some(closer) = known.or_else(|| self.finished.subset_of(state, states, asked, work)) {
+        let goal = self.goals.subset_of(state, &self.good, asked, work);
+        if let Some(closer) = goal.or_else(|| self.finished.subset_of(state, states, asked, work)) {
             self.closers.iter().for_each(|_| _ = decode(closer, &mut self.good));
         } else {
-            match candidates.and_then(|candidates| candidates.subset_of(state, &self.good, asked, work)) {
+            match turn.facts.stems.as_ref().and_then(|stems| stems.explored.subset_of(state, &self.good, asked, work)) {
                 Some(smaller) => _ = decode(smaller, &mut self.good),
                 None if good.len() == reached.len() => {}
                 None => return Ok(false),
@@ -216,44 +176,28 @@ impl Attempt {
         Ok(true)
     }
 
-    fn enter(&mut self, left: &Tela, node: Node, entered_with: MarksId, meter: &mut Meter) -> Result<(), Halt> {
-        let place = ids::checked(self.open.len())?;
-        self.places.insert(node, place);
-        self.open.push(node);
-        self.roots.push(Root { first_place: place, entered_with, colours: SmallVec::new() });
-        self.path.push((place, self.pending.len()));
+    fn enter(&mut self, left: &Tela, node: Key, entered_with: MarksId, meter: &mut Meter) -> Result<(), Halt> {
+        self.search.enter(node, SccColours { entered_with, inside: SmallVec::new() }, self.pending.len())?;
         for edges in left.graph.edges_by_letter(node.0) {
-            self.sets.distinct_successors(&self.doubled, (node.1, edges[0].letter), &mut self.successors, meter)?;
-            for &(_, next) in &self.successors {
-                self.pending.extend(edges.iter().map(|edge| ((edge.target, next), edge.marks)));
+            self.sets.expand(&self.doubled, node.1, edges[0].letter, meter)?;
+            self.sets.drop_repeats();
+            for step in &self.sets.steps {
+                self.pending.extend(edges.iter().map(|edge| ((edge.target, step.target), edge.marks)));
             }
         }
         Ok(())
     }
 
-    fn closes_accepting_cycle(&mut self, left: &Tela, place: u32, marks: MarksId) -> bool {
+    /// Follows an edge with these `marks` back to the open node at `place`, and tells whether that SCC then meets `condition`.
+    fn closes_accepting_cycle(&mut self, left: &Tela, condition: &Acceptance, place: u32, marks: MarksId) -> bool {
         let mut colours = SmallVec::<[Colour; 4]>::from_slice(left.marks.get(marks));
-        while let Some(root) = self.roots.pop_if(|root| root.first_place > place) {
-            colours.extend(root.colours.iter().chain(left.marks.get(root.entered_with)).copied());
-        }
-        let merged = &mut self.roots.last_mut().expect("an open node has a root").colours;
+        let join = |scc: SccColours| colours.extend(scc.inside.iter().chain(left.marks.get(scc.entered_with)).copied());
+        let merged = &mut self.search.merge(place, join).inside;
         merged.append(&mut colours);
         merged.sort_unstable();
         merged.dedup();
-        self.work += merged.len() + self.generous.size();
-        self.generous.accepts(merged)
-    }
-
-    fn leave(&mut self) {
-        if let Some((place, _)) = self.path.pop()
-            && self.roots.pop_if(|root| root.first_place == place).is_some()
-        {
-            for node in self.open.drain(place as usize..) {
-                self.places.insert(node, CLOSED);
-                self.finished.insert_encoded(node.0, self.sets.encoding(node.1));
-                self.work += 10 + self.sets.encoding(node.1).len();
-            }
-        }
+        self.work += merged.len() + condition.size();
+        condition.accepts(merged)
     }
 }
 
@@ -270,8 +214,7 @@ fn doubled(graph: &Graph, meter: &mut Meter) -> Result<Graph, Halt> {
                 }
                 // An accepting edge from the copy adds nothing, as its source is reached in the original too.
                 if is_copy != (edge.marks == ACCEPTING) {
-                    doubled
-                        .push_edge(Edge { target: StateId::fresh(edge.target.index() + graph.state_count())?, ..edge });
+                    doubled.push_edge(edge.leading_to(StateId::fresh(edge.target.index() + graph.state_count())?));
                 }
             }
             doubled.end_state_sorted()?;

@@ -1,11 +1,11 @@
 //! The proof of the breakpoint shortcut: its nodes, with each closed branch led to the node that closed it.
 
-use crate::automaton::{Edge, Graph, Slot};
+use crate::automaton::{Graph, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{SampleId, SetId, StateId};
+use crate::base::ids::{SetId, StateId};
 use crate::base::store::PairMap;
-use crate::certificate::{Config, PositionId, Reading, Reply, SlotKey, Strategy};
+use crate::certificate::{Config, LinkNode, PositionId, Reply, SlotKey, Strategy};
 use crate::solver::shared::powerset::Powerset;
 
 /// A position is a set of states of `doubled`: those that B reaches, and after them the copies of the good ones.
@@ -15,11 +15,10 @@ pub(crate) struct ByBreakpoints {
     pub initial: SetId,
     /// For each closed node, the set of the goal or the finished node that closed it.
     pub closers: PairMap<StateId, SetId, SetId>,
-    pub successors: Vec<(SampleId, SetId)>,
 }
 
 impl ByBreakpoints {
-    /// A goal may be closed by a finished node in turn.
+    /// The position at which a branch to this node goes on. A goal may be closed by a finished node in turn.
     fn position(&self, state: StateId, set: SetId) -> PositionId {
         let closers = std::iter::successors(Some(set), |&set| self.closers.get((state, set)));
         PositionId::new(closers.last().unwrap_or(set).index())
@@ -31,22 +30,11 @@ impl Strategy for ByBreakpoints {
         Ok(self.position(state, self.initial))
     }
 
-    fn replies(
-        &mut self,
-        (_, at): (StateId, PositionId),
-        edges: &[Edge],
-        out: &mut Vec<Reply>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
-        for &edge in edges {
-            self.sets.successors(&self.doubled, (SetId::new(at.index()), edge.letter), &mut self.successors, meter)?;
-            for &(sample, set) in &self.successors {
-                out.push(Reply {
-                    edge,
-                    reading: Reading::Sample(sample),
-                    position: self.position(edge.target, set),
-                    marks: None,
-                });
+    fn replies(&mut self, node: LinkNode, out: &mut Vec<Reply>, meter: &mut Meter) -> Result<(), Halt> {
+        for &edge in node.edges {
+            self.sets.expand(&self.doubled, SetId::new(node.position.index()), edge.letter, meter)?;
+            for step in &self.sets.steps {
+                out.push(Reply::on_sample(edge, step.sample, self.position(edge.target, step.target), None));
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Guesses which edge of B is the copy of an edge of A, where the states and the colours may have other numbers.
 //!
-//! A *print* is a hash of what a state or a colour looks like. A state's is made from its neighbourhood without any marks,
+//! A *fingerprint* is a hash of what a state or a colour looks like. A state's is made from its neighbourhood without any marks,
 //! and a colour's from the edges that have it. A wrong guess costs time only, since it merely orders the replies of a game.
 
 use std::hash::BuildHasher;
@@ -17,39 +17,39 @@ use crate::complement::union::Union;
 /// How far a state looks around itself.
 const DEPTH: usize = 3;
 
-pub(crate) struct Likeness {
-    left: Prints,
-    right: Prints,
+/// That of an edge of A is the same as that of its copy.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct EdgeFingerprint {
+    pub target: u64,
+    colours: u64,
 }
 
-struct Prints {
+pub(crate) struct Fingerprints {
+    /// A is one member, with the place 0.
+    pub left: SideFingerprints,
+    pub right: SideFingerprints,
+}
+
+pub(crate) struct SideFingerprints {
     states: Vec<u64>,
     /// By member and colour.
     colours: HashMap<(usize, Colour), u64>,
 }
 
-impl Likeness {
+impl Fingerprints {
     pub fn new(left: &Tela, right: &Union, meter: &mut Meter) -> Result<Self, Halt> {
-        let mut left = Prints::new((&left.graph, &left.marks), |_| 0, meter)?;
-        let mut right = Prints::new((&right.graph, &right.marks), |state| right.member_of(state), meter)?;
+        let mut left = SideFingerprints::new(&left.graph, &left.marks, |_| 0, meter)?;
+        let mut right = SideFingerprints::new(&right.graph, &right.marks, |state| right.member_of(state), meter)?;
         left.keep_colours_of(&right);
         right.keep_colours_of(&left);
-        Ok(Likeness { left, right })
-    }
-
-    /// The prints of the `target` and of the `colours` of an edge of A. Those of its copy are the same.
-    pub fn of_left(&self, target: StateId, colours: &[Colour]) -> [u64; 2] {
-        self.left.of_edge(0, target, colours)
-    }
-
-    pub fn of_right(&self, member: usize, target: StateId, colours: &[Colour]) -> [u64; 2] {
-        self.right.of_edge(member, target, colours)
+        Ok(Fingerprints { left, right })
     }
 }
 
-impl Prints {
+impl SideFingerprints {
     fn new(
-        (graph, marks): (&Graph, &MarkSets),
+        graph: &Graph,
+        marks: &MarkSets,
         member_of: impl Fn(StateId) -> usize,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
@@ -71,28 +71,28 @@ impl Prints {
         for (source, edge) in graph.transitions() {
             meter.tick(1 + 8 * marks.get(edge.marks).len())?;
             for &colour in marks.get(edge.marks) {
-                let print = colours.entry((member_of(source), colour)).or_default();
-                add(print, [states[source], edge.letter.raw().into(), states[edge.target]]);
+                let fingerprint = colours.entry((member_of(source), colour)).or_default();
+                add(fingerprint, [states[source], edge.letter.raw().into(), states[edge.target]]);
             }
         }
-        Ok(Prints { states, colours })
+        Ok(SideFingerprints { states, colours })
     }
 
     /// Forgets the colours that are like none of `other`.
-    fn keep_colours_of(&mut self, other: &Prints) {
+    fn keep_colours_of(&mut self, other: &SideFingerprints) {
         let known = HashSet::from_iter(other.colours.values());
-        self.colours.retain(|_, print| known.contains(print));
+        self.colours.retain(|_, fingerprint| known.contains(fingerprint));
     }
 
-    fn of_edge(&self, member: usize, target: StateId, colours: &[Colour]) -> [u64; 2] {
-        let prints = colours.iter().filter_map(|&colour| self.colours.get(&(member, colour)));
-        [self.states[target], prints.fold(0, |sum: u64, &print| sum.wrapping_add(print))]
+    pub fn of_edge(&self, member: usize, target: StateId, colours: &[Colour]) -> EdgeFingerprint {
+        let fingerprints = colours.iter().filter_map(|&colour| self.colours.get(&(member, colour)));
+        EdgeFingerprint { target: self.states[target], colours: fingerprints.copied().fold(0, u64::wrapping_add) }
     }
 }
 
-/// Adds a `feature` to `print`, in a way that does not depend on the order.
-fn add(print: &mut u64, feature: [u64; 3]) {
-    *print = print.wrapping_add(FixedState::default().hash_one(feature));
+/// Adds a `feature` to `fingerprint`, in a way that does not depend on the order.
+fn add(fingerprint: &mut u64, feature: [u64; 3]) {
+    *fingerprint = fingerprint.wrapping_add(FixedState::default().hash_one(feature));
 }
 
 #[cfg(test)]
@@ -115,17 +115,18 @@ mod tests {
     }
 
     #[test]
-    fn a_copy_has_the_same_prints_under_other_numbers() {
+    fn a_copy_has_the_same_fingerprints_under_other_numbers() {
         // The states are swapped. The colour 0 is dropped, and the others are one less.
         let left = automaton(&[(0, 0, &[1]), (0, 1, &[0, 2]), (1, 0, &[0])]);
         let right = automaton(&[(0, 1, &[]), (1, 0, &[1]), (1, 1, &[0])]);
         let budget = Budget::new();
         let meter = &mut Meter::new(&budget);
-        let likeness = Likeness::new(&left, &Union::given(vec![right], false, meter).unwrap(), meter).unwrap();
+        let right = Union::given(vec![right], false, meter).unwrap();
+        let Fingerprints { left, right } = Fingerprints::new(&left, &right, meter).unwrap();
         let [first, second] = [0, 1].map(StateId::new);
-        let own = likeness.of_left(second, &[0, 2]);
-        assert_eq!(own, likeness.of_right(0, first, &[1]));
-        assert_ne!(own[0], likeness.of_right(0, second, &[1])[0]);
-        assert_ne!(own[1], likeness.of_right(0, first, &[0])[1]);
+        let original = left.of_edge(0, second, &[0, 2]);
+        assert_eq!(original, right.of_edge(0, first, &[1]));
+        assert_ne!(original.target, right.of_edge(0, second, &[1]).target);
+        assert_ne!(original.colours, right.of_edge(0, first, &[0]).colours);
     }
 }

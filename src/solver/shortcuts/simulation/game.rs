@@ -48,6 +48,7 @@ struct Game<'a, 'm> {
     moves: Vec<Move>,
     /// For each pair, the replies that lead to it.
     replies_to: Rows<StateId, Reply>,
+    /// For each pair, whether Spoiler is known to win it.
     spoilers: Vec<bool>,
     ranks: Vec<Rank>,
     meter: &'a mut Meter<'m>,
@@ -55,24 +56,20 @@ struct Game<'a, 'm> {
 
 /// For each of the complete `pairs`, its rank, which is not `LOST` if its state of B simulates its state of A.
 pub(crate) fn fair_simulation(pairs: &Pairs, meter: &mut Meter) -> Result<Vec<Rank>, Halt> {
-    meter.reserve(40 * pairs.graph.edge_count())?;
+    meter.reserve(40 * pairs.product.graph.edge_count())?;
     let (mut moves, mut replies, mut stuck) = (Vec::new(), Vec::new(), Vec::new());
-    for pair in pairs.graph.states() {
-        meter.tick(2 + 4 * pairs.graph.edges(pair).len())?;
+    for pair in pairs.product.graph.states() {
+        meter.tick(2 + 4 * pairs.product.graph.edges(pair).len())?;
         if pairs.is_stuck[pair] {
             stuck.push(pair);
             continue;
         }
-        for group in pairs.graph.edges_by_letter(pair) {
+        for group in pairs.product.graph.edges_by_letter(pair) {
             let answered = ids::checked(moves.len())?;
             replies.extend(group.iter().map(|e| (e.target, Reply { answered, accepts: e.marks == ACCEPTING })));
             let accepting_replies = group.iter().filter(|reply| reply.marks == ACCEPTING).count() as u32;
-            moves.push(Move {
-                pair,
-                accepts: pairs.left_accepts(group[0].letter),
-                replies: group.len() as u32,
-                accepting_replies,
-            });
+            let accepts = pairs.left_edge(group[0].letter).marks == ACCEPTING;
+            moves.push(Move { pair, accepts, replies: group.len() as u32, accepting_replies });
         }
     }
     let replies_to = Rows::grouped(pairs.len(), std::mem::take(&mut replies).iter().copied())?;
@@ -146,13 +143,8 @@ impl Game<'_, '_> {
         self.meter.tick(2 * (self.moves.len() + self.spoilers.len()))?;
         let mut forces = vec![false; self.spoilers.len()];
         let mut escapes: Vec<u32> = self.moves.iter().map(|m| m.replies).collect();
-        let mut pending: Vec<_> = self
-            .moves
-            .iter()
-            .zip(is_usable)
-            .filter(|(m, is_usable)| m.accepts && **is_usable)
-            .map(|(m, _)| m.pair)
-            .collect();
+        let usable = self.moves.iter().zip(is_usable).filter(|(_, is_usable)| **is_usable);
+        let mut pending = Vec::from_iter(usable.filter_map(|(m, _)| m.accepts.then_some(m.pair)));
         while let Some(pair) = pending.pop() {
             if !std::mem::replace(&mut forces[pair], true) {
                 self.meter.tick(2 + 2 * self.replies_to[pair].len())?;

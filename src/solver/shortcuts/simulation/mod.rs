@@ -1,66 +1,44 @@
-//! Plays the [fair simulation game](crate::solver::shortcuts::simulation::game), and after each loss again with more lookahead.
+//! Proves inclusion by winning the [fair simulation game](game) from the initial states.
 
-pub(crate) mod game;
-mod lookahead;
+mod game;
 mod proof;
 
-use crate::Shortcut;
+use crate::automaton::Tela;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
+use crate::base::ids::StateId;
+use crate::reduce;
 use crate::solver::procedure::{Outcome, Procedure, Started, Turn};
-use crate::solver::shared::copies::{Copies, left_as_buchi};
-use crate::solver::shared::pairs::Pairs;
-use crate::solver::shortcuts::simulation::game::{LOST, fair_simulation};
-use lookahead::foreseeing;
+use crate::solver::shared::pairs::{Coverage, Pairs};
+use game::{LOST, fair_simulation};
 use proof::ByRanks;
 
 struct Simulation {
+    /// The game is played against the Büchi form of A.
     pairs: Pairs,
-    /// The origins of the states of A in the first game.
-    copies: Copies,
-    lookahead: usize,
-    is_lost: bool,
+    /// The state of A that each state of that form is a copy of.
+    origins: Vec<StateId>,
 }
 
 pub(crate) fn start<'a>(turn: &Turn<'_, 'a>, meter: &mut Meter) -> Started<'a> {
-    let (left, copies) = left_as_buchi(turn.problem, meter)?;
-    let pairs = Pairs::for_game(left, turn.problem, turn.options, meter)?;
-    Ok(Box::new(Simulation { pairs, copies, lookahead: 0, is_lost: !turn.options.takes(Shortcut::Simulation) }))
+    let (buchi, origins) = reduce::to_buchi_with_origins(&turn.problem.trimmed()?.tela, meter)?;
+    let (Tela { graph, .. }, kept) = reduce::trim_with_origins(&Tela::buchi(buchi), meter)?;
+    let pairs = Pairs::new(graph, turn.problem, Coverage::Game, meter)?;
+    Ok(Box::new(Simulation { pairs, origins: kept.into_iter().map(|state| origins[state]).collect() }))
 }
 
 impl<'a> Procedure<'a> for Simulation {
     /// The pairs are kept from turn to turn. Solving the game on them starts again if the fuel runs out.
     fn advance(&mut self, turn: &mut Turn<'_, 'a>, meter: &mut Meter) -> Result<Outcome<'a>, Halt> {
-        let (problem, end) =
-            (turn.problem, meter.spent() + if self.lookahead == 0 { turn.fuel } else { turn.fuel / 2 });
-        while let Some(fuel) = end.checked_sub(meter.spent()) {
-            if self.is_lost && !turn.options.takes(Shortcut::Lookahead) {
-                return Ok(Outcome::GaveUp);
-            } else if self.is_lost || self.lookahead > 0 {
-                turn.stage = Shortcut::Lookahead.name();
-            }
-            if self.is_lost {
-                match meter.with_fuel(fuel, |meter| foreseeing(&self.pairs, problem, meter))? {
-                    Some(Some(further)) => self.pairs = further,
-                    Some(None) => return Ok(Outcome::GaveUp),
-                    None => break,
-                }
-                (self.lookahead, self.is_lost) = (self.lookahead + 1, false);
-                turn.count("steps", self.lookahead);
-                continue;
-            }
-            let is_built = self.pairs.run(problem, fuel, meter)?;
-            turn.count("pairs", self.pairs.len());
-            let solve = |meter: &mut _| fair_simulation(&self.pairs, meter);
-            let Some(ranks) = (if is_built { meter.with_fuel(2 * turn.fuel, solve)? } else { None }) else {
-                break;
-            };
-            if self.pairs.covers_initial(|pair| ranks[pair] != LOST) {
-                let strategy = || ByRanks::new(problem, (&self.pairs, &self.copies), &ranks, meter);
-                return problem.proof(&problem.right, strategy).map(Outcome::Proved);
-            }
-            self.is_lost = true;
+        let (problem, is_built) = (turn.problem, self.pairs.run(turn.problem, turn.fuel, meter)?);
+        turn.count("pairs", self.pairs.len());
+        let solve = |meter: &mut Meter| fair_simulation(&self.pairs, meter);
+        let ranks = if is_built { meter.with_fuel(2 * turn.fuel, solve)? } else { None };
+        let Some(ranks) = ranks else { return Ok(Outcome::Paused) };
+        if !self.pairs.covers_initial(|pair| ranks[pair] != LOST) {
+            return Ok(Outcome::GaveUp);
         }
-        Ok(Outcome::Paused)
+        let strategy = || ByRanks::new(problem, &self.pairs, &self.origins, &ranks, meter);
+        problem.proof(&problem.right, strategy).map(Outcome::Proved)
     }
 }

@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
+use super::game::{LOST, Rank};
 use crate::alphabet::Sampler;
 use crate::automaton::{ACCEPTING, Edge};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{SampleId, StateId};
 use crate::base::store::PairMap;
-use crate::certificate::{Config, PositionId, Reading, Reply, Strategy};
+use crate::certificate::{Config, LinkNode, PositionId, Reply, Strategy};
 use crate::complement::union::Union;
 use crate::solver::problem::Problem;
-use crate::solver::shared::copies::Copies;
 use crate::solver::shared::pairs::Pairs;
-use crate::solver::shortcuts::simulation::game::{LOST, Rank};
 
 /// Duplicator's strategy in the fair game: an accepting reply if there is one, and else one of the least rank. The position
 /// is the state of B.
@@ -26,17 +25,18 @@ pub(crate) struct ByRanks {
 }
 
 impl ByRanks {
-    /// The game on `pairs` was played against `copies` of the states of A, one of each.
+    /// The game on `pairs` was played against one copy of each state of A, with these `origins`.
     pub fn new(
         problem: &Problem,
-        (pairs, copies): (&Pairs, &Copies),
+        pairs: &Pairs,
+        origins: &[StateId],
         of_pairs: &[Rank],
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let mut ranks = PairMap::default();
-        for (&(state, other), &rank) in pairs.pairs.iter().zip(of_pairs).filter(|(_, rank)| **rank != LOST) {
+        for (&(state, other), &rank) in pairs.product.pairs.iter().zip(of_pairs).filter(|(_, rank)| **rank != LOST) {
             meter.tick(10)?;
-            ranks.insert((copies.0[state], other), rank);
+            ranks.insert((origins[state], other), rank);
         }
         Ok(ByRanks { right: Arc::clone(&problem.right), ranks, sampler: problem.sampler(), samples: Vec::new() })
     }
@@ -53,26 +53,19 @@ impl Strategy for ByRanks {
         winning.map(|other| PositionId::new(other.index())).ok_or_else(no_reply)
     }
 
-    fn replies(
-        &mut self,
-        (_, at): (StateId, PositionId),
-        edges: &[Edge],
-        out: &mut Vec<Reply>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
+    fn replies(&mut self, node: LinkNode, out: &mut Vec<Reply>, meter: &mut Meter) -> Result<(), Halt> {
         let ByRanks { right, ranks, sampler, samples } = self;
-        let other = StateId::new(at.index());
-        let facing = sampler.facing(&right.graph, &[other], meter)?;
-        for &edge in edges {
-            sampler.samples(edge.letter, facing, samples, meter)?;
+        let other = StateId::new(node.position.index());
+        let label_set = sampler.label_set(&right.graph, &[other], meter)?;
+        for &edge in node.edges {
+            sampler.samples(edge.letter, label_set, samples, meter)?;
             for &sample in &*samples {
                 let choices = sampler.enabled(sample).iter().flat_map(|&letter| right.graph.edges_on(other, letter));
                 meter.tick(10 * choices.clone().count())?;
-                let ranked = choices
-                    .filter_map(|own| Some((own.marks != ACCEPTING, ranks.get((edge.target, own.target))?, own)));
+                let rank = |choice: &Edge| ranks.get((edge.target, choice.target));
+                let ranked = choices.filter_map(|choice| Some((choice.marks != ACCEPTING, rank(choice)?, choice)));
                 let (.., best) = ranked.min().ok_or_else(no_reply)?;
-                let position = PositionId::new(best.target.index());
-                out.push(Reply { edge, reading: Reading::Sample(sample), position, marks: Some(best.marks) });
+                out.push(Reply::on_sample(edge, sample, PositionId::new(best.target.index()), Some(best.marks)));
             }
         }
         Ok(())
