@@ -18,7 +18,9 @@ from harness.fuzz.question import Question
 from harness.fuzz.shrink import shrink
 from harness.incl import INCLUDED, NOT_INCLUDED, Answer, Incl
 from harness.model import Automaton, Edge
+from harness.mutants.areas import AREAS
 from harness.oracle import Language
+from harness.paths import ROOT
 from harness.process import Limits
 
 
@@ -138,3 +140,13 @@ class Fuzzer(unittest.TestCase):
         small = shrink(Case((large, large, large), ("--nac=rank", "--no-merge", "--threads=4")), fails)
         self.assertEqual([len(automaton.edges) for automaton in small.automata], [1, 0])
         self.assertEqual(small.flags, ("--no-merge", "--threads=1"))
+
+
+class Mutants(unittest.TestCase):
+    def test_each_area_names_files_and_test_targets_that_exist(self) -> None:
+        for area in AREAS.values():
+            tests = (ROOT / area.source).with_name("tests")
+            targets = {area.package.replace("-", "_"), *(target.stem for target in tests.iterdir())}
+            self.assertLessEqual({*area.tests}, targets)
+            for pattern in area.files:
+                self.assertTrue(any(ROOT.glob(pattern.replace("**", "*"))), pattern)

@@ -9,7 +9,7 @@ import math
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from random import Random
@@ -70,7 +70,7 @@ class Result:
 
 def questions(setup: Setup, directory: Path, sources: Sequence[str], seed: int, count: int) -> Iterator[Question]:
     """Writes the files of the fresh draws into `directory`."""
-    drawn = {
+    drawn: dict[str, Callable[[], Iterable[pairs.Pair]]] = {
         "inclusion": lambda: pairs.select(setup.corpus, pairs.INCLUSION),
         "frontier": lambda: pairs.select(setup.corpus, pairs.FRONTIER),
         "fresh": lambda: fresh.write(directory, list(fresh.SUITES), seed, count),

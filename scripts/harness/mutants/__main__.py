@@ -13,26 +13,10 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from harness import paths
+from harness.mutants.areas import AREAS, EMPTINESS
 from harness.mutants.listing import Mutant, list_mutants
-from harness.mutants.tree import Area, Test, Tree
+from harness.mutants.tree import Test, Tree
 
-EMPTINESS = ["src/emptiness/**"]
-AREAS = {
-    "complement": Area(["src/complement/**"], {"incl": "^complement::", "complement": "", "traps": ""}),
-    "simulation": Area(
-        [
-            "src/reduce/{direct_simulation,mark_order}.rs",
-            "src/solver/shared/pairs.rs",
-            "src/solver/shortcuts/simulation/**",
-        ],
-        {"incl": "simulation|quotient|solver::shared", "shortcuts": "simulat|quotient"},
-    ),
-    "emptiness": Area(EMPTINESS, {"incl": "^emptiness::"}),
-    "interleavings": Area(EMPTINESS, {"incl": "^emptiness::"}, "--cfg shuttle"),
-    "checker": Area(
-        ["verify/src/*.rs"], {"incl_verify": "", "command": ""}, package="incl-verify", source="verify/src"
-    ),
-}
 CAUGHT, HUNG, MISSED, UNVIABLE = "caught", "hung", "missed", "unviable"
 
 

@@ -13,21 +13,12 @@ from typing import Any
 
 from harness import paths, process
 from harness.mutants import switches
+from harness.mutants.areas import Area
 from harness.mutants.listing import Mutant
 from harness.process import Limits, Run
 
 GIGABYTES = 6
 QUIET = {"RUST_BACKTRACE": "0"}
-
-
-@dataclass(frozen=True)
-class Area:
-    files: Sequence[str]
-    # For each test target, a pattern for the names of its tests.
-    tests: dict[str, str]
-    compiler_flags: str = ""
-    package: str = "incl"
-    source: str = "src"
 
 
 @dataclass(frozen=True)
