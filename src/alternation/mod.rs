@@ -21,7 +21,7 @@ use crate::base::error::{Error, Halt};
 use crate::format::acc_name;
 use components::Components;
 pub(crate) use tableau::{Move, Tableau};
-pub(crate) use whole::{either, translate};
+pub(crate) use whole::{Translation, either, translate};
 
 /// A formula or an alternating automaton, or the complement of one, whose alternation can be removed.
 pub(crate) struct Requirement {

@@ -36,19 +36,24 @@ pub(crate) fn translate(
     alphabet.automaton_over_guards(origin, Tela { graph, marks: tableau.marks, acceptance: tableau.acceptance }, meter)
 }
 
-/// A nondeterministic automaton for the language of `operand` or for its complement, and whether it is the complement. That is
-/// as `is_dual` says if alternation allows it. A nondeterministic automaton stays as it is.
+/// A nondeterministic automaton for the language of an operand, or for its complement if `is_dual`.
+pub(crate) struct Translation {
+    pub automaton: Arc<Explicit>,
+    pub is_dual: bool,
+}
+
+/// Translates `operand` or its dual, as `is_dual` says if alternation allows it. A nondeterministic automaton stays as it is.
 pub(crate) fn either(
     operand: &Operand,
     is_dual: bool,
     options: &Options,
     meter: &mut Meter,
-) -> Result<(Arc<Explicit>, bool), Halt> {
+) -> Result<Translation, Halt> {
     if let Some(automaton) = operand.nondeterministic() {
-        return Ok((Arc::clone(automaton), false));
+        return Ok(Translation { automaton: Arc::clone(automaton), is_dual: false });
     }
     meter.budget().report_stage("alternation");
     let requirement = Requirement::preferring(&bind_alone(operand, &[], meter)?, is_dual, meter)?;
     let translated = translate(&[&requirement], std::slice::from_ref(&requirement.operand), options, meter)?;
-    Ok((Arc::new(translated), requirement.is_dual))
+    Ok(Translation { automaton: Arc::new(translated), is_dual: requirement.is_dual })
 }

@@ -1,4 +1,4 @@
-//! Where a call spent its time.
+//! Records where a call spent its time, for `--stats`.
 
 use std::time::{Duration, Instant};
 

@@ -99,7 +99,7 @@ impl Construction<'_> {
     ) -> Result<Built, Halt> {
         let Construction { options, letters, stats, input_names } = self;
         let built = stats.timed("complement", meter.budget(), || {
-            let complement = input.modular((blocks, top), options, options.reduce, meter)?;
+            let complement = input.modular(blocks, top, options, options.reduce, meter)?;
             let (tela, macrostates) = explore(&complement, &input.union.graph.initial, letters, meter)?;
             let Some(input_names) = input_names else { return Ok(tela.into()) };
             let (mut scratch, mut names) = (complement.scratch(), Vec::new());
@@ -140,12 +140,9 @@ impl Construction<'_> {
         let (tela, pairs) =
             stats.timed("product", meter.budget(), || intersection(&left.tela, &right.tela, letters, meter))?;
         stats.add("product", "states", pairs.len());
-        let names = left
-            .names
-            .as_ref()
-            .zip(right.names.as_ref())
-            .map(|(left, right)| named(pairs.iter().map(|&(p, q)| format!("{} * {}", left[p], right[q])), meter));
-        Ok(Built { tela, names: names.transpose()? })
+        let (Some(left), Some(right)) = (&left.names, &right.names) else { return Ok(tela.into()) };
+        let names = named(pairs.iter().map(|&(p, q)| format!("{} * {}", left[p], right[q])), meter)?;
+        Ok(Built { tela, names: Some(names) })
     }
 
     /// `built` after all reductions, or as it is if they are switched off.
@@ -175,6 +172,10 @@ impl Construction<'_> {
     fn converted(&mut self, built: Built, meter: &mut Meter) -> Result<Built, Halt> {
         let kind = self.options.acceptance;
         self.stats.timed("acceptance", meter.budget(), || {
+            // `t` is the generalized Büchi condition with no colour.
+            if kind == AcceptanceKind::GeneralizedBuchi && built.tela.acceptance.as_constant() == Some(true) {
+                return Ok(built);
+            }
             let FinFree { mut tela, mut origins, .. } = reduce::without_fin(&built.tela, meter)?;
             if kind == AcceptanceKind::Buchi {
                 let (graph, copied) = reduce::degeneralized(tela, meter)?;

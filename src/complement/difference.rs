@@ -1,4 +1,4 @@
-//! The words of one automaton that another rejects.
+//! Builds an automaton for the words of one automaton that another rejects, which is what an incremental check exports.
 
 use foldhash::HashSet;
 

@@ -1,4 +1,4 @@
-//! The automaton to complement, in normal form and with the classes of its SCCs.
+//! Prepares the automaton that is to be complemented: brings it to normal form, and classifies its SCCs.
 
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use crate::base::options::{Nac, Options};
 use crate::complement::union::{Form, Lineage, Pruning, Union};
 use crate::reduce;
 
+/// An automaton from which a complement can be set up.
 pub(crate) struct Input {
     pub union: Arc<Union>,
     pub classes: Classification,
@@ -69,7 +70,8 @@ impl Input {
     /// else `thoroughly`.
     pub(super) fn modular(
         &self,
-        (blocks, top): (Vec<Block>, TopLevel),
+        blocks: Vec<Block>,
+        top: TopLevel,
         options: &Options,
         thoroughly: bool,
         meter: &mut Meter,

@@ -1,4 +1,4 @@
-//! The complement on demand, for callers who search it themselves.
+//! Hands out the complement one macrostate at a time, to callers who search it themselves.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
@@ -102,7 +102,7 @@ impl LazyComplement {
         let automaton = &*super::nondeterministic(&automaton.0, budget)?;
         let (letters, tela) = Letters::of(automaton, options.local_letters, meter)?;
         let input = Input::of(&tela, Form::AS_DEFINED, letters.labels(), meter)?;
-        let modular = input.modular((input.blocks(options), TopLevel::of(options)), options, false, meter)?;
+        let modular = input.modular(input.blocks(options), TopLevel::of(options), options, false, meter)?;
         let (scratch, (leaving, listed, labels)) = (modular.scratch(), Default::default());
         Ok(LazyComplement {
             serial: MADE.fetch_add(1, Relaxed),

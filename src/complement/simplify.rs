@@ -1,4 +1,4 @@
-//! Small nondeterministic automata for operands of any kind, and hiding propositions.
+//! Makes a small nondeterministic automaton of any operand, as `incl reduce` does, and hides propositions in one.
 
 use std::sync::Arc;
 

@@ -45,6 +45,7 @@ pub(super) struct SubsetStep {
 }
 
 impl SubsetConstruction {
+    /// Renumbers `input` by its `blocks`, and turns the relations of `pruning` into lists for each state.
     pub fn new(
         input: &Graph,
         sccs: &Sccs,
@@ -100,15 +101,8 @@ impl SubsetConstruction {
         let [dominators, simulators] =
             [dominators, simulators].map(|rows| if rows.items().is_empty() { Rows::default() } else { rows });
         let block_of = original.iter().map(|&state| in_block[state]).collect();
-        Ok(SubsetConstruction {
-            graph: graph.indexed(),
-            original,
-            renumbered,
-            ranges,
-            block_of,
-            dominators,
-            simulators,
-        })
+        let graph = graph.indexed();
+        Ok(SubsetConstruction { graph, original, renumbered, ranges, block_of, dominators, simulators })
     }
 
     pub fn scratch(&self) -> SubsetStep {

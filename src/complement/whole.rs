@@ -1,11 +1,11 @@
-//! The whole complement, as an automaton.
+//! Builds the whole complement as an automaton, for `incl complement` and the library.
 
 use std::sync::Arc;
 
 use super::best;
 use super::build::{Built, Construction};
 use super::letters::Letters;
-use crate::alternation;
+use crate::alternation::{self, Translation};
 use crate::automaton::{Automaton, Explicit, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
@@ -61,7 +61,7 @@ pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget
 /// The whole complement of `operand`, and the statistics of its construction.
 pub(super) fn complemented(operand: &Operand, options: &Options, budget: &Budget) -> Result<(Explicit, Stats), Error> {
     let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
-    let (automaton, is_dual) = alternation::either(operand, true, options, meter)?;
+    let Translation { automaton, is_dual } = alternation::either(operand, true, options, meter)?;
     let automaton = &*automaton;
     let (letters, tela) = stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
     letters.alphabet.classes().into_iter().for_each(|classes| stats.set("alphabet", "classes", classes));
@@ -94,7 +94,8 @@ pub(super) fn complemented(operand: &Operand, options: &Options, budget: &Budget
 /// A nondeterministic automaton for the language of `operand`. That is its own graph, if it has such a one.
 pub(crate) fn nondeterministic(operand: &Operand, budget: &Budget) -> Result<Arc<Explicit>, Error> {
     let options = &Options::default();
-    let (translated, is_dual) = alternation::either(operand, false, options, &mut Meter::new(budget))?;
+    let Translation { automaton: translated, is_dual } =
+        alternation::either(operand, false, options, &mut Meter::new(budget))?;
     if !is_dual {
         return Ok(translated);
     }

@@ -98,3 +98,9 @@ fn mistakes_are_refused() {
     folder.run("complement --acceptance rabin response.hoa").is_refused_with("generalized-buchi");
     folder.run("complement -o response.hoa response.hoa").is_refused_with("not overwritten");
 }
+
+#[test]
+fn a_safety_complement_needs_no_generalized_buchi_colour() {
+    let ran = Folder::new().run_with(&["complement", "--acceptance", "generalized-buchi", "ltl:F p"]);
+    assert!(ran.stdout.contains("\nAcceptance: 0 t\n"), "{ran:?}");
+}

@@ -1,4 +1,4 @@
-//! Every operation against brute force.
+//! Holds each operation of the alphabet against brute force.
 
 use super::*;
 use crate::automaton::{Edge, Literal};

@@ -1,4 +1,4 @@
-//! Append-only storage of lists that threads share.
+//! Stores lists of words that threads share, such as macrostates and the edges of nodes. Nothing is ever removed.
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 

@@ -1,4 +1,4 @@
-//! Finding the number of a value that is kept elsewhere.
+//! Finds the number of a value that is kept elsewhere. The interning tables for one thread are built on this.
 
 use std::hash::{BuildHasher, Hash};
 

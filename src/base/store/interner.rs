@@ -1,4 +1,4 @@
-//! Interning of lists by many threads.
+//! Gives equal lists of words one number, whichever thread brings them.
 
 use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;

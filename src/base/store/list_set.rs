@@ -1,4 +1,4 @@
-//! Interning of lists by one thread.
+//! Gives equal lists one number, densely and for one thread.
 
 use std::hash::Hash;
 use std::marker::PhantomData;

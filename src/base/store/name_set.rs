@@ -1,4 +1,4 @@
-//! Interning of borrowed names.
+//! Gives equal names one number, while they stay in the text that they were read from.
 
 use std::ops::Deref;
 

@@ -1,4 +1,4 @@
-//! Interning of names that are copied.
+//! Gives equal names one number, and keeps a copy of each.
 
 use super::index::Index;
 use crate::base::budget::Meter;

@@ -1,4 +1,4 @@
-//! Sorting that a budget can stop.
+//! Sorts in steps, so that a budget can stop a long sort.
 
 use crate::base::budget::Meter;
 use crate::base::error::Halt;

@@ -5,7 +5,7 @@ mod step;
 
 use super::Block;
 use super::macrostate::MAX_VALUES;
-use super::partial::{BlockInput, Partial, Schedule};
+use super::partial::{BlockInput, Colours, Partial, Schedule};
 use super::subset::SubsetConstruction;
 use crate::automaton::lazy::Condition;
 use crate::automaton::{Acceptance, Colour, Op, Sccs};
@@ -87,9 +87,9 @@ impl Modular {
             let (acceptance, states) = (&member.acceptance, states.clone());
             let described = BlockInput { acceptance, marks: &input.marks, graph: &subset.graph, states };
             let partial = (block.algorithm.build)(&described, meter)?;
-            let (count, formula) = partial.acceptance();
+            let Colours { count, condition } = partial.colours();
             ids::checked(colours as usize + count as usize)?;
-            match formula {
+            match condition {
                 Some(formula) => conjuncts.push(formula.recoloured(|colour| colours + colour)),
                 None => parities.push(colours..colours + count),
             }

@@ -41,11 +41,8 @@ impl Modular {
                 part.phase = Phase::Passive;
                 self.partials[block].start(self.subset.view(&scratch.step.to, block), &mut part.values);
             }
-            self.lift(
-                scratch,
-                0..if self.top == TopLevel::RoundRobin { self.phased.min(1) } else { self.phased },
-                choices,
-            );
+            let checking = if self.top == TopLevel::RoundRobin { self.phased.min(1) } else { self.phased };
+            self.lift(scratch, 0..checking, choices);
             out.push((self.intern(scratch)?, UNMARKED));
             if !choices.advance() {
                 break;

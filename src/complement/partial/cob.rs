@@ -3,8 +3,8 @@
 //! Among finitely many runs, one accepts exactly if all together take infinitely many accepting edges. So there
 //! is no state, and one colour that must stop. Unlike the paper's form, this one may start with no run inside.
 
-use super::{Algorithm, Context, Move, Partial, Phase, Schedule, View};
-use crate::automaton::{Acceptance, Colour};
+use super::{Algorithm, Colours, Context, Move, Partial, Phase, Schedule, View};
+use crate::automaton::Acceptance;
 
 pub(super) const ALGORITHM: Algorithm =
     Algorithm { name: "CoB", schedule: Schedule::WhileReached, build: |_, _| Ok(Box::new(Cob)) };
@@ -21,8 +21,8 @@ impl Partial for Cob {
         Some(Phase::Active)
     }
 
-    fn acceptance(&self) -> (Colour, Option<Acceptance>) {
-        (1, Some(Acceptance::fin(0)))
+    fn colours(&self) -> Colours {
+        Colours { count: 1, condition: Some(Acceptance::fin(0)) }
     }
 
     fn describe(&self, _: &[u32], _: &[String]) -> String {

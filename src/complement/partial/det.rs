@@ -17,8 +17,8 @@
 //! and then the colour that each node waits for, unless the block needs only one. So a step costs the edges plus the
 //! nodes, and not their product as it would with a set for each node.
 
-use super::{Algorithm, BlockEdge, BlockInput, Context, Move, Partial, Phase, Schedule, View, set_of};
-use crate::automaton::{Acceptance, Colour, Slot};
+use super::{Algorithm, BlockEdge, BlockInput, Colours, Context, Move, Partial, Phase, Schedule, View, set_of};
+use crate::automaton::{Colour, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
@@ -181,8 +181,8 @@ impl Partial for Det {
         Some(Phase::Active)
     }
 
-    fn acceptance(&self) -> (Colour, Option<Acceptance>) {
-        (2 * self.size, None)
+    fn colours(&self) -> Colours {
+        Colours { count: 2 * self.size, condition: None }
     }
 
     /// A breakpoint for each node: its states, and those of its children.

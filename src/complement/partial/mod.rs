@@ -152,6 +152,13 @@ impl Context<'_> {
     }
 }
 
+/// The colours that an algorithm emits, counted from 0, and what it asks of them.
+pub(super) struct Colours {
+    pub count: Colour,
+    /// `None` stands for the parity condition that the least recurring colour, if any, is even.
+    pub condition: Option<Acceptance>,
+}
+
 /// A partial algorithm at work on one block. Every `next` is empty when it is passed in.
 pub(super) trait Partial: Send + Sync {
     /// The first state, which is passive.
@@ -181,10 +188,9 @@ pub(super) trait Partial: Send + Sync {
         false
     }
 
-    /// The other algorithms: the number of their colours, and the condition on them. `None` stands for the
-    /// parity condition that the least recurring colour, if any, is even.
-    fn acceptance(&self) -> (Colour, Option<Acceptance>) {
-        (0, Some(Acceptance::constant(true)))
+    /// The other algorithms: their colours.
+    fn colours(&self) -> Colours {
+        Colours { count: 0, condition: Some(Acceptance::constant(true)) }
     }
 }
 

@@ -5,7 +5,7 @@
 
 use foldhash::HashMap;
 
-use super::{Algorithm, BlockInput, Context, Move, Partial, Phase, Schedule, View};
+use super::{Algorithm, BlockInput, Colours, Context, Move, Partial, Phase, Schedule, View};
 use crate::automaton::{Acceptance, Colour, Op, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -45,8 +45,9 @@ impl Partial for Negation {
         Some(Phase::Active)
     }
 
-    fn acceptance(&self) -> (Colour, Option<Acceptance>) {
-        (self.ended + 1, Some(Acceptance::join(Op::Or, [self.acceptance.negated(), Acceptance::inf(self.ended)])))
+    fn colours(&self) -> Colours {
+        let condition = Acceptance::join(Op::Or, [self.acceptance.negated(), Acceptance::inf(self.ended)]);
+        Colours { count: self.ended + 1, condition: Some(condition) }
     }
 
     fn slots(&self, _: &[u32], reached: &[StateId], out: &mut Vec<Slot>) -> bool {

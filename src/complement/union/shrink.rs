@@ -32,10 +32,7 @@ pub(crate) struct Pruning {
 impl Pruning {
     /// Whether it relates any two states.
     pub fn drops_any(&self) -> bool {
-        [Some(&self.across_sccs), self.within_sccs.as_ref()]
-            .into_iter()
-            .flatten()
-            .any(|relation| !relation.is_identity())
+        !self.across_sccs.is_identity() || self.within_sccs.as_ref().is_some_and(|direct| !direct.is_identity())
     }
 }
 
@@ -98,10 +95,8 @@ impl Union {
 
     /// This union with another first member, and with no lineage.
     fn with_first(&self, first: Tela, meter: &mut Meter) -> Result<Self, Halt> {
-        Ok(Union {
-            recoding: self.recoding.clone(),
-            ..Union::side_by_side(self.beside_the_others(first, meter)?, meter)?
-        })
+        let union = Union::side_by_side(self.beside_the_others(first, meter)?, meter)?;
+        Ok(Union { recoding: self.recoding.clone(), ..union })
     }
 
     /// The relations for this normal form.
