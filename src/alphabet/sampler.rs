@@ -62,7 +62,7 @@ impl Sampler {
         Ok(label_set)
     }
 
-    /// Replaces `out` by the samples for an edge of A with `label`.
+    /// Replaces `out` by the samples for an edge of A with `label`, where the states of B have the labels of `label_set`.
     #[inline]
     pub fn samples(
         &mut self,
@@ -161,7 +161,8 @@ impl Sampler {
     pub fn edges_on<'a>(
         &mut self,
         graph: &'a Graph,
-        (state, sample): (StateId, SampleId),
+        state: StateId,
+        sample: SampleId,
         buffer: &'a mut Vec<Edge>,
         work: &mut usize,
     ) -> &'a [Edge] {

@@ -14,21 +14,21 @@ use crate::base::error::Halt;
 use crate::base::ids::{LetterId, SampleId};
 
 /// A label of the left side, and one of its samples.
-type Reading = (LetterId, SampleId);
+type LabelAndSample = (LetterId, SampleId);
 
 impl Alphabet {
     /// A letter for each step of `run`, with no proposition true that need not be.
-    pub fn spell(&self, run: &Lasso<Reading>, meter: &mut Meter) -> Result<Lasso<Letter>, Halt> {
+    pub fn spell(&self, run: &Lasso<LabelAndSample>, meter: &mut Meter) -> Result<Lasso<Letter>, Halt> {
         meter.tick(20 * run.len())?;
-        let readings: HashSet<Reading> = run.prefix.iter().chain(&run.cycle).copied().collect();
+        let distinct: HashSet<LabelAndSample> = run.prefix.iter().chain(&run.cycle).copied().collect();
         let mut classes = Vec::new();
         if let Mode::Listed(partition) = &self.mode {
-            let read: HashSet<u32> = readings.iter().map(|(_, sample)| sample.raw()).collect();
+            let read: HashSet<u32> = distinct.iter().map(|(_, sample)| sample.raw()).collect();
             classes = partition.guards(&mut self.guards_mut(), |class| read.contains(&class.raw()), meter)?;
         }
         let letter = |(label, sample)| Ok(((label, sample), self.spell_one(label, sample, &classes, meter)?));
-        let letters = readings.into_iter().map(letter).collect::<Result<HashMap<_, _>, Halt>>()?;
-        Ok(run.map(|reading| letters[reading].clone()))
+        let letters = distinct.into_iter().map(letter).collect::<Result<HashMap<_, _>, Halt>>()?;
+        Ok(run.map(|step| letters[step].clone()))
     }
 
     fn spell_one(

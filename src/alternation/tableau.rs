@@ -64,7 +64,8 @@ impl Tableau {
     pub fn new(
         requirements: &[(&Requirement, &Embedding)],
         alphabet: &Alphabet,
-        (options, may_quantify): (&Options, bool),
+        options: &Options,
+        may_quantify: bool,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         let (mut rewriter, mut rules) = (Rewriter::new(options.takes(Shortcut::Rewriting)), Rules::default());

@@ -21,7 +21,7 @@ pub(crate) fn translate(
     let operands = Vec::from_iter(requirements.iter().map(|requirement| requirement.operand.clone()));
     let Conjuncts { alphabet, embeddings, .. } = alphabet::align_conjuncts(named, &operands, &[], false, meter)?;
     let embedded = Vec::from_iter(requirements.iter().copied().zip(&embeddings));
-    let mut tableau = Tableau::new(&embedded, &alphabet, (options, false), meter)?;
+    let mut tableau = Tableau::new(&embedded, &alphabet, options, false, meter)?;
     let (mut graph, mut moves) = (Graph::new(vec![Tableau::START]), Vec::new());
     while graph.state_count() < tableau.state_count() {
         for &within in alphabet.symbol_guards().unwrap_or(&[Guard::TRUE]) {

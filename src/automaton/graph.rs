@@ -37,6 +37,13 @@ impl<L, T> Edge<L, T> {
     }
 }
 
+/// Names an edge by its source and its place among the edges of that, as the steps of a run do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct EdgeAt {
+    pub state: StateId,
+    pub place: u32,
+}
+
 /// States and their edges, in one array. A graph is *sorted* if the edges of each state are in order and
 /// distinct, as they are everywhere after the alphabet stage.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -124,6 +131,10 @@ impl<L: Copy, T: Copy> Graph<L, T> {
     #[inline]
     pub fn edges(&self, state: StateId) -> &[Edge<L, T>] {
         &self.rows[state]
+    }
+
+    pub fn edge(&self, at: EdgeAt) -> &Edge<L, T> {
+        &self.edges(at.state)[at.place as usize]
     }
 
     /// Where the edges of `state` lie in `all_edges`.

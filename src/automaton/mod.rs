@@ -25,7 +25,7 @@ pub use explicit::AlphabetKind;
 pub(crate) use explicit::{Explicit, StateNames, Vocabulary};
 pub use formula::Dialect;
 pub(crate) use formula::{Binary, Formula, Ltl, Part, PartId, Unary};
-pub(crate) use graph::{Edge, Graph, Tela};
+pub(crate) use graph::{Edge, EdgeAt, Graph, Tela};
 pub(crate) use heading::Heading;
 pub use heading::Syntax;
 pub(crate) use label::{LabelNode, Labels, Literal};

@@ -5,14 +5,26 @@
 ///
 /// This is the cursor over the successors of a macrostate: it multiplies the choices of all blocks, and it
 /// stays a few words long even where one ranking has factorially many successors.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(crate) struct Choices {
     /// For each choice so far, the option taken and the number of options.
     tape: Vec<[u32; 2]>,
     next: usize,
+    /// The most outcomes that one call lists.
+    pub(super) batch: usize,
 }
 
 impl Choices {
+    /// The position before all outcomes, of which each call is to list at most `batch`.
+    pub fn in_batches_of(batch: usize) -> Self {
+        Choices { tape: Vec::new(), next: 0, batch }
+    }
+
+    /// Likewise, for one call that lists them all.
+    pub fn all() -> Self {
+        Self::in_batches_of(usize::MAX)
+    }
+
     /// One of `0..options`.
     pub(super) fn choose(&mut self, options: usize) -> usize {
         if self.next == self.tape.len() {

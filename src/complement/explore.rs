@@ -19,7 +19,7 @@ pub(super) fn explore(
 ) -> Result<(Tela, Vec<MacroId>), Halt> {
     let (found, numbers, marks, listed) = Default::default();
     let mut walk = Walk { complement, scratch: complement.scratch(), found, numbers, marks, listed };
-    complement.initial(&mut walk.scratch, initial, (&mut Choices::default(), usize::MAX), &mut walk.listed, meter)?;
+    complement.initial(&mut walk.scratch, initial, &mut Choices::all(), &mut walk.listed, meter)?;
     let mut edges = Vec::new();
     walk.number_listed(&mut edges, meter)?;
     let mut graph = Graph::new(StateId::below(walk.found.len()).collect());
@@ -67,8 +67,14 @@ impl Walk<'_> {
         edges: &mut Vec<Edge<()>>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let all = (&mut Choices::default(), usize::MAX);
-        self.complement.successors(&mut self.scratch, macrostate, enabled, all, &mut self.listed, meter)?;
+        self.complement.successors(
+            &mut self.scratch,
+            macrostate,
+            enabled,
+            &mut Choices::all(),
+            &mut self.listed,
+            meter,
+        )?;
         self.number_listed(edges, meter)
     }
 

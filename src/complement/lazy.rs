@@ -137,7 +137,7 @@ impl LazyComplement {
 
     /// The initial macrostates.
     pub fn initial(&self) -> impl Iterator<Item = Result<Macrostate, Error>> {
-        let (mut cursor, mut meter) = (Cursor::default(), Meter::new(&self.budget));
+        let (mut cursor, mut meter) = (Cursor::new(), Meter::new(&self.budget));
         until_error(move || {
             let found = cursor.next(&mut self.buffers(), |scratch, position, listed| {
                 self.modular.initial(scratch, &self.initial, position, listed, &mut meter)
@@ -165,7 +165,7 @@ impl LazyComplement {
         source: Macrostate,
         make: impl Fn(&mut Buffers, LetterId, Macrostate, Vec<Colour>, &mut Meter) -> Result<T, Halt>,
     ) -> impl Iterator<Item = Result<T, Error>> {
-        let (mut cursor, mut meter) = (Cursor::default(), Meter::new(&self.budget));
+        let (mut cursor, mut meter) = (Cursor::new(), Meter::new(&self.budget));
         let (mut known, mut index) = (None, 0);
         until_error(move || {
             let buffers = &mut *self.buffers();
@@ -180,7 +180,7 @@ impl LazyComplement {
                 if let Some((target, marks)) = self.step(buffers, &mut cursor, source, &class.enabled, &mut meter)? {
                     return make(buffers, class.letter, target, marks, &mut meter).map(Some);
                 }
-                (cursor, index) = (Cursor::default(), index + 1);
+                (cursor, index) = (Cursor::new(), index + 1);
             }
             Ok(None)
         })
@@ -200,7 +200,7 @@ impl LazyComplement {
             self.modular.letters_leaving(scratch, self.id_of(source)?, leaving);
             letters.alphabet.enabled_by(letter, leaving)
         });
-        let (mut cursor, mut meter) = (Cursor::default(), Meter::new(&self.budget));
+        let (mut cursor, mut meter) = (Cursor::new(), Meter::new(&self.budget));
         until_error(move || {
             let enabled = enabled.as_ref().map_err(Error::clone)?;
             self.step(&mut self.buffers(), &mut cursor, source, enabled, &mut meter)
@@ -272,7 +272,6 @@ impl fmt::Debug for LazyComplement {
 }
 
 /// A place among the outcomes of one step, which may be factorially many.
-#[derive(Default)]
 struct Cursor {
     choices: Choices,
     is_done: bool,
@@ -281,14 +280,18 @@ struct Cursor {
 }
 
 impl Cursor {
+    fn new() -> Self {
+        Cursor { choices: Choices::in_batches_of(1), is_done: false, given: HashSet::default() }
+    }
+
     fn next(
         &mut self,
         Buffers { scratch, listed, .. }: &mut Buffers,
-        mut list: impl FnMut(&mut Scratch, (&mut Choices, usize), &mut Vec<(MacroId, MarksId)>) -> Result<(), Halt>,
+        mut list: impl FnMut(&mut Scratch, &mut Choices, &mut Vec<(MacroId, MarksId)>) -> Result<(), Halt>,
     ) -> Result<Option<(MacroId, MarksId)>, Halt> {
         while !self.is_done {
             listed.clear();
-            list(scratch, (&mut self.choices, 1), listed)?;
+            list(scratch, &mut self.choices, listed)?;
             self.is_done = self.choices.is_at_start();
             if let Some(outcome) = listed.pop().filter(|&outcome| self.given.insert(outcome)) {
                 return Ok(Some(outcome));

@@ -1,11 +1,11 @@
 //! Tells why an operand rejects a counterexample: where its runs die, that they stop accepting, or which part of it is false.
 
 use super::{as_in_word, foreign, runs_on};
-use crate::automaton::{Automaton, Counterexample, Explicit, Lasso, Letter, Operand};
+use crate::automaton::{Automaton, Counterexample, EdgeAt, Explicit, Lasso, Letter, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, shielded};
 use crate::base::ids::StateId;
-use crate::witness::{Culprit, EdgeAt, Evaluation, Membership, NumberedWord};
+use crate::witness::{Culprit, Evaluation, Membership, NumberedWord};
 
 /// The most members of a set of states that an explanation lists.
 const LISTED: usize = 64;
@@ -170,7 +170,7 @@ fn without_runs(b: &Operand, letters: &[Letter], word: &Lasso<u32>, meter: &mut 
 }
 
 fn stops_accepting(b: &Explicit, recurring: &[EdgeAt]) -> Rejection {
-    let marks = recurring.iter().map(|&(state, place)| b.tela.graph.edges(state)[place as usize].marks);
-    let states = States::of(b, recurring.iter().map(|&(state, _)| state).collect());
+    let marks = recurring.iter().map(|&at| b.tela.graph.edge(at).marks);
+    let states = States::of(b, recurring.iter().map(|at| at.state).collect());
     Rejection::StopsAccepting { states, marks: b.declared(&b.tela.marks.union(marks)) }
 }

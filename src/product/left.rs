@@ -1,7 +1,7 @@
 //! The left side of a check, as the product sees it: an automaton that gives the edges of a state on demand.
 
 use crate::alphabet::{Alphabet, Sampler};
-use crate::automaton::{Acceptance, Colour, Edge, Lasso, Letter, Tela};
+use crate::automaton::{Acceptance, Colour, Edge, EdgeAt, Lasso, Letter, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{MarksId, SampleId, StateId};
@@ -46,7 +46,7 @@ pub(crate) type LeftRun = Lasso<RunStep>;
 pub(crate) struct Trace {
     pub word: Lasso<Letter>,
     /// Each step is a state, and the place of its edge among those of the state.
-    pub runs: Vec<Lasso<(StateId, u32)>>,
+    pub runs: Vec<Lasso<EdgeAt>>,
 }
 
 /// A left side that can tell a run in the terms of the operands.

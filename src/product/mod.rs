@@ -150,7 +150,7 @@ impl<'a> Product<'a> {
         let Entry { state, reached } = &self.factors.entries[index as usize];
         let Worker { scratch, choices, found, .. } = worker;
         found.clear();
-        self.factors.complement.initial(scratch, reached, (choices, BATCH), found, meter)?;
+        self.factors.complement.initial(scratch, reached, choices, found, meter)?;
         for &(macrostate, _) in &worker.found {
             let target = self.nodes.intern(&mut worker.node_lease, ProductNode::Pair(*state, macrostate))?;
             out.push(LazyEdge { letter: SILENT, target, marks: UNMARKED });
@@ -241,14 +241,7 @@ impl<'a> Product<'a> {
         let is_kept = choices.is_at_start() && self.factors.read_once.get(sample.index()).is_none_or(|once| !*once);
         let cell = is_kept.then(|| self.cache.cell(cache_lease, *macrostate, sample)).transpose()?;
         if !cell.is_some_and(|cell| self.cache.get(cache_lease, cell, found)) {
-            self.factors.complement.successors(
-                scratch,
-                *macrostate,
-                sampler.enabled(sample),
-                (choices, BATCH),
-                found,
-                meter,
-            )?;
+            self.factors.complement.successors(scratch, *macrostate, sampler.enabled(sample), choices, found, meter)?;
             if let Some(cell) = cell.filter(|_| choices.is_at_start()) {
                 self.cache.set(cache_lease, cell, found)?;
             }
@@ -339,7 +332,7 @@ impl LazyGraph for Product<'_> {
             scratch: self.factors.complement.scratch(),
             sampler: Sampler::new(self.factors.alphabet.as_ref()),
             recent: RecentReplies::new(self.factors.left.extent().map(|extent| extent.edges)),
-            choices: Choices::default(),
+            choices: Choices::in_batches_of(BATCH),
             left_edges: Vec::new(),
             samples: Vec::new(),
             reached: Vec::new(),

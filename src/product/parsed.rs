@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::alphabet::{Alphabet, Sampler};
 use crate::automaton::cycles::{Link, accepting_lap};
-use crate::automaton::{Acceptance, Colour, Edge, Graph, Lasso, Tela};
+use crate::automaton::{Acceptance, Colour, Edge, EdgeAt, Graph, Lasso, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId, MarksId, SampleId, StateId};
@@ -69,7 +69,7 @@ impl Traceable for Parsed<'_> {
         let cycle = accepting_lap(ring, run.cycle.len(), &self.tela.marks, &self.tela.acceptance, meter)?;
         let taken = Lasso { prefix, cycle };
         let word = alphabet.spell(&taken.map(|taken| (taken.label, taken.step.sample)), meter)?;
-        Ok(Trace { word, runs: vec![taken.map(|taken| (taken.step.state, taken.place))] })
+        Ok(Trace { word, runs: vec![taken.map(|taken| EdgeAt { state: taken.step.state, place: taken.place })] })
     }
 }
 

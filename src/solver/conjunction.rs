@@ -15,7 +15,7 @@ use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::options::Shortcut;
 use crate::certificate::{self, Named};
-use crate::witness::{self, Claim, Party};
+use crate::witness::{self, Candidate, Expectation};
 
 #[derive(Clone)]
 pub(crate) struct Conjunction<'a> {
@@ -39,25 +39,26 @@ impl Conjunction<'_> {
         };
         let left = self.left.map(|left| left.operand).filter(|left| !matches!(left, Operand::Nondeterministic(_)));
         let accepting = self.accepting.iter().copied().chain(left);
-        let mut parties = Vec::from_iter(accepting.map(|operand| Party { operand, accepts: true, run: None }));
-        parties.extend(self.rejecting.iter().map(|rejecting| Party::rejecting(rejecting.operand)));
+        let mut expectations =
+            Vec::from_iter(accepting.map(|operand| Expectation { operand, accepts: true, run: None }));
+        expectations.extend(self.rejecting.iter().map(|rejecting| Expectation::rejecting(rejecting.operand)));
 
         let sides = self.sides(Placed { place, operand: Arc::clone(&a) }, check)?;
         let right = Vec::from_iter(sides.right.iter().map(|member| &*member.operand));
         let at_a_glance = if sides.is_plain() { glance::word(&a, &right, check)? } else { None };
         let mut found = if let Some(word) = at_a_glance {
-            check.stage("witness", |meter| witness::confirm_word(&a, &parties, &word, meter))?
+            check.stage("witness", |meter| witness::confirm_word(&a, &expectations, &word, meter))?
         } else {
             let Some(trace) = sides.search(check)? else { return Ok(None) };
             let mut runs = trace.runs.into_iter();
             let edges = runs.next().ok_or_else(|| Halt::internal("A has no run on a counterexample"))?.1;
             let runs = Vec::from_iter(runs);
-            for party in parties.iter_mut().filter(|party| party.accepts) {
-                let is_its = |graph| party.operand.graph().is_some_and(|parsed| Arc::ptr_eq(parsed, graph));
-                party.run = runs.iter().find(|(graph, _)| is_its(graph)).map(|(_, run)| run);
+            for expected in expectations.iter_mut().filter(|expected| expected.accepts) {
+                let is_its = |graph| expected.operand.graph().is_some_and(|parsed| Arc::ptr_eq(parsed, graph));
+                expected.run = runs.iter().find(|(graph, _)| is_its(graph)).map(|(_, run)| run);
             }
-            let claim = Claim { word: trace.word, edges };
-            check.stage("witness", |meter| witness::confirm(&a, &parties, &claim, meter))?
+            let candidate = Candidate { word: trace.word, edges };
+            check.stage("witness", |meter| witness::confirm(&a, &expectations, &candidate, meter))?
         };
         found.has_run = has_run;
         if check.draft.is_some() {

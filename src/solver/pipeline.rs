@@ -10,10 +10,9 @@ use super::problem::Problem;
 use super::scheduler::{self, Answer};
 use crate::alphabet::{self, Alphabet, Conjuncts, Lettered, Listing, Sampler};
 use crate::alternation::{self, Requirement, Tableau};
-use crate::automaton::{AlphabetKind, Explicit, Lasso, Letter, Operand, Tela};
+use crate::automaton::{AlphabetKind, EdgeAt, Explicit, Lasso, Letter, Operand, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::StateId;
 use crate::base::options::Shortcut;
 use crate::certificate::{Draft, Goal, Named};
 use crate::complement::simplify;
@@ -49,7 +48,7 @@ pub(crate) struct Sides<'a> {
 pub(crate) struct Candidate {
     pub word: Lasso<Letter>,
     /// A with its run on the word, and then each factor with its run.
-    pub runs: Vec<(Arc<Explicit>, Lasso<(StateId, u32)>)>,
+    pub runs: Vec<(Arc<Explicit>, Lasso<EdgeAt>)>,
 }
 
 impl<'a> Sides<'a> {
@@ -109,7 +108,7 @@ impl<'a> Sides<'a> {
         let mut factors = Vec::from_iter((1..graphs.len()).map(|place| Box::new(labelled(place)) as Box<dyn Factor>));
         if !self.requirements.is_empty() {
             let embedded = Vec::from_iter(self.requirements.iter().zip(&embeddings[graphs.len()..]));
-            let start = |meter: &mut Meter| Tableau::new(&embedded, &alphabet, (options, !has_letters), meter);
+            let start = |meter: &mut Meter| Tableau::new(&embedded, &alphabet, options, !has_letters, meter);
             factors.push(Box::new(check.stage("alternation", start)?));
         }
         let left = Arc::new(Intersection::new(labelled(0), factors, &alphabet, has_letters, &mut check.meter)?);

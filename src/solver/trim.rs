@@ -79,7 +79,7 @@ mod tests {
             Labelled { tela, labels: &embeddings[place].labels, reads_symbols: false }
         };
         let requirement = Requirement::preferring(&operands[2], false, meter)?;
-        let tableau = Tableau::new(&[(&requirement, &embeddings[2])], &alphabet, (options, false), meter)?;
+        let tableau = Tableau::new(&[(&requirement, &embeddings[2])], &alphabet, options, false, meter)?;
         let factors: Vec<Box<dyn Factor>> = vec![Box::new(labelled(1)), Box::new(tableau)];
         let left = Arc::new(Intersection::new(labelled(0), factors, &alphabet, true, meter)?);
         let right = Arc::new(Union::given(Vec::new(), false, meter)?);

@@ -19,7 +19,7 @@ mod shorten;
 mod tests;
 mod word_automaton;
 
-use crate::automaton::{Colour, Counterexample, Explicit, Lasso, Letter, Operand, Step, Word};
+use crate::automaton::{Colour, Counterexample, EdgeAt, Explicit, Lasso, Letter, Operand, Step, Word};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids;
@@ -28,7 +28,7 @@ pub(crate) use letters::{LetterMatcher, NumberedWord};
 pub(crate) use membership::Membership;
 pub(crate) use partial_letters::accepts_written;
 use runs::RunStep;
-pub(crate) use runs::{EdgeAt, Runs};
+pub(crate) use runs::Runs;
 
 /// The work that shortening may always take, about a tenth of a millisecond.
 const SHORTENING_FUEL: u64 = 20_000;
@@ -41,49 +41,49 @@ const MOST_REROUTING_FUEL: u64 = 10_000_000;
 const SHORT_RUN: usize = 8;
 
 /// A word that is said to be a counterexample, with the edge of A that reads each of its letters.
-pub(crate) struct Claim {
+pub(crate) struct Candidate {
     pub word: Lasso<Letter>,
     pub edges: Lasso<EdgeAt>,
 }
 
 /// An operand other than A, and what it must do with a counterexample.
-pub(crate) struct Party<'a> {
+pub(crate) struct Expectation<'a> {
     pub operand: &'a Operand,
     pub accepts: bool,
     /// The edges by which it is said to accept, if those are known.
     pub run: Option<&'a Lasso<EdgeAt>>,
 }
 
-impl<'a> Party<'a> {
+impl<'a> Expectation<'a> {
     pub fn rejecting(operand: &'a Operand) -> Self {
-        Party { operand, accepts: false, run: None }
+        Expectation { operand, accepts: false, run: None }
     }
 }
 
-/// Confirms that `a` accepts the word by the run of the `claim` and that the `others` do what they must, and shortens it.
+/// Confirms that `a` accepts the word by the run of the `candidate` and that the `others` do what they must, and shortens it.
 /// For given automata without a run, that takes time in proportion to its length.
 pub(crate) fn confirm(
     a: &Explicit,
-    others: &[Party],
-    claim: &Claim,
+    others: &[Expectation],
+    candidate: &Candidate,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
-    let NumberedWord { letters, word } = NumberedWord::of(&claim.word, meter)?;
+    let NumberedWord { letters, word } = NumberedWord::of(&candidate.word, meter)?;
     let moves = |edges: &[EdgeAt], letters: &[u32]| {
-        edges.iter().zip(letters).map(|(&(state, edge), &letter)| RunStep { state, edge, letter }).collect()
+        edges.iter().zip(letters).map(|(&edge, &letter)| RunStep { edge, letter }).collect()
     };
     let along = |edges: &Lasso<EdgeAt>| Lasso {
         prefix: moves(&edges.prefix, &word.prefix),
         cycle: moves(&edges.cycle, &word.cycle),
     };
-    let run = along(&claim.edges);
+    let run = along(&candidate.edges);
     let mut verifier = Verifier::new(a, others, &letters, meter)?;
     // An operand whose accepting run is known is spared the test of membership, until the word is changed.
     let mut shown_by_run = Vec::new();
-    for (mut other, party) in std::mem::take(&mut verifier.others).into_iter().zip(others) {
-        let is_shown = match (&mut other.membership, party.run.map(along)) {
+    for (mut other, expected) in std::mem::take(&mut verifier.others).into_iter().zip(others) {
+        let is_shown = match (&mut other.membership, expected.run.map(along)) {
             (Membership::Graph(runs), Some(its_run)) => {
-                party.accepts
+                expected.accepts
                     && (its_run.prefix.len(), its_run.len()) == (run.prefix.len(), run.len())
                     && runs.is_accepting(&its_run, meter)?
             }
@@ -107,7 +107,7 @@ pub(crate) fn confirm(
 /// Like `confirm`, for a word that is short already, and that comes without a run.
 pub(crate) fn confirm_word(
     a: &Explicit,
-    others: &[Party],
+    others: &[Expectation],
     word: &Lasso<Letter>,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
@@ -127,12 +127,12 @@ fn refuted() -> Halt {
 
 /// `best` in the terms of the input.
 fn counterexample(a: &Explicit, best: Witness, letters: &[Letter], meter: &mut Meter) -> Result<Counterexample, Halt> {
-    let Lasso { prefix, cycle } = best.run.try_map(|&RunStep { state, edge, letter }| {
+    let Lasso { prefix, cycle } = best.run.try_map(|&RunStep { edge: edge @ EdgeAt { state, place }, letter }| {
         let name = a.names.name(state).map(str::to_owned);
-        let marks = a.declared(a.tela.marks.get(a.tela.graph.edges(state)[edge as usize].marks));
+        let marks = a.declared(a.tela.marks.get(a.tela.graph.edge(edge).marks));
         meter.tick(20 + marks.len() + name.as_ref().map_or(0, String::len) / 8)?;
         let letter = letters[letter as usize].clone();
-        Ok(Step { state: a.names.number(state), name, edge: edge as usize, letter, marks })
+        Ok(Step { state: a.names.number(state), name, edge: place as usize, letter, marks })
     })?;
     // `Word::to_automaton` cannot fail, and numbers the literals of the distinct letters.
     let distinct = foldhash::HashSet::from_iter(best.word.prefix.iter().chain(&best.word.cycle)).len();
@@ -149,7 +149,7 @@ pub(crate) fn accepting_stem(automaton: &Explicit, word: &Word, meter: &mut Mete
         return Ok(None);
     }
     let stem = runs.accepting_run(&word, meter)?.map(|run| run.prefix).unwrap_or_default();
-    Ok(Some(stem.iter().map(|step| automaton.names.number(step.state)).collect()))
+    Ok(Some(stem.iter().map(|step| automaton.names.number(step.edge.state)).collect()))
 }
 
 /// A confirmed counterexample over numbered letters, with an accepting run of A.
@@ -170,11 +170,11 @@ struct Other<'a> {
 }
 
 impl<'a> Verifier<'a> {
-    fn new(a: &'a Explicit, others: &[Party<'a>], letters: &[Letter], meter: &mut Meter) -> Result<Self, Halt> {
+    fn new(a: &'a Explicit, others: &[Expectation<'a>], letters: &[Letter], meter: &mut Meter) -> Result<Self, Halt> {
         let a = Runs::new(a, LetterMatcher::new(a, letters, meter)?.ok_or_else(misfit)?);
-        let other = |party: &Party<'a>| {
-            let membership = Membership::new(party.operand, letters, meter)?.ok_or_else(misfit)?;
-            Ok(Other { membership, must_accept: party.accepts })
+        let other = |expected: &Expectation<'a>| {
+            let membership = Membership::new(expected.operand, letters, meter)?.ok_or_else(misfit)?;
+            Ok(Other { membership, must_accept: expected.accepts })
         };
         Ok(Verifier { a, others: others.iter().map(other).collect::<Result<_, Halt>>()? })
     }

@@ -10,9 +10,9 @@ use foldhash::{HashMap, HashSet};
 use super::letters::{LetterMatcher, Matcher};
 use super::runs::RunStep;
 use super::shorten::normalised;
-use super::{Party, Verifier, Witness};
+use super::{Expectation, Verifier, Witness};
 use crate::automaton::cycles::needed_colours;
-use crate::automaton::{Colour, Edge, Explicit, Lasso, Letter, is_subset};
+use crate::automaton::{Colour, Edge, EdgeAt, Explicit, Lasso, Letter, is_subset};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
@@ -27,7 +27,7 @@ type Bits = u64;
 pub(super) fn reroute(
     best: &mut Witness,
     a: &Explicit,
-    others: &[Party],
+    others: &[Expectation],
     letters: &[Letter],
     verifier: &mut Verifier,
     meter: &mut Meter,
@@ -97,7 +97,7 @@ impl<'a> Router<'a> {
     fn new(
         run: &Lasso<RunStep>,
         a: &'a Explicit,
-        others: &[Party],
+        others: &[Expectation],
         all: &[Letter],
         meter: &mut Meter,
     ) -> Result<Option<Self>, Halt> {
@@ -115,7 +115,7 @@ impl<'a> Router<'a> {
         guide.dedup();
 
         let marks = &a.tela.marks;
-        let colours = marks.union(run.cycle.iter().map(|step| edge_of(a, step).marks));
+        let colours = marks.union(run.cycle.iter().map(|step| a.tela.graph.edge(step.edge).marks));
         let needed = needed_colours(&colours, &a.tela.acceptance, meter)?;
         if needed.len() >= Bits::BITS as usize {
             return Ok(None);
@@ -128,8 +128,8 @@ impl<'a> Router<'a> {
         Ok(Some(Router { a, matcher, letters, alike, given, recurring, guide, gains, needed, visits, seen }))
     }
 
-    fn step(&self, state: StateId, edge: u32, letters: Bits) -> RunStep {
-        RunStep { state, edge, letter: self.letters[letters.trailing_zeros() as usize] }
+    fn step(&self, edge: EdgeAt, letters: Bits) -> RunStep {
+        RunStep { edge, letter: self.letters[letters.trailing_zeros() as usize] }
     }
 
     /// A shortest path of 1 to `most` steps from one of `starts`, on edges that are `open`, whose last step is `wanted`. Both are
@@ -169,12 +169,12 @@ impl<'a> Router<'a> {
                     if letters == 0 {
                         continue;
                     }
-                    let step = self.step(state, place, letters);
+                    let step = self.step(EdgeAt { state, place }, letters);
                     if is_last(next)
                         && let letters @ 1.. = wanted(self, step, edge, letters)
                     {
                         let back = |&(visit, _): &(u32, RunStep)| self.visits[visit as usize].from;
-                        let last = (at as u32, self.step(state, place, letters));
+                        let last = (at as u32, self.step(EdgeAt { state, place }, letters));
                         let mut path = Vec::from_iter(std::iter::successors(Some(last), back).map(|(_, step)| step));
                         path.reverse();
                         return Ok(Some(path));
@@ -217,15 +217,16 @@ impl<'a> Router<'a> {
     /// Steps that bring many of the needed colours: the best of the given cycle, and the nearest of the best in all of A.
     fn anchors(&mut self, meter: &mut Meter) -> Result<Vec<RunStep>, Halt> {
         let worth = |router: &Self, edge: &Edge<LabelId>| router.gains[edge.marks].map(Bits::count_ones);
-        let given = self.given.iter().rev().max_by_key(|step| worth(self, edge_of(self.a, step))).copied();
-        let (mut anchors, mut best) = (Vec::new(), given.and_then(|step| worth(self, edge_of(self.a, &step))));
+        let given = self.given.iter().rev().max_by_key(|step| worth(self, self.a.tela.graph.edge(step.edge))).copied();
+        let (mut anchors, mut best) =
+            (Vec::new(), given.and_then(|step| worth(self, self.a.tela.graph.edge(step.edge))));
         let consider = |router: &Self, step: RunStep, edge: &Edge<LabelId>, letters: Bits| {
             let (letters, gain) = (letters & router.recurring, worth(router, edge));
             if letters != 0 && gain > best {
                 (anchors, best) = (Vec::new(), gain);
             }
             if letters != 0 && gain == best && anchors.len() < ANCHORS {
-                anchors.push(router.step(step.state, step.edge, letters));
+                anchors.push(router.step(step.edge, letters));
             }
             // Once none can be better, any letter is wanted, which ends the search.
             if anchors.len() == ANCHORS && best == Some(router.needed.count_ones()) { 1 } else { 0 }
@@ -249,18 +250,18 @@ impl<'a> Router<'a> {
         let (mut cycle, mut more) = (Vec::new(), vec![anchor]);
         loop {
             for step in &more {
-                colours &= !self.gains[edge_of(self.a, step).marks].unwrap_or(0);
+                colours &= !self.gains[self.a.tela.graph.edge(step.edge).marks].unwrap_or(0);
                 letters &=
                     !self.letters.iter().position(|&letter| letter == step.letter).map_or(0, |bit| self.alike[bit]);
             }
-            let at = edge_of(self.a, &more[more.len() - 1]).target;
+            let at = self.a.tela.graph.edge(more[more.len() - 1].edge).target;
             cycle.append(&mut more);
             let is_served = colours | letters == 0;
-            if is_served && at == anchor.state {
+            if is_served && at == anchor.edge.state {
                 return Ok(Some(cycle));
             }
             let wanted = |router: &Self, _, edge: &Edge<LabelId>, read: Bits| match is_served {
-                true if edge.target == anchor.state => read,
+                true if edge.target == anchor.edge.state => read,
                 false if read & letters == 0 && router.gains[edge.marks].unwrap_or(0) & colours != 0 => read,
                 _ => read & letters,
             };
@@ -283,7 +284,7 @@ impl<'a> Router<'a> {
     ) -> Result<Option<Lasso<RunStep>>, Halt> {
         meter.tick(8 * cycle.len())?;
         let places: HashMap<StateId, usize> =
-            cycle.iter().enumerate().rev().map(|(at, step)| (step.state, at)).collect();
+            cycle.iter().enumerate().rev().map(|(at, step)| (step.edge.state, at)).collect();
         let (starts, guide) = (&self.a.tela.graph.initial, if is_guided { self.guide.clone() } else { Vec::new() });
         let (prefix, entry) = match starts.iter().find(|start| guide.is_empty() && places.contains_key(start)) {
             Some(&start) => (Vec::new(), start),
@@ -292,7 +293,7 @@ impl<'a> Router<'a> {
                     |_: &Self, _, edge: &Edge<LabelId>, read| if places.contains_key(&edge.target) { read } else { 0 };
                 let (room, open) = (most.saturating_sub(cycle.len()), |router: &Self, _: &_| router.all_letters());
                 let Some(stem) = self.path(starts, &guide, room, open, enters, meter)? else { return Ok(None) };
-                let entry = edge_of(self.a, &stem[stem.len() - 1]).target;
+                let entry = self.a.tela.graph.edge(stem[stem.len() - 1].edge).target;
                 (stem, entry)
             }
         };
@@ -302,14 +303,11 @@ impl<'a> Router<'a> {
     }
 }
 
-fn edge_of<'a>(a: &'a Explicit, step: &RunStep) -> &'a Edge<LabelId> {
-    &a.tela.graph.edges(step.state)[step.edge as usize]
-}
-
 /// For each of `letters`, those that have the same symbol, or the same values for the propositions of the `others`.
-fn alike(letters: &[Letter], others: &[Party], meter: &mut Meter) -> Result<Vec<Bits>, Halt> {
-    meter.tick(8 * others.iter().map(|party| party.operand.propositions().len()).sum::<usize>())?;
-    let watched = HashSet::from_iter(others.iter().flat_map(|party| party.operand.propositions()).map(String::as_str));
+fn alike(letters: &[Letter], others: &[Expectation], meter: &mut Meter) -> Result<Vec<Bits>, Halt> {
+    meter.tick(8 * others.iter().map(|expected| expected.operand.propositions().len()).sum::<usize>())?;
+    let watched =
+        HashSet::from_iter(others.iter().flat_map(|expected| expected.operand.propositions()).map(String::as_str));
     let (mut views, mut classes) = (Vec::new(), HashMap::<_, Bits>::default());
     for (bit, letter) in letters.iter().enumerate() {
         meter.tick(10 + 8 * letter.true_propositions().count())?;

@@ -8,8 +8,9 @@ use foldhash::HashSet;
 
 use super::cycles;
 use super::letters::{LetterMatcher, Matcher};
-use crate::automaton::cycles::{Link, accepting_component, accepting_cycle, components};
-use crate::automaton::{Explicit, Lasso, Tela};
+use crate::automaton::cycles::{Link, components};
+use crate::automaton::product::PairGraph;
+use crate::automaton::{EdgeAt, Explicit, Lasso, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, StateId};
@@ -21,34 +22,20 @@ const FEW_EDGES: usize = 8;
 /// The fixed cost of looking for an accepting cycle, which is mostly allocation.
 const SEARCH_WORK: usize = 300;
 
-/// One step of a run. `edge` counts among the edges of `state`.
+/// One step of a run: an edge, and the number of the letter that it reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct RunStep {
-    pub state: StateId,
-    pub edge: u32,
+    pub edge: EdgeAt,
     pub letter: u32,
-}
-
-/// A state that some run is in. Unless it is a start, it was first reached from the visit `parent` by `edge`.
-#[derive(Debug, Clone, Copy)]
-struct Visit {
-    state: StateId,
-    parent: Option<StateId>,
-    edge: u32,
 }
 
 /// The reachable pairs of a state and a position in the cycle, in breadth-first order.
 #[derive(Default)]
 struct CycleRuns {
-    visits: Vec<Visit>,
-    /// The state and the position of each visit.
     pairs: PairSet<StateId, u32>,
-    /// Between indices of `visits`, and tagged with the place of the edge.
+    /// Between the numbers of pairs, and tagged with the place of the edge.
     links: Vec<Link<u32>>,
 }
-
-/// An edge, as its source and its place among the edges of that.
-pub(crate) type EdgeAt = (StateId, u32);
 
 /// What all runs on a word do together.
 pub(crate) struct AllRuns {
@@ -129,14 +116,14 @@ impl<'a, M: Matcher> Runs<'a, M> {
     pub fn is_accepting(&mut self, run: &Lasso<RunStep>, meter: &mut Meter) -> Result<bool, Halt> {
         let (graph, mut recurring) = (&self.tela.graph, Vec::new());
         meter.tick(graph.initial.len() / 4 + 6 * run.len() + self.tela.acceptance.size())?;
-        if run.cycle.is_empty() || !graph.initial.contains(&run.at(0).state) {
+        if run.cycle.is_empty() || !graph.initial.contains(&run.at(0).edge.state) {
             return Ok(false);
         }
         for position in 0..run.len() {
             let step = run.at(position);
-            let Some(edge) = graph.edges(step.state).get(step.edge as usize) else { return Ok(false) };
+            let Some(edge) = graph.edges(step.edge.state).get(step.edge.place as usize) else { return Ok(false) };
             let reads = self.enabled.matcher.admits(edge.letter, step.letter, meter)?;
-            if !reads || edge.target != run.at(run.after(position)).state {
+            if !reads || edge.target != run.at(run.after(position)).edge.state {
                 return Ok(false);
             }
             recurring.extend((position >= run.prefix.len()).then_some(edge.marks));
@@ -144,40 +131,22 @@ impl<'a, M: Matcher> Runs<'a, M> {
         Ok(self.tela.acceptance.accepts(&self.tela.marks.union(recurring.into_iter())))
     }
 
-    /// Looks for an accepting run with the cycle search of the check, so whoever relies on it must ask `is_accepting`.
+    /// Looks for an accepting run with the product and the cycle search of the check, so whoever relies on it must ask
+    /// `is_accepting`.
     pub fn accepting_run(&mut self, word: &Lasso<u32>, meter: &mut Meter) -> Result<Option<Lasso<RunStep>>, Halt> {
-        let mut states = self.initial();
-        let mut layers = Vec::with_capacity(word.prefix.len());
-        for &letter in &word.prefix {
-            let visits = self.step(&states, letter, meter)?;
-            let next = visits.iter().map(|visit| visit.state).collect();
-            layers.push((std::mem::replace(&mut states, next), visits, letter));
-        }
-        let product = self.product(&states, &word.cycle, meter)?;
+        let Tela { graph, marks, acceptance } = self.tela;
         meter.tick(SEARCH_WORK)?;
-        let found = accepting_component(&product.links, &self.tela.marks, &self.tela.acceptance, meter)?;
-        let Some(component) = found else { return Ok(None) };
-        let Some(entry) = component.iter().map(|link| link.source).min() else { return Ok(None) };
-        let leave = |visit: StateId, edge| RunStep {
-            state: product.visits[visit].state,
-            edge,
-            letter: word.cycle[product.pairs[visit].1 as usize],
-        };
-        let cycle = accepting_cycle(&component, entry, &self.tela.marks, &self.tela.acceptance, meter)?;
-
-        // Back from the entry to a start of the product, whose index is the same in the last layer.
-        let (mut prefix, mut at) = (Vec::new(), entry);
-        while let Visit { parent: Some(parent), edge, .. } = product.visits[at] {
-            prefix.push(leave(parent, edge));
-            at = parent;
+        let mut product = PairGraph::starting_at(&self.initial(), &[0u32], meter)?;
+        while let Some((state, position)) = product.next_pair() {
+            let (letter, next) = (*word.at(position as usize), ids::checked(word.after(position as usize))?);
+            for &place in self.enabled.at(self.tela, state, letter, meter)? {
+                meter.tick(10)?;
+                let step = RunStep { edge: EdgeAt { state, place }, letter };
+                product.push_edge(step, (graph.edge(step.edge).target, next), graph.edge(step.edge).marks)?;
+            }
+            product.graph.end_state()?;
         }
-        for (sources, visits, letter) in layers.iter().rev() {
-            let Visit { parent, edge, .. } = visits[at];
-            at = parent.expect("a step starts somewhere");
-            prefix.push(RunStep { state: sources[at], edge, letter: *letter });
-        }
-        prefix.reverse();
-        Ok(Some(Lasso { prefix, cycle: cycle.iter().map(|link| leave(link.source, link.tag)).collect() }))
+        Ok(product.accepting_lasso(marks, acceptance, meter)?.map(|lasso| lasso.map(|link| link.tag)))
     }
 
     /// The edges that the runs on `word` take, for an explanation or a picture.
@@ -185,13 +154,14 @@ impl<'a, M: Matcher> Runs<'a, M> {
         let (mut states, mut taken, mut known) = (self.initial(), Vec::new(), HashSet::default());
         for &letter in &word.prefix {
             for &state in &states {
-                let edges = self.enabled.at(self.tela, state, letter, meter)?.iter().map(|&place| (state, place));
+                let edges =
+                    self.enabled.at(self.tela, state, letter, meter)?.iter().map(|&place| EdgeAt { state, place });
                 taken.extend(edges.filter(|&edge| known.insert(edge)));
             }
             states = self.after(&states, letter, meter)?;
         }
         let product = self.product(&states, &word.cycle, meter)?;
-        let edge_of = |link: &Link<u32>| (product.visits[link.source].state, link.tag);
+        let edge_of = |link: &Link<u32>| EdgeAt { state: product.pairs[link.source].0, place: link.tag };
         taken.extend(product.links.iter().map(edge_of).filter(|&edge| known.insert(edge)));
         known.clear();
         let components = components(&product.links, meter)?;
@@ -209,30 +179,21 @@ impl<'a, M: Matcher> Runs<'a, M> {
 
     /// The states that `letter` leads to from `states`, each once.
     pub fn after(&mut self, states: &[StateId], letter: u32, meter: &mut Meter) -> Result<Vec<StateId>, Halt> {
-        Ok(self.step(states, letter, meter)?.iter().map(|visit| visit.state).collect())
-    }
-
-    /// Like `after`, with an edge by which each state is reached.
-    fn step(&mut self, states: &[StateId], letter: u32, meter: &mut Meter) -> Result<Vec<Visit>, Halt> {
         meter.tick(10)?;
-        let mut visits = Vec::new();
-        let outcome = states.iter().zip(StateId::all()).try_for_each(|(&source, parent)| {
-            for &edge in self.enabled.at(self.tela, source, letter, meter)? {
-                let state = self.tela.graph.edges(source)[edge as usize].target;
-                if !self.seen.replace(state.index(), true) {
-                    visits.push(Visit { state, parent: Some(parent), edge });
-                }
-            }
+        let mut reached = Vec::new();
+        let outcome = states.iter().try_for_each(|&state| {
+            let places = self.enabled.at(self.tela, state, letter, meter)?.iter();
+            let targets = places.map(|&place| self.tela.graph.edge(EdgeAt { state, place }).target);
+            reached.extend(targets.filter(|target| !self.seen.replace(target.index(), true)));
             Ok(())
         });
-        visits.iter().for_each(|visit| self.seen.set(visit.state.index(), false));
-        outcome.map(|()| visits)
+        reached.iter().for_each(|state| self.seen.set(state.index(), false));
+        outcome.map(|()| reached)
     }
 
     /// The product with `cycle`, as far as it is reached from `starts` at its first position.
     fn product(&mut self, starts: &[StateId], cycle: &[u32], meter: &mut Meter) -> Result<CycleRuns, Halt> {
         let mut product = CycleRuns::default();
-        product.visits.extend(starts.iter().map(|&state| Visit { state, parent: None, edge: 0 }));
         starts.iter().try_for_each(|&state| product.pairs.intern((state, 0)).map(drop))?;
         let (mut source, length) = (StateId::ZERO, ids::checked(cycle.len())?);
         while let Some(&(state, position)) = product.pairs.get(source.index()) {
@@ -241,10 +202,7 @@ impl<'a, M: Matcher> Runs<'a, M> {
             meter.tick(10 * places.len())?;
             for &place in places {
                 let edge = self.tela.graph.edges(state)[place as usize];
-                let (target, is_new) = product.pairs.intern((edge.target, next))?;
-                if is_new {
-                    product.visits.push(Visit { state: edge.target, parent: Some(source), edge: place });
-                }
+                let (target, _) = product.pairs.intern((edge.target, next))?;
                 product.links.push(Link { source, target, marks: edge.marks, tag: place });
             }
             source = source.plus(1);

@@ -62,7 +62,7 @@ fn loops(run: &Lasso<RunStep>, meter: &mut Meter) -> Result<Vec<Range<usize>>, H
     let (mut visits, mut spans) = (PairMap::<StateId, u32, (usize, usize)>::default(), Vec::new());
     for (end, step) in run.prefix.iter().chain(&run.cycle).chain(&run.cycle[..1]).enumerate() {
         meter.tick(10)?;
-        let ((first, latest), is_new) = visits.entry((step.state, 0));
+        let ((first, latest), is_new) = visits.entry((step.edge.state, 0));
         if is_new {
             (*first, *latest) = (end, end);
         }

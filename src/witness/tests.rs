@@ -14,24 +14,23 @@ fn symbols(prefix: &str, cycle: &str) -> Lasso<Letter> {
 }
 
 /// `word` with a run of `a` that accepts it. If there is none, the first edge of the first state stands in.
-fn claim(a: &Explicit, word: Lasso<Letter>) -> Claim {
+fn candidate(a: &Explicit, word: Lasso<Letter>) -> Candidate {
     let budget = Budget::new();
     let meter = &mut Meter::new(&budget);
     let NumberedWord { letters, word: numbers } = NumberedWord::of(&word, meter).unwrap();
     let runs = LetterMatcher::new(a, &letters, meter).unwrap().map(|matcher| Runs::new(a, matcher));
     match runs.and_then(|mut runs| runs.accepting_run(&numbers, meter).unwrap()) {
-        Some(run) => Claim {
-            word: run.map(|step| letters[step.letter as usize].clone()),
-            edges: run.map(|step| (step.state, step.edge)),
-        },
-        None => Claim { edges: word.map(|_| (StateId::ZERO, 0)), word },
+        Some(run) => {
+            Candidate { word: run.map(|step| letters[step.letter as usize].clone()), edges: run.map(|step| step.edge) }
+        }
+        None => Candidate { edges: word.map(|_| EdgeAt { state: StateId::ZERO, place: 0 }), word },
     }
 }
 
 fn confirmed(a: &Explicit, union: &[&Explicit], word: Lasso<Letter>) -> Result<Counterexample, Error> {
     let union = Vec::from_iter(union.iter().map(|&b| Operand::from(b.clone())));
-    let others = Vec::from_iter(union.iter().map(Party::rejecting));
-    Ok(confirm(a, &others, &claim(a, word), &mut Meter::new(&Budget::new()))?)
+    let others = Vec::from_iter(union.iter().map(Expectation::rejecting));
+    Ok(confirm(a, &others, &candidate(a, word), &mut Meter::new(&Budget::new()))?)
 }
 
 #[test]
@@ -66,7 +65,8 @@ fn each_kind_of_bad_run_is_refused() {
     // Each step is a state, the place of its edge, and the value of p.
     let mut is_accepting = |prefix: &[[u32; 3]], cycle: &[[u32; 3]]| {
         let run = Lasso { prefix: prefix.to_vec(), cycle: cycle.to_vec() };
-        let run = run.map(|&[state, edge, letter]| RunStep { state: StateId::from_raw(state), edge, letter });
+        let run = run
+            .map(|&[state, place, letter]| RunStep { edge: EdgeAt { state: StateId::from_raw(state), place }, letter });
         runs.is_accepting(&run, meter).unwrap()
     };
     assert!(is_accepting(&[[0, 0, 1]], &[[1, 0, 1]]));
@@ -122,8 +122,8 @@ fn the_work_is_linear_in_a_long_word() {
         let ring = ba(&(0..length).map(edge).collect::<Vec<_>>().join(" "));
         let budget = Budget::new();
         let mut meter = Meter::new(&budget);
-        let claim = claim(&ring, symbols("", &format!("b{}", "a".repeat(length - 1))));
-        let found = confirm(&ring, &[], &claim, &mut meter).unwrap();
+        let candidate = candidate(&ring, symbols("", &format!("b{}", "a".repeat(length - 1))));
+        let found = confirm(&ring, &[], &candidate, &mut meter).unwrap();
         assert_eq!(found.cycle.len(), length);
         meter.spent()
     };
@@ -159,9 +159,9 @@ fn torus(with_b: usize) -> (Explicit, Vec<EdgeAt>) {
     let a = ba(&format!("0 {edges}b,{with_b}->{} 0", right(with_b)));
     let (graph, mut state) = (&a.tela.graph, a.tela.graph.initial[0]);
     let snake = (0..36).map(|step| {
-        let (source, edge) = (state, u32::from(step % 6 == 5));
-        state = graph.edges(source)[edge as usize].target;
-        (source, edge)
+        let edge = EdgeAt { state, place: u32::from(step % 6 == 5) };
+        state = graph.edge(edge).target;
+        edge
     });
     let snake = snake.collect();
     (a, snake)
@@ -170,8 +170,8 @@ fn torus(with_b: usize) -> (Explicit, Vec<EdgeAt>) {
 #[test]
 fn a_wandering_run_takes_other_paths_and_keeps_what_the_right_side_needs() {
     let ((a, snake), only_a, budget) = (torus(7), ba("a,0->0"), Budget::new());
-    let shortened = |others: &[Party], word, edges| {
-        let found = confirm(&a, others, &Claim { word, edges }, &mut Meter::new(&budget)).unwrap();
+    let shortened = |others: &[Expectation], word, edges| {
+        let found = confirm(&a, others, &Candidate { word, edges }, &mut Meter::new(&budget)).unwrap();
         (found.word.to_string(), found.prefix.len(), found.cycle.len())
     };
     let round = Lasso { prefix: Vec::new(), cycle: snake.clone() };
@@ -179,10 +179,10 @@ fn a_wandering_run_takes_other_paths_and_keeps_what_the_right_side_needs() {
 
     // The snake is in state 7 after 8 steps, and the shortest way there has 2. From state 8, the first row or column is 4 away.
     let (mut stem, mut word) = (snake.clone(), "a".repeat(36));
-    stem[8].1 = 2;
+    stem[8].place = 2;
     word.replace_range(8..9, "b");
     let found = shortened(
-        &[Party::rejecting(&only_a.clone().into())],
+        &[Expectation::rejecting(&only_a.clone().into())],
         symbols(&word, &"a".repeat(36)),
         Lasso { prefix: stem, cycle: snake },
     );

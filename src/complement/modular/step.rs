@@ -17,12 +17,12 @@ use crate::complement::subset::SubsetStep;
 impl Modular {
     /// Appends the initial macrostates for the input started in `states`, with no marks.
     ///
-    /// Like `successors`, it lists at most `limit` from the position `choices`, and leaves that at the next one.
+    /// Like `successors`, it lists one batch from the position `choices`, and leaves that at the next one.
     pub fn initial(
         &self,
         scratch: &mut Scratch,
         states: &[StateId],
-        (choices, limit): (&mut Choices, usize),
+        choices: &mut Choices,
         out: &mut Vec<(MacroId, MarksId)>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
@@ -34,7 +34,7 @@ impl Modular {
             self.partials[block].start(self.subset.view(&scratch.step.to, block), &mut part.values);
             part.pack(&mut scratch.packed);
         }
-        for _ in 0..limit {
+        for _ in 0..choices.batch {
             meter.tick(20 + 4 * states.len() + self.awake)?;
             for (block, part) in scratch.after.iter_mut().enumerate() {
                 part.values.clear();
@@ -54,14 +54,14 @@ impl Modular {
     /// Appends the successors of `macrostate` with their marks, for a letter that enables the edges that read
     /// any of the sorted `letters`. The same successor may come more than once.
     ///
-    /// It lists at most `limit` from the position `choices`, and leaves that at the next one. If it is left at
+    /// It lists one batch from the position `choices`, and leaves that at the next one. If it is left at
     /// the start, there are no more.
     pub fn successors(
         &self,
         scratch: &mut Scratch,
         macrostate: MacroId,
         letters: &[LetterId],
-        (choices, limit): (&mut Choices, usize),
+        choices: &mut Choices,
         out: &mut Vec<(MacroId, MarksId)>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
@@ -69,7 +69,7 @@ impl Modular {
         let work = 30 + self.subset.advance(&mut scratch.step, letters) + 4 * self.awake;
         self.step_sleepers(scratch, sleeping_parts);
         meter.tick(work)?;
-        for _ in 0..limit {
+        for _ in 0..choices.batch {
             meter.tick(work)?;
             // Whether a block has a successor at all depends on no choice, so this fails at the start or never.
             if !self.step_awake(scratch, choices) {
@@ -110,7 +110,7 @@ impl Modular {
                 _ => words = before.unpack(words),
             }
             after.values.clear();
-            let choices = &mut Choices::default();
+            let choices = &mut Choices::all();
             let context = &mut Context { choices, colours, first_colour: self.first_colours[block], dropped, spare };
             partial.step(&before.values, &step, context, &mut after.values);
             if step.to.count > 0 {

@@ -70,20 +70,20 @@ fn unfold(input: &Tela, blocks: &[(Choice, &[u32])], top: TopLevel, prunes: bool
     let pruning = prunes.then(|| Pruning { across_sccs: direct_simulation(input, meter).unwrap(), within_sccs: None });
     let complement = Modular::new(&normal(input, meter), &sccs, blocks, top, pruning.as_ref(), meter).unwrap();
 
-    let (scratch, choices, mut listed) = (&mut complement.scratch(), &mut Choices::default(), Vec::new());
-    complement.initial(scratch, &input.graph.initial, (choices, usize::MAX), &mut listed, meter).unwrap();
+    let (scratch, choices, mut listed) = (&mut complement.scratch(), &mut Choices::in_batches_of(1), Vec::new());
+    complement.initial(scratch, &input.graph.initial, &mut Choices::all(), &mut listed, meter).unwrap();
     let mut found: Vec<MacroId> = listed.drain(..).map(|(macrostate, _)| macrostate).collect();
     let (mut graph, mut marks) = (Graph::new(StateId::below(found.len()).collect()), MarkSets::new());
     while let Some(&source) = found.get(graph.state_count()) {
         for letter in LetterId::below(2) {
             // One at a time, to exercise the cursor.
             loop {
-                complement.successors(scratch, source, &[letter], (choices, 1), &mut listed, meter).unwrap();
+                complement.successors(scratch, source, &[letter], choices, &mut listed, meter).unwrap();
                 if choices.is_at_start() {
                     break;
                 }
                 assert!(!listed.is_empty(), "a dead end leaves the cursor at the start");
-                let position = std::mem::take(choices);
+                let position = std::mem::replace(choices, Choices::in_batches_of(1));
                 choices.restore(position.words());
             }
             for (target, id) in listed.drain(..) {

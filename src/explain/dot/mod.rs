@@ -7,11 +7,11 @@ mod view;
 use foldhash::HashSet;
 
 use super::{as_in_word, foreign, runs_on};
-use crate::automaton::{Automaton, Counterexample, Explicit, Step};
+use crate::automaton::{Automaton, Counterexample, EdgeAt, Explicit, Step};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::{MarksId, StateId};
-use crate::witness::{EdgeAt, NumberedWord};
+use crate::witness::NumberedWord;
 use text::{NAME_WIDTH, quoted, shortened, wrapped};
 use view::{Role, View};
 
@@ -90,7 +90,7 @@ fn drawn(
             return in_grid("the word is drawn in place of a run", meter);
         }
         let word = counterexample.word.explicit()?;
-        let run = Vec::from_iter(word.tela.graph.states().map(|state| (state, 0)));
+        let run = Vec::from_iter(word.tela.graph.states().map(|state| EdgeAt { state, place: 0 }));
         let view =
             View::around(&word.tela.graph, &run, &run[counterexample.word.prefix().len()..], view::ONE_RUN, meter)?;
         return Ok(picture(&[], &(dot + &cluster(&word, 0, "spells the word", &view, meter)?)));
@@ -100,7 +100,7 @@ fn drawn(
         return in_grid(&format!("{} stops, and its last letter repeats", shortened(&a.origin, TITLE_WIDTH)), meter);
     }
     let run = edges_of(a, all_steps()).ok_or_else(|| foreign(&a.origin))?;
-    if HashSet::from_iter(run.iter().map(|&(state, _)| state)).len() > STATES_IN_A_ROW {
+    if HashSet::from_iter(run.iter().map(|at| at.state)).len() > STATES_IN_A_ROW {
         return in_grid(&format!("{} accepts, with {}", shortened(&a.origin, TITLE_WIDTH), condition(a)), meter);
     }
     let view = View::around(&a.tela.graph, &run, &run[counterexample.prefix.len()..], view::ONE_RUN, meter)?;
@@ -133,7 +133,7 @@ fn edges_of<'a>(a: &Explicit, steps: impl Iterator<Item = &'a Step>) -> Option<V
     let graph = &a.tela.graph;
     let edge = |step: &Step| {
         let state = a.names.state(step.state).filter(|state| state.index() < a.state_count())?;
-        (step.edge < graph.edges(state).len()).then_some((state, step.edge as u32))
+        (step.edge < graph.edges(state).len()).then_some(EdgeAt { state, place: step.edge as u32 })
     };
     steps.map(edge).collect()
 }

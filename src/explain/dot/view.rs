@@ -2,11 +2,10 @@
 
 use foldhash::HashMap;
 
-use crate::automaton::Graph;
+use crate::automaton::{EdgeAt, Graph};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
-use crate::witness::EdgeAt;
 
 /// The states that a reader can take in.
 const STATES: usize = 20;
@@ -60,11 +59,11 @@ impl View {
         // Where the runs start gets half of the room at first, so that where they end up is shown as well.
         let passes = [(taken, Role::Once, 2), (recurring, Role::ForEver, 1), (taken, Role::Once, 1)];
         for (edges, role, share) in passes {
-            for &(state, place) in edges {
+            for &at in edges {
                 meter.tick(30)?;
-                roles.entry((state, place)).and_modify(|known| *known = role.max(*known)).or_insert(role);
-                view.add(state, role, room.states / share);
-                view.add(graph.edges(state)[place as usize].target, role, room.states / share);
+                roles.entry(at).and_modify(|known| *known = role.max(*known)).or_insert(role);
+                view.add(at.state, role, room.states / share);
+                view.add(graph.edge(at).target, role, room.states / share);
             }
         }
         graph.initial.iter().for_each(|&state| view.add(state, Role::Context, STATES));
@@ -105,7 +104,7 @@ impl View {
             let mut left = most;
             for (edge, place) in graph.edges(state).iter().zip(0..) {
                 meter.tick(10)?;
-                let role = roles.get(&(state, place)).copied().unwrap_or(Role::Context);
+                let role = roles.get(&EdgeAt { state, place }).copied().unwrap_or(Role::Context);
                 let left = &mut left[usize::from(role != Role::Context)];
                 if *left > 0 && at < present {
                     self.add(edge.target, Role::Context, STATES);

@@ -8,7 +8,7 @@ use super::Intersection;
 use super::layers::JointMove;
 use crate::alphabet::{Alphabet, Sampler};
 use crate::automaton::cycles::{Link, accepting_lap};
-use crate::automaton::{Lasso, MarkSets};
+use crate::automaton::{EdgeAt, Lasso, MarkSets};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{self, LabelId, LetterId, SampleId, StateId};
@@ -18,7 +18,7 @@ use crate::product::{LeftRun, Trace, Traceable};
 #[derive(Debug, Clone, Copy)]
 struct Taken {
     /// The state of the base, and the place of its edge.
-    edge: (StateId, u32),
+    edge: EdgeAt,
     /// The layer and the label of that edge, and the place of the joint move among those for the two.
     reading: (u32, LabelId),
     choice: usize,
@@ -48,8 +48,8 @@ impl Traceable for Intersection<'_> {
                 for (choice, chosen) in choices.iter().enumerate().filter(|(_, chosen)| chosen.layer == goal.0) {
                     let joint = self.edge(edge, &self.crossing(chosen, meter)?)?;
                     if sampler.admits(joint.letter, step.sample) {
-                        let tag =
-                            Taken { edge: (StateId::from_raw(state), place), reading, choice, sample: step.sample };
+                        let edge = EdgeAt { state: StateId::from_raw(state), place };
+                        let tag = Taken { edge, reading, choice, sample: step.sample };
                         let marks = self.interned(joint.marks, (&mut sets, &mut known), meter)?;
                         links.push(Link { source: position as u32, target: next as u32, marks, tag });
                     }
@@ -90,7 +90,8 @@ impl Intersection<'_> {
         })?;
         let of_factor = |factor: usize| {
             steps.map(|step| {
-                (layers.states(step.reading.0)[factor], moves[&step.reading][step.choice].moves[factor].choice)
+                let place = moves[&step.reading][step.choice].moves[factor].choice;
+                EdgeAt { state: layers.states(step.reading.0)[factor], place }
             })
         };
         let runs = [steps.map(|step| step.edge)].into_iter().chain((0..layers.factor_count()).map(of_factor)).collect();

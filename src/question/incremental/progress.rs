@@ -17,12 +17,12 @@ use std::sync::Arc;
 use super::STAGE;
 use super::remainder::{self, Edges, Remainder};
 use super::sweep;
-use crate::automaton::{Automaton, Counterexample, Explicit};
+use crate::automaton::{Automaton, Counterexample, EdgeAt, Explicit};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
 use crate::solver::{Check, Placed, Sides};
-use crate::witness::{self, Claim, Party};
+use crate::witness::{self, Candidate, Expectation};
 
 #[derive(Debug, Clone)]
 pub(super) struct Progress {
@@ -73,16 +73,16 @@ impl Progress {
 
     /// A word that A accepts and all `modules` reject.
     pub fn counterexample(&mut self, modules: &[Automaton], check: &mut Check) -> Result<Option<Counterexample>, Halt> {
-        let Some(claim) = self.refute_remainder(check)? else { return Ok(None) };
+        let Some(candidate) = self.refute_remainder(check)? else { return Ok(None) };
         // Against A and every module, so that no fault in the reuse can confirm its own counterexample. The newest
         // module is the likeliest to accept a shortened word, which ends the test of that word.
-        let union = Vec::from_iter(modules.iter().rev().map(|module| Party::rejecting(&module.0)));
-        let found = check.stage("witness", |meter| witness::confirm(self.remainder.a(), &union, &claim, meter))?;
+        let union = Vec::from_iter(modules.iter().rev().map(|module| Expectation::rejecting(&module.0)));
+        let found = check.stage("witness", |meter| witness::confirm(self.remainder.a(), &union, &candidate, meter))?;
         self.focus = Some(self.remainder.region_of(&found.cycle[0], &mut check.meter)?);
         Ok(Some(found))
     }
 
-    fn refute_remainder(&mut self, check: &mut Check) -> Result<Option<Claim>, Halt> {
+    fn refute_remainder(&mut self, check: &mut Check) -> Result<Option<Candidate>, Halt> {
         let mut sweeps = 0;
         let swept = check.stage(STAGE, |meter| self.sweep_all(&mut sweeps, meter));
         check.stats.set(STAGE, "sweeps", sweeps);
@@ -92,9 +92,9 @@ impl Progress {
         // A check that finds a counterexample proves nothing, so what may be covered by now is asked for alone.
         if let Some(focus) = self.focus.clone().map(|focus| focus & &self.remainder.live)
             && focus.any()
-            && let Some(claim) = self.refute_within(&focus, check)?
+            && let Some(candidate) = self.refute_within(&focus, check)?
         {
-            return Ok(Some(claim));
+            return Ok(Some(candidate));
         }
         let rest = self.remainder.regions_of(&self.remainder.live, &mut check.meter)?;
         if rest.not_any() {
@@ -107,7 +107,7 @@ impl Progress {
     /// A counterexample whose run ends in the live `regions`. If there is none, they are retired.
     ///
     /// The modules that are left out accept no word with such a run.
-    fn refute_within(&mut self, regions: &Edges, check: &mut Check) -> Result<Option<Claim>, Halt> {
+    fn refute_within(&mut self, regions: &Edges, check: &mut Check) -> Result<Option<Candidate>, Halt> {
         let (left, places) = check.stage(STAGE, |meter| self.remainder.ending_in(regions, meter))?;
         let left = Arc::new(left);
         let mut sides = Sides::new(&[], Placed { place: 0, operand: Arc::clone(&left) });
@@ -122,10 +122,11 @@ impl Progress {
         };
         // `left` is two copies of A: one for the stem, and one with only the edges of the regions.
         let states = self.remainder.a().state_count();
-        let original = |&(state, place): &(StateId, u32)| {
-            (StateId::new(state.index() % states), places[left.tela.graph.edge_range(state).start + place as usize])
+        let original = |&EdgeAt { state, place }: &EdgeAt| EdgeAt {
+            state: StateId::new(state.index() % states),
+            place: places[left.tela.graph.edge_range(state).start + place as usize],
         };
-        Ok(Some(Claim { word: found.word, edges: found.runs[0].1.map(original) }))
+        Ok(Some(Candidate { word: found.word, edges: found.runs[0].1.map(original) }))
     }
 
     /// Sweeps modules until none is due.

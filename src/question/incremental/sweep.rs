@@ -117,13 +117,7 @@ impl RightFactor for Complement {
 
     fn initial(&mut self, meter: &mut Meter) -> Result<Vec<Self::State>, Halt> {
         let mut found = Vec::new();
-        self.modular.initial(
-            &mut self.scratch,
-            &self.start,
-            (&mut Choices::default(), usize::MAX),
-            &mut found,
-            meter,
-        )?;
+        self.modular.initial(&mut self.scratch, &self.start, &mut Choices::all(), &mut found, meter)?;
         Ok(found.into_iter().map(|(macrostate, _)| macrostate).collect())
     }
 
@@ -134,6 +128,6 @@ impl RightFactor for Complement {
         out: &mut Vec<(Self::State, MarksId)>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        self.modular.successors(&mut self.scratch, state, &[letter], (&mut Choices::default(), usize::MAX), out, meter)
+        self.modular.successors(&mut self.scratch, state, &[letter], &mut Choices::all(), out, meter)
     }
 }

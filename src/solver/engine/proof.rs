@@ -68,7 +68,7 @@ struct DeterministicComplement {
 
 impl DeterministicComplement {
     fn initial(&mut self, states: &[StateId], meter: &mut Meter) -> Result<MacroId, Halt> {
-        self.modular.initial(&mut self.scratch, states, (&mut Choices::default(), 2), &mut self.found, meter)?;
+        self.modular.initial(&mut self.scratch, states, &mut Choices::in_batches_of(2), &mut self.found, meter)?;
         self.only_found()
     }
 
@@ -82,8 +82,8 @@ impl DeterministicComplement {
         if let Some(known) = self.known.get((from, sample)) {
             return Ok(known);
         }
-        let (letters, choices) = (sampler.enabled(sample), &mut Choices::default());
-        self.modular.successors(&mut self.scratch, from, letters, (choices, 2), &mut self.found, meter)?;
+        let (letters, choices) = (sampler.enabled(sample), &mut Choices::in_batches_of(2));
+        self.modular.successors(&mut self.scratch, from, letters, choices, &mut self.found, meter)?;
         self.only_found().inspect(|&next| _ = self.known.insert((from, sample), next))
     }
 

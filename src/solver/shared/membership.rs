@@ -81,7 +81,7 @@ impl Membership {
     pub fn step(&mut self, reached: &mut Vec<StateId>, sample: SampleId, meter: &mut Meter) -> Result<(), Halt> {
         let mut work = 4 + 5 * reached.len();
         for &state in &*reached {
-            let edges = self.sampler.edges_on(&self.right.graph, (state, sample), &mut self.edges, &mut work);
+            let edges = self.sampler.edges_on(&self.right.graph, state, sample, &mut self.edges, &mut work);
             edges.iter().for_each(|edge| self.collector.insert(edge.target));
         }
         self.collector.drain_into(reached);
