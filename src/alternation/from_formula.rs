@@ -30,6 +30,7 @@ pub(super) fn term(formula: &Ltl, levels: &[Level], rewriter: &mut Rewriter, met
             Part::Unary(Unary::Next, x) => rewriter.next(terms[x])?,
             Part::Unary(Unary::Eventually, x) => rewriter.eventually(terms[x])?,
             Part::Unary(Unary::Always, x) => rewriter.always(terms[x])?,
+            Part::Unary(..) => return Err(past_remains()),
             Part::Binary(operator @ (Binary::And | Binary::Or), x, y) => {
                 let (mut pending, mut operands) = (vec![y, x], Operands::new());
                 while let Some(operand) = pending.pop() {
@@ -66,11 +67,16 @@ fn inner_parts(formula: &Ltl) -> Vec<bool> {
     uses.into_iter().map(|uses| uses == 1).collect()
 }
 
+fn past_remains() -> Halt {
+    Halt::internal("a formula still has its past")
+}
+
 fn binary(operator: Binary, a: Term, b: Term, rewriter: &mut Rewriter) -> Result<Term, Halt> {
     let mut strong_release = |a, b| rewriter.join(Op::And, &[a, b]).and_then(|both| rewriter.until(b, both));
     match operator {
         Binary::StrongRelease => strong_release(a, b),
         Binary::WeakUntil => Ok(!strong_release(!a, !b)?),
+        Binary::Since | Binary::Triggered => Err(past_remains()),
         Binary::Until => rewriter.until(a, b),
         Binary::Release => Ok(!rewriter.until(!a, !b)?),
         Binary::And => rewriter.join(Op::And, &[a, b]),

@@ -8,6 +8,7 @@ mod diagrams;
 mod from_automaton;
 mod from_formula;
 mod implication;
+mod past;
 mod rewriting;
 mod rules;
 mod subsumption;
@@ -20,11 +21,13 @@ use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt};
 use crate::format::acc_name;
 use components::Components;
+pub(crate) use past::without_fresh;
 pub(crate) use tableau::{Move, Tableau};
 pub(crate) use whole::{Translation, either, translate};
 
 /// A formula or an alternating automaton, or the complement of one, whose alternation can be removed.
 pub(crate) struct Requirement {
+    /// A formula has its [`past`] removed.
     pub operand: Operand,
     /// Whether it stands for the words that `operand` rejects.
     pub is_dual: bool,
@@ -35,8 +38,13 @@ pub(crate) struct Requirement {
 impl Requirement {
     /// `operand` or its dual as `is_dual` says, or else the other of the two. It must not be nondeterministic.
     pub fn preferring(operand: &Operand, is_dual: bool, meter: &mut Meter) -> Result<Self, Halt> {
-        let Operand::Alternating(automaton, branching) = operand else {
-            return Ok(Requirement { operand: operand.clone(), is_dual, components: None });
+        let (automaton, branching) = match operand {
+            Operand::Alternating(automaton, branching) => (automaton, branching),
+            Operand::Formula(formula) => {
+                let operand = Operand::Formula(past::removed(formula, is_dual, meter)?);
+                return Ok(Requirement { operand, is_dual, components: None });
+            }
+            _ => return Err(Halt::internal("a nondeterministic automaton has no alternation to remove")),
         };
         for is_dual in [is_dual, !is_dual] {
             if let components @ Some(_) = Components::of(&automaton.tela, branching, is_dual, meter)? {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Move, Requirement, Tableau};
+use super::{Move, Requirement, Tableau, past};
 use crate::alphabet::{self, Conjuncts, Guard};
 use crate::automaton::{Edge, Explicit, Graph, Operand, Tela};
 use crate::base::budget::Meter;
@@ -33,7 +33,8 @@ pub(crate) fn translate(
         graph.end_state()?;
     }
     let origin = operands.first().map_or("", Operand::origin);
-    alphabet.automaton_over_guards(origin, Tela { graph, marks: tableau.marks, acceptance: tableau.acceptance }, meter)
+    let tela = Tela { graph, marks: tableau.marks, acceptance: tableau.acceptance };
+    past::projected(alphabet.automaton_over_guards(origin, tela, meter)?, meter)
 }
 
 /// A nondeterministic automaton for the language of an operand, or for its complement if `is_dual`.
@@ -53,7 +54,8 @@ pub(crate) fn either(
         return Ok(Translation { automaton: Arc::clone(automaton), is_dual: false });
     }
     meter.budget().report_stage("alternation");
-    let requirement = Requirement::preferring(&bind_alone(operand, &[], meter)?, is_dual, meter)?;
-    let translated = translate(&[&requirement], std::slice::from_ref(&requirement.operand), options, meter)?;
+    let bound = bind_alone(operand, &[], meter)?;
+    let requirement = Requirement::preferring(&bound, is_dual, meter)?;
+    let translated = translate(&[&requirement], std::slice::from_ref(&bound), options, meter)?;
     Ok(Translation { automaton: Arc::new(translated), is_dual: requirement.is_dual })
 }

@@ -21,11 +21,13 @@ pub enum Dialect {
     Spin,
     /// That of `LTLSPEC` in NuSMV and nuXmv.
     Smv,
+    /// That of the `.pltl` files of the satisfiability benchmarks.
+    Pltl,
 }
 
 impl Dialect {
     /// Every dialect.
-    pub const ALL: &[Dialect] = &[Dialect::Ltl, Dialect::Spot, Dialect::Spin, Dialect::Smv];
+    pub const ALL: &[Dialect] = &[Dialect::Ltl, Dialect::Spot, Dialect::Spin, Dialect::Smv, Dialect::Pltl];
 
     /// What stands before the colon of an operand, such as `smv`.
     pub fn name(self) -> &'static str {
@@ -34,6 +36,7 @@ impl Dialect {
             Dialect::Spot => "spot",
             Dialect::Spin => "spin",
             Dialect::Smv => "smv",
+            Dialect::Pltl => "pltl",
         }
     }
 
@@ -56,11 +59,23 @@ impl Dialect {
 pub(crate) struct Formula {
     /// What messages call it.
     pub origin: String,
+    /// The name that its file gives it.
+    pub name: Option<String>,
     pub text: String,
+    /// Where the text starts, if it comes from a file.
+    pub place: Option<Place>,
     pub dialect: Dialect,
     /// Its reading among the other operands if it `is_resolved`, and until then the likeliest one.
     pub parsed: Ltl,
     pub is_resolved: bool,
+}
+
+/// A place in a file, after so many lines and so many characters of the next.
+#[derive(Debug, Clone)]
+pub(crate) struct Place {
+    pub file: String,
+    pub lines: usize,
+    pub columns: usize,
 }
 
 /// One reading of the text of a formula.
@@ -76,7 +91,7 @@ pub(crate) struct Ltl {
 }
 
 /// One operator of a formula.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Part {
     Constant(bool),
     Proposition(u32),
@@ -84,15 +99,21 @@ pub(crate) enum Part {
     Binary(Binary, PartId, PartId),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Unary {
     Not,
     Next,
     Eventually,
     Always,
+    /// `Y`, which is false at the first letter.
+    Previous,
+    /// `Z`, which is true there.
+    WeakPrevious,
+    Once,
+    Historically,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Binary {
     And,
     Or,
@@ -103,4 +124,17 @@ pub(crate) enum Binary {
     WeakUntil,
     Release,
     StrongRelease,
+    Since,
+    Triggered,
+}
+
+impl Part {
+    /// Whether its operator looks back.
+    pub fn is_past(self) -> bool {
+        matches!(
+            self,
+            Part::Unary(Unary::Previous | Unary::WeakPrevious | Unary::Once | Unary::Historically, _)
+                | Part::Binary(Binary::Since | Binary::Triggered, ..)
+        )
+    }
 }

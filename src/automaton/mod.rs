@@ -24,7 +24,7 @@ pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};
 pub use explicit::AlphabetKind;
 pub(crate) use explicit::{Explicit, StateNames, Vocabulary};
 pub use formula::Dialect;
-pub(crate) use formula::{Binary, Formula, Ltl, Part, PartId, Unary};
+pub(crate) use formula::{Binary, Formula, Ltl, Part, PartId, Place, Unary};
 pub(crate) use graph::{Edge, EdgeAt, Graph, Tela};
 pub(crate) use heading::Heading;
 pub use heading::Syntax;

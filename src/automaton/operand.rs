@@ -183,10 +183,13 @@ impl Automaton {
         }
     }
 
-    /// The name that its file gives it: that of `name:` in HOA, of a never claim, of `<Name>` in a GOAL file, or of a
-    /// declaration in an Ultimate script.
+    /// The name that its file gives it: that of `name:` in HOA, of a never claim, of `<Name>` in a GOAL file, of a
+    /// declaration in an Ultimate script, or before a formula.
     pub fn name(&self) -> Option<&str> {
-        self.0.graph()?.heading.name.as_deref()
+        match self.0.original() {
+            Operand::Formula(formula) => formula.name.as_deref(),
+            _ => self.0.graph()?.heading.name.as_deref(),
+        }
     }
 
     /// The syntax in which it was read, unless it was built or computed. [`convert`](crate::convert) keeps it.

@@ -23,10 +23,10 @@ pub(crate) fn bind(operands: &mut [Operand], also_declared: &[&str], meter: &mut
     let mut declared = Vec::from_iter(others.flat_map(Operand::propositions).map(String::as_str));
     declared.extend(also_declared);
     let readings = resolve(&formulas, &declared, meter)?;
-    let resolved = formulas.into_iter().zip(readings).map(|(formula, parsed)| {
-        let (origin, text) = (formula.origin.clone(), formula.text.clone());
-        Operand::Formula(Arc::new(Formula { origin, text, dialect: formula.dialect, parsed, is_resolved: true }))
-    });
+    let resolved = formulas
+        .into_iter()
+        .zip(readings)
+        .map(|(formula, parsed)| Operand::Formula(Arc::new(Formula { parsed, is_resolved: true, ..formula.clone() })));
     let resolved = Vec::from_iter(resolved);
     let places = operands.iter_mut().filter(|operand| unresolved(operand).is_some());
     places.zip(resolved).for_each(|(operand, resolved)| *operand = resolved);

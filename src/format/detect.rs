@@ -43,6 +43,13 @@ pub(super) fn empty() -> Fault {
     Fault::whole("the file is empty: it holds no automaton")
 }
 
+/// Whether a whole `text` shows that it holds automata, whatever its file is called. Spin's users keep claims in `.ltl` files.
+pub(super) fn shows_automaton(text: &str, meter: &mut Meter) -> Result<bool, Fault> {
+    let scanner = &mut Scanner::new(text, meter);
+    first_token(scanner, 0, Comments::Flat)?;
+    Ok(never::is_announced(scanner.rest()) || text.contains("--BODY--"))
+}
+
 /// Whether an automaton is likely to end in this piece of text.
 pub(super) fn may_end_in(piece: &str) -> bool {
     ["--END--", "--ABORT--", "\n}"].iter().any(|end| memmem::find(piece.as_bytes(), end.as_bytes()).is_some())

@@ -61,6 +61,16 @@ impl Fault {
         self.into_halt(origin, text).into()
     }
 
+    /// The same for a `text` that comes after so many lines, and so many characters of the next.
+    pub fn into_error_after(self, origin: &str, text: &str, (lines, columns): (usize, usize)) -> Error {
+        let mut error = self.into_error(origin, text);
+        if let Error::Input(InputError { position: Some(position), .. }) = &mut error {
+            position.column += if position.line == 1 { columns } else { 0 };
+            position.line += lines;
+        }
+        error
+    }
+
     pub fn into_halt(self, origin: &str, text: &str) -> Halt {
         let (offset, cause, is_ambiguous, io) = match *self.0 {
             Kind::Halt(halt) => return halt,

@@ -140,14 +140,7 @@ impl<R: Read> Source<R> {
 
     /// The error for a fault in `rest`, with its place in the whole input.
     pub fn locate(&self, fault: Fault, origin: &str) -> Error {
-        let mut error = fault.after(self.taken).into_error(origin, &self.text);
-        if let Error::Input(input) = &mut error
-            && let Some(position) = &mut input.position
-        {
-            position.column += if position.line == 1 { self.dropped.1 } else { 0 };
-            position.line += self.dropped.0;
-        }
-        error
+        fault.after(self.taken).into_error_after(origin, &self.text, self.dropped)
     }
 
     /// Refuses an automaton of `rest` if bytes that are no text could change a verdict. In a comment they cannot, but two letters

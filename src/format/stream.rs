@@ -8,8 +8,9 @@ use std::path::Path;
 use super::ats;
 use super::detect::{self, Context, Found};
 use super::fault::{Fault, shortened};
+use super::formula::FormulaFile;
 use super::source::Source;
-use crate::automaton::{Automaton, Syntax};
+use crate::automaton::{Automaton, Dialect, Syntax};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, printable, shielded};
 
@@ -23,10 +24,11 @@ const MOST_NAMES: usize = 8;
 /// The automata of a file or a pipe, each read when it is asked for.
 ///
 /// HOA, never claims, LBTT and ltl2dstar can follow each other in any number, and only one of them is held at a time.
-/// An Ultimate script gives the automata that it declares. A `.ba` or GOAL file gives its one automaton.
+/// An Ultimate script gives the automata that it declares. A `.ba` or GOAL file gives its one automaton. A file whose
+/// name ends in `.ltl` or `.pltl` gives its formulas, and so does any input that is [given a dialect](Self::in_dialect).
 ///
 /// An input without any automaton gives an error. An error is the last item, except after a faulty automaton of a script,
-/// or one in HOA whose `--END--` shows beyond doubt where the next one starts.
+/// a faulty formula, or an automaton in HOA whose `--END--` shows beyond doubt where the next one starts.
 ///
 /// ```
 /// let text = "HOA: v1 name: \"none\" Acceptance: 0 t --BODY-- --END--\nnever all { accept_all: skip }\n";
@@ -45,6 +47,9 @@ pub struct Automata<R> {
     asks_finite: bool,
     /// The name of the last automaton, if it was one of a script and could not be read.
     unread: Option<String>,
+    /// The reader of formulas, if the input is thought to hold such.
+    formulas: Option<FormulaFile>,
+    has_given_formula: bool,
     is_finished: bool,
 }
 
@@ -67,12 +72,7 @@ pub(super) fn open(path: &Path) -> Result<(File, String, u64), Error> {
 
 /// The one automaton of an input. `size` is the number of bytes to expect, or 0 if that is not known.
 pub(super) fn only(reader: &mut dyn Read, size: u64, origin: &str, budget: &Budget) -> Result<Automaton, Error> {
-    let mut automata = Automata::new(reader, size, origin.to_owned(), budget);
-    let meter = &mut Meter::new(budget);
-    shielded(|| {
-        let only = automata.source.read_all(size, meter).and_then(|()| automata.only(meter));
-        only.map_err(|fault| automata.source.locate(fault, origin))
-    })
+    Automata::new(reader, size, origin.to_owned(), budget).read_single(size)
 }
 
 impl Automata<File> {
@@ -91,9 +91,39 @@ impl<R: Read> Automata<R> {
         Automata::new(reader, 0, origin.to_owned(), budget)
     }
 
+    /// Takes the input for a file of formulas in `dialect`, whatever it is called. `None` changes nothing.
+    ///
+    /// ```
+    /// let text = "safe: G n < 4  # the buffer has four places\nlive: G F n = 0\n";
+    /// let formulas = incl::Automata::read(text.as_bytes(), "buffer", &incl::Budget::new());
+    /// assert_eq!(formulas.in_dialect(incl::Dialect::Smv).choose("safe")?.propositions(), ["n < 4"]);
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    #[must_use]
+    pub fn in_dialect(self, dialect: impl Into<Option<Dialect>>) -> Self {
+        Automata { formulas: FormulaFile::of(&self.origin, dialect.into()), ..self }
+    }
+
+    /// The one automaton of the input. A second is an error.
+    pub fn single(mut self) -> Result<Automaton, Error> {
+        self.read_single(0)
+    }
+
+    /// `size` is the number of bytes to expect, or 0 if that is not known.
+    fn read_single(&mut self, size: u64) -> Result<Automaton, Error> {
+        let budget = self.budget.clone();
+        let meter = &mut Meter::new(&budget);
+        shielded(|| {
+            let only = self.source.read_all(size, meter).and_then(|()| self.only(meter));
+            only.map_err(|fault| self.source.locate(fault, &self.origin))
+        })
+    }
+
     fn new(reader: R, size: u64, origin: String, budget: &Budget) -> Self {
         Automata {
             source: Source::new(reader, size),
+            formulas: FormulaFile::of(&origin, None),
+            has_given_formula: false,
             origin,
             budget: budget.clone(),
             previous: None,
@@ -126,16 +156,20 @@ impl<R: Read> Automata<R> {
             }
             let automaton = automaton?;
             names.extend(automaton.name().filter(|_| names.len() <= MOST_NAMES).map(quoted));
-            if is_position && choice.parse() == Ok(count) {
-                chosen = Some((count, automaton));
-                break;
-            }
-            if !is_position
-                && automaton.name() == Some(choice)
+            // Requirements are often numbered, and not always from 1.
+            let may_be_name = !is_position || automaton.0.is_formula();
+            let is_there = is_position && choice.parse() == Ok(count);
+            if (is_there || may_be_name && automaton.name() == Some(choice))
                 && let Some((first, _)) = chosen.replace((count, automaton))
             {
                 let name = quoted(choice);
-                return Err(refuse(format!("automata {first} and {count} are both named {name}; choose by position")));
+                return Err(refuse(match is_position {
+                    true => format!("{name} could be formula {first} or {count}, by name or by position; rename it"),
+                    false => format!("automata {first} and {count} are both named {name}; choose by position"),
+                }));
+            }
+            if is_there && !may_be_name {
+                break;
             }
         }
         let Some((_, mut automaton)) = chosen else {
@@ -164,10 +198,24 @@ impl<R: Read> Automata<R> {
             Err(fault) => return Err(fault),
         };
         let remedy = "choose one as FILE#NAME or FILE#2; `incl check` and its like also take --union, --each or --zip";
-        Err(Fault::at(second.start, format!("a second automaton starts here{}; {remedy}", name.unwrap_or_default())))
+        let noun = if automaton.0.is_formula() { "formula" } else { "automaton" };
+        Err(Fault::at(second.start, format!("a second {noun} starts here{}; {remedy}", name.unwrap_or_default())))
     }
 
     fn next_item(&mut self, meter: &mut Meter) -> Result<Option<Item>, Fault> {
+        if self.formulas.is_some() && !self.has_given_formula {
+            self.source.read_all(0, meter)?;
+            if detect::shows_automaton(self.source.rest(), meter)? {
+                self.formulas = None;
+            }
+        }
+        if let Some(formulas) = &mut self.formulas {
+            let entry = formulas.next(self.source.rest(), &self.origin, meter)?;
+            if !std::mem::replace(&mut self.has_given_formula, true) && entry.is_none() {
+                return Err(Fault::whole("the file holds no formula"));
+            }
+            return Ok(entry.map(|entry| Item { start: entry.start, end: Some(entry.end), automaton: entry.formula }));
+        }
         loop {
             let context = Context { origin: &self.origin, is_whole: self.source.has_ended(), previous: self.previous };
             match detect::next(self.source.rest(), &context, meter)? {

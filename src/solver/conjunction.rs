@@ -57,7 +57,7 @@ impl Conjunction<'_> {
                 let is_its = |graph| expected.operand.graph().is_some_and(|parsed| Arc::ptr_eq(parsed, graph));
                 expected.run = runs.iter().find(|(graph, _)| is_its(graph)).map(|(_, run)| run);
             }
-            let candidate = Candidate { word: trace.word, edges };
+            let candidate = Candidate { word: alternation::without_fresh(trace.word), edges };
             check.stage("witness", |meter| witness::confirm(&a, &expectations, &candidate, meter))?
         };
         found.has_run = has_run;

@@ -10,7 +10,9 @@ use crate::base::error::Halt;
 /// The value of each part of a formula at each position of a word.
 pub(crate) struct Evaluation<'a> {
     formula: &'a Ltl,
-    word: &'a Lasso<u32>,
+    /// From this position on, all values repeat with the cycle. With the past, that may be after the prefix.
+    settled: usize,
+    period: usize,
     values: BitVec,
 }
 
@@ -23,47 +25,58 @@ pub(crate) struct Culprit {
 
 impl<'a> Evaluation<'a> {
     /// Evaluates all parts. `letters` tells what holds in each letter of `word`.
-    pub fn new(
-        formula: &'a Ltl,
-        word: &'a Lasso<u32>,
-        letters: &LetterMatcher,
-        meter: &mut Meter,
-    ) -> Result<Self, Halt> {
-        let (length, size) = (word.len(), word.len().saturating_mul(formula.parts.len()));
+    pub fn new(formula: &'a Ltl, word: &Lasso<u32>, letters: &LetterMatcher, meter: &mut Meter) -> Result<Self, Halt> {
+        let (settled, period) = (word.prefix.len() + delay(formula, word.cycle.len()), word.cycle.len());
+        let (length, size) = (settled + period, (settled + period).saturating_mul(formula.parts.len()));
         meter.reserve(size / 8)?;
-        let mut this = Evaluation { formula, word, values: bitvec![0; size] };
+        let mut this = Evaluation { formula, settled, period, values: bitvec![0; size] };
+        let letter = |position: usize| match position.checked_sub(word.prefix.len()) {
+            Some(inside) => word.cycle[inside % period],
+            None => word.prefix[position],
+        };
         for (&part, id) in formula.parts.iter().zip(PartId::all()) {
             meter.tick(2 + 3 * length)?;
-            // A temporal operator is a fixed point. The first pass through the cycle gets its first position right, whatever
-            // is assumed there for waiting for ever, and the second pass all others.
-            let mut later =
-                matches!(part, Part::Unary(Unary::Always, _) | Part::Binary(Binary::WeakUntil | Binary::Release, ..));
-            for position in (word.prefix.len()..length).rev().chain((0..length).rev()) {
+            // A future operator is a fixed point. The first pass through the cycle gets its first position right, whatever
+            // is assumed there for waiting for ever, and the second pass all others. A past operator takes one pass forwards.
+            let [backwards, forwards] = if part.is_past() { [0, length] } else { [length, 0] };
+            let mut beside = matches!(
+                part,
+                Part::Unary(Unary::Always | Unary::Historically, _)
+                    | Part::Binary(Binary::WeakUntil | Binary::Release | Binary::Triggered, ..)
+            );
+            for position in (settled..backwards).rev().chain((0..backwards).rev()).chain(0..forwards) {
                 let now = |operand| this.value(operand, position);
-                later = match part {
+                beside = match part {
                     Part::Constant(value) => value,
-                    Part::Proposition(index) => letters.holds(index, *word.at(position)),
+                    Part::Proposition(index) => letters.holds(index, letter(position)),
                     Part::Unary(Unary::Not, a) => !now(a),
-                    Part::Unary(Unary::Next, a) => this.value(a, word.after(position)),
-                    Part::Unary(Unary::Eventually, a) => now(a) || later,
-                    Part::Unary(Unary::Always, a) => now(a) && later,
+                    Part::Unary(Unary::Next, a) => this.value(a, position + 1),
+                    Part::Unary(Unary::Previous, a) => position > 0 && this.value(a, position - 1),
+                    Part::Unary(Unary::WeakPrevious, a) => position == 0 || this.value(a, position - 1),
+                    Part::Unary(Unary::Eventually | Unary::Once, a) => now(a) || beside,
+                    Part::Unary(Unary::Always | Unary::Historically, a) => now(a) && beside,
                     Part::Binary(Binary::And, a, b) => now(a) && now(b),
                     Part::Binary(Binary::Or, a, b) => now(a) || now(b),
                     Part::Binary(Binary::Xor, a, b) => now(a) != now(b),
                     Part::Binary(Binary::Implies, a, b) => !now(a) || now(b),
                     Part::Binary(Binary::Equivalent, a, b) => now(a) == now(b),
-                    Part::Binary(Binary::Until | Binary::WeakUntil, a, b) => now(b) || now(a) && later,
-                    Part::Binary(Binary::Release | Binary::StrongRelease, a, b) => now(b) && (now(a) || later),
+                    Part::Binary(Binary::Until | Binary::WeakUntil | Binary::Since, a, b) => now(b) || now(a) && beside,
+                    Part::Binary(Binary::Release | Binary::StrongRelease | Binary::Triggered, a, b) => {
+                        now(b) && (now(a) || beside)
+                    }
                 };
-                this.values.set(id.index() * length + position, later);
+                this.values.set(id.index() * length + position, beside);
             }
         }
         Ok(this)
     }
 
+    /// At any step, however late.
     #[inline]
-    fn value(&self, part: PartId, position: usize) -> bool {
-        self.values[part.index() * self.word.len() + position]
+    fn value(&self, part: PartId, step: usize) -> bool {
+        let length = self.settled + self.period;
+        let position = if step < length { step } else { self.settled + (step - self.settled) % self.period };
+        self.values[part.index() * length + position]
     }
 
     pub fn holds(&self) -> bool {
@@ -73,30 +86,49 @@ impl<'a> Evaluation<'a> {
     /// For a formula that is false: the innermost part that alone is to blame, at the first step at which it is.
     pub fn culprit(&self, meter: &mut Meter) -> Result<Culprit, Halt> {
         let Ltl { parts, spans, root, .. } = self.formula;
-        let (mut part, mut step, mut position) = (*root, 0, 0);
+        let (mut part, mut step) = (*root, 0);
         let mut culprit = Culprit { part, step, value: false };
         loop {
-            let value = self.value(part, position);
-            let is_alike = |operand, position| self.value(operand, position) == value;
-            let (operand, moves) = match (parts[part], value) {
-                (Part::Unary(Unary::Not, a), _) | (Part::Binary(Binary::Implies, _, a), false) => (a, 0),
-                (Part::Unary(Unary::Next, a), _) => (a, 1),
+            let value = self.value(part, step);
+            let is_alike = |operand, step| self.value(operand, step) == value;
+            let found = match (parts[part], value) {
+                (Part::Unary(Unary::Not, a), _) | (Part::Binary(Binary::Implies, _, a), false) => Some((a, step)),
+                (Part::Unary(Unary::Next, a), _) => Some((a, step + 1)),
+                (Part::Unary(Unary::Previous | Unary::WeakPrevious, a), _) => step.checked_sub(1).map(|at| (a, at)),
                 (Part::Unary(Unary::Always, a), false) | (Part::Unary(Unary::Eventually, a), true) => {
-                    let positions = std::iter::successors(Some(position), |&at| Some(self.word.after(at)));
-                    (a, positions.take(self.word.len()).take_while(|&at| !is_alike(a, at)).count())
+                    (step..step + self.settled + self.period).find(|&at| is_alike(a, at)).map(|at| (a, at))
+                }
+                (Part::Unary(Unary::Historically, a), false) | (Part::Unary(Unary::Once, a), true) => {
+                    (0..=step).find(|&at| is_alike(a, at)).map(|at| (a, at))
                 }
                 (Part::Binary(Binary::And, a, b), false) | (Part::Binary(Binary::Or, a, b), true) => {
-                    (if is_alike(a, position) { a } else { b }, 0)
+                    Some((if is_alike(a, step) { a } else { b }, step))
                 }
-                _ => return Ok(culprit),
+                _ => None,
             };
-            meter.tick(10 + 2 * moves)?;
-            (step, position) = (step + moves, (0..moves).fold(position, |at, _| self.word.after(at)));
+            let Some((operand, at)) = found else { return Ok(culprit) };
+            meter.tick(10 + 2 * at.abs_diff(step))?;
             // The parts that spell out a bounded operator have no text of their own.
             if spans[operand] != spans[part] {
-                culprit = Culprit { part: operand, step, value: self.value(operand, position) };
+                culprit = Culprit { part: operand, step: at, value: self.value(operand, at) };
             }
-            part = operand;
+            (part, step) = (operand, at);
         }
     }
+}
+
+/// How long after the prefix the values of all parts repeat with the cycle. `Y` shifts those of its operand by a step, and `S` has
+/// seen all that can matter one `period` after its operands have settled.
+fn delay(formula: &Ltl, period: usize) -> usize {
+    let mut delays = Vec::<usize>::with_capacity(formula.parts.len());
+    for &part in &formula.parts {
+        let added = if part.is_past() { period } else { 0 };
+        delays.push(match part {
+            Part::Constant(_) | Part::Proposition(_) => 0,
+            Part::Unary(Unary::Previous | Unary::WeakPrevious, a) => delays[a] + 1,
+            Part::Unary(_, a) => delays[a] + added,
+            Part::Binary(_, a, b) => delays[a].max(delays[b]) + added,
+        });
+    }
+    delays.into_iter().max().unwrap_or(0)
 }

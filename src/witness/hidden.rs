@@ -1,7 +1,8 @@
 //! Decides whether some values of the hidden propositions make a formula true on a lasso.
 //!
 //! Those values may need a longer period than the word has, so evaluating is not enough. This is Wolper's tableau along the
-//! word, in its plainest form: it tries every way to meet each part, and simplifies nothing.
+//! word, in its plainest form: it tries every way to meet each part, and simplifies nothing. For the past, it demands at each
+//! position one value or the other of what the next will look back at, and remembers which.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -25,6 +26,8 @@ struct Branch {
     next: BTreeSet<Demand>,
     /// The parts that wait for something, and do not get it here.
     waiting: BTreeSet<PartId>,
+    /// The parts that are to be remembered, and have no value yet.
+    unsettled: Vec<PartId>,
 }
 
 /// Whether the tableau has an accepting cycle. `value` tells that of a proposition in a letter, unless it is hidden.
@@ -34,22 +37,31 @@ pub(super) fn is_satisfiable(
     value: impl Fn(u32, u32) -> Option<bool>,
     meter: &mut Meter,
 ) -> Result<bool, Halt> {
-    // A node is a position, and then the demands there.
+    let remembered = formula.parts.iter().zip(PartId::all()).filter_map(|(&part, id)| match part {
+        Part::Unary(Unary::Previous | Unary::WeakPrevious, a) => Some(a),
+        _ => part.is_past().then_some(id),
+    });
+    let remembered = Vec::from_iter(BTreeSet::from_iter(remembered));
+    // A node is a position and whether it remembers anything, then what it remembers, and then the demands there.
     let mut nodes = ListSet::<StateId, (u32, bool)>::default();
     let raw = |&(part, value): &Demand| (part.raw(), value);
     nodes.intern(&[(0, false), raw(&(formula.root, true))])?;
     let (mut steps, mut waiters, mut from) = (BTreeSet::new(), BTreeSet::new(), StateId::ZERO);
     while from.index() < nodes.len() {
-        let position = nodes.get(from)[0].0 as usize;
-        let open = nodes.get(from)[1..].iter().map(|&(part, value)| (PartId::from_raw(part), value)).collect();
-        let mut branches = vec![Branch { open, ..Branch::default() }];
+        let (position, remembers) = (nodes.get(from)[0].0 as usize, nodes.get(from)[0].1);
+        let mut before =
+            Vec::from_iter(nodes.get(from)[1..].iter().map(|&(part, value)| (PartId::from_raw(part), value)));
+        let open = before.split_off(if remembers { remembered.len() } else { 0 });
+        let mut branches = vec![Branch { open, unsettled: remembered.clone(), ..Branch::default() }];
         while let Some(branch) = branches.pop() {
-            let Some(Branch { next, waiting, .. }) =
-                advance(branch, formula, |index| value(index, *word.at(position)), &mut branches, meter)?
+            let Some(Branch { next, waiting, met, .. }) =
+                advance(branch, formula, |index| value(index, *word.at(position)), &before, &mut branches, meter)?
             else {
                 continue;
             };
-            let node = [(ids::checked(word.after(position))?, false)].into_iter().chain(next.iter().map(raw));
+            let memory = remembered.iter().map(|&part| (part.raw(), met.contains(&(part, true))));
+            let node = [(ids::checked(word.after(position))?, !remembered.is_empty())].into_iter();
+            let node = node.chain(memory).chain(next.iter().map(raw));
             waiters.extend(waiting.iter().copied());
             steps.insert((from, nodes.intern(&Vec::from_iter(node))?.0, waiting));
         }
@@ -67,15 +79,25 @@ pub(super) fn is_satisfiable(
 }
 
 /// Takes up one demand of `branch`, and adds a branch for each way to meet that to `branches`. Gives `branch` back if it has none left.
+/// `before` has the remembered values of the position before, unless this is the first.
 fn advance(
     mut branch: Branch,
     formula: &Ltl,
     value_of: impl Fn(u32) -> Option<bool>,
+    before: &[Demand],
     branches: &mut Vec<Branch>,
     meter: &mut Meter,
 ) -> Result<Option<Branch>, Halt> {
     meter.tick(60 + 4 * (branch.open.len() + branch.met.len()))?;
-    let Some(demand @ (part, value)) = branch.open.pop() else { return Ok(Some(branch)) };
+    let Some(demand @ (part, value)) = branch.open.pop() else {
+        let Some(part) = branch.unsettled.pop() else { return Ok(Some(branch)) };
+        branches.extend([false, true].map(|value| Branch { open: vec![(part, value)], ..branch.clone() }));
+        return Ok(None);
+    };
+    if branch.met.contains(&(part, !value)) {
+        return Ok(None);
+    }
+    let held = |part, at_first| if before.is_empty() { at_first } else { before.contains(&(part, true)) };
     if !branch.met.insert(demand) {
         branches.push(branch);
         return Ok(None);
@@ -96,6 +118,29 @@ fn advance(
         }
         Part::Unary(Unary::Not, a) => go_on(&[(a, !value)], None, false),
         Part::Unary(Unary::Next, a) => go_on(&[], Some((a, value)), false),
+        Part::Unary(operator @ (Unary::Previous | Unary::WeakPrevious), a) => {
+            if held(a, operator == Unary::WeakPrevious) == value {
+                go_on(&[], None, false);
+            }
+        }
+        Part::Unary(operator @ (Unary::Once | Unary::Historically), a) => {
+            let at_first = operator == Unary::Historically;
+            match held(part, at_first) {
+                earlier if earlier == at_first => go_on(&[(a, value)], None, false),
+                earlier if earlier == value => go_on(&[], None, false),
+                _ => {}
+            }
+        }
+        Part::Binary(operator @ (Binary::Since | Binary::Triggered), a, b) => {
+            let at_first = operator == Binary::Triggered;
+            if held(part, at_first) == at_first {
+                go_on(&[(b, value)], None, false);
+            } else if value == at_first {
+                go_on(&[(a, value), (b, value)], None, false);
+            } else {
+                [a, b].into_iter().for_each(|one| go_on(&[(one, value)], None, false));
+            }
+        }
         Part::Unary(operator, a) if (operator == Unary::Always) == value => go_on(&[(a, value)], Some(demand), false),
         Part::Unary(_, a) => {
             go_on(&[(a, value)], None, false);

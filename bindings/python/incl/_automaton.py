@@ -134,13 +134,16 @@ def opened(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         yield file
 
 
-def read(path: str | os.PathLike[str], choice: str | int | None = None) -> Automaton:
-    """Reads a file in any format, gzipped or not. Of several automata, `choice` is a name, or a position from 1."""
+def read(path: str | os.PathLike[str], choice: str | int | None = None, *, dialect: str | None = None) -> Automaton:
+    """Reads a file in any format, gzipped or not. Of several automata, `choice` is a name, or a position from 1.
+
+    A `.ltl` or `.pltl` file holds formulas, and so does any file for which a `dialect` is given.
+    """
     name, chosen = os.fspath(path), None if choice is None else str(choice)
     if Path(name).is_file():
-        return Automaton(finished(_native.read(name, chosen, options())))
+        return Automaton(finished(_native.read(name, chosen, dialect, options())))
     with opened(name) as pipe:
-        return Automaton(finished(_native.read_pipe(name, chosen, options()), [pipe]))
+        return Automaton(finished(_native.read_pipe(name, chosen, dialect, options()), [pipe]))
 
 
 def parse(text: str | bytes) -> Automaton:

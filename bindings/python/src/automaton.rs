@@ -26,11 +26,27 @@ pub fn borrowed(automata: &[Automaton]) -> Vec<&incl::Automaton> {
 }
 
 #[pyfunction]
-pub fn read(py: Python, path: PathBuf, choice: Option<String>, options: &Options) -> PyResult<Py<PyAny>> {
-    start(py, options, move |budget| match &choice {
-        Some(choice) => Automata::open(&path, budget)?.choose(choice).map(Automaton),
-        None => incl::Automaton::open(&path, budget).map(Automaton),
-    })
+pub fn read(
+    py: Python,
+    path: PathBuf,
+    choice: Option<String>,
+    dialect: Option<&str>,
+    options: &Options,
+) -> PyResult<Py<PyAny>> {
+    let dialect = dialect.map(dialect_named).transpose()?;
+    start(py, options, move |budget| chosen(Automata::open(&path, budget)?.in_dialect(dialect), choice.as_deref()))
+}
+
+fn chosen(automata: Automata<impl Read>, choice: Option<&str>) -> Result<Automaton, Error> {
+    match choice {
+        Some(choice) => automata.choose(choice).map(Automaton),
+        None => automata.single().map(Automaton),
+    }
+}
+
+fn dialect_named(name: &str) -> PyResult<Dialect> {
+    let found = Dialect::ALL.iter().find(|known| known.name() == name);
+    found.copied().ok_or_else(|| PyValueError::new_err(format!("there is no dialect {name:?}")))
 }
 
 /// A file of Python, which is the only callee of its task. A signal can end a read there, and leaves none behind.
@@ -44,10 +60,16 @@ impl Read for Pipe {
 }
 
 #[pyfunction]
-pub fn read_pipe(py: Python, origin: String, choice: Option<String>, options: &Options) -> PyResult<Py<PyAny>> {
-    spawn(py, options.budget(), move |budget| match &choice {
-        Some(choice) => Automata::read(Pipe, &origin, budget).choose(choice).map(Automaton),
-        None => incl::Automaton::read(Pipe, &origin, budget).map(Automaton),
+pub fn read_pipe(
+    py: Python,
+    origin: String,
+    choice: Option<String>,
+    dialect: Option<&str>,
+    options: &Options,
+) -> PyResult<Py<PyAny>> {
+    let dialect = dialect.map(dialect_named).transpose()?;
+    spawn(py, options.budget(), move |budget| {
+        chosen(Automata::read(Pipe, &origin, budget).in_dialect(dialect), choice.as_deref())
     })
 }
 
@@ -58,9 +80,7 @@ pub fn parse(py: Python, text: PyBackedBytes, origin: String, options: &Options)
 
 #[pyfunction]
 pub fn formula(text: &str, dialect: &str) -> PyResult<Automaton> {
-    let found = Dialect::ALL.iter().find(|known| known.name() == dialect);
-    let dialect = *found.ok_or_else(|| PyValueError::new_err(format!("there is no dialect {dialect:?}")))?;
-    incl::Automaton::from_formula(dialect, text).map(Automaton).map_err(exception)
+    incl::Automaton::from_formula(dialect_named(dialect)?, text).map(Automaton).map_err(exception)
 }
 
 /// The texts of `automata` as HOA, over one alphabet.

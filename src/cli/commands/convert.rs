@@ -102,7 +102,7 @@ fn renamed(input: &Path, position: Option<usize>, extension: &str) -> PathBuf {
     if operand::formula(input, Path::new("")).is_some() {
         return Path::new("formula").with_extension(extension);
     }
-    let Source { file, choice } = Source::of(input);
+    let Source { file, choice, .. } = Source::of(input);
     let name = Path::new(file.file_name().filter(|_| !operand::is_standard_input(&file)).unwrap_or("stdin".as_ref()));
     let plain = if name.extension().is_some_and(|found| found == "gz") { name.with_extension("") } else { name.into() };
     let mut name = plain.with_extension("").into_os_string();

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use incl::{Automata, Automaton, Budget, Syntax};
+use incl::{Automata, Automaton, Budget, Dialect, Syntax};
 
 use super::process::waiting::{on_threads, wait_for};
 use super::process::{gathered::write_within, progress};
@@ -66,11 +66,12 @@ impl Loading {
         if let Some((dialect, text)) = formula(operand, Path::new("")) {
             return self.single(Automaton::from_formula(dialect, &text)?, None, false);
         }
-        let Source { file, choice } = Source::of(operand);
+        let Source { dialect, file, choice } = Source::of(operand);
         collisions::refuse_printing_into(&file)?;
         patiently(file, budget, move |file, budget| match (self, choice) {
-            (_, Some(choice)) => self.single(automata(file, budget).choose(&choice)?, None, true),
-            (Loading::All, None) => all(automata(file, budget)),
+            (_, Some(choice)) => self.single(automata(file, dialect, budget).choose(&choice)?, None, true),
+            (Loading::All, None) => all(automata(file, dialect, budget)),
+            _ if dialect.is_some() => self.single(automata(file, dialect, budget).single()?, None, false),
             (Loading::One | Loading::Checkable, None) if !is_standard_input(file) => {
                 self.single(Automaton::open(file, budget)?, None, false)
             }
@@ -142,8 +143,8 @@ fn open(file: &Path) -> io::Result<Box<dyn Read + Send>> {
     Ok(if is_standard_input(file) { Box::new(io::stdin()) } else { Box::new(File::open(file)?) })
 }
 
-fn automata(file: &Path, budget: &Budget) -> Automata<impl Read + Send + use<>> {
-    Automata::read(Copying { source: open(file), copy: None }, &name(file), budget)
+fn automata(file: &Path, dialect: Option<Dialect>, budget: &Budget) -> Automata<impl Read + Send + use<>> {
+    Automata::read(Copying { source: open(file), copy: None }, &name(file), budget).in_dialect(dialect)
 }
 
 fn all(mut automata: Automata<impl Read>) -> Result<Loaded> {
@@ -163,10 +164,11 @@ pub type Stream = Box<dyn Iterator<Item = Result<Automaton>> + Send>;
 pub fn stream(operand: &Path, budget: &Budget) -> Stream {
     let (path, budget) = (operand.to_owned(), budget.clone());
     let open = move || -> Stream {
-        if formula(&path, Path::new("")).is_some() || Source::of(&path).choice.is_some() {
+        let Source { dialect, file, choice } = Source::of(&path);
+        if formula(&path, Path::new("")).is_some() || choice.is_some() {
             return Box::new(once(Loading::One.load(&path, &budget).map(|mut loaded| loaded.members.remove(0))));
         }
-        Box::new(automata(&path, &budget).map(|member| Ok(member?)))
+        Box::new(automata(&file, dialect, &budget).map(|member| Ok(member?)))
     };
     Box::new(once_with(open).flatten())
 }

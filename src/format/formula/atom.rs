@@ -3,7 +3,7 @@
 //! An expression is never evaluated. Its text is its name.
 
 use super::grammar::Words;
-use super::scanner::{Scanner, is_operator_letter};
+use super::scanner::{Scanner, is_operator_letter, is_past_letter};
 
 /// Promela's functions, whose calls are conditions by themselves. Any other call may be an operator of some other logic.
 const FUNCTIONS: [&str; 8] = ["len", "empty", "nempty", "full", "nfull", "enabled", "pc_value", "get_priority"];
@@ -61,7 +61,9 @@ fn single(scanner: &Scanner, end: usize) -> Atom {
         _ if word.is_empty() || word.starts_with(|c: char| c.is_ascii_digit() || c == '-') => {
             Kind::Doubtful("the only numbers in a formula are 0 and 1")
         }
-        "" if scanner.grammar.is_operator(word, |_| true) => Kind::Doubtful("it is an operator"),
+        "" if scanner.grammar.is_operator(word, |_| true) && !is_past_letter(word) => {
+            Kind::Doubtful("it is an operator")
+        }
         "" => Kind::Name,
         call if call.starts_with('(') && !FUNCTIONS.contains(&word) => {
             Kind::Doubtful("this dialect has no operator of that name")
@@ -119,7 +121,10 @@ fn has_temporal_operator(scanner: &Scanner, mut at: usize, end: usize) -> bool {
         let is_run =
             scanner.grammar.words == Words::Resolved && !word.is_empty() && word.chars().all(is_operator_letter);
         let is_keyword = is_run || word == "next" || scanner.grammar.is_operator(word, |is_temporal| is_temporal);
-        let is_applied = scanner.starts_operand(after) || scanner.text[after..].starts_with('-');
+        let is_applied = match is_past_letter(word) {
+            true => scanner.has_operand(after),
+            false => scanner.starts_operand(after) || scanner.text[after..].starts_with('-'),
+        };
         let mut signs =
             scanner.grammar.prefixes[1..].iter().filter_map(|(_, spellings)| scanner.spelling(at, spellings));
         if is_keyword && is_applied && after < end || word.is_empty() && signs.next().is_some() {

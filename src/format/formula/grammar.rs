@@ -1,7 +1,9 @@
 //! The grammars of formulas, of letters and of guards, as tables for one parser.
 
-use crate::automaton::Binary::{And, Equivalent, Implies, Or, Release, StrongRelease, Until, WeakUntil, Xor};
-use crate::automaton::Unary::{Always, Eventually, Next, Not};
+use crate::automaton::Binary::{
+    And, Equivalent, Implies, Or, Release, Since, StrongRelease, Triggered, Until, WeakUntil, Xor,
+};
+use crate::automaton::Unary::{Always, Eventually, Historically, Next, Not, Once, Previous, WeakPrevious};
 use crate::automaton::{Binary, Dialect, Unary};
 
 pub type Spellings = &'static [&'static str];
@@ -38,6 +40,7 @@ pub struct Grammar {
 }
 
 /// Binary operators of one strength.
+#[derive(Clone, Copy)]
 pub struct Level {
     pub operators: &'static [(Binary, Spellings)],
     /// Whether `a ∘ b ∘ c` is `a ∘ (b ∘ c)`.
@@ -69,6 +72,10 @@ const fn left(operators: &'static [(Binary, Spellings)]) -> Level {
 
 const fn right(operators: &'static [(Binary, Spellings)]) -> Level {
     Level { operators, groups_right: true }
+}
+
+const fn with_past([not, next, eventually, always]: [(Unary, Spellings); 4]) -> [(Unary, Spellings); 8] {
+    [not, next, eventually, always, (Previous, &["Y"]), (WeakPrevious, &["Z"]), (Once, &["O"]), (Historically, &["H"])]
 }
 
 const SPOT: Grammar = Grammar {
@@ -136,30 +143,58 @@ const SMV: Grammar = Grammar {
         left(&[(Equivalent, &["<->"])]),
         left(&[(Or, &["|"]), (Xor, &["xor"]), (Equivalent, &["xnor"])]),
         left(&[(And, &["&"])]),
-        left(&[(Until, &["U"]), (Release, &["V"])]),
+        left(&[(Until, &["U"]), (Release, &["V"]), (Since, &["S"]), (Triggered, &["T"])]),
     ],
-    prefixes: &[(Not, &["!"]), (Next, &["X"]), (Eventually, &["F"]), (Always, &["G"])],
+    prefixes: &with_past([(Not, &["!"]), (Next, &["X"]), (Eventually, &["F"]), (Always, &["G"])]),
     constants: [&["FALSE"], &["TRUE"]],
     doubtful_constants: &["tt", "ff", "true", "false", "True", "False"],
     name_signs: "_.$#-",
     comparisons: &["=", "!=", "<=", ">=", "<", ">", "in"],
     arithmetic: &["<<", ">>", "+", "-", "*", "/", "mod", "::", "union"],
     reach_of_temporal: Reach::Comparison,
-    bounded: Some(&[Until, Release]),
+    bounded: Some(&[Until, Release, Since, Triggered]),
     line_comment: Some("--"),
     ..SPIN
 };
 
-/// It has Spot's table, since that has every operator. Whatever the other tools would group otherwise is refused.
+/// Spot's table with the past, so that it has every operator. Whatever the other tools would group otherwise is refused.
 const LTL: Grammar = Grammar {
+    levels: &[
+        SPOT.levels[0],
+        SPOT.levels[1],
+        SPOT.levels[2],
+        SPOT.levels[3],
+        right(&[
+            (Until, &["U"]),
+            (WeakUntil, &["W"]),
+            (Release, &["R", "V"]),
+            (StrongRelease, &["M"]),
+            (Since, &["S"]),
+            (Triggered, &["T"]),
+        ]),
+    ],
+    prefixes: &with_past([SPOT.prefixes[0], SPOT.prefixes[1], SPOT.prefixes[2], SPOT.prefixes[3]]),
     doubtful_constants: &["tt", "ff"],
     words: Words::Resolved,
     comparisons: &["==", "=", "!=", "<=", ">=", "<", ">"],
     arithmetic: &["<<", ">>", "+", "-", "*", "/", "%", "mod"],
     reach_of_not: Reach::Disputed,
-    bounded: Some(&[Until, Release]),
+    bounded: Some(&[Until, Release, Since, Triggered]),
     refuses_disputes: true,
     ..SPOT
+};
+
+/// The satisfiability benchmarks have only whole words and plain names. Their solvers group rows differently too.
+const PLTL: Grammar = Grammar {
+    constants: [&["False", "false", "FALSE"], &["True", "true", "TRUE"]],
+    doubtful_constants: &[],
+    words: Words::Whole,
+    comparisons: &[],
+    arithmetic: &[],
+    bounded: None,
+    has_suffixes: false,
+    line_comment: Some("#"),
+    ..LTL
 };
 
 /// The letters of words and the labels of the builder: Spot's Boolean operators, over whole names and comparisons.
@@ -191,6 +226,7 @@ impl Grammar {
             Dialect::Spot => &SPOT,
             Dialect::Spin => &SPIN,
             Dialect::Smv => &SMV,
+            Dialect::Pltl => &PLTL,
         }
     }
 
@@ -218,7 +254,7 @@ impl Grammar {
 }
 
 fn is_temporal(operator: Binary) -> bool {
-    matches!(operator, Until | WeakUntil | Release | StrongRelease)
+    matches!(operator, Until | WeakUntil | Release | StrongRelease | Since | Triggered)
 }
 
 /// Whether the meaning of `a first b second c` depends on the tool. A row of `->` does not count: only Spin departs from the custom.

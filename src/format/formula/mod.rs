@@ -2,6 +2,7 @@
 //! claims, each by its own table.
 
 mod atom;
+mod file;
 mod grammar;
 mod parser;
 mod resolve;
@@ -10,6 +11,7 @@ mod scanner;
 use std::sync::Arc;
 
 pub(super) use atom::Kind;
+pub(super) use file::FormulaFile;
 pub(super) use grammar::{GUARD, LETTER};
 pub(super) use parser::{Parsed, Word, parse, parse_all};
 pub(super) use resolve::undeclared;
@@ -56,11 +58,37 @@ impl Automaton {
     /// ```
     pub fn from_formula(dialect: Dialect, formula: &str) -> Result<Automaton, Error> {
         shielded(|| {
-            let parsed = likeliest(formula, Grammar::of(dialect), &mut Meter::new(&Budget::new()));
-            let parsed = parsed.map_err(|fault| fault.into_error(NOUN, formula))?;
-            let (origin, text) = (format!("{}:{formula}", dialect.name()), formula.to_owned());
-            Ok(Automaton(Operand::Formula(Arc::new(Formula { origin, text, dialect, parsed, is_resolved: false }))))
+            let read = unresolved(formula, dialect, &mut Meter::new(&Budget::new()));
+            let read = read.map_err(|fault| fault.into_error(NOUN, formula))?;
+            Ok(Automaton(Operand::Formula(Arc::new(Formula {
+                origin: format!("{}:{formula}", dialect.name()),
+                ..read
+            }))))
         })
+    }
+}
+
+/// The formula `text`, as yet without an origin.
+fn unresolved(text: &str, dialect: Dialect, meter: &mut Meter) -> Result<Formula, Fault> {
+    let parsed = likeliest(text, Grammar::of(dialect), meter)?;
+    Ok(Formula {
+        origin: String::new(),
+        name: None,
+        text: text.to_owned(),
+        place: None,
+        dialect,
+        parsed,
+        is_resolved: false,
+    })
+}
+
+/// The error for a fault in the text of `formula`, with its place in the file if there is one.
+fn located(fault: Fault, formula: &Formula) -> Halt {
+    match &formula.place {
+        Some(place) if fault.is_input() => {
+            fault.into_error_after(&place.file, &formula.text, (place.lines, place.columns)).into()
+        }
+        _ => fault.into_halt(NOUN, &formula.text),
     }
 }
 
@@ -78,15 +106,13 @@ pub(super) fn resolve(formulas: &[&Formula], declared: &[&str], meter: &mut Mete
     declared.iter().try_for_each(|name| meter.tick(20 + name.len()).and_then(|()| scope.declare(name)))?;
     for formula in formulas {
         let grammar = Grammar::of(formula.dialect);
-        let parsed =
-            parse_all(&formula.text, grammar, NOUN, meter).map_err(|fault| fault.into_halt(NOUN, &formula.text))?;
+        let parsed = parse_all(&formula.text, grammar, NOUN, meter).map_err(|fault| located(fault, formula))?;
         scope.learn(&parsed, grammar, meter)?;
         all.push((formula, grammar, parsed));
     }
     scope.learn_guesses(&Vec::from_iter(all.iter().map(|(_, grammar, parsed)| (parsed, *grammar))), meter)?;
     let readings = all.into_iter().map(|(formula, grammar, parsed)| {
-        spell_out(&parsed, |word| scope.meaning(word, grammar, meter))
-            .map_err(|fault| fault.into_halt(NOUN, &formula.text))
+        spell_out(&parsed, |word| scope.meaning(word, grammar, meter)).map_err(|fault| located(fault, formula))
     });
     readings.collect()
 }

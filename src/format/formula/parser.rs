@@ -338,13 +338,19 @@ impl<'a> Parser<'a, '_, '_> {
             Part::Unary(_, operand) => (None, operand),
             Part::Constant(_) | Part::Proposition(_) => return tree.push(part, span),
         };
-        let is_universal = matches!(part, Part::Unary(Unary::Always, _) | Part::Binary(Binary::Release, ..));
+        let (is_universal, step_operator) = match part {
+            Part::Unary(Unary::Historically | Unary::WeakPrevious, _) | Part::Binary(Binary::Triggered, ..) => {
+                (true, Unary::WeakPrevious)
+            }
+            Part::Unary(Unary::Always, _) | Part::Binary(Binary::Release, ..) => (true, Unary::Next),
+            _ => (false, if part.is_past() { Unary::Previous } else { Unary::Next }),
+        };
         let (or, and) = if is_universal { (Binary::And, Binary::Or) } else { (Binary::Or, Binary::And) };
         let mut whole = if bounds.width.is_some() { goal } else { tree.push(part, span)? };
         let width = u64::from(bounds.width.unwrap_or(0));
         for step in 0..width + u64::from(bounds.delay) {
             meter.tick(15)?;
-            whole = tree.push(Part::Unary(Unary::Next, whole), span)?;
+            whole = tree.push(Part::Unary(step_operator, whole), span)?;
             if let Some(meanwhile) = meanwhile {
                 whole = tree.push(Part::Binary(and, meanwhile, whole), span)?;
             }

@@ -136,12 +136,12 @@ impl Scope {
                 meanings if meanings.len() > 1 => return Err(two_readings(word, &meanings[0], &meanings[1], "")),
                 meanings => {
                     if let Some(meaning) = meanings.pop() {
-                        return if is_declared { Ok(meaning) } else { self.undisputed(word, meaning) };
+                        return if is_declared { Ok(meaning) } else { self.undisputed(word, grammar, meaning) };
                     }
                 }
             }
         }
-        let mut meaning = self.undisputed(word, self.guess(word, grammar)?)?;
+        let mut meaning = self.undisputed(word, grammar, self.guess(word, grammar)?)?;
         if let Some(name) = &mut meaning.name {
             self.longest = self.longest.max(name.len());
             let number = self.written.declare_alike(name)?;
@@ -150,8 +150,15 @@ impl Scope {
         Ok(meaning)
     }
 
-    /// Refuses a `meaning` that nothing declares, if it would make a free proposition of an expression over other propositions.
-    fn undisputed(&self, word: &Word, meaning: Meaning) -> Result<Meaning, Fault> {
+    /// Refuses a `meaning` that nothing declares, if it would make a free proposition of an expression over other propositions, or of one
+    /// after a past operator, as in `Oreq`.
+    fn undisputed(&self, word: &Word, grammar: &Grammar, meaning: Meaning) -> Result<Meaning, Fault> {
+        if grammar.words == Words::Resolved
+            && word.kind != Kind::Quoted
+            && word.text.strip_prefix(['Y', 'Z', 'O', 'H']).is_some_and(|rest| self.proposition(rest).is_some())
+        {
+            return Err(two_readings(word, &meaning, &Meaning::name(word, 1), ""));
+        }
         let name = meaning.name.as_deref().filter(|_| word.kind == Kind::Expression).unwrap_or_default();
         let Some(variable) = variables(name).find_map(|variable| self.proposition(variable)) else {
             return Ok(meaning);

@@ -42,6 +42,11 @@ pub fn is_operator_letter(c: char) -> bool {
     matches!(c, 'F' | 'G' | 'X')
 }
 
+/// Whether `word` is a past operator where one can stand. Anywhere else it is a name.
+pub fn is_past_letter(word: &str) -> bool {
+    matches!(word, "Y" | "Z" | "O" | "H" | "S" | "T")
+}
+
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str, grammar: &'static Grammar, noun: &'static str) -> Self {
         let (brackets, has_run_out) = Default::default();
@@ -136,9 +141,34 @@ impl<'a> Scanner<'a> {
             false => self.spelling(self.at, spellings).map(|spelling| (operator, spelling.len())),
         });
         let Some((operator, length)) = found else { return Ok(None) };
+        if is_past_letter(&rest[..length]) && !self.has_operand(self.at + length) {
+            return Ok(None);
+        }
         self.at += length;
         let is_bounded = operator != Unary::Not && self.grammar.bounded.is_some();
-        Ok(Some((operator, if is_bounded { self.bounds(operator == Unary::Next)? } else { Bounds::default() })))
+        let is_step = matches!(operator, Unary::Next | Unary::Previous | Unary::WeakPrevious);
+        Ok(Some((operator, if is_bounded { self.bounds(is_step)? } else { Bounds::default() })))
+    }
+
+    /// Whether an operand follows the letter that ends at `at`, perhaps after bounds. Words for binary operators may be names too, so
+    /// they are counted: `O S b` is `"O" S b`, but `O S S b` is `(O "S") S b`.
+    pub fn has_operand(&self, at: usize) -> bool {
+        let after_bounds = |at| match self.skip(at) {
+            at if self.text[at..].starts_with('[') && !self.text[at..].starts_with("[]") => {
+                self.skip(self.closing(at).unwrap_or(self.text.len()))
+            }
+            at => at,
+        };
+        let (grammar, mut at, mut is_odd) = (self.grammar, after_bounds(at), false);
+        let is_binary = |word: &str| {
+            let operators = grammar.levels.iter().flat_map(|level| level.operators).map(|&(_, spellings)| spellings);
+            operators.chain([grammar.comparisons, grammar.arithmetic]).any(|spellings| spellings.contains(&word))
+        };
+        while is_binary(self.word(at)) {
+            (at, is_odd) = (after_bounds(at + self.word(at).len()), !is_odd);
+        }
+        let is_operand = self.starts_operand(at) && !self.text[at..].starts_with('.');
+        is_operand != is_odd
     }
 
     /// Whether the `F`, `G` or `X` that comes next is an operator whatever names are declared.

@@ -13,16 +13,28 @@ pub enum Formula {
 
 impl Formula {
     pub fn random(rng: &mut Rng, depth: u32) -> Self {
+        Formula::drawn(rng, depth, 0)
+    }
+
+    /// In which so many percent of the operators are of the past.
+    pub fn drawn(rng: &mut Rng, depth: u32, past: u32) -> Self {
         if depth == 0 || chance(rng, 10) {
             let atoms = if chance(rng, 4) { ["0", "1"] } else { ["p", "q"] };
             return Formula::Atom(pick(rng, &atoms));
         }
+        let is_past = past > 0 && rng.u32(..100) < past;
         if rng.bool() {
-            let operator = pick(rng, &["!", "!", "X", "F", "G", "F", "G", "GF", "FG"]);
-            return Formula::Unary(operator, Box::new(Formula::random(rng, depth - 1)));
+            let operator = pick(
+                rng,
+                if is_past { &["Y", "Z", "O", "H"] } else { &["!", "!", "X", "F", "G", "F", "G", "GF", "FG"] },
+            );
+            return Formula::Unary(operator, Box::new(Formula::drawn(rng, depth - 1, past)));
         }
-        let operator = pick(rng, &["&", "|", "&", "|", "->", "<->", "xor", "U", "U", "W", "R", "M"]);
-        Formula::Binary(operator, Box::new([Formula::random(rng, depth - 1), Formula::random(rng, depth - 1)]))
+        let operator = pick(
+            rng,
+            if is_past { &["S", "T"] } else { &["&", "|", "&", "|", "->", "<->", "xor", "U", "U", "W", "R", "M"] },
+        );
+        Formula::Binary(operator, Box::new([(); 2].map(|()| Formula::drawn(rng, depth - 1, past))))
     }
 
     /// With one part drawn anew.
@@ -41,7 +53,19 @@ impl Formula {
     }
 
     pub fn holds(&self, word: &Lasso) -> bool {
-        self.values(word)[0]
+        let prefix = [word.prefix.clone(), word.cycle.repeat(self.past_depth())].concat();
+        self.values(&Lasso { prefix, cycle: word.cycle.clone() })[0]
+    }
+
+    /// After so many rounds of a cycle, its values repeat with that.
+    fn past_depth(&self) -> usize {
+        match self {
+            Formula::Atom(_) => 0,
+            Formula::Unary(operator, inner) => inner.past_depth() + usize::from("YZOH".contains(operator)),
+            Formula::Binary(operator, operands) => {
+                operands[0].past_depth().max(operands[1].past_depth()) + usize::from("ST".contains(operator))
+            }
+        }
     }
 
     /// At each position of the prefix and of one round of the cycle.
@@ -61,6 +85,10 @@ impl Formula {
                     "X" => a[after(at)],
                     "F" => from(at).any(|later| a[later]),
                     "G" => from(at).all(|later| a[later]),
+                    "Y" => at > 0 && a[at - 1],
+                    "Z" => at == 0 || a[at - 1],
+                    "O" => a[..=at].contains(&true),
+                    "H" => !a[..=at].contains(&false),
                     "GF" => a[word.prefix.len()..].contains(&true),
                     _ => !a[word.prefix.len()..].contains(&false),
                 })
@@ -75,6 +103,8 @@ impl Formula {
                     "->" => !a[at] || b[at],
                     "<->" => a[at] == b[at],
                     "xor" => a[at] != b[at],
+                    "S" => (0..=at).any(|then| b[then] && !a[then + 1..=at].contains(&false)),
+                    "T" => (0..=at).all(|then| b[then] || a[then + 1..=at].contains(&true)),
                     "U" | "W" => until(at).unwrap_or(*operator == "W"),
                     _ => release(at).unwrap_or(*operator == "R"),
                 })

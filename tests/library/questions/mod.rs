@@ -5,6 +5,7 @@ mod automata;
 mod formula;
 mod formulas;
 mod meaning;
+mod past;
 mod syntax;
 
 use crate::support::{Lasso, Rng, Vocabulary, chance, generate};

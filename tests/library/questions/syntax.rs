@@ -107,6 +107,12 @@ fn other_spellings_mean_the_same() {
         ("a U>=1 b", "a & X(a U b)"),
         ("a R[1,3] b", "!(!a U[1,3] !b)"),
         ("a U<>b", "a U F b"),
+        ("smv:G(a S b T c)", "G((a S b) T c)"),
+        ("smv:G O [1,2] a", "G(Y a | Y Y a)"),
+        ("G(H[1:] a | Z[2] b | a S[0,1] b)", "G(Z H a | Z Z b | b | a & Y b)"),
+        ("pltl:~ (Xu) => (ff <=> Y True)", r#"!"Xu" -> !"ff""#),
+        ("G(Y U Z | O S H | O S S T)", r#"G("Y" U "Z" | "O" S "H" | (O "S") S "T")"#),
+        ("G(Y[1] & H - 1 > T & Z != 2 & O mod 2 = 1)", r#"G("Y[1]" & "H-1>T" & "Z!=2" & "O mod 2 = 1")"#),
     ] {
         assert!(are_equivalent(written, meant), "{written}");
     }
@@ -187,6 +193,7 @@ fn a_word_with_two_readings_is_refused() {
         ("G(Go -> X Go)", &[], r#"`"Go"` or `G "o"`"#),
         ("Go -> F done", &[], r#"`"Go"` or `G "o"`"#),
         ("Go", &["go"], r#"nearest declared name is "go""#),
+        ("ack -> Oreq", &["req"], r#"`"Oreq"` or `O "req"`"#),
         ("a = c", &["a"], "Boolean operators"),
         ("a & b -> a + b > 1", &[], "Boolean operators"),
         ("Fault", &["Fault", "ault"], r#"`"Fault"` or `F "ault"`"#),
@@ -210,7 +217,7 @@ fn a_word_with_two_readings_is_refused() {
 #[test]
 fn an_operator_does_not_pass_for_a_part_of_a_name() {
     let wrong =
-        ["always(a)", "H(a -> b)", "G(a Ready)", "a & U", "GF", "a - b", "2", "1 < n < 3", "(X a) = b", "(<>a) != b"];
+        ["always(a)", "K(a -> b)", "G(a Ready)", "a & U", "GF", "a - b", "2", "1 < n < 3", "(X a) = b", "(<>a) != b"];
     let elsewhere = ["smv:next(n) > 3", "smv:GF(a)", "spin:G(a)", "spin:p & q"];
     for written in wrong.into_iter().chain(elsewhere) {
         assert!(refusal(written, &[]).cause.contains("put it in double quotes"), "{written}");
@@ -248,7 +255,7 @@ fn an_error_points_at_its_column() {
 
 #[test]
 fn any_row_of_tokens_is_read_or_refused_with_a_place() {
-    let tokens = r#"a é Fa G X U GF ( ) ( ) [ ] { } ! ~ & && || -> <-> + - = == < <= <> [] 0 1 2 , : . @ ? " \ /* */ -- // ○ Ⓧ tt"#;
+    let tokens = r#"a é Fa G X U Y S GF ( ) ( ) [ ] { } ! ~ & && || -> <-> + - = == < <= <> [] 0 1 2 , : . @ ? " \ /* */ -- // ○ Ⓧ tt"#;
     let (tokens, anything) = (Vec::from_iter(tokens.split(' ').chain([" ", " ", "a", "b"])), ltl("1"));
     let mut read = 0;
     for (_, mut rng) in cases(0, 3000) {

@@ -2,6 +2,7 @@
 
 mod ats;
 mod dstar;
+mod formulas;
 mod gff;
 mod lbtt;
 mod never;

@@ -66,6 +66,11 @@ impl Entry {
 
 /// The file that `field` names in `folder`, or else the formula that it is.
 fn located(field: &Path, folder: &Path) -> PathBuf {
+    if let Some((dialect, file)) = operand::file_in_dialect(field, folder) {
+        let mut operand = std::ffi::OsString::from(format!("{}:@", dialect.name()));
+        operand.push(located(&Path::new(".").join(file), folder));
+        return operand.into();
+    }
     let path = if operand::formula(field, folder).is_some() { field.into() } else { folder.join(field) };
     // In a list, `-` is a file like any other.
     if operand::is_standard_input(&path) { Path::new(".").join(path) } else { path }
