@@ -17,6 +17,7 @@
 //! | read its states and edges | [`Automaton::states`], [`Automaton::edges`], [`Label`], [`Condition`] |
 //! | check an inclusion | [`check`], or [`check_with`] for unions, [`Options`] and a [`Budget`] |
 //! | ask for equivalence, disjointness, emptiness or universality, or under assumptions | [`Question`] |
+//! | check many requirements, against a model or each other | [`Requirements`] |
 //! | check against a union that grows | [`Incremental`] |
 //! | give an automaton on demand | [`check_lazy`], [`Incremental::subtract_lazy`] |
 //! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
@@ -69,7 +70,10 @@ pub use format::{Automata, Builder, Format};
 pub use operations::convert::convert;
 pub use operations::inspect::{Block, Inspection, Scc, inspect};
 pub use product::on_demand::{LazyAutomaton, LazyModule};
-pub use question::{Decision, Incremental, Note, Question, Relation, Verdict, accepts, check, check_lazy, check_with};
+pub use question::{
+    Decision, Finding, Incremental, Note, Outcome, Question, Relation, Requirements, Verdict, accepts, check,
+    check_lazy, check_with,
+};
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]

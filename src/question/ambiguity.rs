@@ -56,7 +56,7 @@ fn several_properties(instance: &Instance, reading: &Reading, _: &mut Meter) -> 
     let has_several = count > 1 && instance.right().iter().any(Operand::is_property) && instance.is_about_system();
     Ok((is_open && has_several).then(|| {
         format!(
-            "the system {} is followed by {count} properties: if all of them must hold, join them with `&` or check each alone; \
+            "the system {} is followed by {count} properties: if all of them must hold, ask `incl requirements --model`; \
              if each run needs to meet only one of them, give --union",
             instance.left()[0].origin()
         )

@@ -148,6 +148,21 @@ impl Instance {
         emptiness
     }
 
+    /// This question, with only `operand` on the right.
+    pub fn with_only(&self, operand: Operand) -> Instance {
+        let mut narrowed = Instance { right: self.right.start..self.right.start + 1, ..self.clone() };
+        narrowed.operands.splice(self.right.clone(), [operand]);
+        narrowed
+    }
+
+    /// This question, with the members of the right side at the places `assumed` for assumptions, and only the `goal` left there.
+    pub fn among_right(&self, assumed: &[usize], goal: Option<usize>) -> Instance {
+        let member = |place: usize| self.right.start + place..self.right.start + place + 1;
+        let mut narrowed = Instance { right: goal.map_or(0..0, member), ..self.clone() };
+        narrowed.assumptions.extend(assumed.iter().copied().map(member));
+        narrowed
+    }
+
     /// A word that refutes it, by the languages of its operands as they are.
     pub fn refute(&self, check: &mut Check) -> Result<Option<Refutation>, Halt> {
         let (mut out_of_memory, certifies) = (None, check.draft.is_some());

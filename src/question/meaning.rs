@@ -53,7 +53,7 @@ pub(super) fn left_side(instance: &Instance, check: &mut Check) -> Result<Operan
 }
 
 /// The members of the left side whose runs that stop may count.
-fn stopping(instance: &Instance, check: &mut Check) -> Result<Vec<Stopping>, Halt> {
+pub(super) fn stopping(instance: &Instance, check: &mut Check) -> Result<Vec<Stopping>, Halt> {
     match check.options.reading.dead_ends {
         Some(DeadEnds::Ignore) => Ok(Vec::new()),
         None if !instance.has_property() => Ok(Vec::new()),
@@ -67,13 +67,22 @@ fn stopping(instance: &Instance, check: &mut Check) -> Result<Vec<Stopping>, Hal
 
 /// A word that refutes `instance`, where the runs that stop do what the reading says.
 fn with_dead_ends(instance: &Instance, check: &mut Check) -> Result<Option<Refutation>, Halt> {
-    let (reading, stopping) = (&check.options.reading, stopping(instance, check)?);
+    answer_with(instance, &stopping(instance, check)?, check)
+}
+
+/// The same, once the members that are [`stopping`] have been found.
+pub(super) fn answer_with(
+    instance: &Instance,
+    stopping: &[Stopping],
+    check: &mut Check,
+) -> Result<Option<Refutation>, Halt> {
+    let reading = &check.options.reading;
     if stopping.is_empty() {
         return refute_unless_vacuous(instance, check);
     }
     // A side that must reject a word needs all of its own, and not one of each kind.
     let needs_all_words = instance.relation.violations().contains(&Violation::OnlyRight);
-    let stuttering = check.stage("dead ends", |meter| Stuttering::new(instance, &stopping, needs_all_words, meter));
+    let stuttering = check.stage("dead ends", |meter| Stuttering::new(instance, stopping, needs_all_words, meter));
     let stuttered = stuttering.and_then(|stuttering| {
         let found = aside(check, |check| refute_unless_vacuous(&stuttering.instance, check))?;
         Ok(found.map(|found| stuttering.restored(found)))

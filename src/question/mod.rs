@@ -13,6 +13,7 @@ mod membership;
 mod notes;
 mod on_demand;
 mod relation;
+mod requirements;
 
 pub use decision::{Decision, Verdict};
 pub use incremental::Incremental;
@@ -20,6 +21,7 @@ pub use membership::accepts;
 pub use notes::Note;
 pub use on_demand::check_lazy;
 pub use relation::Relation;
+pub use requirements::{Finding, Outcome, Requirements};
 
 use crate::automaton::Automaton;
 use crate::base::budget::{Budget, Meter};

@@ -22,6 +22,7 @@ mod questions;
 mod random_commands;
 mod random_operands;
 mod released;
+mod requirements;
 mod serve;
 mod shim;
 mod signals;

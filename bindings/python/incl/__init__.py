@@ -17,6 +17,7 @@ from incl._automaton import (
     ltl,
     parse,
     read,
+    read_all,
     reduce,
     to_hoa,
 )
@@ -25,6 +26,7 @@ from incl._incremental import Incremental
 from incl._lazy import LazyAutomaton, LazyModule
 from incl._native import VERSION as _VERSION
 from incl._questions import Options, check, disjoint, empty, equiv, universal, verify
+from incl._requirements import Finding, requirements
 from incl._result import Counterexample, Explanation, Result, Step, Word
 
 __version__ = _VERSION
@@ -37,6 +39,7 @@ __all__ = [
     "Edge",
     "Error",
     "Explanation",
+    "Finding",
     "Incremental",
     "InputError",
     "InternalError",
@@ -59,7 +62,9 @@ __all__ = [
     "ltl",
     "parse",
     "read",
+    "read_all",
     "reduce",
+    "requirements",
     "to_hoa",
     "universal",
     "verify",

@@ -146,6 +146,11 @@ def read(path: str | os.PathLike[str], choice: str | int | None = None, *, diale
         return Automaton(finished(_native.read_pipe(name, chosen, dialect, options()), [pipe]))
 
 
+def read_all(path: str | os.PathLike[str], *, dialect: str | None = None) -> list[Automaton]:
+    """All automata or formulas of a file."""
+    return [*map(Automaton, finished(_native.read_all(os.fspath(path), dialect, options())))]
+
+
 def parse(text: str | bytes) -> Automaton:
     """Reads the text of a file with one automaton."""
     return Automaton(finished(_native.parse(text.encode() if isinstance(text, str) else text, "<text>", options())))

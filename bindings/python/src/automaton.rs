@@ -37,6 +37,17 @@ pub fn read(
     start(py, options, move |budget| chosen(Automata::open(&path, budget)?.in_dialect(dialect), choice.as_deref()))
 }
 
+#[pyfunction]
+pub fn read_all(py: Python, path: PathBuf, dialect: Option<&str>, options: &Options) -> PyResult<Py<PyAny>> {
+    let dialect = dialect.map(dialect_named).transpose()?;
+    spawn(py, options.budget(), move |budget| {
+        Automata::open(&path, budget)?
+            .in_dialect(dialect)
+            .map(|read| read.map(Automaton))
+            .collect::<Result<Vec<_>, _>>()
+    })
+}
+
 fn chosen(automata: Automata<impl Read>, choice: Option<&str>) -> Result<Automaton, Error> {
     match choice {
         Some(choice) => automata.choose(choice).map(Automaton),

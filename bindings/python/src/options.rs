@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 #[pyclass(frozen, module = "incl._native")]
 pub struct Options {
     pub is_main_thread: bool,
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     memory: Option<u64>,
     pub of_check: incl::Options,
 }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use incl::{Budget, Certificate, Error, Question, Relation, Verdict};
+use incl::{Budget, Certificate, Error, Question, Relation, Requirements, Verdict};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::automaton::{Automaton, borrowed};
 use crate::errors::internal;
 use crate::options::Options;
-use crate::task::{start, start_deciding};
+use crate::task::{spawn, start, start_deciding};
 
 /// Asks what the `command` of that name asks.
 #[pyfunction]
@@ -123,6 +123,49 @@ impl Counterexample {
         let found = Arc::clone(&self.0);
         start(py, options, move |budget| incl::draw(&a.0, &borrowed(&union), &found, budget))
     }
+}
+
+/// What is found of one requirement.
+#[derive(IntoPyObject)]
+struct Finding {
+    name: String,
+    outcome: &'static str,
+    others: Vec<usize>,
+    subformula: Option<String>,
+    counterexample: Option<Counterexample>,
+    /// The state at each step of that.
+    run: Vec<u32>,
+    reason: Option<String>,
+}
+
+/// The time limit of `each` is for each requirement, and the other limits are those of `options`.
+#[pyfunction]
+pub fn requirements(
+    py: Python,
+    members: Vec<Automaton>,
+    model: Vec<Automaton>,
+    assumptions: Vec<Automaton>,
+    each: &Options,
+    options: &Options,
+) -> PyResult<Py<PyAny>> {
+    let (of_check, timeout) = (options.of_check.clone(), each.timeout);
+    spawn(py, options.budget(), move |budget| {
+        let requirements = Requirements::new(&borrowed(&members)).of_model(&borrowed(&model)).each_within(timeout);
+        let requirements = assumptions.iter().fold(requirements, |so_far, one| so_far.assuming_any(&[&one.0]));
+        let findings = requirements.check(&of_check, budget)?.into_iter().map(|finding| {
+            let runs = finding.counterexample.iter().filter(|found| found.has_run);
+            Finding {
+                run: runs.flat_map(|found| found.prefix.iter().chain(&found.cycle)).map(|step| step.state).collect(),
+                name: finding.name,
+                outcome: finding.outcome.name(),
+                others: finding.others,
+                subformula: finding.subformula,
+                counterexample: finding.counterexample.map(|found| Counterexample(Arc::new(found))),
+                reason: finding.reason.map(|reason| reason.to_string()),
+            }
+        });
+        Ok(Vec::from_iter(findings))
+    })
 }
 
 /// What the checker of certificates has found.

@@ -432,3 +432,15 @@ class Interpreter(unittest.TestCase):
         self.assertEqual(run("incl", *files[::-1]), (1, "not included", False))
         self.assertEqual(run("incl", "--version"), (0, f"incl {incl.__version__}", False))
         self.assertEqual(run("incl", files[0], "no such file"), (2, "", True))
+
+
+def test_requirements_of_a_file(tmp_path):
+    path = tmp_path / "channel.txt"
+    path.write_text("next: G(req -> X ack)\nsoon: G(req -> F ack)\n")
+    members = incl.read_all(path, dialect="smv")
+    assert incl.read(path, "soon", dialect="smv").propositions == members[1].propositions
+    found = [(finding.name, finding.outcome, finding.others) for finding in incl.requirements(members, timeout=60)]
+    assert found == [("next", "independent", ()), ("soon", "follows", (0,))]
+    late, soon = incl.requirements(members, model=incl.ltl("req & X !ack & XX G ack"))
+    assert (late.outcome, soon.outcome, soon.subformula) == ("fails", "vacuous", "req")
+    assert not incl.accepts(members[0], late.counterexample.word)

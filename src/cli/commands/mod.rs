@@ -12,6 +12,7 @@ mod inspect;
 mod manual;
 mod pool;
 mod question;
+mod requirements;
 pub mod serve;
 mod sides;
 mod stream;
@@ -30,6 +31,7 @@ Examples:
   incl system.hoa property.hoa             Check an inclusion
   incl system.hoa 'ltl:G(a -> F b)'        Check against a formula
   incl disjoint system.hoa bad.hoa         Check against the bad words
+  incl requirements --model S.hoa R.ltl    Check each formula of a file
   incl program.ba m1.ba m2.ba              Check against a union
   incl --explain A.hoa B.hoa               See why it fails
   ltl2tgba 'GF a' | incl - B.hoa           Read A from standard input
@@ -45,6 +47,8 @@ Exit status:
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Check many requirements, against a model or against each other
+    Requirements(requirements::Args),
     /// Does A accept a lasso?
     Accepts(accepts::Args),
     /// Write the complement of an automaton as HOA
@@ -88,16 +92,17 @@ pub fn run(words: Vec<OsString>) -> Result<Status> {
     if let Some(relation) = relation_called(name) {
         return question::run(Some(relation), arguments);
     }
-    // Where standard output holds nothing but JSON lines, it does not get the word `unknown`.
-    let in_json_lines = |outcome: Result<Status>| outcome.or_else(|failure| Ok(report(&failure)));
+    // Where standard output holds nothing but a line for each item, it does not get the word `unknown`.
+    let in_lines = |outcome: Result<Status>| outcome.or_else(|failure| Ok(report(&failure)));
     match Command::from_arg_matches(&matches).map_err(Failure::usage)? {
+        Command::Requirements(args) => in_lines(requirements::run(&args)),
         Command::Accepts(args) => accepts::run(&args),
         Command::Complement(args) => transform::complement(&args),
         Command::Reduce(args) => transform::reduce(&args),
         Command::Inspect(args) => inspect::run(&args),
         Command::Convert(args) => convert::run(&args),
-        Command::Batch(args) => in_json_lines(batch::run(&args)),
-        Command::Serve(args) => in_json_lines(serve::run(&args)),
+        Command::Batch(args) => in_lines(batch::run(&args)),
+        Command::Serve(args) => in_lines(serve::run(&args)),
         Command::Completions(args) => manual::completions(&args, definition()),
         Command::Man(args) => manual::man(&args, definition()),
     }

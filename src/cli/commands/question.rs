@@ -107,12 +107,8 @@ impl Args {
     /// The first operands are the `row` of a stream, if there is one. The others are `loaded`, and then the assumptions.
     fn answer(&self, row: &[Automaton], loaded: &[Loaded], job: &mut Job) -> Result<Answer> {
         let (operands, assumptions) = loaded.split_at(loaded.len() - self.assume.len());
-        let mut sides =
-            Sides::new(self.named, row.chunks(1).chain(operands.iter().map(|operand| &operand.members[..])))?;
-        sides.question = sides.question.hiding(super::flags::listed_names(&self.hide));
-        for assumption in assumptions {
-            sides.question = sides.question.assuming_any(&Vec::from_iter(&assumption.members));
-        }
+        let sides = Sides::new(self.named, row.chunks(1).chain(operands.iter().map(|operand| &operand.members[..])))?;
+        let sides = sides.qualified(&self.hide, assumptions);
         let mut answer = self.evidence.back(sides.ask(job)?, operands, job)?;
         answer.accounts = self.debugging.examine(&sides.question, &answer, job)?;
         if self.reporting.takes_notes() {

@@ -2,6 +2,8 @@
 
 use incl::{Automaton, Question, Relation};
 
+use super::flags::listed_names;
+use crate::cli::input::Loaded;
 use crate::cli::render::{Answer, Side};
 use crate::cli::{Failure, Job, Result};
 
@@ -25,6 +27,15 @@ impl<'a> Sides<'a> {
         let [left, right] = [left, right].map(|side| Vec::from_iter(side.iter().copied().flatten()));
         let question = Question::new(relation, &left, &right);
         Ok(Sides { relation, left, right, question: if named.is_some() { question } else { question.unnamed() } })
+    }
+
+    /// With these propositions `hidden` on the right, and under `assumptions`.
+    pub fn qualified(mut self, hidden: &[String], assumptions: &'a [Loaded]) -> Self {
+        self.question = self.question.hiding(listed_names(hidden));
+        for assumption in assumptions {
+            self.question = self.question.assuming_any(&Vec::from_iter(&assumption.members));
+        }
+        self
     }
 
     pub fn ask(&self, job: &mut Job) -> Result<Answer> {

@@ -2,6 +2,7 @@
 
 mod answer;
 mod explain;
+pub mod findings;
 pub mod json;
 pub mod run;
 pub mod stats;

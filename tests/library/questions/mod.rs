@@ -6,6 +6,7 @@ mod formula;
 mod formulas;
 mod meaning;
 mod past;
+mod requirements;
 mod syntax;
 
 use crate::support::{Lasso, Rng, Vocabulary, chance, generate};

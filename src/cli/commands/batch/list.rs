@@ -49,13 +49,15 @@ impl Entry {
         fields.chain(question.map(|name| ("question", name.into()))).map(|(key, value)| (key.into(), value)).collect()
     }
 
-    fn new(text: &[u8], line: usize, list: &Path) -> Self {
+    fn new(text: &[u8], line: usize, list: &Path, is_pair: bool) -> Self {
         // A list that comes through a descriptor is in no folder, so its paths start from the current one.
         let folder = list.parent().filter(|_| !files::is_descriptor(list)).unwrap_or(Path::new(""));
         let fields =
             Vec::from_iter(text.split(|&byte| byte == b'\t').map(|field| unquoted(field.trim_ascii(), folder)));
         let paths = match (&fields[..], fields.iter().position(|field| field.as_os_str().is_empty())) {
-            ([_], _) => Err("expected two paths with a tab between them, but the line has only one field".to_owned()),
+            ([_], _) if is_pair => {
+                Err("expected two paths with a tab between them, but the line has only one field".to_owned())
+            }
             (_, Some(place)) => Err(format!("the path in field {} is empty", place + 1)),
             (_, None) => Ok(fields.iter().map(|field| located(field, folder)).collect()),
         };
@@ -95,8 +97,8 @@ fn is_blank_or_comment(text: &[u8]) -> bool {
     }
 }
 
-/// The entries of `list` that belong to `shard`.
-pub fn read(list: &Path, shard: Shard, budget: &Budget) -> Result<Vec<Entry>> {
+/// The entries of `list` that belong to `shard`. Unless it `has_pairs`, one operand makes a line.
+pub fn read(list: &Path, shard: Shard, has_pairs: bool, budget: &Budget) -> Result<Vec<Entry>> {
     collisions::refuse_printing_into(list)?;
     let bytes = input::bytes(list, budget)?;
     if bytes.contains(&0) {
@@ -107,5 +109,9 @@ pub fn read(list: &Path, shard: Shard, budget: &Budget) -> Result<Vec<Entry>> {
     let line_end = if text.contains(&b'\n') { b'\n' } else { b'\r' };
     let lines = text.split(|&byte| byte == line_end).map(<[u8]>::trim_ascii_end).zip(1..);
     let pairs = lines.filter(|(text, _)| !is_blank_or_comment(text));
-    Ok(pairs.skip(shard.index - 1).step_by(shard.count).map(|(text, line)| Entry::new(text, line, list)).collect())
+    Ok(pairs
+        .skip(shard.index - 1)
+        .step_by(shard.count)
+        .map(|(text, line)| Entry::new(text, line, list, has_pairs))
+        .collect())
 }

@@ -12,7 +12,7 @@ use serde_json::json;
 use super::evidence::Evidence;
 use super::flags::{Method, Resources, by_name};
 use super::{pool, sides::Sides};
-use crate::cli::input::collisions;
+use crate::cli::input::{collisions, operand};
 use crate::cli::process::{files, lock, system};
 use crate::cli::render::{Form, Heading, Reply};
 use crate::cli::{Failure, Job, Result, Status};
@@ -36,8 +36,14 @@ pub struct Args {
     /// A file or `-` with one pair a line: A and then each B, as paths relative to this file or formulas, with tabs between them
     list: PathBuf,
     /// What is asked of each pair [default: check, unless that may not be meant]
-    #[arg(long, value_name = "QUESTION", value_parser = by_name(about_pairs().leak(), Relation::command))]
+    #[arg(long, value_name = "QUESTION", value_parser = by_name(Relation::ALL, Relation::command))]
     question: Option<Relation>,
+    /// Ask only about the words that F accepts; may be repeated
+    #[arg(long, value_name = "F")]
+    assume: Vec<PathBuf>,
+    /// Propositions that are B's own: it accepts a word if it does so for some values of them
+    #[arg(long, value_name = "P,Q")]
+    hide: Vec<String>,
     /// Skip the pairs that this earlier output holds; may be repeated
     #[arg(long, value_name = "FILE")]
     resume: Vec<PathBuf>,
@@ -65,22 +71,21 @@ pub struct Args {
     method: Method,
 }
 
-fn about_pairs() -> Vec<Relation> {
-    Relation::ALL.iter().copied().filter(|relation| relation.has_left() && relation.has_right()).collect()
-}
-
 pub fn run(args: &Args) -> Result<Status> {
     let evidence = Evidence { certificate: args.certificates.clone(), certify: args.certify };
     let loading = evidence.loading(args.method.union)?;
     let pattern = args.resources.start_untimed(Options { certificate: evidence.is_wanted(), ..args.method.options()? });
     // No work is done for lines that nobody can get.
     system::check_standard_output().map_err(Failure::of_standard_output)?;
-    let mut entries = list::read(&args.list, args.shard, &pattern.budget)?;
+    operand::refuse_second_standard_input(&[&args.assume[..], std::slice::from_ref(&args.list)].concat())?;
+    let is_about_pairs = args.question.is_none_or(|relation| relation.has_left() && relation.has_right());
+    let mut entries = list::read(&args.list, args.shard, is_about_pairs, &pattern.budget)?;
+    let assumptions = loading.load_all(&args.assume, &mut pattern.next())?;
     if let Some(folder) = &args.certificates {
         files::create_folder(folder)?;
         let outputs = Vec::from_iter(entries.iter().filter_map(|entry| args.evidence(entry).certificate));
         let operands = entries.iter().flat_map(|entry| &entry.paths).flatten();
-        collisions::refuse(&outputs, operands.chain(&args.resume).chain([&args.list]))?;
+        collisions::refuse(&outputs, operands.chain(&args.assume).chain(&args.resume).chain([&args.list]))?;
     }
     // The lines of earlier runs count too, so that the status does not depend on where a batch was interrupted.
     let (earlier, worst) = (Earlier::read(&args.resume, &pattern.budget)?, Mutex::new(Status::Yes));
@@ -103,7 +108,8 @@ pub fn run(args: &Args) -> Result<Status> {
         let paths = entry.paths.as_ref().map_err(Failure::clone)?;
         job.budget.exhausted().map_or(Ok(()), Err)?;
         let operands = loading.load_all(paths, job)?;
-        let answer = Sides::new(args.question, operands.iter().map(|operand| &operand.members[..]))?.ask(job)?;
+        let sides = Sides::new(args.question, operands.iter().map(|operand| &operand.members[..]))?;
+        let answer = sides.qualified(&args.hide, &assumptions).ask(job)?;
         args.evidence(entry).back(answer, &operands, job)
     };
     let answer = |entry: &&Entry, job: &mut Job| Reply::new(&Form::Json(heading(entry)), job, |job| ask(entry, job));
@@ -119,7 +125,12 @@ pub fn run(args: &Args) -> Result<Status> {
 
 impl Args {
     fn heading(&self, entry: &Entry) -> Heading {
-        entry.heading(self.question.filter(|&relation| relation != Relation::Included).map(Relation::command))
+        let mut heading =
+            entry.heading(self.question.filter(|&relation| relation != Relation::Included).map(Relation::command));
+        let assumed = Vec::from_iter(self.assume.iter().map(|path| path.to_string_lossy().into_owned()));
+        let lists = [("assume", assumed), ("hide", self.hide.clone())].into_iter().filter(|(_, list)| !list.is_empty());
+        heading.extend(lists.map(|(key, list)| (key.into(), list.into())));
+        heading
     }
 
     fn evidence(&self, entry: &Entry) -> Evidence {

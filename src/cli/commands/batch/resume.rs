@@ -22,8 +22,10 @@ pub struct Earlier(HashMap<String, Status>);
 
 /// What tells the pairs apart. The paths are part of it, since the list may have been edited.
 fn key(line: &Heading) -> String {
-    Value::from_iter(["line", "a", "b", "more", "question", "reading"].map(|field| line.get(field).cloned()))
-        .to_string()
+    Value::from_iter(
+        ["line", "a", "b", "more", "question", "reading", "assume", "hide"].map(|field| line.get(field).cloned()),
+    )
+    .to_string()
 }
 
 impl Earlier {
