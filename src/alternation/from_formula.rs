@@ -5,6 +5,7 @@
 
 use foldhash::HashMap;
 
+use super::fairness::Fairness;
 use super::rewriting::Rewriter;
 use super::rules::{Declared, Rule, RuleId, Rules, Variable};
 use super::terms::{Operands, Term, View};
@@ -89,12 +90,21 @@ fn binary(operator: Binary, a: Term, b: Term, rewriter: &mut Rewriter) -> Result
     }
 }
 
-/// Adds the rules of `root` and of all that it leads to, and starts with it.
-pub(super) fn add_rules(root: Term, rewriter: &mut Rewriter, rules: &mut Rules, meter: &mut Meter) -> Result<(), Halt> {
+/// Adds the rules of `root` and of all that it leads to, and starts with it. With `may_be_fair`, its [fairness](super::fairness)
+/// assumptions become conditions.
+pub(super) fn add_rules(
+    root: Term,
+    may_be_fair: bool,
+    rewriter: &mut Rewriter,
+    rules: &mut Rules,
+    meter: &mut Meter,
+) -> Result<(), Halt> {
+    let (fairness, root) =
+        if may_be_fair { Fairness::split(root, &mut rewriter.terms)? } else { (Fairness::default(), root) };
     let (done, obligations, cores) = Default::default();
     let mut unfolder = Unfolder { rewriter, rules, done, obligations, cores };
     let start = unfolder.operands(Op::And, root)?;
-    let mut pending = start.to_vec();
+    let mut pending = Vec::from_iter(start.iter().copied().chain(fairness.watched()));
     while let Some(&term) = pending.last() {
         meter.tick(20 + std::mem::take(&mut unfolder.rewriter.terms.work))?;
         if unfolder.done.contains_key(&term) {
@@ -113,7 +123,7 @@ pub(super) fn add_rules(root: Term, rewriter: &mut Rewriter, rules: &mut Rules, 
         let variable = unfolder.obligation(term)?.variable;
         unfolder.rules.start.push(variable);
     }
-    Ok(())
+    fairness.add_rules(|term| unfolder.done[&term], unfolder.rules)
 }
 
 /// Writes the rule of each term, after those of its parts.

@@ -5,6 +5,8 @@
 
 mod components;
 mod diagrams;
+mod fairness;
+mod formulas;
 mod from_automaton;
 mod from_formula;
 mod implication;
@@ -12,6 +14,7 @@ mod past;
 mod rewriting;
 mod rules;
 mod subsumption;
+pub(crate) mod symbolic;
 mod tableau;
 mod terms;
 mod whole;
@@ -21,6 +24,7 @@ use crate::base::budget::Meter;
 use crate::base::error::{Error, Halt};
 use crate::format::acc_name;
 use components::Components;
+pub(crate) use formulas::has_fairness;
 pub(crate) use past::without_fresh;
 pub(crate) use tableau::{Move, Tableau};
 pub(crate) use whole::{Translation, either, translate};

@@ -86,7 +86,8 @@ impl Tableau {
         }
         if !formulas.is_empty() {
             rewriter.refresh();
-            from_formula::add_rules(rewriter.join(Op::And, &formulas)?, &mut rewriter, &mut rules, meter)?;
+            let may_be_fair = may_quantify && options.takes(Shortcut::Fairness);
+            from_formula::add_rules(rewriter.join(Op::And, &formulas)?, may_be_fair, &mut rewriter, &mut rules, meter)?;
         }
         let mut states = ListSet::default();
         rules.start.sort_unstable();

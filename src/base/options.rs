@@ -93,6 +93,12 @@ pub enum Shortcut {
     Dualization,
     /// Between tiny automata, first look for a counterexample that ends in one letter, repeated for ever.
     Glance,
+    /// Ask a SAT solver for a whole lasso that meets the formulas, of one length after another.
+    Unrolling,
+    /// Ask a SAT solver for one step of the formulas at a time, and learn by induction which states lead nowhere.
+    Induction,
+    /// Make an acceptance condition of the strong fairness assumptions of a formula, where the tableau would guess.
+    Fairness,
 }
 
 impl Shortcut {

@@ -20,7 +20,7 @@ pub(crate) fn difference(a: &Explicit, b: &Operand, meter: &mut Meter) -> Result
         let known = HashSet::from_iter(b.alphabet());
         symbols.extend(a.symbols().iter().filter(|symbol| !known.contains(symbol)).cloned());
     }
-    let (rejected, _) = complemented(&widened, &Options::default(), meter.budget())?;
+    let (rejected, _) = complemented(&widened, &Options::default(), meter)?;
     let Lettered { alphabet, right: sides, .. } = alphabet::align(None, &[a, &rejected], Listing::Whole, meter)?;
     let mut letters = Letters::new(alphabet);
     let (both, _) = intersection(&sides[0], &sides[1], &mut letters, meter)?;

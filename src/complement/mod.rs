@@ -35,5 +35,5 @@ pub(crate) use input::Input;
 pub use lazy::{LazyComplement, Macrostate, Transition};
 pub(crate) use modular::{Modular, Scratch, TopLevel};
 pub(crate) use partial::Algorithm;
-pub(crate) use whole::nondeterministic;
 pub use whole::{Complement, complement, complement_with};
+pub(crate) use whole::{nondeterministic, of_explicit};

@@ -54,13 +54,13 @@ pub fn complement(automaton: &Automaton) -> Result<Automaton, Error> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn complement_with(automaton: &Automaton, options: &Options, budget: &Budget) -> Result<Complement, Error> {
-    let (automaton, stats) = shielded(|| complemented(&automaton.0, options, budget))?;
+    let (automaton, stats) = shielded(|| complemented(&automaton.0, options, &mut Meter::new(budget)))?;
     Ok(Complement { automaton: Automaton::of(automaton), stats })
 }
 
 /// The whole complement of `operand`, and the statistics of its construction.
-pub(super) fn complemented(operand: &Operand, options: &Options, budget: &Budget) -> Result<(Explicit, Stats), Error> {
-    let (meter, mut stats) = (&mut Meter::new(budget), Stats::default());
+pub(super) fn complemented(operand: &Operand, options: &Options, meter: &mut Meter) -> Result<(Explicit, Stats), Halt> {
+    let (budget, mut stats) = (meter.budget(), Stats::default());
     let Translation { automaton, is_dual } = alternation::either(operand, true, options, meter)?;
     let automaton = &*automaton;
     let (letters, tela) = stats.timed("alphabet", budget, || Letters::of(automaton, options.local_letters, meter))?;
@@ -91,6 +91,11 @@ pub(super) fn complemented(operand: &Operand, options: &Options, budget: &Budget
     Ok((automaton, stats))
 }
 
+/// The whole complement of `automaton`, by the default construction.
+pub(crate) fn of_explicit(automaton: &Arc<Explicit>, meter: &mut Meter) -> Result<Explicit, Halt> {
+    Ok(complemented(&Operand::Nondeterministic(Arc::clone(automaton)), &Options::default(), meter)?.0)
+}
+
 /// A nondeterministic automaton for the language of `operand`. That is its own graph, if it has such a one.
 pub(crate) fn nondeterministic(operand: &Operand, budget: &Budget) -> Result<Arc<Explicit>, Error> {
     let options = &Options::default();
@@ -99,6 +104,6 @@ pub(crate) fn nondeterministic(operand: &Operand, budget: &Budget) -> Result<Arc
     if !is_dual {
         return Ok(translated);
     }
-    let (automaton, _) = complemented(&Operand::Nondeterministic(translated), options, budget)?;
+    let (automaton, _) = complemented(&Operand::Nondeterministic(translated), options, &mut Meter::new(budget))?;
     Ok(Arc::new(Explicit { origin: operand.origin().to_owned(), ..automaton }))
 }

@@ -203,7 +203,7 @@ impl<'g, G: LazyGraph> Search<'g, G> {
     /// Runs `count` workers until the first of them returns, and gives the end that counts, if any came to one.
     fn run_workers(&mut self, count: usize, fuel: u64, meter: &mut Meter) -> Option<End> {
         self.shared.threads = count;
-        let (shared, budget) = (&self.shared, meter.budget());
+        let (shared, helper) = (&self.shared, &meter.for_helper());
         self.workers.extend((self.workers.len()..count).map(|index| Worker::new(self.graph, shared, index)));
         shared.stop.store(false, Relaxed);
         let work = |worker: &mut Worker<'g, G>, meter: &mut Meter| {
@@ -215,7 +215,7 @@ impl<'g, G: LazyGraph> Search<'g, G> {
         if others.is_empty() {
             return work(first, meter);
         }
-        let others = others.iter_mut().map(|worker| move || work(worker, &mut Meter::new(budget)));
+        let others = others.iter_mut().map(|worker| move || work(worker, &mut helper.clone()));
         together(|| work(first, meter), others).into_iter().flatten().min_by_key(End::precedence)
     }
 

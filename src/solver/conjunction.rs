@@ -51,14 +51,17 @@ impl Conjunction<'_> {
         } else {
             let Some(trace) = sides.search(check)? else { return Ok(None) };
             let mut runs = trace.runs.into_iter();
-            let edges = runs.next().ok_or_else(|| Halt::internal("A has no run on a counterexample"))?.1;
+            let edges = runs.next().map(|(_, edges)| edges);
             let runs = Vec::from_iter(runs);
             for expected in expectations.iter_mut().filter(|expected| expected.accepts) {
                 let is_its = |graph| expected.operand.graph().is_some_and(|parsed| Arc::ptr_eq(parsed, graph));
                 expected.run = runs.iter().find(|(graph, _)| is_its(graph)).map(|(_, run)| run);
             }
-            let candidate = Candidate { word: alternation::without_fresh(trace.word), edges };
-            check.stage("witness", |meter| witness::confirm(&a, &expectations, &candidate, meter))?
+            let word = alternation::without_fresh(trace.word);
+            check.stage("witness", |meter| match edges {
+                Some(edges) => witness::confirm(&a, &expectations, &Candidate { word, edges }, meter),
+                None => witness::confirm_word(&a, &expectations, &word, meter),
+            })?
         };
         found.has_run = has_run;
         if check.draft.is_some() {

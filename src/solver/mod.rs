@@ -10,6 +10,7 @@ mod policy;
 mod problem;
 mod procedure;
 mod race;
+mod rivals;
 mod scheduler;
 mod shared;
 mod shortcuts;

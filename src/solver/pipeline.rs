@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use super::check::Check;
 use super::problem::Problem;
+use super::rivals::{self, Winner};
 use super::scheduler::{self, Answer};
 use crate::alphabet::{self, Alphabet, Conjuncts, Lettered, Listing, Sampler};
-use crate::alternation::{self, Requirement, Tableau};
+use crate::alternation::{self, Requirement, Tableau, symbolic};
 use crate::automaton::{AlphabetKind, EdgeAt, Explicit, Lasso, Letter, Operand, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -47,7 +48,7 @@ pub(crate) struct Sides<'a> {
 /// Such a word, not yet confirmed.
 pub(crate) struct Candidate {
     pub word: Lasso<Letter>,
-    /// A with its run on the word, and then each factor with its run.
+    /// A with its run on the word, and then each factor with its run. A SAT solver gives none.
     pub runs: Vec<(Arc<Explicit>, Lasso<EdgeAt>)>,
 }
 
@@ -71,7 +72,13 @@ impl<'a> Sides<'a> {
         } else {
             self.translate_factors(&mut graphs, base, check)?;
             graphs.swap(0, base);
-            self.search_intersection(&graphs, check)?
+            let rejecting = &Vec::from_iter(self.right.iter().map(|member| Arc::clone(&member.operand)));
+            let requirements = &self.requirements[..];
+            let conjuncts = symbolic::Conjuncts { named: self.named, requirements, accepting: &graphs, rejecting };
+            match rivals::beside(conjuncts, check, |check| self.search_intersection(&graphs, check))? {
+                Winner::Search(trace) => trace,
+                Winner::Rival(word) => return Ok(word.map(|word| Candidate { word, runs: Vec::new() })),
+            }
         };
         Ok(trace.map(|Trace { word, runs }| {
             let mut runs = Vec::from_iter(graphs.into_iter().zip(runs));
@@ -116,7 +123,8 @@ impl<'a> Sides<'a> {
             self.decide(left.clone(), right, &alphabet, check)
         } else {
             // With nothing to complement, no procedure can beat the search.
-            let threads = &|| options.thread_count();
+            let granted = check.threads.get().copied();
+            let threads = &|| granted.unwrap_or_else(|| options.thread_count());
             let (run, counts) = check.stage("search", |meter| intersection::accepting_run(&left, threads, meter));
             let counts = [("states", counts.nodes), ("edges", counts.edges), ("workers", counts.workers as u64)];
             counts.into_iter().for_each(|(name, count)| check.stats.set("search", name, count as usize));
@@ -176,6 +184,10 @@ impl<'a> Sides<'a> {
             return Ok(());
         }
         let fuel = FUEL_PER_EDGE * edges.max(if is_preferred { 64 * LARGE_BASE } else { 0 }) as u64;
+        // As a condition, fairness costs no state.
+        let is_fair = self.right.is_empty()
+            && options.takes(Shortcut::Fairness)
+            && check.stage(stage, |meter| alternation::has_fairness(&self.requirements, self.named, options, meter))?;
         let mut attempt = |reduce: &dyn Fn(&mut Meter) -> Result<Explicit, Halt>| {
             let reduced = check.stage(stage, |meter| meter.with_fuel(fuel, reduce))?;
             reduced.iter().for_each(|reduced| check.stats.add(stage, "states", reduced.state_count()));
@@ -191,6 +203,7 @@ impl<'a> Sides<'a> {
             simplify::reduced(&alternation::translate(&requirements, self.named, options, meter)?, meter)
         };
         if !requirements.is_empty()
+            && !is_fair
             && let Some(reduced) = attempt(&translate)?
         {
             graphs.push(reduced);

@@ -10,6 +10,7 @@ use super::shortcuts::*;
 use super::{engine, normal, trim};
 use crate::Options;
 use crate::Shortcut::{self, *};
+use crate::alternation::symbolic;
 use crate::base::budget::Meter;
 use crate::complement::union::Member;
 
@@ -344,3 +345,31 @@ pub(super) const TABLE: &[Row] = &[
         ..USUAL
     },
 ];
+
+/// A procedure that asks a SAT solver. It is a rival of all the above, on the questions with a formula.
+pub(super) struct RivalRow {
+    pub switch: Shortcut,
+    pub start: symbolic::Start,
+}
+
+/// In the order of their turns.
+pub(super) const RIVALS: &[RivalRow] = &[
+    RivalRow { switch: Induction, start: symbolic::induction },
+    RivalRow { switch: Unrolling, start: symbolic::unrolling },
+];
+
+/// The search decides most formulas within this fuel, and the rivals' first round has as much.
+pub(super) const FIRST_RIVAL_FUEL: u64 = 1 << 16;
+
+/// A turn may end within a step that must then be done again, so the rounds grow.
+pub(super) fn next_rival_fuel(fuel: u64) -> u64 {
+    fuel.saturating_add(fuel / 4)
+}
+
+/// Each question to a SAT solver costs a pass over all automata. Beside a large one, or beside the shortcuts for a right side,
+/// the rivals get one unit of fuel for so many of the search, and no thread.
+pub(super) const BESIDE_A_LIKELIER_SEARCH: u64 = 16;
+pub(super) const LARGE_FOR_RIVALS: usize = 1 << 12;
+
+/// Otherwise they get a thread once the search has spent this, about 5 ms. The search then starts again on the other threads.
+pub(super) const RIVAL_THREAD_FUEL: u64 = 1 << 20;

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crossbeam::deque::Injector;
 
 use super::check::Check;
-use crate::base::budget::Meter;
 use crate::base::error::{Halt, shielded};
 use crate::emptiness::together;
 
@@ -19,9 +18,9 @@ pub(super) fn race<T: Send, R: Send>(
 ) -> Result<Vec<R>, Halt> {
     let (queue, is_ended) = (Injector::new(), AtomicBool::new(false));
     turns.enumerate().for_each(|turn| queue.push(turn));
-    let (options, budget, helpers) = (check.options, check.meter.budget(), check.threads().min(queue.len()) - 1);
+    let (options, meter, helpers) = (check.options, check.meter.for_helper(), check.threads().min(queue.len()) - 1);
     let racer = || {
-        let mut alone = Check { threads: 1.into(), ..Check::new(options, Meter::new(budget).until(&is_ended)) };
+        let mut alone = Check { threads: 1.into(), ..Check::new(options, meter.clone().until(&is_ended)) };
         let mut results = Vec::new();
         let ending: Result<(), Halt> = shielded(|| {
             while !is_ended.load(Relaxed) && !queue.is_empty() {

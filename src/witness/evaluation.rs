@@ -13,7 +13,15 @@ pub(crate) struct Evaluation<'a> {
     /// From this position on, all values repeat with the cycle. With the past, that may be after the prefix.
     settled: usize,
     period: usize,
+    rows: Vec<Row>,
     values: BitVec,
+}
+
+/// Where the values of a part are. `X a` has those of a, read one step ahead, so that `X[n] a` takes linear time.
+#[derive(Clone, Copy)]
+struct Row {
+    start: usize,
+    ahead: usize,
 }
 
 /// A part of a formula that has the wrong value at some step, counted from 0.
@@ -27,15 +35,22 @@ impl<'a> Evaluation<'a> {
     /// Evaluates all parts. `letters` tells what holds in each letter of `word`.
     pub fn new(formula: &'a Ltl, word: &Lasso<u32>, letters: &LetterMatcher, meter: &mut Meter) -> Result<Self, Halt> {
         let (settled, period) = (word.prefix.len() + delay(formula, word.cycle.len()), word.cycle.len());
-        let (length, size) = (settled + period, (settled + period).saturating_mul(formula.parts.len()));
+        let stored = formula.parts.iter().filter(|part| !matches!(part, Part::Unary(Unary::Next, _))).count();
+        let (length, size) = (settled + period, (settled + period).saturating_mul(stored));
         meter.reserve(size / 8)?;
-        let mut this = Evaluation { formula, settled, period, values: bitvec![0; size] };
+        let (mut this, mut start) =
+            (Evaluation { formula, settled, period, rows: Vec::new(), values: bitvec![0; size] }, 0);
         let letter = |position: usize| match position.checked_sub(word.prefix.len()) {
             Some(inside) => word.cycle[inside % period],
             None => word.prefix[position],
         };
-        for (&part, id) in formula.parts.iter().zip(PartId::all()) {
+        for &part in &formula.parts {
+            if let Part::Unary(Unary::Next, a) = part {
+                this.rows.push(Row { ahead: this.rows[a].ahead + 1, ..this.rows[a] });
+                continue;
+            }
             meter.tick(2 + 3 * length)?;
+            this.rows.push(Row { start, ahead: 0 });
             // A future operator is a fixed point. The first pass through the cycle gets its first position right, whatever
             // is assumed there for waiting for ever, and the second pass all others. A past operator takes one pass forwards.
             let [backwards, forwards] = if part.is_past() { [0, length] } else { [length, 0] };
@@ -65,8 +80,9 @@ impl<'a> Evaluation<'a> {
                         now(b) && (now(a) || beside)
                     }
                 };
-                this.values.set(id.index() * length + position, beside);
+                this.values.set(start + position, beside);
             }
+            start += length;
         }
         Ok(this)
     }
@@ -74,9 +90,10 @@ impl<'a> Evaluation<'a> {
     /// At any step, however late.
     #[inline]
     fn value(&self, part: PartId, step: usize) -> bool {
-        let length = self.settled + self.period;
+        let Row { start, ahead } = self.rows[part];
+        let (step, length) = (step + ahead, self.settled + self.period);
         let position = if step < length { step } else { self.settled + (step - self.settled) % self.period };
-        self.values[part.index() * length + position]
+        self.values[start + position]
     }
 
     pub fn holds(&self) -> bool {

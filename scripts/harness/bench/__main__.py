@@ -27,6 +27,7 @@ from harness.bench import (
     python,
     reading,
     report,
+    satisfiability,
     shortcuts,
     termination,
     threads,
@@ -136,6 +137,12 @@ def _fresh(args: Namespace) -> bool:
 def _formulas(args: Namespace) -> bool:
     """Checks systems against formulas and never claims, and pairs of formulas for equivalence, beside Spot."""
     formulas.run(_setup(args), args.part, args.count, args.clock, args.match)
+    return True
+
+
+def _satisfiability(args: Namespace) -> bool:
+    """Decides the corpus `formulas`, beside Spot and the recorded solvers, and then wide and long formulas."""
+    satisfiability.run(_setup(args), args.every, args.match, args.spot_timeout)
     return True
 
 
@@ -301,6 +308,11 @@ def parser() -> ArgumentParser:
     sub.add_argument("--count", type=_positive, default=10_000, metavar="N", help="random pairs (default: 10000)")
     sub.add_argument("--match", default="", metavar="TEXT", help="take the systems with TEXT in a file's name")
     sub.add_argument("--clock", default="wall", choices=formulas.CLOCKS, help="cpu for a busy machine (default: wall)")
+
+    sub = command(_satisfiability)
+    sub.add_argument("--every", type=_positive, default=1, metavar="N", help="take every Nth formula (default: 1)")
+    sub.add_argument("--match", default="", metavar="TEXT", help="take only the formulas with TEXT in their path")
+    sub.add_argument("--spot-timeout", type=float, default=0.5, metavar="SECONDS", help="default: %(default)s")
 
     sub = command(_large, timeout=120)
     sub.add_argument("--size", type=_positive, default=10**7, metavar="N", help="edges or states (default: 10000000)")

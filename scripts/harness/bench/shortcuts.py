@@ -38,7 +38,7 @@ HELPERS = {
 }
 # These have no stage. They matter only to the questions with many propositions, or with a formula or alternation.
 OF_ALPHABETS, LEAST_PROPOSITIONS = ("letters", "widening"), 6
-OF_FORMULAS = ("rewriting", "subsumption", "quantification", "dualization")
+OF_FORMULAS = ("rewriting", "subsumption", "quantification", "dualization", "fairness")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 //! Counting work, so that budgets hold and stages take turns reproducibly.
 
+use std::fmt::Debug;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Budget;
@@ -10,6 +11,12 @@ const POLL_INTERVAL: u64 = 1 << 16;
 
 /// Allocations below this size are left to the periodic check.
 const LARGE_ALLOCATION: usize = 1 << 22;
+
+/// Other work that takes turns with that of a meter, which need not be able to pause.
+pub(crate) trait Rival: Debug + Sync {
+    /// Catches up with so much more `work` of a meter. Tells whether the meter is to stop.
+    fn catch_up(&self, work: u64) -> bool;
+}
 
 /// One thread's count of work. A unit is a few nanoseconds: one edge followed, or a few words of a bit set.
 /// A look-up in a large hash table is about ten.
@@ -23,16 +30,29 @@ pub(crate) struct Meter<'a> {
     fuel_ends: u64,
     /// Set by another thread that has made this one's work needless.
     is_needless: Option<&'a AtomicBool>,
+    rival: Option<&'a dyn Rival>,
+    /// What was spent when the rival last caught up.
+    reported: u64,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        Meter { budget, spent: 0, next_poll: 0, fuel_ends: u64::MAX, is_needless: None }
+        Meter { budget, spent: 0, next_poll: 0, fuel_ends: u64::MAX, is_needless: None, rival: None, reported: 0 }
     }
 
     /// This meter, which also fails as cancelled once `flag` is set.
     pub fn until(self, flag: &'a AtomicBool) -> Self {
         Meter { is_needless: Some(flag), ..self }
+    }
+
+    /// This meter, which lets `rival` catch up whenever it looks at the clock, and fails as cancelled once that has won.
+    pub fn beside(self, rival: &'a dyn Rival) -> Self {
+        Meter { rival: Some(rival), reported: self.spent, ..self }
+    }
+
+    /// A meter for a thread that helps this one. It stops for the same reasons, other than fuel.
+    pub fn for_helper(&self) -> Self {
+        Meter { is_needless: self.is_needless, rival: self.rival, ..Meter::new(self.budget) }
     }
 
     pub fn budget(&self) -> &'a Budget {
@@ -41,6 +61,11 @@ impl<'a> Meter<'a> {
 
     pub fn spent(&self) -> u64 {
         self.spent
+    }
+
+    /// Whether it may run out of fuel.
+    pub fn is_fuelled(&self) -> bool {
+        self.fuel_ends != u64::MAX
     }
 
     /// Counts `work`, and fails if the budget or the fuel is used up.
@@ -60,6 +85,10 @@ impl<'a> Meter<'a> {
         }
         if self.spent >= self.fuel_ends {
             return Err(Halt::OutOfFuel);
+        }
+        let work = self.spent - std::mem::replace(&mut self.reported, self.spent);
+        if self.rival.is_some_and(|rival| rival.catch_up(work)) {
+            return Err(Reason::Cancelled.into());
         }
         self.next_poll = self.fuel_ends.min(self.spent + POLL_INTERVAL);
         Ok(())

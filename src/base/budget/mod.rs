@@ -13,7 +13,7 @@ use crate::base::error::Reason;
 pub use allocator::{Allocator, release_memory};
 pub(crate) use memory::default_threads;
 use memory::{Allowance, Ceiling, Usage};
-pub(crate) use meter::Meter;
+pub(crate) use meter::{Meter, Rival};
 
 /// Reading the resident size is a system call, so it is done only this often.
 const MEMORY_INTERVAL_MICROS: u64 = 2000;

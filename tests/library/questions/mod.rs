@@ -7,6 +7,7 @@ mod formulas;
 mod meaning;
 mod past;
 mod requirements;
+mod sat;
 mod syntax;
 
 use crate::support::{Lasso, Rng, Vocabulary, chance, generate};
