@@ -22,6 +22,7 @@
 //! | give an automaton on demand | [`check_lazy`], [`Incremental::subtract_lazy`] |
 //! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
 //! | say what an ambiguous question means | [`Reading`] |
+//! | ask about nested or finite words | [`Builder::add_call`], [`Builder::add_return`], [`Reading::finite`] |
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
 //! | make an automaton smaller, or translate a formula | [`reduce()`] |
 //! | see the structure of an automaton | [`inspect()`] |
@@ -48,6 +49,7 @@ mod complement;
 mod emptiness;
 mod explain;
 mod format;
+mod nested;
 mod operations;
 mod product;
 mod question;
@@ -56,7 +58,7 @@ mod solver;
 mod witness;
 
 pub use automaton::typed::{Condition, Edge, Label, Term};
-pub use automaton::{AlphabetKind, Automaton, Counterexample, Dialect, Letter, Step, Syntax, Word};
+pub use automaton::{AlphabetKind, Automaton, Counterexample, Dialect, Letter, LetterKind, Step, Syntax, Word};
 pub use base::budget::{Allocator, Budget, Progress, release_memory};
 pub use base::error::{CallbackError, Error, ErrorKind, InputError, Position, Reason, is_printable, printable};
 pub use base::options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
@@ -71,7 +73,7 @@ pub use operations::convert::convert;
 pub use operations::inspect::{Block, Inspection, Scc, inspect};
 pub use product::on_demand::{LazyAutomaton, LazyModule};
 pub use question::{
-    Decision, Finding, Incremental, Note, Outcome, Question, Relation, Requirements, Verdict, accepts, check,
+    Decision, Finding, Incremental, Note, Outcome, Question, Relation, Requirements, Verdict, accepts, accepts_finite, check,
     check_lazy, check_with,
 };
 

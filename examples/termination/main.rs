@@ -9,7 +9,7 @@
 //!
 //! The modules are built on demand. Three options serve `scripts/bench termination`: `--listed` lists all their edges
 //! first, `--fresh` also starts every check anew, and `--save DIR` writes the program and the listed modules as `0.hoa`,
-//! `1.hoa` and so on.
+//! `1.hoa` and so on. The paths of a program with procedures are nested words, and its modules are always listed.
 
 mod module;
 mod program;
@@ -25,7 +25,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 use std::{env, fs, io, iter};
 
-use incl::{Automaton, Budget, Format, Incremental, Options, Step, Verdict};
+use incl::{Automaton, Budget, Format, Incremental, LetterKind, Options, Step, Verdict};
 use module::{Calls, Module};
 use program::Program;
 use ranking::Ranking;
@@ -62,23 +62,18 @@ fn prove(program: &Program, mode: Mode, out: &mut impl Write) -> Result<Attempt>
             Verdict::NotIncluded(lasso) => lasso,
             other => return Err(format!("no verdict: {other:?}").into()),
         };
-        let (place, cycle) = (lasso.cycle[0].name.as_deref().unwrap_or_default(), statements(&lasso.cycle));
-        let Some(ranking) = Ranking::find(program, &cycle) else {
-            writeln!(
-                out,
-                "{place}: cannot rank {{ {} }} after {{ {} }}",
-                cycle.join("; "),
-                statements(&lasso.prefix).join("; ")
-            )?;
+        let (place, cycle) = (lasso.cycle[0].name.as_deref().unwrap_or_default(), shown(&lasso.cycle));
+        let Some(ranking) = Ranking::find(program, &lasting(&lasso.cycle)) else {
+            writeln!(out, "{place}: cannot rank {{ {cycle} }} after {{ {} }}", shown(&lasso.prefix))?;
             break false;
         };
-        writeln!(out, "{place}: {ranking} ranks {{ {} }}", cycle.join("; "))?;
+        writeln!(out, "{place}: {ranking} ranks {{ {cycle} }}")?;
         let module = Module { ranking, effects: Arc::clone(&program.effects), calls: Arc::clone(&calls) };
         module_count += 1;
-        if mode == Mode::OnDemand {
+        if mode == Mode::OnDemand && !program.automaton.is_nested() {
             remainder.subtract_lazy(module)?;
         } else {
-            let listed = module.listed()?;
+            let listed = module.listed(&program.procedures)?;
             modules.push(listed.clone());
             remainder.subtract(listed)?;
         }
@@ -86,8 +81,25 @@ fn prove(program: &Program, mode: Mode, out: &mut impl Write) -> Result<Attempt>
     Ok(Attempt { terminates, module_count, modules, calls, time_in_checks })
 }
 
-fn statements(steps: &[Step]) -> Vec<&str> {
-    steps.iter().filter_map(|step| step.letter.symbol()).collect()
+/// The statements of `steps`, but for those inside a call that returns.
+fn lasting(steps: &[Step]) -> Vec<&str> {
+    let (mut statements, mut calls) = (Vec::new(), Vec::new());
+    for Step { letter, .. } in steps {
+        match letter.kind() {
+            LetterKind::Internal => statements.extend(letter.symbol()),
+            LetterKind::Call => calls.push(statements.len()),
+            LetterKind::Return => statements.truncate(calls.pop().unwrap_or(0)),
+        }
+    }
+    statements
+}
+
+fn shown(steps: &[Step]) -> String {
+    let texts = steps.iter().map(|Step { letter, .. }| match letter.kind() {
+        LetterKind::Internal => letter.symbol().unwrap_or_default().to_owned(),
+        _ => letter.to_string(),
+    });
+    texts.collect::<Vec<_>>().join("; ")
 }
 
 fn check_afresh(program: &Program, modules: &[Automaton]) -> Result<Verdict> {

@@ -1,6 +1,7 @@
 //! The module that a ranking function gives, on demand or as a list of all its edges.
 
 use std::collections::BTreeMap;
+use std::iter;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -37,7 +38,10 @@ pub enum State {
 
 impl Module {
     /// Asks every state about every statement.
-    pub fn listed(&self) -> Result<Automaton> {
+    ///
+    /// At a call of one of the `procedures`, it guesses whether that returns. If not, it goes on in the callee, whose copies have
+    /// the same values. If so, nothing that the callee does matters: it sits that out, and gets its state back from the stack.
+    pub fn listed(&self, procedures: &[String]) -> Result<Automaton> {
         let rises = (-self.ranking.slack - 1..=self.ranking.slack).map(State::RisenBy);
         let states = Vec::from_iter([State::Waiting].into_iter().chain(rises));
         let mut builder = Builder::over_symbols();
@@ -52,6 +56,16 @@ impl Module {
                 for (target, accepts) in self.edges(state, statement) {
                     builder.add_edge(number(state), statement, number(target), if accepts { &[0] } else { &[] })?;
                 }
+            }
+        }
+        if !procedures.is_empty() {
+            let idle = builder.add_state();
+            self.effects.keys().try_for_each(|statement| builder.add_edge(idle, statement, idle, &[]).map(drop))?;
+            let states = [&numbers[..], &[idle]].concat();
+            for (procedure, &state) in procedures.iter().flat_map(|name| iter::repeat(name).zip(&states)) {
+                builder.add_call(state, procedure, state, &[])?;
+                builder.add_call(state, procedure, idle, &[])?;
+                builder.add_return(idle, state, procedure, state, &[])?;
             }
         }
         Ok(builder.build()?)

@@ -1,12 +1,13 @@
 //! Counter programs, and the automata of their infinite paths.
 //!
 //! ```text
-//! statement = x += 2 | x -= 2 | x = y | x = 2 | x = * | while test { … } | if test { … } [else { … }]
+//! program   = proc f { … } … statement …
+//! statement = x += 2 | x -= 2 | x = y | x = 2 | x = * | call f | while test { … } | if test { … } [else { … }]
 //! test      = * | a < b | a <= b | a > b | a >= b
 //! ```
 //!
 //! Variables hold unbounded integers, `*` is any value or either branch, and `#` starts a comment. Spaces stand
-//! between all tokens.
+//! between all tokens. A call works on copies of all variables, so the caller finds its own unchanged.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -38,6 +39,8 @@ pub struct Program {
     /// Its states are places in the program, and its symbols are statements. Every infinite path accepts.
     pub automaton: Automaton,
     pub effects: Arc<BTreeMap<String, Effect>>,
+    /// Each name is the symbol of its calls and of its returns.
+    pub procedures: Vec<String>,
 }
 
 impl Program {
@@ -47,13 +50,19 @@ impl Program {
         // The empty token stands for the end.
         let mut tokens: Vec<_> = tokens.chain([("", text.lines().count())]).collect();
         tokens.reverse();
-        let mut parser = Parser { tokens, builder: Builder::over_symbols(), effects: BTreeMap::new() };
+        let (effects, procedures, calls) = Default::default();
+        let mut parser = Parser { tokens, builder: Builder::over_symbols(), effects, procedures, calls };
         parser.builder.set_acceptance("0 t")?;
+        while parser.take(|token| token == "proc").is_some() {
+            parser.procedure()?;
+        }
         let start = parser.place();
         parser.builder.add_initial(start)?;
         parser.statements(start)?;
         parser.expect("a statement", str::is_empty)?;
-        Ok(Program { automaton: parser.builder.build()?, effects: Arc::new(parser.effects) })
+        parser.link()?;
+        let procedures = parser.procedures.into_keys().map(String::from).collect();
+        Ok(Program { automaton: parser.builder.build()?, effects: Arc::new(parser.effects), procedures })
     }
 }
 
@@ -62,9 +71,39 @@ struct Parser<'a> {
     tokens: Vec<(&'a str, usize)>,
     builder: Builder,
     effects: BTreeMap<String, Effect>,
+    /// The first and the last place of each.
+    procedures: BTreeMap<&'a str, (u32, u32)>,
+    calls: Vec<CallSite<'a>>,
+}
+
+struct CallSite<'a> {
+    callee: &'a str,
+    line: usize,
+    before: u32,
+    after: u32,
 }
 
 impl<'a> Parser<'a> {
+    fn procedure(&mut self) -> Result<()> {
+        let defined = Vec::from_iter(self.procedures.keys().copied());
+        let name = self.expect("a new name", |token| is_name(token) && !defined.contains(&token))?;
+        let entry = self.place();
+        let exit = self.block(entry, skip())?;
+        self.procedures.insert(name, (entry, exit));
+        Ok(())
+    }
+
+    /// Adds the calls and returns, once all procedures are known.
+    fn link(&mut self) -> Result<()> {
+        for &CallSite { callee, line, before, after } in &self.calls {
+            let &(entry, exit) =
+                self.procedures.get(callee).ok_or_else(|| format!("line {line}: there is no procedure {callee}"))?;
+            self.builder.add_call(before, callee, entry, &[])?;
+            self.builder.add_return(exit, before, callee, after, &[])?;
+        }
+        Ok(())
+    }
+
     /// Adds the statements that follow at the place `at`, and returns the place after them.
     fn statements(&mut self, mut at: u32) -> Result<u32> {
         while let Some(word) = self.take(is_name) {
@@ -83,6 +122,12 @@ impl<'a> Parser<'a> {
                         None => self.step(at, fails)?,
                     };
                     self.edge(end, skip(), join)?
+                }
+                "call" => {
+                    let line = self.line();
+                    let (callee, after) = (self.expect("a procedure", is_name)?, self.place());
+                    self.calls.push(CallSite { callee, line, before: at, after });
+                    after
                 }
                 variable => {
                     let assignment = self.assignment(variable)?;
@@ -130,7 +175,11 @@ impl<'a> Parser<'a> {
     }
 
     fn place(&mut self) -> u32 {
-        self.builder.add_named_state(&format!("line {}", self.tokens.last().map_or(0, |&(_, line)| line)))
+        self.builder.add_named_state(&format!("line {}", self.line()))
+    }
+
+    fn line(&self) -> usize {
+        self.tokens.last().map_or(0, |&(_, line)| line)
     }
 
     fn step(&mut self, from: u32, statement: Statement) -> Result<u32> {

@@ -51,6 +51,21 @@ fn programs_that_can_run_for_ever_end_in_a_lasso() {
 }
 
 #[test]
+fn ackermann_terminates_unless_a_call_keeps_its_arguments() {
+    let text = include_str!("programs/ackermann.txt");
+    assert_eq!([Mode::OnDemand, Mode::Fresh].map(|mode| proof(text, mode)), [Ok(2), Ok(2)]);
+    let lasso = proof(&text.replace("m -= 1", ""), Mode::OnDemand).unwrap_err();
+    assert!(lasso.contains("cannot rank") && lasso.contains("ackermann<"), "{lasso}");
+}
+
+#[test]
+fn a_callee_changes_only_its_copies() {
+    assert_eq!(proof("proc f { x = * } while x > 0 { x -= 1 call f }", Mode::OnDemand), Ok(1));
+    let lasso = proof("proc f { if x > 0 { x -= 1 } } while x > 0 { call f }", Mode::OnDemand).unwrap_err();
+    assert!(lasso.contains("f<") && lasso.contains(">f"), "{lasso}");
+}
+
+#[test]
 fn sixty_nested_loops_take_sixty_modules() {
     let loops: String = (0..60).map(|depth| format!("x{depth} = * while x{depth} > 0 {{ x{depth} -= 1 ")).collect();
     assert_eq!(proof(&(loops + &"} ".repeat(60)), Mode::Listed), Ok(60));
@@ -92,5 +107,6 @@ fn mistakes_have_a_line() {
     let error = |text| Program::parse(text).err().unwrap().to_string();
     assert_eq!(error("x = 1\nwhile x ! 0 { }"), "line 2: expected a comparison, found \"!\"");
     assert_eq!(error("while * {\nx -= 1"), "line 2: expected `}`, found \"\"");
+    assert_eq!(error("call f"), "line 1: there is no procedure f");
     assert_eq!(error("0 += 1"), "line 1: expected a statement, found \"0\"");
 }

@@ -42,6 +42,7 @@ pub(crate) struct Requirement {
 impl Requirement {
     /// `operand` or its dual as `is_dual` says, or else the other of the two. It must not be nondeterministic.
     pub fn preferring(operand: &Operand, is_dual: bool, meter: &mut Meter) -> Result<Self, Halt> {
+        operand.refuse_nested()?;
         let (automaton, branching) = match operand {
             Operand::Alternating(automaton, branching) => (automaton, branching),
             Operand::Formula(formula) => {

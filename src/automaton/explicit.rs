@@ -24,6 +24,8 @@ pub(crate) struct Explicit {
     pub names: StateNames,
     /// The states that have a label but no edge to carry it. It is the last letter of a run that stops there.
     pub stop_labels: Vec<(StateId, LabelId)>,
+    /// The states with mark 0 in order, those without edges too, if the input has no mark on an edge. A finite word ends in one.
+    pub marked_states: Option<Vec<StateId>>,
 }
 
 /// What kind of letters an automaton reads. The automata of one check must all read the same kind.
@@ -95,7 +97,17 @@ impl Explicit {
     /// An automaton that declares the colours that it uses, and whose states have no names.
     pub fn new(origin: String, vocabulary: Vocabulary, tela: Tela<LabelId>) -> Self {
         let (declared_colours, (heading, negated_sets, names, stop_labels)) = (tela.colour_bound(), Default::default());
-        Explicit { origin, heading, vocabulary, tela, declared_colours, negated_sets, names, stop_labels }
+        Explicit {
+            origin,
+            heading,
+            vocabulary,
+            tela,
+            declared_colours,
+            negated_sets,
+            names,
+            stop_labels,
+            marked_states: None,
+        }
     }
 
     pub fn state_count(&self) -> usize {

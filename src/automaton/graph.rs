@@ -38,7 +38,7 @@ impl<L, T> Edge<L, T> {
 }
 
 /// Names an edge by its source and its place among the edges of that, as the steps of a run do.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct EdgeAt {
     pub state: StateId,
     pub place: u32,

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Letter;
+
 /// The syntax in which an automaton was read. Of these, only HOA and `.ba` are also written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -44,4 +46,6 @@ pub(crate) struct Heading {
     pub syntax: Option<Syntax>,
     /// Whether it comes from an Ultimate script that asks only about finite words.
     pub asks_finite: bool,
+    /// The calls and returns among its letters, with or without an edge. A builder fills this in too.
+    pub nested_letters: Vec<Letter>,
 }

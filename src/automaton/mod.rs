@@ -10,6 +10,7 @@ mod heading;
 mod label;
 pub(crate) mod lazy;
 mod marks;
+mod nesting;
 mod operand;
 pub(crate) mod product;
 mod scc;
@@ -30,11 +31,12 @@ pub(crate) use heading::Heading;
 pub use heading::Syntax;
 pub(crate) use label::{LabelNode, Labels, Literal};
 pub(crate) use marks::{ACCEPTING, MarkSets, UNMARKED, are_disjoint, is_subset};
+pub(crate) use nesting::{Action, Nesting};
 pub use operand::Automaton;
 pub(crate) use operand::{Branching, Hidden, Operand};
 pub(crate) use scc::Sccs;
 pub(crate) use slot::Slot;
-pub use word::{Counterexample, Letter, Step, Word};
+pub use word::{Counterexample, Letter, LetterKind, Step, Word};
 pub(crate) use word::{Lasso, Value};
 
 /// The user's number of an acceptance set. Unlike an id it is a plain number, since conditions are shifted and

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{AlphabetKind, Explicit, Formula, Graph, Syntax};
+use super::{AlphabetKind, Explicit, Formula, Graph, Nesting, Syntax};
 use crate::base::error::Error;
 use crate::base::ids::{LabelId, StateId};
 
 /// An ω-language, as it was read or built: a nondeterministic or alternating automaton with an Emerson-Lei acceptance
-/// condition, or an [LTL formula](Self::from_ltl). Clones share their contents.
+/// condition, a nested word automaton, or an [LTL formula](Self::from_ltl). Clones share their contents.
 #[derive(Debug, Clone)]
 pub struct Automaton(pub(crate) Operand);
 
@@ -20,6 +20,8 @@ pub(crate) enum Operand {
     Formula(Arc<Formula>),
     /// The graph is nondeterministic, and was made by leaving some propositions of another operand open.
     Projection(Arc<Explicit>, Arc<Hidden>),
+    /// The graph reads symbols, and has the calls and returns among its edges.
+    Nested(Arc<Explicit>, Arc<Nesting>),
 }
 
 /// What a projection was made from. Counterexamples are confirmed on that.
@@ -58,9 +60,10 @@ impl Operand {
     /// Its states and edges. A formula has none.
     pub fn graph(&self) -> Option<&Arc<Explicit>> {
         match self {
-            Operand::Nondeterministic(graph) | Operand::Alternating(graph, _) | Operand::Projection(graph, _) => {
-                Some(graph)
-            }
+            Operand::Nondeterministic(graph)
+            | Operand::Alternating(graph, _)
+            | Operand::Projection(graph, _)
+            | Operand::Nested(graph, _) => Some(graph),
             Operand::Formula(_) => None,
         }
     }
@@ -68,20 +71,22 @@ impl Operand {
     /// The same, to be changed. Other holders keep what they have.
     pub fn graph_mut(&mut self) -> Option<&mut Explicit> {
         match self {
-            Operand::Nondeterministic(graph) | Operand::Alternating(graph, _) | Operand::Projection(graph, _) => {
-                Some(Arc::make_mut(graph))
-            }
+            Operand::Nondeterministic(graph)
+            | Operand::Alternating(graph, _)
+            | Operand::Projection(graph, _)
+            | Operand::Nested(graph, _) => Some(Arc::make_mut(graph)),
             Operand::Formula(_) => None,
         }
     }
 
     /// Its states and edges, if its language is that of their runs.
     pub fn nondeterministic(&self) -> Option<&Arc<Explicit>> {
-        self.graph().filter(|_| !matches!(self, Operand::Alternating(..)))
+        self.graph().filter(|_| !matches!(self, Operand::Alternating(..) | Operand::Nested(..)))
     }
 
     /// The same, for a call that can do nothing with another kind of operand.
     pub fn require_nondeterministic(&self) -> Result<&Arc<Explicit>, Error> {
+        self.refuse_nested()?;
         let cause = "a formula or an alternating automaton has no plain states and edges; reduce it first";
         self.nondeterministic().ok_or_else(|| Error::input(Some(self.origin()), cause))
     }
@@ -93,9 +98,10 @@ impl Operand {
 
     pub fn origin(&self) -> &str {
         match self {
-            Operand::Nondeterministic(graph) | Operand::Alternating(graph, _) | Operand::Projection(graph, _) => {
-                &graph.origin
-            }
+            Operand::Nondeterministic(graph)
+            | Operand::Alternating(graph, _)
+            | Operand::Projection(graph, _)
+            | Operand::Nested(graph, _) => &graph.origin,
             Operand::Formula(formula) => &formula.origin,
         }
     }
@@ -103,9 +109,10 @@ impl Operand {
     /// The names of its propositions or of its symbols.
     pub fn alphabet(&self) -> &[String] {
         match self {
-            Operand::Nondeterministic(graph) | Operand::Alternating(graph, _) | Operand::Projection(graph, _) => {
-                graph.alphabet()
-            }
+            Operand::Nondeterministic(graph)
+            | Operand::Alternating(graph, _)
+            | Operand::Projection(graph, _)
+            | Operand::Nested(graph, _) => graph.alphabet(),
             Operand::Formula(formula) => &formula.parsed.names,
         }
     }
@@ -138,9 +145,14 @@ impl Automaton {
     }
 
     /// Whether its language is that of its states and edges, read as a nondeterministic automaton. That is not so for an
-    /// alternating automaton or a formula.
+    /// alternating automaton, a formula, or an automaton that [is nested](Self::is_nested).
     pub fn is_nondeterministic(&self) -> bool {
         self.0.nondeterministic().is_some()
+    }
+
+    /// Whether it has calls or returns. Only questions and [`accepts`](crate::accepts) take such an automaton.
+    pub fn is_nested(&self) -> bool {
+        self.0.is_nested()
     }
 
     /// The number of states. Those that a file declares but never mentions do not count, and a formula has none.
@@ -177,7 +189,10 @@ impl Automaton {
     pub fn set_origin(&mut self, origin: impl Into<String>) {
         match &mut self.0 {
             Operand::Formula(formula) => Arc::make_mut(formula).origin = origin.into(),
-            Operand::Nondeterministic(graph) | Operand::Alternating(graph, _) | Operand::Projection(graph, _) => {
+            Operand::Nondeterministic(graph)
+            | Operand::Alternating(graph, _)
+            | Operand::Projection(graph, _)
+            | Operand::Nested(graph, _) => {
                 Arc::make_mut(graph).origin = origin.into();
             }
         }

@@ -2,17 +2,19 @@
 
 use std::fmt;
 
-use serde::de::{Error as _, MapAccess, Visitor};
+use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::word::{Letter, Word};
+use super::word::{Letter, LetterKind, Word};
 
-/// A symbol is a string, and a valuation is a map from names to Booleans.
+/// A symbol is a string, and a valuation is a map from names to Booleans. A call is `["call", symbol]`, and a return alike.
 impl Serialize for Letter {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.symbol() {
-            Some(symbol) => serializer.serialize_str(symbol),
-            None => serializer.collect_map(self.propositions()),
+        match (self.symbol(), self.kind()) {
+            (Some(symbol), LetterKind::Internal) => serializer.serialize_str(symbol),
+            (Some(symbol), LetterKind::Call) => serializer.collect_seq(["call", symbol]),
+            (Some(symbol), LetterKind::Return) => serializer.collect_seq(["return", symbol]),
+            (None, _) => serializer.collect_map(self.propositions()),
         }
     }
 }
@@ -37,6 +39,14 @@ impl<'de> Visitor<'de> for LetterVisitor {
         Ok(Letter::from_symbol(symbol))
     }
 
+    fn visit_seq<S: SeqAccess<'de>>(self, mut items: S) -> Result<Letter, S::Error> {
+        match (items.next_element::<String>()?.as_deref(), items.next_element::<String>()?) {
+            (Some("call"), Some(symbol)) => Ok(Letter::nested(LetterKind::Call, &symbol)),
+            (Some("return"), Some(symbol)) => Ok(Letter::nested(LetterKind::Return, &symbol)),
+            _ => Err(S::Error::custom("expected \"call\" or \"return\", and then a symbol")),
+        }
+    }
+
     fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Letter, M::Error> {
         let values = std::iter::from_fn(|| map.next_entry::<String, bool>().transpose());
         Letter::from_values(values.collect::<Result<Vec<_>, _>>()?).map_err(M::Error::custom)
@@ -59,6 +69,6 @@ impl Serialize for Word {
 impl<'de> Deserialize<'de> for Word {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Parts { prefix, cycle } = Parts::<Vec<Letter>>::deserialize(deserializer)?;
-        Word::new(prefix, cycle).map_err(D::Error::custom)
+        Word::checked(prefix, cycle).map_err(D::Error::custom)
     }
 }

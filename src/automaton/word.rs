@@ -1,4 +1,4 @@
-//! Ultimately periodic words, and the runs that accept them.
+//! Ultimately periodic and finite words, and the runs that accept them.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::base::ids;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Lasso<T> {
     pub prefix: Vec<T>,
-    /// Never empty.
+    /// Empty only in a finite word.
     pub cycle: Vec<T>,
 }
 
@@ -52,12 +52,51 @@ pub(crate) enum Value {
         holding: Arc<[u32]>,
     },
     Symbol(Arc<str>),
+    Call(Arc<str>),
+    Return(Arc<str>),
+}
+
+/// What a letter of a nested word does with the stack.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum LetterKind {
+    /// Nothing. So are all letters of other words.
+    Internal,
+    /// It pushes, and is written `c<`.
+    Call,
+    /// It pops, and is written `>r`.
+    Return,
 }
 
 impl Letter {
     /// The letter that is `symbol`.
     pub fn from_symbol(symbol: &str) -> Self {
         Letter(Value::Symbol(symbol.into()))
+    }
+
+    /// The letter of a nested word that is `symbol` as a call, a return or an internal step.
+    pub fn nested(kind: LetterKind, symbol: &str) -> Self {
+        Letter(match kind {
+            LetterKind::Internal => Value::Symbol(symbol.into()),
+            LetterKind::Call => Value::Call(symbol.into()),
+            LetterKind::Return => Value::Return(symbol.into()),
+        })
+    }
+
+    /// Whether it is a call, a return or neither.
+    pub fn kind(&self) -> LetterKind {
+        match self.0 {
+            Value::Valuation { .. } | Value::Symbol(_) => LetterKind::Internal,
+            Value::Call(_) => LetterKind::Call,
+            Value::Return(_) => LetterKind::Return,
+        }
+    }
+
+    /// Its symbol or valuation alone.
+    pub(crate) fn as_internal(&self) -> Letter {
+        match &self.0 {
+            Value::Call(symbol) | Value::Return(symbol) => Letter(Value::Symbol(Arc::clone(symbol))),
+            _ => self.clone(),
+        }
     }
 
     /// The letter in which these propositions have these values.
@@ -76,10 +115,10 @@ impl Letter {
         Ok(Letter(Value::Valuation { names: names.into(), holding }))
     }
 
-    /// The symbol, if the automata read symbols.
+    /// The symbol, if the automata read symbols. That of a call or a return has no sign: see [`kind`](Self::kind).
     pub fn symbol(&self) -> Option<&str> {
         match &self.0 {
-            Value::Symbol(symbol) => Some(symbol),
+            Value::Symbol(symbol) | Value::Call(symbol) | Value::Return(symbol) => Some(symbol),
             Value::Valuation { .. } => None,
         }
     }
@@ -93,7 +132,7 @@ impl Letter {
     fn valuation(&self) -> (&[String], &[u32]) {
         match &self.0 {
             Value::Valuation { names, holding } => (names, holding),
-            Value::Symbol(_) => (&[], &[]),
+            _ => (&[], &[]),
         }
     }
 
@@ -136,7 +175,7 @@ impl Letter {
     }
 }
 
-/// An infinite word: a prefix, and then a cycle repeated for ever.
+/// A prefix, and then a cycle repeated for ever. A finite word has no cycle.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Word(pub(crate) Lasso<Letter>);
 
@@ -156,11 +195,27 @@ impl Word {
     /// [`Error::Input`] if `cycle` is empty, or unless the letters are all symbols or all valuations of the same propositions.
     /// Those take the order that they have at the start of the cycle.
     pub fn new(prefix: Vec<Letter>, cycle: Vec<Letter>) -> Result<Self, Error> {
-        let first = cycle.first().ok_or_else(|| Error::input(None, "the cycle of a word needs a letter"))?.clone();
+        if cycle.is_empty() {
+            return Err(Error::input(None, "the cycle of a word needs a letter"));
+        }
+        Word::checked(prefix, cycle)
+    }
+
+    /// The finite word of these `letters`, which may be none.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless the letters are all symbols or all valuations of the same propositions.
+    pub fn finite(letters: Vec<Letter>) -> Result<Self, Error> {
+        Word::checked(letters, Vec::new())
+    }
+
+    pub(crate) fn checked(prefix: Vec<Letter>, cycle: Vec<Letter>) -> Result<Self, Error> {
+        let Some(first) = cycle.first().or(prefix.first()).cloned() else { return Ok(Word(Lasso { prefix, cycle })) };
         let places: HashMap<&String, u32> = first.valuation().0.iter().zip(0..).collect();
         ids::checked((prefix.len() + cycle.len()).saturating_mul(places.len().max(1)))?;
         let fitted = |letter: &Letter| match (&letter.0, &first.0) {
-            (Value::Symbol(_), Value::Symbol(_)) => Ok(letter.clone()),
+            _ if letter.symbol().is_some() && first.symbol().is_some() => Ok(letter.clone()),
             (Value::Valuation { names, holding }, Value::Valuation { names: common, .. })
                 if names.len() == common.len() && names.iter().all(|name| places.contains_key(name)) =>
             {
@@ -181,9 +236,19 @@ impl Word {
         &self.0.prefix
     }
 
-    /// The letters that are repeated. There is at least one.
+    /// The letters that are repeated. There is at least one, unless the word is finite.
     pub fn cycle(&self) -> &[Letter] {
         &self.0.cycle
+    }
+
+    /// Whether it has no cycle.
+    pub fn is_finite(&self) -> bool {
+        self.0.cycle.is_empty()
+    }
+
+    /// Whether it has a call or a return.
+    pub fn is_nested(&self) -> bool {
+        self.0.prefix.iter().chain(&self.0.cycle).any(|letter| letter.kind() != LetterKind::Internal)
     }
 }
 
@@ -213,7 +278,7 @@ pub struct Counterexample {
     pub word: Word,
     /// The steps of the run that are taken once.
     pub prefix: Vec<Step>,
-    /// The steps that are repeated. They may span several rounds of the word's cycle.
+    /// The steps that are repeated. They may span several rounds of the word's cycle. A finite word has none.
     pub cycle: Vec<Step>,
     /// Whether the steps are a run of A. A formula and an alternating automaton have no run of this shape, and a question of
     /// universality has no A. The steps are then those of an automaton with one state, which accepts every word.

@@ -99,6 +99,18 @@ pub enum Shortcut {
     Induction,
     /// Make an acceptance condition of the strong fairness assumptions of a formula, where the tableau would guess.
     Fairness,
+    /// Over nested words, keep only the least summaries of the calls.
+    Antichains,
+    /// Within [`Antichains`](Self::Antichains), first replace the summaries of a call by what they have in common.
+    Meets,
+    /// Over nested words, compare summaries up to simulation in B.
+    Closure,
+    /// Over nested words, start a summary only in the states that B can be in at its call.
+    Contexts,
+    /// Over nested words, first hold each member of a union against the loops of A by itself.
+    Sweeps,
+    /// Over nested words, contract the chains of A before it is held against a union.
+    Chains,
 }
 
 impl Shortcut {

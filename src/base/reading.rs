@@ -18,6 +18,9 @@ pub struct Reading {
     pub union: bool,
     /// Whether the automata of an Ultimate script about finite words are to be read as Büchi automata.
     pub infinite: bool,
+    /// Whether the question is about finite words, the empty one too. The final states are those with mark 0 under `Inf(0)`, and
+    /// all under `t`. An operand without such states is refused.
+    pub finite: bool,
 }
 
 /// What becomes of a run of A that comes to a state without an edge.

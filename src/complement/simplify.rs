@@ -94,7 +94,9 @@ pub(crate) fn hide(operand: &Operand, hidden: &[&str], meter: &mut Meter) -> Res
             return Err(Error::input(Some(operand.origin()), cause).into());
         }
         Operand::Formula(_) => Arc::new(reduced(&*nondeterministic(operand, meter.budget())?, meter)?),
-        Operand::Nondeterministic(graph) | Operand::Projection(graph, _) => Arc::clone(graph),
+        Operand::Nondeterministic(graph) | Operand::Projection(graph, _) | Operand::Nested(graph, _) => {
+            Arc::clone(graph)
+        }
     };
     let (tela, vocabulary) = alphabet::project(&graph, &is_hidden, meter)?;
     let projected = Explicit {
@@ -102,6 +104,7 @@ pub(crate) fn hide(operand: &Operand, hidden: &[&str], meter: &mut Meter) -> Res
         declared_colours: graph.declared_colours,
         negated_sets: graph.negated_sets.clone(),
         names: graph.names.clone(),
+        marked_states: graph.marked_states.clone(),
         ..Explicit::new(operand.origin().to_owned(), vocabulary, tela)
     };
     let (original, visible) = (operand.original().clone(), HashSet::from_iter(projected.propositions()));

@@ -5,7 +5,7 @@ use crate::automaton::{Automaton, Counterexample, EdgeAt, Explicit, Lasso, Lette
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, shielded};
 use crate::base::ids::StateId;
-use crate::witness::{Culprit, Evaluation, Membership, NumberedWord};
+use crate::witness::{Culprit, Evaluation, Membership, NumberedWord, Replay};
 
 /// The most members of a set of states that an explanation lists.
 const LISTED: usize = 64;
@@ -44,7 +44,7 @@ pub enum Rejection {
     /// Some runs go on for ever, but none of them meets the acceptance condition.
     #[non_exhaustive]
     StopsAccepting {
-        /// The states that some run visits infinitely often.
+        /// The states that some run visits infinitely often. Over nested words, only those at one point of the cycle.
         states: States,
         /// The acceptance sets that some run visits infinitely often.
         marks: Vec<u32>,
@@ -61,6 +61,12 @@ pub enum Rejection {
     },
     /// It is alternating, and every run has a branch that dies or does not meet the acceptance condition.
     BranchFails,
+    /// The word is finite, and some runs read all of it, but none ends in a final state.
+    #[non_exhaustive]
+    NotFinal {
+        /// The states in which they end.
+        states: States,
+    },
 }
 
 /// A set of states, of which a large one lists only some.
@@ -123,6 +129,9 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
     shielded(|| {
         budget.report_stage("explain");
         let meter = &mut Meter::new(budget);
+        if b.is_nested() || counterexample.word.is_nested() || counterexample.word.is_finite() {
+            return replayed(&b.0, counterexample, meter);
+        }
         let NumberedWord { letters, word } = NumberedWord::of(&counterexample.word.0, meter)?;
         let operand = &as_in_word(b, &letters, meter)?;
         let Some(b) = operand.nondeterministic() else {
@@ -156,6 +165,34 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
         }
         Ok(Explanation { states, rejection: rejection.expect("the walk ends only once it knows why") })
     })
+}
+
+/// The explanation for a finite or a nested word.
+fn replayed(b: &Operand, counterexample: &Counterexample, meter: &mut Meter) -> Result<Explanation, Error> {
+    let (word, shown) = (&counterexample.word, counterexample.prefix.len() + counterexample.cycle.len());
+    let mut replay = Replay::new(b, word, meter)?;
+    let (fate, graph, mut walk) = (replay.fate(meter)?, replay.graph, replay.start());
+    if fate.is_accepted || word.is_finite() && shown != word.prefix().len() {
+        return Err(foreign(b.origin()));
+    }
+    let mut rejection = match States::of(graph, fate.survivors) {
+        states if states.count == 0 => walk.states().is_empty().then_some(Rejection::NoInitialState),
+        states if word.is_finite() => Some(Rejection::NotFinal { states }),
+        states => Some(Rejection::StopsAccepting { states, marks: Vec::new() }),
+    };
+    let mut states = Vec::new();
+    for (letter, step) in word.prefix().iter().chain(word.cycle().iter().cycle()).zip(1..) {
+        if step > shown && rejection.is_some() {
+            break;
+        }
+        let before = States::of(graph, walk.states());
+        replay.advance(&mut walk, meter)?;
+        if rejection.is_none() && walk.states().is_empty() {
+            rejection = Some(Rejection::Dies { step, letter: letter.clone(), states: before.clone() });
+        }
+        states.extend((step <= shown).then_some(before));
+    }
+    Ok(Explanation { states, rejection: rejection.expect("runs that do not survive die") })
 }
 
 /// Why a formula or an alternating automaton rejects `word`.

@@ -1,8 +1,11 @@
 //! What the builder and the readers of formats without a fixed order gather, and how it becomes an automaton.
 
+use std::sync::Arc;
+
 use super::fault::{Fault, shortened};
 use crate::automaton::{
-    Acceptance, Colour, Edge, Explicit, Graph, Heading, MarkSets, StateNames, Tela, UNMARKED, Vocabulary,
+    Acceptance, Action, Colour, Edge, Explicit, Graph, Heading, Letter, MarkSets, Nesting, Operand, StateNames, Tela,
+    UNMARKED, Vocabulary,
 };
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -54,6 +57,9 @@ impl Assembly {
         colours: Colour,
         meter: &mut Meter,
     ) -> Result<Explicit, Halt> {
+        let marked =
+            StateId::below(self.state_marks.len()).filter(|&state| self.marks.contains(self.state_marks[state], 0));
+        let marked_states = self.edges.iter().all(|(_, edge)| edge.marks == UNMARKED).then(|| marked.collect());
         for (source, edge) in &mut self.edges {
             meter.tick(2)?;
             edge.marks = match (self.state_marks[*source], edge.marks) {
@@ -71,7 +77,36 @@ impl Assembly {
         let graph = Graph::from_edges(self.state_marks.len(), self.initial, &self.edges)?;
         let automaton = Explicit::new(String::new(), vocabulary, Tela { graph, marks: self.marks, acceptance });
         let heading = Heading { name: self.name, ..Heading::default() };
-        Ok(Explicit { heading, declared_colours: colours, names: self.names, ..automaton })
+        Ok(Explicit { heading, declared_colours: colours, names: self.names, marked_states, ..automaton })
+    }
+}
+
+/// The calls and returns among the edges of an [`Assembly`].
+#[derive(Debug, Clone, Default)]
+pub(super) struct Stack {
+    /// Each with its source and its place among the edges that leave that.
+    pub actions: Vec<(StateId, usize, Action)>,
+    /// The calls and returns of the alphabet.
+    pub letters: Vec<Letter>,
+}
+
+impl Stack {
+    /// `automaton` with these calls and returns. Its internal letters are those `declared` and those of its internal edges.
+    pub fn add_to(self, mut automaton: Explicit, declared: impl Iterator<Item = LabelId>) -> Operand {
+        automaton.heading.nested_letters = self.letters;
+        if self.actions.is_empty() {
+            return automaton.into();
+        }
+        let graph = &automaton.tela.graph;
+        let mut actions = vec![Action::Internal; graph.edge_count()];
+        self.actions
+            .iter()
+            .for_each(|&(source, place, action)| actions[graph.edge_range(source).start + place] = action);
+        let mut is_internal = vec![false; automaton.symbols().len()];
+        let read = graph.all_edges().iter().zip(&actions).filter(|&(_, &action)| action == Action::Internal);
+        read.map(|(edge, _)| edge.letter).chain(declared).for_each(|symbol| is_internal[symbol] = true);
+        let internal = LabelId::below(is_internal.len()).filter(|&symbol| is_internal[symbol]).collect();
+        Operand::Nested(Arc::new(automaton), Arc::new(Nesting { actions, internal }))
     }
 }
 

@@ -1,13 +1,14 @@
-//! The automata that a script of Ultimate declares, each read as a Büchi automaton. No statement is run.
+//! The automata that a script of Ultimate declares, nested or not. No statement is run.
 
 use std::borrow::Cow;
 
 use memchr::memmem;
 
-use super::assembly::{Assembly, Declared};
+use super::assembly::{Assembly, Declared, Stack};
 use super::fault::{Fault, shortened};
 use super::scanner::{Comments, END, Scanner};
-use crate::automaton::{ACCEPTING, Acceptance, Explicit, Vocabulary};
+use crate::automaton::LetterKind::{self, Call, Internal, Return};
+use crate::automaton::{ACCEPTING, Acceptance, Action, Letter, Operand, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::ids::{LabelId, StateId};
 
@@ -124,26 +125,27 @@ fn starts_fields(scanner: &mut Scanner) -> Result<bool, Fault> {
 }
 
 /// Reads the declaration that `find_declaration` has found.
-pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
+pub(super) fn read(scanner: &mut Scanner) -> Result<Operand, Fault> {
     let offset = scanner.next_offset()?;
     let is_nested = match scanner.name()?.unwrap_or_default() {
         FINITE => false,
         NESTED => true,
         other => return Err(Fault::at(offset, format!("the type {other} is not read, only {FINITE} and {NESTED}"))),
     };
-    let (mut assembly, mut symbols, mut states) = (Assembly::default(), Declared::default(), Declared::default());
+    let (mut assembly, mut stack, mut states) = (Assembly::default(), Stack::default(), Declared::default());
     assembly.name = identifier(scanner)?.map(Cow::into_owned);
     scanner.expect(b'=', "`=`")?;
     scanner.expect(b'(', "`(`")?;
 
-    let mut declare_symbol = |name: &str, _| Ok(symbols.declare(name).map(drop)?);
-    if is_nested {
-        names(scanner, "callAlphabet", |_, _| Ok(()))?;
-        names(scanner, "internalAlphabet", &mut declare_symbol)?;
-        names(scanner, "returnAlphabet", |_, _| Ok(()))?;
+    let [calls, internal, returns] = if is_nested {
+        [
+            alphabet(scanner, "callAlphabet", Call, &mut stack)?,
+            alphabet(scanner, "internalAlphabet", Internal, &mut stack)?,
+            alphabet(scanner, "returnAlphabet", Return, &mut stack)?,
+        ]
     } else {
-        names(scanner, "alphabet", &mut declare_symbol)?;
-    }
+        [Declared::default(), alphabet(scanner, "alphabet", Internal, &mut stack)?, Declared::default()]
+    };
     names(scanner, "states", |name, _| {
         if states.declare(name)? as usize == assembly.state_marks.len() {
             let state = assembly.add_state()?;
@@ -157,28 +159,65 @@ pub(super) fn read(scanner: &mut Scanner) -> Result<Explicit, Fault> {
         state(name, offset).map(|state| assembly.state_marks[state] = ACCEPTING)
     })?;
 
-    if is_nested {
-        without_stack(scanner, "callTransitions")?;
-        scanner.expect(b',', "`,` after a field")?;
-    }
-    open_field(scanner, if is_nested { "internalTransitions" } else { "transitions" })?;
-    while !scanner.eat(b'}')? {
-        scanner.meter.tick(40)?;
-        scanner.expect(b'(', "a transition `(source letter target)`, or `}`")?;
-        let source = declared(scanner, &states, "state")?;
-        let letter = declared(scanner, &symbols, "letter")?;
-        let target = declared(scanner, &states, "state")?;
-        scanner.expect(b')', "`)` after the target of a transition")?;
-        assembly.add_edge(StateId::from_raw(source), LabelId::from_raw(letter), StateId::from_raw(target));
-    }
-    if is_nested {
-        scanner.expect(b',', "`,` after a field")?;
-        without_stack(scanner, "returnTransitions")?;
+    let fields = [
+        ("callTransitions", Call, &calls),
+        ("internalTransitions", Internal, &internal),
+        ("returnTransitions", Return, &returns),
+    ];
+    // The symbols are the internal letters, and then the other names that have a transition.
+    let (mut symbols, mut degrees) = (Declared { names: internal.names.clone() }, vec![0; assembly.state_marks.len()]);
+    for &(field, kind, letters) in if is_nested { &fields[..] } else { &fields[1..2] } {
+        open_field(scanner, if is_nested { field } else { "transitions" })?;
+        let (expected, letter_kind) = match kind {
+            Internal => ("a transition `(source letter target)`, or `}`", "letter"),
+            Call => ("a call `(source letter target)`, or `}`", "call letter"),
+            Return => ("a return `(source caller letter target)`, or `}`", "return letter"),
+        };
+        let mut labels = Vec::new();
+        while !scanner.eat(b'}')? {
+            scanner.meter.tick(40)?;
+            scanner.expect(b'(', expected)?;
+            let source = StateId::from_raw(declared(scanner, &states, "state")?);
+            let action = match kind {
+                Internal => Action::Internal,
+                Call => Action::Call,
+                Return => Action::Return(StateId::from_raw(declared(scanner, &states, "calling state")?)),
+            };
+            let mut letter = declared(scanner, letters, letter_kind)?;
+            let target = StateId::from_raw(declared(scanner, &states, "state")?);
+            scanner.expect(b')', "`)` after the target of a transition")?;
+            if kind != Internal {
+                if labels.is_empty() {
+                    let names = stack.letters.iter().filter(|letter| letter.kind() == kind).filter_map(Letter::symbol);
+                    labels = names.map(|name| symbols.declare(name)).collect::<Result<_, _>>()?;
+                }
+                letter = labels[letter as usize];
+                stack.actions.push((source, degrees[source], action));
+            }
+            degrees[source] += 1;
+            assembly.add_edge(source, LabelId::from_raw(letter), target);
+        }
+        if is_nested && kind != Return {
+            scanner.expect(b',', "`,` after a field")?;
+        }
     }
     scanner.expect(b')', "`)` after the last field")?;
     scanner.expect(b';', "`;` after a declaration")?;
     let vocabulary = Vocabulary::Symbols(symbols.names.into_list(scanner.meter)?);
-    Ok(assembly.finish(vocabulary, Acceptance::inf(0), 1, scanner.meter)?)
+    let automaton = assembly.finish(vocabulary, Acceptance::inf(0), 1, scanner.meter)?;
+    Ok(stack.add_to(automaton, LabelId::below(internal.names.count())))
+}
+
+/// Reads a field that lists the letters of one `kind`. Calls and returns are also added to `stack`.
+fn alphabet(scanner: &mut Scanner, field: &str, kind: LetterKind, stack: &mut Stack) -> Result<Declared, Fault> {
+    let mut letters = Declared::default();
+    names(scanner, field, |name, _| {
+        if letters.names.intern(name)?.1 && kind != Internal {
+            stack.letters.push(Letter::nested(kind, name));
+        }
+        Ok(())
+    })?;
+    Ok(letters)
 }
 
 fn open_field(scanner: &mut Scanner, field: &str) -> Result<(), Fault> {
@@ -202,15 +241,6 @@ fn names(
         each(&identifier(scanner)?.ok_or_else(|| scanner.expected("a name or `}`, without commas"))?, offset)?;
     }
     scanner.expect(b',', "`,` after a field")
-}
-
-fn without_stack(scanner: &mut Scanner, field: &str) -> Result<(), Fault> {
-    open_field(scanner, field)?;
-    if scanner.peek()? == b'(' {
-        let cause = "call and return transitions need a stack, so this is no Büchi automaton";
-        return Err(Fault::at(scanner.offset(), cause));
-    }
-    scanner.expect(b'}', "`}`")
 }
 
 fn declared(scanner: &mut Scanner, among: &Declared, kind: &str) -> Result<u32, Fault> {

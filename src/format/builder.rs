@@ -1,15 +1,15 @@
 //! Automata made in memory.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::assembly::Assembly;
+use super::assembly::{Assembly, Stack};
 use super::hoa::{self, LabelReader};
 use super::labels::LabelTable;
 use super::limits;
 use crate::automaton::typed::{Condition, Label, Term};
 use crate::automaton::{
-    Acceptance, AlphabetKind, Automaton, Binary, Colour, Edge, Explicit, Literal, Part, PartId, UNMARKED, Unary,
-    Vocabulary,
+    Acceptance, Action, AlphabetKind, Automaton, Binary, Colour, Edge, Explicit, Letter, Literal, Part, PartId,
+    UNMARKED, Unary, Vocabulary,
 };
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, printable};
@@ -51,6 +51,9 @@ pub struct Builder {
     /// If there is one, it replaces `condition` once the marks are known.
     typed_condition: Option<Condition>,
     assembly: Assembly,
+    stack: Stack,
+    /// The letters of `stack`.
+    nested_letters: HashSet<Letter>,
     /// The number of edges that leave each state.
     degrees: Vec<usize>,
     /// For the parsers, which ask for one.
@@ -116,6 +119,8 @@ impl Builder {
             condition,
             typed_condition,
             assembly,
+            stack: Stack::default(),
+            nested_letters: HashSet::default(),
             degrees,
             budget,
         }
@@ -162,6 +167,7 @@ impl Builder {
     }
 
     /// Adds marks to a state. That is the same as adding them to every edge that leaves it, now or later.
+    /// Over finite words, mark 0 makes it final.
     pub fn mark_state(&mut self, state: u32, marks: &[u32]) -> Result<(), Error> {
         let [state] = self.check_states([state])?;
         let assembly = &mut self.assembly;
@@ -181,6 +187,37 @@ impl Builder {
             None => self.new_letter(label)?,
         };
         self.push_edge(source, letter, target, marks)
+    }
+
+    /// Adds a call, which pushes `source`, and returns its place among the edges that leave `source`. The letters must be symbols.
+    ///
+    /// ```
+    /// // void f() { if (*) f(); }
+    /// let mut program = incl::Builder::over_symbols();
+    /// program.set_acceptance("0 t")?;
+    /// let [entry, exit] = [program.add_state(), program.add_state()];
+    /// program.add_initial(entry)?;
+    /// program.add_edge(entry, "skip", exit, &[])?;
+    /// program.add_call(entry, "f", entry, &[])?;
+    /// program.add_return(exit, entry, "f", exit, &[])?;
+    /// assert!(incl::accepts(&program.build()?, "cycle{f<}", &incl::Budget::new())?);
+    /// # Ok::<(), incl::Error>(())
+    /// ```
+    pub fn add_call(&mut self, source: u32, symbol: &str, target: u32, marks: &[u32]) -> Result<usize, Error> {
+        self.add_nested(source, Action::Call, symbol, target, marks)
+    }
+
+    /// Adds a return, which pops `caller`: the state *before* the call. It returns its place among the edges that leave `source`.
+    pub fn add_return(
+        &mut self,
+        source: u32,
+        caller: u32,
+        symbol: &str,
+        target: u32,
+        marks: &[u32],
+    ) -> Result<usize, Error> {
+        let [caller] = self.check_states([caller])?;
+        self.add_nested(source, Action::Return(caller), symbol, target, marks)
     }
 
     /// Like [`add_edge`](Self::add_edge), for a label that has the propositions by name. A choice among symbols adds an edge for
@@ -222,8 +259,26 @@ impl Builder {
     }
 
     /// The automaton. This fails if a mark is beyond those that the acceptance declares.
-    pub fn build(self) -> Result<Automaton, Error> {
-        self.explicit().map(Automaton::of)
+    pub fn build(mut self) -> Result<Automaton, Error> {
+        let stack = std::mem::take(&mut self.stack);
+        Ok(Automaton(stack.add_to(self.explicit()?, std::iter::empty())))
+    }
+
+    fn add_nested(
+        &mut self,
+        source: u32,
+        action: Action,
+        symbol: &str,
+        target: u32,
+        marks: &[u32],
+    ) -> Result<usize, Error> {
+        if self.kind != AlphabetKind::Symbols {
+            return Err(self.error("only an automaton over symbols can have calls and returns".to_owned()));
+        }
+        let (place, letter) = (self.add_edge(source, symbol, target, marks)?, Letter::nested(action.kind(), symbol));
+        self.stack.actions.push((StateId::from_raw(source), place, action));
+        self.stack.letters.extend(self.nested_letters.insert(letter.clone()).then_some(letter));
+        Ok(place)
     }
 
     pub(crate) fn explicit(mut self) -> Result<Explicit, Error> {

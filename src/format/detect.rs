@@ -150,7 +150,7 @@ fn in_script(text: &str, meter: &mut Meter) -> Result<Found, Fault> {
     let scanner = &mut Scanner::new(text, meter);
     scanner.restart(0, Comments::Flat);
     let Some(start) = ats::find_declaration(scanner)? else { return Ok(Found::Nothing) };
-    let automaton = ats::read(scanner).map(Operand::from);
+    let automaton = ats::read(scanner);
     let is_complete = match &automaton {
         Err(fault) => fault.is_input() && ats::skip_declaration(start, scanner).is_ok(),
         Ok(_) => true,

@@ -83,6 +83,7 @@ impl<'a> Encoding<'a> {
             negated_sets: automaton.negated_sets.clone(),
             names,
             stop_labels: Vec::new(),
+            marked_states: automaton.marked_states.clone(),
         })
     }
 }

@@ -33,7 +33,7 @@ pub(crate) use binding::{bind, bind_alone};
 pub use builder::Builder;
 pub(crate) use hoa::acc_name;
 pub use stream::Automata;
-pub(crate) use word::parse_word;
+pub(crate) use word::{Written, parse_word};
 
 use crate::automaton::{AlphabetKind, Automaton, Explicit, Vocabulary};
 use crate::base::budget::{Budget, Meter};

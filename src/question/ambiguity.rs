@@ -29,10 +29,10 @@ pub(super) fn refuse(instance: &Instance, reading: &Reading, meter: &mut Meter) 
 
 fn finite_words(instance: &Instance, reading: &Reading, _: &mut Meter) -> Result<Option<String>, Halt> {
     let asks_finite = |operand: &&Operand| operand.graph().is_some_and(|graph| graph.heading.asks_finite);
-    Ok(instance.operands.iter().find(asks_finite).filter(|_| !reading.infinite).map(|operand| {
+    Ok(instance.operands.iter().find(asks_finite).filter(|_| !reading.infinite && !reading.finite).map(|operand| {
         format!(
-            "the script of {} asks only about finite words, which incl does not decide; give --infinite to read its automata as \
-             Büchi automata over infinite words",
+            "the script of {} asks only about finite words: give --finite to ask about those, or --infinite to read its automata \
+             as Büchi automata over infinite words",
             operand.origin()
         )
     }))

@@ -2,17 +2,20 @@
 
 use std::ops::Range;
 
-use super::Question;
 use super::decision::Refutation;
+use super::incremental::by_sweeps;
 use super::relation::{Relation, Violation};
+use super::{Question, finite};
 use crate::alphabet;
 use crate::automaton::Operand;
 use crate::base::budget::{Meter, release_memory};
 use crate::base::error::{Error, Halt, printable};
 use crate::base::options::Options;
+use crate::base::reading::DeadEnds;
 use crate::certificate::Draft;
 use crate::complement::simplify::hide;
 use crate::format::bind;
+use crate::nested::{self, Kept};
 use crate::solver::{Check, Conjunction, Placed};
 
 /// A [`Question`] in which each word of a formula has its meaning, and the hidden names are gone from the right side.
@@ -31,6 +34,8 @@ pub(super) struct Instance {
     pub is_union: bool,
     /// If A is the known part of an automaton on demand, which of its states have not been asked for their edges.
     pub unexplored: Vec<bool>,
+    /// The summaries of earlier questions about nested words.
+    pub kept: Kept,
 }
 
 impl Instance {
@@ -50,6 +55,7 @@ impl Instance {
         let left = place(&question.left);
         let assumptions = question.assumptions.iter().map(&mut place).collect();
         let right = place(&question.right);
+        refuse_unfit(&operands, options)?;
         alphabet::refuse_mixed(&operands)?;
 
         let hidden = Vec::from_iter(question.hidden.iter().map(String::as_str));
@@ -72,6 +78,7 @@ impl Instance {
             is_relation_named,
             is_union,
             unexplored: Vec::new(),
+            kept: Kept::default(),
         };
         match instance.obstacle_to_certificate().filter(|_| options.certificate) {
             Some(error) => Err(error.into()),
@@ -92,6 +99,7 @@ impl Instance {
             let kind = match operand {
                 Operand::Nondeterministic(_) => return None,
                 Operand::Alternating(..) => "is alternating",
+                Operand::Nested(..) => "has calls and returns",
                 Operand::Formula(_) => "is a formula",
                 Operand::Projection(..) => "has hidden propositions",
             };
@@ -169,7 +177,12 @@ impl Instance {
         for Case { conjunction, left, right } in self.cases() {
             for assumed in self.choices_of_assumptions() {
                 let accepting = [assumed, conjunction.accepting.clone()].concat();
-                match (Conjunction { accepting, ..conjunction.clone() }).counterexample(check) {
+                let conjunction = &Conjunction { accepting, ..conjunction.clone() };
+                let found = match check.options.reading.finite {
+                    true => finite::counterexample(conjunction, check),
+                    false => nested::counterexample(conjunction, &self.kept, by_sweeps, check),
+                };
+                match found {
                     Ok(Some(counterexample)) => return Ok(Some(Refutation { counterexample, left, right })),
                     Ok(None) => {}
                     // The next may still have a counterexample.
@@ -216,6 +229,26 @@ impl Instance {
         };
         std::iter::successors(first, next).map(|chosen| chosen.iter().map(|&member| &self.operands[member]).collect())
     }
+}
+
+/// Refuses the options and operands that have no meaning for the finite or nested words of a question.
+fn refuse_unfit(operands: &[Operand], options: &Options) -> Result<(), Error> {
+    let (reading, is_nested) = (&options.reading, operands.iter().any(Operand::is_nested));
+    let words = if reading.finite { "finite" } else { "nested" };
+    let cause = if !reading.finite && !is_nested {
+        return Ok(());
+    } else if reading.finite && reading.infinite {
+        "--finite and --infinite contradict each other".to_owned()
+    } else if reading.dead_ends == Some(DeadEnds::Stutter) {
+        format!("`--dead-ends stutter` does not take {words} words")
+    } else if options.certificate {
+        format!("there is no certificate for {words} words, since the checker knows no such claim")
+    } else if reading.finite {
+        return operands.iter().try_for_each(|operand| operand.with_final_states().map(drop));
+    } else {
+        return operands.iter().try_for_each(|operand| operand.as_buchi().map(drop));
+    };
+    Err(Error::input(None, cause))
 }
 
 /// One way to refute a question, with the member of each side that accepts its words.

@@ -55,6 +55,7 @@ pub(super) fn left_side(instance: &Instance, check: &mut Check) -> Result<Operan
 /// The members of the left side whose runs that stop may count.
 pub(super) fn stopping(instance: &Instance, check: &mut Check) -> Result<Vec<Stopping>, Halt> {
     match check.options.reading.dead_ends {
+        _ if check.options.reading.finite => Ok(Vec::new()),
         Some(DeadEnds::Ignore) => Ok(Vec::new()),
         None if !instance.has_property() => Ok(Vec::new()),
         choice => {

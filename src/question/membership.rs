@@ -1,11 +1,10 @@
 //! Membership of a word that the user wrote.
 
 use super::{Question, Verdict};
-use crate::automaton::{ACCEPTING, Edge, Explicit, Graph, Labels, Tela, Vocabulary};
+use crate::automaton::{Explicit, Labels, Letter, LetterKind, Vocabulary, Word};
 use crate::base::budget::Meter;
 use crate::base::error::shielded;
-use crate::base::ids::StateId;
-use crate::format::parse_word;
+use crate::format::{Written, parse_word};
 use crate::{Automaton, Budget, Error, Options, witness};
 
 /// Whether `automaton` accepts the lasso `word`, which is written as a [`Word`](crate::Word) displays itself.
@@ -24,8 +23,17 @@ use crate::{Automaton, Budget, Error, Options, witness};
 ///
 /// # Errors
 ///
-/// [`Error::Input`], with the column, if `word` is malformed, and [`Error::Stopped`] if `budget` runs out.
+/// [`Error::Input`], with the column, if `word` is malformed, or if it returns on an empty stack, and [`Error::Stopped`] if `budget` runs out.
 pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<bool, Error> {
+    decide(automaton, word, false, budget)
+}
+
+/// Like [`accepts`], for a [finite](crate::Reading::finite) word such as `a; b`. The empty one is `ε`, or no text at all.
+pub fn accepts_finite(automaton: &Automaton, word: &str, budget: &Budget) -> Result<bool, Error> {
+    decide(automaton, word, true, budget)
+}
+
+fn decide(automaton: &Automaton, word: &str, is_finite: bool, budget: &Budget) -> Result<bool, Error> {
     shielded(|| {
         budget.report_stage("membership");
         let meter = &mut Meter::new(budget);
@@ -34,25 +42,27 @@ pub fn accepts(automaton: &Automaton, word: &str, budget: &Budget) -> Result<boo
             let names = automaton.propositions().iter().filter(|name| word.contains(*name)).cloned().collect();
             Vocabulary::Propositions { names, labels: Labels::default() }
         };
-        let (vocabulary, word) = match automaton.0.graph() {
-            Some(graph) => parse_word(word, &graph.vocabulary, meter)?,
-            None => parse_word(word, &of_formula(), meter)?,
+        let (operand, is_nested) = (&automaton.0, automaton.is_nested());
+        let Written { vocabulary, word, kinds } = match operand.graph() {
+            Some(graph) => parse_word(word, &graph.vocabulary, is_nested, is_finite, meter)?,
+            None => parse_word(word, &of_formula(), is_nested, is_finite, meter)?,
         };
-        if let Some(automaton) = automaton.0.nondeterministic() {
+        if let Vocabulary::Symbols(symbols) = &vocabulary
+            && (is_finite || is_nested || kinds.iter().any(|&kind| kind != LetterKind::Internal))
+        {
+            let mut kinds = kinds.into_iter();
+            let word = Word(
+                word.map(|&symbol| Letter::nested(kinds.next().unwrap_or(LetterKind::Internal), &symbols[symbol])),
+            );
+            return Ok(witness::all_agree(&word, [(operand, true)], meter)?);
+        }
+        if let Some(automaton) = operand.nondeterministic().filter(|_| !is_finite) {
             return Ok(witness::accepts_written(automaton, &vocabulary, &word, meter)?);
         }
         // Open letters cannot be evaluated, so the words that match become an automaton.
-        let mut graph = Graph::new(vec![StateId::ZERO]);
-        for position in 0..word.len() {
-            graph.push_edge(Edge {
-                letter: *word.at(position),
-                target: StateId::fresh(word.after(position))?,
-                marks: ACCEPTING,
-            });
-            graph.end_state()?;
-        }
-        let words = Automaton::of(Explicit::new("word".to_owned(), vocabulary, Tela::buchi(graph)));
+        let words = Automaton::of(Explicit::of_word("word", vocabulary, &word)?);
         let mut options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
+        options.reading.finite = is_finite;
         // As for an automaton, a word may have names of its own.
         options.reading.free = words.propositions()[automaton.propositions().len()..].to_vec();
         match Question::disjoint(&words, &[automaton]).ask(&options, budget)?.verdict {

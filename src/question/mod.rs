@@ -6,6 +6,7 @@
 mod ambiguity;
 mod dead_ends;
 mod decision;
+mod finite;
 mod incremental;
 mod instance;
 mod meaning;
@@ -17,7 +18,7 @@ mod requirements;
 
 pub use decision::{Decision, Verdict};
 pub use incremental::Incremental;
-pub use membership::accepts;
+pub use membership::{accepts, accepts_finite};
 pub use notes::Note;
 pub use on_demand::check_lazy;
 pub use relation::Relation;
@@ -122,7 +123,7 @@ impl<'a> Question<'a> {
     ///
     /// [`Error::Input`] if it has two [readings](crate::Reading), if the operands do not fit together, if one is alternating
     /// under a condition that is not supported, or if a certificate is asked for and cannot be had. There is one only without
-    /// assumptions, for nondeterministic automata that hide nothing.
+    /// assumptions, for nondeterministic automata that hide nothing and read infinite words without calls.
     pub fn ask(&self, options: &Options, budget: &Budget) -> Result<Decision, Error> {
         Decision::reach(self.relation, options, budget, |check| {
             meaning::answer(&Instance::new(self, check.options, &mut check.meter)?, check)
@@ -139,8 +140,8 @@ impl<'a> Question<'a> {
     /// The likely mistakes that are no reason to refuse it. Only if the answer `is_yes` can A turn out to accept nothing.
     ///
     /// The effort is bounded, and ends with `budget`. So each note is true, but one may be missing.
-    pub fn notes(&self, is_yes: bool, budget: &Budget) -> Vec<Note> {
-        notes::find(self, is_yes, budget)
+    pub fn notes(&self, is_yes: bool, options: &Options, budget: &Budget) -> Vec<Note> {
+        notes::find(self, is_yes, options.reading.finite, budget)
     }
 }
 

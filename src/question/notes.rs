@@ -12,6 +12,7 @@ use crate::automaton::{AlphabetKind, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Halt, printable, shielded};
 use crate::base::options::Options;
+use crate::base::reading::Reading;
 use crate::explain::State;
 use crate::solver::Check;
 
@@ -70,8 +71,10 @@ impl fmt::Display for Note {
     }
 }
 
-pub(super) fn find(question: &Question, is_yes: bool, budget: &Budget) -> Vec<Note> {
-    let (mut notes, options) = (Vec::new(), &Options { threads: Some(NonZeroUsize::MIN), ..Options::default() });
+pub(super) fn find(question: &Question, is_yes: bool, is_finite: bool, budget: &Budget) -> Vec<Note> {
+    let reading = Reading { finite: is_finite, ..Reading::default() };
+    let (mut notes, options) =
+        (Vec::new(), &Options { threads: Some(NonZeroUsize::MIN), reading, ..Options::default() });
     // What was found before a limit or an error still holds.
     let _ = shielded(|| {
         let meter = &mut Meter::new(budget);
@@ -87,8 +90,10 @@ pub(super) fn find(question: &Question, is_yes: bool, budget: &Budget) -> Vec<No
             if Meter::new(budget).with_fuel(fuel, is_empty).is_ok_and(|is_empty| is_empty == Some(true)) {
                 notes.push(Note::AcceptsNothing { origin: origin.clone() });
             }
-            for stopping in
-                meter.with_fuel(fuel, |meter| dead_ends::among(&instance, 0..1, meter))?.into_iter().flatten()
+            for stopping in meter
+                .with_fuel(fuel, |meter| dead_ends::among(&instance, 0..usize::from(!is_finite), meter))?
+                .into_iter()
+                .flatten()
             {
                 let nearest = State::of(a.require_nondeterministic()?, stopping.dead_ends[0]);
                 notes.push(Note::DeadEnds { origin: origin.clone(), count: stopping.dead_ends.len(), nearest });

@@ -75,6 +75,9 @@ pub fn check_lazy<A: LazyAutomaton>(
             "there is no certificate for an automaton on demand, since the checker reads files",
         ));
     }
+    if options.reading.finite {
+        return Err(Error::input(None, "finite words need final states, and an automaton on demand has none"));
+    }
     let mut explorer = Explorer::new(a, union.first().map(|b| b.alphabet_kind()));
     let mut explored = None;
     let decision = Decision::reach(Relation::Included, options, budget, |check| {

@@ -17,13 +17,12 @@ pub(crate) struct NumberedWord {
 
 impl NumberedWord {
     pub fn of(word: &Lasso<Letter>, meter: &mut Meter) -> Result<Self, Halt> {
-        let first = word.cycle.first().ok_or_else(|| Halt::internal("a word has an empty cycle"))?;
         let (mut letters, mut numbers) = (Vec::new(), GradualMap::default());
         ids::checked(word.len())?;
         let mut numbered = Vec::with_capacity(word.len());
         for letter in word.prefix.iter().chain(&word.cycle) {
             meter.tick(8)?;
-            let key: (&str, &[u32]) = match (&letter.0, &first.0) {
+            let key: (&str, &[u32]) = match (&letter.0, &word.at(0).0) {
                 (Value::Symbol(symbol), Value::Symbol(_)) => (symbol, &[]),
                 (Value::Valuation { names, holding }, Value::Valuation { names: common, .. })
                     if Arc::ptr_eq(names, common) || names == common =>

@@ -23,12 +23,15 @@ pub(crate) enum Membership<'a> {
 impl<'a> Membership<'a> {
     /// `None` if the letters do not fit `operand`.
     pub fn new(operand: &'a Operand, letters: &[Letter], meter: &mut Meter) -> Result<Option<Self>, Halt> {
+        operand.refuse_nested()?;
         let matcher = match operand.graph() {
             Some(graph) => LetterMatcher::new(graph, letters, meter)?,
             None => LetterMatcher::over(operand.alphabet(), Labels::NONE, letters, meter)?,
         };
         Ok(matcher.map(|matcher| match operand {
-            Operand::Nondeterministic(automaton) => Self::Graph(Box::new(Runs::new(automaton, matcher))),
+            Operand::Nondeterministic(automaton) | Operand::Nested(automaton, _) => {
+                Self::Graph(Box::new(Runs::new(automaton, matcher)))
+            }
             Operand::Alternating(automaton, branching) => Self::Alternating(&automaton.tela, branching, matcher),
             Operand::Formula(formula) => Self::Formula(formula, matcher),
             Operand::Projection(_, hidden) => {

@@ -12,6 +12,7 @@ mod labels;
 mod letters;
 mod membership;
 mod partial_letters;
+mod replay;
 mod reroute;
 mod runs;
 mod shorten;
@@ -27,6 +28,7 @@ pub(crate) use evaluation::{Culprit, Evaluation};
 pub(crate) use letters::{LetterMatcher, NumberedWord};
 pub(crate) use membership::Membership;
 pub(crate) use partial_letters::accepts_written;
+pub(crate) use replay::{Replay, all_agree};
 use runs::RunStep;
 pub(crate) use runs::Runs;
 
@@ -127,12 +129,10 @@ fn refuted() -> Halt {
 
 /// `best` in the terms of the input.
 fn counterexample(a: &Explicit, best: Witness, letters: &[Letter], meter: &mut Meter) -> Result<Counterexample, Halt> {
-    let Lasso { prefix, cycle } = best.run.try_map(|&RunStep { edge: edge @ EdgeAt { state, place }, letter }| {
-        let name = a.names.name(state).map(str::to_owned);
-        let marks = a.declared(a.tela.marks.get(a.tela.graph.edge(edge).marks));
-        meter.tick(20 + marks.len() + name.as_ref().map_or(0, String::len) / 8)?;
-        let letter = letters[letter as usize].clone();
-        Ok(Step { state: a.names.number(state), name, edge: place as usize, letter, marks })
+    let Lasso { prefix, cycle } = best.run.try_map(|&RunStep { edge, letter }| {
+        let step = a.step(edge, letters[letter as usize].clone());
+        meter.tick(20 + step.marks.len() + step.name.as_ref().map_or(0, String::len) / 8)?;
+        Ok(step)
     })?;
     // `Word::to_automaton` cannot fail, and numbers the literals of the distinct letters.
     let distinct = foldhash::HashSet::from_iter(best.word.prefix.iter().chain(&best.word.cycle)).len();
@@ -195,6 +195,13 @@ impl<'a> Verifier<'a> {
 }
 
 impl Explicit {
+    /// The step along an edge, in the terms of the input.
+    pub(crate) fn step(&self, edge @ EdgeAt { state, place }: EdgeAt, letter: Letter) -> Step {
+        let marks = self.declared(self.tela.marks.get(self.tela.graph.edge(edge).marks));
+        let name = self.names.name(state).map(str::to_owned);
+        Step { state: self.names.number(state), name, edge: place as usize, letter, marks }
+    }
+
     /// Those of `colours` that the input knows. The others stand for its negated sets.
     pub(crate) fn declared(&self, colours: &[Colour]) -> Vec<Colour> {
         colours.iter().copied().filter(|&colour| colour < self.declared_colours).collect()

@@ -15,7 +15,6 @@ const VARIANTS: [&[&str]; 5] = [
 
 /// What the message of each faulty case must hold: the second line of its `expect`, in the words of `incl`.
 const MESSAGES: &[(&str, &[&str])] = &[
-    ("ats-calls", &["A.ats:11:", "call and return transitions need a stack"]),
     ("ats-name-declared-twice", &["A.ats:16:", "second automaton", "\"inclusionRHS\" again"]),
     ("ats-pair-in-one-file", &["A.ats:18:", "\"inclusionRHS\" after \"inclusionLHS\"", "FILE#NAME"]),
     ("bad-abort-only", &["A.hoa", "only automaton was aborted"]),

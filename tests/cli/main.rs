@@ -16,6 +16,7 @@ mod hostile;
 mod inspect;
 mod meaning;
 mod memory;
+mod nested;
 mod notes;
 mod outputs;
 mod questions;

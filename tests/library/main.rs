@@ -7,6 +7,7 @@ mod differential;
 mod formats;
 mod formats_output;
 mod incremental;
+mod nested;
 mod questions;
 mod readers;
 mod reference;

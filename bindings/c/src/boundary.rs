@@ -73,6 +73,7 @@ const SPELLINGS: &[[&str; 2]] = &[
     ["--dead-ends ignore", "dead_ends = INCL_IGNORE in incl_options"],
     ["--dead-ends stutter", "dead_ends = INCL_STUTTER in incl_options"],
     ["--union", "is_union = 1 in incl_options"],
+    ["--finite", "is_finite = 1 in incl_options"],
     ["--infinite", "is_infinite = 1 in incl_options"],
     ["spot:", "incl_automaton_formula(formula, \"spot\", &out)"],
     ["spin:", "incl_automaton_formula(formula, \"spin\", &out)"],

@@ -84,6 +84,53 @@ pub unsafe extern "C" fn incl_builder_add_edge(
     })
 }
 
+/// Adds `mark_count` marks to a state, and so to all edges that leave it. Over finite words, mark 0 makes it final.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn incl_builder_mark_state(
+    builder: Option<&mut Builder>,
+    state: u32,
+    marks: *const u32,
+    mark_count: usize,
+) -> Status {
+    // SAFETY: the header's contract.
+    status(|| Ok(given(builder)?.inner.mark_state(state, unsafe { items_at(marks, mark_count) }?)?))
+}
+
+/// Adds a call, which pushes `source`, to an automaton over symbols.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn incl_builder_add_call(
+    builder: Option<&mut Builder>,
+    source: u32,
+    symbol: *const c_char,
+    target: u32,
+    marks: *const u32,
+    mark_count: usize,
+) -> Status {
+    status(|| {
+        // SAFETY: the header's contract.
+        let (builder, symbol, marks) = unsafe { (given(builder)?, text_at(symbol)?, items_at(marks, mark_count)?) };
+        Ok(builder.inner.add_call(source, symbol, target, marks).map(drop)?)
+    })
+}
+
+/// Adds a return, which pops `caller`: the state before the call.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn incl_builder_add_return(
+    builder: Option<&mut Builder>,
+    source: u32,
+    caller: u32,
+    symbol: *const c_char,
+    target: u32,
+    marks: *const u32,
+    mark_count: usize,
+) -> Status {
+    status(|| {
+        // SAFETY: the header's contract.
+        let (builder, symbol, marks) = unsafe { (given(builder)?, text_at(symbol)?, items_at(marks, mark_count)?) };
+        Ok(builder.inner.add_return(source, caller, symbol, target, marks).map(drop)?)
+    })
+}
+
 /// The automaton so far. The builder can go on.
 #[unsafe(no_mangle)]
 pub extern "C" fn incl_builder_build(builder: Option<&Builder>, out: Option<&mut *mut Automaton>) -> Status {

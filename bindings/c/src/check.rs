@@ -3,7 +3,7 @@
 use std::ffi::{CString, c_char, c_int};
 use std::ptr;
 
-use incl::{Decision, Letter, Question, Relation};
+use incl::{Decision, Letter, LetterKind, Question, Relation};
 
 use crate::automaton::Automaton;
 use crate::boundary::{Failure, Status, c_string, given, items_at, made, misuse, status, text_at};
@@ -156,7 +156,7 @@ pub extern "C" fn incl_result_prefix_length(result: Option<&Outcome>) -> usize {
     result.map_or(0, |result| result.prefix_length)
 }
 
-/// The steps of the lasso that are repeated. It is 0 unless the verdict is INCL_NO.
+/// The steps of the lasso that are repeated. It is 0 for a finite word, and unless the verdict is INCL_NO.
 #[unsafe(no_mangle)]
 pub extern "C" fn incl_result_cycle_length(result: Option<&Outcome>) -> usize {
     result.map_or(0, |result| result.steps.len() - result.prefix_length)
@@ -194,6 +194,16 @@ pub extern "C" fn incl_result_step(
         name.into_iter().for_each(|out| *out = step.name.as_ref().map_or(ptr::null(), |name| name.as_ptr()));
         edge.into_iter().for_each(|out| *out = step.edge);
         letter.into_iter().for_each(|out| *out = step.letter_text.as_ptr());
+        Ok(())
+    })
+}
+
+/// What a step does to the depth of the stack: 1 for a call, -1 for a return, and otherwise 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn incl_result_depth_change(result: Option<&Outcome>, index: usize, out: Option<&mut c_int>) -> Status {
+    status(|| {
+        let kind = given(result)?.step(index)?.letter.kind();
+        *given(out)? = c_int::from(kind == LetterKind::Call) - c_int::from(kind == LetterKind::Return);
         Ok(())
     })
 }

@@ -32,6 +32,8 @@ pub struct Options {
     pub is_union: c_int,
     /// Unless it is 0, the automata of an Ultimate script about finite words are read as Buchi automata.
     pub is_infinite: c_int,
+    /// Unless it is 0, the question is about finite words. A counterexample then has no cycle.
+    pub is_finite: c_int,
 }
 
 /// The library's form of `given`, whose names must be valid.
@@ -43,6 +45,7 @@ pub unsafe fn translated(given: Option<&Options>) -> Result<incl::Options, Failu
     // SAFETY: the caller's promise.
     reading.free = unsafe { texts_at(given.free_names, given.free_count) }?;
     (reading.union, reading.infinite) = (given.is_union != 0, given.is_infinite != 0);
+    reading.finite = given.is_finite != 0;
     reading.dead_ends = match given.dead_ends {
         number if number == DeadEnds::InclUnchosen as c_int => None,
         number if number == DeadEnds::InclStutter as c_int => Some(incl::DeadEnds::Stutter),

@@ -129,6 +129,30 @@ static void formulas(void) {
     incl_automaton_free(of_spot), incl_automaton_free(of_spin), incl_automaton_free(grouped), incl_automaton_free(valid);
 }
 
+static void nested_and_finite_words(void) {
+    const uint32_t final[] = {0};
+    incl_builder *builder = NULL;
+    incl_automaton *program = NULL;
+    incl_result *result = NULL;
+    int call = 0, back = 0;
+    OK(incl_builder_over_symbols(&builder));
+    for (int state = 0; state < 3; state++) OK(incl_builder_add_state(builder, NULL, NULL));
+    OK(incl_builder_add_initial(builder, 0));
+    OK(incl_builder_mark_state(builder, 2, final, 1));
+    OK(incl_builder_add_call(builder, 0, "f", 1, NULL, 0));
+    OK(incl_builder_add_return(builder, 1, 0, "f", 2, NULL, 0));
+    assert(incl_builder_add_return(builder, 1, 3, "f", 2, NULL, 0) == INCL_INVALID);
+    OK(incl_builder_build(builder, &program));
+    OK(incl_check(INCL_EMPTY, program, NULL, 0, 1, NULL, &result));
+    assert(verdict_of(result) == INCL_YES);
+    OK(incl_check_with(INCL_EMPTY, program, NULL, 0, &(incl_options){.is_finite = 1}, NULL, &result));
+    assert(!strcmp(incl_result_text(result), "f<; >f") && incl_result_cycle_length(result) == 0);
+    OK(incl_result_depth_change(result, 0, &call));
+    OK(incl_result_depth_change(result, 1, &back));
+    assert(call == 1 && back == -1 && incl_result_depth_change(result, 2, &call) == INCL_MISUSE);
+    incl_result_free(result), incl_automaton_free(program), incl_builder_free(builder);
+}
+
 static void building(void) {
     const char *names[] = {"p", "q"}, *name = "", *letter = NULL;
     const uint32_t marks[] = {1};
@@ -271,6 +295,7 @@ int main(int count, char **arguments) {
     readings();
     formulas();
     building();
+    nested_and_finite_words();
     errors();
     sessions();
     unfinished_answers();

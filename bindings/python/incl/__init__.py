@@ -27,7 +27,7 @@ from incl._lazy import LazyAutomaton, LazyModule
 from incl._native import VERSION as _VERSION
 from incl._questions import Options, check, disjoint, empty, equiv, universal, verify
 from incl._requirements import Finding, requirements
-from incl._result import Counterexample, Explanation, Result, Step, Word
+from incl._result import Call, Counterexample, Explanation, Result, Return, Step, Word
 
 __version__ = _VERSION
 
@@ -35,6 +35,7 @@ __all__ = [
     "Ambiguous",
     "Automaton",
     "Builder",
+    "Call",
     "Counterexample",
     "Edge",
     "Error",
@@ -49,6 +50,7 @@ __all__ = [
     "Operand",
     "Options",
     "Result",
+    "Return",
     "Step",
     "Undecided",
     "Word",

@@ -184,9 +184,12 @@ def hide(automaton: Operand, *names: str, timeout: float | None = None, memory: 
     return Automaton(finished(native(automaton).hiding(names, options(timeout=timeout, memory=memory))))
 
 
-def accepts(automaton: Operand, word: object, *, timeout: float | None = None, memory: int | None = None) -> bool:
-    """Whether it accepts a `Word`, or a text such as `a & !b; cycle{b}`."""
-    return finished(native(automaton).accepts(str(word), options(timeout=timeout, memory=memory)))
+def accepts(
+    automaton: Operand, word: object, *, finite: bool = False, timeout: float | None = None, memory: int | None = None
+) -> bool:
+    """Whether it accepts a `Word`, or a text such as `a & !b; cycle{b}`. A `finite` text has no cycle."""
+    finite = finite or getattr(word, "cycle", None) == ()
+    return finished(native(automaton).accepts(str(word), options(finite=finite, timeout=timeout, memory=memory)))
 
 
 class Builder:
@@ -199,7 +202,7 @@ class Builder:
         self._inner = _native.Builder(None if propositions is None else list(propositions), condition)
 
     def add_state(self, name: str | None = None, *, initial: bool = False, marks: Iterable[int] = ()) -> int:
-        """Adds a state, and returns its number. Its marks count for every edge that leaves it."""
+        """Adds a state, and returns its number. Its marks count for every edge that leaves it, and 0 makes it final."""
         return self._inner.add_state(name, initial, list(marks))
 
     def add_edge(self, source: int, label: Label, target: int, marks: Iterable[int] = ()) -> int:
@@ -210,6 +213,14 @@ class Builder:
         if self._reads_symbols and not isinstance(label, str):
             raise TypeError("a builder without propositions takes symbols, which are strings")
         return self._inner.add_edge(source, label_text(label), target, list(marks))
+
+    def add_call(self, source: int, symbol: str, target: int, marks: Iterable[int] = ()) -> int:
+        """Adds a call, which pushes `source`, and returns its place among the edges of `source`."""
+        return self._inner.add_call(source, symbol, target, list(marks))
+
+    def add_return(self, source: int, caller: int, symbol: str, target: int, marks: Iterable[int] = ()) -> int:
+        """Adds a return, which pops `caller`: the state before the call. It returns its place as `add_call` does."""
+        return self._inner.add_return(source, caller, symbol, target, list(marks))
 
     def build(self) -> Automaton:
         """The automaton so far. The builder can go on."""

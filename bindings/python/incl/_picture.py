@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 
-from incl._errors import Undecided
+from incl._errors import InputError, Undecided
 
 # A picture is asked for without the user's wish, so it must not keep them waiting.
 SECONDS = 10
 
 
 def svg(dot: Callable[[], str]) -> str | None:
-    """What Graphviz makes of it. If there is none, or it takes too long, a notebook shows text instead."""
+    """What Graphviz makes of it. A notebook shows text if there is none, no picture, or no time for one."""
     import subprocess  # It would double the time of importing `incl`.
 
     try:
         drawn = subprocess.run(["dot", "-Tsvg"], input=dot().encode(), capture_output=True, timeout=SECONDS, check=True)
-    except (OSError, subprocess.SubprocessError, Undecided):
+    except (OSError, subprocess.SubprocessError, InputError, Undecided):
         return None
     text = drawn.stdout.decode()
     return text[text.find("<svg") :]

@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
     - `dead_ends` says whether a run that stops repeats its last letter, or does not count.
     - `union` says that each run of a system needs to meet only one of several properties.
     - `infinite` reads the automata of an Ultimate script about finite words as Büchi automata.
+    - `finite` asks about finite words.
     """
 
     timeout: float | None
@@ -35,6 +36,7 @@ class Options(TypedDict, total=False):
     dead_ends: Literal["stutter", "ignore"] | None
     union: bool
     infinite: bool
+    finite: bool
 
 
 def check(

@@ -11,12 +11,37 @@ from incl._automaton import Operand, native
 from incl._errors import Undecided
 from incl._task import finished, options
 
-Letter: TypeAlias = str | Mapping[str, bool]
+
+@dataclass(frozen=True)
+class Call:
+    """A letter of a nested word that pushes."""
+
+    symbol: str
+
+
+@dataclass(frozen=True)
+class Return:
+    """A letter of a nested word that pops."""
+
+    symbol: str
+
+
+Letter: TypeAlias = str | Mapping[str, bool] | Call | Return
+
+
+def _letter(serialized: str | Mapping[str, bool] | list[str]) -> Letter:
+    if not isinstance(serialized, list):
+        return serialized
+    kind, symbol = serialized
+    return Call(symbol) if kind == "call" else Return(symbol)
 
 
 @dataclass(frozen=True)
 class Word:
-    """An infinite word. A letter is a symbol, or maps each proposition to its value. `str` gives Spot's syntax."""
+    """A word, which is finite if its cycle is empty. `str` gives Spot's syntax.
+
+    A letter is a symbol, a `Call` or a `Return`, or maps each proposition to its value.
+    """
 
     prefix: tuple[Letter, ...]
     cycle: tuple[Letter, ...]
@@ -42,8 +67,9 @@ class Step:
 class Explanation:
     """Why an automaton rejects a counterexample.
 
-    `kind` is `dies`, `stops_accepting`, `no_initial_state`, `violated` (a formula) or `branch_fails` (an alternating
-    automaton). `reached` has the states that it can be in before each step, of which a large set lists a few dozen.
+    `kind` is `dies`, `stops_accepting`, `no_initial_state`, `not_final` (a finite word), `violated` (a formula) or
+    `branch_fails` (an alternating automaton). `reached` has the states that it can be in before each step, of which a
+    large set lists a few dozen.
     """
 
     kind: str
@@ -51,7 +77,7 @@ class Explanation:
     step: int | None = None
     """The step, from 1, at which the last runs die, or at which `part` has the wrong value."""
     states: tuple[int, ...] = ()
-    """Where the last runs die, or the states that runs visit for ever."""
+    """Where the last runs die or end, or the states that runs visit for ever."""
     marks: tuple[int, ...] = ()
     """The marks that runs see for ever."""
     part: str | None = None
@@ -83,7 +109,7 @@ class Counterexample:
     def word(self) -> Word:
         """The word."""
         word = self._fields["word"]
-        return Word(tuple(word["prefix"]), tuple(word["cycle"]), self._lasso.word())
+        return Word(tuple(map(_letter, word["prefix"])), tuple(map(_letter, word["cycle"])), self._lasso.word())
 
     @cached_property
     def prefix(self) -> tuple[Step, ...]:
@@ -102,7 +128,13 @@ class Counterexample:
 
     def _steps(self, steps: list[dict[str, Any]], start: int, takes_edges: bool) -> tuple[Step, ...]:
         return tuple(
-            Step(state, step["name"], step["edge"] if takes_edges else None, step["letter"], tuple(step["marks"]))
+            Step(
+                state,
+                step["name"],
+                step["edge"] if takes_edges else None,
+                _letter(step["letter"]),
+                tuple(step["marks"]),
+            )
             for state, step in zip(self._states[start:], steps, strict=False)
         )
 

@@ -197,7 +197,8 @@ impl Automaton {
     }
 
     fn accepts(&self, py: Python, word: String, options: &Options) -> PyResult<Py<PyAny>> {
-        self.start(py, options, move |automaton, budget| incl::accepts(automaton, &word, budget))
+        let accepts = if options.of_check.reading.finite { incl::accepts_finite } else { incl::accepts };
+        self.start(py, options, move |automaton, budget| accepts(automaton, &word, budget))
     }
 
     fn complement(&self, py: Python, options: &Options) -> PyResult<Py<PyAny>> {
@@ -268,6 +269,14 @@ impl Builder {
     fn add_edge(&mut self, source: u32, label: &str, target: u32, marks: Vec<u32>) -> PyResult<usize> {
         let label = label_of(label, self.reads_symbols).map_err(exception)?;
         self.inner.add_labelled_edge(source, &label, target, &marks).map_err(exception)
+    }
+
+    fn add_call(&mut self, source: u32, symbol: &str, target: u32, marks: Vec<u32>) -> PyResult<usize> {
+        self.inner.add_call(source, symbol, target, &marks).map_err(exception)
+    }
+
+    fn add_return(&mut self, source: u32, caller: u32, symbol: &str, target: u32, marks: Vec<u32>) -> PyResult<usize> {
+        self.inner.add_return(source, caller, symbol, target, &marks).map_err(exception)
     }
 
     fn build(&self) -> PyResult<Automaton> {

@@ -17,6 +17,7 @@ const SPELLINGS: &[[&str; 2]] = &[
     ["--dead-ends ignore", "dead_ends=\"ignore\""],
     ["--dead-ends stutter", "dead_ends=\"stutter\""],
     ["--union", "union=True"],
+    ["--finite", "finite=True"],
     ["--infinite", "infinite=True"],
     ["`empty`", "incl.empty(a, assume=[...])"],
     ["spot:", "incl.ltl(formula, \"spot\")"],

@@ -20,7 +20,7 @@ impl Options {
     #[new]
     #[pyo3(signature = (
         is_main_thread, /, *, timeout = None, memory = None, threads = None, certificate = false,
-        free = Vec::new(), dead_ends = None, union = false, infinite = false
+        free = Vec::new(), dead_ends = None, union = false, infinite = false, finite = false
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python names them")]
     fn new(
@@ -33,11 +33,12 @@ impl Options {
         dead_ends: Option<&str>,
         union: bool,
         infinite: bool,
+        finite: bool,
     ) -> PyResult<Self> {
         let mut of_check = incl::Options::default();
         (of_check.threads, of_check.certificate) = (threads, certificate);
         let reading = &mut of_check.reading;
-        (reading.free, reading.union, reading.infinite) = (free, union, infinite);
+        (reading.free, reading.union, reading.infinite, reading.finite) = (free, union, infinite, finite);
         reading.dead_ends = serde_json::from_value(dead_ends.into())
             .map_err(|error| PyValueError::new_err(format!("dead_ends: {error}")))?;
         let timeout = amount(timeout, "the timeout must be a number of seconds")?;

@@ -232,6 +232,33 @@ class Readings(unittest.TestCase):
         self.assertIn("infinite=True", self.refusal(one, one))
         self.assertTrue(incl.check(one, one, infinite=True))
 
+    def test_finite_words_end_in_a_final_state(self):
+        builder = incl.Builder()
+        builder.add_edge(builder.add_state(initial=True), "a", builder.add_state(marks=[0]))
+        one, nothing = builder.build(), incl.Builder().build()
+        self.assertTrue(incl.empty(one))
+        found = incl.check(one, nothing, finite=True).counterexample
+        self.assertEqual((found.word.prefix, found.word.cycle, found.cycle), (("a",), (), ()))
+        self.assertTrue(incl.accepts(one, found.word))
+        self.assertFalse(incl.accepts(one, "", finite=True))
+        self.assertRegex(self.refusal(incl.parse(SCRIPT), one), r"\bfinite=True")
+
+    def test_a_nested_lasso_has_calls_and_returns(self):
+        builder = incl.Builder(condition="t")
+        main, body = builder.add_state(initial=True), builder.add_state()
+        builder.add_call(main, "f", body)
+        builder.add_return(body, main, "f", main)
+        program = builder.build()
+        remainder = incl.Incremental(program)
+        found = remainder.check().counterexample
+        self.assertEqual(found.word.cycle, (incl.Call("f"), incl.Return("f")))
+        self.assertEqual([step.letter for step in found.cycle], [incl.Call("f"), incl.Return("f")])
+        self.assertTrue(incl.accepts(program, found.word))
+        self.assertIsNone(found._repr_svg_())
+        remainder.subtract(program)
+        self.assertTrue(remainder.check())
+        self.assertRaisesRegex(incl.InputError, "calls and returns", incl.complement, program)
+
     def test_each_dialect_has_its_grouping(self):
         self.assertTrue(incl.equiv(incl.ltl("a U b U c", "spot"), incl.ltl("a U (b U c)")))
         self.assertTrue(incl.equiv(incl.ltl("a U b U c", "spin"), incl.ltl("(a U b) U c")))

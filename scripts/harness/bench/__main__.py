@@ -23,6 +23,7 @@ from harness.bench import (
     growth,
     inclusion,
     large,
+    nested,
     pairs,
     python,
     reading,
@@ -146,6 +147,12 @@ def _satisfiability(args: Namespace) -> bool:
     return True
 
 
+def _nested(args: Namespace) -> bool:
+    """Checks the corpus `nested`, generated programs with procedures, and the pairs of `armc` as finite words."""
+    nested.run(_setup(args), args.procedures)
+    return True
+
+
 def _large(args: Namespace) -> bool:
     """Measures time and memory on a huge deterministic A and on huge rings, and the witness of a long lasso."""
     large.run(_setup(args), args.size)
@@ -160,7 +167,8 @@ def _shortcuts(args: Namespace) -> bool:
         setup = _setup(args)
         drawn = shortcuts.questions(setup, RESULTS / f"shortcuts-{args.seed}", args.source, args.seed, args.count)
         asked = [question for question in drawn if args.match in question.name]
-        results = save(args.results, shortcuts.measure(setup, asked, args.off or setup.incl.shortcuts()))
+        flat = [name for name in setup.incl.shortcuts() if name not in nested.SHORTCUTS]
+        results = save(args.results, shortcuts.measure(setup, asked, args.off or flat))
     shortcuts.print_report(results)
     return True
 
@@ -313,6 +321,9 @@ def parser() -> ArgumentParser:
     sub.add_argument("--every", type=_positive, default=1, metavar="N", help="take every Nth formula (default: 1)")
     sub.add_argument("--match", default="", metavar="TEXT", help="take only the formulas with TEXT in their path")
     sub.add_argument("--spot-timeout", type=float, default=0.5, metavar="SECONDS", help="default: %(default)s")
+
+    sub = command(_nested, timeout=90, repeat=3)
+    sub.add_argument("--procedures", type=_positive, default=1000, metavar="N", help="and 10 N (default: 1000)")
 
     sub = command(_large, timeout=120)
     sub.add_argument("--size", type=_positive, default=10**7, metavar="N", help="edges or states (default: 10000000)")

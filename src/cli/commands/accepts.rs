@@ -17,6 +17,8 @@ and the word is accepted if some word that fits it is.
 Examples:
   incl accepts A.hoa 'a & !b; cycle{!a & b; a & b}'
   incl accepts program.ba 'init; cycle{\"x > 0\"; step}'
+  incl accepts program.ats 'init; cycle{f<; step; >f}'
+  incl accepts --finite trace.ba 'lock; unlock'
   incl --json A.hoa B.hoa | jq -r .counterexample.word | incl accepts B.hoa -";
 
 #[derive(Debug, clap::Args)]
@@ -27,6 +29,9 @@ pub struct Args {
     a: PathBuf,
     /// The lasso, in the syntax of counterexamples; `-` is standard input
     word: String,
+    /// The word is finite, as `a; b` is, and must end in a final state
+    #[arg(long)]
+    finite: bool,
     #[command(flatten)]
     reporting: Reporting,
     #[command(flatten)]
@@ -36,7 +41,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     args.reporting.give(args.resources.start(Options::default(), args.reporting.quiet), |job| {
         let (word, a) = (word(args, &job.budget)?, &Loading::One.load_only(&args.a, job)?[0]);
-        let is_accepted = job.time("membership", |budget| incl::accepts(a, &word, budget))?;
+        let accepts = if args.finite { incl::accepts_finite } else { incl::accepts };
+        let is_accepted = job.time("membership", |budget| accepts(a, &word, budget))?;
         Ok(if is_accepted { Answer::new("accepted", Status::Yes) } else { Answer::new("rejected", Status::No) })
     })
 }

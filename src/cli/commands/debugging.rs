@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use incl::Question;
+use incl::{Automaton, Question};
 
 use crate::cli::process::files;
 use crate::cli::render::{Account, Accounts, Answer, Side};
-use crate::cli::{Job, Result};
+use crate::cli::{Failure, Job, Result};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Debugging")]
@@ -25,6 +25,14 @@ pub struct Debugging {
 impl Debugging {
     pub fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
         self.dot.iter().chain(&self.lasso_hoa)
+    }
+
+    /// Refuses the files whatever the answer will be, if they could not show its word.
+    pub fn refuse_unwritable<'a>(&self, mut operands: impl Iterator<Item = &'a Automaton>, job: &Job) -> Result<()> {
+        let is_unwritable =
+            self.outputs().next().is_some() && (job.options.reading.finite || operands.any(Automaton::is_nested));
+        let cause = "--dot and --lasso-hoa take neither finite nor nested words; --explain and --json show those";
+        if is_unwritable { Err(Failure::usage(cause)) } else { Ok(()) }
     }
 
     /// Writes the files, and gives what `--explain` adds to the `answer`.

@@ -223,6 +223,9 @@ pub struct Method {
     /// Read an Ultimate script about finite words as one about infinite words
     #[arg(long)]
     infinite: bool,
+    /// Ask about finite words, which end in a final state
+    #[arg(long, conflicts_with = "infinite")]
+    finite: bool,
     #[command(flatten)]
     construction: Construction,
     /// Use the complement, the product and the search alone
@@ -267,8 +270,8 @@ impl Method {
         }
         options.disabled.clone_from(&self.disable);
         options.preferred = self.prefer;
-        let Method { dead_ends, union, infinite, .. } = *self;
-        options.reading = Reading { free: listed_names(&self.free), dead_ends, union, infinite };
+        let Method { dead_ends, union, infinite, finite, .. } = *self;
+        options.reading = Reading { free: listed_names(&self.free), dead_ends, union, infinite, finite };
         Ok(if self.no_shortcuts { options.without_shortcuts() } else { options })
     }
 }

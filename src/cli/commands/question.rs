@@ -22,6 +22,7 @@ const EXAMPLES: &str = "\
   ltl2tgba -F formulas.ltl | incl check --each - property.hoa
   incl check --explain --dot why.dot A.hoa B.hoa
   incl check --certificate proof.gz A.hoa B.hoa && incl-verify proof.gz A.hoa B.hoa
+  incl check --finite traces.ats#program traces.ats#proof
   incl equiv 'ltl:a W b' 'ltl:(a U b) | G a'
   incl equiv --zip before.hoa after.hoa
   autfilt --small A.hoa | incl equiv --explain A.hoa -
@@ -106,13 +107,14 @@ pub fn run(named: Option<Relation>, matches: &ArgMatches) -> Result<Status> {
 impl Args {
     /// The first operands are the `row` of a stream, if there is one. The others are `loaded`, and then the assumptions.
     fn answer(&self, row: &[Automaton], loaded: &[Loaded], job: &mut Job) -> Result<Answer> {
+        self.debugging.refuse_unwritable(loaded.iter().flat_map(|operand| &operand.members), job)?;
         let (operands, assumptions) = loaded.split_at(loaded.len() - self.assume.len());
         let sides = Sides::new(self.named, row.chunks(1).chain(operands.iter().map(|operand| &operand.members[..])))?;
         let sides = sides.qualified(&self.hide, assumptions);
         let mut answer = self.evidence.back(sides.ask(job)?, operands, job)?;
         answer.accounts = self.debugging.examine(&sides.question, &answer, job)?;
         if self.reporting.takes_notes() {
-            let notes = sides.question.notes(answer.status == Status::Yes, &job.budget);
+            let notes = sides.question.notes(answer.status == Status::Yes, &job.options, &job.budget);
             answer.notes = notes.iter().map(ToString::to_string).collect();
         }
         Ok(answer)

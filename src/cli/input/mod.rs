@@ -48,6 +48,7 @@ impl Loaded {
     /// Fails if the checker could not read the file of this operand.
     pub fn require_checkable(&self) -> Result<()> {
         let obstacle = match self.members[0].syntax() {
+            _ if self.members[0].is_nested() => "the checker does not take nested words",
             _ if self.is_chosen => {
                 "the checker reads only whole files; `incl convert --to hoa` writes this automaton to one"
             }

@@ -52,6 +52,10 @@ fn drawn(
     budget: &Budget,
 ) -> Result<String, Error> {
     budget.report_stage("draw");
+    union.iter().chain([&a]).try_for_each(|operand| operand.0.refuse_nested())?;
+    if counterexample.word.is_finite() || counterexample.word.is_nested() {
+        return Err(Error::input(None, "a finite or nested word cannot be drawn"));
+    }
     let meter = &mut Meter::new(budget);
     let NumberedWord { letters, word } = NumberedWord::of(&counterexample.word.0, meter)?;
     let union = union.iter().map(|b| as_in_word(b, &letters, meter)).collect::<Result<Vec<_>, _>>()?;

@@ -23,6 +23,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<(Explicit, Opti
         colours: Vec::new(),
         further_targets: Vec::new(),
         stop_labels: Vec::new(),
+        marked_states: Some(Vec::new()),
     };
     while scanner.eat_keyword("State:")? {
         body.state(scanner)?;
@@ -30,7 +31,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<(Explicit, Opti
     if !scanner.eat_keyword("--END--")? {
         return Err(unfinished(scanner));
     }
-    let Body { header, graph, marks, mut names, mut numbering, further_targets, stop_labels, .. } = body;
+    let Body { header, graph, marks, mut names, mut numbering, further_targets, stop_labels, marked_states, .. } = body;
     let branching = numbering.branching(header.starts, &graph.initial, &further_targets, scanner.meter)?;
     let (graph, numbers) = numbering.finish(graph, scanner.meter)?;
     names.numbers = numbers;
@@ -43,6 +44,7 @@ pub fn read(scanner: &mut Scanner, mut header: Header) -> Result<(Explicit, Opti
         tela: header.condition.apply(graph, marks, scanner.meter)?,
         names,
         stop_labels,
+        marked_states,
     };
     Ok((automaton, branching))
 }
@@ -69,6 +71,7 @@ struct Body<'a> {
     /// The targets of universal edges but the first, each after the place of its edge.
     further_targets: Vec<(usize, u32)>,
     stop_labels: Vec<(StateId, LabelId)>,
+    marked_states: Option<Vec<StateId>>,
 }
 
 /// Where the edges of one state get their labels.
@@ -93,6 +96,10 @@ impl<'a> Body<'a> {
             self.names.set_name(state, &name);
         }
         let marks = self.marks(scanner, UNMARKED)?;
+        if let Some(marked) = self.marked_states.as_mut().filter(|_| marks != UNMARKED && self.marks.contains(marks, 0))
+        {
+            marked.push(state);
+        }
         let labelling = match (label, scanner.peek()?) {
             (Some(label), _) => Labelling::State(label),
             (None, b'0'..=b'9') => Labelling::Implicit,
@@ -141,7 +148,13 @@ impl<'a> Body<'a> {
             let target = scanner.number("the number of the target state")?;
             check_state("target state", target, self.header.states, offset)?;
             let marks = match scanner.peek()? {
-                b'{' => self.marks(scanner, state_marks)?,
+                b'{' => {
+                    let marks = self.marks(scanner, state_marks)?;
+                    if marks != state_marks {
+                        self.marked_states = None;
+                    }
+                    marks
+                }
                 b'&' => self.read_further_targets(scanner).and_then(|()| self.marks(scanner, state_marks))?,
                 _ => state_marks,
             };

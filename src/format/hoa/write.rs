@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::acc_name::acc_name;
 use super::label_text::{LabelText, push_number};
-use crate::automaton::{Colour, Explicit, Labels, UNMARKED};
+use crate::automaton::{ACCEPTING, Colour, Explicit, Labels, UNMARKED};
 
 /// Bytes that are gathered before each write.
 const BUFFER: usize = 1 << 16;
@@ -24,7 +24,13 @@ pub fn write(automaton: &Explicit, labels: &Labels, out: &mut dyn Write) -> io::
         if let Some(name) = automaton.names.name(state) {
             push_string(&mut buffer, name);
         }
-        let state_marks = graph.edges(state).first().filter(|_| on_states).map_or(UNMARKED, |edge| edge.marks);
+        // A state without edges keeps its mark, which makes it final over finite words.
+        let is_final = || automaton.marked_states.as_ref().is_some_and(|marked| marked.binary_search(&state).is_ok());
+        let state_marks = match graph.edges(state).first() {
+            Some(edge) if on_states => edge.marks,
+            None if on_states && is_final() => ACCEPTING,
+            _ => UNMARKED,
+        };
         end_line(&mut buffer, sets.get(state_marks), out)?;
         for edge in graph.edges(state) {
             buffer.push(b'[');

@@ -5,8 +5,11 @@ mod parse;
 
 use std::fmt::{self, Write};
 
-use crate::automaton::{Letter, Word};
-pub(crate) use parse::parse_word;
+use crate::automaton::{Letter, LetterKind, Word};
+pub(crate) use parse::{Written, parse_word};
+
+/// The finite word without a letter. A name like it would be in quotes.
+const EMPTY_WORD: &str = "ε";
 
 /// Words that Spot's formula parser does not take for propositions.
 const KEYWORDS: [&str; 5] = ["true", "false", "xor", "first_match", "cycle"];
@@ -41,14 +44,16 @@ fn write_name(f: &mut fmt::Formatter<'_>, name: &str, plain: bool) -> fmt::Resul
     f.write_char('"')
 }
 
-/// The symbol, or the value of every proposition, as in `a & !b`. Without propositions it is `1`.
+/// The symbol, or the value of every proposition, as in `a & !b`. Without propositions it is `1`. A call is `c<`, and a return `>r`.
 ///
 /// Names that are not plain words are put in double quotes. Spot has no escape for control characters, so they are
 /// written as they are. The exception is a line feed, which Spot cannot read in any form: it becomes `\u{a}`.
 impl fmt::Display for Letter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(symbol) = self.symbol() {
-            return write_name(f, symbol, is_plain_symbol(symbol));
+            f.write_str(if self.kind() == LetterKind::Return { ">" } else { "" })?;
+            write_name(f, symbol, is_plain_symbol(symbol))?;
+            return f.write_str(if self.kind() == LetterKind::Call { "<" } else { "" });
         }
         let mut separator = "";
         for (name, value) in self.propositions() {
@@ -60,9 +65,13 @@ impl fmt::Display for Letter {
     }
 }
 
-/// The syntax that `autfilt --accept-word` takes, as in `a & !b; cycle{!a & b; a & b}`.
+/// The syntax that `autfilt --accept-word` takes, as in `a & !b; cycle{!a & b; a & b}`. A finite word is `a; b`, or `ε`.
 impl fmt::Display for Word {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_finite() {
+            let Some((first, rest)) = self.prefix().split_first() else { return f.write_str(EMPTY_WORD) };
+            return write!(f, "{first}").and_then(|()| rest.iter().try_for_each(|letter| write!(f, "; {letter}")));
+        }
         self.prefix().iter().try_for_each(|letter| write!(f, "{letter}; "))?;
         let mut separator = "cycle{";
         for letter in self.cycle() {

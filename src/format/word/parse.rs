@@ -1,10 +1,10 @@
-//! Reading a lasso. Over propositions a letter is any Boolean formula.
+//! Reading a lasso or a finite word. Over propositions a letter is any Boolean formula.
 
 use foldhash::HashMap;
 
-use super::KEYWORDS;
+use super::{EMPTY_WORD, KEYWORDS};
 use crate::automaton::typed::Label;
-use crate::automaton::{Lasso, Literal, Vocabulary};
+use crate::automaton::{Lasso, LetterKind, Literal, Vocabulary};
 use crate::base::budget::Meter;
 use crate::base::error::Error;
 use crate::base::ids::LabelId;
@@ -13,25 +13,33 @@ use crate::format::formula::{self, Kind, LETTER, Scanner, Word};
 use crate::format::labels::LabelTable;
 use crate::format::names::as_bit;
 
-/// Reads `text` as a word for an automaton over `known`. The vocabulary of the word extends that: it gives the
-/// known propositions or symbols the same numbers, and those that are new the next ones.
+/// A word as a user wrote it.
+pub(crate) struct Written {
+    /// It gives the known propositions or symbols their numbers, and those that are new the next ones.
+    pub vocabulary: Vocabulary,
+    pub word: Lasso<LabelId>,
+    /// That of each letter, if they are symbols.
+    pub kinds: Vec<LetterKind>,
+}
+
+/// Reads `text` as a word for an automaton over `known`, which [is nested](crate::Automaton::is_nested) or not.
 pub(crate) fn parse_word(
     text: &str,
     known: &Vocabulary,
+    is_nested: bool,
+    is_finite: bool,
     meter: &mut Meter,
-) -> Result<(Vocabulary, Lasso<LabelId>), Error> {
+) -> Result<Written, Error> {
     let (Vocabulary::Propositions { names, .. } | Vocabulary::Symbols(names)) = known;
-    let (table, letters, has_symbols) =
-        (LabelTable::default(), HashMap::default(), matches!(known, Vocabulary::Symbols(_)));
-    let mut reader =
-        Reader { scanner: Scanner::new(text, &LETTER, "word"), has_symbols, declared: names.len(), table, letters };
+    let (scanner, has_symbols) = (Scanner::new(text, &LETTER, "word"), matches!(known, Vocabulary::Symbols(_)));
+    let (table, letters, kinds) = Default::default();
+    let mut reader = Reader { scanner, has_symbols, is_nested, declared: names.len(), table, letters, kinds };
     names.iter().try_for_each(|name| meter.tick(20).and_then(|()| reader.table.names.declare(name).map(drop)))?;
-    let word = reader.lasso(meter).map_err(|fault| fault.into_error("word", text))?;
-    let table = reader.table;
-    Ok((
-        if has_symbols { Vocabulary::Symbols(table.names.into_list(meter)?) } else { table.into_vocabulary(meter)? },
-        word,
-    ))
+    let word = if is_finite { reader.finite(meter) } else { reader.lasso(meter) };
+    let (word, Reader { table, kinds, .. }) = (word.map_err(|fault| fault.into_error("word", text))?, reader);
+    let vocabulary =
+        if has_symbols { Vocabulary::Symbols(table.names.into_list(meter)?) } else { table.into_vocabulary(meter)? };
+    Ok(Written { vocabulary, word, kinds })
 }
 
 /// Reads `text` as one letter, in which every word is a name.
@@ -51,14 +59,34 @@ pub(super) fn parse_label(text: &str, meter: &mut Meter) -> Result<Label, Fault>
 struct Reader<'a> {
     scanner: Scanner<'a>,
     has_symbols: bool,
+    is_nested: bool,
     /// So many of the names are the automaton's.
     declared: usize,
     table: LabelTable,
     /// Letters that are written alike get one number.
     letters: HashMap<&'a str, LabelId>,
+    kinds: Vec<LetterKind>,
 }
 
 impl Reader<'_> {
+    fn finite(&mut self, meter: &mut Meter) -> Result<Lasso<LabelId>, Fault> {
+        let mut word = Lasso { prefix: Vec::new(), cycle: Vec::new() };
+        if self.scanner.rest().trim_end() == EMPTY_WORD {
+            return Ok(word);
+        }
+        while !self.scanner.rest().is_empty() {
+            let start = self.scanner.at;
+            if self.opens_cycle() {
+                return Err(Fault::at(start, "a finite word has no cycle"));
+            }
+            word.prefix.push(self.letter(meter)?);
+            if !self.scanner.take(&[";"]) && !self.scanner.rest().is_empty() {
+                return Err(self.scanner.expected_after_formula("`;` after the letter"));
+            }
+        }
+        Ok(word)
+    }
+
     fn lasso(&mut self, meter: &mut Meter) -> Result<Lasso<LabelId>, Fault> {
         let mut word = Lasso { prefix: Vec::new(), cycle: Vec::new() };
         while !self.opens_cycle() {
@@ -90,7 +118,8 @@ impl Reader<'_> {
     fn letter(&mut self, meter: &mut Meter) -> Result<LabelId, Fault> {
         if self.has_symbols {
             meter.tick(20)?;
-            let symbol = self.scanner.quoted()?.map_or_else(|| self.bare_symbol(), Ok)?;
+            let (kind, symbol) = self.symbol()?;
+            self.kinds.push(kind);
             return Ok(LabelId::from_raw(self.table.names.declare(&symbol)?));
         }
         let (rest, start) = (self.scanner.rest(), self.scanner.at);
@@ -104,11 +133,40 @@ impl Reader<'_> {
         Ok(*self.letters.entry(written).or_insert(letter))
     }
 
-    fn bare_symbol(&mut self) -> Result<String, Fault> {
-        let symbol =
-            self.scanner.rest().split(|c: char| c.is_whitespace() || ";{}\"".contains(c)).next().unwrap_or_default();
-        self.scanner.at += symbol.len();
-        if symbol.is_empty() { Err(self.scanner.expected("a symbol")) } else { Ok(symbol.to_owned()) }
+    /// A symbol, which may have the sign of a call or a return. For an automaton without those, the sign may be part of a name.
+    fn symbol(&mut self) -> Result<(LetterKind, String), Fault> {
+        let bare = |rest: &str| {
+            rest.split(|c: char| c.is_whitespace() || ";{}\"".contains(c)).next().unwrap_or_default().to_owned()
+        };
+        let whole = bare(self.scanner.rest());
+        if !self.is_nested && !whole.is_empty() && (self.table.names.declare(&whole)? as usize) < self.declared {
+            self.scanner.at += whole.len();
+            return Ok((LetterKind::Internal, whole));
+        }
+        let is_return = self.scanner.take(&[">"]);
+        let symbol = match self.scanner.quoted()? {
+            Some(symbol) => symbol,
+            None => {
+                let mut symbol = bare(self.scanner.rest());
+                symbol.truncate(symbol.len() - usize::from(symbol.ends_with('<')));
+                if symbol.is_empty() {
+                    return Err(self.scanner.expected("a symbol"));
+                }
+                self.scanner.at += symbol.len();
+                symbol
+            }
+        };
+        let is_call = !is_return && self.scanner.take(&["<"]);
+        Ok((
+            if is_call {
+                LetterKind::Call
+            } else if is_return {
+                LetterKind::Return
+            } else {
+                LetterKind::Internal
+            },
+            symbol,
+        ))
     }
 
     /// A proposition that the automaton lacks constrains nothing, so a formula that passed for one would be accepted in silence.

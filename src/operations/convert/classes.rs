@@ -74,6 +74,7 @@ fn separator(automaton: &Explicit) -> Result<Explicit, Halt> {
         negated_sets: Vec::new(),
         names: StateNames::default(),
         stop_labels: Vec::new(),
+        marked_states: None,
     })
 }
 

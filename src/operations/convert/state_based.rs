@@ -25,6 +25,7 @@ pub(super) fn in_ba_shape(
         negated_sets: Vec::new(),
         names: if keeps_states { original.names.clone() } else { StateNames::default() },
         stop_labels: Vec::new(),
+        marked_states: None,
     })
 }
 

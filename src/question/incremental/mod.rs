@@ -19,12 +19,16 @@ use crate::base::error::{Error, Halt, shielded};
 use crate::base::options::Options;
 use crate::base::reading::DeadEnds;
 use crate::complement::{difference, nondeterministic, simplify};
+use crate::nested::Kept;
 use crate::product::on_demand::{Fragment, LazyModule};
 use crate::solver::Check;
 use lazy::Lazy;
 use progress::Progress;
+pub(super) use progress::by_sweeps;
 
 const STAGE: &str = "subtract";
+
+const NOT_ON_DEMAND: &str = "this automaton has calls and returns, and a module on demand does not take nested words";
 
 /// A check on known parts may take about ten milliseconds, and so much work for each edge, before the modules are asked for more.
 const FREE_FUEL: u64 = 1 << 22;
@@ -60,6 +64,8 @@ pub struct Incremental {
     /// How many modules over symbols are known to leave no doubt about the question.
     unambiguous: usize,
     scopes: Vec<Scope>,
+    /// Over nested words, the summaries that each module has on A.
+    summaries: Kept,
 }
 
 /// How things stood at a `push`.
@@ -80,8 +86,8 @@ fn plain(operand: &Operand) -> Option<Arc<Explicit>> {
 impl Incremental {
     /// Starts with `a` and no module.
     pub fn new(a: Automaton) -> Self {
-        let (modules, lazy, unambiguous, scopes) = Default::default();
-        Incremental { progress: plain(&a.0).map(Progress::new), a, modules, lazy, unambiguous, scopes }
+        let (modules, lazy, unambiguous, scopes, summaries) = Default::default();
+        Incremental { progress: plain(&a.0).map(Progress::new), a, modules, lazy, unambiguous, scopes, summaries }
     }
 
     /// Adds `module` to the union. It may have any acceptance, and symbols or propositions that are new. The work is
@@ -92,6 +98,9 @@ impl Incremental {
     /// [`Error::Input`] if one of A and `module` reads symbols and the other propositions. Nothing changes then.
     pub fn subtract(&mut self, module: Automaton) -> Result<(), Error> {
         alphabet::refuse_mixed([&self.a.0, &module.0])?;
+        if module.is_nested() && !self.lazy.is_empty() {
+            return Err(Error::input(Some(module.origin()), NOT_ON_DEMAND));
+        }
         self.modules.push(module);
         self.reopen(self.modules.len() - 1);
         Ok(())
@@ -104,7 +113,7 @@ impl Incremental {
     ///
     /// # Errors
     ///
-    /// [`Error::Input`] if A reads propositions. Nothing changes then.
+    /// [`Error::Input`] if A reads propositions, or if an operand is nested. Nothing changes then.
     pub fn subtract_lazy(
         &mut self,
         module: impl LazyModule<State: Send + 'static> + Send + 'static,
@@ -114,6 +123,9 @@ impl Incremental {
                 Some(self.a.origin()),
                 "this reads propositions, and a module on demand reads symbols",
             ));
+        }
+        if let Some(nested) = self.modules.iter().chain([&self.a]).find(|operand| operand.is_nested()) {
+            return Err(Error::input(Some(nested.origin()), NOT_ON_DEMAND));
         }
         let fragment = Fragment::new(module);
         self.subtract(Automaton::of(fragment.known(&mut Meter::new(&Budget::new()))?))?;
@@ -171,6 +183,10 @@ impl Incremental {
     }
 
     fn difference(&mut self, check: &mut Check) -> Result<Explicit, Halt> {
+        self.modules.iter().chain([&self.a]).try_for_each(|operand| operand.0.refuse_nested())?;
+        if check.options.reading.finite {
+            return Err(Error::input(None, "there is no automaton for what is uncovered over finite words").into());
+        }
         if !self.lazy.is_empty() {
             let (rest, _) = self.left_over(check)?;
             for place in 0..self.lazy.len() {
@@ -199,7 +215,9 @@ impl Incremental {
     /// The question about the modules from the place `first` on.
     fn instance(&self, first: usize, options: &Options, meter: &mut Meter) -> Result<Instance, Halt> {
         let question = Question::included(&self.a, &Vec::from_iter(&self.modules[first..]));
-        Instance::new(&Question { is_union: true, ..question }, options, meter)
+        let mut instance = Instance::new(&Question { is_union: true, ..question }, options, meter)?;
+        instance.kept = self.summaries.clone();
+        Ok(instance)
     }
 
     /// Decides whether the modules so far cover A, with the default options and budget.
@@ -213,7 +231,7 @@ impl Incremental {
     /// what was proved until then is kept.
     ///
     /// Nothing is kept once an operand is a formula or a never claim, is alternating, or hides propositions. Subtract what [`reduce`](crate::reduce())
-    /// makes of it instead.
+    /// makes of it instead. Over nested words, the summaries of each module are kept. Over finite words, nothing is.
     ///
     /// A check for a certificate starts afresh. Its B1, B2, … are the modules in the order of their subtraction. There is none
     /// with a module on demand, since the checker reads files.
@@ -223,6 +241,9 @@ impl Incremental {
                 None,
                 "there is no certificate for a module on demand, since the checker reads files",
             ));
+        }
+        if options.reading.finite && !self.lazy.is_empty() {
+            return Err(Error::input(None, "finite words need final states, and a module on demand has none"));
         }
         Decision::reach(Relation::Included, options, budget, |check| {
             let edges: usize = self.modules.iter().chain([&self.a]).map(Automaton::edge_count).sum();
@@ -242,7 +263,7 @@ impl Incremental {
     /// A word that A accepts and the modules reject, as far as they are known.
     fn refute(&mut self, check: &mut Check) -> Result<Option<Refutation>, Halt> {
         let Options { reuse, reading, .. } = check.options;
-        if !reuse || reading.dead_ends == Some(DeadEnds::Stutter) || self.progress.is_none() {
+        if !reuse || reading.finite || reading.dead_ends == Some(DeadEnds::Stutter) || self.progress.is_none() {
             return meaning::answer(&self.instance(0, check.options, &mut check.meter)?, check);
         }
         ambiguity::refuse(

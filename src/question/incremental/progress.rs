@@ -21,7 +21,8 @@ use crate::automaton::{Automaton, Counterexample, EdgeAt, Explicit};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
-use crate::solver::{Check, Placed, Sides};
+use crate::base::options::Shortcut;
+use crate::solver::{Check, Conjunction, Placed, Sides};
 use crate::witness::{self, Candidate, Expectation};
 
 #[derive(Debug, Clone)]
@@ -50,6 +51,25 @@ enum Sweep {
     /// Not until edges near its overlap are retired.
     Done,
     TooHard,
+}
+
+/// [`Shortcut::Sweeps`]: decides a conjunction of A and a union, all nondeterministic, as if each member had been subtracted.
+///
+/// In a program, most loops are covered by one module alone. Sweeps retire those without ever tracking the modules together.
+pub(in crate::question) fn by_sweeps(
+    conjunction: &Conjunction,
+    check: &mut Check,
+) -> Result<Option<Counterexample>, Halt> {
+    let is_worthwhile = conjunction.rejecting.len() > 1 && conjunction.accepting.is_empty();
+    let Some(a) = conjunction.left.filter(|_| is_worthwhile && check.options.takes(Shortcut::Sweeps)) else {
+        return conjunction.counterexample(check);
+    };
+    let mut progress = Progress::new(Arc::clone(a.operand.require_nondeterministic()?));
+    let modules = Vec::from_iter(conjunction.rejecting.iter().map(|member| Automaton(member.operand.clone())));
+    for (place, module) in modules.iter().enumerate() {
+        progress.open(place, Arc::clone(module.0.require_nondeterministic()?));
+    }
+    progress.counterexample(&modules, check)
 }
 
 impl Progress {

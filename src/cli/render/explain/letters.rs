@@ -2,22 +2,32 @@
 
 use std::collections::HashSet;
 
-use incl::{Counterexample, Letter, printable};
+use incl::{Counterexample, Letter, LetterKind, printable};
 
 use super::Side;
+
+/// Deeper calls are indented no further, and have their depth in front.
+const DEEPEST_INDENT: usize = 20;
 
 pub(super) struct Columns<'a> {
     found: &'a Counterexample,
     /// The role and the propositions of the right side, if it has some of those of the letters but not all.
     watched: Option<(&'a str, HashSet<&'a str>)>,
+    /// The calls that are open around each step. A call and its return have the same depth.
+    depths: Vec<usize>,
 }
 
 impl<'a> Columns<'a> {
     pub fn new(found: &'a Counterexample, watching: &'a [Side]) -> Self {
         let names =
             HashSet::from_iter(watching.iter().flat_map(|side| side.automaton.propositions()).map(|name| &name[..]));
-        let is_part = !names.is_empty() && found.cycle[0].letter.propositions().any(|(name, _)| !names.contains(name));
-        Columns { found, watched: is_part.then(|| (&watching[0].role[..1], names)) }
+        let is_part = !names.is_empty() && propositions(found).any(|name| !names.contains(name));
+        let depths = found.prefix.iter().chain(&found.cycle).scan(0usize, |open, step| {
+            let depth = open.saturating_sub((step.letter.kind() == LetterKind::Return).into());
+            *open = depth + usize::from(step.letter.kind() == LetterKind::Call);
+            Some(depth)
+        });
+        Columns { found, watched: is_part.then(|| (&watching[0].role[..1], names)), depths: depths.collect() }
     }
 
     pub fn headings(&self) -> Vec<String> {
@@ -29,8 +39,7 @@ impl<'a> Columns<'a> {
 
     /// Whether some row shows less than its whole letter.
     pub fn are_abridged(&self) -> bool {
-        self.found.cycle[0].letter.propositions().next().is_some()
-            && (self.found.prefix.len() > 1 || self.found.cycle.len() > 1)
+        propositions(self.found).next().is_some() && (self.found.prefix.len() > 1 || self.found.cycle.len() > 1)
     }
 
     /// The cells of the step at `place`, which counts through the prefix and the cycle.
@@ -39,7 +48,13 @@ impl<'a> Columns<'a> {
         let (steps, at) = place.checked_sub(prefix.len()).map_or((prefix, place), |at| (cycle, at));
         let letter = &steps[at].letter;
         if letter.propositions().next().is_none() {
-            return vec![printable(&letter.to_string())];
+            let depth = self.depths[place];
+            let beyond = if depth > DEEPEST_INDENT { format!("({depth}) ") } else { String::new() };
+            return vec![format!(
+                "{}{beyond}{}",
+                "  ".repeat(depth.min(DEEPEST_INDENT)),
+                printable(&letter.to_string())
+            )];
         }
         let shown = if at == 0 { letter.clone() } else { letter.changes_since(&steps[at - 1].letter) };
         match &self.watched {
@@ -49,6 +64,11 @@ impl<'a> Columns<'a> {
             None => vec![cell(&shown)],
         }
     }
+}
+
+/// Those to which each letter gives a value.
+fn propositions(found: &Counterexample) -> impl Iterator<Item = &str> {
+    found.prefix.iter().chain(&found.cycle).take(1).flat_map(|step| step.letter.propositions()).map(|(name, _)| name)
 }
 
 fn cell(part: &Letter) -> String {

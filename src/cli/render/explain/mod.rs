@@ -99,6 +99,7 @@ impl Account {
                     json!({"kind": "stops accepting", "states": set(states, is_symbolic), "marks": marks})
                 }
                 Rejection::Violated { part, step, value, .. } => json!({"kind": "violated", "part": part, "step": step, "value": value}),
+                Rejection::NotFinal { states, .. } => json!({"kind": "not final", "states": set(states, is_symbolic)}),
                 Rejection::BranchFails => json!({"kind": "branch fails"}),
                 _ => json!({"kind": "no initial state"}),
             }),

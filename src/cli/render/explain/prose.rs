@@ -17,6 +17,7 @@ const NOTE_WIDTH: usize = 400;
 const WIDEST_COLUMN: usize = 100;
 
 const ABRIDGED: &str = "(The prefix and the cycle each start with a whole letter. The other steps show what changes.)";
+const ABRIDGED_FINITE: &str = "(The first step has a whole letter. The others show what changes.)";
 
 /// Each paragraph comes after an empty line.
 pub fn write(out: &mut dyn Write, all: &Accounts, found: Option<&Counterexample>, budget: &Budget) -> io::Result<()> {
@@ -28,6 +29,7 @@ pub fn write(out: &mut dyn Write, all: &Accounts, found: Option<&Counterexample>
         writeln!(out)?;
         let why = match run::dead_end(found) {
             Some(state) => format!(": it stops in {state}, which no edge leaves, and then its last letter repeats"),
+            None if found.has_run && found.word.is_finite() => ": it ends in a final state".to_owned(),
             None if found.has_run => format!(": its cycle sees {seen}, which meets its condition"),
             None => String::new(),
         };
@@ -53,13 +55,17 @@ fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budg
     };
     let mut heading =
         cells(["", "step", runner.as_deref().unwrap_or_default(), "marks"].map(String::from), letters.headings());
-    let accounts = Vec::from_iter(all.right.iter().filter(|account| account.side.automaton.is_nondeterministic()));
+    let accounts = Vec::from_iter(
+        all.right
+            .iter()
+            .filter(|account| account.side.automaton.is_nondeterministic() || account.side.automaton.is_nested()),
+    );
     heading.extend(accounts.iter().map(|account| format!("{} can be in", account.side.role)));
     let row = |(place, step): (usize, &Step)| {
         let part = match place {
             _ if place == found.prefix.len() && found.stutters => "stopped",
             _ if place == found.prefix.len() => "cycle",
-            0 => "prefix",
+            0 if !found.word.is_finite() => "prefix",
             _ => "",
         };
         let marks = if step.marks.is_empty() { String::new() } else { numbers(&step.marks) };
@@ -86,7 +92,8 @@ fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budg
         let cells: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
         writeln!(out, "{}", cells.trim_end())?;
     }
-    if letters.are_abridged() { writeln!(out, "{ABRIDGED}") } else { Ok(()) }
+    let legend = if found.word.is_finite() { ABRIDGED_FINITE } else { ABRIDGED };
+    if letters.are_abridged() { writeln!(out, "{legend}") } else { Ok(()) }
 }
 
 fn why_rejected(rejection: &Rejection, found: &Counterexample) -> String {
@@ -103,6 +110,7 @@ fn why_rejected(rejection: &Rejection, found: &Counterexample) -> String {
         Rejection::Violated { part, step, value, .. } => {
             format!("`{}` is {value} at step {step}{}", printable(part), in_later_round(*step, found))
         }
+        Rejection::NotFinal { states, .. } => format!("its runs end in {}, where no state is final", set(states)),
         Rejection::BranchFails => "each of its runs has a branch that dies, or that does not meet its condition".into(),
         _ => "it has no initial state".into(),
     }
