@@ -73,8 +73,8 @@ pub use operations::convert::convert;
 pub use operations::inspect::{Block, Inspection, Scc, inspect};
 pub use product::on_demand::{LazyAutomaton, LazyModule};
 pub use question::{
-    Decision, Finding, Incremental, Note, Outcome, Question, Relation, Requirements, Verdict, accepts, accepts_finite, check,
-    check_lazy, check_with,
+    Decision, Finding, Incremental, Note, Outcome, Question, Relation, Requirements, Verdict, accepts, accepts_finite,
+    check, check_lazy, check_with,
 };
 
 /// Runs the examples of the manual as tests.

@@ -15,11 +15,11 @@ use crate::base::budget::Meter;
 use crate::complement::union::Member;
 
 /// The fuel of the first round is this, about 50 µs, and a few passes over the automata. Each round doubles it.
-const FIRST_FUEL: u64 = 1 << 14;
+pub(super) const FIRST_FUEL: u64 = 1 << 14;
 const FIRST_PASSES: u64 = 8;
 
 /// A preferred shortcut has the first rounds to itself, from one unit of fuel up to this many times the first.
-const HEAD_START: u64 = 32;
+pub(super) const HEAD_START: u64 = 32;
 
 /// An exploration whose backlog has hardly grown in a round is likely to end soon, so it goes on for this many times its fuel.
 pub(super) const EXTRA_TURN: u64 = 2;

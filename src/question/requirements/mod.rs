@@ -14,7 +14,7 @@ use crate::automaton::{Automaton, Counterexample, Operand};
 use crate::base::budget::{Budget, Meter, release_memory};
 use crate::base::error::{Error, Halt, Reason, shielded};
 use crate::base::options::Options;
-use crate::solver::Check;
+use crate::solver::{Check, effective_options};
 
 /// Formulas or automata that are all meant to hold.
 ///
@@ -147,7 +147,7 @@ impl<'a> Requirements<'a> {
                 claim.origin()
             )));
         }
-        let (options, meter) = (&options.effective(), &mut Meter::new(budget));
+        let (options, meter) = (&effective_options(options), &mut Meter::new(budget));
         let instance = shielded(|| {
             let instance = Instance::new(&self.question, options, meter)?;
             ambiguity::refuse(&instance, &options.reading, meter).map(|()| instance)
