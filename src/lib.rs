@@ -24,6 +24,7 @@
 //! | say what an ambiguous question means | [`Reading`] |
 //! | ask about nested or finite words | [`Builder::add_call`], [`Builder::add_return`], [`Reading::finite`] |
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
+//! | combine languages | [`intersect`], [`union`], [`subtract`] |
 //! | make an automaton smaller, or translate a formula | [`reduce()`] |
 //! | see the structure of an automaton | [`inspect()`] |
 
@@ -57,6 +58,8 @@ mod reduce;
 mod solver;
 mod witness;
 
+#[cfg(feature = "serde")]
+pub use automaton::serial::Snapshot;
 pub use automaton::typed::{Condition, Edge, Label, Term};
 pub use automaton::{AlphabetKind, Automaton, Counterexample, Dialect, Letter, LetterKind, Step, Syntax, Word};
 pub use base::budget::{Allocator, Budget, Progress, release_memory};
@@ -69,6 +72,7 @@ pub use complement::simplify::reduce;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
 pub use explain::{Explanation, Rejection, State, States, draw, explain};
 pub use format::{Automata, Builder, Format};
+pub use operations::combine::{intersect, subtract, union};
 pub use operations::convert::convert;
 pub use operations::inspect::{Block, Inspection, Scc, inspect};
 pub use product::on_demand::{LazyAutomaton, LazyModule};

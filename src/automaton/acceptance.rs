@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::Colour;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Atom {
     /// The colour is seen infinitely often.
     Inf(Colour),
@@ -36,6 +37,7 @@ impl Atom {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Op {
     And,
     Or,
@@ -43,6 +45,7 @@ pub(crate) enum Op {
 
 /// One item of the postfix form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Token {
     /// Only ever the whole formula.
     Constant(bool),
@@ -53,6 +56,7 @@ enum Token {
 
 /// Says which runs accept, by the colours that they see infinitely often.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Acceptance(Vec<Token>);
 
 /// Builds a formula from postfix input, and folds constants away.

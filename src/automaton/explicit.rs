@@ -9,6 +9,7 @@ use crate::base::ids::{LabelId, StateId};
 
 /// States and labelled edges under an Emerson-Lei condition, with the names that the input gave them.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Explicit {
     /// What messages call it: usually the path of its file.
     pub origin: String,
@@ -40,6 +41,7 @@ pub enum AlphabetKind {
 
 /// What the letters of an automaton are.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Vocabulary {
     /// Valuations of these propositions. An edge reads a node of `labels`.
     Propositions { names: Vec<String>, labels: Labels },
@@ -49,10 +51,12 @@ pub(crate) enum Vocabulary {
 
 /// What the input calls the states.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct StateNames {
     /// The input's number for each state, or empty where that is the state's own.
     pub numbers: Vec<u32>,
     /// The other direction, once it is needed.
+    #[cfg_attr(feature = "serde", serde(skip))]
     states: OnceLock<HashMap<u32, StateId>>,
     /// All names, end to end.
     text: String,

@@ -12,6 +12,7 @@ id_types! {
 /// The grammar in which a formula is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Dialect {
     /// What the other dialects agree on.
     Ltl,
@@ -56,6 +57,7 @@ impl Dialect {
 
 /// An LTL formula as an operand. What its words mean depends on the names that the other operands declare.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Formula {
     /// What messages call it.
     pub origin: String,
@@ -72,6 +74,7 @@ pub(crate) struct Formula {
 
 /// A place in a file, after so many lines and so many characters of the next.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Place {
     pub file: String,
     pub lines: usize,
@@ -80,6 +83,7 @@ pub(crate) struct Place {
 
 /// One reading of the text of a formula.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Ltl {
     /// Its propositions, in the order of the text.
     pub names: Vec<String>,
@@ -92,6 +96,7 @@ pub(crate) struct Ltl {
 
 /// One operator of a formula.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Part {
     Constant(bool),
     Proposition(u32),
@@ -100,6 +105,7 @@ pub(crate) enum Part {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Unary {
     Not,
     Next,
@@ -114,6 +120,7 @@ pub(crate) enum Unary {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Binary {
     And,
     Or,

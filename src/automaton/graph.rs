@@ -9,6 +9,7 @@ use crate::base::store::Rows;
 
 /// An edge that reads an `L` and leads to a `T`, without its source. Edges order by what they read first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Edge<L = LetterId, T = StateId> {
     pub letter: L,
     pub target: T,
@@ -47,6 +48,7 @@ pub(crate) struct EdgeAt {
 /// States and their edges, in one array. A graph is *sorted* if the edges of each state are in order and
 /// distinct, as they are everywhere after the alphabet stage.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Graph<L = LetterId, T = StateId> {
     pub initial: Vec<T>,
     pub(super) rows: Rows<StateId, Edge<L, T>>,
@@ -61,6 +63,7 @@ const INDEX_DENSITY: usize = 4;
 
 /// A transition-based Emerson-Lei automaton whose edges read an `L`.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Tela<L = LetterId> {
     pub graph: Graph<L>,
     pub marks: MarkSets,

@@ -7,6 +7,7 @@ use super::Letter;
 /// The syntax in which an automaton was read. Of these, only HOA and `.ba` are also written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Syntax {
     /// The Hanoi Omega-Automata format.
     Hoa,
@@ -41,6 +42,7 @@ impl fmt::Display for Syntax {
 
 /// What a file says beside states and edges. An automaton that was built or computed has none of it.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Heading {
     pub name: Option<String>,
     pub syntax: Option<Syntax>,

@@ -5,6 +5,7 @@ use crate::base::ids::{self, LabelId};
 
 /// A proposition or its negation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Literal(u32);
 
 impl Literal {
@@ -23,6 +24,7 @@ impl Literal {
 
 /// One operator of a formula. Operands are earlier nodes, so no evaluation needs to recurse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum LabelNode {
     False,
     /// The conjunction of `Labels::literals(start, end)`; true if there are none. The literals come in any
@@ -38,6 +40,7 @@ pub(crate) enum LabelNode {
 
 /// The formulas of one automaton.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Labels {
     nodes: Vec<LabelNode>,
     literals: Vec<Literal>,

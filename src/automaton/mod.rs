@@ -15,11 +15,12 @@ mod operand;
 pub(crate) mod product;
 mod scc;
 #[cfg(feature = "serde")]
-mod serial;
+pub(crate) mod serial;
 mod slot;
 pub(crate) mod state_set;
 pub(crate) mod typed;
 mod word;
+mod word_kinds;
 
 pub(crate) use acceptance::{Acceptance, AcceptanceStack, Atom, Op};
 pub use explicit::AlphabetKind;

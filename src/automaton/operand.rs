@@ -13,6 +13,7 @@ pub struct Automaton(pub(crate) Operand);
 
 /// The ways to give a language.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Operand {
     Nondeterministic(Arc<Explicit>),
     /// The graph has the first target of each edge.
@@ -26,6 +27,7 @@ pub(crate) enum Operand {
 
 /// What a projection was made from. Counterexamples are confirmed on that.
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Hidden {
     pub original: Operand,
     /// The places of the hidden propositions among those of `original`, in order.
@@ -34,6 +36,7 @@ pub(crate) struct Hidden {
 
 /// The universal branching of an automaton. A run accepts if each of its infinite branches meets the condition.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Branching {
     /// A run starts in all states of one of these. They replace the initial states of the graph.
     pub starts: Vec<Vec<StateId>>,

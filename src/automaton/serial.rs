@@ -1,11 +1,15 @@
-//! Letters and words for serde. They are checked as they are read, since their constructors are.
+//! Letters, words and snapshots for serde. Letters and words are checked as they are read, since their constructors are.
 
 use std::fmt;
 
 use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::Colour;
+use super::marks::MarkSets;
+use super::operand::{Automaton, Operand};
 use super::word::{Letter, LetterKind, Word};
+use crate::base::error::Error;
 
 /// A symbol is a string, and a valuation is a map from names to Booleans. A call is `["call", symbol]`, and a return alike.
 impl Serialize for Letter {
@@ -70,5 +74,40 @@ impl<'de> Deserialize<'de> for Word {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Parts { prefix, cycle } = Parts::<Vec<Letter>>::deserialize(deserializer)?;
         Word::checked(prefix, cycle).map_err(D::Error::custom)
+    }
+}
+
+/// An automaton just as it lies in memory, so that Python can pickle every kind. No file format keeps all of that.
+///
+/// It is no part of the stable API. Its form changes with the version, and nothing is checked as it is read.
+#[doc(hidden)]
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Snapshot(Operand);
+
+impl From<Automaton> for Snapshot {
+    fn from(automaton: Automaton) -> Self {
+        Snapshot(automaton.0)
+    }
+}
+
+impl From<Snapshot> for Automaton {
+    fn from(snapshot: Snapshot) -> Self {
+        Automaton(snapshot.0)
+    }
+}
+
+impl Serialize for MarkSets {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.ids().map(|id| self.get(id)))
+    }
+}
+
+impl<'de> Deserialize<'de> for MarkSets {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut sets = MarkSets::new();
+        for colours in Vec::<Vec<Colour>>::deserialize(deserializer)? {
+            sets.intern(&colours).map_err(|halt| D::Error::custom(Error::from(halt)))?;
+        }
+        Ok(sets)
     }
 }

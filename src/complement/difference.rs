@@ -1,4 +1,4 @@
-//! Builds an automaton for the words of one automaton that another rejects, which is what an incremental check exports.
+//! Builds an automaton for the words of one automaton that another accepts too, or rejects.
 
 use foldhash::HashSet;
 
@@ -21,8 +21,13 @@ pub(crate) fn difference(a: &Explicit, b: &Operand, meter: &mut Meter) -> Result
         symbols.extend(a.symbols().iter().filter(|symbol| !known.contains(symbol)).cloned());
     }
     let (rejected, _) = complemented(&widened, &Options::default(), meter)?;
-    let Lettered { alphabet, right: sides, .. } = alphabet::align(None, &[a, &rejected], Listing::Whole, meter)?;
+    common_part(a, &rejected, Shape::Free, meter)
+}
+
+/// A reduced automaton for the words that the nondeterministic `a` and `b` both accept.
+pub(crate) fn common_part(a: &Explicit, b: &Explicit, shape: Shape, meter: &mut Meter) -> Result<Explicit, Halt> {
+    let Lettered { alphabet, right: sides, .. } = alphabet::align(None, &[a, b], Listing::Whole, meter)?;
     let mut letters = Letters::new(alphabet);
     let (both, _) = intersection(&sides[0], &sides[1], &mut letters, meter)?;
-    letters.automaton(&a.origin, reduce::shrink(&both, Shape::Free, meter)?, meter)
+    letters.automaton(&a.origin, reduce::shrink(&both, shape, meter)?, meter)
 }

@@ -1,4 +1,4 @@
-//! The product of two whole automata, for the postponed strategy.
+//! The product of two whole automata, for the postponed strategy and the operations on languages.
 
 use super::letters::Letters;
 use crate::automaton::product::{JointMarks, PairGraph};

@@ -30,7 +30,7 @@ mod whole;
 pub(crate) use blocks::{Block, Classification};
 pub(crate) use choices::Choices;
 pub use class::SccClass;
-pub(crate) use difference::difference;
+pub(crate) use difference::{common_part, difference};
 pub(crate) use input::Input;
 pub use lazy::{LazyComplement, Macrostate, Transition};
 pub(crate) use modular::{Modular, Scratch, TopLevel};

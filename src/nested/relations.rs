@@ -196,6 +196,7 @@ impl Relations {
         meter: &mut Meter,
     ) -> Result<Vec<Block>, Halt> {
         let (mut blocks, mut touched, mut sums) = (Vec::new(), Vec::new(), vec![(0, 0); self.states.div_ceil(64)]);
+        meter.tick(sums.len() / 4)?;
         for row in self.all.get(x).chunk_by(|x, y| x.source == y.source) {
             let (source, mut work) = (row[0].source, 4);
             let mut rest = self.all.get(next(source));

@@ -137,7 +137,9 @@ impl<'a> Search<'a, '_> {
                     Action::Internal => continuations.push(Parts::Extended(number, step)),
                     Action::Call => {}
                     Action::Return(caller) => {
-                        let calls = automaton.doing(caller, Action::Call).iter().filter(|call| call.target == from);
+                        let calls = automaton.doing(caller, Action::Call);
+                        meter.tick(calls.len())?;
+                        let calls = calls.iter().filter(|call| call.target == from);
                         continuations.extend(calls.map(|call| Parts::Matched { call, inner: number, exit: step }));
                     }
                 }

@@ -1,5 +1,6 @@
-//! The public calls that take one automaton apart or make another of it.
+//! The public calls that take an automaton apart or make another.
 
+pub(crate) mod combine;
 pub(crate) mod contents;
 pub(crate) mod convert;
 pub(crate) mod inspect;

@@ -31,7 +31,7 @@ pub(super) fn counterexample(conjunction: &Conjunction, check: &mut Check) -> Re
     let accepting = [&runner].into_iter().chain(conjunction.accepting.iter().copied());
     let rejecting = conjunction.rejecting.iter().map(|member| (member.operand, false));
     let claims = Vec::from_iter(accepting.map(|operand| (operand, true)).chain(rejecting));
-    let marker = fresh_name(conjunction.named, &mut check.meter)?;
+    let marker = fresh_name(conjunction.named.iter().chain([&runner]), &mut check.meter)?;
     let mut named = check.stage(STAGE, |meter| {
         claims.iter().map(|(operand, _)| ended(operand, &marker, meter)).collect::<Result<Vec<_>, _>>()
     })?;
@@ -65,9 +65,9 @@ pub(super) fn counterexample(conjunction: &Conjunction, check: &mut Check) -> Re
     })
 }
 
-/// A name that no operand has, not even as a hidden one.
-fn fresh_name(operands: &[Operand], meter: &mut Meter) -> Result<String, Halt> {
-    let names = operands.iter().flat_map(|operand| operand.original().alphabet());
+/// A name that no operand has, not even as a hidden one. Only the automaton of all words has the calls that no edge reads.
+fn fresh_name<'a>(operands: impl Iterator<Item = &'a Operand> + Clone, meter: &mut Meter) -> Result<String, Halt> {
+    let names = operands.flat_map(|operand| operand.original().alphabet());
     meter.tick(names.clone().count())?;
     let (taken, mut name) = (HashSet::from_iter(names.filter(|name| name.starts_with("end"))), "end".to_owned());
     while taken.contains(&name) {

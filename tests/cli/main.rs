@@ -7,6 +7,7 @@ mod calls;
 mod cases;
 mod certificates;
 mod collisions;
+mod combine;
 mod command;
 mod complement;
 mod convert;

@@ -59,6 +59,46 @@ fn a_finite_word_has_no_cycle() {
 }
 
 #[test]
+fn the_end_marker_is_no_call_that_a_script_declares() {
+    let folder = folder();
+    folder.write(
+        "flat.ats",
+        "NestedWordAutomaton flat = (callAlphabet = {end}, internalAlphabet = {a}, returnAlphabet = {}, states = {q}, \
+         initialStates = {q}, finalStates = {q}, callTransitions = {}, internalTransitions = {(q a q)}, returnTransitions = {});",
+    );
+    folder.run("universal --finite flat.ats").is(1, "not universal\ncounterexample: end<\n", "");
+}
+
+#[test]
+fn requirements_take_finite_and_nested_words() {
+    let folder = folder();
+    let outcomes = |line: &str| {
+        let outcome = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["outcome"].to_string();
+        String::from_iter(folder.run(&format!("requirements --json {line}")).stdout.lines().map(outcome))
+    };
+    // They share no proposition, but no word has both lengths.
+    let empty = ONCE.replace("\"a\"", "\"b\"").replace("Start: 0", "Start: 1");
+    folder.write("empty.hoa", empty);
+    assert_eq!(outcomes("--finite once.hoa empty.hoa"), r#""conflicts""conflicts""#);
+    assert_eq!(outcomes("--finite --model empty.hoa empty.hoa once.hoa"), r#""holds""fails""#);
+    assert_eq!(outcomes("--model program.ats program.ats never.ats"), r#""holds""fails""#);
+    assert_eq!(outcomes("program.ats program.ats"), r#""follows""follows""#);
+    for line in ["--finite --model empty.hoa once.hoa", "--model program.ats never.ats"] {
+        assert_eq!(folder.run(&format!("requirements --junit report.xml {line}")).status, 1, "{line}");
+    }
+}
+
+#[test]
+fn a_run_that_stops_is_no_dead_end_over_finite_words() {
+    let folder = folder();
+    folder.write("system.hoa", ONCE.replace("1 Inf(0)", "1 t"));
+    folder.run("--finite system.hoa once.hoa").is(1, "not included\ncounterexample: ε\n", "");
+    folder.run("--finite --assume once.hoa system.hoa once.hoa").is(0, "included\n", "");
+    folder.run("--finite --assume twice.ba once.ba twice.ba").is_refused_with("rule out every word");
+    assert!(folder.run("--finite --json once.ba once.ba").json()["notes"].is_null());
+}
+
+#[test]
 fn what_cannot_take_such_words_says_so() {
     let folder = folder();
     folder.write("caller.ats", PROGRAM.replace("(q m r m)", "(q n r m)"));
@@ -72,6 +112,13 @@ fn what_cannot_take_such_words_says_so() {
         ("accepts program.ats c<;c<;cycle{>r}", "returns on an empty stack"),
         ("complement program.ats", "has calls and returns"),
         ("reduce program.ats", "has calls and returns"),
+        ("intersect once.ba program.ats", "has calls and returns"),
+        ("union program.ats once.ba", "has calls and returns"),
+        ("subtract once.ba program.ats", "has calls and returns"),
+        ("program.ats ltl:a", "takes no formula"),
+        ("--hide a program.ats program.ats", "cannot hide"),
+        ("--finite --dead-ends stutter once.ba once.ba", "does not take finite words"),
+        ("requirements --finite once.hoa ltl:a", "a formula speaks of infinite words"),
         ("inspect program.ats", "has calls and returns"),
         ("convert --to hoa program.ats", "has calls and returns"),
         ("--certify program.ats program.ats", "does not take nested words"),

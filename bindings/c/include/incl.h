@@ -100,6 +100,8 @@ typedef struct incl_options {
     int is_union;
     // Unless it is 0, the automata of an Ultimate script about finite words are read as Buchi automata.
     int is_infinite;
+    // Unless it is 0, the question is about finite words. A counterexample then has no cycle.
+    int is_finite;
 } incl_options;
 
 // Gives `edges` each edge that leaves `state` on `symbol`, by incl_edges_add. It returns 0, or else ends the check with
@@ -180,6 +182,29 @@ enum incl_status incl_builder_add_edge(struct incl_builder *builder,
                                        const uint32_t *marks,
                                        size_t mark_count);
 
+// Adds `mark_count` marks to a state, and so to all edges that leave it. Over finite words, mark 0 makes it final.
+enum incl_status incl_builder_mark_state(struct incl_builder *builder,
+                                         uint32_t state,
+                                         const uint32_t *marks,
+                                         size_t mark_count);
+
+// Adds a call, which pushes `source`, to an automaton over symbols.
+enum incl_status incl_builder_add_call(struct incl_builder *builder,
+                                       uint32_t source,
+                                       const char *symbol,
+                                       uint32_t target,
+                                       const uint32_t *marks,
+                                       size_t mark_count);
+
+// Adds a return, which pops `caller`: the state before the call.
+enum incl_status incl_builder_add_return(struct incl_builder *builder,
+                                         uint32_t source,
+                                         uint32_t caller,
+                                         const char *symbol,
+                                         uint32_t target,
+                                         const uint32_t *marks,
+                                         size_t mark_count);
+
 // The automaton so far. The builder can go on.
 enum incl_status incl_builder_build(const struct incl_builder *builder, struct incl_automaton **out);
 
@@ -213,7 +238,7 @@ const char *incl_result_text(const struct incl_result *result);
 // The steps of the lasso that are taken once.
 size_t incl_result_prefix_length(const struct incl_result *result);
 
-// The steps of the lasso that are repeated. It is 0 unless the verdict is INCL_NO.
+// The steps of the lasso that are repeated. It is 0 for a finite word, and unless the verdict is INCL_NO.
 size_t incl_result_cycle_length(const struct incl_result *result);
 
 // 1 if the steps are a run of another automaton and A rejects the word, as can be after INCL_EQUIVALENT. Otherwise 0.
@@ -233,6 +258,9 @@ enum incl_status incl_result_step(const struct incl_result *result,
                                   const char **name,
                                   size_t *edge,
                                   const char **letter);
+
+// What a step does to the depth of the stack: 1 for a call, -1 for a return, and otherwise 0.
+enum incl_status incl_result_depth_change(const struct incl_result *result, size_t index, int *out);
 
 // The value, 0 or 1, that the letter of a step gives to `proposition`.
 enum incl_status incl_result_value(const struct incl_result *result, size_t index, const char *proposition, int *out);

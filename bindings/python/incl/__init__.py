@@ -6,6 +6,7 @@
 'not included'
 """
 
+from incl import _pickling  # noqa: F401
 from incl._automaton import (
     Automaton,
     Builder,
@@ -14,12 +15,15 @@ from incl._automaton import (
     accepts,
     complement,
     hide,
+    intersect,
     ltl,
     parse,
     read,
     read_all,
     reduce,
+    subtract,
     to_hoa,
+    union,
 )
 from incl._errors import Ambiguous, Error, InputError, InternalError, InvalidCertificate, Undecided
 from incl._incremental import Incremental
@@ -61,13 +65,16 @@ __all__ = [
     "empty",
     "equiv",
     "hide",
+    "intersect",
     "ltl",
     "parse",
     "read",
     "read_all",
     "reduce",
     "requirements",
+    "subtract",
     "to_hoa",
+    "union",
     "universal",
     "verify",
 ]

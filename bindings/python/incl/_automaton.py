@@ -31,6 +31,9 @@ class Automaton:
             raise TypeError("an automaton comes from incl.read, incl.parse, incl.ltl or an incl.Builder")
         self._inner = inner
 
+    def __reduce__(self) -> tuple[type["Automaton"], tuple[_native.Automaton]]:
+        return Automaton, (self._inner,)
+
     @property
     def name(self) -> str | None:
         """The name that its file gives it."""
@@ -177,6 +180,25 @@ def complement(automaton: Operand, *, timeout: float | None = None, memory: int 
 def reduce(automaton: Operand, *, timeout: float | None = None, memory: int | None = None) -> Automaton:
     """A small nondeterministic automaton for the same words."""
     return Automaton(finished(native(automaton).reduce(options(timeout=timeout, memory=memory))))
+
+
+def intersect(first: Operand, *more: Operand, timeout: float | None = None, memory: int | None = None) -> Automaton:
+    """A small automaton for the words that all of these accept."""
+    return _combined("intersect", (first, *more), timeout, memory)
+
+
+def union(first: Operand, *more: Operand, timeout: float | None = None, memory: int | None = None) -> Automaton:
+    """A small automaton for the words that one of these accepts."""
+    return _combined("union", (first, *more), timeout, memory)
+
+
+def subtract(a: Operand, *others: Operand, timeout: float | None = None, memory: int | None = None) -> Automaton:
+    """A small automaton for the words that `a` accepts and none of the others does. It complements those."""
+    return _combined("subtract", (a, *others), timeout, memory)
+
+
+def _combined(name: str, operands: Iterable[Operand], timeout: float | None, memory: int | None) -> Automaton:
+    return Automaton(finished(_native.combine(name, [*map(native, operands)], options(timeout=timeout, memory=memory))))
 
 
 def hide(automaton: Operand, *names: str, timeout: float | None = None, memory: int | None = None) -> Automaton:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from incl import _native
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 class Incremental:
     """Decides again and again whether some modules cover `a`, and keeps what it has proved.
 
-    It serves one call at a time.
+    It serves one call at a time. A pickle or a copy has its modules and its marks, and proves everything anew.
     """
 
     def __init__(self, a: Operand) -> None:
@@ -71,6 +72,20 @@ class Incremental:
         with self._alone() as inner:
             started = inner.uncovered(len(self._listed()) < len(self._modules), options(**given))
             return Automaton(finished(started, self._modules))
+
+    def __getstate__(self) -> tuple[Automaton, list[Automaton | LazyModule[Any]], list[int]]:
+        with self._alone():
+            modules = [it.source if isinstance(it, NumberedModule) else Automaton(it) for it in self._modules]
+            return Automaton(self._a), modules, [*self._pushed]
+
+    def __setstate__(self, state: tuple[Automaton, list[Automaton | LazyModule[Any]], list[int]]) -> None:
+        a, modules, pushed = state
+        Incremental.__init__(self, a)
+        for place, (start, end) in enumerate(pairwise([0, *pushed, len(modules)])):
+            if place > 0:
+                self.push()
+            for module in modules[start:end]:
+                self.subtract(module)
 
     def _listed(self) -> list[_native.Automaton]:
         return [module for module in self._modules if isinstance(module, _native.Automaton)]

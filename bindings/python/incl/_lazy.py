@@ -70,10 +70,10 @@ class NumberedAutomaton(Numbering[State]):
 class NumberedModule(Numbering[State]):
     def __init__(self, source: LazyModule[State]) -> None:
         super().__init__(source)
-        self._source = source
+        self.source = source
 
     def successors(self, number: int, symbol: str) -> list[tuple[int, bool]]:
-        edges = self._source.successors(self.states[number], symbol)
+        edges = self.source.successors(self.states[number], symbol)
         return [(self._number(target), bool(is_accepting)) for target, is_accepting in edges]
 
 

@@ -187,12 +187,12 @@ class Result:
         self._right = right
         self._states = states
 
-    @property
+    @cached_property
     def verdict(self) -> str:
         """As the command prints it: `included`, `not included` or `unknown`, and likewise for the other questions."""
         return self._decision.verdict()
 
-    @property
+    @cached_property
     def reason(self) -> str | None:
         """Why the verdict is unknown: `out of time`, `out of memory` or `interrupted`."""
         return self._decision.reason()
@@ -208,28 +208,35 @@ class Result:
         rejecting = [automaton for side, member in sides if member is None for automaton in side]
         return Counterexample(lasso, (accepting or rejecting)[0], rejecting, self._states or self._decision.run())
 
-    @property
+    @cached_property
     def accepted_by(self) -> int | None:
         """The place on the right of an automaton that accepts the counterexample. After `equiv`, the run is its."""
         return self._decision.accepted_by()
 
-    @property
+    @cached_property
     def certificate(self) -> str | None:
         """The evidence for either verdict, if it was asked for. `verify` and `incl-verify` check it."""
         return self._decision.certificate()
 
-    @property
+    @cached_property
     def stats(self) -> list[dict[str, Any]]:
         """Times and counts per stage, as a list of one. Their names change with the algorithms."""
         return [json.loads(self._decision.stats())]
 
     def __bool__(self) -> bool:
-        holds = self._decision.holds()
-        if holds is None:
+        if self.reason is not None:
             raise Undecided(self.reason)
-        return holds
+        return self._holds
+
+    @cached_property
+    def _holds(self) -> bool:
+        return self._decision.holds() is True
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The value of each property. Only a counterexample takes the automata along."""
+        names = (name for name, member in vars(Result).items() if isinstance(member, cached_property))
+        return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
-        lasso = self._decision.counterexample()
-        detail = self.reason if lasso is None else repr(lasso.word())
+        detail = self.reason if self.counterexample is None else repr(self.counterexample._lasso.word())
         return f"<incl.Result {self.verdict}{f': {detail}' if detail else ''}>"

@@ -4,13 +4,13 @@ use std::fmt::{self, Write};
 use std::io::{self, Read};
 use std::path::PathBuf;
 
-use incl::{AlphabetKind, Automata, Budget, Dialect, Edge, Error, Format, Label};
+use incl::{AlphabetKind, Automata, Budget, Dialect, Edge, Error, Format, Label, Snapshot};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyString;
 
-use crate::errors::{InputError, exception};
+use crate::errors::{InputError, exception, internal, unreadable};
 use crate::options::Options;
 use crate::task::{Value, call_back, spawn, start};
 
@@ -94,6 +94,18 @@ pub fn formula(text: &str, dialect: &str) -> PyResult<Automaton> {
     incl::Automaton::from_formula(dialect_named(dialect)?, text).map(Automaton).map_err(exception)
 }
 
+/// Makes what the command of that `name` makes.
+#[pyfunction]
+pub fn combine(py: Python, name: &str, automata: Vec<Automaton>, options: &Options) -> PyResult<Py<PyAny>> {
+    let make: fn(&[&incl::Automaton], &Budget) -> _ = match name {
+        "intersect" => incl::intersect,
+        "union" => incl::union,
+        "subtract" if !automata.is_empty() => |all, budget| incl::subtract(all[0], &all[1..], budget),
+        _ => return Err(PyValueError::new_err("there is no such operation")),
+    };
+    start(py, options, move |budget| make(&borrowed(&automata), budget).map(Automaton))
+}
+
 /// The texts of `automata` as HOA, over one alphabet.
 #[pyfunction]
 pub fn to_hoa(py: Python, automata: Vec<Automaton>, options: &Options) -> PyResult<Py<PyAny>> {
@@ -143,6 +155,15 @@ fn with_states(automaton: &incl::Automaton, budget: &Budget) -> Result<incl::Aut
 
 #[pymethods]
 impl Automaton {
+    fn snapshot(&self, py: Python) -> PyResult<Vec<u8>> {
+        py.detach(|| serde_json::to_vec(&Snapshot::from(self.0.clone()))).map_err(internal)
+    }
+
+    #[staticmethod]
+    fn restored(py: Python, snapshot: &[u8]) -> PyResult<Self> {
+        py.detach(|| serde_json::from_slice::<Snapshot>(snapshot)).map(|it| Automaton(it.into())).map_err(unreadable)
+    }
+
     fn origin(&self) -> &str {
         self.0.origin()
     }

@@ -57,3 +57,7 @@ fn with_spellings(refusal: &incl::InputError) -> String {
 pub fn internal(error: impl ToString) -> PyErr {
     InternalError::new_err(error.to_string())
 }
+
+pub fn unreadable(error: serde_json::Error) -> PyErr {
+    InputError::new_err(format!("this pickle is damaged, or comes from another build of incl: {error}"))
+}

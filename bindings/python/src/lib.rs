@@ -18,7 +18,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::automaton::{Automaton, Builder, formula, parse, read, read_all, read_pipe, to_hoa};
+    use crate::automaton::{Automaton, Builder, combine, formula, parse, read, read_all, read_pipe, to_hoa};
     #[pymodule_export]
     use crate::incremental::Incremental;
     #[pymodule_export]

@@ -7,7 +7,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::automaton::{Automaton, borrowed};
-use crate::errors::internal;
+use crate::errors::{internal, unreadable};
 use crate::options::Options;
 use crate::task::{spawn, start, start_deciding};
 
@@ -109,6 +109,12 @@ impl Counterexample {
 
     fn json(&self) -> PyResult<String> {
         serde_json::to_string(&*self.0).map_err(internal)
+    }
+
+    /// The inverse of `json`.
+    #[staticmethod]
+    fn restored(json: &[u8]) -> PyResult<Self> {
+        serde_json::from_slice(json).map(|found| Counterexample(Arc::new(found))).map_err(unreadable)
     }
 
     fn explain(&self, py: Python, b: Automaton, options: &Options) -> PyResult<Py<PyAny>> {

@@ -105,6 +105,26 @@ class Questions(unittest.TestCase):
         self.assertRaises(TypeError, incl.empty, incl.ltl("a"), timeuot=1)
         self.assertRaises(ValueError, incl.empty, incl.ltl("a"), timeout=float("nan"))
 
+    def test_requirements_of_a_file(self):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "channel.txt"
+            path.write_text("next: G(req -> X ack)\nsoon: G(req -> F ack)\n")
+            members = incl.read_all(path, dialect="smv")
+            self.assertEqual(incl.read(path, "soon", dialect="smv").propositions, members[1].propositions)
+        found = [(finding.name, finding.outcome, finding.others) for finding in incl.requirements(members, timeout=60)]
+        self.assertEqual(found, [("next", "independent", ()), ("soon", "follows", (0,))])
+        late, soon = incl.requirements(members, model=incl.ltl("req & X !ack & XX G ack"))
+        self.assertEqual((late.outcome, soon.outcome, soon.subformula), ("fails", "vacuous", "req"))
+        self.assertFalse(incl.accepts(members[0], late.counterexample.word))
+
+    def test_languages_are_combined(self):
+        a, b = incl.ltl("GF a"), incl.ltl("GF b")
+        self.assertTrue(incl.equiv(incl.intersect(a, b), incl.ltl("GF a & GF b")))
+        self.assertTrue(incl.equiv(incl.union(a, b), incl.ltl("GF(a | b)")))
+        self.assertTrue(incl.equiv(incl.subtract(a, b), incl.ltl("GF a & FG !b")))
+        self.assertRaises(incl.InputError, incl.union, a, fixture("worker.ba"))
+        self.assertRaises(incl.Undecided, incl.subtract, fixture("worker.ba"), hard_to_complement(), timeout=0.1)
+
     def test_an_automaton_is_rebuilt_from_its_contents(self):
         for given in [fixture("arbiter.hoa"), fixture("locking.ba"), incl.reduce(incl.ltl('GF a & F"b c"'))]:
             builder = incl.Builder(None if given.symbols else given.propositions, condition=given.condition)
@@ -459,15 +479,3 @@ class Interpreter(unittest.TestCase):
         self.assertEqual(run("incl", *files[::-1]), (1, "not included", False))
         self.assertEqual(run("incl", "--version"), (0, f"incl {incl.__version__}", False))
         self.assertEqual(run("incl", files[0], "no such file"), (2, "", True))
-
-
-def test_requirements_of_a_file(tmp_path):
-    path = tmp_path / "channel.txt"
-    path.write_text("next: G(req -> X ack)\nsoon: G(req -> F ack)\n")
-    members = incl.read_all(path, dialect="smv")
-    assert incl.read(path, "soon", dialect="smv").propositions == members[1].propositions
-    found = [(finding.name, finding.outcome, finding.others) for finding in incl.requirements(members, timeout=60)]
-    assert found == [("next", "independent", ()), ("soon", "follows", (0,))]
-    late, soon = incl.requirements(members, model=incl.ltl("req & X !ack & XX G ack"))
-    assert (late.outcome, soon.outcome, soon.subformula) == ("fails", "vacuous", "req")
-    assert not incl.accepts(members[0], late.counterexample.word)

@@ -112,12 +112,18 @@ def run(setup: Setup, procedures: int) -> None:
     header = ["Input", "Decided", "Most seconds", "Seconds in all", "Peak MB"]
     with scratch_directory() as scratch:
         folder = Path(scratch)
-        rows = [*_corpus(setup), *_programs(setup, folder, [LEVELS, procedures, 10 * procedures]), *_finite(setup, folder)]
+        rows = [
+            *_corpus(setup),
+            *_programs(setup, folder, [LEVELS, procedures, 10 * procedures]),
+            *_finite(setup, folder),
+        ]
         for name in SHORTCUTS:
             without = replace(setup, incl=setup.incl.with_flags("--disable", name), limits=Limits(WITHOUT_SECONDS))
             published, program_row = _corpus(without, "published")[0], _programs(without, folder, [LEVELS])[0]
             rows += [[f"{row[0]}, without `{name}`", *row[1:]] for row in (published, program_row)]
-    print_table(f"Processor time of whole processes, with at most {WITHOUT_SECONDS} s where a shortcut is off", header, rows)
+    print_table(
+        f"Processor time of whole processes, with at most {WITHOUT_SECONDS} s where a shortcut is off", header, rows
+    )
 
 
 def _row(name: str, results: list[tuple[Answer, Run]]) -> list[str]:

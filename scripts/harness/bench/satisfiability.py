@@ -50,7 +50,10 @@ def run(setup: Setup, every: int, matching: str, spot_seconds: float) -> None:
     print_table(
         f"Formulas decided / total seconds, at {setup.limits.seconds:g} s each unless a column says otherwise",
         ["Suite", "Count", "`incl`", "Best, recorded", "BLACK, recorded", f"`incl` {short}", f"Spot {short}"],
-        [[name, *_cells(some, setup.limits.seconds, spot_seconds)] for name, some in {**suites, "All": results}.items()],
+        [
+            [name, *_cells(some, setup.limits.seconds, spot_seconds)]
+            for name, some in {**suites, "All": results}.items()
+        ],
     )
     if not matching:
         print_table("Seconds for wide and long formulas", ["Question", "`incl`", "Spot"], _families(setup))

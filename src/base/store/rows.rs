@@ -9,6 +9,7 @@ use crate::base::ids::{self, Id, Ids};
 /// A table of rows: `rows[key]` is a slice. Add the rows in order, each by `push` and then `end_row`, or all at once
 /// by `grouped`. Both the keys and the places of the items fit in an id.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Rows<K, T> {
     offsets: Vec<u32>,
     items: Vec<T>,

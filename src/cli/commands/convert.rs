@@ -84,7 +84,7 @@ fn targets(inputs: &[PathBuf], loaded: &[Loaded], folder: &Path, extension: &str
 
 /// The writer of `.ba` names all states before its first line, and takes no budget. So for many states it gets a thread, and the
 /// wait for that line ends with the budget.
-fn write(automaton: &'static Automaton, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
+pub(super) fn write(automaton: &'static Automaton, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
     if automaton.format() == Format::Hoa || automaton.state_count() + automaton.edge_count() < LARGE {
         return automaton.write(out);
     }

@@ -4,6 +4,7 @@
 
 mod accepts;
 mod batch;
+mod combine;
 mod convert;
 mod debugging;
 mod evidence;
@@ -25,6 +26,7 @@ use incl::Relation;
 
 use super::process::system;
 use super::{Failure, Result, Status, report};
+use combine::Operation;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -56,6 +58,12 @@ enum Command {
     Complement(transform::ComplementArgs),
     /// Write a smaller automaton for the same language as HOA
     Reduce(transform::ReduceArgs),
+    /// Write an automaton for the words that all operands accept
+    Intersect(combine::Args),
+    /// Write an automaton for the words that some operand accepts
+    Union(combine::Args),
+    /// Write an automaton for the words that only the first operand accepts
+    Subtract(combine::Args),
     /// Show the size, acceptance, SCC classes and blocks of an automaton
     Inspect(inspect::Args),
     /// Convert to HOA or .ba, several files over one alphabet
@@ -99,6 +107,9 @@ pub fn run(words: Vec<OsString>) -> Result<Status> {
         Command::Accepts(args) => accepts::run(&args),
         Command::Complement(args) => transform::complement(&args),
         Command::Reduce(args) => transform::reduce(&args),
+        Command::Intersect(args) => combine::run(Operation::Intersect, &args),
+        Command::Union(args) => combine::run(Operation::Union, &args),
+        Command::Subtract(args) => combine::run(Operation::Subtract, &args),
         Command::Inspect(args) => inspect::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Batch(args) => in_lines(batch::run(&args)),

@@ -15,7 +15,7 @@ pub fn write(automaton: &Explicit, out: &mut dyn Write) -> io::Result<()> {
     let (graph, symbols) = (&automaton.tela.graph, automaton.symbols());
     if let Some(symbol) = symbols.iter().find(|symbol| !is_symbol(symbol)) {
         let cause = format!(".ba cannot spell the symbol \"{}\"; `convert` renames it", printable(&shortened(symbol)));
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, Error::input(None, cause)));
     }
     let mut out = BufWriter::with_capacity(1 << 16, out);
     if graph.edge_count() == 0 {

@@ -2,7 +2,8 @@
 //!
 //! **Groups.** Requirements are analysed in groups that share no proposition, not even through an assumption. Words for different
 //! groups can be laid over each other. So a least conflict lies within one group, and as long as the other groups can hold, a
-//! requirement follows from all others only if it follows from those of its group.
+//! requirement follows from all others only if it follows from those of its group. Finite words of different lengths
+//! cannot be laid over each other, so over those there is one group.
 
 use foldhash::HashMap;
 
@@ -26,7 +27,8 @@ pub(super) fn analyse(instance: &Instance, turns: &Turns, findings: &mut [Findin
         findings.iter_mut().for_each(|finding| finding.reason = stopped);
         return Ok(());
     }
-    let mut pending = groups(instance, &Vec::from_iter(0..findings.len()));
+    let groups = |places: &[usize]| groups(instance, places, turns.options.reading.finite);
+    let mut pending = groups(&Vec::from_iter(0..findings.len()));
     while let Some(group) = pending.pop() {
         let mut conflict = None;
         let reason = turns.take(|check| {
@@ -41,8 +43,7 @@ pub(super) fn analyse(instance: &Instance, turns: &Turns, findings: &mut [Findin
                 findings[place] = Finding { outcome: Outcome::Conflicts, others, reason, ..findings[place].clone() };
             }
             turns.count(conflict.len());
-            pending
-                .extend(groups(instance, &Vec::from_iter(group.into_iter().filter(|place| !conflict.contains(place)))));
+            pending.extend(groups(&Vec::from_iter(group.into_iter().filter(|place| !conflict.contains(place)))));
             continue;
         }
         for &place in &group {
@@ -86,12 +87,18 @@ fn shrink(set: &mut Vec<usize>, mut suffices: impl FnMut(&[usize]) -> Result<boo
 }
 
 /// The groups of the requirements at `places`, the last first. Automata over symbols are all one group.
-fn groups(instance: &Instance, places: &[usize]) -> Vec<Vec<usize>> {
+fn groups(instance: &Instance, places: &[usize], is_finite: bool) -> Vec<Vec<usize>> {
     let requirements = places.iter().map(|&place| std::slice::from_ref(&instance.right()[place]));
     let assumptions = instance.assumptions.iter().map(|members| &instance.operands[members.clone()]);
     let names = Vec::from_iter(requirements.chain(assumptions).map(|members: &[Operand]| {
         let reads_symbols = members.iter().any(|member| member.alphabet_kind() == AlphabetKind::Symbols);
-        Vec::from_iter(members.iter().flat_map(Operand::propositions).map(Some).chain(reads_symbols.then_some(None)))
+        Vec::from_iter(
+            members
+                .iter()
+                .flat_map(Operand::propositions)
+                .map(Some)
+                .chain((reads_symbols || is_finite).then_some(None)),
+        )
     }));
     let mut users = HashMap::<_, Vec<usize>>::default();
     for (user, names) in names.iter().enumerate() {

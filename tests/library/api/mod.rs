@@ -1,5 +1,6 @@
 //! What a program that embeds `incl` uses: the contents of automata, automata on demand, and going back and forth in a proof.
 
+mod combine;
 mod contents;
 mod on_demand;
 mod scopes;
