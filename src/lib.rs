@@ -64,7 +64,7 @@ pub use automaton::typed::{Condition, Edge, Label, Term};
 pub use automaton::{AlphabetKind, Automaton, Counterexample, Dialect, Letter, LetterKind, Step, Syntax, Word};
 pub use base::budget::{Allocator, Budget, Progress, release_memory};
 pub use base::error::{CallbackError, Error, ErrorKind, InputError, Position, Reason, is_printable, printable};
-pub use base::options::{AcceptanceKind, Nac, Options, Shortcut, Strategy};
+pub use base::options::{AcceptanceKind, LassoChoice, Nac, Options, Shortcut, Strategy};
 pub use base::reading::{DeadEnds, Reading};
 pub use base::stats::{StageStats, Stats};
 pub use certificate::Certificate;

@@ -287,4 +287,7 @@ pub struct Counterexample {
     /// then has that state, and its `edge` is a place after all those of the state.
     #[cfg_attr(feature = "serde", serde(default))]
     pub stutters: bool,
+    /// Whether it is known that no counterexample has fewer letters.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub is_shortest: bool,
 }

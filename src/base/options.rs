@@ -50,6 +50,20 @@ pub enum AcceptanceKind {
     Buchi,
 }
 
+/// Which counterexample a [`Question`](crate::Question) gives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum LassoChoice {
+    /// The one that came with the verdict, confirmed and not shortened.
+    First,
+    /// A short one, which is the same with any number of threads wherever a fixed amount of work can find it.
+    Canonical,
+    /// One with the fewest letters, unless the budget runs out first. [`is_shortest`](crate::Counterexample::is_shortest) tells.
+    Shortest,
+}
+
 /// A way to decide a check sooner than by the complement, the product and the search alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "snake_case")]
@@ -163,6 +177,8 @@ pub struct Options {
     /// Whether a check gives a [`Certificate`](crate::Certificate) with its verdict. It then uses only the procedures that
     /// yield proofs, whatever the other options say.
     pub certificate: bool,
+    /// Which counterexample is given.
+    pub lasso: LassoChoice,
     /// What the question means, where that is in doubt.
     pub reading: Reading,
 }
@@ -183,6 +199,7 @@ impl Default for Options {
             disabled: Vec::new(),
             preferred: None,
             certificate: false,
+            lasso: LassoChoice::Canonical,
             reading: Reading::default(),
         }
     }

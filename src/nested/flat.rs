@@ -266,7 +266,14 @@ impl<'a> Flat<'a> {
         };
         let run = Lasso { prefix: expanded(&lasso.prefix)?, cycle: expanded(&lasso.cycle)? };
         let word = Word(run.map(|step| step.letter.clone()));
-        Ok(Some(Counterexample { word, prefix: run.prefix, cycle: run.cycle, has_run: true, stutters: false }))
+        Ok(Some(Counterexample {
+            word,
+            prefix: run.prefix,
+            cycle: run.cycle,
+            has_run: true,
+            stutters: false,
+            is_shortest: false,
+        }))
     }
 }
 

@@ -4,10 +4,10 @@ use super::relation::Relation;
 use crate::automaton::{Automaton, Counterexample, Step};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, Reason, shielded};
-use crate::base::options::{Options, Strategy};
+use crate::base::options::{LassoChoice, Options, Strategy};
 use crate::base::stats::Stats;
 use crate::certificate::{Certificate, Draft};
-use crate::solver::{Check, effective_options};
+use crate::solver::{Check, Wanted, effective_options};
 
 /// Whether a question holds. Each is an inclusion, or several, and the variants are named after that.
 #[derive(Debug, Clone)]
@@ -71,8 +71,9 @@ impl Decision {
             ));
         }
         let options = effective_options(options);
-        let mut check =
-            Check { draft: options.certificate.then(Draft::default), ..Check::new(&options, Meter::new(budget)) };
+        let wanted = if options.lasso == LassoChoice::First { Wanted::First } else { Wanted::Short };
+        let draft = options.certificate.then(Draft::default);
+        let mut check = Check { draft, wanted, ..Check::new(&options, Meter::new(budget)) };
         let (verdict, left_member, accepted_by) = match shielded(|| search(&mut check)).map_err(Error::from) {
             Ok(None) => (Verdict::Included, None, None),
             Ok(Some(Refutation { counterexample, left, right })) => (Verdict::NotIncluded(counterexample), left, right),

@@ -61,6 +61,7 @@ pub(super) fn counterexample(conjunction: &Conjunction, check: &mut Check) -> Re
             cycle: Vec::new(),
             has_run: conjunction.left.is_some(),
             stutters: false,
+            is_shortest: false,
         }))
     })
 }

@@ -7,6 +7,7 @@ use super::instance::{Instance, accepts_every_run};
 use super::relation::{Relation, Violation};
 use crate::automaton::{Counterexample, Operand};
 use crate::base::error::{Error, Halt};
+use crate::base::options::LassoChoice;
 use crate::base::reading::DeadEnds;
 use crate::solver::Check;
 
@@ -82,11 +83,16 @@ pub(super) fn answer_with(
         return refute_unless_vacuous(instance, check);
     }
     // A side that must reject a word needs all of its own, and not one of each kind.
-    let needs_all_words = instance.relation.violations().contains(&Violation::OnlyRight);
+    // So does the search for the fewest letters.
+    let needs_all_words =
+        instance.relation.violations().contains(&Violation::OnlyRight) || check.options.lasso == LassoChoice::Shortest;
     let stuttering = check.stage("dead ends", |meter| Stuttering::new(instance, stopping, needs_all_words, meter));
     let stuttered = stuttering.and_then(|stuttering| {
         let found = aside(check, |check| refute_unless_vacuous(&stuttering.instance, check))?;
-        Ok(found.map(|found| stuttering.restored(found)))
+        Ok(found.map(|mut found| {
+            found.counterexample.is_shortest &= needs_all_words;
+            stuttering.restored(found)
+        }))
     });
     match reading.dead_ends {
         Some(_) if check.draft.is_some() => Err(Error::input(

@@ -5,7 +5,7 @@ use crate::automaton::{Explicit, Labels, Letter, LetterKind, Vocabulary, Word};
 use crate::base::budget::Meter;
 use crate::base::error::shielded;
 use crate::format::{Written, parse_word};
-use crate::{Automaton, Budget, Error, Options, witness};
+use crate::{Automaton, Budget, Error, LassoChoice, Options, witness};
 
 /// Whether `automaton` accepts the lasso `word`, which is written as a [`Word`](crate::Word) displays itself.
 ///
@@ -65,7 +65,10 @@ fn decide(automaton: &Automaton, word: &str, is_finite: bool, budget: &Budget) -
         options.reading.finite = is_finite;
         // As for an automaton, a word may have names of its own.
         options.reading.free = words.propositions()[automaton.propositions().len()..].to_vec();
-        match Question::disjoint(&words, &[automaton]).ask(&options, budget)?.verdict {
+        match Question::disjoint(&words, &[automaton])
+            .ask(&Options { lasso: LassoChoice::First, ..options }, budget)?
+            .verdict
+        {
             Verdict::Included => Ok(false),
             Verdict::NotIncluded(_) => Ok(true),
             Verdict::Unknown(reason) => Err(Error::Stopped(reason)),

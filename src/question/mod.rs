@@ -28,6 +28,7 @@ use crate::automaton::Automaton;
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, shielded};
 use crate::base::options::Options;
+use crate::solver::Wanted;
 use instance::Instance;
 
 /// A question about some automata or formulas. Several on one side stand for their union.
@@ -126,6 +127,7 @@ impl<'a> Question<'a> {
     /// assumptions, for nondeterministic automata that hide nothing and read infinite words without calls.
     pub fn ask(&self, options: &Options, budget: &Budget) -> Result<Decision, Error> {
         Decision::reach(self.relation, options, budget, |check| {
+            check.wanted = Wanted::of(options);
             meaning::answer(&Instance::new(self, check.options, &mut check.meter)?, check)
         })
     }

@@ -5,7 +5,19 @@ use std::cell::OnceCell;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::certificate::Draft;
-use crate::{Options, Stats};
+use crate::{LassoChoice, Options, Stats};
+
+/// Which word a check looks for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// The first that is found, as it is.
+    First,
+    /// The first that is found, shortened.
+    Short,
+    Canonical,
+    /// A shortest one, if it has fewer letters than this. Finding none is then no verdict.
+    ShorterThan(usize),
+}
 
 pub(crate) struct Check<'c> {
     pub options: &'c Options,
@@ -15,11 +27,19 @@ pub(crate) struct Check<'c> {
     pub draft: Option<Draft>,
     /// The threads that a stage may use, once that has been asked.
     pub threads: OnceCell<usize>,
+    pub wanted: Wanted,
+}
+
+impl Wanted {
+    /// For a lasso that a user will see.
+    pub fn of(options: &Options) -> Self {
+        if options.lasso == LassoChoice::First { Wanted::First } else { Wanted::Canonical }
+    }
 }
 
 impl<'c> Check<'c> {
     pub fn new(options: &'c Options, meter: Meter<'c>) -> Self {
-        Check { options, meter, stats: Stats::default(), draft: None, threads: OnceCell::new() }
+        Check { options, meter, stats: Stats::default(), draft: None, threads: OnceCell::new(), wanted: Wanted::First }
     }
 
     /// Runs `task` as the stage `name`.

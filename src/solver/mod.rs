@@ -4,6 +4,7 @@ mod check;
 mod conjunction;
 mod engine;
 mod job;
+mod lassos;
 mod normal;
 mod pipeline;
 mod policy;
@@ -16,7 +17,7 @@ mod shared;
 mod shortcuts;
 mod trim;
 
-pub(crate) use check::Check;
+pub(crate) use check::{Check, Wanted};
 pub(crate) use conjunction::Conjunction;
 pub(crate) use pipeline::{Placed, Sides};
 pub(crate) use policy::effective_options;

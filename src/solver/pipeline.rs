@@ -3,9 +3,10 @@
 //! The left side is A with the factors that it is intersected with. Without factors, its labels are known beforehand, which
 //! lets the alphabet list fewer letters and lets a certificate speak of its edges.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::check::Check;
+use super::lassos::{breadth, shortest};
 use super::problem::Problem;
 use super::rivals::{self, Winner};
 use super::scheduler::{self, Answer};
@@ -14,6 +15,7 @@ use crate::alternation::{self, Requirement, Tableau, symbolic};
 use crate::automaton::{AlphabetKind, EdgeAt, Explicit, Lasso, Letter, Operand, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
+use crate::base::ids::LetterId;
 use crate::base::options::Shortcut;
 use crate::certificate::{Draft, Goal, Named};
 use crate::complement::simplify;
@@ -43,6 +45,23 @@ pub(crate) struct Sides<'a> {
     /// The formulas and alternating automata that must accept. Together they become one more factor.
     pub requirements: Vec<Requirement>,
     pub right: Vec<Placed<Arc<Explicit>>>,
+    /// What a search has made of plain sides, for the next one.
+    plain: OnceLock<(Aligned, Vec<Option<LetterId>>)>,
+}
+
+/// The alphabet of a search, and the trimmed right side over it.
+struct Aligned {
+    alphabet: Arc<Alphabet>,
+    right: Arc<Union>,
+}
+
+/// How a word is looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Way {
+    /// By all procedures. If they find none, there is none.
+    Deciding,
+    /// By [`breadth`], which may miss all.
+    BreadthFirst,
 }
 
 /// Such a word, not yet confirmed.
@@ -54,7 +73,7 @@ pub(crate) struct Candidate {
 
 impl<'a> Sides<'a> {
     pub fn new(named: &'a [Operand], a: Placed<Arc<Explicit>>) -> Self {
-        Sides { named, a, factors: Vec::new(), requirements: Vec::new(), right: Vec::new() }
+        Sides { named, a, factors: Vec::new(), requirements: Vec::new(), right: Vec::new(), plain: OnceLock::new() }
     }
 
     /// Whether the left side is A alone.
@@ -64,18 +83,44 @@ impl<'a> Sides<'a> {
 
     /// Such a word. If there is none, a proof is added to the draft of the certificate.
     pub fn search(mut self, check: &mut Check) -> Result<Option<Candidate>, Halt> {
+        self.search_by(Way::Deciding, check)
+    }
+
+    /// The edges of all its automata.
+    pub(super) fn edge_count(&self) -> usize {
+        let left = self.factors.iter().chain([&self.a.operand]).map(|automaton| &**automaton);
+        left.chain(self.right_automata()).map(Explicit::edge_count).sum()
+    }
+
+    /// Such a word with the fewest letters, if it has fewer than `bound`.
+    pub(super) fn shorter_than(&self, bound: usize, check: &mut Check) -> Result<Option<Candidate>, Halt> {
+        let Check { options, meter, .. } = check;
+        let translate = |requirement| alternation::translate(&[requirement], self.named, options, meter);
+        let translated = self.requirements.iter().map(translate).collect::<Result<Vec<_>, _>>()?;
+        let given = [&self.a.operand].into_iter().chain(&self.factors).map(|automaton| &**automaton);
+        let word = shortest::word(&Vec::from_iter(given.chain(&translated)), &self.right_automata(), bound, meter)?;
+        Ok(word.map(|word| Candidate { word, runs: Vec::new() }))
+    }
+
+    pub(super) fn search_by(&mut self, way: Way, check: &mut Check) -> Result<Option<Candidate>, Halt> {
         let mut graphs = [&[Arc::clone(&self.a.operand)], &self.factors[..]].concat();
         // The largest automaton is used as it was parsed.
         let base = (0..graphs.len()).rev().max_by_key(|&place| graphs[place].edge_count()).unwrap_or(0);
         let trace = if self.is_plain() {
-            self.search_plain(check)?
+            self.search_plain(way, check)?
         } else {
             self.translate_factors(&mut graphs, base, check)?;
+            self.factors = graphs[1..].to_vec();
             graphs.swap(0, base);
             let rejecting = &Vec::from_iter(self.right.iter().map(|member| Arc::clone(&member.operand)));
             let requirements = &self.requirements[..];
             let conjuncts = symbolic::Conjuncts { named: self.named, requirements, accepting: &graphs, rejecting };
-            match rivals::beside(conjuncts, check, |check| self.search_intersection(&graphs, check))? {
+            let search = |check: &mut Check| self.search_intersection(&graphs, way, check);
+            let winner = match way {
+                Way::Deciding => rivals::beside(conjuncts, check, search)?,
+                Way::BreadthFirst => Winner::Search(search(check)?),
+            };
+            match winner {
                 Winner::Search(trace) => trace,
                 Winner::Rival(word) => return Ok(word.map(|word| Candidate { word, runs: Vec::new() })),
             }
@@ -87,19 +132,31 @@ impl<'a> Sides<'a> {
         }))
     }
 
-    fn right_automata(&self) -> Vec<&Explicit> {
+    pub(super) fn right_automata(&self) -> Vec<&Explicit> {
         self.right.iter().map(|member| &*member.operand).collect()
     }
 
-    fn search_plain(&self, check: &mut Check) -> Result<Option<Trace>, Halt> {
+    fn search_plain(&self, way: Way, check: &mut Check) -> Result<Option<Trace>, Halt> {
         let (a, listing) = (&*self.a.operand, Listing::of(check.options));
-        let Lettered { alphabet, left, right } =
-            check.stage("alphabet", |meter| alphabet::align(Some(a), &self.right_automata(), listing, meter))?;
-        self.decide(Arc::new(Parsed { tela: &a.tela, letters: left }), right, &Arc::new(alphabet), check)
+        let (aligned, letters) = match self.plain.get() {
+            Some(known) => known,
+            None => {
+                let Lettered { alphabet, left, right } = check
+                    .stage("alphabet", |meter| alphabet::align(Some(a), &self.right_automata(), listing, meter))?;
+                let aligned = Aligned::new(Arc::new(alphabet), right, check)?;
+                self.plain.get_or_init(|| (aligned, left))
+            }
+        };
+        self.decide(Arc::new(Parsed { tela: &a.tela, letters: letters.clone() }), aligned, way, check)
     }
 
     /// The first of `graphs` is the base.
-    fn search_intersection(&self, graphs: &[Arc<Explicit>], check: &mut Check) -> Result<Option<Trace>, Halt> {
+    fn search_intersection(
+        &self,
+        graphs: &[Arc<Explicit>],
+        way: Way,
+        check: &mut Check,
+    ) -> Result<Option<Trace>, Halt> {
         let mut conjuncts = Vec::from_iter(graphs.iter().cloned().map(Operand::Nondeterministic));
         conjuncts.extend(self.requirements.iter().map(|requirement| requirement.operand.clone()));
         let (options, has_letters) = (check.options, !self.right.is_empty());
@@ -119,13 +176,14 @@ impl<'a> Sides<'a> {
             factors.push(Box::new(check.stage("alternation", start)?));
         }
         let left = Arc::new(Intersection::new(labelled(0), factors, &alphabet, has_letters, &mut check.meter)?);
-        let trace = if has_letters {
-            self.decide(left.clone(), right, &alphabet, check)
+        let trace = if has_letters || way == Way::BreadthFirst {
+            self.decide(left.clone(), &Aligned::new(Arc::clone(&alphabet), right, check)?, way, check)
         } else {
             // With nothing to complement, no procedure can beat the search.
-            let granted = check.threads.get().copied();
-            let threads = &|| granted.unwrap_or_else(|| options.thread_count());
+            let granted = check.threads.clone();
+            let threads = &|| *granted.get_or_init(|| options.thread_count());
             let (run, counts) = check.stage("search", |meter| intersection::accepting_run(&left, threads, meter));
+            check.threads = granted;
             let counts = [("states", counts.nodes), ("edges", counts.edges), ("workers", counts.workers as u64)];
             counts.into_iter().for_each(|(name, count)| check.stats.set("search", name, count as usize));
             check.stats.decided_by = Some("search");
@@ -139,18 +197,15 @@ impl<'a> Sides<'a> {
     fn decide<'l>(
         &self,
         left: Arc<dyn Traceable + 'l>,
-        right: Vec<Tela>,
-        alphabet: &Arc<Alphabet>,
+        Aligned { alphabet, right }: &Aligned,
+        way: Way,
         check: &mut Check,
     ) -> Result<Option<Trace>, Halt> {
-        alphabet.classes().into_iter().for_each(|classes| check.stats.set("alphabet", "classes", classes));
-        alphabet
-            .is_widened()
-            .into_iter()
-            .for_each(|is_widened| check.stats.set("alphabet", "widened", is_widened.into()));
-        let certifies = check.draft.is_some();
-        let right = check.stage("trim", |meter| Arc::new(Union::given(right, certifies, meter)?).trimmed(meter))?;
-        let problem = Problem::new(left.clone(), Arc::new(right), Some(Arc::clone(alphabet)));
+        let problem = Problem::new(left.clone(), Arc::clone(right), Some(Arc::clone(alphabet)));
+        if way == Way::BreadthFirst {
+            let run = breadth::run(&problem, &mut check.meter)?;
+            return run.map(|run| traced(&*left, &run, alphabet, check)).transpose();
+        }
         match (scheduler::decide(problem, check)?, check.draft.take()) {
             (Answer::Included(_), None) => Ok(None),
             (Answer::Included(proof), Some(mut draft)) => {
@@ -210,6 +265,19 @@ impl<'a> Sides<'a> {
             self.requirements.clear();
         }
         Ok(())
+    }
+}
+
+impl Aligned {
+    fn new(alphabet: Arc<Alphabet>, right: Vec<Tela>, check: &mut Check) -> Result<Self, Halt> {
+        alphabet.classes().into_iter().for_each(|classes| check.stats.set("alphabet", "classes", classes));
+        alphabet
+            .is_widened()
+            .into_iter()
+            .for_each(|is_widened| check.stats.set("alphabet", "widened", is_widened.into()));
+        let certifies = check.draft.is_some();
+        let right = check.stage("trim", |meter| Arc::new(Union::given(right, certifies, meter)?).trimmed(meter))?;
+        Ok(Aligned { alphabet, right: Arc::new(right) })
     }
 }
 

@@ -82,6 +82,7 @@ fn take_turns<T>(
     let mut host = Check::new(check.options, check.meter.clone().beside(&turns));
     host.threads = check.threads.clone();
     let searched = search(&mut host);
+    check.threads = host.threads;
     let (stats, spent) = (host.stats, host.meter.spent() - start);
     let Guest { check: of_rivals, leave, .. } = turns.guest.into_inner().unwrap_or_else(PoisonError::into_inner);
     check.stats.absorb(stats);

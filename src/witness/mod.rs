@@ -48,6 +48,16 @@ pub(crate) struct Candidate {
     pub edges: Lasso<EdgeAt>,
 }
 
+/// How hard a confirmed counterexample is shortened.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Shortening {
+    None,
+    /// By cutting parts out of it, for a run that is short already.
+    Cuts,
+    /// Also by other paths of A.
+    Paths,
+}
+
 /// An operand other than A, and what it must do with a counterexample.
 pub(crate) struct Expectation<'a> {
     pub operand: &'a Operand,
@@ -68,6 +78,7 @@ pub(crate) fn confirm(
     a: &Explicit,
     others: &[Expectation],
     candidate: &Candidate,
+    shortening: Shortening,
     meter: &mut Meter,
 ) -> Result<Counterexample, Halt> {
     let NumberedWord { letters, word } = NumberedWord::of(&candidate.word, meter)?;
@@ -98,8 +109,10 @@ pub(crate) fn confirm(
     verifier.others.append(&mut shown_by_run);
     // Running out of fuel leaves the shortest witness so far in `best`.
     let fuel = SHORTENING_FUEL + (meter.spent() - start) / 2;
-    meter.with_fuel(fuel, |meter| shorten::remove_loops(&mut best, &mut verifier, meter))?;
-    if best.run.len() > SHORT_RUN {
+    if shortening >= Shortening::Cuts {
+        meter.with_fuel(fuel, |meter| shorten::remove_loops(&mut best, &mut verifier, meter))?;
+    }
+    if shortening == Shortening::Paths && best.run.len() > SHORT_RUN {
         let fuel = SHORTENING_FUEL + MOST_REROUTING_FUEL.min(REROUTING_FUEL_PER_EDGE * a.edge_count() as u64);
         meter.with_fuel(fuel, |meter| reroute::reroute(&mut best, a, others, &letters, &mut verifier, meter))?;
     }
@@ -138,7 +151,7 @@ fn counterexample(a: &Explicit, best: Witness, letters: &[Letter], meter: &mut M
     let distinct = foldhash::HashSet::from_iter(best.word.prefix.iter().chain(&best.word.cycle)).len();
     ids::checked(distinct.saturating_mul(letters[0].propositions().count()))?;
     let word = Word(best.word.map(|&letter| letters[letter as usize].clone()));
-    Ok(Counterexample { word, prefix, cycle, has_run: true, stutters: false })
+    Ok(Counterexample { word, prefix, cycle, has_run: true, stutters: false, is_shortest: false })
 }
 
 /// If the nondeterministic `automaton` accepts `word`, the numbers of the states on the stem of an accepting run.

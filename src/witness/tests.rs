@@ -30,7 +30,7 @@ fn candidate(a: &Explicit, word: Lasso<Letter>) -> Candidate {
 fn confirmed(a: &Explicit, union: &[&Explicit], word: Lasso<Letter>) -> Result<Counterexample, Error> {
     let union = Vec::from_iter(union.iter().map(|&b| Operand::from(b.clone())));
     let others = Vec::from_iter(union.iter().map(Expectation::rejecting));
-    Ok(confirm(a, &others, &candidate(a, word), &mut Meter::new(&Budget::new()))?)
+    Ok(confirm(a, &others, &candidate(a, word), Shortening::Paths, &mut Meter::new(&Budget::new()))?)
 }
 
 #[test]
@@ -123,7 +123,7 @@ fn the_work_is_linear_in_a_long_word() {
         let budget = Budget::new();
         let mut meter = Meter::new(&budget);
         let candidate = candidate(&ring, symbols("", &format!("b{}", "a".repeat(length - 1))));
-        let found = confirm(&ring, &[], &candidate, &mut meter).unwrap();
+        let found = confirm(&ring, &[], &candidate, Shortening::Paths, &mut meter).unwrap();
         assert_eq!(found.cycle.len(), length);
         meter.spent()
     };
@@ -171,7 +171,8 @@ fn torus(with_b: usize) -> (Explicit, Vec<EdgeAt>) {
 fn a_wandering_run_takes_other_paths_and_keeps_what_the_right_side_needs() {
     let ((a, snake), only_a, budget) = (torus(7), ba("a,0->0"), Budget::new());
     let shortened = |others: &[Expectation], word, edges| {
-        let found = confirm(&a, others, &Candidate { word, edges }, &mut Meter::new(&budget)).unwrap();
+        let found =
+            confirm(&a, others, &Candidate { word, edges }, Shortening::Paths, &mut Meter::new(&budget)).unwrap();
         (found.word.to_string(), found.prefix.len(), found.cycle.len())
     };
     let round = Lasso { prefix: Vec::new(), cycle: snake.clone() };

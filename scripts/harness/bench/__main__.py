@@ -30,6 +30,7 @@ from harness.bench import (
     report,
     satisfiability,
     shortcuts,
+    shortness,
     termination,
     threads,
     tiny,
@@ -170,6 +171,18 @@ def _shortcuts(args: Namespace) -> bool:
         flat = [name for name in setup.incl.shortcuts() if name not in nested.SHORTCUTS]
         results = save(args.results, shortcuts.measure(setup, asked, args.off or flat))
     shortcuts.print_report(results)
+    return True
+
+
+def _lassos(args: Namespace) -> bool:
+    """Compares the lassos of the corpora and of random questions between numbers of threads, and with Spot's."""
+    if args.redraw:
+        results = load(args.results, shortness.Result)
+    else:
+        setup, drawn = _setup(args), shortness.drawn(RESULTS / f"lassos-{args.seed}", args.seed, args.count)
+        questions = with_progress([*shortness.of_corpora(_pairs(args)), *drawn])
+        results = save(args.results, (shortness.measure(setup, asked, args.spot_timeout) for asked in questions))
+    shortness.print_report(results)
     return True
 
 
@@ -335,6 +348,13 @@ def parser() -> ArgumentParser:
     sub.add_argument("--match", default="", metavar="TEXT", help="take the questions with TEXT in their name")
     sub.add_argument("--seed", type=int, default=1, help="of the fresh draws (default: %(default)s)")
     sub.add_argument("--count", type=_positive, default=20, metavar="N", help="draws of each kind (default: 20)")
+
+    sub = command(_lassos)
+    _add_selection(sub, ALL_SUITES, list(pairs.CORPORA))
+    _add_results(sub, "lassos.tsv")
+    sub.add_argument("--seed", type=int, default=1, help="of the random questions (default: %(default)s)")
+    sub.add_argument("--count", type=int, default=1000, metavar="N", help="random questions (default: %(default)s)")
+    sub.add_argument("--spot-timeout", type=float, default=2, metavar="SECONDS", help="default: %(default)s")
 
     sub = command(_certificates)
     _add_selection(sub, ALL_SUITES, ["inclusion"])

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
-use incl::{Budget, DeadEnds, Nac, Options, Reading, Shortcut, Stats, Strategy};
+use incl::{Budget, DeadEnds, LassoChoice, Nac, Options, Reading, Shortcut, Stats, Strategy};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -226,6 +226,9 @@ pub struct Method {
     /// Ask about finite words, which end in a final state
     #[arg(long, conflicts_with = "infinite")]
     finite: bool,
+    /// Give a counterexample with the fewest letters, or say that the budget ran out first
+    #[arg(long)]
+    shortest: bool,
     #[command(flatten)]
     construction: Construction,
     /// Use the complement, the product and the search alone
@@ -262,6 +265,12 @@ pub fn listed_names(lists: &[String]) -> Vec<String> {
 }
 
 impl Method {
+    /// A counterexample that nobody `is_shown` is taken as it comes.
+    pub fn options_for(&self, is_shown: bool) -> Result<Options> {
+        let options = self.options()?;
+        Ok(if is_shown { options } else { Options { lasso: LassoChoice::First, ..options } })
+    }
+
     pub fn options(&self) -> Result<Options> {
         let mut options = self.construction.options();
         if options.strategy == Some(Strategy::Postponed) {
@@ -270,6 +279,7 @@ impl Method {
         }
         options.disabled.clone_from(&self.disable);
         options.preferred = self.prefer;
+        options.lasso = if self.shortest { LassoChoice::Shortest } else { LassoChoice::Canonical };
         let Method { dead_ends, union, infinite, finite, .. } = *self;
         options.reading = Reading { free: listed_names(&self.free), dead_ends, union, infinite, finite };
         Ok(if self.no_shortcuts { options.without_shortcuts() } else { options })

@@ -85,7 +85,8 @@ pub fn run(named: Option<Relation>, matches: &ArgMatches) -> Result<Status> {
     let Args { assume, reporting, debugging, evidence, resources, method, .. } = &args;
     let operands = ["A", "B"].into_iter().filter_map(|name| matches.try_get_many(name).ok()?).flatten();
     let paths: Vec<PathBuf> = operands.chain(assume).cloned().collect();
-    let options = Options { certificate: evidence.is_wanted(), ..method.options()? };
+    let is_shown = !reporting.quiet || debugging.outputs().chain(&evidence.certificate).next().is_some();
+    let options = Options { certificate: evidence.is_wanted(), ..method.options_for(is_shown)? };
     let (count, loading) = (paths.len() - assume.len(), evidence.loading(method.union)?);
     if !args.each && !args.zip {
         collisions::refuse(debugging.outputs().chain(&evidence.certificate), &paths)?;

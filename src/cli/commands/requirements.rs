@@ -33,6 +33,9 @@ pub struct Args {
     /// Count only the words that F accepts, such as the fair ones; may be repeated
     #[arg(long, value_name = "F")]
     assume: Vec<PathBuf>,
+    /// Do not look for requirements that hold vacuously, which takes a check for each proposition in them
+    #[arg(long, requires = "model")]
+    no_vacuity: bool,
     /// Print one JSON line for each requirement instead of text
     #[arg(long)]
     json: bool,
@@ -52,7 +55,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let paths = Vec::from_iter(args.model.iter().chain(&args.assume).chain(&args.operands).cloned());
     collisions::refuse(&args.junit, &paths)?;
     operand::refuse_second_standard_input(&paths)?;
-    let pattern = args.resources.start_untimed(args.method.options()?);
+    let is_shown = !args.quiet || args.junit.is_some();
+    let pattern = args.resources.start_untimed(args.method.options_for(is_shown)?);
     let (premises, operands) = paths.split_at(paths.len() - args.operands.len());
     let (reading, loading) = (&mut pattern.next(), if args.method.union { Loading::All } else { Loading::One });
     // The process is about to end, which frees them faster.
@@ -66,7 +70,9 @@ pub fn run(args: &Args) -> Result<Status> {
         progress::show(&pattern.budget, move |_| format!("{} of {count} requirements", done.load(Relaxed)));
     }
     let mut requirements = Requirements::new(&members).each_within(pattern.timeout).counting(&done);
-    requirements = requirements.of_model(&Vec::from_iter(model.iter().flat_map(|model| &model.members)));
+    requirements = requirements
+        .seeking_vacuity(!args.no_vacuity)
+        .of_model(&Vec::from_iter(model.iter().flat_map(|model| &model.members)));
     for assumption in assumptions {
         requirements = requirements.assuming_any(&Vec::from_iter(&assumption.members));
     }

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anstyle::AnsiColor;
-use incl::{Budget, Certificate, Counterexample, Decision, Reason, Relation, Verdict};
+use incl::{Budget, Certificate, Counterexample, Decision, LassoChoice, Reason, Relation, Verdict};
 
 use super::explain::{Account, Accounts, Side, prose};
 use super::json::{self, Each, Heading, Shown, object};
@@ -79,6 +79,14 @@ impl Answer {
         }
     }
 
+    /// Whether the counterexample is known to have the fewest letters, if that was asked for.
+    fn is_shortest(&self, job: &Job) -> Option<bool> {
+        self.counterexample
+            .as_ref()
+            .filter(|_| job.options.lasso == LassoChoice::Shortest)
+            .map(|found| found.is_shortest)
+    }
+
     fn write(&self, out: &mut dyn Write, form: &Form, job: &Job) -> io::Result<()> {
         let colour = match self.status {
             Status::Yes => AnsiColor::Green,
@@ -92,6 +100,9 @@ impl Answer {
             Form::Line(index) => {
                 write!(out, "{index}\t{}{}", verdict(), if found.is_some() { "\t" } else { "" })?;
                 found.iter().try_for_each(|found| write!(Escaping(&mut *out), "{}", found.word))?;
+                if self.is_shortest(job) == Some(false) {
+                    write!(out, "\t{}", run::PERHAPS_LONGER)?;
+                }
                 writeln!(out)
             }
             Form::Text => {
@@ -105,6 +116,9 @@ impl Answer {
                 if let Some(state) = found.and_then(run::dead_end) {
                     writeln!(out, "stops in: {state} (a dead end, so the last letter repeats)")?;
                 }
+                if self.is_shortest(job) == Some(false) {
+                    writeln!(out, "{}", run::PERHAPS_LONGER)?;
+                }
                 self.accounts.iter().try_for_each(|accounts| prose::write(out, accounts, found, &job.budget))
             }
         }
@@ -115,6 +129,7 @@ impl Answer {
             #[serde(flatten)] heading: heading,
             verdict: self.verdict,
             counterexample: self.counterexample.as_ref().map(run::counterexample),
+            shortest if Some: self.is_shortest(job),
             reason if Some: self.reason.map(Shown),
             accepted_by if Some: self.accepted_by.as_ref().map(|side| &side.role),
             explanation if Some: self.accounts.as_ref().map(|accounts| Each(accounts.right.iter().map(Account::in_json))),

@@ -5,6 +5,9 @@ use serde::Serialize;
 
 use super::json::{Each, Shown, object};
 
+/// What `--shortest` says if it has not come to its end.
+pub const PERHAPS_LONGER: &str = "perhaps not the shortest: the budget ran out first";
+
 pub fn counterexample(found: &Counterexample) -> impl Serialize {
     object! {
         word: Shown(&found.word),

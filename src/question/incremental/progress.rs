@@ -23,7 +23,7 @@ use crate::base::error::Halt;
 use crate::base::ids::StateId;
 use crate::base::options::Shortcut;
 use crate::solver::{Check, Conjunction, Placed, Sides};
-use crate::witness::{self, Candidate, Expectation};
+use crate::witness::{self, Candidate, Expectation, Shortening};
 
 #[derive(Debug, Clone)]
 pub(super) struct Progress {
@@ -97,7 +97,9 @@ impl Progress {
         // Against A and every module, so that no fault in the reuse can confirm its own counterexample. The newest
         // module is the likeliest to accept a shortened word, which ends the test of that word.
         let union = Vec::from_iter(modules.iter().rev().map(|module| Expectation::rejecting(&module.0)));
-        let found = check.stage("witness", |meter| witness::confirm(self.remainder.a(), &union, &candidate, meter))?;
+        let found = check.stage("witness", |meter| {
+            witness::confirm(self.remainder.a(), &union, &candidate, Shortening::Paths, meter)
+        })?;
         self.focus = Some(self.remainder.region_of(&found.cycle[0], &mut check.meter)?);
         Ok(Some(found))
     }

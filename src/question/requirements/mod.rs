@@ -14,7 +14,7 @@ use crate::automaton::{Automaton, Counterexample, Operand};
 use crate::base::budget::{Budget, Meter, release_memory};
 use crate::base::error::{Error, Halt, Reason, shielded};
 use crate::base::options::Options;
-use crate::solver::{Check, effective_options};
+use crate::solver::{Check, Wanted, effective_options};
 
 /// Formulas or automata that are all meant to hold.
 ///
@@ -35,6 +35,7 @@ pub struct Requirements<'a> {
     /// The model is on the left, and the requirements are on the right.
     question: Question<'a>,
     timeout: Option<Duration>,
+    seeks_vacuity: bool,
     done: Option<&'a AtomicUsize>,
 }
 
@@ -100,6 +101,7 @@ impl<'a> Requirements<'a> {
         Requirements {
             question: Question { is_union: true, ..Question::universal(requirements) },
             timeout: None,
+            seeks_vacuity: true,
             done: None,
         }
     }
@@ -122,6 +124,12 @@ impl<'a> Requirements<'a> {
     #[must_use]
     pub fn each_within(self, timeout: impl Into<Option<Duration>>) -> Self {
         Requirements { timeout: timeout.into(), ..self }
+    }
+
+    /// Whether to look for vacuity, as it does by default. That takes a check for each occurrence of a proposition.
+    #[must_use]
+    pub fn seeking_vacuity(self, seeks_vacuity: bool) -> Self {
+        Requirements { seeks_vacuity, ..self }
     }
 
     /// Adds one to `done` for each finding, so that another thread can show the progress.
@@ -202,14 +210,19 @@ fn against_model(instance: &Instance, turns: &Turns, findings: &mut [Finding]) -
     let stopping = shielded(|| meaning::stopping(instance, &mut Check::new(turns.options, Meter::new(turns.budget))))?;
     for (requirement, finding) in instance.right().iter().zip(findings) {
         finding.reason = turns.take(|check| {
-            let mut refute = |operand| meaning::answer_with(&instance.with_only(operand), &stopping, check);
-            if let Some(found) = refute(requirement.clone())? {
+            let mut refute = |operand, wanted| {
+                check.wanted = wanted;
+                meaning::answer_with(&instance.with_only(operand), &stopping, check)
+            };
+            if let Some(found) = refute(requirement.clone(), Wanted::of(turns.options))? {
                 (finding.outcome, finding.counterexample) = (Outcome::Fails, Some(found.counterexample));
                 return Ok(());
             }
             finding.outcome = Outcome::Holds;
-            let Operand::Formula(formula) = requirement else { return Ok(()) };
-            vacuity::search(formula, finding, |changed| match refute(changed).map_err(Error::from) {
+            let (Operand::Formula(formula), true) = (requirement, turns.requirements.seeks_vacuity) else {
+                return Ok(());
+            };
+            vacuity::search(formula, finding, |changed| match refute(changed, Wanted::First).map_err(Error::from) {
                 // If the answer depends on the dead ends, then in one reading the subformula matters.
                 Err(Error::Input(error)) if error.is_ambiguous => Ok(false),
                 found => Ok(found?.is_none()),

@@ -7,6 +7,7 @@
 
 use std::convert::Infallible;
 
+use crate::Options;
 use crate::Shortcut::Glance;
 use crate::alphabet;
 use crate::automaton::{Atom, Edge, Explicit, LabelNode, Labels, Lasso, Letter, Op, Tela, Value, Vocabulary};
@@ -56,17 +57,24 @@ struct Stem {
     parent: Option<(usize, u32)>,
 }
 
-/// Such a word with a shortest stem, if the nondeterministic automata are tiny and one is found quickly.
-pub(crate) fn word(a: &Explicit, union: &[&Explicit], check: &mut Check) -> Result<Option<Lasso<Letter>>, Halt> {
+/// Whether the options let it decide.
+pub(crate) fn is_called(options: &Options) -> bool {
+    options.takes(Glance) && options.preferred.is_none_or(|preferred| preferred == Glance)
+}
+
+/// Such a word with a shortest stem, if the nondeterministic automata are tiny and one is found quickly. The time counts for `stage`.
+pub(crate) fn word(
+    a: &Explicit,
+    union: &[&Explicit],
+    stage: &'static str,
+    check: &mut Check,
+) -> Result<Option<Lasso<Letter>>, Halt> {
     let is_small = |x: &&Explicit| x.propositions().len() <= HOLDING.len() && x.symbols().len() <= 64;
     let states = a.state_count().max(union.iter().map(|member| member.state_count()).sum());
-    let is_called = check.options.takes(Glance) && check.options.preferred.is_none_or(|preferred| preferred == Glance);
-    if !is_called || states > MOST_STATES || !is_small(&a) || !union.iter().all(is_small) {
+    if states > MOST_STATES || !is_small(&a) || !union.iter().all(is_small) {
         return Ok(None);
     }
-    let found = check.stage(Glance.name(), |meter| meter.with_fuel(FUEL, |meter| find(a, union, meter)))?.flatten();
-    check.stats.decided_by = found.as_ref().map(|_| Glance.name());
-    Ok(found)
+    Ok(check.stage(stage, |meter| meter.with_fuel(FUEL, |meter| find(a, union, meter)))?.flatten())
 }
 
 fn find(a: &Explicit, union: &[&Explicit], meter: &mut Meter) -> Result<Option<Lasso<Letter>>, Halt> {

@@ -4,6 +4,7 @@ mod alternating;
 mod automata;
 mod formula;
 mod formulas;
+mod lassos;
 mod meaning;
 mod past;
 mod requirements;
@@ -39,6 +40,17 @@ fn ask(question: &Question, options: &Options) -> Option<Lasso> {
 
 fn two_propositions() -> Vocabulary {
     Vocabulary::Propositions(vec![0, 1])
+}
+
+/// All lassos over `p` and `q` with at most three letters, the shortest first.
+fn short_lassos() -> Vec<Lasso> {
+    let words = (1..=3).flat_map(|length| {
+        (0..1 << (2 * length)).map(move |bits| Vec::from_iter((0..length).map(|at| bits >> (2 * at) & 3)))
+    });
+    let lassos = words.flat_map(|word| {
+        (0..word.len()).map(move |start| Lasso { prefix: word[..start].to_vec(), cycle: word[start..].to_vec() })
+    });
+    lassos.collect()
 }
 
 fn accepts(automaton: &Automaton, word: &Lasso) -> bool {

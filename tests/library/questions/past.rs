@@ -3,20 +3,9 @@
 use incl::{Automaton, Budget, Options, Question, Rejection, Verdict};
 
 use super::formula::Formula;
-use super::{accepts, ask, assert_mixed, judge, ltl, options, two_propositions};
+use super::{accepts, ask, assert_mixed, judge, ltl, options, short_lassos, two_propositions};
 use crate::support::generate::{self, Kind};
 use crate::support::{Lasso, cases, pick, reference};
-
-/// All lassos over `p` and `q` with at most three letters.
-fn short_lassos() -> Vec<Lasso> {
-    let words = (1..=3).flat_map(|length| {
-        (0..1 << (2 * length)).map(move |bits| Vec::from_iter((0..length).map(|at| bits >> (2 * at) & 3)))
-    });
-    let lassos = words.flat_map(|word| {
-        (0..word.len()).map(move |start| Lasso { prefix: word[..start].to_vec(), cycle: word[start..].to_vec() })
-    });
-    lassos.collect()
-}
 
 #[test]
 fn a_formula_with_the_past_is_empty_or_universal_as_its_values_on_short_lassos_are() {
