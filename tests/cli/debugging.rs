@@ -131,7 +131,10 @@ fn thirty_steps_are_drawn_and_more_are_abridged() {
     folder.write("short", counter(29));
     folder.write("long", counter(999));
     let [short, long] = ["short", "long"].map(|a| folder.run(&format!("-q --dot - {a} response.hoa")).stdout);
-    assert!(short.contains(r#""30: 29\nwants0""#) && short.contains("back to step 11"), "{short}");
+    assert!(
+        short.contains(r#""29: 28\n!wants0"#) && short.contains("30: 29") && short.contains("back to step 11"),
+        "{short}"
+    );
     assert!(long.contains("steps 41 to 971") && long.contains("\"1000: 999") && long.lines().count() < 300, "{long}");
 }
 
