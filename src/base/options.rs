@@ -119,8 +119,6 @@ pub enum Shortcut {
     Meets,
     /// Over nested words, compare summaries up to simulation in B.
     Closure,
-    /// Over nested words, start a summary only in the states that B can be in at its call.
-    Contexts,
     /// Over nested words, first hold each member of a union against the loops of A by itself.
     Sweeps,
     /// Over nested words, contract the chains of A before it is held against a union.

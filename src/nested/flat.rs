@@ -6,8 +6,8 @@ use foldhash::HashMap;
 
 use super::left::{Left, Transition};
 use super::member::Member;
-use super::relations::RelationId;
 use super::stretches::{Parts, Stretch, Stretches};
+use super::summaries::{Operation, Summaries, SummaryId};
 use crate::automaton::{
     Acceptance, Action, Counterexample, Edge, Explicit, Graph, Lasso, MarkSets, Operand, Step, Tela, Vocabulary, Word,
 };
@@ -15,7 +15,6 @@ use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::{LabelId, StateId};
 use crate::base::options::{Options, Shortcut};
-use crate::base::store::ListSet;
 use crate::solver::{Conjunction, Placed};
 
 /// A stretch can be exponentially long. No word is expanded that has more letters than this.
@@ -37,35 +36,28 @@ enum Piece<'a> {
 #[derive(Clone, Copy)]
 struct Link<'a> {
     source: StateId,
-    letter: LabelId,
+    /// Letters and stretches on which all members do the same are one flat letter.
+    letter: SummaryId,
     target: StateId,
     marks: u64,
     piece: Piece<'a>,
     length: u64,
 }
 
-/// Each flat letter is one relation for each member. So letters and stretches on which all members do the same share one.
-type Letters = ListSet<LabelId, RelationId>;
-
 /// The edges of the flat left side from the states that it can reach, which come in reverse postorder.
 fn links<'a>(
     left: &'a Left,
     members: &mut [Member],
-    stretches: &Stretches,
-    letters: &mut Letters,
+    stretches: &mut Stretches,
     meter: &mut Meter,
 ) -> Result<Vec<Link<'a>>, Halt> {
     let mut states = Vec::from_iter(left.automaton.transitions.keys().filter(|&state| left.postorder[state].is_some()));
     states.sort_unstable_by_key(|&state| Reverse(left.postorder[state]));
-    let (mut links, mut of_letter) = (Vec::new(), vec![None; left.letters.list.len()]);
+    let mut links = Vec::new();
     for source in states {
         for step in left.automaton.transitions[source].iter().filter(|it| !matches!(it.action, Action::Return(_))) {
             meter.tick(20)?;
-            let letter = match of_letter[step.letter] {
-                Some(known) => known,
-                None => letters.intern(&Vec::from_iter(members.iter().map(|member| member.on_letter[step.letter])))?.0,
-            };
-            of_letter[step.letter] = Some(letter);
+            let letter = stretches.summaries.make(Operation::Letter(step.letter), members, meter)?;
             links.push(Link {
                 source,
                 letter,
@@ -76,9 +68,8 @@ fn links<'a>(
             });
         }
         for place in stretches.matched_from(source) {
-            let Stretch { to: target, marks, length, ref summary, .. } = stretches.all[place];
-            let summary = members.iter_mut().zip(summary).map(|(member, &x)| member.greatest(x, meter));
-            let letter = letters.intern(&summary.collect::<Result<Vec<_>, _>>()?)?.0;
+            let Stretch { to: target, marks, length, summary, .. } = stretches.all[place];
+            let letter = stretches.summaries.make(Operation::Greatest(summary), members, meter)?;
             links.push(Link { source, letter, target, marks, piece: Piece::Stretch(place), length });
         }
     }
@@ -97,20 +88,19 @@ impl<'a> Flat<'a> {
     pub fn new(
         left: &'a Left,
         members: &mut [Member],
-        stretches: &Stretches,
+        stretches: &mut Stretches,
         options: &Options,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        let mut letters = Letters::default();
-        let links = links(left, members, stretches, &mut letters, meter)?;
+        let links = links(left, members, stretches, meter)?;
         let mut flat = Flat { operands: Vec::new(), links, chains: Vec::new() };
         if options.takes(Shortcut::Chains)
             && members.len() > 1
             && members.iter().all(|member| member.state_count() <= SMALL_MEMBER)
         {
-            flat.contract(left, members, &mut letters, meter)?;
+            flat.contract(left, members, &mut stretches.summaries, meter)?;
         }
-        flat.make_operands(left, members, &letters, meter)?;
+        flat.make_operands(left, members, &stretches.summaries, meter)?;
         Ok(flat)
     }
 
@@ -122,14 +112,14 @@ impl<'a> Flat<'a> {
         &mut self,
         left: &Left,
         members: &mut [Member],
-        letters: &mut Letters,
+        summaries: &mut Summaries,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let (all, order) = (std::mem::take(&mut self.links), &left.postorder);
         let mut must_stay = vec![false; order.len()];
         left.automaton.initial.iter().for_each(|&state| must_stay[state] = true);
         all.iter().for_each(|link| must_stay[link.target] |= order[link.target] >= order[link.source]);
-        let (mut incoming, mut products) = (HashMap::<StateId, Vec<Link>>::default(), HashMap::default());
+        let mut incoming = HashMap::<StateId, Vec<Link>>::default();
         for outgoing in all.chunk_by(|x, y| x.source == y.source) {
             let mut ways_in = incoming.remove(&outgoing[0].source).unwrap_or_default();
             meter.tick(20 * (ways_in.len() + outgoing.len()))?;
@@ -139,24 +129,11 @@ impl<'a> Flat<'a> {
             self.links.append(&mut ways_in);
             for &(mut link) in outgoing {
                 if let Some(first) = only_way {
-                    let key = (first.letter, link.letter);
-                    if !products.contains_key(&key) {
-                        let factors = members.iter_mut().zip(letters.get(key.0).iter().zip(letters.get(key.1)));
-                        let product = factors.map(|(member, (&x, &y))| member.relations.compose(x, y, meter));
-                        let product = product.collect::<Result<Vec<_>, _>>()?;
-                        products.insert(key, letters.intern(&product)?.0);
-                    }
+                    let letter = summaries.make(Operation::Joined(first.letter, link.letter), members, meter)?;
                     self.chains.push([first.piece, link.piece]);
                     let (marks, length) = (first.marks | link.marks, first.length.saturating_add(link.length));
                     let piece = Piece::Chain(self.chains.len() - 1);
-                    link = Link {
-                        source: first.source,
-                        letter: products[&key],
-                        target: link.target,
-                        marks,
-                        piece,
-                        length,
-                    };
+                    link = Link { source: first.source, letter, target: link.target, marks, piece, length };
                 }
                 // What is left in `incoming` at the end leads to states without an edge, and so lies on no infinite run.
                 if must_stay[link.target] { &mut self.links } else { incoming.entry(link.target).or_default() }
@@ -171,7 +148,7 @@ impl<'a> Flat<'a> {
         &mut self,
         left: &Left,
         members: &[Member],
-        letters: &Letters,
+        summaries: &Summaries,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let (mut states, mut used) = (Numbers::default(), Numbers::default());
@@ -188,7 +165,7 @@ impl<'a> Flat<'a> {
             let marks = sets.intern(&Vec::from_iter((0..left.factors).filter(|bit| link.marks >> bit & 1 == 1)))?;
             edges.push((
                 link.source,
-                Edge { letter: LabelId::from_raw(used.of(link.letter.raw())), target: link.target, marks },
+                Edge { letter: LabelId::from_raw(used.of(link.letter)), target: link.target, marks },
             ));
         }
         let graph = Graph::from_edges(states.list.len(), initial, &edges)?;
@@ -203,7 +180,7 @@ impl<'a> Flat<'a> {
             edges.clear();
             for (&letter, symbol) in used.list.iter().zip(LabelId::all()) {
                 let before = edges.len();
-                edges.extend(member.relations.edges(letters.get(LabelId::from_raw(letter))[place], symbol));
+                edges.extend(member.relations.edges(summaries.get(letter)[place], symbol));
                 meter.tick(20 + 4 * (edges.len() - before))?;
             }
             meter.reserve(size_of_val(&*edges))?;

@@ -102,7 +102,7 @@ impl Numbered {
     }
 
     /// The returns from `state`, each with its caller.
-    pub fn returns(&self, state: StateId) -> impl Iterator<Item = (StateId, Transition)> + Clone {
+    fn returns(&self, state: StateId) -> impl Iterator<Item = (StateId, Transition)> + Clone {
         self.transitions[state].iter().filter_map(|&it| match it.action {
             Action::Return(caller) => Some((caller, it)),
             _ => None,
@@ -119,7 +119,6 @@ pub(super) struct Left {
     pub automaton: Numbered,
     /// How many bits of marks a run must meet infinitely often.
     pub factors: u32,
-    pub returns_by_caller: Rows<StateId, Transition>,
     /// When a depth-first search leaves each state, if it comes there. So a procedure is lower than its callers, and but for
     /// loops a state is lower than those before it.
     pub postorder: Vec<Option<u32>>,
@@ -137,8 +136,8 @@ impl Left {
         for (factor, bit) in accepting[1..].iter().zip(1..) {
             automaton = product(&automaton, &Numbered::new(factor, &letters, meter)?, bit, meter)?;
         }
-        let (returns_by_caller, postorder) = (automaton.returns_by_caller()?, postorder(&automaton, meter)?);
-        Ok(Left { letters, automaton, factors: accepting.len() as u32, returns_by_caller, postorder })
+        let postorder = postorder(&automaton, meter)?;
+        Ok(Left { letters, automaton, factors: accepting.len() as u32, postorder })
     }
 }
 

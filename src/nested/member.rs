@@ -1,7 +1,5 @@
 //! One automaton that must reject, with the relations that it has on the letters and stretches of the left side.
 
-use std::collections::VecDeque;
-
 use foldhash::HashMap;
 
 use super::left::{Left, Numbered, Transition};
@@ -14,7 +12,7 @@ use crate::base::options::{Options, Shortcut};
 use crate::base::store::Rows;
 use crate::reduce::direct_simulation;
 
-/// The simulation and the contexts are each given up after so much work, and so much more for each transition.
+/// The simulation is given up after so much work, and so much more for each transition.
 const FREE_FUEL: u64 = 1 << 24;
 const FUEL_PER_TRANSITION: u64 = 1 << 10;
 
@@ -30,8 +28,6 @@ pub(super) struct Member {
     /// From each state to those that it simulates, and to those of them that do not simulate it in turn.
     below: RelationId,
     strictly_below: RelationId,
-    /// For each state of the left side, the identity on the states that this member can be in beside it.
-    contexts: Vec<RelationId>,
 }
 
 impl Member {
@@ -40,17 +36,12 @@ impl Member {
         let mut relations = Relations::new(automaton.state_count());
         let on_letter = by_letter(&automaton, left.letters.list.len(), &mut relations, meter)?;
         let identity = relations.of(automaton.transitions.keys().map(|state| (state, state, false)), meter)?;
-        let (operand, initial, contexts) =
-            (operand.clone(), automaton.initial.clone(), vec![identity; left.postorder.len()]);
-        let mut member =
-            Member { operand, initial, relations, on_letter, below: identity, strictly_below: EMPTY, contexts };
+        let (operand, initial) = (operand.clone(), automaton.initial.clone());
+        let mut member = Member { operand, initial, relations, on_letter, below: identity, strictly_below: EMPTY };
         let transitions = automaton.transitions.items().len() + left.automaton.transitions.items().len();
         let fuel = FREE_FUEL + FUEL_PER_TRANSITION * transitions as u64;
         if options.takes(Shortcut::Closure) && automaton.state_count() <= MOST_SIMULATED_STATES {
             meter.with_fuel(fuel, |meter| member.simulate(&automaton, meter))?;
-        }
-        if options.takes(Shortcut::Contexts) {
-            meter.with_fuel(fuel, |meter| member.find_contexts(left, meter))?;
         }
         Ok(member)
     }
@@ -59,9 +50,9 @@ impl Member {
         self.operand.graph().map_or(0, |graph| graph.state_count())
     }
 
-    /// The summary of the empty stretch at `entry`.
-    pub fn empty(&mut self, entry: StateId, meter: &mut Meter) -> Result<RelationId, Halt> {
-        self.relations.compose(self.contexts[entry], self.below, meter)
+    /// The summary of the empty stretch.
+    pub fn empty(&self) -> RelationId {
+        self.below
     }
 
     /// The summary of a stretch with one more internal `letter`.
@@ -73,18 +64,17 @@ impl Member {
     /// The summary of a stretch between `call` and the return `exit`, with both of those.
     pub fn matched(
         &mut self,
-        call: &Transition,
+        call: LetterId,
         summary: RelationId,
-        exit: &Transition,
+        exit: LetterId,
         meter: &mut Meter,
     ) -> Result<RelationId, Halt> {
-        let entered = self.relations.compose(self.contexts[call.source], self.on_letter[call.letter], meter)?;
-        let inside = self.relations.compose(entered, summary, meter)?;
-        let returned = self.relations.returning(inside, self.on_letter[exit.letter], meter)?;
+        let inside = self.relations.compose(self.on_letter[call], summary, meter)?;
+        let returned = self.relations.returning(inside, self.on_letter[exit], meter)?;
         self.relations.compose(returned, self.below, meter)
     }
 
-    /// `summary` without the triples that the closure would bring back. They would only slow the flat check.
+    /// `summary` without the triples that the closure would bring back.
     pub fn greatest(&mut self, summary: RelationId, meter: &mut Meter) -> Result<RelationId, Halt> {
         let implied = self.relations.compose(summary, self.strictly_below, meter)?;
         self.relations.without(summary, implied, meter)
@@ -121,38 +111,6 @@ impl Member {
         let below = self.relations.of(pairs.clone(), meter)?;
         let strictly_below = self.relations.of(pairs.filter(|&(high, low, _)| !order.holds(high, low)), meter)?;
         (self.below, self.strictly_below) = (below, strictly_below);
-        Ok(())
-    }
-
-    /// [`Shortcut::Contexts`]: a summary has only the rows of the states that the member can be in where the stretch starts.
-    ///
-    /// The sets are closed under every step that both sides can take together, and under each return with any caller from the
-    /// set of the left side's caller. By induction on the word, no run of the member leaves them, so no run needs another row.
-    fn find_contexts(&mut self, left: &Left, meter: &mut Meter) -> Result<(), Halt> {
-        let Member { relations, on_letter, .. } = self;
-        let (mut contexts, mut is_pending) = (vec![EMPTY; left.postorder.len()], vec![false; left.postorder.len()]);
-        let start = relations.of(self.initial.iter().map(|&state| (state, state, false)), meter)?;
-        let mut pending = VecDeque::from_iter(left.automaton.initial.iter().copied());
-        pending.iter().for_each(|&state| contexts[state] = start);
-        while let Some(state) = pending.pop_front() {
-            is_pending[state] = false;
-            let transitions = left.automaton.transitions[state].iter().chain(&left.returns_by_caller[state]);
-            for &Transition { source, action, letter, target, .. } in transitions {
-                let step = match action {
-                    Action::Return(caller) => {
-                        let pairs = relations.pairs(contexts[caller], contexts[source], meter)?;
-                        relations.returning(pairs, on_letter[letter], meter)?
-                    }
-                    _ => relations.compose(contexts[source], on_letter[letter], meter)?,
-                };
-                let reached = relations.range(step, meter)?;
-                if !relations.is_subset(reached, contexts[target], meter)? {
-                    contexts[target] = relations.union(contexts[target], reached, meter)?;
-                    pending.extend((!std::mem::replace(&mut is_pending[target], true)).then_some(target));
-                }
-            }
-        }
-        self.contexts = contexts;
         Ok(())
     }
 }

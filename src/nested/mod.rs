@@ -6,13 +6,14 @@
 //! stretch, and B along the triples. A lasso of the flat automata is expanded again, and replayed on those that were given.
 //!
 //! [`left`] has the side that must accept, [`member`] one automaton that must reject, and [`relations`] its sets of triples.
-//! [`stretches`] finds the summaries, and [`flat`] goes to the flat automata and back.
+//! [`summaries`] has those of all members together, [`stretches`] finds them, and [`flat`] goes to the flat automata and back.
 
 mod flat;
 mod left;
 mod member;
 mod relations;
 mod stretches;
+mod summaries;
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -130,8 +131,8 @@ impl Tables {
         let mut width =
             if options.takes(Shortcut::Meets) && options.takes(Shortcut::Antichains) { 1 } else { usize::MAX };
         loop {
-            let stretches = check.stage(STAGE, |meter| Stretches::find(left, members, width, options, meter))?;
-            let flat = check.stage(STAGE, |meter| Flat::new(left, members, &stretches, options, meter))?;
+            let mut stretches = check.stage(STAGE, |meter| Stretches::find(left, members, width, options, meter))?;
+            let flat = check.stage(STAGE, |meter| Flat::new(left, members, &mut stretches, options, meter))?;
             check.stats.add(STAGE, "rounds", 1);
             check.stats.add(STAGE, "stretches", stretches.all.len());
             check.stats.set(STAGE, "letters", flat.letter_count());

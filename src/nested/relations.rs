@@ -44,9 +44,6 @@ enum Operation {
     Return,
     Meet,
     Without,
-    Union,
-    Range,
-    Pairs,
 }
 
 /// What a return letter does for each caller that it has, in the order of those.
@@ -130,34 +127,6 @@ impl Relations {
             let marked = x.marked & !y.marked;
             Block { targets: x.targets & !y.targets | marked, marked, ..x }
         })
-    }
-
-    pub fn union(&mut self, x: RelationId, y: RelationId, meter: &mut Meter) -> Result<RelationId, Halt> {
-        self.result((Operation::Union, x, y), meter, |this, _| Ok(merged([this.all.get(x), this.all.get(y)].concat())))
-    }
-
-    /// The identity on the states to which `x` leads.
-    pub fn range(&mut self, x: RelationId, meter: &mut Meter) -> Result<RelationId, Halt> {
-        self.result((Operation::Range, x, EMPTY), meter, |this, meter| {
-            let targets = this.targets(x, meter)?.into_iter().flat_map(Block::triples);
-            Ok(targets.map(|(state, _)| single(state, state, false)).collect())
-        })
-    }
-
-    /// All pairs of a state of the identity `x` and one of the identity `y`.
-    pub fn pairs(&mut self, x: RelationId, y: RelationId, meter: &mut Meter) -> Result<RelationId, Halt> {
-        self.result((Operation::Pairs, x, y), meter, |this, meter| {
-            let (sources, targets) = (this.all.get(x), this.targets(y, meter)?);
-            meter.tick(sources.len() * targets.len())?;
-            meter.reserve(2 * sources.len() * size_of_val(&*targets))?;
-            Ok(sources.iter().flat_map(|from| targets.iter().map(|&to| Block { source: from.source, ..to })).collect())
-        })
-    }
-
-    /// All rows of `x` laid over each other.
-    fn targets(&self, x: RelationId, meter: &mut Meter) -> Result<Vec<Block>, Halt> {
-        meter.tick(8 * self.all.get(x).len())?;
-        Ok(merged(self.all.get(x).iter().map(|&block| Block { source: StateId::ZERO, ..block }).collect()))
     }
 
     fn masked(

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::left::{Left, Transition};
 use super::member::Member;
-use super::relations::RelationId;
+use super::summaries::{Operation, Summaries, SummaryId};
 use crate::automaton::Action;
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
@@ -20,8 +21,7 @@ pub(super) struct Stretch<'a> {
     pub from: StateId,
     pub to: StateId,
     pub marks: u64,
-    /// One relation for each member.
-    pub summary: Vec<RelationId>,
+    pub summary: SummaryId,
     pub length: u64,
     pub parts: Parts<'a>,
     phase: Phase,
@@ -55,10 +55,14 @@ impl Stretch<'_> {
     }
 }
 
+/// The numbers of some stretches.
+type List = SmallVec<[usize; 2]>;
+
 pub(super) struct Stretches<'a> {
     pub all: Vec<Stretch<'a>>,
+    pub summaries: Summaries,
     /// The finished matched ones, by their first state.
-    matched_from: Vec<Vec<usize>>,
+    matched_from: Vec<List>,
     /// Whether each summary is that of its path, and no meet.
     pub is_exact: bool,
 }
@@ -72,14 +76,14 @@ impl<'a> Stretches<'a> {
         options: &Options,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        let lists = vec![Vec::new(); left.postorder.len()];
-        let found = Stretches { all: Vec::new(), matched_from: lists.clone(), is_exact: true };
+        let lists = vec![List::new(); left.postorder.len()];
+        let mut summaries = Summaries::default();
+        let summary = summaries.make(Operation::Empty, members, meter)?;
+        let found = Stretches { all: Vec::new(), summaries, matched_from: lists.clone(), is_exact: true };
         let (compares, (kept, waiting)) = (options.takes(Shortcut::Antichains), Default::default());
         let mut search = Search { left, members, width, compares, found, ending_in: lists, kept, waiting };
         let calls = left.automaton.transitions.items().iter().filter(|it| it.action == Action::Call);
         for entry in calls.filter(|call| left.postorder[call.source].is_some()).map(|call| call.target) {
-            let summary =
-                search.members.iter_mut().map(|member| member.empty(entry, meter)).collect::<Result<_, _>>()?;
             let (parts, phase) = (Parts::Empty, Phase::Waiting);
             search.add(Stretch { from: entry, to: entry, marks: 0, summary, length: 0, parts, phase }, meter)?;
         }
@@ -90,11 +94,11 @@ impl<'a> Stretches<'a> {
     }
 
     /// The numbers of the matched stretches from `state` that are still kept.
-    pub fn matched_from(&self, state: StateId) -> Vec<usize> {
+    pub fn matched_from(&self, state: StateId) -> List {
         self.kept(&self.matched_from[state])
     }
 
-    fn kept(&self, numbers: &[usize]) -> Vec<usize> {
+    fn kept(&self, numbers: &[usize]) -> List {
         numbers.iter().copied().filter(|&number| self.all[number].phase != Phase::Dropped).collect()
     }
 }
@@ -106,9 +110,9 @@ struct Search<'a, 'm> {
     compares: bool,
     found: Stretches<'a>,
     /// The finished stretches that are not matched, by their last state.
-    ending_in: Vec<Vec<usize>>,
+    ending_in: Vec<List>,
     /// Those that have not been dropped, by their ends and by whether they are matched.
-    kept: HashMap<(StateId, StateId, bool), Vec<usize>>,
+    kept: HashMap<(StateId, StateId, bool), List>,
     /// Matched ones come first, then those of the lowest procedure, and of those the one that ends earliest.
     waiting: BinaryHeap<(Reverse<Option<u32>>, Option<u32>, Reverse<usize>)>,
 }
@@ -156,31 +160,27 @@ impl<'a> Search<'a, '_> {
     /// There is none if a part has been dropped, since what took its place will be continued instead.
     fn made_of(&mut self, parts: Parts<'a>, meter: &mut Meter) -> Result<Option<Stretch<'a>>, Halt> {
         let kept = |number: usize| Some(&self.found.all[number]).filter(|stretch| stretch.phase != Phase::Dropped);
-        let (members, phase) = (self.members.iter_mut(), Phase::Waiting);
         let (Parts::Extended(first, _) | Parts::Joined(first, _) | Parts::Matched { inner: first, .. }) = parts else {
             return Ok(None);
         };
         let Some(first) = kept(first) else { return Ok(None) };
-        let members = members.zip(&first.summary);
-        let (from, to, marks, length, summary): (_, _, _, _, Result<_, Halt>) = match parts {
+        let (from, to, marks, length, operation) = match parts {
             Parts::Empty => return Ok(None),
             Parts::Extended(_, step) => {
-                let summary = members.map(|(member, &x)| member.extended(x, step.letter, meter));
-                (first.from, step.target, step.marks, 1, summary.collect())
+                (first.from, step.target, step.marks, 1, Operation::Extended(first.summary, step.letter))
             }
             Parts::Joined(_, second) => {
                 let Some(second) = kept(second) else { return Ok(None) };
-                let summary =
-                    members.zip(&second.summary).map(|((member, &x), &y)| member.relations.compose(x, y, meter));
-                (first.from, second.to, second.marks, second.length, summary.collect())
+                (first.from, second.to, second.marks, second.length, Operation::Joined(first.summary, second.summary))
             }
             Parts::Matched { call, exit, .. } => {
-                let summary = members.map(|(member, &x)| member.matched(call, x, exit, meter));
-                (call.source, exit.target, call.marks | exit.marks, 2, summary.collect())
+                let operation = Operation::Matched { call: call.letter, inner: first.summary, exit: exit.letter };
+                (call.source, exit.target, call.marks | exit.marks, 2, operation)
             }
         };
         let (marks, length) = (first.marks | marks, first.length.saturating_add(length));
-        Ok(Some(Stretch { from, to, marks, summary: summary?, length, parts, phase }))
+        let summary = self.found.summaries.make(operation, self.members, meter)?;
+        Ok(Some(Stretch { from, to, marks, summary, length, parts, phase: Phase::Waiting }))
     }
 
     fn add(&mut self, mut new: Stretch<'a>, meter: &mut Meter) -> Result<(), Halt> {
@@ -193,7 +193,7 @@ impl<'a> Search<'a, '_> {
                 let old = &mut self.found.all[rival];
                 if old.phase == Phase::Waiting
                     && new.length < old.length
-                    && (new.marks, &new.summary) == (old.marks, &old.summary)
+                    && (new.marks, new.summary) == (old.marks, old.summary)
                 {
                     *old = new;
                 }
@@ -203,9 +203,8 @@ impl<'a> Search<'a, '_> {
         self.drop_replaced(&mut rivals, &new, meter)?;
         let mut alike = rivals.iter().map(|&rival| &self.found.all[rival]).filter(|rival| rival.marks == new.marks);
         if let Some(rival) = alike.nth(self.width - 1) {
-            for ((member, x), &y) in self.members.iter_mut().zip(&mut new.summary).zip(&rival.summary) {
-                *x = member.relations.meet(*x, y, meter)?;
-            }
+            let meet = Operation::Meet(new.summary, rival.summary);
+            new.summary = self.found.summaries.make(meet, self.members, meter)?;
             if rival.length < new.length {
                 (new.length, new.parts) = (rival.length, rival.parts);
             }
@@ -221,11 +220,10 @@ impl<'a> Search<'a, '_> {
         Ok(())
     }
 
-    fn drop_replaced(&mut self, rivals: &mut Vec<usize>, new: &Stretch, meter: &mut Meter) -> Result<(), Halt> {
+    fn drop_replaced(&mut self, rivals: &mut List, new: &Stretch, meter: &mut Meter) -> Result<(), Halt> {
         for rival in std::mem::take(rivals) {
             if self.replaces(new, &self.found.all[rival], meter)? {
-                let old = &mut self.found.all[rival];
-                (old.phase, old.summary) = (Phase::Dropped, Vec::new());
+                self.found.all[rival].phase = Phase::Dropped;
             } else {
                 rivals.push(rival);
             }
@@ -241,11 +239,6 @@ impl<'a> Search<'a, '_> {
         if !self.compares || y.marks & !x.marks != 0 {
             return Ok(x.marks == y.marks && x.summary == y.summary);
         }
-        for ((member, &x), &y) in self.members.iter().zip(&x.summary).zip(&y.summary) {
-            if x != y && !member.relations.is_subset(x, y, meter)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        self.found.summaries.is_subset(x.summary, y.summary, self.members, meter)
     }
 }

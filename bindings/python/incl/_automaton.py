@@ -151,7 +151,8 @@ def read(path: str | os.PathLike[str], choice: str | int | None = None, *, diale
 
 def read_all(path: str | os.PathLike[str], *, dialect: str | None = None) -> list[Automaton]:
     """All automata or formulas of a file."""
-    return [*map(Automaton, finished(_native.read_all(os.fspath(path), dialect, options())))]
+    automata = finished(_native.read_all(os.fspath(path), dialect, options()))
+    return [*map(Automaton, automata)]
 
 
 def parse(text: str | bytes) -> Automaton:

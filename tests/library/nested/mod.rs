@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use incl::LetterKind::{Call, Internal, Return};
-use incl::Shortcut::{Antichains, Chains, Closure, Contexts, Meets, Sweeps};
+use incl::Shortcut::{Antichains, Chains, Closure, Meets, Sweeps};
 use incl::{
     Automaton, Budget, Builder, Counterexample, Incremental, Options, Question, Reason, Relation, Verdict, Word,
 };
@@ -156,8 +156,7 @@ fn random_questions_agree_with_the_reference() {
         let reference = Reference::new(&models);
         let holds = reference.all_outcomes(letters, is_finite).map(|outcomes| !outcomes.iter().any(refutes));
         let mut switched = options(is_finite);
-        switched.disabled =
-            [Antichains, Meets, Closure, Contexts, Sweeps, Chains].into_iter().filter(|_| rng.bool()).collect();
+        switched.disabled = [Antichains, Meets, Closure, Sweeps, Chains].into_iter().filter(|_| rng.bool()).collect();
         // Without antichains, a question that is too much for the reference may be so for the check too.
         for options in [Some(options(is_finite)), holds.map(|_| switched)].iter().flatten() {
             let decision = match question.ask(options, budget) {
@@ -188,6 +187,29 @@ fn random_questions_agree_with_the_reference() {
     }
     println!("no and yes: {answers:?}; too large for the reference: {undecided}; with a false lasso first: {widened}");
     assert!(answers.iter().all(|&count| count > undecided) && widened > 0);
+}
+
+#[test]
+fn states_that_lie_far_apart_change_no_answer() {
+    // Each state gets a word of its own in the rows of a relation.
+    let spread = |model: &Model| {
+        let (far, mut spread) = (|state: usize| 67 * state, model.clone());
+        spread.is_final = model.is_final.iter().flat_map(|&is_final| [is_final; 67]).collect();
+        spread.initial.iter_mut().for_each(|state| *state = far(*state));
+        for it in &mut spread.transitions {
+            [it.source, it.caller, it.target] = [it.source, it.caller, it.target].map(far);
+        }
+        spread
+    };
+    for (seed, mut rng) in cases(0, 30) {
+        let letters = pick(&mut rng, &ALPHABETS[..3]);
+        let a = random_model(&mut rng, letters, 3);
+        let b = variant(&mut rng, &a, letters);
+        let [a, b, far] = [&a, &b, &spread(&b)].map(|model| script(model, letters).parse::<Automaton>().unwrap());
+        let [near, far] =
+            [b, far].map(|b| incl::check_with(&a, &[&b], &options(false), &Budget::new()).unwrap().verdict);
+        assert_eq!(matches!(near, Verdict::Included), matches!(far, Verdict::Included), "seed {seed}");
+    }
 }
 
 #[test]
