@@ -95,6 +95,10 @@ pub enum Shortcut {
     Mirror,
     /// Keep only the runs of B that follow the graph of A, whatever their colours.
     Skeleton,
+    /// While B has no normal form, look for a counterexample in its subset construction.
+    Powerset,
+    /// Prove a large A included in a B with a small complement, by passes over its edges.
+    Fixpoint,
     /// Simplify a formula before it is unfolded.
     Rewriting,
     /// Drop from a set of subformulas or states those that others imply, and drop a set that contradicts itself.

@@ -143,6 +143,8 @@ impl<'g> Refiner<'g> {
         self.roots.push(Root { place, inside: Summary::ACYCLIC, entry });
         self.frames.push((place, ids::checked(self.pending.len())?));
         shared.nodes.read(node, &mut self.list);
+        // Loads that depend on nothing miss the cache side by side.
+        self.list.iter().for_each(|edge| shared.nodes.prefetch(edge.target));
         for edge in self.list.iter() {
             let marks = match self.allowed.get(&edge.marks) {
                 Some(&known) => known,

@@ -16,13 +16,16 @@ use crate::base::store::{Arena, Lease, Slab, shared_map};
 /// A packed value is one macrostate and its marks, or else the address of a list of those and then this.
 const SEVERAL: u32 = u32::MAX;
 
-/// The cells of a row where rows are used, and those that a worker takes at a time.
+/// The most cells of a row, and those that a worker takes at a time.
 const WIDE_ROW: u32 = 16;
 const LEASED_CELLS: u32 = 8 * WIDE_ROW;
 
 /// The most slots of a worker's private cache, and the replies for each slot at which it is emptied.
 const MOST_SLOTS: usize = 1 << 12;
 const REPLIES_PER_SLOT: usize = 16;
+
+/// Spreads a key over the high bits of a word.
+const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// The successors of macrostates on samples, for all workers.
 ///
@@ -48,9 +51,10 @@ pub(super) struct CacheLease {
 }
 
 impl SharedCache {
-    pub fn new(is_dense: bool) -> Self {
+    pub fn new(dense_classes: Option<usize>) -> Self {
         let (cells, used, lists) = Default::default();
-        SharedCache { width: if is_dense { WIDE_ROW } else { 1 }, rows: shared_map(), cells, used, lists }
+        let width = dense_classes.map_or(1, |classes| classes.min(WIDE_ROW as usize).next_power_of_two() as u32);
+        SharedCache { width, rows: shared_map(), cells, used, lists }
     }
 
     /// The cell of the successors of `macrostate` on `sample`.
@@ -107,7 +111,7 @@ impl SharedCache {
 }
 
 /// An edge of the complement on one sample of a label of A.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Reply {
     pub target: MacroId,
     pub marks: MarksId,
@@ -175,14 +179,21 @@ impl RecentReplies {
 
     /// Of the replies from `start` on that differ only in their sample, keeps one. A path needs no more.
     pub fn drop_repeats(&mut self, start: usize) {
-        self.replies[start..].sort_unstable();
+        let key = |reply: &Reply| u64::from(reply.target.raw()) << 32 | u64::from(reply.marks.raw());
+        // Most repeats follow each other closely, and need not be sorted.
+        let mut latest = [u64::MAX; 64];
+        let mut is_new = |key: u64| std::mem::replace(&mut latest[(key.wrapping_mul(MIXER) >> 58) as usize], key) != key;
+        self.retain_from(start, |reply| is_new(key(reply)));
+        self.replies[start..].sort_unstable_by_key(key);
+        let mut last = None;
+        self.retain_from(start, |reply| last.replace(key(reply)) != Some(key(reply)));
+    }
+
+    fn retain_from(&mut self, start: usize, mut keep: impl FnMut(&Reply) -> bool) {
         let mut kept = start;
         for index in start..self.replies.len() {
-            let Reply { target, marks, .. } = self.replies[index];
-            if kept == start || (self.replies[kept - 1].target, self.replies[kept - 1].marks) != (target, marks) {
-                self.replies[kept] = self.replies[index];
-                kept += 1;
-            }
+            self.replies[kept] = self.replies[index];
+            kept += usize::from(keep(&self.replies[index]));
         }
         self.replies.truncate(kept);
     }

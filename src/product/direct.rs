@@ -21,7 +21,7 @@ const PAGE: usize = 1 << 10;
 type Page = OnceLock<Box<[AtomicU32; PAGE]>>;
 
 /// The place of a macrostate's array.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Array(u8);
 
 #[derive(Default)]

@@ -55,8 +55,8 @@ pub(crate) struct Factors<'a> {
     pub entries: Vec<Entry>,
     /// The samples that only one state of A reads, as far as that is known. Their successors are not worth keeping.
     pub read_once: BitVec,
-    /// Whether a state of A mostly reads a good part of all classes.
-    pub is_dense: bool,
+    /// The number of classes, if a state of A mostly reads a good part of them.
+    pub dense_classes: Option<usize>,
 }
 
 /// The graph that the search explores. Its nodes are numbered as workers reach them.
@@ -106,7 +106,7 @@ impl<'a> Product<'a> {
         colours.add(&formula, complement.colour_count())?;
         colours.add(left.acceptance(), left.acceptance().colour_bound())?;
         let formula = Acceptance::join(Op::And, [colours.conditions[LEFT].clone(), formula]);
-        let (cache, nodes) = (SharedCache::new(factors.is_dense), Nodes::new(left.extent()));
+        let (cache, nodes) = (SharedCache::new(factors.dense_classes), Nodes::new(left.extent()));
         let (condition, mark_sets) = (Condition { formula, parities }, Interner::default());
         Ok(Product { factors, colours, condition, nodes, cache, mark_sets })
     }
@@ -237,7 +237,7 @@ impl<'a> Product<'a> {
     ) -> Result<(), Halt> {
         let Worker { scratch, sampler, choices, found, cache_lease, .. } = worker;
         found.clear();
-        meter.tick(if self.factors.is_dense { 6 } else { 15 })?;
+        meter.tick(if self.factors.dense_classes.is_some() { 6 } else { 15 })?;
         let is_kept = choices.is_at_start() && self.factors.read_once.get(sample.index()).is_none_or(|once| !*once);
         let cell = is_kept.then(|| self.cache.cell(cache_lease, *macrostate, sample)).transpose()?;
         if !cell.is_some_and(|cell| self.cache.get(cache_lease, cell, found)) {

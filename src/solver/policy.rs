@@ -18,6 +18,9 @@ use crate::complement::union::Member;
 pub(super) const FIRST_FUEL: u64 = 1 << 14;
 const FIRST_PASSES: u64 = 8;
 
+/// A large A need not be passed over at all, so the first round is led up to by so many shorter ones.
+const STEPS_TO_FIRST: u32 = 5;
+
 /// A preferred shortcut has the first rounds to itself, from one unit of fuel up to this many times the first.
 pub(super) const HEAD_START: u64 = 32;
 
@@ -31,6 +34,9 @@ pub(super) fn is_converging(backlog_before: u64, backlog: u64) -> bool {
 /// Against a deterministic B the search takes polynomial time. After the first rounds, the shortcuts then get only this part of
 /// their fuel.
 const BESIDE_A_SURE_SEARCH: u64 = 16;
+
+/// A deterministic B with so many edges is *huge*. Each exploration of it takes about as much memory as the search, so few take part.
+const HUGE_RIGHT: usize = 1 << 19;
 
 /// One turn for each procedure that takes part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,6 +56,9 @@ impl Round {
         let preferred = options.preferred.filter(|&shortcut| options.takes(shortcut));
         let head_start = (0..=(HEAD_START * first).ilog2()).filter(move |_| preferred.is_some());
         let early = head_start.map(move |step| Round { number: 0, fuel: 1 << step, preferred, has_large_left });
+        let steps = if has_large_left && problem.left.extent().is_some() { STEPS_TO_FIRST } else { 0 };
+        let short = move |step| Round { number: 1, fuel: first >> step, preferred: None, has_large_left };
+        let early = early.chain((1..=steps).rev().map(short));
         // No machine gets as far as the limit, which keeps the shares from overflowing.
         let fuel = move |number: u32| first.saturating_mul(1 << (number - 1).min(40)).min(1 << 54);
         early.chain((1..).map(move |number| Round { number, fuel: fuel(number), preferred: None, has_large_left }))
@@ -124,6 +133,8 @@ pub(super) struct Row {
     pub serves: &'static [Shortcut],
     /// Whether it can work on a problem as that now is.
     pub needs: fn(&Problem) -> bool,
+    /// Whether that is worth a turn, outside of a head start.
+    pub pays: fn(&Problem) -> bool,
     /// Whether it yields a proof for a problem. Otherwise it is left out where a certificate is wanted.
     pub certifies: fn(&Problem) -> bool,
     /// Most pairs are decided in the first rounds, and should not pay for setting up the dearer procedures. The second
@@ -134,6 +145,8 @@ pub(super) struct Row {
     /// A B that has few minimal sets of states, and none that is empty, is likely to accept all words. In the work on that
     /// question, its fuel is then multiplied by this.
     pub if_nearly_universal: u64,
+    /// Against a huge B, a procedure that neither prepares nor searches has its fuel multiplied by this, from the first round on.
+    pub if_huge: u64,
     /// Whether it goes on when its problem is replaced. Otherwise it is set up afresh for the new one.
     pub outlasts: bool,
 }
@@ -162,13 +175,17 @@ impl Row {
     pub fn takes_part(&self, round: Round, scope: Scope, problem: &Problem) -> bool {
         let has_started = match round.preferred {
             Some(x) => scope.owner() == Some(x) || self.switches.contains(&x) || self.serves.contains(&x),
-            None => round.number >= self.first_round[usize::from(round.has_large_left)],
+            None if is_huge(problem) && !matches!(self.role, Role::Prepares | Role::Searches) => self.if_huge > 0,
+            None => round.number >= self.first_round[usize::from(round.has_large_left)] && (self.pays)(problem),
         };
         has_started && (self.needs)(problem) && (!problem.wants_proof() || (self.certifies)(problem))
     }
 
     /// The fuel for that turn.
     pub fn fuel(&self, round: Round, scope: Scope, problem: &Problem, facts: &Facts) -> u64 {
+        if is_huge(problem) && self.if_huge > 0 {
+            return ((self.share)(round.fuel, problem) * self.if_huge).max(1);
+        }
         let yields = problem.is_deterministic && round.number > 2 && !self.is_essential(scope);
         let fuel = if yields && self.role != Role::Prepares { round.fuel / BESIDE_A_SURE_SEARCH } else { round.fuel };
         let is_nearly_universal = scope == Scope::OfUniversality && facts.all_stems().is_some();
@@ -202,6 +219,10 @@ fn is_normal(problem: &Problem) -> bool {
     problem.right.normal.is_some()
 }
 
+fn is_huge(problem: &Problem) -> bool {
+    problem.is_deterministic && problem.right.graph.edge_count() >= HUGE_RIGHT
+}
+
 fn is_buchi(problem: &Problem) -> bool {
     is_trimmed(problem) && problem.right.is_buchi()
 }
@@ -224,6 +245,11 @@ fn for_mirror(fuel: u64, problem: &Problem) -> u64 {
     least.max(if problem.is_between_buchi_automata() { fuel / 4 } else { fuel / 2 })
 }
 
+/// Passes find no counterexample, so they wait until the search has had a look at a few hundredths of A. Their work is cheap.
+fn for_fixpoint(fuel: u64, problem: &Problem) -> u64 {
+    if problem.has_large_left() && fuel < problem.edge_count() as u64 { 0 } else { 16 * fuel }
+}
+
 /// What a row does not say.
 const USUAL: Row = Row {
     stage: None,
@@ -233,10 +259,12 @@ const USUAL: Row = Row {
     switches: &[],
     serves: &[],
     needs: is_trimmed,
+    pays: |_| true,
     certifies: |_| true,
     first_round: [1, 5],
     share: |fuel, _| fuel,
     if_nearly_universal: 1,
+    if_huge: 0,
     outlasts: false,
 };
 
@@ -267,7 +295,25 @@ pub(super) const TABLE: &[Row] = &[
         share: |fuel, problem| fuel.max(4 * FIRST_FUEL + 128 * problem.right.graph.edge_count() as u64),
         ..USUAL
     },
-    Row { start: probe::start, switches: &[Probe], share: dwindling, ..USUAL },
+    Row { start: probe::start, switches: &[Probe], share: dwindling, if_huge: 1, ..USUAL },
+    Row {
+        start: powerset::start,
+        switches: &[Powerset],
+        // With a normal form, the search finds the same words.
+        pays: |problem| !is_normal(problem),
+        share: |fuel, _| 2 * fuel,
+        ..USUAL
+    },
+    Row {
+        start: fixpoint::start,
+        switches: &[Fixpoint],
+        needs: |problem| is_normal(problem) && problem.left.extent().is_some() && problem.labels().is_none(),
+        pays: |problem| problem.has_large_left(),
+        certifies: |_| false,
+        first_round: [1, 1],
+        share: for_fixpoint,
+        ..USUAL
+    },
     Row {
         start: subsets::start,
         scopes: EVERYWHERE,
@@ -293,6 +339,8 @@ pub(super) const TABLE: &[Row] = &[
         needs: is_buchi,
         // A proof cannot follow the copies that the Büchi form of another A has.
         certifies: |problem| problem.left.acceptance().is_buchi(),
+        // Against a deterministic B it proves every inclusion, in a fifth of the memory of the search.
+        if_huge: 8,
         first_round: [2, 6],
         ..USUAL
     },

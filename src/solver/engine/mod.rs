@@ -108,6 +108,22 @@ impl<'a> Attempt<'a> {
     }
 }
 
+/// The lazy complement of B, in the construction that `options` ask for.
+pub(crate) fn complement(
+    problem: &Problem,
+    facts: &Facts,
+    options: &Options,
+    meter: &mut Meter,
+) -> Result<Modular, Halt> {
+    let input = Input::new(Arc::clone(&problem.right), problem.labels(), meter)?;
+    let blocks = match options.nac {
+        _ if problem.wants_proof() => input.classes.provable_blocks(),
+        None => input.classes.blocks_without_guesses(options.merge),
+        _ => input.blocks(options),
+    };
+    Modular::new(&problem.right, &input.classes.sccs, blocks, TopLevel::of(options), facts.pruning.as_deref(), meter)
+}
+
 /// Sets up the complement, and chooses the part of A that is searched and where the search enters it.
 fn factors<'a>(
     problem: &Problem<'a>,
@@ -115,15 +131,7 @@ fn factors<'a>(
     options: &Options,
     meter: &mut Meter,
 ) -> Result<Factors<'a>, Halt> {
-    let right = Arc::clone(&problem.right);
-    let input = Input::new(Arc::clone(&right), problem.labels(), meter)?;
-    let blocks = match options.nac {
-        _ if problem.wants_proof() => input.classes.provable_blocks(),
-        None => input.classes.blocks_without_guesses(options.merge),
-        _ => input.blocks(options),
-    };
-    let sccs = &input.classes.sccs;
-    let complement = Modular::new(&right, sccs, blocks, TopLevel::of(options), facts.pruning.as_deref(), meter)?;
+    let (right, complement) = (Arc::clone(&problem.right), complement(problem, facts, options, meter)?);
     let mut graph = problem.trimmed.as_ref().map(|left| Arc::clone(&left.tela));
     let entries = match &facts.stems {
         Some(stems) => {
@@ -140,10 +148,10 @@ fn factors<'a>(
     let read_once = graph.as_ref().filter(|_| reads_classes).map(|left| read_once(&left.graph)).unwrap_or_default();
     let left = graph.map_or_else(|| Arc::clone(&problem.left), |graph| graph as Arc<dyn Left>);
     let classes = problem.alphabet.as_ref().and_then(|alphabet| alphabet.classes());
-    let is_dense = classes.is_some_and(|classes| {
+    let dense_classes = classes.filter(|&classes| {
         classes <= FEW_CLASSES || 4 * right.graph.edge_count() >= classes * right.graph.state_count()
     });
-    Ok(Factors { left, right, complement, alphabet: problem.alphabet.clone(), entries, read_once, is_dense })
+    Ok(Factors { left, right, complement, alphabet: problem.alphabet.clone(), entries, read_once, dense_classes })
 }
 
 /// For each class, whether at most one state of `graph` reads it.

@@ -98,6 +98,8 @@ impl Powerset {
             meter,
         )?;
         self.steps.clear();
+        // The callers sort the steps.
+        meter.tick(self.samples.len() * self.samples.len().max(1).ilog2() as usize)?;
         let is_shared = self.samples.len() > 1 && !self.sampler.is_local();
         for index in 0..self.samples.len() {
             let sample = self.samples[index];

@@ -4,8 +4,10 @@
 //! [policy](super::policy) says when it runs.
 
 pub(crate) mod breakpoint;
+pub(crate) mod fixpoint;
 pub(crate) mod glance;
 pub(crate) mod mirror;
+pub(crate) mod powerset;
 pub(crate) mod probe;
 pub(crate) mod quotient;
 pub(crate) mod simulation;

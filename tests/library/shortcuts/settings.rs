@@ -175,6 +175,23 @@ fn the_engine_decides_on_a_large_a_without_trimming_it() {
 }
 
 #[test]
+fn passes_prove_inclusions_of_a_small_or_a_large_a() {
+    Firings::among(drawn(600, pair_or_union), |case| case.is_decided_by(&[Fixpoint])).assert_only_proves();
+    Firings::among(drawn(300, union), |case| case.is_decided_by(&[Fixpoint, Conditions])).assert_only_proves();
+    Firings::among(large(60), |case| case.is_decided_by(&[Fixpoint])).assert_only_proves();
+}
+
+#[test]
+fn the_subset_construction_refutes_before_there_is_a_normal_form() {
+    for local_letters in [false, true] {
+        let mut options = only(&[Powerset]);
+        options.local_letters = local_letters;
+        let is_decided = |case: &Case| decides(&case.stats(&options), Powerset);
+        Firings::among(drawn(400, pair_or_union), is_decided).assert_only_refutes();
+    }
+}
+
+#[test]
 fn a_large_a_is_trimmed_when_the_engine_is_lost_in_its_useless_part() {
     // This member remembers where r held in the last 24 letters, and accepts only if it holds again and again.
     let steps: String = (1..24).map(|state| format!("State: {state} [t] {}\n", state + 1)).collect();
