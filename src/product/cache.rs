@@ -182,7 +182,8 @@ impl RecentReplies {
         let key = |reply: &Reply| u64::from(reply.target.raw()) << 32 | u64::from(reply.marks.raw());
         // Most repeats follow each other closely, and need not be sorted.
         let mut latest = [u64::MAX; 64];
-        let mut is_new = |key: u64| std::mem::replace(&mut latest[(key.wrapping_mul(MIXER) >> 58) as usize], key) != key;
+        let mut is_new =
+            |key: u64| std::mem::replace(&mut latest[(key.wrapping_mul(MIXER) >> 58) as usize], key) != key;
         self.retain_from(start, |reply| is_new(key(reply)));
         self.replies[start..].sort_unstable_by_key(key);
         let mut last = None;

@@ -84,13 +84,11 @@ def questions(setup: Setup, directory: Path, sources: Sequence[str], seed: int, 
 
 
 def _satisfiability(setup: Setup) -> Iterator[Question]:
-    """Every other formula without the past."""
+    """Every other formula."""
     directory = corpus_part(setup.corpus, "formulas")
     with (directory / "formulas.tsv").open(newline="") as file:
-        names = [row["file"] for row in csv.DictReader(file, delimiter="\t") if not row["suite"].startswith("past")]
-    for name in names[::2]:
-        text = re.sub(r"\b(?!(?:[XFGURW]|True|False)\b)\w+", r'"\g<0>"', (directory / name).read_text())
-        yield Question("formulas", name, "empty", (f"spot:{text.strip()}",))
+        names = [row["file"] for row in csv.DictReader(file, delimiter="\t")]
+    return (Question("formulas", name, "empty", (directory / name,)) for name in names[::2])
 
 
 def _properties(setup: Setup) -> Iterator[Question]:

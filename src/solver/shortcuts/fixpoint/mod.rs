@@ -37,7 +37,7 @@ struct Beside {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Node {
+struct Outlook {
     hope: Bits,
     /// What it is known to reach along usable edges. That is part of its hope.
     reaches: Bits,
@@ -46,7 +46,7 @@ struct Node {
 /// What is needed once the reachable nodes are known.
 struct Hopes {
     /// By state of A, and then by macrostate.
-    nodes: Vec<Node>,
+    nodes: Vec<Outlook>,
     /// By the marks of A, and by those of the complement.
     of_left: Vec<Effect>,
     of_right: Vec<Effect>,
@@ -165,9 +165,9 @@ impl Fixpoint<'_> {
         let least = (left.effect(&[], meter)? | right.effect(&[], meter)?).demands;
         let hope = of_left.iter().chain(&of_right).fold(0, |all, effect| all | effect.supplies);
         let count = self.states.len() * self.replies.macrostates.len();
-        meter.reserve(count * size_of::<Node>())?;
+        meter.reserve(count * size_of::<Outlook>())?;
         meter.tick(count / 4)?;
-        Ok(Hopes { nodes: vec![Node { hope, reaches: 0 }; count], of_left, of_right, least })
+        Ok(Hopes { nodes: vec![Outlook { hope, reaches: 0 }; count], of_left, of_right, least })
     }
 
     /// Adds to the nodes of `state` what their usable edges supply and lead to. Gives the work done.
@@ -179,7 +179,7 @@ impl Fixpoint<'_> {
         let open: Macrostates = places(self.states[state].alive).filter(is_open).fold(0, |set, place| set | 1 << place);
         let edges = if open == 0 { &[] } else { self.left.edges(state, &mut self.buffer, meter)? };
         for source in places(open) {
-            let Node { hope, reaches: before } = nodes[row + source];
+            let Outlook { hope, reaches: before } = nodes[row + source];
             let mut reaches = before;
             for edge in edges {
                 for reply in self.replies.of(source, edge.letter) {
@@ -202,9 +202,9 @@ impl Fixpoint<'_> {
         for (beside, nodes) in self.states.iter_mut().zip(nodes.chunks_mut(self.replies.macrostates.len().max(1))) {
             meter.tick(1 + beside.alive.count_ones() as usize)?;
             for place in places(beside.alive) {
-                let Node { hope: before, reaches } = nodes[place];
+                let Outlook { hope: before, reaches } = nodes[place];
                 let hope = if *least & !reaches == 0 { reaches } else { 0 };
-                nodes[place] = Node { hope, reaches: 0 };
+                nodes[place] = Outlook { hope, reaches: 0 };
                 beside.alive ^= Macrostates::from(hope == 0) << place;
                 has_sunk |= hope != before;
             }
