@@ -38,6 +38,9 @@ const BESIDE_A_SURE_SEARCH: u64 = 16;
 /// A deterministic B with so many edges is *huge*. Each exploration of it takes about as much memory as the search, so few take part.
 const HUGE_RIGHT: usize = 1 << 19;
 
+/// With so many edges, the search waits for the memory at nearly each of them.
+const BEYOND_THE_CACHES: usize = 1 << 22;
+
 /// One turn for each procedure that takes part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Round {
@@ -308,7 +311,8 @@ pub(super) const TABLE: &[Row] = &[
         start: fixpoint::start,
         switches: &[Fixpoint],
         needs: |problem| is_normal(problem) && problem.left.extent().is_some() && problem.labels().is_none(),
-        pays: |problem| problem.has_large_left(),
+        // Against a safety property the first passes settle it. Otherwise they may be in vain.
+        pays: |problem| problem.has_large_left() && (problem.is_safety || problem.edge_count() >= BEYOND_THE_CACHES),
         certifies: |_| false,
         first_round: [1, 1],
         share: for_fixpoint,

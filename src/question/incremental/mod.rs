@@ -61,6 +61,8 @@ pub struct Incremental {
     progress: Option<Progress>,
     /// The modules on demand. The last is the one that has most recently turned out to accept a counterexample, or a newer one.
     lazy: Vec<Lazy>,
+    /// The last counterexample. A prover has made its next module to cover it.
+    last: Option<Counterexample>,
     /// How many modules over symbols are known to leave no doubt about the question.
     unambiguous: usize,
     scopes: Vec<Scope>,
@@ -86,8 +88,8 @@ fn plain(operand: &Operand) -> Option<Arc<Explicit>> {
 impl Incremental {
     /// Starts with `a` and no module.
     pub fn new(a: Automaton) -> Self {
-        let (modules, lazy, unambiguous, scopes, summaries) = Default::default();
-        Incremental { progress: plain(&a.0).map(Progress::new), a, modules, lazy, unambiguous, scopes, summaries }
+        let (modules, lazy, last, unambiguous, scopes, summaries) = Default::default();
+        Incremental { progress: plain(&a.0).map(Progress::new), a, modules, lazy, last, unambiguous, scopes, summaries }
     }
 
     /// Adds `module` to the union. It may have any acceptance, and symbols or propositions that are new. The work is
@@ -248,10 +250,17 @@ impl Incremental {
         Decision::reach(Relation::Included, options, budget, |check| {
             let edges: usize = self.modules.iter().chain([&self.a]).map(Automaton::edge_count).sum();
             let mut fuel = if self.lazy.is_empty() { u64::MAX } else { FREE_FUEL + FUEL_PER_EDGE * edges as u64 };
+            if let Some(last) = self.last.take() {
+                check.stage(STAGE, |meter| self.learn(&last, meter))?;
+            }
             loop {
                 match check.with_fuel(fuel, |check| self.refute(check))? {
                     Some(Some(found)) if check.stage(STAGE, |meter| self.learn(&found.counterexample, meter))? => {}
-                    Some(outcome) => return Ok(outcome),
+                    Some(outcome) => {
+                        let is_flat = self.progress.is_some() && !options.reading.finite;
+                        self.last = outcome.as_ref().filter(|_| is_flat).map(|found| found.counterexample.clone());
+                        return Ok(outcome);
+                    }
                     None if check.stage(STAGE, |meter| self.close_gaps(meter))? => fuel = fuel.saturating_mul(4),
                     None => fuel = u64::MAX,
                 }

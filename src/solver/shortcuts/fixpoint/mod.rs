@@ -24,8 +24,8 @@ use crate::solver::procedure::{Outcome, Procedure, Started, Turn};
 use clauses::{Bits, Clauses, Effect};
 use replies::{Macrostates, Replies};
 
-/// It gives up after the work of so many whole passes over the product. The search takes about twice as long.
-const MOST_PASSES: u64 = 32;
+/// It gives up after the work of so many whole passes over the product. The search takes as long as 20 to 40.
+const MOST_PASSES: u64 = 12;
 
 /// The macrostates beside one state of A.
 #[derive(Debug, Clone, Copy, Default)]
@@ -36,6 +36,7 @@ struct Beside {
     fresh: Macrostates,
 }
 
+/// What is known of the paths from one node of the product.
 #[derive(Debug, Clone, Copy, Default)]
 struct Outlook {
     hope: Bits,
