@@ -48,7 +48,10 @@ theorem of_follow {small large : Diagram} {v} (h : follow small large = some tru
 end Diagram
 
 structure Triple where (a b c : Nat)
-  deriving DecidableEq, Hashable
+  deriving DecidableEq
+
+/-- Keys that differ only in `c` stay near each other. -/
+instance : Hashable Triple := ⟨fun key => (key.a.toUInt64 * 2654435761 + key.b.toUInt64) * 2246822519 + key.c.toUInt64⟩
 
 structure Choice where
   (test yes no result : Diagram)
@@ -113,17 +116,30 @@ def implies (small large : Diagram) : Check {found : Bool // found → ∀ v, sm
     let ⟨d, h⟩ ← choose small large yes
     return ⟨d = yes, fun hd v hs => by simpa [of_decide_eq_true hd, eval, hs] using h v⟩
 
-/-- The disjunction of `first` and the `rest`. -/
-def union (first : Diagram) (rest : List Diagram) :
-    Check {d : Diagram // ∀ v, d.eval v → first.eval v ∨ ∃ part ∈ rest, part.eval v} :=
-  go first rest fun _ h => h
-where
-  go {P : Valuation → Prop} (sum : Diagram) (rest : List Diagram)
-      (h : ∀ v, (sum.eval v ∨ ∃ part ∈ rest, part.eval v) → P v) : Check {d : Diagram // ∀ v, d.eval v → P v} :=
-    match rest with
-    | [] => pure ⟨sum, fun v hv => h v (.inl hv)⟩
-    | part :: rest => do
-      let ⟨sum, hsum⟩ ← choose part yes sum
-      go sum rest fun v hv => h v (by grind)
+/-- The disjunction of `sum` and the `parts`, by adding one after the other. -/
+def addAll {P : Valuation → Bool} (sum : Diagram) (parts : List Diagram) (h : ∀ v, (sum.eval v || parts.any (eval v)) = P v) :
+    Check {d : Diagram // ∀ v, d.eval v = P v} :=
+  match parts with
+  | [] => pure ⟨sum, by simpa using h⟩
+  | part :: rest => do
+    let ⟨sum, hsum⟩ ← choose part yes sum
+    addAll sum rest fun v => by cases hp : part.eval v <;> simp [← h, hsum, hp, eval]
+
+/-- The disjunction. While the `parts` share no branch, as symbols do not, it needs no diagrams in between. -/
+def union (parts : List Diagram) (fuel := plenty) : Check {d : Diagram // ∀ v, d.eval v = parts.any (eval v)} :=
+  match hparts : parts, fuel with
+  | top :: _ :: _ :: _, fuel + 1 =>
+    if parts.all fun | node _ var _ low high => var = top.var && (low = no || high = no) | _ => false then do
+      let half (value : Bool) := parts.filterMap fun part => Option.guard (· != no) (part.given top.var value)
+      have same : ∀ v, (half (v top.var)).any (eval v) = parts.any (eval v) := fun v => by
+        refine List.any_filterMap.trans (congrArg parts.any (funext fun part => ?_))
+        rw [← eval_given (var := top.var) rfl part]
+        cases part.given top.var (v top.var) <;> simp [Option.guard, eval]
+      let ⟨low, hlow⟩ ← union (half false) fuel
+      let ⟨high, hhigh⟩ ← union (half true) fuel
+      let ⟨d, h⟩ ← make top.var top.rank low high
+      pure ⟨d, fun v => by rw [h, hlow, hhigh, ← hparts, ← same]; cases v top.var <;> rfl⟩
+    else addAll no parts fun _ => hparts ▸ rfl
+  | _, _ => addAll no parts fun _ => hparts ▸ rfl
 
 end Diagram

@@ -12,7 +12,7 @@ def Coding.letters (coding : Coding) (gates : Array Gate) : Check (Array Diagram
       | .name name => (·.1) <$> coding.diagram (.name name)
       | .not a => (·.1) <$> (get a).choose .no .yes
       | .and operands => (sorted operands).foldlM (fun rest a => (·.1) <$> a.choose rest .no) .yes
-      | .or operands => (·.1) <$> Diagram.union .no (sorted operands)
+      | .or operands => (·.1) <$> Diagram.union (sorted operands)
       | .ite name a b => do (·.1) <$> (← coding.diagram (.name name)).1.choose (get a) (get b)
     pure (built.push diagram)
 

@@ -66,7 +66,7 @@ theorem includes {arcs : List Arc}
 def checkStart (node : Nat) : Check (PLift (link.IsStart node)) := do
   let ⟨known⟩ ← demand (node < link.nodes.size) (.badInput s!"the link of line {link.line} lacks its start node {node}")
   let reached := (link.config (link.node node).config).reached
-  let ⟨h⟩ ← demand (∀ part ∈ link.set reached, covers id (link.member part.1).initial part.2)
+  let ⟨h⟩ ← demand (∀ part ∈ link.set reached, covers id [(link.member part.1).initial] part.2)
     (.invalid "start" (link.node node).line "this start node has a state that is not initial")
   return ⟨known, fun k s hs => by
     cases part : find k (link.set reached) with
@@ -77,13 +77,13 @@ def checkSlots (config : Config) : Check (PLift (link.HoldsReached config)) :=
   forAll config.values _ fun (number, value) => do
     let slot := link.slot number
     let isAlien := slot.banned.isSome && (link.set value.first ++ link.set value.good).any (·.1 != slot.member)
-    let ⟨h⟩ ← demand (!isAlien ∧ covers id (link.states config.reached slot.member) (link.held slot value))
+    let ⟨h⟩ ← demand (!isAlien ∧ covers id [link.states config.reached slot.member] (link.held slot value))
       (.invalid "slots" config.line s!"slot {number} holds a state outside H or its member")
     pure ⟨fun s hs => by simpa using of_covers h.2 s hs⟩
 
 def check : Check (PLift (∀ code, link.leftMachine.Accepts code → ∃ machine ∈ link.machines, machine.Accepts code)) := do
   let ⟨starts⟩ ← forAll link.starts _ link.checkStart
-  let ⟨started⟩ ← demand (covers (fun node => (link.node node).state) link.starts link.leftMachine.initial)
+  let ⟨started⟩ ← demand (covers (fun node => (link.node node).state) [link.starts] link.leftMachine.initial)
     (.invalid "start" link.line "an initial state has no start node")
   let ⟨slots⟩ ← forAll link.configs.toList _ link.checkSlots
   let ⟨arcs, cover⟩ ← (gather (List.range link.nodes.size) link.Covered link.arcsFrom).run' {}
@@ -93,7 +93,7 @@ def check : Check (PLift (∀ code, link.leftMachine.Accepts code → ∃ machin
     throw (.invalid "cycle" line "the left automaton accepts on a cycle through this node that no slot wins")
   | .ok ⟨cycle⟩ =>
     return ⟨fun code accepts => by
-      obtain ⟨k, accepts⟩ := link.includes (fun s hs => (of_covers started s hs).imp fun node h => ⟨starts node h.1, h.2⟩)
+      obtain ⟨k, accepts⟩ := link.includes (fun s hs => (of_covers started s hs).imp fun node h => ⟨starts node (by simpa using h.1), h.2⟩)
         (fun number => by
           unfold config Array.getD
           split

@@ -95,18 +95,23 @@ def Accepts (machine : Machine) (code : Nat → Valuation) : Prop :=
 def merge {all : Valuation → Moves} (rest done : List Arrow)
     (h : ∀ v s c t, all v s c t ↔ Arrow.moves rest v s c t ∨ Arrow.moves done v s c t) :
     Check {merged // ∀ v s c t, all v s c t ↔ Arrow.moves merged v s c t} :=
-  match rest, done with
-  | [], done => pure ⟨done, by simpa [Arrow.moves] using h⟩
-  | e :: rest, [] => merge rest [e] (by simpa [Arrow.moves, or_comm] using h)
-  | e :: rest, last :: done =>
-    if same : e.source = last.source ∧ e.target = last.target ∧ e.colours = last.colours then do
-      let ⟨label, union⟩ ← e.label.choose .yes last.label
-      merge rest ({ e with label } :: done) fun v s c t => by
-        simp only [h, Arrow.moves, List.mem_cons, exists_eq_or_imp, union, Diagram.eval, same]
-        cases e.label.eval v <;> simp <;> grind
-    else merge rest (e :: last :: done) fun v s c t => by
-      simp only [h, Arrow.moves, List.mem_cons, exists_eq_or_imp]
-      exact (or_congr_left or_comm).trans or_assoc
+  match rest with
+  | [] => pure ⟨done, by simpa [Arrow.moves] using h⟩
+  | e :: rest => do
+    let isParallel (f : Arrow) : Bool := f.source = e.source ∧ f.target = e.target ∧ f.colours = e.colours
+    let ⟨label, union⟩ ← Diagram.union (e.label :: (rest.takeWhile isParallel).map (·.label))
+    merge (rest.dropWhile isParallel) ({ e with label } :: done) fun v s c t => by
+      have parallel := fun f mem => of_decide_eq_true (List.all_eq_true.1 (rest.all_takeWhile (p := isParallel)) f mem)
+      have split : ∀ f, f ∈ rest ↔ f ∈ rest.takeWhile isParallel ∨ f ∈ rest.dropWhile isParallel := fun f => by
+        rw [← List.mem_append, List.takeWhile_append_dropWhile]
+      simp only [h, Arrow.moves, List.mem_cons, exists_eq_or_imp, union, split, List.any_cons, List.any_map,
+        Bool.or_eq_true, List.any_eq_true, Function.comp]
+      generalize rest.takeWhile isParallel = front at parallel
+      generalize rest.dropWhile isParallel = back
+      clear split h union
+      grind
+termination_by rest.length
+decreasing_by exact Nat.lt_succ_of_le (List.dropWhile_sublist _).length_le
 
 def build (initial : List Nat) (arrows : List Arrow) (condition : Condition) : Check {machine : Machine //
     machine.initial = initial ∧ machine.condition = condition ∧

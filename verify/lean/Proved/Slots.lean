@@ -1,27 +1,18 @@
 import Proved.Certificate
+import Proved.Covers
 import Proved.Cycles
 import Proved.Machine
 
 /-! When a step keeps a slot, and why a slot that wins shows that its member accepts. -/
 
-/-- Whether each of the `states` is among the keys of the `items`. -/
-@[specialize] def covers {α} (key : α → Nat) (items : List α) (states : List Nat) : Bool :=
-  if (states.drop 8).isEmpty || (items.drop 8).isEmpty then states.all fun t => items.any (key · == t)
-  else let buckets := group key items; states.all fun t => !(buckets.getD t []).isEmpty
+/-- The arrows from a set of states, in one list for each. -/
+abbrev Post := List (List Arrow)
 
-theorem of_covers {α} {key : α → Nat} {items states} (h : covers key items states) :
-    ∀ t ∈ states, ∃ x ∈ items, key x = t := fun t ht => by
-  unfold covers at h
-  split at h
-  · simpa using List.all_eq_true.1 h t ht
-  · have := List.all_eq_true.1 h t ht
-    exact (List.exists_mem_of_ne_nil _ (by simpa using this)).imp fun _ => mem_group.1
-
-def leadTo (arrows : List Arrow) (states : List Nat) : Bool := covers (·.target) arrows states
+def leadTo (arrows : Post) (states : List Nat) : Bool := covers (·.target) arrows states
 
 /-- The colours that flash, unless the step restarts the slot. The arrows are those from the old S and the old G. -/
-def flashes (fromStates fromGood : List Arrow) (old new : Breakpoint) (awaited : List Colour) : Option (List Colour) :=
-  let carrying (d : Colour) := fromStates.filter (d.isOn ·.colours)
+def flashes (fromStates fromGood : Post) (old new : Breakpoint) (awaited : List Colour) : Option (List Colour) :=
+  let carrying (d : Colour) := fromStates.map (keep (d.isOn ·.colours))
   let good := carrying old.colour ++ fromGood
   if new.states = [] then none
   else if new.good = [] then
@@ -33,26 +24,26 @@ def flashes (fromStates fromGood : List Arrow) (old new : Breakpoint) (awaited :
   else none
 
 theorem keeps_of_flashes {moves : Moves} {fromStates fromGood old new awaited found}
-    (hS : ∀ e ∈ fromStates, ∃ s ∈ old.states, moves s e.colours e.target)
-    (hG : ∀ e ∈ fromGood, ∃ s ∈ old.good, moves s e.colours e.target)
+    (hS : ∀ e ∈ fromStates.flatten, ∃ s ∈ old.states, moves s e.colours e.target)
+    (hG : ∀ e ∈ fromGood.flatten, ∃ s ∈ old.good, moves s e.colours e.target)
     (h : flashes fromStates fromGood old new awaited = some found) : Keeps moves old new found := by
-  have some_of : ∀ {p states}, leadTo (fromStates.filter p) states → ∀ t ∈ states,
+  have some_of : ∀ {p states}, leadTo (fromStates.map (keep p)) states → ∀ t ∈ states,
       ∃ s ∈ old.held, ∃ e, p e ∧ moves s e.colours t := fun h t ht => by
     obtain ⟨e, he, rfl⟩ := of_covers h t ht
-    obtain ⟨s, hs, move⟩ := hS e (List.mem_filter.1 he).1
-    exact ⟨s, List.mem_append_left _ hs, e, (List.mem_filter.1 he).2, move⟩
+    obtain ⟨s, hs, move⟩ := hS e (mem_keep he).1
+    exact ⟨s, List.mem_append_left _ hs, e, (mem_keep he).2, move⟩
   have follows : leadTo fromStates new.states → ∀ t ∈ new.states, ∃ s ∈ old.held, ∃ colours, moves s colours t :=
     fun h t ht => by
       obtain ⟨e, he, rfl⟩ := of_covers h t ht
       exact (hS e he).imp fun s h => ⟨List.mem_append_left _ h.1, _, h.2⟩
-  have good : ∀ {states}, leadTo (fromStates.filter (old.colour.isOn ·.colours) ++ fromGood) states → ∀ t ∈ states,
+  have good : ∀ {states}, leadTo (fromStates.map (keep (old.colour.isOn ·.colours)) ++ fromGood) states → ∀ t ∈ states,
       ∃ s ∈ old.held, ∃ colours, moves s colours t ∧ (old.colour.isOn colours ∨ s ∈ old.good) := fun h t ht => by
     obtain ⟨e, he, rfl⟩ := of_covers h t ht
-    rcases List.mem_append.1 he with he | he
-    · have he := List.mem_filter.1 he
+    rcases List.mem_append.1 (List.flatten_append ▸ he) with he | he
+    · have he := mem_keep he
       exact (hS e he.1).imp fun s h => ⟨List.mem_append_left _ h.1, _, h.2, .inl he.2⟩
     · exact (hG e he).imp fun s h => ⟨List.mem_append_right _ h.1, _, h.2, .inr h.1⟩
-  have others : ∀ d ∈ awaited.filter fun d => d != old.colour && leadTo (fromStates.filter (d.isOn ·.colours)) new.states,
+  have others : ∀ d ∈ awaited.filter fun d => d != old.colour && leadTo (fromStates.map (keep (d.isOn ·.colours))) new.states,
       ∀ t ∈ new.states, ∃ s ∈ old.held, ∃ c, moves s c t ∧ (d.isOn c ∨ d = old.colour ∧ s ∈ old.good) := fun d hd t ht => by
     obtain ⟨s, hs, e, carries, move⟩ := some_of (Bool.and_eq_true_iff.1 (List.mem_filter.1 hd).2).2 t ht
     exact ⟨s, hs, _, move, .inl carries⟩

@@ -37,8 +37,7 @@ structure Memory where
 
 abbrev Checking := StateT link.Memory Check
 
-def reading (k letter state : Nat) : link.Checking (link.Reading ⟨k, letter, state⟩) := do
-  if let some known := (← get).readings.get? ⟨k, letter, state⟩ then return known
+def newReading (k letter state : Nat) : link.Checking (link.Reading ⟨k, letter, state⟩) := do
   let small := link.letter letter
   let ⟨arrows, h⟩ ← gather (m := Check) ((link.member k).leaving state)
     (fun e found => ∀ x ∈ found, x = e ∧ ∀ v, small.eval v → e.label.eval v) fun e => do
@@ -51,10 +50,18 @@ def reading (k letter state : Nat) : link.Checking (link.Reading ⟨k, letter, s
   modify fun memory => { memory with readings := memory.readings.insert _ found }
   return found
 
+@[inline] def reading (k letter state : Nat) : link.Checking (link.Reading ⟨k, letter, state⟩) := do
+  if let some known := (← get).readings.get? ⟨k, letter, state⟩ then return known
+  link.newReading k letter state
+
 def post (k letter : Nat) (states : List Nat) :
-    link.Checking {arrows : List Arrow // ∀ e ∈ arrows, ∃ s ∈ states, link.Reads k letter s e} := do
-  let ⟨arrows, h⟩ ← gather states (fun s arrows => ∀ e ∈ arrows, link.Reads k letter s e) (link.reading k letter)
-  return ⟨arrows, fun e mem => (h.sound e mem).imp fun _ ⟨hs, _, h, mem⟩ => ⟨hs, h e mem⟩⟩
+    link.Checking {post : Post // ∀ e ∈ post.flatten, ∃ s ∈ states, link.Reads k letter s e} := do
+  let ⟨post, h⟩ ← gather states (fun s (post : Post) => ∀ part ∈ post, ∀ e ∈ part, link.Reads k letter s e) fun s => do
+    let ⟨arrows, h⟩ ← link.reading k letter s
+    if arrows.isEmpty then pure ⟨[], by simp⟩ else pure ⟨[arrows], List.forall_mem_singleton.2 h⟩
+  return ⟨post, fun e mem => by
+    obtain ⟨part, hpart, he⟩ := List.mem_flatten.1 mem
+    exact (h.sound part hpart).imp fun _ ⟨hs, _, h, mem⟩ => ⟨hs, h part mem e he⟩⟩
 
 /-- `named` has the colours that the step names for a run slot. -/
 def keeping (key : SlotStep) (named : Option (List Nat)) : link.Checking (link.Keeping key) := do
@@ -69,9 +76,11 @@ def keeping (key : SlotStep) (named : Option (List Nat)) : link.Checking (link.K
   | some banned, _ =>
     if let some known := (← get).keepings.get? key then return known
     let old := link.breakpoint slot key.old
-    let allowed (arrows : List Arrow) := if banned.isEmpty then arrows else arrows.filter (avoids banned ·.colours)
-    have of_allowed : ∀ {arrows e}, e ∈ allowed arrows → e ∈ arrows ∧ avoids banned e.colours := by
-      cases banned <;> simp [allowed, avoids]
+    let allowed (post : Post) := if banned.isEmpty then post else post.map (keep (avoids banned ·.colours))
+    have of_allowed : ∀ {post e}, e ∈ (allowed post).flatten → e ∈ post.flatten ∧ avoids banned e.colours := by
+      cases banned with
+      | nil => exact fun h => ⟨h, rfl⟩
+      | cons => exact mem_keep
     let ⟨fromStates, hS⟩ ← link.post slot.member key.letter old.states
     let ⟨fromGood, hG⟩ ← link.post slot.member key.letter old.good
     let awaited := (link.member slot.member).condition.awaited []
@@ -146,12 +155,12 @@ def arcsFrom (source : Nat) : link.Checking {arcs // link.Covered source arcs} :
   let ⟨arcs, h⟩ ← gather (m := Check) (link.leftMachine.leaving node.state)
     (fun e arcs => ∀ v, e.label.eval v → ∃ arc ∈ arcs, arc.source = source ∧ link.Serves v e.colours e.target arc) fun e => do
       let serving := (byState.getD e.target []).filter (·.colours = e.colours)
-      let ⟨letters, union⟩ ← Diagram.union .no (serving.map (·.letter))
+      let ⟨letters, union⟩ ← Diagram.union (serving.map (·.letter))
       let ⟨isCovered, implies⟩ ← e.label.implies letters
       let ⟨h⟩ ← demand isCovered
         (.invalid "cover" node.line s!"the steps miss a letter of the edge to state {e.target} with the colours {e.colours}")
       pure ⟨serving.map (·.arc), fun v holds => by
-        obtain ⟨_, mem, holds⟩ := (union v (implies h v holds)).resolve_left (by simp [Diagram.eval])
+        obtain ⟨_, mem, holds⟩ := List.any_eq_true.1 (union v ▸ implies h v holds)
         obtain ⟨step, hstep, rfl⟩ := List.mem_map.1 mem
         obtain ⟨mem, colours⟩ := List.mem_filter.1 hstep
         exact ⟨step.arc, List.mem_map_of_mem hstep, step.leaves,
