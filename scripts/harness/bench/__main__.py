@@ -25,6 +25,7 @@ from harness.bench import (
     large,
     nested,
     pairs,
+    proved,
     python,
     reading,
     report,
@@ -196,6 +197,17 @@ def _certificates(args: Namespace) -> bool:
     return certificates.print_report(save(args.results, measured))
 
 
+def _proved(args: Namespace) -> bool:
+    """Verifies the certificate of each pair with `incl-verify` and with the proved checker."""
+    if args.redraw:
+        return proved.print_report(load(args.results, proved.Result))
+    setup = _setup(args)
+    plain = paths.program("--checker", args.checker or setup.incl.binary.with_name("incl-verify"))
+    lean = paths.program("--proved", args.proved or Path(paths.build("scripts/lean").strip()))
+    measured = (proved.measure(setup, plain, lean, pair) for pair in with_progress(_pairs(args)))
+    return proved.print_report(save(args.results, measured))
+
+
 def _complement(args: Namespace) -> bool:
     """Complements automata of the corpus with each strategy, beside `autfilt --complement --small --low`."""
     if args.redraw:
@@ -360,6 +372,12 @@ def parser() -> ArgumentParser:
     _add_selection(sub, ALL_SUITES, ["inclusion"])
     _add_results(sub, "certificates.tsv")
     sub.add_argument("--checker", type=Path, metavar="PATH", help="default: the incl-verify beside the binary")
+
+    sub = command(_proved, timeout=60)
+    _add_selection(sub, ALL_SUITES, ["inclusion"])
+    _add_results(sub, "proved.tsv")
+    sub.add_argument("--checker", type=Path, metavar="PATH", help="default: the incl-verify beside the binary")
+    sub.add_argument("--proved", type=Path, metavar="PATH", help="default: what `scripts/lean` builds")
 
     sub = command(_complement)
     _add_results(sub, "complement.tsv")

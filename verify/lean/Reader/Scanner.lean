@@ -1,6 +1,6 @@
 import Proved.Basic
 
-/-! The tokens of HOA and of certificates, and the syntax of labels and conditions. -/
+/-! The tokens of HOA and of certificates, and the grammar of labels and conditions. -/
 
 /-- The token is `text[start:stop]`. It is empty at `limit`, the end of the file or the line. -/
 structure Scanner where (text : ByteArray) (start stop limit : Nat)

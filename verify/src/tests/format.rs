@@ -12,7 +12,7 @@ fn whole() -> String {
 }
 
 fn on_twins(text: impl AsRef<[u8]>) -> Result<crate::Claim, Error> {
-    crate::verify(text.as_ref(), &[("A", b"a,0->0"), ("B", b"a,0->0")], || false)
+    super::export::verify(text.as_ref(), &[("A", b"a,0->0"), ("B", b"a,0->0")])
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The tests, with a prover and a reference of their own.
 
 mod cycles;
+mod export;
 mod format;
 mod lassos;
 mod model;
@@ -23,7 +24,7 @@ fn cases(usual: u64) -> impl Iterator<Item = (u64, Rng)> {
 
 fn verify(certificate: &str, automata: &[impl AsRef<[u8]>]) -> Result<Claim, Error> {
     let files = Vec::from_iter(automata.iter().map(|text| ("file", text.as_ref())));
-    crate::verify(certificate.as_bytes(), &files, || false)
+    export::verify(certificate.as_bytes(), &files)
 }
 
 /// A whole certificate, from a claim and lines that may be separated by `;`.

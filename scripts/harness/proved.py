@@ -1,0 +1,109 @@
+"""The tests of the proved checker. `scripts/lean test` runs them in `verify/lean`, and names the program."""
+
+import gzip
+import os
+import re
+import subprocess
+import sys
+import unittest
+from collections import Counter
+from pathlib import Path
+
+from harness.paths import ROOT, build, scratch_directory
+
+CHECKER = Path(sys.argv[-1])
+FIXTURES = ROOT / "fixtures"
+KEYWORDS = re.compile(
+    rb"claim|name|formula|colours|automaton|initial|edge|goal|link|slot|set|config|start|node|step|letter"
+    rb"|(run-)?(prefix|cycle)|accepted-by|end|#.*"
+)
+# Why the proved checker may refuse files of which `incl-verify` verifies a claim. The manual lists these.
+LIMITS = re.compile(r"not text in UTF-8|`--ABORT--`|limit of 2\^22 nodes|nest deeper than the limit")
+PLANTED = {
+    "theorem planted.a : False := sorry": "planted.a rests on sorryAx",
+    "axiom planted.b : False": "planted.b rests on planted.b",
+    "theorem planted.c : 1 < 2 := by native_decide": "planted.c rests on",
+    "unsafe def planted.d := 0": "planted.d is unsafe",
+    "@[implemented_by planted.d] def planted.e := 1": "planted.e is implemented by another",
+    '@[extern "abs"] def planted.f (n : UInt32) := n': "planted.f is external",
+    "partial def planted.g (n : Nat) : Nat := planted.g n": "planted.g is opaque",
+}
+
+
+def run(*arguments: str | Path, stdin: bytes = b"") -> tuple[int, str, str]:
+    done = subprocess.run([CHECKER, *arguments], input=stdin, capture_output=True, timeout=120, check=False)
+    return done.returncode, done.stdout.decode().strip(), done.stderr.decode().strip()
+
+
+def is_plain(certificate: Path) -> bool:
+    """Whether it is of version 1, and has only the lines that the proved checker knows."""
+    text = certificate.read_bytes()
+    text = (gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text).removeprefix(b"\xef\xbb\xbf")
+    lines = [words for line in text.split(b"\n") if (words := line.split()) and not KEYWORDS.fullmatch(words[0])]
+    return lines == [[b"incl-certificate", b"1"]]
+
+
+class Proved(unittest.TestCase):
+    def test_stored_certificates(self) -> None:
+        claims = set()
+        for line in (FIXTURES / "certificates/list.tsv").read_text("utf-8").splitlines():
+            name, claim, *automata = line.split("\t")
+            certificate = FIXTURES / "certificates" / name
+            status, output, error = run(certificate, *(FIXTURES / automaton for automaton in automata))
+            expected = (0, f"verified: {claim}") if is_plain(certificate) else (2, "")
+            self.assertEqual((status, output), expected, f"{name}: {error}")
+            claims |= {output} - {""}
+        self.assertEqual(len(claims), 10)
+
+    def test_agrees_with_the_tests_of_the_other_checker(self) -> None:
+        counts: Counter[str] = Counter()
+        with scratch_directory() as scratch:
+            build("env", f"INCL_TEST_EXPORT={scratch}", "cargo", "test", "--quiet", "--package=incl-verify", "--lib")
+            for case in Path(scratch).iterdir():
+                test, outcome = (case / "outcome").read_text("utf-8").split("\n", 1)
+                files = sorted(case.glob("file*"), key=lambda file: int(file.name.removeprefix("file")))
+                status, output, error = run(case / "certificate", *files)
+                if not outcome.startswith("verified"):
+                    kind, is_right = "refused by both", (status, output) in [(1, "invalid"), (2, "")]
+                elif status == 2 and (LIMITS.search(error) or not is_plain(case / "certificate")):
+                    kind, is_right = "beyond the proved checker", True
+                else:
+                    kind, is_right = "verified by both", (status, output) == (0, outcome)
+                counts[kind] += 1
+                with self.subTest(test):
+                    self.assertTrue(is_right, f"expected `{outcome}`, got status {status}: {output} {error}")
+        print(", ".join(f"{count} {kind}" for kind, count in sorted(counts.items())), file=sys.stderr)
+        self.assertGreater(min(counts["refused by both"], counts["verified by both"]), 500)
+
+    def test_command(self) -> None:
+        proof, a, b = (FIXTURES / name for name in ["certificates/mirror.cert", "arbiter.hoa", "response.hoa"])
+        self.assertEqual(run("-", a, b, stdin=gzip.compress(proof.read_bytes())), (0, "verified: included", ""))
+        status, output, error = run(proof, FIXTURES / "unfair-arbiter.hoa", b)
+        self.assertEqual((status, output), (1, "invalid"))
+        self.assertRegex(error, r"certificate:\d+: rule `\w+`")
+        doubling = "".join(f"Alias: @{n + 1} @{n} & @{n} " for n in range(99))
+        refusals = [
+            ((proof,), b"", "give a certificate and its automata"),
+            (("--fast", proof, a, b), b"", "unknown option"),
+            ((proof, a, "missing\x1b"), b"", "missing\\u{1b}: "),
+            ((proof, "-", "-"), b"", "standard input"),
+            (("-", a, b), proof.read_bytes().replace(b"\nend", b"\nhide 0\nend"), "found `hide`"),
+            ((proof, a, "-"), b"HOA: v1\nStart: 0&1\n--BODY--", "-:2: universal branching"),
+            ((proof, a, "-"), f"HOA: v1 Alias: @0 t {doubling} --BODY--".encode(), "limit of 2^22 operators"),
+        ]
+        for arguments, stdin, cause in refusals:
+            status, output, error = run(*arguments, stdin=stdin)
+            self.assertEqual((status, output), (2, ""), cause)
+            self.assertIn(cause, error)
+
+    def test_the_audit_finds_planted_faults(self) -> None:
+        source = Path("Audit.lean").read_text("utf-8").replace("-- The tests plant faults here.", "\n".join(PLANTED))
+        command = ["lake", "env", "lean", "--stdin"]
+        done = subprocess.run(command, input=source, capture_output=True, encoding="utf-8", timeout=600, check=False)
+        self.assertNotEqual(done.returncode, os.EX_OK)
+        for report in PLANTED.values():
+            self.assertIn(report, done.stdout)
+
+
+if __name__ == "__main__":
+    unittest.main(argv=sys.argv[:-1])
