@@ -86,10 +86,10 @@ def linkLine (colours : Array (List Nat)) (formulas line : Nat) (keyword : Strin
     return { link with sets := link.sets.push states }
   | "slot" =>
     next link.slots.size
-    let slot : Slot ←
-      if ← skip "run" then pure ⟨← index link.members.length, none⟩
-      else if ← skip "breakpoint" then pure ⟨← index link.members.length, some (← all (colour mostColours))⟩
-      else expected "`run` or `breakpoint`"
+    let kind ← token
+    unless kind == "run" || kind == "breakpoint" do expected "`run` or `breakpoint`"
+    let member ← advance *> index link.members.length
+    let slot : Slot := ⟨member, ← if kind == "run" then pure none else some <$> all (colour mostColours)⟩
     return { link with slots := link.slots.push slot }
   | "start" => let nodes ← all (number "a node"); return { link with starts := nodes ++ link.starts }
   | _ => bad s!"expected an item that can stand in a link, found `{shown keyword}`"

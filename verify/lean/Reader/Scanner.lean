@@ -134,15 +134,12 @@ def formula [Inhabited α] (grammar : Grammar α) (depth := deepest) : Read α :
   joined '|' grammar.or <| joined '&' grammar.and do
     let mut isNegated := false
     if grammar.not.isSome then while ← sign '!' do isNegated := !isNegated
-    let operand ←
-      if ← sign '(' then
-        match depth with
-        | 0 => bad s!"parentheses nest deeper than the limit of {deepest}"
-        | depth + 1 => formula grammar depth <* expectSign ')'
-      else if (← first).isDigit then grammar.atom
-      else if ← skip "t" then pure (grammar.const true)
-      else if ← skip "f" then pure (grammar.const false)
-      else grammar.atom
+    let operand ← match ← token, depth with
+      | "(", 0 => bad s!"parentheses nest deeper than the limit of {deepest}"
+      | "(", depth + 1 => advance *> formula grammar depth <* expectSign ')'
+      | "t", _ => advance *> pure (grammar.const true)
+      | "f", _ => advance *> pure (grammar.const false)
+      | _, _ => grammar.atom
     return if isNegated then grammar.not.getD id operand else operand
 
 /-- `c` or `!c`. -/
@@ -153,9 +150,11 @@ def colour (limit : Nat) : Read Colour := do
 /-- An acceptance condition over the colours below `limit`. -/
 def condition (limit : Nat) : Read Condition :=
   formula ⟨.const, .and, .or, none, do
-    let kind ← if ← skip "Inf" then pure Condition.inf else if ← skip "Fin" then pure Condition.fin
-      else expected "`Inf`, `Fin`, `t` or `f`"
-    kind <$> (expectSign '(' *> colour limit <* expectSign ')')⟩
+    let kind ← match ← token with
+      | "Inf" => pure Condition.inf
+      | "Fin" => pure Condition.fin
+      | _ => expected "`Inf`, `Fin`, `t` or `f`"
+    kind <$> (advance *> expectSign '(' *> colour limit <* expectSign ')')⟩
 
 /-- Reads a whole text, and puts the name of its file and the line before the cause of an error. -/
 def file (name : String) (text : ByteArray) (read : Read α) : Except Fault α :=
