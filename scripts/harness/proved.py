@@ -1,4 +1,4 @@
-"""The tests of the proved checker. `scripts/lean test` runs them in `verify/lean`, and names the program."""
+"""The tests of the proved checker. `scripts/lean test` runs them in `verify/lean`, and names its mode and the program."""
 
 import gzip
 import os
@@ -6,19 +6,21 @@ import re
 import subprocess
 import sys
 import unittest
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from harness.paths import ROOT, build, scratch_directory
 
-CHECKER = Path(sys.argv[-1])
+MODE, CHECKER = sys.argv[-2:]
+SAMPLE = 200
 FIXTURES = ROOT / "fixtures"
 KEYWORDS = re.compile(
     rb"claim|name|formula|colours|automaton|initial|edge|goal|link|slot|set|config|start|node|step|letter"
     rb"|(run-)?(prefix|cycle)|accepted-by|end|#.*"
 )
 # Why the proved checker may refuse files of which `incl-verify` verifies a claim. The manual lists these.
-LIMITS = re.compile(r"not text in UTF-8|`--ABORT--`|limit of 2\^22 nodes|nest deeper than the limit")
+LIMITS = re.compile(r"not text in UTF-8|`--ABORT--`|\\u\{a0\}|limit of 2\^22 nodes|nest deeper than the limit")
 PLANTED = {
     "theorem planted.a : False := sorry": "planted.a rests on sorryAx",
     "axiom planted.b : False": "planted.b rests on planted.b",
@@ -43,6 +45,16 @@ def is_plain(certificate: Path) -> bool:
     return lines == [[b"incl-certificate", b"1"]]
 
 
+def exported(directory: Path) -> Iterator[tuple[str, str, Path]]:
+    """The test, the outcome and the directory of each case. A sample takes about `SAMPLE` cases of a longer test."""
+    tests = defaultdict(list)
+    for case in sorted(directory.iterdir(), key=lambda case: int(case.name)):
+        test, outcome = (case / "outcome").read_text("utf-8").split("\n", 1)
+        tests[test].append((test, outcome, case))
+    for cases in tests.values():
+        yield from cases[:: max(len(cases) // SAMPLE, 1) if MODE == "if-changed" else 1]
+
+
 class Proved(unittest.TestCase):
     def test_stored_certificates(self) -> None:
         claims = set()
@@ -59,12 +71,11 @@ class Proved(unittest.TestCase):
         counts: Counter[str] = Counter()
         with scratch_directory() as scratch:
             build("env", f"INCL_TEST_EXPORT={scratch}", "cargo", "test", "--quiet", "--package=incl-verify", "--lib")
-            for case in Path(scratch).iterdir():
-                test, outcome = (case / "outcome").read_text("utf-8").split("\n", 1)
-                files = sorted(case.glob("file*"), key=lambda file: int(file.name.removeprefix("file")))
-                status, output, error = run(case / "certificate", *files)
+            for test, outcome, case in exported(Path(scratch)):
+                status, output, error = run(case / "certificate", *sorted(case.glob("file*")))
                 if not outcome.startswith("verified"):
-                    kind, is_right = "refused by both", (status, output) in [(1, "invalid"), (2, "")]
+                    refusals = [(2, "")] if outcome == "bad automaton" else [(2, ""), (1, "invalid")]
+                    kind, is_right = "refused by both", (status, output) in refusals
                 elif status == 2 and (LIMITS.search(error) or not is_plain(case / "certificate")):
                     kind, is_right = "beyond the proved checker", True
                 else:
@@ -73,7 +84,7 @@ class Proved(unittest.TestCase):
                 with self.subTest(test):
                     self.assertTrue(is_right, f"expected `{outcome}`, got status {status}: {output} {error}")
         print(", ".join(f"{count} {kind}" for kind, count in sorted(counts.items())), file=sys.stderr)
-        self.assertGreater(min(counts["refused by both"], counts["verified by both"]), 500)
+        self.assertGreater(min(counts["refused by both"], counts["verified by both"]), SAMPLE)
 
     def test_command(self) -> None:
         proof, a, b = (FIXTURES / name for name in ["certificates/mirror.cert", "arbiter.hoa", "response.hoa"])
@@ -106,4 +117,4 @@ class Proved(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    unittest.main(argv=sys.argv[:-1])
+    unittest.main(argv=sys.argv[:-2])

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::model::{Acceptance, Alphabet, Edge, Model, bits, joined};
 use super::prover::Prover;
-use super::{certificate, gzip, outcome, verify};
+use super::{certificate, export, gzip, outcome, verify};
 use crate::automaton::Automaton;
 use crate::diagram::TRUE;
 use crate::formula::{Condition, LACKING, Op};
@@ -53,8 +53,27 @@ fn models(files: &[(&str, &[u8])]) -> Result<(Alphabet, Vec<Model>), Error> {
     Ok((alphabet, models))
 }
 
+fn certificate_of(prover: &Prover) -> String {
+    format!("incl-certificate 1\nclaim included\n{}end", prover.text)
+}
+
+/// Exports a proof that the file is included in itself, which only a checker that reads the same edges accepts.
+/// A file that is refused gets an empty proof, which is `invalid` to a checker that reads the file.
+fn export_reading(name: &str, bytes: &[u8]) {
+    if export::directory().is_some() {
+        let twice = [(name, bytes); 2];
+        let text = models(&twice).map_or(certificate("included", "goal A in B1"), |(alphabet, models)| {
+            let mut prover = Prover::new(&alphabet);
+            prover.prove("included", &models).unwrap();
+            certificate_of(&prover)
+        });
+        drop(export::verify(text.as_bytes(), &twice));
+    }
+}
+
 /// The names, the initial states, and the edges as `source[letters]target{colours}`.
 fn meaning(bytes: impl AsRef<[u8]>) -> String {
+    export_reading("file", bytes.as_ref());
     let (alphabet, models) = models(&[("file", bytes.as_ref())]).unwrap();
     let set = |set| joined(bits(set), ",");
     let edges = models[0]
@@ -66,6 +85,7 @@ fn meaning(bytes: impl AsRef<[u8]>) -> String {
 
 #[track_caller]
 fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, cause: &str) {
+    export_reading(name, bytes.as_ref());
     match models(&[(name, bytes.as_ref())]) {
         Err(Error::BadInput(message)) => {
             assert!(message.starts_with(name) && message.contains(cause), "{message}\nlacks: {cause}")
@@ -102,9 +122,7 @@ fn each_case_has_a_proof_exactly_if_it_is_included() {
         let found = models(&files).and_then(|(alphabet, models)| {
             let mut prover = Prover::new(&alphabet);
             prover.prove("included", &models).unwrap();
-            crate::verify(format!("incl-certificate 1\nclaim included\n{}end", prover.text).as_bytes(), &files, || {
-                false
-            })
+            export::verify(certificate_of(&prover).as_bytes(), &files)
         });
         let is_included = fs::read_to_string(case.join("expect")).unwrap().starts_with("included");
         let expected = [(is_refused(&case), "bad input"), (is_included, "verified"), (true, "cycle")];
