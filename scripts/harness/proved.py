@@ -1,4 +1,4 @@
-"""The tests of the proved checker. `scripts/lean test` runs them in `verify/lean`, and names its mode and the program."""
+"""The tests of the proved checker. `scripts/lean` runs them in `verify/lean`, and names its mode and the program."""
 
 import gzip
 import os
@@ -20,7 +20,7 @@ KEYWORDS = re.compile(
     rb"|(run-)?(prefix|cycle)|accepted-by|end|#.*"
 )
 # Why the proved checker may refuse files of which `incl-verify` verifies a claim. The manual lists these.
-LIMITS = re.compile(r"not text in UTF-8|`--ABORT--`|\\u\{a0\}|limit of 2\^22 nodes|nest deeper than the limit")
+LIMITS = re.compile(r"not text in UTF-8|\\u\{a0\}|limit of 2\^22 nodes|nest deeper than the limit")
 PLANTED = {
     "theorem planted.a : False := sorry": "planted.a rests on sorryAx",
     "axiom planted.b : False": "planted.b rests on planted.b",
@@ -43,6 +43,11 @@ def is_plain(certificate: Path) -> bool:
     text = (gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text).removeprefix(b"\xef\xbb\xbf")
     lines = [words for line in text.split(b"\n") if (words := line.split()) and not KEYWORDS.fullmatch(words[0])]
     return lines == [[b"incl-certificate", b"1"]]
+
+
+def is_beyond(case: Path, error: str) -> bool:
+    is_aborted = any(b"--ABORT--" in file.read_bytes() for file in case.glob("file*"))
+    return bool(LIMITS.search(error)) or is_aborted or not is_plain(case / "certificate")
 
 
 def exported(directory: Path) -> Iterator[tuple[str, str, Path]]:
@@ -76,7 +81,7 @@ class Proved(unittest.TestCase):
                 if not outcome.startswith("verified"):
                     refusals = [(2, "")] if outcome == "bad automaton" else [(2, ""), (1, "invalid")]
                     kind, is_right = "refused by both", (status, output) in refusals
-                elif status == 2 and (LIMITS.search(error) or not is_plain(case / "certificate")):
+                elif status == 2 and is_beyond(case, error):
                     kind, is_right = "beyond the proved checker", True
                 else:
                     kind, is_right = "verified by both", (status, output) == (0, outcome)

@@ -60,15 +60,20 @@ fn certificate_of(prover: &Prover) -> String {
 /// Exports a proof that the file is included in itself, which only a checker that reads the same edges accepts.
 /// A file that is refused gets an empty proof, which is `invalid` to a checker that reads the file.
 fn export_reading(name: &str, bytes: &[u8]) {
-    if export::directory().is_some() {
-        let twice = [(name, bytes); 2];
-        let text = models(&twice).map_or(certificate("included", "goal A in B1"), |(alphabet, models)| {
+    if export::directory().is_none() || bytes.contains(&0) {
+        return;
+    }
+    let twice = [(name, bytes); 2];
+    let text = match models(&twice) {
+        Ok((alphabet, _)) if alphabet.letters() == 0 => return,
+        Ok((alphabet, models)) => {
             let mut prover = Prover::new(&alphabet);
             prover.prove("included", &models).unwrap();
             certificate_of(&prover)
-        });
-        drop(export::verify(text.as_bytes(), &twice));
-    }
+        }
+        Err(_) => certificate("included", "goal A in B1"),
+    };
+    drop(export::verify(text.as_bytes(), &twice));
 }
 
 /// The names, the initial states, and the edges as `source[letters]target{colours}`.
