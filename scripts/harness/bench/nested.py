@@ -8,11 +8,10 @@ from pathlib import Path
 from harness.bench.setup import Setup, grouped
 from harness.incl import INCLUDED, NOT_INCLUDED, VERDICTS, Answer
 from harness.paths import corpus_part, scratch_directory
-from harness.process import Limits, Run
+from harness.process import Run
 from harness.table import megabytes, print_table, seconds
 
-SHORTCUTS = ("antichains", "meets", "closure", "contexts", "sweeps", "chains")
-# The seconds for each run with one of them switched off.
+# The seconds for each run with a shortcut switched off.
 WITHOUT_SECONDS = 4
 
 # The procedures lie on so many levels. Each level has a counter, and each counter a module.
@@ -20,6 +19,9 @@ LEVELS = 100
 PLAIN = [f"s{number}" for number in range(20)]
 CALLS = [f"f{level}" for level in range(LEVELS)]
 INTERNAL = [*PLAIN, *(f"{verb}{level}" for verb in ("set", "test", "lower") for level in range(LEVELS))]
+
+# What the tables call a question, and its files.
+Input = tuple[str, list[Path]]
 
 
 class _Script:
@@ -107,23 +109,36 @@ def write_modules(folder: Path) -> list[Path]:
 
 
 def run(setup: Setup, procedures: int) -> None:
-    if procedures % LEVELS:
-        raise SystemExit(f"--procedures must be a multiple of {LEVELS}")
-    header = ["Input", "Decided", "Most seconds", "Seconds in all", "Peak MB"]
+    if procedures % LEVELS or procedures == LEVELS:
+        raise SystemExit(f"--procedures must be a multiple of {LEVELS}, and at least {2 * LEVELS}")
     with scratch_directory() as scratch:
         folder = Path(scratch)
-        rows = [
-            *_corpus(setup),
-            *_programs(setup, folder, [LEVELS, procedures, 10 * procedures]),
-            *_finite(setup, folder),
-        ]
-        for name in SHORTCUTS:
-            without = replace(setup, incl=setup.incl.with_flags("--disable", name), limits=Limits(WITHOUT_SECONDS))
-            published, program_row = _corpus(without, "published")[0], _programs(without, folder, [LEVELS])[0]
-            rows += [[f"{row[0]}, without `{name}`", *row[1:]] for row in (published, program_row)]
-    print_table(
-        f"Processor time of whole processes, with at most {WITHOUT_SECONDS} s where a shortcut is off", header, rows
-    )
+        modules = write_modules(folder)
+        programs = dict(_program(folder, count, modules) for count in (LEVELS, procedures, 10 * procedures))
+        rows = [_row(name, [setup.check_expecting(INCLUDED, files)]) for name, files in programs.items()]
+        header = ["Input", "Decided", "Most seconds", "Seconds in all", "Peak MB"]
+        print_table("Processor time of whole processes", header, [*_corpus(setup), *rows, *_finite(setup, folder)])
+        _shortcuts(setup, *list(programs.items())[:2])
+
+
+def _shortcuts(setup: Setup, small: Input, large: Input) -> None:
+    def against_itself(name: str) -> Input:
+        return f"`{name}` against itself", [corpus_part(setup.corpus, "nested") / "published" / f"{name}.ats"] * 2
+
+    inputs = {
+        "antichains": small,
+        "meets": against_itself("McCarthy91.bpl_union"),
+        "closure": against_itself("gzip2_reduced"),
+        "sweeps": small,
+        "chains": large,
+    }
+    hurried, rows = replace(setup, limits=replace(setup.limits, seconds=WITHOUT_SECONDS, of_processor=True), repeat=1), []
+    for shortcut, (name, files) in inputs.items():
+        results = [hurried.check_expecting(INCLUDED, files, *flags) for flags in ([], ["--disable", shortcut])]
+        times = [seconds(r.processor_seconds) if answer.outcome in VERDICTS else "timeout" for answer, r in results]
+        rows.append([f"`{shortcut}`", name, *times])
+    title = f"Processor seconds where each shortcut matters, with a timeout of {WITHOUT_SECONDS} s"
+    print_table(title, ["Shortcut", "Input", "With", "Without"], rows)
 
 
 def _row(name: str, results: list[tuple[Answer, Run]]) -> list[str]:
@@ -137,7 +152,7 @@ def _table(folder: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
-def _corpus(setup: Setup, only: str = "") -> list[list[str]]:
+def _corpus(setup: Setup) -> list[list[str]]:
     folder = corpus_part(setup.corpus, "nested")
 
     def measure(pair: dict[str, str]) -> tuple[Answer, Run]:
@@ -150,18 +165,14 @@ def _corpus(setup: Setup, only: str = "") -> list[list[str]]:
                 raise SystemExit(f"{pair['a']} in {pair['b']}: the lasso does not read back")
         return answer, result
 
-    suites = grouped((pair for pair in _table(folder) if only in pair["suite"]), lambda pair: pair["suite"])
+    suites = grouped(_table(folder), lambda pair: pair["suite"])
     return [_row(f"The suite `{suite}` of `nested`", [*map(measure, pairs)]) for suite, pairs in suites.items()]
 
 
-def _programs(setup: Setup, folder: Path, sizes: list[int]) -> list[list[str]]:
-    rows, modules = [], write_modules(folder)
-    for count in sizes:
-        script = program(count)
-        edges, files = sum(map(len, script.transitions.values())), [script.write(folder / "program.ats"), *modules]
-        name = f"{count:,} procedures with {edges:,} edges, against {LEVELS} modules"
-        rows.append(_row(name, [setup.check_expecting(INCLUDED, files)]))
-    return rows
+def _program(folder: Path, procedures: int, modules: list[Path]) -> Input:
+    script = program(procedures)
+    edges, path = sum(map(len, script.transitions.values())), script.write(folder / f"program{procedures}.ats")
+    return f"{procedures:,} procedures with {edges:,} edges, against {LEVELS} modules", [path, *modules]
 
 
 def _finite(setup: Setup, folder: Path) -> list[list[str]]:
