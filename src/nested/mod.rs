@@ -150,8 +150,8 @@ impl Tables {
                 Some(_) => return Err(Halt::internal("an operand contradicts the nested counterexample")),
                 None => {
                     let cause = format!(
-                        "the answer seems to be no, but the nested word that shows it has more than the limit of {LONGEST_WORD} \
-                         letters, and so cannot be confirmed"
+                        "a nested word was found that has more than the limit of {LONGEST_WORD} letters; it cannot be \
+                         confirmed, so there is no verdict"
                     );
                     return Err(Error::input(None, cause).into());
                 }

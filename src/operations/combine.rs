@@ -27,7 +27,8 @@ use crate::reduce::Shape;
 ///
 /// # Errors
 ///
-/// [`Error::Input`] if there are none, if one is nested, or if one reads symbols and another propositions.
+/// [`Error::Input`] if there are none, if one is nested or from a script about finite words, or if one reads symbols
+/// and another propositions.
 /// [`Error::Stopped`] if `budget` runs out.
 pub fn intersect(automata: &[&Automaton], budget: &Budget) -> Result<Automaton, Error> {
     combined("intersection", automata, budget, |first, others, meter| {
@@ -65,6 +66,13 @@ fn combined(
     shielded(|| {
         let (mut operands, meter) = (Vec::from_iter(automata.iter().map(|it| it.0.clone())), &mut Meter::new(budget));
         operands.iter().try_for_each(Operand::refuse_nested)?;
+        if let Some(script) = operands.iter().filter_map(Operand::graph).find(|graph| graph.heading.asks_finite) {
+            let cause = format!(
+                "this script asks only about finite words, and the {name} keeps only infinite ones: ask the question with \
+                 --finite, or `incl convert` the script if its automata are meant as Büchi automata"
+            );
+            return Err(Error::input(Some(&script.origin), cause));
+        }
         alphabet::refuse_mixed(&operands)?;
         bind(&mut operands, &[], meter)?;
         let Some((first, others)) = operands.split_first() else {

@@ -31,7 +31,9 @@ fn what_has_no_result_is_refused_or_unknown() {
         r#"FiniteAutomaton a = (alphabet = {"f(x,y)"}, states = {q}, initialStates = {q}, finalStates = {q},
            transitions = {(q "f(x,y)" q)});"#,
     );
+    folder.write("finite.ats", folder.read("comma.ats") + "assert(isIncluded(a, a));");
     for (line, cause) in [
+        ("subtract worker.ba finite.ats", "asks only about finite words"),
         ("subtract worker.ba", "at least one operand"),
         ("subtract both.ltl ltl:a", "both.ltl#1"),
         ("union worker.ba arbiter.hoa", "reads plain symbols"),

@@ -11,6 +11,7 @@ from harness.paths import corpus_part, scratch_directory
 from harness.process import Run
 from harness.table import megabytes, print_table, seconds
 
+SHORTCUTS = ("antichains", "meets", "closure", "sweeps", "chains")
 # The seconds for each run with a shortcut switched off.
 WITHOUT_SECONDS = 4
 
@@ -125,15 +126,12 @@ def _shortcuts(setup: Setup, small: Input, large: Input) -> None:
     def against_itself(name: str) -> Input:
         return f"`{name}` against itself", [corpus_part(setup.corpus, "nested") / "published" / f"{name}.ats"] * 2
 
-    inputs = {
-        "antichains": small,
-        "meets": against_itself("McCarthy91.bpl_union"),
-        "closure": against_itself("gzip2_reduced"),
-        "sweeps": small,
-        "chains": large,
-    }
-    hurried, rows = replace(setup, limits=replace(setup.limits, seconds=WITHOUT_SECONDS, of_processor=True), repeat=1), []
-    for shortcut, (name, files) in inputs.items():
+    inputs = [small, against_itself("McCarthy91.bpl_union"), against_itself("gzip2_reduced"), small, large]
+    hurried, rows = (
+        replace(setup, limits=replace(setup.limits, seconds=WITHOUT_SECONDS, of_processor=True), repeat=1),
+        [],
+    )
+    for shortcut, (name, files) in zip(SHORTCUTS, inputs, strict=True):
         results = [hurried.check_expecting(INCLUDED, files, *flags) for flags in ([], ["--disable", shortcut])]
         times = [seconds(r.processor_seconds) if answer.outcome in VERDICTS else "timeout" for answer, r in results]
         rows.append([f"`{shortcut}`", name, *times])

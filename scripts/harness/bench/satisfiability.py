@@ -1,4 +1,4 @@
-"""Satisfiability of formulas: the public benchmarks beside Spot and the recorded solvers, and families that grow wide or long."""
+"""Satisfiability of formulas: the public benchmarks beside Spot and the recorded solvers, and wide or long families."""
 
 import csv
 import math
