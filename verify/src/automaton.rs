@@ -1,7 +1,15 @@
 //! Automata with labels and colours on their edges.
 
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use crate::error::{Result, bad};
 use crate::formula::{Condition, Formula, Gates, Op};
-use crate::table::Table;
+use crate::{nested::Nested, table::Table};
+
+/// The number of the first state that the checker adds to an automaton.
+pub const FRESH: usize = 1 << 31;
 
 /// States keep the numbers that the file gives them. `colours` is the number of a set of colours.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,8 +20,40 @@ pub struct Edge {
     pub label: Formula,
 }
 
+/// What the language of an operand is.
+#[derive(Clone, Default)]
+pub enum Kind {
+    /// That of its edges.
+    #[default]
+    Plain,
+    /// Its edges and those at this position are the two automata of [`plays`](crate::alternating::plays).
+    Alternating(usize),
+    // These have no edges.
+    Formula(Formula),
+    Nested(Rc<Nested>),
+}
+
+/// An automaton with its edges in the order of its file, and what else the file says.
 #[derive(Default)]
+pub struct Parsed {
+    pub automaton: Automaton,
+    pub reads_symbols: bool,
+    /// The propositions or symbols that it declares, and the number of its colours.
+    pub names: Vec<usize>,
+    pub colours: usize,
+    /// Whether it has a `&` between states. Then these are its starts, and the targets beside the first by the place of their edge.
+    pub is_alternating: bool,
+    pub starts: Vec<Vec<usize>>,
+    pub further: HashMap<usize, Vec<usize>>,
+    /// The states with the colour 0, unless an edge has a colour of its own.
+    pub marked: Option<Vec<usize>>,
+    /// The states that have a label over propositions, and no edge.
+    pub stops: Vec<(usize, Formula)>,
+}
+
+#[derive(Clone, Default)]
 pub struct Automaton {
+    pub kind: Kind,
     pub initial: Table<usize>,
     /// Once it is finished, they are in order, and no two have the same source, target and colours.
     pub edges: Vec<Edge>,
@@ -21,11 +61,25 @@ pub struct Automaton {
 }
 
 impl Automaton {
+    pub fn new(initial: Table<usize>, edges: Vec<Edge>, condition: Condition) -> Automaton {
+        Automaton { kind: Kind::Plain, initial, edges, condition }
+    }
+
+    /// The states that it mentions, most of them several times.
+    pub fn states(&self) -> impl Iterator<Item = usize> {
+        self.initial.iter().copied().chain(self.edges.iter().flat_map(|edge| [edge.source, edge.target]))
+    }
+
+    /// Fails unless the states from `FRESH` on are free.
+    pub fn require_room(&self) -> Result<()> {
+        if self.states().all(|state| state < FRESH) { Ok(()) } else { bad(format!("the states must be below {FRESH}")) }
+    }
+
     /// A path of `steps`, each a label and colours, whose last one leads back to the state `cycle`.
     pub fn lasso(steps: &[(Formula, usize)], cycle: usize, condition: Condition) -> Automaton {
         let edge = |((source, target), &(label, colours))| Edge { source, target, colours, label };
         let edges = (0..).zip((1..steps.len()).chain([cycle])).zip(steps).map(edge).collect();
-        Automaton { initial: Table::from_iter([0]), edges, condition }
+        Automaton::new(Table::from_iter([0]), edges, condition)
     }
 
     pub fn finish(mut self, gates: &mut Gates) -> Automaton {

@@ -1,6 +1,6 @@
 //! Reads `.ba`.
 
-use crate::automaton::{Automaton, Edge};
+use crate::automaton::{Automaton, Edge, Parsed};
 use crate::error::{Result, bad, expected};
 use crate::formula::{Condition, Op};
 use crate::labels::Labels;
@@ -11,9 +11,9 @@ const FOREIGN: [&str; 5] = ["HOA:", "--BODY--", "never {", "<?xml", "<!--"];
 const WANTED: &str = "HOA, or `.ba` with transitions `letter,source->target`";
 
 /// An error leaves the number of its line in `at`.
-pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Result<Automaton> {
+pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Result<Parsed> {
     let (mut states, mut initial, mut accepting) = (Table::default(), Table::default(), Table::default());
-    let mut edges = Vec::new();
+    let (mut edges, mut names) = (Vec::new(), Table::default());
     for line in text.split('\n').map(str::trim) {
         *at += 1;
         labels.meter.tick(4)?;
@@ -33,6 +33,7 @@ pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Resu
             return expected(WANTED, line);
         };
         let (name, source, target) = (labels.name(letter)?, state(source), state(target));
+        names.insert(name);
         edges.push(Edge { source, target, colours: 0, label: labels.gates.add(Op::Name(name), &[]) });
     }
     *at = 1;
@@ -46,7 +47,9 @@ pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Resu
     for edge in &mut edges {
         edge.colours = if accepting.is_empty() || accepting.contains(&edge.source) { marked } else { plain };
     }
-    Ok(Automaton { initial, edges, condition: Condition::single(Op::Inf(0)) })
+    let marked = Some(if accepting.is_empty() { (0..states.len()).collect() } else { accepting.into_iter().collect() });
+    let (automaton, names) = (Automaton::new(initial, edges, Condition::single(Op::Inf(0))), Vec::from_iter(names));
+    Ok(Parsed { automaton, reads_symbols: true, names, marked, ..Parsed::default() })
 }
 
 fn split_at_arrow(text: &str) -> Option<(&str, &str)> {

@@ -1,44 +1,51 @@
 //! Reads a certificate line by line, checks each link at its end, and then decides whether the claim follows.
 
-use std::{collections::BTreeSet, ops::Range};
-
-use crate::automaton::{Automaton, Edge};
-use crate::claim::{Claim, Question};
+use crate::automaton::{Automaton, Edge, Kind};
+use crate::claim::{Claim, Question, Verified};
 use crate::error::{Error, Result, bad, expected, invalid};
+use crate::files::{self, File, Operands};
 use crate::formula::{Formula, LACKING, Op};
-use crate::{files, labels::Labels, lasso::Lasso, link, meter::Meter, product::meet, proof::Proof};
-use crate::{scanner::Scanner, table::set};
+use crate::goal::{Goal, Sides};
+use crate::nested::Summaries;
+use crate::product::{intersection, meet};
+use crate::reading::{self, Reading};
+use crate::scanner::{Scanner, unquote};
+use crate::{labels::Labels, lasso::Lasso, link, meter::Meter, proof::Proof, table::set};
 
 /// What the lines so far have said.
 #[derive(Default)]
 struct Reader<'a> {
+    version: usize,
     labels: Labels<'a>,
-    /// Automata go by their position here: the user's, then `all`, then X0, X1, ….
-    automata: Vec<Automaton>,
-    /// The positions of the Bs, which end at that of `all`.
-    rights: Range<usize>,
+    operands: Operands,
+    /// The positions of the Bs and of the assumptions, and the number of automata X0, X1, ….
+    rights: Vec<usize>,
+    assumptions: Vec<usize>,
+    between: usize,
     names: Vec<usize>,
     formulas: Vec<Formula>,
     colours: Vec<usize>,
     /// At most one of these two is open.
     draft: Option<Automaton>,
     proof: Option<Proof>,
-    /// Each with its left automaton and its right ones. All but the last are met.
-    goals: Vec<(usize, BTreeSet<usize>)>,
-    /// The automata that are known to be included in the union on the right of the last goal.
-    covered: BTreeSet<usize>,
+    /// The goals that are met, and the last one.
+    met: Vec<Sides>,
+    goal: Option<Goal>,
+    summaries: Summaries,
     accepted_by: usize,
     letters: Vec<usize>,
     lasso: Lasso,
 }
 
-pub fn check(text: &str, files: &[(&str, &[u8])], meter: Meter) -> Result<Claim> {
+pub fn check(text: &str, files: &[(&str, &[u8])], reading: &Reading, meter: Meter) -> Result<Verified> {
     let is_item = |line: &&str| !matches!(line.trim_ascii_start().as_bytes(), [] | [b'#', ..]);
     let mut lines = (1..).zip(text.split('\n')).filter(|(_, line)| is_item(line)).peekable();
     let [(_, first), (at, second)] = [(); 2].map(|()| lines.next().unwrap_or_default());
-    if !first.split_ascii_whitespace().eq(["incl-certificate", "1"]) {
-        return expected("`incl-certificate 1`, the only known version", first).map_err(|it| it.at("certificate"));
-    } else if text.rsplit('\n').find(is_item).map(str::trim_ascii) != Some("end") {
+    let is_version = |number: &usize| first.split_ascii_whitespace().eq(["incl-certificate", &number.to_string()]);
+    let Some(version) = (1..=2).find(is_version) else {
+        return expected("`incl-certificate 1` or `2`, the only known versions", first).map_err(|it| it.at("certificate"));
+    };
+    if text.rsplit('\n').find(is_item).map(str::trim_ascii) != Some("end") {
         return bad("certificate: its last line is not `end`, so it is cut short");
     }
     let Some(claim) = Claim::parse(second) else {
@@ -50,18 +57,34 @@ pub fn check(text: &str, files: &[(&str, &[u8])], meter: Meter) -> Result<Claim>
         (Question::Equivalent, count @ 2) | (Question::Empty, count @ 1) => 1..count,
         (_, count) => return bad(format!("certificate: the claim `{claim}` is not one about {count} automata")),
     };
-    let mut reader = Reader { rights, ..Reader::default() };
+    if version == 1 && !reading.assume.is_empty() {
+        return bad("certificate: assumptions need a certificate of version 2");
+    }
+    let roles = (0..rights.start).map(|_| "A".into()).chain((1..=rights.len()).map(|number| format!("B{number}")));
+    let roles = roles.chain((1..).map(|number| format!("F{number}"))).zip(files.iter().chain(&reading.assume));
+    let mut files = Vec::from_iter(roles.map(|(role, &(name, bytes))| File { role, name, bytes, conversion: None }));
+    while let Some((line, text)) = lines.next_if(|(_, text)| version > 1 && text.starts_with("conversion ")) {
+        let words = Scanner::new(text, meter)?.all(Scanner::take)?;
+        match (files.iter_mut().find(|file| words.get(1) == Some(&&*file.role)), &words[..]) {
+            (Some(file), [_, _, quoted]) => file.conversion = unquote(quoted),
+            _ => return bad(format!("certificate:{line}: expected an operand that is given, and a string")),
+        }
+    }
+    let (assumptions, rights) = ((rights.end..files.len()).collect(), rights.collect());
+    let mut reader = Reader { version, rights, assumptions, ..Reader::default() };
     reader.labels.meter = meter;
-    reader.automata = files::read(files, &mut reader.labels)
+    let count = if version > 1 { text.lines().count() } else { 0 };
+    reader.operands = files::read(&files, reading, version, count, &mut reader.labels)
         .map_err(|error| if let Error::BadInput(cause) = error { Error::BadAutomaton(cause) } else { error })?;
     loop {
         let (line, text) = lines.next().unwrap_or_default();
         match reader.read(claim, line, text).map_err(|error| error.at(format!("certificate:{line}")))? {
             "end" if lines.peek().is_some() => return bad("certificate: there is more after `end`"),
-            "end" => return reader.conclude(claim, line).map(|()| claim),
+            "end" => break reader.conclude(claim, line)?,
             _ => {}
         }
     }
+    Ok(Verified { claim, formulas: reader.operands.formulas, trusted: reader.operands.trusted })
 }
 
 impl<'a> Reader<'a> {
@@ -74,6 +97,11 @@ impl<'a> Reader<'a> {
                 let quoted = rest.next(self.names.len())?.take()?;
                 self.names.push(labels.name(&unquote(quoted).map_or_else(|| expected("a string", quoted), Ok)?)?);
                 labels.order.extend(self.names.last());
+            }
+            ("temporal", ..) if self.version > 1 => {
+                let operator = rest.next(self.formulas.len())?.take()?;
+                let operator = [("implies", "->"), ("iff", "<->")].iter().find(|it| it.0 == operator).map_or(operator, |it| it.1);
+                self.formulas.push(labels.apply(operator, &rest.all(|rest| rest.item(&self.formulas))?)?);
             }
             ("formula", ..) => {
                 let kind = rest.next(self.formulas.len())?.take()?;
@@ -93,7 +121,15 @@ impl<'a> Reader<'a> {
                 rest.next(self.colours.len())?;
                 self.colours.push(set(&mut labels.colours, rest.all(|rest| rest.number(Some(LACKING), "a colour"))?));
             }
-            ("automaton" | "goal" | "link" | "end", ..) => self.open(claim, line, keyword, rest)?,
+            ("automaton" | "goal" | "link" | "end", ..) => self.close().and_then(|()| self.open(claim, line, keyword, rest))?,
+            ("hide", ..) if self.version > 1 => self.close().and_then(|()| self.open(claim, line, keyword, rest))?,
+            ("never" | "tableau" | "product" | "disjoint" | "flatten", ..) if self.version > 1 => {
+                self.close()?;
+                let Some(mut goal) = self.goal.take() else { return invalid("order", line, "this line needs a goal") };
+                self.derive(&mut goal, line, keyword, rest)?;
+                self.goal = Some(goal);
+            }
+            ("relation" | "summary" | "stretch" | "matched", ..) if self.version > 1 => self.summaries.read(keyword, rest)?,
             ("initial", Some(draft), _) => draft.initial.extend(rest.all(state)?),
             ("edge", Some(draft), _) => {
                 let (source, label, target) = (state(rest)?, rest.item(&self.formulas)?, state(rest)?);
@@ -101,7 +137,7 @@ impl<'a> Reader<'a> {
             }
             (_, _, Some(proof)) => proof.read(line, keyword, rest, [&self.formulas, &self.colours])?,
             _ if claim.holds => return expected("an item that can stand here", keyword),
-            ("accepted-by", ..) if claim.question == Question::Equivalent => match rest.take()? {
+            ("accepted-by", ..) if self.version == 1 && claim.question == Question::Equivalent => match rest.take()? {
                 name @ ("A" | "B1") => self.accepted_by = usize::from(name == "B1"),
                 other => return expected("`A` or `B1`", other),
             },
@@ -115,7 +151,7 @@ impl<'a> Reader<'a> {
             ("prefix" | "cycle", ..) => {
                 self.lasso.word[usize::from(keyword == "cycle")].extend(rest.all(|rest| rest.item(&self.letters))?);
             }
-            ("run-prefix" | "run-cycle", ..) if claim.question != Question::Universal => {
+            ("run-prefix" | "run-cycle", ..) if self.version == 1 && claim.question != Question::Universal => {
                 let steps = rest.all(|rest| Ok((state(rest)?, rest.expect("/")?.item(&self.colours)?)))?;
                 self.lasso.run[usize::from(keyword == "run-cycle")].extend(steps);
             }
@@ -124,99 +160,174 @@ impl<'a> Reader<'a> {
         if rest.token.is_empty() { Ok(keyword) } else { expected("the end of the line", rest.token) }
     }
 
-    /// Finishes the automaton or link that is open, and starts what `keyword` starts.
-    fn open(&mut self, claim: Claim, line: usize, keyword: &str, rest: &mut Scanner) -> Result<()> {
-        self.automata.extend(self.draft.take().map(|draft| draft.finish(&mut self.labels.gates)));
-        if let Some(proof) = self.proof.take() {
-            link::check(&proof, &self.automata, &mut self.labels)?;
-            self.covered.insert(proof.left);
+    /// Finishes the automaton or link that is open.
+    fn close(&mut self) -> Result<()> {
+        if let Some(draft) = self.draft.take() {
+            let finished = draft.finish(&mut self.labels.gates);
+            self.add_between(finished);
         }
-        let is_met = self.goals.last().is_none_or(|goal| self.covered.contains(&goal.0));
+        if let Some((proof, goal)) = self.proof.take().zip(self.goal.as_mut()) {
+            link::check(&proof, &self.operands.automata, &mut self.labels)?;
+            goal.covered.insert(proof.left);
+        }
+        Ok(())
+    }
+
+    fn add_between(&mut self, automaton: Automaton) -> usize {
+        self.between += 1;
+        self.operands.add(format!("X{}", self.between - 1), automaton)
+    }
+
+    fn position(&self, rest: &mut Scanner) -> Result<usize> {
+        let name = rest.take()?;
+        let position = self.operands.positions.get(name);
+        position.map_or_else(|| expected("an automaton that is given, or written out above", name), |&it| Ok(it))
+    }
+
+    /// Starts what `keyword` starts.
+    fn open(&mut self, claim: Claim, line: usize, keyword: &str, rest: &mut Scanner) -> Result<()> {
+        if matches!(keyword, "goal" | "hide" | "end") {
+            if self.goal.as_ref().is_some_and(|goal| !goal.is_met()) {
+                return invalid("goal", line, "no link has covered the last goal");
+            }
+            self.met.extend(self.goal.take().map(|goal| goal.sides));
+        }
         match keyword {
-            "goal" | "end" if !is_met => return invalid("goal", line, "no link has covered the last goal"),
             "end" => {}
-            _ if !claim.holds || claim.question == Question::Disjoint => {
+            _ if self.version == 1 && (!claim.holds || claim.question == Question::Disjoint) => {
                 return bad(format!("the claim `{claim}` takes no `{keyword}`"));
             }
             "automaton" => {
-                rest.expect(&format!("X{}", self.automata.len() - self.rights.end - 1))?;
+                rest.expect(&format!("X{}", self.between))?;
                 self.draft = Some(Automaton { condition: rest.condition(LACKING)?, ..Automaton::default() });
             }
+            "hide" => {
+                let (role, [formula, twin]) = (rest.token.to_owned(), [self.position(rest)?, self.position(rest)?]);
+                let is_shown = |x: usize, y: usize| self.met.contains(&[[x].into(), [y].into()]);
+                let Operands { automata, unhidden, hidden, .. } = &mut self.operands;
+                let is_twin = matches!(automata[twin].kind, Kind::Plain) && is_shown(formula, twin) && is_shown(twin, formula);
+                if !is_twin || !unhidden.contains(&formula) {
+                    return invalid("order", line, "it needs a formula with hidden names, and an automaton shown equivalent");
+                }
+                let mut projected = automata[twin].clone();
+                reading::hide(&mut projected, hidden, &mut self.labels)?;
+                unhidden.retain(|&it| it != formula);
+                let position = self.operands.add(role, projected);
+                self.rights.iter_mut().filter(|it| **it == formula).for_each(|it| *it = position);
+            }
             _ => {
-                let left = self.position(rest.take()?)?;
-                let members = rest.expect("in")?.all(|rest| self.position(rest.take()?))?;
+                let mut lefts = vec![self.position(rest)?];
+                while self.version > 1 && keyword == "goal" && rest.token != "in" {
+                    lefts.push(self.position(rest)?);
+                }
+                let members = rest.expect("in")?.all(|rest| self.position(rest))?;
                 if keyword == "goal" {
-                    self.covered = members.into_iter().collect();
-                    self.goals.push((left, self.covered.clone()));
-                } else if self.goals.is_empty() || !members.iter().all(|member| self.covered.contains(member)) {
+                    let (sides, all) = ([lefts, members].map(FromIterator::from_iter), self.operands.positions["all"]);
+                    self.goal = Some(Goal::new(sides, all, &self.operands.automata, &mut self.labels.gates));
+                } else if self.goal.as_ref().is_none_or(|goal| !members.iter().all(|it| goal.covered.contains(it))) {
                     return invalid("order", line, "a link needs a goal, and covered automata on its right");
                 } else {
-                    self.proof = Some(Proof { line, left, members, ..Proof::default() });
+                    self.proof = Some(Proof { line, left: lefts[0], members, ..Proof::default() });
                 }
             }
         }
         Ok(())
     }
 
-    fn position(&self, name: &str) -> Result<usize> {
-        let numbered = |prefix| name.strip_prefix(prefix).and_then(|digits: &str| digits.parse::<usize>().ok());
-        let position = match (name, numbered("B"), numbered("X")) {
-            ("A", ..) => (self.rights.start == 1).then_some(0),
-            ("all", ..) => Some(self.rights.end),
-            (_, Some(number @ 1..), _) => self.rights.clone().nth(number - 1),
-            (_, _, number) => number.and_then(|number| (self.rights.end + 1..self.automata.len()).nth(number)),
-        };
-        position.map_or_else(|| expected("an automaton that is given, or written out above", name), Ok)
+    /// Applies one of the rules of version 2 to `goal`.
+    fn derive(&mut self, goal: &mut Goal, line: usize, keyword: &str, rest: &mut Scanner) -> Result<()> {
+        let state = |rest: &mut Scanner| rest.number(None, "a state");
+        match keyword {
+            "never" => goal.laws.never(rest.item(&self.formulas)?, rest.item(&self.formulas)?, line, &mut self.labels)?,
+            "tableau" => {
+                let (position, mut awaited) = (self.position(rest)?, Vec::new());
+                while !rest.skip("/")? {
+                    awaited.push(rest.item(&self.formulas)?);
+                }
+                let lists = [&goal.formulas[..], &awaited, &rest.all(|rest| rest.item(&self.formulas))?];
+                goal.laws.tableau(&self.operands.automata[position], lists, line, &mut self.labels)?;
+                goal.holding.insert(position);
+            }
+            "product" | "disjoint" => {
+                let both = [self.position(rest)?, self.position(rest)?];
+                if !both.iter().all(|position| goal.holding.contains(position)) {
+                    return invalid("order", line, "both automata must be known to hold");
+                }
+                let both = both.map(|position| &self.operands.automata[position]);
+                if keyword == "product" {
+                    let offset = rest.number(Some(LACKING), "a colour")?;
+                    let pairs = rest.all(|rest| Ok((state(rest)?, state(rest.expect("/")?)?)))?;
+                    let product = intersection(both, pairs.into_iter().collect(), offset, &mut self.labels)?;
+                    goal.holding.insert(self.add_between(product));
+                } else if meet(both, &mut self.labels, &Labels::meet)? {
+                    return invalid("disjoint", line, "the two automata share a word");
+                } else {
+                    goal.has_clash = true;
+                }
+            }
+            _ => {
+                let nested = |&position: &usize| match &self.operands.automata[position].kind {
+                    Kind::Nested(nested) => Ok(&**nested),
+                    _ => bad("only a goal about nested words can be flattened"),
+                };
+                let [lefts, members] = goal.sides.each_ref().map(|side| side.iter().map(nested).collect::<Result<Vec<_>>>());
+                let flat = std::mem::take(&mut self.summaries).flatten(lefts?[0], &members?, line, &mut self.labels)?;
+                // From here on the word is the flat one, of which nothing else is known.
+                let positions = Vec::from_iter(flat.into_iter().map(|automaton| self.add_between(automaton)));
+                (goal.holding, goal.covered) = ([positions[0]].into(), positions[1..].iter().copied().collect());
+            }
+        }
+        Ok(())
     }
 
     /// Checks that the claim follows. Every goal is met by now.
-    fn conclude(self, claim: Claim, line: usize) -> Result<()> {
-        let Reader { mut labels, automata, rights, lasso, accepted_by, goals, .. } = self;
-        let needed = match (claim.question, claim.holds) {
-            (Question::Included | Question::Empty, true) => vec![(0, rights.collect())],
-            (Question::Equivalent, true) => vec![(0, [1].into()), (1, [0].into())],
-            (Question::Universal, true) => vec![(rights.end, rights.collect())],
-            (Question::Disjoint, true) => {
-                let meeting = first(rights, |b| meet([&automata[0], &automata[b]], &mut labels, &Labels::meet))?;
-                return meeting.map_or(Ok(()), |b| invalid("claim", line, format!("A and B{b} share a word")));
+    fn conclude(&mut self, claim: Claim, line: usize) -> Result<()> {
+        let Reader { labels, operands: Operands { automata, positions, unhidden, .. }, rights, lasso, .. } = self;
+        // The ways to refute the question.
+        let case = |accepting: &[usize], rejecting: &[usize]| -> Sides {
+            [accepting.iter().chain(&self.assumptions).copied().collect(), rejecting.iter().copied().collect()]
+        };
+        let cases = match claim.question {
+            Question::Included | Question::Empty => vec![case(&[0], rights)],
+            Question::Equivalent => vec![case(&[0], rights), case(rights, &[0])],
+            Question::Universal => vec![case(&[positions["all"]], rights)],
+            Question::Disjoint => rights.iter().map(|&b| case(&[0, b], &[])).collect(),
+        };
+        match (claim.question, claim.holds, self.version) {
+            _ if !unhidden.is_empty() => invalid("claim", line, "a formula with hidden names has no line `hide`"),
+            (Question::Disjoint, true, 1) => {
+                let meeting = first(rights, |&b| meet([&automata[0], &automata[b]], labels, &Labels::meet))?;
+                meeting.map_or(Ok(()), |b| invalid("claim", line, format!("A and B{b} share a word")))
             }
-            (question, false) => {
+            (_, true, _) if cases.iter().all(|case| self.met.contains(case)) => Ok(()),
+            (_, true, _) => invalid("claim", line, format!("a goal that `{claim}` needs for these automata is missing")),
+            (question, false, 1) => {
                 if lasso.word[1].is_empty() || (lasso.run[1].is_empty() && question != Question::Universal) {
                     return invalid("word", line, "the word and the run each need a cycle");
-                } else if question != Question::Universal {
-                    lasso.check_run(&automata[accepted_by], line, &mut labels)?;
                 }
-                let others = if accepted_by == 1 { 0..1 } else { rights };
-                return match (first(others, |other| lasso.is_accepted_by(&automata[other], &mut labels))?, question) {
+                let runner = if question == Question::Universal { positions["all"] } else { self.accepted_by };
+                if question != Question::Universal {
+                    lasso.check_run(&automata[runner], line, labels)?;
+                } else if !lasso.is_accepted_by(&automata[runner], labels)? {
+                    return invalid("word", line, "it is not a word of the question");
+                }
+                let others = if self.accepted_by == 1 { &[0] } else { &rights[..] };
+                match (first(others, |&other| lasso.is_accepted_by(&automata[other], labels))?, question) {
                     (None, Question::Disjoint) => invalid("claim", line, "no B accepts the word"),
                     (None, _) | (_, Question::Disjoint) => Ok(()),
                     _ => invalid("claim", line, "an automaton that must reject the word accepts it"),
-                };
+                }
             }
-        };
-        let cause = format!("a goal that `{claim}` needs for these automata is missing");
-        if needed.iter().all(|goal| goals.contains(goal)) { Ok(()) } else { invalid("claim", line, cause) }
+            _ if lasso.word[1].is_empty() => invalid("word", line, "the word needs a cycle"),
+            _ => match first(&cases, |case| lasso.has_sides(case, automata, line, labels))? {
+                Some(_) => Ok(()),
+                None => invalid("claim", line, "the word does not refute the question"),
+            },
+        }
     }
 }
 
-/// The first of the `positions` that passes `test`.
-fn first(positions: Range<usize>, mut test: impl FnMut(usize) -> Result<bool>) -> Result<Option<usize>> {
-    positions.into_iter().find_map(|at| test(at).map(|passes| passes.then_some(at)).transpose()).transpose()
-}
-
-/// The text of a token that is a string of a certificate.
-fn unquote(quoted: &str) -> Option<String> {
-    let (mut chars, mut text) = (quoted.strip_prefix('"')?.chars(), String::new());
-    loop {
-        text.push(match chars.next()? {
-            '"' => return Some(text),
-            '\\' if chars.as_str().starts_with(['"', '\\']) => chars.next()?,
-            '\\' => {
-                let (hex, rest) = chars.as_str().strip_prefix("u{")?.split_once('}')?;
-                chars = rest.chars();
-                char::from_u32(u32::from_str_radix(hex, 16).ok().filter(|_| !hex.starts_with('+'))?)?
-            }
-            other => other,
-        });
-    }
+/// The first of the `items` that passes `test`.
+fn first<T>(items: &[T], mut test: impl FnMut(&T) -> Result<bool>) -> Result<Option<&T>> {
+    items.iter().find_map(|item| test(item).map(|passes| passes.then_some(item)).transpose()).transpose()
 }

@@ -43,3 +43,24 @@ impl fmt::Display for Claim {
         write!(out, "{}{}", if self.holds { "" } else { "not " }, format!("{:?}", self.question).to_lowercase())
     }
 }
+
+/// A claim that is proved, with what a reader needs in order to know what it is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verified {
+    /// The claim.
+    pub claim: Claim,
+    /// Each operand that is a formula, such as `B1`, and its text with all parentheses.
+    pub formulas: Vec<(String, String)>,
+    /// The operands whose conversions in the certificate were read in their place.
+    pub trusted: Vec<String>,
+}
+
+/// The claim, and then a line for each formula and each conversion.
+impl fmt::Display for Verified {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}", self.claim)?;
+        self.formulas.iter().try_for_each(|(role, text)| write!(out, "\n{role}: {text}"))?;
+        self.trusted.iter().try_for_each(|role| write!(out, "\n{role} is the certificate's conversion, which is trusted"))
+    }
+}

@@ -4,20 +4,26 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Write};
 
-use crate::{Error, LARGEST_FILE, verify};
+use crate::{Error, LARGEST_FILE, Reading, ltl::DIALECTS, verify_with};
 
 const HELP: &str = "Check a certificate of incl against the automata that it speaks of
 
-Usage: incl-verify CERTIFICATE A B [B2 ...]
+Usage: incl-verify CERTIFICATE A B [B2 ...] [OPTIONS]
 
-Give the automata, in HOA or .ba, as they were given to incl. `-` is standard input. Any file may be gzipped.
+Give the operands and the options as they were given to incl. An operand is HOA, .ba, or a formula such as `ltl:G a`.
+`-` is standard input. Any file may be gzipped.
 
 Options:
-  -h, --help     Print help
-  -V, --version  Print version
+      --assume F           Only the words count that F accepts; may be repeated
+      --hide P,Q           Each B accepts a word if it does so for some values of these propositions
+      --finite             The words are finite
+      --dead-ends READING  With `stutter`, a run of A that stops repeats its last letter; with `ignore` it does not count
+      --trust-conversions  Where the checker cannot read an operand, take the certificate's word for what it is
+  -h, --help               Print help
+  -V, --version            Print version
 
 Exit status:
-  0  `verified: CLAIM`
+  0  `verified: CLAIM`, and then each formula as it was read
   1  `invalid`, with the first broken rule on standard error
   2  bad input or usage, or input beyond a limit";
 
@@ -27,27 +33,50 @@ fn read(path: &OsString) -> io::Result<Vec<u8>> {
     source.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
 }
 
-/// The line for standard output.
-fn run(mut paths: Vec<OsString>) -> Result<String, Error> {
-    let end_of_options = paths.iter().position(|path| path == "--");
-    let mut options = paths[..end_of_options.unwrap_or(paths.len())].iter().map(|path| path.to_string_lossy());
+/// The bytes of an operand. A formula has none, and neither has what is no file, if a conversion may stand in for it.
+fn read_operand(path: &OsString, may_be_converted: bool) -> Result<(String, Vec<u8>), Error> {
+    let name = path.to_string_lossy().into_owned();
+    let formula = name.split_once(':').filter(|parts| DIALECTS.contains(&parts.0)).map(|parts| parts.1);
+    let is_file = path == "-" || std::fs::symlink_metadata(path).is_ok();
+    let bytes = match formula.and_then(|text| text.strip_prefix('@')) {
+        Some(file) if !is_file => read(&file.into()).or_else(|error| if may_be_converted { Ok(Vec::new()) } else { Err(error) }),
+        _ if !is_file && (formula.is_some() || may_be_converted && name.contains('#')) => Ok(Vec::new()),
+        _ => read(path),
+    };
+    bytes.map_err(|error| Error::BadInput(format!("{}: {error}", name.escape_debug()))).map(|bytes| (name, bytes))
+}
+
+/// The text for standard output.
+fn run(words: Vec<OsString>) -> Result<String, Error> {
     let usage = |cause: &str| Err(Error::BadInput(format!("{cause}; see `incl-verify --help`")));
-    match options.find(|option| option.starts_with('-') && option != "-").as_deref() {
-        Some("-h" | "--help") => return Ok(HELP.into()),
-        Some("-V" | "--version") => return Ok(format!("incl-verify {}", env!("CARGO_PKG_VERSION"))),
-        Some(other) => return usage(&format!("unknown option {other:?}")),
-        None => drop(end_of_options.map(|at| paths.remove(at))),
+    let (mut words, mut reading) = (words.into_iter(), Reading::default());
+    let (mut paths, mut assumed, mut hidden) = (Vec::new(), Vec::new(), Vec::new());
+    while let Some(word) = words.next() {
+        match &*word.to_string_lossy() {
+            "-h" | "--help" => return Ok(HELP.into()),
+            "-V" | "--version" => return Ok(format!("incl-verify {}", env!("CARGO_PKG_VERSION"))),
+            "--" => paths.extend(words.by_ref()),
+            "--finite" => reading.finite = true,
+            "--trust-conversions" => reading.trust_conversions = true,
+            option @ ("--assume" | "--hide" | "--dead-ends") => match (option, words.next()) {
+                ("--assume", Some(path)) => assumed.push(path),
+                ("--hide", Some(list)) => hidden.push(list.to_string_lossy().into_owned()),
+                (_, Some(value)) if value == "stutter" || value == "ignore" => reading.stutter = value == "stutter",
+                _ => return usage(&format!("{option} lacks its value")),
+            },
+            other if other.starts_with('-') && other != "-" => return usage(&format!("unknown option {other:?}")),
+            _ => paths.push(word),
+        }
     }
-    if paths.len() < 2 || paths.iter().filter(|path| *path == "-").count() > 1 {
+    if paths.len() < 2 || paths.iter().chain(&assumed).filter(|path| *path == "-").count() > 1 {
         return usage("give a certificate and its automata, at most one of them on standard input");
     }
-    let named = |path: &OsString| match (path.to_string_lossy().into_owned(), read(path)) {
-        (name, Ok(bytes)) => Ok((name, bytes)),
-        (name, Err(error)) => Err(Error::BadInput(format!("{}: {error}", name.escape_debug()))),
-    };
-    let files = paths.iter().map(named).collect::<Result<Vec<_>, _>>()?;
-    let automata = Vec::from_iter(files[1..].iter().map(|(name, bytes)| (&name[..], &bytes[..])));
-    Ok(format!("verified: {}", verify(&files[0].1, &automata, || false)?))
+    let files = paths.iter().chain(&assumed).map(|path| read_operand(path, reading.trust_conversions));
+    let files = files.collect::<Result<Vec<_>, _>>()?;
+    let mut operands = Vec::from_iter(files[1..].iter().map(|(name, bytes)| (&name[..], &bytes[..])));
+    reading.assume = operands.split_off(paths.len() - 1);
+    reading.hide = hidden.iter().flat_map(|list| list.split(',')).collect();
+    Ok(format!("verified: {}", verify_with(&files[0].1, &operands, &reading, || false)?))
 }
 
 /// Runs a command line, which starts with the name of the program, and gives the exit status.

@@ -137,7 +137,7 @@ impl Needs {
 }
 
 /// The arcs within each SCC that has some, by Kosaraju's algorithm.
-fn components(arcs: &[Arc], meter: Meter) -> Result<impl Iterator<Item = Rc<[Arc]>> + use<>> {
+pub fn components(arcs: &[Arc], meter: Meter) -> Result<impl Iterator<Item = Rc<[Arc]>> + use<>> {
     let mut nodes = Table::default();
     let ends = |arc: &Arc| meter.tick(2).map(|()| [arc.source, arc.target].map(|node| nodes.insert_full(node).0));
     let ends = arcs.iter().map(ends).collect::<Result<Vec<_>>>()?;

@@ -22,7 +22,8 @@ pub enum Error {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Flaw {
-    /// `start`, `cover`, `step`, `slots`, `cycle`, `order`, `goal`, `word`, `run` or `claim`.
+    /// `start`, `cover`, `step`, `slots`, `cycle`, `order`, `goal`, `word`, `run`, `claim`, `never`, `tableau`,
+    /// `disjoint` or `summaries`.
     pub rule: &'static str,
     /// The line of the certificate, from 1, that has the step, node, link or other item at fault.
     pub line: usize,

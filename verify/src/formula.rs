@@ -24,6 +24,10 @@ pub enum Op {
     If,
     /// Means `Or`, but its operands are kept apart for as long as possible.
     Union,
+    // In temporal formulas only. `Before` of a and b says that `a S b` held one step ago.
+    Next,
+    Until,
+    Before,
     // In conditions only:
     Inf(Colour),
     Fin(Colour),
@@ -46,7 +50,7 @@ impl Gates {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Condition {
     pub gates: Gates,
     pub root: Formula,
@@ -54,10 +58,61 @@ pub struct Condition {
     pub lacking: Table<Colour>,
 }
 
+/// `f`, for an operand that has no edges.
+impl Default for Condition {
+    fn default() -> Self {
+        Condition::single(Op::Or)
+    }
+}
+
 impl Condition {
     /// `Op::And` gives `t`.
     pub fn single(op: Op) -> Self {
-        Condition { gates: Gates(Table::from_iter([(op, [].into())])), ..Condition::default() }
+        Condition { gates: Gates(Table::from_iter([(op, [].into())])), root: 0, lacking: Table::default() }
+    }
+
+    /// Its gate, if that has no operands.
+    pub fn only(&self) -> Option<Op> {
+        Some(&self.gates.0[self.root]).filter(|gate| gate.1.is_empty()).map(|gate| gate.0)
+    }
+
+    pub fn negated(&self) -> Condition {
+        let mut negated = Condition::default();
+        negated.root = negated.append(self, |op| match op {
+            Op::Inf(colour) => Op::Fin(colour),
+            Op::Fin(colour) => Op::Inf(colour),
+            Op::And => Op::Or,
+            _ => Op::And,
+        });
+        negated
+    }
+
+    /// This condition `op` the `other`, whose colours are raised by `offset`.
+    pub fn joined(mut self, op: Op, other: &Condition, offset: Colour) -> Condition {
+        let second = self.append(other, |op| match op {
+            Op::Inf(colour) => Op::Inf(colour + offset),
+            Op::Fin(colour) => Op::Fin(colour + offset),
+            _ => op,
+        });
+        Condition { root: self.gates.add(op, &[self.root, second]), ..self }
+    }
+
+    /// The least number above the colours that it speaks of.
+    pub fn bound(&self) -> Colour {
+        let above = |op| if let Op::Inf(colour) | Op::Fin(colour) = op { colour % LACKING + 1 } else { 0 };
+        self.gates.0.iter().map(|gate| above(gate.0)).max().unwrap_or(0)
+    }
+
+    /// Adds the gates of `other`, each with a `change`, and gives the new root of those.
+    fn append(&mut self, other: &Condition, change: impl Fn(Op) -> Op) -> Formula {
+        let mut copies = Vec::new();
+        for (op, operands) in other.gates.0.iter().map(|(op, operands)| (change(*op), operands)) {
+            if let Op::Inf(colour @ LACKING..) | Op::Fin(colour @ LACKING..) = op {
+                self.lacking.insert(colour);
+            }
+            copies.push(self.gates.add(op, &Vec::from_iter(operands.iter().map(|&operand| copies[operand]))));
+        }
+        copies[other.root]
     }
 
     /// What this condition sees on an edge with the sorted `colours`: those, and each `!c` that applies.

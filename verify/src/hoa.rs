@@ -2,16 +2,16 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::automaton::{Automaton, Edge};
+use crate::automaton::{Automaton, Edge, Parsed};
 use crate::error::{Result, bad, expected};
 use crate::formula::{Colour, Condition, Formula, Op};
 use crate::table::{Table, set};
 use crate::{labels::Labels, scanner::Scanner};
 
-/// The one automaton that is not aborted, and whether it reads symbols. An error leaves `scanner` at its place.
-pub fn read<'a>(scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<(Automaton, bool)> {
+/// The one automaton that is not aborted. An error leaves `scanner` at its place.
+pub fn read<'a>(scanner: &mut Scanner<'a>, may_branch: bool, labels: &mut Labels) -> Result<Parsed> {
     skip_aborted(scanner)?;
-    let whole = Reader::default().automaton(scanner, labels)?;
+    let whole = Reader { may_branch, ..Reader::default() }.automaton(scanner, labels)?;
     skip_aborted(scanner)?;
     match scanner.token {
         "" => Ok(whole),
@@ -32,8 +32,9 @@ fn skip_aborted(scanner: &mut Scanner) -> Result<()> {
 
 #[derive(Default)]
 struct Reader<'a> {
+    parsed: Parsed,
+    may_branch: bool,
     states: Option<usize>,
-    colours: usize,
     /// The propositions or symbols.
     atoms: Table<Formula>,
     /// With `Alphabet:`, the letters of this file. No label reaches beyond them.
@@ -45,15 +46,16 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn automaton(mut self, scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<(Automaton, bool)> {
+    fn automaton(mut self, scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<Parsed> {
         let (initial, condition) = self.header(scanner, labels)?;
-        let (mut edges, mut listed) = (Vec::new(), HashSet::default());
+        let (mut edges, mut listed, mut marked) = (Vec::new(), HashSet::default(), Some(Vec::new()));
         while scanner.skip("State:")? {
-            let (state_label, source) = (self.label(scanner, labels)?, self.state(scanner)?);
+            let (state_label, source) = (self.label(scanner, labels)?, scanner.number(self.states, "a state")?);
             if !listed.insert(source) {
                 return bad(format!("state {source} is listed twice"));
             }
             let (_name, state_colours) = (scanner.string()?, self.marks(scanner, Vec::new())?);
+            marked.iter_mut().for_each(|marked| marked.extend(state_colours.contains(&0).then_some(source)));
             let (first, mut unlabelled) = (edges.len(), 0);
             while scanner.token.starts_with(|c: char| c == '[' || c.is_ascii_digit()) {
                 let label = match (state_label, self.label(scanner, labels)?) {
@@ -62,16 +64,21 @@ impl<'a> Reader<'a> {
                 };
                 unlabelled += usize::from(label.is_none());
                 labels.meter.tick(state_colours.len())?;
-                let (target, colours) = (self.state(scanner)?, self.marks(scanner, state_colours.clone())?);
+                let ((target, further), colours) = (self.targets(scanner)?, self.marks(scanner, state_colours.clone())?);
+                self.parsed.further.extend((!further.is_empty()).then_some((edges.len(), further)));
+                marked.take_if(|_| colours[state_colours.len()..].iter().any(|it| !state_colours.contains(it)));
                 let colours = set(&mut labels.colours, colours);
                 edges.push(Edge { source, target, colours, label: label.unwrap_or_default() });
             }
+            let stop = state_label.filter(|_| edges.len() == first && self.alphabet.is_none());
+            self.parsed.stops.extend(stop.map(|label| (source, label)));
             if unlabelled > 0 {
                 self.label_implicitly(&mut edges[first..], unlabelled, labels)?;
             }
         }
         scanner.expect("--END--")?;
-        Ok((Automaton { initial, edges, condition }, self.alphabet.is_some()))
+        let automaton = Automaton::new(initial, edges, condition);
+        Ok(Parsed { automaton, reads_symbols: self.alphabet.is_some(), marked, ..self.parsed })
     }
 
     fn header(&mut self, scanner: &mut Scanner<'a>, labels: &mut Labels) -> Result<(Table<usize>, Condition)> {
@@ -85,13 +92,14 @@ impl<'a> Reader<'a> {
             match scanner.take()? {
                 "States:" if self.states.is_none() => self.states = Some(scanner.number(None, "a number")?),
                 "Acceptance:" if condition.is_none() => {
-                    self.colours = scanner.number(Some(100_001), "a number of colours")?;
-                    condition = Some(scanner.condition(self.colours)?);
+                    self.parsed.colours = scanner.number(Some(100_001), "a number of colours")?;
+                    condition = Some(scanner.condition(self.parsed.colours)?);
                 }
                 item @ ("AP:" | "Alphabet:") if !std::mem::replace(&mut has_atoms, true) => {
                     for _ in 0..scanner.number(Some(1_000_001), "a number of names")? {
                         let Some(text) = scanner.string()? else { return expected("another name", scanner.token) };
                         let name = labels.name(&text)?;
+                        self.parsed.names.push(name);
                         if !self.atoms.insert(labels.gates.add(Op::Name(name), &[])) {
                             return expected("a name that is not declared yet", &text);
                         }
@@ -112,7 +120,9 @@ impl<'a> Reader<'a> {
         for (item, place) in later {
             *scanner = place;
             if item == "Start:" {
-                initial.insert(self.state(scanner)?);
+                let (first, further) = self.targets(scanner)?;
+                self.parsed.starts.push([vec![first], further].concat());
+                initial.insert(first);
             } else {
                 let (alias, formula) = (scanner.take()?, self.formula(scanner, labels)?);
                 if !alias.starts_with('@') || self.aliases.insert(alias, formula).is_some() {
@@ -127,16 +137,24 @@ impl<'a> Reader<'a> {
         condition.map_or_else(|| bad("the header item `Acceptance:` is missing"), |condition| Ok((initial, condition)))
     }
 
-    fn state(&self, scanner: &mut Scanner) -> Result<usize> {
-        let state = scanner.number(self.states, "a state")?;
-        if scanner.token == "&" { bad("universal branching is not supported") } else { Ok(state) }
+    /// The first state of a conjunction, and the others.
+    fn targets(&mut self, scanner: &mut Scanner) -> Result<(usize, Vec<usize>)> {
+        let (first, mut further) = (scanner.number(self.states, "a state")?, Vec::new());
+        while scanner.token == "&" {
+            if !self.may_branch {
+                return bad("universal branching needs a certificate of version 2");
+            }
+            further.push(scanner.expect("&")?.number(self.states, "a state")?);
+            self.parsed.is_alternating = true;
+        }
+        Ok((first, further))
     }
 
     /// `colours`, and those in the braces here.
     fn marks(&self, scanner: &mut Scanner, mut colours: Vec<Colour>) -> Result<Vec<Colour>> {
         let has_braces = scanner.skip("{")?;
         while has_braces && !scanner.skip("}")? {
-            colours.push(scanner.number(Some(self.colours), "a colour")?);
+            colours.push(scanner.number(Some(self.parsed.colours), "a colour")?);
         }
         Ok(colours)
     }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::diagram::{BOTTOM, Diagram, Diagrams, FALSE, TRUE};
-use crate::error::{Result, expected};
+use crate::error::{Result, bad, expected};
 use crate::formula::{Colour, Formula, Gates, Op};
 use crate::meter::Meter;
 use crate::table::{Table, cached};
@@ -16,6 +16,8 @@ pub struct Labels<'a> {
     pub must_be_ascii: bool,
     /// Over symbols, how many the user's automata have. They are the first of `names`, and the only letters.
     pub symbols: Option<usize>,
+    /// Whether some symbol is a call or a return.
+    pub is_nested: bool,
     /// The propositions in the order of their variables.
     pub order: Table<usize>,
     /// The letters of a lasso, as the names that are true.
@@ -76,6 +78,7 @@ impl Labels<'_> {
             let diagram = match (*op, valuation, &inputs[..]) {
                 (Op::Name(name), None, _) => self.atom(name),
                 (Op::Name(name), Some(at), _) => self.valuations[at].binary_search(&name).is_ok().into(),
+                (Op::Next | Op::Until | Op::Before, ..) => return bad("a label or a letter has a temporal operator"),
                 (Op::Not, _, &[input]) => self.diagrams.choose(input, FALSE, TRUE, self.meter)?,
                 (Op::If, _, &[test, yes, no]) => self.diagrams.choose(test, yes, no, self.meter)?,
                 (op, ..) => {
@@ -89,6 +92,29 @@ impl Labels<'_> {
             };
             self.built.insert((top, valuation), diagram);
         }
+    }
+
+    /// `formula` for some values of the `hidden` propositions. `known` has the results for some diagrams.
+    pub fn project(&mut self, formula: Formula, hidden: &[usize], known: &mut HashMap<Diagram, Formula>) -> Result<Formula> {
+        known.extend([(FALSE, self.gates.add(Op::Or, &[])), (TRUE, self.gates.add(Op::And, &[]))]);
+        let root = self.diagram(formula, None)?;
+        let mut pending = vec![root];
+        while let Some(top) = pending.pop() {
+            self.meter.tick(8 + hidden.len())?;
+            let level = self.diagrams.level(top);
+            if known.contains_key(&top) {
+                continue;
+            }
+            let (name, children) = (self.order[level], [true, false].map(|value| self.diagrams.given(top, level, value)));
+            let [Some(&yes), Some(&no)] = children.map(|child| known.get(&child)) else {
+                pending.extend([top, children[0], children[1]]);
+                continue;
+            };
+            let test = self.gates.add(Op::Name(name), &[]);
+            let (op, operands) = if hidden.contains(&name) { (Op::Or, &[yes, no][..]) } else { (Op::If, &[test, yes, no][..]) };
+            known.insert(top, self.gates.add(op, operands));
+        }
+        Ok(known[&root])
     }
 
     fn diagrams_of_parts(&mut self, union: Formula) -> Result<Vec<Diagram>> {

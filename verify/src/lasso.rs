@@ -1,9 +1,9 @@
 //! The word and the run that a claim with `not` rests on.
 
-use crate::automaton::{Automaton, find};
+use crate::automaton::{Automaton, Kind, find};
 use crate::error::{Result, invalid};
 use crate::formula::{Condition, Op};
-use crate::{diagram::TRUE, labels::Labels, product, table::set};
+use crate::{diagram::TRUE, goal::Sides, labels::Labels, nested, product, table::set, temporal};
 
 /// Each has a prefix and a cycle.
 #[derive(Default)]
@@ -21,6 +21,22 @@ impl Lasso {
         let steps = Vec::from_iter(self.word.iter().flatten().map(|&letter| (letter, plain)));
         let word = Automaton::lasso(&steps, self.word[0].len(), Condition::single(Op::And));
         product::meet([automaton, &word], labels, &|labels, label, at| Ok(labels.diagram(label, Some(at))? == TRUE))
+    }
+
+    /// Whether the word shows that the first of the `sides` accepts it, and that the second rejects it.
+    pub fn has_sides(&self, sides: &Sides, automata: &[Automaton], line: usize, labels: &mut Labels) -> Result<bool> {
+        for (&position, accepts) in sides[0].iter().map(|it| (it, true)).chain(sides[1].iter().map(|it| (it, false))) {
+            let is_accepted = match &automata[position].kind {
+                Kind::Alternating(dual) if accepts => !self.is_accepted_by(&automata[*dual], labels)?,
+                Kind::Plain | Kind::Alternating(_) => self.is_accepted_by(&automata[position], labels)?,
+                Kind::Formula(formula) => temporal::holds(*formula, &self.word, labels)?,
+                Kind::Nested(nested) => nested::accepts(nested, &self.word, line, labels)?,
+            };
+            if is_accepted != accepts {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The edges of the run make an automaton with one run, which must accept the word.

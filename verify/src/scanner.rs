@@ -176,3 +176,20 @@ impl<'a> Scanner<'a> {
         Ok(Condition { gates, root, lacking })
     }
 }
+
+/// The text of a token that is a string of a certificate.
+pub fn unquote(quoted: &str) -> Option<String> {
+    let (mut chars, mut text) = (quoted.strip_prefix('"')?.chars(), String::new());
+    loop {
+        text.push(match chars.next()? {
+            '"' => return Some(text),
+            '\\' if chars.as_str().starts_with(['"', '\\']) => chars.next()?,
+            '\\' => {
+                let (hex, rest) = chars.as_str().strip_prefix("u{")?.split_once('}')?;
+                chars = rest.chars();
+                char::from_u32(u32::from_str_radix(hex, 16).ok().filter(|_| !hex.starts_with('+'))?)?
+            }
+            other => other,
+        });
+    }
+}

@@ -46,7 +46,7 @@ fn every_truncation_is_bad_input() {
 #[test]
 fn damage_is_bad_input_with_its_cause() {
     let changes = [
-        ("incl-certificate 1", "incl-certificate 2", "only known version"),
+        ("incl-certificate 1", "incl-certificate 3", "only known version"),
         ("incl-certificate 1", "incl-certificate 1 1", "only known version"),
         ("claim included", "claim not not included", "2: expected `claim`"),
         ("claim included", "claims included", "2: expected `claim`"),
