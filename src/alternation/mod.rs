@@ -11,6 +11,7 @@ mod from_automaton;
 mod from_formula;
 mod implication;
 mod past;
+pub(crate) mod proof;
 mod rewriting;
 mod rules;
 mod subsumption;

@@ -18,7 +18,7 @@ use crate::base::budget::Meter;
 use crate::base::error::Halt;
 
 /// The start of each fresh name. No file has this character.
-const FRESH: &str = "\0past ";
+pub(super) const FRESH: &str = "\0past ";
 
 /// A formula without the past that stands for `formula`, or whose negation stands for that of `formula` if `is_dual`.
 pub(super) fn removed(formula: &Arc<Formula>, is_dual: bool, meter: &mut Meter) -> Result<Arc<Formula>, Halt> {

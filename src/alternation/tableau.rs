@@ -37,11 +37,13 @@ pub(crate) struct Move {
 
 /// The states that have been seen, and what is needed to find their moves.
 pub(crate) struct Tableau {
-    rules: Rules,
+    pub(super) rules: Rules,
     diagrams: Diagrams,
     subsumption: Option<Subsumption>,
     quantifies: bool,
-    states: ListSet<StateId, VariableId>,
+    /// Whether a set that contradicts itself is a state all the same, as a proof needs.
+    pub(super) keeps_contradictions: bool,
+    pub(super) states: ListSet<StateId, VariableId>,
     /// What each model leads to, unless no word meets its obligations.
     outcomes: GradualMap<ModelId, Option<Outcome>>,
     pub marks: MarkSets,
@@ -97,6 +99,7 @@ impl Tableau {
             diagrams: Diagrams::new(&rules, alphabet.level_count(), meter)?,
             subsumption: options.takes(Shortcut::Subsumption).then(|| Subsumption::new(rewriter, &rules)).flatten(),
             quantifies: may_quantify && options.takes(Shortcut::Quantification),
+            keeps_contradictions: false,
             states,
             outcomes: GradualMap::default(),
             marks: MarkSets::new(),
@@ -191,7 +194,7 @@ impl Tableau {
             None => true,
         };
         let mut outcome = None;
-        if is_possible {
+        if is_possible || self.keeps_contradictions {
             let has = |colour: &Colour| self.rules.is_awaited[*colour as usize] != events.binary_search(colour).is_ok();
             let marks = self.marks.intern(&Vec::from_iter((0..self.colour_count()).filter(has)))?;
             outcome = Some(Outcome { burden: (events.len(), set.len()), target: self.states.intern(&set)?.0, marks });

@@ -47,8 +47,12 @@ pub(crate) enum LeftLineage {
 
 impl Goal<'_> {
     /// Appends this goal to `draft`, with the chain of links that `proof` leads to.
-    pub fn write(&self, mut proof: Proof, draft: &mut Draft, meter: &mut Meter) -> Result<(), Halt> {
-        Members::put_heading("goal ", &self.left, &self.right, draft);
+    pub fn write(mut self, mut proof: Proof, draft: &mut Draft, meter: &mut Meter) -> Result<(), Halt> {
+        if draft.cast.is_empty() {
+            Members::put_heading("goal ", &self.left, &self.right, draft);
+        }
+        let sides = [&mut self.left].into_iter().chain(&mut self.right);
+        sides.zip(draft.cast.drain(..)).for_each(|(operand, name)| operand.name = name.into());
         let formulas = Formulas::new(self.alphabet, draft, meter)?;
         let writer = &mut GoalWriter { draft, formulas, sampler: Sampler::new(Some(self.alphabet)) };
         let members = &self.derive(&proof.right, writer, meter)?;

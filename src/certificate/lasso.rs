@@ -3,19 +3,15 @@
 use foldhash::HashMap;
 
 use super::text::Draft;
-use crate::automaton::{Counterexample, Letter};
+use crate::automaton::{Counterexample, Lasso, Letter};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids;
 
 /// The lines of a counterexample. `accepted_by` names the automaton of its run, if that is not A.
 pub(crate) fn write_lasso(found: &Counterexample, accepted_by: Option<&str>, meter: &mut Meter) -> Result<Draft, Halt> {
-    let (mut draft, mut letters) = (Draft::default(), HashMap::<Vec<u32>, u32>::default());
-    for (keyword, part) in [("prefix", found.word.prefix()), ("cycle", found.word.cycle())] {
-        let numbers = part.iter().map(|letter| number(letter, &mut letters, &mut draft, meter));
-        let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
-        draft.put(keyword).numbers(numbers).end_line();
-    }
+    let mut draft = Draft::default();
+    write_word(&found.word.0, &mut draft, meter)?;
     for (keyword, part) in
         [("run-prefix", &found.prefix), ("run-cycle", &found.cycle)].into_iter().filter(|_| found.has_run)
     {
@@ -26,6 +22,16 @@ pub(crate) fn write_lasso(found: &Counterexample, accepted_by: Option<&str>, met
     }
     accepted_by.into_iter().for_each(|name| draft.put("accepted-by ").put(name).end_line());
     Ok(draft)
+}
+
+pub(crate) fn write_word(word: &Lasso<Letter>, draft: &mut Draft, meter: &mut Meter) -> Result<(), Halt> {
+    let mut letters = HashMap::default();
+    for (keyword, part) in [("prefix", &word.prefix), ("cycle", &word.cycle)] {
+        let numbers = part.iter().map(|letter| number(letter, &mut letters, draft, meter));
+        let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
+        draft.put(keyword).numbers(numbers).end_line();
+    }
+    Ok(())
 }
 
 /// The number of `letter`. `known` has the letters so far, by their true names.

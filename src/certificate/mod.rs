@@ -4,10 +4,12 @@
 
 mod chain;
 mod copies;
+mod derived;
 mod formulas;
 mod lasso;
 mod link;
 mod naming;
+mod operands;
 mod strategy;
 mod text;
 
@@ -15,15 +17,17 @@ use std::fmt;
 
 pub(crate) use chain::{Goal, LeftLineage, Proof};
 pub(crate) use copies::ByLoops;
-pub(crate) use lasso::write_lasso;
+pub(crate) use derived::{number_fresh, plays, write_pairs};
+pub(crate) use lasso::{write_lasso, write_word};
 pub(crate) use naming::Named;
+pub(crate) use operands::{nested_symbol, spellings, write_automaton, write_conversion};
 pub(crate) use strategy::{Config, LinkNode, PositionId, Reply, SlotKey, Strategy};
 pub(crate) use text::Draft;
 
 /// The evidence for a verdict, which `incl-verify` checks against the files of the automata.
 ///
 /// It is text, and speaks of states by the numbers that the files give them. Its automata are called A, B1, B2, … in the
-/// order in which the check had them.
+/// order in which the check had them, and its assumptions F1, F2, ….
 #[derive(Clone, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Certificate(String);
@@ -31,8 +35,8 @@ pub struct Certificate(String);
 impl Certificate {
     /// The finished `draft`, as the evidence for `claim`.
     pub(crate) fn new(claim: &str, draft: Draft) -> Self {
-        let mut text = draft.into_text();
-        text.insert_str(0, &format!("incl-certificate 1\nclaim {claim}\n"));
+        let (version, mut text) = (1 + u8::from(draft.is_extended), draft.into_text());
+        text.insert_str(0, &format!("incl-certificate {version}\nclaim {claim}\n"));
         Certificate(text + "end\n")
     }
 

@@ -32,8 +32,7 @@ impl<'a> Named<'a> {
 
     /// A name for the next automaton that the certificate writes out.
     pub(super) fn between(draft: &mut Draft) -> Self {
-        draft.automata += 1;
-        Named { name: format!("X{}", draft.automata - 1).into(), given: None }
+        Named { name: draft.next_automaton().into(), given: None }
     }
 
     /// The number that the file gives to `state`.

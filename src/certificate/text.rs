@@ -8,17 +8,32 @@ use crate::base::ids;
 use crate::base::store::{ListSet, OwnedNames};
 
 /// A certificate between its claim and its end.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Draft {
     text: String,
     names: OwnedNames,
     colour_sets: ListSet<u32>,
     formulas: usize,
     /// The automata in between.
-    pub(super) automata: usize,
+    automata: usize,
+    /// Whether it needs version 2.
+    pub(super) is_extended: bool,
+    /// What the automata of the next inclusion are called, by their places, if that is a step towards a goal and no goal itself.
+    pub cast: Vec<String>,
 }
 
 impl Draft {
+    /// An empty one of version 2.
+    pub fn extended() -> Self {
+        Draft { is_extended: true, ..Draft::default() }
+    }
+
+    /// A name for the next automaton in between.
+    pub fn next_automaton(&mut self) -> String {
+        self.automata += 1;
+        format!("X{}", self.automata - 1)
+    }
+
     pub(super) fn into_text(self) -> String {
         self.text
     }
@@ -29,47 +44,52 @@ impl Draft {
 
     /// Appends `text` as it is. A line starts with this.
     #[inline]
-    pub(super) fn put(&mut self, text: &str) -> &mut Self {
+    pub fn put(&mut self, text: &str) -> &mut Self {
         self.text.push_str(text);
         self
     }
 
     /// Appends `number` after `separator`.
     #[inline]
-    pub(super) fn joined(&mut self, separator: &str, number: u32) -> &mut Self {
+    pub fn joined(&mut self, separator: &str, number: u32) -> &mut Self {
         self.put(separator).put(itoa::Buffer::new().format(number))
     }
 
     #[inline]
-    pub(super) fn numbers(&mut self, numbers: impl IntoIterator<Item = u32>) -> &mut Self {
+    pub fn numbers(&mut self, numbers: impl IntoIterator<Item = u32>) -> &mut Self {
         numbers.into_iter().fold(self, |draft, number| draft.joined(" ", number))
     }
 
     #[inline]
-    pub(super) fn end_line(&mut self) {
+    pub fn end_line(&mut self) {
         self.text.push('\n');
     }
 
     /// The number of a proposition or symbol.
-    pub(super) fn name(&mut self, name: &str) -> Result<u32, Halt> {
+    pub fn name(&mut self, name: &str) -> Result<u32, Halt> {
         let (number, is_new) = self.names.intern(name)?;
         if !is_new {
             return Ok(number);
         }
-        self.joined("name ", number).put(" \"");
-        for character in name.chars() {
+        self.joined("name ", number).put(" ").string(name).end_line();
+        Ok(number)
+    }
+
+    /// Appends `text` in quotes.
+    pub(super) fn string(&mut self, text: &str) -> &mut Self {
+        self.put("\"");
+        for character in text.chars() {
             match character {
                 '"' | '\\' => self.text.extend(['\\', character]),
                 ' '..='~' => self.text.push(character),
                 _ => _ = write!(self.text, "\\u{{{:x}}}", u32::from(character)),
             }
         }
-        self.put("\"").end_line();
-        Ok(number)
+        self.put("\"")
     }
 
     /// The number of the sorted set `colours`.
-    pub(super) fn colours(&mut self, colours: &[Colour]) -> Result<u32, Halt> {
+    pub fn colours(&mut self, colours: &[Colour]) -> Result<u32, Halt> {
         let (number, is_new) = self.colour_sets.intern(colours)?;
         if is_new {
             self.joined("colours ", number).numbers(colours.iter().copied()).end_line();
@@ -78,10 +98,24 @@ impl Draft {
     }
 
     /// The number of a new formula.
-    pub(super) fn formula(&mut self, operator: &str, operands: impl IntoIterator<Item = u32>) -> Result<u32, Halt> {
+    pub fn formula(&mut self, operator: &str, operands: impl IntoIterator<Item = u32>) -> Result<u32, Halt> {
+        self.operation("formula ", operator, operands)
+    }
+
+    /// The same with an operator of LTL.
+    pub fn temporal(&mut self, operator: &str, operands: impl IntoIterator<Item = u32>) -> Result<u32, Halt> {
+        self.operation("temporal ", operator, operands)
+    }
+
+    fn operation(
+        &mut self,
+        keyword: &str,
+        operator: &str,
+        operands: impl IntoIterator<Item = u32>,
+    ) -> Result<u32, Halt> {
         let number = ids::checked(self.formulas)?;
         self.formulas += 1;
-        self.joined("formula ", number).put(" ").put(operator).numbers(operands).end_line();
+        self.joined(keyword, number).put(" ").put(operator).numbers(operands).end_line();
         Ok(number)
     }
 }

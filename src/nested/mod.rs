@@ -11,6 +11,7 @@
 mod flat;
 mod left;
 mod member;
+pub(crate) mod proof;
 mod relations;
 mod stretches;
 mod summaries;
@@ -65,11 +66,6 @@ pub(crate) fn counterexample(
     let is_nested = |operand: &Operand| operand.is_nested() || conjunction.left.is_none() && has_calls(operand);
     if !conjunction.named.iter().any(is_nested) {
         return conjunction.counterexample(check);
-    }
-    if check.draft.is_some() {
-        return Err(
-            Error::input(None, "there is no certificate for nested words, since the checker knows no stack").into()
-        );
     }
     let runner = match conjunction.left {
         Some(left) => left.operand.clone(),

@@ -98,6 +98,11 @@ impl<'a> Stretches<'a> {
         self.kept(&self.matched_from[state])
     }
 
+    /// All that are still kept, each with whether it is matched.
+    pub fn survivors(&self) -> impl Iterator<Item = (&Stretch<'a>, bool)> {
+        self.all.iter().filter(|stretch| stretch.phase != Phase::Dropped).map(|stretch| (stretch, stretch.is_matched()))
+    }
+
     fn kept(&self, numbers: &[usize]) -> List {
         numbers.iter().copied().filter(|&number| self.all[number].phase != Phase::Dropped).collect()
     }

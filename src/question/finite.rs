@@ -78,7 +78,7 @@ fn fresh_name<'a>(operands: impl Iterator<Item = &'a Operand> + Clone, meter: &m
 }
 
 /// `operand` with the end marker. Its states and edges keep their places.
-fn ended(operand: &Operand, marker: &str, meter: &mut Meter) -> Result<Operand, Halt> {
+pub(super) fn ended(operand: &Operand, marker: &str, meter: &mut Meter) -> Result<Operand, Halt> {
     if let Operand::Projection(_, hidden) = operand {
         let names = hidden.propositions.iter().map(|&place| hidden.original.alphabet()[place as usize].as_str());
         return hide(&ended(&hidden.original, marker, meter)?, &Vec::from_iter(names), meter);

@@ -60,6 +60,9 @@ impl Instance {
         let assumptions = question.assumptions.iter().map(&mut place).collect();
         let right = place(&question.right);
         refuse_unfit(&operands, options)?;
+        if options.certificate {
+            refuse_uncertifiable(question, &operands)?;
+        }
         alphabet::refuse_mixed(&operands)?;
 
         let hidden = Vec::from_iter(question.hidden.iter().map(String::as_str));
@@ -73,7 +76,7 @@ impl Instance {
         for b in operands[right.clone()].iter_mut().filter(|_| !hidden.is_empty()) {
             *b = hide(b, &hidden, meter)?;
         }
-        let instance = Instance {
+        Ok(Instance {
             relation,
             operands,
             left,
@@ -83,35 +86,6 @@ impl Instance {
             is_union,
             unexplored: Vec::new(),
             kept: Kept::default(),
-        };
-        match instance.obstacle_to_certificate().filter(|_| options.certificate) {
-            Some(error) => Err(error.into()),
-            None => Ok(instance),
-        }
-    }
-
-    fn obstacle_to_certificate(&self) -> Option<Error> {
-        let is_plain = self.left.len() <= 1 && (self.relation != Relation::Equivalent || self.right.len() == 1);
-        if !self.assumptions.is_empty() || !is_plain {
-            let what = if is_plain { "an assumption" } else { "a union on this side" };
-            return Some(Error::input(
-                None,
-                format!("there is no certificate for a question with {what}, since the checker knows no such claim"),
-            ));
-        }
-        self.operands.iter().find_map(|operand| {
-            let kind = match operand {
-                Operand::Nondeterministic(_) => return None,
-                Operand::Alternating(..) => "is alternating",
-                Operand::Nested(..) => "has calls and returns",
-                Operand::Formula(_) => "is a formula",
-                Operand::Projection(..) => "has hidden propositions",
-            };
-            let cause = format!(
-                "there is no certificate for this question, since the checker reads only nondeterministic automata as they are, \
-                 and this operand {kind}"
-            );
-            Some(Error::input(Some(operand.origin()), cause))
         })
     }
 
@@ -286,6 +260,21 @@ impl Instance {
     }
 }
 
+/// Refuses a question that the checker cannot be asked.
+fn refuse_uncertifiable(question: &Question, operands: &[Operand]) -> Result<(), Error> {
+    let has_union = question.left.len() > 1
+        || question.relation == Relation::Equivalent && question.right.len() != 1
+        || question.assumptions.iter().any(|members| members.len() != 1);
+    if has_union {
+        let cause =
+            "there is no certificate for a question with a union on this side, since the checker knows no such claim";
+        return Err(Error::input(None, cause));
+    }
+    let cause = "there is no certificate for an operand that hides propositions itself; hide them in the question";
+    let projection = operands.iter().find(|operand| matches!(operand, Operand::Projection(..)));
+    projection.map_or(Ok(()), |operand| Err(Error::input(Some(operand.origin()), cause)))
+}
+
 /// Refuses the options and operands that have no meaning for the finite or nested words of a question.
 fn refuse_unfit(operands: &[Operand], options: &Options) -> Result<(), Error> {
     let (reading, is_nested) = (&options.reading, operands.iter().any(Operand::is_nested));
@@ -298,8 +287,6 @@ fn refuse_unfit(operands: &[Operand], options: &Options) -> Result<(), Error> {
         "--finite and --infinite contradict each other".to_owned()
     } else if reading.dead_ends == Some(DeadEnds::Stutter) {
         format!("`--dead-ends stutter` does not take {words} words")
-    } else if options.certificate {
-        format!("there is no certificate for {words} words, since the checker knows no such claim")
     } else if reading.finite {
         return operands.iter().try_for_each(|operand| operand.with_final_states().map(drop));
     } else {

@@ -4,6 +4,7 @@ use super::ambiguity;
 use super::dead_ends::{self, Stopping, Stuttering};
 use super::decision::Refutation;
 use super::instance::{Instance, accepts_every_run};
+use super::proof;
 use super::relation::{Relation, Violation};
 use crate::automaton::{Counterexample, Operand};
 use crate::base::error::{Error, Halt};
@@ -16,14 +17,26 @@ const SHOWN_STATES: usize = 6;
 
 /// A word that refutes `instance`, if there is one.
 pub(super) fn answer(instance: &Instance, check: &mut Check) -> Result<Option<Refutation>, Halt> {
+    if check.draft.is_none() || proof::is_plain(instance, check)? {
+        return answer_directly(instance, check);
+    }
+    if let Some(mirrored) = instance.mirrored().filter(|_| check.options.reading.dead_ends == Some(DeadEnds::Stutter))
+        && !stopping(&mirrored, check)?.is_empty()
+    {
+        return Err(Error::input(None, "for a certificate, a system that stutters must be the first operand").into());
+    }
+    let found = aside(check, |check| answer_directly(instance, check))?;
+    proof::write(instance, found.as_ref().map(|found| &found.counterexample), check)?;
+    Ok(found)
+}
+
+/// The same, where any certificate is that of the search itself.
+fn answer_directly(instance: &Instance, check: &mut Check) -> Result<Option<Refutation>, Halt> {
     ambiguity::refuse(instance, &check.options.reading, &mut check.meter)?;
     let Some(mirrored) = instance.mirrored() else { return with_dead_ends(instance, check) };
     // The system is on the right, where nothing looks for its dead ends. To be disjoint is the same from either side.
     if stopping(&mirrored, check)?.is_empty() {
         return with_dead_ends(instance, check);
-    }
-    if check.draft.is_some() {
-        return Err(Error::input(None, "for a certificate, a system with dead ends must be the first operand").into());
     }
     match with_dead_ends(&mirrored, check)? {
         Some(Refutation { counterexample, left, right }) if counterexample.stutters => {
@@ -88,18 +101,13 @@ pub(super) fn answer_with(
         instance.relation.violations().contains(&Violation::OnlyRight) || check.options.lasso == LassoChoice::Shortest;
     let stuttering = check.stage("dead ends", |meter| Stuttering::new(instance, stopping, needs_all_words, meter));
     let stuttered = stuttering.and_then(|stuttering| {
-        let found = aside(check, |check| refute_unless_vacuous(&stuttering.instance, check))?;
+        let found = refute_unless_vacuous(&stuttering.instance, check)?;
         Ok(found.map(|mut found| {
             found.counterexample.is_shortest &= needs_all_words;
             stuttering.restored(found)
         }))
     });
     match reading.dead_ends {
-        Some(_) if check.draft.is_some() => Err(Error::input(
-            None,
-            "there is no certificate for runs that stutter, since the checker knows no such claim",
-        )
-        .into()),
         Some(_) => stuttered,
         None => agreed(instance, stuttered, check),
     }
@@ -116,9 +124,7 @@ fn agreed(
     let is_on_infinite_run = |found: &Refutation| found.left.is_some() && !found.counterexample.stutters;
     // Stuttering only adds words to the left side, so a yes carries over unless that side must reject the counterexample.
     let is_monotone = !instance.relation.violations().contains(&Violation::OnlyRight);
-    if check.draft.is_none()
-        && stuttered.as_ref().is_ok_and(|found| found.as_ref().map_or(is_monotone, is_on_infinite_run))
-    {
+    if stuttered.as_ref().is_ok_and(|found| found.as_ref().map_or(is_monotone, is_on_infinite_run)) {
         return stuttered;
     }
     let ignored = match instance.refute(check)? {

@@ -13,6 +13,7 @@ mod meaning;
 mod membership;
 mod notes;
 mod on_demand;
+mod proof;
 mod relation;
 mod requirements;
 
@@ -123,8 +124,7 @@ impl<'a> Question<'a> {
     /// # Errors
     ///
     /// [`Error::Input`] if it has two [readings](crate::Reading), if the operands do not fit together, if one is alternating
-    /// under a condition that is not supported, or if a certificate is asked for and cannot be had. There is one only without
-    /// assumptions, for nondeterministic automata that hide nothing and read infinite words without calls.
+    /// under a condition that is not supported, or if a certificate is asked for and cannot be had. `docs/certificates.md` lists those limits.
     pub fn ask(&self, options: &Options, budget: &Budget) -> Result<Decision, Error> {
         Decision::reach(self.relation, options, budget, |check| {
             check.wanted = Wanted::of(options);

@@ -165,14 +165,48 @@ fn a_server_keeps_its_inputs_and_its_replies_free_of_certificates() {
 }
 
 #[test]
-fn other_formats_are_certified_only_once_converted() {
+fn other_formats_are_certified_by_a_conversion_that_is_named() {
     let folder = Folder::new();
     folder.write("all.never", "never { accept_all: skip }");
+    let note = "the checker reads all.never only as incl has converted it, so that conversion is trusted";
     for option in ["--certify", "--certificate proof"] {
-        let ran = folder.run(&format!("{option} arbiter.hoa all.never"));
-        ran.is_refused_with("all.never: there is no certificate, since it is a never claim");
-        ran.is_refused_with("`incl convert`");
+        let ran = folder.run(&format!("check {option} arbiter.hoa all.never"));
+        assert!(ran.status == 0 && ran.stdout == "included\n" && ran.stderr.contains(note), "{ran:?}");
     }
+    assert!(folder.verified("proof arbiter.hoa all.never").contains("--trust-conversions"));
     folder.run("convert --to hoa --out-dir hoa arbiter.hoa all.never").is(0, "", "");
     folder.run("--certify hoa/arbiter.hoa hoa/all.hoa").is(0, "included\n", "");
+    let bounded = folder
+        .shell("$INCL --certify --assume 'ltl:G(request -> F[0:2] grant)' arbiter.hoa 'ltl:G(request -> F grant)'");
+    assert!(bounded.status == 0 && bounded.stderr.matches("reads ltl:").count() == 1, "{bounded:?}");
+    assert!(bounded.stderr.contains("reads ltl:G(request -> F[0:2] grant) only"), "{bounded:?}");
+}
+
+#[test]
+fn the_checker_is_given_the_options_of_the_question() {
+    let folder = Folder::with_modules();
+    folder.write(
+        "stops.hoa",
+        "HOA: v1 Start: 0 AP: 1 \"p\" Acceptance: 0 t --BODY-- State: 0 [0] 1 [!0] 0 State: 1 --END--",
+    );
+    folder.write(
+        "both.hoa",
+        "HOA: v1 Start: 0&1 AP: 1 \"p\" Acceptance: 0 t --BODY-- State: 0 [t] 0 State: 1 [0] 1 --END--",
+    );
+    folder.write("one.ltl", "# A comment\nG(request -> F grant)\n");
+    for (arguments, verdict) in [
+        ("arbiter.hoa one.ltl", "included"),
+        ("unfair-arbiter.hoa 'ltl:G(request -> F grant)'", "not included"),
+        ("--assume 'ltl:GF grant' unfair-arbiter.hoa one.ltl", "included"),
+        ("universal --hide p 'ltl:G(p <-> X q)'", "universal"),
+        ("--dead-ends stutter stops.hoa 'ltl:G(p -> G p)'", "included"),
+        ("--dead-ends stutter stops.hoa 'ltl:G !p'", "not included"),
+        ("--dead-ends ignore stops.hoa 'ltl:G !p'", "included"),
+        ("equiv both.hoa 'ltl:G p'", "equivalent"),
+        ("--finite all.ba often-a.ba at-last-b.ba", "not included"),
+        ("disjoint --finite often-a.ba at-last-b.ba", "disjoint"),
+    ] {
+        let ran = folder.shell(&format!("$INCL --certify {arguments}"));
+        assert_eq!((ran.stdout.lines().next(), &*ran.stderr), (Some(verdict), ""), "{arguments}");
+    }
 }

@@ -51,10 +51,6 @@ fn bad_operands_are_explained() {
         ("--hide grnat arbiter.hoa response.hoa", "cannot hide \"grnat\""),
         ("--hide grant arbiter.hoa both.hoa", "incl reduce"),
         ("worker.ba ltl:GFwork", "no defined meaning"),
-        ("--certify arbiter.hoa ltl:1", "this operand is a formula"),
-        ("--certificate proof arbiter.hoa both.hoa", "this operand is alternating"),
-        ("--certify --hide grant arbiter.hoa response.hoa", "this operand has hidden propositions"),
-        ("--certify --assume response.hoa arbiter.hoa response.hoa", "a question with an assumption"),
     ] {
         folder.run(line).is_refused_with(cause);
     }

@@ -34,7 +34,8 @@ pub fn plays(parsed: &Parsed, name: &str, labels: &mut Labels) -> Result<[Automa
         rows.entry(edge.source).or_default().push((edge.label, edge.colours, sorted(targets.collect())));
     }
     let starts = sorted(parsed.starts.iter().cloned().map(sorted).collect());
-    for state in Vec::from_iter(rows.values().flatten().flat_map(|edge| &edge.2).chain(starts.concat().iter()).copied()) {
+    for state in Vec::from_iter(rows.values().flatten().flat_map(|edge| &edge.2).chain(starts.concat().iter()).copied())
+    {
         rows.entry(state).or_default();
     }
     if rows.range(FRESH..).next().is_some() {
@@ -43,7 +44,8 @@ pub fn plays(parsed: &Parsed, name: &str, labels: &mut Labels) -> Result<[Automa
     require_positional(&rows, &automaton.condition, labels)?;
     rows.insert(START, starts.into_iter().map(|targets| (truth, plain, targets)).collect());
 
-    let stuck = Edge { source: STUCK, target: STUCK, colours: set(&mut labels.colours, vec![parsed.colours]), label: truth };
+    let stuck =
+        Edge { source: STUCK, target: STUCK, colours: set(&mut labels.colours, vec![parsed.colours]), label: truth };
     let (mut good, mut bad) = (Vec::new(), vec![stuck]);
     for (&source, row) in &rows {
         let mut taken = Vec::new();
@@ -54,12 +56,18 @@ pub fn plays(parsed: &Parsed, name: &str, labels: &mut Labels) -> Result<[Automa
                 Ok(labels.gates.add(Op::Name(choice), &[]))
             };
             let is_taken = choice(String::new())?;
-            let mut picks = targets[1..].iter().map(|target| choice(format!(" {target}"))).collect::<Result<Vec<_>>>()?;
+            let mut picks =
+                targets[1..].iter().map(|target| choice(format!(" {target}"))).collect::<Result<Vec<_>>>()?;
             let another = labels.gates.add(Op::Or, &picks);
             picks.insert(0, labels.gates.add(Op::Not, &[another]));
             taken.push(labels.gates.add(Op::And, &[*label, is_taken]));
             for (&target, pick) in targets.iter().zip(picks) {
-                good.push(Edge { source, target, colours: *colours, label: labels.gates.add(Op::And, &[*label, pick]) });
+                good.push(Edge {
+                    source,
+                    target,
+                    colours: *colours,
+                    label: labels.gates.add(Op::And, &[*label, pick]),
+                });
                 bad.push(Edge { source, target, colours: *colours, label: taken[place] });
             }
         }
@@ -86,19 +94,24 @@ fn started(edges: Vec<Edge>, condition: Condition, labels: &mut Labels) -> Resul
 /// Each SCC must have one state, or cycles that all accept or all reject, or only `Inf` or only `Fin` of the colours that vary.
 fn require_positional(rows: &Rows, condition: &Condition, labels: &Labels) -> Result<()> {
     let (mut arcs, mut lists, negated) = (Vec::new(), Table::default(), condition.negated());
-    for (&source, (_, colours, targets)) in rows.iter().flat_map(|(source, row)| row.iter().map(move |it| (source, it))) {
+    for (&source, (_, colours, targets)) in rows.iter().flat_map(|(source, row)| row.iter().map(move |it| (source, it)))
+    {
         let marks = set(&mut lists, condition.seen_on(&labels.colours[*colours]).map(|colour| (0, colour)).collect());
         labels.meter.tick(lists[marks].len() + targets.len())?;
         arcs.extend(targets.iter().map(|&target| Arc { source, target, marks }));
     }
     for scc in components(&arcs, labels.meter)? {
         labels.meter.tick(scc.len() * condition.gates.0.len())?;
-        let varies = |colour| (1..scc.len()).contains(&scc.iter().filter(|it| lists[it.marks].contains(&(0, colour))).count());
-        let has_inf = |it: &Condition| it.gates.0.iter().any(|gate| matches!(gate.0, Op::Inf(colour) if varies(colour)));
+        let varies =
+            |colour| (1..scc.len()).contains(&scc.iter().filter(|it| lists[it.marks].contains(&(0, colour))).count());
+        let has_inf =
+            |it: &Condition| it.gates.0.iter().any(|gate| matches!(gate.0, Op::Inf(colour) if varies(colour)));
         let is_met = |it| find_cycle(&scc, &lists, &[Party::Required(it)], labels.meter).map(|found| found.is_some());
         let is_large = scc.iter().any(|arc| arc.source != arc.target);
         if is_large && has_inf(condition) && has_inf(&negated) && is_met(condition)? && is_met(&negated)? {
-            return bad("with universal branching, an SCC of several states must be weak, or need only `Inf` or only `Fin`");
+            return bad(
+                "with universal branching, an SCC of several states must be weak, or need only `Inf` or only `Fin`",
+            );
         }
     }
     Ok(())

@@ -43,7 +43,8 @@ pub fn check(text: &str, files: &[(&str, &[u8])], reading: &Reading, meter: Mete
     let [(_, first), (at, second)] = [(); 2].map(|()| lines.next().unwrap_or_default());
     let is_version = |number: &usize| first.split_ascii_whitespace().eq(["incl-certificate", &number.to_string()]);
     let Some(version) = (1..=2).find(is_version) else {
-        return expected("`incl-certificate 1` or `2`, the only known versions", first).map_err(|it| it.at("certificate"));
+        return expected("`incl-certificate 1` or `2`, the only known versions", first)
+            .map_err(|it| it.at("certificate"));
     };
     if text.rsplit('\n').find(is_item).map(str::trim_ascii) != Some("end") {
         return bad("certificate: its last line is not `end`, so it is cut short");
@@ -100,7 +101,8 @@ impl<'a> Reader<'a> {
             }
             ("temporal", ..) if self.version > 1 => {
                 let operator = rest.next(self.formulas.len())?.take()?;
-                let operator = [("implies", "->"), ("iff", "<->")].iter().find(|it| it.0 == operator).map_or(operator, |it| it.1);
+                let operator =
+                    [("implies", "->"), ("iff", "<->")].iter().find(|it| it.0 == operator).map_or(operator, |it| it.1);
                 self.formulas.push(labels.apply(operator, &rest.all(|rest| rest.item(&self.formulas))?)?);
             }
             ("formula", ..) => {
@@ -121,7 +123,9 @@ impl<'a> Reader<'a> {
                 rest.next(self.colours.len())?;
                 self.colours.push(set(&mut labels.colours, rest.all(|rest| rest.number(Some(LACKING), "a colour"))?));
             }
-            ("automaton" | "goal" | "link" | "end", ..) => self.close().and_then(|()| self.open(claim, line, keyword, rest))?,
+            ("automaton" | "goal" | "link" | "end", ..) => {
+                self.close().and_then(|()| self.open(claim, line, keyword, rest))?
+            }
             ("hide", ..) if self.version > 1 => self.close().and_then(|()| self.open(claim, line, keyword, rest))?,
             ("never" | "tableau" | "product" | "disjoint" | "flatten", ..) if self.version > 1 => {
                 self.close()?;
@@ -129,7 +133,9 @@ impl<'a> Reader<'a> {
                 self.derive(&mut goal, line, keyword, rest)?;
                 self.goal = Some(goal);
             }
-            ("relation" | "summary" | "stretch" | "matched", ..) if self.version > 1 => self.summaries.read(keyword, rest)?,
+            ("relation" | "summary" | "stretch" | "matched", ..) if self.version > 1 => {
+                self.summaries.read(keyword, rest)?
+            }
             ("initial", Some(draft), _) => draft.initial.extend(rest.all(state)?),
             ("edge", Some(draft), _) => {
                 let (source, label, target) = (state(rest)?, rest.item(&self.formulas)?, state(rest)?);
@@ -205,9 +211,14 @@ impl<'a> Reader<'a> {
                 let (role, [formula, twin]) = (rest.token.to_owned(), [self.position(rest)?, self.position(rest)?]);
                 let is_shown = |x: usize, y: usize| self.met.contains(&[[x].into(), [y].into()]);
                 let Operands { automata, unhidden, hidden, .. } = &mut self.operands;
-                let is_twin = matches!(automata[twin].kind, Kind::Plain) && is_shown(formula, twin) && is_shown(twin, formula);
+                let is_twin =
+                    matches!(automata[twin].kind, Kind::Plain) && is_shown(formula, twin) && is_shown(twin, formula);
                 if !is_twin || !unhidden.contains(&formula) {
-                    return invalid("order", line, "it needs a formula with hidden names, and an automaton shown equivalent");
+                    return invalid(
+                        "order",
+                        line,
+                        "it needs a formula with hidden names, and an automaton shown equivalent",
+                    );
                 }
                 let mut projected = automata[twin].clone();
                 reading::hide(&mut projected, hidden, &mut self.labels)?;
@@ -238,7 +249,9 @@ impl<'a> Reader<'a> {
     fn derive(&mut self, goal: &mut Goal, line: usize, keyword: &str, rest: &mut Scanner) -> Result<()> {
         let state = |rest: &mut Scanner| rest.number(None, "a state");
         match keyword {
-            "never" => goal.laws.never(rest.item(&self.formulas)?, rest.item(&self.formulas)?, line, &mut self.labels)?,
+            "never" => {
+                goal.laws.never(rest.item(&self.formulas)?, rest.item(&self.formulas)?, line, &mut self.labels)?
+            }
             "tableau" => {
                 let (position, mut awaited) = (self.position(rest)?, Vec::new());
                 while !rest.skip("/")? {
@@ -270,7 +283,8 @@ impl<'a> Reader<'a> {
                     Kind::Nested(nested) => Ok(&**nested),
                     _ => bad("only a goal about nested words can be flattened"),
                 };
-                let [lefts, members] = goal.sides.each_ref().map(|side| side.iter().map(nested).collect::<Result<Vec<_>>>());
+                let [lefts, members] =
+                    goal.sides.each_ref().map(|side| side.iter().map(nested).collect::<Result<Vec<_>>>());
                 let flat = std::mem::take(&mut self.summaries).flatten(lefts?[0], &members?, line, &mut self.labels)?;
                 // From here on the word is the flat one, of which nothing else is known.
                 let positions = Vec::from_iter(flat.into_iter().map(|automaton| self.add_between(automaton)));
@@ -300,7 +314,9 @@ impl<'a> Reader<'a> {
                 meeting.map_or(Ok(()), |b| invalid("claim", line, format!("A and B{b} share a word")))
             }
             (_, true, _) if cases.iter().all(|case| self.met.contains(case)) => Ok(()),
-            (_, true, _) => invalid("claim", line, format!("a goal that `{claim}` needs for these automata is missing")),
+            (_, true, _) => {
+                invalid("claim", line, format!("a goal that `{claim}` needs for these automata is missing"))
+            }
             (question, false, 1) => {
                 if lasso.word[1].is_empty() || (lasso.run[1].is_empty() && question != Question::Universal) {
                     return invalid("word", line, "the word and the run each need a cycle");

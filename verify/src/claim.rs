@@ -61,6 +61,8 @@ impl fmt::Display for Verified {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}", self.claim)?;
         self.formulas.iter().try_for_each(|(role, text)| write!(out, "\n{role}: {text}"))?;
-        self.trusted.iter().try_for_each(|role| write!(out, "\n{role} is the certificate's conversion, which is trusted"))
+        self.trusted
+            .iter()
+            .try_for_each(|role| write!(out, "\n{role} is the certificate's conversion, which is trusted"))
     }
 }

@@ -39,7 +39,9 @@ fn read_operand(path: &OsString, may_be_converted: bool) -> Result<(String, Vec<
     let formula = name.split_once(':').filter(|parts| DIALECTS.contains(&parts.0)).map(|parts| parts.1);
     let is_file = path == "-" || std::fs::symlink_metadata(path).is_ok();
     let bytes = match formula.and_then(|text| text.strip_prefix('@')) {
-        Some(file) if !is_file => read(&file.into()).or_else(|error| if may_be_converted { Ok(Vec::new()) } else { Err(error) }),
+        Some(file) if !is_file => {
+            read(&file.into()).or_else(|error| if may_be_converted { Ok(Vec::new()) } else { Err(error) })
+        }
         _ if !is_file && (formula.is_some() || may_be_converted && name.contains('#')) => Ok(Vec::new()),
         _ => read(path),
     };

@@ -40,7 +40,8 @@ pub fn read(files: &[File], reading: &Reading, version: usize, lines: usize, lab
     for file in files {
         let (mut line, shown) = (0, file.name.escape_debug());
         let parsed = operands.automaton(file, reading, version, &mut line, labels);
-        let parsed = parsed.map_err(|error| if line > 0 { error.at(format!("{shown}:{line}")) } else { error.at(&shown) })?;
+        let parsed =
+            parsed.map_err(|error| if line > 0 { error.at(format!("{shown}:{line}")) } else { error.at(&shown) })?;
         let reads_symbols = parsed.as_ref().is_some_and(|parsed| parsed.reads_symbols);
         if *over_symbols.get_or_insert(reads_symbols) != reads_symbols {
             return bad(format!("{shown}: of this file and the first, one reads symbols and one propositions"));
@@ -69,7 +70,9 @@ pub fn read(files: &[File], reading: &Reading, version: usize, lines: usize, lab
                     return bad("a formula speaks of infinite words, and has no dead ends");
                 }
                 let Ltl { formula, names, text } = operands.formula(&files[position], reading, declared, labels)?;
-                operands.unhidden.extend((is_hiding && names.iter().any(|it| operands.hidden.contains(it))).then_some(position));
+                operands
+                    .unhidden
+                    .extend((is_hiding && names.iter().any(|it| operands.hidden.contains(it))).then_some(position));
                 operands.formulas.push((role.to_owned(), text));
                 return Ok(Automaton { kind: Kind::Formula(formula), ..Automaton::default() });
             };
@@ -159,11 +162,12 @@ impl Operands {
 
     /// The checker's own reading of a formula, unless that differs from a conversion that the user trusts.
     fn formula(&mut self, file: &File, reading: &Reading, declared: usize, labels: &mut Labels) -> Result<Ltl> {
-        let own = text::unpack(file.bytes, labels.meter).and_then(|bytes| match (file.dialect(), text::decode(&bytes)?) {
-            (Some((dialect, text)), _) if bytes.is_empty() => ltl::read(text, dialect, declared, labels),
-            (Some((dialect, _)), (text, false)) => ltl::read(&text, dialect, declared, labels),
-            _ => bad("expected a formula in UTF-8 or UTF-16, with a name that tells its dialect"),
-        });
+        let own =
+            text::unpack(file.bytes, labels.meter).and_then(|bytes| match (file.dialect(), text::decode(&bytes)?) {
+                (Some((dialect, text)), _) if bytes.is_empty() => ltl::read(text, dialect, declared, labels),
+                (Some((dialect, _)), (text, false)) => ltl::read(&text, dialect, declared, labels),
+                _ => bad("expected a formula in UTF-8 or UTF-16, with a name that tells its dialect"),
+            });
         let Some(conversion) = file.converted_formula() else { return own };
         let converted = ltl::read(conversion, "pltl", declared, labels)?;
         match own {

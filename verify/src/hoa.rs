@@ -64,7 +64,8 @@ impl<'a> Reader<'a> {
                 };
                 unlabelled += usize::from(label.is_none());
                 labels.meter.tick(state_colours.len())?;
-                let ((target, further), colours) = (self.targets(scanner)?, self.marks(scanner, state_colours.clone())?);
+                let ((target, further), colours) =
+                    (self.targets(scanner)?, self.marks(scanner, state_colours.clone())?);
                 self.parsed.further.extend((!further.is_empty()).then_some((edges.len(), further)));
                 marked.take_if(|_| colours[state_colours.len()..].iter().any(|it| !state_colours.contains(it)));
                 let colours = set(&mut labels.colours, colours);

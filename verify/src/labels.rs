@@ -95,7 +95,12 @@ impl Labels<'_> {
     }
 
     /// `formula` for some values of the `hidden` propositions. `known` has the results for some diagrams.
-    pub fn project(&mut self, formula: Formula, hidden: &[usize], known: &mut HashMap<Diagram, Formula>) -> Result<Formula> {
+    pub fn project(
+        &mut self,
+        formula: Formula,
+        hidden: &[usize],
+        known: &mut HashMap<Diagram, Formula>,
+    ) -> Result<Formula> {
         known.extend([(FALSE, self.gates.add(Op::Or, &[])), (TRUE, self.gates.add(Op::And, &[]))]);
         let root = self.diagram(formula, None)?;
         let mut pending = vec![root];
@@ -105,13 +110,15 @@ impl Labels<'_> {
             if known.contains_key(&top) {
                 continue;
             }
-            let (name, children) = (self.order[level], [true, false].map(|value| self.diagrams.given(top, level, value)));
+            let (name, children) =
+                (self.order[level], [true, false].map(|value| self.diagrams.given(top, level, value)));
             let [Some(&yes), Some(&no)] = children.map(|child| known.get(&child)) else {
                 pending.extend([top, children[0], children[1]]);
                 continue;
             };
             let test = self.gates.add(Op::Name(name), &[]);
-            let (op, operands) = if hidden.contains(&name) { (Op::Or, &[yes, no][..]) } else { (Op::If, &[test, yes, no][..]) };
+            let (op, operands) =
+                if hidden.contains(&name) { (Op::Or, &[yes, no][..]) } else { (Op::If, &[test, yes, no][..]) };
             known.insert(top, self.gates.add(op, operands));
         }
         Ok(known[&root])

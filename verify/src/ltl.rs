@@ -36,7 +36,8 @@ struct Parser {
 /// The first `declared` names are those of automata.
 pub fn read(mut text: &str, dialect: &str, declared: usize, labels: &mut Labels) -> Result<Ltl> {
     let (mut parser, mut names, mut wants_operand) = (Parser::default(), Vec::new(), true);
-    let spelt = |list: &[&'static str], token| list.iter().find(|all| all.split(' ').any(|it| it == token))?.split(' ').next();
+    let spelt =
+        |list: &[&'static str], token| list.iter().find(|all| all.split(' ').any(|it| it == token))?.split(' ').next();
     loop {
         let (token, place) = (next_token(&mut text, dialect, declared, labels)?, parser.tokens.len());
         let binary = BINARY.iter().enumerate().find_map(|(level, list)| Some((level, spelt(list, token)?)));
@@ -60,7 +61,9 @@ pub fn read(mut text: &str, dialect: &str, declared: usize, labels: &mut Labels)
                 // Rows of one Boolean operator group to the left, and rows of one arrow to the right.
                 if let Some(&Waiting::Binary(first, _)) = parser.waiting.last().filter(|it| it.level() == Some(level)) {
                     if parser.tokens[first].1 != operator || level == 3 || (level, dialect) == (0, "spin") {
-                        return bad(format!("the tools group the row before `{operator}` differently; add parentheses"));
+                        return bad(format!(
+                            "the tools group the row before `{operator}` differently; add parentheses"
+                        ));
                     }
                     parser.apply(level.max(1), labels)?;
                 }
@@ -77,7 +80,8 @@ pub fn read(mut text: &str, dialect: &str, declared: usize, labels: &mut Labels)
         };
         parser.tokens.push((0, shown, 0));
     }
-    let written = parser.tokens.iter().map(|(opening, token, closing)| "(".repeat(*opening) + token + &")".repeat(*closing));
+    let written =
+        parser.tokens.iter().map(|(opening, token, closing)| "(".repeat(*opening) + token + &")".repeat(*closing));
     Ok(Ltl { formula: parser.operands[0].0, names, text: Vec::from_iter(written).join(" ") })
 }
 
@@ -137,7 +141,11 @@ fn next_token<'a>(text: &mut &'a str, dialect: &str, declared: usize, labels: &L
     let length = if may_split && rest != word && !word.eq_ignore_ascii_case("false") {
         // `GFa` is `G F a`, and so is `GFdone` if `done` is declared.
         let is_short = matches!(rest.as_bytes(), [b'a'..=b'z', digits @ ..] if digits.iter().all(u8::is_ascii_digit));
-        if rest.is_empty() || is_short || is_declared(rest) { 1 } else { return expected("a word with one reading", word) }
+        if rest.is_empty() || is_short || is_declared(rest) {
+            1
+        } else {
+            return expected("a word with one reading", word);
+        }
     } else if text.starts_with('"') {
         Scanner::new(text, labels.meter)?.token.len()
     } else {

@@ -107,7 +107,11 @@ impl Relations {
     }
 
     fn identity(&mut self, (place, automaton): Member, meter: Meter) -> Result<usize> {
-        Ok(cached!(self.identities, place, self.of(automaton.states.iter().map(|&it| (it, it, false)).collect(), meter)?))
+        Ok(cached!(
+            self.identities,
+            place,
+            self.of(automaton.states.iter().map(|&it| (it, it, false)).collect(), meter)?
+        ))
     }
 
     /// `first`, and then `symbol`. If that is a return, it goes back to the first states.
@@ -256,7 +260,13 @@ impl Summaries {
     }
 
     /// The rule `summaries`. Gives the flat automata of `left` and of the `members`, in which each summary is a symbol.
-    pub fn flatten(self, left: &Nested, members: &[&Nested], line: usize, labels: &mut Labels) -> Result<Vec<Automaton>> {
+    pub fn flatten(
+        self,
+        left: &Nested,
+        members: &[&Nested],
+        line: usize,
+        labels: &mut Labels,
+    ) -> Result<Vec<Automaton>> {
         if self.summaries.iter().any(|summary| summary.len() != members.len()) {
             return bad("a summary needs one relation for each automaton on the right of the goal");
         }
@@ -273,7 +283,9 @@ impl Summaries {
             let start = edges.len();
             edges.extend(left.doing(state, Action::Internal).iter().map(flat));
             for call in left.doing(state, Action::Call) {
-                closure.require((false, call.target, call.target, false), meter, |it, _, member| it.identity(member, meter))?;
+                closure.require((false, call.target, call.target, false), meter, |it, _, member| {
+                    it.identity(member, meter)
+                })?;
                 edges.push(flat(call));
             }
             for Stretch { to, is_marked, summary, .. } in closure.matched_from(state) {
@@ -287,7 +299,8 @@ impl Summaries {
         }
         let mut automata = vec![buchi(left.initial.clone(), edges, labels)?];
         for (place, member) in members.iter().enumerate() {
-            let mut edges = Vec::from_iter(member.transitions.iter().filter(|it| it.action != Action::Return).map(flat));
+            let mut edges =
+                Vec::from_iter(member.transitions.iter().filter(|it| it.action != Action::Return).map(flat));
             for &(summary, symbol) in &letters {
                 let triples = &closure.relations.all[closure.summaries[summary][place]];
                 meter.tick(4 + triples.len())?;
@@ -312,7 +325,9 @@ pub fn accepts(automaton: &Nested, word: &[Vec<usize>; 2], line: usize, labels: 
                 Action::Internal => current = relations.step(member, current, symbol, labels)?,
                 Action::Call => stack.push((std::mem::replace(&mut current, identity), symbol)),
                 Action::Return => {
-                    let Some((before, call)) = stack.pop() else { return invalid("word", line, "a return lacks its call") };
+                    let Some((before, call)) = stack.pop() else {
+                        return invalid("word", line, "a return lacks its call");
+                    };
                     let matched = relations.matched(member, [call, current, symbol], labels)?;
                     current = relations.then(before, matched, labels.meter)?;
                 }
@@ -324,7 +339,8 @@ pub fn accepts(automaton: &Nested, word: &[Vec<usize>; 2], line: usize, labels: 
         }
         parts.push(current);
     }
-    let initial = relations.all[parts[0]].iter().filter(|it| automaton.initial.contains(&it.0)).map(|it| it.1).collect();
+    let initial =
+        relations.all[parts[0]].iter().filter(|it| automaton.initial.contains(&it.0)).map(|it| it.1).collect();
     let rounds = buchi(initial, relations.all[parts[1]].iter().map(|&triple| (triple, None)).collect(), labels)?;
     let once = buchi(Table::from_iter([0]), vec![((0, 0, true), None)], labels)?;
     meet([&rounds, &once], labels, &|_, _, _| Ok(true))

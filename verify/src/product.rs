@@ -48,9 +48,11 @@ pub fn intersection(
             labels.meter.tick(4 + labels.colours[a.colours].len() + labels.colours[b.colours].len())?;
             if labels.meet(a.label, b.label)? {
                 let of_first = labels.colours[a.colours].iter().copied().filter(|&colour| colour < offset);
-                let of_second = labels.colours[b.colours].iter().map(|colour| colour + offset).filter(|&it| it < LACKING);
+                let of_second =
+                    labels.colours[b.colours].iter().map(|colour| colour + offset).filter(|&it| it < LACKING);
                 let colours = of_first.chain(of_second).collect();
-                let (colours, label) = (set(&mut labels.colours, colours), labels.gates.add(Op::And, &[a.label, b.label]));
+                let (colours, label) =
+                    (set(&mut labels.colours, colours), labels.gates.add(Op::And, &[a.label, b.label]));
                 edges.push(Edge { source, target: pairs.insert_full((a.target, b.target)).0, colours, label });
             }
         }

@@ -110,7 +110,12 @@ pub fn stutter(parsed: Parsed, labels: &mut Labels) -> Result<Automaton> {
 }
 
 /// The letters of `label` over these `names`. Each is its sorted true names, and its formula.
-fn letters(label: Formula, names: &[usize], are_symbols: bool, labels: &mut Labels) -> Result<Vec<(Vec<String>, Formula)>> {
+fn letters(
+    label: Formula,
+    names: &[usize],
+    are_symbols: bool,
+    labels: &mut Labels,
+) -> Result<Vec<(Vec<String>, Formula)>> {
     let mut letters = if are_symbols { Vec::new() } else { vec![(Vec::new(), label)] };
     for &name in names {
         let (atom, text) = (labels.gates.add(Op::Name(name), &[]), labels.names[name].clone());
@@ -122,7 +127,9 @@ fn letters(label: Formula, names: &[usize], are_symbols: bool, labels: &mut Labe
             labels.meter.tick(8 + 8 * holding.len())?;
             let with_name = sorted([&holding[..], std::slice::from_ref(&text)].concat());
             for (holding, literal) in [(holding, labels.gates.add(Op::Not, &[atom])), (with_name, atom)] {
-                letters.extend(labels.meet(so_far, literal)?.then(|| (holding, labels.gates.add(Op::And, &[so_far, literal]))));
+                letters.extend(
+                    labels.meet(so_far, literal)?.then(|| (holding, labels.gates.add(Op::And, &[so_far, literal]))),
+                );
             }
         }
     }
@@ -131,7 +138,11 @@ fn letters(label: Formula, names: &[usize], are_symbols: bool, labels: &mut Labe
         let mut literals = Vec::new();
         for &name in names {
             let atom = labels.gates.add(Op::Name(name), &[]);
-            literals.push(if holding.binary_search(&labels.names[name]).is_ok() { atom } else { labels.gates.not(atom) });
+            literals.push(if holding.binary_search(&labels.names[name]).is_ok() {
+                atom
+            } else {
+                labels.gates.not(atom)
+            });
         }
         *formula = labels.gates.add(Op::And, &literals);
     }

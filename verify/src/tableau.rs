@@ -107,7 +107,8 @@ impl Laws {
                 (Op::Next, _) => vec![(operands[0], time + 1)],
                 _ => operands.iter().map(|&operand| (operand, time)).collect(),
             };
-            let Some(inputs) = parts.iter().map(|part| self.literals.get(part).copied()).collect::<Option<Vec<_>>>() else {
+            let Some(inputs) = parts.iter().map(|part| self.literals.get(part).copied()).collect::<Option<Vec<_>>>()
+            else {
                 pending.extend([(gate, time)].into_iter().chain(parts));
                 continue;
             };

@@ -41,7 +41,9 @@ impl Gates {
             ("&", _) => return Some(self.and(operands)),
             ("!", &[a]) => return Some(self.not(a)),
             ("X", &[a]) => return Some(self.next(a)),
-            ("U", &[a, b]) => return Some(if [yes, no].contains(&b) || a == no { b } else { self.add(Op::Until, operands) }),
+            ("U", &[a, b]) => {
+                return Some(if [yes, no].contains(&b) || a == no { b } else { self.add(Op::Until, operands) });
+            }
             ("before", [_, _]) => return Some(self.add(Op::Before, operands)),
             ("F", &[a]) => ("U", [yes, a]),
             ("M", &[_, b]) => ("U", [b, self.and(operands)]),
@@ -68,7 +70,8 @@ impl Labels<'_> {
         let Some(whole) = self.gates.apply(operator, operands) else {
             return expected("an operator of LTL, with its number of operands", operator);
         };
-        self.meter.tick(operands.iter().map(|&a| self.gates.0[a].1.len()).sum::<usize>() + 4 * self.gates.0[whole].1.len())?;
+        self.meter
+            .tick(operands.iter().map(|&a| self.gates.0[a].1.len()).sum::<usize>() + 4 * self.gates.0[whole].1.len())?;
         Ok(whole)
     }
 }

@@ -10,6 +10,8 @@ fn run(arguments: &str) -> (i32, String, String) {
         ("proof", "incl-certificate 1\nclaim disjoint\nend\n"),
         ("A.ba", "a,0->0"),
         ("B.ba", "b,0->0"),
+        ("word", "incl-certificate 2\nclaim not empty\nletter 0\ncycle 0\nend\n"),
+        ("F.pltl", "Xu U\n~ Xu"),
         ("-h", "c,0->0"),
     ];
     files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
@@ -31,6 +33,15 @@ fn a_valid_certificate_gives_its_claim() {
 }
 
 #[test]
+fn formulas_are_written_back_with_the_claim() {
+    let output = "verified: not empty\nA: (G (! \"a\"))\nF1: (\"Xu\" U (! \"Xu\"))\n";
+    for arguments in ["word ltl:G!a --assume F.pltl", "--assume pltl:@F.pltl --dead-ends ignore word spin:[]!a"] {
+        assert_eq!(run(arguments), (0, output.into(), String::new()));
+    }
+    assert_eq!(run("word ltl:G!a --assume ltl:Fa").0, 1);
+}
+
+#[test]
 fn an_invalid_one_gives_the_rule() {
     let complaint = "incl-verify: certificate:3: rule `claim`: A and B2 share a word\n";
     assert_eq!(run("proof A.ba B.ba A.ba"), (1, "invalid\n".into(), complaint.into()));
@@ -43,6 +54,7 @@ fn bad_input_gives_only_a_message() {
         ("proof", "see `incl-verify --help`"),
         ("proof - -", "at most one"),
         ("--fast proof A.ba", "unknown option \"--fast\""),
+        ("proof A.ba --dead-ends halt", "--dead-ends lacks its value"),
         ("proof A.ba absent", "absent: "),
         ("proof A.ba .", ".: "),
         ("proof A.ba proof", "proof:1: expected HOA"),

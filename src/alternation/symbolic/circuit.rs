@@ -58,6 +58,9 @@ pub(crate) struct Circuit {
     pub(super) invariants: Vec<GateId>,
     /// Gates for a subformula and for its negation. No truthful run has both.
     pub(super) opposites: Vec<[GateId; 2]>,
+    /// For a proof: the subformula of each obligation that has one, and of each eventuality.
+    pub(super) obligation_terms: Vec<(ObligationId, Term)>,
+    pub(super) delay_terms: Vec<Term>,
 }
 
 impl Circuit {
@@ -184,6 +187,7 @@ impl Unfolder<'_> {
             (Later(_), _) => {
                 let obligation = self.circuit.declare()?;
                 self.unruled.push((obligation, term));
+                self.circuit.obligation_terms.push((obligation, term));
                 self.circuit.obligations[obligation].next
             }
             (_, View::Literal(proposition, value)) => self.circuit.add(Gate::Literal(proposition, value))?,
@@ -214,6 +218,7 @@ impl Unfolder<'_> {
         }
         let delay = self.circuit.add(Gate::Delay(EventualityId::fresh(self.circuit.delays.len())?))?;
         self.circuit.delays.push(delay);
+        self.circuit.delay_terms.push(until);
         self.delays.insert(until, delay);
         Ok(delay)
     }

@@ -51,7 +51,7 @@ struct Pursuit {
 }
 
 pub(super) struct Induction {
-    lemmas: Lemmas,
+    pub lemmas: Lemmas,
     path: Vec<Visit>,
     pursuit: Option<Pursuit>,
     /// So many dead sets have been held against the path.

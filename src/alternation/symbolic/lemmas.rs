@@ -58,6 +58,8 @@ pub(super) struct Lemmas {
     /// For each eventuality, by level.
     frames: Vec<Vec<Frame>>,
     pub dead: Vec<State>,
+    /// For a proof: where each family ends in `dead`, and the eventuality that its moves delay, if it may have moves.
+    pub families: Vec<(usize, Option<EventualityId>)>,
     retired: usize,
     pub learnt: usize,
 }
@@ -65,7 +67,14 @@ pub(super) struct Lemmas {
 impl Lemmas {
     pub fn new(circuit: &Circuit, meter: &mut Meter) -> Result<Self, Halt> {
         let frames = circuit.delays.iter().map(|_| Vec::new()).collect();
-        Ok(Lemmas { moves: Moves::new(circuit, meter)?, frames, dead: Vec::new(), retired: 0, learnt: 0 })
+        Ok(Lemmas {
+            moves: Moves::new(circuit, meter)?,
+            frames,
+            dead: Vec::new(),
+            families: Vec::new(),
+            retired: 0,
+            learnt: 0,
+        })
     }
 
     /// What the lemmas say of `state`, if it is at least as much as `aim` says.
@@ -91,7 +100,7 @@ impl Lemmas {
                 core = self.moves.core(circuit, &smaller);
             }
         }
-        self.bury(circuit, core);
+        self.bury(circuit, [core], None);
         Ok(None)
     }
 
@@ -150,7 +159,8 @@ impl Lemmas {
             }
             if self.frames[eventuality][level].lemmas.is_empty() {
                 let above = self.frames[eventuality][level..].iter_mut().flat_map(|frame| frame.lemmas.drain(..));
-                Vec::from_iter(above).into_iter().for_each(|lemma| self.bury(circuit, lemma.set));
+                let family = Vec::from_iter(above.map(|lemma| lemma.set));
+                self.bury(circuit, family, Some(eventuality));
                 break;
             }
         }
@@ -198,7 +208,7 @@ impl Lemmas {
     fn learn(&mut self, circuit: &Circuit, Core { set, is_dead }: Core, aim: Aim) {
         self.learnt += 1;
         if is_dead {
-            return self.bury(circuit, set);
+            return self.bury(circuit, [set], Some(aim.eventuality));
         }
         let conditions = [self.switch(circuit, aim), self.moves.delay(circuit, aim.eventuality)];
         self.moves.ban(circuit, &set, &conditions);
@@ -208,10 +218,13 @@ impl Lemmas {
         frames[aim.level].lemmas.push(Lemma { set, obstacle: None });
     }
 
-    fn bury(&mut self, circuit: &Circuit, set: State) {
-        self.moves.ban(circuit, &set, &[]);
-        self.frames.iter_mut().flatten().for_each(|frame| frame.lemmas.retain(|lemma| !set.is_within(&lemma.set)));
-        self.dead.push(set);
+    fn bury(&mut self, circuit: &Circuit, family: impl IntoIterator<Item = State>, delayed: Option<EventualityId>) {
+        for set in family {
+            self.moves.ban(circuit, &set, &[]);
+            self.frames.iter_mut().flatten().for_each(|frame| frame.lemmas.retain(|lemma| !set.is_within(&lemma.set)));
+            self.dead.push(set);
+        }
+        self.families.push((self.dead.len(), delayed));
     }
 
     /// Gives all that is known to a new solver, which is rid of the clauses that no longer matter.

@@ -8,6 +8,7 @@ mod circuit;
 mod induction;
 mod lemmas;
 mod moves;
+pub(super) mod proof;
 mod sat;
 mod unrolling;
 

@@ -6,7 +6,7 @@ use clap::{Arg, ArgMatches, Args as _, Command, FromArgMatches, value_parser};
 use incl::{Automaton, Options, Relation};
 
 use super::debugging::Debugging;
-use super::evidence::Evidence;
+use super::evidence::{Asked, Evidence};
 use super::flags::{Method, Reporting, Resources};
 use super::sides::Sides;
 use super::stream;
@@ -112,11 +112,13 @@ impl Args {
         let (operands, assumptions) = loaded.split_at(loaded.len() - self.assume.len());
         let sides = Sides::new(self.named, row.chunks(1).chain(operands.iter().map(|operand| &operand.members[..])))?;
         let sides = sides.qualified(&self.hide, assumptions);
-        let mut answer = self.evidence.back(sides.ask(job)?, operands, job)?;
+        let has_left = self.named.is_none_or(Relation::has_left);
+        let asked = Asked { operands, has_left, assumptions, hidden: &self.hide };
+        let mut answer = self.evidence.back(sides.ask(job)?, asked, job)?;
         answer.accounts = self.debugging.examine(&sides.question, &answer, job)?;
         if self.reporting.takes_notes() {
             let notes = sides.question.notes(answer.status == Status::Yes, &job.options, &job.budget);
-            answer.notes = notes.iter().map(ToString::to_string).collect();
+            answer.notes.extend(notes.iter().map(ToString::to_string));
         }
         Ok(answer)
     }

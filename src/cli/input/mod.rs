@@ -45,19 +45,21 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    /// Fails if the checker could not read the file of this operand.
+    /// Whether the checker reads it only as the conversion that a certificate has of it.
+    pub fn is_foreign(&self) -> bool {
+        !matches!(self.members[0].syntax(), None | Some(Syntax::Hoa | Syntax::Ba))
+    }
+
+    /// Fails if the checker could read neither the file of this operand nor a conversion.
     pub fn require_checkable(&self) -> Result<()> {
-        let obstacle = match self.members[0].syntax() {
-            _ if self.members[0].is_nested() => "the checker does not take nested words",
-            _ if self.is_chosen => {
-                "the checker reads only whole files; `incl convert --to hoa` writes this automaton to one"
-            }
-            None | Some(Syntax::Hoa | Syntax::Ba) => return Ok(()),
-            Some(syntax) => &format!(
-                "it is {syntax}, and the checker reads only HOA and .ba; run `incl convert` on all files in one call"
-            ),
-        };
-        Err(Failure::usage(format_args!("{}: there is no certificate, since {obstacle}", self.members[0].origin())))
+        if !self.is_chosen || self.is_foreign() || self.members[0].syntax().is_none() {
+            return Ok(());
+        }
+        Err(Failure::usage(format_args!(
+            "{}: there is no certificate, since the checker reads only whole files; `incl convert --to hoa` writes this \
+             automaton to one",
+            self.members[0].origin()
+        )))
     }
 }
 

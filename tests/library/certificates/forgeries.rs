@@ -52,13 +52,15 @@ fn near_miss(problem: &Problem, rng: &mut Rng) -> Problem {
 }
 
 /// `certificate` with a change to one line, and often to the one at `flaw`, counted from 1. Its claim stays.
-fn changed(certificate: &str, flaw: usize, rng: &mut Rng) -> String {
+pub(super) fn changed(certificate: &str, flaw: usize, rng: &mut Rng) -> String {
     let mut lines = Vec::from_iter(certificate.lines().map(str::to_owned));
     let body = 2..lines.len() - 1;
     let at = if body.contains(&(flaw - 1)) && chance(rng, 40) { flaw - 1 } else { rng.usize(body) };
     let mut words = Vec::from_iter(lines[at].split(' ').map(str::to_owned));
     // Most lines start with a number that only counts them.
-    let is_counted = ["name", "formula", "colours", "slot", "set", "config", "node", "letter"].contains(&&*words[0]);
+    let is_counted =
+        ["name", "formula", "colours", "slot", "set", "config", "node", "letter", "temporal", "relation", "summary"]
+            .contains(&&*words[0]);
     let place = rng.usize((1 + usize::from(is_counted)).min(words.len() - 1)..words.len());
     match rng.u32(..10) {
         0 if !is_counted => words.clear(),

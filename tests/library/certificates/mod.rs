@@ -1,6 +1,7 @@
 //! Each verdict of a certifying check, held against the independent checker.
 
 mod campaign;
+mod extended;
 mod forgeries;
 mod large;
 

@@ -15,14 +15,14 @@ use reference::{Letter, Model, Reference, Transition};
 use crate::support::{Rng, cases, chance, pick};
 
 /// One name is all three kinds of letter.
-const ALPHABETS: [&[Letter]; 4] = [
+pub const ALPHABETS: [&[Letter]; 4] = [
     &[(Internal, "a"), (Call, "a"), (Return, "a")],
     &[(Internal, "a"), (Internal, "b"), (Call, "c"), (Return, "r")],
     &[(Internal, "a"), (Call, "c"), (Call, "d"), (Return, "r"), (Return, "s")],
     &[(Internal, "a"), (Internal, "end")],
 ];
 
-fn random_model(rng: &mut Rng, letters: &[Letter], states: usize) -> Model {
+pub fn random_model(rng: &mut Rng, letters: &[Letter], states: usize) -> Model {
     let (density, mut transitions) = (pick(rng, &[70, 100, 140]) / states as u32, Vec::new());
     for &letter in letters {
         for caller in 0..if letter.0 == Return { states } else { 1 } {
@@ -40,7 +40,7 @@ fn random_model(rng: &mut Rng, letters: &[Letter], states: usize) -> Model {
 }
 
 /// Nearly `model`, so that the answer hangs on little.
-fn variant(rng: &mut Rng, model: &Model, letters: &[Letter]) -> Model {
+pub fn variant(rng: &mut Rng, model: &Model, letters: &[Letter]) -> Model {
     let (mut variant, other) = (model.clone(), random_model(rng, letters, model.is_final.len()));
     variant.transitions.retain(|_| chance(rng, 94));
     variant.transitions.extend(other.transitions.into_iter().filter(|_| chance(rng, 15)));
@@ -48,7 +48,7 @@ fn variant(rng: &mut Rng, model: &Model, letters: &[Letter]) -> Model {
     variant
 }
 
-fn script(model: &Model, letters: &[Letter]) -> String {
+pub fn script(model: &Model, letters: &[Letter]) -> String {
     let [calls, internal, returns] = [Call, Internal, Return].map(|kind| {
         let names =
             String::from_iter(letters.iter().filter(|letter| letter.0 == kind).map(|letter| format!("{} ", letter.1)));

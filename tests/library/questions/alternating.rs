@@ -18,7 +18,7 @@ struct Edge {
     marks: u32,
 }
 
-struct Alternating {
+pub struct Alternating {
     starts: Vec<Vec<usize>>,
     edges: Vec<Vec<Edge>>,
     kind: Kind,
@@ -28,7 +28,7 @@ struct Alternating {
 
 impl Alternating {
     /// Under any condition if its only cycles are self-loops, and otherwise under (generalized) Büchi or co-Büchi.
-    fn random(rng: &mut Rng) -> Self {
+    pub fn random(rng: &mut Rng) -> Self {
         let has_only_self_loops = rng.bool();
         let kinds = [Kind::Buchi, Kind::CoBuchi, Kind::GeneralizedBuchi, Kind::GeneralizedCoBuchi];
         let kind = pick(rng, if has_only_self_loops { Kind::ALL } else { &kinds });
@@ -48,7 +48,7 @@ impl Alternating {
         Alternating { starts, edges, kind, condition, has_only_self_loops }
     }
 
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let joined = |states: &[usize]| Vec::from_iter(states.iter().map(usize::to_string)).join("&");
         let mut text = String::from("HOA: v1\nAP: 2 \"p\" \"q\"\n");
         self.starts.iter().for_each(|start| writeln!(text, "Start: {}", joined(start)).unwrap());

@@ -1,8 +1,8 @@
 //! Formulas, alternating automata, and the questions beside inclusion, held against references that are written here.
 
-mod alternating;
+pub mod alternating;
 mod automata;
-mod formula;
+pub mod formula;
 mod formulas;
 mod lassos;
 mod meaning;

@@ -2,6 +2,7 @@
 
 mod cycles;
 mod export;
+mod extended;
 mod format;
 mod lassos;
 mod model;
@@ -33,7 +34,7 @@ fn certificate(claim: &str, lines: &str) -> String {
 }
 
 /// `verified`, the broken rule, or `bad input`.
-fn outcome(result: Result<Claim, Error>) -> &'static str {
+fn outcome<T>(result: Result<T, Error>) -> &'static str {
     match result {
         Ok(_) => "verified",
         Err(Error::Invalid(flaw)) => flaw.rule,

@@ -26,7 +26,8 @@ fn acceptance(condition: &Condition, gate: usize) -> Acceptance {
 /// What the checker has read, over all symbols or over the propositions that the labels use.
 fn models(files: &[(&str, &[u8])]) -> Result<(Alphabet, Vec<Model>), Error> {
     let letters = &mut Labels::default();
-    let automata = files::read(files, letters)?;
+    let file = |&(name, bytes)| files::File { role: String::new(), name, bytes, conversion: None };
+    let automata = files::read(&Vec::from_iter(files.iter().map(file)), &Default::default(), 1, 0, letters)?.automata;
     let edges = |automaton: &Automaton| Vec::from_iter((0..128).flat_map(|state| automaton.leaving(state).to_vec()));
     automata.iter().flat_map(edges).try_for_each(|edge| letters.diagram(edge.label, None).map(drop))?;
     let used =

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use incl::{Options, Reading, Relation};
 use serde_json::json;
 
-use super::evidence::Evidence;
+use super::evidence::{Asked, Evidence};
 use super::flags::{Method, Resources, by_name};
 use super::{pool, sides::Sides};
 use crate::cli::input::{collisions, operand};
@@ -110,7 +110,9 @@ pub fn run(args: &Args) -> Result<Status> {
         let operands = loading.load_all(paths, job)?;
         let sides = Sides::new(args.question, operands.iter().map(|operand| &operand.members[..]))?;
         let answer = sides.qualified(&args.hide, &assumptions).ask(job)?;
-        args.evidence(entry).back(answer, &operands, job)
+        let has_left = args.question.is_none_or(Relation::has_left);
+        let asked = Asked { operands: &operands, has_left, assumptions: &assumptions, hidden: &args.hide };
+        args.evidence(entry).back(answer, asked, job)
     };
     let answer = |entry: &&Entry, job: &mut Job| Reply::new(&Form::Json(heading(entry)), job, |job| ask(entry, job));
     pool::run(entries.iter(), &pattern, args.quiet, answer, |_, reply| {

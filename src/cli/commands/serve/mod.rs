@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use incl::{Automaton, Budget, Incremental, Options, Reason, Relation};
 
-use super::evidence::Evidence;
+use super::evidence::{Asked, Evidence};
 use super::flags::{Method, Resources};
 use crate::base::error::shielded;
 use crate::cli::input::{Loaded, collisions};
@@ -162,7 +162,7 @@ impl Args {
         job.options.certificate = evidence.is_wanted();
         Ok(Reply::new(&Form::Json(heading.clone()), job, |job| {
             let decision = session.incremental.check_with(&job.options, &job.budget)?;
-            evidence.back(Answer::of(Relation::Included, decision, job), &session.operands, job)
+            evidence.back(Answer::of(Relation::Included, decision, job), Asked::inclusion(&session.operands), job)
         }))
     }
 }
