@@ -1,4 +1,4 @@
-//! Writing the evidence for a verdict, in the format of `docs/certificates.md`.
+//! Writing the evidence for a verdict, in the format of `docs/certificates.md` and `docs/certificates-2.md`.
 //!
 //! Nothing here needs to be trusted: a fault gives a certificate that the checker refuses.
 

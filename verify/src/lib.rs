@@ -1,6 +1,7 @@
 //! Checks a certificate of `incl` against the automata that it speaks of, and believes nothing else.
 //!
-//! It shares no code with `incl`. `docs/certificates.md` in that project has the format, the rule and its proof.
+//! It shares no code with `incl`. `docs/certificates.md` and `docs/certificates-2.md` in that project have the format, the
+//! rules and their proofs.
 //!
 //! ```
 //! let certificate = b"incl-certificate 1\nclaim disjoint\nend\n";
