@@ -73,7 +73,7 @@ fn write(
     for (stretch, is_matched) in stretches.survivors() {
         meter.tick(60 + 10 * members.len())?;
         let mut numbers = Vec::new();
-        for (place, &relation) in stretch.summary.iter().enumerate() {
+        for (place, &relation) in stretches.summaries.get(stretch.summary).iter().enumerate() {
             let (fresh, number) = (relations.len() as u32, |state| of_members[place].number(state));
             numbers.push(*relations.entry((place, relation)).or_insert(fresh));
             if relations.len() > fresh as usize {
@@ -94,7 +94,7 @@ fn write(
         if is_matched {
             let symbol = *summary_letters.entry(summary).or_insert_with(|| {
                 symbols.push(format!("\0summary {summary}"));
-                of_letters.push(stretch.summary.clone());
+                of_letters.push(stretches.summaries.get(stretch.summary).to_vec());
                 LabelId::new(symbols.len() - 1)
             });
             edges.push((stretch.from, edge(symbol, stretch.to, stretch.marks)));

@@ -119,6 +119,7 @@ fn what_cannot_take_such_words_says_so() {
         ("--hide a program.ats program.ats", "cannot hide"),
         ("--finite --dead-ends stutter once.ba once.ba", "does not take finite words"),
         ("requirements --finite once.hoa ltl:a", "a formula speaks of infinite words"),
+        ("disjoint --certify program.ats once.ba", "several automata must accept"),
         ("inspect program.ats", "has calls and returns"),
         ("convert --to hoa program.ats", "has calls and returns"),
         ("--dead-ends stutter program.ats program.ats", "does not take nested words"),
