@@ -170,16 +170,17 @@ fn other_formats_are_certified_by_a_conversion_that_is_named() {
     folder.write("all.never", "never { accept_all: skip }");
     let note = "the checker reads all.never only as incl has converted it, so that conversion is trusted";
     for option in ["--certify", "--certificate proof"] {
-        let ran = folder.run(&format!("check {option} arbiter.hoa all.never"));
-        assert!(ran.status == 0 && ran.stdout == "included\n" && ran.stderr.contains(note), "{ran:?}");
+        let ran = folder.run(&format!("check --json {option} arbiter.hoa all.never"));
+        assert_eq!((ran.status, &ran.json()["notes"][0]), (0, &json!(note)));
     }
     assert!(folder.verified("proof arbiter.hoa all.never").contains("--trust-conversions"));
     folder.run("convert --to hoa --out-dir hoa arbiter.hoa all.never").is(0, "", "");
     folder.run("--certify hoa/arbiter.hoa hoa/all.hoa").is(0, "included\n", "");
-    let bounded = folder
-        .shell("$INCL --certify --assume 'ltl:G(request -> F[0:2] grant)' arbiter.hoa 'ltl:G(request -> F grant)'");
-    assert!(bounded.status == 0 && bounded.stderr.matches("reads ltl:").count() == 1, "{bounded:?}");
-    assert!(bounded.stderr.contains("reads ltl:G(request -> F[0:2] grant) only"), "{bounded:?}");
+    let bounded = folder.shell(
+        "$INCL --json --certify --assume 'ltl:G(request -> F[0:2] grant)' arbiter.hoa 'ltl:G(request -> F grant)'",
+    );
+    assert!(bounded.status == 0 && bounded.stdout.matches("reads ltl:").count() == 1, "{bounded:?}");
+    assert!(bounded.stdout.contains("reads ltl:G(request -> F[0:2] grant) only"), "{bounded:?}");
 }
 
 #[test]

@@ -182,7 +182,11 @@ fn formulas_stand_beside_automata_and_under_assumptions() {
 fn hidden_propositions_are_certified() {
     let draw = |rng: &mut Rng| {
         let hidden = pick(rng, &[&["p"][..], &["q"], &["q"], &["p", "q"]]);
-        near_cases(rng, formula_or_automaton, 0).map(|case| Case { hidden: hidden.to_vec(), ..case })
+        let [case, near] = near_cases(rng, formula_or_automaton, 0);
+        [
+            Case { hidden: hidden.to_vec(), ..case },
+            Case { hidden: if rng.bool() { hidden.to_vec() } else { Vec::new() }, ..near },
+        ]
     };
     campaign(63, 200, draw, &["included", "not included", "equivalent", "not disjoint", "hide", "rule tableau"]);
 }
