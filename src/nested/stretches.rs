@@ -108,6 +108,9 @@ impl<'a> Stretches<'a> {
     }
 }
 
+/// Matched stretches come first, then those of the lowest procedure, and of those the one that ends earliest. The last is its number.
+type Urgency = (Reverse<Option<u32>>, Option<u32>, Reverse<usize>);
+
 struct Search<'a, 'm> {
     left: &'a Left,
     members: &'m mut [Member],
@@ -118,8 +121,7 @@ struct Search<'a, 'm> {
     ending_in: Vec<List>,
     /// Those that have not been dropped, by their ends and by whether they are matched.
     kept: HashMap<(StateId, StateId, bool), List>,
-    /// Matched ones come first, then those of the lowest procedure, and of those the one that ends earliest.
-    waiting: BinaryHeap<(Reverse<Option<u32>>, Option<u32>, Reverse<usize>)>,
+    waiting: BinaryHeap<Urgency>,
 }
 
 impl<'a> Search<'a, '_> {
