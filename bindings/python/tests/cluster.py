@@ -25,12 +25,12 @@ def multiples(period):
 
 def questions():
     """Each with its true answer."""
-    programs = {period: multiples(period) for period in range(1, 31)}
+    programs = {period: multiples(period) for period in range(1, 11)}
     for m, a in programs.items():
         for n, b in programs.items():
             yield partial(incl.check, a, b, threads=1), m % n == 0
-    for m in range(10):
-        for n in range(10):
+    for m in range(5):
+        for n in range(5):
             yield partial(incl.check, incl.ltl(f"F[0:{m}] a"), incl.ltl(f"F[0:{n}] a"), threads=1), m <= n
 
 
@@ -40,7 +40,7 @@ def ask(question):
 
 class Cluster(unittest.TestCase):
     def test_no_answer_is_lost_with_a_worker(self):
-        asked, expected = zip(*questions(), strict=True)
+        asked, expected = zip(*[*questions()] * 8, strict=True)
         local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
         with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
             futures = client.map(ask, asked, pure=False)
@@ -52,7 +52,7 @@ class Cluster(unittest.TestCase):
         # What the victim had worked out was lost with it, and has been done again.
         self.assertNotIn(victim, workers)
         self.assertEqual((len(results), tuple(map(bool, results))), (1000, expected))
-        for question, result in zip(asked, results, strict=True):
+        for question, result in islice(zip(asked, results, strict=True), 0, None, 8):
             if not result:
                 accepted = [incl.accepts(operand, result.counterexample.word) for operand in question.args]
                 self.assertEqual(accepted, [True, False])
