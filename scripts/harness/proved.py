@@ -20,7 +20,7 @@ KEYWORDS = re.compile(
     rb"|(run-)?(prefix|cycle)|accepted-by|end|#.*"
 )
 # Why the proved checker may refuse files of which `incl-verify` verifies a claim. The manual lists these.
-LIMITS = re.compile(r"not text in UTF-8|\\u\{a0\}|limit of 2\^22 nodes|nest deeper than the limit")
+LIMITS = re.compile(r"not text in UTF-8|\\u\{a0\}|limit of 2\^22")
 PLANTED = {
     "theorem planted.a : False := sorry": "planted.a rests on sorryAx",
     "axiom planted.b : False": "planted.b rests on planted.b",
@@ -111,6 +111,17 @@ class Proved(unittest.TestCase):
             status, output, error = run(*arguments, stdin=stdin)
             self.assertEqual((status, output), (2, ""), cause)
             self.assertIn(cause, error)
+
+    def test_the_stack_holds_the_deepest_formulas(self) -> None:
+        def on_depth(depth: int) -> tuple[int, str, str]:
+            condition, label = "Fin(0) | Inf(1) & (" * depth + "t" + ")" * depth, "!(f | " * depth + "t" + ")" * depth
+            text = f"HOA: v1 Start: 0 Acceptance: 2 {condition} --BODY-- State: 0 [{label}] 0 {{0 1}} --END--"
+            with scratch_directory() as scratch:
+                (file := Path(scratch) / "deep.hoa").write_text(text, "utf-8")
+                return run("-", file, file, stdin=b"incl-certificate 1\nclaim disjoint\nend\n")
+
+        self.assertIn("A and a B share a word", on_depth(99_998)[2])
+        self.assertIn("nest deeper than the limit", on_depth(100_001)[2])
 
     def test_the_audit_finds_planted_faults(self) -> None:
         source = Path("Audit.lean").read_text("utf-8").replace("-- The tests plant faults here.", "\n".join(PLANTED))

@@ -32,7 +32,7 @@ def Header.formula (header : Header) : Read Label := do
   let label ← Read.formula ⟨.const, .and, .or, some .not, do
     if (← first) == '@'.byte then if let some label := header.aliases[← token]? then advance; return label
     return atoms[← number "a known alias or a number" atoms.size]!⟩
-  if spend 10000 4194304 label = 0 then bad "with its aliases written out, a label is beyond the limit of 2^22 operators or 10000 levels"
+  if spend 200000 4194304 label = 0 then bad "with its aliases written out, a label is beyond the limit of 2^22 operators or 200000 levels"
   return label
 
 def Header.state (header : Header) : Read Nat := do

@@ -128,7 +128,7 @@ def joined [Inhabited α] (c : Char) (join : α → α → α) (operand : Read �
 /-- How a kind of formula is built. Only labels have `not`. -/
 structure Grammar (α : Type) where (const : Bool → α) (and or : α → α → α) (not : Option (α → α)) (atom : Read α)
 
-def deepest := 1000
+def deepest := 100000
 
 def formula [Inhabited α] (grammar : Grammar α) (depth := deepest) : Read α :=
   joined '|' grammar.or <| joined '&' grammar.and do
