@@ -102,6 +102,7 @@ class Proved(unittest.TestCase):
             ((proof,), b"", "give a certificate and its automata"),
             (("--fast", proof, a, b), b"", "unknown option"),
             ((proof, a, "missing\x1b"), b"", "missing\\u{1b}: "),
+            ((proof, a, FIXTURES / "arbiter.ltl"), b"", "reads no formulas"),
             ((proof, "-", "-"), b"", "standard input"),
             (("-", a, b), proof.read_bytes().replace(b"\nend", b"\nhide 0\nend"), "found `hide`"),
             ((proof, a, "-"), b"HOA: v1\nStart: 0&1\n--BODY--", "-:2: universal branching"),

@@ -50,6 +50,7 @@ def readAutomata (files : List (String × ByteArray)) : Except Fault Inputs := d
     let (grown, automaton, readsSymbols) ← Read.file file (plainLines text) do
       let start ← try Read.advance *> Read.token catch _ => pure ""
       if start == "HOA:" || start == "--ABORT--" then Hoa.read names
+      else if [".ltl", ".pltl", ".ltl.gz", ".pltl.gz"].any (file.toLower.endsWith ·) then Read.bad "this checker reads no formulas"
       else let (names, automaton) ← Ba.read file names; pure (names, automaton, true)
     if overSymbols == some !readsSymbols then
       throw (.badInput s!"{shown file}: of this file and the first, one reads symbols and one propositions")

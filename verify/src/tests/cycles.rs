@@ -93,7 +93,7 @@ fn against_itself(colours: usize, left: &str, right: &str, idle: usize, polls: u
     );
     let left_over = Cell::new(polls);
     let stop = || left_over.replace(left_over.get().saturating_sub(1)) == 0;
-    outcome(crate::verify(
+    outcome(super::export::verify_until(
         certificate("included", &lines).as_bytes(),
         &[("A", left.as_bytes()), ("B", right.as_bytes())],
         stop,

@@ -9,14 +9,18 @@ pub fn directory() -> Option<OsString> {
     env::var_os("INCL_TEST_EXPORT")
 }
 
-/// The result of the checker. If there is a `directory`, the case gets one of its own in there.
 pub fn verify(certificate: &[u8], files: &[(&str, &[u8])]) -> Result<Claim, Error> {
+    verify_until(certificate, files, || false)
+}
+
+/// The result of the checker. If there is a `directory`, the case gets one of its own in there.
+pub fn verify_until(certificate: &[u8], files: &[(&str, &[u8])], stop: impl FnMut() -> bool) -> Result<Claim, Error> {
     static COUNT: AtomicUsize = AtomicUsize::new(0);
-    let result = crate::verify(certificate, files, || false);
+    let result = crate::verify(certificate, files, stop);
     let outcome = match &result {
         Ok(claim) => format!("verified: {claim}"),
         Err(Error::Invalid(_)) => "invalid".into(),
-        Err(Error::TooLarge(_)) => return result,
+        Err(Error::TooLarge(_) | Error::Stopped) => return result,
         Err(Error::BadAutomaton(_)) => "bad automaton".into(),
         Err(_) => "bad input".into(),
     };

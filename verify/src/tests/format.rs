@@ -185,7 +185,7 @@ fn diagrams_share_their_parts() {
     );
     let (text, mut polls) = (certificate("included", &lines), 0..100);
     let files = [("A", file.as_bytes()), ("B", file.as_bytes())];
-    assert_eq!(outcome(crate::verify(text.as_bytes(), &files, || polls.next().is_none())), "verified");
+    assert_eq!(outcome(super::export::verify_until(text.as_bytes(), &files, || polls.next().is_none())), "verified");
 }
 
 #[test]
@@ -246,9 +246,11 @@ fn thousands_of_letters_find_their_edges_without_trying_all() {
     );
     let with = |left: &str, right: &str| {
         let (text, mut polls) = (certificate("included", &lines), 0..3000);
-        outcome(crate::verify(text.as_bytes(), &[("A", left.as_bytes()), ("B", right.as_bytes())], || {
-            polls.next().is_none()
-        }))
+        outcome(super::export::verify_until(
+            text.as_bytes(),
+            &[("A", left.as_bytes()), ("B", right.as_bytes())],
+            || polls.next().is_none(),
+        ))
     };
     assert_eq!(with(&left, &right), "verified");
     assert_eq!(with(&left, &right.replace("\n1777,0->0", "")), "step");
