@@ -20,7 +20,7 @@
 //! | check many requirements, against a model or each other | [`Requirements`] |
 //! | check against a union that grows | [`Incremental`] |
 //! | give an automaton on demand | [`check_lazy`], [`Incremental::subtract_lazy`] |
-//! | understand a counterexample | [`explain`], [`draw`], [`accepts`] |
+//! | understand a counterexample | [`explain`], [`page`], [`draw`], [`accepts`] |
 //! | say what an ambiguous question means | [`Reading`] |
 //! | ask about nested or finite words | [`Builder::add_call`], [`Builder::add_return`], [`Reading::finite`] |
 //! | complement | [`complement()`], [`complement_with`], [`LazyComplement`] |
@@ -70,7 +70,7 @@ pub use base::stats::{StageStats, Stats};
 pub use certificate::Certificate;
 pub use complement::simplify::reduce;
 pub use complement::{Complement, LazyComplement, Macrostate, SccClass, Transition, complement, complement_with};
-pub use explain::{Explanation, Rejection, State, States, draw, explain};
+pub use explain::{Explanation, Rejection, State, States, draw, explain, page};
 pub use format::{Automata, Builder, Format};
 pub use operations::combine::{intersect, subtract, union};
 pub use operations::convert::convert;
@@ -78,7 +78,7 @@ pub use operations::inspect::{Block, Inspection, Scc, inspect};
 pub use product::on_demand::{LazyAutomaton, LazyModule};
 pub use question::{
     Decision, Finding, Incremental, Note, Outcome, Question, Relation, Requirements, Verdict, accepts, accepts_finite,
-    check, check_lazy, check_with,
+    check, check_lazy, check_with, report,
 };
 
 /// Runs the examples of the manual as tests.

@@ -132,6 +132,11 @@ impl Operand {
         matches!(self.original(), Operand::Formula(_))
     }
 
+    /// How it was written, if it is a formula.
+    pub fn formula_text(&self) -> Option<&str> {
+        if let Operand::Formula(formula) = self.original() { Some(&formula.text) } else { None }
+    }
+
     /// Whether it is written as people write properties: as a formula or a never claim.
     pub fn is_property(&self) -> bool {
         self.is_formula() || self.is_never_claim()

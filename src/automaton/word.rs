@@ -25,6 +25,11 @@ impl<T> Lasso<T> {
         self.prefix.get(position).unwrap_or_else(|| &self.cycle[position - self.prefix.len()])
     }
 
+    /// The position that is read at `step`, which may lie in any round of the cycle.
+    pub fn position(&self, step: usize) -> usize {
+        step.checked_sub(self.prefix.len()).map_or(step, |inside| self.prefix.len() + inside % self.cycle.len())
+    }
+
     /// The position after `position`.
     pub fn after(&self, position: usize) -> usize {
         if position + 1 < self.len() { position + 1 } else { self.prefix.len() }

@@ -1,11 +1,19 @@
-//! Shows a user why a confirmed counterexample is one: as data in [`explain`], and as a picture in [`draw`].
+//! Shows a user why a confirmed counterexample is one: as data in [`explain`], and as a picture in [`draw`] and [`page()`].
 //!
-//! Both follow the word through the operands again, with the tools of [`witness`](crate::witness). No verdict depends on them.
+//! All follow the word through the operands again, with the tools of [`witness`](crate::witness). No verdict depends on them.
 
+mod blame;
 mod dot;
+pub(crate) mod page;
+mod prose;
 mod rejection;
+mod safety;
+mod values;
+mod vcd;
 
+pub(crate) use blame::Blame;
 pub use dot::draw;
+pub use page::page;
 pub use rejection::{Explanation, Rejection, State, States, explain};
 
 use crate::automaton::{Automaton, Explicit, Letter, Operand};

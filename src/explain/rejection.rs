@@ -1,11 +1,12 @@
 //! Tells why an operand rejects a counterexample: where its runs die, that they stop accepting, or which part of it is false.
 
+use super::blame::Blame;
 use super::{as_in_word, foreign, runs_on};
 use crate::automaton::{Automaton, Counterexample, EdgeAt, Explicit, Lasso, Letter, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, shielded};
 use crate::base::ids::StateId;
-use crate::witness::{Culprit, Evaluation, Membership, NumberedWord, Replay};
+use crate::witness::{Membership, NumberedWord, Replay};
 
 /// The most members of a set of states that an explanation lists.
 const LISTED: usize = 64;
@@ -21,6 +22,14 @@ pub struct Explanation {
     pub states: Vec<States>,
     /// Why none of its runs accepts.
     pub rejection: Rejection,
+    /// If a safety property is violated, the step after which no continuation is accepted. It counts from 1, and may lie in a later
+    /// round of the cycle. It is 0 if no word is accepted at all. A finite or nested word has none.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub too_late: Option<usize>,
+    /// For each step, the propositions whose values there matter: every word that has those values is rejected. This is empty for
+    /// symbols, for a finite word, and for an alternating automaton that is too hard to translate.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub matters: Vec<Vec<String>>,
 }
 
 /// The way in which all runs on a word fail.
@@ -134,37 +143,51 @@ pub fn explain(b: &Automaton, counterexample: &Counterexample, budget: &Budget) 
         }
         let NumberedWord { letters, word } = NumberedWord::of(&counterexample.word.0, meter)?;
         let operand = &as_in_word(b, &letters, meter)?;
-        let Some(b) = operand.nondeterministic() else {
-            return Ok(Explanation { states: Vec::new(), rejection: without_runs(operand, &letters, &word, meter)? });
+        let (blame, shown) =
+            (Blame::new(operand, counterexample, meter)?, counterexample.prefix.len() + counterexample.cycle.len());
+        let (states, rejection) = match operand.nondeterministic() {
+            Some(b) => with_runs(b, &letters, &word, shown, meter)?,
+            None => (Vec::new(), without_runs(operand, &blame, &letters, &word, meter)?),
         };
-        let mut runs = runs_on(b, &letters, meter)?;
-        let all = runs.all_runs(&word, meter)?;
-        if all.accepted {
-            return Err(foreign(&b.origin));
-        }
-        let shown = counterexample.prefix.len() + counterexample.cycle.len();
-        let (mut states, mut now, mut position) = (Vec::new(), runs.initial(), 0);
-        let mut rejection = match &all.recurring[..] {
-            [] => now.is_empty().then_some(Rejection::NoInitialState),
-            recurring => Some(stops_accepting(b, recurring)),
-        };
-        for step in 1.. {
-            if step <= shown {
-                meter.tick(10 * now.len())?;
-                states.push(States::of(b, now.clone()));
-            } else if rejection.is_some() {
-                break;
-            }
-            let letter = *word.at(position);
-            let next = runs.after(&now, letter, meter)?;
-            if next.is_empty() && rejection.is_none() {
-                let letter = letters[letter as usize].clone();
-                rejection = Some(Rejection::Dies { step, letter, states: States::of(b, now) });
-            }
-            (now, position) = (next, word.after(position));
-        }
-        Ok(Explanation { states, rejection: rejection.expect("the walk ends only once it knows why") })
+        let too_late = blame.too_late(meter)?;
+        Ok(Explanation { states, rejection, too_late, matters: blame.matters(too_late, meter)? })
     })
+}
+
+/// The states that `b` can be in before each of the steps that are `shown`, and why it rejects `word`.
+fn with_runs(
+    b: &Explicit,
+    letters: &[Letter],
+    word: &Lasso<u32>,
+    shown: usize,
+    meter: &mut Meter,
+) -> Result<(Vec<States>, Rejection), Error> {
+    let mut runs = runs_on(b, letters, meter)?;
+    let all = runs.all_runs(word, meter)?;
+    if all.accepted {
+        return Err(foreign(&b.origin));
+    }
+    let (mut states, mut now, mut position) = (Vec::new(), runs.initial(), 0);
+    let mut rejection = match &all.recurring[..] {
+        [] => now.is_empty().then_some(Rejection::NoInitialState),
+        recurring => Some(stops_accepting(b, recurring)),
+    };
+    for step in 1.. {
+        if step <= shown {
+            meter.tick(10 * now.len())?;
+            states.push(States::of(b, now.clone()));
+        } else if rejection.is_some() {
+            break;
+        }
+        let letter = *word.at(position);
+        let next = runs.after(&now, letter, meter)?;
+        if next.is_empty() && rejection.is_none() {
+            let letter = letters[letter as usize].clone();
+            rejection = Some(Rejection::Dies { step, letter, states: States::of(b, now) });
+        }
+        (now, position) = (next, word.after(position));
+    }
+    Ok((states, rejection.expect("the walk ends only once it knows why")))
 }
 
 /// The explanation for a finite or a nested word.
@@ -192,18 +215,29 @@ fn replayed(b: &Operand, counterexample: &Counterexample, meter: &mut Meter) -> 
         }
         states.extend((step <= shown).then_some(before));
     }
-    Ok(Explanation { states, rejection: rejection.expect("runs that do not survive die") })
+    Ok(Explanation {
+        states,
+        rejection: rejection.expect("runs that do not survive die"),
+        too_late: None,
+        matters: Vec::new(),
+    })
 }
 
 /// Why a formula or an alternating automaton rejects `word`.
-fn without_runs(b: &Operand, letters: &[Letter], word: &Lasso<u32>, meter: &mut Meter) -> Result<Rejection, Error> {
+fn without_runs(
+    b: &Operand,
+    blame: &Blame,
+    letters: &[Letter],
+    word: &Lasso<u32>,
+    meter: &mut Meter,
+) -> Result<Rejection, Error> {
     let mut membership = Membership::new(b, letters, meter)?.ok_or_else(|| foreign(b.origin()))?;
     if membership.accepts(word, meter)? {
         return Err(foreign(b.origin()));
     }
-    let Membership::Formula(formula, matcher) = membership else { return Ok(Rejection::BranchFails) };
-    let Culprit { part, step, value } = Evaluation::new(&formula.parsed, word, &matcher, meter)?.culprit(meter)?;
-    Ok(Rejection::Violated { part: formula.text[formula.parsed.spans[part].clone()].to_owned(), step: step + 1, value })
+    let Some(values) = blame.values(meter)? else { return Ok(Rejection::BranchFails) };
+    let (part, step) = values.culprit(meter)?;
+    Ok(Rejection::Violated { part: values.text(part).to_owned(), step: step + 1, value: values.holds(part, step) })
 }
 
 fn stops_accepting(b: &Explicit, recurring: &[EdgeAt]) -> Rejection {

@@ -23,7 +23,7 @@ pub use membership::{accepts, accepts_finite};
 pub use notes::Note;
 pub use on_demand::check_lazy;
 pub use relation::Relation;
-pub use requirements::{Finding, Outcome, Requirements};
+pub use requirements::{Finding, Outcome, Requirements, report};
 
 use crate::automaton::Automaton;
 use crate::base::budget::{Budget, Meter};

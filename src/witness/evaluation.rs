@@ -24,13 +24,6 @@ struct Row {
     ahead: usize,
 }
 
-/// A part of a formula that has the wrong value at some step, counted from 0.
-pub(crate) struct Culprit {
-    pub part: PartId,
-    pub step: usize,
-    pub value: bool,
-}
-
 impl<'a> Evaluation<'a> {
     /// Evaluates all parts. `letters` tells what holds in each letter of `word`.
     pub fn new(formula: &'a Ltl, word: &Lasso<u32>, letters: &LetterMatcher, meter: &mut Meter) -> Result<Self, Halt> {
@@ -40,10 +33,7 @@ impl<'a> Evaluation<'a> {
         meter.reserve(size / 8)?;
         let (mut this, mut start) =
             (Evaluation { formula, settled, period, rows: Vec::new(), values: bitvec![0; size] }, 0);
-        let letter = |position: usize| match position.checked_sub(word.prefix.len()) {
-            Some(inside) => word.cycle[inside % period],
-            None => word.prefix[position],
-        };
+        let letter = |position: usize| *word.at(word.position(position));
         for &part in &formula.parts {
             if let Part::Unary(Unary::Next, a) = part {
                 this.rows.push(Row { ahead: this.rows[a].ahead + 1, ..this.rows[a] });
@@ -99,44 +89,11 @@ impl<'a> Evaluation<'a> {
     pub fn holds(&self) -> bool {
         self.value(self.formula.root, 0)
     }
-
-    /// For a formula that is false: the innermost part that alone is to blame, at the first step at which it is.
-    pub fn culprit(&self, meter: &mut Meter) -> Result<Culprit, Halt> {
-        let Ltl { parts, spans, root, .. } = self.formula;
-        let (mut part, mut step) = (*root, 0);
-        let mut culprit = Culprit { part, step, value: false };
-        loop {
-            let value = self.value(part, step);
-            let is_alike = |operand, step| self.value(operand, step) == value;
-            let found = match (parts[part], value) {
-                (Part::Unary(Unary::Not, a), _) | (Part::Binary(Binary::Implies, _, a), false) => Some((a, step)),
-                (Part::Unary(Unary::Next, a), _) => Some((a, step + 1)),
-                (Part::Unary(Unary::Previous | Unary::WeakPrevious, a), _) => step.checked_sub(1).map(|at| (a, at)),
-                (Part::Unary(Unary::Always, a), false) | (Part::Unary(Unary::Eventually, a), true) => {
-                    (step..step + self.settled + self.period).find(|&at| is_alike(a, at)).map(|at| (a, at))
-                }
-                (Part::Unary(Unary::Historically, a), false) | (Part::Unary(Unary::Once, a), true) => {
-                    (0..=step).find(|&at| is_alike(a, at)).map(|at| (a, at))
-                }
-                (Part::Binary(Binary::And, a, b), false) | (Part::Binary(Binary::Or, a, b), true) => {
-                    Some((if is_alike(a, step) { a } else { b }, step))
-                }
-                _ => None,
-            };
-            let Some((operand, at)) = found else { return Ok(culprit) };
-            meter.tick(10 + 2 * at.abs_diff(step))?;
-            // The parts that spell out a bounded operator have no text of their own.
-            if spans[operand] != spans[part] {
-                culprit = Culprit { part: operand, step: at, value: self.value(operand, at) };
-            }
-            (part, step) = (operand, at);
-        }
-    }
 }
 
 /// How long after the prefix the values of all parts repeat with the cycle. `Y` shifts those of its operand by a step, and `S` has
 /// seen all that can matter one `period` after its operands have settled.
-fn delay(formula: &Ltl, period: usize) -> usize {
+pub(crate) fn delay(formula: &Ltl, period: usize) -> usize {
     let mut delays = Vec::<usize>::with_capacity(formula.parts.len());
     for &part in &formula.parts {
         let added = if part.is_past() { period } else { 0 };

@@ -24,10 +24,10 @@ use crate::automaton::{Colour, Counterexample, EdgeAt, Explicit, Lasso, Letter, 
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids;
-pub(crate) use evaluation::{Culprit, Evaluation};
+pub(crate) use evaluation::delay;
 pub(crate) use letters::{LetterMatcher, NumberedWord};
 pub(crate) use membership::Membership;
-pub(crate) use partial_letters::accepts_written;
+pub(crate) use partial_letters::{accepts_some, accepts_written};
 pub(crate) use replay::{Replay, all_agree};
 use runs::RunStep;
 pub(crate) use runs::Runs;

@@ -25,7 +25,7 @@ pub(crate) fn accepts_written(
 }
 
 /// Likewise for a word of `letters` over so many `propositions`, of which the automaton's are the first.
-pub(super) fn accepts_some(
+pub(crate) fn accepts_some(
     automaton: &Explicit,
     letters: &Labels,
     propositions: usize,

@@ -10,10 +10,10 @@ fn explain_shows_runs_that_stop_accepting() {
 not included
 counterexample: cycle{request & !grant; !request & !grant}
 
-        step  A is in  reads              marks  B can be in
-prefix  1     idle     request & !grant          {served}
-cycle   2     waiting  !request & !grant         {pending}
-        3     overdue  request                   {pending}
+        step  A is in  reads              what matters      marks  B can be in
+prefix  1     idle     request & !grant                            {served}
+cycle   2     waiting  !request & !grant  !grant                   {pending}
+        3     overdue  request            request & !grant         {pending}
 (The prefix and the cycle each start with a whole letter. The other steps show what changes.)
 
 A (unfair-arbiter.hoa) accepts: its cycle sees no marks, which meets its condition.
@@ -33,12 +33,12 @@ not included
 counterexample: go; cycle{work}
 
         step  A is in  reads  marks  B1 can be in  B2 can be in
-prefix  1     s        go            {0}           {0}
+prefix  1     s        go            {0}           {0}           <- too late for B2
 cycle   2     t        work   {0}    {1, 2}        {}
 
 A (a) accepts: its cycle sees the marks {0}, which meets its condition.
-B1 (late) rejects: all runs die, the last at step 4 (step 2 in round 3 of the cycle), where no edge from {4} reads work.
-B2 (early) rejects: all runs die, the last at step 1, where no edge from {0} reads go.
+B1 (late) rejects: all runs die, the last at step 4 (step 2 in round 3 of the cycle), where no edge from {4} reads work. It accepts no word at all.
+B2 (early) rejects: all runs die, the last at step 1, where no edge from {0} reads go. After step 1 it is too late, whatever follows.
 
 note: A reads \"go\", but B2 has no edge for it.
 ";
@@ -50,6 +50,7 @@ note: A reads \"go\", but B2 has no edge for it.
         "extra_names": [],
         "states": [set(&["0"]), set(&["1", "2"])],
         "rejection": { "kind": "dies", "step": 4, "states": set(&["4"]) },
+        "too_late": 0,
     });
     assert_eq!(folder.run("--explain --json a late").json()["explanation"], json!([late]));
 }
@@ -110,18 +111,72 @@ fn counter(last: usize) -> String {
 fn explain_shows_what_changes_with_the_propositions_of_b_first() {
     let folder = Folder::new();
     folder.write("a", counter(29));
-    for line in ["--explain a ltl:G!wants1", "disjoint --explain a ltl:Fwants1"] {
-        let text = folder.run(line).stdout;
-        let rows = Vec::from_iter(text.lines().skip(3).take(6));
-        let expected = [
-            "        step  A is in  B reads  other propositions                                  marks",
-            "prefix  1     0        !wants1  !wants0 & !enters0 & !enters1 & !wants2 & !enters2",
-            "        2     1                 wants0",
-            "        3     2                 !wants0 & enters0",
-            "        4     3                 wants0",
-            "        5     4        wants1   !wants0 & !enters0",
-        ];
-        assert_eq!(rows, expected, "{line}");
+    let rows = |line| Vec::from_iter(folder.run(line).stdout.lines().skip(3).take(6).map(str::to_owned));
+    let expected = [
+        "        step  A is in  B reads  other propositions                                  what matters  marks",
+        "prefix  1     0        !wants1  !wants0 & !enters0 & !enters1 & !wants2 & !enters2",
+        "        2     1                 wants0",
+        "        3     2                 !wants0 & enters0",
+        "        4     3                 wants0",
+        "        5     4        wants1   !wants0 & !enters0                                  wants1               <- too late for B",
+    ];
+    assert_eq!(rows("--explain a ltl:G!wants1"), expected);
+    let accepted = rows("disjoint --explain a ltl:Fwants1");
+    assert_eq!((&accepted[0][..84], &accepted[5][..]), (&expected[0][..84], expected[5][..84].trim_end()));
+}
+
+#[test]
+#[ignore = "needs `script` for a terminal"]
+fn a_terminal_dims_the_values_that_do_not_matter() {
+    let ran = Folder::new()
+        .shell("env -u NO_COLOR TERM=xterm script -qec \"$INCL --explain unfair-arbiter.hoa response.hoa\" /dev/null");
+    assert!(ran.stdout.contains("waiting  !grant\x1b[2m & !request\x1b[0m  !grant "), "{ran:?}");
+}
+
+#[test]
+fn the_story_in_the_manual_is_true() {
+    let (folder, page) = (Folder::new(), std::fs::read_to_string("docs/debugging.md").unwrap());
+    folder.write("grants.ltl", std::fs::read("fixtures/grants.ltl").unwrap());
+    let sessions = page.split("```console").skip(1).map(|block| block.split_once("```").unwrap().0);
+    let calls = Vec::from_iter(sessions.flat_map(|session| session.split("\n$ ").skip(1)));
+    assert!(calls.len() >= 5);
+    for call in calls {
+        let (line, expected) = call.split_once('\n').unwrap_or((call, ""));
+        let ran = folder.shell(&line.replace("incl ", "$INCL "));
+        assert_eq!((ran.stdout.trim_end(), &*ran.stderr), (expected.trim_end(), ""), "{line}");
+    }
+}
+
+#[test]
+fn the_shortest_is_given_or_said_to_be_missed() {
+    let folder = Folder::new();
+    folder.write("a", "0\na,0->1\nb,1->2\na,2->3\nb,3->0\nc,0->4\nd,4->5\ne,5->0\n0\n");
+    folder.run("empty a").is(1, "not empty\ncounterexample: cycle{c; d; e}\n", "");
+    folder.run("empty --shortest a").is(1, "not empty\ncounterexample: cycle{a; b}\n", "");
+    assert_eq!(folder.run("empty --shortest --json a").json()["shortest"], true);
+    let chain = String::from_iter((1..40).map(|state| format!("a,{state}->{0}\nb,{state}->{0}\n", state + 1)));
+    folder.write("long", format!("1\n{chain}c,40->40\n40\n"));
+    let ran = folder.run("--shortest --timeout 1.5 long hard.ba");
+    assert!(
+        ran.status == 1 && ran.stdout.ends_with("cycle{c}\nperhaps not the shortest: the budget ran out first\n"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn the_picture_has_the_violated_formula_and_whole_names() {
+    let (folder, name) = (Folder::new(), "plant.cell_7.conveyor_controller.motor_is_running_forwards_at_full_speed");
+    folder.write(
+        "a",
+        folder.read("unfair-arbiter.hoa").replace("grant\"", &format!("{name}\"")).replace("overdue", name),
+    );
+    let picture = folder.run_with(&["-q", "--dot", "-", "a", &format!("ltl:G(request -> X \"{name}\")")]).stdout;
+    for text in [
+        format!("s0_2 [label=\"{name}\""),
+        format!("{name}\\\"\\nfalse at step 3"),
+        "after step 3 it is too late".into(),
+    ] {
+        assert!(picture.contains(&text), "{text} in {picture}");
     }
 }
 
@@ -132,7 +187,7 @@ fn thirty_steps_are_drawn_and_more_are_abridged() {
     folder.write("long", counter(999));
     let [short, long] = ["short", "long"].map(|a| folder.run(&format!("-q --dot - {a} response.hoa")).stdout);
     assert!(
-        short.contains(r#""29: 28\n!wants0"#) && short.contains("30: 29") && short.contains("back to step 11"),
+        short.contains(r#""28: 27\nwants0""#) && short.contains("30: 29") && short.contains("back to step 11"),
         "{short}"
     );
     assert!(long.contains("steps 41 to 971") && long.contains("\"1000: 999") && long.lines().count() < 300, "{long}");

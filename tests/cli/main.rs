@@ -20,6 +20,7 @@ mod memory;
 mod nested;
 mod notes;
 mod outputs;
+mod pictures;
 mod questions;
 mod random_commands;
 mod random_operands;

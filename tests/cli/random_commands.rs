@@ -150,7 +150,10 @@ impl<'a> Round<'a> {
         if let Some(ran) = self.run(&["inspect", "--json", &b], "") {
             assert!(ran.json()["states"].is_u64(), "{ran:?}");
         }
-        self.run(&["check", "--union", "--explain", "--dot", "picture.dot", &a, &b, &c], "");
+        self.run(
+            &["check", "--union", "--explain", "--dot", "picture.dot", "--html", "page", "--vcd", "dump", &a, &b, &c],
+            "",
+        );
         self.run_both_streams(&a, &b);
     }
 

@@ -90,3 +90,25 @@ fn a_file_of_formulas_stands_wherever_an_operand_does() {
     assert_eq!((&line["verdict"], &line["assume"]), (&json!("universal"), &json!(["r.ltl#answer"])));
     assert_eq!(folder.run("batch --question universal --hide ack lists/one.tsv").json()["verdict"], "universal");
 }
+
+#[test]
+fn a_batch_asks_every_kind_of_question() {
+    let folder = folder();
+    folder.write("two.tsv", "m.hoa\tltl:GFack\n");
+    folder.write("one.tsv", "ltl:G F(req)\n");
+    for (question, list, verdicts) in [
+        ("check", "two", ["not included", "included"]),
+        ("equiv", "two", ["not equivalent", "not equivalent"]),
+        ("disjoint", "two", ["not disjoint", "not disjoint"]),
+        ("empty", "one", ["not empty", "not empty"]),
+        ("universal", "one", ["not universal", "universal"]),
+    ] {
+        let ask = |more| folder.run(&format!("batch --question {question} {more} {list}.tsv")).json()["verdict"].take();
+        assert_eq!(["", "--assume ltl:G(F(req))"].map(ask), verdicts, "{question}");
+    }
+}
+
+#[test]
+fn vacuity_can_be_left_aside() {
+    folder().run("requirements --no-vacuity --model m.hoa r.ltl#alarm").is(0, "alarm  holds\n", "");
+}

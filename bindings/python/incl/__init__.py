@@ -30,7 +30,7 @@ from incl._incremental import Incremental
 from incl._lazy import LazyAutomaton, LazyModule
 from incl._native import VERSION as _VERSION
 from incl._questions import Options, check, disjoint, empty, equiv, universal, verify
-from incl._requirements import Finding, requirements
+from incl._requirements import Finding, Findings, requirements
 from incl._result import Call, Counterexample, Explanation, Result, Return, Step, Word
 
 __version__ = _VERSION
@@ -45,6 +45,7 @@ __all__ = [
     "Error",
     "Explanation",
     "Finding",
+    "Findings",
     "Incremental",
     "InputError",
     "InternalError",

@@ -8,8 +8,18 @@ from incl._errors import InputError, Undecided
 SECONDS = 10
 
 
+def framed(page: Callable[[], str]) -> str | None:
+    """The page in a frame, which keeps its style and its keys apart from the notebook's."""
+    try:
+        text = page().replace("&", "&amp;").replace('"', "&quot;")
+    except (InputError, Undecided):
+        return None
+    style = "width: 100%; height: 560px; border: 0; resize: vertical"
+    return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{text}"></iframe>'
+
+
 def svg(dot: Callable[[], str]) -> str | None:
-    """What Graphviz makes of it. A notebook shows text if there is none, no picture, or no time for one."""
+    """What Graphviz makes of an automaton. A notebook shows text if there is none, no picture, or no time for one."""
     import subprocess  # It would double the time of importing `incl`.
 
     try:

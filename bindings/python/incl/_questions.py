@@ -19,7 +19,8 @@ class Options(TypedDict, total=False):
     """The keyword arguments of every question.
 
     `timeout` is in seconds, and `memory` in bytes beside what the interpreter holds. By default `threads` has one for
-    each core. The others choose a reading of a question that is `Ambiguous`:
+    each core. `shortest` asks for a counterexample with the fewest letters.
+    The others choose a reading of a question that is `Ambiguous`:
 
     - `free` lists names that are meant, although the system lacks them or another name differs only in case.
     - `dead_ends` says whether a run that stops repeats its last letter, or does not count.
@@ -37,6 +38,7 @@ class Options(TypedDict, total=False):
     union: bool
     infinite: bool
     finite: bool
+    shortest: bool
 
 
 def check(

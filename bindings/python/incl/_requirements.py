@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from incl import _native
+from incl import _native, _picture
 from incl._automaton import Operand, native
 from incl._questions import Options
 from incl._result import Counterexample
@@ -26,8 +26,27 @@ class Finding:
     subformula: str | None
     """If it is vacuous, the subformula that could be anything."""
     counterexample: Counterexample | None
+    too_late: int | None
+    """If that violates a safety property, the step after which no continuation meets it."""
     reason: str | None
     """The limit that was reached, if any."""
+
+
+class Findings(list[Finding]):
+    """The findings of one call, in the order of its requirements."""
+
+    _found: _native.Findings
+
+    def to_html(self, *, timeout: float | None = None) -> str:
+        """A page with all of them and their counterexamples, as a notebook shows it."""
+        return finished(self._found.page(options(timeout=timeout)))
+
+    def _repr_html_(self) -> str | None:
+        return _picture.framed(lambda: self.to_html(timeout=_picture.SECONDS))
+
+    def __reduce__(self) -> tuple[type[list[Finding]], tuple[list[Finding]]]:
+        """It is pickled as a plain list."""
+        return list, ([*self],)
 
 
 def requirements(
@@ -35,14 +54,15 @@ def requirements(
     *,
     model: Operand | None = None,
     assume: Iterable[Operand] = (),
+    vacuity: bool = True,
     **given: "Unpack[Options]",
-) -> list[Finding]:
+) -> Findings:
     """Checks each of `members` against `model`, or without one against each other. `timeout` is for each of them."""
     right, left = [*map(native, members)], [] if model is None else [native(model)]
     each, whole = options(timeout=given.pop("timeout", None)), options(**given)
-    findings = []
-    answers = finished(_native.requirements(right, left, [*map(native, assume)], each, whole))
-    for found, member in zip(answers, right, strict=True):
+    findings = Findings()
+    findings._found = finished(_native.requirements(right, left, [*map(native, assume)], vacuity, each, whole))
+    for found, member in zip(findings._found.listed(), right, strict=True):
         lasso, run = found.pop("counterexample"), found.pop("run")
         found["counterexample"] = None if lasso is None else Counterexample(lasso, left[0], [member], run)
         findings.append(Finding(**{**found, "others": tuple(found["others"])}))

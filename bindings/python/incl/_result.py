@@ -84,6 +84,10 @@ class Explanation:
     """The part of the formula that makes it false."""
     value: bool | None = None
     """The value that this part has."""
+    too_late: int | None = None
+    """If a safety property is violated, the step after which no continuation is accepted."""
+    matters: tuple[tuple[str, ...], ...] = ()
+    """For each step, the propositions whose values there are enough to reject the word."""
 
 
 class Counterexample:
@@ -126,6 +130,11 @@ class Counterexample:
         """Whether the run stops in a dead end and repeats its last letter. The cycle is then one step in that state."""
         return bool(self._fields["stutters"])
 
+    @property
+    def is_shortest(self) -> bool:
+        """Whether it is known that no counterexample has fewer letters."""
+        return bool(self._fields["is_shortest"])
+
     def _steps(self, steps: list[dict[str, Any]], start: int, takes_edges: bool) -> tuple[Step, ...]:
         return tuple(
             Step(
@@ -152,17 +161,26 @@ class Counterexample:
             tuple(details.get("marks", ())),
             details.get("part"),
             details.get("value"),
+            found["too_late"],
+            tuple(map(tuple, found["matters"])),
         )
 
     def to_dot(self) -> str:
         """A picture for Graphviz: the run that accepts, and the runs of the automata that reject."""
-        return self._draw(None)
+        return finished(self._lasso.draw(self._accepting, self._rejecting, options()))
 
-    def _draw(self, timeout: float | None) -> str:
-        return finished(self._lasso.draw(self._accepting, self._rejecting, options(timeout=timeout)))
+    def to_html(self, *, timeout: float | None = None) -> str:
+        """A page that shows it step by step, as a notebook does."""
+        # After `universal` nothing accepts, and an automaton that rejects stands in.
+        accepting = [] if self._accepting in self._rejecting else [self._accepting]
+        return finished(self._lasso.page(accepting, self._rejecting, options(timeout=timeout)))
 
-    def _repr_svg_(self) -> str | None:
-        return _picture.svg(lambda: self._draw(_picture.SECONDS))
+    def to_vcd(self) -> str:
+        """A value change dump, for a waveform viewer."""
+        return self._lasso.vcd()
+
+    def _repr_html_(self) -> str | None:
+        return _picture.framed(lambda: self.to_html(timeout=_picture.SECONDS))
 
     def __repr__(self) -> str:
         return f"<incl.Counterexample {self._lasso.word()!r}{', which stutters' * self.stutters}>"

@@ -26,7 +26,7 @@ mod _native {
     #[pymodule_export]
     use crate::options::Options;
     #[pymodule_export]
-    use crate::question::{Counterexample, Decision, ask, requirements, verify};
+    use crate::question::{Counterexample, Decision, Findings, ask, requirements, verify};
     #[pymodule_export]
     use crate::task::Task;
 

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use incl::Budget;
+use incl::{Budget, LassoChoice};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -20,7 +20,7 @@ impl Options {
     #[new]
     #[pyo3(signature = (
         is_main_thread, /, *, timeout = None, memory = None, threads = None, certificate = false,
-        free = Vec::new(), dead_ends = None, union = false, infinite = false, finite = false
+        free = Vec::new(), dead_ends = None, union = false, infinite = false, finite = false, shortest = false
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python names them")]
     fn new(
@@ -34,9 +34,11 @@ impl Options {
         union: bool,
         infinite: bool,
         finite: bool,
+        shortest: bool,
     ) -> PyResult<Self> {
         let mut of_check = incl::Options::default();
         (of_check.threads, of_check.certificate) = (threads, certificate);
+        of_check.lasso = if shortest { LassoChoice::Shortest } else { LassoChoice::Canonical };
         let reading = &mut of_check.reading;
         (reading.free, reading.union, reading.infinite, reading.finite) = (free, union, infinite, finite);
         reading.dead_ends = serde_json::from_value(dead_ends.into())

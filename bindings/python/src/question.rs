@@ -125,6 +125,26 @@ impl Counterexample {
         })
     }
 
+    fn vcd(&self) -> PyResult<String> {
+        let mut dump = Vec::new();
+        self.0.write_vcd(&mut dump).map_err(internal)?;
+        String::from_utf8(dump).map_err(internal)
+    }
+
+    fn page(
+        &self,
+        py: Python,
+        accepting: Vec<Automaton>,
+        rejecting: Vec<Automaton>,
+        options: &Options,
+    ) -> PyResult<Py<PyAny>> {
+        fn named(automata: &[Automaton]) -> Vec<(&str, &incl::Automaton)> {
+            automata.iter().map(|automaton| (automaton.0.origin(), &automaton.0)).collect()
+        }
+        let found = Arc::clone(&self.0);
+        start(py, options, move |budget| incl::page(&found, &named(&accepting), &named(&rejecting), budget))
+    }
+
     fn draw(&self, py: Python, a: Automaton, union: Vec<Automaton>, options: &Options) -> PyResult<Py<PyAny>> {
         let found = Arc::clone(&self.0);
         start(py, options, move |budget| incl::draw(&a.0, &borrowed(&union), &found, budget))
@@ -141,7 +161,37 @@ struct Finding {
     counterexample: Option<Counterexample>,
     /// The state at each step of that.
     run: Vec<u32>,
+    too_late: Option<usize>,
     reason: Option<String>,
+}
+
+/// The findings of one call.
+#[pyclass(frozen, module = "incl._native")]
+pub struct Findings(Arc<Vec<incl::Finding>>);
+
+#[pymethods]
+impl Findings {
+    fn listed(&self) -> Vec<Finding> {
+        let listed = self.0.iter().cloned().map(|finding| {
+            let runs = finding.counterexample.iter().filter(|found| found.has_run);
+            Finding {
+                run: runs.flat_map(|found| found.prefix.iter().chain(&found.cycle)).map(|step| step.state).collect(),
+                name: finding.name,
+                outcome: finding.outcome.name(),
+                others: finding.others,
+                subformula: finding.subformula,
+                counterexample: finding.counterexample.map(|found| Counterexample(Arc::new(found))),
+                too_late: finding.too_late,
+                reason: finding.reason.map(|reason| reason.to_string()),
+            }
+        });
+        listed.collect()
+    }
+
+    fn page(&self, py: Python, options: &Options) -> PyResult<Py<PyAny>> {
+        let findings = Arc::clone(&self.0);
+        start(py, options, move |budget| incl::report(&findings, budget))
+    }
 }
 
 /// The time limit of `each` is for each requirement, and the other limits are those of `options`.
@@ -151,6 +201,7 @@ pub fn requirements(
     members: Vec<Automaton>,
     model: Vec<Automaton>,
     assumptions: Vec<Automaton>,
+    vacuity: bool,
     each: &Options,
     options: &Options,
 ) -> PyResult<Py<PyAny>> {
@@ -158,19 +209,7 @@ pub fn requirements(
     spawn(py, options.budget(), move |budget| {
         let requirements = Requirements::new(&borrowed(&members)).of_model(&borrowed(&model)).each_within(timeout);
         let requirements = assumptions.iter().fold(requirements, |so_far, one| so_far.assuming_any(&[&one.0]));
-        let findings = requirements.check(&of_check, budget)?.into_iter().map(|finding| {
-            let runs = finding.counterexample.iter().filter(|found| found.has_run);
-            Finding {
-                run: runs.flat_map(|found| found.prefix.iter().chain(&found.cycle)).map(|step| step.state).collect(),
-                name: finding.name,
-                outcome: finding.outcome.name(),
-                others: finding.others,
-                subformula: finding.subformula,
-                counterexample: finding.counterexample.map(|found| Counterexample(Arc::new(found))),
-                reason: finding.reason.map(|reason| reason.to_string()),
-            }
-        });
-        Ok(Vec::from_iter(findings))
+        Ok(Findings(Arc::new(requirements.seeking_vacuity(vacuity).check(&of_check, budget)?)))
     })
 }
 

@@ -12,6 +12,7 @@ class Tour(unittest.TestCase):
         notebook = nbformat.read(Path(__file__).parents[1] / "tour.ipynb", as_version=4)
         nbclient.NotebookClient(notebook, startup_timeout=300).execute()
         shown = [output["data"] for cell in notebook.cells for output in cell.get("outputs", [])]
-        self.assertEqual(["image/svg+xml" in data for data in shown], [True, False, True, False, True])
+        pictures = [data.keys() - {"text/plain"} for data in shown]
+        self.assertEqual(pictures, [{"image/svg+xml"}, set(), {"text/html"}, set(), {"image/svg+xml"}])
         self.assertIn("not included", shown[1]["text/plain"])
         self.assertEqual(shown[3]["text/plain"], "<incl.Result included>")

@@ -1,6 +1,7 @@
 """The installed package, as a user meets it. It needs neither Spot nor Graphviz, and uses them where they are there."""
 
 import doctest
+import html
 import gc
 import os
 import pickle
@@ -160,8 +161,19 @@ class Questions(unittest.TestCase):
     def test_pictures_keep_names_as_text(self):
         builder = incl.Builder(condition="t")
         builder.add_edge(builder.add_state("<script>", initial=True), "&lt;", 0)
-        for shown in [builder.build(), incl.empty(builder.build()).counterexample]:
-            self.assertRegex(shown._repr_svg_(), r"(?s)^<svg.*&lt;script&gt;.*&amp;lt;")
+        self.assertRegex(builder.build()._repr_svg_(), r"(?s)^<svg.*&lt;script&gt;.*&amp;lt;")
+        found = incl.empty(builder.build()).counterexample
+        self.assertIn("<i>&lt;script&gt;</i>", found.to_html())
+        self.assertEqual(html.unescape(found._repr_html_().split('srcdoc="')[1].split('"')[0]), found.to_html())
+
+    def test_a_violation_of_safety_is_shown_with_its_step(self):
+        model, rule = fixture("unfair-arbiter.hoa"), incl.ltl("G(request -> X grant)")
+        found = incl.check(model, rule, shortest=True).counterexample
+        why, findings = found.explain(rule), incl.requirements([rule], model=model)
+        self.assertEqual((found.is_shortest, why.too_late, findings[0].too_late), (True, 3, 3))
+        self.assertEqual(why.matters, (("grant",), ("request",)))
+        self.assertIn("too late after step 3", findings._repr_html_())
+        self.assertIn(" request $end", found.to_vcd())
 
 
 def system(*edges, names=("Req", "Grant")):
@@ -274,7 +286,7 @@ class Readings(unittest.TestCase):
         self.assertEqual(found.word.cycle, (incl.Call("f"), incl.Return("f")))
         self.assertEqual([step.letter for step in found.cycle], [incl.Call("f"), incl.Return("f")])
         self.assertTrue(incl.accepts(program, found.word))
-        self.assertIsNone(found._repr_svg_())
+        self.assertIn("<i>f&lt;</i>", found.to_html())
         remainder.subtract(program)
         self.assertTrue(remainder.check())
         self.assertRaisesRegex(incl.InputError, "calls and returns", incl.complement, program)

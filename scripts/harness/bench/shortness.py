@@ -58,7 +58,9 @@ def drawn(directory: Path, seed: int, count: int) -> Iterator[Question]:
     names = ["a", "b", "c"]
     formulas = iter(spot.randltl(names, seed=seed, tree_size=(10, 25), simplify=0))
     conditions = itertools.cycle(["Buchi", "generalized-Buchi 2", "t", "Rabin 1", "Buchi", "Streett 2", "co-Buchi"])
-    texts = (text for states in itertools.cycle([4, 7, 12]) for text in _automata(names, states, next(conditions), seed))
+    texts = (
+        text for states in itertools.cycle([4, 7, 12]) for text in _automata(names, states, next(conditions), seed)
+    )
 
     def operand(is_formula: bool, name: str) -> str:
         if is_formula:
@@ -132,15 +134,17 @@ def print_report(results: Sequence[Result]) -> None:
         decided = [result for result in all_results if result.lassos]
         compared = [result for result in decided if result.spot_steps]
         shown, quiet = sum(result.seconds for result in decided), sum(result.quiet_seconds for result in decided)
-        rows.append([
-            source,
-            f"{len(decided)} of {len(all_results)}",
-            sum(result.lassos == 1 for result in decided),
-            f"{seconds(shown)} s, {seconds(quiet)} s",
-            len(compared),
-            sum(result.letters < result.spot_steps for result in compared),
-            sum(result.letters > result.spot_steps for result in compared),
-        ])
+        rows.append(
+            [
+                source,
+                f"{len(decided)} of {len(all_results)}",
+                sum(result.lassos == 1 for result in decided),
+                f"{seconds(shown)} s, {seconds(quiet)} s",
+                len(compared),
+                sum(result.letters < result.spot_steps for result in compared),
+                sum(result.letters > result.spot_steps for result in compared),
+            ]
+        )
     header = ["Source", "Refuted", "Same lasso", "Time, and with `-q`", "Spot has a run", "Shorter", "Longer"]
     print_table(f"Lassos with {', '.join(THREADS)} threads, and beside Spot's reduced run", header, rows)
     odd = [result for result in results if result.lassos > 1 or 0 < result.spot_steps < result.letters]

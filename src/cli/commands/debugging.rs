@@ -1,4 +1,4 @@
-//! `--explain`, `--dot` and `--lasso-hoa`: what a question adds to an answer on request.
+//! `--explain`, `--html`, `--vcd`, `--dot` and `--lasso-hoa`: what a question adds to an answer on request.
 
 use std::path::PathBuf;
 
@@ -14,6 +14,12 @@ pub struct Debugging {
     /// Show the counterexample step by step, and why B rejects it
     #[arg(long)]
     pub explain: bool,
+    /// Write a page that shows the counterexample as a waveform, and why B rejects it
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write the counterexample for a waveform viewer
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
     /// Draw the automata for Graphviz, with the counterexample highlighted
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
@@ -24,14 +30,15 @@ pub struct Debugging {
 
 impl Debugging {
     pub fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.dot.iter().chain(&self.lasso_hoa)
+        [&self.html, &self.vcd, &self.dot, &self.lasso_hoa].into_iter().flatten()
     }
 
     /// Refuses the files whatever the answer will be, if they could not show its word.
     pub fn refuse_unwritable<'a>(&self, mut operands: impl Iterator<Item = &'a Automaton>, job: &Job) -> Result<()> {
-        let is_unwritable =
-            self.outputs().next().is_some() && (job.options.reading.finite || operands.any(Automaton::is_nested));
-        let cause = "--dot and --lasso-hoa take neither finite nor nested words; --explain and --json show those";
+        let is_unwritable = (self.dot.is_some() || self.lasso_hoa.is_some())
+            && (job.options.reading.finite || operands.any(Automaton::is_nested));
+        let cause =
+            "--dot and --lasso-hoa take neither finite nor nested words; --explain, --html and --vcd show those";
         if is_unwritable { Err(Failure::usage(cause)) } else { Ok(()) }
     }
 
@@ -50,6 +57,15 @@ impl Debugging {
             (Some(member), Some(_)) => (left.get(member), &[][..]),
             (member, None) => (left.get(member.unwrap_or(0)), &right[..]),
         };
+        if let Some((path, found)) = self.html.as_ref().zip(found) {
+            let second = answer.left_member.and(answer.right_member).and_then(|member| right.get(member));
+            let accepting = Vec::from_iter(runner.into_iter().chain(second).map(Side::named));
+            let page = incl::page(found, &accepting, &Vec::from_iter(rejecting.iter().map(Side::named)), budget)?;
+            files::write(path, budget, &|out| out.write_all(page.as_bytes()))?;
+        }
+        if let Some((path, found)) = self.vcd.as_ref().zip(found) {
+            files::write(path, budget, &|out| found.write_vcd(out))?;
+        }
         if let Some((path, found)) = self.dot.as_ref().zip(found) {
             let union = Vec::from_iter(rejecting.iter().map(|side| &side.automaton));
             let a = runner.map_or_else(|| found.word.to_automaton(), |side| side.automaton.clone());

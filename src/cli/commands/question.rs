@@ -20,7 +20,7 @@ const EXAMPLES: &str = "\
   incl check --assume 'ltl:GF scheduled' system.hoa 'ltl:G(request -> F grant)'
   incl check --timeout 10 --memory 4G --json program.ba m1.ba m2.ba
   ltl2tgba -F formulas.ltl | incl check --each - property.hoa
-  incl check --explain --dot why.dot A.hoa B.hoa
+  incl check --explain --html why.html A.hoa B.hoa
   incl check --certificate proof.gz A.hoa B.hoa && incl-verify proof.gz A.hoa B.hoa
   incl check --finite traces.ats#program traces.ats#proof
   incl equiv 'ltl:a W b' 'ltl:(a U b) | G a'
@@ -42,10 +42,10 @@ struct Args {
     #[arg(long, value_name = "P,Q")]
     hide: Vec<String>,
     /// Ask about each automaton of the first file, and print a line for each
-    #[arg(long, conflicts_with_all = ["explain", "dot", "lasso_hoa"])]
+    #[arg(long, conflicts_with_all = ["explain", "html", "vcd", "dot", "lasso_hoa"])]
     each: bool,
     /// Ask about the n-th automata of two files together, and print a line for each pair
-    #[arg(long, conflicts_with_all = ["each", "explain", "dot", "lasso_hoa"])]
+    #[arg(long, conflicts_with_all = ["each", "explain", "html", "vcd", "dot", "lasso_hoa"])]
     zip: bool,
     /// The question that the user has named, if any.
     #[arg(skip)]

@@ -19,7 +19,7 @@ is 1 for a conflict or a failure, else 3 if anything is unknown, and else 0.
 Examples:
   incl requirements spec.ltl
   incl requirements --model system.hoa --assume 'ltl:GF scheduled' spec.ltl
-  incl requirements --model system.hoa --timeout 60 --junit report.xml smv:@spec.txt";
+  incl requirements --model system.hoa --html report.html --junit report.xml smv:@spec.txt";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -42,6 +42,9 @@ pub struct Args {
     /// Also write a report in JUnit's XML to this file
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    /// Also write a page with every finding and counterexample to this file
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Print nothing on standard output: the exit status is the answer
     #[arg(short, long)]
     quiet: bool,
@@ -53,9 +56,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let paths = Vec::from_iter(args.model.iter().chain(&args.assume).chain(&args.operands).cloned());
-    collisions::refuse(&args.junit, &paths)?;
+    let outputs = || args.junit.iter().chain(&args.html);
+    collisions::refuse(outputs(), &paths)?;
     operand::refuse_second_standard_input(&paths)?;
-    let is_shown = !args.quiet || args.junit.is_some();
+    let is_shown = !args.quiet || outputs().next().is_some();
     let pattern = args.resources.start_untimed(args.method.options_for(is_shown)?);
     let (premises, operands) = paths.split_at(paths.len() - args.operands.len());
     let (reading, loading) = (&mut pattern.next(), if args.method.union { Loading::All } else { Loading::One });
@@ -82,8 +86,12 @@ pub fn run(args: &Args) -> Result<Status> {
         // After an interruption, the report still says what is known.
         files::write(path, &Budget::new(), &|out| findings::write_junit(out, &found))?;
     }
+    if let Some(path) = &args.html {
+        let page = incl::report(&found, &pattern.budget)?;
+        files::write(path, &Budget::new(), &|out| out.write_all(page.as_bytes()))?;
+    }
     let write = if args.json { findings::write_json } else { findings::write_text };
-    let is_printed = !args.quiet && !args.junit.as_deref().is_some_and(files::is_standard_output);
+    let is_printed = !args.quiet && !outputs().any(|path| files::is_standard_output(path));
     match if is_printed { output::print_with(|out| write(out, &found)) } else { Ok(()) } {
         // A reader that has seen enough does not change the answer.
         Ok(()) | Err(Failure::ClosedPipe) => Ok(found.iter().map(findings::status).fold(Status::Yes, Status::or_worse)),

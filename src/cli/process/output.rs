@@ -43,11 +43,14 @@ pub fn note(message: impl Display) {
     }
 }
 
+pub fn takes_colour(stream: &impl RawStream) -> bool {
+    stream.is_terminal() && AutoStream::choice(stream) != ColorChoice::Never
+}
+
 /// `text` in bold and in `colour`, if `stream` is a terminal that takes colours.
 pub fn painted(text: &str, colour: AnsiColor, stream: &impl RawStream) -> String {
     let style = colour.on_default().bold();
-    let takes_colour = stream.is_terminal() && AutoStream::choice(stream) != ColorChoice::Never;
-    if takes_colour { format!("{style}{text}{style:#}") } else { text.to_owned() }
+    if takes_colour(stream) { format!("{style}{text}{style:#}") } else { text.to_owned() }
 }
 
 /// Passes on lines of text, with escapes such as `\u{1b}` for what is not printable. Each write must be of whole characters.

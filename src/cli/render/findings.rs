@@ -22,29 +22,6 @@ pub fn status(finding: &Finding) -> Status {
     }
 }
 
-/// What follows the name of the outcome. It has no control characters.
-fn details(finding: &Finding, all: &[Finding]) -> String {
-    let others = Vec::from_iter(finding.others.iter().map(|&other| &*all[other].name)).join(", ");
-    let mut details = match (finding.outcome, &finding.counterexample, &finding.subformula) {
-        (_, Some(found), _) => {
-            let stop = run::dead_end(found).map(|state| format!(", which stops in {state}"));
-            format!(" on {}{}", found.word, stop.unwrap_or_default())
-        }
-        (_, _, Some(subformula)) => format!(": it holds, but `{subformula}` could be anything"),
-        (Outcome::Conflicts, ..) if others.is_empty() => " with itself".to_owned(),
-        (Outcome::Conflicts, ..) => format!(" with {others}"),
-        (Outcome::Follows, ..) => format!(" from {others}"),
-        _ => String::new(),
-    };
-    details.extend(finding.reason.map(|reason| match finding.outcome {
-        Outcome::Unknown => format!(": {reason}"),
-        Outcome::Holds => format!(" (perhaps vacuously: {reason})"),
-        Outcome::Vacuous => format!(" (perhaps more: {reason})"),
-        _ => format!(" (perhaps fewer: {reason})"),
-    }));
-    printable(&details)
-}
-
 pub fn write_text(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
     let names = Vec::from_iter(findings.iter().map(|finding| printable(&finding.name)));
     let width = names.iter().map(|name| name.chars().count()).filter(|&width| width <= WIDEST_NAME).max().unwrap_or(0);
@@ -55,7 +32,7 @@ pub fn write_text(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
             _ => AnsiColor::Yellow,
         };
         let outcome = output::painted(finding.outcome.name(), colour, &io::stdout());
-        writeln!(out, "{name:width$}  {outcome}{}", details(finding, findings))
+        writeln!(out, "{name:width$}  {outcome}{}", finding.details(findings))
     })
 }
 
@@ -67,6 +44,8 @@ pub fn write_json(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
             others: Each(finding.others.iter().map(|&other| &findings[other].name)),
             subformula if Some: finding.subformula.as_ref(),
             counterexample if Some: finding.counterexample.as_ref().map(run::counterexample),
+            too_late if Some: finding.too_late,
+            shortest if Some: finding.is_shortest,
             reason if Some: finding.reason.map(Shown),
         };
         json::write_line(out, &line)
@@ -88,7 +67,7 @@ pub fn write_junit(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> 
         findings.len()
     )?;
     for finding in findings {
-        let message = text(&format!("{}{}", finding.outcome.name(), details(finding, findings)));
+        let message = text(&format!("{}{}", finding.outcome.name(), finding.details(findings)));
         let body = match status(finding) {
             Status::No => format!(r#"<failure message="{message}"/>"#),
             Status::Unknown => format!(r#"<error message="{message}"/>"#),

@@ -1,18 +1,20 @@
 //! Draws a counterexample, or one automaton, in the language of Graphviz.
 
+mod formula;
 mod steps;
 mod text;
 mod view;
 
 use foldhash::HashSet;
 
+use super::blame::Blame;
 use super::{as_in_word, foreign, runs_on};
 use crate::automaton::{Automaton, Counterexample, EdgeAt, Explicit, Step};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
 use crate::base::ids::{MarksId, StateId};
 use crate::witness::NumberedWord;
-use text::{NAME_WIDTH, quoted, shortened, wrapped};
+use text::{LONGEST, NAME_WIDTH, quoted, shortened, wrapped};
 use view::{Role, View};
 
 /// Colours that stay apart for the colour-blind.
@@ -30,7 +32,8 @@ const STATES_IN_A_ROW: usize = 4;
 /// run in `a`, and all runs on the word in the others. Large automata are cut down to the neighbourhood of those.
 /// A run of `a` through more than a few states is drawn as a grid of its steps, with the propositions that change.
 ///
-/// A formula and an alternating automaton are not drawn. Where the counterexample has no run, its word takes the place of `a`.
+/// A formula in `union` is drawn as the tree of its parts, with those that cause the violation highlighted. An alternating
+/// automaton is not drawn. Where the counterexample has no run, its word takes the place of `a`.
 ///
 /// # Errors
 ///
@@ -71,7 +74,16 @@ fn drawn(
     };
     let mut dot = String::new();
     // Graphviz stacks the clusters from the bottom up.
-    for (index, b) in union.iter().enumerate().rev().filter_map(|(index, b)| Some((index, b.nondeterministic()?))) {
+    for (index, b) in union.iter().enumerate().rev() {
+        let Some(b) = b.nondeterministic() else {
+            dot += &formula::cluster(
+                &Blame::new(b, counterexample, meter)?,
+                index + 1,
+                counterexample.prefix.len(),
+                meter,
+            )?;
+            continue;
+        };
         let all = runs_on(b, &letters, meter)?.all_runs(&word, meter)?;
         if all.accepted {
             return Err(foreign(&b.origin));
@@ -101,11 +113,11 @@ fn drawn(
     }
     let a = a.0.nondeterministic().ok_or_else(|| foreign(a.origin()))?;
     if counterexample.stutters {
-        return in_grid(&format!("{} stops, and its last letter repeats", shortened(&a.origin, TITLE_WIDTH)), meter);
+        return in_grid(&format!("{} stops, and its last letter repeats", shortened(&a.origin, LONGEST)), meter);
     }
     let run = edges_of(a, all_steps()).ok_or_else(|| foreign(&a.origin))?;
     if HashSet::from_iter(run.iter().map(|at| at.state)).len() > STATES_IN_A_ROW {
-        return in_grid(&format!("{} accepts, with {}", shortened(&a.origin, TITLE_WIDTH), condition(a)), meter);
+        return in_grid(&format!("{} accepts, with {}", shortened(&a.origin, LONGEST), condition(a)), meter);
     }
     let view = View::around(&a.tela.graph, &run, &run[counterexample.prefix.len()..], view::ONE_RUN, meter)?;
     Ok(picture(&[], &(dot + &cluster(a, 0, "accepts", &view, meter)?)))
@@ -157,11 +169,15 @@ fn cluster(automaton: &Explicit, index: usize, verb: &str, view: &View, meter: &
         // Marks that all edges share are the state's.
         let common = edges.first().map(|edge| edge.marks).filter(|&marks| edges.iter().all(|edge| edge.marks == marks));
         let state_marks = common.map(|marks| marks_text(automaton, marks)).unwrap_or_default();
-        let name = automaton.names.name(shown.state).map(|name| shortened(name, NAME_WIDTH));
+        let name = automaton.names.name(shown.state).map(|name| shortened(name, LONGEST));
         let name = name.unwrap_or_else(|| automaton.names.number(shown.state).to_string());
         let border = if state_marks.is_empty() { "" } else { ", peripheries=2" };
         let source = node(shown.state);
-        dot += &format!("    {source} [label={}{border}{}];\n", quoted(&[&(name + &state_marks)]), style(shown.role));
+        dot += &format!(
+            "    {source} [label={}{border}{}];\n",
+            quoted(&wrapped(&(name + &state_marks), NAME_WIDTH)),
+            style(shown.role)
+        );
         for &(place, role) in &shown.edges {
             let edge = edges[place as usize];
             let marks = if common.is_some() { String::new() } else { marks_text(automaton, edge.marks) };
@@ -189,7 +205,7 @@ fn title(automaton: &Explicit, verb: &str, view: &View) -> String {
     if view.states.len() < automaton.state_count() {
         details += &format!(", {} of {} states", view.states.len(), automaton.state_count());
     }
-    quoted(&[format!("{} {verb}", shortened(&automaton.origin, TITLE_WIDTH)).trim_end(), &details])
+    quoted(&[format!("{} {verb}", shortened(&automaton.origin, LONGEST)).trim_end(), &details])
 }
 
 fn marks_text(automaton: &Explicit, marks: MarksId) -> String {

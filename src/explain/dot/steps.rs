@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::style;
-use super::text::{NAME_WIDTH, quoted, shortened, wrapped};
+use super::text::{LONGEST, quoted, shortened, wrapped};
 use super::view::Role;
 use crate::automaton::{Counterexample, Letter, Operand, Step};
 use crate::base::budget::Meter;
@@ -67,7 +67,7 @@ fn describe(
         let mut lines = vec![(before + at + 1).to_string()];
         if has_states {
             let name = step.name.clone().unwrap_or_else(|| step.state.to_string());
-            lines[0] += &format!(": {}", shortened(name, LINE_WIDTH));
+            lines = wrapped(&format!("{}: {name}", lines[0]), LINE_WIDTH);
         }
         let letter = if is_whole { step.letter.clone() } else { step.letter.changes_since(&steps[at - 1].letter) };
         lines.extend(letter_lines(&letter, watched));
@@ -82,9 +82,9 @@ fn describe(
 
 fn letter_lines(letter: &Letter, watched: &HashSet<&str>) -> Vec<String> {
     if let Some(symbol) = letter.symbol() {
-        return vec![shortened(symbol, LINE_WIDTH)];
+        return wrapped(symbol, LINE_WIDTH);
     }
     let parts = [true, false].map(|is_watched| letter.restricted(|name| watched.contains(name) == is_watched));
     let parts = parts.iter().filter(|part| part.propositions().next().is_some());
-    parts.flat_map(|part| wrapped(&shortened(part, NAME_WIDTH), LINE_WIDTH)).collect()
+    parts.flat_map(|part| wrapped(&shortened(part, LONGEST), LINE_WIDTH)).collect()
 }

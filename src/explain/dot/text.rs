@@ -1,4 +1,4 @@
-//! Prepares names and labels for a picture: short, and never taken for markup.
+//! Prepares names and labels for a picture: in lines, and never taken for markup.
 
 use std::fmt::{self, Display, Write};
 
@@ -8,8 +8,11 @@ use crate::base::budget::Meter;
 use crate::base::error::{Halt, printable};
 use crate::base::ids::LabelId;
 
-/// Characters of a name or a label.
+/// Characters of a line of a name.
 pub(super) const NAME_WIDTH: usize = 48;
+
+/// Characters of a name or a label. Graphviz reads no string of more than 16,384 bytes.
+pub(super) const LONGEST: usize = 1000;
 
 /// The start of `text`. The rest is never spelled.
 pub(super) fn shortened(text: impl Display, width: usize) -> String {
@@ -40,13 +43,17 @@ pub(super) fn quoted<T: AsRef<str>>(lines: &[T]) -> String {
     format!("\"{}\"", lines.iter().map(escaped).collect::<Vec<_>>().join("\\n"))
 }
 
-/// A label in lines of about `width` characters, which end after operators.
+/// A name or a label in lines of about `width` characters. They end after operators, and only a very long name is split.
 pub(super) fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for piece in text.split_inclusive(" & ").flat_map(|piece| piece.split_inclusive(" | ")) {
+    let text = shortened(text, LONGEST);
+    let pieces = text.split_inclusive(" & ").flat_map(|piece| piece.split_inclusive(" | "));
+    let parts =
+        |piece: &str| Vec::from_iter(Vec::from_iter(piece.chars()).chunks(2 * NAME_WIDTH).map(String::from_iter));
+    for piece in pieces.flat_map(parts) {
         match lines.last_mut().filter(|line| line.chars().count() + piece.trim_end().chars().count() <= width) {
-            Some(line) => *line += piece,
-            None => lines.push(piece.to_owned()),
+            Some(line) => *line += &piece,
+            None => lines.push(piece),
         }
     }
     lines
@@ -55,10 +62,10 @@ pub(super) fn wrapped(text: &str, width: usize) -> Vec<String> {
 /// The start of a label, with propositions by name. Aliases can make the whole of it exponentially long.
 pub(super) fn label(vocabulary: &Vocabulary, label: LabelId, meter: &mut Meter) -> Result<String, Halt> {
     match vocabulary {
-        Vocabulary::Symbols(symbols) => Ok(shortened(&symbols[label], NAME_WIDTH)),
+        Vocabulary::Symbols(symbols) => Ok(shortened(&symbols[label], LONGEST)),
         Vocabulary::Propositions { names, labels } => {
             meter.tick(labels.nodes().len())?;
-            Ok(shortened(Label::of_formula(names, labels, label), NAME_WIDTH))
+            Ok(shortened(Label::of_formula(names, labels, label), LONGEST))
         }
     }
 }

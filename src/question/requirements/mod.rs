@@ -1,6 +1,7 @@
 //! Checks a set of requirements in one call: each against a model, or without one against each other.
 
 mod among;
+mod report;
 mod vacuity;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -13,8 +14,10 @@ use super::{Question, Relation, ambiguity, meaning};
 use crate::automaton::{Automaton, Counterexample, Operand};
 use crate::base::budget::{Budget, Meter, release_memory};
 use crate::base::error::{Error, Halt, Reason, shielded};
-use crate::base::options::Options;
+use crate::base::options::{LassoChoice, Options};
+use crate::explain::Blame;
 use crate::solver::{Check, Wanted, effective_options};
+pub use report::report;
 
 /// Formulas or automata that are all meant to hold.
 ///
@@ -53,8 +56,15 @@ pub struct Finding {
     pub subformula: Option<String>,
     /// If it fails, a run of the model that violates it.
     pub counterexample: Option<Counterexample>,
+    /// If that violates a safety property, the step after which it is [too late](crate::Explanation::too_late).
+    pub too_late: Option<usize>,
+    /// Whether that is known to have the fewest letters, if [the shortest](LassoChoice::Shortest) was asked for.
+    pub is_shortest: Option<bool>,
     /// The limit that was reached, if any. A known outcome still stands, but it may be vacuous, or have more `others` than it needs.
     pub reason: Option<Reason>,
+    /// With its names bound, and the member of the model that has the counterexample.
+    requirement: Automaton,
+    model: Option<Automaton>,
 }
 
 /// The kinds of [`Finding`]. The first three are those with a model.
@@ -160,13 +170,17 @@ impl<'a> Requirements<'a> {
             let instance = Instance::new(&self.question, options, meter)?;
             ambiguity::refuse(&instance, &options.reading, meter).map(|()| instance)
         })?;
-        let findings = names(instance.right()).into_iter().map(|name| Finding {
+        let findings = names(instance.right()).into_iter().zip(instance.right()).map(|(name, requirement)| Finding {
             name,
             outcome: Outcome::Unknown,
             others: Vec::new(),
             subformula: None,
             counterexample: None,
+            too_late: None,
+            is_shortest: None,
             reason: None,
+            requirement: Automaton(requirement.clone()),
+            model: None,
         });
         let (mut findings, turns) = (Vec::from_iter(findings), Turns { requirements: self, options, budget });
         match instance.left() {
@@ -215,7 +229,17 @@ fn against_model(instance: &Instance, turns: &Turns, findings: &mut [Finding]) -
                 meaning::answer_with(&instance.with_only(operand), &stopping, check)
             };
             if let Some(found) = refute(requirement.clone(), Wanted::of(turns.options))? {
-                (finding.outcome, finding.counterexample) = (Outcome::Fails, Some(found.counterexample));
+                finding.model = found.left.map(|member| Automaton(instance.left()[member].clone()));
+                let (found, choice) = (finding.counterexample.insert(found.counterexample), turns.options.lasso);
+                finding.outcome = Outcome::Fails;
+                finding.is_shortest = (choice == LassoChoice::Shortest).then_some(found.is_shortest);
+                if choice != LassoChoice::First
+                    && !found.word.is_finite()
+                    && !found.word.is_nested()
+                    && !requirement.is_nested()
+                {
+                    finding.too_late = Blame::new(requirement, found, &mut check.meter)?.too_late(&mut check.meter)?;
+                }
                 return Ok(());
             }
             finding.outcome = Outcome::Holds;

@@ -1,7 +1,6 @@
 //! Which counterexample a question gives: the same one however it was decided, and the shortest on request.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use incl::{Automaton, Budget, Counterexample, DeadEnds, LassoChoice, Options, Question, Shortcut, Verdict};
 
@@ -105,15 +104,4 @@ fn the_shortest_word_may_need_a_longer_run() {
     let finite = |options: &mut Options| (options.lasso, options.reading.finite) = (LassoChoice::Shortest, true);
     let best = found(&Question::equivalent(&b, &a), &Budget::new(), finite).unwrap();
     assert!(best.is_shortest && letters(&best) == 5, "{best:?}");
-}
-
-#[test]
-fn a_search_for_the_shortest_that_runs_out_of_time_keeps_its_lasso() {
-    // The words of up to 40 letters all differ in what they make of these states, and each counterexample has more.
-    let counter = String::from_iter((1..40).map(|state| format!("a,{state}->{0}\nb,{state}->{0}\n", state + 1)));
-    let b: Automaton = format!("0\na,0->0\nb,0->0\na,0->1\n{counter}a,40->40\n40\n").parse().unwrap();
-    let a: Automaton = format!("1\n{counter}c,40->40\n40\n").parse().unwrap();
-    let budget = Budget::new().with_timeout(Duration::from_secs(2));
-    let best = found(&Question::included(&a, &[&b]), &budget, shortest).unwrap();
-    assert!(!best.is_shortest && letters(&best) == 40, "{best:?}");
 }

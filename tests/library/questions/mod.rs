@@ -2,6 +2,7 @@
 
 pub mod alternating;
 mod automata;
+mod explanations;
 pub mod formula;
 mod formulas;
 mod lassos;

@@ -5,7 +5,7 @@ pub mod request;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use incl::{Automaton, Budget, Incremental, Options, Reason, Relation};
+use incl::{Automaton, Budget, Incremental, LassoChoice, Options, Reason, Relation};
 
 use super::evidence::{Asked, Evidence};
 use super::flags::{Method, Resources};
@@ -50,6 +50,9 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     spare_replies(args.evidence.certificate.as_deref())?;
     let pattern = args.resources.start_untimed(Options { reuse: !args.no_reuse, ..args.method.options()? });
+    if pattern.options.lasso == LassoChoice::Shortest {
+        return Err(Failure::usage("--shortest is for a single question, and `serve` keeps its work between many"));
+    }
     let longest = args.resources.memory.map_or(LONGEST_REQUEST, |memory| LONGEST_REQUEST.min(memory / 4));
     let unread = |error| Failure::of_file(Path::new("standard input"), "read", &error);
     let read = move || Request::read(&mut io::stdin().lock(), longest).map_err(unread).transpose();

@@ -1,10 +1,11 @@
-//! The columns of `--explain` that show the letters: what changes, with the propositions of the right side first.
+//! The columns of `--explain` that show the letters: what changes, with the propositions of the right side first, and what matters.
 
 use std::collections::HashSet;
 
 use incl::{Counterexample, Letter, LetterKind, printable};
 
-use super::Side;
+use super::Accounts;
+use crate::cli::process::output;
 
 /// Deeper calls are indented no further, and have their depth in front.
 const DEEPEST_INDENT: usize = 20;
@@ -15,10 +16,13 @@ pub(super) struct Columns<'a> {
     watched: Option<(&'a str, HashSet<&'a str>)>,
     /// The calls that are open around each step. A call and its return have the same depth.
     depths: Vec<usize>,
+    /// For each operand that rejects, the propositions that matter at each step, if that is known of all.
+    matters: Vec<&'a [Vec<String>]>,
+    dims: bool,
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(found: &'a Counterexample, watching: &'a [Side]) -> Self {
+    pub fn new(found: &'a Counterexample, Accounts { watching, right, .. }: &'a Accounts) -> Self {
         let names =
             HashSet::from_iter(watching.iter().flat_map(|side| side.automaton.propositions()).map(|name| &name[..]));
         let is_part = !names.is_empty() && propositions(found).any(|name| !names.contains(name));
@@ -27,14 +31,26 @@ impl<'a> Columns<'a> {
             *open = depth + usize::from(step.letter.kind() == LetterKind::Call);
             Some(depth)
         });
-        Columns { found, watched: is_part.then(|| (&watching[0].role[..1], names)), depths: depths.collect() }
+        let matters =
+            right.iter().map(|account| Some(&account.explanation.as_ref()?.matters[..]).filter(|it| !it.is_empty()));
+        let matters =
+            matters.collect::<Option<Vec<_>>>().filter(|_| propositions(found).next().is_some()).unwrap_or_default();
+        let dims = !matters.is_empty() && output::takes_colour(&std::io::stdout());
+        Columns {
+            found,
+            watched: is_part.then(|| (&watching[0].role[..1], names)),
+            depths: depths.collect(),
+            matters,
+            dims,
+        }
     }
 
     pub fn headings(&self) -> Vec<String> {
-        match &self.watched {
+        let letter = match &self.watched {
             Some((role, _)) => vec![format!("{role} reads"), "other propositions".into()],
             None => vec!["reads".into()],
-        }
+        };
+        letter.into_iter().chain((!self.matters.is_empty()).then(|| "what matters".into())).collect()
     }
 
     /// Whether some row shows less than its whole letter.
@@ -57,12 +73,24 @@ impl<'a> Columns<'a> {
             )];
         }
         let shown = if at == 0 { letter.clone() } else { letter.changes_since(&steps[at - 1].letter) };
-        match &self.watched {
-            Some((_, names)) => {
-                [true, false].map(|watched| cell(&shown.restricted(|name| names.contains(name) == watched))).into()
+        let causes: HashSet<&str> = self.matters.iter().flat_map(|steps| &steps[place]).map(String::as_str).collect();
+        let dimmed = |part: &Letter| {
+            if !self.dims {
+                return cell(part);
             }
-            None => vec![cell(&shown)],
-        }
+            let [bright, dim] =
+                [true, false].map(|matters| cell(&part.restricted(|name| causes.contains(name) == matters)));
+            let (style, and) = (anstyle::Style::new().dimmed(), if bright.is_empty() { "" } else { " & " });
+            if dim.is_empty() { bright } else { format!("{bright}{style}{and}{dim}{style:#}") }
+        };
+        let mut cells: Vec<String> = match &self.watched {
+            Some((_, names)) => {
+                [true, false].map(|watched| dimmed(&shown.restricted(|name| names.contains(name) == watched))).into()
+            }
+            None => vec![dimmed(&shown)],
+        };
+        cells.extend((!self.matters.is_empty()).then(|| cell(&letter.restricted(|name| causes.contains(name)))));
+        cells
     }
 }
 

@@ -30,6 +30,10 @@ impl Side {
         Side { role, automaton: automaton.clone() }
     }
 
+    pub fn named(&self) -> (&str, &Automaton) {
+        (&self.role, &self.automaton)
+    }
+
     /// The role and the file, as in `A (system.hoa)`.
     pub fn title(&self) -> String {
         format!("{} ({})", self.role, printable(self.automaton.origin()))
@@ -103,6 +107,8 @@ impl Account {
                 Rejection::BranchFails => json!({"kind": "branch fails"}),
                 _ => json!({"kind": "no initial state"}),
             }),
+            too_late if Some: explanation.and_then(|known| known.too_late),
+            matters if Some: explanation.map(|known| &known.matters).filter(|matters| !matters.is_empty()),
         }
     }
 }

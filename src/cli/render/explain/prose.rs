@@ -2,15 +2,14 @@
 
 use std::io::{self, Write};
 
-use incl::{Budget, Counterexample, Rejection, States, Step, printable};
+use incl::{Budget, Counterexample, Step};
 
 use super::letters::Columns;
 use super::{Account, Accounts, Side};
 use crate::cli::process::gathered::{PIECE, look_at};
 use crate::cli::render::run::{self, state_name};
 
-/// A set of states stops listing its members at this many characters, and a note on names at that many.
-const SET_WIDTH: usize = 50;
+/// A note stops listing names at this many characters.
 const NOTE_WIDTH: usize = 400;
 
 /// A longer cell pushes the rest of its own row aside, and does not widen the column.
@@ -25,18 +24,11 @@ pub fn write(out: &mut dyn Write, all: &Accounts, found: Option<&Counterexample>
     if let Some(found) = found {
         writeln!(out)?;
         write_table(out, all, found, budget)?;
-        let seen = marks(found.cycle.iter().flat_map(|step| step.marks.iter().copied()).collect());
         writeln!(out)?;
-        let why = match run::dead_end(found) {
-            Some(state) => format!(": it stops in {state}, which no edge leaves, and then its last letter repeats"),
-            None if found.has_run && found.word.is_finite() => ": it ends in a final state".to_owned(),
-            None if found.has_run => format!(": its cycle sees {seen}, which meets its condition"),
-            None => String::new(),
-        };
-        left.iter().try_for_each(|left| writeln!(out, "{} accepts{why}.", left.title()))?;
+        left.iter().try_for_each(|left| writeln!(out, "{} accepts{}", left.title(), found.describe()))?;
         for Account { side, explanation, .. } in accounts {
             let Some(explanation) = explanation else { continue };
-            writeln!(out, "{} rejects: {}.", side.title(), why_rejected(&explanation.rejection, found))?;
+            writeln!(out, "{} rejects: {}", side.title(), explanation.describe(found))?;
         }
     }
     let notes = accounts.iter().zip(left.into_iter().cycle()).flat_map(|(account, left)| {
@@ -47,7 +39,7 @@ pub fn write(out: &mut dyn Write, all: &Accounts, found: Option<&Counterexample>
 }
 
 fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budget: &Budget) -> io::Result<()> {
-    let letters = Columns::new(found, &all.watching);
+    let letters = Columns::new(found, all);
     let runner = all.left.as_ref().filter(|_| found.has_run).map(|left| format!("{} is in", left.role));
     let cells = |[part, step, state, marks]: [String; 4], letter: Vec<String>| match runner {
         Some(_) => [vec![part, step, state], letter, vec![marks]].concat(),
@@ -61,6 +53,7 @@ fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budg
             .filter(|account| account.side.automaton.is_nondeterministic() || account.side.automaton.is_nested()),
     );
     heading.extend(accounts.iter().map(|account| format!("{} can be in", account.side.role)));
+    heading.push(String::new());
     let row = |(place, step): (usize, &Step)| {
         let part = match place {
             _ if place == found.prefix.len() && found.stutters => "stopped",
@@ -71,7 +64,13 @@ fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budg
         let marks = if step.marks.is_empty() { String::new() } else { numbers(&step.marks) };
         let state = state_name(step.state, step.name.as_deref());
         let mut row = cells([part.to_owned(), (place + 1).to_string(), state, marks], letters.cells(place));
-        row.extend(accounts.iter().flat_map(|account| &account.explanation).map(|known| set(&known.states[place])));
+        row.extend(
+            accounts.iter().flat_map(|account| &account.explanation).map(|known| known.states[place].to_string()),
+        );
+        let is_late =
+            |account: &&Account| account.explanation.as_ref().is_some_and(|known| known.too_late == Some(place + 1));
+        let late = Vec::from_iter(all.right.iter().filter(is_late).map(|account| &*account.side.role));
+        row.push(if late.is_empty() { String::new() } else { format!("<- too late for {}", late.join(", ")) });
         row
     };
     // The rows are made twice, since all of them together may not fit in memory.
@@ -80,7 +79,7 @@ fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budg
     let (mut widths, mut unwatched) = (vec![0; heading.len()], 0);
     for row in rows.clone() {
         for (cell, width) in row.iter().zip(&mut widths) {
-            *width = cell.chars().take(WIDEST_COLUMN).count().max(*width);
+            *width = visible(cell).min(WIDEST_COLUMN).max(*width);
             unwatched += cell.len();
         }
         if unwatched > PIECE {
@@ -89,39 +88,22 @@ fn write_table(out: &mut dyn Write, all: &Accounts, found: &Counterexample, budg
         }
     }
     for row in rows {
-        let cells: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
+        let cells: String = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, &width)| format!("{cell}{}  ", " ".repeat(width.saturating_sub(visible(cell)))))
+            .collect();
         writeln!(out, "{}", cells.trim_end())?;
     }
     let legend = if found.word.is_finite() { ABRIDGED_FINITE } else { ABRIDGED };
     if letters.are_abridged() { writeln!(out, "{legend}") } else { Ok(()) }
 }
 
-fn why_rejected(rejection: &Rejection, found: &Counterexample) -> String {
-    match rejection {
-        Rejection::Dies { step, letter, states, .. } => {
-            let (later, letter) = (in_later_round(*step, found), printable(&letter.to_string()));
-            format!("all runs die, the last at step {step}{later}, where no edge from {} reads {letter}", set(states))
-        }
-        Rejection::StopsAccepting { states, marks: seen, .. } => {
-            let verdict = if seen.is_empty() { "" } else { ", but no cycle there meets its condition" };
-            let (states, seen) = (set(states), marks(seen.clone()));
-            format!("the runs that survive stop accepting. They end up in {states}, where they see {seen}{verdict}")
-        }
-        Rejection::Violated { part, step, value, .. } => {
-            format!("`{}` is {value} at step {step}{}", printable(part), in_later_round(*step, found))
-        }
-        Rejection::NotFinal { states, .. } => format!("its runs end in {}, where no state is final", set(states)),
-        Rejection::BranchFails => "each of its runs has a branch that dies, or that does not meet its condition".into(),
-        _ => "it has no initial state".into(),
-    }
-}
-
-/// Which row of the table `step` is, if the table has none with that number.
-fn in_later_round(step: usize, found: &Counterexample) -> String {
-    let (prefix, cycle) = (found.prefix.len(), found.cycle.len());
-    let into = (step - 1).checked_sub(prefix).filter(|&into| into >= cycle);
-    into.map(|into| format!(" (step {} in round {} of the cycle)", prefix + into % cycle + 1, into / cycle + 1))
-        .unwrap_or_default()
+/// The characters of `cell` outside the escape sequences that dim it.
+fn visible(cell: &str) -> usize {
+    let mut pieces = cell.split('\x1b');
+    let plain = pieces.next().into_iter().chain(pieces.filter_map(|piece| Some(piece.split_once('m')?.1)));
+    plain.map(|text| text.chars().count()).sum()
 }
 
 fn note(owner: &Side, other: &Side, names: &[String]) -> Option<String> {
@@ -135,19 +117,8 @@ fn note(owner: &Side, other: &Side, names: &[String]) -> Option<String> {
     })
 }
 
-fn marks(mut marks: Vec<u32>) -> String {
-    marks.sort_unstable();
-    marks.dedup();
-    if marks.is_empty() { "no marks".into() } else { format!("the marks {}", numbers(&marks)) }
-}
-
 fn numbers(numbers: &[u32]) -> String {
     format!("{{{}}}", numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(", "))
-}
-
-fn set(states: &States) -> String {
-    let members = states.listed.iter().map(|member| state_name(member.number, member.name.as_deref()));
-    format!("{{{}}}", list(members, states.count, SET_WIDTH))
 }
 
 /// As many of `count` items as it takes to fill `width`, and how many are left out.
