@@ -117,6 +117,8 @@ pub enum Shortcut {
     Induction,
     /// Make an acceptance condition of the strong fairness assumptions of a formula, where the tableau would guess.
     Fairness,
+    /// Ask whether a model meets many requirements at once, before each is checked alone.
+    Together,
     /// Over nested words, keep only the least summaries of the calls.
     Antichains,
     /// Within [`Antichains`](Self::Antichains), first replace the summaries of a call by what they have in common.

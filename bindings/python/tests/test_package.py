@@ -1,8 +1,8 @@
 """The installed package, as a user meets it. It needs neither Spot nor Graphviz, and uses them where they are there."""
 
 import doctest
-import html
 import gc
+import html
 import os
 import pickle
 import re

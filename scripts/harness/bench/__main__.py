@@ -29,6 +29,7 @@ from harness.bench import (
     python,
     reading,
     report,
+    requirements,
     satisfiability,
     shortcuts,
     shortness,
@@ -184,6 +185,12 @@ def _lassos(args: Namespace) -> bool:
         questions = with_progress([*shortness.of_corpora(_pairs(args)), *drawn])
         results = save(args.results, (shortness.measure(setup, asked, args.spot_timeout) for asked in questions))
     shortness.print_report(results)
+    return True
+
+
+def _requirements(args: Namespace) -> bool:
+    """Times large sets of requirements without a model, and thirty against a system beside thirty calls."""
+    requirements.run(_setup(args), args.count, args.seed, args.systems)
     return True
 
 
@@ -367,6 +374,12 @@ def parser() -> ArgumentParser:
     sub.add_argument("--seed", type=int, default=1, help="of the random questions (default: %(default)s)")
     sub.add_argument("--count", type=int, default=1000, metavar="N", help="random questions (default: %(default)s)")
     sub.add_argument("--spot-timeout", type=float, default=2, metavar="SECONDS", help="default: %(default)s")
+
+    sub = command(_requirements, timeout=60)
+    sub.add_argument("--count", type=_positive, default=200, metavar="N", help="in each set (default: %(default)s)")
+    sub.add_argument("--seed", type=int, default=1, help="of those sets (default: %(default)s)")
+    systems = ["peterson4-strong", "philosophers8-weak", "peterson5-weak"]
+    sub.add_argument("--systems", nargs="*", default=systems, metavar="NAME", help="of `frontier`")
 
     sub = command(_certificates)
     _add_selection(sub, ALL_SUITES, ["inclusion"])

@@ -2,6 +2,7 @@
 
 mod among;
 mod report;
+mod together;
 mod vacuity;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -130,7 +131,7 @@ impl<'a> Requirements<'a> {
         Requirements { question: self.question.assuming_any(union), ..self }
     }
 
-    /// Gives each requirement, and each search for a conflict, at most this time.
+    /// Gives each requirement, each search for a conflict, and the attempt at all of them together, at most this time.
     #[must_use]
     pub fn each_within(self, timeout: impl Into<Option<Duration>>) -> Self {
         Requirements { timeout: timeout.into(), ..self }
@@ -222,13 +223,25 @@ impl Turns<'_> {
 
 fn against_model(instance: &Instance, turns: &Turns, findings: &mut [Finding]) -> Result<(), Error> {
     let stopping = shielded(|| meaning::stopping(instance, &mut Check::new(turns.options, Meter::new(turns.budget))))?;
+    let edges = instance.left().iter().filter_map(Operand::graph).map(|model| model.edge_count()).sum();
+    let at_once = turns.take(|check| {
+        let holding = together::holding(instance.right(), edges, check, |all, check| {
+            Ok(meaning::answer_with(&instance.with_only(all), &stopping, check)?.map(|found| found.counterexample.word))
+        });
+        holding?.into_iter().for_each(|place| findings[place].outcome = Outcome::Holds);
+        Ok(())
+    });
+    // A refusal comes again, with the requirement that has caused it.
+    at_once.map(drop).or_else(|error| if matches!(error, Error::Input(_)) { Ok(()) } else { Err(error) })?;
     for (requirement, finding) in instance.right().iter().zip(findings) {
         finding.reason = turns.take(|check| {
             let mut refute = |operand, wanted| {
                 check.wanted = wanted;
                 meaning::answer_with(&instance.with_only(operand), &stopping, check)
             };
-            if let Some(found) = refute(requirement.clone(), Wanted::of(turns.options))? {
+            if finding.outcome != Outcome::Holds
+                && let Some(found) = refute(requirement.clone(), Wanted::of(turns.options))?
+            {
                 finding.model = found.left.map(|member| Automaton(instance.left()[member].clone()));
                 let (found, choice) = (finding.counterexample.insert(found.counterexample), turns.options.lasso);
                 finding.outcome = Outcome::Fails;

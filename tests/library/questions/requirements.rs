@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use incl::{Automaton, Budget, Finding, Options, Outcome, Question, Reason, Requirements};
+use incl::{Automaton, Budget, Finding, Options, Outcome, Question, Reason, Requirements, Shortcut};
 
 use super::formula::Formula;
 use super::{ask, ltl};
@@ -89,7 +89,10 @@ fn a_requirement_is_vacuous_if_some_subformula_could_be_anything() {
     for (seed, mut rng) in cases(56 << 32, 100) {
         let (model, formulas) = (Formula::random(&mut rng, 2), [(); 3].map(|()| Formula::drawn(&mut rng, 2, 10)));
         let members = formulas.each_ref().map(|formula| ltl(&formula.to_string()));
-        let findings = check(Requirements::new(&members.each_ref()).of_model(&[&ltl(&model.to_string())]));
+        let (given, mut options) = (ltl(&model.to_string()), Options::default());
+        options.disabled.extend((seed % 4 == 0).then_some(Shortcut::Together));
+        let findings =
+            Requirements::new(&members.each_ref()).of_model(&[&given]).check(&options, &Budget::new()).unwrap();
         for (formula, finding) in formulas.iter().zip(&findings) {
             let holds = |text: &str| is_valid(&format!("({model}) -> ({text})"));
             let free = Vec::from_iter(
