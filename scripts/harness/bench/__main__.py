@@ -170,7 +170,7 @@ def _shortcuts(args: Namespace) -> bool:
         setup = _setup(args)
         drawn = shortcuts.questions(setup, RESULTS / f"shortcuts-{args.seed}", args.source, args.seed, args.count)
         asked = [question for question in drawn if args.match in question.name]
-        flat = [name for name in setup.incl.shortcuts() if name not in nested.SHORTCUTS]
+        flat = [name for name in setup.incl.shortcuts() if name not in (*nested.SHORTCUTS, "together")]
         results = save(args.results, shortcuts.measure(setup, asked, args.off or flat))
     shortcuts.print_report(results)
     return True
