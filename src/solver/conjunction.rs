@@ -20,7 +20,7 @@ use crate::witness::{self, Expectation, Shortening};
 const LASSO: &str = "lasso";
 
 /// The breadth-first search gets about ten milliseconds. It needs this much of that for each edge before it can begin.
-const BREADTH_FUEL: u64 = 3 << 20;
+const BREADTH_FUEL: u64 = 1 << 21;
 const FUEL_BEFORE_BREADTH: u64 = 32;
 
 /// What it may take to repeat a check on one thread.

@@ -58,6 +58,8 @@ struct Search<'a> {
     /// By state, the places of the stems that end in it.
     stems: Vec<Vec<u32>>,
     seen: HashSet<End>,
+    /// The periods that B has been asked about, each with the states that it was in before.
+    tested: ListSet,
 }
 
 /// The first such lasso, unless all have been tried or A has too many colours.
@@ -72,8 +74,8 @@ pub(in crate::solver) fn run(problem: &Problem, meter: &mut Meter) -> Result<Opt
     left.sccs.spread_backwards(graph, &mut is_useful);
     let mut entrances = vec![0; graph.state_count()];
     graph.all_edges().iter().map(|edge| &edge.target).chain(&graph.initial).for_each(|&state| entrances[state] += 1);
-    let (stems, (paths, seen)) = (vec![Vec::new(); graph.state_count()], Default::default());
-    Search { left, right: Right::new(problem), is_useful, entrances, paths, stems, seen }.run(meter)
+    let (stems, (paths, seen, tested)) = (vec![Vec::new(); graph.state_count()], Default::default());
+    Search { left, right: Right::new(problem), is_useful, entrances, paths, stems, seen, tested }.run(meter)
 }
 
 impl Search<'_> {
@@ -154,10 +156,18 @@ impl Search<'_> {
         if state == self.paths[stem as usize].end.state && (is_new || self.right.sets.get(runs).len() > 1) {
             meter.tick(acceptance.size())?;
             if acceptance.evaluate(|atom| (colours >> atom.colour() & 1 == 1) == matches!(atom, Atom::Inf(_))) {
-                let run = self.lasso(path, stem);
-                meter.tick(50 + 4 * run.len())?;
-                if !self.right.membership.accepts(&run.map(|step| step.sample), meter)? {
-                    return Ok(Some(run));
+                let period =
+                    self.steps(path).take_while(|&(place, _)| place >= stem).map(|(_, step)| step.sample.raw());
+                let test = Vec::from_iter(period.chain([self.paths[stem as usize].end.runs.raw()]));
+                meter.tick(20 + 4 * test.len())?;
+                if self.tested.intern(&test)?.1 {
+                    let mut prefix = Vec::from_iter(self.steps(path).map(|(_, step)| step));
+                    prefix.reverse();
+                    let run = Lasso { cycle: prefix.split_off(prefix.len() + 1 - test.len()), prefix };
+                    meter.tick(50 + 4 * run.len())?;
+                    if !self.right.membership.accepts(&run.map(|step| step.sample), meter)? {
+                        return Ok(Some(run));
+                    }
                 }
             }
         }
@@ -166,15 +176,10 @@ impl Search<'_> {
         Ok(None)
     }
 
-    fn lasso(&self, mut path: Path, stem: u32) -> LeftRun {
-        let (mut steps, mut period) = (Vec::new(), 0);
-        while let Some((before, sample)) = path.from {
-            path = self.paths[before as usize];
-            steps.push(RunStep { state: path.end.state, sample });
-            period = if before == stem { steps.len() } else { period };
-        }
-        steps.reverse();
-        Lasso { cycle: steps.split_off(steps.len() - period), prefix: steps }
+    /// The steps of `path` from its last to its first, each after the place of the path that it extends.
+    fn steps(&self, path: Path) -> impl Iterator<Item = (u32, RunStep)> {
+        let steps = std::iter::successors(path.from, |&(place, _)| self.paths[place as usize].from);
+        steps.map(|(place, sample)| (place, RunStep { state: self.paths[place as usize].end.state, sample }))
     }
 }
 
