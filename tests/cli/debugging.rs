@@ -185,11 +185,8 @@ fn thirty_steps_are_drawn_and_more_are_abridged() {
     let folder = Folder::new();
     folder.write("short", counter(29));
     folder.write("long", counter(999));
-    let [short, long] = ["short", "long"].map(|a| folder.run(&format!("-q --dot - {a} response.hoa")).stdout);
-    assert!(
-        short.contains(r#""28: 27\nwants0""#) && short.contains("30: 29") && short.contains("back to step 11"),
-        "{short}"
-    );
+    let [short, long] = ["short", "long"].map(|a| folder.run(&format!("empty -q --dot - {a}")).stdout);
+    assert!(short.contains(r#""30: 29\nwants0""#) && short.contains("back to step 11"), "{short}");
     assert!(long.contains("steps 41 to 971") && long.contains("\"1000: 999") && long.lines().count() < 300, "{long}");
 }
 
