@@ -21,7 +21,7 @@ const NEVER: Certainty = 1;
 
 /// `value` as it is seen from so many `steps` earlier.
 fn delayed(value: Certainty, steps: usize) -> Certainty {
-    value.signum() * (value.abs() as usize).saturating_sub(steps).max(NEVER as usize) as Certainty
+    value.signum() * (value.unsigned_abs() as usize).saturating_sub(steps).max(NEVER as usize) as Certainty
 }
 
 pub(super) struct Values<'a> {

@@ -5,22 +5,19 @@ use std::ops::Range;
 use super::decision::Refutation;
 use super::incremental::by_sweeps;
 use super::relation::{Relation, Violation};
+use super::shortest::{has_calls, shortest};
 use super::{Question, finite};
 use crate::alphabet;
-use crate::automaton::{Counterexample, Operand};
-use crate::base::budget::{Budget, Meter, release_memory};
-use crate::base::error::{Error, Halt, Reason, printable};
+use crate::automaton::Operand;
+use crate::base::budget::{Meter, release_memory};
+use crate::base::error::{Error, Halt, printable};
 use crate::base::options::{LassoChoice, Options};
 use crate::base::reading::DeadEnds;
 use crate::certificate::Draft;
 use crate::complement::simplify::hide;
 use crate::format::bind;
 use crate::nested::{self, Kept};
-use crate::solver::{Check, Conjunction, Placed, Wanted};
-
-/// Between operands with at most so many edges and operators, the search for the fewest letters gets this fuel unasked.
-const TINY: usize = 256;
-const FUEL: u64 = 1 << 17;
+use crate::solver::{Check, Conjunction, Placed};
 
 /// A [`Question`] in which each word of a formula has its meaning, and the hidden names are gone from the right side.
 #[derive(Clone)]
@@ -154,7 +151,10 @@ impl Instance {
         let (mut out_of_memory, certifies) = (None, check.draft.is_some());
         for case in self.cases_under_assumptions() {
             match self.refute_case(&case, check) {
-                Ok(Some(found)) => return self.shortest(found, check).map(Some),
+                Ok(Some(found)) => {
+                    let refute = |case: &Case, check: &mut Check| self.refute_case(case, check);
+                    return shortest(&self.operands, self.cases_under_assumptions(), refute, found, check).map(Some);
+                }
                 Ok(None) => {}
                 // The next may still have a counterexample.
                 Err(halt) if halt.is_out_of_memory() => {
@@ -173,47 +173,6 @@ impl Instance {
             false => nested::counterexample(&case.conjunction, &self.kept, by_sweeps, check)?,
         };
         Ok(found.map(|counterexample| Refutation { counterexample, left: case.left, right: case.right }))
-    }
-
-    /// Looks in all cases for a word with fewer letters than the `best` so far. Unless the shortest is asked for, that gets
-    /// little fuel, and only for a tiny question with a formula, whose tableau may have longer runs than its words need.
-    fn shortest(&self, mut best: Refutation, check: &mut Check) -> Result<Refutation, Halt> {
-        let size = |operand: &Operand| match operand {
-            Operand::Formula(formula) => formula.parsed.parts.len(),
-            _ => operand.graph().map_or(0, |graph| graph.edge_count()),
-        };
-        // A finite word is sought with its end marker.
-        let letters = |found: &Counterexample| found.word.prefix().len() + found.word.cycle().len().max(1);
-        let is_asked = check.options.lasso == LassoChoice::Shortest;
-        best.counterexample.is_shortest = letters(&best.counterexample) == 1;
-        let is_due = is_asked
-            || self.operands.iter().any(Operand::is_formula) && self.operands.iter().map(size).sum::<usize>() <= TINY;
-        if check.wanted != Wanted::Canonical || !is_due || best.counterexample.is_shortest || has_calls(&self.operands)
-        {
-            return Ok(best);
-        }
-        // Some time must be left to give the answer.
-        let budget = check.meter.budget();
-        let left = budget.time_left().map(|left| left.mul_f64(0.9));
-        let (earlier, draft) = (&left.into_iter().fold(budget.clone(), Budget::with_timeout), &mut check.draft);
-        let search = |aside: &mut Check| {
-            for case in self.cases_under_assumptions() {
-                aside.draft = draft.is_some().then(Draft::default);
-                aside.wanted = Wanted::ShorterThan(letters(&best.counterexample));
-                if let Some(shorter) = self.refute_case(&case, aside)? {
-                    (best, *draft) = (shorter, aside.draft.take());
-                }
-            }
-            Ok(())
-        };
-        let (mut aside, fuel) =
-            (Check::new(check.options, Meter::new(earlier)), if is_asked { u64::MAX } else { FUEL });
-        match check.stats.timed("shortest", budget, || aside.with_fuel(fuel, search)).map_err(Error::from) {
-            Ok(ended) => best.counterexample.is_shortest = ended.is_some(),
-            Err(Error::Stopped(Reason::Timeout | Reason::Memory)) => release_memory(),
-            Err(error) => return Err(error.into()),
-        }
-        Ok(best)
     }
 
     /// Each case, with each choice of assumptions among those that must accept.
@@ -293,12 +252,6 @@ fn refuse_unfit(operands: &[Operand], options: &Options) -> Result<(), Error> {
         return operands.iter().try_for_each(|operand| operand.as_buchi().map(drop));
     };
     Err(Error::input(None, cause))
-}
-
-fn has_calls(operands: &[Operand]) -> bool {
-    let declares_calls =
-        |operand: &Operand| operand.graph().is_some_and(|graph| !graph.heading.nested_letters.is_empty());
-    operands.iter().any(|operand| operand.is_nested() || declares_calls(operand))
 }
 
 /// One way to refute a question, with the member of each side that accepts its words.

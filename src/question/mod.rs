@@ -16,6 +16,7 @@ mod on_demand;
 mod proof;
 mod relation;
 mod requirements;
+mod shortest;
 
 pub use decision::{Decision, Verdict};
 pub use incremental::Incremental;

@@ -78,7 +78,7 @@ impl Automata {
         let anywhere = graphs().flat_map(|(graph, at)| graph.states().map(move |q| staying(at, q, q)));
         let (mut stems, mut periods) = (Words::new(false, initial.collect())?, Words::new(true, anywhere.collect())?);
         // For each period that the accepting automata can repeat, its length and the states that accept it.
-        let mut useful: Vec<(usize, SetId, Vec<(u32, StateId)>)> = Vec::new();
+        let mut useful = Vec::new();
         for total in 1..bound {
             periods.grow(self, meter)?;
             for period in periods.lengths[total].clone().map(SetId::new) {
