@@ -14,6 +14,8 @@ from harness.paths import ROOT, build, scratch_directory
 
 MODE, CHECKER = sys.argv[-2:]
 SAMPLE = 200
+# Each of these takes the diagrams to their limit.
+SKIP_SLOW = ["--skip=an_exploding_diagram", "--skip=parallel_edges_stay_apart"]
 FIXTURES = ROOT / "fixtures"
 KEYWORDS = re.compile(
     rb"claim|name|formula|colours|automaton|initial|edge|goal|link|slot|set|config|start|node|step|letter"
@@ -75,7 +77,8 @@ class Proved(unittest.TestCase):
     def test_agrees_with_the_tests_of_the_other_checker(self) -> None:
         counts: Counter[str] = Counter()
         with scratch_directory() as scratch:
-            build("env", f"INCL_TEST_EXPORT={scratch}", "cargo", "test", "--quiet", "--package=incl-verify", "--lib")
+            cargo = ["cargo", "test", "--quiet", "--package=incl-verify", "--lib", "--"]
+            build("env", f"INCL_TEST_EXPORT={scratch}", *cargo, *(SKIP_SLOW if MODE == "if-changed" else []))
             for test, outcome, case in exported(Path(scratch)):
                 status, output, error = run(case / "certificate", *sorted(case.glob("file*")))
                 if not outcome.startswith("verified"):
