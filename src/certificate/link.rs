@@ -11,7 +11,7 @@ use crate::alphabet::Sampler;
 use crate::automaton::{Colour, Edge, Slot};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{self, MarksId, StateId};
+use crate::base::ids::{self, MarksId, SampleId, StateId};
 use crate::base::store::{ListSet, PairSet};
 use crate::product::Left;
 
@@ -39,6 +39,8 @@ pub(super) struct GoalWriter<'p> {
 #[derive(Clone)]
 struct WrittenConfig {
     number: u32,
+    /// The number of its set H.
+    reached: u32,
     /// The number of each run slot, and its state, in order.
     runs: SmallVec<[(u32, StateId); 1]>,
 }
@@ -55,6 +57,9 @@ struct LinkWriter<'l, 'p> {
     /// The numbers of the sets of colours of the left side, and of each member.
     left_colours: HashMap<MarksId, u32>,
     right_colours: HashMap<(u32, MarksId), u32>,
+    /// The edges that lead from one set H into another on a sample, each as its source, target and marks.
+    supports: ListSet<u32>,
+    known_supports: HashMap<(u32, SampleId, u32), u32>,
     /// The steps of the current node.
     steps: Vec<Step>,
 }
@@ -66,9 +71,26 @@ struct Step {
     colours: u32,
     /// Each run slot that is kept, and the colours of its edge.
     runs: SmallVec<[[u32; 2]; 1]>,
-    /// The marks of the one edge that it rests on, if it does.
-    sole_edge: Option<MarksId>,
+    support: Support,
     formula: u32,
+}
+
+/// The edges of the right side that a step rests on. Each of them reads all the letters of the steps that rest on it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Support {
+    /// One with these marks.
+    Edge(MarksId),
+    /// Those that read a sample, into the set H of a position.
+    Sample(SampleId, PositionId),
+    /// The same by its number, which is worked out only if it may save a step.
+    Listed(u32),
+    Unknown,
+}
+
+impl Step {
+    fn is_parallel(&self, other: &Step) -> bool {
+        (self.target, self.colours, &self.runs) == (other.target, other.colours, &other.runs)
+    }
 }
 
 /// Writes that `left` is included in the union of `members`.
@@ -81,7 +103,20 @@ pub(super) fn write_link(
 ) -> Result<(), Halt> {
     Members::put_heading("link ", left.operand, &members.operands, writer.draft);
     let (slots, sets, configs, positions, left_colours, right_colours, steps) = Default::default();
-    let link = &mut LinkWriter { writer, members, slots, sets, configs, positions, left_colours, right_colours, steps };
+    let (supports, known_supports) = Default::default();
+    let link = &mut LinkWriter {
+        writer,
+        members,
+        supports,
+        known_supports,
+        slots,
+        sets,
+        configs,
+        positions,
+        left_colours,
+        right_colours,
+        steps,
+    };
     let (whole, origins) = left.trimmed_from.unzip();
     let mut is_useful = vec![false; whole.and_then(Left::extent).map_or(0, |extent| extent.states)];
     origins.into_iter().flatten().for_each(|&state| is_useful[state] = true);
@@ -115,16 +150,22 @@ pub(super) fn write_link(
                 meter,
             )?;
             let colours = link.left_colours(&left, reply.edge.marks)?;
-            link.steps.push(Step { target, colours, runs, sole_edge: reply.marks, formula });
+            let support = match (reply.marks, reply.letters) {
+                (Some(marks), _) => Support::Edge(marks),
+                (None, StepLetters::Sample(sample)) => Support::Sample(sample, reply.position.plus(1)),
+                (None, StepLetters::Label(_)) => Support::Unknown,
+            };
+            link.steps.push(Step { target, colours, runs, support, formula });
         }
         if let Some(whole) = whole.filter(|_| origins.is_some_and(|kept| kept.len() < is_useful.len())) {
             for edge in whole.edges(origin, &mut edges, meter)?.iter().filter(|edge| !is_useful[edge.target]) {
                 meter.tick(40)?;
                 let (target, formula) = (nodes.intern((edge.target, USELESS))?.0, link.writer.formulas.truth);
                 let colours = link.left_colours(&left, edge.marks)?;
-                link.steps.push(Step { target, colours, runs: SmallVec::new(), sole_edge: None, formula });
+                link.steps.push(Step { target, colours, runs: SmallVec::new(), support: Support::Unknown, formula });
             }
         }
+        link.list_supports(source.reached, strategy, meter)?;
         link.put_node([number, left.operand.number(origin), source.number])?;
         number += 1;
     }
@@ -132,15 +173,47 @@ pub(super) fn write_link(
 }
 
 impl LinkWriter<'_, '_> {
-    /// Writes a node and its steps. Those that rest on one edge and differ only in their letters become one.
+    /// Sorts the steps, which leave the set `from`, so that those with the same target and support come together.
+    fn list_supports(&mut self, from: u32, strategy: &mut dyn Strategy, meter: &mut Meter) -> Result<(), Halt> {
+        let mut steps = std::mem::take(&mut self.steps);
+        steps.sort_unstable();
+        steps.dedup();
+        for group in steps.chunk_by_mut(Step::is_parallel).filter(|group| group.len() > 1) {
+            for step in &mut *group {
+                if let Support::Sample(sample, position) = step.support {
+                    let to = self.written(position, strategy, meter)?.reached;
+                    step.support = Support::Listed(self.support((from, sample, to), meter)?);
+                }
+            }
+            group.sort_unstable();
+        }
+        self.steps = steps;
+        Ok(())
+    }
+
+    fn support(&mut self, key @ (from, sample, to): (u32, SampleId, u32), meter: &mut Meter) -> Result<u32, Halt> {
+        if let Some(&known) = self.known_supports.get(&key) {
+            return Ok(known);
+        }
+        let (graph, targets, mut edges) = (&self.members.union.graph, self.sets.get(to), Vec::new());
+        let letters = self.writer.sampler.enabled(sample);
+        for &source in self.sets.get(from) {
+            meter.tick(10 * letters.len())?;
+            let all = letters.iter().flat_map(|&letter| graph.edges_on(source, letter));
+            let inside = all.filter(|edge| targets.binary_search(&edge.target).is_ok());
+            edges.extend(inside.map(|edge| [source.raw(), edge.target.raw(), edge.marks.raw()]));
+        }
+        edges.sort_unstable();
+        edges.dedup();
+        meter.tick(20 + 10 * edges.len())?;
+        Ok(*self.known_supports.entry(key).or_insert(self.supports.intern(edges.as_flattened())?.0))
+    }
+
+    /// Writes a node and its sorted steps. Those that rest on the same edges and differ only in their letters become one.
     fn put_node(&mut self, node: [u32; 3]) -> Result<(), Halt> {
         let GoalWriter { draft, formulas, .. } = self.writer;
-        self.steps.sort_unstable();
-        self.steps.dedup();
         draft.put("node").numbers(node).end_line();
-        let is_alike = |x: &Step, y: &Step| {
-            x.sole_edge.is_some() && (x.target, x.colours, x.sole_edge) == (y.target, y.colours, y.sole_edge)
-        };
+        let is_alike = |x: &Step, y: &Step| x.is_parallel(y) && x.support == y.support && x.support != Support::Unknown;
         for group in self.steps.chunk_by(is_alike) {
             let formula =
                 formulas.any_of(&SmallVec::<[u32; 8]>::from_iter(group.iter().map(|step| step.formula)), draft)?;
@@ -250,7 +323,7 @@ impl LinkWriter<'_, '_> {
             }
             draft.end_line();
         }
-        Ok(WrittenConfig { number, runs })
+        Ok(WrittenConfig { number, reached, runs })
     }
 
     /// The number of a slot, which is written if it is new.

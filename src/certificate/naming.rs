@@ -22,12 +22,16 @@ impl<'a> Named<'a> {
 
     /// The user's automaton at `place`, counted from 0 in the order A, B1, B2, ….
     pub fn given(place: usize, automaton: &'a Explicit) -> Self {
-        let name = match place {
+        Named { name: Self::role(place).into(), given: Some(automaton) }
+    }
+
+    /// What the automaton at `place` is called.
+    pub fn role(place: usize) -> String {
+        match place {
             0 => "A".into(),
             Self::ALL_WORDS => "all".into(),
-            _ => format!("B{place}").into(),
-        };
-        Named { name, given: Some(automaton) }
+            _ => format!("B{place}"),
+        }
     }
 
     /// A name for the next automaton that the certificate writes out.

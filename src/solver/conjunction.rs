@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::check::{Check, Wanted};
 use super::pipeline::{Candidate, Placed, Sides, Way};
 use super::shortcuts::glance;
+use super::widened;
 use crate::alternation::{self, Requirement};
 use crate::automaton::{Counterexample, Explicit, Operand};
 use crate::base::budget::Meter;
@@ -94,6 +95,9 @@ impl Conjunction<'_> {
         let seen = if glances { look(&sides, stage, check)? } else { None };
         let is_seen = seen.is_some();
         check.stats.decided_by = is_seen.then_some(stage);
+        if !is_seen && check.draft.is_some() && sides.is_plain() && widened::proves(a, &sides.right, check)? {
+            return Ok(None);
+        }
         let first = if is_seen { seen } else { sides.search_by(Way::Deciding, check)? };
         let Some(first) = first else { return Ok(None) };
         let is_least = |found: &Candidate| found.word.len() <= 2;

@@ -16,6 +16,7 @@ mod scheduler;
 mod shared;
 mod shortcuts;
 mod trim;
+mod widened;
 
 pub(crate) use check::{Check, Wanted};
 pub(crate) use conjunction::Conjunction;

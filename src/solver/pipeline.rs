@@ -137,7 +137,11 @@ impl<'a> Sides<'a> {
     }
 
     fn search_plain(&self, way: Way, check: &mut Check) -> Result<Option<Trace>, Halt> {
-        let (a, listing) = (&*self.a.operand, Listing::of(check.options));
+        let (a, mut listing) = (&*self.a.operand, Listing::of(check.options));
+        if let Listing::Least { widens } = &mut listing {
+            // A link speaks of the labels as they are.
+            *widens &= check.draft.is_none();
+        }
         let (aligned, letters) = match self.plain.get() {
             Some(known) => known,
             None => {

@@ -198,12 +198,12 @@ impl Row {
 }
 
 /// The options that a check follows when it is given these. A proof needs the default complement, and a B that is
-/// saturated and not widened.
+/// saturated.
 pub(crate) fn effective_options(options: &Options) -> Cow<'_, Options> {
     if !options.certificate {
         return Cow::Borrowed(options);
     }
-    let disabled = options.disabled.iter().copied().filter(|&x| x != Saturation).chain([Widening]).collect();
+    let disabled = options.disabled.iter().copied().filter(|&x| x != Saturation).collect();
     Cow::Owned(Options {
         nac: None,
         strategy: None,

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use crate::automaton::{Automaton, Edge, FRESH, Parsed};
-use crate::cycles::{Arc, Party, components, find_cycle};
+use crate::cycles::{Arc, Components, Party, find_cycle};
 use crate::error::{Result, bad};
 use crate::formula::{Condition, Formula, Op};
 use crate::labels::Labels;
@@ -93,14 +93,16 @@ fn started(edges: Vec<Edge>, condition: Condition, labels: &mut Labels) -> Resul
 
 /// Each SCC must have one state, or cycles that all accept or all reject, or only `Inf` or only `Fin` of the colours that vary.
 fn require_positional(rows: &Rows, condition: &Condition, labels: &Labels) -> Result<()> {
+    let states = Vec::from_iter(rows.keys().copied());
+    let node = |state| states.partition_point(|&other| other < state);
     let (mut arcs, mut lists, negated) = (Vec::new(), Table::default(), condition.negated());
     for (&source, (_, colours, targets)) in rows.iter().flat_map(|(source, row)| row.iter().map(move |it| (source, it)))
     {
         let marks = set(&mut lists, condition.seen_on(&labels.colours[*colours]).map(|colour| (0, colour)).collect());
         labels.meter.tick(lists[marks].len() + targets.len())?;
-        arcs.extend(targets.iter().map(|&target| Arc { source, target, marks }));
+        arcs.extend(targets.iter().map(|&target| Arc { source: node(source), target: node(target), marks }));
     }
-    for scc in components(&arcs, labels.meter)? {
+    for scc in Components::default().of(&arcs, labels.meter)? {
         labels.meter.tick(scc.len() * condition.gates.0.len())?;
         let varies =
             |colour| (1..scc.len()).contains(&scc.iter().filter(|it| lists[it.marks].contains(&(0, colour))).count());

@@ -91,7 +91,9 @@ impl Automaton {
 
     pub fn leaving(&self, source: usize) -> &[Edge] {
         let rest = &self.edges[self.edges.partition_point(|edge| edge.source < source)..];
-        &rest[..rest.partition_point(|edge| edge.source == source)]
+        // Most states have few edges, and those lie close by.
+        let near = if rest.get(16).is_some_and(|edge| edge.source != source) { &rest[..16] } else { rest };
+        &near[..near.partition_point(|edge| edge.source == source)]
     }
 }
 

@@ -5,12 +5,12 @@
 //! has the same duties and perhaps more. Either a `Fin` tells which arcs must go, or a disjunction must hold by one of
 //! its operands, and each is tried. So a slot costs nothing in an SCC that restarts it.
 
-use std::{mem::replace, rc::Rc};
+use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
 use crate::formula::{Colour, Condition, Formula, Op};
-use crate::{error::Result, meter::Meter, table::Table};
+use crate::{error::Error, error::Result, meter::Meter, table::Table};
 
 /// A party, by its position, and a colour that it sees.
 pub type Mark = (usize, Colour);
@@ -58,11 +58,14 @@ impl Party<'_> {
     }
 }
 
-/// A node of such a set, if there is one.
+/// A node of such a set, if there is one. The `arcs` must be in the order of their sources, and the nodes fairly dense.
 pub fn find_cycle(arcs: &[Arc], lists: &Table<Vec<Mark>>, parties: &[Party], meter: Meter) -> Result<Option<usize>> {
     let required = Vec::from_iter((0..parties.len()).filter(|&at| matches!(parties[at], Party::Required(_))));
+    assert!(arcs.is_sorted_by_key(|arc| arc.source));
+    let mut components = Components::default();
     // A task is an SCC, the decisions that it inherits, and perhaps one more.
-    let mut tasks = Vec::from_iter(components(arcs, meter)?.map(|arcs| (arcs, Rc::<Decisions>::default(), None)));
+    let mut tasks =
+        Vec::from_iter(components.of(arcs, meter)?.into_iter().map(|arcs| (arcs, Rc::<Decisions>::default(), None)));
     while let Some((arcs, mut decisions, decision)) = tasks.pop() {
         decision.into_iter().for_each(|decision| Rc::make_mut(&mut decisions).extend([decision]));
         // The different lists of marks in the SCC, and how many of them have each mark.
@@ -81,7 +84,7 @@ pub fn find_cycle(arcs: &[Arc], lists: &Table<Vec<Mark>>, parties: &[Party], met
         } else if !needs.avoided.is_empty() {
             present.retain(|&list| !lists[list].iter().any(|mark| needs.avoided.contains(mark)));
             let rest = Vec::from_iter(arcs.iter().copied().filter(|arc| present.contains(&arc.marks)));
-            tasks.extend(components(&rest, meter)?.map(|arcs| (arcs, decisions.clone(), None)));
+            tasks.extend(components.of(&rest, meter)?.into_iter().map(|arcs| (arcs, decisions.clone(), None)));
         } else if let Some((disjunction, operands)) = needs.choice {
             tasks.extend(operands.into_iter().map(|it| (arcs.clone(), decisions.clone(), Some((disjunction, it)))));
         } else {
@@ -136,36 +139,61 @@ impl Needs {
     }
 }
 
-/// The arcs within each SCC that has some, by Kosaraju's algorithm.
-pub fn components(arcs: &[Arc], meter: Meter) -> Result<impl Iterator<Item = Rc<[Arc]>> + use<>> {
-    let mut nodes = Table::default();
-    let ends = |arc: &Arc| meter.tick(2).map(|()| [arc.source, arc.target].map(|node| nodes.insert_full(node).0));
-    let ends = arcs.iter().map(ends).collect::<Result<Vec<_>>>()?;
-    let [finished, _] = depth_first(ends.iter().copied(), (0..nodes.len()).collect(), meter)?;
-    let [_, roots] = depth_first(ends.iter().map(|&[source, target]| [target, source]), finished, meter)?;
-    let mut inner = vec![Vec::new(); nodes.len()];
-    for (arc, &[source, target]) in arcs.iter().zip(&ends) {
-        inner[roots[source]].extend((roots[source] == roots[target]).then_some(*arc));
-    }
-    Ok(inner.into_iter().filter(|arcs| !arcs.is_empty()).map(Rc::from))
+/// Finds SCCs, by Tarjan's algorithm. Its table has an entry for each node, and is all zeros between two searches.
+#[derive(Default)]
+pub struct Components(Vec<Visit>);
+
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    /// One more than the place of the node's first arc, or 0 if it has none.
+    arcs: u32,
+    /// 0 until it is seen, and then the least height on the stack that it is known to reach. Once its SCC is complete, the
+    /// number of that is counted down from the top.
+    low: u32,
 }
 
-/// Searches from each of the `nodes`, the last first. Gives the nodes in the order in which they are finished, and the
-/// start from which each was found.
-fn depth_first(arcs: impl Iterator<Item = [usize; 2]>, nodes: Vec<usize>, meter: Meter) -> Result<[Vec<usize>; 2]> {
-    let (mut next, mut is_seen) = (vec![Vec::new(); nodes.len()], vec![false; nodes.len()]);
-    arcs.into_iter().try_for_each(|[source, target]| meter.tick(1).map(|()| next[source].push(target)))?;
-    let (mut finished, mut roots, mut path) = (Vec::new(), nodes.clone(), Vec::new());
-    for &root in nodes.iter().rev() {
-        path.extend((!replace(&mut is_seen[root], true)).then_some(root));
-        while let Some(&node) = path.last() {
-            meter.tick(1)?;
-            roots[node] = root;
-            match next[node].pop() {
-                Some(target) => path.extend((!replace(&mut is_seen[target], true)).then_some(target)),
-                None => finished.extend(path.pop()),
+impl Components {
+    /// The arcs within each SCC that has some. The `arcs` must be in the order of their sources, and so are those.
+    pub fn of(&mut self, arcs: &[Arc], meter: Meter) -> Result<Vec<Rc<[Arc]>>> {
+        if arcs.len() >= 1 << 31 {
+            return Err(Error::TooLarge("a graph has more edges than the limit of 2^31".into()));
+        }
+        let bound = arcs.iter().map(|arc| arc.source.max(arc.target) + 1).fold(self.0.len(), usize::max);
+        meter.tick(arcs.len() + bound - self.0.len())?;
+        self.0.resize(bound, Visit::default());
+        let (visits, mut stack, mut path, mut count) = (&mut self.0, Vec::new(), Vec::new(), 0);
+        arcs.iter().enumerate().rev().for_each(|(place, arc)| visits[arc.source].arcs = place as u32 + 1);
+        for root in arcs {
+            let mut entered = Some(root.source).filter(|&node| visits[node].low == 0);
+            while entered.is_some() || !path.is_empty() {
+                meter.tick(2)?;
+                if let Some(node) = entered.take() {
+                    stack.push(node);
+                    visits[node].low = stack.len() as u32;
+                    path.push((node, stack.len(), visits[node].arcs as usize - 1));
+                }
+                let top = path.len() - 1;
+                let (node, height, place) = path[top];
+                match arcs.get(place).filter(|arc| arc.source == node).map(|arc| (arc.target, visits[arc.target])) {
+                    Some((_, Visit { arcs: 0, .. })) => path[top].2 += 1,
+                    // The arc is looked at again once its target is done.
+                    Some((target, Visit { low: 0, .. })) => entered = Some(target),
+                    Some((_, Visit { low, .. })) => {
+                        (visits[node].low, path[top].2) = (visits[node].low.min(low), place + 1)
+                    }
+                    None if visits[node].low as usize == height => {
+                        stack.drain(height - 1..).for_each(|member| visits[member].low = u32::MAX - count);
+                        (count, _) = (count + 1, path.pop());
+                    }
+                    None => _ = path.pop(),
+                }
             }
         }
+        let mut inner = vec![Vec::new(); count as usize];
+        for arc in arcs.iter().filter(|arc| visits[arc.source].low == visits[arc.target].low) {
+            inner[(u32::MAX - visits[arc.source].low) as usize].push(*arc);
+        }
+        arcs.iter().for_each(|arc| visits[arc.source] = Visit::default());
+        Ok(inner.into_iter().filter(|arcs| !arcs.is_empty()).map(Rc::from).collect())
     }
-    Ok([finished, roots])
 }

@@ -102,7 +102,8 @@ impl<'a> Checker<'a, '_> {
     /// Checks the steps of `node`, makes arcs of those that serve an edge, and checks that they cover all edges.
     fn check_node(&mut self, source: usize, node: &ProductNode) -> Result<()> {
         let edges = self.left.leaving(node.state);
-        let mut letters = vec![Vec::new(); edges.len()];
+        // Each step that serves an edge, as the place of that and its letter.
+        let mut served = Vec::with_capacity(node.steps.len());
         self.labels.meter.tick(1 + node.steps.len() + edges.len())?;
         for step in &node.steps {
             let target = &self.proof.nodes[step.target];
@@ -116,11 +117,15 @@ impl<'a> Checker<'a, '_> {
                 self.labels.meter.tick(marks.len()).map(|()| set(&mut self.lists, marks))?
             });
             if let Some(edge) = find(edges, target.state, step.colours) {
-                letters[edge].push(step.letter);
+                served.push((edge, step.letter));
                 self.arcs.push(Arc { source, target: step.target, marks });
             }
         }
-        for (&Edge { target, colours, label, .. }, letters) in edges.iter().zip(letters) {
+        served.sort_unstable();
+        let (mut served, mut letters) = (served.into_iter().peekable(), Vec::new());
+        for (place, &Edge { target, colours, label, .. }) in edges.iter().enumerate() {
+            letters.clear();
+            letters.extend(std::iter::from_fn(|| served.next_if(|it| it.0 == place)).map(|it| it.1));
             let union = self.labels.gates.add(Op::Union, &letters);
             if !self.labels.implies(label, union)? {
                 let edge = format!("the edge to state {target} with the colours {:?}", self.labels.colours[colours]);

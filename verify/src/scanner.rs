@@ -39,7 +39,20 @@ impl<'a> Scanner<'a> {
     }
 
     /// Returns the token, and moves on.
+    #[inline]
     pub fn take(&mut self) -> Result<&'a str> {
+        // Most tokens are a small number between spaces.
+        let spaces = self.rest.bytes().take_while(u8::is_ascii_whitespace).count();
+        let digits = self.rest.bytes().skip(spaces).take_while(u8::is_ascii_digit).count();
+        if digits == 0 || self.rest.as_bytes().get(spaces + digits) == Some(&b'.') {
+            return self.take_any();
+        }
+        let taken = self.token;
+        (self.token, self.rest) = self.rest[spaces..].split_at(digits);
+        self.meter.tick(1).map(|()| taken)
+    }
+
+    fn take_any(&mut self) -> Result<&'a str> {
         let taken = self.token;
         loop {
             self.meter.tick(1)?;

@@ -67,6 +67,7 @@ fn the_search_agrees_with_trying_every_set_of_arcs() {
             true => Party::Required(condition),
             false => Party::Slot(condition, parties[at].2.as_deref()),
         }));
+        graph.sort_by_key(|arc| arc.source);
         let node = find_cycle(&graph, &lists, &roles, meter).unwrap();
         assert_eq!(node.is_some(), on_bad_cycles != 0, "seed {seed}");
         assert!(node.is_none_or(|node| bits(on_bad_cycles).any(|arc| arcs[arc].0 == node as u32)), "seed {seed}");

@@ -158,7 +158,7 @@ fn a_check_ends_once_the_process_has_grown_too_much() {
     let (watch, mut held) = (crate::meter::watch(|| false, 64), Vec::new());
     let refusal = (0..3000).find_map(|_| {
         held.push(vec![1u8; 1 << 20]);
-        watch(1 << 20).err()
+        crate::meter::Meter(Some(&watch)).tick(1 << 20).err()
     });
     assert!(matches!(refusal, Some(Error::TooLarge(_))) && held.len() > 64, "{refusal:?} after {} MiB", held.len());
 }
