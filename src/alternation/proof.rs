@@ -218,6 +218,7 @@ impl Temporal {
     pub fn refute(&self, options: &Options, draft: &mut Draft, meter: &mut Meter) -> Result<Labelled, Halt> {
         let count = ids::checked(self.atoms.len())?;
         let mut numbering = self.numbering(&Vec::from_iter(0..count), meter)?;
+        let persistent = numbering.gather_persistence()?;
         let takes_induction = options.takes(Shortcut::Induction);
         let refuter = takes_induction.then(|| Refuter::new(numbering.root, &numbering.terms, count, meter));
         let Some(mut refuter) = refuter.transpose()?.flatten() else {
@@ -233,6 +234,7 @@ impl Temporal {
             }
             fuel = fuel.saturating_mul(2);
         };
+        numbering.justify_gathering(&persistent, draft, meter)?;
         // What the formulas ask of all steps is part of each set.
         let conjuncts = numbering.terms.operands(Op::And, numbering.root).into_iter();
         let always = conjuncts.filter(|&term| matches!(numbering.terms.view(term), View::Release(Term::FALSE, _)));
@@ -283,6 +285,52 @@ struct Numbering {
 }
 
 impl Numbering {
+    /// Puts the conjuncts `FG a` of the root under one `F`, which spares induction all their orders. Gives each `G a`.
+    fn gather_persistence(&mut self) -> Result<Vec<Term>, Halt> {
+        let (mut bodies, mut others) = (Vec::new(), Vec::new());
+        for conjunct in self.terms.operands(Op::And, self.root) {
+            match self.terms.view(conjunct) {
+                View::Until(Term::TRUE, body) if matches!(self.terms.view(body), View::Release(Term::FALSE, _)) => {
+                    bodies.push(body);
+                }
+                _ => others.push(conjunct),
+            }
+        }
+        let all = self.terms.join(Op::And, &bodies)?;
+        others.push(self.terms.until(Term::TRUE, all)?);
+        self.root = self.terms.join(Op::And, &others)?;
+        Ok(bodies)
+    }
+
+    /// Shows for one of the `bodies` s after another that `F p & F s` implies `F(p & s)`, where p has those before it.
+    fn justify_gathering(&mut self, bodies: &[Term], draft: &mut Draft, meter: &mut Meter) -> Result<(), Halt> {
+        let numbers = bodies.iter().map(|&body| self.number(body, draft, meter)).collect::<Result<Vec<_>, _>>()?;
+        let Some((&(mut earlier), rest)) = numbers.split_first() else { return Ok(()) };
+        for (&body, count) in rest.iter().zip(2..) {
+            meter.tick(400)?;
+            // Only the last is spelt as the root has it, or the checker's time would be quadratic.
+            let both = match count == numbers.len() {
+                true => draft.temporal("&", numbers.iter().copied())?,
+                false => draft.formula("and", [earlier, body])?,
+            };
+            let [first, second, joint] = [earlier, body, both].map(|goal| draft.temporal("F", [goal]));
+            let (first, second) = (first?, second?);
+            let [no_second, no_joint] = [second, joint?].map(|it| draft.formula("not", [it]));
+            let (no_second, no_joint) = (no_second?, no_joint?);
+            let impossible = [
+                (vec![body, no_second], second),
+                (vec![earlier, second, no_joint], second),
+                (vec![first, second, no_joint], first),
+            ];
+            for (conjuncts, awaited) in impossible {
+                let formula = draft.formula("and", conjuncts)?;
+                draft.put("never").numbers([formula, awaited]).end_line();
+            }
+            earlier = both;
+        }
+        Ok(())
+    }
+
     /// The conjunction of `terms`.
     fn all(&mut self, terms: &[Term], draft: &mut Draft, meter: &mut Meter) -> Result<u32, Halt> {
         let numbers = terms.iter().map(|&term| self.number(term, draft, meter)).collect::<Result<Vec<_>, _>>()?;

@@ -154,7 +154,7 @@ struct Visit {
 
 impl Components {
     /// The arcs within each SCC that has some. The `arcs` must be in the order of their sources, and so are those.
-    pub fn of(&mut self, arcs: &[Arc], meter: Meter) -> Result<Vec<Rc<[Arc]>>> {
+    pub fn of(&mut self, arcs: &[Arc], meter: Meter) -> Result<Vec<Rc<Vec<Arc>>>> {
         if arcs.len() >= 1 << 31 {
             return Err(Error::TooLarge("a graph has more edges than the limit of 2^31".into()));
         }
@@ -194,6 +194,6 @@ impl Components {
             inner[(u32::MAX - visits[arc.source].low) as usize].push(*arc);
         }
         arcs.iter().for_each(|arc| visits[arc.source] = Visit::default());
-        Ok(inner.into_iter().filter(|arcs| !arcs.is_empty()).map(Rc::from).collect())
+        Ok(inner.into_iter().filter(|arcs| !arcs.is_empty()).map(Rc::new).collect())
     }
 }

@@ -43,7 +43,7 @@ pub fn check(proof: &Proof, automata: &[Automaton], labels: &mut Labels) -> Resu
 impl<'a> Checker<'a, '_> {
     fn check(&mut self) -> Result<()> {
         let proof = self.proof;
-        let targets = proof.nodes.iter().flat_map(|node| &node.steps).map(|step| (step.target, step.line));
+        let targets = proof.steps.iter().map(|step| (step.target, step.line));
         if let Some((node, line)) = targets.chain(proof.starts.iter().copied()).find(|it| it.0 >= proof.nodes.len()) {
             return bad(format!("line {line} names node {node}, which the link lacks"));
         }
@@ -105,7 +105,7 @@ impl<'a> Checker<'a, '_> {
         // Each step that serves an edge, as the place of that and its letter.
         let mut served = Vec::with_capacity(node.steps.len());
         self.labels.meter.tick(1 + node.steps.len() + edges.len())?;
-        for step in &node.steps {
+        for step in &self.proof.steps[node.steps.clone()] {
             let target = &self.proof.nodes[step.target];
             let key = [node.config, target.config, step.letter, step.runs];
             let effect = cached!(self.effects, key, self.effect(node.config, step, target.config)?);

@@ -1,5 +1,7 @@
 //! Nested words: the rule `summaries`, which leads to flat automata, and whether an automaton accepts a lasso.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use crate::automaton::{Automaton, Edge, Parsed};
@@ -278,7 +280,10 @@ impl Summaries {
             closure.check(left, stretch, labels)?;
         }
         let flat = |it: &Transition| ((it.source, it.target, it.is_marked), Some(it.symbol));
-        let (mut reached, mut edges, mut letters, mut next) = (left.initial.clone(), Vec::new(), Table::default(), 0);
+        let matched = closure.stretches.iter().filter(|stretch| stretch.is_matched).map(|stretch| stretch.summary);
+        let symbol = |summary| Ok((summary, labels.name(&format!("\0summary {summary}"))?));
+        let letters = matched.map(symbol).collect::<Result<BTreeMap<_, _>>>()?;
+        let (mut reached, mut edges, mut next) = (left.initial.clone(), Vec::new(), 0);
         while let Some(&state) = reached.get_index(next) {
             let start = edges.len();
             edges.extend(left.doing(state, Action::Internal).iter().map(flat));
@@ -289,9 +294,7 @@ impl Summaries {
                 edges.push(flat(call));
             }
             for Stretch { to, is_marked, summary, .. } in closure.matched_from(state) {
-                let symbol = labels.name(&format!("\0summary {summary}"))?;
-                letters.insert((summary, symbol));
-                edges.push(((state, to, is_marked), Some(symbol)));
+                edges.push(((state, to, is_marked), Some(letters[&summary])));
             }
             meter.tick(8 + 8 * (edges.len() - start))?;
             reached.extend(edges[start..].iter().map(|edge| edge.0.1));
@@ -301,7 +304,7 @@ impl Summaries {
         for (place, member) in members.iter().enumerate() {
             let mut edges =
                 Vec::from_iter(member.transitions.iter().filter(|it| it.action != Action::Return).map(flat));
-            for &(summary, symbol) in &letters {
+            for (&summary, &symbol) in &letters {
                 let triples = &closure.relations.all[closure.summaries[summary][place]];
                 meter.tick(4 + triples.len())?;
                 edges.extend(triples.iter().map(|&triple| (triple, Some(symbol))));

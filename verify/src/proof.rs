@@ -1,5 +1,7 @@
 //! The proof graph of one link, as it is written.
 
+use std::ops::Range;
+
 use crate::error::{Result, bad, expected};
 use crate::formula::{Colour, Formula, LACKING};
 use crate::scanner::Scanner;
@@ -20,6 +22,7 @@ pub struct Proof {
     /// Each a node, and the line that names it.
     pub starts: Vec<(usize, usize)>,
     pub nodes: Vec<ProductNode>,
+    pub steps: Vec<Step>,
     /// The lists of steps that pair a run slot with the colours of its edge.
     pub runs: Table<Vec<(usize, usize)>>,
 }
@@ -45,7 +48,8 @@ pub struct ProductNode {
     pub line: usize,
     pub state: usize,
     pub config: usize,
-    pub steps: Vec<Step>,
+    /// Its places among all steps.
+    pub steps: Range<usize>,
 }
 
 pub struct Step {
@@ -69,11 +73,13 @@ impl Proof {
                     Some(_) => bad("a step names edges only for run slots"),
                     None => rest.item(sets_of_colours),
                 })?;
-                node.steps.push(Step { line, letter, colours, target, runs: set(&mut self.runs, runs) });
+                self.steps.push(Step { line, letter, colours, target, runs: set(&mut self.runs, runs) });
+                node.steps.end = self.steps.len();
             }
             "node" => {
                 let state = rest.next(self.nodes.len())?.number(None, "a state")?;
-                self.nodes.push(ProductNode { line, state, config: rest.index(&self.configs)?, steps: Vec::new() });
+                let (config, steps) = (rest.index(&self.configs)?, self.steps.len()..self.steps.len());
+                self.nodes.push(ProductNode { line, state, config, steps });
             }
             "config" => {
                 let reached = rest.next(self.configs.len())?.index(&self.sets)?;

@@ -43,9 +43,8 @@ pub struct Solver {
 
 impl Solver {
     pub fn variable(&mut self) -> Literal {
-        self.clock += 1;
-        self.queue.push((self.clock, self.variables.len()));
-        self.variables.push(Variable { used_at: self.clock, is_queued: true, ..Variable::default() });
+        self.variables.push(Variable::default());
+        self.prefer(self.variables.len() - 1);
         self.watches.extend([Vec::new(), Vec::new()]);
         self.is_true.extend([false, false]);
         self.is_true.len() - 2
@@ -53,6 +52,7 @@ impl Solver {
 
     /// A literal that is true exactly if all `operands` are.
     pub fn and(&mut self, operands: &[Literal]) -> Literal {
+        operands.iter().for_each(|operand| self.prefer(operand / 2));
         let whole = self.variable();
         operands.iter().for_each(|&operand| self.add(vec![whole ^ 1, operand]));
         self.add(operands.iter().map(|operand| operand ^ 1).chain([whole]).collect());
@@ -92,6 +92,13 @@ impl Solver {
             }
         }
         Ok(true)
+    }
+
+    /// Makes a variable the next to be decided.
+    fn prefer(&mut self, number: usize) {
+        self.clock += 1;
+        (self.variables[number].used_at, self.variables[number].is_queued) = (self.clock, true);
+        self.queue.push((self.clock, number));
     }
 
     fn watch(&mut self, clause: Vec<Literal>) {

@@ -254,3 +254,36 @@ fn nested_words_are_certified() {
     };
     campaign(67, 300, draw, &[&CLAIMS[..], &["not disjoint", "matched", "rule summaries", "rule claim"]].concat());
 }
+
+#[test]
+fn many_conjuncts_that_persist_are_refuted_together() {
+    let chain = String::from_iter((0..40).map(|at| format!("F G(a{at} <-> a{}) & ", at + 1)));
+    let operands = vec![format!("ltl:{chain}F G(a40 xor a0)")];
+    let case = Case { relation: Relation::Empty, operands, ..Case::of(&mut Rng::with_seed(0), Vec::new()) };
+    let (holds, certificate) = case.certified(Options::default()).unwrap();
+    assert!(holds && case.verify(&certificate).is_ok());
+}
+
+#[test]
+fn a_summary_of_unreachable_paths_is_a_symbol_too() {
+    let script = |calls: &str, internal: &str, returns: &str| {
+        format!(
+            "NestedWordAutomaton m = (callAlphabet = {{c}}, internalAlphabet = {{i j}}, returnAlphabet = {{r}}, states = {{p q s}}, \
+             initialStates = {{INITIAL}}, finalStates = {{FINAL}}, callTransitions = {{{calls}}}, internalTransitions = {{{internal}}}, \
+             returnTransitions = {{{returns}}});"
+        )
+    };
+    let a = script("(p c q) (q c s)", "(q i s) (q i q) (s i s)", "(p s r s) (q p r s) (s s r p) (s q r s) (s q r q)");
+    let b = script(
+        "(p c q) (q c p) (q c q) (s c s) (s c q)",
+        "(p i p) (p i s) (p j s) (p j q) (q i p) (s i p) (s i s) (s i q)",
+        "(p p r s) (p s r p) (p s r s) (p q r p) (q p r s) (q s r p) (s p r q) (s s r p) (s s r s) (s s r q) (s q r q)",
+    );
+    let operands =
+        vec![a.replace("INITIAL", "s").replace("FINAL", "s"), b.replace("INITIAL", "p").replace("FINAL", "q s")];
+    let case = Case { relation: Relation::Included, operands, ..Case::of(&mut Rng::with_seed(0), Vec::new()) };
+    let mut options = Options::default().without_shortcuts();
+    options.disabled.retain(|&shortcut| shortcut != Shortcut::Antichains);
+    let (holds, certificate) = case.certified(options).unwrap();
+    assert!(holds && certificate.contains("matched 1 1") && case.verify(&certificate).is_ok(), "{certificate}");
+}

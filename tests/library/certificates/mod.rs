@@ -194,3 +194,22 @@ fn names_stay_text_and_negated_sets_keep_their_meaning() {
         assert_eq!(claim(report.certificate, &files, condition), expected);
     }
 }
+
+#[test]
+fn labels_are_widened_where_the_least_letters_are_too_many() {
+    let names = String::from_iter((0..20).map(|at| format!(" \"p{at}\"")));
+    let file = |condition: &str, edges: String| {
+        format!("HOA: v1 Start: 0 AP: 20{names} Acceptance: 1 {condition} --BODY-- State: 0 {edges} --END--")
+    };
+    let any = Vec::from_iter((0..20).map(|at| at.to_string())).join("|");
+    let member = |at| file("Inf(0)", format!("[{at}] 0 {{0}} [!{at}] 0"));
+    let files =
+        Vec::from_iter([file("Inf(0)", format!("[{any}] 0 {{0}} [t] 0"))].into_iter().chain((0..20).map(member)));
+    for files in [&files[..], &files[..20]] {
+        let (automata, options) = (parsed(files), certifying(Options::default()));
+        let report = incl::check_with(&automata[0], &Vec::from_iter(&automata[1..]), &options, &Budget::new()).unwrap();
+        let is_written_out = report.certificate.as_ref().unwrap().as_str().contains("link X19 in B20");
+        assert_eq!(is_written_out, files.len() == 21);
+        assert_certified(report, files, "a union");
+    }
+}
