@@ -83,3 +83,15 @@ fn help_and_version() {
     let (status, help, _) = run("proof --help");
     assert!(status == 0 && help.contains("Usage: incl-verify CERTIFICATE A B"));
 }
+
+#[test]
+fn the_stored_certificates_of_version_2_still_verify() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../fixtures/certificates-2");
+    let list = fs::read_to_string(format!("{folder}/list.tsv")).unwrap();
+    for (claim, arguments) in list.lines().map(|line| line.split_once('\t').unwrap()) {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_incl-verify"));
+        let output = command.args(arguments.split(' ')).current_dir(folder).output().unwrap();
+        assert!(output.stdout.starts_with(format!("verified: {claim}\n").as_bytes()), "{arguments}: {output:?}");
+    }
+    assert_eq!(list.lines().count(), 9);
+}

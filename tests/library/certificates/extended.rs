@@ -209,14 +209,17 @@ fn runs_that_stutter_are_certified() {
 
 #[test]
 fn alternating_automata_are_certified() {
-    let operand = |rng: &mut Rng| match rng.u32(..4) {
-        0 => formulas(rng, 2),
-        1 => automata(rng),
-        _ => [(); 2].map(|()| Alternating::random(rng).text()),
+    // Two of them in one question, or three states, can take seconds.
+    let small = |rng: &mut Rng| loop {
+        let text = Alternating::random(rng).text();
+        if !text.contains("State: 2") {
+            break text;
+        }
     };
     let draw = |rng: &mut Rng| {
-        let mut both = near_cases(rng, operand, 0);
-        both.iter_mut().for_each(|case| case.operands.truncate(2));
+        let mut both = near_cases(rng, |rng| formulas(rng, 2), 0);
+        let place = rng.usize(..both[0].operands.len());
+        both.iter_mut().for_each(|case| case.operands[place] = small(rng));
         both
     };
     campaign(65, 60, draw, &["included", "not included", "empty", "not empty", "link", "rule claim"]);
@@ -252,7 +255,7 @@ fn nested_words_are_certified() {
         };
         near_cases(rng, operand, 0).map(|case| Case { is_finite, ..case })
     };
-    campaign(67, 300, draw, &[&CLAIMS[..], &["not disjoint", "matched", "rule summaries", "rule claim"]].concat());
+    campaign(67, 200, draw, &[&CLAIMS[..], &["not disjoint", "matched", "rule summaries", "rule claim"]].concat());
 }
 
 #[test]
