@@ -142,6 +142,10 @@ fn writing<T>(check: &mut Check, task: impl FnOnce(&mut Draft, &mut Meter) -> Re
     result
 }
 
+fn write_line(line: &str, check: &mut Check) {
+    check.draft.iter_mut().for_each(|draft| draft.put(line).end_line());
+}
+
 /// If `b` is a formula with hidden names, shows that an automaton has the words of the formula, and hides them in that.
 fn replace_hiding_formula(b: &mut Role, check: &mut Check) -> Result<(), Halt> {
     let (Operand::Projection(_, hidden), Operand::Formula(formula)) = (&b.operand, b.operand.original()) else {
@@ -214,7 +218,7 @@ fn write_word(word: &Lasso<Letter>, cases: &[Sides], check: &mut Check) -> Resul
 /// Writes the goal that no word has these `sides`, and its proof.
 fn prove(sides: &Sides, is_nested: bool, check: &mut Check) -> Result<(), Halt> {
     let [left, right] = sides.each_ref().map(|side| String::from_iter(side.iter().map(|it| format!(" {}", it.name))));
-    writing(check, |draft, _| Ok(draft.put(&format!("goal{left} in{right}"))).map(Draft::end_line))?;
+    write_line(&format!("goal{left} in{right}"), check);
     if is_nested {
         let [a] = &sides[0][..] else {
             let cause = "there is no certificate for a yes about nested words that several automata must accept, as under \
@@ -261,7 +265,8 @@ fn prove(sides: &Sides, is_nested: bool, check: &mut Check) -> Result<(), Halt> 
     let product = writing(check, |draft, meter| factors.try_fold(first, |x, y| multiply(&x, &y, draft, meter)))?;
     if covered.is_empty() {
         let line = format!("disjoint {} {}", product.name, last.as_ref().map_or("all", |last| &last.name));
-        return writing(check, |draft, _| Ok(draft.put(&line)).map(Draft::end_line));
+        write_line(&line, check);
+        return Ok(());
     }
     let cast = [&product].into_iter().chain(&covered).map(|role| role.name.clone()).collect();
     writing(check, |draft, _| Ok(std::mem::replace(&mut draft.cast, cast)))?;
