@@ -58,14 +58,14 @@ impl FormulaFile {
         Ok(None)
     }
 
-    /// `line` up to a `#` that is not part of a name, and without a `;` at its end.
+    /// `line` up to a `#` that cannot be part of a name, and without a `;` at its end.
     fn without_comment<'a>(&self, line: &'a str) -> &'a str {
         let (mut is_quoted, mut is_escaped, mut follows_name) = (false, false, false);
         let comment = line.find(|c: char| {
             let starts = c == '#' && !is_quoted && !follows_name;
             is_quoted ^= c == '"' && !is_escaped;
             is_escaped = c == '\\' && is_quoted && !is_escaped;
-            follows_name = self.dialect == Dialect::Smv && (c.is_alphanumeric() || "_$#".contains(c));
+            follows_name = c.is_alphanumeric() || "_$#".contains(c);
             starts
         });
         let line = line[..comment.unwrap_or(line.len())].trim_end();
