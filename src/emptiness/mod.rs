@@ -220,7 +220,7 @@ impl<'g, G: LazyGraph> Search<'g, G> {
     }
 
     /// What each worker that was set up keeps for the graph.
-    #[cfg(test)]
+    #[cfg(all(test, not(shuttle)))]
     pub fn workers(&mut self) -> impl Iterator<Item = &mut G::Worker> {
         self.workers.iter_mut().map(|worker| &mut worker.local)
     }

@@ -1,4 +1,4 @@
-"""Satisfiability of formulas: the public benchmarks beside Spot and the recorded solvers, and wide or long families."""
+"""Satisfiability: the public benchmarks beside Spot and the recorded solvers, and formulas that grow wide or long."""
 
 import csv
 import math
