@@ -119,9 +119,10 @@ fn all_words(over_symbols: bool, is_finite: bool, labels: &mut Labels) -> Parsed
 impl File<'_> {
     /// Its dialect, if its name says that it is a formula, and the rest of that name.
     fn dialect(&self) -> Option<(&str, &str)> {
-        let extension = self.name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| (extension, ""));
+        let name = self.name.to_ascii_lowercase();
+        let extension = name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension);
         let by_prefix = self.name.split_once(':').filter(|parts| DIALECTS.contains(&parts.0));
-        by_prefix.or(extension.filter(|parts| DIALECTS[..2].contains(&parts.0)))
+        by_prefix.or(DIALECTS[..2].iter().find(|&&dialect| Some(dialect) == extension).map(|&dialect| (dialect, "")))
     }
 
     fn converted_formula(&self) -> Option<&str> {
@@ -192,6 +193,9 @@ fn parse(file: &File, version: usize, line: &mut usize, labels: &mut Labels) -> 
     labels.must_be_ascii = is_guessed;
     let mut scanner = Scanner::new(&text, labels.meter)?;
     if !matches!(scanner.token, "HOA:" | "--ABORT--") {
+        if file.dialect().is_some() {
+            return bad("its name says that it is a formula, and the certificate is about an automaton");
+        }
         return ba::read(&text, file.name, line, labels);
     }
     let parsed = hoa::read(&mut scanner, version > 1, labels);

@@ -25,7 +25,8 @@ fn a_counterexample_comes_back_as_it_was_written() {
 fn words_and_options_are_checked_as_they_are_read() {
     let word: Word = from_value(json!({"prefix": [{"p": true}], "cycle": [{"p": false}]})).unwrap();
     assert_eq!(word.to_string(), "p; cycle{!p}");
-    assert!(from_value::<Word>(json!({"prefix": ["a"], "cycle": []})).is_err());
+    let finite: Word = from_value(json!({"prefix": ["a"], "cycle": []})).unwrap();
+    assert_eq!(finite.to_string(), "a");
     assert!(from_value::<Word>(json!({"prefix": ["a"], "cycle": [{}]})).is_err());
     let options: Options = from_value(json!({"disabled": ["probe"]})).unwrap();
     assert!(options.disabled == [Shortcut::Probe] && options.reuse);

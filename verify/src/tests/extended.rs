@@ -33,6 +33,14 @@ fn hoa(condition: &str, body: &str) -> String {
 }
 
 #[test]
+fn a_file_of_formulas_is_never_taken_for_an_automaton() {
+    let certificate =
+        b"incl-certificate 1\nclaim empty\ngoal A in\nlink A in\nset 0\nconfig 0 0\nstart 0\nnode 0 0 0\nend\n";
+    let is_verified = |name| crate::verify_with(certificate, &[(name, b"p1")], &Reading::default(), || false).is_ok();
+    assert_eq!(["f.ba", "f.ltl", "F.LTL", "f.pltl.gz"].map(is_verified), [true, false, false, false]);
+}
+
+#[test]
 fn the_solver_agrees_with_trying_all_values() {
     let mut refuted = 0;
     for (seed, mut rng) in cases(300) {
