@@ -7,11 +7,14 @@ use crate::labels::Labels;
 use crate::table::{Table, set};
 
 /// No line of a `.ba` file starts like this, but other formats have such lines.
-const FOREIGN: [&str; 5] = ["HOA:", "--BODY--", "never {", "<?xml", "<!--"];
+const FOREIGN: [&str; 7] = ["HOA:", "--BODY--", "never {", "<?xml", "<!--", "<structure", "<Structure"];
 const WANTED: &str = "HOA, or `.ba` with transitions `letter,source->target`";
 
 /// An error leaves the number of its line in `at`.
 pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Result<Parsed> {
+    if is_never_claim(text) {
+        return expected(WANTED, "never");
+    }
     let (mut states, mut initial, mut accepting) = (Table::default(), Table::default(), Table::default());
     let (mut edges, mut names) = (Vec::new(), Table::default());
     for line in text.split('\n').map(str::trim) {
@@ -50,6 +53,17 @@ pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Resu
     let marked = Some(if accepting.is_empty() { (0..states.len()).collect() } else { accepting.into_iter().collect() });
     let (automaton, names) = (Automaton::new(initial, edges, Condition::single(Op::Inf(0))), Vec::from_iter(names));
     Ok(Parsed { automaton, reads_symbols: true, names, marked, ..Parsed::default() })
+}
+
+/// Whether `text` starts as a never claim does, perhaps with a name and comments. Its lines can pass for transitions.
+fn is_never_claim(text: &str) -> bool {
+    let (text, is_in_name) = (text.trim_start(), |c: char| c.is_alphanumeric() || c == '_');
+    let mut keywords = text.match_indices("never").take_while(|&(at, _)| at == 0 || text.starts_with('/'));
+    keywords.any(|(at, word)| {
+        let after = &text[at + word.len()..];
+        !after.starts_with(is_in_name)
+            && after.trim_start().trim_start_matches(is_in_name).trim_start().starts_with(['{', '/'])
+    })
 }
 
 fn split_at_arrow(text: &str) -> Option<(&str, &str)> {

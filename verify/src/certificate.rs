@@ -77,6 +77,13 @@ pub fn check(text: &str, files: &[(&str, &[u8])], reading: &Reading, meter: Mete
     let count = if version > 1 { text.lines().count() } else { 0 };
     reader.operands = files::read(&files, reading, version, count, &mut reader.labels)
         .map_err(|error| if let Error::BadInput(cause) = error { Error::BadAutomaton(cause) } else { error })?;
+    // Against a never claim, `incl` lets a system stutter on either side of `disjoint`.
+    if reading.stutter && claim.question == Question::Disjoint && files[0].conversion.is_some() {
+        let mut rights = reader.rights.iter().map(|&right| &reader.operands.automata[right]);
+        if rights.any(|b| !matches!(b.kind, Kind::Formula(_)) && b.condition.only() == Some(Op::And)) {
+            return bad("a system whose runs stutter must be the first operand");
+        }
+    }
     loop {
         let (line, text) = lines.next().unwrap_or_default();
         match reader.read(claim, line, text).map_err(|error| error.at(format!("certificate:{line}")))? {

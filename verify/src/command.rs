@@ -18,7 +18,7 @@ Options:
       --hide P,Q           Each B accepts a word if it does so for some values of these propositions
       --finite             The words are finite
       --dead-ends READING  With `stutter`, a run of A that stops repeats its last letter; with `ignore` it does not count
-      --trust-conversions  Where the checker cannot read an operand, take the certificate's word for what it is
+      --trust-conversions  Take the certificate's word for what an operand is, wherever it has a conversion
   -h, --help               Print help
   -V, --version            Print version
 
@@ -46,6 +46,15 @@ fn read_operand(path: &OsString, may_be_converted: bool) -> Result<(String, Vec<
         _ => read(path),
     };
     bytes.map_err(|error| Error::BadInput(format!("{}: {error}", name.escape_debug()))).map(|bytes| (name, bytes))
+}
+
+/// A comma inside brackets is part of a name.
+fn listed_names(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    list.split(move |c| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        c == ',' && depth <= 0
+    })
 }
 
 /// The text for standard output.
@@ -77,7 +86,7 @@ fn run(words: Vec<OsString>) -> Result<String, Error> {
     let files = files.collect::<Result<Vec<_>, _>>()?;
     let mut operands = Vec::from_iter(files[1..].iter().map(|(name, bytes)| (&name[..], &bytes[..])));
     reading.assume = operands.split_off(paths.len() - 1);
-    reading.hide = hidden.iter().flat_map(|list| list.split(',')).collect();
+    reading.hide = hidden.iter().flat_map(|list| listed_names(list)).collect();
     Ok(format!("verified: {}", verify_with(&files[0].1, &operands, &reading, || false)?))
 }
 

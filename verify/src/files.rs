@@ -1,6 +1,6 @@
 //! Reads the user's operands, and puts them over one alphabet.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::automaton::{Automaton, Edge, Kind, Parsed};
 use crate::error::{Error, Result, bad};
@@ -60,6 +60,7 @@ pub fn read(files: &[File], reading: &Reading, version: usize, lines: usize, lab
     let (declared, mut duals) = (labels.names.len(), Vec::new());
     labels.symbols = over_symbols.then_some(declared + if labels.is_nested { lines } else { 0 });
 
+    let (mut mentions, mut on_right) = (Mentions::default(), HashSet::default());
     for (position, parsed) in all_parsed.into_iter().enumerate() {
         let (role, name) = files.get(position).map_or(("all", "all"), |file| (&file.role, file.name));
         let is_hiding = role.starts_with('B') && !operands.hidden.is_empty();
@@ -69,13 +70,17 @@ pub fn read(files: &[File], reading: &Reading, version: usize, lines: usize, lab
                 if reading.finite || stutters {
                     return bad("a formula speaks of infinite words, and has no dead ends");
                 }
-                let Ltl { formula, names, text } = operands.formula(&files[position], reading, declared, labels)?;
+                let Ltl { formula, names, text, split } =
+                    operands.formula(&files[position], reading, declared, labels)?;
+                mentions.add(&names, split, operands.trusted.iter().any(|trusted| trusted == role));
+                on_right.extend(names.iter().copied().filter(|_| is_hiding));
                 operands
                     .unhidden
                     .extend((is_hiding && names.iter().any(|it| operands.hidden.contains(it))).then_some(position));
                 operands.formulas.push((role.to_owned(), text));
                 return Ok(Automaton { kind: Kind::Formula(formula), ..Automaton::default() });
             };
+            on_right.extend(parsed.names.iter().copied().filter(|_| is_hiding));
             let is_hiding = is_hiding && parsed.names.iter().any(|name| operands.hidden.contains(name));
             if parsed.is_alternating && (is_hiding || stutters) {
                 return bad("an alternating automaton can neither hide propositions nor stutter");
@@ -98,8 +103,47 @@ pub fn read(files: &[File], reading: &Reading, version: usize, lines: usize, lab
         let automaton = make().map_err(|error| error.at(name.escape_debug()))?;
         operands.add(role.to_owned(), automaton.finish(&mut labels.gates));
     }
+    mentions.require_one_reading(declared, labels)?;
+    if let Some((name, _)) = reading.hide.iter().zip(&operands.hidden).find(|(_, name)| !on_right.contains(name)) {
+        return bad(format!("no B has the hidden name {name:?}"));
+    }
     duals.into_iter().for_each(|(role, dual)| _ = operands.add(role, dual.finish(&mut labels.gates)));
     Ok(operands)
+}
+
+/// The names in the formulas of a question.
+#[derive(Default)]
+struct Mentions {
+    all: Table<usize>,
+    /// Those of the formulas that the checker has read itself, and the words that it has split there.
+    read: Vec<usize>,
+    split: Vec<String>,
+}
+
+impl Mentions {
+    fn add(&mut self, names: &[usize], split: Vec<String>, is_trusted: bool) {
+        self.all.extend(names);
+        if !is_trusted {
+            self.read.extend(names);
+            self.split.extend(split);
+        }
+    }
+
+    /// Fails where `incl` may take a word for another name of the question. The first `declared` names are those of automata.
+    fn require_one_reading(mut self, declared: usize, labels: &Labels) -> Result<()> {
+        self.all.extend((0..declared).filter(|_| !self.read.is_empty()));
+        let is_name = |word: &&String| labels.names.get_index_of(*word).is_some_and(|name| self.all.contains(&name));
+        if let Some(word) = self.split.iter().find(is_name) {
+            return bad(format!("`{word}` is a name in one place and has operators in another; add quotes or spaces"));
+        }
+        let mut spellings = HashMap::<_, usize>::default();
+        self.all.iter().for_each(|&name| *spellings.entry(ltl::outline(&labels.names[name])).or_default() += 1);
+        let mut undeclared = self.read.iter().filter(|&&name| name >= declared).map(|&name| &labels.names[name]);
+        match undeclared.find(|name| spellings[&ltl::outline(name)] > 1) {
+            Some(name) => bad(format!("the name {name:?} may be another spelling of one that the question has")),
+            None => Ok(()),
+        }
+    }
 }
 
 /// The automaton `all`. Where more symbols will follow, it has an edge for each of those so far.

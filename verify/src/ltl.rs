@@ -15,6 +15,8 @@ pub struct Ltl {
     pub formula: Formula,
     pub names: Vec<usize>,
     pub text: String,
+    /// The words that were read as operators before a name. That is wrong if the question has such a word as a name.
+    pub split: Vec<String>,
 }
 
 /// What waits for its last operand. An operator has the place of its token.
@@ -36,10 +38,14 @@ struct Parser {
 /// The first `declared` names are those of automata.
 pub fn read(mut text: &str, dialect: &str, declared: usize, labels: &mut Labels) -> Result<Ltl> {
     let (mut parser, mut names, mut wants_operand) = (Parser::default(), Vec::new(), true);
+    let mut split = Vec::new();
     let spelt =
         |list: &[&'static str], token| list.iter().find(|all| all.split(' ').any(|it| it == token))?.split(' ').next();
     loop {
-        let (token, place) = (next_token(&mut text, dialect, declared, labels)?, parser.tokens.len());
+        let (token, place) = (next_token(&mut text, dialect, declared, labels, &mut split)?, parser.tokens.len());
+        if is_foreign(token, dialect) {
+            return expected(&format!("a word that means in `{dialect}` what it means elsewhere"), token);
+        }
         let binary = BINARY.iter().enumerate().find_map(|(level, list)| Some((level, spelt(list, token)?)));
         let shown = match (wants_operand, token, spelt(&UNARY, token), binary) {
             (true, "(", ..) => {
@@ -82,7 +88,27 @@ pub fn read(mut text: &str, dialect: &str, declared: usize, labels: &mut Labels)
     }
     let written =
         parser.tokens.iter().map(|(opening, token, closing)| "(".repeat(*opening) + token + &")".repeat(*closing));
-    Ok(Ltl { formula: parser.operands[0].0, names, text: Vec::from_iter(written).join(" ") })
+    Ok(Ltl { formula: parser.operands[0].0, names, text: Vec::from_iter(written).join(" "), split })
+}
+
+/// Whether `dialect` reads `token` otherwise than this file does.
+fn is_foreign(token: &str, dialect: &str) -> bool {
+    let is_constant = token.eq_ignore_ascii_case("true") || token.eq_ignore_ascii_case("false");
+    let is_past = matches!(token, "Y" | "Z" | "O" | "H" | "S" | "T");
+    match dialect {
+        "spot" => is_past || token.starts_with('"') && token.contains("\\u"),
+        "spin" => is_past || token == "skip" || is_constant && !matches!(token, "true" | "false"),
+        "smv" => is_constant && !matches!(token, "TRUE" | "FALSE"),
+        "pltl" => is_constant && !matches!(token, "true" | "false" | "True" | "False" | "TRUE" | "FALSE"),
+        _ => false,
+    }
+}
+
+/// What all spellings of one expression have in common, and some other names too.
+pub fn outline(name: &str) -> String {
+    let name = name.replace(|c: char| c.is_whitespace() || c == '(' || c == ')', "").replace("==", "=");
+    let constants = [("true", "1"), ("True", "1"), ("TRUE", "1"), ("false", "0"), ("False", "0"), ("FALSE", "0")];
+    constants.iter().fold(name, |name, (word, digit)| name.replace(word, digit))
 }
 
 impl Waiting {
@@ -111,7 +137,8 @@ impl Parser {
 }
 
 fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '.'
+    // Spot has a circled letter for an operator.
+    c.is_alphanumeric() && c != 'Ⓧ' || c == '_' || c == '.'
 }
 
 /// A constant or a name, and how it is written back.
@@ -119,7 +146,7 @@ fn atom(token: &str, names: &mut Vec<usize>, labels: &mut Labels) -> Result<(For
     let name = match &*token.to_ascii_lowercase() {
         "1" | "true" => return Ok((labels.apply("&", &[])?, "true".into())),
         "0" | "false" => return Ok((labels.apply("|", &[])?, "false".into())),
-        _ if token.starts_with(|c: char| c.is_alphabetic() || c == '_') => Some(token.to_owned()),
+        _ if token.starts_with(|c: char| is_in_word(c) && c.is_alphabetic() || c == '_') => Some(token.to_owned()),
         _ => unquote(token).filter(|name| !name.contains('\0')),
     };
     let Some(name) = name else { return expected("an operand", token) };
@@ -128,7 +155,13 @@ fn atom(token: &str, names: &mut Vec<usize>, labels: &mut Labels) -> Result<(For
 }
 
 /// Takes a token from `text`. It is empty at the end.
-fn next_token<'a>(text: &mut &'a str, dialect: &str, declared: usize, labels: &Labels) -> Result<&'a str> {
+fn next_token<'a>(
+    text: &mut &'a str,
+    dialect: &str,
+    declared: usize,
+    labels: &Labels,
+    split: &mut Vec<String>,
+) -> Result<&'a str> {
     *text = text.trim_start();
     while text.starts_with('#') && dialect != "smv" {
         *text = text.trim_start_matches(|c| c != '\n').trim_start();
@@ -142,6 +175,7 @@ fn next_token<'a>(text: &mut &'a str, dialect: &str, declared: usize, labels: &L
         // `GFa` is `G F a`, and so is `GFdone` if `done` is declared.
         let is_short = matches!(rest.as_bytes(), [b'a'..=b'z', digits @ ..] if digits.iter().all(u8::is_ascii_digit));
         if rest.is_empty() || is_short || is_declared(rest) {
+            split.extend((dialect == "ltl" && word.len() > 1).then(|| word.to_owned()));
             1
         } else {
             return expected("a word with one reading", word);

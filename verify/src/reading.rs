@@ -23,7 +23,7 @@ pub struct Reading<'a> {
     pub finite: bool,
     /// Whether a run of A that stops repeats its last letter.
     pub stutter: bool,
-    /// Whether an operand that the checker cannot read may be replaced by the conversion that the certificate has of it.
+    /// Whether an operand may be replaced by the conversion that the certificate has of it.
     pub trust_conversions: bool,
 }
 

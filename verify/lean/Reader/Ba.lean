@@ -46,6 +46,7 @@ def read (file : String) (names : Names) : Read (Names × Automaton) := do
     let line := trimmed text start stop
     if line.isEmpty || line.front == '%' then continue
     if ["HOA:", "--BODY--", "never {", "<?xml", "<!--"].any (line.startsWith ·) then refuse line
+    if states.items.isEmpty && ["never", "/*", "//", "<structure", "<Structure"].any (line.startsWith ·) then refuse line
     let commaFrom (place : Nat) := text.span (· != ','.byte) place stop
     let (comma, middle) := (commaFrom start, arrow text start stop)
     if comma == stop && middle == stop then

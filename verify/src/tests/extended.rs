@@ -41,6 +41,42 @@ fn a_file_of_formulas_is_never_taken_for_an_automaton() {
 }
 
 #[test]
+fn what_incl_reads_otherwise_is_refused() {
+    let (plain, word) = (Reading::default(), "letter 0; cycle 0");
+    let is_refused = |claim, operands: &[&str], reading: &Reading| {
+        matches!(verify(claim, operands, reading, word), Err(Error::BadInput(_) | Error::BadAutomaton(_)))
+    };
+    assert!(!is_refused("not universal", &[r#"ltl:"Gb" & Ga & "x>2" & "x > 1""#], &plain));
+    let others = ["spin:[] skip", "smv:true", "spin:TRUE", "pltl:tRUE", "spot:Y Ub", "ltl:Ⓧtrue", r#"spot:"\u{61}""#];
+    for formula in others.into_iter().chain([r#"ltl:"Ga" & !Ga"#, r#"ltl:GFa & "Fa""#, r#"ltl:"x>1" & !"(x > 1)""#]) {
+        assert!(is_refused("not universal", &[formula], &plain), "{formula}");
+    }
+    assert!(is_refused("not included", &["ltl:Ga", r#"ltl:"Ga""#], &plain));
+    let system = hoa("t", "State: 0 [t] 0").replace(r#""a""#, r#""x == true""#);
+    assert!(is_refused("not included", &[&system, r#"ltl:G "x=1""#], &plain));
+    let hiding = |name| Reading { hide: vec![name], ..Reading::default() };
+    assert_eq!(["b", "c"].map(|name| is_refused("not universal", &[&system], &hiding(name))), [false, true]);
+
+    let certificate = b"incl-certificate 2\nclaim empty\ngoal A in\ndisjoint A all\nend\n";
+    for start in ["sometimes c {", "never c {", "// c\nnever /* d */\n{"] {
+        let claim = format!("{start}\naccept: do\n:: (max(a,b) > 1) -> goto accept\nod }}");
+        let verified = crate::verify_with(certificate, &[("claim", claim.as_bytes())], &plain, || false);
+        assert_eq!(verified.is_ok(), !start.contains("never"), "{start}");
+    }
+}
+
+#[test]
+fn a_system_on_the_right_of_a_conversion_cannot_stutter() {
+    let [nothing, system] = [hoa("f", "State: 0 [t] 0"), hoa("t", "State: 0 [0] 1 State: 1")];
+    let lines = format!("conversion A {nothing:?}; goal A B1 in; disjoint A B1");
+    let is_verified = |stutter| {
+        let reading = Reading { stutter, trust_conversions: true, ..Reading::default() };
+        verify("disjoint", &["claim", &system], &reading, &lines).is_ok()
+    };
+    assert_eq!([false, true].map(is_verified), [true, false]);
+}
+
+#[test]
 fn the_solver_agrees_with_trying_all_values() {
     let mut refuted = 0;
     for (seed, mut rng) in cases(300) {
