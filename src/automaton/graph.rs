@@ -76,6 +76,19 @@ impl<L: Copy> Tela<L> {
         Tela { graph, marks: MarkSets::new(), acceptance: Acceptance::inf(0) }
     }
 
+    /// Gives one state to an automaton that has none, since not every reader of HOA takes that. Under the condition `t` the state
+    /// would be the dead end of a system, so that becomes Büchi.
+    pub fn add_idle_state(&mut self) -> Result<(), Halt>
+    where
+        L: Copy,
+    {
+        self.graph = Graph::new(vec![StateId::ZERO]);
+        if self.acceptance.as_constant() == Some(true) {
+            self.acceptance = Acceptance::inf(0);
+        }
+        self.graph.end_state()
+    }
+
     /// The least number above all colours on its edges and in its condition.
     pub fn colour_bound(&self) -> Colour {
         let on_edges = self.graph.all_edges().iter().filter_map(|edge| self.marks.get(edge.marks).last());

@@ -7,7 +7,7 @@ use super::intersection::intersection;
 use super::letters::Letters;
 use super::plan::Plan;
 use super::{Block, Input, TopLevel};
-use crate::automaton::Tela;
+use crate::automaton::{MarkSets, Tela, UNMARKED};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
 use crate::base::ids::StateId;
@@ -174,7 +174,8 @@ impl Construction<'_> {
         self.stats.timed("acceptance", meter.budget(), || {
             // `t` is the generalized Büchi condition with no colour.
             if kind == AcceptanceKind::GeneralizedBuchi && built.tela.acceptance.as_constant() == Some(true) {
-                return Ok(built);
+                let graph = built.tela.graph.remarked(meter, |_, _| UNMARKED)?;
+                return Ok(Built { tela: Tela { graph, marks: MarkSets::new(), ..built.tela }, ..built });
             }
             let FinFree { mut tela, mut origins, .. } = reduce::without_fin(&built.tela, meter)?;
             if kind == AcceptanceKind::Buchi {

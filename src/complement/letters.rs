@@ -5,10 +5,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::alphabet::{self, Alphabet, LetterClass, Lettered, Listing};
-use crate::automaton::{Explicit, Graph, Tela};
+use crate::automaton::{Explicit, Tela};
 use crate::base::budget::Meter;
 use crate::base::error::Halt;
-use crate::base::ids::{LetterId, StateId};
+use crate::base::ids::LetterId;
 
 /// A complement has an edge on each listed class from nearly every state, since it accepts where all runs die. So
 /// the classes are not listed if that means more than so many edges, and `EDGE_GROWTH` for each of the input.
@@ -60,10 +60,10 @@ impl Letters {
         Ok(classes)
     }
 
-    /// `tela` as an automaton for the user. It has a state, since not every reader of HOA takes an automaton without one.
+    /// `tela` as an automaton for the user. It has a state.
     pub fn automaton(&self, origin: &str, mut tela: Tela, meter: &mut Meter) -> Result<Explicit, Halt> {
         if tela.graph.state_count() == 0 {
-            tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
+            tela.add_idle_state()?;
         }
         self.alphabet.automaton(origin, tela, meter)
     }

@@ -6,10 +6,9 @@ use foldhash::HashSet;
 
 use super::whole::nondeterministic;
 use crate::alphabet::{self, Lettered, Listing};
-use crate::automaton::{Automaton, Explicit, Graph, Hidden, Operand};
+use crate::automaton::{Automaton, Explicit, Hidden, Operand};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Halt, shielded};
-use crate::base::ids::StateId;
 use crate::format::bind_alone;
 use crate::reduce::{self, Shape};
 
@@ -49,8 +48,7 @@ pub(crate) fn reduced(automaton: &Explicit, meter: &mut Meter) -> Result<Explici
         }
     }
     if tela.graph.state_count() == 0 && automaton.state_count() > 0 {
-        // Not every reader of HOA takes an automaton without states.
-        tela.graph = Graph::from_edges(1, vec![StateId::ZERO], &[])?;
+        tela.add_idle_state()?;
     }
     alphabet.automaton(&automaton.origin, tela, meter)
 }

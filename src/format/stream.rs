@@ -198,7 +198,8 @@ impl<R: Read> Automata<R> {
             Err(fault) => return Err(fault),
         };
         let remedy = "choose one as FILE#NAME or FILE#2; `incl requirements` checks all of them, and `incl check` and its like \
-                      take --union, --zip, or --each for the first file";
+                      take --union, --zip, or --each for the first file; to assume all of them, give --assume \
+                      for each";
         let noun = if automaton.0.is_formula() { "formula" } else { "automaton" };
         Err(Fault::at(second.start, format!("a second {noun} starts here{}; {remedy}", name.unwrap_or_default())))
     }

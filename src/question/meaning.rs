@@ -66,6 +66,17 @@ pub(super) fn left_side(instance: &Instance, check: &mut Check) -> Result<Operan
     }
 }
 
+/// The left side of `instance`, which has the words of its stuttering runs too if it may be the side that rejects.
+pub(super) fn as_rejecting(instance: &Instance, check: &mut Check) -> Result<Vec<Operand>, Halt> {
+    let may_reject = instance.relation.violations().contains(&Violation::OnlyRight);
+    let stutters = may_reject && check.options.reading.dead_ends == Some(DeadEnds::Stutter);
+    let stopping = if stutters { stopping(instance, check)? } else { Vec::new() };
+    if stopping.is_empty() {
+        return Ok(instance.left().to_vec());
+    }
+    Ok(Stuttering::new(instance, &stopping, true, &mut check.meter)?.instance.left().to_vec())
+}
+
 /// The members of the left side whose runs that stop may count.
 pub(super) fn stopping(instance: &Instance, check: &mut Check) -> Result<Vec<Stopping>, Halt> {
     match check.options.reading.dead_ends {

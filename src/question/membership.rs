@@ -64,7 +64,8 @@ fn decide(automaton: &Automaton, word: &str, is_finite: bool, budget: &Budget) -
         let mut options = Options { threads: Some(std::num::NonZeroUsize::MIN), ..Options::default() };
         options.reading.finite = is_finite;
         // As for an automaton, a word may have names of its own.
-        options.reading.free = words.propositions()[automaton.propositions().len()..].to_vec();
+        let known = foldhash::HashSet::from_iter(automaton.propositions());
+        options.reading.free = words.propositions().iter().filter(|name| !known.contains(name)).cloned().collect();
         match Question::disjoint(&words, &[automaton])
             .ask(&Options { lasso: LassoChoice::First, ..options }, budget)?
             .verdict

@@ -30,6 +30,7 @@ use crate::automaton::Automaton;
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, shielded};
 use crate::base::options::Options;
+use crate::solver::Check;
 use crate::solver::Wanted;
 use instance::Instance;
 
@@ -136,8 +137,12 @@ impl<'a> Question<'a> {
     /// The members of the left and of the right side as this question reads them, with their names bound and hidden. These are
     /// the automata to [`explain`](crate::explain) or [`draw`](crate::draw) a counterexample with.
     pub fn sides(&self, options: &Options, budget: &Budget) -> Result<[Vec<Automaton>; 2], Error> {
-        let instance = shielded(|| Instance::new(self, options, &mut Meter::new(budget)))?;
-        Ok([instance.left(), instance.right()].map(|side| side.iter().cloned().map(Automaton).collect()))
+        let sides = shielded(|| {
+            let check = &mut Check::new(options, Meter::new(budget));
+            let instance = Instance::new(self, options, &mut check.meter)?;
+            Ok::<_, Error>([meaning::as_rejecting(&instance, check)?, instance.right().to_vec()])
+        })?;
+        Ok(sides.map(|side| side.into_iter().map(Automaton).collect()))
     }
 
     /// The likely mistakes that are no reason to refuse it. Only if the answer `is_yes` can A turn out to accept nothing.

@@ -76,7 +76,7 @@ fn take_turns<T>(
     search: &impl Fn(&mut Check) -> Result<T, Halt>,
 ) -> Result<Option<T>, Halt> {
     let start = check.meter.spent();
-    // A race knows no fuel.
+    // What a race spends is not charged to this meter.
     let granted_threads = if check.meter.is_fuelled() { Some(1) } else { check.threads.get().copied() };
     let turns = Turns { guest: Mutex::new(guest), work: AtomicU64::new(0), pace, granted_threads };
     let mut host = Check::new(check.options, check.meter.clone().beside(&turns));

@@ -15,6 +15,9 @@ fn a_result_fits_the_files_that_it_was_made_of() {
         ("intersect both.ltl", "equiv made ltl:GF(a)&GF(b)"),
         ("union both.ltl", "equiv made ltl:GF(a|b)"),
         ("subtract both.ltl#1 both.ltl#2", "equiv made ltl:GF(a)&FG!b"),
+        ("intersect ltl:G(a) ltl:F!a", "made ltl:G(a)"),
+        ("reduce ltl:G(a)&F!a", "made ltl:G(a)"),
+        ("complement ltl:G(a)|F!a", "made ltl:G(a)"),
     ] {
         folder.run(&format!("{made} -o made")).is(0, "", "");
         assert_eq!(folder.run(made).stdout, folder.read("made"));

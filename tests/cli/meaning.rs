@@ -113,3 +113,13 @@ fn the_advice_to_free_a_name_works_as_it_is_printed() {
         );
     }
 }
+
+#[test]
+fn a_system_that_rejects_is_explained_with_the_runs_that_stutter() {
+    let folder = Folder::new();
+    folder.write("once", r#"HOA: v1 Start: 0 AP: 1 "a" Acceptance: 0 t --BODY-- State: 0 [0] 1 State: 1 --END--"#);
+    let answer = folder.run("equiv once ltl:a&X(a)&X(X(a)) --dead-ends stutter --explain --json").json();
+    assert_eq!(answer["explanation"][0]["too_late"], 4, "{answer}");
+    let accepted = folder.run("equiv once ltl:a&X!a --dead-ends stutter --explain --html page --dot picture");
+    assert!(accepted.status == 1 && accepted.stdout.contains("stopped"), "{accepted:?}");
+}

@@ -209,9 +209,14 @@ fn the_way_a_file_was_saved_does_not_matter() {
             [gzip(head), gzip(tail)].concat(),
             marked.into_bytes(),
         ];
-        let clean = as_hoa(&text.parse().unwrap());
+        // HOA has no calls.
+        let shown = |read: Automaton| match read.is_nested() {
+            true => format!("{} states, {} edges", read.state_count(), read.edge_count()),
+            false => as_hoa(&read),
+        };
+        let clean = shown(text.parse().unwrap());
         for (index, variant) in variants.iter().enumerate() {
-            assert_eq!(as_hoa(&read(variant, "variant").unwrap()), clean, "variant {index} of\n{text}");
+            assert_eq!(shown(read(variant, "variant").unwrap()), clean, "variant {index} of\n{text}");
         }
     }
 }

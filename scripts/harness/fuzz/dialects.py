@@ -224,7 +224,12 @@ def outcomes_of(incl: Incl, cases: list[Case], folder: Path) -> list[str]:
     if len(replies) != len(cases):
         raise SystemExit(f"incl has answered {len(replies)} of {len(cases)} lines: {run.describe()}")
     for case, reply in zip(cases, replies, strict=True):
-        if case.may_be_refused and "row of operators has two readings" in str(reply.get("error")):
+        error = str(reply.get("error"))
+        # Beside `F buf.ok`, a word such as `Fa` may be a name.
+        is_doubtful = re.match(r"ltl:.*(buf\.ok|n [>!]|v\[|true|false)", case.operand) and re.search(
+            r"`[FGX][a-d]` has two readings", error
+        )
+        if is_doubtful or (case.may_be_refused and "row of operators has two readings" in error):
             outcomes.append("refused")
         elif reply.get("verdict") not in ("equivalent", "included"):
             outcomes.append(f"{case.operand} is not {case.readings[0]}: {reply.get('error') or reply.get('verdict')}")

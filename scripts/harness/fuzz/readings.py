@@ -79,13 +79,15 @@ def _names(operands: Sequence[Operand]) -> set[str]:
 
 
 def _refusals_at_sight(question: Question) -> set[str]:
-    if not _system(question):
+    if not (system := _system(question)):
         return set()
+    may_lack_start = question.command == "empty" or IGNORE in question.readings
+    lacks_start = system.states > 0 and not system.initial and not may_lack_start
     names = (_names(question.right) - {f'"{question.hidden}"'}) | _names(question.assumptions)
     lacks_name = any(_freeing(name) not in question.readings for name in names - _names(question.left))
     has_several = len(question.right) > 1 and any(operand.kind == FORMULA for operand in question.right)
     is_open = has_several and question.command != "disjoint" and "--union" not in question.readings
-    return {*[LACKING_NAME] * lacks_name, *[SEVERAL_PROPERTIES] * is_open}
+    return {*[LACKING_NAME] * lacks_name, *[SEVERAL_PROPERTIES] * is_open, *[DEAD_END] * lacks_start}
 
 
 def _verdict(question: Question) -> str:

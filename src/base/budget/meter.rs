@@ -50,9 +50,10 @@ impl<'a> Meter<'a> {
         Meter { rival: Some(rival), reported: self.spent, ..self }
     }
 
-    /// A meter for a thread that helps this one. It stops for the same reasons, other than fuel.
+    /// A meter for a thread that helps this one. It stops for the same reasons, and has as much fuel as this one has left.
     pub fn for_helper(&self) -> Self {
-        Meter { is_needless: self.is_needless, rival: self.rival, ..Meter::new(self.budget) }
+        let fuel_ends = if self.is_fuelled() { self.fuel_ends.saturating_sub(self.spent) } else { u64::MAX };
+        Meter { fuel_ends, is_needless: self.is_needless, rival: self.rival, ..Meter::new(self.budget) }
     }
 
     pub fn budget(&self) -> &'a Budget {

@@ -18,28 +18,34 @@ pub(super) fn cluster(blame: &Blame, index: usize, prefix: usize, meter: &mut Me
     let Some(values) = blame.values(meter)? else { return Ok(String::new()) };
     let (causes, outline) = (values.causes(meter)?, values.outline(meter)?);
     let mut title = wrapped(&format!("{} rejects", values.formula.origin), 2 * NAME_WIDTH);
-    title.extend(blame.too_late(meter)?.map(|step| format!("after step {step} it is too late, whatever follows")));
+    title.extend(
+        blame
+            .too_late(meter)?
+            .filter(|&step| step > 0)
+            .map(|step| format!("after step {step} it is too late, whatever follows")),
+    );
     let mut dot = format!("  subgraph cluster_{index} {{\n    color=\"{FAINT}\"; label={};\n", quoted(&title));
     let (mut is_shown, mut count) = (vec![false; outline.len()], 0);
     for (place, it) in outline.iter().enumerate() {
-        let own = &causes[causes.partition_point(|&(part, _)| part < it.part)..];
-        let own = &own[..own.partition_point(|&(part, _)| part == it.part)];
-        meter.tick(20 + own.len())?;
-        let has_room = count < MOST_PARTS && (outline.len() <= MOST_PARTS || !own.is_empty());
+        let its_causes = &causes[causes.partition_point(|&(part, _)| part < it.part)..];
+        let its_causes = &its_causes[..its_causes.partition_point(|&(part, _)| part == it.part)];
+        meter.tick(20 + its_causes.len())?;
+        let has_room = count < MOST_PARTS && (outline.len() <= MOST_PARTS || !its_causes.is_empty());
         if !has_room || it.parent.is_some_and(|parent| !is_shown[parent]) {
             continue;
         }
         (is_shown[place], count) = (true, count + 1);
         let mut lines = wrapped(&shortened(it.text, LONGEST), NAME_WIDTH);
         for value in [false, true] {
-            let steps = Vec::from_iter(own.iter().filter(|&&(part, step)| values.holds(part, step) == value));
+            let steps = Vec::from_iter(its_causes.iter().filter(|&&(part, step)| values.holds(part, step) == value));
             let listed = Vec::from_iter(steps.iter().take(LISTED_STEPS).map(|(_, step)| (step + 1).to_string()));
             let (plural, more) =
                 (if steps.len() > 1 { "s" } else { "" }, if steps.len() > LISTED_STEPS { ", …" } else { "" });
             lines.extend((!steps.is_empty()).then(|| format!("{value} at step{plural} {}{more}", listed.join(", "))));
         }
-        let role =
-            own.last().map_or(Role::Context, |&(_, step)| if step < prefix { Role::Once } else { Role::ForEver });
+        let role = its_causes
+            .last()
+            .map_or(Role::Context, |&(_, step)| if step < prefix { Role::Once } else { Role::ForEver });
         dot += &format!("    f{index}_{place} [style=solid, label={}{}];\n", quoted(&lines), style(role));
         dot.extend(
             it.parent

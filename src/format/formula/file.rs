@@ -105,7 +105,8 @@ impl FormulaFile {
         let is_selector = after.starts_with(|c| scanner.is_name_character(c))
             && (self.dialect == Dialect::Spin || name.contains(char::is_whitespace));
         let is_plain = name.chars().all(|c| c.is_alphanumeric() || c.is_whitespace() || "_-.\u{fffd}".contains(c));
-        if name.is_empty() || !is_plain || is_selector || after.starts_with(':') {
+        let is_in_comment = self.dialect == Dialect::Smv && name.contains("--");
+        if name.is_empty() || !is_plain || is_selector || is_in_comment || after.starts_with(':') {
             return Ok(None);
         }
         scanner.at += name.len() + 1;

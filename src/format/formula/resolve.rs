@@ -56,7 +56,7 @@ pub struct Scope {
     numeric: HashSet<String>,
     /// In small letters, the names for which a word such as `Go` could be a slip.
     folded: HashSet<String>,
-    /// The words such as `Go` in formulas that elsewhere write an operator apart from its name.
+    /// The words such as `Go` in formulas that elsewhere write an operator apart from a longer name.
     out_of_style: HashSet<String>,
     /// For a name such as `a`, the words such as `Ga` and `Fa` that end in it.
     endings: HashMap<String, HashSet<String>>,
@@ -70,7 +70,7 @@ impl Scope {
 
     /// Learns the names of a formula. Expressions that differ only in spaces get the first of their spellings.
     pub fn learn(&mut self, parsed: &Parsed, grammar: &Grammar, meter: &mut Meter) -> Result<(), Halt> {
-        let writes_apart = parsed.words.iter().any(|word| word.is_apart);
+        let writes_apart = parsed.words.iter().any(|word| word.is_apart && !is_short(&word.text));
         for word in &parsed.words {
             meter.tick(20 + word.text.len())?;
             let (operators, equation) = (splits(word, grammar), equation(word, 0));

@@ -272,6 +272,10 @@ impl<'a> Scanner<'a> {
             return Ok(None);
         }
         let (name, end) = self.quoted_at(self.at).ok_or_else(|| Fault::at(self.at, "this `\"` is never closed"))?;
+        // Such names are kept for the propositions that `incl` adds.
+        if name.starts_with('\0') {
+            return Err(Fault::at(self.at, "a name cannot start with NUL"));
+        }
         self.at = end;
         Ok(Some(name))
     }

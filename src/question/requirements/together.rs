@@ -18,6 +18,8 @@ use crate::witness::{Membership, NumberedWord};
 
 /// The attempts that end in a violation may cost this much for each formula and each edge of the model: half a pass for each.
 const WASTE: u64 = 4;
+/// A conjunction can be far harder than its parts, so one attempt gets at most this much for each: a few passes.
+const FUEL: u64 = 256;
 const LEAST_EDGES: usize = 1 << 10;
 
 /// The places of some `requirements` that all hold of a model with so many `edges`. `violation` gives a word of the model that an
@@ -34,7 +36,10 @@ pub(super) fn holding(
     }));
     let most = check.meter.spent() + WASTE * (formulas.len() * edges.max(LEAST_EDGES)) as u64;
     while formulas.len() > 1 && check.meter.spent() <= most {
-        let Some(word) = violation(conjunction(&formulas, &mut check.meter)?, check)? else {
+        let (all, fuel) =
+            (conjunction(&formulas, &mut check.meter)?, FUEL * (formulas.len() * edges.max(LEAST_EDGES)) as u64);
+        let Some(found) = check.with_fuel(fuel, |check| violation(all, check))? else { break };
+        let Some(word) = found else {
             return Ok(formulas.into_iter().map(|(place, _)| place).collect());
         };
         let NumberedWord { letters, word } = NumberedWord::of(&word.0, &mut check.meter)?;
@@ -56,7 +61,7 @@ fn conjunction(formulas: &[(usize, &Formula)], meter: &mut Meter) -> Result<Oper
         meter.tick(20 * parsed.parts.len())?;
         let start = PartId::fresh(parts.len() + parsed.parts.len()).map(|_| parts.len())?;
         let moved = |part: PartId| PartId::new(start + part.index());
-        let own = Vec::from_iter(parsed.names.iter().map(|name| {
+        let numbered = Vec::from_iter(parsed.names.iter().map(|name| {
             *numbers.entry(name).or_insert_with(|| {
                 names.push(name.clone());
                 names.len() as u32 - 1
@@ -64,7 +69,7 @@ fn conjunction(formulas: &[(usize, &Formula)], meter: &mut Meter) -> Result<Oper
         }));
         parts.extend(parsed.parts.iter().map(|&part| match part {
             Part::Constant(_) => part,
-            Part::Proposition(index) => Part::Proposition(own[index as usize]),
+            Part::Proposition(index) => Part::Proposition(numbered[index as usize]),
             Part::Unary(operator, a) => Part::Unary(operator, moved(a)),
             Part::Binary(operator, a, b) => Part::Binary(operator, moved(a), moved(b)),
         }));

@@ -121,3 +121,23 @@ fn without_time_everything_is_unknown() {
         assert_eq!((findings[0].outcome, findings[0].reason), (Outcome::Unknown, Some(Reason::Timeout)));
     }
 }
+
+#[test]
+fn requirements_that_are_easy_alone_are_not_held_up_by_their_conjunction() {
+    let fair = |first: usize| {
+        let pairs = Vec::from_iter((first..first + 14).map(|client| format!("(GF r{client} -> GF g{})", client + 1)));
+        ltl(&format!("{} -> G(r{first} -> F g{first})", pairs.join(" & ")))
+    };
+    // One client at a time asks, and is answered at once.
+    let only =
+        |true_one| Vec::from_iter((0..32).map(|p| format!("{}{p}", if p == true_one { "" } else { "!" }))).join("&");
+    let names: String = (0..16).map(|client| format!(r#" "r{client}" "g{client}""#)).collect();
+    let asking: String = (0..16).map(|client| format!("[{}] {} ", only(2 * client), client + 1)).collect();
+    let served: String = (0..16).map(|client| format!("State: {} [{}] 0 ", client + 1, only(2 * client + 1))).collect();
+    let text = format!("HOA: v1 Start: 0 AP: 32{names} Acceptance: 0 t --BODY-- State: 0 {asking}{served}--END--");
+    let model: Automaton = text.parse().unwrap();
+    let (members, budget) = ([fair(0), fair(1)], Budget::new().with_timeout(Duration::from_secs(15)));
+    let requirements = Requirements::new(&members.each_ref()).of_model(&[&model]).seeking_vacuity(false);
+    let findings = requirements.check(&Options::default(), &budget).unwrap();
+    assert!(findings.iter().all(|finding| finding.outcome == Outcome::Holds), "{findings:?}");
+}

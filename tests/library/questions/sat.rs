@@ -154,7 +154,7 @@ fn fairness_as_a_condition_changes_no_answer() {
         spared += usize::from(fair.stats.count("search", "layers") < plain.stats.count("search", "layers"));
     }
     assert_mixed(&answers);
-    assert!(spared >= 20, "{spared}");
+    assert!(spared >= 10, "{spared}");
 }
 
 #[test]

@@ -158,6 +158,7 @@ fn the_names_of_the_question_decide_what_a_word_means() {
         ("FGrant", &["Grant"], r#"F "Grant""#),
         ("Fgrant", &[], "F grant"),
         ("GFa & Xp0", &[], r#"G F "a" & X "p0""#),
+        ("G a & Fb", &[], r#"G "a" & F "b""#),
         ("Fa", &["Fa"], r#""Fa""#),
         ("F1 & aUb", &[], r#""F1" & "aUb""#),
         ("req UGack", &["ack"], "req U G ack"),

@@ -23,6 +23,7 @@ fn a_file_has_a_formula_on_each_line() {
         ["-=P:n == 2", "safe=a"]
     );
     assert_eq!(contents(file("r.ltl", b"G a#1 # c\n-- d").in_dialect(Dialect::Smv)), ["-=a#1"]);
+    assert_eq!(contents(file("r.txt", b"G a -- expected: TRUE").in_dialect(Dialect::Smv)), ["-=a"]);
     assert_eq!(contents(file("r.pltl", b"# c\n(FULL) &\n ~ (Xu)\n")), ["-=FULL,Xu"]);
     assert_eq!(contents(file("claim.ltl", b"/* c */ never n { p }")), ["n=p"]);
 }
@@ -30,12 +31,13 @@ fn a_file_has_a_formula_on_each_line() {
 #[test]
 fn a_fault_has_its_file_line_and_column() {
     let ask = |formula: Automaton| Question::empty(&formula).ask(&Options::default(), &Budget::new()).map(drop);
-    let faults: [(&str, &[u8], &str); 7] = [
+    let faults: [(&str, &[u8], &str); 8] = [
         ("r.ltl", b"# c\nsafe: G(a & )\n", "r.ltl:2:13: expected a proposition"),
         ("r.ltl", b"\n\nsafe: a & Grant\n", "r.ltl:3:11: `Grant` has two readings"),
         ("r.ltl", b"a\nb\n", "r.ltl:2:1: a second formula"),
         ("r.ltl", b"# caf\xe9\nG \"caf\xe9\"", "r.ltl:2:4: this name is not valid UTF-8"),
         ("r.ltl", b"G slot#1 -> F b\n", "r.ltl:1:7: expected a binary operator"),
+        ("r.ltl", br#"G "\u{0}past x""#, "r.ltl:1:3: a name cannot start with NUL"),
         ("r.ltl", b"# nothing\n", "holds no formula"),
         ("r.pltl", b"a &\n  & b", "r.pltl:2:3: expected a proposition"),
     ];
