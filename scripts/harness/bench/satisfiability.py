@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from time import perf_counter
 
@@ -19,7 +20,7 @@ from harness.table import print_detail, print_table, seconds
 
 # The limit at which the corpus records the times of other solvers.
 RECORDED_SECONDS = 10
-WIDTH, CLIENTS, DELAY = 200, 10, 999_990
+WIDTH, CLIENTS, DELAYS = 200, 10, (10_000, 100_000)
 HANDSHAKE = "G(r# | X !r# | X !k#) & G(k# | r# | X !k#) & G(!k# | !r# | X k#) & G(r# -> F k#) & GF r# & GF !k#"
 DEADLINE = "G(r# -> F[1:5] k#) & GF r# & GF !k#"
 
@@ -123,9 +124,9 @@ def _families(setup: Setup) -> Iterator[list[str]]:
         for more, said, is_empty in ("", "a model", False), (f" & FG !k{WIDTH - 1}", "none", True):
             time, _ = _by_incl(setup, "empty", [f"ltl:{_all(pattern, WIDTH)}{more}"], is_empty)
             yield [f"{WIDTH} {name} with {said}", cell(time), ""]
-    for other in "X[4] a", "G a":
-        time, _ = _by_incl(setup, "check", [f"ltl:X[{DELAY}] a", f"ltl:{other}"], False)
-        yield [f"`X[{DELAY}] a` against `{other}`", cell(time), ""]
+    for other, delay in product(("X[4] a", "G a"), DELAYS):
+        time, _ = _by_incl(setup, "check", [f"ltl:X[{delay}] a", f"ltl:{other}"], False)
+        yield [f"`X[{delay}] a` against `{other}`", cell(time), ""]
     with scratch_directory() as scratch:
         system = Path(scratch) / "clients.hoa"
         system.write_text(_clients())

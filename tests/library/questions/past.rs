@@ -28,6 +28,25 @@ fn a_formula_with_the_past_is_empty_or_universal_as_its_values_on_short_lassos_a
 }
 
 #[test]
+fn long_words_are_evaluated_as_short_ones_are() {
+    let (lassos, mut answers) = (short_lassos(), Vec::new());
+    for (seed, mut rng) in cases(55 << 32, 150) {
+        // The delay makes each word of the question long, and puts any short one after it.
+        let (formula, delay) = (Formula::drawn(&mut rng, 4, 0), rng.usize(64..200));
+        let answer = ask(&Question::empty(&ltl(&format!("X[{delay}] ({formula})"))), &Options::default());
+        let is_met = |word: &Lasso| {
+            let mut letters = word.prefix.iter().chain(word.cycle.iter().cycle()).copied().skip(delay);
+            let prefix = Vec::from_iter(letters.by_ref().take(word.prefix.len().saturating_sub(delay)));
+            formula.holds(&Lasso { prefix, cycle: letters.take(word.cycle.len()).collect() })
+        };
+        let is_right = answer.as_ref().map_or_else(|| !lassos.iter().any(|word| formula.holds(word)), is_met);
+        assert!(is_right, "seed {seed}: {formula} after {delay}");
+        answers.push(answer.is_some());
+    }
+    assert!(answers.iter().filter(|&&has_word| has_word).count() > 75);
+}
+
+#[test]
 fn the_past_stands_beside_other_operands_and_is_translated() {
     let (budget, mut answers) = (Budget::new(), Vec::new());
     for (seed, mut rng) in cases(54 << 32, 150) {
