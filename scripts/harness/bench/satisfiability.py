@@ -22,6 +22,8 @@ from harness.table import print_detail, print_table, seconds
 RECORDED_SECONDS = 10
 WIDTH, CLIENTS, DELAYS = 200, 10, (10_000, 100_000)
 HANDSHAKE = "G(r# | X !r# | X !k#) & G(k# | r# | X !k#) & G(!k# | !r# | X k#) & G(r# -> F k#) & GF r# & GF !k#"
+# What is asked of the clients under fairness, and whether it holds.
+CLAIMS = {"G(wait0 -> F run0)": True, "GF run0": False}
 DEADLINE = "G(r# -> F[1:5] k#) & GF r# & GF !k#"
 
 
@@ -129,22 +131,26 @@ def _families(setup: Setup) -> Iterator[list[str]]:
         yield [f"`X[{delay}] a` against `{other}`", cell(time), ""]
     with scratch_directory() as scratch:
         system = Path(scratch) / "clients.hoa"
-        system.write_text(_clients())
-        for claim, holds in ("G(wait0 -> F run0)", True), ("GF run0", False):
-            formula = f"{_all('(GF wait# -> GF run#)', CLIENTS)} -> {claim}"
+        system.write_text(clients())
+        for claim, holds in CLAIMS.items():
+            formula = if_fair(claim)
             ours, _ = _by_incl(setup, "check", [system, f"ltl:{formula}"], holds)
             theirs = _model_check_by_spot(system, formula, holds, setup.limits)
             yield [f"{CLIENTS} clients under strong fairness, `{claim}`", cell(ours), cell(theirs)]
 
 
-def _clients() -> str:
+def if_fair(claim: str) -> str:
+    return f"{_all('(GF wait# -> GF run#)', CLIENTS)} -> {claim}"
+
+
+def clients() -> str:
     """A state is the set of clients that wait. At each step one of those runs, or another starts to wait."""
-    clients = range(CLIENTS)
-    names = " ".join(f'"{kind}{client}"' for kind in ("wait", "run") for client in clients)
+    numbers = range(CLIENTS)
+    names = " ".join(f'"{kind}{client}"' for kind in ("wait", "run") for client in numbers)
     lines = [f"HOA: v1 States: {2**CLIENTS} Start: 0 AP: {2 * CLIENTS} {names} Acceptance: 0 t --BODY--"]
     for waiting in range(2**CLIENTS):
         lines.append(f"State: {waiting}")
-        for client in clients:
+        for client in numbers:
             values = waiting | (waiting & 1 << client) << CLIENTS
             label = "&".join(f"{'' if values >> place & 1 else '!'}{place}" for place in range(2 * CLIENTS))
             lines.append(f"[{label}] {waiting ^ 1 << client}")

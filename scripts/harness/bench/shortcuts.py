@@ -15,7 +15,7 @@ from pathlib import Path
 from random import Random
 
 from harness import process
-from harness.bench import fresh, pairs, tiny, tiny_families
+from harness.bench import fresh, pairs, satisfiability, tiny, tiny_families
 from harness.bench.setup import Setup, grouped, with_progress
 from harness.incl import json_lines, limit_reached
 from harness.paths import autfilt, corpus_part, spot_tool
@@ -79,6 +79,7 @@ def questions(setup: Setup, directory: Path, sources: Sequence[str], seed: int, 
     for source in sources:
         if source == "formulas":
             yield from (*_satisfiability(setup), *_properties(setup), *_alternating(directory, seed, count))
+            yield from (*_random_formulas(setup, seed, count), *_under_fairness(directory))
         else:
             yield from (Question(source, f"{p.suite}: {p.name}", "check", p.files) for p in drawn[source]())
 
@@ -96,6 +97,23 @@ def _properties(setup: Setup) -> Iterator[Question]:
     for pair in pairs.select(setup.corpus, [pairs.SYSTEMS], every=2):
         formula = _printed(autfilt(), "--stats=%M", pair.union[0]).strip()
         yield Question("formulas", f"formula: {pair.name}", "check", (pair.a, f"ltl:{formula}"))
+
+
+def _random_formulas(setup: Setup, seed: int, count: int) -> Iterator[Question]:
+    """Large ones against their simplification, and others as a property that a system meets in any case."""
+    draw = [spot_tool("randltl"), f"--seed={seed}", f"--formulas={5 * count}"]
+    for number, formula in enumerate(_printed(*draw, "--tree-size=90", "6").splitlines()):
+        simplified = _printed(spot_tool("ltlfilt"), "-r2", "-f", formula).strip()
+        yield Question("formulas", f"equivalences: {number}", "equiv", (f"spot:{formula}", f"spot:{simplified}"))
+    system = corpus_part(setup.corpus, "frontier") / "systems" / "philosophers8-weak.hoa"
+    for number, formula in enumerate(_printed(*draw, "--tree-size=40", "hungry0", "eat0", "eat1").splitlines()):
+        yield Question("formulas", f"properties: {number}", "check", (system, f"spot:({formula}) | G!(eat0 & eat1)"))
+
+
+def _under_fairness(directory: Path) -> Iterator[Question]:
+    (system := directory / "clients.hoa").write_text(satisfiability.clients())
+    for claim in satisfiability.CLAIMS:
+        yield Question("formulas", f"clients: {claim}", "check", (system, f"ltl:{satisfiability.if_fair(claim)}"))
 
 
 def _alternating(directory: Path, seed: int, count: int) -> Iterator[Question]:
@@ -121,6 +139,9 @@ def _printed(*command: str | Path) -> str:
 def measure(setup: Setup, asked: Sequence[Question], variants: Sequence[str]) -> Iterator[Result]:
     """A variant is one shortcut, or several between commas. Question by question, so that load meets all alike."""
     for question in with_progress(asked):
+        for file in question.operands:
+            if isinstance(file, Path):
+                file.read_bytes()  # The first run should not be the one that waits for the disk.
         yield (default := _run(setup, question, DEFAULT))
         for variant in variants if default.seconds < math.inf else []:
             if any(_may_help(shortcut, question, default) for shortcut in variant.split(",")):
