@@ -225,10 +225,8 @@ def outcomes_of(incl: Incl, cases: list[Case], folder: Path) -> list[str]:
         raise SystemExit(f"incl has answered {len(replies)} of {len(cases)} lines: {run.describe()}")
     for case, reply in zip(cases, replies, strict=True):
         error = str(reply.get("error"))
-        # Beside `F buf.ok`, a word such as `Fa` may be a name.
-        is_doubtful = re.match(r"ltl:.*(buf\.ok|n [>!]|v\[|true|false)", case.operand) and re.search(
-            r"`[FGX][a-d]` has two readings", error
-        )
+        # In `F Ga`, or beside `F buf.ok`, a word such as `Ga` may be a name.
+        is_doubtful = case.operand.startswith("ltl:") and re.search(r"`[FGX][a-d]` has two readings", error)
         if is_doubtful or (case.may_be_refused and "row of operators has two readings" in error):
             outcomes.append("refused")
         elif reply.get("verdict") not in ("equivalent", "included"):
