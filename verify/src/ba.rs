@@ -13,6 +13,7 @@ const WANTED: &str = "HOA, or `.ba` with transitions `letter,source->target`";
 /// An error leaves the number of its line in `at`.
 pub fn read(text: &str, file: &str, at: &mut usize, labels: &mut Labels) -> Result<Parsed> {
     if is_never_claim(text) {
+        *at = 1;
         return expected(WANTED, "never");
     }
     let (mut states, mut initial, mut accepting) = (Table::default(), Table::default(), Table::default());
