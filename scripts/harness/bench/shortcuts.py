@@ -101,7 +101,7 @@ def _properties(setup: Setup) -> Iterator[Question]:
 
 def _random_formulas(setup: Setup, seed: int, count: int) -> Iterator[Question]:
     """Large ones against their simplification, and others as a property that a system meets in any case."""
-    draw = [spot_tool("randltl"), f"--seed={seed}", f"--formulas={5 * count}"]
+    draw = (spot_tool("randltl"), f"--seed={seed}", f"--formulas={5 * count}")
     for number, formula in enumerate(_printed(*draw, "--tree-size=90", "6").splitlines()):
         simplified = _printed(spot_tool("ltlfilt"), "-r2", "-f", formula).strip()
         yield Question("formulas", f"equivalences: {number}", "equiv", (f"spot:{formula}", f"spot:{simplified}"))
